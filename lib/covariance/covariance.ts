@@ -1,0 +1,51 @@
+import { TdccError } from '../errors';
+import { checkLimit, LIMITS } from '../limits';
+import { finiteNumbers, parse } from '../options';
+
+/** A positive definite N × N matrix, kept in whatever form is cheapest. */
+export interface Covariance {
+  readonly size: number;
+  /** Σv */
+  multiply(vector: ArrayLike<number>): Float64Array;
+  /** Σ⁻¹v */
+  solve(vector: ArrayLike<number>): Float64Array;
+  diagonal(): Float64Array;
+  logDet(): number;
+  /** Row-major. For a Kronecker form, the only method that makes an N × N array. */
+  toDense(): Float64Array;
+}
+
+/** What every form shares, and what the library's own solvers may ask of one beyond `Covariance`. */
+export abstract class CovarianceForm implements Covariance {
+  /** Whether products cost far less than N², so that a solver should iterate and not factorise. */
+  abstract readonly factored: boolean;
+
+  constructor(readonly size: number) {}
+
+  /** Unchecked products with any number of vectors, one after another. */
+  abstract apply(vectors: Float64Array): Float64Array;
+  abstract applyInverse(vectors: Float64Array): Float64Array;
+  /** The rows and columns `entries`. */
+  abstract block(entries: Int32Array): Float64Array;
+  abstract diagonal(): Float64Array;
+  abstract logDet(): number;
+
+  multiply(vector: ArrayLike<number>): Float64Array {
+    return this.apply(this.checked(vector));
+  }
+
+  solve(vector: ArrayLike<number>): Float64Array {
+    return this.applyInverse(this.checked(vector));
+  }
+
+  toDense(): Float64Array {
+    checkLimit(this.size ** 2, LIMITS.values, 'values', 'The dense covariance', 'Use multiply() and solve().');
+    return this.block(Int32Array.from({ length: this.size }, (_, i) => i));
+  }
+
+  private checked(vector: unknown): Float64Array {
+    const numbers = parse(finiteNumbers, vector, 'the vector', 'INVALID_INPUT');
+    if (numbers.length === this.size) return numbers;
+    throw new TdccError('SHAPE_MISMATCH', `The vector has ${numbers.length} values. Give one for each of the ${this.size} entries.`);
+  }
+}

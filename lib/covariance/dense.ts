@@ -1,0 +1,53 @@
+import { cholesky, choleskyLogDet, choleskySolve, diagonalOf, sideOf } from '../algebra';
+import { native } from '../native';
+import { CovarianceForm } from './covariance';
+
+/** A stored matrix, factorised once and only when a solve needs it. */
+export class DenseCovariance extends CovarianceForm {
+  readonly factored = false;
+  readonly #matrix: Float64Array;
+  #factor: Float64Array | undefined;
+
+  constructor(matrix: Float64Array) {
+    super(sideOf(matrix));
+    this.#matrix = matrix;
+  }
+
+  apply(vectors: Float64Array): Float64Array {
+    const out = new Float64Array(vectors.length);
+    if (vectors.length === this.size) native().multiply(this.#matrix, false, vectors, false, this.size, out);
+    else native().multiply(vectors, false, this.#matrix, false, this.size, out);
+    return out;
+  }
+
+  applyInverse(vectors: Float64Array): Float64Array {
+    return choleskySolve(this.factor(), vectors);
+  }
+
+  block(entries: Int32Array): Float64Array {
+    const matrix = this.#matrix;
+    const count = entries.length;
+    const out = new Float64Array(count * count);
+    for (let i = 0; i < count; i++) {
+      const row = entries[i] * this.size;
+      for (let j = 0; j < count; j++) out[i * count + j] = matrix[row + entries[j]];
+    }
+    return out;
+  }
+
+  diagonal(): Float64Array {
+    return diagonalOf(this.#matrix);
+  }
+
+  logDet(): number {
+    return choleskyLogDet(this.factor());
+  }
+
+  override toDense(): Float64Array {
+    return this.#matrix.slice();
+  }
+
+  private factor(): Float64Array {
+    return (this.#factor ??= cholesky(this.#matrix));
+  }
+}

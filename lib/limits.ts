@@ -1,0 +1,23 @@
+import { counted, TdccError } from './errors';
+
+/** Each is far above real use, and is checked before the memory that it guards is allocated. */
+export const LIMITS = {
+  fileBytes: 2 ** 30,
+  entries: 100_000,
+  order: 8,
+  /** Dates × entries: 2 GB as doubles. */
+  values: 250_000_000,
+  /** The side of any matrix that is stored whole: a mode, or N in a dense method. 200 MB as doubles. */
+  denseSize: 5000,
+  /** Matrix GARCH searches over half the square of each mode's size. */
+  matrixGarchMode: 200,
+  horizon: 100_000,
+} as const;
+
+export function checkLimit(count: number, limit: number, noun: string, subject: string, remedy: string): void {
+  if (count <= limit) return;
+  throw new TdccError(
+    'LIMIT_EXCEEDED',
+    `${subject} has ${counted(count, noun, noun)}, and the limit is ${counted(limit, noun, noun)}. ${remedy}`,
+  );
+}

@@ -1,0 +1,61 @@
+import * as v from 'valibot';
+import { flag, fields, parseOptions, text } from '../options';
+import { abortError, runJob } from '../parallel/job';
+import { type Progress, runFields, type RunOptions } from '../parallel/run-options';
+import { checkSeries, type SeriesData, type TensorSeries } from '../series/tensor-series';
+import { Estimator, type Stage } from './estimator';
+import { DEFAULT_METHOD, type Method, parseMethod } from './method';
+import { Model } from './model';
+import type { ModelData } from './model-data';
+import { checkLikelihood, estimationFields, type EstimationOptions, type Settings } from './settings';
+
+export interface ModelOptions extends EstimationOptions {
+  /** Default `tdcc-s`. */
+  method?: string;
+  /** Sandwich standard errors for the GARCH and DCC parameters. */
+  standardErrors?: boolean;
+}
+
+export interface FitOptions extends ModelOptions, RunOptions {}
+
+/** @internal */
+export const modelFields = {
+  method: v.optional(text, DEFAULT_METHOD),
+  ...estimationFields,
+  standardErrors: v.optional(flag, false),
+};
+
+const fitOptions = fields({ ...modelFields, ...runFields });
+
+/** A whole fit as plain data. */
+export interface FitTask {
+  series: SeriesData;
+  method: Method;
+  settings: Settings & { standardErrors: boolean };
+}
+
+export function planFit(series: TensorSeries, options: unknown): { task: FitTask; run: RunOptions & { threads: number } } {
+  checkSeries(series);
+  const { method: name, threads, signal, onProgress, ...settings } = parseOptions(fitOptions, options);
+  const method = parseMethod(name, series.shape);
+  checkLikelihood(settings, [method], series.shape);
+  if (signal?.aborted) throw abortError(signal.reason);
+  return { task: { series, method, settings }, run: { threads, signal, onProgress } };
+}
+
+const STAGES: readonly Stage[] = ['mean', 'volatility', 'correlation'];
+
+export function runFit({ series, method, settings }: FitTask, report?: (progress: Progress) => void): ModelData {
+  const onStage = (stage: Stage): void => report?.({ done: STAGES.indexOf(stage) + 1, total: STAGES.length, stage });
+  return new Estimator(series, { ...settings, onStage }).estimate(method);
+}
+
+/** `fit` on the calling thread, which it blocks. */
+export function fitSync(series: TensorSeries, options?: FitOptions): Model {
+  const { task, run } = planFit(series, options);
+  const report = (progress: Progress): void => {
+    run.onProgress?.(progress);
+    if (run.signal?.aborted) throw abortError(run.signal.reason);
+  };
+  return new Model(runJob(run.threads, null, () => runFit(task, report)));
+}

@@ -1,0 +1,38 @@
+import { combine, kroneckerMultiply } from '../algebra';
+import { TdccError, type Warning } from '../errors';
+import { columnMeans, subtractFromRows } from '../series/moments';
+import type { Shape } from '../series/shape';
+import type { SeriesData } from '../series/tensor-series';
+import type { MeanKind, MeanParameters } from './model-data';
+import { fitTar } from './tar';
+
+export interface MeanFit {
+  parameters: MeanParameters;
+  /** With `tar` there is one row fewer than in the series. */
+  residuals: Float64Array;
+  warnings: Warning[];
+}
+
+export function fitMean({ values, shape, names }: SeriesData, kind: MeanKind): MeanFit {
+  const width = names.length;
+  const center = kind === 'zero' ? new Float64Array(width) : columnMeans(values, width);
+  const centred = kind === 'zero' ? values : subtractFromRows(values, center);
+  if (kind !== 'tar') return { parameters: { kind, center, coefficients: [] }, residuals: centred, warnings: [] };
+
+  const { coefficients, residuals, converged } = fitTar(centred, shape);
+  const message = 'The tar mean did not converge, as happens when returns have almost no autocorrelation. Try the constant mean.';
+  return { parameters: { kind, center, coefficients }, residuals, warnings: converged ? [] : [{ code: 'NOT_CONVERGED', message }] };
+}
+
+export function forecastMean(
+  { kind, center, coefficients }: MeanParameters,
+  shape: Shape,
+  lastRow: Float64Array | null,
+  horizon: number,
+): Float64Array {
+  if (kind !== 'tar' || lastRow === null) return center.slice();
+  let deviation = combine(1, lastRow, -1, center);
+  for (let step = 0; step < horizon; step++) deviation = kroneckerMultiply(shape, coefficients, deviation);
+  if (deviation.every(Number.isFinite)) return combine(1, center, 1, deviation);
+  throw new TdccError('NOT_FINITE', `The tar mean is explosive, and overflows at horizon ${horizon}. Use a shorter horizon.`);
+}

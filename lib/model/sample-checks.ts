@@ -1,0 +1,124 @@
+// What makes a sample unfit for any model, and what deserves a warning.
+import { firstDependentRow } from '../algebra';
+import { counted, listOf, quote, TdccError, type Warning } from '../errors';
+import { notFinite } from '../series/flatten';
+import { looksLikePrices } from '../series/prices';
+import { lengthOf, placeName, type SeriesData } from '../series/tensor-series';
+import type { Method } from './method';
+
+export const FEWEST_DATES = 20;
+const SHORT_SAMPLE = 200;
+// Longer than any run of market holidays.
+const STALE_RUN = 10;
+// Squares of returns are multiplied in pairs, and must stay within the range of a double.
+const LARGEST_SIZE = 1e50;
+
+function sameColumns({ values, names }: SeriesData, a: number, b: number): boolean {
+  for (let row = 0; row < values.length; row += names.length) if (values[row + a] !== values[row + b]) return false;
+  return true;
+}
+
+function isConstant({ values, names }: SeriesData, entry: number): boolean {
+  // A constant growth rate, turned into returns, differs in its last digits.
+  const rounding = 1e-12 * Math.abs(values[entry]);
+  for (let at = entry; at < values.length; at += names.length) if (Math.abs(values[at] - values[entry]) > rounding) return false;
+  return true;
+}
+
+/** A weighted sum of each column: equal for equal columns, and not finite if any value is not. */
+function fingerprints({ values, names }: SeriesData): Float64Array {
+  const width = names.length;
+  const sums = new Float64Array(width);
+  for (let row = 0; row < values.length; row += width) {
+    const weight = Math.sqrt(2 + row / width);
+    for (let i = 0; i < width; i++) sums[i] += weight * values[row + i];
+  }
+  return sums;
+}
+
+export function checkFinite({ values, names, dates }: SeriesData): void {
+  for (let at = 0; at < values.length; at++) {
+    if (!Number.isFinite(values[at])) throw notFinite(values[at], placeName(names, dates, at));
+  }
+}
+
+export function checkSample(series: SeriesData, fewestDates: number): void {
+  const { names } = series;
+  const length = lengthOf(series);
+  if (length < fewestDates) {
+    throw new TdccError(
+      'TOO_FEW_DATES',
+      `The series has ${counted(length, 'date')}, and at least ${fewestDates} are needed. Use a longer sample: ${SHORT_SAMPLE} or more for a reliable fit.`,
+    );
+  }
+  const prints = fingerprints(series);
+  if (!prints.every(Number.isFinite)) checkFinite(series);
+
+  const seen = new Map<number, number[]>();
+  names.forEach((name, entry) => {
+    if (isConstant(series, entry)) {
+      throw new TdccError('CONSTANT_ENTRY', `Entry ${quote(name)} is ${series.values[entry]} on every date, so it has no variance to model. Leave it out.`);
+    }
+    const alike = seen.get(prints[entry]) ?? [];
+    const twin = alike.find((other) => sameColumns(series, other, entry));
+    if (twin !== undefined) {
+      throw new TdccError('DUPLICATE_ENTRY', `Entries ${quote(names[twin])} and ${quote(name)} are the same on every date. Leave one out.`);
+    }
+    seen.set(prints[entry], [...alike, entry]);
+  });
+
+  const priced = length < FEWEST_DATES ? [] : names.filter((_, entry) => looksLikePrices(series.values, names.length, entry));
+  if (2 * priced.length > names.length) {
+    throw new TdccError(
+      'LOOKS_LIKE_PRICES',
+      `${listOf(priced.map(quote), 3)}: always positive and slow to move, like prices. The model needs returns: read the file with prices: true (--prices).`,
+    );
+  }
+}
+
+export function checkScale(meanSquares: Float64Array, names: readonly string[]): void {
+  const entry = meanSquares.findIndex((square) => !(square < LARGEST_SIZE ** 2 && square > LARGEST_SIZE ** -2));
+  if (entry < 0) return;
+  throw new TdccError(
+    'NOT_FINITE',
+    `The returns of entry ${quote(names[entry])} are too ${meanSquares[entry] < 1 ? 'small' : 'large'} to compute with. Correct them, or change their unit.`,
+  );
+}
+
+/** Refuses a second moment of `observations` vectors that has no inverse. */
+export function checkInvertible(moment: Float64Array, labels: readonly string[], observations: number, subject: string, method: Method): void {
+  const row = firstDependentRow(moment);
+  if (row < 0) return;
+  const cause =
+    labels.length >= observations
+      ? `it has ${labels.length} rows, and only ${counted(observations, 'observation')} to estimate them from (more entries than dates)`
+      : `${quote(labels[row])} is collinear with those before it`;
+  const remedy = method.shrinkage === 's' && method.family !== 'matrix-garch' ? `Use ${method.name.replace(/-s\b/, '-nls')}, which shrinks it.` : 'Leave that entry out, or use tdcc-nls.';
+  throw new TdccError('SINGULAR_MATRIX', `For ${method.name}, ${subject} is singular: ${cause}. ${remedy}`);
+}
+
+export function shortSampleWarnings(length: number): Warning[] {
+  if (length >= SHORT_SAMPLE) return [];
+  return [{ code: 'SHORT_SAMPLE', message: `The sample is short: ${length} dates. Estimates from fewer than ${SHORT_SAMPLE} are unreliable.` }];
+}
+
+/** For each entry, how many of the last dates have its last value. */
+export function trailingRepeats({ values, names }: SeriesData): Float64Array {
+  const width = names.length;
+  return Float64Array.from(names, (_, entry) => {
+    const last = values.length - width + entry;
+    let run = 1;
+    while (run * width <= last && values[last - run * width] === values[last]) run++;
+    return run;
+  });
+}
+
+export function staleWarnings(repeats: Float64Array, names: readonly string[]): Warning[] {
+  const stale: string[] = [];
+  for (let i = 0; i < repeats.length; i++) {
+    if (repeats[i] >= STALE_RUN) stale.push(`${quote(names[i])} (the last ${repeats[i]} dates)`);
+  }
+  if (stale.length === 0) return [];
+  const message = `Stale, with one value repeated: ${listOf(stale)}. Such an entry looks riskless, and can draw all of a portfolio's weight. Leave it out, or cap its weight.`;
+  return [{ code: 'STALE_ENTRY', message }];
+}

@@ -1,0 +1,51 @@
+// The fixed point of a map that lowers a loss, accelerated by Anderson mixing of the last few steps.
+import { cholesky, choleskySolve, combine, dot, firstDependentRow, largestMagnitude } from '../algebra';
+
+/** `loss` is that of `next`. */
+export type DescentMap = (point: Float64Array) => { next: Float64Array; loss: number };
+
+interface Step {
+  next: Float64Array;
+  change: Float64Array;
+}
+
+const REMEMBERED_STEPS = 6;
+const RIDGE = 1e-10;
+const ROUNDING = 1e-13;
+
+/** The combination of the steps' results whose changes most nearly cancel. */
+function mix(steps: readonly Step[]): Float64Array {
+  const last = steps[steps.length - 1];
+  const differences = steps.slice(0, -1).map(({ change }) => combine(1, last.change, -1, change));
+  if (differences.length === 0) return last.next;
+  const normal = Float64Array.from(differences.flatMap((a, i) => differences.map((b, j) => dot(a, b) * (i === j ? 1 + RIDGE : 1))));
+  if (firstDependentRow(normal) >= 0) return last.next;
+  const weights = choleskySolve(cholesky(normal), Float64Array.from(differences, (difference) => dot(difference, last.change)));
+  return differences.reduce((point, _, i) => combine(1, point, weights[i], combine(1, steps[i].next, -1, last.next)), last.next);
+}
+
+export function fixedPoint(
+  map: DescentMap,
+  start: Float64Array,
+  tolerance: number,
+  mostSteps: number,
+): { point: Float64Array; converged: boolean } {
+  let steps: Step[] = [];
+  let best = { next: start, loss: Infinity };
+  let point = start;
+  for (let count = 0; count < mostSteps; count++) {
+    const result = map(point);
+    if (point !== best.next && !(result.loss <= best.loss + ROUNDING * Math.abs(best.loss))) {
+      // The mixed point was worse, so go on with plain steps, which never are.
+      steps = [];
+      point = best.next;
+      continue;
+    }
+    best = result;
+    const change = combine(1, result.next, -1, point);
+    if (largestMagnitude(change) <= tolerance) return { point: result.next, converged: true };
+    steps = [...steps.slice(1 - REMEMBERED_STEPS), { next: result.next, change }];
+    point = mix(steps);
+  }
+  return { point: best.next, converged: false };
+}

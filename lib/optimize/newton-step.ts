@@ -1,0 +1,117 @@
+export interface StepLimits {
+  readonly lower: readonly number[];
+  readonly upper: readonly number[];
+  /** The most that one step may move a variable. */
+  readonly largestStep: number;
+}
+
+const FIRST_DAMPING = 1e-4;
+// Lets a variable that has no effect on the value stay where it is.
+const TINY_CURVATURE = 1e-12;
+
+/** Minimises a quadratic model within the bounds, damping a Hessian that is not positive definite. */
+class StepSolver {
+  private readonly free: Int32Array;
+  private readonly factor: Float64Array;
+  private readonly direction: Float64Array;
+  private count = 0;
+
+  constructor(private readonly size: number) {
+    this.free = new Int32Array(size);
+    this.factor = new Float64Array(size * size);
+    this.direction = new Float64Array(size);
+  }
+
+  /** Returns whether the step is the undamped model's, and not cut short by `largestStep`. */
+  solve(settings: StepLimits, point: number[], gradient: Float64Array, hessian: Float64Array, step: number[]): boolean {
+    const { lower, upper, largestStep } = settings;
+    const { free, direction } = this;
+    this.count = 0;
+    for (let i = 0; i < this.size; i++) {
+      step[i] = 0;
+      const held = (point[i] <= lower[i] && gradient[i] >= 0) || (point[i] >= upper[i] && gradient[i] <= 0);
+      if (!held) free[this.count++] = i;
+    }
+
+    let damping = 0;
+    let whole = true;
+    // Walk to the model's minimum. A variable that meets its limit stays there, and the others go on.
+    while (this.count > 0) {
+      while (!this.factorize(hessian, damping)) {
+        damping = damping === 0 ? FIRST_DAMPING : 4 * damping;
+        if (damping === Infinity) {
+ step.fill(NaN);
+ return false;
+ }
+      }
+      this.findDirection(gradient, hessian, damping, step);
+      let reach = 1;
+      let blocked = -1;
+      let stop = 0;
+      for (let a = 0; a < this.count; a++) {
+        const i = free[a];
+        const limit =
+          direction[a] < 0 ? Math.max(lower[i] - point[i], -largestStep) : Math.min(upper[i] - point[i], largestStep);
+        const share = Math.abs((limit - step[i]) / direction[a]);
+        if (share < reach) {
+          reach = share;
+          blocked = a;
+          stop = limit;
+        }
+      }
+      for (let a = 0; a < this.count; a++) step[free[a]] += reach * direction[a];
+      if (blocked < 0) break;
+      step[free[blocked]] = stop;
+      if (Math.abs(stop) === largestStep) whole = false;
+      free[blocked] = free[--this.count];
+    }
+    return whole && damping === 0;
+  }
+
+  private extra(hessian: Float64Array, i: number, damping: number): number {
+    return damping * Math.abs(hessian[i * this.size + i]) + (1 + damping) * TINY_CURVATURE;
+  }
+
+  /** Cholesky's method on the free variables. */
+  private factorize(hessian: Float64Array, damping: number): boolean {
+    const { size, free, factor } = this;
+    for (let a = 0; a < this.count; a++) {
+      for (let b = 0; b <= a; b++) {
+        let rest = hessian[free[a] * size + free[b]];
+        for (let c = 0; c < b; c++) rest -= factor[a * size + c] * factor[b * size + c];
+        if (b < a) {
+          factor[a * size + b] = rest / factor[b * size + b];
+        } else {
+          rest += this.extra(hessian, free[a], damping);
+          if (!(rest > 0)) return false;
+          factor[a * size + a] = Math.sqrt(rest);
+        }
+      }
+    }
+    return true;
+  }
+
+  /** From `step` to the model's minimum over the free variables. */
+  private findDirection(gradient: Float64Array, hessian: Float64Array, damping: number, step: number[]): void {
+    const { size, free, factor, direction, count } = this;
+    for (let a = 0; a < count; a++) {
+      const i = free[a];
+      let rest = -gradient[i] - this.extra(hessian, i, damping) * step[i];
+      for (let j = 0; j < size; j++) rest -= hessian[i * size + j] * step[j];
+      for (let b = 0; b < a; b++) rest -= factor[a * size + b] * direction[b];
+      direction[a] = rest / factor[a * size + a];
+    }
+    for (let a = count - 1; a >= 0; a--) {
+      let rest = direction[a];
+      for (let b = a + 1; b < count; b++) rest -= factor[b * size + a] * direction[b];
+      direction[a] = rest / factor[a * size + a];
+    }
+  }
+}
+
+const solvers: StepSolver[] = [];
+
+/** Searches of one size share a solver and its scratch space. */
+export function solverFor(size: number): StepSolver {
+  return (solvers[size] ??= new StepSolver(size));
+}

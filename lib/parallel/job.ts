@@ -1,0 +1,34 @@
+// A job is synchronous work on this thread, counted in the process's thread budget and open to an abort.
+import { availableParallelism } from 'node:os';
+import { codeOf, TdccError } from '../errors';
+import { native } from '../native';
+
+export const CORES = availableParallelism();
+
+export function abortError(cause?: unknown): TdccError {
+  return new TdccError('ABORTED', 'The work was aborted before it finished.', { cause });
+}
+
+let current: { abortFlag: Int32Array | null } | undefined;
+
+/** Native passes look at the flag themselves. Long loops in TypeScript call this. */
+export function checkAbort(): void {
+  if (current?.abortFlag && Atomics.load(current.abortFlag, 0) !== 0) throw abortError();
+}
+
+export function runJob<T>(threads: number, abortFlag: Int32Array | null, work: () => T): T {
+  if (current) return work();
+  native().beginJob(Math.min(threads, CORES), CORES, abortFlag);
+  current = { abortFlag };
+  try {
+    checkAbort();
+    return work();
+  } catch (cause) {
+    if (codeOf(cause) === 'ABORTED') throw abortError();
+    if (codeOf(cause) !== 'OUT_OF_MEMORY') throw cause;
+    throw new TdccError('LIMIT_EXCEEDED', 'Out of memory. Use fewer dates, entries or threads.', { cause });
+  } finally {
+    current = undefined;
+    native().endJob();
+  }
+}

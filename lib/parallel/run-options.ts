@@ -1,0 +1,36 @@
+import * as v from 'valibot';
+import type { TdccError } from '../errors';
+import { callback, checked, integer } from '../options';
+import { abortError, CORES } from './job';
+
+export interface Progress {
+  readonly done: number;
+  readonly total: number;
+  /** In a fit, the stage that has just ended. */
+  readonly stage?: string;
+}
+
+/** Options that change how work runs, and never its result. */
+export interface RunOptions {
+  /** The most threads to use. By default, and at most, one for each core. */
+  threads?: number;
+  signal?: AbortSignal;
+  onProgress?: (progress: Progress) => void;
+}
+
+const isSignal = (value: unknown): boolean => typeof value === 'object' && value !== null && 'aborted' in value && 'addEventListener' in value;
+
+/** @internal */
+export const runFields = {
+  threads: v.optional(integer(1), CORES),
+  signal: v.optional(checked<AbortSignal>('an AbortSignal', isSignal)),
+  onProgress: v.optional(callback<(progress: Progress) => void>()),
+};
+
+/** Calls `listener` when the signal aborts, or at once if it has. Returns a function that stops listening. */
+export function whenAborted(signal: AbortSignal | undefined, listener: (error: TdccError) => void): () => void {
+  const notify = (): void => { listener(abortError(signal?.reason)); };
+  if (signal?.aborted) notify();
+  signal?.addEventListener('abort', notify);
+  return () => signal?.removeEventListener('abort', notify);
+}

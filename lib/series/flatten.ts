@@ -1,0 +1,63 @@
+// Nested arrays of numbers, as one flat array.
+import { describe, expected, TdccError } from '../errors';
+import { LIMITS } from '../limits';
+import { isList } from '../options';
+import { entryCount } from './shape';
+
+export type Nested = ArrayLike<number> | readonly Nested[];
+
+/** The lengths along the first element of each level. */
+export function dimensionsOf(nested: unknown, name: string): number[] {
+  if (!isList(nested)) throw expected('an array or a Float64Array', name, nested, 'INVALID_INPUT');
+  const dimensions: number[] = [];
+  // The bound stops at an array that contains itself.
+  for (let level: unknown = nested; isList(level) && dimensions.length <= LIMITS.order + 1; level = level[0]) {
+    dimensions.push(level.length);
+  }
+  return dimensions;
+}
+
+/** `locate` names a flat position in a message. */
+export function flatten(
+  nested: unknown,
+  dimensions: readonly number[],
+  name: string,
+  locate: (position: number) => string,
+): Float64Array {
+  const out = new Float64Array(entryCount(dimensions));
+  const path: number[] = [];
+  let at = 0;
+
+  const visit = (level: unknown): void => {
+    const length = dimensions[path.length];
+    if (!isList(level) || level.length !== length) {
+      throw new TdccError(
+        'RAGGED_ROWS',
+        `${name}[${path.join('][')}] at ${locate(at)} is ${isList(level) ? `of length ${level.length}` : describe(level)}, ` +
+          `but the first one has length ${length}. Give every row the same length.`,
+      );
+    }
+    const innermost = path.length === dimensions.length - 1;
+    for (let i = 0; i < length; i++) {
+      const item = level[i];
+      if (!innermost) {
+        path.push(i);
+        visit(item);
+        path.pop();
+      } else if (typeof item === 'number' && Number.isFinite(item)) {
+        out[at++] = item;
+      } else {
+        throw notFinite(item, locate(at));
+      }
+    }
+  };
+  visit(nested);
+  return out;
+}
+
+export function notFinite(value: unknown, place: string): TdccError {
+  return new TdccError(
+    'NOT_FINITE',
+    `The value of ${place} is ${describe(value)}, not a finite number. Correct it, or leave that date out.`,
+  );
+}

@@ -1,0 +1,76 @@
+// What a series' entries are called.
+import { quote, TdccError } from '../errors';
+import { coordinatesOf, entryCount, formatShape, type Shape } from './shape';
+
+export interface Mode {
+  readonly name: string;
+  readonly labels: readonly string[];
+}
+
+export interface Layout {
+  readonly shape: Shape;
+  readonly modes: readonly Mode[];
+  /** One for each entry, the last mode fastest. */
+  readonly names: readonly string[];
+}
+
+export function layoutOf({ shape, modes, names }: Layout): Layout {
+  return { shape, modes, names };
+}
+
+export function firstRepeated(items: readonly string[]): string | undefined {
+  const seen = new Set<string>();
+  return items.find((item) => seen.size === seen.add(item).size);
+}
+
+/** Every combination of the modes' labels, as in "US_Tech_Large". */
+export function joinedLabels(modes: readonly Mode[]): string[] {
+  const shape = modes.map((mode) => mode.labels.length);
+  return Array.from({ length: entryCount(shape) }, (_, entry) =>
+    coordinatesOf(entry, shape)
+      .map((i, k) => modes[k].labels[i])
+      .join('_'),
+  );
+}
+
+function checkLabels(labels: readonly string[], count: number, what: string, shape: Shape): void {
+  if (labels.length !== count) {
+    throw new TdccError(
+      'SHAPE_MISMATCH',
+      `The shape ${formatShape(shape)} needs ${count} ${what}, but there are ${labels.length}.`,
+    );
+  }
+  const repeated = firstRepeated(labels);
+  if (repeated !== undefined) {
+    throw new TdccError('DUPLICATE_ENTRY', `${quote(repeated)} appears twice among the ${what}. Rename one.`);
+  }
+}
+
+/** Fills in what is not given: modes are mode1, mode2, …, and their labels a1, a2, … and b1, b2, …. */
+export function makeLayout(shape: Shape, given?: readonly Partial<Mode>[], names?: readonly string[]): Layout {
+  if (given !== undefined && given.length !== shape.length) {
+    throw new TdccError(
+      'SHAPE_MISMATCH',
+      `The shape ${formatShape(shape)} has ${shape.length} modes, but modes describes ${given.length}.`,
+    );
+  }
+  const modes = shape.map((size, k): Mode => {
+    const name = given?.[k].name ?? `mode${k + 1}`;
+    const labels =
+      given?.[k].labels ??
+      (shape.length === 1 ? names : undefined) ??
+      Array.from({ length: size }, (_, i) => `${String.fromCharCode('a'.charCodeAt(0) + k)}${i + 1}`);
+    checkLabels(labels, size, `labels of ${name}`, shape);
+    return Object.freeze({ name, labels: Object.freeze([...labels]) });
+  });
+  const entryNames = names === undefined ? joinedLabels(modes) : [...names];
+  checkLabels(entryNames, entryCount(shape), 'names of entries', shape);
+  return { shape: Object.freeze([...shape]), modes: Object.freeze(modes), names: Object.freeze(entryNames) };
+}
+
+/** Where each of `wanted` stands in `names`. Null if the two are not the same names. */
+export function orderByName(names: readonly string[], wanted: readonly string[]): Int32Array | null {
+  const positions = new Map(names.map((name, i) => [name, i]));
+  const order = Int32Array.from(wanted, (name) => positions.get(name) ?? -1);
+  return order.includes(-1) ? null : order;
+}

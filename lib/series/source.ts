@@ -1,0 +1,21 @@
+/** How a series was read: all that was inferred from the files, or set by an option. */
+export interface Source {
+  readonly files: readonly string[];
+  readonly format: 'text' | 'xlsx' | 'npy';
+  readonly encoding: string | null;
+  readonly delimiter: string | null;
+  readonly decimal: '.' | ',';
+  /** Counted from 1. */
+  readonly table: { readonly number: number; readonly count: number; readonly title: string };
+  readonly layout: 'wide' | 'long';
+  /** The field that was taken where the file has several, such as "Adj Close". */
+  readonly column: string | null;
+  readonly dateFormat: string | null;
+  readonly shapeFrom: 'names' | 'option' | 'array' | 'files' | 'none';
+  /** Whether the file held prices, and how they became returns. */
+  readonly prices: boolean;
+  readonly logReturns: boolean;
+  readonly droppedDates: readonly string[];
+  readonly droppedColumns: readonly string[];
+  readonly filledCells: number;
+}

@@ -1,0 +1,171 @@
+import * as v from 'valibot';
+import { counted, expected, quote, TdccError, type Warning } from '../errors';
+import { fields, integer, listOfAtLeastOne, oneOf, parseOptions, text } from '../options';
+import { checkRising, isoDate } from './calendar';
+import { dimensionsOf, flatten, type Nested } from './flatten';
+import { type Layout, layoutOf, makeLayout, type Mode } from './layout';
+import { checkSize, entryCount, formatShape, invertOrder, pickColumns, sameShape, type Shape, transposedOrder } from './shape';
+import type { Source } from './source';
+import { inferUnit, type Unit, UNITS } from './unit';
+
+/** A series as plain data, which can go to another thread. */
+export interface SeriesData extends Layout {
+  readonly values: Float64Array;
+  readonly dates: readonly string[] | undefined;
+  readonly unit: Unit;
+}
+
+/** Returns over time, each date a tensor. Made by `tensorSeries`, `readReturns` or `simulate`. */
+export class TensorSeries implements SeriesData {
+  readonly shape: Shape;
+  /** The number of dates. */
+  readonly length: number;
+  /** Date after date, the last mode fastest. */
+  readonly values: Float64Array;
+  readonly dates: readonly string[] | undefined;
+  readonly names: readonly string[];
+  readonly modes: readonly Mode[];
+  readonly unit: Unit;
+  /** How it was read, if it came from files. */
+  readonly source: Source | undefined;
+  /** From reading or building it. */
+  readonly warnings: readonly Warning[];
+
+  /** @internal */
+  constructor(data: SeriesData, source?: Source, warnings: readonly Warning[] = []) {
+    this.shape = data.shape;
+    this.length = lengthOf(data);
+    this.values = data.values;
+    this.dates = data.dates && Object.freeze(data.dates);
+    this.names = data.names;
+    this.modes = data.modes;
+    this.unit = data.unit;
+    this.source = source;
+    this.warnings = warnings;
+    Object.freeze(this);
+  }
+
+  /** A copy of the dates from `start` up to `end`, as for arrays. */
+  slice(start = 0, end: number = this.length): TensorSeries {
+    const position = (index: unknown, name: string): number => {
+      if (typeof index !== 'number' || Number.isNaN(index)) throw expected('a number', name, index);
+      const whole = Math.trunc(index);
+      return whole < 0 ? Math.max(0, this.length + whole) : Math.min(this.length, whole);
+    };
+    const rows = windowOf(this, position(start, 'start'), position(end, 'end'));
+    return new TensorSeries({ ...rows, values: rows.values.slice() }, this.source, this.warnings);
+  }
+}
+
+export function lengthOf(series: SeriesData): number {
+  return series.values.length / series.names.length;
+}
+
+/** Rows `start` to `end`, sharing the series' memory. */
+export function windowOf(series: SeriesData, start: number, end: number): SeriesData {
+  const width = series.names.length;
+  const values = series.values.subarray(start * width, end * width);
+  return { ...layoutOf(series), values, dates: series.dates?.slice(start, end), unit: series.unit };
+}
+
+export function dateName(dates: readonly string[] | undefined, t: number): string {
+  return dates?.[t] ?? `row ${t}`;
+}
+
+export function placeName(names: readonly string[], dates: readonly string[] | undefined, at: number): string {
+  const t = Math.floor(at / names.length);
+  return `entry ${quote(names[at % names.length])} ${dates ? `on ${dates[t]} (row ${t})` : `in row ${t}`}`;
+}
+
+export function checkSeries(series: unknown, name = 'series'): asserts series is TensorSeries {
+  if (!(series instanceof TensorSeries)) {
+    throw expected('a TensorSeries, from tensorSeries() or an awaited readReturns(),', name, series, 'INVALID_INPUT');
+  }
+  if (series.values.length !== series.length * series.names.length) {
+    throw new TdccError('INVALID_INPUT', `The values of ${name} were transferred away. Make the series again.`);
+  }
+}
+
+export interface SeriesOptions {
+  shape?: readonly number[];
+  /** ISO strings, oldest first. */
+  dates?: readonly string[];
+  /** For each mode, its name, or its name and labels. */
+  modes?: readonly (string | Partial<Mode>)[];
+  /** One for each entry, in the order of the values. By default the modes' labels joined by "_". */
+  names?: readonly string[];
+  /** Inferred from the size of the returns if absent. */
+  unit?: Unit;
+  /** `column-major`: within each date the first mode moves fastest, as in R and MATLAB. */
+  order?: 'row-major' | 'column-major';
+}
+
+/** @internal */
+export const shapeOption = listOfAtLeastOne(integer(1));
+const texts = v.array(text, 'an array of strings');
+
+/** @internal */
+export const modesOption = v.array(
+  v.pipe(
+    v.unknown(),
+    v.transform((mode) => (typeof mode === 'string' ? { name: mode } : mode)),
+    fields({ name: v.optional(text), labels: v.optional(texts) }),
+  ),
+  'an array',
+);
+
+const seriesOptions = fields({
+  shape: v.optional(shapeOption),
+  dates: v.optional(v.array(isoDate, 'an array of ISO dates')),
+  modes: v.optional(modesOption),
+  names: v.optional(texts),
+  unit: v.optional(oneOf(UNITS)),
+  order: v.optional(oneOf(['row-major', 'column-major']), 'row-major'),
+});
+
+function shapeFromLabels(modes: readonly Partial<Mode>[] | undefined): Shape | undefined {
+  const sizes = modes?.map((mode) => mode.labels?.length ?? 0);
+  return sizes?.length && !sizes.includes(0) ? sizes : undefined;
+}
+
+/** The number of dates, where values of these dimensions can be read with this shape. */
+function dateCount(dimensions: readonly number[], shape: Shape): number {
+  const entries = entryCount(shape);
+  const [count, ...inner] = dimensions;
+  if (inner.length === 0 && count % entries === 0) return count / entries;
+  if (sameShape(inner, shape) || sameShape(inner, [entries])) return count;
+  const held = inner.length === 0 ? `${counted(count, 'value')} do not fill whole dates` : `each row has ${formatShape(inner)} values`;
+  throw new TdccError(
+    'SHAPE_MISMATCH',
+    `The shape ${formatShape(shape)} has ${entries} entries, but ${held}. Correct the shape.`,
+  );
+}
+
+/** Copies `values`: a Float64Array, flat rows, or nested arrays with dates outermost. */
+export function tensorSeries(values: Nested, options?: SeriesOptions): TensorSeries {
+  const { dates, modes, names, unit, order, ...given } = parseOptions(seriesOptions, options);
+  const dimensions = dimensionsOf(values, 'values');
+  if (dimensions.includes(0)) throw new TdccError('TOO_FEW_DATES', 'values is empty. Give a row for each date.');
+  const flat = dimensions.length === 1;
+  const shape =
+    given.shape ??
+    shapeFromLabels(modes) ??
+    (flat ? [names?.length || Math.ceil(dimensions[0] / (dates?.length || dimensions[0]))] : dimensions.slice(1));
+  const length = dateCount(dimensions, shape);
+  checkSize(shape, length, 'The series');
+  if (dates !== undefined && dates.length !== length) {
+    throw new TdccError('SHAPE_MISMATCH', `There are ${dates.length} dates for ${length} rows. Give one date a row.`);
+  }
+  if (dates !== undefined) checkRising(dates);
+  if (order === 'column-major' && dimensions.length > 2) {
+    throw new TdccError('INVALID_OPTION', 'Nested arrays carry their own order. Leave out order, or give flat rows.');
+  }
+
+  const reversedModes = shape.map((_, k) => shape.length - 1 - k);
+  const columns = order === 'column-major' ? invertOrder(transposedOrder(shape, reversedModes)) : null;
+  const asGiven = makeLayout(shape, modes, names);
+  const layout = columns && names ? makeLayout(shape, modes, Array.from(columns, (i) => names[i])) : asGiven;
+  const columnNames = columns ? Array.from(invertOrder(columns), (i) => layout.names[i]) : layout.names;
+  const numbers = pickColumns(flatten(values, dimensions, 'values', (at) => placeName(columnNames, dates, at)), columns);
+  return new TensorSeries({ ...layout, values: numbers, dates, unit: unit ?? inferUnit(numbers, layout.names.length, dates) });
+}

@@ -1,0 +1,102 @@
+// Dense and Kronecker algebra. Results go into the caller's arrays, which belong to the caller's realm.
+#include <algorithm>
+#include <cmath>
+
+#include "../kernels/dense.h"
+#include "../kernels/kronecker.h"
+#include "addon.h"
+
+namespace tdcc::addon {
+namespace {
+
+// (matrix) → 0, or the order of the first leading block that is not positive definite
+Napi::Value cholesky(const Napi::CallbackInfo& info) {
+  const Span<double> matrix = doubles(info[0], "matrix");
+  const size_t n = orderOf(info.Env(), matrix, "matrix");
+  const size_t failedAt = dense::cholesky(matrix.data, n);
+  dense::clearUpper(matrix.data, n);
+  return Napi::Number::New(info.Env(), static_cast<double>(failedAt));
+}
+
+// (factor)
+Napi::Value choleskyInverse(const Napi::CallbackInfo& info) {
+  const Span<double> factor = doubles(info[0], "factor");
+  const size_t n = orderOf(info.Env(), factor, "factor");
+  dense::inverseFromCholesky(factor.data, n);
+  dense::mirrorLower(factor.data, n);
+  return info.Env().Undefined();
+}
+
+// (factor, vectors)
+Napi::Value choleskySolve(const Napi::CallbackInfo& info) {
+  const Span<double> factor = doubles(info[0], "factor");
+  const Span<double> vectors = doubles(info[1], "vectors");
+  const size_t n = orderOf(info.Env(), factor, "factor");
+  const size_t count = rowCount(info.Env(), vectors, "vectors", n);
+  dense::solveLower(factor.data, n, vectors.data, count);
+  dense::solveLowerTransposed(factor.data, n, vectors.data, count);
+  return info.Env().Undefined();
+}
+
+// (matrix, eigenvalues) → whether it converged
+Napi::Value symmetricEigen(const Napi::CallbackInfo& info) {
+  const Span<double> matrix = doubles(info[0], "matrix");
+  const size_t n = orderOf(info.Env(), matrix, "matrix");
+  double* eigenvalues = doubles(info[1], "eigenvalues", n);
+  // LAPACK's error handler prints, or stops the process, on some inputs that are not finite.
+  const bool finite =
+      std::all_of(matrix.data, matrix.data + matrix.size, [](double x) { return std::isfinite(x); });
+  return Napi::Boolean::New(info.Env(), finite && dense::symmetricEigen(matrix.data, n, eigenvalues));
+}
+
+// (left, leftTransposed, right, rightTransposed, depth, out)
+Napi::Value multiply(const Napi::CallbackInfo& info) {
+  const Span<double> left = doubles(info[0], "left");
+  const Span<double> right = doubles(info[2], "right");
+  const size_t depth = integer(info[4], "depth", 1, kLargestCount);
+  const size_t rows = rowCount(info.Env(), left, "left", depth);
+  const size_t columns = rowCount(info.Env(), right, "right", depth);
+  dense::multiply({left.data, boolean(info[1], "leftTransposed")},
+                  {right.data, boolean(info[3], "rightTransposed")}, rows, depth, columns,
+                  doubles(info[5], "out", rows * columns));
+  return info.Env().Undefined();
+}
+
+// (shape, factors, tensors, out)
+Napi::Value multiplyKronecker(const Napi::CallbackInfo& info) {
+  const Shape shape = shapeOf(info[0]);
+  const std::vector<Napi::Value> matrices = list(info[1], "factors", shape.size());
+  std::vector<const double*> factors;
+  for (size_t k = 0; k < shape.size(); ++k) {
+    factors.push_back(matrices[k].IsNull() ? nullptr : doubles(matrices[k], "factor", shape[k] * shape[k]));
+  }
+  const Span<double> tensors = doubles(info[2], "tensors");
+  const size_t count = rowCount(info.Env(), tensors, "tensors", entryCount(shape));
+  kroneckerMultiply(shape, factors, tensors.data, count, doubles(info[3], "out", tensors.size));
+  return info.Env().Undefined();
+}
+
+// (shape, mode, left, right, out)
+Napi::Value crossProduct(const Napi::CallbackInfo& info) {
+  const Shape shape = shapeOf(info[0]);
+  const size_t k = integer(info[1], "mode", 0, shape.size() - 1);
+  const Span<double> left = doubles(info[2], "left");
+  const size_t count = rowCount(info.Env(), left, "left", entryCount(shape));
+  modeCrossProduct(shape, k, left.data, doubles(info[3], "right", left.size), count,
+                   doubles(info[4], "out", shape[k] * shape[k]));
+  return info.Env().Undefined();
+}
+
+}  // namespace
+
+void exportAlgebra(Napi::Object exports) {
+  exportFunction(exports, "cholesky", cholesky);
+  exportFunction(exports, "choleskyInverse", choleskyInverse);
+  exportFunction(exports, "choleskySolve", choleskySolve);
+  exportFunction(exports, "symmetricEigen", symmetricEigen);
+  exportFunction(exports, "multiply", multiply);
+  exportFunction(exports, "kroneckerMultiply", multiplyKronecker);
+  exportFunction(exports, "modeCrossProduct", crossProduct);
+}
+
+}  // namespace tdcc::addon

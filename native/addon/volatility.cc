@@ -1,0 +1,57 @@
+#include "../kernels/garch.h"
+
+#include "addon.h"
+
+namespace tdcc::addon {
+namespace {
+
+// (values, meanSquares) → sample
+Napi::Value createSample(const Napi::CallbackInfo& info) {
+  const Span<double> values = doubles(info[0], "values");
+  const Span<double> meanSquares = doubles(info[1], "meanSquares");
+  const size_t length = rowCount(info.Env(), values, "values", meanSquares.size);
+  return Handle<GarchSample>::wrap(
+      info.Env(), std::make_unique<GarchSample>(currentRun(info.Env()), values.data, length, meanSquares.size,
+                                                meanSquares.data));
+}
+
+// (sample, entries, parameters, out)
+Napi::Value likelihood(const Napi::CallbackInfo& info) {
+  const GarchSample& sample = Handle<GarchSample>::unwrap(info[0]);
+  const Span<int32_t> given = integers(info[1], "entries");
+  // A copy, so that no overlapping output can change an index after it is checked.
+  const std::vector<int32_t> entries(given.data, given.data + given.size);
+  for (const int32_t entry : entries) {
+    if (entry < 0 || static_cast<size_t>(entry) >= sample.entries()) {
+      refuse(info.Env(), "entries", "indices into the sample");
+    }
+  }
+  sample.evaluate(currentRun(info.Env()),
+                  {entries.size(), entries.data(), doubles(info[2], "parameters", 3 * entries.size()),
+                   doubles(info[3], "out", kGarchOutputs * entries.size())});
+  return info.Env().Undefined();
+}
+
+// (values, omega, a, b, variances, standardized, logLikelihoods)
+Napi::Value filter(const Napi::CallbackInfo& info) {
+  const Span<double> values = doubles(info[0], "values");
+  const Span<double> omega = doubles(info[1], "omega");
+  const size_t entries = omega.size;
+  filterGarch(currentRun(info.Env()),
+              {rowCount(info.Env(), values, "values", entries), entries, values.data, omega.data,
+               doubles(info[2], "a", entries), doubles(info[3], "b", entries),
+               doubles(info[4], "variances", entries), doubles(info[5], "standardized", values.size),
+               doubles(info[6], "logLikelihoods", entries)});
+  return info.Env().Undefined();
+}
+
+}  // namespace
+
+void exportGarch(Napi::Object exports) {
+  exportFunction(exports, "createGarchSample", createSample);
+  exportFunction(exports, "releaseGarchSample", Handle<GarchSample>::release);
+  exportFunction(exports, "garchLikelihood", likelihood);
+  exportFunction(exports, "garchFilter", filter);
+}
+
+}  // namespace tdcc::addon

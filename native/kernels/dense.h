@@ -1,0 +1,39 @@
+// Row-major linear algebra on OpenBLAS. Symmetric and triangular matrices use their lower triangle.
+#pragma once
+
+#include <cstddef>
+
+namespace tdcc::dense {
+
+// OpenBLAS runs on one thread, and we parallelise above it. The setting is process-wide.
+void useOneThread();
+const char* kernelName();
+const char* configuration();
+
+// In place. Returns 0, or the order of the first leading block that is not positive definite.
+size_t cholesky(double* matrix, size_t n);
+void inverseFromCholesky(double* factor, size_t n);
+
+// Each of the `count` vectors is n adjacent numbers, replaced by L⁻¹v, L⁻ᵀv or Lv.
+void solveLower(const double* factor, size_t n, double* vectors, size_t count);
+void solveLowerTransposed(const double* factor, size_t n, double* vectors, size_t count);
+void multiplyLower(const double* factor, size_t n, double* vectors, size_t count);
+
+// matrix ← keep · matrix + weight · Σ v v'
+void addOuterProducts(double* matrix, size_t n, double keep, double weight, const double* vectors,
+                      size_t count);
+
+// out (rows × columns) ← op(left) · op(right), where the shared dimension is `depth`.
+struct Operand {
+  const double* values;
+  bool transposed;
+};
+void multiply(Operand left, Operand right, size_t rows, size_t depth, size_t columns, double* out);
+
+// Eigenvalues in rising order; the matrix's rows become the eigenvectors. False if it did not converge.
+bool symmetricEigen(double* matrix, size_t n, double* eigenvalues);
+
+void mirrorLower(double* matrix, size_t n);
+void clearUpper(double* matrix, size_t n);
+
+}  // namespace tdcc::dense

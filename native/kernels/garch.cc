@@ -1,0 +1,34 @@
+#include "garch.h"
+
+#include <algorithm>
+
+#include "simd/dispatch.h"
+
+namespace tdcc {
+
+GarchSample::GarchSample(const Run& run, const double* values, size_t length, size_t entries,
+                         const double* meanSquares)
+    : length_(length), entries_(entries), squares_(Buffer::unfilled(length * entries)) {
+  forEachTask(run, ceilDivide(entries, kLineDoubles), [&](size_t task) {
+    const size_t first = task * kLineDoubles;
+    const size_t count = std::min(kLineDoubles, entries - first);
+    double scales[kLineDoubles];
+    for (size_t i = 0; i < count; ++i) scales[i] = 1 / meanSquares[first + i];
+    for (size_t t = 0; t < length; ++t) {
+      const double* row = values + t * entries + first;
+      for (size_t i = 0; i < count; ++i) squares_[(first + i) * length + t] = row[i] * row[i] * scales[i];
+    }
+  });
+}
+
+void GarchSample::evaluate(const Run& run, const GarchBatch& batch) const {
+  shareTasks(run, ceilDivide(batch.count, run.simd->width),
+             [&](TaskQueue& queue) { run.simd->garchLikelihood(*this, batch, queue); });
+}
+
+void filterGarch(const Run& run, const GarchFilter& filter) {
+  shareTasks(run, ceilDivide(filter.entries, kEntriesPerTask),
+             [&](TaskQueue& queue) { run.simd->garchFilter(filter, queue); });
+}
+
+}  // namespace tdcc

@@ -1,0 +1,54 @@
+// Step 1: h_t = ω + a x²_{t-1} + b h_{t-1}, started from x²_0 = h_0 = s².
+#pragma once
+
+#include <cstdint>
+
+#include "buffer.h"
+#include "threads.h"
+
+namespace tdcc {
+
+// Per problem: ½ Σ (log h + x²/h), its gradient in (ω, a, b), and its Hessian's lower triangle by rows.
+constexpr size_t kGarchOutputs = 10;
+
+// Any entries, each at its own (ω, a, b). An entry may appear many times.
+struct GarchBatch {
+  size_t count;
+  const int32_t* entries;
+  const double* parameters;
+  double* out;
+};
+
+// Each entry's x² / s², entry after entry, so that any entries can share a vector.
+class GarchSample {
+ public:
+  GarchSample(const Run& run, const double* values, size_t length, size_t entries, const double* meanSquares);
+
+  size_t length() const { return length_; }
+  size_t entries() const { return entries_; }
+  const double* squares(size_t entry) const { return squares_.data() + entry * length_; }
+
+  void evaluate(const Run& run, const GarchBatch& batch) const;
+
+ private:
+  size_t length_;
+  size_t entries_;
+  Buffer squares_;
+};
+
+// Runs the recursion at given parameters. Every pointer but `values` and `standardized` is per entry.
+struct GarchFilter {
+  size_t length;
+  size_t entries;
+  const double* values;
+  const double* omega;
+  const double* a;
+  const double* b;
+  double* variances;      // In: the first date's. Out: those of the date after the last.
+  double* standardized;   // x / √h
+  double* logLikelihoods;
+};
+
+void filterGarch(const Run& run, const GarchFilter& filter);
+
+}  // namespace tdcc

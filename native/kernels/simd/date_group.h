@@ -1,0 +1,57 @@
+// A group is as many consecutive dates as a Value has lanes.
+#pragma once
+
+#include "lanes.h"
+
+namespace tdcc::TDCC_SIMD {
+
+template <class Value>
+class DateGroups {
+ public:
+  DateGroups(const TensorSample& sample, size_t datesPerTask, TaskQueue& queue)
+      : sample_(sample), datesPerTask_(datesPerTask), queue_(queue), tensor_(sample.entries()) {}
+
+  // Moves to this thread's next group, and loads its data. Lanes past the last date repeat that date.
+  bool next() {
+    first_ += kLanesOf<Value>;
+    if (first_ >= taskEnd_) {
+      if (!queue_.next(task_)) return false;
+      first_ = task_ * datesPerTask_;
+      taskEnd_ = std::min(sample_.length(), first_ + datesPerTask_);
+    }
+    LaneRows<Value> rows{};
+    for (size_t l = 0; l < kLanesOf<Value>; ++l) rows.rows[l] = sample_.row(std::min(first_ + l, last()));
+    Value* tensor = tensor_.data();
+    const size_t entries = sample_.entries();
+    for (size_t i = 0; i < entries; ++i) tensor[i] = rows[i];
+    return true;
+  }
+
+  size_t task() const { return task_; }
+  size_t first() const { return first_; }
+  size_t count() const { return std::min(kLanesOf<Value>, taskEnd_ - first_); }
+  size_t last() const { return first_ + count() - 1; }
+  Value* tensor() { return tensor_.data(); }
+
+ private:
+  const TensorSample& sample_;
+  size_t datesPerTask_;
+  TaskQueue& queue_;
+  Array<Value> tensor_;
+  size_t task_ = 0;
+  size_t first_ = 0;
+  size_t taskEnd_ = 0;
+};
+
+template <class Value>
+inline Value sumOfSquares(const Value* values, size_t count) {
+  Value sums[4] = {};
+  size_t i = 0;
+  for (; i + 4 <= count; i += 4) {
+    for (size_t r = 0; r < 4; ++r) sums[r] += values[i + r] * values[i + r];
+  }
+  for (; i < count; ++i) sums[0] += values[i] * values[i];
+  return (sums[0] + sums[1]) + (sums[2] + sums[3]);
+}
+
+}  // namespace tdcc::TDCC_SIMD

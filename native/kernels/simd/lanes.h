@@ -1,0 +1,121 @@
+// A vector of doubles, and what kernels need to be written once for it and for a plain double.
+#pragma once
+
+#define TDCC_INLINE inline __attribute__((always_inline))
+
+namespace tdcc::TDCC_SIMD {
+
+constexpr size_t kWidth = TDCC_WIDTH;
+using Lanes = double __attribute__((vector_size(TDCC_WIDTH * sizeof(double))));
+using LaneBits = uint64_t __attribute__((vector_size(TDCC_WIDTH * sizeof(double))));
+
+template <class Value>
+constexpr size_t kLanesOf = sizeof(Value) / sizeof(double);
+
+template <class Value>
+TDCC_INLINE Value splat(double number) {
+  return number - Value{};
+}
+
+TDCC_INLINE double lane(double value, size_t /*index*/) { return value; }
+TDCC_INLINE double lane(Lanes value, size_t index) { return value[index]; }
+
+TDCC_INLINE double squareRoot(double value) { return std::sqrt(value); }
+TDCC_INLINE Lanes squareRoot(Lanes value) {
+  Lanes root{};
+  for (size_t l = 0; l < kWidth; ++l) root[l] = __builtin_sqrt(value[l]);
+  return root;
+}
+
+template <class Value>
+TDCC_INLINE double sumLanes(Value value, size_t count = kLanesOf<Value>) {
+  double sum = 0;
+  for (size_t l = 0; l < count; ++l) sum += lane(value, l);
+  return sum;
+}
+
+template <class Value, size_t... Lane>
+TDCC_INLINE Value gatherLanes(const double* const* rows, size_t index, std::index_sequence<Lane...> /*all*/) {
+  return Value{rows[Lane][index]...};
+}
+
+// One row for each lane.
+template <class Value>
+struct LaneRows {
+  const double* rows[kLanesOf<Value>];
+
+  TDCC_INLINE Value operator[](size_t index) const {
+    return gatherLanes<Value>(rows, index, std::make_index_sequence<kLanesOf<Value>>());
+  }
+};
+
+// The first `count` lanes from memory, and `filler` in the others.
+TDCC_INLINE Lanes loadLanes(const double* source, size_t count, double filler) {
+  Lanes value = splat<Lanes>(filler);
+  if (count >= kWidth) {
+    std::memcpy(&value, source, sizeof value);
+  } else {
+    for (size_t l = 0; l < count; ++l) value[l] = source[l];
+  }
+  return value;
+}
+
+TDCC_INLINE void storeLanes(Lanes value, double* target, size_t count) {
+  if (count >= kWidth) {
+    std::memcpy(target, &value, sizeof value);
+  } else {
+    for (size_t l = 0; l < count; ++l) target[l] = value[l];
+  }
+}
+
+// Zeroed, aligned values. Lanes on the heap must live in one of these: the standard allocator is compiled
+// for the baseline, and aligns them too loosely.
+template <class Value>
+class Array {
+ public:
+  explicit Array(size_t count) : buffer_(count * kLanesOf<Value>) {}
+  TDCC_INLINE Value* data() { return reinterpret_cast<Value*>(buffer_.data()); }
+  TDCC_INLINE const Value* data() const { return reinterpret_cast<const Value*>(buffer_.data()); }
+  TDCC_INLINE Value& operator[](size_t index) { return data()[index]; }
+  TDCC_INLINE const Value& operator[](size_t index) const { return data()[index]; }
+
+ private:
+  Buffer buffer_;
+};
+
+// A sum of logarithms taken as one logarithm of a product. `renormalize` moves the product's exponent into
+// an integer, and must be called before the product can leave the range of a double.
+class LogProduct {
+ public:
+  TDCC_INLINE void multiply(Lanes factor) { mantissa_ *= factor; }
+
+  TDCC_INLINE void renormalize() {
+    constexpr uint64_t kBias = 1023;
+    constexpr uint64_t kFraction = (uint64_t{1} << 52U) - 1;
+    const auto bits = reinterpret_cast<LaneBits>(mantissa_);
+    exponent_ += (bits >> 52U) - kBias;
+    mantissa_ = reinterpret_cast<Lanes>((bits & kFraction) | (kBias << 52U));
+  }
+
+  // Over lanes first to last − 1.
+  TDCC_INLINE double log(size_t first, size_t last) {
+    constexpr double kLogTwo = 0.69314718055994530942;
+    renormalize();
+    double mantissa = 1;
+    int64_t exponent = 0;
+    for (size_t l = first; l < last; ++l) {
+      mantissa *= mantissa_[l];
+      exponent += static_cast<int64_t>(exponent_[l]);
+    }
+    return std::log(mantissa) + kLogTwo * static_cast<double>(exponent);
+  }
+
+ private:
+  Lanes mantissa_ = Lanes{} + 1;
+  LaneBits exponent_{};
+};
+
+// Sixteen factors between 1e-18 and 1e18 cannot overflow or underflow.
+constexpr size_t kFactorsPerRun = 16;
+
+}  // namespace tdcc::TDCC_SIMD

@@ -1,0 +1,103 @@
+// Many trial (α, β) for each mode in one pass. With the other modes held, the likelihood depends on the
+// data only through G = U U', where U is the unfolding whitened in those modes, cut to at most N_k columns.
+#pragma once
+
+#include "correlation_pass.h"
+
+namespace tdcc::TDCC_SIMD {
+
+template <class Algebra>
+class ModeScan {
+  using Value = typename Algebra::Value;
+
+ public:
+  ModeScan(const Mode& mode, size_t k, const std::vector<ScanPoint>& points, double heldBeta)
+      : mode_(mode),
+        held_(std::min(mode.columns(), mode.size), mode.size, 1),
+        columns_(held_.entries()),
+        trial_(held_.entries()),
+        betas_{heldBeta} {
+    for (size_t index = 0; index < points.size(); ++index) {
+      if (points[index].mode != k) continue;
+      if (points[index].beta != betas_.back()) betas_.push_back(points[index].beta);
+      trials_.push_back({index, points[index].alpha, betas_.size() - 1});
+    }
+    if (mode.columns() > mode.size) condenser_.emplace_back(mode);
+  }
+
+  const std::vector<double>& betas() const { return betas_; }
+
+  // `others` is the held modes' log-determinant term. The mode's own factor is used up.
+  void add(DccMode<Algebra>& dcc, DateGroups<Value>& group, double others, double* sums) {
+    if (trials_.empty()) return;
+    takeColumns(group);
+    dcc.algebra.colour(columns_.data(), held_.columns());
+    for (const Trial& trial : trials_) {
+      dcc.recursion.correlation(trial.alpha, trial.betaIndex, dcc.algebra.matrix());
+      const double logDeterminant = dcc.algebra.factorize(group.count());
+      std::memcpy(trial_.data(), columns_.data(), held_.entries() * sizeof(Value));
+      dcc.algebra.whiten(held_, trial_.data());
+      sums[trial.index] += others + static_cast<double>(mode_.columns()) * logDeterminant +
+                           sumLanes(sumOfSquares(trial_.data(), held_.entries()), group.count());
+    }
+  }
+
+ private:
+  struct Trial {
+    size_t index;
+    double alpha;
+    size_t betaIndex;
+  };
+
+  // Columns with the same Gram matrix as the whitened unfolding: itself, or that matrix's Cholesky factor.
+  void takeColumns(DateGroups<Value>& group) {
+    const size_t n = mode_.size;
+    if (condenser_.empty()) {
+      for (size_t m = 0; m < mode_.columns(); ++m) {
+        for (size_t i = 0; i < n; ++i) columns_[m * n + i] = group.tensor()[mode_.starts[m] + i * mode_.stride];
+      }
+      return;
+    }
+    Algebra& condenser = condenser_.front();
+    Value* gram = condenser.matrix();
+    condenser.gram(mode_, group.tensor(), gram);
+    // A date of zeros, such as a holiday, has a singular Gram matrix.
+    constexpr double kRidge = 1e-12;
+    for (size_t i = 0; i < n; ++i) gram[i * n + i] += kRidge * (1 + gram[i * n + i]);
+    condenser.factorize(group.count());
+    std::memset(columns_.data(), 0, n * n * sizeof(Value));
+    for (size_t i = 0; i < n; ++i) columns_[i * n + i] = splat<Value>(1);
+    condenser.colour(columns_.data(), n);
+  }
+
+  const Mode& mode_;
+  Mode held_;
+  Array<Value> columns_;
+  Array<Value> trial_;
+  std::vector<double> betas_;
+  std::vector<Trial> trials_;
+  std::vector<Algebra> condenser_;  // One, where the unfolding has more columns than rows.
+};
+
+template <class Algebra>
+void scanPass(const TensorSample& sample, const std::vector<ModeParameters>& parameters,
+              const std::vector<ScanPoint>& points, TaskSums& sums, TaskQueue& queue) {
+  const size_t order = parameters.size();
+  std::vector<ModeScan<Algebra>> scans;
+  std::vector<DccMode<Algebra>> modes;
+  scans.reserve(order);
+  modes.reserve(order);
+  for (size_t k = 0; k < order; ++k) {
+    scans.emplace_back(sample.modes()[k], k, points, parameters[k].beta);
+    modes.emplace_back(sample, k, parameters[k], scans[k].betas(), false);
+  }
+
+  std::vector<double> terms(order);
+  for (DateGroups<typename Algebra::Value> group(sample, Algebra::kDatesPerTask, queue); group.next();) {
+    double total = 0;
+    for (size_t k = 0; k < order; ++k) total += terms[k] = modes[k].whiten(group);
+    for (size_t k = 0; k < order; ++k) scans[k].add(modes[k], group, total - terms[k], sums.row(group.task()));
+  }
+}
+
+}  // namespace tdcc::TDCC_SIMD
