@@ -5,3 +5,7 @@ export { fitSync } from './model/fit-sync';
 export { createModel } from './model/create-model';
 export { loadModel } from './model/model';
 export { simulate } from './model/simulate';
+export { minVariance, meanVariance, maxSharpe } from './portfolio/portfolio';
+export { backtest } from './backtest/backtest';
+export { study } from './study/study';
+export { buildStyles } from './series/styles';

@@ -12,6 +12,8 @@ export const LIMITS = {
   /** Matrix GARCH searches over half the square of each mode's size. */
   matrixGarchMode: 200,
   horizon: 100_000,
+  simulatedDates: 1_000_000,
+  replications: 100_000,
 } as const;
 
 export function checkLimit(count: number, limit: number, noun: string, subject: string, remedy: string): void {

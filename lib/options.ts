@@ -53,6 +53,7 @@ export function callback<T>(): v.GenericSchema<T> {
 
 export const flag = v.boolean('true or false');
 export const text = v.string('a string');
+export const texts = v.array(text, 'an array of strings');
 export const finite = numberWhere('a finite number', Number.isFinite);
 export const positive = numberWhere('a number above 0', (x) => x > 0 && x < Infinity);
 export const nonNegative = numberWhere('a number of at least 0', (x) => x >= 0 && x < Infinity);

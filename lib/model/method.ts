@@ -2,7 +2,7 @@
 import type { Reordering } from '../covariance/reordered';
 import { quote, TdccError } from '../errors';
 import { checkLimit, LIMITS } from '../limits';
-import { joinedLabels, type Layout, type Mode } from '../series/layout';
+import { firstRepeated, joinedLabels, type Layout, type Mode } from '../series/layout';
 import { entryCount, formatShape, invertOrder, type Shape, transposedOrder } from '../series/shape';
 
 /** Sample, linear shrinkage, or nonlinear shrinkage. */
@@ -57,6 +57,15 @@ export function parseMethod(given: string, shape: Shape): Method {
   checkLimit(Math.max(...workingShape(method, shape)), limit, 'rows', `A matrix of ${name}`, remedy);
   if (core || blend) checkLimit(entryCount(shape), LIMITS.denseSize, 'rows', `A matrix of ${name}`, remedy);
   return method;
+}
+
+/** `names` has every method in its usual spelling, and `models` those other than `equal`. */
+export function parseMethodList(given: readonly string[], shape: Shape, allowEqual: boolean): { names: string[]; models: Method[] } {
+  const parsed = given.map((name) => (allowEqual && name.trim().toLowerCase() === EQUAL ? null : parseMethod(name, shape)));
+  const names = parsed.map((method) => method?.name ?? EQUAL);
+  const repeated = firstRepeated(names);
+  if (repeated !== undefined) throw new TdccError('INVALID_OPTION', `methods has ${repeated} twice. List each once.`);
+  return { names, models: parsed.filter((method) => method !== null) };
 }
 
 export function workingShape({ family, rowMode }: Method, shape: Shape): Shape {

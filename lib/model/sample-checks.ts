@@ -2,7 +2,7 @@
 import { firstDependentRow } from '../algebra';
 import { counted, listOf, quote, TdccError, type Warning } from '../errors';
 import { notFinite } from '../series/flatten';
-import { looksLikePrices } from '../series/prices';
+import { holdsPrices } from '../series/prices';
 import { lengthOf, placeName, type SeriesData } from '../series/tensor-series';
 import type { Method } from './method';
 
@@ -67,11 +67,10 @@ export function checkSample(series: SeriesData, fewestDates: number): void {
     seen.set(prints[entry], [...alike, entry]);
   });
 
-  const priced = length < FEWEST_DATES ? [] : names.filter((_, entry) => looksLikePrices(series.values, names.length, entry));
-  if (2 * priced.length > names.length) {
+  if (length >= FEWEST_DATES && holdsPrices(series)) {
     throw new TdccError(
       'LOOKS_LIKE_PRICES',
-      `${listOf(priced.map(quote), 3)}: always positive and slow to move, like prices. The model needs returns: read the file with prices: true (--prices).`,
+      'Most entries are never negative and move slowly, like prices. The model needs returns: convert them, or read the file with prices: true (--prices).',
     );
   }
 }

@@ -6,9 +6,7 @@ import { fingerprint } from '../encoding';
 import { describe, messageOf, TdccError } from '../errors';
 import { fields, finite, finiteNumbers, integer, oneOf, parse, text } from '../options';
 import { isoDate } from '../series/calendar';
-import { makeLayout } from '../series/layout';
-import { checkSize } from '../series/shape';
-import { shapeOption } from '../series/tensor-series';
+import { layoutSchema } from '../series/layout';
 import { UNITS } from '../series/unit';
 import { parseMethod, workingShape } from './method';
 import { MEAN_KINDS, type ModelData, VARIANCES } from './model-data';
@@ -53,7 +51,7 @@ const statuses = list(oneOf(STATUSES));
 const errors = list(v.nullable(finite));
 
 const bodySchema = fields({
-  layout: fields({ shape: shapeOption, modes: list(fields({ name: text, labels: list(text) })), names: list(text) }),
+  layout: layoutSchema,
   unit: oneOf(UNITS),
   parameters: fields({
     method: text,
@@ -82,8 +80,6 @@ const bodySchema = fields({
 
 /** Whether every array has the size that the shape and the method call for. */
 function sizesAgree({ layout, parameters, state, history, diagnostics }: ModelData): boolean {
-  checkSize(layout.shape, 1, 'The model');
-  makeLayout(layout.shape, layout.modes, layout.names);
   const method = parseMethod(parameters.method, layout.shape);
   const shape = workingShape(method, layout.shape);
   const entries = layout.names.length;

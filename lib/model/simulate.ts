@@ -4,12 +4,13 @@ import * as v from 'valibot';
 import { cholesky, filled, identity, kroneckerMultiply, squareRoots, times } from '../algebra';
 import type { Covariance } from '../covariance/covariance';
 import { TdccError } from '../errors';
+import { LIMITS } from '../limits';
 import { fields, finite, finiteNumbers, integer, isList, nonNegative, oneOf, parse, parseOptions, positive } from '../options';
 import { checkAbort } from '../parallel/job';
 import { weekdays } from '../series/calendar';
 import { makeLayout, type Mode } from '../series/layout';
-import { checkSize, entryCount, rowOf, type Shape } from '../series/shape';
-import { modesOption, shapeOption, TensorSeries } from '../series/tensor-series';
+import { checkSize, entryCount, rowOf, type Shape, shapeOption } from '../series/shape';
+import { modesOption, TensorSeries } from '../series/tensor-series';
 import { checkIntercept, checkPersistence } from './create-model';
 import { DccDynamics } from './dcc-dynamics';
 import { DEFAULT_METHOD, parseMethod } from './method';
@@ -65,12 +66,10 @@ const BURN_IN = 200;
 export const PAPER_SHAPE = [10, 11, 4];
 /** @internal */
 export const seedOption = v.optional(integer(0, 2 ** 32 - 1), 1);
-/** @internal */
-export const lengthOption = integer(1, 1_000_000);
 
 const simulateOptions = fields({
   shape: v.optional(shapeOption, PAPER_SHAPE),
-  length: v.optional(lengthOption, 1000),
+  length: v.optional(integer(1, LIMITS.simulatedDates), 1000),
   seed: seedOption,
   omega: v.optional(v.unknown(), 0.4),
   a: v.optional(v.unknown(), 0.05),

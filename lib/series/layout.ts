@@ -1,6 +1,8 @@
 // What a series' entries are called.
+import * as v from 'valibot';
 import { quote, TdccError } from '../errors';
-import { coordinatesOf, entryCount, formatShape, type Shape } from './shape';
+import { fields, text, texts } from '../options';
+import { checkSize, coordinatesOf, entryCount, formatShape, type Shape, shapeOption } from './shape';
 
 export interface Mode {
   readonly name: string;
@@ -67,6 +69,18 @@ export function makeLayout(shape: Shape, given?: readonly Partial<Mode>[], names
   checkLabels(entryNames, entryCount(shape), 'names of entries', shape);
   return { shape: Object.freeze([...shape]), modes: Object.freeze(modes), names: Object.freeze(entryNames) };
 }
+
+/**
+ * For a layout that has been stored or sent.
+ * @internal
+ */
+export const layoutSchema = v.pipe(
+  fields({ shape: shapeOption, modes: v.array(fields({ name: text, labels: texts }), 'an array'), names: texts }),
+  v.transform(({ shape, modes, names }) => {
+    checkSize(shape, 1, 'The layout');
+    return makeLayout(shape, modes, names);
+  }),
+);
 
 /** Where each of `wanted` stands in `names`. Null if the two are not the same names. */
 export function orderByName(names: readonly string[], wanted: readonly string[]): Int32Array | null {

@@ -1,4 +1,6 @@
-// Telling prices from returns, by their numbers alone.
+// Telling prices from returns by their numbers alone, and turning the one into the other.
+import { TdccError } from '../errors';
+import { placeName, type SeriesData, windowOf } from './tensor-series';
 
 // Returns have almost no autocorrelation, and prices nearly 1. Twenty dates of prices usually exceed this.
 const PRICE_AUTOCORRELATION = 0.5;
@@ -18,4 +20,29 @@ export function looksLikePrices(values: Float64Array, width: number, column: num
     if (t > 0) moves += (level - levels[t - 1]) ** 2;
   });
   return 1 - moves / (2 * spread) > PRICE_AUTOCORRELATION;
+}
+
+/** In place, as decimals. The result is a view with one row fewer. A NaN spoils the returns on both sides of it. */
+export function toReturns(prices: Float64Array, width: number, logarithmic: boolean): Float64Array {
+  const count = Math.max(0, prices.length - width);
+  for (let at = 0; at < count; at++) {
+    const ratio = prices[at + width] / prices[at];
+    prices[at] = logarithmic ? Math.log(ratio) : ratio - 1;
+  }
+  return prices.subarray(0, count);
+}
+
+/** Whether most of a series' entries look like prices. */
+export function holdsPrices({ values, names }: SeriesData): boolean {
+  return 2 * names.filter((_, entry) => looksLikePrices(values, names.length, entry)).length > names.length;
+}
+
+/** The series itself, or its simple returns if it holds prices. */
+export function returnsOfSeries(series: SeriesData, prices: boolean = holdsPrices(series)): SeriesData {
+  if (!prices) return series;
+  const at = series.values.findIndex((price) => !(price > 0));
+  if (at >= 0) {
+    throw new TdccError('INVALID_INPUT', `The price of ${placeName(series.names, series.dates, at)} is ${series.values[at]}. Prices must be above 0.`);
+  }
+  return { ...windowOf(series, 1, Infinity), values: toReturns(series.values.slice(), series.names.length, false), unit: 'decimal' };
 }

@@ -1,7 +1,11 @@
 // Shapes of row-major tensors: the last mode moves fastest.
 import { checkLimit, LIMITS } from '../limits';
+import { integer, listOfAtLeastOne } from '../options';
 
 export type Shape = readonly number[];
+
+/** @internal */
+export const shapeOption = listOfAtLeastOne(integer(1));
 
 export function entryCount(shape: Shape): number {
   return shape.reduce((count, size) => count * size, 1);

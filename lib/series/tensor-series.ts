@@ -1,10 +1,10 @@
 import * as v from 'valibot';
 import { counted, expected, quote, TdccError, type Warning } from '../errors';
-import { fields, integer, listOfAtLeastOne, oneOf, parseOptions, text } from '../options';
+import { fields, oneOf, parseOptions, text, texts } from '../options';
 import { checkRising, isoDate } from './calendar';
 import { dimensionsOf, flatten, type Nested } from './flatten';
 import { type Layout, layoutOf, makeLayout, type Mode } from './layout';
-import { checkSize, entryCount, formatShape, invertOrder, pickColumns, sameShape, type Shape, transposedOrder } from './shape';
+import { checkSize, entryCount, formatShape, invertOrder, pickColumns, sameShape, type Shape, shapeOption, transposedOrder } from './shape';
 import type { Source } from './source';
 import { inferUnit, type Unit, UNITS } from './unit';
 
@@ -99,10 +99,6 @@ export interface SeriesOptions {
   /** `column-major`: within each date the first mode moves fastest, as in R and MATLAB. */
   order?: 'row-major' | 'column-major';
 }
-
-/** @internal */
-export const shapeOption = listOfAtLeastOne(integer(1));
-const texts = v.array(text, 'an array of strings');
 
 /** @internal */
 export const modesOption = v.array(

@@ -1,0 +1,130 @@
+import * as v from 'valibot';
+import { counted, TdccError, type Warning } from '../errors';
+import { checkLimit, LIMITS } from '../limits';
+import { EQUAL, parseMethodList } from '../model/method';
+import { checkFinite, FEWEST_DATES } from '../model/sample-checks';
+import { checkLikelihood, estimationFields, type EstimationOptions } from '../model/settings';
+import { fields, flag, integer, listOfAtLeastOne, nonNegative, oneOf, parseOptions, positive, text } from '../options';
+import { sharedCopy } from '../parallel/batch';
+import { batchFields, type BatchOptions, runBatch } from '../parallel/run-batch';
+import { type Rule, RULES } from '../portfolio/rules';
+import { boundsFrom, portfolioFields, type PortfolioOptions } from '../portfolio/weight-bounds';
+import { periodsPerYearOf } from '../series/calendar';
+import { type Layout, layoutOf } from '../series/layout';
+import { checkSeries, dateName, type TensorSeries } from '../series/tensor-series';
+import { type Unit, UNITS } from '../series/unit';
+import type { AccountingOptions } from './accounting';
+import { defaultMethods } from './default-methods';
+import { varianceTest } from './statistics';
+import { type MethodResult, Track } from './track';
+import type { WindowOutcome } from './window-task';
+import { backtestWindows } from './windows';
+
+export interface BacktestOptions extends EstimationOptions, PortfolioOptions, BatchOptions {
+  /** Each is tested against the first. */
+  methods?: readonly string[];
+  /** Dates in each fit. By default the paper's 630, or half the series if that is less. */
+  window?: number;
+  /** Fit on every earlier date. `window` is then the length of the first fit. */
+  expanding?: boolean;
+  /** Default 1. Between refits the model is updated with fixed parameters. */
+  refitEvery?: number;
+  /** Default `min-variance`. */
+  rule?: Rule;
+  /** The cost of trading, in basis points of the amount traded. */
+  costBps?: number;
+  /** By default from the dates. */
+  periodsPerYear?: number;
+  /** By default that of the series. */
+  unit?: Unit;
+}
+
+export interface Backtest extends Layout, AccountingOptions {
+  /** The dates out of sample: the series' from row `window` on. */
+  readonly dates: readonly string[] | undefined;
+  readonly window: number;
+  readonly expanding: boolean;
+  readonly refitEvery: number;
+  readonly rule: Rule;
+  readonly results: readonly MethodResult[];
+  readonly warnings: readonly Warning[];
+}
+
+const PAPER_WINDOW = 630;
+const TRADING_DAYS = 252;
+
+const backtestOptions = fields({
+  methods: v.optional(listOfAtLeastOne(text)),
+  window: v.optional(integer(FEWEST_DATES)),
+  expanding: v.optional(flag, false),
+  refitEvery: v.optional(integer(1), 1),
+  rule: v.optional(oneOf(RULES), 'min-variance'),
+  costBps: v.optional(nonNegative, 0),
+  periodsPerYear: v.optional(positive),
+  unit: v.optional(oneOf(UNITS)),
+  ...portfolioFields,
+  ...estimationFields,
+  ...batchFields,
+});
+
+function windowFor(length: number, given: number | undefined): number {
+  const window = given ?? Math.max(FEWEST_DATES, Math.min(PAPER_WINDOW, Math.floor(length / 2)));
+  // A standard deviation needs two returns.
+  if (length >= window + 2) return window;
+  throw new TdccError('TOO_FEW_DATES', `The series has ${counted(length, 'date')}, which leaves fewer than 2 after a window of ${window}. Use a shorter window, or more dates.`);
+}
+
+function seriesWarnings(series: TensorSeries, periodsKnown: boolean): Warning[] {
+  const warnings = [...series.warnings];
+  if (!periodsKnown) {
+    warnings.push({ code: 'PERIODS_ASSUMED', message: `The series has no dates, so ${TRADING_DAYS} periods a year are assumed. Set periodsPerYear (--periods-per-year).` });
+  }
+  if (series.source?.logReturns) {
+    warnings.push({ code: 'LOG_RETURNS', message: 'Portfolio returns are weighted sums, which is exact only for simple returns. These are log returns.' });
+  }
+  return warnings;
+}
+
+function failureWarnings({ method, failures }: MethodResult): Warning[] {
+  if (failures.length === 0) return [];
+  const [{ date, reason }] = failures;
+  return [{ code: 'WINDOWS_FAILED', message: `${method} failed in ${counted(failures.length, 'window')}, where the weights before were held. First on ${date}: ${reason}` }];
+}
+
+/** Rolling out-of-sample portfolios. The weights for a date use only the rows before it. */
+export async function backtest(series: TensorSeries, options?: BacktestOptions): Promise<Backtest> {
+  checkSeries(series);
+  const parsed = parseOptions(backtestOptions, options);
+  const { expanding, refitEvery, rule, costBps, mean, variances, likelihood } = parsed;
+  const chosen = parsed.methods ? { methods: parsed.methods, warnings: [] } : defaultMethods(series.shape);
+  const { names, models } = parseMethodList(chosen.methods, series.shape, true);
+  const settings = { mean, variances, likelihood };
+  checkLikelihood(settings, models, series.shape);
+  const window = windowFor(series.length, parsed.window);
+  const [length, width] = [series.length - window, series.names.length];
+  checkLimit(names.length * length * width, LIMITS.values, 'weights', 'The backtest', 'Run fewer methods at a time, or fewer dates.');
+  const bounds = boundsFrom(parsed, width, series.names);
+  checkFinite(series);
+  const periods = parsed.periodsPerYear ?? periodsPerYearOf(series.dates);
+  const accounting = { unit: parsed.unit ?? series.unit, periodsPerYear: periods ?? TRADING_DAYS, costBps };
+
+  const values = sharedCopy(series.values);
+  const tracks = names.map((name) => new Track(name, window, length, width));
+  const fitted = tracks.filter(({ method }) => method !== EQUAL);
+  const schedule = { window, expanding, refitEvery, rule };
+  const spec = { layout: layoutOf(series), dates: series.dates ?? null, methods: models.map(({ name }) => name), settings, bounds, ...schedule };
+  await runBatch({ kind: backtestWindows, spec, values }, parsed, (index, outcomes) => {
+    fitted.forEach((track, m) => { track.record(index * refitEvery, (outcomes as WindowOutcome[])[m]); });
+  });
+
+  const finished = tracks.map((track) => track.finish(values.subarray(window * width), (row) => dateName(series.dates, row), accounting));
+  const results = finished.map((result, m) => ({ ...result, varianceTest: m === 0 ? null : varianceTest(result.returns, finished[0].returns) }));
+  return {
+    ...layoutOf(series),
+    dates: series.dates?.slice(window),
+    ...schedule,
+    ...accounting,
+    results,
+    warnings: [...chosen.warnings, ...seriesWarnings(series, periods !== null), ...results.flatMap(failureWarnings)],
+  };
+}

@@ -1,0 +1,26 @@
+import type { Warning } from '../errors';
+import { EQUAL } from '../model/method';
+import { entryCount, type Shape } from '../series/shape';
+
+const DEFAULT_METHODS = ['tdcc-s', 'tdcc-s+core+blend', 'vdcc-nls', 'vdcc-nls+blend', 'static-nls', EQUAL];
+
+// A dense method factorises an N × N matrix on every date.
+const LARGEST_DENSE = 500;
+// On a vector, +core also takes an N × N eigensystem on every date of every window.
+const LARGEST_VECTOR_FOR_CORE = 100;
+
+export function defaultMethods(shape: Shape): { methods: string[]; warnings: Warning[] } {
+  const entries = entryCount(shape);
+  let methods = DEFAULT_METHODS;
+  let reason = '';
+  if (entries > LARGEST_DENSE) {
+    methods = ['tdcc-s', EQUAL];
+    reason = `With ${entries} entries, above ${LARGEST_DENSE}, the dense methods are`;
+  } else if (shape.length === 1 && entries > LARGEST_VECTOR_FOR_CORE) {
+    methods = methods.filter((method) => !method.includes('+core'));
+    reason = `For a vector of more than ${LARGEST_VECTOR_FOR_CORE} entries, +core is`;
+  }
+  const omitted = DEFAULT_METHODS.filter((method) => !methods.includes(method));
+  const message = `${reason} slow, and left out: ${omitted.join(', ')}. To include any, name it in methods (--methods).`;
+  return { methods, warnings: omitted.length > 0 ? [{ code: 'METHODS_LEFT_OUT', message }] : [] };
+}

@@ -1,0 +1,84 @@
+// One method's way through a backtest, put together from its windows in whatever order they finish.
+import { filled, mean } from '../algebra';
+import type { Warning } from '../errors';
+import { rowOf } from '../series/shape';
+import { type AccountingOptions, type Accounts, keepAccounts } from './accounting';
+import { type ValueAtRisk, valueAtRisk, type VarianceTest } from './statistics';
+import type { WindowOutcome } from './window-task';
+
+export interface Failure {
+  /** The first date with held weights. For a series with no dates, "row" and its number. */
+  readonly date: string;
+  /** That date's row in the series. */
+  readonly index: number;
+  readonly reason: string;
+}
+
+export interface MethodResult extends Accounts {
+  readonly method: string;
+  /** One row for each date, held over that date. */
+  readonly weights: Float64Array;
+  /** √(w'Σw) for each date. Null where there was no forecast. */
+  readonly predictedVolatility: readonly (number | null)[];
+  /** Realised over predicted risk. This and the next two count the dates with a forecast; `equal` has none. */
+  readonly riskRatio: number | null;
+  /** The mean Gaussian log-density of a date's returns under its forecast. */
+  readonly logLikelihood: number | null;
+  readonly valueAtRisk: readonly ValueAtRisk[];
+  /** Against the first method, for which it is null. */
+  readonly varianceTest: VarianceTest | null;
+  readonly failures: readonly Failure[];
+  /** The earliest of each code, and how many windows gave it. */
+  readonly warnings: readonly (Warning & { readonly windows: number })[];
+}
+
+export class Track {
+  private readonly weights: Float64Array;
+  private readonly forecasts: ({ volatility: number; surprise: number; logLikelihood: number } | null)[];
+  private readonly failures: Omit<Failure, 'date'>[] = [];
+  private readonly warnings = new Map<string, Warning & { windows: number; first: number }>();
+
+  constructor(
+    readonly method: string,
+    private readonly firstRow: number,
+    length: number,
+    private readonly width: number,
+  ) {
+    this.weights = filled(length * width, 1 / width);
+    this.forecasts = new Array<null>(length).fill(null);
+  }
+
+  /** `start` is the window's first date, counted from the backtest's first. */
+  record(start: number, { weights, variances, surprises, logLikelihoods, warnings, failure }: WindowOutcome): void {
+    this.weights.set(weights, start * this.width);
+    variances.forEach((variance, t) => {
+      this.forecasts[start + t] = { volatility: Math.sqrt(variance), surprise: surprises[t], logLikelihood: logLikelihoods[t] };
+    });
+    if (failure !== null) this.failures.push({ index: this.firstRow + start + variances.length, reason: failure });
+    for (const warning of warnings) {
+      const known = this.warnings.get(warning.code);
+      const earliest = known && known.first < start ? known : { ...warning, first: start };
+      this.warnings.set(warning.code, { ...earliest, windows: (known?.windows ?? 0) + 1 });
+    }
+  }
+
+  finish(assetReturns: Float64Array, nameDate: (row: number) => string, options: AccountingOptions): Omit<MethodResult, 'varianceTest'> {
+    const { weights, forecasts, width } = this;
+    forecasts.forEach((forecast, t) => {
+      if (forecast === null && t > 0) weights.set(rowOf(weights, t - 1, width), t * width);
+    });
+    const made = forecasts.filter((forecast) => forecast !== null);
+    const standardized = made.map(({ surprise, volatility }) => surprise / volatility);
+    return {
+      method: this.method,
+      ...keepAccounts(weights, assetReturns, width, options),
+      weights,
+      predictedVolatility: forecasts.map((forecast) => forecast?.volatility ?? null),
+      riskRatio: made.length > 0 ? Math.sqrt(mean(standardized.map((z) => z * z))) : null,
+      logLikelihood: made.length > 0 ? mean(made.map(({ logLikelihood }) => logLikelihood)) : null,
+      valueAtRisk: valueAtRisk(standardized),
+      failures: this.failures.sort((a, b) => a.index - b.index).map((failure) => ({ date: nameDate(failure.index), ...failure })),
+      warnings: [...this.warnings.values()].sort((a, b) => (a.code < b.code ? -1 : 1)).map(({ code, message, windows }) => ({ code, message, windows })),
+    };
+  }
+}

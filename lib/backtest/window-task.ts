@@ -1,0 +1,87 @@
+// One window of a backtest: fit every method once, then forecast and update through the dates that follow.
+import { combine, dot } from '../algebra';
+import { TdccError, type Warning } from '../errors';
+import { Estimator } from '../model/estimator';
+import { Forecaster } from '../model/forecaster';
+import { parseMethod } from '../model/method';
+import { staleWarnings } from '../model/sample-checks';
+import type { Settings } from '../model/settings';
+import type { Bounds } from '../optimize/bounds';
+import { checkAbort } from '../parallel/job';
+import { applyRule, type Rule } from '../portfolio/rules';
+import { rowOf } from '../series/shape';
+import { dateName, lengthOf, type SeriesData, windowOf } from '../series/tensor-series';
+
+export interface WindowTask {
+  /** The fitting window, and then the dates to hold portfolios on. */
+  series: SeriesData;
+  fitLength: number;
+  methods: readonly string[];
+  settings: Settings;
+  rule: Rule;
+  bounds: Bounds | null;
+}
+
+/** One method in one window. After a failure the arrays stop short, at the date that failed. */
+export interface WindowOutcome {
+  weights: Float64Array;
+  /** w'Σw */
+  variances: Float64Array;
+  /** w'(x − μ) */
+  surprises: Float64Array;
+  logLikelihoods: Float64Array;
+  /** The first of each code. */
+  warnings: Warning[];
+  failure: string | null;
+}
+
+function follow(task: WindowTask, name: string, estimator: () => Estimator): WindowOutcome {
+  const { series, fitLength, rule, bounds } = task;
+  const width = series.names.length;
+  const count = lengthOf(series) - fitLength;
+  const weights = new Float64Array(count * width);
+  const [variances, surprises, logLikelihoods] = [1, 2, 3].map(() => new Float64Array(count));
+  const warnings: Warning[] = [];
+  let failure: string | null = null;
+  let done = 0;
+
+  try {
+    const model = estimator().estimate(parseMethod(name, series.shape));
+    warnings.push(...model.diagnostics.warnings, ...staleWarnings(model.history.repeats, series.names));
+    const forecaster = new Forecaster(model.layout, model.parameters);
+    for (let state = model.state; done < count; done++) {
+      checkAbort();
+      const t = fitLength + done;
+      if (done > 0) state = forecaster.step(state, rowOf(series.values, t - 1, width), dateName(series.dates, t - 1));
+      const forecast = forecaster.forecast(state);
+      const portfolio = applyRule(rule, forecast, bounds);
+      warnings.push(...portfolio.warnings);
+      weights.set(portfolio.weights, done * width);
+
+      // Only now is date t's return looked at, to judge the forecast.
+      const { covariance, mean } = forecast;
+      const error = combine(1, rowOf(series.values, t, width), -1, mean);
+      variances[done] = dot(portfolio.weights, covariance.apply(portfolio.weights));
+      surprises[done] = dot(portfolio.weights, error);
+      logLikelihoods[done] = -(width * Math.log(2 * Math.PI) + covariance.logDet() + dot(error, covariance.applyInverse(error))) / 2;
+    }
+  } catch (error) {
+    if (!(error instanceof TdccError) || error.code === 'ABORTED') throw error;
+    failure = error.message;
+  }
+
+  return {
+    weights: weights.subarray(0, done * width),
+    variances: variances.subarray(0, done),
+    surprises: surprises.subarray(0, done),
+    logLikelihoods: logLikelihoods.subarray(0, done),
+    warnings: warnings.filter((warning) => warnings.find(({ code }) => code === warning.code) === warning),
+    failure,
+  };
+}
+
+export function runWindow(task: WindowTask): WindowOutcome[] {
+  let estimator: Estimator | undefined;
+  const shared = (): Estimator => (estimator ??= new Estimator(windowOf(task.series, 0, task.fitLength), task.settings));
+  return task.methods.map((name) => follow(task, name, shared));
+}

@@ -1,0 +1,4 @@
+import { serve } from '../parallel/serve';
+import { runWindow } from './window-task';
+
+export = serve(runWindow);

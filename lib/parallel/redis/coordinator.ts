@@ -1,0 +1,152 @@
+// Hands a batch's tasks to workers through BullMQ. A run is named by its content and a job by its task, so a
+// restarted coordinator finds its own replies and queues nothing twice.
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Queue } from 'bullmq';
+import { bytesOf } from '../../encoding';
+import { TdccError } from '../../errors';
+import { packageVersion } from '../../version';
+import { type Batch, batchId, decode, encode, type Executor } from '../batch';
+import { abortError } from '../job';
+import { whenAborted } from '../run-options';
+import { connect, type Connection, HEARTBEAT_KEY, inTime, keysOf, QUEUE, type TaskMessage, type TaskReply } from './connection';
+
+const POLL_MILLISECONDS = 50;
+const REVIEW_MILLISECONDS = 1000;
+// Time to start a worker by hand, or for one to be restarted.
+const WORKER_WAIT_MILLISECONDS = 15_000;
+const CLEAN_UP_MILLISECONDS = 5000;
+// What a killed coordinator leaves behind is kept this long, for its restart.
+const KEEP_SECONDS = 7 * 24 * 3600;
+// Far below the 512 MB that one Redis value can hold.
+const PIECE_BYTES = 2 ** 24;
+const PAGE = 500;
+
+class RemoteRun<Spec> {
+  private readonly version = packageVersion();
+  private readonly run: string;
+  private readonly keys: ReturnType<typeof keysOf>;
+  private readonly queue: Queue<TaskMessage>;
+  /** The first item of this run's list of replies. It changes if another coordinator makes the list anew. */
+  private marker: string | null = null;
+  private repliesRead = 0;
+  private workerSeenAt = Date.now();
+
+  constructor(
+    private readonly connection: Connection,
+    private readonly batch: Batch<Spec>,
+    readonly pending: Set<number>,
+  ) {
+    this.run = `${this.version}-${batchId(batch).slice(0, 32)}`;
+    this.keys = keysOf(this.run);
+    this.queue = new connection.bullmq.Queue<TaskMessage>(QUEUE, { connection: connection.redis, streams: { events: { maxLen: 1 } } });
+    // Failures come through the commands' own promises.
+    this.queue.on('error', () => undefined);
+  }
+
+  /** Publishes the run unless it is there already, as it is after a restart. */
+  async attach(deliver: (index: number, result: unknown) => void): Promise<void> {
+    const { redis } = this.connection;
+    if ((await inTime(redis.exists(this.keys.data, this.keys.replies))) < 2) await this.upload();
+    this.marker = await inTime(redis.lindex(this.keys.replies, 0));
+    this.repliesRead = 0;
+    while (await this.collect(deliver, true));
+    const indices = [...this.pending];
+    for (let first = 0; first < indices.length; first += PAGE) {
+      const jobs = indices.slice(first, first + PAGE).map((index) => ({
+        name: this.batch.kind.name,
+        data: { version: this.version, run: this.run, index },
+        opts: { jobId: this.jobId(index), removeOnComplete: true, removeOnFail: { age: KEEP_SECONDS }, attempts: 3 },
+      }));
+      await inTime(this.queue.addBulk(jobs));
+    }
+  }
+
+  /** Returns whether there were replies. Refusals from before a restart are passed over, and tried again. */
+  async collect(deliver: (index: number, result: unknown) => void, old = false): Promise<boolean> {
+    const replies = await inTime(this.connection.redis.lrange(this.keys.replies, this.repliesRead + 1, this.repliesRead + PAGE));
+    this.repliesRead += replies.length;
+    for (const reply of replies.map((text) => decode(text) as TaskReply)) {
+      if ('result' in reply) {
+        if (this.pending.delete(reply.index)) deliver(reply.index, reply.result);
+      } else if (!old) {
+        throw new TdccError('INVALID_TASK', `A worker refused a task: ${reply.refusal}`);
+      }
+    }
+    return replies.length > 0;
+  }
+
+  /** Looks for what would otherwise be a silent wait. Returns whether the run is still in Redis. */
+  async review(): Promise<boolean> {
+    const { redis, address } = this.connection;
+    if (await inTime(redis.exists(HEARTBEAT_KEY))) this.workerSeenAt = Date.now();
+    if (Date.now() - this.workerSeenAt > WORKER_WAIT_MILLISECONDS) {
+      throw new TdccError('NO_WORKER', `No worker has listened on Redis at ${address} for ${WORKER_WAIT_MILLISECONDS / 1000} s. Start one with: tdcc worker --redis URL`);
+    }
+    const failed = (await inTime(this.queue.getFailed(0, PAGE))).find(({ data }) => data.run === this.run && this.pending.has(data.index));
+    if (failed) throw new TdccError('WORKER_FAILED', `Task ${failed.data.index} failed each time that a worker tried it: ${failed.failedReason}`);
+    const renewed = await inTime(Promise.all(Object.values(this.keys).map((key) => redis.expire(key, KEEP_SECONDS))));
+    return renewed.every(Boolean) && this.marker === (await inTime(redis.lindex(this.keys.replies, 0)));
+  }
+
+  async cleanUp(keepReplies: boolean): Promise<void> {
+    if (!keepReplies) await this.connection.redis.del(this.keys.data, this.keys.replies);
+    await Promise.all([...this.pending].map((index) => this.queue.remove(this.jobId(index))));
+    await this.queue.trimEvents(0);
+    await this.queue.close();
+  }
+
+  private jobId(index: number): string {
+    return `${this.run}-${index}`;
+  }
+
+  private async upload(): Promise<void> {
+    const { data, replies } = this.keys;
+    const bytes = bytesOf(this.batch.values);
+    const transaction = this.connection.redis.multi().del(data, replies).rpush(data, encode(this.batch.spec));
+    for (let at = 0; at < bytes.length; at += PIECE_BYTES) transaction.rpush(data, bytes.subarray(at, at + PIECE_BYTES));
+    transaction.rpush(replies, `${Date.now()} ${process.pid}`).expire(data, KEEP_SECONDS).expire(replies, KEEP_SECONDS);
+    // Allowing a megabyte a second.
+    const failure = (await inTime(transaction.exec(), 30_000 + bytes.length / 1000))?.find(([error]) => error !== null)?.[0];
+    if (failure) throw failure;
+  }
+}
+
+export function onRedis<Spec>(batch: Batch<Spec>, url: string, signal: AbortSignal | undefined): Executor {
+  return async (indices, deliver) => {
+    const connection = await connect(url);
+    const run = new RemoteRun(connection, batch, new Set(indices));
+    // What the caller's own callback throws is no fault of Redis.
+    let callerFailure: unknown;
+    const handOver = (index: number, result: unknown): void => {
+      try {
+        if (!signal?.aborted) deliver(index, result);
+      } catch (error) {
+        throw (callerFailure = error);
+      }
+    };
+    const follow = async (): Promise<void> => {
+      await run.attach(handOver);
+      for (let reviewedAt = Date.now(); run.pending.size > 0; ) {
+        if (signal?.aborted) throw abortError(signal.reason);
+        if (!(await run.collect(handOver))) await sleep(POLL_MILLISECONDS);
+        if (run.pending.size === 0 || Date.now() - reviewedAt < REVIEW_MILLISECONDS) continue;
+        if (!(await run.review())) await run.attach(handOver);
+        reviewedAt = Date.now();
+      }
+    };
+
+    let stopListening: (() => void) | undefined;
+    let keepReplies = false;
+    try {
+      await Promise.race([follow(), new Promise((_, reject) => (stopListening = whenAborted(signal, reject)))]);
+    } catch (error) {
+      // Finished tasks stay for a run that is only interrupted, so that repeating the call resumes it.
+      keepReplies = run.pending.size < indices.length;
+      throw error instanceof TdccError || error === callerFailure ? error : connection.unavailable(error);
+    } finally {
+      stopListening?.();
+      await inTime(run.cleanUp(keepReplies), CLEAN_UP_MILLISECONDS).catch(() => undefined);
+      connection.redis.disconnect();
+    }
+  };
+}

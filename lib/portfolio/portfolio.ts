@@ -1,0 +1,61 @@
+import { dot } from '../algebra';
+import { type Covariance, CovarianceForm } from '../covariance/covariance';
+import { DenseCovariance } from '../covariance/dense';
+import { expected, TdccError, type Warning } from '../errors';
+import { fields, finiteNumbers, parse, parseOptions } from '../options';
+import { applyRule, type Rule } from './rules';
+import { boundsFrom, portfolioFields, type PortfolioOptions } from './weight-bounds';
+
+/** A `Forecast`, or your own mean with its covariance. */
+export interface PortfolioInput {
+  readonly mean: ArrayLike<number>;
+  readonly covariance: Covariance;
+  readonly names?: readonly string[];
+}
+
+export interface Portfolio {
+  /** One for each entry, summing to 1. */
+  readonly weights: Float64Array;
+  /** For one period, in the unit of the returns. */
+  readonly expectedReturn: number;
+  readonly volatility: number;
+  readonly warnings: readonly Warning[];
+}
+
+const portfolioOptions = fields(portfolioFields);
+
+function formOf(forecast: unknown): CovarianceForm {
+  const covariance = (forecast as Partial<PortfolioInput> | null | undefined)?.covariance;
+  if (covariance instanceof CovarianceForm) return covariance;
+  if (typeof covariance?.toDense !== 'function') throw expected('what model.forecast() returns', 'the forecast', forecast, 'INVALID_INPUT');
+  const matrix = parse(finiteNumbers, covariance.toDense(), 'covariance.toDense()', 'INVALID_INPUT');
+  if (matrix.length > 0 && matrix.length === covariance.size ** 2) return new DenseCovariance(matrix);
+  throw new TdccError('SHAPE_MISMATCH', `covariance.toDense() gave ${matrix.length} values, but its size is ${covariance.size}.`);
+}
+
+/** @internal */
+export function portfolioBy(rule: Rule, forecast: PortfolioInput, options?: PortfolioOptions): Portfolio {
+  const covariance = formOf(forecast);
+  const mean = parse(finiteNumbers, forecast.mean, "the forecast's mean", 'INVALID_INPUT');
+  if (mean.length !== covariance.size) {
+    throw new TdccError('SHAPE_MISMATCH', `The forecast's mean has ${mean.length} values, but its covariance has ${covariance.size} entries.`);
+  }
+  const bounds = boundsFrom(parseOptions(portfolioOptions, options), covariance.size, forecast.names);
+  const { weights, warnings } = applyRule(rule, { mean, covariance }, bounds);
+  return { weights, expectedReturn: dot(weights, mean), volatility: Math.sqrt(dot(weights, covariance.apply(weights))), warnings };
+}
+
+/** Minimises w'Σw. */
+export function minVariance(forecast: PortfolioInput, options?: PortfolioOptions): Portfolio {
+  return portfolioBy('min-variance', forecast, options);
+}
+
+/** Maximises w'μ / w'Σw, the paper's objective. */
+export function meanVariance(forecast: PortfolioInput, options?: PortfolioOptions): Portfolio {
+  return portfolioBy('mean-variance', forecast, options);
+}
+
+/** Maximises w'μ / √(w'Σw). */
+export function maxSharpe(forecast: PortfolioInput, options?: PortfolioOptions): Portfolio {
+  return portfolioBy('max-sharpe', forecast, options);
+}

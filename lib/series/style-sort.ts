@@ -1,0 +1,51 @@
+// Sorts stocks into the cells of a tensor by their characteristics.
+import { entryAt, type Shape } from './shape';
+
+export interface StyleMode {
+  /** The characteristic. With neither `levels` nor `breakpoints`, each of its values is a label. */
+  column: string;
+  /** Default `column`. */
+  name?: string;
+  /** Cut a number into this many groups of equal count, lowest first. */
+  levels?: number;
+  /** Or cut it at these values. A stock exactly on one goes below it. */
+  breakpoints?: readonly number[];
+  /** Find the quantiles within each cell of the earlier modes, and not over all stocks. */
+  within?: boolean;
+}
+
+/** One stock at one time. `traits` has a value for each mode: a label's position, or a number. */
+export interface Profile {
+  stock: number;
+  traits: readonly number[];
+  size: number;
+}
+
+/** Ties stay together, so the groups may be of unequal count. */
+function quantiles(values: readonly number[], levels: number): number[] {
+  const sorted = Float64Array.from(values).sort();
+  return Array.from({ length: levels - 1 }, (_, j) => sorted[Math.ceil(((j + 1) * sorted.length) / levels) - 1]);
+}
+
+function groupBy<T>(items: readonly T[], keyOf: (item: T) => number): Map<number, T[]> {
+  const groups = new Map<number, T[]>();
+  for (const item of items) {
+    const key = keyOf(item);
+    const group = groups.get(key) ?? [];
+    group.push(item);
+    groups.set(key, group);
+  }
+  return groups;
+}
+
+/** The stocks of each cell that has any. */
+export function sortIntoCells(profiles: readonly Profile[], modes: readonly StyleMode[], shape: Shape): Map<number, Profile[]> {
+  const placed = profiles.map((profile) => ({ ...profile, coordinates: [] as number[] }));
+  modes.forEach(({ levels, breakpoints, within }, k) => {
+    for (const peers of groupBy(placed, ({ coordinates }) => (within ? entryAt(coordinates, shape) : 0)).values()) {
+      const cuts = levels === undefined ? breakpoints : quantiles(peers.map(({ traits }) => traits[k]), levels);
+      for (const { traits, coordinates } of peers) coordinates.push(cuts ? cuts.filter((cut) => cut < traits[k]).length : traits[k]);
+    }
+  });
+  return groupBy(placed, ({ coordinates }) => entryAt(coordinates, shape));
+}

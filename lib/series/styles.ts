@@ -1,0 +1,159 @@
+// From a panel of stocks to a tensor of styles, and from style weights back to stocks.
+import * as v from 'valibot';
+import { counted, listOf, quote, TdccError, type Warning } from '../errors';
+import { checked, fields, finite, finiteNumbers, flag, integer, listOfAtLeastOne, oneOf, parse, parseOptions, text } from '../options';
+import { compareDates, isoDate } from './calendar';
+import { type Characteristics, type MatchedTable, matchTable } from './characteristics';
+import { type Layout, makeLayout } from './layout';
+import { returnsOfSeries } from './prices';
+import { checkSize } from './shape';
+import { type Profile, sortIntoCells, type StyleMode } from './style-sort';
+import { checkSeries, TensorSeries } from './tensor-series';
+
+export interface StylesOptions {
+  /** A string is a column whose values are categories. */
+  modes: readonly (string | StyleMode)[];
+  /** A style's return is the mean of its stocks' (the default), or that of its largest stock by `size`. */
+  style?: 'mean' | 'largest';
+  /** Columns of the table. `ticker` and `date` are found by their usual names if absent. */
+  size?: string;
+  ticker?: string;
+  date?: string;
+  /** Whether the panel holds prices. Inferred if absent. */
+  prices?: boolean;
+}
+
+export interface Styles {
+  readonly series: TensorSeries;
+  /** The panel's names, which is the order of `stockWeights`. */
+  readonly tickers: readonly string[];
+  /** Tickers on only one side. */
+  readonly unmatched: { readonly returns: readonly string[]; readonly characteristics: readonly string[] };
+  readonly warnings: readonly Warning[];
+  /** The tickers of each style on a date. By default, on the date after the last. */
+  members(options?: { date?: string }): string[][];
+  /** Shares each style's weight equally among its members. */
+  stockWeights(styleWeights: ArrayLike<number>, options?: { date?: string }): Float64Array;
+}
+
+const rising = (values: number[]): boolean => values.every((value, i) => i === 0 || value > values[i - 1]);
+
+const styleMode = v.pipe(
+  v.unknown(),
+  v.transform((mode) => (typeof mode === 'string' ? { column: mode } : mode)),
+  fields({
+    column: text,
+    name: v.optional(text),
+    levels: v.optional(integer(1, 1000)),
+    breakpoints: v.optional(v.pipe(listOfAtLeastOne(finite), v.check(rising, 'numbers in rising order'))),
+    within: v.optional(flag),
+  }),
+  v.check(({ levels, breakpoints }) => levels === undefined || breakpoints === undefined, 'levels or breakpoints, but not both,'),
+);
+
+const stylesOptions = fields({
+  modes: listOfAtLeastOne(styleMode),
+  style: v.optional(oneOf(['mean', 'largest']), 'mean'),
+  size: v.optional(text),
+  ticker: v.optional(text),
+  date: v.optional(text),
+  prices: v.optional(flag),
+});
+const tableSchema = listOfAtLeastOne(checked<Characteristics>('an object', (row) => typeof row === 'object' && row !== null));
+const dateOptions = fields({ date: v.optional(isoDate) });
+
+/** The stocks of each style, given how many of the table's rows are known. It remembers the last answer. */
+function membership({ rows }: MatchedTable, layout: Layout, modes: readonly StyleMode[], largestOnly: boolean): (known: number) => number[][] {
+  let last: { known: number; members: number[][] } | undefined;
+  return (known) => {
+    if (last?.known === known) return last.members;
+    const latest = new Map<number, Profile | null>(rows.slice(0, known).map(({ stock, profile }) => [stock, profile]));
+    const profiles = [...latest.values()].filter((profile) => profile !== null).sort((a, b) => a.stock - b.stock);
+    const cells = sortIntoCells(profiles, modes, layout.shape);
+    const empty = layout.names.filter((_, cell) => !cells.has(cell));
+    if (empty.length > 0) {
+      const date = rows[known - 1]?.date;
+      throw new TdccError(
+        'EMPTY_STYLE',
+        `No stock falls in ${empty.length === 1 ? 'the style' : `${empty.length} styles:`} ${listOf(empty.map(quote))}${date ? ` as of ${date}` : ''}. ` +
+          'Use fewer levels, sort within the earlier modes (within, --within), merge or leave out a small category, or add stocks.',
+      );
+    }
+    const members = layout.names.map((_, cell) => {
+      const stocks = cells.get(cell) ?? [];
+      return (largestOnly ? [stocks.reduce((best, other) => (other.size > best.size ? other : best))] : stocks).map(({ stock }) => stock);
+    });
+    last = { known, members };
+    return members;
+  };
+}
+
+/** How many of the rows, oldest first, pass a test that the later ones fail. */
+function countWhile(rows: MatchedTable['rows'], test: (date: string) => boolean): number {
+  let [low, high] = [0, rows.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    const { date } = rows[middle];
+    if (date === null || test(date)) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+/** Shares each style's weight equally among its members, which are positions among `count` stocks. */
+export function spreadWeights(styleWeights: Float64Array, members: readonly (readonly number[])[], count: number): Float64Array {
+  if (styleWeights.length !== members.length) {
+    throw new TdccError('SHAPE_MISMATCH', `There are ${styleWeights.length} weights for ${members.length} styles. Give one for each.`);
+  }
+  const weights = new Float64Array(count);
+  members.forEach((stocks, style) => { for (const stock of stocks) weights[stock] += styleWeights[style] / stocks.length; });
+  return weights;
+}
+
+const LOOK_AHEAD: Warning = {
+  code: 'LOOK_AHEAD',
+  message: 'The characteristics have no dates, so every date is sorted by the same ones. A backtest on these styles looks ahead. To avoid that, add a date column.',
+};
+
+/** A dated table is used point-in-time: a row counts for the returns after its date, until the stock's next row. */
+export function buildStyles(panel: TensorSeries, characteristics: readonly Characteristics[], options: StylesOptions): Styles {
+  checkSeries(panel, 'the panel');
+  const { style, prices, ...columns } = parseOptions(stylesOptions, options);
+  if (style === 'largest' && columns.size === undefined) {
+    throw new TdccError('INVALID_OPTION', 'style "largest" needs size (--size): the column that says which stock is largest.');
+  }
+  const { values, dates, names: tickers, unit } = returnsOfSeries(panel, prices);
+  const table = matchTable(parse(tableSchema, characteristics, 'the characteristics', 'INVALID_INPUT'), tickers, columns);
+  const dated = table.rows[0].date !== null;
+  const knownBefore = (date: string | undefined): number => countWhile(table.rows, (other) => date !== undefined && compareDates(other, date) < 0);
+  const known = Array.from({ length: values.length / tickers.length }, (_, t) => knownBefore(dates?.[t]));
+  const first = known.findIndex((count) => count > 0);
+  if (first < 0) {
+    const cause = dates ? `start on ${table.rows[0].date}, and no return comes after that` : 'are dated, but the returns are not';
+    throw new TdccError('TOO_FEW_DATES', `The characteristics ${cause}. Give returns with later dates, or a table with no date column.`);
+  }
+
+  const shape = table.modes.map(({ labels }) => Math.max(1, labels.length));
+  checkSize(shape, known.length, 'The tensor of styles');
+  const layout = makeLayout(shape, table.modes);
+  const membersGiven = membership(table, layout, columns.modes, style === 'largest');
+  const returns = new Float64Array((known.length - first) * layout.names.length);
+  for (let t = first, at = 0; t < known.length; t++) {
+    for (const stocks of membersGiven(known[t])) returns[at++] = stocks.reduce((total, stock) => total + values[t * tickers.length + stock], 0) / stocks.length;
+  }
+
+  const dropped = { code: 'DATES_DROPPED', message: `${counted(first, 'date')} left out, up to the first characteristics on ${table.rows[0].date}.` };
+  const warnings = [...table.warnings, ...(dated ? [] : [LOOK_AHEAD]), ...(first > 0 ? [dropped] : [])];
+  const membersOn = (when: unknown): number[][] => {
+    const { date } = parseOptions(dateOptions, when);
+    return membersGiven(date === undefined ? countWhile(table.rows, (other) => compareDates(other, dates?.at(-1) ?? other) <= 0) : knownBefore(date));
+  };
+  return {
+    series: new TensorSeries({ ...layout, values: returns, dates: dates?.slice(first), unit }, undefined, [...panel.warnings, ...(dated ? [] : [LOOK_AHEAD])]),
+    tickers,
+    unmatched: table.unmatched,
+    warnings,
+    members: (when) => membersOn(when).map((stocks) => stocks.map((stock) => tickers[stock])),
+    stockWeights: (styleWeights, when) => spreadWeights(parse(finiteNumbers, styleWeights, 'the weights', 'INVALID_INPUT'), membersOn(when), tickers.length),
+  };
+}

@@ -1,0 +1,4 @@
+import { serve } from '../parallel/serve';
+import { runReplication } from './replication';
+
+export = serve(runReplication);

@@ -1,0 +1,125 @@
+import * as v from 'valibot';
+import { mean, standardDeviation } from '../algebra';
+import { fingerprint } from '../encoding';
+import { checkLimit, LIMITS } from '../limits';
+import { paperMethods, parseMethodList } from '../model/method';
+import { VARIANCES } from '../model/model-data';
+import { FEWEST_DATES } from '../model/sample-checks';
+import { checkLikelihood, estimationFields, type EstimationOptions, type Settings } from '../model/settings';
+import { PAPER_SHAPE, seedOption } from '../model/simulate';
+import { fields, integer, listOfAtLeastOne, oneOf, parseOptions, text, texts } from '../options';
+import type { BatchKind } from '../parallel/batch';
+import { batchFields, type BatchOptions, runBatch } from '../parallel/run-batch';
+import { checkSize, entryCount, type Shape, shapeOption } from '../series/shape';
+import type { ReplicationOutcome, ReplicationTask } from './replication';
+
+/** `variances` (default `entrywise`) both generates the data and estimates it. */
+export interface StudyOptions extends EstimationOptions, BatchOptions {
+  /** Default 10×11×4. */
+  shape?: readonly number[];
+  /** Default 500, 750 and 1000. */
+  lengths?: readonly number[];
+  /** Default the paper's: nine for three modes. */
+  methods?: readonly string[];
+  /** Default 20. */
+  replications?: number;
+  seed?: number;
+  /** The loss needs N × N matrices, so it is averaged over every n-th date. Default 1 up to 100 entries, else 25. */
+  lossEvery?: number;
+}
+
+export interface StudyResult {
+  readonly method: string;
+  readonly length: number;
+  /** Null if no replication could be fitted. */
+  readonly meanLoss: number | null;
+  /** Null with fewer than two losses. */
+  readonly standardError: number | null;
+  /** Of the replications that could be fitted, in order. */
+  readonly losses: Float64Array;
+  readonly failures: readonly { readonly replication: number; readonly reason: string }[];
+}
+
+interface StudySpec {
+  readonly shape: Shape;
+  readonly lengths: readonly number[];
+  readonly methods: readonly string[];
+  readonly replications: number;
+  readonly seed: number;
+  readonly lossEvery: number;
+  readonly settings: Settings;
+}
+
+export interface Study extends StudySpec {
+  /** For each length, each method. */
+  readonly results: readonly StudyResult[];
+}
+
+const lengthsOption = listOfAtLeastOne(integer(FEWEST_DATES, LIMITS.simulatedDates));
+const replicationsOption = integer(1, LIMITS.replications);
+
+const studyOptions = fields({
+  shape: v.optional(shapeOption, PAPER_SHAPE),
+  lengths: v.optional(lengthsOption, [500, 750, 1000]),
+  methods: v.optional(listOfAtLeastOne(text)),
+  replications: v.optional(replicationsOption, 20),
+  seed: seedOption,
+  lossEvery: v.optional(integer(1)),
+  ...estimationFields,
+  variances: v.optional(oneOf(VARIANCES), 'entrywise'),
+  ...batchFields,
+});
+
+/** @internal */
+export const studyReplications: BatchKind<StudySpec> = {
+  name: 'study',
+  workerFile: require.resolve('./replication-worker'),
+  schema: fields({ shape: shapeOption, lengths: lengthsOption, methods: texts, replications: replicationsOption, seed: seedOption, lossEvery: integer(1), settings: fields(estimationFields) }),
+
+  taskCount({ shape, lengths, replications }) {
+    checkSize(shape, Math.max(...lengths), 'The study');
+    checkLimit(entryCount(shape), LIMITS.denseSize, 'entries', 'The study', 'Its loss needs N×N matrices: use a smaller shape.');
+    return lengths.length * replications;
+  },
+
+  taskAt({ lengths, replications: _count, seed, ...rest }, _values, index): ReplicationTask {
+    const length = lengths[index % lengths.length];
+    // A replication's data depends on nothing else, so a longer study extends a shorter one.
+    const hash = fingerprint([seed, length, Math.floor(index / lengths.length)]);
+    return { ...rest, length, seed: Number.parseInt(hash.slice(0, 8), 16) };
+  },
+};
+
+function summarize(method: string, length: number, outcomes: ReplicationOutcome): StudyResult {
+  const losses = Float64Array.from(outcomes.flatMap((outcome) => ('loss' in outcome ? [outcome.loss] : [])));
+  return {
+    method,
+    length,
+    meanLoss: losses.length > 0 ? mean(losses) : null,
+    standardError: losses.length > 1 ? standardDeviation(losses) / Math.sqrt(losses.length) : null,
+    losses,
+    failures: outcomes.flatMap((outcome, replication) => ('failure' in outcome ? [{ replication, reason: outcome.failure }] : [])),
+  };
+}
+
+/** The paper's simulation experiment, at the defaults of `simulate`. */
+export async function study(options?: StudyOptions): Promise<Study> {
+  const parsed = parseOptions(studyOptions, options);
+  const { shape, replications, seed, variances, likelihood } = parsed;
+  const lengths = [...new Set(parsed.lengths)];
+  const { names: methods, models } = parseMethodList(parsed.methods ?? paperMethods(shape.length), shape, false);
+  const settings = { mean: parsed.mean, variances, likelihood };
+  checkLikelihood(settings, models, shape);
+  const lossEvery = parsed.lossEvery ?? (entryCount(shape) <= 100 ? 1 : 25);
+  const spec = { shape, lengths, methods, replications, seed, lossEvery, settings };
+
+  const outcomes: ReplicationOutcome[] = [];
+  await runBatch({ kind: studyReplications, spec, values: new Float64Array(0) }, parsed, (index, outcome) => {
+    outcomes[index] = outcome as ReplicationOutcome;
+  });
+  const results = lengths.flatMap((length, l) => {
+    const own = outcomes.filter((_, index) => index % lengths.length === l);
+    return methods.map((method, m) => summarize(method, length, own.map((outcome) => outcome[m])));
+  });
+  return { ...spec, results };
+}
