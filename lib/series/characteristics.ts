@@ -23,8 +23,7 @@ export interface MatchedTable {
 }
 
 const TICKER_COLUMN = /^(ticker|symbol|code|stock|id|permno|stkcd|ts_code)$/i;
-/** @internal */
-export const DATE_COLUMN = /^((as.?of|trade|effective|report|data|end).?)?date$|^as.?of$/i;
+const DATE_COLUMN = /^((as.?of|trade|effective|report|data|end).?)?date$|^as.?of$/i;
 
 function columnNamed(wanted: string, columns: readonly string[]): string {
   const found = columns.find((column) => column === wanted) ?? columns.find((column) => column.toLowerCase() === wanted.toLowerCase());
@@ -74,6 +73,9 @@ export function matchTable(table: readonly Characteristics[], tickers: readonly 
     throw new TdccError('INVALID_INPUT', `No value in the column ${quote(tickerColumn)} is a ticker of the returns (${listOf(tickers, 3)}). Name the right column with ticker (--ticker).`);
   }
 
+  const needed = [...wanted.modes.map(({ column }) => columnNamed(column, columns)), ...(sizeColumn === undefined ? [] : [sizeColumn])];
+  const complete = matched.filter(({ row }) => needed.every((column) => textIn(row, column) !== ''));
+  if (complete.length === 0) throw new TdccError('INVALID_INPUT', `No stock has all of ${listOf(needed.map(quote))}. Fill them in, or sort by other columns.`);
   const sorts = wanted.modes.map(({ column: given, name = given, levels, breakpoints }) => {
     const column = columnNamed(given, columns);
     const count = breakpoints ? breakpoints.length + 1 : levels;
@@ -81,7 +83,7 @@ export function matchTable(table: readonly Characteristics[], tickers: readonly 
       const labels = Array.from({ length: count }, (_, i) => `${name}${i + 1}`);
       return { name, labels, traitOf: (row: Characteristics, ticker: string) => numberIn(row, column, ticker) };
     }
-    const labels = [...new Set(matched.map(({ row }) => textIn(row, column)))].filter((label) => label !== '').sort(new Intl.Collator('en', { numeric: true }).compare);
+    const labels = [...new Set(complete.map(({ row }) => textIn(row, column)))].sort(new Intl.Collator('en', { numeric: true }).compare);
     const positions = new Map(labels.map((label, i) => [label, i]));
     return { name, labels, traitOf: (row: Characteristics) => positions.get(textIn(row, column)) ?? NaN };
   });
@@ -103,11 +105,13 @@ export function matchTable(table: readonly Characteristics[], tickers: readonly 
     characteristics: [...new Set(listed.flatMap(({ row, stock }) => (stock === undefined ? [textIn(row, tickerColumn)] : [])))],
   };
   const incomplete = [...new Set(rows.flatMap(({ stock, profile }) => (profile ? [] : [tickers[stock]])))];
+  const respelled = [...new Set(matched.flatMap(({ row, stock }) => (textIn(row, tickerColumn) === tickers[stock] ? [] : [`${textIn(row, tickerColumn)} as ${tickers[stock]}`])))];
   return {
     rows: rows.sort((a, b) => (a.date === null || b.date === null ? 0 : timeOf(a.date) - timeOf(b.date))),
     modes: sorts.map(({ name, labels }) => ({ name, labels })),
     unmatched,
     warnings: [
+      ...(respelled.length > 0 ? [{ code: 'TICKERS_RESPELLED', message: `Matched despite their spelling: ${listOf(respelled)}.` }] : []),
       ...leftOut('UNMATCHED_TICKERS', unmatched.returns, 'with returns but no characteristics'),
       ...leftOut('UNMATCHED_TICKERS', unmatched.characteristics, 'with characteristics but no returns'),
       ...leftOut('MISSING_CHARACTERISTICS', incomplete, 'while a characteristic is missing'),

@@ -133,7 +133,7 @@ export function buildStyles(panel: TensorSeries, characteristics: readonly Chara
     throw new TdccError('TOO_FEW_DATES', `The characteristics ${cause}. Give returns with later dates, or a table with no date column.`);
   }
 
-  const shape = table.modes.map(({ labels }) => Math.max(1, labels.length));
+  const shape = table.modes.map(({ labels }) => labels.length);
   checkSize(shape, known.length, 'The tensor of styles');
   const layout = makeLayout(shape, table.modes);
   const membersGiven = membership(table, layout, columns.modes, style === 'largest');

@@ -1,0 +1,39 @@
+// A table that has been found and described, ready to be read in the wide or the long layout.
+import { listOf, quote, TdccError } from '../errors';
+import { type Column, enterRow } from './columns';
+import { type Decimal, decimalOf } from './numbers';
+import type { Panel } from './panel';
+import type { ReadOptions } from './read-options';
+import type { Rows } from './rows';
+
+export interface Body {
+  rows: Rows;
+  positions: readonly number[];
+  columns: readonly Column[];
+  /** The number of cells in a row. */
+  width: number;
+  /** The distinct dates, oldest first, and each row's place among them. */
+  calendar: { dates: string[]; places: Int32Array } | undefined;
+  /** For a lone entry that the file does not name. */
+  fallbackName: string;
+  options: ReadOptions;
+}
+
+export type BodyPanel = Omit<Panel, 'source'> & { decimal: Decimal; column: string | null };
+
+export function decimalIn({ rows, positions, width, options }: Body, columns: readonly Column[]): Decimal {
+  function* cells(): Iterable<string> {
+    for (const position of positions) {
+      enterRow(rows, position, width);
+      for (const { cell } of columns) yield rows.text(cell);
+    }
+  }
+  return options.decimal ?? decimalOf(cells(), rows.delimiter);
+}
+
+/** The position of `wanted` among `names`, in any letter case. */
+export function findName(wanted: string, names: readonly string[], option: string): number {
+  const at = names.includes(wanted) ? names.indexOf(wanted) : names.findIndex((name) => name.toLowerCase() === wanted.toLowerCase());
+  if (at >= 0) return at;
+  throw new TdccError('INVALID_OPTION', `${option} names ${quote(wanted)}, which is not there. The choices are ${listOf([...new Set(names)].map(quote), 20)}.`);
+}

@@ -1,0 +1,80 @@
+// Whether a panel holds prices, and what is suspect about them.
+import { median, sum } from '../algebra';
+import { counted, listOf, quote, TdccError, type Warning } from '../errors';
+import { looksLikePrices } from '../series/prices';
+import { dateName } from '../series/tensor-series';
+import { columnName, type Panel } from './panel';
+
+// With fewer dates, neither autocorrelation nor the lack of a loss says anything.
+const ENOUGH_DATES = 20;
+// Returns change by their own size from one date to the next, and prices by far less.
+const SMALL_MOVE = 0.2;
+
+type Verdict = 'prices' | 'returns' | 'unsure' | 'blank';
+
+function judge({ values, width }: Panel, column: number): Verdict {
+  const levels: number[] = [];
+  for (let at = column; at < values.length; at += width) {
+    if (values[at] < 0) return 'returns';
+    if (values[at] > 0) levels.push(values[at]);
+  }
+  if (levels.every((level) => level === levels[0])) return 'blank';
+  const smallMoves = median(levels.slice(1).map((level, t) => Math.abs(level / levels[t] - 1))) < SMALL_MOVE;
+  if (levels.length < ENOUGH_DATES) return smallMoves ? 'prices' : 'returns';
+  if (looksLikePrices(values, width, column)) return 'prices';
+  // Noise about a level of 1 could be gross returns.
+  return smallMoves && Math.abs(median(levels) - 1) > 0.1 ? 'prices' : 'unsure';
+}
+
+/** Portfolio weights, as a backtest writes them, also move slowly and may all be positive. */
+function holdsWeights({ values, width }: Panel): boolean {
+  const total = Math.round(sum(values.subarray(0, width)));
+  for (let row = 0; row < values.length; row += width) if (!(Math.abs(sum(values.subarray(row, row + width)) - total) < 1e-9)) return false;
+  return total >= 1 && total < width;
+}
+
+export function inferPrices(panel: Panel): boolean {
+  if (panel.prices !== undefined) return panel.prices;
+  if (panel.percent || holdsWeights(panel)) return false;
+  const verdicts = Array.from({ length: panel.width }, (_, column) => judge(panel, column));
+  const [prices, returns, unsure] = (['prices', 'returns', 'unsure'] as const).map((verdict) => verdicts.indexOf(verdict));
+  if (panel.values.length < ENOUGH_DATES * panel.width && returns >= 0) return panel.values.every((value) => !(value < 0)) && 2 * verdicts.filter((verdict) => verdict === 'prices').length > panel.width;
+  if (unsure < 0 && (prices < 0 || returns < 0)) return prices >= 0;
+  const name = (column: number): string => quote(columnName(panel, column));
+  const doubt = unsure >= 0 ? `${name(unsure)} is never negative, but does not move as a price does` : `${name(prices)} looks like prices, but ${name(returns)} like returns`;
+  throw new TdccError('AMBIGUOUS_FILE', `It is not clear whether these are prices or returns: ${doubt}. Set prices (--prices or --no-prices), or choose columns with entries (--entries).`);
+}
+
+/** In place: a price of zero is missing, and a negative one is an error. */
+export function checkPrices(panel: Panel): void {
+  const { values, width, dates } = panel;
+  for (let at = 0; at < values.length; at++) {
+    if (values[at] === 0) values[at] = NaN;
+    if (!(values[at] < 0)) continue;
+    throw new TdccError(
+      'INVALID_INPUT',
+      `The price of ${quote(columnName(panel, at % width))} on ${dateName(dates, Math.floor(at / width))} is ${values[at]}. Correct it, or if these are returns set prices to false (--no-prices).`,
+    );
+  }
+}
+
+// A split of 3 for 2 moves the price no more than a bad day can, so it must match more closely.
+function resemblesSplit(ratio: number): boolean {
+  if (ratio > 0.68 && ratio < 1.8) return false;
+  const jump = Math.max(ratio, 1 / ratio);
+  return jump > 3.5 || Math.abs(jump / Math.round(jump) - 1) < 0.07 || Math.abs(ratio * 1.5 - 1) < 0.015;
+}
+
+export function splitWarnings(panel: Panel): Warning[] {
+  const { values, width, dates } = panel;
+  const jumps: string[] = [];
+  let count = 0;
+  for (let at = width; at < values.length; at++) {
+    if (!resemblesSplit(values[at] / values[at - width]) || ++count > 3) continue;
+    const [before, after] = [values[at - width], values[at]].map((price) => Number(price.toPrecision(6)));
+    jumps.push(`${quote(columnName(panel, at % width))} on ${dateName(dates, Math.floor(at / width))} (${before} to ${after})`);
+  }
+  if (count === 0) return [];
+  const message = `${counted(count, 'jump')} in price may be an unadjusted split: ${listOf(jumps)}${count > jumps.length ? ' and more' : ''}. If so, use adjusted prices.`;
+  return [{ code: 'POSSIBLE_SPLIT', message }];
+}

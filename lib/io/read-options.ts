@@ -1,0 +1,75 @@
+import * as v from 'valibot';
+import { checked, fields, flag, integer, listOfAtLeastOne, oneOf, text } from '../options';
+import { isoDate } from '../series/calendar';
+import type { Mode } from '../series/layout';
+import { shapeOption } from '../series/shape';
+import { modesOption } from '../series/tensor-series';
+import { type Unit, UNITS } from '../series/unit';
+
+export type DateOrder = 'day-first' | 'month-first' | 'year-first';
+export type MissingPolicy = 'error' | 'drop-dates' | 'drop-columns' | 'zero';
+export const MISSING_POLICIES: readonly MissingPolicy[] = ['error', 'drop-dates', 'drop-columns', 'zero'];
+export const DATE_ORDERS: readonly DateOrder[] = ['day-first', 'month-first', 'year-first'];
+
+/** Each is inferred if absent. */
+export interface TextOptions {
+  /** A label that `TextDecoder` knows, such as `gbk` or `shift_jis`. */
+  encoding?: string;
+  /** One character. A space means any run of spaces. */
+  delimiter?: string;
+  decimal?: '.' | ',';
+  dateOrder?: DateOrder;
+}
+
+export interface ReadOptions extends TextOptions {
+  /** By default from the column names. With several files: of one file, or of all with the files first. */
+  shape?: readonly number[];
+  /** With `shape`: `column-major` if the first mode moves fastest along the columns. */
+  order?: 'row-major' | 'column-major';
+  /** Names, or names and labels, in place of those inferred. */
+  modes?: readonly (string | Partial<Mode>)[];
+  /** Whether the file holds prices. Inferred if absent. */
+  prices?: boolean;
+  /** Turn prices into log returns, and not simple ones. */
+  logReturns?: boolean;
+  unit?: Unit;
+  /** Default `error`. */
+  missing?: MissingPolicy;
+  /** ISO dates, both included. "2020" and "2020-06" stand for the whole period. */
+  from?: string;
+  to?: string;
+  /** In a file with several tables: its number from 1, or part of its title. Default the first. */
+  table?: number | string;
+  /** Where each entry has several fields (open, close, …): the one to take. */
+  column?: string;
+  /** In a long file: the columns that say which entry a row belongs to. */
+  keys?: readonly string[];
+  /** Keep only these entries, in this order. */
+  entries?: readonly string[];
+}
+
+/** @internal */
+export const textFields = {
+  encoding: v.optional(text),
+  delimiter: v.optional(checked<string>('one character such as ";"', (value) => typeof value === 'string' && /^[\t !#-/:-@[-`{-~]$/.test(value))),
+  decimal: v.optional(oneOf(['.', ','])),
+  dateOrder: v.optional(oneOf(DATE_ORDERS)),
+};
+
+/** @internal */
+export const readOptions = fields({
+  shape: v.optional(shapeOption),
+  order: v.optional(oneOf(['row-major', 'column-major'])),
+  modes: v.optional(modesOption),
+  prices: v.optional(flag),
+  logReturns: v.optional(flag),
+  unit: v.optional(oneOf(UNITS)),
+  missing: v.optional(oneOf(MISSING_POLICIES)),
+  from: v.optional(isoDate),
+  to: v.optional(isoDate),
+  table: v.optional(v.union([integer(1), text], 'a number from 1, or part of a title,')),
+  column: v.optional(text),
+  keys: v.optional(listOfAtLeastOne(text)),
+  entries: v.optional(listOfAtLeastOne(text)),
+  ...textFields,
+});

@@ -1,0 +1,58 @@
+// One file's bytes as a panel.
+import { timeOf } from '../series/calendar';
+import type { Body } from './body';
+import { describeColumns } from './columns';
+import { readDates } from './date-column';
+import { isLong, readLong } from './long';
+import { isNpy, readNpy } from './npy';
+import type { Panel } from './panel';
+import type { ReadOptions } from './read-options';
+import type { Rows } from './rows';
+import { openSheet } from './sheet';
+import { checkStrays, chooseTable, findDateColumn, findTables, type Table, titleOf } from './tables';
+import { readWide } from './wide';
+
+/** Distinct dates, oldest first. */
+export function sortedDates(dates: Iterable<string>): string[] {
+  return [...new Set(dates)]
+    .map((date) => ({ date, time: timeOf(date) }))
+    .sort((a, b) => a.time - b.time)
+    .map(({ date }) => date);
+}
+
+function calendarOf(rows: Rows, { dateTexts, dateIndices, positions }: Table, options: ReadOptions): NonNullable<Body['calendar']> & { format: string } {
+  const written = readDates([...dateTexts.keys()], options.dateOrder, (index) => rows.line(positions[dateIndices.indexOf(index)]));
+  const dates = sortedDates(written.dates);
+  const placeOf = new Map(dates.map((date, t) => [date, t]));
+  const places = written.dates.map((date) => placeOf.get(date) ?? 0);
+  return { dates, places: new Int32Array(dateIndices).map((index) => places[index]), format: written.format };
+}
+
+export function readPanel(bytes: Buffer, fallbackName: string, options: ReadOptions): Panel {
+  if (isNpy(bytes)) return readNpy(bytes);
+  const { rows, format, encoding } = openSheet(bytes, options);
+  const dateColumn = findDateColumn(rows);
+  const tables = findTables(rows, dateColumn);
+  const chosen = chooseTable(tables, options.table);
+  const table = tables[chosen];
+  const skipped = checkStrays(rows, table, dateColumn?.column);
+  const calendar = dateColumn ? calendarOf(rows, table, options) : undefined;
+  const body: Body = { rows, ...describeColumns(rows, table, dateColumn?.column), positions: table.positions, calendar, fallbackName, options };
+
+  const long = calendar !== undefined && isLong(body);
+  const { decimal, column, ...panel } = long ? readLong(body, calendar) : readWide(body);
+  return {
+    ...panel,
+    warnings: [...skipped, ...panel.warnings],
+    source: {
+      format,
+      encoding,
+      delimiter: format === 'text' && body.width > 1 ? rows.delimiter : null,
+      decimal,
+      table: { number: chosen + 1, count: tables.length, title: titleOf(table) },
+      layout: long ? 'long' : 'wide',
+      column,
+      dateFormat: calendar?.format ?? null,
+    },
+  };
+}

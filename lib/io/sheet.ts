@@ -1,0 +1,61 @@
+// Opens text, a workbook or a zip archive as rows, finding the encoding and the delimiter.
+import { createRequire } from 'node:module';
+import { writtenDate } from './date-forms';
+import { startsWith, unreadable } from './load';
+import { isNumber } from './numbers';
+import type { TextOptions } from './read-options';
+import { Rows } from './rows';
+import { toUtf8 } from './text-encoding';
+
+export interface Sheet {
+  rows: Rows;
+  format: 'text' | 'xlsx';
+  encoding: string | null;
+}
+
+// In order of preference, for a tie.
+const DELIMITERS = ['\t', ';', ',', '|', ' '];
+const SAMPLE_ROWS = 120;
+/** Enough of a row to tell what kind it is. */
+export const LEADING_CELLS = 12;
+
+/** The leading cells of the first rows that have any text. */
+export function sampleRows(rows: Rows): string[][] {
+  const sample: string[][] = [];
+  for (rows.seek(0); sample.length < SAMPLE_ROWS && rows.advance(LEADING_CELLS); ) {
+    const cells = rows.cells(LEADING_CELLS);
+    if (cells.some((cell) => cell !== '')) sample.push(cells);
+  }
+  return sample;
+}
+
+/** The delimiter that makes the largest share of the text into numbers and dates, or else the most cells. */
+function delimiterOf(text: Buffer): string {
+  const whole = sampleRows(new Rows(text, '\t'));
+  // One column of numbers with decimal commas, under a header with no comma.
+  const oneColumn = whole.every((cells, r) => cells.length === 1 && (/^[+-]?\d+(,\d+)?$/.test(cells[0]) || (r === 0 && !/[,;|]/.test(cells[0]))));
+  if (oneColumn && whole.some(([cell]) => cell.includes(','))) return '\t';
+
+  const scores = DELIMITERS.map((delimiter) => {
+    const sample = sampleRows(new Rows(text, delimiter));
+    const readable = sample.flat().filter((cell) => isNumber(cell) || writtenDate(cell) !== null).length;
+    const widths = sample.map((cells) => cells.length);
+    const split = widths.filter((width) => width > 1 && width === widths[widths.length >> 1]).length;
+    return delimiter === ' ' ? 0.9 * readable : readable + split / 2;
+  });
+  return DELIMITERS[scores.indexOf(Math.max(...scores))];
+}
+
+export function openSheet(file: Buffer, options: TextOptions): Sheet {
+  let bytes = file;
+  if (startsWith(bytes, '\xd0\xcf\x11\xe0')) throw unreadable('This is an old .xls workbook, or one with a password. Save it as .xlsx or CSV.');
+  if (startsWith(bytes, 'PK\x03\x04')) {
+    // Loaded here, since most programs never open an archive.
+    const { openArchive } = createRequire(__filename)('./workbook') as typeof import('./workbook');
+    const { content, isWorkbook } = openArchive(bytes);
+    if (isWorkbook) return { rows: new Rows(content, ','), format: 'xlsx', encoding: null };
+    bytes = content;
+  }
+  const { text, encoding } = toUtf8(bytes, options.encoding);
+  return { rows: new Rows(text, options.delimiter ?? delimiterOf(text)), format: 'text', encoding };
+}

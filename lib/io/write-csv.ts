@@ -1,0 +1,35 @@
+// CSV that spreadsheets open safely, and that `readReturns` reads back unchanged.
+
+// A spreadsheet would run these as formulas, and an apostrophe before them marks text. A label that already
+// has such an apostrophe gets one more, so that reading can always take one off.
+const NEEDS_APOSTROPHE = /^('*[=+\-@\t\r]|'+\d)/;
+
+export function unescapeLabel(cell: string): string {
+  return /^'+[=+\-@\t\r\d]/.test(cell) ? cell.slice(1) : cell;
+}
+
+function cellText(cell: string | number): string {
+  if (typeof cell === 'number') return String(cell);
+  const text = NEEDS_APOSTROPHE.test(cell) ? `'${cell}` : cell;
+  // Semicolons and tabs too, since some spreadsheets split on them.
+  return /[",;\t\n\r]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+}
+
+export function csvLine(cells: readonly (string | number)[]): string {
+  return `${cells.map(cellText).join(',')}\n`;
+}
+
+const LINES_PER_PIECE = 64;
+
+/** A row for each date. Each of `blocks` holds the same share of the columns, row after row. */
+export function* csvTable(names: readonly string[], dates: readonly string[] | undefined, blocks: readonly Float64Array[]): Iterable<string> {
+  const width = names.length / blocks.length;
+  let piece = csvLine(dates ? ['date', ...names] : names);
+  for (let t = 0; t < blocks[0].length / width; t++) {
+    piece += `${dates ? `${dates[t]},` : ''}${blocks.map((block) => block.subarray(t * width, (t + 1) * width).join(',')).join(',')}\n`;
+    if ((t + 1) % LINES_PER_PIECE > 0) continue;
+    yield piece;
+    piece = '';
+  }
+  yield piece;
+}
