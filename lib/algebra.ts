@@ -235,12 +235,16 @@ export function symmetricEigen(matrix: Float64Array): Eigensystem {
   const vectors = matrix.slice();
   const values = new Float64Array(sideOf(matrix));
   if (native().symmetricEigen(vectors, values)) return { values, vectors };
-  throw new TdccError('NO_CONVERGENCE', 'Eigenvalues could not be found. Look for extreme returns in the data.');
+  throw new TdccError(
+    'NO_CONVERGENCE',
+    'Eigenvalues could not be found. Look for extreme returns in the data.',
+  );
 }
 
 export function fromEigen({ values, vectors }: Eigensystem): Float64Array {
   const n = values.length;
   const weighted = new Float64Array(n * n);
-  for (let i = 0; i < n; i++) for (let j = 0; j < n; j++) weighted[i * n + j] = values[i] * vectors[i * n + j];
+  for (let i = 0; i < n; i++)
+    for (let j = 0; j < n; j++) weighted[i * n + j] = values[i] * vectors[i * n + j];
   return symmetrize(transposeMultiply(vectors, weighted, n));
 }

@@ -8,6 +8,7 @@ export type ErrorCode =
   | 'INVALID_DATE'
   | 'DUPLICATE_DATE'
   | 'TOO_FEW_DATES'
+  | 'EMPTY_DATE_RANGE'
   | 'CONSTANT_ENTRY'
   | 'DUPLICATE_ENTRY'
   | 'SINGULAR_MATRIX'

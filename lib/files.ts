@@ -13,7 +13,11 @@ const REASONS: Record<string, string | undefined> = {
 
 export function fileError(cause: unknown, verb: string, path: string): TdccError {
   if (cause instanceof TdccError) return cause;
-  return new TdccError('FILE_ACCESS', `Cannot ${verb} ${path}: ${REASONS[String(codeOf(cause))] ?? messageOf(cause)}.`, { cause });
+  return new TdccError(
+    'FILE_ACCESS',
+    `Cannot ${verb} ${path}: ${REASONS[String(codeOf(cause))] ?? messageOf(cause)}.`,
+    { cause },
+  );
 }
 
 /** Finds a path that cannot be written before a long run, and not after it. */

@@ -27,3 +27,5 @@ export { type Study, study, type StudyOptions } from './study/study';
 export { readCharacteristics } from './io/read-characteristics';
 export type { ReadOptions } from './io/read-options';
 export { readReturns } from './io/read-returns';
+
+export { renderReport, type ReportContent } from './report/render-report';

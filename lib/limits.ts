@@ -16,7 +16,13 @@ export const LIMITS = {
   replications: 100_000,
 } as const;
 
-export function checkLimit(count: number, limit: number, noun: string, subject: string, remedy: string): void {
+export function checkLimit(
+  count: number,
+  limit: number,
+  noun: string,
+  subject: string,
+  remedy: string,
+): void {
   if (count <= limit) return;
   throw new TdccError(
     'LIMIT_EXCEEDED',

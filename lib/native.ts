@@ -40,7 +40,14 @@ export interface Addon {
   choleskyInverse(factor: Numbers): void;
   choleskySolve(factor: Numbers, vectors: Numbers): void;
   symmetricEigen(matrix: Numbers, eigenvalues: Numbers): boolean;
-  multiply(a: Numbers, aTransposed: boolean, b: Numbers, bTransposed: boolean, depth: number, out: Numbers): void;
+  multiply(
+    a: Numbers,
+    aTransposed: boolean,
+    b: Numbers,
+    bTransposed: boolean,
+    depth: number,
+    out: Numbers,
+  ): void;
   kroneckerMultiply(shape: Shape, factors: readonly (Numbers | null)[], tensors: Numbers, out: Numbers): void;
   modeCrossProduct(shape: Shape, mode: number, left: Numbers, right: Numbers, out: Numbers): void;
 

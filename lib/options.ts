@@ -65,7 +65,9 @@ export function fields<E extends v.ObjectEntries>(entries: E): v.StrictObjectSch
 }
 
 function pathOf(issue: v.BaseIssue<unknown>, root: string): string {
-  const steps = (issue.path ?? []).map(({ key }) => (typeof key === 'number' ? `[${key}]` : `.${String(key)}`));
+  const steps = (issue.path ?? []).map(({ key }) =>
+    typeof key === 'number' ? `[${key}]` : `.${String(key)}`,
+  );
   return steps.length === 0 ? root : steps.join('').replace(/^\./, '');
 }
 

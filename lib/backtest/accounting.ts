@@ -26,14 +26,22 @@ export interface Accounts {
 }
 
 /** The value of 1 invested, after each date, and how far that is below its peak. Ruin is final. */
-export function growthOf(returns: Float64Array, unit: Unit): { wealth: Float64Array; drawdown: Float64Array } {
+export function growthOf(
+  returns: Float64Array,
+  unit: Unit,
+): { wealth: Float64Array; drawdown: Float64Array } {
   let [value, peak] = [1, 1];
   const wealth = returns.map((gain) => (value = Math.max(0, value * (1 + gain / wholeIn(unit)))));
   return { wealth, drawdown: wealth.map((now) => 1 - now / (peak = Math.max(peak, now))) };
 }
 
 /** `weights` and `assetReturns` have one row for each date. */
-export function keepAccounts(weights: Float64Array, assetReturns: Float64Array, width: number, { unit, periodsPerYear, costBps }: AccountingOptions): Accounts {
+export function keepAccounts(
+  weights: Float64Array,
+  assetReturns: Float64Array,
+  width: number,
+  { unit, periodsPerYear, costBps }: AccountingOptions,
+): Accounts {
   const length = weights.length / width;
   const whole = wholeIn(unit);
   const returns = new Float64Array(length);

@@ -4,7 +4,17 @@ import { checkLimit, LIMITS } from '../limits';
 import { EQUAL, parseMethodList } from '../model/method';
 import { checkFinite, FEWEST_DATES } from '../model/sample-checks';
 import { checkLikelihood, estimationFields, type EstimationOptions } from '../model/settings';
-import { fields, flag, integer, listOfAtLeastOne, nonNegative, oneOf, parseOptions, positive, text } from '../options';
+import {
+  fields,
+  flag,
+  integer,
+  listOfAtLeastOne,
+  nonNegative,
+  oneOf,
+  parseOptions,
+  positive,
+  text,
+} from '../options';
 import { sharedCopy } from '../parallel/batch';
 import { batchFields, type BatchOptions, runBatch } from '../parallel/run-batch';
 import { type Rule, RULES } from '../portfolio/rules';
@@ -31,6 +41,8 @@ export interface BacktestOptions extends EstimationOptions, PortfolioOptions, Ba
   refitEvery?: number;
   /** Default `min-variance`. */
   rule?: Rule;
+  /** Adds a long-only result for each method after the others, from the same fits. */
+  alsoLongOnly?: boolean;
   /** The cost of trading, in basis points of the amount traded. */
   costBps?: number;
   /** By default from the dates. */
@@ -59,6 +71,7 @@ const backtestOptions = fields({
   expanding: v.optional(flag, false),
   refitEvery: v.optional(integer(1), 1),
   rule: v.optional(oneOf(RULES), 'min-variance'),
+  alsoLongOnly: v.optional(flag, false),
   costBps: v.optional(nonNegative, 0),
   periodsPerYear: v.optional(positive),
   unit: v.optional(oneOf(UNITS)),
@@ -71,16 +84,26 @@ function windowFor(length: number, given: number | undefined): number {
   const window = given ?? Math.max(FEWEST_DATES, Math.min(PAPER_WINDOW, Math.floor(length / 2)));
   // A standard deviation needs two returns.
   if (length >= window + 2) return window;
-  throw new TdccError('TOO_FEW_DATES', `The series has ${counted(length, 'date')}, which leaves fewer than 2 after a window of ${window}. Use a shorter window, or more dates.`);
+  throw new TdccError(
+    'TOO_FEW_DATES',
+    `The series has ${counted(length, 'date')}, which leaves fewer than 2 after a window of ${window}. Use a shorter window, or more dates.`,
+  );
 }
 
 function seriesWarnings(series: TensorSeries, periodsKnown: boolean): Warning[] {
   const warnings = [...series.warnings];
   if (!periodsKnown) {
-    warnings.push({ code: 'PERIODS_ASSUMED', message: `The series has no dates, so ${TRADING_DAYS} periods a year are assumed. Set periodsPerYear (--periods-per-year).` });
+    warnings.push({
+      code: 'PERIODS_ASSUMED',
+      message: `The series has no dates, so ${TRADING_DAYS} periods a year are assumed. Set periodsPerYear (--periods-per-year).`,
+    });
   }
   if (series.source?.logReturns) {
-    warnings.push({ code: 'LOG_RETURNS', message: 'Portfolio returns are weighted sums, which is exact only for simple returns. These are log returns.' });
+    warnings.push({
+      code: 'LOG_RETURNS',
+      message:
+        'Portfolio returns are weighted sums, which is exact only for simple returns. These are log returns.',
+    });
   }
   return warnings;
 }
@@ -88,7 +111,12 @@ function seriesWarnings(series: TensorSeries, periodsKnown: boolean): Warning[] 
 function failureWarnings({ method, failures }: MethodResult): Warning[] {
   if (failures.length === 0) return [];
   const [{ date, reason }] = failures;
-  return [{ code: 'WINDOWS_FAILED', message: `${method} failed in ${counted(failures.length, 'window')}, where the weights before were held. First on ${date}: ${reason}` }];
+  return [
+    {
+      code: 'WINDOWS_FAILED',
+      message: `${method} failed in ${counted(failures.length, 'window')}, where the weights before were held. First on ${date}: ${reason}`,
+    },
+  ];
 }
 
 /** Rolling out-of-sample portfolios. The weights for a date use only the rows before it. */
@@ -102,29 +130,56 @@ export async function backtest(series: TensorSeries, options?: BacktestOptions):
   checkLikelihood(settings, models, series.shape);
   const window = windowFor(series.length, parsed.window);
   const [length, width] = [series.length - window, series.names.length];
-  checkLimit(names.length * length * width, LIMITS.values, 'weights', 'The backtest', 'Run fewer methods at a time, or fewer dates.');
-  const bounds = boundsFrom(parsed, width, series.names);
+  const longOnly = parsed.alsoLongOnly && !parsed.longOnly ? [false, true] : [parsed.longOnly ?? false];
+  checkLimit(
+    longOnly.length * names.length * length * width,
+    LIMITS.values,
+    'weights',
+    'The backtest',
+    'Run fewer methods at a time, or fewer dates.',
+  );
+  const bounds = longOnly.map((only) => boundsFrom({ ...parsed, longOnly: only }, width, series.names));
   checkFinite(series);
   const periods = parsed.periodsPerYear ?? periodsPerYearOf(series.dates);
   const accounting = { unit: parsed.unit ?? series.unit, periodsPerYear: periods ?? TRADING_DAYS, costBps };
 
   const values = sharedCopy(series.values);
-  const tracks = names.map((name) => new Track(name, window, length, width));
+  const tracks = longOnly.flatMap((only) =>
+    names.map((name) => new Track(name, only, window, length, width)),
+  );
   const fitted = tracks.filter(({ method }) => method !== EQUAL);
   const schedule = { window, expanding, refitEvery, rule };
-  const spec = { layout: layoutOf(series), dates: series.dates ?? null, methods: models.map(({ name }) => name), settings, bounds, ...schedule };
+  const spec = {
+    layout: layoutOf(series),
+    dates: series.dates ?? null,
+    methods: models.map(({ name }) => name),
+    settings,
+    bounds,
+    ...schedule,
+  };
   await runBatch({ kind: backtestWindows, spec, values }, parsed, (index, outcomes) => {
-    fitted.forEach((track, m) => { track.record(index * refitEvery, (outcomes as WindowOutcome[])[m]); });
+    fitted.forEach((track, m) => {
+      track.record(index * refitEvery, (outcomes as WindowOutcome[])[m]);
+    });
   });
 
-  const finished = tracks.map((track) => track.finish(values.subarray(window * width), (row) => dateName(series.dates, row), accounting));
-  const results = finished.map((result, m) => ({ ...result, varianceTest: m === 0 ? null : varianceTest(result.returns, finished[0].returns) }));
+  const finished = tracks.map((track) =>
+    track.finish(values.subarray(window * width), (row) => dateName(series.dates, row), accounting),
+  );
+  const results = finished.map((result, m) => {
+    const first = finished[m - (m % names.length)];
+    return { ...result, varianceTest: result === first ? null : varianceTest(result.returns, first.returns) };
+  });
   return {
     ...layoutOf(series),
     dates: series.dates?.slice(window),
     ...schedule,
     ...accounting,
     results,
-    warnings: [...chosen.warnings, ...seriesWarnings(series, periods !== null), ...results.flatMap(failureWarnings)],
+    warnings: [
+      ...chosen.warnings,
+      ...seriesWarnings(series, periods !== null),
+      ...results.slice(0, names.length).flatMap(failureWarnings),
+    ],
   };
 }

@@ -73,7 +73,8 @@ const NORMAL_QUANTILES = [
 export function valueAtRisk(standardized: readonly number[]): ValueAtRisk[] {
   const n = standardized.length;
   if (n === 0) return [];
-  const term = (count: number, chance: number): number => (count === 0 ? 0 : count * Math.log(count / n / chance));
+  const term = (count: number, chance: number): number =>
+    count === 0 ? 0 : count * Math.log(count / n / chance);
   return NORMAL_QUANTILES.map(({ level, quantile }) => {
     const breaches = standardized.filter((z) => z < quantile).length;
     const statistic = Math.max(0, 2 * (term(breaches, level) + term(n - breaches, 1 - level)));

@@ -16,6 +16,8 @@ export interface Failure {
 
 export interface MethodResult extends Accounts {
   readonly method: string;
+  /** Whether short sales were ruled out, by `longOnly` or `alsoLongOnly`. */
+  readonly longOnly: boolean;
   /** One row for each date, held over that date. */
   readonly weights: Float64Array;
   /** √(w'Σw) for each date. Null where there was no forecast. */
@@ -40,6 +42,7 @@ export class Track {
 
   constructor(
     readonly method: string,
+    private readonly longOnly: boolean,
     private readonly firstRow: number,
     length: number,
     private readonly width: number,
@@ -49,12 +52,20 @@ export class Track {
   }
 
   /** `start` is the window's first date, counted from the backtest's first. */
-  record(start: number, { weights, variances, surprises, logLikelihoods, warnings, failure }: WindowOutcome): void {
+  record(
+    start: number,
+    { weights, variances, surprises, logLikelihoods, warnings, failure }: WindowOutcome,
+  ): void {
     this.weights.set(weights, start * this.width);
     variances.forEach((variance, t) => {
-      this.forecasts[start + t] = { volatility: Math.sqrt(variance), surprise: surprises[t], logLikelihood: logLikelihoods[t] };
+      this.forecasts[start + t] = {
+        volatility: Math.sqrt(variance),
+        surprise: surprises[t],
+        logLikelihood: logLikelihoods[t],
+      };
     });
-    if (failure !== null) this.failures.push({ index: this.firstRow + start + variances.length, reason: failure });
+    if (failure !== null)
+      this.failures.push({ index: this.firstRow + start + variances.length, reason: failure });
     for (const warning of warnings) {
       const known = this.warnings.get(warning.code);
       const earliest = known && known.first < start ? known : { ...warning, first: start };
@@ -62,7 +73,11 @@ export class Track {
     }
   }
 
-  finish(assetReturns: Float64Array, nameDate: (row: number) => string, options: AccountingOptions): Omit<MethodResult, 'varianceTest'> {
+  finish(
+    assetReturns: Float64Array,
+    nameDate: (row: number) => string,
+    options: AccountingOptions,
+  ): Omit<MethodResult, 'varianceTest'> {
     const { weights, forecasts, width } = this;
     forecasts.forEach((forecast, t) => {
       if (forecast === null && t > 0) weights.set(rowOf(weights, t - 1, width), t * width);
@@ -71,14 +86,19 @@ export class Track {
     const standardized = made.map(({ surprise, volatility }) => surprise / volatility);
     return {
       method: this.method,
+      longOnly: this.longOnly,
       ...keepAccounts(weights, assetReturns, width, options),
       weights,
       predictedVolatility: forecasts.map((forecast) => forecast?.volatility ?? null),
       riskRatio: made.length > 0 ? Math.sqrt(mean(standardized.map((z) => z * z))) : null,
       logLikelihood: made.length > 0 ? mean(made.map(({ logLikelihood }) => logLikelihood)) : null,
       valueAtRisk: valueAtRisk(standardized),
-      failures: this.failures.sort((a, b) => a.index - b.index).map((failure) => ({ date: nameDate(failure.index), ...failure })),
-      warnings: [...this.warnings.values()].sort((a, b) => (a.code < b.code ? -1 : 1)).map(({ code, message, windows }) => ({ code, message, windows })),
+      failures: this.failures
+        .sort((a, b) => a.index - b.index)
+        .map((failure) => ({ date: nameDate(failure.index), ...failure })),
+      warnings: [...this.warnings.values()]
+        .sort((a, b) => (a.code < b.code ? -1 : 1))
+        .map(({ code, message, windows }) => ({ code, message, windows })),
     };
   }
 }

@@ -19,7 +19,8 @@ export interface WindowTask {
   methods: readonly string[];
   settings: Settings;
   rule: Rule;
-  bounds: Bounds | null;
+  /** Every method is run under each of these. */
+  bounds: readonly (Bounds | null)[];
 }
 
 /** One method in one window. After a failure the arrays stop short, at the date that failed. */
@@ -35,8 +36,13 @@ export interface WindowOutcome {
   failure: string | null;
 }
 
-function follow(task: WindowTask, name: string, estimator: () => Estimator): WindowOutcome {
-  const { series, fitLength, rule, bounds } = task;
+function follow(
+  task: WindowTask,
+  name: string,
+  bounds: Bounds | null,
+  estimator: () => Estimator,
+): WindowOutcome {
+  const { series, fitLength, rule } = task;
   const width = series.names.length;
   const count = lengthOf(series) - fitLength;
   const weights = new Float64Array(count * width);
@@ -52,7 +58,8 @@ function follow(task: WindowTask, name: string, estimator: () => Estimator): Win
     for (let state = model.state; done < count; done++) {
       checkAbort();
       const t = fitLength + done;
-      if (done > 0) state = forecaster.step(state, rowOf(series.values, t - 1, width), dateName(series.dates, t - 1));
+      if (done > 0)
+        state = forecaster.step(state, rowOf(series.values, t - 1, width), dateName(series.dates, t - 1));
       const forecast = forecaster.forecast(state);
       const portfolio = applyRule(rule, forecast, bounds);
       warnings.push(...portfolio.warnings);
@@ -63,7 +70,9 @@ function follow(task: WindowTask, name: string, estimator: () => Estimator): Win
       const error = combine(1, rowOf(series.values, t, width), -1, mean);
       variances[done] = dot(portfolio.weights, covariance.apply(portfolio.weights));
       surprises[done] = dot(portfolio.weights, error);
-      logLikelihoods[done] = -(width * Math.log(2 * Math.PI) + covariance.logDet() + dot(error, covariance.applyInverse(error))) / 2;
+      logLikelihoods[done] =
+        -(width * Math.log(2 * Math.PI) + covariance.logDet() + dot(error, covariance.applyInverse(error))) /
+        2;
     }
   } catch (error) {
     if (!(error instanceof TdccError) || error.code === 'ABORTED') throw error;
@@ -82,6 +91,7 @@ function follow(task: WindowTask, name: string, estimator: () => Estimator): Win
 
 export function runWindow(task: WindowTask): WindowOutcome[] {
   let estimator: Estimator | undefined;
-  const shared = (): Estimator => (estimator ??= new Estimator(windowOf(task.series, 0, task.fitLength), task.settings));
-  return task.methods.map((name) => follow(task, name, shared));
+  const shared = (): Estimator =>
+    (estimator ??= new Estimator(windowOf(task.series, 0, task.fitLength), task.settings));
+  return task.bounds.flatMap((bounds) => task.methods.map((name) => follow(task, name, bounds, shared)));
 }

@@ -17,7 +17,7 @@ export interface WindowsSpec {
   methods: readonly string[];
   settings: Settings;
   rule: Rule;
-  bounds: Bounds | null;
+  bounds: readonly (Bounds | null)[];
   window: number;
   expanding: boolean;
   refitEvery: number;
@@ -34,7 +34,7 @@ export const backtestWindows: BatchKind<WindowsSpec> = {
     methods: texts,
     settings: fields(estimationFields),
     rule: oneOf(RULES),
-    bounds: v.nullable(fields({ lower: boundSide, upper: boundSide })),
+    bounds: v.array(v.nullable(fields({ lower: boundSide, upper: boundSide })), 'an array'),
     window: integer(1),
     expanding: flag,
     refitEvery: integer(1),
@@ -42,8 +42,15 @@ export const backtestWindows: BatchKind<WindowsSpec> = {
 
   taskCount({ layout, dates, bounds, methods, window, refitEvery }, values) {
     const length = values.length / layout.names.length;
-    const boundsFit = bounds === null || [bounds.lower, bounds.upper].every((side) => side.length === layout.names.length);
-    if (!Number.isInteger(length) || length <= window || (dates !== null && dates.length !== length) || !boundsFit) {
+    const boundsFit = bounds
+      .flatMap((both) => (both ? [both.lower, both.upper] : []))
+      .every((side) => side.length === layout.names.length);
+    if (
+      !Number.isInteger(length) ||
+      length <= window ||
+      (dates !== null && dates.length !== length) ||
+      !boundsFit
+    ) {
       throw new TdccError('INVALID_TASK', 'The data does not fit its description.');
     }
     return methods.length === 0 ? 0 : Math.ceil((length - window) / refitEvery);
@@ -53,7 +60,11 @@ export const backtestWindows: BatchKind<WindowsSpec> = {
     const refit = window + index * refitEvery;
     const start = expanding ? 0 : refit - window;
     // No estimate depends on the unit.
-    const series = windowOf({ ...layout, values, dates: dates ?? undefined, unit: 'decimal' }, start, refit + refitEvery);
+    const series = windowOf(
+      { ...layout, values, dates: dates ?? undefined, unit: 'decimal' },
+      start,
+      refit + refitEvery,
+    );
     return { ...rest, series, fitLength: refit - start };
   },
 };

@@ -1,4 +1,17 @@
-import { diagonalOf, type Eigensystem, fromEigen, kroneckerMultiply, over, scaleBothSides, squareRoots, sum, symmetricEigen, symmetrize, times, transpose } from '../algebra';
+import {
+  diagonalOf,
+  type Eigensystem,
+  fromEigen,
+  kroneckerMultiply,
+  over,
+  scaleBothSides,
+  squareRoots,
+  sum,
+  symmetricEigen,
+  symmetrize,
+  times,
+  transpose,
+} from '../algebra';
 import { TdccError } from '../errors';
 import type { Shape } from '../series/shape';
 import { CovarianceForm } from './covariance';
@@ -7,7 +20,10 @@ import { DenseCovariance } from './dense';
 /** The symmetric R^power, from R's eigensystem. */
 export function matrixPower({ values, vectors }: Eigensystem, power: number): Float64Array {
   if (values[0] > 0) return fromEigen({ values: values.map((value) => value ** power), vectors });
-  throw new TdccError('SINGULAR_MATRIX', 'A correlation matrix is singular. Look for extreme returns, or use a method with shrinkage (-nls).');
+  throw new TdccError(
+    'SINGULAR_MATRIX',
+    'A correlation matrix is singular. Look for extreme returns, or use a method with shrinkage (-nls).',
+  );
 }
 
 /** D L Ω L D, with L = ⊗ R_k^(1/2). Ω keeps its factor from date to date, so a solve costs O(N²). */
@@ -37,7 +53,10 @@ export class CoreCovariance extends CovarianceForm {
   applyInverse(vectors: Float64Array): Float64Array {
     const inverseRoots = (this.#inverseRoots ??= this.#systems.map((system) => matrixPower(system, -0.5)));
     const whitened = kroneckerMultiply(this.#shape, inverseRoots, over(vectors, this.#deviations));
-    return over(kroneckerMultiply(this.#shape, inverseRoots, this.#core.applyInverse(whitened)), this.#deviations);
+    return over(
+      kroneckerMultiply(this.#shape, inverseRoots, this.#core.applyInverse(whitened)),
+      this.#deviations,
+    );
   }
 
   block(entries: Int32Array): Float64Array {
@@ -50,7 +69,9 @@ export class CoreCovariance extends CovarianceForm {
   }
 
   logDet(): number {
-    const modeTerms = this.#systems.map(({ values }) => (this.size / values.length) * sum(values.map(Math.log)));
+    const modeTerms = this.#systems.map(
+      ({ values }) => (this.size / values.length) * sum(values.map(Math.log)),
+    );
     return 2 * sum(this.#deviations.map(Math.log)) + sum(modeTerms) + this.#core.logDet();
   }
 

@@ -39,13 +39,22 @@ export abstract class CovarianceForm implements Covariance {
   }
 
   toDense(): Float64Array {
-    checkLimit(this.size ** 2, LIMITS.values, 'values', 'The dense covariance', 'Use multiply() and solve().');
+    checkLimit(
+      this.size ** 2,
+      LIMITS.values,
+      'values',
+      'The dense covariance',
+      'Use multiply() and solve().',
+    );
     return this.block(Int32Array.from({ length: this.size }, (_, i) => i));
   }
 
   private checked(vector: unknown): Float64Array {
     const numbers = parse(finiteNumbers, vector, 'the vector', 'INVALID_INPUT');
     if (numbers.length === this.size) return numbers;
-    throw new TdccError('SHAPE_MISMATCH', `The vector has ${numbers.length} values. Give one for each of the ${this.size} entries.`);
+    throw new TdccError(
+      'SHAPE_MISMATCH',
+      `The vector has ${numbers.length} values. Give one for each of the ${this.size} entries.`,
+    );
   }
 }

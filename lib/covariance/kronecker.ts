@@ -1,4 +1,14 @@
-import { cholesky, choleskyInverse, choleskyLogDet, kroneckerMultiply, over, sideOf, squareRoots, sum, times } from '../algebra';
+import {
+  cholesky,
+  choleskyInverse,
+  choleskyLogDet,
+  kroneckerMultiply,
+  over,
+  sideOf,
+  squareRoots,
+  sum,
+  times,
+} from '../algebra';
 import { entryCount, type Shape } from '../series/shape';
 import { CovarianceForm } from './covariance';
 
@@ -35,7 +45,8 @@ export class KroneckerCovariance extends CovarianceForm {
     const count = entries.length;
     const deviations = Float64Array.from(entries, (entry) => this.#deviations[entry]);
     const out = new Float64Array(count * count);
-    for (let i = 0; i < count; i++) for (let j = 0; j < count; j++) out[i * count + j] = deviations[i] * deviations[j];
+    for (let i = 0; i < count; i++)
+      for (let j = 0; j < count; j++) out[i * count + j] = deviations[i] * deviations[j];
     this.#correlations.forEach((correlation, k) => {
       const size = this.#shape[k];
       const inner = entryCount(this.#shape.slice(k + 1));
@@ -54,7 +65,9 @@ export class KroneckerCovariance extends CovarianceForm {
   }
 
   logDet(): number {
-    const modeTerms = this.factors().map((factor, k) => (this.size / this.#shape[k]) * choleskyLogDet(factor));
+    const modeTerms = this.factors().map(
+      (factor, k) => (this.size / this.#shape[k]) * choleskyLogDet(factor),
+    );
     return sum(this.#variances.map(Math.log)) + sum(modeTerms);
   }
 

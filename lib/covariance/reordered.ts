@@ -21,11 +21,17 @@ export class ReorderedCovariance extends CovarianceForm {
   }
 
   apply(vectors: Float64Array): Float64Array {
-    return pickColumns(this.#inner.apply(pickColumns(vectors, this.#order.toWorking)), this.#order.toOriginal);
+    return pickColumns(
+      this.#inner.apply(pickColumns(vectors, this.#order.toWorking)),
+      this.#order.toOriginal,
+    );
   }
 
   applyInverse(vectors: Float64Array): Float64Array {
-    return pickColumns(this.#inner.applyInverse(pickColumns(vectors, this.#order.toWorking)), this.#order.toOriginal);
+    return pickColumns(
+      this.#inner.applyInverse(pickColumns(vectors, this.#order.toWorking)),
+      this.#order.toOriginal,
+    );
   }
 
   block(entries: Int32Array): Float64Array {

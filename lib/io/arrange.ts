@@ -2,7 +2,15 @@
 import { basename, dirname } from 'node:path';
 import { listOf, quote, TdccError } from '../errors';
 import { firstRepeated, orderByName } from '../series/layout';
-import { checkSize, entryCount, formatShape, invertOrder, sameShape, type Shape, transposedOrder } from '../series/shape';
+import {
+  checkSize,
+  entryCount,
+  formatShape,
+  invertOrder,
+  sameShape,
+  type Shape,
+  transposedOrder,
+} from '../series/shape';
 import { findName } from './body';
 import { columnName, type Panel, withColumns } from './panel';
 import type { ReadOptions } from './read-options';
@@ -12,26 +20,39 @@ import { tensorFromNames } from './tensor-names';
 export function withEntries(panel: Panel, entries: readonly string[] | undefined): Panel {
   if (entries === undefined) return panel;
   const names = Array.from({ length: panel.width }, (_, column) => columnName(panel, column));
-  const order = orderByName(names, entries) ?? Int32Array.from(entries, (entry) => findName(entry, names, 'entries'));
+  const order =
+    orderByName(names, entries) ?? Int32Array.from(entries, (entry) => findName(entry, names, 'entries'));
   const repeated = firstRepeated(Array.from(order, (column) => names[column]));
-  if (repeated !== undefined) throw new TdccError('INVALID_OPTION', `entries has ${quote(repeated)} twice. List each once.`);
+  if (repeated !== undefined)
+    throw new TdccError('INVALID_OPTION', `entries has ${quote(repeated)} twice. List each once.`);
   return withColumns(panel, order);
 }
 
 export function withShapeFromNames(panel: Panel): Panel {
   const found = panel.tensor || !panel.names ? null : tensorFromNames(panel.names);
-  return found ? { ...withColumns(panel, found.order), tensor: { shape: found.shape, modes: found.modes, from: 'names' } } : panel;
+  return found
+    ? {
+        ...withColumns(panel, found.order),
+        tensor: { shape: found.shape, modes: found.modes, from: 'names' },
+      }
+    : panel;
 }
 
 /** The names decide the order where they spell out this same shape. Otherwise the columns fill it as they stand. */
 export function withShape(panel: Panel, shape: Shape, order: ReadOptions['order']): Panel {
   if (entryCount(shape) !== panel.width) {
-    throw new TdccError('SHAPE_MISMATCH', `The shape ${formatShape(shape)} has ${entryCount(shape)} entries, but there are ${panel.width} columns of values. Correct shape (--shape).`);
+    throw new TdccError(
+      'SHAPE_MISMATCH',
+      `The shape ${formatShape(shape)} has ${entryCount(shape)} entries, but there are ${panel.width} columns of values. Correct shape (--shape).`,
+    );
   }
   checkSize(shape, 1, 'The shape');
   const spelled = panel.tensor?.shape ?? (panel.names && tensorFromNames(panel.names)?.shape);
   if (spelled && sameShape(spelled, shape)) return withShapeFromNames(panel);
-  const ordered = order === 'column-major' ? withColumns(panel, invertOrder(transposedOrder(shape, [...shape.keys()].reverse()))) : panel;
+  const ordered =
+    order === 'column-major'
+      ? withColumns(panel, invertOrder(transposedOrder(shape, [...shape.keys()].reverse())))
+      : panel;
   return { ...ordered, tensor: { shape, modes: shape.map(() => ({})), from: 'option' } };
 }
 
@@ -42,7 +63,8 @@ export function stemOf(path: string): string {
 /** What tells the files' names apart: Europe_25_Daily.csv and Japan_25_Daily.csv give Europe and Japan. */
 function fileLabels(paths: readonly string[]): string[] {
   let words = paths.map((path) => stemOf(path).split(/[_\s]+/));
-  const shared = (at: number): boolean => words.every((own) => own.length > 1 && own.at(at) === words[0].at(at));
+  const shared = (at: number): boolean =>
+    words.every((own) => own.length > 1 && own.at(at) === words[0].at(at));
   while (shared(-1)) words = words.map((own) => own.slice(0, -1));
   while (shared(0)) words = words.map((own) => own.slice(1));
   const choices = [words.map((own) => own.join(' ')), paths.map((path) => basename(dirname(path)))];
@@ -51,11 +73,29 @@ function fileLabels(paths: readonly string[]): string[] {
 
 /** For each column of the first panel, the same column of this one. */
 function matchColumns(panel: Panel, first: Panel, path: string): Int32Array {
-  const order = panel.names && first.names && first.width > 1 ? orderByName(panel.names, first.names) : Int32Array.from({ length: first.width }, (_, i) => i);
-  if (order !== null && panel.width === first.width && Boolean(panel.dates) === Boolean(first.dates) && (panel.dates || panel.values.length === first.values.length)) return order;
-  const odd = [...(panel.names ?? []).filter((name) => !first.names?.includes(name)), ...(first.names ?? []).filter((name) => !panel.names?.includes(name))];
-  const difference = odd.length > 0 && first.width > 1 ? `only one of them has ${listOf(odd.map(quote), 3)}` : 'they differ in their number of columns or rows, or only one has dates';
-  throw new TdccError('SHAPE_MISMATCH', `${path} cannot be stacked with the first file: ${difference}. Stacked files need the same columns.`);
+  const order =
+    panel.names && first.names && first.width > 1
+      ? orderByName(panel.names, first.names)
+      : Int32Array.from({ length: first.width }, (_, i) => i);
+  if (
+    order !== null &&
+    panel.width === first.width &&
+    Boolean(panel.dates) === Boolean(first.dates) &&
+    (panel.dates || panel.values.length === first.values.length)
+  )
+    return order;
+  const odd = [
+    ...(panel.names ?? []).filter((name) => !first.names?.includes(name)),
+    ...(first.names ?? []).filter((name) => !panel.names?.includes(name)),
+  ];
+  const difference =
+    odd.length > 0 && first.width > 1
+      ? `only one of them has ${listOf(odd.map(quote), 3)}`
+      : 'they differ in their number of columns or rows, or only one has dates';
+  throw new TdccError(
+    'SHAPE_MISMATCH',
+    `${path} cannot be stacked with the first file: ${difference}. Stacked files need the same columns.`,
+  );
 }
 
 /** Aligned by date. A date that a file lacks is missing there. */
@@ -65,7 +105,11 @@ export function stack(panels: readonly Panel[], paths: readonly string[]): Panel
   const orders = panels.map((panel, f) => matchColumns(panel, first, paths[f]));
   const dates = first.dates && sortedDates(panels.flatMap((panel) => panel.dates ?? []));
   const length = dates?.length ?? first.values.length / first.width;
-  const inner = first.tensor ?? { shape: [first.width], modes: [{ labels: first.names }], from: 'files' as const };
+  const inner = first.tensor ?? {
+    shape: [first.width],
+    modes: [{ labels: first.names }],
+    from: 'files' as const,
+  };
   const shape = [panels.length, ...inner.shape];
   checkSize(shape, length, 'The stack of files');
 
@@ -75,15 +119,28 @@ export function stack(panels: readonly Panel[], paths: readonly string[]): Panel
   panels.forEach((panel, f) => {
     for (let row = 0; row < panel.values.length / panel.width; row++) {
       const start = (panel.dates ? (placeOf.get(panel.dates[row]) ?? 0) : row) * width + f * panel.width;
-      for (let i = 0; i < panel.width; i++) values[start + i] = panel.values[row * panel.width + orders[f][i]];
+      for (let i = 0; i < panel.width; i++)
+        values[start + i] = panel.values[row * panel.width + orders[f][i]];
     }
   });
 
   const labels = fileLabels(paths);
   const ownNames = panels.map((panel) => columnName(panel, 0));
-  const stacked = { ...first, values, width, dates, percent: panels.some(({ percent }) => percent), warnings: panels.flatMap(({ warnings }) => warnings) };
+  const stacked = {
+    ...first,
+    values,
+    width,
+    dates,
+    percent: panels.some(({ percent }) => percent),
+    warnings: panels.flatMap(({ warnings }) => warnings),
+  };
   // Files of one column each make a vector.
-  if (first.width === 1) return { ...stacked, names: firstRepeated(ownNames) === undefined ? ownNames : labels, tensor: undefined };
+  if (first.width === 1)
+    return {
+      ...stacked,
+      names: firstRepeated(ownNames) === undefined ? ownNames : labels,
+      tensor: undefined,
+    };
   return {
     ...stacked,
     names: first.names && labels.flatMap((label) => first.names?.map((name) => `${label}_${name}`) ?? []),

@@ -33,7 +33,12 @@ export function decimalIn({ rows, positions, width, options }: Body, columns: re
 
 /** The position of `wanted` among `names`, in any letter case. */
 export function findName(wanted: string, names: readonly string[], option: string): number {
-  const at = names.includes(wanted) ? names.indexOf(wanted) : names.findIndex((name) => name.toLowerCase() === wanted.toLowerCase());
+  const at = names.includes(wanted)
+    ? names.indexOf(wanted)
+    : names.findIndex((name) => name.toLowerCase() === wanted.toLowerCase());
   if (at >= 0) return at;
-  throw new TdccError('INVALID_OPTION', `${option} names ${quote(wanted)}, which is not there. The choices are ${listOf([...new Set(names)].map(quote), 20)}.`);
+  throw new TdccError(
+    'INVALID_OPTION',
+    `${option} names ${quote(wanted)}, which is not there. The choices are ${listOf([...new Set(names)].map(quote), 20)}.`,
+  );
 }

@@ -5,7 +5,11 @@ import { countedDate, UNORDERED, type WrittenDate, writtenDate } from './date-fo
 import { DATE_ORDERS, type DateOrder } from './read-options';
 
 // Where year, month and day stand among three numbers.
-const POSITIONS: Record<DateOrder, number[]> = { 'day-first': [2, 1, 0], 'month-first': [2, 0, 1], 'year-first': [0, 1, 2] };
+const POSITIONS: Record<DateOrder, number[]> = {
+  'day-first': [2, 1, 0],
+  'month-first': [2, 0, 1],
+  'year-first': [0, 1, 2],
+};
 // Two-digit years run from 1950 to 2049.
 const CENTURY_PIVOT = 50;
 const DAY_LENGTH = 'YYYY-MM-DD'.length;
@@ -13,11 +17,15 @@ const DAY_LENGTH = 'YYYY-MM-DD'.length;
 function isoOf({ form, parts, shortYear, time }: WrittenDate, order: DateOrder): string {
   const [year, ...rest] = form === UNORDERED ? POSITIONS[order].map((at) => parts[at]) : parts;
   const fullYear = shortYear ? year + (year < CENTURY_PIVOT ? 2000 : 1900) : year;
-  return [String(fullYear).padStart(4, '0'), ...rest.map((part) => String(part).padStart(2, '0'))].join('-') + time;
+  return (
+    [String(fullYear).padStart(4, '0'), ...rest.map((part) => String(part).padStart(2, '0'))].join('-') + time
+  );
 }
 
 function inOneDirection(dates: readonly string[]): boolean {
-  return [1, -1].some((sign) => dates.every((date, t) => t === 0 || sign * (timeOf(date) - timeOf(dates[t - 1])) >= 0));
+  return [1, -1].some((sign) =>
+    dates.every((date, t) => t === 0 || sign * (timeOf(date) - timeOf(dates[t - 1])) >= 0),
+  );
 }
 
 function chooseOrder(written: readonly WrittenDate[], texts: readonly string[]): DateOrder {
@@ -30,29 +38,46 @@ function chooseOrder(written: readonly WrittenDate[], texts: readonly string[]):
   });
   const fewest = Math.min(...readings.map(({ faults }) => faults));
   // With two-digit years nearly any order gives real days, so they must also run one way.
-  const possible = readings.filter(({ dates, faults }) => faults === fewest && (!shortYear || faults > 0 || inOneDirection(dates)));
+  const possible = readings.filter(
+    ({ dates, faults }) => faults === fewest && (!shortYear || faults > 0 || inOneDirection(dates)),
+  );
   if (fewest > 0 || new Set(possible.map(({ dates }) => dates.join())).size === 1) return possible[0].order;
   const choices = (possible.length > 0 ? possible : readings).map(({ order }) => order).join(' or ');
-  throw new TdccError('AMBIGUOUS_FILE', `Dates such as ${quote(texts[first])} could be ${choices}, and the column does not settle it. Set dateOrder (--date-order).`);
+  throw new TdccError(
+    'AMBIGUOUS_FILE',
+    `Dates such as ${quote(texts[first])} could be ${choices}, and the column does not settle it. Set dateOrder (--date-order).`,
+  );
 }
 
 /**
  * ISO dates for the distinct texts of a column. The time is dropped unless some day has several.
  * `lineOf` finds a text's line, for a message.
  */
-export function readDates(texts: readonly string[], given: DateOrder | undefined, lineOf: (index: number) => number): { dates: string[]; format: string } {
+export function readDates(
+  texts: readonly string[],
+  given: DateOrder | undefined,
+  lineOf: (index: number) => number,
+): { dates: string[]; format: string } {
   const refuse = (index: number, problem: string): never => {
-    throw new TdccError('INVALID_DATE', `Line ${lineOf(index)}: ${quote(texts[index])} ${problem}. Correct it, or write dates as YYYY-MM-DD.`);
+    throw new TdccError(
+      'INVALID_DATE',
+      `Line ${lineOf(index)}: ${quote(texts[index])} ${problem}. Correct it, or write dates as YYYY-MM-DD.`,
+    );
   };
-  const written = texts.map((text, i) => writtenDate(text) ?? countedDate(text) ?? refuse(i, 'is not a date'));
+  const written = texts.map(
+    (text, i) => writtenDate(text) ?? countedDate(text) ?? refuse(i, 'is not a date'),
+  );
   const order = given ?? chooseOrder(written, texts);
   const moments = written.map((date) => isoOf(date, order));
   written.forEach(({ form, parts }, i) => {
-    if (Number.isNaN(timeOf(moments[i]))) refuse(i, `is not a real date${form === UNORDERED ? ` if read ${order}` : ''}`);
-    if (parts.length !== written[0].parts.length) refuse(i, `is not of the same precision as ${quote(texts[0])}`);
+    if (Number.isNaN(timeOf(moments[i])))
+      refuse(i, `is not a real date${form === UNORDERED ? ` if read ${order}` : ''}`);
+    if (parts.length !== written[0].parts.length)
+      refuse(i, `is not of the same precision as ${quote(texts[0])}`);
   });
   const shortYear = written.findIndex((date) => date.shortYear);
-  if (shortYear >= 0 && given === undefined && !inOneDirection(moments)) refuse(shortYear, 'has a two-digit year, and the dates are out of order, so its century is unsure');
+  if (shortYear >= 0 && given === undefined && !inOneDirection(moments))
+    refuse(shortYear, 'has a two-digit year, and the dates are out of order, so its century is unsure');
 
   const days = moments.map((moment) => moment.slice(0, DAY_LENGTH));
   const withTime = moments.map((moment) => (moment.length === DAY_LENGTH ? `${moment}T00:00:00` : moment));

@@ -13,8 +13,22 @@ export interface WrittenDate {
 /** Three numbers whose order only the whole column can tell. */
 export const UNORDERED = 'numbers';
 
-const MONTHS = ['january', 'february', 'march', 'april', 'may', 'june', 'july', 'august', 'september', 'october', 'november', 'december'];
-const TIME = /(?:T|,?\s+)(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?\s?([ap]m)?\s?(?:(z|utc|gmt)|(?:utc|gmt)?([+-]\d\d):?(\d\d)?|[a-z]{3,4})?$/i;
+const MONTHS = [
+  'january',
+  'february',
+  'march',
+  'april',
+  'may',
+  'june',
+  'july',
+  'august',
+  'september',
+  'october',
+  'november',
+  'december',
+];
+const TIME =
+  /(?:T|,?\s+)(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?\s?([ap]m)?\s?(?:(z|utc|gmt)|(?:utc|gmt)?([+-]\d\d):?(\d\d)?|[a-z]{3,4})?$/i;
 const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+/i;
 const LONGEST_DATE = 64;
 
@@ -39,8 +53,10 @@ const FORMS: readonly (readonly [pattern: RegExp, groups: string, form: string])
 const [EARLIEST_YEAR, LATEST_YEAR] = [1600, 2200];
 
 function timeIn(match: RegExpExecArray): string {
-  const [, hour = '', minute, second = '00', fraction = '', half, universal, offset, offsetMinutes = '00'] = match as (string | undefined)[];
-  const hours = half === undefined ? Number(hour) : (Number(hour) % 12) + (half.toLowerCase() === 'pm' ? 12 : 0);
+  const [, hour = '', minute, second = '00', fraction = '', half, universal, offset, offsetMinutes = '00'] =
+    match as (string | undefined)[];
+  const hours =
+    half === undefined ? Number(hour) : (Number(hour) % 12) + (half.toLowerCase() === 'pm' ? 12 : 0);
   const zone = offset === undefined ? (universal ? 'Z' : '') : `${offset}:${offsetMinutes}`;
   return `T${String(hours).padStart(2, '0')}:${minute}:${second}${Number(fraction) > 0 ? `.${fraction}` : ''}${zone}`;
 }
@@ -54,11 +70,28 @@ export function writtenDate(text: string): WrittenDate | null {
     const found = pattern.exec(date)?.slice(1);
     if (found === undefined) continue;
     const name = groups.includes('n') ? found[groups.indexOf('n')].toLowerCase() : undefined;
-    const numbers = found.map((part, i) => (groups[i] === 'n' ? MONTHS.findIndex((month) => month.startsWith(name ?? '')) + 1 : Number(part)));
+    const numbers = found.map((part, i) =>
+      groups[i] === 'n' ? MONTHS.findIndex((month) => month.startsWith(name ?? '')) + 1 : Number(part),
+    );
     if (numbers[groups.indexOf('n')] === 0) return null;
-    const parts = form === UNORDERED ? numbers : ['y', name === undefined ? 'm' : 'n', 'd'].filter((key) => groups.includes(key)).map((key) => numbers[groups.indexOf(key)]);
-    if (/^[\d.]+$/.test(date) && /^Y+M*D*$/.test(form) && (parts[0] < EARLIEST_YEAR || parts[0] > LATEST_YEAR)) return null;
-    return { form, parts, shortYear: (found[groups.indexOf('y')] ?? found[2]).length === 2, time: time ? timeIn(time) : '' };
+    const parts =
+      form === UNORDERED
+        ? numbers
+        : ['y', name === undefined ? 'm' : 'n', 'd']
+            .filter((key) => groups.includes(key))
+            .map((key) => numbers[groups.indexOf(key)]);
+    if (
+      /^[\d.]+$/.test(date) &&
+      /^Y+M*D*$/.test(form) &&
+      (parts[0] < EARLIEST_YEAR || parts[0] > LATEST_YEAR)
+    )
+      return null;
+    return {
+      form,
+      parts,
+      shortYear: (found[groups.indexOf('y')] ?? found[2]).length === 2,
+      time: time ? timeIn(time) : '',
+    };
   }
   return null;
 }
@@ -69,14 +102,21 @@ const SERIAL_OF_1970 = 25_569;
 
 export function fromSerial(days: number): string | null {
   const date = new Date(Math.round((days - SERIAL_OF_1970) * 86_400) * 1000);
-  return date.getUTCFullYear() < 10_000 && days >= 0 ? date.toISOString().slice(0, 'YYYY-MM-DDThh:mm:ss'.length) : null;
+  return date.getUTCFullYear() < 10_000 && days >= 0
+    ? date.toISOString().slice(0, 'YYYY-MM-DDThh:mm:ss'.length)
+    : null;
 }
 
 /** In a column that its header calls a date: a spreadsheet's day number, or seconds or milliseconds since 1970. */
 export function countedDate(text: string): WrittenDate | null {
-  const [days, seconds, milliseconds] = [/^\d{5}([.,]\d+)?$/, /^\d{9,10}$/, /^\d{12,13}$/].map((pattern) => pattern.test(text));
+  const [days, seconds, milliseconds] = [/^\d{5}([.,]\d+)?$/, /^\d{9,10}$/, /^\d{12,13}$/].map((pattern) =>
+    pattern.test(text),
+  );
   const count = Number(text.replace(',', '.'));
-  const iso = days || seconds || milliseconds ? fromSerial(days ? count : SERIAL_OF_1970 + (count * (seconds ? 1000 : 1)) / DAY) : null;
+  const iso =
+    days || seconds || milliseconds
+      ? fromSerial(days ? count : SERIAL_OF_1970 + (count * (seconds ? 1000 : 1)) / DAY)
+      : null;
   const date = iso === null ? null : writtenDate(iso);
   return date && { ...date, form: days ? 'spreadsheet day numbers' : 'Unix time in UTC' };
 }

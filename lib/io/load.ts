@@ -20,7 +20,11 @@ export function startsWith(bytes: Buffer, signature: string): boolean {
   return bytes.toString('latin1', 0, signature.length) === signature;
 }
 
-async function drain(stream: AsyncIterable<Buffer>, subject: string, take: (chunk: Buffer, at: number) => void): Promise<number> {
+async function drain(
+  stream: AsyncIterable<Buffer>,
+  subject: string,
+  take: (chunk: Buffer, at: number) => void,
+): Promise<number> {
   let size = 0;
   for await (const chunk of stream) {
     checkBytes(size + chunk.length, subject);
@@ -38,7 +42,9 @@ async function gunzip(packed: Buffer): Promise<Buffer> {
     await drain(unpacking(), 'Unpacked, it', (chunk, at) => chunk.copy(bytes, at));
     return bytes;
   } catch (error) {
-    throw error instanceof TdccError ? error : unreadable(`The gzip data is damaged (${messageOf(error)}). Download or pack it again.`);
+    throw error instanceof TdccError
+      ? error
+      : unreadable(`The gzip data is damaged (${messageOf(error)}). Download or pack it again.`);
   }
 }
 

@@ -22,22 +22,31 @@ function readHeader(bytes: Buffer): { type: string; dimensions: number[]; fortra
   const start = bytes[6] === 1 ? 10 : 12;
   const end = bytes.length < start ? 0 : start + bytes.readUIntLE(8, start - 8);
   const header = bytes.toString('latin1', start, Math.min(end, 4096));
-  const [type, order, shape] = [/'descr':\s*'?([^',]*)/, /'fortran_order':\s*(True|False)/, /'shape':\s*\(([\d,\sL]*)\)/].map((pattern) => pattern.exec(header)?.[1]);
-  if (type === undefined || order === undefined || shape === undefined) throw unreadable('The .npy header is damaged. Save the array again.');
+  const [type, order, shape] = [
+    /'descr':\s*'?([^',]*)/,
+    /'fortran_order':\s*(True|False)/,
+    /'shape':\s*\(([\d,\sL]*)\)/,
+  ].map((pattern) => pattern.exec(header)?.[1]);
+  if (type === undefined || order === undefined || shape === undefined)
+    throw unreadable('The .npy header is damaged. Save the array again.');
   return { type, dimensions: Array.from(shape.matchAll(/\d+/g), Number), fortran: order === 'True', end };
 }
 
 export function readNpy(bytes: Buffer): Panel {
   const { type, dimensions, fortran, end } = readHeader(bytes);
   const get = /^[<>=][fi][48]$/.test(type) ? GETTERS[type.slice(1)] : undefined;
-  if (get === undefined) throw unreadable(`The array's type is ${quote(type)}. Save it as float64 or float32.`);
-  if (dimensions.length === 0 || dimensions.includes(0)) throw unreadable('The array is empty. Its first axis should be the dates.');
+  if (get === undefined)
+    throw unreadable(`The array's type is ${quote(type)}. Save it as float64 or float32.`);
+  if (dimensions.length === 0 || dimensions.includes(0))
+    throw unreadable('The array is empty. Its first axis should be the dates.');
   const length = dimensions[0];
   const shape = dimensions.length > 1 ? dimensions.slice(1) : [1];
   checkSize(shape, length, 'The array');
   const [width, itemBytes] = [entryCount(shape), Number(type[2])];
   if (bytes.length - end !== length * width * itemBytes) {
-    throw unreadable(`The array needs ${length * width * itemBytes} bytes, but the file has ${Math.max(0, bytes.length - end)} after its header. Save it again.`);
+    throw unreadable(
+      `The array needs ${length * width * itemBytes} bytes, but the file has ${Math.max(0, bytes.length - end)} after its header. Save it again.`,
+    );
   }
 
   const view = new DataView(bytes.buffer, bytes.byteOffset + end);
@@ -55,7 +64,16 @@ export function readNpy(bytes: Buffer): Panel {
     dates: undefined,
     names: undefined,
     tensor: shape.length > 1 ? { shape, modes: shape.map(() => ({})), from: 'array' } : undefined,
-    source: { format: 'npy', encoding: null, delimiter: null, decimal: '.', table: { number: 1, count: 1, title: '' }, layout: 'wide', column: null, dateFormat: null },
+    source: {
+      format: 'npy',
+      encoding: null,
+      delimiter: null,
+      decimal: '.',
+      table: { number: 1, count: 1, title: '' },
+      layout: 'wide',
+      column: null,
+      dateFormat: null,
+    },
     warnings: [],
   };
 }

@@ -4,7 +4,8 @@ import type { Rows } from './rows';
 
 export type Decimal = '.' | ',';
 
-const MISSING = /^(|na|n\/a|n\.a\.?|-?nan|nat|<na>|none|null|nil|nd|missing|[-–—.?]+|\\n|#n\/a.*|#(na|value|div\/0|num|ref|null|name)[!?]?)$/i;
+const MISSING =
+  /^(|na|n\/a|n\.a\.?|-?nan|nat|<na>|none|null|nil|nd|missing|[-–—.?]+|\\n|#n\/a.*|#(na|value|div\/0|num|ref|null|name)[!?]?)$/i;
 /** Kenneth French's library writes these for a missing return. */
 const MISSING_CODES = [-99.99, -999];
 
@@ -26,7 +27,12 @@ const UNSIGNED = {
 /** NaN if the text is no number with this decimal mark. A percent sign is dropped, and does not divide. */
 export function parseNumber(text: string, decimal: Decimal): number {
   if (text.length > LONGEST_NUMBER) return NaN;
-  let rest = text.normalize('NFKC').replace(/[−–]/g, '-').replace(/^'/, '').replace(/\s?%(?=\)?$)/, '').replace(CURRENCY, '');
+  let rest = text
+    .normalize('NFKC')
+    .replace(/[−–]/g, '-')
+    .replace(/^'/, '')
+    .replace(/\s?%(?=\)?$)/, '')
+    .replace(CURRENCY, '');
   const negative = /^-(.*)$|^(.*)-$|^\((.*)\)$/.exec(rest) as (string | undefined)[] | null;
   rest = negative ? (negative[1] ?? negative[2] ?? negative[3] ?? '') : rest.replace(/^\+/, '');
   const match = UNSIGNED[decimal].exec(rest.replace(CURRENCY, '').trim()) as (string | undefined)[] | null;
@@ -52,13 +58,22 @@ export function decimalOf(cells: Iterable<string>, delimiter: string): Decimal {
       hundreds ||= /^\d{3}$/.test(text);
       continue;
     }
-    const [byPoint, byComma] = [parseNumber(text, '.'), parseNumber(text, ',')].map((value) => !Number.isNaN(value));
+    const [byPoint, byComma] = [parseNumber(text, '.'), parseNumber(text, ',')].map(
+      (value) => !Number.isNaN(value),
+    );
     if (byPoint !== byComma) return byPoint ? '.' : ',';
     if (byPoint) doubtful ??= text;
   }
   // 12.345 is a fraction, unless the file has European habits or whole numbers just below a thousand.
-  if (doubtful === undefined || (doubtful.includes('.') && (delimiter === ',' || (delimiter !== ';' && !hundreds)))) return '.';
-  throw new TdccError('AMBIGUOUS_FILE', `${quote(doubtful)} could be a fraction or have a thousands separator, and no other number settles it. Set decimal (--decimal) to "." or ",".`);
+  if (
+    doubtful === undefined ||
+    (doubtful.includes('.') && (delimiter === ',' || (delimiter !== ';' && !hundreds)))
+  )
+    return '.';
+  throw new TdccError(
+    'AMBIGUOUS_FILE',
+    `${quote(doubtful)} could be a fraction or have a thousands separator, and no other number settles it. Set decimal (--decimal) to "." or ",".`,
+  );
 }
 
 /** Reads the cells that should hold numbers. A missing one is NaN, and anything else is an error. */
@@ -93,13 +108,22 @@ export class NumberReader {
   /** Whether the numbers read had percent signs. */
   inPercent(): boolean {
     if (this.percents === 0 || this.others === 0) return this.percents > 0;
-    throw new TdccError('AMBIGUOUS_FILE', `${this.percents} of the numbers have a percent sign and ${this.others} have none, so their units may differ. Write them all in one way.`);
+    throw new TdccError(
+      'AMBIGUOUS_FILE',
+      `${this.percents} of the numbers have a percent sign and ${this.others} have none, so their units may differ. Write them all in one way.`,
+    );
   }
 
   private notANumber(text: string, column: string): TdccError {
     const place = `Line ${this.rows.line()} (${quote(this.rows.text(0))}), column ${quote(column)}: ${quote(text)}`;
-    if (/^[+-]?inf(inity)?$|^[+-]?[\d.]+e\+?\d{3,}$/i.test(text)) return new TdccError('NOT_FINITE', `${place} is infinite. Correct it, or leave the cell empty to mark it missing.`);
-    const hint = isNumber(text) ? ` with the decimal mark "${this.decimal}". Use one mark throughout, or set decimal (--decimal)` : '. Correct it, or leave the cell empty to mark it missing';
+    if (/^[+-]?inf(inity)?$|^[+-]?[\d.]+e\+?\d{3,}$/i.test(text))
+      return new TdccError(
+        'NOT_FINITE',
+        `${place} is infinite. Correct it, or leave the cell empty to mark it missing.`,
+      );
+    const hint = isNumber(text)
+      ? ` with the decimal mark "${this.decimal}". Use one mark throughout, or set decimal (--decimal)`
+      : '. Correct it, or leave the cell empty to mark it missing';
     return new TdccError('UNREADABLE_FILE', `${place} is not a number${hint}.`);
   }
 }

@@ -16,7 +16,10 @@ export interface Panel {
   /** What the file says about its numbers, by a field's name or by percent signs. */
   prices?: boolean;
   percent?: boolean;
-  source: Pick<Source, 'format' | 'encoding' | 'delimiter' | 'decimal' | 'table' | 'layout' | 'column' | 'dateFormat'>;
+  source: Pick<
+    Source,
+    'format' | 'encoding' | 'delimiter' | 'decimal' | 'table' | 'layout' | 'column' | 'dateFormat'
+  >;
   warnings: Warning[];
 }
 
@@ -38,12 +41,22 @@ export function keepColumns(values: Float64Array, width: number, order: Int32Arr
 
 export function withColumns(panel: Panel, order: Int32Array): Panel {
   const { names } = panel;
-  return { ...panel, values: keepColumns(panel.values, panel.width, order), names: names && Array.from(order, (i) => names[i]), width: order.length, tensor: undefined };
+  return {
+    ...panel,
+    values: keepColumns(panel.values, panel.width, order),
+    names: names && Array.from(order, (i) => names[i]),
+    width: order.length,
+    tensor: undefined,
+  };
 }
 
 /** In place, like `withColumns`. `rows` must be rising. */
 export function withRows(panel: Panel, rows: readonly number[]): Panel {
   const { values, width, dates } = panel;
   rows.forEach((row, t) => row !== t && values.copyWithin(t * width, row * width, (row + 1) * width));
-  return { ...panel, values: values.subarray(0, rows.length * width), dates: dates && rows.map((row) => dates[row]) };
+  return {
+    ...panel,
+    values: values.subarray(0, rows.length * width),
+    dates: dates && rows.map((row) => dates[row]),
+  };
 }

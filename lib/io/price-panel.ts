@@ -29,7 +29,8 @@ function judge({ values, width }: Panel, column: number): Verdict {
 /** Portfolio weights, as a backtest writes them, also move slowly and may all be positive. */
 function holdsWeights({ values, width }: Panel): boolean {
   const total = Math.round(sum(values.subarray(0, width)));
-  for (let row = 0; row < values.length; row += width) if (!(Math.abs(sum(values.subarray(row, row + width)) - total) < 1e-9)) return false;
+  for (let row = 0; row < values.length; row += width)
+    if (!(Math.abs(sum(values.subarray(row, row + width)) - total) < 1e-9)) return false;
   return total >= 1 && total < width;
 }
 
@@ -37,12 +38,24 @@ export function inferPrices(panel: Panel): boolean {
   if (panel.prices !== undefined) return panel.prices;
   if (panel.percent || holdsWeights(panel)) return false;
   const verdicts = Array.from({ length: panel.width }, (_, column) => judge(panel, column));
-  const [prices, returns, unsure] = (['prices', 'returns', 'unsure'] as const).map((verdict) => verdicts.indexOf(verdict));
-  if (panel.values.length < ENOUGH_DATES * panel.width && returns >= 0) return panel.values.every((value) => !(value < 0)) && 2 * verdicts.filter((verdict) => verdict === 'prices').length > panel.width;
+  const [prices, returns, unsure] = (['prices', 'returns', 'unsure'] as const).map((verdict) =>
+    verdicts.indexOf(verdict),
+  );
+  if (panel.values.length < ENOUGH_DATES * panel.width && returns >= 0)
+    return (
+      panel.values.every((value) => !(value < 0)) &&
+      2 * verdicts.filter((verdict) => verdict === 'prices').length > panel.width
+    );
   if (unsure < 0 && (prices < 0 || returns < 0)) return prices >= 0;
   const name = (column: number): string => quote(columnName(panel, column));
-  const doubt = unsure >= 0 ? `${name(unsure)} is never negative, but does not move as a price does` : `${name(prices)} looks like prices, but ${name(returns)} like returns`;
-  throw new TdccError('AMBIGUOUS_FILE', `It is not clear whether these are prices or returns: ${doubt}. Set prices (--prices or --no-prices), or choose columns with entries (--entries).`);
+  const doubt =
+    unsure >= 0
+      ? `${name(unsure)} is never negative, but does not move as a price does`
+      : `${name(prices)} looks like prices, but ${name(returns)} like returns`;
+  throw new TdccError(
+    'AMBIGUOUS_FILE',
+    `It is not clear whether these are prices or returns: ${doubt}. Set prices (--prices or --no-prices), or choose columns with entries (--entries).`,
+  );
 }
 
 /** In place: a price of zero is missing, and a negative one is an error. */
@@ -72,7 +85,9 @@ export function splitWarnings(panel: Panel): Warning[] {
   for (let at = width; at < values.length; at++) {
     if (!resemblesSplit(values[at] / values[at - width]) || ++count > 3) continue;
     const [before, after] = [values[at - width], values[at]].map((price) => Number(price.toPrecision(6)));
-    jumps.push(`${quote(columnName(panel, at % width))} on ${dateName(dates, Math.floor(at / width))} (${before} to ${after})`);
+    jumps.push(
+      `${quote(columnName(panel, at % width))} on ${dateName(dates, Math.floor(at / width))} (${before} to ${after})`,
+    );
   }
   if (count === 0) return [];
   const message = `${counted(count, 'jump')} in price may be an unadjusted split: ${listOf(jumps)}${count > jumps.length ? ' and more' : ''}. If so, use adjusted prices.`;

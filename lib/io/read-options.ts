@@ -46,12 +46,22 @@ export interface ReadOptions extends TextOptions {
   keys?: readonly string[];
   /** Keep only these entries, in this order. */
   entries?: readonly string[];
+  /**
+   * For `tdcc update`, which sets `from` itself: a file with no dates is then taken whole.
+   * @internal
+   */
+  undatedIsWhole?: boolean;
 }
 
 /** @internal */
 export const textFields = {
   encoding: v.optional(text),
-  delimiter: v.optional(checked<string>('one character such as ";"', (value) => typeof value === 'string' && /^[\t !#-/:-@[-`{-~]$/.test(value))),
+  delimiter: v.optional(
+    checked<string>(
+      'one character such as ";"',
+      (value) => typeof value === 'string' && /^[\t !#-/:-@[-`{-~]$/.test(value),
+    ),
+  ),
   decimal: v.optional(oneOf(['.', ','])),
   dateOrder: v.optional(oneOf(DATE_ORDERS)),
 };

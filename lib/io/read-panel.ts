@@ -20,8 +20,14 @@ export function sortedDates(dates: Iterable<string>): string[] {
     .map(({ date }) => date);
 }
 
-function calendarOf(rows: Rows, { dateTexts, dateIndices, positions }: Table, options: ReadOptions): NonNullable<Body['calendar']> & { format: string } {
-  const written = readDates([...dateTexts.keys()], options.dateOrder, (index) => rows.line(positions[dateIndices.indexOf(index)]));
+function calendarOf(
+  rows: Rows,
+  { dateTexts, dateIndices, positions }: Table,
+  options: ReadOptions,
+): NonNullable<Body['calendar']> & { format: string } {
+  const written = readDates([...dateTexts.keys()], options.dateOrder, (index) =>
+    rows.line(positions[dateIndices.indexOf(index)]),
+  );
   const dates = sortedDates(written.dates);
   const placeOf = new Map(dates.map((date, t) => [date, t]));
   const places = written.dates.map((date) => placeOf.get(date) ?? 0);
@@ -37,7 +43,14 @@ export function readPanel(bytes: Buffer, fallbackName: string, options: ReadOpti
   const table = tables[chosen];
   const skipped = checkStrays(rows, table, dateColumn?.column);
   const calendar = dateColumn ? calendarOf(rows, table, options) : undefined;
-  const body: Body = { rows, ...describeColumns(rows, table, dateColumn?.column), positions: table.positions, calendar, fallbackName, options };
+  const body: Body = {
+    rows,
+    ...describeColumns(rows, table, dateColumn?.column),
+    positions: table.positions,
+    calendar,
+    fallbackName,
+    options,
+  };
 
   const long = calendar !== undefined && isLong(body);
   const { decimal, column, ...panel } = long ? readLong(body, calendar) : readWide(body);

@@ -18,7 +18,8 @@ import { readPanel } from './read-panel';
 /** @internal */
 export function pathOf(path: unknown): string {
   if (typeof path === 'string' && path !== '' && !path.includes('\0')) return path;
-  if (typeof path === 'object' && path !== null && 'protocol' in path && path.protocol === 'file:') return fileURLToPath(path as URL);
+  if (typeof path === 'object' && path !== null && 'protocol' in path && path.protocol === 'file:')
+    return fileURLToPath(path as URL);
   throw expected('the path of a file, or "-" for standard input,', 'the path', path, 'INVALID_INPUT');
 }
 
@@ -31,9 +32,16 @@ function checkAlike(panels: readonly Panel[], paths: readonly string[], options:
     return Math.sqrt(known.reduce((total, value) => total + value * value, 0) / known.length);
   });
   // Percent against decimals is a factor of 100, and markets differ by far less.
-  const differs = kinds.findIndex((kind) => (kind === 'prices' || kinds[0] === 'prices' ? kind !== kinds[0] : options.unit === undefined && panels[0].width > 1 && Math.abs(Math.log10(kind / kinds[0])) > 1.5));
+  const differs = kinds.findIndex((kind) =>
+    kind === 'prices' || kinds[0] === 'prices'
+      ? kind !== kinds[0]
+      : options.unit === undefined && panels[0].width > 1 && Math.abs(Math.log10(kind / kinds[0])) > 1.5,
+  );
   if (differs < 0) return;
-  throw new TdccError('AMBIGUOUS_FILE', `${paths[differs]} and ${paths[0]} do not hold the same kind of number: prices, percent or decimals. Convert one, or set prices and unit if they do.`);
+  throw new TdccError(
+    'AMBIGUOUS_FILE',
+    `${paths[differs]} and ${paths[0]} do not hold the same kind of number: prices, percent or decimals. Convert one, or set prices and unit if they do.`,
+  );
 }
 
 async function readStack(paths: readonly string[], options: ReadOptions): Promise<Panel> {
@@ -41,23 +49,47 @@ async function readStack(paths: readonly string[], options: ReadOptions): Promis
   const panels: Panel[] = [];
   for (const path of paths) {
     const name = path === STANDARD_INPUT ? 'value' : stemOf(path);
-    panels.push(withEntries(await withFile(path, (bytes) => readPanel(bytes, name, options)), options.entries));
+    panels.push(
+      withEntries(await withFile(path, (bytes) => readPanel(bytes, name, options)), options.entries),
+    );
   }
   checkAlike(panels, paths, options);
   if (shape === undefined) return stack(panels.with(0, withShapeFromNames(panels[0])), paths);
-  const ofOneFile = paths.length > 1 && shape.length > 1 && shape[0] === paths.length && entryCount(shape) !== panels[0].width ? shape.slice(1) : shape;
+  const ofOneFile =
+    paths.length > 1 && shape.length > 1 && shape[0] === paths.length && entryCount(shape) !== panels[0].width
+      ? shape.slice(1)
+      : shape;
   if (entryCount(ofOneFile) !== panels[0].width) return withShape(stack(panels, paths), shape, order);
-  return stack(panels.map((panel, f) => (f === 0 || !panel.names ? withShape(panel, ofOneFile, order) : panel)), paths);
+  return stack(
+    panels.map((panel, f) => (f === 0 || !panel.names ? withShape(panel, ofOneFile, order) : panel)),
+    paths,
+  );
 }
 
-function asReturns(panel: Panel, prices: boolean, { logReturns = false, unit }: ReadOptions): Panel & { unit: Unit } {
+function asReturns(
+  panel: Panel,
+  prices: boolean,
+  { logReturns = false, unit }: ReadOptions,
+): Panel & { unit: Unit } {
   if (!prices) {
-    if (logReturns) throw new TdccError('INVALID_OPTION', 'logReturns turns prices into returns, and these are returns already. Leave it out.');
-    return { ...panel, unit: unit ?? (panel.percent ? 'percent' : inferUnit(panel.values, panel.width, panel.dates)) };
+    if (logReturns)
+      throw new TdccError(
+        'INVALID_OPTION',
+        'logReturns turns prices into returns, and these are returns already. Leave it out.',
+      );
+    return {
+      ...panel,
+      unit: unit ?? (panel.percent ? 'percent' : inferUnit(panel.values, panel.width, panel.dates)),
+    };
   }
   const values = toReturns(panel.values, panel.width, logReturns);
-  if (values.length === 0) throw new TdccError('TOO_FEW_DATES', 'There is only one date of prices, and a return needs two.');
-  if (!values.every(Number.isFinite)) throw new TdccError('NOT_FINITE', 'Some prices differ by too much for their return to be a number. Correct them.');
+  if (values.length === 0)
+    throw new TdccError('TOO_FEW_DATES', 'There is only one date of prices, and a return needs two.');
+  if (!values.every(Number.isFinite))
+    throw new TdccError(
+      'NOT_FINITE',
+      'Some prices differ by too much for their return to be a number. Correct them.',
+    );
   if (unit === 'percent') values.forEach((value, at) => (values[at] = 100 * value));
   return { ...panel, values, dates: panel.dates?.slice(1), unit: unit ?? 'decimal' };
 }
@@ -66,13 +98,28 @@ function asReturns(panel: Panel, prices: boolean, { logReturns = false, unit }: 
  * Reads returns or prices from CSV, .xlsx or .npy, or from standard input as "-". Several files with the same
  * columns stack into a new first mode. What was inferred is in the series' `source`.
  */
-export async function readReturns(paths: string | URL | readonly (string | URL)[], options?: ReadOptions): Promise<TensorSeries> {
+export async function readReturns(
+  paths: string | URL | readonly (string | URL)[],
+  options?: ReadOptions,
+): Promise<TensorSeries> {
   const files = (Array.isArray(paths) && paths.length > 0 ? paths : [paths]).map(pathOf);
-  const settings = parseOptions(readOptions, options);
+  return readFiles(files, parseOptions(readOptions, options));
+}
+
+/** @internal */
+export async function readFiles(files: readonly string[], settings: ReadOptions): Promise<TensorSeries> {
   const stacked = await readStack(files, settings);
   // Judged on the whole file, so that a narrow range of dates is read as the whole is.
   const prices = settings.prices ?? inferPrices(stacked);
-  const unit = settings.unit ?? (prices || stacked.percent || !(settings.from ?? settings.to) ? undefined : inferUnit(stacked.values.map((value) => value || 0), stacked.width, stacked.dates));
+  const unit =
+    settings.unit ??
+    (prices || stacked.percent || !(settings.from ?? settings.to)
+      ? undefined
+      : inferUnit(
+          stacked.values.map((value) => value || 0),
+          stacked.width,
+          stacked.dates,
+        ));
   const narrowed = withinDates(stacked, settings, prices);
   if (prices) checkPrices(narrowed);
   const { panel, losses, warnings } = resolveMissing(narrowed, settings.missing ?? 'error', prices);
@@ -81,8 +128,24 @@ export async function readReturns(paths: string | URL | readonly (string | URL)[
   if (returns.dates) checkRising(returns.dates);
 
   const { tensor } = returns;
-  const modes = settings.modes?.map((mode, k) => ({ ...tensor?.modes[k], ...mode })) ?? tensor?.modes;
+  const modes =
+    settings.modes?.map((mode, k) => ({
+      ...tensor?.modes[k],
+      ...(typeof mode === 'string' ? { name: mode } : mode),
+    })) ?? tensor?.modes;
   const layout = makeLayout(tensor?.shape ?? [returns.width], modes, returns.names);
-  const source = { files, ...returns.source, shapeFrom: tensor?.from ?? (settings.shape ? 'option' : 'none'), prices, logReturns: settings.logReturns ?? false, ...losses };
-  return new TensorSeries({ ...layout, values: returns.values, dates: returns.dates, unit: returns.unit }, source, [...returns.warnings, ...warnings, ...splits]);
+  const source = {
+    files,
+    ...returns.source,
+    shapeFrom: tensor?.from ?? (settings.shape ? 'option' : 'none'),
+    prices,
+    logReturns: settings.logReturns ?? false,
+    firstPriceDate: prices ? (panel.dates?.[0] ?? null) : null,
+    ...losses,
+  };
+  return new TensorSeries(
+    { ...layout, values: returns.values, dates: returns.dates, unit: returns.unit },
+    source,
+    [...returns.warnings, ...warnings, ...splits],
+  );
 }

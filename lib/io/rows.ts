@@ -74,7 +74,9 @@ export class Rows {
   text(cell: number): string {
     if (cell >= this.count) return '';
     const start = this.bounds[2 * cell];
-    const text = this.bytes.toString('utf8', start, Math.min(this.bounds[2 * cell + 1], start + LONGEST_CELL)).trim();
+    const text = this.bytes
+      .toString('utf8', start, Math.min(this.bounds[2 * cell + 1], start + LONGEST_CELL))
+      .trim();
     // Spreadsheets write ="007" to keep leading zeros.
     const quoted = text.endsWith('"') ? /^=?"(.*)"$/s.exec(text) : null;
     return quoted ? quoted[1].replaceAll('""', '"').trim() : text;
@@ -113,7 +115,8 @@ export class Rows {
         break;
       }
     }
-    if (digits === 0 || end - start > LONGEST_CELL || (at < end && (bytes[at] | 0x20) !== LOWER_E)) return NaN;
+    if (digits === 0 || end - start > LONGEST_CELL || (at < end && (bytes[at] | 0x20) !== LOWER_E))
+      return NaN;
     const decimals = pointAt < 0 ? 0 : digits - pointAt;
     if (at === end && mantissa <= Number.MAX_SAFE_INTEGER && decimals < POWERS_OF_TEN.length) {
       return (negative ? -mantissa : mantissa) / POWERS_OF_TEN[decimals];

@@ -22,7 +22,7 @@ export const LEADING_CELLS = 12;
 /** The leading cells of the first rows that have any text. */
 export function sampleRows(rows: Rows): string[][] {
   const sample: string[][] = [];
-  for (rows.seek(0); sample.length < SAMPLE_ROWS && rows.advance(LEADING_CELLS); ) {
+  for (rows.seek(0); sample.length < SAMPLE_ROWS && rows.advance(LEADING_CELLS);) {
     const cells = rows.cells(LEADING_CELLS);
     if (cells.some((cell) => cell !== '')) sample.push(cells);
   }
@@ -33,7 +33,10 @@ export function sampleRows(rows: Rows): string[][] {
 function delimiterOf(text: Buffer): string {
   const whole = sampleRows(new Rows(text, '\t'));
   // One column of numbers with decimal commas, under a header with no comma.
-  const oneColumn = whole.every((cells, r) => cells.length === 1 && (/^[+-]?\d+(,\d+)?$/.test(cells[0]) || (r === 0 && !/[,;|]/.test(cells[0]))));
+  const oneColumn = whole.every(
+    (cells, r) =>
+      cells.length === 1 && (/^[+-]?\d+(,\d+)?$/.test(cells[0]) || (r === 0 && !/[,;|]/.test(cells[0]))),
+  );
   if (oneColumn && whole.some(([cell]) => cell.includes(','))) return '\t';
 
   const scores = DELIMITERS.map((delimiter) => {
@@ -48,7 +51,8 @@ function delimiterOf(text: Buffer): string {
 
 export function openSheet(file: Buffer, options: TextOptions): Sheet {
   let bytes = file;
-  if (startsWith(bytes, '\xd0\xcf\x11\xe0')) throw unreadable('This is an old .xls workbook, or one with a password. Save it as .xlsx or CSV.');
+  if (startsWith(bytes, '\xd0\xcf\x11\xe0'))
+    throw unreadable('This is an old .xls workbook, or one with a password. Save it as .xlsx or CSV.');
   if (startsWith(bytes, 'PK\x03\x04')) {
     // Loaded here, since most programs never open an archive.
     const { openArchive } = createRequire(__filename)('./workbook') as typeof import('./workbook');

@@ -13,7 +13,9 @@ function utf16Of(bytes: Buffer): string | undefined {
   if (startsWith(bytes, '\xfe\xff')) return 'utf-16be';
   // With no mark: in a table of numbers, every other byte is zero.
   const head = bytes.subarray(0, 4096);
-  const zeros = [0, 1].map((side) => head.filter((byte, at) => byte === 0 && at % 2 === side).length / head.length);
+  const zeros = [0, 1].map(
+    (side) => head.filter((byte, at) => byte === 0 && at % 2 === side).length / head.length,
+  );
   if (zeros[1] > 0.3 && zeros[0] < 0.05) return 'utf-16le';
   return zeros[0] > 0.3 && zeros[1] < 0.05 ? 'utf-16be' : undefined;
 }
@@ -47,7 +49,10 @@ function transcode(bytes: Buffer, decoder: TextDecoder): Buffer {
     }
     if (decoder.encoding !== 'windows-1252') decoder.decode();
   } catch {
-    throw new TdccError('AMBIGUOUS_FILE', `The text is not valid ${decoder.encoding}. Name its encoding with encoding (--encoding), or save it as UTF-8.`);
+    throw new TdccError(
+      'AMBIGUOUS_FILE',
+      `The text is not valid ${decoder.encoding}. Name its encoding with encoding (--encoding), or save it as UTF-8.`,
+    );
   }
   return Buffer.concat(pieces);
 }
@@ -55,11 +60,14 @@ function transcode(bytes: Buffer, decoder: TextDecoder): Buffer {
 /** May change `bytes` in place. */
 export function toUtf8(bytes: Buffer, given: string | undefined): { text: Buffer; encoding: string } {
   const valid = isUtf8(bytes);
-  const decoder = decoderFor(given ?? utf16Of(bytes) ?? (valid || startsWith(bytes, UTF8_MARK) ? 'utf-8' : legacyEncodingOf(bytes)));
+  const decoder = decoderFor(
+    given ?? utf16Of(bytes) ?? (valid || startsWith(bytes, UTF8_MARK) ? 'utf-8' : legacyEncodingOf(bytes)),
+  );
   let text = valid && decoder.encoding === 'utf-8' ? bytes : transcode(bytes, decoder);
   while (startsWith(text, UTF8_MARK)) text = text.subarray(UTF8_MARK.length);
   while (text.at(-1) === END_OF_FILE || text.at(-1) === 0) text = text.subarray(0, -1);
-  if (text.includes(0)) throw unreadable('This is not a text file. Give CSV, .xlsx or .npy, or one of them packed with gzip.');
+  if (text.includes(0))
+    throw unreadable('This is not a text file. Give CSV, .xlsx or .npy, or one of them packed with gzip.');
   for (let at = text.indexOf(CARRIAGE_RETURN); at >= 0; at = text.indexOf(CARRIAGE_RETURN, at + 1)) {
     if (text[at + 1] !== LINE_FEED) text[at] = LINE_FEED;
   }

@@ -2,8 +2,10 @@
 
 const plain = (name: string): string => name.toLowerCase().replace(/[\s_./*-]+/g, '');
 
-const ADJUSTED = /^(adj(usted)?(close|closingprice|price|prc)?|closeadj(usted)?|adjprcwd|(前|后)?复权(收盘)?价)$/;
-const RETURN = /^(ret|rets|returns?|(daily|monthly|weekly|total|simple|log|excess)ret(urns?)?|[dwm]retwd|dlyret|mthret|收益率)$/;
+const ADJUSTED =
+  /^(adj(usted)?(close|closingprice|price|prc)?|closeadj(usted)?|adjprcwd|(前|后)?复权(收盘)?价)$/;
+const RETURN =
+  /^(ret|rets|returns?|(daily|monthly|weekly|total|simple|log|excess)ret(urns?)?|[dwm]retwd|dlyret|mthret|收益率)$/;
 const CLOSE = /^(close|closelast|closeprice|closingprice|clsprc|mclsprc|pxlast|收盘价?|schluss(kurs)?)$/;
 const PRICE = /^(price|prc|last|lastprice|nav|kurs)$/;
 const VALUE = /^(values?|val)$/;
@@ -12,11 +14,15 @@ const OTHER_FIELD =
   /^((adj)?(open|high|low|volume)|vol|amount|change|preclose|prevclose|turnover|vwap|dividends?|stocksplits|capitalgains|opnprc|hiprc|loprc|开盘价?|最高价?|最低价?|前收盘|涨跌额|换手率|成交量|成交金?额|总市值|流通市值)$/;
 
 export function isDateName(name: string): boolean {
-  return /^((trade|trading|asof|cal)?(dates?|day|dt)|datetime|time|timestamp|month|year|period|yyyymm(dd)?|trddt|trdmnt|datadate|datum|fecha|(交易)?日期|时间)$/.test(plain(name));
+  return /^((trade|trading|asof|cal)?(dates?|day|dt)|datetime|time|timestamp|month|year|period|yyyymm(dd)?|trddt|trdmnt|datadate|datum|fecha|(交易)?日期|时间)$/.test(
+    plain(name),
+  );
 }
 
 export function isTickerName(name: string): boolean {
-  return /^(tickers?|symbols?|(ts|stock|sec)?code|stkcd|permno|gvkey|isin|cusip|sedol|ric|(股票|证券)?代码)$/.test(plain(name));
+  return /^(tickers?|symbols?|(ts|stock|sec)?code|stkcd|permno|gvkey|isin|cusip|sedol|ric|(股票|证券)?代码)$/.test(
+    plain(name),
+  );
 }
 
 export function isIndexName(name: string): boolean {
@@ -24,7 +30,9 @@ export function isIndexName(name: string): boolean {
 }
 
 export function isField(name: string): boolean {
-  return [ADJUSTED, RETURN, CLOSE, PRICE, VALUE, CHANGE, OTHER_FIELD].some((pattern) => pattern.test(plain(name)));
+  return [ADJUSTED, RETURN, CLOSE, PRICE, VALUE, CHANGE, OTHER_FIELD].some((pattern) =>
+    pattern.test(plain(name)),
+  );
 }
 
 /** Whether these columns are one asset's fields (open, close, …), and not assets that happen to be called LOW or OPEN. */
@@ -38,8 +46,11 @@ export function areFields(names: readonly string[]): boolean {
 export function bestField(names: readonly string[], prices: boolean | undefined): number {
   const priceFields = [ADJUSTED, CLOSE, PRICE];
   let ranking = [ADJUSTED, RETURN, CLOSE, PRICE, VALUE, CHANGE];
-  if (prices !== undefined) ranking = prices ? [...priceFields, VALUE] : [RETURN, CHANGE, VALUE, ...priceFields];
-  return ranking.map((pattern) => names.findIndex((name) => pattern.test(plain(name)))).find((at) => at >= 0) ?? -1;
+  if (prices !== undefined)
+    ranking = prices ? [...priceFields, VALUE] : [RETURN, CHANGE, VALUE, ...priceFields];
+  return (
+    ranking.map((pattern) => names.findIndex((name) => pattern.test(plain(name)))).find((at) => at >= 0) ?? -1
+  );
 }
 
 /** Whether a field holds prices. Undefined where its name does not say. */

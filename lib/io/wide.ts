@@ -10,34 +10,72 @@ import { areFields, bestField, fieldHoldsPrices, isDateName, isField } from './v
 
 /** "AAPL.Close" or "Close_AAPL" as two labels, if every column is of that form. */
 function splitOffFields(columns: readonly Column[]): readonly Column[] {
-  for (const pattern of [/^(.+?)[._ ](adj(?:usted)?[._ ]?close|[a-z]+)$/i, /^(adj(?:usted)?[._ ]?close|[a-z]+)[._ ](.+)$/i]) {
-    const split = columns.map((column) => ({ ...column, labels: column.labels.length === 1 ? (pattern.exec(column.name)?.slice(1) ?? []) : [] }));
-    const isFieldLevel = (level: number): boolean => split.every(({ labels }) => isField(labels[level] ?? '')) && bestField(split.map(({ labels }) => labels[level]), true) >= 0 && split.some(({ labels }) => fieldHoldsPrices(labels[level]));
+  for (const pattern of [
+    /^(.+?)[._ ](adj(?:usted)?[._ ]?close|[a-z]+)$/i,
+    /^(adj(?:usted)?[._ ]?close|[a-z]+)[._ ](.+)$/i,
+  ]) {
+    const split = columns.map((column) => ({
+      ...column,
+      labels: column.labels.length === 1 ? (pattern.exec(column.name)?.slice(1) ?? []) : [],
+    }));
+    const isFieldLevel = (level: number): boolean =>
+      split.every(({ labels }) => isField(labels[level] ?? '')) &&
+      bestField(
+        split.map(({ labels }) => labels[level]),
+        true,
+      ) >= 0 &&
+      split.some(({ labels }) => fieldHoldsPrices(labels[level]));
     if (!columns.every(({ name }) => isField(name)) && [0, 1].some(isFieldLevel)) return split;
   }
   return columns;
 }
 
 /** Where one level of the header names fields, keeps the columns of one field and drops that level. */
-function takeField(all: readonly Column[], { column, prices }: Body['options']): { columns: readonly Column[]; field: string | null } {
+function takeField(
+  all: readonly Column[],
+  { column, prices }: Body['options'],
+): { columns: readonly Column[]; field: string | null } {
   const columns = splitOffFields(all);
-  const levels = columns[0].labels.map((_, level) => [...new Set(columns.map(({ labels }) => labels[level]))]);
-  const asked = column === undefined ? -1 : levels.findIndex((names) => names.some((name) => name.toLowerCase() === column.toLowerCase()));
+  const levels = columns[0].labels.map((_, level) => [
+    ...new Set(columns.map(({ labels }) => labels[level])),
+  ]);
+  const asked =
+    column === undefined
+      ? -1
+      : levels.findIndex((names) => names.some((name) => name.toLowerCase() === column.toLowerCase()));
   if (column !== undefined && asked < 0) findName(column, levels.flat(), 'column');
   const level = column === undefined ? levels.findIndex(areFields) : asked;
   if (level < 0) return { columns: all, field: null };
-  const field = levels[level][column === undefined ? bestField(levels[level], prices) : findName(column, levels[level], 'column')] ?? levels[level][bestField(levels[level], undefined)];
+  const field =
+    levels[level][
+      column === undefined ? bestField(levels[level], prices) : findName(column, levels[level], 'column')
+    ] ?? levels[level][bestField(levels[level], undefined)];
   const chosen = columns.filter(({ labels }) => labels[level] === field);
   // A column on its own keeps its name.
-  return { columns: levels.length === 1 && all.length === 1 ? all : chosen.map((one) => ({ ...one, labels: one.labels.toSpliced(level, 1) })), field };
+  return {
+    columns:
+      levels.length === 1 && all.length === 1
+        ? all
+        : chosen.map((one) => ({ ...one, labels: one.labels.toSpliced(level, 1) })),
+    field,
+  };
 }
 
 /** A level of the header that is the same over every column, such as a row of units, names nothing. */
 function namesOf(columns: readonly Column[], fallback: string): string[] {
-  const varies = columns[0].labels.map((first, level) => columns.some(({ labels }) => labels[level] !== first));
-  const names = columns.map(({ labels }) => (columns.length === 1 ? (labels.at(0) ?? fallback) : labels.filter((_, level) => varies[level]).join('_') || (labels.at(-1) ?? '')));
+  const varies = columns[0].labels.map((first, level) =>
+    columns.some(({ labels }) => labels[level] !== first),
+  );
+  const names = columns.map(({ labels }) =>
+    columns.length === 1
+      ? (labels.at(0) ?? fallback)
+      : labels.filter((_, level) => varies[level]).join('_') || (labels.at(-1) ?? ''),
+  );
   const unnamed = names.indexOf('');
-  if (unnamed >= 0) throw unreadable(`Column ${columns[unnamed].cell + 1} has numbers but no name. Name it in the header, or remove it.`);
+  if (unnamed >= 0)
+    throw unreadable(
+      `Column ${columns[unnamed].cell + 1} has numbers but no name. Name it in the header, or remove it.`,
+    );
   const repeated = firstRepeated(names);
   if (repeated === undefined) return names;
   throw new TdccError('DUPLICATE_ENTRY', `Two columns are named ${quote(repeated)}. Rename or remove one.`);
@@ -46,20 +84,28 @@ function namesOf(columns: readonly Column[], fallback: string): string[] {
 function textWarnings({ columns, calendar, rows, positions }: Body): Warning[] {
   const texts = columns.filter(({ kind }) => kind === 'text');
   // In a table with no dates, text is most likely dates in a form that we do not know.
-  const suspect = calendar ? undefined : (columns.find(({ name, kind }) => isDateName(name) && kind !== 'empty') ?? texts.at(0));
+  const suspect = calendar
+    ? undefined
+    : (columns.find(({ name, kind }) => isDateName(name) && kind !== 'empty') ?? texts.at(0));
   if (suspect) {
     const example = rows.moveTo(positions[0]).text(suspect.cell);
-    throw new TdccError('INVALID_DATE', `Column ${suspect.cell + 1} has cells such as ${quote(example)}, which are neither dates nor returns. Write dates as YYYY-MM-DD, or remove the column.`);
+    throw new TdccError(
+      'INVALID_DATE',
+      `Column ${suspect.cell + 1} has cells such as ${quote(example)}, which are neither dates nor returns. Write dates as YYYY-MM-DD, or remove the column. (A table of stocks' characteristics goes to tdcc styles --characteristics.)`,
+    );
   }
   const names = texts.map(({ name, cell }) => (name === '' ? `column ${cell + 1}` : quote(name)));
-  return texts.length === 0 ? [] : [{ code: 'COLUMNS_SKIPPED', message: `Columns of text left out: ${listOf(names)}.` }];
+  return texts.length === 0
+    ? []
+    : [{ code: 'COLUMNS_SKIPPED', message: `Columns of text left out: ${listOf(names)}.` }];
 }
 
 export function readWide(body: Body): BodyPanel {
   const { rows, positions, calendar } = body;
   const warnings = textWarnings(body);
   const numeric = body.columns.filter(({ kind }) => kind !== 'text');
-  if (numeric.length === 0) throw unreadable('The table has no column of numbers. Check delimiter (--delimiter).');
+  if (numeric.length === 0)
+    throw unreadable('The table has no column of numbers. Check delimiter (--delimiter).');
   const { columns, field } = takeField(numeric, body.options);
   const names = numeric[0].labels.length > 0 ? namesOf(columns, body.fallbackName) : undefined;
   const width = columns.length;
@@ -75,10 +121,23 @@ export function readWide(body: Body): BodyPanel {
     enterRow(rows, position, body.width);
     const t = calendar ? calendar.places[r] : r;
     if (firstRowAt[t] >= 0) {
-      throw new TdccError('DUPLICATE_DATE', `The date ${calendar?.dates[t]} is on line ${rows.line(firstRowAt[t])} and again on line ${rows.line()}. Keep one row for each date.`);
+      throw new TdccError(
+        'DUPLICATE_DATE',
+        `The date ${calendar?.dates[t]} is on line ${rows.line(firstRowAt[t])} and again on line ${rows.line()}. Keep one row for each date.`,
+      );
     }
     firstRowAt[t] = position;
     for (let i = 0; i < width; i++) values[t * width + i] = numbers.read(cells[i], labels[i]);
   });
-  return { values, width, names, dates: calendar?.dates, prices: field === null ? undefined : fieldHoldsPrices(field), percent: numbers.inPercent(), decimal, column: field, warnings };
+  return {
+    values,
+    width,
+    names,
+    dates: calendar?.dates,
+    prices: field === null ? undefined : fieldHoldsPrices(field),
+    percent: numbers.inPercent(),
+    decimal,
+    column: field,
+    warnings,
+  };
 }

@@ -26,7 +26,10 @@ function unpack(archive: Buffer, wanted: string): Buffer {
 }
 
 /** Calls `visit` as each element closes, with its own text and the names of its ancestors. */
-function walk(xml: Buffer, visit: (name: string, attributes: Attributes, text: string, ancestors: readonly string[]) => void): void {
+function walk(
+  xml: Buffer,
+  visit: (name: string, attributes: Attributes, text: string, ancestors: readonly string[]) => void,
+): void {
   if (xml.length === 0) return;
   const parser = new SaxesParser();
   const ancestors: string[] = [];
@@ -36,9 +39,12 @@ function walk(xml: Buffer, visit: (name: string, attributes: Attributes, text: s
     text = '';
   });
   parser.on('text', (more) => (text += more));
-  parser.on('closetag', ({ attributes }) => { visit(ancestors.pop() ?? '', attributes, text, ancestors); });
+  parser.on('closetag', ({ attributes }) => {
+    visit(ancestors.pop() ?? '', attributes, text, ancestors);
+  });
   const decoder = new StringDecoder();
-  for (let at = 0; at < xml.length; at += CHUNK_BYTES) parser.write(decoder.write(xml.subarray(at, at + CHUNK_BYTES)));
+  for (let at = 0; at < xml.length; at += CHUNK_BYTES)
+    parser.write(decoder.write(xml.subarray(at, at + CHUNK_BYTES)));
   parser.close();
 }
 
@@ -47,7 +53,8 @@ function firstSheet(archive: Buffer): { path: string; dayOffset: number } {
   let [path, dayOffset] = ['xl/worksheets/sheet1.xml', 0];
   walk(unpack(archive, WORKBOOK), (name, attributes) => {
     if (name === 'workbookPr' && /^(1|true)$/.test(attributes.date1904 ?? '')) dayOffset = DAYS_TO_1904;
-    if (name === 'sheet' && (attributes.state ?? 'visible') === 'visible') id ??= Object.entries(attributes).find(([key]) => key.endsWith(':id'))?.[1];
+    if (name === 'sheet' && (attributes.state ?? 'visible') === 'visible')
+      id ??= Object.entries(attributes).find(([key]) => key.endsWith(':id'))?.[1];
   });
   walk(unpack(archive, 'xl/_rels/workbook.xml.rels'), (_, { Id, Target }) => {
     if (Id === id && Target !== undefined) path = posix.resolve('/xl', Target).slice(1);
@@ -71,7 +78,8 @@ function dateStyles(archive: Buffer): boolean[] {
   const styles: boolean[] = [];
   walk(unpack(archive, 'xl/styles.xml'), (name, { numFmtId, formatCode = '' }, _, ancestors) => {
     const id = Number(numFmtId);
-    if (name === 'numFmt') custom.set(id, /[dy]|mmm/i.test(formatCode.slice(0, 255).replace(/"[^"]*"|\[[^\]]*]|\\./g, '')));
+    if (name === 'numFmt')
+      custom.set(id, /[dy]|mmm/i.test(formatCode.slice(0, 255).replace(/"[^"]*"|\[[^\]]*]|\\./g, '')));
     const builtIn = (id >= 14 && id <= 17) || id === 22 || (id >= 27 && id <= 36) || (id >= 50 && id <= 58);
     if (name === 'xf' && ancestors.at(-1) === 'cellXfs') styles.push(custom.get(id) ?? builtIn);
   });
@@ -81,7 +89,9 @@ function dateStyles(archive: Buffer): boolean[] {
 /** "AB12" is column 27. */
 function columnOf(reference: string | undefined): number | undefined {
   const letters = /^[A-Z]{1,3}/.exec(reference ?? '')?.[0];
-  return letters === undefined ? undefined : Array.from(letters).reduce((column, letter) => 26 * column + Number.parseInt(letter, 36) - 9, 0) - 1;
+  return letters === undefined
+    ? undefined
+    : Array.from(letters).reduce((column, letter) => 26 * column + Number.parseInt(letter, 36) - 9, 0) - 1;
 }
 
 function sheetAsCsv(archive: Buffer): Buffer {
@@ -95,21 +105,28 @@ function sheetAsCsv(archive: Buffer): Buffer {
     if (name === 'c') {
       if (t === 's') value = strings[Number(value)] ?? '';
       else if (t === 'b') value = value === '1' ? 'TRUE' : 'FALSE';
-      else if (t === 'n' && value !== '' && isDate[Number(s ?? 0)]) value = fromSerial(Number(value) + dayOffset) ?? value;
-      if (value !== '' || r === undefined) cells[columnOf(r) ?? cells.length] = /[",\n\r]/.test(value) ? `"${value.replaceAll('"', '""')}"` : value;
+      else if (t === 'n' && value !== '' && isDate[Number(s ?? 0)])
+        value = fromSerial(Number(value) + dayOffset) ?? value;
+      if (value !== '' || r === undefined)
+        cells[columnOf(r) ?? cells.length] = /[",\n\r]/.test(value)
+          ? `"${value.replaceAll('"', '""')}"`
+          : value;
       checkBytes((size += value.length), 'As text, its sheet');
       value = '';
     }
     if (name === 'row') {
       // Rows that the sheet leaves out stay as empty lines, so that a message gives the sheet's row number.
-      for (let row = Math.min(Number(r), 2 ** 20); lines.length + 1 < row; ) lines.push({ text: '', width: Infinity });
+      for (let row = Math.min(Number(r), 2 ** 20); lines.length + 1 < row;)
+        lines.push({ text: '', width: Infinity });
       lines.push({ text: cells.join(','), width: Math.max(1, cells.length) });
       widest = Math.max(widest, cells.length);
       checkBytes(size + lines.length * widest, 'As text, its sheet');
       cells = [];
     }
   });
-  return Buffer.concat(lines.map(({ text, width }) => Buffer.from(`${text}${','.repeat(Math.max(0, widest - width))}\n`)));
+  return Buffer.concat(
+    lines.map(({ text, width }) => Buffer.from(`${text}${','.repeat(Math.max(0, widest - width))}\n`)),
+  );
 }
 
 export function openArchive(archive: Buffer): { content: Buffer; isWorkbook: boolean } {
@@ -124,8 +141,12 @@ export function openArchive(archive: Buffer): { content: Buffer; isWorkbook: boo
     if (names.includes(WORKBOOK)) return { content: sheetAsCsv(archive), isWorkbook: true };
     const files = names.filter((name) => !/\/$|^__MACOSX\//.test(name));
     if (files.length === 1) return { content: unpack(archive, files[0]), isWorkbook: false };
-    throw unreadable(`This archive is no .xlsx workbook, and holds ${files.length} files (${listOf(files, 3)}). Unpack it, and give those to read.`);
+    throw unreadable(
+      `This archive is no .xlsx workbook, and holds ${files.length} files (${listOf(files, 3)}). Unpack it, and give those to read.`,
+    );
   } catch (error) {
-    throw error instanceof TdccError ? error : unreadable(`The workbook or archive is damaged (${messageOf(error)}). Save it again.`);
+    throw error instanceof TdccError
+      ? error
+      : unreadable(`The workbook or archive is damaged (${messageOf(error)}). Save it again.`);
   }
 }

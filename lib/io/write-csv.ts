@@ -22,7 +22,11 @@ export function csvLine(cells: readonly (string | number)[]): string {
 const LINES_PER_PIECE = 64;
 
 /** A row for each date. Each of `blocks` holds the same share of the columns, row after row. */
-export function* csvTable(names: readonly string[], dates: readonly string[] | undefined, blocks: readonly Float64Array[]): Iterable<string> {
+export function* csvTable(
+  names: readonly string[],
+  dates: readonly string[] | undefined,
+  blocks: readonly Float64Array[],
+): Iterable<string> {
   const width = names.length / blocks.length;
   let piece = csvLine(dates ? ['date', ...names] : names);
   for (let t = 0; t < blocks[0].length / width; t++) {

@@ -22,7 +22,12 @@ export function fitCore(standardized: Float64Array, shape: Shape, fit: Correlati
     whitened.set(kroneckerMultiply(shape, inverseRoots, e), t * width);
     matrices = stepModes(shape, fit, matrices, e);
   }
-  return shrink(secondMoment(whitened, length), 'nls', { values: whitened, shape: [width], mode: 0, subject: 'the core' });
+  return shrink(secondMoment(whitened, length), 'nls', {
+    values: whitened,
+    shape: [width],
+    mode: 0,
+    subject: 'the core',
+  });
 }
 
 export function misfitWarnings(misfit: number | null, base: string): Warning[] {

@@ -29,7 +29,10 @@ export class CorrelationLikelihood {
   evaluate(dynamics: Float64Array, scores: Float64Array | null = null): CorrelationValue {
     const { sample, intercepts, shape } = this;
     if (this.kind === 'composite') {
-      return { logLikelihood: native().compositeLikelihood(sample, intercepts, dynamics, scores), misfit: null };
+      return {
+        logLikelihood: native().compositeLikelihood(sample, intercepts, dynamics, scores),
+        misfit: null,
+      };
     }
     const { logLikelihood, quadratic } = native().correlationLikelihood(sample, intercepts, dynamics, scores);
     return { logLikelihood, misfit: shape.length > 1 ? quadratic / (this.length * entryCount(shape)) : null };
@@ -38,7 +41,10 @@ export class CorrelationLikelihood {
   /** The log-likelihood with one mode moved to each point, and the others held. */
   scan(dynamics: Float64Array, points: readonly ScanPoint[]): Float64Array {
     if (this.kind === 'composite') {
-      return Float64Array.from(points, ({ alpha, beta }) => this.evaluate(Float64Array.of(alpha, beta)).logLikelihood);
+      return Float64Array.from(
+        points,
+        ({ alpha, beta }) => this.evaluate(Float64Array.of(alpha, beta)).logLikelihood,
+      );
     }
     const out = new Float64Array(points.length);
     const rows = Float64Array.from(points.flatMap(({ mode, alpha, beta }) => [mode, alpha, beta]));

@@ -38,7 +38,10 @@ function scanModes(
   pairs: readonly (readonly number[])[],
 ): Float64Array[] {
   const own = [[0, 0], ...pairs];
-  const values = likelihood.scan(dynamics, modes.flatMap((mode) => own.map(([alpha, beta]) => ({ mode, alpha, beta }))));
+  const values = likelihood.scan(
+    dynamics,
+    modes.flatMap((mode) => own.map(([alpha, beta]) => ({ mode, alpha, beta }))),
+  );
   return modes.map((_, m) => values.subarray(m * own.length, (m + 1) * own.length));
 }
 
@@ -61,19 +64,39 @@ function bestOfRow(mode: number, row: number, values: Float64Array): Peak {
   return { mode, alpha, beta, logLikelihood: still + alpha * (slope + bend * alpha) };
 }
 
-export function profileModes(likelihood: CorrelationLikelihood, dynamics: Float64Array, modes: readonly number[]): ModeProfile[] {
-  const pairs = GRID.flatMap(([beta, near, far]) => [[near, beta], [far, beta]]);
+export function profileModes(
+  likelihood: CorrelationLikelihood,
+  dynamics: Float64Array,
+  modes: readonly number[],
+): ModeProfile[] {
+  const pairs = GRID.flatMap(([beta, near, far]) => [
+    [near, beta],
+    [far, beta],
+  ]);
   return scanModes(likelihood, dynamics, modes, pairs).map((values, m) =>
-    profileOf(modes[m], values[0], GRID.map((_, row) => bestOfRow(modes[m], row, values))),
+    profileOf(
+      modes[m],
+      values[0],
+      GRID.map((_, row) => bestOfRow(modes[m], row, values)),
+    ),
   );
 }
 
 /** For modes that stand at α = 0: the values of β at which the likelihood rises with α. */
-export function waysOffZero(likelihood: CorrelationLikelihood, dynamics: Float64Array, modes: readonly number[]): Peak[] {
+export function waysOffZero(
+  likelihood: CorrelationLikelihood,
+  dynamics: Float64Array,
+  modes: readonly number[],
+): Peak[] {
   if (modes.length === 0) return [];
   const pairs = PROBE_BETAS.map((beta) => [PROBE_ALPHA, beta]);
   return scanModes(likelihood, dynamics, modes, pairs).flatMap((values, m) => {
-    const ridge = PROBE_BETAS.map((beta, i) => ({ mode: modes[m], alpha: PROBE_ALPHA, beta, logLikelihood: values[1 + i] }));
+    const ridge = PROBE_BETAS.map((beta, i) => ({
+      mode: modes[m],
+      alpha: PROBE_ALPHA,
+      beta,
+      logLikelihood: values[1 + i],
+    }));
     return profileOf(modes[m], values[0], ridge).peaks;
   });
 }

@@ -11,7 +11,10 @@ const persistence = new Persistence(0.005, 0.005);
 // Above this misfit the maxima differ by which mode carries the dynamics, which no one-mode scan can cross.
 const MISFIT_FOR_RESTARTS = 1.1;
 const LEADING_MODE = [0.06, 0.8];
-const FOLLOWING_MODES = [[0.001, 0.5], [0.003, 0.996]];
+const FOLLOWING_MODES = [
+  [0.001, 0.5],
+  [0.003, 0.996],
+];
 
 // Searches this close, in their coordinates, are bound for one maximum.
 const SAME_MAXIMUM = 0.25;
@@ -76,7 +79,9 @@ class Climber {
   }
 
   private climb(start: ArrayLike<number>, giveUp?: (search: BoxNewton) => boolean): BoxNewton {
-    const point = this.likelihood.shape.flatMap((_, k) => persistence.coordinatesOf(start[2 * k], start[2 * k + 1]));
+    const point = this.likelihood.shape.flatMap((_, k) =>
+      persistence.coordinatesOf(start[2 * k], start[2 * k + 1]),
+    );
     const search = quasiNewton(this.objective, point, this.settings, giveUp);
     this.finished.push(search);
     return search;
@@ -100,7 +105,9 @@ class Climber {
     const deficit = search.value - this.best.value;
     if (deficit <= 0) return false;
     if (search.confident && search.evaluations > 5 && deficit > 1 + 300 * search.promised) return true;
-    return this.finished.some(({ point, value }) => value <= search.value && closeTogether(point, search.point));
+    return this.finished.some(
+      ({ point, value }) => value <= search.value && closeTogether(point, search.point),
+    );
   }
 }
 
@@ -130,11 +137,15 @@ function bestMaximum(likelihood: CorrelationLikelihood, modes: readonly number[]
   const { shape } = likelihood;
   const still: Float64Array = new Float64Array(2 * shape.length);
   let profiles = profileModes(likelihood, still, modes);
-  const climber = new Climber(likelihood, profiles.flatMap(({ peaks }) => peaks.slice(0, 1)).reduce(moved, still));
+  const climber = new Climber(
+    likelihood,
+    profiles.flatMap(({ peaks }) => peaks.slice(0, 1)).reduce(moved, still),
+  );
 
   if (modes.length > 1 && climber.misfit > MISFIT_FOR_RESTARTS) {
     for (const leader of modes) {
-      for (const others of FOLLOWING_MODES) climber.tryFrom(shape.flatMap((_, k) => (k === leader ? LEADING_MODE : others)));
+      for (const others of FOLLOWING_MODES)
+        climber.tryFrom(shape.flatMap((_, k) => (k === leader ? LEADING_MODE : others)));
     }
   }
 
@@ -144,7 +155,11 @@ function bestMaximum(likelihood: CorrelationLikelihood, modes: readonly number[]
     if (modes.length > 1) profiles = profileModes(likelihood, held, modes);
     const starts = [
       ...rivals(profiles, held, -climber.best.value),
-      ...waysOffZero(likelihood, held, modes.filter((k) => held[2 * k] === 0)),
+      ...waysOffZero(
+        likelihood,
+        held,
+        modes.filter((k) => held[2 * k] === 0),
+      ),
     ];
     if (starts.filter((peak) => climber.tryFrom(moved(held, peak))).length === 0) break;
   }
@@ -167,7 +182,9 @@ export function searchCorrelation(likelihood: CorrelationLikelihood): Correlatio
   const dynamics = best ? dynamicsAt(best.point) : new Float64Array(2 * shape.length);
   const statuses = shape.map((size, k): Status => {
     if (dynamics[2 * k] === 0) dynamics[2 * k + 1] = 0;
-    return size > 1 && best?.state !== 'converged' ? 'failed' : modeStatus(dynamics[2 * k], dynamics[2 * k + 1]);
+    return size > 1 && best?.state !== 'converged'
+      ? 'failed'
+      : modeStatus(dynamics[2 * k], dynamics[2 * k + 1]);
   });
   return { dynamics, statuses };
 }

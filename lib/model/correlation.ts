@@ -45,11 +45,19 @@ function likelihoodFor(shape: Shape, asked: Likelihood | 'auto'): Likelihood {
 }
 
 /** Q_{T+1} = C + α Σ_t β^(T−t) (P_t − C) */
-function nextMatrix(sample: TensorSample, shape: Shape, length: number, mode: number, intercept: Float64Array, dynamics: Float64Array): Float64Array {
+function nextMatrix(
+  sample: TensorSample,
+  shape: Shape,
+  length: number,
+  mode: number,
+  intercept: Float64Array,
+  dynamics: Float64Array,
+): Float64Array {
   const [alpha, beta] = [dynamics[2 * mode], dynamics[2 * mode + 1]];
   const weights = new Float64Array(length);
   // Stopping short of subnormal numbers, which are slow and add nothing.
-  for (let t = length - 1, weight = alpha; t >= 0 && weight > 1e-100; t--, weight *= beta) weights[t] = weight;
+  for (let t = length - 1, weight = alpha; t >= 0 && weight > 1e-100; t--, weight *= beta)
+    weights[t] = weight;
   return combine(1 - sum(weights), intercept, 1, weightedMoment(sample, shape, mode, weights));
 }
 
@@ -68,7 +76,12 @@ export function fitCorrelation(
       if (fixed) return { matrix: fixed, warnings: [] };
       const subject = shape.length > 1 ? `the intercept of mode ${name}` : 'the intercept';
       const moment = weightedMoment(sample, shape, mode, filled(length, 1 / length));
-      const { matrix, warnings } = shrink(moment, method.shrinkage, { values: standardized, shape, mode, subject });
+      const { matrix, warnings } = shrink(moment, method.shrinkage, {
+        values: standardized,
+        shape,
+        mode,
+        subject,
+      });
       checkInvertible(matrix, labels, standardized.length / labels.length, subject, method);
       return { matrix: withDiagonalOf(moment, matrix), warnings };
     });
@@ -76,12 +89,18 @@ export function fitCorrelation(
     const kind = likelihoodFor(shape, settings.likelihood);
     const likelihood = new CorrelationLikelihood(sample, shape, length, intercepts, kind);
     const { dynamics, statuses } = given
-      ? { dynamics: given.dynamics, statuses: shape.map((_, k) => modeStatus(given.dynamics[2 * k], given.dynamics[2 * k + 1])) }
+      ? {
+          dynamics: given.dynamics,
+          statuses: shape.map((_, k) => modeStatus(given.dynamics[2 * k], given.dynamics[2 * k + 1])),
+        }
       : searchCorrelation(likelihood);
 
     const { logLikelihood, misfit } = likelihood.evaluate(dynamics);
     if (!Number.isFinite(logLikelihood)) {
-      throw new TdccError('SINGULAR_MATRIX', `For ${method.name}, a correlation matrix is singular on some date. Look for extreme returns and nearly collinear entries.`);
+      throw new TdccError(
+        'SINGULAR_MATRIX',
+        `For ${method.name}, a correlation matrix is singular on some date. Look for extreme returns and nearly collinear entries.`,
+      );
     }
     return {
       intercepts,
@@ -90,7 +109,9 @@ export function fitCorrelation(
       likelihood: kind,
       logLikelihood,
       misfit,
-      nextMatrices: intercepts.map((intercept, mode) => nextMatrix(sample, shape, length, mode, intercept, dynamics)),
+      nextMatrices: intercepts.map((intercept, mode) =>
+        nextMatrix(sample, shape, length, mode, intercept, dynamics),
+      ),
       standardErrors: settings.standardErrors ? correlationStandardErrors(likelihood, dynamics) : null,
       warnings: shrunk.flatMap(({ warnings }) => warnings),
     };

@@ -36,21 +36,37 @@ const ignored = v.optional(v.unknown());
 const dccSchema = v.object({
   garch: v.array(v.object(garchEntries), 'an array'),
   modes: v.array(
-    fields({ alpha: nonNegative, beta: nonNegative, intercept: v.optional(finiteNumbers), name: ignored, labels: ignored, status: ignored, standardErrors: ignored }),
+    fields({
+      alpha: nonNegative,
+      beta: nonNegative,
+      intercept: v.optional(finiteNumbers),
+      name: ignored,
+      labels: ignored,
+      status: ignored,
+      standardErrors: ignored,
+    }),
     'an array',
   ),
 });
 const coefficients = numbersWhere('an array of numbers from 0 to 1', (x) => x >= 0 && x < 1);
 const matrixGarchSchema = v.object({
-  matrixGarch: v.object({ ...garchEntries, modes: v.array(v.object({ root: finiteNumbers, a: coefficients, b: coefficients }), 'an array') }),
+  matrixGarch: v.object({
+    ...garchEntries,
+    modes: v.array(v.object({ root: finiteNumbers, a: coefficients, b: coefficients }), 'an array'),
+  }),
 });
 
 function checkCount(count: number, wanted: number, name: string): void {
-  if (count !== wanted) throw new TdccError('SHAPE_MISMATCH', `${name} has length ${count}, but this series and method need ${wanted}.`);
+  if (count !== wanted)
+    throw new TdccError(
+      'SHAPE_MISMATCH',
+      `${name} has length ${count}, but this series and method need ${wanted}.`,
+    );
 }
 
 export function checkPersistence(persistence: number, name: string): void {
-  if (persistence >= 1) throw new TdccError('INVALID_OPTION', `${name} is ${persistence}. It must be below 1.`);
+  if (persistence >= 1)
+    throw new TdccError('INVALID_OPTION', `${name} is ${persistence}. It must be below 1.`);
 }
 
 /** A copy that is exactly symmetric. */
@@ -63,20 +79,31 @@ export function checkIntercept(matrix: Float64Array, size: number, name: string)
 }
 
 function givenDcc(parameters: ModelParameters, { shape, names }: Layout, method: Method): Given {
-  const everyEntry = parameters.garch === undefined || Array.isArray(parameters.garch) ? parameters.garch : names.map(() => parameters.garch);
+  const everyEntry =
+    parameters.garch === undefined || Array.isArray(parameters.garch)
+      ? parameters.garch
+      : names.map(() => parameters.garch);
   const { garch, modes } = parse(dccSchema, { garch: everyEntry, modes: parameters.modes }, 'the parameters');
   const sizes = workingShape(method, shape);
   checkCount(garch.length, names.length, 'garch');
   checkCount(modes.length, sizes.length, 'modes');
-  garch.forEach(({ a, b }, i) => { checkPersistence(a + b, `a + b of entry ${quote(names[i])}`); });
-  modes.forEach(({ alpha, beta }, k) => { checkPersistence(alpha + beta, `alpha + beta of modes[${k}]`); });
+  garch.forEach(({ a, b }, i) => {
+    checkPersistence(a + b, `a + b of entry ${quote(names[i])}`);
+  });
+  modes.forEach(({ alpha, beta }, k) => {
+    checkPersistence(alpha + beta, `alpha + beta of modes[${k}]`);
+  });
   const column = (key: keyof Garch): Float64Array => Float64Array.from(garch, (entry) => entry[key]);
   return {
     garch: { omega: column('omega'), a: column('a'), b: column('b') },
     correlation: {
       // Where α = 0, or the mode has one label, β has no effect.
-      dynamics: Float64Array.from(modes.flatMap(({ alpha, beta }, k) => (alpha > 0 && sizes[k] > 1 ? [alpha, beta] : [0, 0]))),
-      intercepts: modes.map(({ intercept }, k) => intercept && checkIntercept(intercept, sizes[k], `modes[${k}].intercept`)),
+      dynamics: Float64Array.from(
+        modes.flatMap(({ alpha, beta }, k) => (alpha > 0 && sizes[k] > 1 ? [alpha, beta] : [0, 0])),
+      ),
+      intercepts: modes.map(
+        ({ intercept }, k) => intercept && checkIntercept(intercept, sizes[k], `modes[${k}].intercept`),
+      ),
     },
   };
 }
@@ -90,17 +117,26 @@ function givenMatrixGarch(parameters: ModelParameters, { shape }: Layout): Given
     checkCount(root.length, shape[k] ** 2, `${name}.root`);
     checkCount(a.length, shape[k], `${name}.a`);
     checkCount(b.length, shape[k], `${name}.b`);
-    a.forEach((shock, i) => { checkPersistence(shock ** 2 + b[i] ** 2, `a² + b² at ${name}[${i}]`); });
+    a.forEach((shock, i) => {
+      checkPersistence(shock ** 2 + b[i] ** 2, `a² + b² at ${name}[${i}]`);
+    });
     const n = sideOf(root);
     if (diagonalOf(root).some((x) => x <= 0) || root.some((x, at) => x !== 0 && at % n > at / n)) {
-      throw new TdccError('INVALID_OPTION', `${name}.root must be lower triangular, with a positive diagonal.`);
+      throw new TdccError(
+        'INVALID_OPTION',
+        `${name}.root must be lower triangular, with a positive diagonal.`,
+      );
     }
   });
   return { matrixGarch };
 }
 
 /** A model from given parameters, with no search. The mean, s² and the state come from the series. */
-export function createModel(series: TensorSeries, parameters: ModelParameters, options?: ModelOptions & { threads?: number }): Model {
+export function createModel(
+  series: TensorSeries,
+  parameters: ModelParameters,
+  options?: ModelOptions & { threads?: number },
+): Model {
   checkSeries(series);
   parse(v.object({}), parameters, 'the parameters');
   const { method: name, threads, ...settings } = parseOptions(createOptions, options);
@@ -109,5 +145,7 @@ export function createModel(series: TensorSeries, parameters: ModelParameters, o
   let given: Given = {};
   if (method.family === 'matrix-garch') given = givenMatrixGarch(parameters, series);
   else if (method.family !== 'static') given = givenDcc(parameters, series, method);
-  return new Model(runJob(threads, null, () => new Estimator(series, { ...settings, given }).estimate(method)));
+  return new Model(
+    runJob(threads, null, () => new Estimator(series, { ...settings, given }).estimate(method)),
+  );
 }

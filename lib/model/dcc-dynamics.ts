@@ -22,7 +22,9 @@ export function varianceAhead(variance: number, omega: number, persistence: numb
 /** y ⊗_k (s_k / y), where y is the total variance and s_k its split along mode k. */
 export function separableVariances(modeVariances: readonly Float64Array[]): Float64Array {
   const total = sum(modeVariances[0]);
-  return outerProduct(modeVariances.map((variances, k) => (k === 0 ? variances : scaled(variances, 1 / total))));
+  return outerProduct(
+    modeVariances.map((variances, k) => (k === 0 ? variances : scaled(variances, 1 / total))),
+  );
 }
 
 /** Q_k ← (1 − α − β) C_k + α P_k + β Q_k for every mode, given e in the view's order. */
@@ -37,7 +39,8 @@ export function stepModes(
     const intercept = intercepts[k];
     const next = shape.length === 1 ? outerProduct([e, e]) : modeCrossProduct(shape, k, e, e);
     const weight = (alpha * shape[k]) / e.length;
-    for (let i = 0; i < next.length; i++) next[i] = (1 - alpha - beta) * intercept[i] + weight * next[i] + beta * q[i];
+    for (let i = 0; i < next.length; i++)
+      next[i] = (1 - alpha - beta) * intercept[i] + weight * next[i] + beta * q[i];
     return next;
   });
 }
@@ -56,7 +59,10 @@ export class DccDynamics implements Dynamics {
   }
 
   start(): RiskState {
-    return { variances: firstVariances(this.parameters, this.meanSquares), matrices: this.parameters.intercepts };
+    return {
+      variances: firstVariances(this.parameters, this.meanSquares),
+      matrices: this.parameters.intercepts,
+    };
   }
 
   step(state: RiskState, residual: Float64Array): RiskState {
@@ -68,7 +74,10 @@ export class DccDynamics implements Dynamics {
       standardized[i] = x / Math.sqrt(h);
       variances[i] = omega[i] + a[i] * x * x + b[i] * h;
     }
-    return { variances, matrices: stepModes(this.view.shape, this.parameters, state.matrices, this.inViewOrder(standardized)) };
+    return {
+      variances,
+      matrices: stepModes(this.view.shape, this.parameters, state.matrices, this.inViewOrder(standardized)),
+    };
   }
 
   risk(state: RiskState, horizon: number): Risk {
@@ -79,8 +88,15 @@ export class DccDynamics implements Dynamics {
     const modeVariances = sumByMode(entrywise, shape);
     const covariance = this.core
       ? new CoreCovariance(correlations, entrywise, this.core)
-      : kroneckerForm(correlations, this.variances === 'separable' ? separableVariances(modeVariances) : entrywise);
-    return { covariance: order ? new ReorderedCovariance(covariance, order) : covariance, correlations, modeVariances };
+      : kroneckerForm(
+          correlations,
+          this.variances === 'separable' ? separableVariances(modeVariances) : entrywise,
+        );
+    return {
+      covariance: order ? new ReorderedCovariance(covariance, order) : covariance,
+      correlations,
+      modeVariances,
+    };
   }
 
   private ahead(state: RiskState, steps: number): RiskState {

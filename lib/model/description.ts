@@ -36,7 +36,8 @@ export interface Description {
 
 /** Freezes plain objects and arrays all the way down. Typed arrays cannot be frozen. */
 export function deepFreeze<T>(value: T): T {
-  if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value) || Object.isFrozen(value)) return value;
+  if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value) || Object.isFrozen(value))
+    return value;
   Object.values(value).forEach(deepFreeze);
   return Object.freeze(value);
 }
@@ -45,14 +46,24 @@ export function describeModel({ parameters, diagnostics }: ModelData, view: View
   const { dcc, matrixGarch, mean } = parameters;
   const { standardErrors: errors, garchStatuses, modeStatuses } = diagnostics;
   return deepFreeze({
-    mean: { kind: mean.kind, center: mean.center.slice(), coefficients: mean.coefficients.map((matrix) => matrix.slice()) },
+    mean: {
+      kind: mean.kind,
+      center: mean.center.slice(),
+      coefficients: mean.coefficients.map((matrix) => matrix.slice()),
+    },
     garch: dcc
       ? garchStatuses.map((status, i) => ({
           omega: dcc.omega[i],
           a: dcc.a[i],
           b: dcc.b[i],
           status,
-          ...(errors && { standardErrors: { omega: errors.garch[3 * i], a: errors.garch[3 * i + 1], b: errors.garch[3 * i + 2] } }),
+          ...(errors && {
+            standardErrors: {
+              omega: errors.garch[3 * i],
+              a: errors.garch[3 * i + 1],
+              b: errors.garch[3 * i + 2],
+            },
+          }),
         }))
       : [],
     modes: dcc
@@ -67,7 +78,12 @@ export function describeModel({ parameters, diagnostics }: ModelData, view: View
       : [],
     matrixGarch: matrixGarch && {
       ...matrixGarch,
-      modes: matrixGarch.modes.map(({ root, a, b }, k) => ({ ...view.modes[k], root: root.slice(), a: a.slice(), b: b.slice() })),
+      modes: matrixGarch.modes.map(({ root, a, b }, k) => ({
+        ...view.modes[k],
+        root: root.slice(),
+        a: a.slice(),
+        b: b.slice(),
+      })),
       status: modeStatuses[0],
     },
   });

@@ -19,7 +19,10 @@ export interface Dynamics {
   risk(state: RiskState, horizon: number): Risk;
 }
 
-export function kroneckerForm(correlations: readonly Float64Array[], variances: Float64Array): CovarianceForm {
+export function kroneckerForm(
+  correlations: readonly Float64Array[],
+  variances: Float64Array,
+): CovarianceForm {
   return correlations.length > 1
     ? new KroneckerCovariance(correlations, variances)
     : new DenseCovariance(scaleBothSides(correlations[0], squareRoots(variances)));

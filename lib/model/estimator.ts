@@ -11,8 +11,23 @@ import { filterGarch, fitGarch, type GarchFit } from './garch';
 import { fitMatrixGarch, type MatrixGarchFit } from './matrix-garch';
 import { fitMean, type MeanFit } from './mean';
 import { type Method, type Shrinkage, viewOf } from './method';
-import type { Diagnostics, GarchParameters, LogLikelihood, MatrixGarchParameters, ModelData, Parameters, RiskState } from './model-data';
-import { checkInvertible, checkSample, checkScale, FEWEST_DATES, shortSampleWarnings, trailingRepeats } from './sample-checks';
+import type {
+  Diagnostics,
+  GarchParameters,
+  LogLikelihood,
+  MatrixGarchParameters,
+  ModelData,
+  Parameters,
+  RiskState,
+} from './model-data';
+import {
+  checkInvertible,
+  checkSample,
+  checkScale,
+  FEWEST_DATES,
+  shortSampleWarnings,
+  trailingRepeats,
+} from './sample-checks';
 import type { Settings } from './settings';
 import { shrink, type Shrunk } from './shrinkage';
 import { garchStandardErrors } from './standard-errors';
@@ -109,7 +124,12 @@ export class Estimator {
         modeStatuses: [],
         standardErrors: null,
         ...part.diagnostics,
-        warnings: [...part.diagnostics.warnings, ...(blend?.warnings ?? []), ...this.mean.warnings, ...shortSampleWarnings(length)],
+        warnings: [
+          ...part.diagnostics.warnings,
+          ...(blend?.warnings ?? []),
+          ...this.mean.warnings,
+          ...shortSampleWarnings(length),
+        ],
       },
       state: { ...part.state, lastRow: series.values.slice(-series.names.length) },
       history: { length, lastDate: series.dates?.at(-1) ?? null, repeats: trailingRepeats(series) },
@@ -130,36 +150,69 @@ export class Estimator {
       checkInvertible(this.sampleCovariance(), series.names, this.length, 'the sample intercept', method);
     }
     const given = options.given?.garch;
-    const garch = (this.garch ??= given ? filterGarch(residuals, meanSquares, given) : fitGarch(residuals, meanSquares));
+    const garch = (this.garch ??= given
+      ? filterGarch(residuals, meanSquares, given)
+      : fitGarch(residuals, meanSquares));
     options.onStage?.('volatility');
 
     const standardized = pickColumns(garch.standardized, view.order?.toWorking ?? null);
     const settings = { likelihood: options.likelihood, standardErrors: options.standardErrors ?? false };
-    const fit = remember(this.correlations, method.base, () => fitCorrelation(standardized, view, method, settings, options.given?.correlation));
-    const core = method.core ? remember(this.cores, method.base, () => fitCore(standardized, view.shape, fit)) : undefined;
+    const fit = remember(this.correlations, method.base, () =>
+      fitCorrelation(standardized, view, method, settings, options.given?.correlation),
+    );
+    const core = method.core
+      ? remember(this.cores, method.base, () => fitCore(standardized, view.shape, fit))
+      : undefined;
     const failed = [
-      ...view.modes.filter((_, k) => fit.statuses[k] === 'failed').map(({ name }) => `the correlations of ${name}`),
-      ...series.names.filter((_, i) => garch.statuses[i] === 'failed').map((name) => `the GARCH of ${quote(name)}`),
+      ...view.modes
+        .filter((_, k) => fit.statuses[k] === 'failed')
+        .map(({ name }) => `the correlations of ${name}`),
+      ...series.names
+        .filter((_, i) => garch.statuses[i] === 'failed')
+        .map((name) => `the GARCH of ${quote(name)}`),
     ];
     return {
-      parameters: { dcc: { ...garch.parameters, intercepts: fit.intercepts, dynamics: fit.dynamics }, core: core?.matrix ?? null },
+      parameters: {
+        dcc: { ...garch.parameters, intercepts: fit.intercepts, dynamics: fit.dynamics },
+        core: core?.matrix ?? null,
+      },
       state: { variances: garch.nextVariances, matrices: fit.nextMatrices },
       diagnostics: {
-        logLikelihood: { volatility: garch.logLikelihood, correlation: fit.logLikelihood, total: garch.logLikelihood + fit.logLikelihood },
+        logLikelihood: {
+          volatility: garch.logLikelihood,
+          correlation: fit.logLikelihood,
+          total: garch.logLikelihood + fit.logLikelihood,
+        },
         likelihood: fit.likelihood,
         misfit: fit.misfit,
         garchStatuses: garch.statuses,
         modeStatuses: fit.statuses,
-        standardErrors: fit.standardErrors && { garch: garchStandardErrors(residuals, meanSquares, garch.parameters), modes: fit.standardErrors },
-        warnings: [...(core?.warnings ?? misfitWarnings(fit.misfit, method.base)), ...notConverged(failed), ...fit.warnings],
+        standardErrors: fit.standardErrors && {
+          garch: garchStandardErrors(residuals, meanSquares, garch.parameters),
+          modes: fit.standardErrors,
+        },
+        warnings: [
+          ...(core?.warnings ?? misfitWarnings(fit.misfit, method.base)),
+          ...notConverged(failed),
+          ...fit.warnings,
+        ],
       },
     };
   }
 
   private matrixGarchPart(method: Method): Part {
-    this.matrixGarch ??= fitMatrixGarch(this.mean.residuals, this.meanSquares, this.series, method, this.options.given?.matrixGarch);
+    this.matrixGarch ??= fitMatrixGarch(
+      this.mean.residuals,
+      this.meanSquares,
+      this.series,
+      method,
+      this.options.given?.matrixGarch,
+    );
     const { parameters, state, status, volatility, total, misfit } = this.matrixGarch;
-    const warnings = [...misfitWarnings(misfit, 'tdcc-s'), ...notConverged(status === 'failed' ? ['matrix-garch'] : [])];
+    const warnings = [
+      ...misfitWarnings(misfit, 'tdcc-s'),
+      ...notConverged(status === 'failed' ? ['matrix-garch'] : []),
+    ];
     return {
       parameters: { matrixGarch: parameters },
       state,
@@ -170,11 +223,15 @@ export class Estimator {
   private staticPart(method: Method): Part {
     const { matrix, warnings } = this.staticCovariance(method.shrinkage);
     checkInvertible(matrix, this.series.names, this.length, 'the covariance', method);
-    const gaussian = (logDet: number, quadratic: number): number => (-this.length / 2) * (this.meanSquares.length * Math.log(2 * Math.PI) + logDet + quadratic);
+    const gaussian = (logDet: number, quadratic: number): number =>
+      (-this.length / 2) * (this.meanSquares.length * Math.log(2 * Math.PI) + logDet + quadratic);
     const variances = diagonalOf(matrix);
     const factor = cholesky(matrix);
     const logLikelihood = split(
-      gaussian(sum(variances.map(Math.log)), sum(variances.map((variance, i) => this.meanSquares[i] / variance))),
+      gaussian(
+        sum(variances.map(Math.log)),
+        sum(variances.map((variance, i) => this.meanSquares[i] / variance)),
+      ),
       gaussian(choleskyLogDet(factor), dot(choleskyInverse(factor), this.sampleCovariance())),
     );
     return {
@@ -189,7 +246,12 @@ export class Estimator {
   }
 
   private staticCovariance(kind: Shrinkage): Shrunk {
-    const observations = { values: this.mean.residuals, shape: [this.meanSquares.length], mode: 0, subject: 'the static covariance' };
+    const observations = {
+      values: this.mean.residuals,
+      shape: [this.meanSquares.length],
+      mode: 0,
+      subject: 'the static covariance',
+    };
     return remember(this.statics, kind, () => shrink(this.sampleCovariance(), kind, observations));
   }
 }

@@ -34,7 +34,10 @@ export interface FitTask {
   settings: Settings & { standardErrors: boolean };
 }
 
-export function planFit(series: TensorSeries, options: unknown): { task: FitTask; run: RunOptions & { threads: number } } {
+export function planFit(
+  series: TensorSeries,
+  options: unknown,
+): { task: FitTask; run: RunOptions & { threads: number } } {
   checkSeries(series);
   const { method: name, threads, signal, onProgress, ...settings } = parseOptions(fitOptions, options);
   const method = parseMethod(name, series.shape);
@@ -45,8 +48,12 @@ export function planFit(series: TensorSeries, options: unknown): { task: FitTask
 
 const STAGES: readonly Stage[] = ['mean', 'volatility', 'correlation'];
 
-export function runFit({ series, method, settings }: FitTask, report?: (progress: Progress) => void): ModelData {
-  const onStage = (stage: Stage): void => report?.({ done: STAGES.indexOf(stage) + 1, total: STAGES.length, stage });
+export function runFit(
+  { series, method, settings }: FitTask,
+  report?: (progress: Progress) => void,
+): ModelData {
+  const onStage = (stage: Stage): void =>
+    report?.({ done: STAGES.indexOf(stage) + 1, total: STAGES.length, stage });
   return new Estimator(series, { ...settings, onStage }).estimate(method);
 }
 

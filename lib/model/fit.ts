@@ -9,5 +9,7 @@ export async function fit(series: TensorSeries, options?: FitOptions): Promise<M
   const { task, run } = planFit(series, options);
   const values = series.values.slice();
   const copy: FitTask = { ...task, series: { ...windowOf(series, 0, series.length), values } };
-  return new Model(await runOnPool<ModelData>(require.resolve('./fit-worker'), copy, { ...run, transfer: values.buffer }));
+  return new Model(
+    await runOnPool<ModelData>(require.resolve('./fit-worker'), copy, { ...run, transfer: values.buffer }),
+  );
 }

@@ -35,7 +35,10 @@ export interface InternalForecast extends Forecast {
 // A return of this many standard deviations is a fault in the data, and would make a Q singular for good.
 const LARGEST_SURPRISE = 1e6;
 
-function dynamicsOf({ dcc, matrixGarch, staticCovariance, meanSquares, variances, core }: Parameters, view: View): Dynamics {
+function dynamicsOf(
+  { dcc, matrixGarch, staticCovariance, meanSquares, variances, core }: Parameters,
+  view: View,
+): Dynamics {
   if (dcc) return new DccDynamics(view, dcc, meanSquares, variances, core);
   if (matrixGarch) return new MatrixGarchDynamics(view.shape, matrixGarch);
   if (staticCovariance) return staticDynamics(staticCovariance);
@@ -44,7 +47,7 @@ function dynamicsOf({ dcc, matrixGarch, staticCovariance, meanSquares, variances
 
 export class Forecaster {
   readonly view: View;
-  private readonly dynamics: Dynamics;
+  readonly dynamics: Dynamics;
   private readonly blendWith: Float64Array | null;
 
   constructor(
@@ -85,7 +88,9 @@ export class Forecaster {
     let modes: ModeForecast[] | undefined;
     return {
       mean: forecastMean(this.parameters.mean, this.layout.shape, state.lastRow, horizon),
-      covariance: this.blendWith ? new DenseCovariance(combine(0.5, covariance.toDense(), 0.5, this.blendWith)) : covariance,
+      covariance: this.blendWith
+        ? new DenseCovariance(combine(0.5, covariance.toDense(), 0.5, this.blendWith))
+        : covariance,
       // Made on demand: for a vector these are two more N × N matrices.
       get modes(): readonly ModeForecast[] {
         return (modes ??= correlations.map((correlation, k) => ({

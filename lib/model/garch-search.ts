@@ -14,9 +14,20 @@ const MOST_OMEGA = 100;
 type Start = readonly [a: number, b: number];
 
 // One for each usual kind of maximum: long memory, short, none, and a slow drift.
-const STARTS: readonly Start[] = [[0.05, 0.92], [0.1, 0.6], [0.2, 0], [0.003, 0.995]];
+const STARTS: readonly Start[] = [
+  [0.05, 0.92],
+  [0.1, 0.6],
+  [0.2, 0],
+  [0.003, 0.995],
+];
 // A bound, a large a or a small b is the mark of a flat likelihood or of outliers, and so of more maxima.
-const FURTHER_STARTS: readonly Start[] = [[0.68, 0.3], [0.02, 0.3], [0.02, 0.85], [0.01, 0.98], [0, 0.999]];
+const FURTHER_STARTS: readonly Start[] = [
+  [0.68, 0.3],
+  [0.02, 0.3],
+  [0.02, 0.85],
+  [0.01, 0.98],
+  [0, 0.999],
+];
 const LARGE_SHOCK = 0.2;
 const SHORT_MEMORY = 0.6;
 
@@ -48,7 +59,10 @@ const hessian = new Float64Array(9);
 
 /** Passes the kernel's derivatives in (ω, a, b) to the search, in its own coordinates. */
 function report(search: EntrySearch, omega: number, out: Float64Array, at: number): void {
-  const { shockByFirst, memoryByFirst, memoryBySecond, memoryByBoth } = persistence.moveTo(search.trial[1], search.trial[2]);
+  const { shockByFirst, memoryByFirst, memoryBySecond, memoryByBoth } = persistence.moveTo(
+    search.trial[1],
+    search.trial[2],
+  );
   const omegaSlope = omega - LEAST_OMEGA + OFFSET;
   const byB = out[at + 3];
   const byBB = out[at + 9];
@@ -78,7 +92,10 @@ function isRedundant(search: EntrySearch, best: EntrySearch): boolean {
 }
 
 function begin(entries: readonly number[], starts: readonly Start[]): EntrySearch[] {
-  const points = starts.map(([a, b]) => [Math.log1p((1 - a - b) / OFFSET), ...persistence.coordinatesOf(a, b)]);
+  const points = starts.map(([a, b]) => [
+    Math.log1p((1 - a - b) / OFFSET),
+    ...persistence.coordinatesOf(a, b),
+  ]);
   const searches: EntrySearch[] = [];
   for (const entry of entries) for (const point of points) searches.push(new EntrySearch(entry, point));
   return searches;
@@ -91,7 +108,7 @@ function race(sample: GarchSample, searches: EntrySearch[], best: EntrySearch[])
   const out = new Float64Array(GARCH_OUTPUTS * searches.length);
   for (const search of searches) best[search.entry] ??= search;
 
-  for (let running = searches; running.length > 0; ) {
+  for (let running = searches; running.length > 0;) {
     const count = running.length;
     for (let i = 0; i < count; i++) {
       const { entry, trial } = running[i];
@@ -101,7 +118,12 @@ function race(sample: GarchSample, searches: EntrySearch[], best: EntrySearch[])
       parameters[3 * i + 1] = persistence.shock;
       parameters[3 * i + 2] = persistence.memory;
     }
-    native().garchLikelihood(sample, indices.subarray(0, count), parameters.subarray(0, 3 * count), out.subarray(0, GARCH_OUTPUTS * count));
+    native().garchLikelihood(
+      sample,
+      indices.subarray(0, count),
+      parameters.subarray(0, 3 * count),
+      out.subarray(0, GARCH_OUTPUTS * count),
+    );
     for (let i = 0; i < count; i++) {
       const search = running[i];
       report(search, parameters[3 * i], out, GARCH_OUTPUTS * i);

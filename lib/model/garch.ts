@@ -15,7 +15,11 @@ export interface GarchFit {
   logLikelihood: number;
 }
 
-export function filterGarch(residuals: Float64Array, meanSquares: Float64Array, parameters: GarchParameters): GarchFit {
+export function filterGarch(
+  residuals: Float64Array,
+  meanSquares: Float64Array,
+  parameters: GarchParameters,
+): GarchFit {
   const { omega, a, b } = parameters;
   const nextVariances = firstVariances(parameters, meanSquares);
   const standardized = new Float64Array(residuals.length);
@@ -38,5 +42,8 @@ export function fitGarch(residuals: Float64Array, meanSquares: Float64Array): Ga
     a: Float64Array.from(estimates, ({ a }) => a),
     b: Float64Array.from(estimates, ({ b }) => b),
   };
-  return { ...filterGarch(residuals, meanSquares, parameters), statuses: estimates.map(({ status }) => status) };
+  return {
+    ...filterGarch(residuals, meanSquares, parameters),
+    statuses: estimates.map(({ status }) => status),
+  };
 }

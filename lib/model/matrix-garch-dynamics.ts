@@ -1,5 +1,15 @@
 // Matrix GARCH one date at a time: Σ_t = y_t ⊗_k S*_kt / tr S*_kt.
-import { diagonalOf, dot, modeCrossProduct, scaled, symmetrize, toCorrelation, trace, transpose, transposeMultiply } from '../algebra';
+import {
+  diagonalOf,
+  dot,
+  modeCrossProduct,
+  scaled,
+  symmetrize,
+  toCorrelation,
+  trace,
+  transpose,
+  transposeMultiply,
+} from '../algebra';
 import { entryCount, type Shape } from '../series/shape';
 import { separableVariances } from './dcc-dynamics';
 import { type Dynamics, kroneckerForm, type Risk } from './dynamics';
@@ -24,7 +34,10 @@ export class MatrixGarchDynamics implements Dynamics {
   start(): RiskState {
     const { omega, a, b } = this.parameters;
     // On x / scale, the mean of ‖x‖² is N.
-    return { variances: Float64Array.of(omega + (a + b) * entryCount(this.shape)), matrices: this.intercepts };
+    return {
+      variances: Float64Array.of(omega + (a + b) * entryCount(this.shape)),
+      matrices: this.intercepts,
+    };
   }
 
   step(state: RiskState, residual: Float64Array): RiskState {
@@ -36,23 +49,37 @@ export class MatrixGarchDynamics implements Dynamics {
     let ahead = state;
     for (let step = 1; step < horizon; step++) {
       const { variances, matrices } = ahead;
-      ahead = this.advance(ahead, variances[0], (k) => scaled(matrices[k], variances[0] / trace(matrices[k])));
+      ahead = this.advance(ahead, variances[0], (k) =>
+        scaled(matrices[k], variances[0] / trace(matrices[k])),
+      );
     }
     const total = ahead.variances[0] * this.parameters.scale ** 2;
     const modeVariances = ahead.matrices.map((matrix) => scaled(diagonalOf(matrix), total / trace(matrix)));
     const correlations = ahead.matrices.map(toCorrelation);
-    return { covariance: kroneckerForm(correlations, separableVariances(modeVariances)), correlations, modeVariances };
+    return {
+      covariance: kroneckerForm(correlations, separableVariances(modeVariances)),
+      correlations,
+      modeVariances,
+    };
   }
 
-  private advance(state: RiskState, sumOfSquares: number, shockOf: (mode: number) => Float64Array): RiskState {
+  private advance(
+    state: RiskState,
+    sumOfSquares: number,
+    shockOf: (mode: number) => Float64Array,
+  ): RiskState {
     const { omega, modes, ...total } = this.parameters;
     const matrices = modes.map(({ a, b }, k) => {
       const [intercept, last, next] = [this.intercepts[k], state.matrices[k], shockOf(k)];
       for (let i = 0, at = 0; i < a.length; i++) {
-        for (let j = 0; j < a.length; j++, at++) next[at] = intercept[at] + a[i] * a[j] * next[at] + b[i] * b[j] * last[at];
+        for (let j = 0; j < a.length; j++, at++)
+          next[at] = intercept[at] + a[i] * a[j] * next[at] + b[i] * b[j] * last[at];
       }
       return next;
     });
-    return { variances: Float64Array.of(omega + total.a * sumOfSquares + total.b * state.variances[0]), matrices };
+    return {
+      variances: Float64Array.of(omega + total.a * sumOfSquares + total.b * state.variances[0]),
+      matrices,
+    };
   }
 }

@@ -9,7 +9,10 @@ import { MOST_PERSISTENCE, onBoundary, Persistence, type Status } from './persis
 type Unscaled = Omit<MatrixGarchParameters, 'scale'>;
 
 // Of y, and of each S*: (shock, memory). Long memory, and short.
-const STARTS = [[0.07, 0.9], [0.15, 0.5]];
+const STARTS = [
+  [0.07, 0.9],
+  [0.15, 0.5],
+];
 // Keeps A_0 A_0' positive definite, and ω above zero, in their own units.
 const LEAST_DIAGONAL = 1e-4;
 const OFFSET = 0.01;
@@ -37,13 +40,21 @@ function totalBlock(entries: number, [shock, memory]: readonly number[]): Block<
     },
     chain(point, { omega, a, b }) {
       const { shockByFirst, memoryByFirst, memoryBySecond } = persistence.moveTo(point[1], point[2]);
-      return [omega * entries * OFFSET * Math.exp(point[0]), a * shockByFirst + b * memoryByFirst, b * memoryBySecond];
+      return [
+        omega * entries * OFFSET * Math.exp(point[0]),
+        a * shockByFirst + b * memoryByFirst,
+        b * memoryBySecond,
+      ];
     },
   };
 }
 
 /** Row by row: A_0's elements, then the radius and the angle of (a, b), which keep a² + b² below 1. */
-function modeBlock(moment: Float64Array, columns: number, [shock, memory]: readonly number[]): Block<BekkParameters> {
+function modeBlock(
+  moment: Float64Array,
+  columns: number,
+  [shock, memory]: readonly number[],
+): Block<BekkParameters> {
   const root = scaled(cholesky(moment), 1 / Math.sqrt(moment[0]));
   const rowUnits = squareRoots(scaled(diagonalOf(moment), 1 / moment[0]));
   const n = rowUnits.length;
@@ -83,7 +94,10 @@ function modeBlock(moment: Float64Array, columns: number, [shock, memory]: reado
         for (let j = 0; j <= i; j++) out.push(slopes.root[i * n + j] * rowUnits[i]);
         const [radius, angle] = polar(point, out.length);
         const [sin, cos] = [Math.sin(angle), Math.cos(angle)];
-        out.push(radiusUnit * (slopes.a[i] * sin + slopes.b[i] * cos), angleUnit * radius * (slopes.a[i] * cos - slopes.b[i] * sin));
+        out.push(
+          radiusUnit * (slopes.a[i] * sin + slopes.b[i] * cos),
+          angleUnit * radius * (slopes.a[i] * cos - slopes.b[i] * sin),
+        );
       }
       return out;
     },
@@ -91,31 +105,50 @@ function modeBlock(moment: Float64Array, columns: number, [shock, memory]: reado
 }
 
 export function matrixGarchStatus({ a, b, modes }: Unscaled): Status {
-  const edge = modes.some((mode) => mode.a.some((shock, i) => mode.b[i] < 1e-12 || onBoundary(shock ** 2, mode.b[i] ** 2)));
+  const edge = modes.some((mode) =>
+    mode.a.some((shock, i) => mode.b[i] < 1e-12 || onBoundary(shock ** 2, mode.b[i] ** 2)),
+  );
   return edge || onBoundary(a, b) ? 'boundary' : 'converged';
 }
 
 /** `moments` are the modes' sample C_k on the scaled data. */
-export function searchMatrixGarch(sample: TensorSample, moments: readonly Float64Array[], entries: number): { parameters: Unscaled; status: Status } {
+export function searchMatrixGarch(
+  sample: TensorSample,
+  moments: readonly Float64Array[],
+  entries: number,
+): { parameters: Unscaled; status: Status } {
   const results = STARTS.map((start) => {
     const total = totalBlock(entries, start);
     const modes = moments.map((moment) => modeBlock(moment, entries / Math.sqrt(moment.length), start));
     const variables = [total, ...modes].flatMap((block) => block.variables);
-    const column = (index: number): Float64Array => Float64Array.from(variables, (variable) => variable[index]);
+    const column = (index: number): Float64Array =>
+      Float64Array.from(variables, (variable) => variable[index]);
     const parts = (point: Float64Array): Float64Array[] => {
       let at = total.variables.length;
       return modes.map((mode) => point.subarray(at, (at += mode.variables.length)));
     };
-    const read = (point: Float64Array): Unscaled => ({ ...total.read(point), modes: parts(point).map((part, k) => modes[k].read(part)) });
+    const read = (point: Float64Array): Unscaled => ({
+      ...total.read(point),
+      modes: parts(point).map((part, k) => modes[k].read(part)),
+    });
     const objective = (point: Float64Array, out: Float64Array): number => {
       const { logLikelihood, gradient } = matrixGarchLikelihood(sample, read(point));
-      const slopes = total.chain(point, gradient).concat(...parts(point).map((part, k) => modes[k].chain(part, gradient.modes[k])));
+      const slopes = total
+        .chain(point, gradient)
+        .concat(...parts(point).map((part, k) => modes[k].chain(part, gradient.modes[k])));
       slopes.forEach((slope, i) => (out[i] = -slope));
       return -logLikelihood;
     };
-    const { point, value, converged } = limitedMemory(objective, column(0), { lower: column(1), upper: column(2), tolerance: 1e-6, mostIterations: 5000 });
+    const { point, value, converged } = limitedMemory(objective, column(0), {
+      lower: column(1),
+      upper: column(2),
+      tolerance: 1e-6,
+      mostIterations: 5000,
+    });
     return { parameters: read(point), value, converged };
   });
-  const { parameters, converged } = results.reduce((best, other) => (other.value < best.value ? other : best));
+  const { parameters, converged } = results.reduce((best, other) =>
+    other.value < best.value ? other : best,
+  );
   return { parameters, status: converged ? matrixGarchStatus(parameters) : 'failed' };
 }

@@ -24,7 +24,11 @@ export interface MatrixGarchFit {
   misfit: number | null;
 }
 
-function runThrough(dynamics: MatrixGarchDynamics, residuals: Float64Array, width: number): { state: RiskState; volatility: number } {
+function runThrough(
+  dynamics: MatrixGarchDynamics,
+  residuals: Float64Array,
+  width: number,
+): { state: RiskState; volatility: number } {
   let state = dynamics.start();
   let terms = residuals.length * Math.log(2 * Math.PI);
   for (let t = 0; t < residuals.length / width; t++) {
@@ -50,13 +54,24 @@ export function fitMatrixGarch(
   return withTensorSample(scaled(residuals, 1 / scale), shape, (sample) => {
     const momentOf = (mode: number): Float64Array => {
       const moment = weightedMoment(sample, shape, mode, filled(length, 1 / length));
-      checkInvertible(moment, modes[mode].labels, residuals.length / shape[mode], `the covariance of mode ${modes[mode].name}`, method);
+      checkInvertible(
+        moment,
+        modes[mode].labels,
+        residuals.length / shape[mode],
+        `the covariance of mode ${modes[mode].name}`,
+        method,
+      );
       return moment;
     };
-    const found = given ? { parameters: given, status: matrixGarchStatus(given) } : searchMatrixGarch(sample, [...shape.keys()].map(momentOf), width);
+    const found = given
+      ? { parameters: given, status: matrixGarchStatus(given) }
+      : searchMatrixGarch(sample, [...shape.keys()].map(momentOf), width);
     const { logLikelihood, quadratic } = matrixGarchLikelihood(sample, found.parameters);
     if (!Number.isFinite(logLikelihood)) {
-      throw new TdccError('SINGULAR_MATRIX', 'For matrix-garch, a covariance is singular on some date. Look for extreme returns and nearly collinear entries.');
+      throw new TdccError(
+        'SINGULAR_MATRIX',
+        'For matrix-garch, a covariance is singular on some date. Look for extreme returns and nearly collinear entries.',
+      );
     }
     const parameters = { ...found.parameters, scale };
     return {

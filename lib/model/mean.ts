@@ -17,11 +17,17 @@ export function fitMean({ values, shape, names }: SeriesData, kind: MeanKind): M
   const width = names.length;
   const center = kind === 'zero' ? new Float64Array(width) : columnMeans(values, width);
   const centred = kind === 'zero' ? values : subtractFromRows(values, center);
-  if (kind !== 'tar') return { parameters: { kind, center, coefficients: [] }, residuals: centred, warnings: [] };
+  if (kind !== 'tar')
+    return { parameters: { kind, center, coefficients: [] }, residuals: centred, warnings: [] };
 
   const { coefficients, residuals, converged } = fitTar(centred, shape);
-  const message = 'The tar mean did not converge, as happens when returns have almost no autocorrelation. Try the constant mean.';
-  return { parameters: { kind, center, coefficients }, residuals, warnings: converged ? [] : [{ code: 'NOT_CONVERGED', message }] };
+  const message =
+    'The tar mean did not converge, as happens when returns have almost no autocorrelation. Try the constant mean.';
+  return {
+    parameters: { kind, center, coefficients },
+    residuals,
+    warnings: converged ? [] : [{ code: 'NOT_CONVERGED', message }],
+  };
 }
 
 export function forecastMean(
@@ -34,5 +40,8 @@ export function forecastMean(
   let deviation = combine(1, lastRow, -1, center);
   for (let step = 0; step < horizon; step++) deviation = kroneckerMultiply(shape, coefficients, deviation);
   if (deviation.every(Number.isFinite)) return combine(1, center, 1, deviation);
-  throw new TdccError('NOT_FINITE', `The tar mean is explosive, and overflows at horizon ${horizon}. Use a shorter horizon.`);
+  throw new TdccError(
+    'NOT_FINITE',
+    `The tar mean is explosive, and overflows at horizon ${horizon}. Use a shorter horizon.`,
+  );
 }

@@ -25,11 +25,14 @@ export const DEFAULT_METHOD = 'tdcc-s';
 /** 1/N weights: a backtest's benchmark, with no model behind it. */
 export const EQUAL = 'equal';
 
-const NAME = /^((tdcc|vdcc|static|mdcc([1-9]))-(s|ls|nls)|matrix-garch)(\+core\+blend|\+blend\+core|\+core|\+blend)?$/;
+const NAME =
+  /^((tdcc|vdcc|static|mdcc([1-9]))-(s|ls|nls)|matrix-garch)(\+core\+blend|\+blend\+core|\+core|\+blend)?$/;
 
 function unknownMethod(name: string, order: number, why = ''): TdccError {
   const matrixFamilies = order > 1 ? Array.from({ length: order }, (_, k) => `mdcc${k + 1}`) : [];
-  const names = ['tdcc', ...matrixFamilies, 'vdcc', 'static'].flatMap((family) => ['s', 'ls', 'nls'].map((end) => `${family}-${end}`));
+  const names = ['tdcc', ...matrixFamilies, 'vdcc', 'static'].flatMap((family) =>
+    ['s', 'ls', 'nls'].map((end) => `${family}-${end}`),
+  );
   return new TdccError(
     'UNKNOWN_METHOD',
     `Unknown method ${quote(name)}${why}. The valid ones are ${names.join(', ')}, matrix-garch and, in a backtest, ` +
@@ -51,7 +54,15 @@ export function parseMethod(given: string, shape: Shape): Method {
     throw unknownMethod(given, shape.length);
   }
   const name = `${base}${core ? '+core' : ''}${blend ? '+blend' : ''}`;
-  const method = { name, base, family, rowMode: Number(row ?? 1) - 1, shrinkage: shrinkage as Shrinkage, core, blend };
+  const method = {
+    name,
+    base,
+    family,
+    rowMode: Number(row ?? 1) - 1,
+    shrinkage: shrinkage as Shrinkage,
+    core,
+    blend,
+  };
   const limit = family === 'matrix-garch' ? LIMITS.matrixGarchMode : LIMITS.denseSize;
   const remedy = 'Use tdcc-s on a tensor with small modes, which never forms an N×N matrix.';
   checkLimit(Math.max(...workingShape(method, shape)), limit, 'rows', `A matrix of ${name}`, remedy);
@@ -60,11 +71,18 @@ export function parseMethod(given: string, shape: Shape): Method {
 }
 
 /** `names` has every method in its usual spelling, and `models` those other than `equal`. */
-export function parseMethodList(given: readonly string[], shape: Shape, allowEqual: boolean): { names: string[]; models: Method[] } {
-  const parsed = given.map((name) => (allowEqual && name.trim().toLowerCase() === EQUAL ? null : parseMethod(name, shape)));
+export function parseMethodList(
+  given: readonly string[],
+  shape: Shape,
+  allowEqual: boolean,
+): { names: string[]; models: Method[] } {
+  const parsed = given.map((name) =>
+    allowEqual && name.trim().toLowerCase() === EQUAL ? null : parseMethod(name, shape),
+  );
   const names = parsed.map((method) => method?.name ?? EQUAL);
   const repeated = firstRepeated(names);
-  if (repeated !== undefined) throw new TdccError('INVALID_OPTION', `methods has ${repeated} twice. List each once.`);
+  if (repeated !== undefined)
+    throw new TdccError('INVALID_OPTION', `methods has ${repeated} twice. List each once.`);
   return { names, models: parsed.filter((method) => method !== null) };
 }
 

@@ -9,7 +9,14 @@ import { entryCount, formatShape, pickColumns, rowOf, sameShape, type Shape } fr
 import { checkSeries, dateName, type TensorSeries } from '../series/tensor-series';
 import type { Unit } from '../series/unit';
 import type { Likelihood } from './correlation-likelihood';
-import { deepFreeze, describeModel, type Description, type GarchSummary, type MatrixGarchSummary, type ModeSummary } from './description';
+import {
+  deepFreeze,
+  describeModel,
+  type Description,
+  type GarchSummary,
+  type MatrixGarchSummary,
+  type ModeSummary,
+} from './description';
 import { type Forecast, Forecaster } from './forecaster';
 import type { LogLikelihood, MeanParameters, ModelData, Variances } from './model-data';
 import { checkFinite, staleWarnings } from './sample-checks';
@@ -77,7 +84,8 @@ export class Model {
     this.logLikelihood = diagnostics.logLikelihood;
     this.misfit = diagnostics.misfit;
     const stale = staleWarnings(history.repeats, layout.names);
-    this.warnings = stale.length === 0 ? diagnostics.warnings : deepFreeze([...stale, ...diagnostics.warnings]);
+    this.warnings =
+      stale.length === 0 ? diagnostics.warnings : deepFreeze([...stale, ...diagnostics.warnings]);
     Object.freeze(this);
   }
 
@@ -95,7 +103,10 @@ export class Model {
   update(row: Nested, options?: { date?: string }): Model {
     const { date } = parseOptions(updateOptions, options);
     if (date !== undefined && this.lastDate !== null && compareDates(date, this.lastDate) <= 0) {
-      throw new TdccError('INVALID_DATE', `The model has seen dates up to ${this.lastDate}, so it cannot take ${date}. Give a later date.`);
+      throw new TdccError(
+        'INVALID_DATE',
+        `The model has seen dates up to ${this.lastDate}, so it cannot take ${date}. Give a later date.`,
+      );
     }
     const dimensions = dimensionsOf(row, 'the row');
     if (!sameShape(dimensions, this.shape) && !sameShape(dimensions, [this.names.length])) {
@@ -108,7 +119,8 @@ export class Model {
     const values = flatten(row, dimensions, 'row', (i) => `entry ${quote(this.names[i])} (${when})`);
     const { state, history } = this.#data;
     const repeats = new Float64Array(values.length);
-    for (let i = 0; i < values.length; i++) repeats[i] = values[i] === state.lastRow?.[i] ? history.repeats[i] + 1 : 1;
+    for (let i = 0; i < values.length; i++)
+      repeats[i] = values[i] === state.lastRow?.[i] ? history.repeats[i] + 1 : 1;
     const next = {
       ...this.#data,
       state: this.#fixed.forecaster.step(state, values, when),
@@ -122,14 +134,25 @@ export class Model {
    * and not from this model's state.
    */
   filter(series: TensorSeries): IterableIterator<Forecast> {
+    return this.#forecasts(series, this.columnsIn(series));
+  }
+
+  /**
+   * Checks that a series has this model's entries, and gives their order in it, or null if it is ours.
+   * @internal
+   */
+  columnsIn(series: TensorSeries): Int32Array | null {
     checkSeries(series);
     // The same names in another order are matched by name.
     const order = series.names.length === this.names.length ? orderByName(series.names, this.names) : null;
     if (order === null && !sameShape(series.shape, this.shape)) {
-      throw new TdccError('SHAPE_MISMATCH', `The series has shape ${formatShape(series.shape)}, but the model's is ${formatShape(this.shape)}. Give the same entries.`);
+      throw new TdccError(
+        'SHAPE_MISMATCH',
+        `The series has shape ${formatShape(series.shape)}, but the model's is ${formatShape(this.shape)}. Give the same entries.`,
+      );
     }
     checkFinite(series);
-    return this.#forecasts(series, order);
+    return order;
   }
 
   toJSON(): SavedModel {
@@ -141,7 +164,11 @@ export class Model {
     let state = forecaster.start();
     for (let t = 0; t < series.length; t++) {
       yield forecaster.forecast(state, 1, series.dates?.[t]);
-      state = forecaster.step(state, pickColumns(rowOf(series.values, t, this.names.length), order), dateName(series.dates, t));
+      state = forecaster.step(
+        state,
+        pickColumns(rowOf(series.values, t, this.names.length), order),
+        dateName(series.dates, t),
+      );
     }
   }
 }

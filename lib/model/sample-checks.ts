@@ -14,14 +14,16 @@ const STALE_RUN = 10;
 const LARGEST_SIZE = 1e50;
 
 function sameColumns({ values, names }: SeriesData, a: number, b: number): boolean {
-  for (let row = 0; row < values.length; row += names.length) if (values[row + a] !== values[row + b]) return false;
+  for (let row = 0; row < values.length; row += names.length)
+    if (values[row + a] !== values[row + b]) return false;
   return true;
 }
 
 function isConstant({ values, names }: SeriesData, entry: number): boolean {
   // A constant growth rate, turned into returns, differs in its last digits.
   const rounding = 1e-12 * Math.abs(values[entry]);
-  for (let at = entry; at < values.length; at += names.length) if (Math.abs(values[at] - values[entry]) > rounding) return false;
+  for (let at = entry; at < values.length; at += names.length)
+    if (Math.abs(values[at] - values[entry]) > rounding) return false;
   return true;
 }
 
@@ -57,12 +59,18 @@ export function checkSample(series: SeriesData, fewestDates: number): void {
   const seen = new Map<number, number[]>();
   names.forEach((name, entry) => {
     if (isConstant(series, entry)) {
-      throw new TdccError('CONSTANT_ENTRY', `Entry ${quote(name)} is ${series.values[entry]} on every date, so it has no variance to model. Leave it out.`);
+      throw new TdccError(
+        'CONSTANT_ENTRY',
+        `Entry ${quote(name)} is ${series.values[entry]} on every date, so it has no variance to model. Leave it out.`,
+      );
     }
     const alike = seen.get(prints[entry]) ?? [];
     const twin = alike.find((other) => sameColumns(series, other, entry));
     if (twin !== undefined) {
-      throw new TdccError('DUPLICATE_ENTRY', `Entries ${quote(names[twin])} and ${quote(name)} are the same on every date. Leave one out.`);
+      throw new TdccError(
+        'DUPLICATE_ENTRY',
+        `Entries ${quote(names[twin])} and ${quote(name)} are the same on every date. Leave one out.`,
+      );
     }
     seen.set(prints[entry], [...alike, entry]);
   });
@@ -76,7 +84,9 @@ export function checkSample(series: SeriesData, fewestDates: number): void {
 }
 
 export function checkScale(meanSquares: Float64Array, names: readonly string[]): void {
-  const entry = meanSquares.findIndex((square) => !(square < LARGEST_SIZE ** 2 && square > LARGEST_SIZE ** -2));
+  const entry = meanSquares.findIndex(
+    (square) => !(square < LARGEST_SIZE ** 2 && square > LARGEST_SIZE ** -2),
+  );
   if (entry < 0) return;
   throw new TdccError(
     'NOT_FINITE',
@@ -85,20 +95,34 @@ export function checkScale(meanSquares: Float64Array, names: readonly string[]):
 }
 
 /** Refuses a second moment of `observations` vectors that has no inverse. */
-export function checkInvertible(moment: Float64Array, labels: readonly string[], observations: number, subject: string, method: Method): void {
+export function checkInvertible(
+  moment: Float64Array,
+  labels: readonly string[],
+  observations: number,
+  subject: string,
+  method: Method,
+): void {
   const row = firstDependentRow(moment);
   if (row < 0) return;
   const cause =
     labels.length >= observations
       ? `it has ${labels.length} rows, and only ${counted(observations, 'observation')} to estimate them from (more entries than dates)`
       : `${quote(labels[row])} is collinear with those before it`;
-  const remedy = method.shrinkage === 's' && method.family !== 'matrix-garch' ? `Use ${method.name.replace(/-s\b/, '-nls')}, which shrinks it.` : 'Leave that entry out, or use tdcc-nls.';
+  const remedy =
+    method.shrinkage === 's' && method.family !== 'matrix-garch'
+      ? `Use ${method.name.replace(/-s\b/, '-nls')}, which shrinks it.`
+      : 'Leave that entry out, or use tdcc-nls.';
   throw new TdccError('SINGULAR_MATRIX', `For ${method.name}, ${subject} is singular: ${cause}. ${remedy}`);
 }
 
 export function shortSampleWarnings(length: number): Warning[] {
   if (length >= SHORT_SAMPLE) return [];
-  return [{ code: 'SHORT_SAMPLE', message: `The sample is short: ${length} dates. Estimates from fewer than ${SHORT_SAMPLE} are unreliable.` }];
+  return [
+    {
+      code: 'SHORT_SAMPLE',
+      message: `The sample is short: ${length} dates. Estimates from fewer than ${SHORT_SAMPLE} are unreliable.`,
+    },
+  ];
 }
 
 /** For each entry, how many of the last dates have its last value. */

@@ -46,7 +46,11 @@ export function toSaved(data: ModelData): SavedModel {
 }
 
 const list = <S extends v.GenericSchema>(item: S): v.ArraySchema<S, string> => v.array(item, 'an array');
-const garchFields = <S extends v.GenericSchema>(item: S): Record<'omega' | 'a' | 'b', S> => ({ omega: item, a: item, b: item });
+const garchFields = <S extends v.GenericSchema>(item: S): Record<'omega' | 'a' | 'b', S> => ({
+  omega: item,
+  a: item,
+  b: item,
+});
 const statuses = list(oneOf(STATUSES));
 const errors = list(v.nullable(finite));
 
@@ -58,9 +62,15 @@ const bodySchema = fields({
     variances: oneOf(VARIANCES),
     mean: fields({ kind: oneOf(MEAN_KINDS), center: finiteNumbers, coefficients: list(finiteNumbers) }),
     meanSquares: finiteNumbers,
-    dcc: v.nullable(fields({ ...garchFields(finiteNumbers), intercepts: list(symmetricMatrix), dynamics: finiteNumbers })),
+    dcc: v.nullable(
+      fields({ ...garchFields(finiteNumbers), intercepts: list(symmetricMatrix), dynamics: finiteNumbers }),
+    ),
     matrixGarch: v.nullable(
-      fields({ ...garchFields(finite), modes: list(fields({ root: finiteNumbers, a: finiteNumbers, b: finiteNumbers })), scale: finite }),
+      fields({
+        ...garchFields(finite),
+        modes: list(fields({ root: finiteNumbers, a: finiteNumbers, b: finiteNumbers })),
+        scale: finite,
+      }),
     ),
     core: v.nullable(symmetricMatrix),
     staticCovariance: v.nullable(symmetricMatrix),
@@ -88,20 +98,30 @@ function sizesAgree({ layout, parameters, state, history, diagnostics }: ModelDa
     matrices.length === sides.length && matrices.every((matrix, k) => matrix.length === sides[k] ** 2);
   const perEntry = [mean.center, parameters.meanSquares, state.lastRow, history.repeats];
   return [
-    [...perEntry, ...(dcc ? [dcc.omega, dcc.a, dcc.b, state.variances, diagnostics.garchStatuses] : [])].every((array) => array?.length === entries),
+    [
+      ...perEntry,
+      ...(dcc ? [dcc.omega, dcc.a, dcc.b, state.variances, diagnostics.garchStatuses] : []),
+    ].every((array) => array?.length === entries),
     square(mean.coefficients, mean.kind === 'tar' ? layout.shape : []),
     square(state.matrices, method.family === 'static' ? [] : shape),
     square(dcc?.intercepts ?? [], method.family.endsWith('dcc') ? shape : []),
     square(matrixGarch?.modes.map(({ root }) => root) ?? [], method.family === 'matrix-garch' ? shape : []),
     square(core ? [core] : [], method.core ? [entries] : []),
-    square(staticCovariance ? [staticCovariance] : [], method.blend || method.family === 'static' ? [entries] : []),
+    square(
+      staticCovariance ? [staticCovariance] : [],
+      method.blend || method.family === 'static' ? [entries] : [],
+    ),
     !dcc || dcc.dynamics.length === 2 * shape.length,
-    !matrixGarch || matrixGarch.modes.every(({ root, a, b }) => a.length === sideOf(root) && b.length === a.length),
+    !matrixGarch ||
+      matrixGarch.modes.every(({ root, a, b }) => a.length === sideOf(root) && b.length === a.length),
   ].every(Boolean);
 }
 
 function damaged(reason: string): TdccError {
-  return new TdccError('INVALID_MODEL', `The saved model is damaged: ${reason.replace(/\.$/, '')}. Restore it from a copy, or fit the model again.`);
+  return new TdccError(
+    'INVALID_MODEL',
+    `The saved model is damaged: ${reason.replace(/\.$/, '')}. Restore it from a copy, or fit the model again.`,
+  );
 }
 
 function parseText(json: string): unknown {
@@ -122,7 +142,10 @@ export function fromSaved(input: unknown): ModelData {
   }
   const { format: _format, version, checksum, ...body } = saved as Record<string, unknown>;
   if (typeof version === 'number' && version > VERSION) {
-    throw new TdccError('INVALID_MODEL', `The model has format version ${version}, which is newer than this release reads (${VERSION}). Upgrade tensor-dcc.`);
+    throw new TdccError(
+      'INVALID_MODEL',
+      `The model has format version ${version}, which is newer than this release reads (${VERSION}). Upgrade tensor-dcc.`,
+    );
   }
   if (version !== VERSION) throw damaged(`its version is ${describe(version)}`);
   try {

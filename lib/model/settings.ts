@@ -26,8 +26,16 @@ export const estimationFields = {
 };
 
 /** Refuses the composite likelihood where none of the methods could use it. */
-export function checkLikelihood({ likelihood }: Pick<Settings, 'likelihood'>, methods: readonly Method[], shape: Shape): void {
-  const usesIt = (method: Method): boolean => method.family.endsWith('dcc') && workingShape(method, shape).length === 1;
+export function checkLikelihood(
+  { likelihood }: Pick<Settings, 'likelihood'>,
+  methods: readonly Method[],
+  shape: Shape,
+): void {
+  const usesIt = (method: Method): boolean =>
+    method.family.endsWith('dcc') && workingShape(method, shape).length === 1;
   if (likelihood !== 'composite' || methods.some(usesIt)) return;
-  throw new TdccError('INVALID_OPTION', 'likelihood "composite" is only for DCC on a vector. Use a vdcc method, or leave likelihood out.');
+  throw new TdccError(
+    'INVALID_OPTION',
+    'likelihood "composite" is only for DCC on a vector. Use a vdcc method, or leave likelihood out.',
+  );
 }

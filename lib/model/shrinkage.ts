@@ -1,4 +1,17 @@
-import { diagonalOf, dot, fromEigen, mean, over, scaleBothSides, scaled, sideOf, squareRoots, sum, symmetricEigen, trace } from '../algebra';
+import {
+  diagonalOf,
+  dot,
+  fromEigen,
+  mean,
+  over,
+  scaleBothSides,
+  scaled,
+  sideOf,
+  squareRoots,
+  sum,
+  symmetricEigen,
+  trace,
+} from '../algebra';
 import type { Warning } from '../errors';
 import { entryCount, type Shape } from '../series/shape';
 import type { Shrinkage } from './method';
@@ -76,16 +89,25 @@ export function shrink(sample: Float64Array, kind: Shrinkage, observations: Obse
 
   const linearInstead = (reason: string): Shrunk => ({
     matrix: shrinkLinearly(sample, observations),
-    warnings: [{ code: 'LINEAR_SHRINKAGE_USED', message: `Linear shrinkage was used for ${observations.subject}, since nonlinear shrinkage is unreliable when ${reason}.` }],
+    warnings: [
+      {
+        code: 'LINEAR_SHRINKAGE_USED',
+        message: `Linear shrinkage was used for ${observations.subject}, since nonlinear shrinkage is unreliable when ${reason}.`,
+      },
+    ],
   });
   // One date's worth of observations went into the mean.
   const n = (observations.values.length - entryCount(observations.shape)) / p;
-  if (Math.abs(p - n) <= Math.max(3, 0.05 * p)) return linearInstead(`its size (${p}) is so near the number of observations (${n})`);
+  if (Math.abs(p - n) <= Math.max(3, 0.05 * p))
+    return linearInstead(`its size (${p}) is so near the number of observations (${n})`);
   const { values, vectors } = symmetricEigen(sample);
-  if (values[Math.max(0, p - n)] <= ZERO_EIGENVALUE * values[p - 1]) return linearInstead('entries are collinear');
+  if (values[Math.max(0, p - n)] <= ZERO_EIGENVALUE * values[p - 1])
+    return linearInstead('entries are collinear');
   return { matrix: fromEigen({ values: shrinkEigenvalues(values, n), vectors }), warnings: [] };
 }
 
 export function withDiagonalOf(sample: Float64Array, shrunk: Float64Array): Float64Array {
-  return shrunk === sample ? sample : scaleBothSides(shrunk, squareRoots(over(diagonalOf(sample), diagonalOf(shrunk))));
+  return shrunk === sample
+    ? sample
+    : scaleBothSides(shrunk, squareRoots(over(diagonalOf(sample), diagonalOf(shrunk))));
 }

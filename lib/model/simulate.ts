@@ -5,7 +5,18 @@ import { cholesky, filled, identity, kroneckerMultiply, squareRoots, times } fro
 import type { Covariance } from '../covariance/covariance';
 import { TdccError } from '../errors';
 import { LIMITS } from '../limits';
-import { fields, finite, finiteNumbers, integer, isList, nonNegative, oneOf, parse, parseOptions, positive } from '../options';
+import {
+  fields,
+  finite,
+  finiteNumbers,
+  integer,
+  isList,
+  nonNegative,
+  oneOf,
+  parse,
+  parseOptions,
+  positive,
+} from '../options';
 import { checkAbort } from '../parallel/job';
 import { weekdays } from '../series/calendar';
 import { makeLayout, type Mode } from '../series/layout';
@@ -84,25 +95,51 @@ const simulateOptions = fields({
 
 function oneOrEach(given: unknown, count: number, name: string, item: v.GenericSchema<number>): Float64Array {
   if (!isList(given)) return filled(count, parse(item, given, name));
-  if (given.length === count) return Float64Array.from(given, (value, i) => parse(item, value, `${name}[${i}]`));
+  if (given.length === count)
+    return Float64Array.from(given, (value, i) => parse(item, value, `${name}[${i}]`));
   throw new TdccError('SHAPE_MISMATCH', `${name} has length ${given.length}. Give one number, or ${count}.`);
 }
 
 function parametersFrom(options: v.InferOutput<typeof simulateOptions>): DccParameters {
   const { shape } = options;
   const entries = entryCount(shape);
-  const [a, b] = [oneOrEach(options.a, entries, 'a', nonNegative), oneOrEach(options.b, entries, 'b', nonNegative)];
-  const [alpha, beta] = [oneOrEach(options.alpha, shape.length, 'alpha', nonNegative), oneOrEach(options.beta, shape.length, 'beta', nonNegative)];
-  a.forEach((shock, i) => { checkPersistence(shock + b[i], 'a + b'); });
-  alpha.forEach((shock, k) => { checkPersistence(shock + beta[k], 'alpha + beta'); });
-  if (options.intercepts && (options.correlation !== undefined || options.intercepts.length !== shape.length)) {
-    throw new TdccError('INVALID_OPTION', `Give either correlation, or intercepts with ${shape.length} matrices.`);
+  const [a, b] = [
+    oneOrEach(options.a, entries, 'a', nonNegative),
+    oneOrEach(options.b, entries, 'b', nonNegative),
+  ];
+  const [alpha, beta] = [
+    oneOrEach(options.alpha, shape.length, 'alpha', nonNegative),
+    oneOrEach(options.beta, shape.length, 'beta', nonNegative),
+  ];
+  a.forEach((shock, i) => {
+    checkPersistence(shock + b[i], 'a + b');
+  });
+  alpha.forEach((shock, k) => {
+    checkPersistence(shock + beta[k], 'alpha + beta');
+  });
+  if (
+    options.intercepts &&
+    (options.correlation !== undefined || options.intercepts.length !== shape.length)
+  ) {
+    throw new TdccError(
+      'INVALID_OPTION',
+      `Give either correlation, or intercepts with ${shape.length} matrices.`,
+    );
   }
-  const levels = oneOrEach(options.correlation ?? shape.map((_, k) => (k === 0 ? 0.03 : 0.2)), shape.length, 'correlation', finite);
+  const levels = oneOrEach(
+    options.correlation ?? shape.map((_, k) => (k === 0 ? 0.03 : 0.2)),
+    shape.length,
+    'correlation',
+    finite,
+  );
   const intercepts = shape.map((size, k) =>
     options.intercepts
       ? checkIntercept(options.intercepts[k], size, `intercepts[${k}]`)
-      : checkIntercept(identity(size).map((one) => one || levels[k]), size, `The intercept with correlation ${levels[k]}`),
+      : checkIntercept(
+          identity(size).map((one) => one || levels[k]),
+          size,
+          `The intercept with correlation ${levels[k]}`,
+        ),
   );
   const dynamics = Float64Array.from(shape.flatMap((_, k) => [alpha[k], beta[k]]));
   return { omega: oneOrEach(options.omega, entries, 'omega', positive), a, b, intercepts, dynamics };
@@ -124,7 +161,12 @@ function normalSource(seed: number): (count: number) => Float64Array {
 }
 
 /** Returns the values, and the state at their first date. */
-function generate(dynamics: DccDynamics, shape: Shape, length: number, seed: number): { values: Float64Array; first: RiskState } {
+function generate(
+  dynamics: DccDynamics,
+  shape: Shape,
+  length: number,
+  seed: number,
+): { values: Float64Array; first: RiskState } {
   const width = entryCount(shape);
   const normals = normalSource(seed);
   const values = new Float64Array(length * width);
@@ -134,7 +176,10 @@ function generate(dynamics: DccDynamics, shape: Shape, length: number, seed: num
     checkAbort();
     if (t === 0) first = state;
     const { covariance, correlations } = dynamics.risk(state, 1);
-    const x = times(kroneckerMultiply(shape, correlations.map(cholesky), normals(width)), squareRoots(covariance.diagonal()));
+    const x = times(
+      kroneckerMultiply(shape, correlations.map(cholesky), normals(width)),
+      squareRoots(covariance.diagonal()),
+    );
     if (t >= 0) values.set(x, t * width);
     state = dynamics.step(state, x);
   }
@@ -157,11 +202,19 @@ export function simulate(options?: SimulateOptions): Simulation {
     series: new TensorSeries({ ...layout, values, dates: weekdays(length), unit: 'percent' }),
     parameters: {
       garch: Array.from(omega, (level, i) => ({ omega: level, a: a[i], b: b[i] })),
-      modes: intercepts.map((intercept, k) => ({ alpha: parameters.dynamics[2 * k], beta: parameters.dynamics[2 * k + 1], intercept: intercept.slice() })),
+      modes: intercepts.map((intercept, k) => ({
+        alpha: parameters.dynamics[2 * k],
+        beta: parameters.dynamics[2 * k + 1],
+        intercept: intercept.slice(),
+      })),
     },
     truth: {
       *[Symbol.iterator](): Iterator<TrueState> {
-        for (let t = 0, state = first; t < length; state = dynamics.step(state, rowOf(values, t++, omega.length))) {
+        for (
+          let t = 0, state = first;
+          t < length;
+          state = dynamics.step(state, rowOf(values, t++, omega.length))
+        ) {
           const { covariance, correlations } = dynamics.risk(state, 1);
           yield { variances: state.variances.slice(), correlations, covariance };
         }

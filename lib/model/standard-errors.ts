@@ -24,7 +24,12 @@ function freePair(shock: number, memory: number): boolean[] {
 }
 
 /** Each date's score in (ω, a, b) for one entry, on x / s. */
-function garchScores(residuals: Float64Array, meanSquares: Float64Array, entry: number, [omega, a, b]: Float64Array): Float64Array {
+function garchScores(
+  residuals: Float64Array,
+  meanSquares: Float64Array,
+  entry: number,
+  [omega, a, b]: Float64Array,
+): Float64Array {
   const width = meanSquares.length;
   const scores = new Float64Array((3 * residuals.length) / width);
   let [square, h, byOmega, byA, byB] = [1, 1, 0, 0, 0];
@@ -45,7 +50,11 @@ function garchScores(residuals: Float64Array, meanSquares: Float64Array, entry: 
 // Where the kernel's lower triangle goes in a full 3 × 3 matrix.
 const HESSIAN_OUTPUTS = [4, 5, 7, 5, 6, 8, 7, 8, 9];
 
-export function garchStandardErrors(residuals: Float64Array, meanSquares: Float64Array, { omega, a, b }: GarchParameters): (number | null)[] {
+export function garchStandardErrors(
+  residuals: Float64Array,
+  meanSquares: Float64Array,
+  { omega, a, b }: GarchParameters,
+): (number | null)[] {
   const entries = Int32Array.from(meanSquares.keys());
   const parameters = Float64Array.from([...entries].flatMap((i) => [omega[i] / meanSquares[i], a[i], b[i]]));
   const out = new Float64Array(GARCH_OUTPUTS * entries.length);
@@ -59,7 +68,10 @@ export function garchStandardErrors(residuals: Float64Array, meanSquares: Float6
     const own = parameters.subarray(3 * i, 3 * i + 3);
     const hessian = Float64Array.from(HESSIAN_OUTPUTS, (index) => out[GARCH_OUTPUTS * i + index]);
     const { outer } = sumScores(garchScores(residuals, meanSquares, i, own), 3);
-    const [omegaError, ...others] = sandwich(hessian, outer, [!omegaOnBoundary(own[0]), ...freePair(a[i], b[i])]);
+    const [omegaError, ...others] = sandwich(hessian, outer, [
+      !omegaOnBoundary(own[0]),
+      ...freePair(a[i], b[i]),
+    ]);
     return [omegaError === null ? null : omegaError * meanSquares[i], ...others];
   });
 }
@@ -68,19 +80,30 @@ export function garchStandardErrors(residuals: Float64Array, meanSquares: Float6
 const DIFFERENCE_STEP = 5e-7;
 
 /** These take step 1, and the intercepts, as given. */
-export function correlationStandardErrors(likelihood: CorrelationLikelihood, dynamics: Float64Array): (number | null)[] {
+export function correlationStandardErrors(
+  likelihood: CorrelationLikelihood,
+  dynamics: Float64Array,
+): (number | null)[] {
   const n = dynamics.length;
   const scores = new Float64Array(n * likelihood.length);
   const sumsAt = (index: number, move: number): ReturnType<typeof sumScores> => {
-    likelihood.evaluate(dynamics.map((value, i) => (i === index ? value + move : value)), scores);
+    likelihood.evaluate(
+      dynamics.map((value, i) => (i === index ? value + move : value)),
+      scores,
+    );
     return sumScores(scores, n);
   };
-  const free = likelihood.shape.flatMap((_, k) => (dynamics[2 * k] > 0 ? freePair(dynamics[2 * k], dynamics[2 * k + 1]) : [false, false]));
+  const free = likelihood.shape.flatMap((_, k) =>
+    dynamics[2 * k] > 0 ? freePair(dynamics[2 * k], dynamics[2 * k + 1]) : [false, false],
+  );
   const hessian = new Float64Array(n * n);
   free.forEach((isFree, i) => {
     if (!isFree) return;
     const [below, above] = [sumsAt(i, -DIFFERENCE_STEP).total, sumsAt(i, DIFFERENCE_STEP).total];
-    hessian.set(below.map((slope, j) => (slope - above[j]) / (2 * DIFFERENCE_STEP)), i * n);
+    hessian.set(
+      below.map((slope, j) => (slope - above[j]) / (2 * DIFFERENCE_STEP)),
+      i * n,
+    );
   });
   return sandwich(hessian, sumsAt(0, 0).outer, free);
 }

@@ -17,13 +17,17 @@ export function packSymmetric(matrix: Float64Array): string {
 function unpack(triangle: Float64Array): Float64Array {
   const n = sideOfTriangle(triangle.length);
   const matrix = new Float64Array(n * n);
-  for (let i = 0, at = 0; i < n; i++) for (let j = 0; j <= i; j++) matrix[i * n + j] = matrix[j * n + i] = triangle[at++];
+  for (let i = 0, at = 0; i < n; i++)
+    for (let j = 0; j <= i; j++) matrix[i * n + j] = matrix[j * n + i] = triangle[at++];
   return matrix;
 }
 
 export const symmetricMatrix: v.GenericSchema<string, Float64Array> = v.pipe(
   text,
   v.transform(decodeDoubles),
-  v.check((triangle) => Number.isInteger(sideOfTriangle(triangle.length)) && triangle.every(Number.isFinite), 'a lower triangle of finite numbers'),
+  v.check(
+    (triangle) => Number.isInteger(sideOfTriangle(triangle.length)) && triangle.every(Number.isFinite),
+    'a lower triangle of finite numbers',
+  ),
   v.transform(unpack),
 );

@@ -1,5 +1,15 @@
 // X_t = X_{t-1} ×_1 A_1 … ×_K A_K + E_t, by alternating least squares (Li and Xiao 2021).
-import { cholesky, choleskySolve, combine, dot, firstDependentRow, identity, kroneckerMultiply, modeCrossProduct, scaled } from '../algebra';
+import {
+  cholesky,
+  choleskySolve,
+  combine,
+  dot,
+  firstDependentRow,
+  identity,
+  kroneckerMultiply,
+  modeCrossProduct,
+  scaled,
+} from '../algebra';
 import { TdccError } from '../errors';
 import { checkLimit, LIMITS } from '../limits';
 import { fixedPoint } from '../optimize/fixed-point';
@@ -21,7 +31,13 @@ function split(flat: Float64Array, shape: Shape): Float64Array[] {
 }
 
 export function fitTar(centred: Float64Array, shape: Shape): TarFit {
-  checkLimit(Math.max(...shape), LIMITS.denseSize, 'rows', 'A matrix of the tar mean', 'Use the constant mean.');
+  checkLimit(
+    Math.max(...shape),
+    LIMITS.denseSize,
+    'rows',
+    'A matrix of the tar mean',
+    'Use the constant mean.',
+  );
   const width = entryCount(shape);
   const lagged = centred.subarray(0, -width);
   const current = centred.subarray(width);
@@ -34,7 +50,11 @@ export function fitTar(centred: Float64Array, shape: Shape): TarFit {
     const factors = split(next, shape);
     let explained = 0;
     factors.forEach((factor, k) => {
-      const regressors = kroneckerMultiply(shape, factors.map((other, j) => (j === k ? null : other)), lagged);
+      const regressors = kroneckerMultiply(
+        shape,
+        factors.map((other, j) => (j === k ? null : other)),
+        lagged,
+      );
       const normal = modeCrossProduct(shape, k, regressors, regressors);
       if (firstDependentRow(normal) >= 0) {
         throw new TdccError(
@@ -53,5 +73,9 @@ export function fitTar(centred: Float64Array, shape: Shape): TarFit {
   const start = Float64Array.from(shape.flatMap((size) => Array.from(identity(size))));
   const { point, converged } = fixedPoint(sweep, start, TOLERANCE, MOST_SWEEPS);
   const coefficients = split(point, shape).map((factor) => factor.slice());
-  return { coefficients, residuals: combine(1, current, -1, kroneckerMultiply(shape, coefficients, lagged)), converged };
+  return {
+    coefficients,
+    residuals: combine(1, current, -1, kroneckerMultiply(shape, coefficients, lagged)),
+    converged,
+  };
 }

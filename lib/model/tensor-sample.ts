@@ -11,7 +11,11 @@ export function pathFor(shape: Shape): Path {
   return Math.max(...shape) <= largest ? 'lanes' : 'openblas';
 }
 
-export function withTensorSample<T>(values: Float64Array, shape: Shape, work: (sample: TensorSample) => T): T {
+export function withTensorSample<T>(
+  values: Float64Array,
+  shape: Shape,
+  work: (sample: TensorSample) => T,
+): T {
   const sample = native().createTensorSample(values, shape, pathFor(shape));
   try {
     return work(sample);
@@ -21,7 +25,12 @@ export function withTensorSample<T>(values: Float64Array, shape: Shape, work: (s
 }
 
 /** Σ_t weights[t] · mat_k mat_k' / M_k */
-export function weightedMoment(sample: TensorSample, shape: Shape, mode: number, weights: Float64Array): Float64Array {
+export function weightedMoment(
+  sample: TensorSample,
+  shape: Shape,
+  mode: number,
+  weights: Float64Array,
+): Float64Array {
   const moment = new Float64Array(shape[mode] ** 2);
   native().weightedMoment(sample, mode, weights, moment);
   return moment;

@@ -17,11 +17,16 @@ export function clamp(value: number, { lower, upper }: Bounds, i: number): numbe
  * The feasible point nearest to `wanted`, where moving variable i by d costs stiffness[i] · d², and only
  * `movable` may move. Each round shifts them to the right sum, and pins the side that overshoots more.
  */
-export function project(wanted: Float64Array, stiffness: Float64Array, bounds: Bounds, movable: Int32Array): Float64Array {
+export function project(
+  wanted: Float64Array,
+  stiffness: Float64Array,
+  bounds: Bounds,
+  movable: Int32Array,
+): Float64Array {
   const { lower, upper } = bounds;
   const point = wanted.slice();
   const loose = movable.slice();
-  for (let count = loose.length; count > 0; ) {
+  for (let count = loose.length; count > 0;) {
     let [missing, give] = [1, 0];
     for (let i = 0; i < point.length; i++) missing -= point[i];
     for (let a = 0; a < count; a++) give += 1 / stiffness[loose[a]];
@@ -34,7 +39,8 @@ export function project(wanted: Float64Array, stiffness: Float64Array, bounds: B
     let kept = 0;
     for (let a = 0; a < count; a++) {
       const i = loose[a];
-      if ((overshoot <= 0 && point[i] < lower[i]) || (overshoot >= 0 && point[i] > upper[i])) point[i] = clamp(point[i], bounds, i);
+      if ((overshoot <= 0 && point[i] < lower[i]) || (overshoot >= 0 && point[i] > upper[i]))
+        point[i] = clamp(point[i], bounds, i);
       else loose[kept++] = i;
     }
     count = kept === count ? 0 : kept;
@@ -46,9 +52,19 @@ export function project(wanted: Float64Array, stiffness: Float64Array, bounds: B
 export function largestLinear(c: Float64Array, { lower, upper }: Bounds): number {
   // By duality it is the least, over levels λ, of λ + Σ (c_i − λ) · (upper_i if c_i > λ, else lower_i).
   const dual = (level: number): number =>
-    c.reduce((total, value, i) => (value === level ? total : total + (value - level) * (value > level ? upper[i] : lower[i])), level);
-  const least = c.reduce((most, value, i) => (upper[i] === Infinity ? Math.max(most, value) : most), -Infinity);
-  const most = c.reduce((fewest, value, i) => (lower[i] === -Infinity ? Math.min(fewest, value) : fewest), Infinity);
+    c.reduce(
+      (total, value, i) =>
+        value === level ? total : total + (value - level) * (value > level ? upper[i] : lower[i]),
+      level,
+    );
+  const least = c.reduce(
+    (most, value, i) => (upper[i] === Infinity ? Math.max(most, value) : most),
+    -Infinity,
+  );
+  const most = c.reduce(
+    (fewest, value, i) => (lower[i] === -Infinity ? Math.min(fewest, value) : fewest),
+    Infinity,
+  );
   const levels = [...new Set(c)].filter((level) => level >= least && level <= most).sort((a, b) => a - b);
   if (levels.length === 0) return Infinity;
   let [first, last] = [0, levels.length - 1];

@@ -43,7 +43,9 @@ export class BoxNewton {
   /** Whether `tell` would move to the trial point, given its value. */
   accepts(value: number): boolean {
     if (!Number.isFinite(value)) return false;
-    return value <= this.value + SUFFICIENT_DECREASE * this.fraction * this.slope + ROUNDING * Math.abs(value);
+    return (
+      value <= this.value + SUFFICIENT_DECREASE * this.fraction * this.slope + ROUNDING * Math.abs(value)
+    );
   }
 
   /** The Hessian is full and row-major. */
@@ -55,7 +57,8 @@ export class BoxNewton {
     } else {
       this.backtrack(value);
     }
-    if (++this.evaluations >= this.settings.mostEvaluations && this.state === 'running') this.state = 'failed';
+    if (++this.evaluations >= this.settings.mostEvaluations && this.state === 'running')
+      this.state = 'failed';
   }
 
   private moveToTrial(): void {
@@ -103,4 +106,3 @@ export class BoxNewton {
     }
   }
 }
-

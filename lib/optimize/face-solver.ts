@@ -28,8 +28,13 @@ export class FaceSolver {
     private readonly free: Int32Array,
   ) {
     const everyOne = free.length === form.size;
-    const factor = everyOne || (form.factored && free.length > DIRECT_ROWS * Math.sqrt(form.size)) ? null : cholesky(form.block(free));
-    this.precondition = factor ? (residual) => choleskySolve(factor, residual) : (residual) => this.gather(form.applyInverse(this.scatter(residual)));
+    const factor =
+      everyOne || (form.factored && free.length > DIRECT_ROWS * Math.sqrt(form.size))
+        ? null
+        : cholesky(form.block(free));
+    this.precondition = factor
+      ? (residual) => choleskySolve(factor, residual)
+      : (residual) => this.gather(form.applyInverse(this.scatter(residual)));
     this.spreadOnes = this.precondition(filled(free.length, 1));
   }
 
@@ -38,7 +43,10 @@ export class FaceSolver {
     const { free } = this;
     const residual = this.gather(gradient).map((slope) => -slope);
     this.removeMultiplier(residual);
-    const tolerance = Math.max(FINE_TOLERANCE * scale, rough ? ROUGH_REDUCTION * largestMagnitude(residual) : 0);
+    const tolerance = Math.max(
+      FINE_TOLERANCE * scale,
+      rough ? ROUGH_REDUCTION * largestMagnitude(residual) : 0,
+    );
     const point = start.slice();
     const direction = new Float64Array(free.length);
     let previous = Infinity;

@@ -18,10 +18,18 @@ function mix(steps: readonly Step[]): Float64Array {
   const last = steps[steps.length - 1];
   const differences = steps.slice(0, -1).map(({ change }) => combine(1, last.change, -1, change));
   if (differences.length === 0) return last.next;
-  const normal = Float64Array.from(differences.flatMap((a, i) => differences.map((b, j) => dot(a, b) * (i === j ? 1 + RIDGE : 1))));
+  const normal = Float64Array.from(
+    differences.flatMap((a, i) => differences.map((b, j) => dot(a, b) * (i === j ? 1 + RIDGE : 1))),
+  );
   if (firstDependentRow(normal) >= 0) return last.next;
-  const weights = choleskySolve(cholesky(normal), Float64Array.from(differences, (difference) => dot(difference, last.change)));
-  return differences.reduce((point, _, i) => combine(1, point, weights[i], combine(1, steps[i].next, -1, last.next)), last.next);
+  const weights = choleskySolve(
+    cholesky(normal),
+    Float64Array.from(differences, (difference) => dot(difference, last.change)),
+  );
+  return differences.reduce(
+    (point, _, i) => combine(1, point, weights[i], combine(1, steps[i].next, -1, last.next)),
+    last.next,
+  );
 }
 
 export function fixedPoint(

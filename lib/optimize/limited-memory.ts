@@ -31,9 +31,12 @@ function descentDirection(gradient: Float64Array, free: Float64Array, moves: rea
   const add = (weight: number, vector: Float64Array): void => {
     for (let i = 0; i < vector.length; i++) direction[i] += weight * free[i] * vector[i];
   };
-  const usable = moves.map((move) => ({ ...move, curvature: freeDot(move.step, move.change), weight: 0 })).filter(({ curvature }) => curvature > 0);
+  const usable = moves
+    .map((move) => ({ ...move, curvature: freeDot(move.step, move.change), weight: 0 }))
+    .filter(({ curvature }) => curvature > 0);
   const latest = usable.at(-1);
-  if (latest === undefined) return scaled(direction, FIRST_STEP / (Math.sqrt(dot(direction, direction)) || 1));
+  if (latest === undefined)
+    return scaled(direction, FIRST_STEP / (Math.sqrt(dot(direction, direction)) || 1));
 
   for (const move of usable.toReversed()) {
     move.weight = dot(move.step, direction) / move.curvature;
@@ -61,13 +64,18 @@ export function limitedMemory(
 
   for (let iteration = 0; iteration < mostIterations && quiet < QUIET_STEPS; iteration++) {
     const { point, gradient, value } = here;
-    const free = point.map((x, i) => Number(!((x <= lower[i] && gradient[i] > 0) || (x >= upper[i] && gradient[i] < 0))));
+    const free = point.map((x, i) =>
+      Number(!((x <= lower[i] && gradient[i] > 0) || (x >= upper[i] && gradient[i] < 0))),
+    );
     const direction = descentDirection(gradient, free, moves);
     for (let tries = 0; tries < MOST_BACKTRACKS && here.point === point; tries++) {
       const there = evaluate(combine(1, point, 0.3 ** tries, direction));
       const step = combine(1, there.point, -1, point);
       if (!(there.value < value + SUFFICIENT_DECREASE * Math.min(0, dot(gradient, step)))) continue;
-      moves = [...moves.slice(1 - REMEMBERED_MOVES), { step, change: combine(1, there.gradient, -1, gradient) }];
+      moves = [
+        ...moves.slice(1 - REMEMBERED_MOVES),
+        { step, change: combine(1, there.gradient, -1, gradient) },
+      ];
       here = there;
     }
     quiet = value - here.value < tolerance ? quiet + 1 : 0;
@@ -76,5 +84,9 @@ export function limitedMemory(
     if (moves.length === 0) quiet = QUIET_STEPS;
     moves = [];
   }
-  return { point: here.point, value: here.value, converged: quiet >= QUIET_STEPS && Number.isFinite(here.value) };
+  return {
+    point: here.point,
+    value: here.value,
+    converged: quiet >= QUIET_STEPS && Number.isFinite(here.value),
+  };
 }

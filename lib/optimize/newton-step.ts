@@ -23,7 +23,13 @@ class StepSolver {
   }
 
   /** Returns whether the step is the undamped model's, and not cut short by `largestStep`. */
-  solve(settings: StepLimits, point: number[], gradient: Float64Array, hessian: Float64Array, step: number[]): boolean {
+  solve(
+    settings: StepLimits,
+    point: number[],
+    gradient: Float64Array,
+    hessian: Float64Array,
+    step: number[],
+  ): boolean {
     const { lower, upper, largestStep } = settings;
     const { free, direction } = this;
     this.count = 0;
@@ -40,9 +46,9 @@ class StepSolver {
       while (!this.factorize(hessian, damping)) {
         damping = damping === 0 ? FIRST_DAMPING : 4 * damping;
         if (damping === Infinity) {
- step.fill(NaN);
- return false;
- }
+          step.fill(NaN);
+          return false;
+        }
       }
       this.findDirection(gradient, hessian, damping, step);
       let reach = 1;
@@ -51,7 +57,9 @@ class StepSolver {
       for (let a = 0; a < this.count; a++) {
         const i = free[a];
         const limit =
-          direction[a] < 0 ? Math.max(lower[i] - point[i], -largestStep) : Math.min(upper[i] - point[i], largestStep);
+          direction[a] < 0
+            ? Math.max(lower[i] - point[i], -largestStep)
+            : Math.min(upper[i] - point[i], largestStep);
         const share = Math.abs((limit - step[i]) / direction[a]);
         if (share < reach) {
           reach = share;
@@ -92,7 +100,12 @@ class StepSolver {
   }
 
   /** From `step` to the model's minimum over the free variables. */
-  private findDirection(gradient: Float64Array, hessian: Float64Array, damping: number, step: number[]): void {
+  private findDirection(
+    gradient: Float64Array,
+    hessian: Float64Array,
+    damping: number,
+    step: number[],
+  ): void {
     const { size, free, factor, direction, count } = this;
     for (let a = 0; a < count; a++) {
       const i = free[a];

@@ -53,7 +53,12 @@ export class QuadraticProgram {
   ) {
     this.stiffness = form.diagonal();
     this.c = new Float64Array(form.size);
-    this.start = project(this.c, this.stiffness, bounds, indicesWhere(form.size, () => true));
+    this.start = project(
+      this.c,
+      this.stiffness,
+      bounds,
+      indicesWhere(form.size, () => true),
+    );
   }
 
   solve(c: Float64Array): Float64Array {
@@ -67,7 +72,10 @@ export class QuadraticProgram {
     for (let round = 0; round < 200 + 20 * form.size; round++) {
       const released = this.wronglyHeld(here);
       if (released.all.length > 0) {
-        const better = this.leave(here, released.all, 'bold', rough) ?? this.leave(here, released.all, 'careful', rough) ?? this.leave(here, released.worst, 'careful', rough);
+        const better =
+          this.leave(here, released.all, 'bold', rough) ??
+          this.leave(here, released.all, 'careful', rough) ??
+          this.leave(here, released.worst, 'careful', rough);
         if (better) {
           here = better;
           continue;
@@ -78,14 +86,18 @@ export class QuadraticProgram {
       rough = false;
       here = this.descend(here, 'careful', rough);
     }
-    throw new TdccError('NO_CONVERGENCE', 'The bounded optimum was not found, because the covariance is nearly singular. Use a method with shrinkage (-nls).');
+    throw new TdccError(
+      'NO_CONVERGENCE',
+      'The bounded optimum was not found, because the covariance is nearly singular. Use a method with shrinkage (-nls).',
+    );
   }
 
   private positionAt(point: Float64Array): Position {
     const { lower, upper } = this.bounds;
     let free = indicesWhere(point.length, (i) => point[i] > lower[i] && point[i] < upper[i]);
     // At a vertex, the variable that takes up the sum misses its bound by the sum's rounding.
-    const boundNear = (i: number): number | undefined => [lower[i], upper[i]].find((bound) => Math.abs(point[i] - bound) < SUM_ROUNDING);
+    const boundNear = (i: number): number | undefined =>
+      [lower[i], upper[i]].find((bound) => Math.abs(point[i] - bound) < SUM_ROUNDING);
     if (free.every((i) => boundNear(i) !== undefined)) {
       for (const i of free) point[i] = boundNear(i) ?? point[i];
       free = new Int32Array(0);
@@ -99,21 +111,37 @@ export class QuadraticProgram {
   }
 
   /** The minimum reached after freeing `released`, if it is lower. */
-  private leave(from: FaceMinimum, released: readonly number[], pace: Pace, rough: boolean): FaceMinimum | undefined {
-    const reached = this.descend({ ...from, free: Int32Array.from([...from.free, ...released]).sort() }, pace, rough);
+  private leave(
+    from: FaceMinimum,
+    released: readonly number[],
+    pace: Pace,
+    rough: boolean,
+  ): FaceMinimum | undefined {
+    const reached = this.descend(
+      { ...from, free: Int32Array.from([...from.free, ...released]).sort() },
+      pace,
+      rough,
+    );
     // Taking the level out of the gradients removes the effect of rounding in the sum.
     const level = from.multiplier ?? reached.multiplier ?? 0;
-    return rise(from, reached) - level * sum(combine(1, reached.point, -1, from.point)) < 0 ? reached : undefined;
+    return rise(from, reached) - level * sum(combine(1, reached.point, -1, from.point)) < 0
+      ? reached
+      : undefined;
   }
 
   /** Minimises over the free variables, and holds those that meet a bound, until none does. */
   private descend(from: Position, pace: Pace, rough: boolean): FaceMinimum {
-    for (let here = from; ; ) {
+    for (let here = from; ;) {
       checkAbort();
       if (here.free.length === 0) return { ...here, multiplier: undefined };
       const face = new FaceSolver(this.form, here.free);
-      const next = this.moveToward(here, face.minimize(here.point, here.gradient, this.scaleAt(here), rough), pace);
-      if (next.free.length === here.free.length) return { ...next, multiplier: face.multiplier(next.gradient) };
+      const next = this.moveToward(
+        here,
+        face.minimize(here.point, here.gradient, this.scaleAt(here), rough),
+        pace,
+      );
+      if (next.free.length === here.free.length)
+        return { ...next, multiplier: face.multiplier(next.gradient) };
       here = next;
     }
   }
@@ -158,7 +186,10 @@ export class QuadraticProgram {
     const tolerance = OPTIMALITY * this.scaleAt(here);
     const up = Array.from(rising).filter((i) => gradient[i] < level - tolerance);
     const down = Array.from(falling).filter((i) => gradient[i] > level + tolerance);
-    const worst = [up.find((i) => gradient[i] === cheapest), down.find((i) => gradient[i] === dearest)].filter((i) => i !== undefined);
+    const worst = [
+      up.find((i) => gradient[i] === cheapest),
+      down.find((i) => gradient[i] === dearest),
+    ].filter((i) => i !== undefined);
     return { all: [...up, ...down], worst: multiplier === undefined ? worst : worst.slice(0, 1) };
   }
 }

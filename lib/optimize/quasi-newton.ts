@@ -28,7 +28,8 @@ function updateByBfgs(hessian: Float64Array, { step, gradientChange }: Move): vo
   const expected = dot(step, foreseen);
   if (!(expected > 0)) return;
   const seen = dot(step, gradientChange);
-  const belief = seen >= LEAST_CURVATURE * expected ? 1 : ((1 - LEAST_CURVATURE) * expected) / (expected - seen);
+  const belief =
+    seen >= LEAST_CURVATURE * expected ? 1 : ((1 - LEAST_CURVATURE) * expected) / (expected - seen);
   const change = gradientChange.map((actual, i) => belief * actual + (1 - belief) * foreseen[i]);
   const curvature = dot(step, change);
   for (let i = 0; i < n; i++) {

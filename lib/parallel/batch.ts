@@ -22,16 +22,23 @@ export interface Batch<Spec> {
 }
 
 /** Runs the tasks `indices`, and hands over each result once. */
-export type Executor = (indices: readonly number[], deliver: (index: number, result: unknown) => void) => Promise<void>;
+export type Executor = (
+  indices: readonly number[],
+  deliver: (index: number, result: unknown) => void,
+) => Promise<void>;
 
 /** JSON in which a Float64Array keeps every bit, infinities included. */
 export function encode(value: unknown): string {
-  return JSON.stringify(value, (_, item: unknown) => (ArrayBuffer.isView(item) ? { float64: encodeDoubles(item as Float64Array) } : item));
+  return JSON.stringify(value, (_, item: unknown) =>
+    ArrayBuffer.isView(item) ? { float64: encodeDoubles(item as Float64Array) } : item,
+  );
 }
 
 export function decode(json: string): unknown {
   return JSON.parse(json, (_, item: unknown) =>
-    typeof item === 'object' && item !== null && 'float64' in item && typeof item.float64 === 'string' ? decodeDoubles(item.float64) : item,
+    typeof item === 'object' && item !== null && 'float64' in item && typeof item.float64 === 'string'
+      ? decodeDoubles(item.float64)
+      : item,
   );
 }
 

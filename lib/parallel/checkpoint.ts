@@ -29,11 +29,23 @@ function checkHeader(line: string, path: string, run: string): void {
   };
   const header = headerIn(line);
   if (header.format !== FORMAT) refuse('is not a tensor-dcc checkpoint', 'Give another path.');
-  if (header.version !== VERSION) refuse(`is a checkpoint of version ${String(header.version)}, newer than this release reads (${VERSION})`, 'Upgrade tensor-dcc.');
-  if (header.run !== run) refuse('is a checkpoint made from other data or options', 'Repeat the original ones, or give another path.');
+  if (header.version !== VERSION)
+    refuse(
+      `is a checkpoint of version ${String(header.version)}, newer than this release reads (${VERSION})`,
+      'Upgrade tensor-dcc.',
+    );
+  if (header.run !== run)
+    refuse(
+      'is a checkpoint made from other data or options',
+      'Repeat the original ones, or give another path.',
+    );
 }
 
-async function replay(path: string, run: string, restore: (index: number, result: unknown) => void): Promise<void> {
+async function replay(
+  path: string,
+  run: string,
+  restore: (index: number, result: unknown) => void,
+): Promise<void> {
   const input = createReadStream(path);
   let headerSeen = false;
   try {
@@ -55,7 +67,11 @@ export class Checkpoint {
   ) {}
 
   /** Hands the finished tasks to `restore`, or starts a new log. `run` identifies the data and options. */
-  static async open(path: string, run: string, restore: (index: number, result: unknown) => void): Promise<Checkpoint> {
+  static async open(
+    path: string,
+    run: string,
+    restore: (index: number, result: unknown) => void,
+  ): Promise<Checkpoint> {
     try {
       if (statSync(path, { throwIfNoEntry: false })?.size) await replay(path, run, restore);
       else await writeAtomically(path, JSON.stringify({ format: FORMAT, version: VERSION, run }));

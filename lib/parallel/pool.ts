@@ -13,14 +13,21 @@ let pool: Piscina | undefined;
 
 function thePool(): Piscina {
   // No execArgv: flags such as --input-type or --inspect are the parent's, and break a worker.
-  return (pool ??= new Piscina({ minThreads: 0, maxThreads: CORES, idleTimeout: IDLE_MILLISECONDS, recordTiming: false, execArgv: [] }));
+  return (pool ??= new Piscina({
+    minThreads: 0,
+    maxThreads: CORES,
+    idleTimeout: IDLE_MILLISECONDS,
+    recordTiming: false,
+    execArgv: [],
+  }));
 }
 
 /** The same data in this realm's classes. Under jest, what a worker sends fails `instanceof`. */
 function localize(value: unknown): unknown {
   if (typeof value !== 'object' || value === null) return value;
   if (Array.isArray(value)) return Array.from(value, localize);
-  if (ArrayBuffer.isView(value)) return new Float64Array(value.buffer, value.byteOffset, (value as Float64Array).length);
+  if (ArrayBuffer.isView(value))
+    return new Float64Array(value.buffer, value.byteOffset, (value as Float64Array).length);
   return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, localize(item)]));
 }
 
@@ -31,7 +38,11 @@ export interface PoolOptions extends RunOptions {
 }
 
 /** `workerFile` exports what `serve` returns. Typed arrays in the result must be Float64Arrays. */
-export async function runOnPool<Result>(workerFile: string, task: unknown, { threads, signal, onProgress, transfer }: PoolOptions): Promise<Result> {
+export async function runOnPool<Result>(
+  workerFile: string,
+  task: unknown,
+  { threads, signal, onProgress, transfer }: PoolOptions,
+): Promise<Result> {
   if (signal?.aborted) throw abortError(signal.reason);
   const abortFlag = new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT));
   const channel = onProgress && new MessageChannel();
@@ -46,15 +57,24 @@ export async function runOnPool<Result>(workerFile: string, task: unknown, { thr
         try {
           onProgress?.(progress);
         } catch (error) {
-          reject(error as Error);
+          reject(error);
         }
       });
-      thePool().run(request, { filename: workerFile, transferList: transferList as never }).then(resolve, (cause: unknown) => {
-        reject(new TdccError('WORKER_FAILED', `A worker thread failed (${messageOf(cause)}). Other tasks are not affected; try this one again.`, { cause }));
-      });
+      thePool()
+        .run(request, { filename: workerFile, transferList: transferList as never })
+        .then(resolve, (cause: unknown) => {
+          reject(
+            new TdccError(
+              'WORKER_FAILED',
+              `A worker thread failed (${messageOf(cause)}). Other tasks are not affected; try this one again.`,
+              { cause },
+            ),
+          );
+        });
     });
     // The reply travels on another port, and may have overtaken the last reports.
-    for (let late; (late = channel && receiveMessageOnPort(channel.port1)); ) onProgress?.(late.message as Progress);
+    for (let late; (late = channel && receiveMessageOnPort(channel.port1));)
+      onProgress(late.message as Progress);
     if (signal?.aborted) throw abortError(signal.reason);
     if ('refusal' in reply) throw new TdccError(reply.refusal.code, reply.refusal.message);
     return localize(reply.result) as Result;

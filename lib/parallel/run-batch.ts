@@ -22,12 +22,18 @@ export const batchFields = {
   redis: v.optional(text),
 };
 
-function onThreads<Spec>({ kind, spec, values }: Batch<Spec>, threads: number, signal: AbortSignal | undefined): Executor {
+function onThreads<Spec>(
+  { kind, spec, values }: Batch<Spec>,
+  threads: number,
+  signal: AbortSignal | undefined,
+): Executor {
   return async (indices, deliver) => {
     // The first failure stops the other tasks too.
     const stop = new AbortController();
     setMaxListeners(0, stop.signal);
-    const stopListening = whenAborted(signal, () => { stop.abort(signal?.reason); });
+    const stopListening = whenAborted(signal, () => {
+      stop.abort(signal?.reason);
+    });
     const lanes = Math.min(threads, CORES, indices.length);
     // With fewer tasks than threads, the rest help within each task.
     const options = { threads: Math.floor(threads / lanes), signal: stop.signal };

@@ -18,7 +18,8 @@ export interface RunOptions {
   onProgress?: (progress: Progress) => void;
 }
 
-const isSignal = (value: unknown): boolean => typeof value === 'object' && value !== null && 'aborted' in value && 'addEventListener' in value;
+const isSignal = (value: unknown): boolean =>
+  typeof value === 'object' && value !== null && 'aborted' in value && 'addEventListener' in value;
 
 /** @internal */
 export const runFields = {
@@ -28,8 +29,13 @@ export const runFields = {
 };
 
 /** Calls `listener` when the signal aborts, or at once if it has. Returns a function that stops listening. */
-export function whenAborted(signal: AbortSignal | undefined, listener: (error: TdccError) => void): () => void {
-  const notify = (): void => { listener(abortError(signal?.reason)); };
+export function whenAborted(
+  signal: AbortSignal | undefined,
+  listener: (error: TdccError) => void,
+): () => void {
+  const notify = (): void => {
+    listener(abortError(signal?.reason));
+  };
   if (signal?.aborted) notify();
   signal?.addEventListener('abort', notify);
   return () => signal?.removeEventListener('abort', notify);

@@ -19,7 +19,11 @@ export function serve<Task, Result>(
 ): (request: Request<Task>) => Reply<Result> {
   return ({ task, threads, abortFlag, progressPort }) => {
     try {
-      return { result: runJob(threads, abortFlag, () => work(task, (progress) => progressPort?.postMessage(progress))) };
+      return {
+        result: runJob(threads, abortFlag, () =>
+          work(task, (progress) => progressPort?.postMessage(progress)),
+        ),
+      };
     } catch (error) {
       if (error instanceof TdccError) return { refusal: { code: error.code, message: error.message } };
       throw error;

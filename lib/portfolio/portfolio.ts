@@ -27,10 +27,14 @@ const portfolioOptions = fields(portfolioFields);
 function formOf(forecast: unknown): CovarianceForm {
   const covariance = (forecast as Partial<PortfolioInput> | null | undefined)?.covariance;
   if (covariance instanceof CovarianceForm) return covariance;
-  if (typeof covariance?.toDense !== 'function') throw expected('what model.forecast() returns', 'the forecast', forecast, 'INVALID_INPUT');
+  if (typeof covariance?.toDense !== 'function')
+    throw expected('what model.forecast() returns', 'the forecast', forecast, 'INVALID_INPUT');
   const matrix = parse(finiteNumbers, covariance.toDense(), 'covariance.toDense()', 'INVALID_INPUT');
   if (matrix.length > 0 && matrix.length === covariance.size ** 2) return new DenseCovariance(matrix);
-  throw new TdccError('SHAPE_MISMATCH', `covariance.toDense() gave ${matrix.length} values, but its size is ${covariance.size}.`);
+  throw new TdccError(
+    'SHAPE_MISMATCH',
+    `covariance.toDense() gave ${matrix.length} values, but its size is ${covariance.size}.`,
+  );
 }
 
 /** @internal */
@@ -38,11 +42,19 @@ export function portfolioBy(rule: Rule, forecast: PortfolioInput, options?: Port
   const covariance = formOf(forecast);
   const mean = parse(finiteNumbers, forecast.mean, "the forecast's mean", 'INVALID_INPUT');
   if (mean.length !== covariance.size) {
-    throw new TdccError('SHAPE_MISMATCH', `The forecast's mean has ${mean.length} values, but its covariance has ${covariance.size} entries.`);
+    throw new TdccError(
+      'SHAPE_MISMATCH',
+      `The forecast's mean has ${mean.length} values, but its covariance has ${covariance.size} entries.`,
+    );
   }
   const bounds = boundsFrom(parseOptions(portfolioOptions, options), covariance.size, forecast.names);
   const { weights, warnings } = applyRule(rule, { mean, covariance }, bounds);
-  return { weights, expectedReturn: dot(weights, mean), volatility: Math.sqrt(dot(weights, covariance.apply(weights))), warnings };
+  return {
+    weights,
+    expectedReturn: dot(weights, mean),
+    volatility: Math.sqrt(dot(weights, covariance.apply(weights))),
+    warnings,
+  };
 }
 
 /** Minimises w'Σw. */

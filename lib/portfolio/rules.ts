@@ -22,17 +22,27 @@ const LARGEST_WEIGHT = 1e6;
 const normalized = (weights: Float64Array): Float64Array => scaled(weights, 1 / sum(weights));
 
 /** Null where the rule's ratio has no positive maximum. */
-function unboundedRatio(rule: Rule, { mean, covariance }: Moments, solvedOnes: Float64Array): Float64Array | null {
+function unboundedRatio(
+  rule: Rule,
+  { mean, covariance }: Moments,
+  solvedOnes: Float64Array,
+): Float64Array | null {
   const solvedMean = covariance.applyInverse(mean);
   const reward = dot(mean, solvedMean);
   if (!(reward > 0)) return null;
   const tangent = scaled(solvedMean, 1 / Math.sqrt(reward));
-  const weights = rule === 'max-sharpe' ? tangent : combine(1, tangent, 1 / Math.sqrt(sum(solvedOnes)), solvedOnes);
+  const weights =
+    rule === 'max-sharpe' ? tangent : combine(1, tangent, 1 / Math.sqrt(sum(solvedOnes)), solvedOnes);
   return sum(weights) > VANISHING_SUM * largestMagnitude(tangent) ? normalized(weights) : null;
 }
 
 /** The optimum has τ = w'Σw / (2 w'μ) for mean-variance, and τ = w'Σw / w'μ for the Sharpe ratio. */
-function boundedRatio(rule: Rule, { mean, covariance }: Moments, program: QuadraticProgram, safest: Float64Array): Float64Array | null {
+function boundedRatio(
+  rule: Rule,
+  { mean, covariance }: Moments,
+  program: QuadraticProgram,
+  safest: Float64Array,
+): Float64Array | null {
   const multiple = rule === 'mean-variance' ? 2 : 1;
   const varianceOf = (weights: Float64Array): number => dot(weights, covariance.apply(weights));
   const leastVariance = varianceOf(safest);
@@ -46,7 +56,11 @@ function boundedRatio(rule: Rule, { mean, covariance }: Moments, program: Quadra
   return risingRoot(excess, -1, guess) === null ? null : weights;
 }
 
-export function applyRule(rule: Rule, moments: Moments, bounds: Bounds | null): { weights: Float64Array; warnings: Warning[] } {
+export function applyRule(
+  rule: Rule,
+  moments: Moments,
+  bounds: Bounds | null,
+): { weights: Float64Array; warnings: Warning[] } {
   const { mean, covariance } = moments;
   let safest: Float64Array;
   let best: Float64Array | null = null;
@@ -57,7 +71,8 @@ export function applyRule(rule: Rule, moments: Moments, bounds: Bounds | null): 
   } else {
     const program = new QuadraticProgram(covariance, bounds);
     safest = program.solve(new Float64Array(covariance.size));
-    if (rule !== 'min-variance' && largestLinear(mean, bounds) > 0) best = boundedRatio(rule, moments, program, safest);
+    if (rule !== 'min-variance' && largestLinear(mean, bounds) > 0)
+      best = boundedRatio(rule, moments, program, safest);
   }
   if (rule === 'min-variance' || best !== null) return { weights: best ?? safest, warnings: [] };
   const message = `The ${rule} ratio has no positive maximum for these expected returns and bounds, so the weights are those of minimum variance.`;

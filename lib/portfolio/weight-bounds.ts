@@ -18,27 +18,45 @@ const bound = checked<number | ArrayLike<number>>('a number, or an array of one 
 );
 
 /** @internal */
-export const portfolioFields = { longOnly: v.optional(flag), minWeight: v.optional(bound), maxWeight: v.optional(bound) };
+export const portfolioFields = {
+  longOnly: v.optional(flag),
+  minWeight: v.optional(bound),
+  maxWeight: v.optional(bound),
+};
 
 function perEntry(given: number | ArrayLike<number>, size: number, name: string): Float64Array {
   if (typeof given === 'number') return filled(size, given);
   if (given.length === size) return Float64Array.from(given);
-  throw new TdccError('SHAPE_MISMATCH', `${name} has ${given.length} values. Give one number, or one for each of the ${size} entries.`);
+  throw new TdccError(
+    'SHAPE_MISMATCH',
+    `${name} has ${given.length} values. Give one number, or one for each of the ${size} entries.`,
+  );
 }
 
 const tidy = (value: number): number => Number(value.toPrecision(12));
 
 function unreachableSum(side: 'lower' | 'upper', values: Float64Array, remedy: string): TdccError {
   const each = values.every((value) => value === values[0]) ? ` of ${tidy(values[0])}` : '';
-  return new TdccError('INFEASIBLE_BOUNDS', `${values.length} ${side} bounds${each} sum to ${tidy(sum(values))}, but the weights must sum to 1. ${remedy}`);
+  return new TdccError(
+    'INFEASIBLE_BOUNDS',
+    `${values.length} ${side} bounds${each} sum to ${tidy(sum(values))}, but the weights must sum to 1. ${remedy}`,
+  );
 }
 
 /** Null where nothing is bounded. Bounds that no portfolio can meet are refused. */
-export function boundsFrom({ longOnly, minWeight, maxWeight }: PortfolioOptions, size: number, names?: readonly string[]): Bounds | null {
+export function boundsFrom(
+  { longOnly, minWeight, maxWeight }: PortfolioOptions,
+  size: number,
+  names?: readonly string[],
+): Bounds | null {
   if (!longOnly && minWeight === undefined && maxWeight === undefined) return null;
-  const lower = perEntry(minWeight ?? -Infinity, size, 'minWeight').map((least) => (longOnly ? Math.max(0, least) : least));
+  const lower = perEntry(minWeight ?? -Infinity, size, 'minWeight').map((least) =>
+    longOnly ? Math.max(0, least) : least,
+  );
   const upper = perEntry(maxWeight ?? Infinity, size, 'maxWeight');
-  const crossed = lower.findIndex((least, i) => least > upper[i] || least === Infinity || upper[i] === -Infinity);
+  const crossed = lower.findIndex(
+    (least, i) => least > upper[i] || least === Infinity || upper[i] === -Infinity,
+  );
   if (crossed >= 0) {
     throw new TdccError(
       'INFEASIBLE_BOUNDS',

@@ -38,10 +38,16 @@ export function checkRising(dates: readonly string[]): void {
   for (let t = 1; t < dates.length; t++) {
     const order = compareDates(dates[t - 1], dates[t]);
     if (order === 0) {
-      throw new TdccError('DUPLICATE_DATE', `The date ${dates[t]} appears twice. Keep one row for each date.`);
+      throw new TdccError(
+        'DUPLICATE_DATE',
+        `The date ${dates[t]} appears twice. Keep one row for each date.`,
+      );
     }
     if (order > 0) {
-      throw new TdccError('INVALID_DATE', `${dates[t]} comes after ${dates[t - 1]}. Put the oldest date first.`);
+      throw new TdccError(
+        'INVALID_DATE',
+        `${dates[t]} comes after ${dates[t - 1]}. Put the oldest date first.`,
+      );
     }
   }
 }

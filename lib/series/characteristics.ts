@@ -26,17 +26,28 @@ const TICKER_COLUMN = /^(ticker|symbol|code|stock|id|permno|stkcd|ts_code)$/i;
 const DATE_COLUMN = /^((as.?of|trade|effective|report|data|end).?)?date$|^as.?of$/i;
 
 function columnNamed(wanted: string, columns: readonly string[]): string {
-  const found = columns.find((column) => column === wanted) ?? columns.find((column) => column.toLowerCase() === wanted.toLowerCase());
+  const found =
+    columns.find((column) => column === wanted) ??
+    columns.find((column) => column.toLowerCase() === wanted.toLowerCase());
   if (found !== undefined) return found;
-  throw new TdccError('INVALID_OPTION', `The characteristics have no column ${quote(wanted)}. They have ${listOf(columns.map(quote), 30)}.`);
+  throw new TdccError(
+    'INVALID_OPTION',
+    `The characteristics have no column ${quote(wanted)}. They have ${listOf(columns.map(quote), 30)}.`,
+  );
 }
 
 /** Vendors write one share class as BRK.B, BRK-B or BRK/B, and spreadsheets drop a code's leading zeros. */
 function stockFinder(tickers: readonly string[]): (ticker: string) => number | undefined {
-  const loosely = (ticker: string): string => ticker.toUpperCase().replace(/[-./ _]/g, '.').replace(/^0+(?=\d+$)/, '');
+  const loosely = (ticker: string): string =>
+    ticker
+      .toUpperCase()
+      .replace(/[-./ _]/g, '.')
+      .replace(/^0+(?=\d+$)/, '');
   const exact = new Map(tickers.map((ticker, stock) => [ticker, stock]));
   const loose = new Map<string, number | undefined>();
-  tickers.forEach((ticker, stock) => loose.set(loosely(ticker), loose.has(loosely(ticker)) ? undefined : stock));
+  tickers.forEach((ticker, stock) =>
+    loose.set(loosely(ticker), loose.has(loosely(ticker)) ? undefined : stock),
+  );
   return (ticker) => exact.get(ticker) ?? loose.get(loosely(ticker));
 }
 
@@ -48,42 +59,79 @@ function textIn(row: Characteristics, column: string): string {
 function numberIn(row: Characteristics, column: string, ticker: string): number {
   const text = textIn(row, column);
   if (text === '' || Number.isFinite(Number(text))) return text === '' ? NaN : Number(text);
-  throw new TdccError('INVALID_INPUT', `${quote(column)} of ${ticker} is ${describe(row[column])}, not a number. Correct it, or sort by it as a category.`);
+  throw new TdccError(
+    'INVALID_INPUT',
+    `${quote(column)} of ${ticker} is ${describe(row[column])}, not a number. Correct it, or sort by it as a category.`,
+  );
 }
 
 function dateIn(row: Characteristics, column: string, ticker: string): string {
   const date = textIn(row, column);
   if (!Number.isNaN(timeOf(date))) return date;
-  throw new TdccError('INVALID_DATE', `${quote(column)} of ${ticker} is ${describe(row[column])}. Give an ISO date such as "2024-01-31".`);
+  throw new TdccError(
+    'INVALID_DATE',
+    `${quote(column)} of ${ticker} is ${describe(row[column])}. Give an ISO date such as "2024-01-31".`,
+  );
 }
 
 function leftOut(code: string, tickers: readonly string[], why: string): Warning[] {
-  return tickers.length === 0 ? [] : [{ code, message: `${counted(tickers.length, 'ticker')} left out, ${why}: ${listOf(tickers, 12)}.` }];
+  return tickers.length === 0
+    ? []
+    : [{ code, message: `${counted(tickers.length, 'ticker')} left out, ${why}: ${listOf(tickers, 12)}.` }];
 }
 
-export function matchTable(table: readonly Characteristics[], tickers: readonly string[], wanted: Columns): MatchedTable {
+export function matchTable(
+  table: readonly Characteristics[],
+  tickers: readonly string[],
+  wanted: Columns,
+): MatchedTable {
   const columns = [...new Set(table.flatMap((row) => Object.keys(row)))];
-  const dateColumn = wanted.date === undefined ? columns.find((column) => DATE_COLUMN.test(column)) : columnNamed(wanted.date, columns);
-  const tickerColumn = columnNamed(wanted.ticker ?? columns.find((column) => TICKER_COLUMN.test(column)) ?? columns.find((column) => column !== dateColumn) ?? 'ticker', columns);
+  const dateColumn =
+    wanted.date === undefined
+      ? columns.find((column) => DATE_COLUMN.test(column))
+      : columnNamed(wanted.date, columns);
+  const tickerColumn = columnNamed(
+    wanted.ticker ??
+      columns.find((column) => TICKER_COLUMN.test(column)) ??
+      columns.find((column) => column !== dateColumn) ??
+      'ticker',
+    columns,
+  );
   const sizeColumn = wanted.size === undefined ? undefined : columnNamed(wanted.size, columns);
   const findStock = stockFinder(tickers);
   const listed = table.map((row) => ({ row, stock: findStock(textIn(row, tickerColumn)) }));
   const matched = listed.flatMap(({ row, stock }) => (stock === undefined ? [] : [{ row, stock }]));
   if (matched.length === 0) {
-    throw new TdccError('INVALID_INPUT', `No value in the column ${quote(tickerColumn)} is a ticker of the returns (${listOf(tickers, 3)}). Name the right column with ticker (--ticker).`);
+    throw new TdccError(
+      'INVALID_INPUT',
+      `No value in the column ${quote(tickerColumn)} is a ticker of the returns (${listOf(tickers, 3)}). Name the right column with ticker (--ticker).`,
+    );
   }
 
-  const needed = [...wanted.modes.map(({ column }) => columnNamed(column, columns)), ...(sizeColumn === undefined ? [] : [sizeColumn])];
+  const needed = [
+    ...wanted.modes.map(({ column }) => columnNamed(column, columns)),
+    ...(sizeColumn === undefined ? [] : [sizeColumn]),
+  ];
   const complete = matched.filter(({ row }) => needed.every((column) => textIn(row, column) !== ''));
-  if (complete.length === 0) throw new TdccError('INVALID_INPUT', `No stock has all of ${listOf(needed.map(quote))}. Fill them in, or sort by other columns.`);
+  if (complete.length === 0)
+    throw new TdccError(
+      'INVALID_INPUT',
+      `No stock has all of ${listOf(needed.map(quote))}. Fill them in, or sort by other columns.`,
+    );
   const sorts = wanted.modes.map(({ column: given, name = given, levels, breakpoints }) => {
     const column = columnNamed(given, columns);
     const count = breakpoints ? breakpoints.length + 1 : levels;
     if (count !== undefined) {
       const labels = Array.from({ length: count }, (_, i) => `${name}${i + 1}`);
-      return { name, labels, traitOf: (row: Characteristics, ticker: string) => numberIn(row, column, ticker) };
+      return {
+        name,
+        labels,
+        traitOf: (row: Characteristics, ticker: string) => numberIn(row, column, ticker),
+      };
     }
-    const labels = [...new Set(complete.map(({ row }) => textIn(row, column)))].sort(new Intl.Collator('en', { numeric: true }).compare);
+    const labels = [...new Set(complete.map(({ row }) => textIn(row, column)))].sort(
+      new Intl.Collator('en', { numeric: true }).compare,
+    );
     const positions = new Map(labels.map((label, i) => [label, i]));
     return { name, labels, traitOf: (row: Characteristics) => positions.get(textIn(row, column)) ?? NaN };
   });
@@ -93,25 +141,46 @@ export function matchTable(table: readonly Characteristics[], tickers: readonly 
     const ticker = tickers[stock];
     const date = dateColumn === undefined ? null : dateIn(row, dateColumn, ticker);
     if (seen.size === seen.add(`${stock} ${date}`).size) {
-      throw new TdccError('DUPLICATE_ENTRY', `The characteristics have two rows for ${ticker}${date ? ` on ${date}` : ''}. Keep one, or name their date column with date (--date).`);
+      throw new TdccError(
+        'DUPLICATE_ENTRY',
+        `The characteristics have two rows for ${ticker}${date ? ` on ${date}` : ''}. Keep one, or name their date column with date (--date).`,
+      );
     }
-    const profile = { stock, traits: sorts.map(({ traitOf }) => traitOf(row, ticker)), size: sizeColumn === undefined ? 0 : numberIn(row, sizeColumn, ticker) };
+    const profile = {
+      stock,
+      traits: sorts.map(({ traitOf }) => traitOf(row, ticker)),
+      size: sizeColumn === undefined ? 0 : numberIn(row, sizeColumn, ticker),
+    };
     return { stock, date, profile: [...profile.traits, profile.size].some(Number.isNaN) ? null : profile };
   });
 
   const found = new Set(rows.map(({ stock }) => stock));
   const unmatched = {
     returns: tickers.filter((_, stock) => !found.has(stock)),
-    characteristics: [...new Set(listed.flatMap(({ row, stock }) => (stock === undefined ? [textIn(row, tickerColumn)] : [])))],
+    characteristics: [
+      ...new Set(
+        listed.flatMap(({ row, stock }) => (stock === undefined ? [textIn(row, tickerColumn)] : [])),
+      ),
+    ],
   };
   const incomplete = [...new Set(rows.flatMap(({ stock, profile }) => (profile ? [] : [tickers[stock]])))];
-  const respelled = [...new Set(matched.flatMap(({ row, stock }) => (textIn(row, tickerColumn) === tickers[stock] ? [] : [`${textIn(row, tickerColumn)} as ${tickers[stock]}`])))];
+  const respelled = [
+    ...new Set(
+      matched.flatMap(({ row, stock }) =>
+        textIn(row, tickerColumn) === tickers[stock]
+          ? []
+          : [`${textIn(row, tickerColumn)} as ${tickers[stock]}`],
+      ),
+    ),
+  ];
   return {
     rows: rows.sort((a, b) => (a.date === null || b.date === null ? 0 : timeOf(a.date) - timeOf(b.date))),
     modes: sorts.map(({ name, labels }) => ({ name, labels })),
     unmatched,
     warnings: [
-      ...(respelled.length > 0 ? [{ code: 'TICKERS_RESPELLED', message: `Matched despite their spelling: ${listOf(respelled)}.` }] : []),
+      ...(respelled.length > 0
+        ? [{ code: 'TICKERS_RESPELLED', message: `Matched despite their spelling: ${listOf(respelled)}.` }]
+        : []),
       ...leftOut('UNMATCHED_TICKERS', unmatched.returns, 'with returns but no characteristics'),
       ...leftOut('UNMATCHED_TICKERS', unmatched.characteristics, 'with characteristics but no returns'),
       ...leftOut('MISSING_CHARACTERISTICS', incomplete, 'while a characteristic is missing'),

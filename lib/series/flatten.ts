@@ -11,7 +11,11 @@ export function dimensionsOf(nested: unknown, name: string): number[] {
   if (!isList(nested)) throw expected('an array or a Float64Array', name, nested, 'INVALID_INPUT');
   const dimensions: number[] = [];
   // The bound stops at an array that contains itself.
-  for (let level: unknown = nested; isList(level) && dimensions.length <= LIMITS.order + 1; level = level[0]) {
+  for (
+    let level: unknown = nested;
+    isList(level) && dimensions.length <= LIMITS.order + 1;
+    level = level[0]
+  ) {
     dimensions.push(level.length);
   }
   return dimensions;

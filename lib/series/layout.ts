@@ -49,7 +49,11 @@ function checkLabels(labels: readonly string[], count: number, what: string, sha
 }
 
 /** Fills in what is not given: modes are mode1, mode2, …, and their labels a1, a2, … and b1, b2, …. */
-export function makeLayout(shape: Shape, given?: readonly Partial<Mode>[], names?: readonly string[]): Layout {
+export function makeLayout(
+  shape: Shape,
+  given?: readonly Partial<Mode>[],
+  names?: readonly string[],
+): Layout {
   if (given !== undefined && given.length !== shape.length) {
     throw new TdccError(
       'SHAPE_MISMATCH',
@@ -75,7 +79,11 @@ export function makeLayout(shape: Shape, given?: readonly Partial<Mode>[], names
  * @internal
  */
 export const layoutSchema = v.pipe(
-  fields({ shape: shapeOption, modes: v.array(fields({ name: text, labels: texts }), 'an array'), names: texts }),
+  fields({
+    shape: shapeOption,
+    modes: v.array(fields({ name: text, labels: texts }), 'an array'),
+    names: texts,
+  }),
   v.transform(({ shape, modes, names }) => {
     checkSize(shape, 1, 'The layout');
     return makeLayout(shape, modes, names);

@@ -42,7 +42,14 @@ export function returnsOfSeries(series: SeriesData, prices: boolean = holdsPrice
   if (!prices) return series;
   const at = series.values.findIndex((price) => !(price > 0));
   if (at >= 0) {
-    throw new TdccError('INVALID_INPUT', `The price of ${placeName(series.names, series.dates, at)} is ${series.values[at]}. Prices must be above 0.`);
+    throw new TdccError(
+      'INVALID_INPUT',
+      `The price of ${placeName(series.names, series.dates, at)} is ${series.values[at]}. Prices must be above 0.`,
+    );
   }
-  return { ...windowOf(series, 1, Infinity), values: toReturns(series.values.slice(), series.names.length, false), unit: 'decimal' };
+  return {
+    ...windowOf(series, 1, Infinity),
+    values: toReturns(series.values.slice(), series.names.length, false),
+    unit: 'decimal',
+  };
 }

@@ -45,7 +45,7 @@ export function sumByMode(values: Float64Array, shape: Shape): Float64Array[] {
   return shape.map((size, k) => {
     const inner = entryCount(shape.slice(k + 1));
     const sums = new Float64Array(size);
-    for (let at = 0; at < values.length; ) {
+    for (let at = 0; at < values.length;) {
       for (let i = 0; i < size; i++) {
         let part = 0;
         for (const end = at + inner; at < end; at++) part += values[at];

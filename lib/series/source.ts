@@ -15,6 +15,8 @@ export interface Source {
   /** Whether the file held prices, and how they became returns. */
   readonly prices: boolean;
   readonly logReturns: boolean;
+  /** The date of the prices that the first return starts from. */
+  readonly firstPriceDate: string | null;
   readonly droppedDates: readonly string[];
   readonly droppedColumns: readonly string[];
   readonly filledCells: number;

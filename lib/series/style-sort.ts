@@ -24,7 +24,10 @@ export interface Profile {
 /** Ties stay together, so the groups may be of unequal count. */
 function quantiles(values: readonly number[], levels: number): number[] {
   const sorted = Float64Array.from(values).sort();
-  return Array.from({ length: levels - 1 }, (_, j) => sorted[Math.ceil(((j + 1) * sorted.length) / levels) - 1]);
+  return Array.from(
+    { length: levels - 1 },
+    (_, j) => sorted[Math.ceil(((j + 1) * sorted.length) / levels) - 1],
+  );
 }
 
 function groupBy<T>(items: readonly T[], keyOf: (item: T) => number): Map<number, T[]> {
@@ -39,12 +42,25 @@ function groupBy<T>(items: readonly T[], keyOf: (item: T) => number): Map<number
 }
 
 /** The stocks of each cell that has any. */
-export function sortIntoCells(profiles: readonly Profile[], modes: readonly StyleMode[], shape: Shape): Map<number, Profile[]> {
+export function sortIntoCells(
+  profiles: readonly Profile[],
+  modes: readonly StyleMode[],
+  shape: Shape,
+): Map<number, Profile[]> {
   const placed = profiles.map((profile) => ({ ...profile, coordinates: [] as number[] }));
   modes.forEach(({ levels, breakpoints, within }, k) => {
-    for (const peers of groupBy(placed, ({ coordinates }) => (within ? entryAt(coordinates, shape) : 0)).values()) {
-      const cuts = levels === undefined ? breakpoints : quantiles(peers.map(({ traits }) => traits[k]), levels);
-      for (const { traits, coordinates } of peers) coordinates.push(cuts ? cuts.filter((cut) => cut < traits[k]).length : traits[k]);
+    for (const peers of groupBy(placed, ({ coordinates }) =>
+      within ? entryAt(coordinates, shape) : 0,
+    ).values()) {
+      const cuts =
+        levels === undefined
+          ? breakpoints
+          : quantiles(
+              peers.map(({ traits }) => traits[k]),
+              levels,
+            );
+      for (const { traits, coordinates } of peers)
+        coordinates.push(cuts ? cuts.filter((cut) => cut < traits[k]).length : traits[k]);
     }
   });
   return groupBy(placed, ({ coordinates }) => entryAt(coordinates, shape));

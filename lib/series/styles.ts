@@ -1,7 +1,19 @@
 // From a panel of stocks to a tensor of styles, and from style weights back to stocks.
 import * as v from 'valibot';
 import { counted, listOf, quote, TdccError, type Warning } from '../errors';
-import { checked, fields, finite, finiteNumbers, flag, integer, listOfAtLeastOne, oneOf, parse, parseOptions, text } from '../options';
+import {
+  checked,
+  fields,
+  finite,
+  finiteNumbers,
+  flag,
+  integer,
+  listOfAtLeastOne,
+  oneOf,
+  parse,
+  parseOptions,
+  text,
+} from '../options';
 import { compareDates, isoDate } from './calendar';
 import { type Characteristics, type MatchedTable, matchTable } from './characteristics';
 import { type Layout, makeLayout } from './layout';
@@ -48,7 +60,10 @@ const styleMode = v.pipe(
     breakpoints: v.optional(v.pipe(listOfAtLeastOne(finite), v.check(rising, 'numbers in rising order'))),
     within: v.optional(flag),
   }),
-  v.check(({ levels, breakpoints }) => levels === undefined || breakpoints === undefined, 'levels or breakpoints, but not both,'),
+  v.check(
+    ({ levels, breakpoints }) => levels === undefined || breakpoints === undefined,
+    'levels or breakpoints, but not both,',
+  ),
 );
 
 const stylesOptions = fields({
@@ -59,16 +74,27 @@ const stylesOptions = fields({
   date: v.optional(text),
   prices: v.optional(flag),
 });
-const tableSchema = listOfAtLeastOne(checked<Characteristics>('an object', (row) => typeof row === 'object' && row !== null));
+const tableSchema = listOfAtLeastOne(
+  checked<Characteristics>('an object', (row) => typeof row === 'object' && row !== null),
+);
 const dateOptions = fields({ date: v.optional(isoDate) });
 
 /** The stocks of each style, given how many of the table's rows are known. It remembers the last answer. */
-function membership({ rows }: MatchedTable, layout: Layout, modes: readonly StyleMode[], largestOnly: boolean): (known: number) => number[][] {
+function membership(
+  { rows }: MatchedTable,
+  layout: Layout,
+  modes: readonly StyleMode[],
+  largestOnly: boolean,
+): (known: number) => number[][] {
   let last: { known: number; members: number[][] } | undefined;
   return (known) => {
     if (last?.known === known) return last.members;
-    const latest = new Map<number, Profile | null>(rows.slice(0, known).map(({ stock, profile }) => [stock, profile]));
-    const profiles = [...latest.values()].filter((profile) => profile !== null).sort((a, b) => a.stock - b.stock);
+    const latest = new Map<number, Profile | null>(
+      rows.slice(0, known).map(({ stock, profile }) => [stock, profile]),
+    );
+    const profiles = [...latest.values()]
+      .filter((profile) => profile !== null)
+      .sort((a, b) => a.stock - b.stock);
     const cells = sortIntoCells(profiles, modes, layout.shape);
     const empty = layout.names.filter((_, cell) => !cells.has(cell));
     if (empty.length > 0) {
@@ -81,7 +107,9 @@ function membership({ rows }: MatchedTable, layout: Layout, modes: readonly Styl
     }
     const members = layout.names.map((_, cell) => {
       const stocks = cells.get(cell) ?? [];
-      return (largestOnly ? [stocks.reduce((best, other) => (other.size > best.size ? other : best))] : stocks).map(({ stock }) => stock);
+      return (
+        largestOnly ? [stocks.reduce((best, other) => (other.size > best.size ? other : best))] : stocks
+      ).map(({ stock }) => stock);
     });
     last = { known, members };
     return members;
@@ -101,36 +129,63 @@ function countWhile(rows: MatchedTable['rows'], test: (date: string) => boolean)
 }
 
 /** Shares each style's weight equally among its members, which are positions among `count` stocks. */
-export function spreadWeights(styleWeights: Float64Array, members: readonly (readonly number[])[], count: number): Float64Array {
+export function spreadWeights(
+  styleWeights: Float64Array,
+  members: readonly (readonly number[])[],
+  count: number,
+): Float64Array {
   if (styleWeights.length !== members.length) {
-    throw new TdccError('SHAPE_MISMATCH', `There are ${styleWeights.length} weights for ${members.length} styles. Give one for each.`);
+    throw new TdccError(
+      'SHAPE_MISMATCH',
+      `There are ${styleWeights.length} weights for ${members.length} styles. Give one for each.`,
+    );
   }
   const weights = new Float64Array(count);
-  members.forEach((stocks, style) => { for (const stock of stocks) weights[stock] += styleWeights[style] / stocks.length; });
+  members.forEach((stocks, style) => {
+    for (const stock of stocks) weights[stock] += styleWeights[style] / stocks.length;
+  });
   return weights;
 }
 
 const LOOK_AHEAD: Warning = {
   code: 'LOOK_AHEAD',
-  message: 'The characteristics have no dates, so every date is sorted by the same ones. A backtest on these styles looks ahead. To avoid that, add a date column.',
+  message:
+    'The characteristics have no dates, so every date is sorted by the same ones. A backtest on these styles looks ahead. To avoid that, add a date column.',
 };
 
 /** A dated table is used point-in-time: a row counts for the returns after its date, until the stock's next row. */
-export function buildStyles(panel: TensorSeries, characteristics: readonly Characteristics[], options: StylesOptions): Styles {
+export function buildStyles(
+  panel: TensorSeries,
+  characteristics: readonly Characteristics[],
+  options: StylesOptions,
+): Styles {
   checkSeries(panel, 'the panel');
   const { style, prices, ...columns } = parseOptions(stylesOptions, options);
   if (style === 'largest' && columns.size === undefined) {
-    throw new TdccError('INVALID_OPTION', 'style "largest" needs size (--size): the column that says which stock is largest.');
+    throw new TdccError(
+      'INVALID_OPTION',
+      'style "largest" needs size (--size): the column that says which stock is largest.',
+    );
   }
   const { values, dates, names: tickers, unit } = returnsOfSeries(panel, prices);
-  const table = matchTable(parse(tableSchema, characteristics, 'the characteristics', 'INVALID_INPUT'), tickers, columns);
+  const table = matchTable(
+    parse(tableSchema, characteristics, 'the characteristics', 'INVALID_INPUT'),
+    tickers,
+    columns,
+  );
   const dated = table.rows[0].date !== null;
-  const knownBefore = (date: string | undefined): number => countWhile(table.rows, (other) => date !== undefined && compareDates(other, date) < 0);
+  const knownBefore = (date: string | undefined): number =>
+    countWhile(table.rows, (other) => date !== undefined && compareDates(other, date) < 0);
   const known = Array.from({ length: values.length / tickers.length }, (_, t) => knownBefore(dates?.[t]));
   const first = known.findIndex((count) => count > 0);
   if (first < 0) {
-    const cause = dates ? `start on ${table.rows[0].date}, and no return comes after that` : 'are dated, but the returns are not';
-    throw new TdccError('TOO_FEW_DATES', `The characteristics ${cause}. Give returns with later dates, or a table with no date column.`);
+    const cause = dates
+      ? `start on ${table.rows[0].date}, and no return comes after that`
+      : 'are dated, but the returns are not';
+    throw new TdccError(
+      'TOO_FEW_DATES',
+      `The characteristics ${cause}. Give returns with later dates, or a table with no date column.`,
+    );
   }
 
   const shape = table.modes.map(({ labels }) => labels.length);
@@ -139,21 +194,38 @@ export function buildStyles(panel: TensorSeries, characteristics: readonly Chara
   const membersGiven = membership(table, layout, columns.modes, style === 'largest');
   const returns = new Float64Array((known.length - first) * layout.names.length);
   for (let t = first, at = 0; t < known.length; t++) {
-    for (const stocks of membersGiven(known[t])) returns[at++] = stocks.reduce((total, stock) => total + values[t * tickers.length + stock], 0) / stocks.length;
+    for (const stocks of membersGiven(known[t]))
+      returns[at++] =
+        stocks.reduce((total, stock) => total + values[t * tickers.length + stock], 0) / stocks.length;
   }
 
-  const dropped = { code: 'DATES_DROPPED', message: `${counted(first, 'date')} left out, up to the first characteristics on ${table.rows[0].date}.` };
+  const dropped = {
+    code: 'DATES_DROPPED',
+    message: `${counted(first, 'date')} left out, up to the first characteristics on ${table.rows[0].date}.`,
+  };
   const warnings = [...table.warnings, ...(dated ? [] : [LOOK_AHEAD]), ...(first > 0 ? [dropped] : [])];
   const membersOn = (when: unknown): number[][] => {
     const { date } = parseOptions(dateOptions, when);
-    return membersGiven(date === undefined ? countWhile(table.rows, (other) => compareDates(other, dates?.at(-1) ?? other) <= 0) : knownBefore(date));
+    return membersGiven(
+      date === undefined
+        ? countWhile(table.rows, (other) => compareDates(other, dates?.at(-1) ?? other) <= 0)
+        : knownBefore(date),
+    );
   };
   return {
-    series: new TensorSeries({ ...layout, values: returns, dates: dates?.slice(first), unit }, undefined, [...panel.warnings, ...(dated ? [] : [LOOK_AHEAD])]),
+    series: new TensorSeries({ ...layout, values: returns, dates: dates?.slice(first), unit }, undefined, [
+      ...panel.warnings,
+      ...(dated ? [] : [LOOK_AHEAD]),
+    ]),
     tickers,
     unmatched: table.unmatched,
     warnings,
     members: (when) => membersOn(when).map((stocks) => stocks.map((stock) => tickers[stock])),
-    stockWeights: (styleWeights, when) => spreadWeights(parse(finiteNumbers, styleWeights, 'the weights', 'INVALID_INPUT'), membersOn(when), tickers.length),
+    stockWeights: (styleWeights, when) =>
+      spreadWeights(
+        parse(finiteNumbers, styleWeights, 'the weights', 'INVALID_INPUT'),
+        membersOn(when),
+        tickers.length,
+      ),
   };
 }

@@ -4,7 +4,17 @@ import { fields, oneOf, parseOptions, text, texts } from '../options';
 import { checkRising, isoDate } from './calendar';
 import { dimensionsOf, flatten, type Nested } from './flatten';
 import { type Layout, layoutOf, makeLayout, type Mode } from './layout';
-import { checkSize, entryCount, formatShape, invertOrder, pickColumns, sameShape, type Shape, shapeOption, transposedOrder } from './shape';
+import {
+  checkSize,
+  entryCount,
+  formatShape,
+  invertOrder,
+  pickColumns,
+  sameShape,
+  type Shape,
+  shapeOption,
+  transposedOrder,
+} from './shape';
 import type { Source } from './source';
 import { inferUnit, type Unit, UNITS } from './unit';
 
@@ -72,17 +82,29 @@ export function dateName(dates: readonly string[] | undefined, t: number): strin
   return dates?.[t] ?? `row ${t}`;
 }
 
-export function placeName(names: readonly string[], dates: readonly string[] | undefined, at: number): string {
+export function placeName(
+  names: readonly string[],
+  dates: readonly string[] | undefined,
+  at: number,
+): string {
   const t = Math.floor(at / names.length);
   return `entry ${quote(names[at % names.length])} ${dates ? `on ${dates[t]} (row ${t})` : `in row ${t}`}`;
 }
 
 export function checkSeries(series: unknown, name = 'series'): asserts series is TensorSeries {
   if (!(series instanceof TensorSeries)) {
-    throw expected('a TensorSeries, from tensorSeries() or an awaited readReturns(),', name, series, 'INVALID_INPUT');
+    throw expected(
+      'a TensorSeries, from tensorSeries() or an awaited readReturns(),',
+      name,
+      series,
+      'INVALID_INPUT',
+    );
   }
   if (series.values.length !== series.length * series.names.length) {
-    throw new TdccError('INVALID_INPUT', `The values of ${name} were transferred away. Make the series again.`);
+    throw new TdccError(
+      'INVALID_INPUT',
+      `The values of ${name} were transferred away. Make the series again.`,
+    );
   }
 }
 
@@ -130,7 +152,10 @@ function dateCount(dimensions: readonly number[], shape: Shape): number {
   const [count, ...inner] = dimensions;
   if (inner.length === 0 && count % entries === 0) return count / entries;
   if (sameShape(inner, shape) || sameShape(inner, [entries])) return count;
-  const held = inner.length === 0 ? `${counted(count, 'value')} do not fill whole dates` : `each row has ${formatShape(inner)} values`;
+  const held =
+    inner.length === 0
+      ? `${counted(count, 'value')} do not fill whole dates`
+      : `each row has ${formatShape(inner)} values`;
   throw new TdccError(
     'SHAPE_MISMATCH',
     `The shape ${formatShape(shape)} has ${entries} entries, but ${held}. Correct the shape.`,
@@ -141,27 +166,51 @@ function dateCount(dimensions: readonly number[], shape: Shape): number {
 export function tensorSeries(values: Nested, options?: SeriesOptions): TensorSeries {
   const { dates, modes, names, unit, order, ...given } = parseOptions(seriesOptions, options);
   const dimensions = dimensionsOf(values, 'values');
-  if (dimensions.includes(0)) throw new TdccError('TOO_FEW_DATES', 'values is empty. Give a row for each date.');
+  if (dimensions.includes(0))
+    throw new TdccError('TOO_FEW_DATES', 'values is empty. Give a row for each date.');
   const flat = dimensions.length === 1;
   const shape =
     given.shape ??
     shapeFromLabels(modes) ??
-    (flat ? [names?.length || Math.ceil(dimensions[0] / (dates?.length || dimensions[0]))] : dimensions.slice(1));
+    (flat
+      ? [names?.length || Math.ceil(dimensions[0] / (dates?.length || dimensions[0]))]
+      : dimensions.slice(1));
   const length = dateCount(dimensions, shape);
   checkSize(shape, length, 'The series');
   if (dates !== undefined && dates.length !== length) {
-    throw new TdccError('SHAPE_MISMATCH', `There are ${dates.length} dates for ${length} rows. Give one date a row.`);
+    throw new TdccError(
+      'SHAPE_MISMATCH',
+      `There are ${dates.length} dates for ${length} rows. Give one date a row.`,
+    );
   }
   if (dates !== undefined) checkRising(dates);
   if (order === 'column-major' && dimensions.length > 2) {
-    throw new TdccError('INVALID_OPTION', 'Nested arrays carry their own order. Leave out order, or give flat rows.');
+    throw new TdccError(
+      'INVALID_OPTION',
+      'Nested arrays carry their own order. Leave out order, or give flat rows.',
+    );
   }
 
   const reversedModes = shape.map((_, k) => shape.length - 1 - k);
   const columns = order === 'column-major' ? invertOrder(transposedOrder(shape, reversedModes)) : null;
   const asGiven = makeLayout(shape, modes, names);
-  const layout = columns && names ? makeLayout(shape, modes, Array.from(columns, (i) => names[i])) : asGiven;
+  const layout =
+    columns && names
+      ? makeLayout(
+          shape,
+          modes,
+          Array.from(columns, (i) => names[i]),
+        )
+      : asGiven;
   const columnNames = columns ? Array.from(invertOrder(columns), (i) => layout.names[i]) : layout.names;
-  const numbers = pickColumns(flatten(values, dimensions, 'values', (at) => placeName(columnNames, dates, at)), columns);
-  return new TensorSeries({ ...layout, values: numbers, dates, unit: unit ?? inferUnit(numbers, layout.names.length, dates) });
+  const numbers = pickColumns(
+    flatten(values, dimensions, 'values', (at) => placeName(columnNames, dates, at)),
+    columns,
+  );
+  return new TensorSeries({
+    ...layout,
+    values: numbers,
+    dates,
+    unit: unit ?? inferUnit(numbers, layout.names.length, dates),
+  });
 }

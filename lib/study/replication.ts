@@ -1,6 +1,6 @@
 // One replication of the paper's experiment: simulate, fit every method, and compare with the truth.
 import { dot, identity, mean, trace } from '../algebra';
-import type { CovarianceForm } from '../covariance/covariance';
+import { CovarianceForm } from '../covariance/covariance';
 import { TdccError } from '../errors';
 import { Estimator } from '../model/estimator';
 import { Forecaster } from '../model/forecaster';
@@ -34,7 +34,14 @@ export function lossAgainst(truth: CovarianceForm): (estimate: CovarianceForm) =
   };
 }
 
-export function runReplication({ shape, length, seed, methods, settings, lossEvery }: ReplicationTask): ReplicationOutcome {
+export function runReplication({
+  shape,
+  length,
+  seed,
+  methods,
+  settings,
+  lossEvery,
+}: ReplicationTask): ReplicationOutcome {
   const { series, truth } = simulate({ shape, length, seed, variances: settings.variances });
   const estimator = new Estimator(series, settings);
   const runs = methods.map((name) => {
@@ -52,13 +59,21 @@ export function runReplication({ shape, length, seed, methods, settings, lossEve
   for (const { covariance } of truth) {
     checkAbort();
     // The middle date of each stretch, so that the start-up from Q_1 = C does not count for more than it is.
-    const loss = t % lossEvery === Math.floor(Math.min(lossEvery, length) / 2) ? lossAgainst(covariance as CovarianceForm) : undefined;
+    const due = t % lossEvery === Math.floor(Math.min(lossEvery, length) / 2);
+    const loss =
+      due && covariance instanceof CovarianceForm ? lossAgainst(covariance) : undefined;
     for (const run of runs) {
       if (run.failure !== undefined) continue;
       if (loss) run.losses.push(loss(run.forecaster.forecast(run.state).covariance));
-      run.state = run.forecaster.step(run.state, rowOf(series.values, t, series.names.length), dateName(series.dates, t));
+      run.state = run.forecaster.step(
+        run.state,
+        rowOf(series.values, t, series.names.length),
+        dateName(series.dates, t),
+      );
     }
     t++;
   }
-  return runs.map((run) => (run.failure === undefined ? { loss: mean(run.losses) } : { failure: run.failure }));
+  return runs.map((run) =>
+    run.failure === undefined ? { loss: mean(run.losses) } : { failure: run.failure },
+  );
 }

@@ -74,11 +74,25 @@ const studyOptions = fields({
 export const studyReplications: BatchKind<StudySpec> = {
   name: 'study',
   workerFile: require.resolve('./replication-worker'),
-  schema: fields({ shape: shapeOption, lengths: lengthsOption, methods: texts, replications: replicationsOption, seed: seedOption, lossEvery: integer(1), settings: fields(estimationFields) }),
+  schema: fields({
+    shape: shapeOption,
+    lengths: lengthsOption,
+    methods: texts,
+    replications: replicationsOption,
+    seed: seedOption,
+    lossEvery: integer(1),
+    settings: fields(estimationFields),
+  }),
 
   taskCount({ shape, lengths, replications }) {
     checkSize(shape, Math.max(...lengths), 'The study');
-    checkLimit(entryCount(shape), LIMITS.denseSize, 'entries', 'The study', 'Its loss needs N×N matrices: use a smaller shape.');
+    checkLimit(
+      entryCount(shape),
+      LIMITS.denseSize,
+      'entries',
+      'The study',
+      'Its loss needs N×N matrices: use a smaller shape.',
+    );
     return lengths.length * replications;
   },
 
@@ -98,7 +112,9 @@ function summarize(method: string, length: number, outcomes: ReplicationOutcome)
     meanLoss: losses.length > 0 ? mean(losses) : null,
     standardError: losses.length > 1 ? standardDeviation(losses) / Math.sqrt(losses.length) : null,
     losses,
-    failures: outcomes.flatMap((outcome, replication) => ('failure' in outcome ? [{ replication, reason: outcome.failure }] : [])),
+    failures: outcomes.flatMap((outcome, replication) =>
+      'failure' in outcome ? [{ replication, reason: outcome.failure }] : [],
+    ),
   };
 }
 
@@ -107,7 +123,11 @@ export async function study(options?: StudyOptions): Promise<Study> {
   const parsed = parseOptions(studyOptions, options);
   const { shape, replications, seed, variances, likelihood } = parsed;
   const lengths = [...new Set(parsed.lengths)];
-  const { names: methods, models } = parseMethodList(parsed.methods ?? paperMethods(shape.length), shape, false);
+  const { names: methods, models } = parseMethodList(
+    parsed.methods ?? paperMethods(shape.length),
+    shape,
+    false,
+  );
   const settings = { mean: parsed.mean, variances, likelihood };
   checkLikelihood(settings, models, shape);
   const lossEvery = parsed.lossEvery ?? (entryCount(shape) <= 100 ? 1 : 25);
@@ -119,7 +139,13 @@ export async function study(options?: StudyOptions): Promise<Study> {
   });
   const results = lengths.flatMap((length, l) => {
     const own = outcomes.filter((_, index) => index % lengths.length === l);
-    return methods.map((method, m) => summarize(method, length, own.map((outcome) => outcome[m])));
+    return methods.map((method, m) =>
+      summarize(
+        method,
+        length,
+        own.map((outcome) => outcome[m]),
+      ),
+    );
   });
   return { ...spec, results };
 }

@@ -47,7 +47,8 @@ Problem problemOf(const Napi::CallbackInfo& info) {
   const double* dynamics = doubles(info[2], "dynamics", 2 * order);
   for (size_t k = 0; k < order; ++k) {
     const size_t n = problem.sample.modes()[k].size;
-    problem.modes.push_back({doubles(intercepts[k], "intercept", n * n), dynamics[2 * k], dynamics[2 * k + 1]});
+    problem.modes.push_back(
+        {doubles(intercepts[k], "intercept", n * n), dynamics[2 * k], dynamics[2 * k + 1]});
   }
   return problem;
 }

@@ -1,5 +1,4 @@
 #include "../kernels/garch.h"
-
 #include "addon.h"
 
 namespace tdcc::addon {
@@ -37,11 +36,11 @@ Napi::Value filter(const Napi::CallbackInfo& info) {
   const Span<double> values = doubles(info[0], "values");
   const Span<double> omega = doubles(info[1], "omega");
   const size_t entries = omega.size;
-  filterGarch(currentRun(info.Env()),
-              {rowCount(info.Env(), values, "values", entries), entries, values.data, omega.data,
-               doubles(info[2], "a", entries), doubles(info[3], "b", entries),
-               doubles(info[4], "variances", entries), doubles(info[5], "standardized", values.size),
-               doubles(info[6], "logLikelihoods", entries)});
+  filterGarch(
+      currentRun(info.Env()),
+      {rowCount(info.Env(), values, "values", entries), entries, values.data, omega.data,
+       doubles(info[2], "a", entries), doubles(info[3], "b", entries), doubles(info[4], "variances", entries),
+       doubles(info[5], "standardized", values.size), doubles(info[6], "logLikelihoods", entries)});
   return info.Env().Undefined();
 }
 

@@ -44,8 +44,8 @@ struct GarchFilter {
   const double* omega;
   const double* a;
   const double* b;
-  double* variances;      // In: the first date's. Out: those of the date after the last.
-  double* standardized;   // x / √h
+  double* variances;     // In: the first date's. Out: those of the date after the last.
+  double* standardized;  // x / √h
   double* logLikelihoods;
 };
 

@@ -11,7 +11,9 @@ namespace {
 // Tensors are taken in batches of about this many numbers, which stay in the second-level cache.
 constexpr size_t kBatchDoubles = 16384;
 
-size_t batchSize(size_t entries, size_t count) { return std::clamp<size_t>(kBatchDoubles / entries, 1, count); }
+size_t batchSize(size_t entries, size_t count) {
+  return std::clamp<size_t>(kBatchDoubles / entries, 1, count);
+}
 
 void transpose(const double* matrix, size_t rows, size_t columns, double* out) {
   for (size_t i = 0; i < rows; ++i) {

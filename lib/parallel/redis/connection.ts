@@ -38,7 +38,10 @@ function loadPeers(): [typeof import('bullmq'), typeof Redis] {
     return [load('bullmq') as typeof import('bullmq'), (load('ioredis') as typeof import('ioredis')).Redis];
   } catch (cause) {
     if (!String(codeOf(cause)).endsWith('MODULE_NOT_FOUND')) throw cause;
-    throw new TdccError('REDIS_UNAVAILABLE', 'Running through Redis needs two optional packages. Run: npm install bullmq ioredis');
+    throw new TdccError(
+      'REDIS_UNAVAILABLE',
+      'Running through Redis needs two optional packages. Run: npm install bullmq ioredis',
+    );
   }
 }
 
@@ -46,19 +49,30 @@ function parseUrl(url: string): { address: string; secrets: string[] } {
   try {
     const { protocol, hostname, port, password, pathname } = new URL(url);
     if (/^rediss?:$/.test(protocol) && hostname !== '' && /^(\/\d*)?$/.test(pathname)) {
-      return { address: `${hostname}:${port || 6379}`, secrets: [password, decodeURIComponent(password)].filter(Boolean) };
+      return {
+        address: `${hostname}:${port || 6379}`,
+        secrets: [password, decodeURIComponent(password)].filter(Boolean),
+      };
     }
   } catch {
     // Refused below. The parser's own error would repeat the URL.
   }
-  throw new TdccError('INVALID_OPTION', 'Expected a URL such as redis://localhost:6379 for redis. Percent-encode any special characters in its password.');
+  throw new TdccError(
+    'INVALID_OPTION',
+    'Expected a URL such as redis://localhost:6379 for redis. Percent-encode any special characters in its password.',
+  );
 }
 
 /** Fails soon if Redis cannot be reached. After that, a connection that drops is made again. */
 export async function connect(url: string): Promise<Connection> {
   const { address, secrets } = parseUrl(url);
   const [bullmq, Client] = loadPeers();
-  const redis = new Client(url, { lazyConnect: true, maxRetriesPerRequest: null, connectTimeout: CONNECT_MILLISECONDS, disconnectTimeout: 0 });
+  const redis = new Client(url, {
+    lazyConnect: true,
+    maxRetriesPerRequest: null,
+    connectTimeout: CONNECT_MILLISECONDS,
+    disconnectTimeout: 0,
+  });
   let lastError: unknown;
   redis.on('error', (error) => (lastError = error));
   redis.on('ready', () => (lastError = undefined));
@@ -66,11 +80,20 @@ export async function connect(url: string): Promise<Connection> {
   // No `cause`: the client's errors carry the arguments of AUTH.
   const unavailable = (cause: unknown): TdccError => {
     const error = lastError ?? cause;
-    const reason = secrets.reduce((text, secret) => text.replaceAll(secret, '***'), messageOf(error) || String(codeOf(error)));
-    return new TdccError('REDIS_UNAVAILABLE', `Cannot use Redis at ${address}: ${reason.replace(/\.$/, '')}. Check that it is running, and the URL and its password.`);
+    const reason = secrets.reduce(
+      (text, secret) => text.replaceAll(secret, '***'),
+      messageOf(error) || String(codeOf(error)),
+    );
+    return new TdccError(
+      'REDIS_UNAVAILABLE',
+      `Cannot use Redis at ${address}: ${reason.replace(/\.$/, '')}. Check that it is running, and the URL and its password.`,
+    );
   };
   try {
-    await inTime(redis.connect().then(() => redis.ping()), CONNECT_MILLISECONDS);
+    await inTime(
+      redis.connect().then(() => redis.ping()),
+      CONNECT_MILLISECONDS,
+    );
   } catch (cause) {
     redis.disconnect();
     throw unavailable(cause);
@@ -82,7 +105,9 @@ export async function connect(url: string): Promise<Connection> {
 export async function inTime<T>(command: Promise<T>, milliseconds = COMMAND_MILLISECONDS): Promise<T> {
   let timer: NodeJS.Timeout | undefined;
   const deadline = new Promise<never>((_, reject) => {
-    timer = setTimeout(() => { reject(new Error(`no answer in ${milliseconds / 1000} s`)); }, milliseconds).unref();
+    timer = setTimeout(() => {
+      reject(new Error(`no answer in ${milliseconds / 1000} s`));
+    }, milliseconds).unref();
   });
   try {
     return await Promise.race([command, deadline]);

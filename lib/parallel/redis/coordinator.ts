@@ -8,7 +8,16 @@ import { packageVersion } from '../../version';
 import { type Batch, batchId, decode, encode, type Executor } from '../batch';
 import { abortError } from '../job';
 import { whenAborted } from '../run-options';
-import { connect, type Connection, HEARTBEAT_KEY, inTime, keysOf, QUEUE, type TaskMessage, type TaskReply } from './connection';
+import {
+  connect,
+  type Connection,
+  HEARTBEAT_KEY,
+  inTime,
+  keysOf,
+  QUEUE,
+  type TaskMessage,
+  type TaskReply,
+} from './connection';
 
 const POLL_MILLISECONDS = 50;
 const REVIEW_MILLISECONDS = 1000;
@@ -38,7 +47,10 @@ class RemoteRun<Spec> {
   ) {
     this.run = `${this.version}-${batchId(batch).slice(0, 32)}`;
     this.keys = keysOf(this.run);
-    this.queue = new connection.bullmq.Queue<TaskMessage>(QUEUE, { connection: connection.redis, streams: { events: { maxLen: 1 } } });
+    this.queue = new connection.bullmq.Queue<TaskMessage>(QUEUE, {
+      connection: connection.redis,
+      streams: { events: { maxLen: 1 } },
+    });
     // Failures come through the commands' own promises.
     this.queue.on('error', () => undefined);
   }
@@ -55,7 +67,12 @@ class RemoteRun<Spec> {
       const jobs = indices.slice(first, first + PAGE).map((index) => ({
         name: this.batch.kind.name,
         data: { version: this.version, run: this.run, index },
-        opts: { jobId: this.jobId(index), removeOnComplete: true, removeOnFail: { age: KEEP_SECONDS }, attempts: 3 },
+        opts: {
+          jobId: this.jobId(index),
+          removeOnComplete: true,
+          removeOnFail: { age: KEEP_SECONDS },
+          attempts: 3,
+        },
       }));
       await inTime(this.queue.addBulk(jobs));
     }
@@ -63,7 +80,9 @@ class RemoteRun<Spec> {
 
   /** Returns whether there were replies. Refusals from before a restart are passed over, and tried again. */
   async collect(deliver: (index: number, result: unknown) => void, old = false): Promise<boolean> {
-    const replies = await inTime(this.connection.redis.lrange(this.keys.replies, this.repliesRead + 1, this.repliesRead + PAGE));
+    const replies = await inTime(
+      this.connection.redis.lrange(this.keys.replies, this.repliesRead + 1, this.repliesRead + PAGE),
+    );
     this.repliesRead += replies.length;
     for (const reply of replies.map((text) => decode(text) as TaskReply)) {
       if ('result' in reply) {
@@ -80,11 +99,22 @@ class RemoteRun<Spec> {
     const { redis, address } = this.connection;
     if (await inTime(redis.exists(HEARTBEAT_KEY))) this.workerSeenAt = Date.now();
     if (Date.now() - this.workerSeenAt > WORKER_WAIT_MILLISECONDS) {
-      throw new TdccError('NO_WORKER', `No worker has listened on Redis at ${address} for ${WORKER_WAIT_MILLISECONDS / 1000} s. Start one with: tdcc worker --redis URL`);
+      throw new TdccError(
+        'NO_WORKER',
+        `No worker has listened on Redis at ${address} for ${WORKER_WAIT_MILLISECONDS / 1000} s. Start one with: tdcc worker --redis URL`,
+      );
     }
-    const failed = (await inTime(this.queue.getFailed(0, PAGE))).find(({ data }) => data.run === this.run && this.pending.has(data.index));
-    if (failed) throw new TdccError('WORKER_FAILED', `Task ${failed.data.index} failed each time that a worker tried it: ${failed.failedReason}`);
-    const renewed = await inTime(Promise.all(Object.values(this.keys).map((key) => redis.expire(key, KEEP_SECONDS))));
+    const failed = (await inTime(this.queue.getFailed(0, PAGE))).find(
+      ({ data }) => data.run === this.run && this.pending.has(data.index),
+    );
+    if (failed)
+      throw new TdccError(
+        'WORKER_FAILED',
+        `Task ${failed.data.index} failed each time that a worker tried it: ${failed.failedReason}`,
+      );
+    const renewed = await inTime(
+      Promise.all(Object.values(this.keys).map((key) => redis.expire(key, KEEP_SECONDS))),
+    );
     return renewed.every(Boolean) && this.marker === (await inTime(redis.lindex(this.keys.replies, 0)));
   }
 
@@ -103,10 +133,16 @@ class RemoteRun<Spec> {
     const { data, replies } = this.keys;
     const bytes = bytesOf(this.batch.values);
     const transaction = this.connection.redis.multi().del(data, replies).rpush(data, encode(this.batch.spec));
-    for (let at = 0; at < bytes.length; at += PIECE_BYTES) transaction.rpush(data, bytes.subarray(at, at + PIECE_BYTES));
-    transaction.rpush(replies, `${Date.now()} ${process.pid}`).expire(data, KEEP_SECONDS).expire(replies, KEEP_SECONDS);
+    for (let at = 0; at < bytes.length; at += PIECE_BYTES)
+      transaction.rpush(data, bytes.subarray(at, at + PIECE_BYTES));
+    transaction
+      .rpush(replies, `${Date.now()} ${process.pid}`)
+      .expire(data, KEEP_SECONDS)
+      .expire(replies, KEEP_SECONDS);
     // Allowing a megabyte a second.
-    const failure = (await inTime(transaction.exec(), 30_000 + bytes.length / 1000))?.find(([error]) => error !== null)?.[0];
+    const failure = (await inTime(transaction.exec(), 30_000 + bytes.length / 1000))?.find(
+      ([error]) => error !== null,
+    )?.[0];
     if (failure) throw failure;
   }
 }
@@ -126,7 +162,7 @@ export function onRedis<Spec>(batch: Batch<Spec>, url: string, signal: AbortSign
     };
     const follow = async (): Promise<void> => {
       await run.attach(handOver);
-      for (let reviewedAt = Date.now(); run.pending.size > 0; ) {
+      for (let reviewedAt = Date.now(); run.pending.size > 0;) {
         if (signal?.aborted) throw abortError(signal.reason);
         if (!(await run.collect(handOver))) await sleep(POLL_MILLISECONDS);
         if (run.pending.size === 0 || Date.now() - reviewedAt < REVIEW_MILLISECONDS) continue;
@@ -138,7 +174,10 @@ export function onRedis<Spec>(batch: Batch<Spec>, url: string, signal: AbortSign
     let stopListening: (() => void) | undefined;
     let keepReplies = false;
     try {
-      await Promise.race([follow(), new Promise((_, reject) => (stopListening = whenAborted(signal, reject)))]);
+      await Promise.race([
+        follow(),
+        new Promise((_, reject) => (stopListening = whenAborted(signal, reject))),
+      ]);
     } catch (error) {
       // Finished tasks stay for a run that is only interrupted, so that repeating the call resumes it.
       keepReplies = run.pending.size < indices.length;

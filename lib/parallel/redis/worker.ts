@@ -9,14 +9,26 @@ import { type Batch, batchId, type BatchKind, decode, encode } from '../batch';
 import { CORES } from '../job';
 import { runOnPool } from '../pool';
 import { whenAborted } from '../run-options';
-import { connect, type Connection, HEARTBEAT_KEY, inTime, keysOf, QUEUE, type TaskMessage, type TaskReply } from './connection';
+import {
+  connect,
+  type Connection,
+  HEARTBEAT_KEY,
+  inTime,
+  keysOf,
+  QUEUE,
+  type TaskMessage,
+  type TaskReply,
+} from './connection';
 
 const HEARTBEAT_MILLISECONDS = 1000;
 // Tasks run on other threads, so this one renews its locks on time, and a dead worker's can lapse soon.
 const LOCK_MILLISECONDS = 5000;
 const KEPT_RUNS = 4;
 
-const runName = checked<string>('the name of a run', (value) => typeof value === 'string' && /^[\w.+-]{1,100}$/.test(value));
+const runName = checked<string>(
+  'the name of a run',
+  (value) => typeof value === 'string' && /^[\w.+-]{1,100}$/.test(value),
+);
 const envelope = v.object({ run: runName, index: integer(0) });
 const taskMessage = fields({ version: text, ...envelope.entries });
 
@@ -32,7 +44,9 @@ function parseSpec(kind: BatchKind<unknown>, json: string): unknown {
   try {
     return parse(kind.schema, decode(json), 'the task', 'INVALID_TASK');
   } catch (error) {
-    throw error instanceof TdccError ? error : new TdccError('INVALID_TASK', 'Its description is not valid JSON.');
+    throw error instanceof TdccError
+      ? error
+      : new TdccError('INVALID_TASK', 'Its description is not valid JSON.');
   }
 }
 
@@ -59,8 +73,12 @@ class TaskServer {
       const batch = await this.batchFor(name, parse(taskMessage, data, 'the task', 'INVALID_TASK'));
       if (batch === null) return;
       const { kind, spec, values } = batch;
-      if (index >= kind.taskCount(spec, values)) throw new TdccError('INVALID_TASK', `The run has no task ${index}.`);
-      reply = { index, result: await runOnPool(kind.workerFile, kind.taskAt(spec, values, index), { threads: 1 }) };
+      if (index >= kind.taskCount(spec, values))
+        throw new TdccError('INVALID_TASK', `The run has no task ${index}.`);
+      reply = {
+        index,
+        result: await runOnPool(kind.workerFile, kind.taskAt(spec, values, index), { threads: 1 }),
+      };
     } catch (error) {
       // Anything else may be this machine's fault, and BullMQ tries the task again.
       if (!(error instanceof TdccError) || error.code === 'WORKER_FAILED') throw error;
@@ -73,7 +91,10 @@ class TaskServer {
 
   private async batchFor(name: string, { version, run }: TaskMessage): Promise<Batch<unknown> | null> {
     if (version !== this.version) {
-      throw new TdccError('INVALID_TASK', `It is from tensor-dcc version ${quote(version)}, and the worker is version ${this.version}. Run one version everywhere.`);
+      throw new TdccError(
+        'INVALID_TASK',
+        `It is from tensor-dcc version ${quote(version)}, and the worker is version ${this.version}. Run one version everywhere.`,
+      );
     }
     const kind = this.kinds.find((known) => known.name === name);
     if (kind === undefined) throw new TdccError('INVALID_TASK', `It is of the unknown kind ${quote(name)}.`);
@@ -97,13 +118,17 @@ class TaskServer {
     const values = new Float64Array(new SharedArrayBuffer(8 * Math.ceil(byteCount / 8)));
     pieces.reduce((at, piece) => at + piece.copy(bytesOf(values), at), 0);
     const batch = { kind, spec: parseSpec(kind, description.toString()), values };
-    if (!run.endsWith(batchId(batch).slice(0, 32))) throw new TdccError('INVALID_TASK', 'Its data does not match the checksum in its name.');
+    if (!run.endsWith(batchId(batch).slice(0, 32)))
+      throw new TdccError('INVALID_TASK', 'Its data does not match the checksum in its name.');
     this.log(`Joined a ${kind.name} of ${kind.taskCount(batch.spec, values)} tasks.`);
     return batch;
   }
 }
 
-export async function serveRedis(kinds: readonly BatchKind<unknown>[], { url, threads, signal, log }: WorkerOptions): Promise<void> {
+export async function serveRedis(
+  kinds: readonly BatchKind<unknown>[],
+  { url, threads, signal, log }: WorkerOptions,
+): Promise<void> {
   const connection = await connect(url);
   const { redis, bullmq, address } = connection;
   const server = new TaskServer(connection, kinds, log);
@@ -123,7 +148,8 @@ export async function serveRedis(kinds: readonly BatchKind<unknown>[], { url, th
   });
 
   const beat = (): void => {
-    if (redis.status === 'ready') redis.set(HEARTBEAT_KEY, 1, 'PX', 3 * HEARTBEAT_MILLISECONDS).catch(() => undefined);
+    if (redis.status === 'ready')
+      redis.set(HEARTBEAT_KEY, 1, 'PX', 3 * HEARTBEAT_MILLISECONDS).catch(() => undefined);
   };
   beat();
   const heartbeat = setInterval(beat, HEARTBEAT_MILLISECONDS);

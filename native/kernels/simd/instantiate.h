@@ -54,8 +54,12 @@ constexpr DateKernels kDateKernels{Algebra::kDatesPerTask, momentsPass<Algebra>,
                                    scanPass<Algebra>, matrixGarchPass<Algebra>};
 
 // NOLINTNEXTLINE(misc-definitions-in-headers): each instruction set includes this file exactly once.
-const SimdKernels kKernels{TDCC_NAME(TDCC_SIMD), kWidth,        garchLikelihoodPass,
-                           garchFilterPass,      compositePass, kDateKernels<LaneAlgebra>,
+const SimdKernels kKernels{TDCC_NAME(TDCC_SIMD),
+                           kWidth,
+                           garchLikelihoodPass,
+                           garchFilterPass,
+                           compositePass,
+                           kDateKernels<LaneAlgebra>,
                            kDateKernels<OpenBlasAlgebra>};
 
 }  // namespace tdcc::TDCC_SIMD

@@ -11,7 +11,11 @@ class BekkMode {
 
  public:
   BekkMode(const TensorSample& sample, size_t k, const double* parameters)
-      : mode_(sample.modes()[k]), moments_(sample, k), algebra_(mode_), state_(mode_.packedSize()), inverseTrace_(1) {
+      : mode_(sample.modes()[k]),
+        moments_(sample, k),
+        algebra_(mode_),
+        state_(mode_.packedSize()),
+        inverseTrace_(1) {
     const size_t packed = mode_.packedSize();
     for (size_t i = 0; i < 3; ++i) {
       coefficients_.emplace_back(packed);

@@ -54,7 +54,8 @@ class ModeScan {
     const size_t n = mode_.size;
     if (condenser_.empty()) {
       for (size_t m = 0; m < mode_.columns(); ++m) {
-        for (size_t i = 0; i < n; ++i) columns_[m * n + i] = group.tensor()[mode_.starts[m] + i * mode_.stride];
+        for (size_t i = 0; i < n; ++i)
+          columns_[m * n + i] = group.tensor()[mode_.starts[m] + i * mode_.stride];
       }
       return;
     }
@@ -96,7 +97,8 @@ void scanPass(const TensorSample& sample, const std::vector<ModeParameters>& par
   for (DateGroups<typename Algebra::Value> group(sample, Algebra::kDatesPerTask, queue); group.next();) {
     double total = 0;
     for (size_t k = 0; k < order; ++k) total += terms[k] = modes[k].whiten(group);
-    for (size_t k = 0; k < order; ++k) scans[k].add(modes[k], group, total - terms[k], sums.row(group.task()));
+    for (size_t k = 0; k < order; ++k)
+      scans[k].add(modes[k], group, total - terms[k], sums.row(group.task()));
   }
 }
 

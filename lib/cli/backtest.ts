@@ -1,0 +1,122 @@
+import type { Command } from 'commander';
+import { type Backtest, backtest, type BacktestOptions } from '../backtest/backtest';
+import { stemOf } from '../io/arrange';
+import type { ReadOptions } from '../io/read-options';
+import { csvTable } from '../io/write-csv';
+import { paperMethods } from '../model/method';
+import { backtestHeadline, backtestTables, backtestWarnings, resultName } from '../report/backtest-tables';
+import { renderReport } from '../report/render-report';
+import { checkDestinations, save } from './destinations';
+import {
+  BATCH_KEYS,
+  ESTIMATION_KEYS,
+  example,
+  number,
+  pick,
+  PORTFOLIO_KEYS,
+  withBatchFlags,
+  withEstimationFlags,
+  withPortfolioFlags,
+  words,
+} from './flags';
+import { print, printJson, tell, warn } from './output';
+import { withProgress } from './progress';
+import { readSeries, withReadFlags } from './reading';
+
+interface Flags extends ReadOptions, BacktestOptions {
+  json?: boolean;
+  out?: string;
+  weightsOut?: string;
+  report?: string;
+}
+
+const SCHEDULE_KEYS = [
+  'window',
+  'expanding',
+  'refitEvery',
+  'rule',
+  'alsoLongOnly',
+  'costBps',
+  'periodsPerYear',
+] as const;
+// About 100 MB of JSON.
+const MOST_JSON_WEIGHTS = 5e6;
+
+function weightsCsv(result: Backtest): Iterable<string> {
+  const { results, names, dates } = result;
+  const columns =
+    results.length === 1
+      ? names
+      : results.flatMap((one) => names.map((name) => `${resultName(one, result)}_${name}`));
+  return csvTable(
+    columns,
+    dates,
+    results.map(({ weights }) => weights),
+  );
+}
+
+function forJson(result: Backtest): unknown {
+  if (result.results.length * result.results[0].weights.length <= MOST_JSON_WEIGHTS) return result;
+  tell('The weights are too many for JSON, and are left out of it. Write them with --weights-out.');
+  return { ...result, results: result.results.map((one) => ({ ...one, weights: null })) };
+}
+
+async function run(files: string[], flags: Flags): Promise<void> {
+  await checkDestinations([flags.out, flags.weightsOut, flags.report, flags.checkpoint], files);
+  const series = await readSeries(files, flags);
+  const methods = flags.methods?.flatMap((name) =>
+    name.toLowerCase() === 'paper' ? paperMethods(series.shape.length) : [name],
+  );
+  const options = {
+    methods,
+    ...pick(flags, [...SCHEDULE_KEYS, ...PORTFOLIO_KEYS, ...ESTIMATION_KEYS, ...BATCH_KEYS]),
+  };
+  const result = await withProgress('windows', (watch) => backtest(series, { ...options, ...watch }));
+  warn(
+    backtestWarnings({
+      ...result,
+      warnings: result.warnings.filter((warning) => !series.warnings.includes(warning)),
+    }),
+  );
+
+  const { results, dates } = result;
+  await save(flags.out, 'the returns', () =>
+    csvTable(
+      results.map((one) => resultName(one, result)),
+      dates,
+      results.map(({ returns }) => returns),
+    ),
+  );
+  await save(flags.weightsOut, 'the weights', () => weightsCsv(result));
+  await save(flags.report, 'the report', () =>
+    renderReport({ backtest: result, title: `Portfolio backtest: ${files.map(stemOf).join(', ')}` }),
+  );
+  if (flags.json) printJson(forJson(result));
+  else print(backtestHeadline(result), ...backtestTables(result));
+}
+
+export function define(command: Command): void {
+  command
+    .description('compare methods out of sample, on a rolling window')
+    .argument('<files...>', 'returns or prices; several stack into a mode')
+    .option('--json', 'print JSON')
+    .option('--out <file>', "write each method's returns as CSV")
+    .option('--weights-out <file>', "write each method's weights as CSV")
+    .option('--report <file>', 'write an HTML report')
+    .optionsGroup('Backtest:')
+    .option('--methods <names>', `such as tdcc-s,equal; "paper" stands for the paper's nine`, words)
+    .option('--window <n>', 'dates in each fit (default 630, or half the series if less)', number)
+    .option('--expanding', 'fit on all earlier dates; --window is then the first fit')
+    .option('--refit-every <n>', 'update with fixed parameters between refits (default 1)', number)
+    .option('--cost-bps <n>', 'cost in basis points of the amount traded', number)
+    .option('--periods-per-year <n>', 'by default from the dates', number)
+    .action(run);
+  withPortfolioFlags(withEstimationFlags(command)).option(
+    '--also-long-only',
+    'give each method both with and without short sales',
+  );
+  example(
+    withReadFlags(withBatchFlags(command)),
+    'tdcc backtest returns.csv --window 630 --refit-every 21 --report backtest.html',
+  );
+}

@@ -1,0 +1,73 @@
+import type { Command } from 'commander';
+import { backtest } from '../backtest/backtest';
+import { fitSync } from '../model/fit-sync';
+import { simulate } from '../model/simulate';
+import { minVariance } from '../portfolio/portfolio';
+import { backtestHeadline, backtestTables, backtestWarnings } from '../report/backtest-tables';
+import { modelHeadline, modelTables } from '../report/model-tables';
+import { renderReport } from '../report/render-report';
+import { checkDestinations, save } from './destinations';
+import { nextPortfolioTable } from './fit';
+import { example, number } from './flags';
+import { print, warn } from './output';
+import { withProgress } from './progress';
+
+const MODES = [
+  { name: 'Market', labels: ['Americas', 'Europe', 'Japan', 'Asia'] },
+  { name: 'Sector', labels: ['Energy', 'Finance', 'Health', 'Industry', 'Tech', 'Utilities'] },
+  { name: 'Size', labels: ['Large', 'Mid', 'Small'] },
+];
+
+async function run({ seed, report }: { seed: number; report: string }): Promise<void> {
+  await checkDestinations([report]);
+  const shape = MODES.map(({ labels }) => labels.length);
+  // Smaller firms, and some sectors, are the more volatile.
+  const omega = MODES[0].labels.flatMap(() =>
+    [1.8, 1.3, 0.8, 1, 1.6, 0.6].flatMap((sector) => [0.06, 0.09, 0.14].map((size) => sector * size)),
+  );
+  const { series } = simulate({
+    shape,
+    modes: MODES,
+    length: 1250,
+    seed,
+    omega,
+    correlation: [0.15, 0.3, 0.45],
+  });
+  print([
+    `This demo uses simulated data (seed ${seed}), and no real returns.`,
+    'The true values are α = 0.05 and β = 0.93 in every mode, and a = 0.05 and b = 0.9 for every entry.',
+    '',
+  ]);
+
+  const started = performance.now();
+  const model = fitSync(series, { variances: 'entrywise' });
+  const took = `Fitted in ${Math.round(performance.now() - started)} ms.`;
+  warn(model.warnings);
+  print(
+    [modelHeadline(model), took],
+    ...modelTables(model),
+    nextPortfolioTable(model, minVariance(model.forecast())),
+    'Backtest',
+  );
+
+  const options = {
+    methods: ['tdcc-s', 'vdcc-nls', 'static-nls', 'equal'],
+    refitEvery: 21,
+    variances: 'entrywise' as const,
+  };
+  const result = await withProgress('windows', (watch) => backtest(series, { ...options, ...watch }));
+  warn(backtestWarnings(result));
+  print(backtestHeadline(result), ...backtestTables(result));
+  await save(report, 'the report', () =>
+    renderReport({ title: 'tensor-dcc on simulated data', model, series, backtest: result }),
+  );
+}
+
+export function define(command: Command): void {
+  command
+    .description('fit and backtest simulated data, and write a report')
+    .option('--seed <n>', 'of the simulation', number, 1)
+    .option('--report <file>', 'where to write the HTML report', 'tdcc-demo.html')
+    .action(run);
+  example(command, 'tdcc demo');
+}

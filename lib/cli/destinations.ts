@@ -1,0 +1,50 @@
+// Files that a command writes.
+import { once } from 'node:events';
+import { stat } from 'node:fs/promises';
+import { resolve } from 'node:path';
+import { TdccError } from '../errors';
+import { checkWritable, writeAtomically } from '../files';
+import { tell } from './output';
+
+async function identityOf(path: string): Promise<string> {
+  const status = await stat(path).catch(() => undefined);
+  return status?.isFile() ? `${status.dev} ${status.ino}` : resolve(path);
+}
+
+/** Before any work: each output must be writable, and must replace neither an input nor another output. */
+export async function checkDestinations(
+  outputs: readonly (string | undefined)[],
+  inputs: readonly (string | undefined)[] = [],
+): Promise<void> {
+  const taken = await Promise.all(inputs.filter((path) => path !== undefined).map(identityOf));
+  for (const path of outputs.filter((output) => output !== undefined)) {
+    const identity = await identityOf(path);
+    if (taken.includes(identity))
+      throw new TdccError(
+        'INVALID_OPTION',
+        `${path} is already an input or output of this command, and would be lost. Write to another file.`,
+      );
+    taken.push(identity);
+    await checkWritable(path);
+  }
+}
+
+/** Does nothing without a path. */
+export async function save(
+  path: string | undefined,
+  what: string,
+  content: () => string | Iterable<string>,
+): Promise<void> {
+  if (path === undefined) return;
+  await writeAtomically(path, content());
+  tell(`Wrote ${what} to ${path}`);
+}
+
+export async function saveOrPrint(
+  path: string | undefined,
+  what: string,
+  pieces: Iterable<string>,
+): Promise<void> {
+  if (path !== undefined) return save(path, what, () => pieces);
+  for (const piece of pieces) if (!process.stdout.write(piece)) await once(process.stdout, 'drain');
+}

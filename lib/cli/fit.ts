@@ -1,0 +1,59 @@
+import type { Command } from 'commander';
+import { stemOf } from '../io/arrange';
+import type { ReadOptions } from '../io/read-options';
+import { type FitOptions, fitSync } from '../model/fit-sync';
+import type { Model } from '../model/model';
+import { minVariance, type Portfolio } from '../portfolio/portfolio';
+import { modelHeadline, modelTables, weightsByMode, weightsByModeTable } from '../report/model-tables';
+import { renderReport } from '../report/render-report';
+import { significant, type Table } from '../report/table';
+import { checkDestinations, save } from './destinations';
+import { example, MODEL_KEYS, pick, withModelFlags } from './flags';
+import { print, printJson, warn } from './output';
+import { readSeries, withReadFlags } from './reading';
+
+interface Flags extends ReadOptions, FitOptions {
+  json?: boolean;
+  out?: string;
+  report?: string;
+}
+
+export function nextPortfolioTable(model: Model, { weights, volatility }: Portfolio): Table {
+  const title = `Minimum-variance portfolio for the next date${model.shape.length > 1 ? ', summed by mode' : ''}`;
+  return {
+    ...weightsByModeTable(title, weights, model.data.layout),
+    note: `Predicted volatility for that date: ${significant(volatility)} (${model.unit}).`,
+  };
+}
+
+async function run(files: string[], flags: Flags): Promise<void> {
+  await checkDestinations([flags.out, flags.report], files);
+  const series = await readSeries(files, flags);
+  const model = fitSync(series, pick(flags, [...MODEL_KEYS, 'standardErrors']));
+  warn(model.warnings);
+  await save(flags.out, 'the model', () => `${JSON.stringify(model)}\n`);
+  await save(flags.report, 'the report', () =>
+    renderReport({ model, series, title: `Covariance model: ${files.map(stemOf).join(', ')}` }),
+  );
+
+  const portfolio = minVariance(model.forecast());
+  const summary = Object.fromEntries(Object.entries(model));
+  if (flags.json)
+    printJson({
+      ...summary,
+      minVariance: { ...portfolio, byMode: weightsByMode(portfolio.weights, series) },
+    });
+  else print(modelHeadline(model), ...modelTables(model), nextPortfolioTable(model, portfolio));
+}
+
+export function define(command: Command): void {
+  command
+    .description('fit a model to a file of returns or prices')
+    .argument('<files...>', 'CSV, .xlsx or .npy, or - for standard input; several stack into a mode')
+    .option('--json', 'print JSON')
+    .option('--out <file>', 'save the model, for update, forecast and weights')
+    .option('--report <file>', 'write an HTML report')
+    .action(run);
+  withModelFlags(command).option('--standard-errors', 'add robust standard errors');
+  example(withReadFlags(command), 'tdcc fit returns.csv --method tdcc-s+core+blend --out model.json');
+}

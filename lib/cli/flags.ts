@@ -1,0 +1,77 @@
+// Flags that several commands share. Each is a library option in kebab case, and the library checks its value.
+import { type Command, InvalidArgumentError } from 'commander';
+import { quote } from '../errors';
+
+export function number(text: string): number {
+  if (text.trim() === '' || Number.isNaN(Number(text)))
+    throw new InvalidArgumentError(`${quote(text)} is not a number.`);
+  return Number(text);
+}
+
+export function words(text: string): string[] {
+  return text.split(',').map((word) => word.trim());
+}
+
+export function numbers(text: string): number[] {
+  return words(text).map(number);
+}
+
+export function oneOrSeveral(text: string): number | number[] {
+  return text.includes(',') ? numbers(text) : number(text);
+}
+
+export function shape(text: string): number[] {
+  if (!/^\d+([x×,]\d+)*$/i.test(text)) throw new InvalidArgumentError('Write it as in 2x4x4.');
+  return text.split(/\D/).map(Number);
+}
+
+/** The flags among `keys` that were given. */
+export function pick<T extends object, const K extends keyof T>(flags: T, keys: readonly K[]): Pick<T, K> {
+  return Object.fromEntries(
+    keys.filter((key) => flags[key] !== undefined).map((key) => [key, flags[key]]),
+  ) as Pick<T, K>;
+}
+
+export function example(command: Command, ...lines: string[]): Command {
+  return command.addHelpText('after', `\nExample:\n${lines.map((line) => `  ${line}`).join('\n')}`);
+}
+
+export const ESTIMATION_KEYS = ['mean', 'variances', 'likelihood'] as const;
+
+export function withEstimationFlags(command: Command, variances = 'separable'): Command {
+  return command
+    .option('--mean <kind>', 'constant (default), zero or tar')
+    .option('--variances <form>', `separable or entrywise (default ${variances})`)
+    .option('--likelihood <kind>', 'for a vector: auto (default), full or composite')
+    .option('--threads <n>', 'the most threads to use (default: all cores)', number);
+}
+
+export const MODEL_KEYS = ['method', 'threads', ...ESTIMATION_KEYS] as const;
+
+export function withModelFlags(command: Command): Command {
+  return withEstimationFlags(
+    command
+      .optionsGroup('Model:')
+      .option('--method <name>', 'tdcc-s (default), tdcc-s+core+blend, vdcc-nls, …'),
+  );
+}
+
+export const PORTFOLIO_KEYS = ['longOnly', 'minWeight', 'maxWeight'] as const;
+
+export function withPortfolioFlags(command: Command): Command {
+  return command
+    .optionsGroup('Portfolio:')
+    .option('--rule <name>', 'min-variance (default), mean-variance or max-sharpe')
+    .option('--long-only', 'no short sales')
+    .option('--min-weight <w>', 'a lower bound such as -0.05, or one for each entry: w1,w2,…', oneOrSeveral)
+    .option('--max-weight <w>', 'an upper bound, or one for each entry', oneOrSeveral);
+}
+
+export const BATCH_KEYS = ['threads', 'checkpoint', 'redis'] as const;
+
+export function withBatchFlags(command: Command): Command {
+  return command
+    .optionsGroup('Long runs:')
+    .option('--checkpoint <file>', 'keep finished tasks there, so that the same command resumes')
+    .option('--redis <url>', 'run the tasks on `tdcc worker` processes');
+}

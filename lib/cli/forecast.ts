@@ -1,0 +1,87 @@
+import type { Command } from 'commander';
+import { squareRoots } from '../algebra';
+import type { ReadOptions } from '../io/read-options';
+import { csvLine } from '../io/write-csv';
+import type { FitOptions } from '../model/fit-sync';
+import type { Forecast, ModeForecast } from '../model/forecaster';
+import type { Model } from '../model/model';
+import { fixed, significant, type Table } from '../report/table';
+import { rowOf } from '../series/shape';
+import { checkDestinations, save } from './destinations';
+import { example, number, pick, withModelFlags } from './flags';
+import { modelFrom } from './model-input';
+import { print, printJson } from './output';
+import { withReadFlags } from './reading';
+
+interface Flags extends ReadOptions, FitOptions {
+  horizon?: number;
+  json?: boolean;
+  out?: string;
+}
+
+// Wider matrices do not fit a terminal, and larger ones swamp a JSON document. --out writes any.
+const LARGEST_PRINTED_MODE = 12;
+const LARGEST_JSON_COVARIANCE = 1000;
+
+export function forecastDate({ lastDate }: Model, horizon = 1): string {
+  return `${horizon === 1 ? 'the date' : `${horizon} dates`} after ${lastDate ?? 'the last'}`;
+}
+
+function correlationTable({ name, labels, correlation }: ModeForecast): Table {
+  const rows = labels.map((label, i) => [
+    label,
+    ...Array.from(rowOf(correlation, i, labels.length), (value) => fixed(value, 3)),
+  ]);
+  return { title: `Correlations of ${name}`, header: ['', ...labels], rows };
+}
+
+function* covarianceCsv({ names, covariance }: Forecast): Iterable<string> {
+  const matrix = covariance.toDense();
+  yield csvLine(['entry', ...names]);
+  for (const [i, name] of names.entries()) yield csvLine([name, ...rowOf(matrix, i, names.length)]);
+}
+
+async function run(files: string[], flags: Flags): Promise<void> {
+  await checkDestinations([flags.out], files);
+  const model = await modelFrom(files, flags);
+  const forecast = model.forecast(pick(flags, ['horizon']));
+  await save(flags.out, 'the covariance matrix', () => covarianceCsv(forecast));
+
+  const { names, mean, modes, covariance } = forecast;
+  const volatility = squareRoots(covariance.diagonal());
+  if (flags.json) {
+    const dense = names.length <= LARGEST_JSON_COVARIANCE ? covariance.toDense() : null;
+    printJson({
+      ...pick(model, ['method', 'lastDate', 'unit', 'warnings']),
+      horizon: flags.horizon ?? 1,
+      names,
+      mean,
+      volatility,
+      covariance: dense,
+      modes,
+    });
+    return;
+  }
+  const entries = {
+    title: `Forecast by ${model.method} for ${forecastDate(model, flags.horizon)} (${model.unit})`,
+    header: ['entry', 'mean', 'volatility'],
+    rows: names.map((name, i) => [name, significant(mean[i]), significant(volatility[i])]),
+  };
+  print(
+    entries,
+    ...modes
+      .filter(({ labels }) => labels.length > 1 && labels.length <= LARGEST_PRINTED_MODE)
+      .map(correlationTable),
+  );
+}
+
+export function define(command: Command): void {
+  command
+    .description("forecast each entry's mean and volatility, and the correlations")
+    .argument('<files...>', 'a saved model, or returns to fit one to')
+    .option('--horizon <n>', 'how many dates ahead (default 1)', number)
+    .option('--json', 'print JSON')
+    .option('--out <file>', 'write the whole covariance matrix as CSV')
+    .action(run);
+  example(withReadFlags(withModelFlags(command)), 'tdcc forecast model.json --horizon 5');
+}

@@ -1,0 +1,35 @@
+import type { Command } from 'commander';
+import { native } from '../native';
+import { CORES } from '../parallel/job';
+import { packageVersion } from '../version';
+import { example } from './flags';
+import { print, printJson } from './output';
+
+function run({ json }: { json?: boolean }): void {
+  const info = {
+    version: packageVersion(),
+    node: process.version,
+    platform: `${process.platform}-${process.arch}`,
+    threads: CORES,
+    ...native().describe(),
+  };
+  const rows = [
+    ['Node', `${info.node} on ${info.platform}`],
+    ['threads', String(info.threads)],
+    ['instruction set', `${info.instructionSet} (supported: ${info.instructionSets.join(', ')})`],
+    ['OpenBLAS kernel', info.openblasKernel],
+    ['OpenBLAS build', info.openblas],
+  ];
+  if (json) printJson(info);
+  else print({ title: `tensor-dcc ${info.version}`, header: [], rows, nameColumns: 2 });
+}
+
+export function define(command: Command): void {
+  example(
+    command
+      .description('show the version, instruction set and OpenBLAS in use')
+      .option('--json', 'print JSON')
+      .action(run),
+    'tdcc info',
+  );
+}

@@ -1,0 +1,66 @@
+// A long run at the terminal: a progress bar, and Ctrl-C as an abort.
+import type { Progress, RunOptions } from '../parallel/run-options';
+
+const BAR_WIDTH = 24;
+const REDRAW_MILLISECONDS = 100;
+const CLEAR_LINE = '\r\x1b[K';
+
+function clock(milliseconds: number): string {
+  const seconds = Math.ceil(milliseconds / 1000);
+  const [hours, minutes] = [Math.floor(seconds / 3600), Math.floor(seconds / 60) % 60];
+  if (hours > 0) return `${hours} h ${minutes} min`;
+  return minutes > 0 ? `${minutes} min ${seconds % 60} s` : `${seconds} s`;
+}
+
+function progressBar(noun: string): (progress: Progress) => void {
+  let first: { done: number; time: number } | undefined;
+  let drawnAt = 0;
+  let tenths = 0;
+  return ({ done, total }) => {
+    const now = performance.now();
+    // Tasks restored from a checkpoint took no time.
+    first ??= { done, time: now };
+    const left =
+      done > first.done && done < total
+        ? `, ${clock(((now - first.time) * (total - done)) / (done - first.done))} left`
+        : '';
+    const text = `${done}/${total} ${noun}${left}`;
+    if (total === 0) return;
+    if (process.stderr.isTTY && now - drawnAt >= REDRAW_MILLISECONDS) {
+      process.stderr.write(
+        `${CLEAR_LINE}${'█'.repeat((BAR_WIDTH * done) / total).padEnd(BAR_WIDTH, '░')} ${text}`,
+      );
+      drawnAt = now;
+    } else if (
+      !process.stderr.isTTY &&
+      now - first.time > 10_000 &&
+      Math.floor((10 * done) / total) > tenths
+    ) {
+      // In a log, a line for each tenth of a long run.
+      tenths = Math.floor((10 * done) / total);
+      process.stderr.write(`${text}\n`);
+    }
+  };
+}
+
+/** Aborts at the first Ctrl-C or SIGTERM. A second one ends the process at once. */
+export async function untilInterrupted<T>(work: (signal: AbortSignal) => Promise<T>): Promise<T> {
+  const controller = new AbortController();
+  const abort = (): void => {
+    controller.abort();
+  };
+  process.once('SIGINT', abort).once('SIGTERM', abort);
+  try {
+    return await work(controller.signal);
+  } finally {
+    process.off('SIGINT', abort).off('SIGTERM', abort);
+  }
+}
+
+export async function withProgress<T>(noun: string, work: (options: RunOptions) => Promise<T>): Promise<T> {
+  try {
+    return await untilInterrupted((signal) => work({ signal, onProgress: progressBar(noun) }));
+  } finally {
+    if (process.stderr.isTTY) process.stderr.write(CLEAR_LINE);
+  }
+}

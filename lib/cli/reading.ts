@@ -1,0 +1,127 @@
+// Reading a command's input, and saying how it was read.
+import { basename } from 'node:path';
+import type { Command } from 'commander';
+import { counted, quote } from '../errors';
+import { type ReadOptions, readOptions } from '../io/read-options';
+import { pathOf, readFiles } from '../io/read-returns';
+import { parseOptions } from '../options';
+import { formatShape } from '../series/shape';
+import type { Source } from '../series/source';
+import type { TensorSeries } from '../series/tensor-series';
+import { pick, shape, words } from './flags';
+import { tell, warn } from './output';
+
+export const TEXT_KEYS = ['encoding', 'delimiter', 'decimal', 'dateOrder'] as const;
+export const READ_KEYS = [
+  'shape',
+  'order',
+  'modes',
+  'prices',
+  'logReturns',
+  'unit',
+  'missing',
+  'from',
+  'to',
+  'table',
+  'column',
+  'keys',
+  'entries',
+  ...TEXT_KEYS,
+] as const;
+
+const DELIMITER_NAMES: Record<string, string | undefined> = {
+  '\t': 'tab',
+  ' ': 'space',
+  ';': 'semicolon',
+  '|': 'bar',
+  ',': 'comma',
+};
+
+function delimiter(text: string): string {
+  return text === '\\t'
+    ? '\t'
+    : (Object.keys(DELIMITER_NAMES).find((key) => DELIMITER_NAMES[key] === text) ?? text);
+}
+
+export function withReadFlags(command: Command): Command {
+  return command
+    .optionsGroup('Reading (inferred where absent):')
+    .option('--shape <sizes>', 'such as 2x4x4, the last mode fastest', shape)
+    .option('--order <order>', 'column-major if the first mode is fastest')
+    .option('--modes <names>', 'names for the modes, such as Sector,Size', words)
+    .option('--prices', 'the file holds prices')
+    .option('--no-prices', 'the file holds returns')
+    .option('--log-returns', 'turn prices into log returns')
+    .option('--unit <unit>', 'percent or decimal')
+    .option('--missing <choice>', 'error (default), drop-dates, drop-columns or zero')
+    .option('--from <date>', 'the first date, as 2020, 2020-06 or 2020-06-30')
+    .option('--to <date>', 'the last date')
+    .option('--table <which>', 'among several tables: its number, or part of its title', (text) =>
+      /^\d+$/.test(text) ? Number(text) : text,
+    )
+    .option('--column <name>', 'among several fields: the one to take, such as Close')
+    .option('--keys <names>', 'in a long file: the columns that name an entry', words)
+    .option('--entries <names>', 'keep only these entries', words)
+    .option('--date-order <order>', 'day-first, month-first or year-first')
+    .option('--decimal <mark>', '"." or ","')
+    .option('--delimiter <character>', 'such as ";", tab or space', delimiter)
+    .option('--encoding <name>', 'such as utf-8, gbk or windows-1252');
+}
+
+function howRead({
+  files,
+  format,
+  encoding,
+  delimiter: mark,
+  decimal,
+  table,
+  layout,
+  column,
+  dateFormat,
+}: Source): string {
+  const facts = [
+    table.count > 1 &&
+      `table ${table.number} of ${table.count}${table.title ? ` ${quote(table.title)}` : ''}`,
+    encoding ?? format,
+    mark !== null && mark !== ',' && `${DELIMITER_NAMES[mark] ?? mark}-separated`,
+    decimal === ',' && 'decimal commas',
+    layout === 'long' && 'long form',
+    column !== null && `column ${quote(column)}`,
+    dateFormat !== null && `dates ${dateFormat}`,
+  ];
+  const name =
+    files.length > 1 ? `${files.length} files` : files[0] === '-' ? 'standard input' : basename(files[0]);
+  return `Read ${name} (${facts.filter(Boolean).join(', ')}).`;
+}
+
+const SHAPE_ORIGINS = {
+  names: 'from the column names',
+  option: 'as given',
+  array: 'from the array',
+  files: 'from the files',
+};
+
+function whatRead(
+  { length, dates, shape: sizes, modes, unit }: TensorSeries,
+  { prices, logReturns, shapeFrom }: Source,
+): string {
+  const span = dates
+    ? `${counted(length, 'date')} from ${dates[0]} to ${dates.at(-1)}`
+    : `${counted(length, 'row')} with no dates`;
+  const form =
+    shapeFrom === 'none'
+      ? `a vector of ${sizes[0]}${sizes[0] > 3 ? ' (the names show no tensor; see --shape)' : ''}`
+      : `shape ${formatShape(sizes)} (${modes.map(({ name }) => name).join(' × ')}) ${SHAPE_ORIGINS[shapeFrom]}`;
+  const kind = prices ? `prices turned into ${logReturns ? 'log' : 'simple'} returns` : 'returns';
+  return `${span}; ${form}; ${kind}, ${unit === 'percent' ? 'in percent' : 'as decimals'}.`;
+}
+
+export async function readSeries(files: readonly string[], flags: ReadOptions): Promise<TensorSeries> {
+  const series = await readFiles(files.map(pathOf), {
+    ...parseOptions(readOptions, pick(flags, READ_KEYS)),
+    undatedIsWhole: flags.undatedIsWhole,
+  });
+  if (series.source) for (const line of [howRead(series.source), whatRead(series, series.source)]) tell(line);
+  warn(series.warnings);
+  return series;
+}

@@ -1,0 +1,82 @@
+import type { Command } from 'commander';
+import { counted } from '../errors';
+import { csvLine } from '../io/write-csv';
+import { fixed, type Table } from '../report/table';
+import { formatShape } from '../series/shape';
+import { type Study, study, type StudyOptions } from '../study/study';
+import { checkDestinations, save } from './destinations';
+import { example, number, numbers, shape, withBatchFlags, withEstimationFlags, words } from './flags';
+import { print, printJson, warn } from './output';
+import { withProgress } from './progress';
+
+function lossTable({
+  shape: sizes,
+  lengths,
+  methods,
+  replications,
+  seed,
+  lossEvery,
+  settings,
+  results,
+}: Study): Table {
+  return {
+    title: `Mean loss (standard error) on simulated ${formatShape(sizes)}: ${counted(replications, 'replication')}, seed ${seed}, ${settings.variances} variances`,
+    header: ['method', ...lengths.map((length) => `T = ${length}`)],
+    rows: methods.map((name) => [
+      name,
+      ...results
+        .filter(({ method }) => method === name)
+        .map(({ meanLoss, standardError }) => `${fixed(meanLoss, 4)} (${fixed(standardError, 4)})`),
+    ]),
+    note:
+      lossEvery === 1
+        ? 'The loss is averaged over every date.'
+        : `The loss needs N×N matrices, so it is averaged over one date in every ${lossEvery} (--loss-every).`,
+  };
+}
+
+async function run({
+  json,
+  out,
+  ...options
+}: StudyOptions & { json?: boolean; out?: string }): Promise<void> {
+  await checkDestinations([out, options.checkpoint]);
+  const result = await withProgress('replications', (watch) => study({ ...options, ...watch }));
+  const failed = result.results.filter(({ failures }) => failures.length > 0);
+  warn(
+    failed.map(
+      ({ method, length, failures }) =>
+        `${method} failed in ${counted(failures.length, 'replication')} at T = ${length}: ${failures[0].reason}`,
+    ),
+  );
+  await save(out, 'the mean losses', () => [
+    csvLine(['method', 'length', 'meanLoss', 'standardError']),
+    ...result.results.map(({ method, length, meanLoss, standardError }) =>
+      csvLine([method, length, meanLoss ?? '', standardError ?? '']),
+    ),
+  ]);
+  if (json) printJson(result);
+  else print(lossTable(result));
+}
+
+export function define(command: Command): void {
+  command
+    .description("run the paper's simulation experiment")
+    .option('--shape <sizes>', 'default 10x11x4', shape)
+    .option('--lengths <list>', 'default 500,750,1000', numbers)
+    .option('--methods <names>', "default the paper's nine", words)
+    .option('--replications <n>', 'default 20', number)
+    .option('--seed <n>', 'default 1', number)
+    .option(
+      '--loss-every <n>',
+      'take the loss on every n-th date (default 1 up to 100 entries, else 25)',
+      number,
+    )
+    .option('--out <file>', 'write the mean losses as CSV')
+    .option('--json', 'print JSON')
+    .action(run);
+  example(
+    withBatchFlags(withEstimationFlags(command, 'entrywise')),
+    'tdcc study --shape 4x5x3 --lengths 500,1000 --replications 10',
+  );
+}

@@ -1,0 +1,98 @@
+import { type Command, InvalidArgumentError } from 'commander';
+import { counted } from '../errors';
+import { membersCsv } from '../io/members';
+import { readCharacteristics } from '../io/read-characteristics';
+import type { ReadOptions } from '../io/read-options';
+import { csvTable } from '../io/write-csv';
+import { formatShape } from '../series/shape';
+import type { StyleMode } from '../series/style-sort';
+import { buildStyles, type StylesOptions } from '../series/styles';
+import { checkDestinations, save, saveOrPrint } from './destinations';
+import { example, numbers, pick } from './flags';
+import { print, printJson, tell, warn } from './output';
+import { readSeries, TEXT_KEYS, withReadFlags } from './reading';
+
+interface Flags extends ReadOptions, Omit<StylesOptions, 'modes'> {
+  characteristics: string;
+  by: StyleMode[];
+  within?: boolean;
+  members?: string;
+  json?: boolean;
+  out?: string;
+}
+
+function addMode(text: string, earlier: StyleMode[] = []): StyleMode[] {
+  const match = /^(?:([^=]+)=)?(.+?)(?::(\d+)|@([^@]+))?$/.exec(text) as (string | undefined)[] | null;
+  const [, name, column, levels, breakpoints] = match ?? [];
+  if (column === undefined)
+    throw new InvalidArgumentError('Write it as in Sector, Size=MarketCap:3 or Size=MarketCap@2,10.');
+  return [
+    ...earlier,
+    {
+      column,
+      name,
+      levels: levels === undefined ? undefined : Number(levels),
+      breakpoints: breakpoints === undefined ? undefined : numbers(breakpoints),
+    },
+  ];
+}
+
+async function run(files: string[], flags: Flags): Promise<void> {
+  await checkDestinations([flags.out, flags.members], [...files, flags.characteristics]);
+  const panel = await readSeries(files, flags);
+  const table = await readCharacteristics(flags.characteristics, pick(flags, TEXT_KEYS));
+  const modes = flags.by.map((mode) => ({ ...mode, within: flags.within }));
+  const styles = buildStyles(panel, table, { modes, ...pick(flags, ['style', 'size', 'ticker', 'date']) });
+  warn(styles.warnings);
+  const { series, unmatched, warnings } = styles;
+  const members = styles.members();
+  const title = `${formatShape(series.shape)} styles (${series.modes.map(({ name }) => name).join(' × ')}) from ${counted(members.flat().length, 'stock')}, ${counted(series.length, 'date')}`;
+
+  await save(flags.members, "each style's latest members", () => membersCsv(series.names, members));
+  if (flags.out !== undefined || !flags.json)
+    await saveOrPrint(
+      flags.out,
+      "the styles' returns",
+      csvTable(series.names, series.dates, [series.values]),
+    );
+  if (flags.json)
+    printJson({
+      ...pick(series, ['shape', 'modes', 'names', 'unit', 'dates', 'values']),
+      members,
+      unmatched,
+      warnings,
+    });
+  else if (flags.out === undefined) tell(title);
+  else
+    print({
+      title,
+      header: ['style', 'stocks'],
+      rows: series.names.map((name, s) => [name, String(members[s].length)]),
+    });
+}
+
+export function define(command: Command): void {
+  command
+    .description('sort stocks into a tensor of styles by their characteristics')
+    .argument('<files...>', "the stocks' returns or prices")
+    .requiredOption('--characteristics <file>', 'a row for each stock, or for each stock and date')
+    .requiredOption(
+      '--by <mode>',
+      'once for each mode: Column for a category, Column:3 for quantiles, Column@2,10 for breakpoints; Name=… names it',
+      addMode,
+    )
+    .option('--within', 'find quantiles within the earlier modes')
+    .option('--style <kind>', 'mean (default) of its stocks, or the largest')
+    .option('--size <column>', 'says which stock is the largest')
+    .option('--ticker <column>', 'by default found by its name')
+    .option('--date <column>', 'makes the sort point-in-time; by default found by its name')
+    .option('--out <file>', "write the styles' returns there, and not to standard output")
+    .option('--members <file>', "write each style's tickers, for tdcc weights --members")
+    .option('--json', 'print JSON')
+    .action(run);
+  example(
+    withReadFlags(command),
+    'tdcc styles prices.csv --characteristics firms.csv --by Sector --by "Size=Market Cap:3" \\',
+    '  --within --out styles.csv --members members.csv',
+  );
+}

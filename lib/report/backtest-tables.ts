@@ -1,0 +1,103 @@
+import type { Backtest } from '../backtest/backtest';
+import type { MethodResult } from '../backtest/track';
+import { counted } from '../errors';
+import { formatShape } from '../series/shape';
+import { wholeIn } from '../series/unit';
+import { fixed, percent, pValue, type Table } from './table';
+
+function isMixed({ results }: Backtest): boolean {
+  return results.some(({ longOnly }) => longOnly !== results[0].longOnly);
+}
+
+/** The method, marked where the backtest has it both with and without short sales. */
+export function resultName(result: MethodResult, backtest: Backtest): string {
+  return result.longOnly && isMixed(backtest) ? `${result.method} (long-only)` : result.method;
+}
+
+export function backtestHeadline({
+  shape,
+  dates,
+  results,
+  window,
+  expanding,
+  refitEvery,
+  rule,
+  unit,
+  periodsPerYear,
+  costBps,
+}: Backtest): string[] {
+  const span = dates ? `, ${dates[0]} to ${dates.at(-1)}` : '';
+  return [
+    `${results[0].longOnly ? 'long-only ' : ''}${rule} portfolios of ${formatShape(shape)} over ${counted(results[0].returns.length, 'date')}${span}`,
+    `${expanding ? 'expanding window from' : 'moving window of'} ${counted(window, 'date')}, refitted every ${refitEvery === 1 ? 'date' : `${refitEvery} dates`}; ` +
+      `unit ${unit}, ${Number(periodsPerYear.toFixed(2))} periods a year, ${costBps > 0 ? `costs of ${costBps} bps` : 'no costs'}`,
+  ];
+}
+
+function league(backtest: Backtest, title: string, results: readonly MethodResult[]): Table {
+  const whole = wholeIn(backtest.unit);
+  return {
+    title,
+    header: ['method', 'AV', 'SD', 'IR', 'turnover', 'drawdown', 'leverage', 'risk ratio', 'p(SD)'],
+    rows: results.map((result) => [
+      result.method,
+      percent(result.averageReturn / whole),
+      percent(result.standardDeviation / whole),
+      fixed(result.informationRatio, 2),
+      percent(result.turnover, 1),
+      percent(result.maxDrawdown, 1),
+      fixed(result.grossLeverage, 2),
+      fixed(result.riskRatio, 2),
+      pValue(result.varianceTest?.pValue),
+    ]),
+  };
+}
+
+function forecastTable(backtest: Backtest): Table {
+  return {
+    title: 'Forecasts',
+    header: ['method', 'log-likelihood', '1% VaR breached', 'p', '5% VaR breached', 'p'],
+    rows: backtest.results
+      .filter(({ logLikelihood }) => logLikelihood !== null)
+      .map((result) => [
+        resultName(result, backtest),
+        fixed(result.logLikelihood, 2),
+        ...result.valueAtRisk.flatMap((test) => [percent(test.rate, 1), pValue(test.pValue)]),
+      ]),
+    note: "The log-likelihood is the mean for a date, out of sample; higher is better. p is Kupiec's test of the breach rate.",
+  };
+}
+
+export function backtestTables(backtest: Backtest): Table[] {
+  const groups = isMixed(backtest) ? [false, true] : [backtest.results[0].longOnly];
+  const leagues = groups.map((only) =>
+    league(
+      backtest,
+      only ? 'Long-only portfolios' : 'Portfolios',
+      backtest.results.filter(({ longOnly }) => longOnly === only),
+    ),
+  );
+  const note =
+    'AV and SD are the yearly mean and standard deviation, and IR their ratio. Turnover is for one date. The risk ratio is ' +
+    `realised over predicted risk. p(SD) is a HAC test of equal variance with ${backtest.results[0].method}.`;
+  return [
+    ...leagues.map((table, i) => (i === leagues.length - 1 ? { ...table, note } : table)),
+    forecastTable(backtest),
+  ].filter(({ rows }) => rows.length > 0);
+}
+
+/** The backtest's own warnings, and then those of its fits, each once. */
+export function backtestWarnings({ warnings, results, refitEvery }: Backtest): string[] {
+  const windows = Math.ceil(results[0].returns.length / refitEvery);
+  const byMessage = new Map<string, Set<string>>();
+  for (const { method, warnings: own } of results) {
+    for (const warning of own) {
+      const text = `in ${warning.windows} of ${counted(windows, 'window')}. In the first: ${warning.message}`;
+      byMessage.set(text, (byMessage.get(text) ?? new Set<string>()).add(method));
+    }
+  }
+  return [
+    ...warnings.map(({ message }) => message),
+    ...[...byMessage].map(([text, methods]) => `${[...methods].join(', ')}, ${text}`),
+  ];
+}

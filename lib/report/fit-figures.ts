@@ -1,0 +1,203 @@
+import { mean, sideOf, sum, toCorrelation } from '../algebra';
+import { counted } from '../errors';
+import { Forecaster } from '../model/forecaster';
+import type { Model } from '../model/model';
+import type { State } from '../model/model-data';
+import { periodsPerYearOf } from '../series/calendar';
+import type { Mode } from '../series/layout';
+import { pickColumns, rowOf } from '../series/shape';
+import { dateName, type TensorSeries } from '../series/tensor-series';
+import { wholeIn } from '../series/unit';
+import type { Line } from './browser/page-data';
+import { type Figure, type FigureRow, rounded, spaced, timeAxis } from './figure';
+
+const MOST_DATES = 1500;
+const MOST_PAIRS = 6;
+const MOST_HEAT_LABELS = 300;
+// The paper's 440 entries all count toward the density. It is averaged over this many dates.
+const MOST_DENSITY_ENTRIES = 500;
+const DENSITY_DATES = 100;
+const DENSITY_POINTS = 160;
+
+function belowDiagonal(matrix: Float64Array): Float64Array {
+  const n = sideOf(matrix);
+  const values = new Float64Array((n * (n - 1)) / 2);
+  for (let i = 1; i < n; i++) values.set(matrix.subarray(i * n, i * n + i), (i * (i - 1)) / 2);
+  return values;
+}
+
+/** One mode's correlations through time: their mean, and pairs from the lowest to the highest. */
+class ModePaths {
+  private readonly pairs: { row: number; column: number; values: number[] }[];
+  private readonly means: number[] = [];
+  private readonly count: number;
+  private latest: Float64Array;
+
+  constructor(
+    private readonly mode: Mode,
+    typical: Float64Array,
+  ) {
+    const n = mode.labels.length;
+    const kept = spaced(n, MOST_HEAT_LABELS);
+    const all = kept.flatMap((row) =>
+      kept.filter((column) => column < row).map((column) => ({ row, column, values: [] })),
+    );
+    all.sort((a, b) => typical[b.row * n + b.column] - typical[a.row * n + a.column]);
+    this.count = (n * (n - 1)) / 2;
+    this.pairs = spaced(all.length, this.count > MOST_PAIRS ? MOST_PAIRS - 1 : MOST_PAIRS).map(
+      (rank) => all[rank],
+    );
+    this.latest = typical;
+  }
+
+  add(correlation: Float64Array): void {
+    const n = this.mode.labels.length;
+    for (const { row, column, values } of this.pairs) values.push(rounded(correlation[row * n + column]));
+    this.means.push(rounded((sum(correlation) - n) / (2 * this.count)));
+    this.latest = correlation;
+  }
+
+  figures(axis: ReturnType<typeof timeAxis>, lastDate: string): FigureRow {
+    const { name, labels } = this.mode;
+    const lines: Line[] = this.pairs.map(({ row, column, values }) => ({
+      label: `${labels[column]} – ${labels[row]}`,
+      values,
+    }));
+    const some = this.count > this.pairs.length;
+    if (some) lines.push({ label: 'mean', values: this.means, style: 'bold' });
+    const kept = spaced(labels.length, MOST_HEAT_LABELS);
+    const hundredths = kept.flatMap((i, at) =>
+      kept.slice(0, at + 1).map((j) => Math.round(100 * this.latest[i * labels.length + j])),
+    );
+    return [
+      {
+        title: `${name}: correlations over time`,
+        note: some
+          ? `The mean of all ${counted(this.count, 'pair')}, and ${this.pairs.length} from the highest to the lowest.`
+          : 'Every pair.',
+        chart: { ...axis, yLabel: 'correlation', suffix: '', views: [{ name, lines }] },
+      },
+      {
+        title: `${name}: correlations on ${lastDate}`,
+        note: `Blue is positive, and red negative.${kept.length < labels.length ? ` ${kept.length} of the ${labels.length} labels.` : ''}`,
+        chart: { kind: 'heat', labels: kept.map((i) => labels[i]), hundredths },
+      },
+    ];
+  }
+}
+
+/** A Gaussian kernel density, at Silverman's bandwidth. */
+function densityFigure(correlations: Float64Array, note: string): Figure {
+  const center = mean(correlations);
+  const spread = Math.sqrt(mean(correlations.map((value) => (value - center) ** 2)));
+  const [least, most] = [
+    correlations.reduce((a, b) => Math.min(a, b)),
+    correlations.reduce((a, b) => Math.max(a, b)),
+  ];
+  const bandwidth = Math.max(
+    1.06 * spread * correlations.length ** -0.2,
+    (most - least) / DENSITY_POINTS,
+    0.002,
+  );
+  const [from, to] = [Math.max(-1, least - 3 * bandwidth), Math.min(1, most + 3 * bandwidth)];
+  const x = Array.from({ length: DENSITY_POINTS }, (_, i) => from + ((to - from) * i) / (DENSITY_POINTS - 1));
+  const values = x.map((at) => {
+    const total = correlations.reduce(
+      (mass, value) =>
+        Math.abs(value - at) < 5 * bandwidth ? mass + Math.exp(-(((value - at) / bandwidth) ** 2) / 2) : mass,
+      0,
+    );
+    return Number((total / (correlations.length * bandwidth * Math.sqrt(2 * Math.PI))).toFixed(3));
+  });
+  const lines = [{ label: 'density', values, style: 'filled' as const }];
+  return {
+    title: 'Correlations between entries',
+    note,
+    chart: {
+      kind: 'lines',
+      x: x.map((at) => Number(at.toFixed(5))),
+      dates: 0,
+      xLabel: 'correlation',
+      yLabel: 'density',
+      suffix: '',
+      views: [{ name: 'density', lines }],
+    },
+  };
+}
+
+/** Steps of the golden ratio, which no mode's size lines up with. */
+function scatteredEntries(count: number): Int32Array {
+  if (count <= MOST_DENSITY_ENTRIES) return Int32Array.from(Array(count).keys());
+  return Int32Array.from(
+    new Set(
+      Array.from({ length: MOST_DENSITY_ENTRIES }, (_, i) => Math.floor(count * ((i * 0.6180339887) % 1))),
+    ),
+  ).sort();
+}
+
+function* statesOf(model: Model, series: TensorSeries, forecaster: Forecaster): Iterable<[number, State]> {
+  const order = model.columnsIn(series);
+  for (let t = 0, state = forecaster.start(); t < series.length; t++) {
+    yield [t, state];
+    state = forecaster.step(
+      state,
+      pickColumns(rowOf(series.values, t, model.names.length), order),
+      dateName(series.dates, t),
+    );
+  }
+}
+
+export function fitFigures(model: Model, series: TensorSeries): FigureRow[] {
+  const forecaster = new Forecaster(model.data.layout, model.data.parameters);
+  const positions = spaced(series.length, MOST_DATES);
+  const [drawn, averaged] = [new Set(positions), new Set(spaced(series.length, DENSITY_DATES))];
+  const typical = forecaster.dynamics.risk(forecaster.start(), 1).correlations;
+  const paths = typical.map((correlation, k) =>
+    correlation.length > 1 ? new ModePaths(forecaster.view.modes[k], correlation) : undefined,
+  );
+  const entries = scatteredEntries(model.names.length);
+  const pairMeans = new Float64Array((entries.length * (entries.length - 1)) / 2);
+  const periods = periodsPerYearOf(series.dates);
+  const volatility: number[] = [];
+
+  for (const [t, state] of statesOf(model, series, forecaster)) {
+    if (drawn.has(t)) {
+      const { correlations, modeVariances, covariance } = forecaster.dynamics.risk(state, 1);
+      paths.forEach((mode, k) => mode?.add(correlations[k]));
+      const total = sum(modeVariances.at(0) ?? covariance.diagonal());
+      volatility.push(
+        rounded((100 / wholeIn(series.unit)) * Math.sqrt(((periods ?? 1) * total) / model.names.length)),
+      );
+    }
+    if (!averaged.has(t)) continue;
+    belowDiagonal(toCorrelation(forecaster.forecast(state).covariance.block(entries))).forEach(
+      (value, pair) => (pairMeans[pair] += value / averaged.size),
+    );
+  }
+
+  const axis = timeAxis(series.dates, positions);
+  const total: Figure = {
+    title: 'Total volatility',
+    note: `The root of the mean variance of all entries, for ${periods ? 'a year' : 'one period'}.`,
+    chart: {
+      ...axis,
+      yLabel: 'volatility',
+      suffix: '%',
+      views: [{ name: 'total', lines: [{ label: 'volatility', values: volatility }] }],
+    },
+  };
+  const which = entries.length < model.names.length ? 'a sample of ' : 'all ';
+  const density =
+    pairMeans.length > 0
+      ? [
+          densityFigure(
+            pairMeans,
+            `The density of ${which}${counted(pairMeans.length, 'pair')}, each averaged over time.`,
+          ),
+        ]
+      : [];
+  return [
+    ...paths.flatMap((mode) => (mode ? [mode.figures(axis, dateName(series.dates, series.length - 1))] : [])),
+    [total, ...density],
+  ];
+}

@@ -1,0 +1,67 @@
+import * as v from 'valibot';
+import type { Backtest } from '../backtest/backtest';
+import { TdccError } from '../errors';
+import { Model } from '../model/model';
+import { checked, fields, parse, text } from '../options';
+import { TensorSeries } from '../series/tensor-series';
+import { backtestFigures } from './backtest-figures';
+import { backtestHeadline, backtestTables, backtestWarnings } from './backtest-tables';
+import { fitFigures } from './fit-figures';
+import { pageHtml, type Section } from './html';
+import { modelHeadline, modelTables } from './model-tables';
+
+/** A model with its series, a backtest, or both. */
+export interface ReportContent {
+  title?: string;
+  model?: Model;
+  /** The model is run over it, for the figures. */
+  series?: TensorSeries;
+  backtest?: Backtest;
+}
+
+const isBacktest = (value: unknown): boolean =>
+  ArrayBuffer.isView((value as Partial<Backtest> | null)?.results?.[0]?.weights);
+
+const content = fields({
+  title: v.optional(text),
+  model: v.optional(checked<Model>('a model from fit', (value) => value instanceof Model)),
+  series: v.optional(
+    checked<TensorSeries>(
+      'a series with some dates',
+      (value) => value instanceof TensorSeries && value.length > 0,
+    ),
+  ),
+  backtest: v.optional(checked<Backtest>('the result of backtest', isBacktest)),
+});
+
+/** One HTML page that needs no network. */
+export function renderReport(report: ReportContent): string {
+  const { title, model, series, backtest } = parse(content, report, 'the report');
+  if (model ? !series : !backtest)
+    throw new TdccError('INVALID_OPTION', 'A report needs { model, series }, or { backtest }, or all three.');
+  const sections: Section[] = [];
+  const warnings: string[] = [];
+  if (model && series) {
+    sections.push({
+      title: 'Model',
+      summary: [modelHeadline(model)],
+      tables: modelTables(model),
+      figures: fitFigures(model, series),
+    });
+    warnings.push(...[...model.warnings, ...series.warnings].map(({ message }) => message));
+  }
+  if (backtest) {
+    sections.push({
+      title: 'Backtest',
+      summary: backtestHeadline(backtest),
+      tables: backtestTables(backtest),
+      figures: backtestFigures(backtest),
+    });
+    warnings.push(...backtestWarnings(backtest));
+  }
+  return pageHtml(
+    title ?? (model ? 'Covariance model' : 'Portfolio backtest'),
+    [...new Set(warnings)],
+    sections,
+  );
+}

@@ -1,0 +1,59 @@
+// Brings a clone up to date: system packages, npm packages, the addon and the TypeScript. It needs only Node.
+const { existsSync, statSync } = require('node:fs');
+const { availableParallelism } = require('node:os');
+const { join } = require('node:path');
+const { ADVICE, probeToolchain } = require('./openblas');
+const { fail, has, root, run } = require('./run');
+
+function installSystemPackages() {
+  const toolchain = probeToolchain();
+  if (toolchain === 'no-compiler') fail(ADVICE[toolchain]);
+  const missing = [
+    toolchain === 'no-openblas' && { apt: 'libopenblas-dev', brew: 'openblas' },
+    !has('cmake') && { apt: 'cmake', brew: 'cmake' },
+    !has('make') && !has('ninja') && { apt: 'make', brew: 'make' },
+  ].filter(Boolean);
+  if (missing.length === 0) return;
+
+  const asRoot = process.getuid?.() === 0 ? [] : ['sudo'];
+  let commands;
+  if (has('apt-get') && (asRoot.length === 0 || has('sudo'))) {
+    const install = ['apt-get', 'install', '-y', '--no-install-recommends', ...missing.map(({ apt }) => apt)];
+    commands = [
+      [...asRoot, 'apt-get', 'update'],
+      [...asRoot, ...install],
+    ];
+  } else if (process.platform === 'darwin' && has('brew')) {
+    commands = [['brew', 'install', ...missing.map(({ brew }) => brew)]];
+  } else {
+    fail(
+      `Install these with your system's package manager, and run this again: ${missing.map(({ brew }) => brew).join(', ')} (with development files).`,
+    );
+  }
+  console.error(`Some system packages are missing. Installing them with: ${commands.at(-1).join(' ')}`);
+  for (const command of commands) run(command);
+}
+
+function installNpmPackages() {
+  const installed = join(root, 'node_modules', '.package-lock.json');
+  const current =
+    existsSync(join(root, 'node_modules', 'typescript')) &&
+    existsSync(installed) &&
+    statSync(installed).mtimeMs + 1000 >= statSync(join(root, 'package-lock.json')).mtimeMs;
+  if (current) return;
+  console.error('Installing npm packages.');
+  // No scripts: our own would build the addon a second time.
+  run(['npm', 'ci', '--ignore-scripts', '--include=dev']);
+}
+
+function build() {
+  const tool = (name) => join(root, 'node_modules', '.bin', name);
+  if (!existsSync(join(root, 'build', 'CMakeCache.txt')))
+    console.error('Building the addon, which takes about a minute.');
+  run([tool('cmake-js'), 'compile', '--parallel', String(availableParallelism())], { quiet: true });
+  run([tool('tsc'), '--build', '.', 'lib/report/browser'], { quiet: true });
+}
+
+installSystemPackages();
+installNpmPackages();
+build();
