@@ -1,6 +1,7 @@
 // What each column of a table is: its labels from the header rows, and the kind of its cells.
 import { quote, TdccError } from '../errors';
 import { isInteger, isMissing, isNumber } from './numbers';
+import { isUnits } from './row-kinds';
 import type { Rows } from './rows';
 import type { Table } from './tables';
 import { isField, isIndexName, isDateName } from './vocabulary';
@@ -50,6 +51,11 @@ function headerRows(heading: readonly string[][], width: number, dateColumn: num
   const usable = heading
     .filter((cells) => !/^#\s/.test(cells[0]) || cells.length === width)
     .filter((cells) => labelsOf(cells).length > 0);
+  const isAnnotation = (cells: readonly string[], above: readonly string[]): boolean =>
+    above.length === cells.length &&
+    (isUnits(labelsOf(cells)) || 2 * labelsOf(cells).length < labelsOf(above).length);
+  while (usable.length > 1 && isAnnotation(usable[usable.length - 1], usable[usable.length - 2]))
+    usable.pop();
   const last = usable.pop();
   if (last === undefined || (width > 2 && usedWidth(last) === 1)) return [];
 
@@ -102,7 +108,7 @@ function kindOf(cells: readonly string[]): Column['kind'] {
 }
 
 function isRowIndex({ cell, name, kind, labels }: Column, sample: readonly string[][]): boolean {
-  if (kind !== 'integer' || cell > 1) return false;
+  if (kind !== 'integer' || (cell > 1 && name !== '')) return false;
   const firstRows = sample.slice(0, 3).map((cells) => Number(cells[cell]));
   const counting = firstRows.length === 3 && firstRows.every((number, r) => number === firstRows[0] + r);
   const distinct = new Set(sample.map((cells) => cells[cell])).size === sample.length;
@@ -131,7 +137,13 @@ export function describeColumns(rows: Rows, table: Table, dateColumn: number | u
     sample.some((cells) => usedWidth(cells) > lastRow.length)
   )
     header = header.map((cells) => ['', ...cells]);
-  const width = header.length > 0 ? Math.max(...header.map(usedWidth)) : Math.max(...sample.map(usedWidth));
+  const width = Math.max(
+    ...(header.length > 0 ? header : sample).map(usedWidth),
+    (dateColumn ?? 0) + 1,
+    sample.every((cells) => isInteger(cells.at(-1) ?? '') && cells.length === lastRow.length)
+      ? lastRow.length
+      : 0,
+  );
 
   const columns = Array.from({ length: width }, (_, cell): Column => {
     const labels = header.map((cells) => unescapeLabel(cells[cell] ?? ''));

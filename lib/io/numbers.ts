@@ -42,7 +42,9 @@ export function parseNumber(text: string, decimal: Decimal): number {
 }
 
 export function isNumber(text: string): boolean {
-  return /\d/.test(text) && !(Number.isNaN(parseNumber(text, '.')) && Number.isNaN(parseNumber(text, ',')));
+  return (
+    /\p{Nd}/u.test(text) && !(Number.isNaN(parseNumber(text, '.')) && Number.isNaN(parseNumber(text, ',')))
+  );
 }
 
 export function isInteger(text: string): boolean {

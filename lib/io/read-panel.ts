@@ -9,7 +9,8 @@ import type { Panel } from './panel';
 import type { ReadOptions } from './read-options';
 import type { Rows } from './rows';
 import { openSheet } from './sheet';
-import { checkStrays, chooseTable, findDateColumn, findTables, type Table, titleOf } from './tables';
+import { checkStrays, chooseTable, findTables, type Table, titleOf, untitledTableWarnings } from './tables';
+import { findDateColumn } from './row-kinds';
 import { readWide } from './wide';
 
 /** Distinct dates, oldest first. */
@@ -56,7 +57,11 @@ export function readPanel(bytes: Buffer, fallbackName: string, options: ReadOpti
   const { decimal, column, ...panel } = long ? readLong(body, calendar) : readWide(body);
   return {
     ...panel,
-    warnings: [...skipped, ...panel.warnings],
+    warnings: [
+      ...(options.table === undefined ? untitledTableWarnings(rows, tables) : []),
+      ...skipped,
+      ...panel.warnings,
+    ],
     source: {
       format,
       encoding,

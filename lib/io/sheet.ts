@@ -16,22 +16,23 @@ export interface Sheet {
 // In order of preference, for a tie.
 const DELIMITERS = ['\t', ';', ',', '|', ' '];
 const SAMPLE_ROWS = 120;
-/** Enough of a row to tell what kind it is. */
-export const LEADING_CELLS = 12;
+const SAMPLE_CELLS = 12;
 
 /** The leading cells of the first rows that have any text. */
-export function sampleRows(rows: Rows): string[][] {
-  const sample: string[][] = [];
-  for (rows.seek(0); sample.length < SAMPLE_ROWS && rows.advance(LEADING_CELLS);) {
-    const cells = rows.cells(LEADING_CELLS);
-    if (cells.some((cell) => cell !== '')) sample.push(cells);
+export function sampleRows(rows: Rows, cellCount: number): { position: number; cells: string[] }[] {
+  const sample = [];
+  for (rows.seek(0); sample.length < SAMPLE_ROWS && rows.advance(cellCount);) {
+    const cells = rows.cells(cellCount);
+    if (cells.some((cell) => cell !== '')) sample.push({ position: rows.position, cells });
   }
   return sample;
 }
 
 /** The delimiter that makes the largest share of the text into numbers and dates, or else the most cells. */
 function delimiterOf(text: Buffer): string {
-  const whole = sampleRows(new Rows(text, '\t'));
+  const splitBy = (delimiter: string): string[][] =>
+    sampleRows(new Rows(text, delimiter), SAMPLE_CELLS).map(({ cells }) => cells);
+  const whole = splitBy('\t');
   // One column of numbers with decimal commas, under a header with no comma.
   const oneColumn = whole.every(
     (cells, r) =>
@@ -40,7 +41,7 @@ function delimiterOf(text: Buffer): string {
   if (oneColumn && whole.some(([cell]) => cell.includes(','))) return '\t';
 
   const scores = DELIMITERS.map((delimiter) => {
-    const sample = sampleRows(new Rows(text, delimiter));
+    const sample = splitBy(delimiter);
     const readable = sample.flat().filter((cell) => isNumber(cell) || writtenDate(cell) !== null).length;
     const widths = sample.map((cells) => cells.length);
     const split = widths.filter((width) => width > 1 && width === widths[widths.length >> 1]).length;

@@ -1,146 +1,161 @@
 // Finds the tables in a sheet: runs of data rows, among titles, headers, notes and empty rows.
-import { listOf, quote, TdccError, type Warning } from '../errors';
-import { countedDate, writtenDate } from './date-forms';
+import { counted, listOf, quote, TdccError, type Warning } from '../errors';
 import { unreadable } from './load';
-import { isInteger, isMissing, isNumber } from './numbers';
+import { isMissing, isNumber } from './numbers';
+import {
+  type DateColumn,
+  filled,
+  hasFractions,
+  isComment,
+  isDate,
+  isUndatedData,
+  isUnits,
+} from './row-kinds';
 import type { Rows } from './rows';
-import { LEADING_CELLS, sampleRows } from './sheet';
-import { isDateName, isTickerName } from './vocabulary';
+import { isDateName } from './vocabulary';
+
+interface TextRow {
+  position: number;
+  cells: string[];
+}
 
 export interface Table {
   /** The rows of text just above the data: titles, and then the header. */
   heading: string[][];
   /** Where each data row starts. */
   positions: number[];
-  /** In a dated file: each data row's date, as an index into `dateTexts`. */
+  /** In a dated file: each data row's date, as its number in `dateTexts`. */
   dateIndices: number[];
   dateTexts: Map<string, number>;
   /** Rows among or after the data that are not data. */
-  strays: { position: number; cells: string[]; after: number }[];
+  strays: TextRow[];
 }
 
 const MOST_HEADING_ROWS = 12;
+// Enough of a row to tell what kind it is.
+const LEADING_CELLS = 12;
 const SUMMARY_ROW =
-  /^(grand )?(totals?|sum|mean|average|avg|median|std|stdev|min|max|count|summe|gesamt|合计|总计)\b/i;
+  /^((grand )?(totals?|sum|mean|average|avg|median|std|stdev|min|max|count|summe|gesamt)\b|合计|总计)/i;
 
-const filled = (cells: readonly string[]): string[] => cells.filter((cell) => cell !== '');
-const isComment = ([first]: readonly string[]): boolean =>
-  /^(#|\/\/)/.test(first) && !isMissing(first) && first.length > 1;
-const hasFractions = (cells: readonly string[]): boolean =>
-  cells.some((cell) => isNumber(cell) && !isInteger(cell));
+/** A date or a number among the titles, which only looks like the start of a table. */
+const isFalseStart = ({ heading, positions }: Table): boolean =>
+  positions.length <= 2 && heading.every((cells) => filled(cells).length < 2);
 
-/** The column of dates, if any. `named` if a header says so, which lets day numbers count as dates. */
-export function findDateColumn(rows: Rows): { column: number; named: boolean } | null {
-  const sample = sampleRows(rows);
-  const body = sample.filter(
-    (cells) => filled(cells).length > 1 && cells.some((cell) => isNumber(cell) || writtenDate(cell) !== null),
-  );
-  const candidates = Array.from({ length: LEADING_CELLS }, (_, column) => {
-    const named = sample.some((cells) => isDateName(cells[column] ?? ''));
-    const texts = body
-      .map((cells) => cells[column] ?? '')
-      .filter((text) => (writtenDate(text) ?? (named ? countedDate(text) : null)) !== null);
-    // Bare numbers could be prices or codes, unless they are named as dates or run one way.
-    const ordered = [1, -1].some(
-      (sign) =>
-        texts.filter((text, r) => r > 0 && !(sign * (Number(text) - Number(texts[r - 1])) >= 0)).length <=
-        texts.length / 8,
-    );
-    const code = sample.some((cells) => isTickerName(cells[column] ?? ''));
-    const believable =
-      named ||
-      !texts.every(isNumber) ||
-      (!code &&
-        (ordered || texts.every((text) => text.length === 8)) &&
-        (column === 0 || texts[0]?.length > 4));
-    return { column, named, likely: believable && texts.length > 0 && texts.length >= 0.5 * body.length };
-  }).filter(({ likely }) => likely);
-  return candidates.find(({ named }) => named) ?? candidates.at(0) ?? null;
-}
+class TableFinder {
+  readonly tables: Table[] = [];
+  private gap: TextRow[] = [];
 
-function isUndatedData(cells: readonly string[]): boolean {
-  const values = filled(cells);
-  return (
-    !isComment(cells) &&
-    2 * values.filter((cell) => isNumber(cell) || isMissing(cell)).length >=
-      values.length + Number(!values.some(isNumber))
-  );
-}
-
-/** Whether the last rows of text begin another table, and do not merely interrupt this one. */
-function startsTable(heading: readonly string[][], table: Table): boolean {
-  const header =
-    heading.findLast((cells) => filled(cells).length > 1) ??
-    heading.findLast(
-      (cells) => cells.length === 1 && table.heading.at(-1)?.length === 1 && heading.length > 1,
-    );
-  if (
-    table.heading.length === 0 &&
-    table.positions.length <= 2 &&
-    heading.length > 0 &&
-    !hasFractions(heading.flat())
-  )
-    return true;
-  if (header === undefined || isComment(header) || hasFractions(header)) return false;
-  // The same header again, with no title, is where two exports were joined.
-  return !heading.every((cells) => table.heading.some((known) => known.join() === cells.join()));
-}
-
-export function findTables(rows: Rows, dates: { column: number; named: boolean } | null): Table[] {
-  const tables: Table[] = [];
-  let between: Table['strays'] = [];
-  const closeGap = (table: Table | undefined): void => {
-    for (const stray of between)
-      if (!isComment(stray.cells) && !table?.heading.some((known) => known.join() === stray.cells.join()))
-        table?.strays.push(stray);
-    between = [];
-  };
-
-  for (rows.seek(0); rows.advance(dates ? dates.column + 2 : LEADING_CELLS);) {
-    let table = tables.at(-1);
-    const date = dates ? rows.text(dates.column) : '';
-    const isData = dates
-      ? (table?.dateTexts.has(date) === true ||
-          (writtenDate(date) ?? (dates.named ? countedDate(date) : null)) !== null) &&
-        (rows.count > 1 || table !== undefined)
-      : (!Number.isNaN(rows.plainNumber(Math.min(rows.count, 2) - 1, 0x2e)) &&
-          table !== undefined &&
-          between.length === 0) ||
-        isUndatedData(rows.cells(LEADING_CELLS));
-    if (!isData) {
-      const cells = rows.moveTo(rows.position).cells();
-      if (filled(cells).length > 0)
-        between.push({ position: rows.position, cells, after: table?.positions.length ?? 0 });
-      continue;
+  constructor(
+    private readonly rows: Rows,
+    private readonly dates: DateColumn | null,
+  ) {
+    for (rows.seek(0); rows.advance(dates ? dates.column + 2 : LEADING_CELLS);) {
+      const date = dates ? rows.text(dates.column) : '';
+      if (this.isData(date)) this.addData(date);
+      else this.addText();
     }
-
-    if (table === undefined || between.length > 0) {
-      const heading = between.slice(-MOST_HEADING_ROWS).map(({ cells }) => cells);
-      if (table === undefined || startsTable(heading, table)) {
-        between = between.filter(({ cells }) => hasFractions(cells));
-        closeGap(table);
-        // A date or a number among the titles is not a table.
-        if (table?.heading.length === 0 && table.positions.length <= 2) tables.pop();
-        tables.push((table = { heading, positions: [], dateIndices: [], dateTexts: new Map(), strays: [] }));
-      }
-      closeGap(table);
-    }
-    table.positions.push(rows.position);
-    if (dates) {
-      if (!table.dateTexts.has(date)) table.dateTexts.set(date, table.dateTexts.size);
-      table.dateIndices.push(table.dateTexts.get(date) ?? 0);
-    }
+    this.closeGap();
   }
-  closeGap(tables.at(-1));
-  return tables;
+
+  private isData(date: string): boolean {
+    const { rows, dates } = this;
+    const table = this.tables.at(-1);
+    if (dates)
+      return (
+        (table !== undefined || rows.count > 1) &&
+        (table?.dateTexts.has(date) === true || isDate(date, dates.named))
+      );
+    if (table && this.gap.length === 0 && !Number.isNaN(rows.plainNumber(0, '.'.charCodeAt(0)))) return true;
+    const cells = rows.cells(LEADING_CELLS);
+    // pandas writes "" for a missing value in a table of one column.
+    if (filled(cells).length === 0)
+      return table !== undefined && rows.count === 1 && rows.bytes[rows.position] === '"'.charCodeAt(0);
+    return isUndatedData(cells) && (table !== undefined || !isUnits(filled(cells)));
+  }
+
+  private addText(): void {
+    const { position } = this.rows;
+    const cells = this.rows.moveTo(position).cells();
+    // With one column and no dates, an empty line may be a missing value, so it is kept to be reported.
+    const maybeMissing = this.dates === null && this.tables.at(-1)?.heading.at(-1)?.length === 1;
+    if (filled(cells).length > 0 || maybeMissing) this.gap.push({ position, cells });
+  }
+
+  private addData(date: string): void {
+    const { position } = this.rows;
+    let table = this.tables.at(-1);
+    if (table === undefined || (this.gap.length > 0 && this.gapStartsTable(table))) table = this.startTable();
+    this.closeGap();
+    table.positions.push(position);
+    if (this.dates)
+      table.dateIndices.push(
+        table.dateTexts.get(date) ?? table.dateTexts.set(date, table.dateTexts.size).size - 1,
+      );
+  }
+
+  /** A row of values whose date is wrong, and not a header. */
+  private isSpoiled({ cells }: TextRow): boolean {
+    const date = cells[this.dates?.column ?? 0] ?? '';
+    const values = filled(cells).length - 1;
+    return (
+      hasFractions(cells) && !isDateName(date) && values > 0 && 2 * cells.filter(isNumber).length >= values
+    );
+  }
+
+  /** Whether the gap holds another table's header, and does not merely interrupt this table. */
+  private gapStartsTable(table: Table): boolean {
+    const texts = this.gap.filter(({ cells }) => filled(cells).length > 0 && !isComment(cells));
+    if (texts.some((row) => this.isSpoiled(row))) return false;
+    const width = this.rows.moveTo(this.rows.position).count;
+    const hasHeader = texts.some(
+      ({ cells }) =>
+        2 * cells.filter((cell) => !isNumber(cell) && !isMissing(cell)).length >= width &&
+        cells.length >= width - 1,
+    );
+    if (isFalseStart(table) && width > 1) return texts.some(({ cells }) => filled(cells).length > 1);
+    // The same heading again is where two exports were joined.
+    return hasHeader && width > 1 && !texts.every((row) => repeatsHeading(row, table));
+  }
+
+  private startTable(): Table {
+    const last = this.tables.at(-1);
+    if (last && isFalseStart(last)) this.tables.pop();
+    // Numbers far above the header are the titles' own. Just above the data, they are a row of it.
+    const above = this.gap.at(-1);
+    const strays = above && this.isSpoiled(above) ? this.gap.splice(-1) : [];
+    const heading = this.gap
+      .splice(0)
+      .map(({ cells }) => cells)
+      .filter((cells) => filled(cells).length > 0)
+      .slice(-MOST_HEADING_ROWS);
+    const table = { heading, positions: [], dateIndices: [], dateTexts: new Map<string, number>(), strays };
+    this.tables.push(table);
+    return table;
+  }
+
+  private closeGap(): void {
+    if (this.gap.length === 0) return;
+    const table = this.tables.at(-1);
+    for (const row of this.gap.splice(0))
+      if (table && !isComment(row.cells) && !repeatsHeading(row, table)) table.strays.push(row);
+  }
+}
+
+function repeatsHeading({ cells }: TextRow, { heading }: Table): boolean {
+  return heading.some(
+    (known) => known.length === cells.length && known.every((cell, c) => cell === cells[c]),
+  );
+}
+
+export function findTables(rows: Rows, dates: DateColumn | null): Table[] {
+  return new TableFinder(rows, dates).tables;
 }
 
 export function titleOf({ heading }: Table): string {
-  const titles = heading.filter(
-    (cells, r) =>
-      filled(cells).length === 1 && heading.slice(r + 1).some((below) => filled(below).length > 1),
-  );
-  return filled(titles.at(-1) ?? []).join('');
+  const header = heading.findLastIndex((cells) => filled(cells).length > 1);
+  return filled(
+    heading.slice(0, Math.max(0, header)).findLast((cells) => filled(cells).length === 1) ?? [],
+  ).join('');
 }
 
 export function chooseTable(tables: readonly Table[], wanted: number | string | undefined): number {
@@ -164,26 +179,31 @@ export function chooseTable(tables: readonly Table[], wanted: number | string | 
   );
 }
 
+/** A second header with no title above it may only be a stray row, so taking the first table is worth a word. */
+export function untitledTableWarnings(rows: Rows, tables: readonly Table[]): Warning[] {
+  if (tables.length < 2 || titleOf(tables[1]) !== '') return [];
+  const message = `Only the first of ${tables.length} tables was read: a new header stands above line ${rows.line(tables[1].positions[0])}. Choose one with table (--table), or remove that row.`;
+  return [{ code: 'SEVERAL_TABLES', message }];
+}
+
 /** A stray row with numbers is an error, unless it is a total. Other rows within the data are reported. */
 export function checkStrays(
   rows: Rows,
   { strays, positions }: Table,
   dateColumn: number | undefined,
 ): Warning[] {
-  const skipped = strays.filter(({ position, cells, after }) => {
-    const numeric =
-      filled(cells).length > 1 &&
-      2 * cells.filter(isNumber).length >= filled(cells).length - 1 &&
-      cells.some(isNumber);
-    const summary = after === positions.length && SUMMARY_ROW.test(filled(cells)[0]);
-    // With no dates to go by, a row left out would shift every later one.
-    const shifts = dateColumn === undefined && after < positions.length;
-    if ((!numeric && !shifts && !hasFractions(cells.length > 1 ? cells : [])) || summary)
-      return numeric || after < positions.length;
+  const skipped = strays.filter(({ position, cells }) => {
+    const words = filled(cells);
+    const inside = position < positions[positions.length - 1];
+    const numeric = words.length > 1 && 2 * words.filter(isNumber).length >= words.length - 1;
+    // With no dates to go by, a row of words left out would shift every later one.
+    const shifts = dateColumn === undefined && inside && words.length > 0;
+    if (!inside && SUMMARY_ROW.test(words[0] ?? '')) return numeric;
+    if (!numeric && !shifts) return inside;
     const line = rows.line(position);
     if (dateColumn === undefined)
       throw unreadable(
-        `Line ${line}: ${quote(cells.find((cell) => !isNumber(cell) && !isMissing(cell)) ?? '')} is not a number. Correct it, or remove the row.`,
+        `Line ${line}: ${quote(words.find((cell) => !isNumber(cell) && !isMissing(cell)) ?? '')} is not a number. Correct it, or remove the row.`,
       );
     throw new TdccError(
       'INVALID_DATE',
@@ -195,7 +215,7 @@ export function checkStrays(
   return [
     {
       code: 'ROWS_SKIPPED',
-      message: `${skipped.length === 1 ? 'A row that is' : `${skipped.length} rows that are`} not data left out, from line ${rows.line(position)}: ${quote(filled(cells)[0])}.`,
+      message: `Left out ${counted(skipped.length, 'row')} with no data, from line ${rows.line(position)}: ${quote(filled(cells).at(0) ?? '')}.`,
     },
   ];
 }

@@ -47,7 +47,7 @@ function splitInto(names: readonly string[], separators: readonly string[]): (re
     // A part that never changes is only a prefix, unless it is our own label for a mode of size one.
     const modes = parts[0]
       .map((_, k) => restoreCorners(parts.map((own) => own[k])))
-      .filter((labels) => new Set(labels).size > 1 || /^[a-h]1$/.test(labels[0]));
+      .filter((labels) => new Set(labels).size > 1 || /^[a-h]1$/i.test(labels[0]));
     const combinations = new Set(names.map((_, i) => modes.map((labels) => labels[i]).join('\n')));
     if (
       combinations.size !== names.length ||

@@ -24,6 +24,13 @@ function utf16Of(bytes: Buffer): string | undefined {
 function legacyEncodingOf(bytes: Buffer): string {
   const first = Math.max(0, bytes.findIndex((byte) => byte > 127) - 1);
   const sample = bytes.toString('latin1', first, first + SAMPLE_BYTES);
+  // UTF-8 with a few bad bytes is damaged, and in no other encoding.
+  const beyondAscii =
+    Buffer.from(sample, 'latin1')
+      .toString()
+      .match(/\P{ASCII}/gu) ?? [];
+  if (4 * beyondAscii.filter((character) => character === '\ufffd').length < beyondAscii.length)
+    return 'utf-8';
   let chinese = 0;
   for (const { 0: run, index } of sample.matchAll(/[\x80-\xff]+/g)) {
     const inWord = /[a-z]/.test(sample.charAt(index - 1) + sample.charAt(index + run.length));

@@ -6,7 +6,7 @@ import { type Body, type BodyPanel, decimalIn, findName } from './body';
 import { type Column, enterRow } from './columns';
 import { unreadable } from './load';
 import { NumberReader } from './numbers';
-import { areFields, bestField, fieldHoldsPrices, isDateName, isField } from './vocabulary';
+import { areFields, bestField, fieldHoldsPrices, isDateName, isField, isTickerName } from './vocabulary';
 
 /** "AAPL.Close" or "Close_AAPL" as two labels, if every column is of that form. */
 function splitOffFields(columns: readonly Column[]): readonly Column[] {
@@ -83,12 +83,15 @@ function namesOf(columns: readonly Column[], fallback: string): string[] {
 
 function textWarnings({ columns, calendar, rows, positions }: Body): Warning[] {
   const texts = columns.filter(({ kind }) => kind === 'text');
-  // In a table with no dates, text is most likely dates in a form that we do not know.
-  const suspect = calendar
-    ? undefined
-    : (columns.find(({ name, kind }) => isDateName(name) && kind !== 'empty') ?? texts.at(0));
+  const exampleOf = ({ cell }: Column): string => rows.moveTo(positions[0]).text(cell);
+  // With no dates found, text that leads the row or has digits is likely to be dates in a form that we do not know.
+  const isSuspect = (column: Column): boolean =>
+    (isDateName(column.name) && column.kind !== 'empty') ||
+    (column.kind === 'text' &&
+      (column.cell === 0 || isTickerName(column.name) || /\d/.test(exampleOf(column))));
+  const suspect = calendar ? undefined : columns.find(isSuspect);
   if (suspect) {
-    const example = rows.moveTo(positions[0]).text(suspect.cell);
+    const example = exampleOf(suspect);
     throw new TdccError(
       'INVALID_DATE',
       `Column ${suspect.cell + 1} has cells such as ${quote(example)}, which are neither dates nor returns. Write dates as YYYY-MM-DD, or remove the column. (A table of stocks' characteristics goes to tdcc styles --characteristics.)`,

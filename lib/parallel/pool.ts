@@ -57,7 +57,7 @@ export async function runOnPool<Result>(
         try {
           onProgress?.(progress);
         } catch (error) {
-          reject(error);
+          reject(error instanceof Error ? error : new Error(messageOf(error)));
         }
       });
       thePool()

@@ -35,20 +35,51 @@ function stretch(positions: readonly number[], i: number): [start: number, end: 
 function growthFigures(backtest: Backtest): FigureRow[] {
   const positions = datesFor(backtest, FIGURE_BUDGET, backtest.results.length);
   const axis = timeAxis(backtest.dates, positions, backtest.window);
-  const paths = backtest.results.map((result) => ({ label: resultName(result, backtest), ...growthOf(result.returns, backtest.unit) }));
+  const paths = backtest.results.map((result) => ({
+    label: resultName(result, backtest),
+    ...growthOf(result.returns, backtest.unit),
+  }));
   const viewsOf = (valueAt: (path: (typeof paths)[number], i: number) => number): LineChart['views'] => [
-    { name: 'all', lines: paths.map((path) => ({ label: path.label, values: positions.map((_, i) => valueAt(path, i)) })) },
+    {
+      name: 'all',
+      lines: paths.map((path) => ({ label: path.label, values: positions.map((_, i) => valueAt(path, i)) })),
+    },
   ];
   const compounded = `Compounded, ${backtest.costBps > 0 ? 'after' : 'with no'} costs`;
-  const logarithmic = paths.some(({ wealth }) => wealth.some((value) => value > LARGEST_LINEAR_GROWTH)) && paths.every(({ wealth }) => !wealth.includes(0));
+  const logarithmic =
+    paths.some(({ wealth }) => wealth.some((value) => value > LARGEST_LINEAR_GROWTH)) &&
+    paths.every(({ wealth }) => !wealth.includes(0));
   const growth = logarithmic
-    ? { yLabel: 'value of 1 invested', suffix: '', logarithmic, views: viewsOf(({ wealth }, i) => rounded(wealth[positions[i]])) }
-    : { yLabel: 'cumulative return', suffix: '%', views: viewsOf(({ wealth }, i) => asPercent(wealth[positions[i]] - 1)) };
+    ? {
+        yLabel: 'value of 1 invested',
+        suffix: '',
+        logarithmic,
+        views: viewsOf(({ wealth }, i) => rounded(wealth[positions[i]])),
+      }
+    : {
+        yLabel: 'cumulative return',
+        suffix: '%',
+        views: viewsOf(({ wealth }, i) => asPercent(wealth[positions[i]] - 1)),
+      };
   // The worst of each stretch, so that thinning hides no trough.
-  const falls = viewsOf(({ drawdown }, i) => asPercent(-drawdown.subarray(...stretch(positions, i)).reduce((a, b) => Math.max(a, b))));
+  const falls = viewsOf(({ drawdown }, i) =>
+    asPercent(-drawdown.subarray(...stretch(positions, i)).reduce((a, b) => Math.max(a, b))),
+  );
   return [
-    [{ title: 'Cumulative return', note: `${compounded}${logarithmic ? ', on a logarithmic scale' : ''}.`, chart: { ...axis, ...growth } }],
-    [{ title: 'Drawdown', note: 'The fall from the highest value so far.', chart: { ...axis, yLabel: 'drawdown', suffix: '%', views: falls } }],
+    [
+      {
+        title: 'Cumulative return',
+        note: `${compounded}${logarithmic ? ', on a logarithmic scale' : ''}.`,
+        chart: { ...axis, ...growth },
+      },
+    ],
+    [
+      {
+        title: 'Drawdown',
+        note: 'The fall from the highest value so far.',
+        chart: { ...axis, yLabel: 'drawdown', suffix: '%', views: falls },
+      },
+    ],
   ];
 }
 
@@ -94,12 +125,10 @@ function weightFigures(backtest: Backtest): FigureRow[] {
   const lineCount = results.length * sum(shape.map((size) => 1 + Math.min(size, MOST_LABELS)));
   const positions = datesFor(backtest, Math.min(WEIGHTS_BUDGET, MOST_WEIGHT_POINTS * lineCount), lineCount);
   const span = Math.round(results[0].returns.length / positions.length);
-  const meanWeights = ({ weights }: MethodResult, i: number): Float64Array => columnMeans(weights.subarray(...stretch(positions, i).map((t) => t * names.length)), names.length);
+  const meanWeights = ({ weights }: MethodResult, i: number): Float64Array =>
+    columnMeans(weights.subarray(...stretch(positions, i).map((t) => t * names.length)), names.length);
   const sums = new Map(
-    results.map((result) => [
-      result,
-      positions.map((_, i) => sumByMode(meanWeights(result, i), shape)),
-    ]),
+    results.map((result) => [result, positions.map((_, i) => sumByMode(meanWeights(result, i), shape))]),
   );
   const linesOf = (result: MethodResult, k: number): Line[] => {
     const all = modes[k].labels.map((label, i) => ({
@@ -117,7 +146,13 @@ function weightFigures(backtest: Backtest): FigureRow[] {
   };
   return modes.flatMap(({ name }, k): FigureRow[] => {
     if (shape[k] === 1) return [];
-    const note = [shape[k] > MOST_LABELS && `The ${MOST_LABELS} largest of ${shape[k]}.`, shape.length > 1 && 'Summed over the other modes.', span > 1 && `Each point is the mean of about ${span} dates.`].filter(Boolean).join(' ');
+    const note = [
+      shape[k] > MOST_LABELS && `The ${MOST_LABELS} largest of ${shape[k]}.`,
+      shape.length > 1 && 'Summed over the other modes.',
+      span > 1 && `Each point is the mean of about ${span} dates.`,
+    ]
+      .filter(Boolean)
+      .join(' ');
     const views = results.map((result) => ({
       name: resultName(result, backtest),
       lines: linesOf(result, k),

@@ -60,8 +60,7 @@ export function runReplication({
     checkAbort();
     // The middle date of each stretch, so that the start-up from Q_1 = C does not count for more than it is.
     const due = t % lossEvery === Math.floor(Math.min(lossEvery, length) / 2);
-    const loss =
-      due && covariance instanceof CovarianceForm ? lossAgainst(covariance) : undefined;
+    const loss = due && covariance instanceof CovarianceForm ? lossAgainst(covariance) : undefined;
     for (const run of runs) {
       if (run.failure !== undefined) continue;
       if (loss) run.losses.push(loss(run.forecaster.forecast(run.state).covariance));

@@ -20,13 +20,18 @@ const COLOURS = [
 ];
 const [INK, MUTED, GRID] = ['#1c2530', '#5b6673', '#e8ebef'];
 // uPlot's number for a logarithmic scale. Its enum exists only in its types.
-const LOGARITHMIC: number = 3;
+// eslint-disable-next-line @typescript-eslint/no-unsafe-enum-assignment
+const LOGARITHMIC: UPlot.Scale.Distr = 3;
 const FONT = '12px system-ui, sans-serif';
 
 type Draw = (width: number) => void;
 
 /** With the pointer elsewhere, the legend shows a line's last value. */
-function seriesOf({ label, style, values }: Line, colour: string, { suffix, dates }: LineChart): UPlot.Series {
+function seriesOf(
+  { label, style, values }: Line,
+  colour: string,
+  { suffix, dates }: LineChart,
+): UPlot.Series {
   return {
     label,
     stroke: style === 'bold' || style === 'dashed' ? INK : colour,
@@ -76,19 +81,22 @@ function plotOptions(chart: LineChart, lines: Line[], width: number): UPlot.Opti
         label: chart.yLabel,
         size: 56,
         values: (_, ticks) =>
-          ticks.map((tick: number | null) => (tick === null ? '' : `${tick.toLocaleString('en', { maximumFractionDigits: 4 })}${chart.suffix}`)),
+          ticks.map((tick: number | null) =>
+            tick === null ? '' : `${tick.toLocaleString('en', { maximumFractionDigits: 4 })}${chart.suffix}`,
+          ),
       },
     ],
     series: [
       {
         label: chart.xLabel,
         value: (_, x: number | null) =>
-          x === null ? '' : chart.dates > 0 ? isoText(x, chart.dates) : String(x),
+          chart.dates > 0 ? isoText(x ?? chart.x[chart.x.length - 1], chart.dates) : (x ?? ''),
       },
       ...lines.map((line) =>
         seriesOf(
           line,
-          line.style === 'bold' || line.style === 'dashed' ? INK : COLOURS[colour++ % COLOURS.length], chart,
+          line.style === 'bold' || line.style === 'dashed' ? INK : COLOURS[colour++ % COLOURS.length],
+          chart,
         ),
       ),
     ],
