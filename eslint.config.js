@@ -19,7 +19,7 @@ const LAYERS = [
 ];
 
 module.exports = defineConfig(
-  { ignores: ['build/', 'build-sanitized/', 'dist/', 'coverage/'] },
+  { ignores: ['build/', 'dist/', 'coverage/'] },
   js.configs.recommended,
   { files: ['**/*.js'], languageOptions: { sourceType: 'commonjs', globals: globals.node } },
   { files: ['**/*.mjs'], languageOptions: { globals: globals.node } },

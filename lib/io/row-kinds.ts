@@ -33,10 +33,10 @@ export function isDate(text: string, named: boolean): boolean {
   return writtenDate(text) !== null || (named && countedDate(text) !== null);
 }
 
-/** Bare numbers could be prices or codes. As dates they run one way, or have all eight digits. */
-function believable(numbers: readonly string[], column: number): boolean {
+/** Bare numbers could be prices or codes. As dates they run one way within a table, or have all eight digits. */
+function believable(numbers: readonly string[], cells: readonly string[], column: number): boolean {
   const backSteps = (sign: number): number =>
-    numbers.filter((text, r) => r > 0 && sign * (Number(text) - Number(numbers[r - 1])) < 0).length;
+    cells.filter((text, r) => sign * (Number.parseInt(text) - Number.parseInt(cells[r - 1])) < 0).length;
   const ordered = Math.min(backSteps(1), backSteps(-1)) <= numbers.length / 8;
   return (
     (ordered || numbers.every((text) => text.length === 'YYYYMMDD'.length)) &&
@@ -63,7 +63,7 @@ export function findDateColumn(rows: Rows): DateColumn | null {
     const dates = cells.filter((text, r) => isBody[r] && isDate(text, named));
     if (dates.length === 0 || 2 * dates.length < isBody.filter(Boolean).length) continue;
     if (named) return { column, named };
-    if (!dates.every(isNumber) || (!cells.some(isTickerName) && believable(dates, column)))
+    if (!dates.every(isNumber) || (!cells.some(isTickerName) && believable(dates, cells, column)))
       unnamed ??= { column, named };
   }
   return unnamed;

@@ -77,7 +77,8 @@ class TableFinder {
     const { position } = this.rows;
     const cells = this.rows.moveTo(position).cells();
     // With one column and no dates, an empty line may be a missing value, so it is kept to be reported.
-    const maybeMissing = this.dates === null && this.tables.at(-1)?.heading.at(-1)?.length === 1;
+    const header = this.tables.at(-1)?.heading.at(-1) ?? this.gap.at(-1)?.cells;
+    const maybeMissing = this.dates === null && header?.length === 1;
     if (filled(cells).length > 0 || maybeMissing) this.gap.push({ position, cells });
   }
 
@@ -122,7 +123,8 @@ class TableFinder {
     if (last && isFalseStart(last)) this.tables.pop();
     // Numbers far above the header are the titles' own. Just above the data, they are a row of it.
     const above = this.gap.at(-1);
-    const strays = above && this.isSpoiled(above) ? this.gap.splice(-1) : [];
+    const isGap = above?.cells.join('') === '' && this.rows.moveTo(this.rows.position).count === 1;
+    const strays = above && (isGap || this.isSpoiled(above)) ? this.gap.splice(-1) : [];
     const heading = this.gap
       .splice(0)
       .map(({ cells }) => cells)

@@ -1,0 +1,82 @@
+const { readFileSync, readdirSync } = require('node:fs');
+const { fitSync, loadModel } = require('../..');
+const { scratch } = require('../support/files');
+const { range } = require('../support/numbers');
+const { MAIN, node, tdcc, tdccJson } = require('../support/processes');
+const { rowAt, simulated } = require('../support/series');
+
+const { folder, path, write } = scratch();
+const series = simulated([2, 2], 230);
+const expected = range(20).reduce(
+  (model, i) => model.update(rowAt(series, 210 + i), { date: series.dates[210 + i] }),
+  fitSync(series.slice(0, 210)),
+);
+
+function csv(from, to, { order = range(4), valuesAt = (t) => rowAt(series, t) } = {}) {
+  const line = (first, cells) => [first, ...order.map((i) => cells[i])].join();
+  return write(
+    [
+      line('date', series.names),
+      ...range(to)
+        .slice(from)
+        .map((t) => line(series.dates[t], valuesAt(t))),
+    ].join('\n'),
+  );
+}
+
+function fitted() {
+  const target = path();
+  tdcc(['fit', csv(0, 210), '--out', target]);
+  return target;
+}
+
+const covarianceIn = (file) => loadModel(readFileSync(file, 'utf8')).forecast().covariance.toDense();
+
+test('update skips the dates that it has seen, and matches columns by name', () => {
+  const model = fitted();
+  expect(tdccJson(['update', model, csv(200, 229, { order: [3, 1, 0, 2] })]).added).toBe(19);
+  expect(tdccJson(['update', model, csv(229, 230)]).added).toBe(1);
+  expect(tdccJson(['update', model, csv(0, 230)])).toMatchObject({ added: 0, lastDate: series.dates[229] });
+  expect(tdccJson(['forecast', model]).covariance).toEqual([...expected.forecast().covariance.toDense()]);
+});
+
+test("prices become returns in the model's unit", () => {
+  const model = fitted();
+  const priceAt = (t) =>
+    range(4).map((i) => range(t + 1).reduce((price, s) => price * (1 + rowAt(series, s)[i] / 100), 100));
+  tdcc(['update', model, csv(205, 230, { valuesAt: priceAt })]);
+  expect(covarianceIn(model)).toBeNear(expected.forecast().covariance.toDense(), 1e-10);
+});
+
+test.each([
+  ['a missing column', () => csv(210, 230, { order: [0, 1, 2] }), 'a2_b2'],
+  [
+    'a missing value',
+    () => csv(210, 230, { valuesAt: (t) => [...rowAt(series, t)].with(1, t === 220 ? '' : -1) }),
+    series.dates[220],
+  ],
+  ['another unit', () => csv(210, 230, { valuesAt: (t) => rowAt(series, t).map((x) => x / 100) }), '--unit'],
+])('%s is refused, and the file is as it was', (_, rows, words) => {
+  const model = fitted();
+  const before = readFileSync(model, 'utf8');
+  expect(tdcc(['update', model, rows()])).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining(words),
+  });
+  expect(readFileSync(model, 'utf8')).toBe(before);
+});
+
+test('a kill in the middle of writing leaves the old file whole', () => {
+  const model = fitted();
+  const before = readFileSync(model, 'utf8');
+  const killer = write(
+    `const files = require('node:fs/promises');
+    const { writeFile } = files;
+    files.writeFile = (target, text) => writeFile(target, text.slice(0, 99)).then(() => process.kill(process.pid, 'SIGKILL'));`,
+    'killer.js',
+  );
+  expect(node(['-r', killer, MAIN, 'update', model, csv(210, 230)]).signal).toBe('SIGKILL');
+  expect(readdirSync(folder).filter((name) => name.endsWith('.tmp'))).toHaveLength(1);
+  expect(readFileSync(model, 'utf8')).toBe(before);
+  expect(tdccJson(['update', model, csv(210, 230)]).added).toBe(20);
+});

@@ -1,0 +1,250 @@
+const { createModel, fit, fitSync, minVariance, simulate, tensorSeries } = require('../..');
+const { cholesky, median } = require('../../dist/algebra');
+const dense = require('../support/dense');
+const { differences, dot, random, range, rowsOf, sum } = require('../support/numbers');
+const { changed, codesOf, METHODS, simulated, withMarket } = require('../support/series');
+const { correlationTerms, garchVariances, matrixGarch } = require('../support/twins');
+
+const series = simulated([3, 2, 4], 300);
+const dynamics = ({ modes }) => modes.flatMap(({ alpha, beta }) => [alpha, beta]);
+const weightsOf = (model) => minVariance(model.forecast()).weights;
+
+describe('simulated parameters are recovered', () => {
+  test('by tdcc-s, within four standard errors', () => {
+    const truth = { alpha: [0.03, 0.05, 0.08], beta: [0.95, 0.9, 0.8] };
+    const model = fitSync(simulated([5, 4, 3], 4000, 7, truth), { standardErrors: true });
+    model.modes.forEach((mode, k) => {
+      for (const name of ['alpha', 'beta']) {
+        expect(mode.standardErrors[name]).toBeLessThan(0.02);
+        expect(Math.abs(mode[name] - truth[name][k])).toBeLessThan(4 * mode.standardErrors[name]);
+      }
+    });
+    expect(median(model.garch.map(({ a }) => a))).toBeNear(0.05, 0.1);
+    expect(median(model.garch.map(({ b }) => b))).toBeNear(0.9, 0.02);
+    expect(model.misfit).toBeNear(1, 0.02);
+    expect(model.warnings).toEqual([]);
+  });
+
+  test('by matrix-garch', () => {
+    const modes = [
+      { root: [1, 0, 0, 0.4, 0.9, 0, 0.2, 0.3, 1.1], a: [0.3, 0.35, 0.25], b: [0.9, 0.85, 0.92] },
+      { root: [1, 0, -0.3, 0.8], a: [0.25, 0.3], b: [0.9, 0.88] },
+    ];
+    // The mean of ‖x‖² is then N = 6, which is the scale that the parameters are stated on.
+    const truth = { omega: 0.6, a: 0.1, b: 0.8, modes };
+    const process = matrixGarch([3, 2], truth, 6);
+    const { normals } = random(11);
+    const rows = range(12_000).map(() => {
+      const factor = cholesky(Float64Array.from(process.covariance().flat()));
+      const x = dense.apply(dense.square(factor), normals(6));
+      process.see(x);
+      return x;
+    });
+    const data = tensorSeries(rows, { shape: [3, 2] });
+    const options = { method: 'matrix-garch', mean: 'zero' };
+    const { matrixGarch: found, logLikelihood } = fitSync(data, options);
+    expect(found.status).toBe('converged');
+    expect([found.a, found.b]).toBeNear([0.1, 0.8], 0.05);
+    expect(found.modes.map(({ b }) => b)).toBeNear(
+      modes.map(({ b }) => b),
+      0.03,
+    );
+    expect(found.modes.map(({ a }) => a)).toBeNear(
+      modes.map(({ a }) => a),
+      0.2,
+    );
+    expect(found.modes.map(({ root }) => root)).toBeNear(
+      modes.map(({ root }) => root),
+      0.2,
+    );
+    expect(logLikelihood.total).toBeGreaterThan(
+      createModel(data, { matrixGarch: truth }, options).logLikelihood.total,
+    );
+  });
+});
+
+describe('what must not change a fit', () => {
+  test.each(METHODS)('%s: the unit', (method) => {
+    const model = fitSync(series, { method });
+    // Matrix GARCH stops on a flat ridge, at a point that rounding can move.
+    const tolerance = method.startsWith('matrix') ? 2e-3 : 1e-6;
+    for (const factor of [0.01, 100]) {
+      const other = fitSync(
+        changed(series, (value) => factor * value),
+        { method },
+      );
+      expect(weightsOf(other)).toBeNear(weightsOf(model), tolerance);
+      expect(other.logLikelihood.total + series.values.length * Math.log(factor)).toBeNear(
+        model.logLikelihood.total,
+        1e-7,
+      );
+    }
+  });
+
+  test('the order of modes and labels', () => {
+    // The new tensor's (k, i, j) is the old one's (2 − i, j, k).
+    const order = range(4).flatMap((k) =>
+      range(3).flatMap((i) => range(2).map((j) => (2 - i) * 8 + j * 4 + k)),
+    );
+    const moved = tensorSeries(
+      rowsOf(series.values, 24).map((row) => order.map((entry) => row[entry])),
+      { shape: [4, 3, 2] },
+    );
+    const [model, other] = [fitSync(series), fitSync(moved)];
+    expect(other.logLikelihood.total).toBeNear(model.logLikelihood.total, 1e-10);
+    expect(dynamics(other)).toBeNear(dynamics({ modes: [2, 0, 1].map((k) => model.modes[k]) }), 1e-4);
+    expect(weightsOf(other)).toBeNear(
+      order.map((entry) => weightsOf(model)[entry]),
+      1e-4,
+    );
+  });
+
+  test('a mode of size 1', () => {
+    const model = fitSync(tensorSeries(series.values, { shape: [3, 1, 2, 4] }));
+    expect(model.modes[1]).toMatchObject({ alpha: 0, beta: 0 });
+    expect(weightsOf(model)).toBeNear(weightsOf(fitSync(series)), 1e-4);
+  });
+
+  test.each(METHODS)('%s: the number of threads, bit for bit', async (method) => {
+    const one = JSON.stringify(fitSync(series, { method, threads: 1 }));
+    expect(JSON.stringify(fitSync(series, { method, threads: 2 }))).toBe(one);
+    expect(JSON.stringify(await fit(series, { method }))).toBe(one);
+  });
+
+  test('the letter case of the method', () => {
+    expect(fitSync(series, { method: 'TDCC-S+Blend+CORE' }).method).toBe('tdcc-s+core+blend');
+  });
+});
+
+test.each([1, 2, 3])('no nearby or distant (α, β) is better, with a market factor (seed %i)', (seed) => {
+  const data = withMarket(simulated([3, 3, 2], 300, seed));
+  const model = fitSync(data);
+  const { uniform } = random(seed);
+  for (const trial of range(40)) {
+    const modes = model.modes.map(({ alpha, beta }) => {
+      const [newAlpha, newBeta] =
+        trial % 2
+          ? [uniform(0, 0.1), uniform(0, 1)]
+          : [alpha + uniform(-1e-3, 1e-3), beta + uniform(-1e-3, 1e-3)];
+      return {
+        alpha: Math.max(0, newAlpha),
+        beta: Math.max(0, Math.min(newBeta, 1 - 1e-6 - Math.max(0, newAlpha))),
+      };
+    });
+    expect(createModel(data, { garch: model.garch, modes }).logLikelihood.correlation).toBeLessThan(
+      model.logLikelihood.correlation + 1e-6,
+    );
+  }
+});
+
+describe('standard errors', () => {
+  test('of α and β are the sandwich of a dense twin', () => {
+    const data = simulated([3, 2], 400, 3, { alpha: 0.1, beta: 0.8 });
+    const model = fitSync(data, { mean: 'zero', standardErrors: true });
+    const rows = dense.transpose(
+      dense.transpose(rowsOf(data.values, 6)).map((x, i) => {
+        const h = garchVariances(x, model.garch[i]);
+        return x.map((value, t) => value / Math.sqrt(h[t]));
+      }),
+    );
+    const terms = (at) =>
+      correlationTerms(
+        rows,
+        [3, 2],
+        model.modes.map(({ intercept }, k) => ({ intercept, alpha: at[2 * k], beta: at[2 * k + 1] })),
+      );
+    const point = dynamics(model);
+    const scores = point.map((value, i) => {
+      const [below, above] = [-1e-5, 1e-5].map((move) => terms(point.with(i, value + move)));
+      return above.map((term, t) => (term - below[t]) / 2e-5);
+    });
+    const hessian = range(4).map((i) =>
+      differences((at) => -differences((inner) => sum(terms(inner)), at, 1e-4)[i], point, 1e-4),
+    );
+    const bread = dense.inverse(hessian);
+    const sandwich = [bread, dense.matrix(4, (i, j) => dot(scores[i], scores[j])), bread].reduce(
+      dense.multiply,
+    );
+    expect(model.modes.map(({ standardErrors }) => [standardErrors.alpha, standardErrors.beta])).toBeNear(
+      range(4).map((i) => Math.sqrt(sandwich[i][i])),
+      1e-3,
+    );
+  });
+
+  test('are null on a bound', () => {
+    const model = fitSync(simulated([4, 4, 1], 300, 2, { a: 0, b: 0 }), { standardErrors: true });
+    const bounded = model.garch.filter(({ a }) => a === 0);
+    expect(bounded.length).toBeGreaterThan(0);
+    for (const entry of bounded)
+      expect(entry).toMatchObject({ status: 'boundary', standardErrors: { a: null } });
+    expect(model.modes[2].standardErrors).toEqual({ alpha: null, beta: null });
+  });
+});
+
+describe('many entries', () => {
+  test('the full likelihood is finite at N = 440 with correlations of 0.9', () => {
+    const data = withMarket(simulated([10, 11, 4], 40), 3);
+    const intercept = dense.matrix(440, (i, j) => (i === j ? 1 : 0.9)).flat();
+    const parameters = { garch: { omega: 10, a: 0, b: 0 }, modes: [{ alpha: 0, beta: 0, intercept }] };
+    const model = createModel(data, parameters, { method: 'vdcc-s', likelihood: 'full', mean: 'zero' });
+    // An equicorrelation matrix has a closed-form determinant and inverse.
+    const top = 1 + 439 * 0.9;
+    const terms = rowsOf(data.values, 440).map(
+      (x) =>
+        439 * Math.log(0.1) +
+        Math.log(top) +
+        ((dot(x, x) - (0.9 / top) * sum(x) ** 2) / 0.1 - dot(x, x)) / 10,
+    );
+    expect(model.logLikelihood.correlation).toBeNear(-sum(terms) / 2, 1e-9);
+  });
+
+  test.each(['vdcc-ls', 'vdcc-nls', 'static-ls', 'static-nls', 'tdcc-s+core'])(
+    '%s is positive definite with more entries than dates',
+    (method) => {
+      const { covariance } = fitSync(simulated([10, 9], 50), { method }).forecast();
+      expect(covariance.logDet()).toBeNear(
+        dense.solve(dense.square(covariance.toDense()), range(90)).logDet,
+        1e-9,
+      );
+    },
+  );
+
+  test('nonlinear shrinkage gives way to linear where entries and dates are as many', () => {
+    const data = simulated([10, 6], 61);
+    const model = fitSync(data, { method: 'static-nls' });
+    expect(codesOf(model)).toContain('LINEAR_SHRINKAGE_USED');
+    expect(model.forecast().covariance.toDense()).toEqual(
+      fitSync(data, { method: 'static-ls' }).forecast().covariance.toDense(),
+    );
+  });
+
+  test('the likelihood of a vector is full up to 50 entries', () => {
+    expect(
+      [
+        [10, 5],
+        [17, 3],
+      ].map((shape) => fitSync(simulated(shape, 120), { method: 'vdcc-nls' }).likelihood),
+    ).toEqual(['full', 'composite']);
+  });
+});
+
+describe('the misfit warning', () => {
+  const data = withMarket(series);
+
+  test('comes with a market factor, and says what to try', () => {
+    const model = fitSync(data);
+    expect(model.misfit).toBeGreaterThan(1.25);
+    expect(model.warnings).toEqual([{ code: 'MISFIT', message: expect.stringContaining('+core+blend') }]);
+  });
+
+  test('goes with +core, which keeps the mode correlations', () => {
+    const [plain, core] = ['tdcc-s', 'tdcc-s+core'].map((method) => fitSync(data, { method }));
+    expect(core.warnings).toEqual([]);
+    expect(core.misfit).toBe(plain.misfit);
+    expect(core.forecast().modes).toEqual(plain.forecast().modes);
+  });
+
+  test("does not come at simulate's defaults", () => {
+    expect(fitSync(simulate().series).warnings).toEqual([]);
+  });
+});

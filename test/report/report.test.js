@@ -1,0 +1,115 @@
+const { pathToFileURL } = require('node:url');
+const { chromium } = require('playwright-core');
+const { backtest, fitSync, renderReport } = require('../..');
+const { describeIf, scratch } = require('../support/files');
+const { onPath, until } = require('../support/processes');
+const { METHODS, simulated, withMarket } = require('../support/series');
+
+const { write } = scratch();
+const MARKUP = '</script><img src=x onerror=document.title=1>';
+const modes = [{ name: '<b>Market</b>', labels: ['US', MARKUP, 'Asia'] }, 'Size', 'Value'];
+const series = withMarket(simulated([3, 2, 2], 400, 1, { modes }));
+const executablePath = process.env.CHROMIUM ?? onPath('chromium', 'chromium-browser', 'google-chrome');
+
+test.each(METHODS)('%s has a report with no NaN in it', (method) => {
+  const page = renderReport({ model: fitSync(series, { method }), series });
+  const charts = JSON.parse(/id="charts">(.*?)<\/script>/.exec(page)[1]);
+  const values = charts.flatMap(
+    (chart) => chart.hundredths ?? chart.views.flatMap(({ lines }) => lines.flatMap((line) => line.values)),
+  );
+  expect(values.length).toBeGreaterThan(400);
+  expect(values.every(Number.isFinite)).toBe(true);
+});
+
+test.each([
+  [[10, 11, 4], 1000],
+  [[4, 5, 5], 9000],
+])('the page for %j and %i dates is under 3 MB', async (shape, length) => {
+  const data = simulated(shape, length);
+  const result = await backtest(data, {
+    methods: ['tdcc-s', 'tdcc-ls', 'tdcc-nls', 'static-nls', 'equal'],
+    refitEvery: 5000,
+  });
+  expect(
+    Buffer.byteLength(renderReport({ model: fitSync(data), series: data, backtest: result })),
+  ).toBeLessThan(3e6);
+});
+
+test('a model needs its series', () => {
+  expect(() => renderReport({ model: fitSync(series) })).toRefuse('INVALID_OPTION', 'series');
+});
+
+describeIf(executablePath, 'Chromium is not installed')('in a browser', () => {
+  const [requests, problems] = [[], []];
+  let browser, page;
+
+  beforeAll(async () => {
+    const result = await backtest(series, { methods: ['tdcc-s', 'static-nls', 'equal'], refitEvery: 50 });
+    const file = write(
+      renderReport({ title: MARKUP, model: fitSync(series), series, backtest: result }),
+      'report.html',
+    );
+    browser = await chromium.launch({ executablePath });
+    page = await browser.newPage({ offline: true });
+    page.on('request', (request) => requests.push(request.url()));
+    page.on('pageerror', (error) => problems.push(error.message));
+    page.on('console', (message) => problems.push(message.text()));
+    await page.goto(pathToFileURL(file).href);
+  });
+
+  afterAll(() => browser?.close());
+
+  const figure = (title) => page.locator('figure', { hasText: title }).first();
+
+  test('it needs no network, and puts the warnings first', async () => {
+    expect(requests.filter((url) => !/^(file|data):/.test(url))).toEqual([]);
+    expect(problems).toEqual([]);
+    expect(await page.locator('h1 + *').innerText()).toContain('misfit');
+  });
+
+  test('every figure is drawn', async () => {
+    const colours = await page
+      .locator('figure canvas')
+      .evaluateAll((canvases) =>
+        canvases.map(
+          (canvas) =>
+            new Set(
+              new Uint32Array(
+                canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height).data.buffer,
+              ),
+            ).size,
+        ),
+      );
+    // Two for each of three modes, volatility and density; growth, drawdown, risk, and weights by each mode.
+    expect(colours).toHaveLength(14);
+    expect(Math.min(...colours)).toBeGreaterThan(20);
+  });
+
+  test('labels stay text', async () => {
+    expect(await page.title()).toBe(MARKUP);
+    expect(await page.locator('img, b').count()).toBe(0);
+    expect(await figure('Weights by <b>Market</b>').innerText()).toContain(MARKUP);
+  });
+
+  test('hovering shows the date and the values', async () => {
+    await figure('Total volatility')
+      .locator('.u-over')
+      .hover({ position: { x: 30, y: 50 } });
+    await page.waitForTimeout(100);
+    expect(await figure('Total volatility').locator('.u-legend').innerText()).toMatch(
+      /2000-0[1-3]-\d\d[^]*\d%/,
+    );
+    await figure('Size: correlations on')
+      .locator('canvas')
+      .hover({ position: { x: 50, y: 80 } });
+    expect(await figure('Size: correlations on').innerText()).toMatch(/b2 and b1: 0\.\d\d/);
+  });
+
+  test('it fits a phone, and prints', async () => {
+    await page.setViewportSize({ width: 375, height: 700 });
+    await until(async () => (await page.locator('.uplot canvas').first().boundingBox())?.width < 375);
+    expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(375);
+    expect((await page.pdf()).length).toBeGreaterThan(100_000);
+    expect(problems).toEqual([]);
+  });
+});

@@ -1,0 +1,100 @@
+const { copyFileSync, existsSync, readFileSync, writeFileSync } = require('node:fs');
+const { join } = require('node:path');
+const { backtest, readReturns, study } = require('../..');
+const { referencePath, root, scratch } = require('../support/files');
+const { startTdcc, tdcc, until } = require('../support/processes');
+const { changed, simulated } = require('../support/series');
+
+const { path, write } = scratch();
+const series = simulated([3, 2], 80);
+const options = { methods: ['tdcc-s', 'equal'], window: 60, refitEvery: 2, maxWeight: 0.5 };
+
+/** The result, and how many tasks the checkpoint already had. */
+async function resume(run, more) {
+  let restored;
+  const result = await run({ ...more, onProgress: ({ done }) => (restored ??= done) });
+  return { result, restored };
+}
+
+test.each([
+  ['backtest', (more) => backtest(series, { ...options, ...more })],
+  ['study', (more) => study({ shape: [2, 2], lengths: [50], replications: 10, ...more })],
+])('a %s resumes from a file cut at any byte, with identical results', async (_, run) => {
+  const checkpoint = path();
+  const expected = await run({});
+  expect(await run({ checkpoint })).toEqual(expected);
+  const whole = readFileSync(checkpoint);
+  for (const share of [0.2, 0.55, 0.999]) {
+    writeFileSync(checkpoint, whole.subarray(0, Math.floor(share * whole.length)));
+    const { result, restored } = await resume(run, { checkpoint });
+    expect(result).toEqual(expected);
+    expect(Math.abs(restored - 10 * share)).toBeLessThan(1.5);
+    expect((await resume(run, { checkpoint })).restored).toBe(10);
+  }
+});
+
+test.each([
+  ['SIGKILL', null],
+  ['SIGINT', 130],
+])('after %s the same command resumes', async (signal, status) => {
+  const [file, checkpoint] = [path(), path()];
+  tdcc(['simulate', '--shape', '4x3', '--length', '600', '--out', file]);
+  const args = ['backtest', file, '--methods', 'tdcc-s,vdcc-nls', '--json'];
+  const running = startTdcc([...args, '--checkpoint', checkpoint]);
+  await until(() => existsSync(checkpoint) && readFileSync(checkpoint, 'utf8').split('\n').length > 10);
+  expect(await running.kill(signal)).toBe(status);
+  expect(running.stdout).toBe('');
+  expect(tdcc([...args, '--checkpoint', checkpoint])).toMatchObject({ status: 0, stdout: tdcc(args).stdout });
+});
+
+test('a file of other data, options, version or kind is refused, and left alone', async () => {
+  const checkpoint = path();
+  await backtest(series, { ...options, checkpoint });
+  const text = readFileSync(checkpoint, 'utf8');
+  await expect(backtest(series, { ...options, checkpoint, window: 61 })).rejects.toRefuse(
+    'INVALID_CHECKPOINT',
+    'other data or options',
+  );
+  await expect(
+    backtest(
+      changed(series, (x, t) => (t === 5 ? 0 : x)),
+      { ...options, checkpoint },
+    ),
+  ).rejects.toRefuse('INVALID_CHECKPOINT', 'other data');
+  await expect(
+    backtest(series, { ...options, checkpoint: write(text.replace('"version":1', '"version":2')) }),
+  ).rejects.toRefuse('INVALID_CHECKPOINT', 'Upgrade');
+  await expect(backtest(series, { ...options, checkpoint: write('date,A\n') })).rejects.toRefuse(
+    'INVALID_CHECKPOINT',
+    'not a tensor-dcc checkpoint',
+  );
+  expect(readFileSync(checkpoint, 'utf8')).toBe(text);
+});
+
+// These were written by a release, and must never be written again.
+test.each([
+  [
+    'v1-backtest.jsonl',
+    async (more) =>
+      (
+        await backtest(await readReturns(referencePath('small.csv')), {
+          methods: ['tdcc-s'],
+          window: 396,
+          longOnly: true,
+          ...more,
+        })
+      ).results[0].returns,
+  ],
+  [
+    'v1-study.jsonl',
+    async (more) =>
+      (await study({ shape: [2, 2], lengths: [200], methods: ['tdcc-s'], replications: 4, ...more }))
+        .results[0].losses,
+  ],
+])('the released file %s resumes', async (name, run) => {
+  const checkpoint = path();
+  copyFileSync(join(root, 'test', 'saved', 'checkpoints', name), checkpoint);
+  const { result, restored } = await resume(run, { checkpoint });
+  expect(restored).toBe(2);
+  expect(result).toBeNear(await run({}), 1e-3);
+});

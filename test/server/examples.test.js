@@ -1,0 +1,44 @@
+const { readFileSync } = require('node:fs');
+const { join } = require('node:path');
+const { fitSync, minVariance } = require('../..');
+const { root, scratch } = require('../support/files');
+const { node, start, until } = require('../support/processes');
+const { rowAt, simulated } = require('../support/series');
+
+const { folder, path } = scratch();
+
+test('the backtest script ranks its methods, and writes a report', () => {
+  const { stdout } = node([join(root, 'examples', 'backtest.js')], { cwd: folder });
+  const [tdcc, , equal] = Array.from(stdout.matchAll(/SD (\S+)/g), ([, value]) => Number(value));
+  expect(tdcc).toBeLessThan(equal);
+  expect(readFileSync(path('backtest.html'), 'utf8')).toContain('Drawdown');
+});
+
+test('the service updates, refuses a bad row, and refits in the background', async () => {
+  const series = simulated([3, 2], 1002);
+  const weightsOf = (model) => minVariance(model.forecast(), { longOnly: true }).weights;
+  const service = start(process.execPath, ['examples/service.js'], {
+    env: { ...process.env, PORT: '0', REFIT_EVERY: '2' },
+  });
+  try {
+    await until(() => service.stdout.includes('\n'));
+    const [url] = /http:\S+/.exec(service.stdout);
+    const post = (body) => fetch(`${url}/rows`, { method: 'POST', body: JSON.stringify(body) });
+    const postRow = async (t) => (await post({ row: [...rowAt(series, t)], date: series.dates[t] })).json();
+    const latest = async () => (await fetch(`${url}/weights`)).json();
+
+    expect((await post({ row: [1, 2] })).status).toBe(400);
+    expect(Object.values((await postRow(1000)).weights)).toEqual([
+      ...weightsOf(fitSync(series.slice(370, 1000)).update(rowAt(series, 1000))),
+    ]);
+    await postRow(1001);
+    await until(async () => (await latest()).refits === 1);
+    const { weights, lastDate } = await latest();
+    expect(Object.values(weights)).toEqual([
+      ...weightsOf(fitSync(series.slice(372, 1001)).update(rowAt(series, 1001))),
+    ]);
+    expect(lastDate).toBe(series.dates[1001]);
+  } finally {
+    await service.kill();
+  }
+});

@@ -1,0 +1,144 @@
+const { once } = require('node:events');
+const { createServer } = require('node:net');
+const { Queue } = require('bullmq');
+const { Redis } = require('ioredis');
+const { backtest, study } = require('../..');
+const { version } = require('../../package.json');
+const { describeIf, scratch } = require('../support/files');
+const { range } = require('../support/numbers');
+const { onPath, start, startTdcc, tdcc, until } = require('../support/processes');
+const { simulated } = require('../support/series');
+
+const PASSWORD = 'sesame-1234';
+const { folder, path } = scratch();
+const series = simulated([4, 3], 500);
+const options = { methods: ['tdcc-s', 'vdcc-nls+blend', 'equal'], window: 300, longOnly: true };
+
+async function freePort() {
+  const server = createServer().listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const { port } = server.address();
+  await once(server.close(), 'close');
+  return port;
+}
+
+test('an unreachable Redis gives a clear message, without the password', async () => {
+  const url = `redis://:${PASSWORD}@127.0.0.1:${await freePort()}`;
+  for (const args of [['worker'], ['study', '--shape', '2x2']]) {
+    const { status, stderr } = tdcc([...args, '--redis', url]);
+    expect({ status, stderr }).toEqual({
+      status: 1,
+      stderr: expect.stringContaining('Cannot use Redis at 127.0.0.1'),
+    });
+    expect(stderr).not.toContain(PASSWORD);
+  }
+});
+
+describeIf(onPath('redis-server'), 'redis-server is not installed')('through Redis', () => {
+  let server, client, redis;
+  let workers = [];
+
+  async function startWorker() {
+    const worker = startTdcc(['worker', '--redis', redis, '--threads', '1']);
+    workers.push(worker);
+    await until(() => worker.stderr.includes('listening'));
+    return worker;
+  }
+
+  const leftOver = async () => (await client.keys('*')).filter((key) => key.includes(version));
+
+  beforeAll(async () => {
+    const port = await freePort();
+    server = start(
+      'redis-server',
+      ['--port', port, '--bind', '127.0.0.1', '--requirepass', PASSWORD, '--save', ''],
+      { cwd: folder },
+    );
+    await until(() => /ready to accept/i.test(server.stdout));
+    redis = `redis://:${PASSWORD}@127.0.0.1:${port}`;
+    client = new Redis(redis);
+  });
+
+  afterEach(async () => {
+    await Promise.all(workers.map((worker) => worker.kill()));
+    workers = [];
+    await client.flushall();
+  });
+
+  afterAll(async () => {
+    await client.quit();
+    await server.kill();
+  });
+
+  test('two workers give the local results, fetch the data once, and leave nothing behind', async () => {
+    await Promise.all([startWorker(), startWorker()]);
+    expect(await backtest(series, { ...options, redis })).toEqual(await backtest(series, options));
+    const design = { shape: [3, 2], lengths: [80], replications: 6 };
+    expect(await study({ ...design, redis })).toEqual(await study(design));
+    for (const { stderr } of workers) {
+      expect(stderr.match(/Joined a backtest/g)).toHaveLength(1);
+      expect(stderr).not.toContain(PASSWORD);
+    }
+    await until(async () => (await leftOver()).length === 0);
+    expect(await workers[0].kill('SIGTERM')).toBe(0);
+  });
+
+  test('a worker killed in a task loses nothing, and nothing counts twice', async () => {
+    const design = { shape: [5, 5], lengths: [1500], replications: 6, methods: ['tdcc-s', 'vdcc-s'] };
+    const [victim] = await Promise.all([startWorker(), startWorker()]);
+    const seen = [];
+    const running = study({ ...design, redis, onProgress: ({ done }) => seen.push(done) });
+    await until(() => victim.stderr.includes('Joined'));
+    await victim.kill();
+    expect(await running).toEqual(await study(design));
+    expect(seen).toEqual(range(7));
+  });
+
+  test('a restarted coordinator takes up where it was killed', async () => {
+    const file = path();
+    tdcc(['simulate', '--shape', '4x3', '--length', '600', '--out', file]);
+    await Promise.all([startWorker(), startWorker()]);
+    const args = ['backtest', file, '--methods', 'tdcc-s,vdcc-nls', '--json'];
+    const first = startTdcc([...args, '--redis', redis]);
+    await until(async () => (await client.llen((await client.keys('*:replies'))[0] ?? 'none')) > 20);
+    expect(await first.kill()).toBe(null);
+    const second = startTdcc([...args, '--redis', redis]);
+    expect(await second.ended).toBe(0);
+    expect(second.stdout).toBe(tdcc(args).stdout);
+    await until(async () => (await leftOver()).length === 0);
+  });
+
+  test('a worker refuses another version and malformed tasks, and goes on serving', async () => {
+    const worker = await startWorker();
+    const queue = new Queue('tensor-dcc', { connection: client });
+    await client.rpush('tensor-dcc:run:bad:data', '{"shape":"large"}');
+    const task = { version, run: 'bad', index: 0 };
+    await queue.addBulk(
+      [
+        ['study', { ...task, version: '0.0.0' }],
+        ['other', task],
+        ['study', task],
+        ['study', 'text'],
+      ].map(([name, data]) => ({ name, data })),
+    );
+    await until(() => worker.stderr.match(/Refused/g)?.length === 4);
+    await queue.close();
+    expect(worker.stderr).toMatch(/"0\.0\.0"[^]*unknown kind[^]*shape[^]*names no run/);
+    expect(
+      (await study({ shape: [2, 2], lengths: [50], replications: 1, redis })).results[0].meanLoss,
+    ).toBeGreaterThan(0);
+  });
+
+  test('a wrong password is refused, and not repeated', async () => {
+    const error = await backtest(series, { redis: redis.replace(PASSWORD, 'wrong-5678') }).catch(
+      (refusal) => refusal,
+    );
+    expect(error).toRefuse('REDIS_UNAVAILABLE', 'password');
+    expect(require('node:util').inspect(error)).not.toContain('wrong-5678');
+  });
+
+  test('with no worker it gives up, says how to start one, and cleans up', async () => {
+    await expect(backtest(series, { ...options, redis })).rejects.toRefuse('NO_WORKER', 'tdcc worker');
+    expect(await leftOver()).toEqual([]);
+  });
+});

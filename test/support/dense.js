@@ -1,0 +1,61 @@
+// Schoolbook algebra on arrays of rows. It shares nothing with the package.
+const { dot, range, rowsOf, sum } = require('./numbers');
+
+const square = (values) => rowsOf(values, Math.round(Math.sqrt(values.length)));
+const matrix = (n, element) => range(n).map((i) => range(n).map((j) => element(i, j)));
+const identity = (n) => matrix(n, (i, j) => Number(i === j));
+const apply = (a, vector) => a.map((row) => dot(row, vector));
+const transpose = (a) => a[0].map((_, j) => a.map((row) => row[j]));
+const multiply = (a, b) => a.map((row) => apply(transpose(b), row));
+const trace = (a) => sum(a.map((row, i) => row[i]));
+const toCorrelation = (a) => matrix(a.length, (i, j) => a[i][j] / Math.sqrt(a[i][i] * a[j][j]));
+
+function kronecker(factors) {
+  return factors.reduce((a, b) => {
+    const n = b.length;
+    return matrix(a.length * n, (i, j) => a[Math.floor(i / n)][Math.floor(j / n)] * b[i % n][j % n]);
+  });
+}
+
+/** Gaussian elimination on a positive definite matrix. */
+function solve(a, vector) {
+  const n = a.length;
+  const rows = a.map((row, i) => [...row, vector[i]]);
+  let logDet = 0;
+  for (let i = 0; i < n; i++) {
+    logDet += Math.log(rows[i][i]);
+    for (let r = 0; r < n; r++) {
+      const factor = r === i ? 0 : rows[r][i] / rows[i][i];
+      for (let c = i; c <= n; c++) rows[r][c] -= factor * rows[i][c];
+    }
+  }
+  return { solution: rows.map((row, i) => row[n] / row[i]), logDet };
+}
+
+const inverse = (a) => identity(a.length).map((unit) => solve(a, unit).solution);
+
+function logDensity(covariance, x) {
+  const { solution, logDet } = solve(covariance, x);
+  return -(x.length * Math.log(2 * Math.PI) + logDet + dot(x, solution)) / 2;
+}
+
+function randomCorrelation(n, { normals }, common = 0) {
+  const rows = rowsOf(normals(n * (n + 3)), n + 3);
+  return toCorrelation(matrix(n, (i, j) => dot(rows[i], rows[j]) / (n + 3) + common));
+}
+
+module.exports = {
+  apply,
+  identity,
+  inverse,
+  kronecker,
+  logDensity,
+  matrix,
+  multiply,
+  randomCorrelation,
+  solve,
+  square,
+  toCorrelation,
+  trace,
+  transpose,
+};
