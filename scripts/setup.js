@@ -4,8 +4,9 @@ const { availableParallelism } = require('node:os');
 const { join } = require('node:path');
 const { ADVICE, probeToolchain } = require('./openblas');
 const { fail, has, root, run } = require('./run');
+const { installSystemPackages } = require('./system-packages');
 
-function installSystemPackages() {
+function installToolchain() {
   const toolchain = probeToolchain();
   if (toolchain === 'no-compiler') fail(ADVICE[toolchain]);
   const missing = [
@@ -13,25 +14,7 @@ function installSystemPackages() {
     !has('cmake') && { apt: 'cmake', brew: 'cmake' },
     !has('make') && !has('ninja') && { apt: 'make', brew: 'make' },
   ].filter(Boolean);
-  if (missing.length === 0) return;
-
-  const asRoot = process.getuid?.() === 0 ? [] : ['sudo'];
-  let commands;
-  if (has('apt-get') && (asRoot.length === 0 || has('sudo'))) {
-    const install = ['apt-get', 'install', '-y', '--no-install-recommends', ...missing.map(({ apt }) => apt)];
-    commands = [
-      [...asRoot, 'apt-get', 'update'],
-      [...asRoot, ...install],
-    ];
-  } else if (process.platform === 'darwin' && has('brew')) {
-    commands = [['brew', 'install', ...missing.map(({ brew }) => brew)]];
-  } else {
-    fail(
-      `Install these with your system's package manager, and run this again: ${missing.map(({ brew }) => brew).join(', ')} (with development files).`,
-    );
-  }
-  console.error(`Some system packages are missing. Installing them with: ${commands.at(-1).join(' ')}`);
-  for (const command of commands) run(command);
+  installSystemPackages(missing);
 }
 
 function installNpmPackages() {
@@ -54,6 +37,6 @@ function build() {
   run([tool('tsc'), '--build', '.', 'lib/report/browser'], { quiet: true });
 }
 
-installSystemPackages();
+installToolchain();
 installNpmPackages();
 build();

@@ -14,7 +14,9 @@ class Runtime {
   Runtime(const Runtime&) = delete;
   Runtime& operator=(const Runtime&) = delete;
   // A worker that is terminated in a job gives its place in the budget back.
-  ~Runtime() { endJob(); }
+  ~Runtime() {
+    if (inJob_) leaveBudget();
+  }
 
   void beginJob(int threads, const Napi::Value& flagOwner, const int32_t* flag) {
     endJob();

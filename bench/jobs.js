@@ -1,0 +1,105 @@
+// What is measured. `data` is a file, or the options of `simulate`.
+const { monitorEventLoopDelay } = require('node:perf_hooks');
+const { setTimeout: sleep } = require('node:timers/promises');
+const { backtest, createModel, fit, fitSync, minVariance, readReturns, simulate } = require('..');
+const { median } = require('../dist/algebra');
+const { fitMean } = require('../dist/model/mean');
+const { CORES, runJob } = require('../dist/parallel/job');
+const { timed, timedOnce } = require('./measure');
+
+const seriesOf = async (data) => (typeof data === 'string' ? readReturns(data) : simulate(data).series);
+const peakMegabytes = () => process.resourceUsage().maxRSS / 1024;
+
+const JOBS = {
+  async fit(data, options) {
+    const series = await seriesOf(data);
+    const { logLikelihood } = fitSync(series, options);
+    const megabytes = peakMegabytes();
+    return { seconds: timed(() => fitSync(series, options)), logLikelihood: logLikelihood.total, megabytes };
+  },
+
+  async garch(data) {
+    const series = await seriesOf(data);
+    const { fitGarch } = require('../dist/model/garch');
+    const { columnMeanSquares } = require('../dist/series/moments');
+    const work = () =>
+      runJob(CORES, null, () =>
+        fitGarch(series.values, columnMeanSquares(series.values, series.names.length)),
+      );
+    return { seconds: timed(work) / series.names.length, logLikelihood: work().logLikelihood };
+  },
+
+  async tar(data) {
+    const series = await seriesOf(data);
+    // An autoregression to find: each entry follows its own past and a neighbour's.
+    const [values, width] = [series.values, series.names.length];
+    for (let at = width; at < values.length; at++)
+      values[at] += 0.4 * values[at - width] + (at % series.shape.at(-1) ? 0.2 * values[at - width - 1] : 0);
+    return { seconds: timed(() => runJob(CORES, null, () => fitMean(series, 'tar'))) };
+  },
+
+  async backtest(data, options) {
+    const series = await seriesOf(data);
+    return { seconds: await timedOnce(() => backtest(series, options)) };
+  },
+
+  longOnly(data) {
+    const { series, parameters } = simulate(data);
+    const model = createModel(series, parameters);
+    return { seconds: timed(() => minVariance(model.forecast(), { longOnly: true })) };
+  },
+
+  update() {
+    const { series } = simulate();
+    let [model, t] = [fitSync(series), 0];
+    const seconds = timed(() => {
+      t = (t + 1) % series.length;
+      model = model.update(series.values.subarray(440 * t, 440 * (t + 1)));
+      minVariance(model.forecast());
+    });
+    return { seconds };
+  },
+
+  async eventLoop() {
+    const { series } = simulate();
+    const delay = monitorEventLoopDelay({ resolution: 1 });
+    delay.enable();
+    await sleep(5);
+    await Promise.all(Array.from({ length: 50 }, () => fit(series)));
+    return { seconds: delay.percentile(99) / 1e9 };
+  },
+
+  /** From the abort until the process stops using the processor: the worst of several moments in a large fit. */
+  async abort(data) {
+    const series = await seriesOf(data);
+    const whole = await timedOnce(() => fit(series));
+    const times = [];
+    for (const share of [0.1, 0.2, 0.35, 0.5, 0.7]) {
+      await fit(series, { signal: AbortSignal.timeout(Math.round(1000 * whole * share)) }).catch(
+        () => undefined,
+      );
+      times.push(
+        await timedOnce(async () => {
+          for (let busy = true; busy;) {
+            const before = process.cpuUsage();
+            await sleep(10);
+            const { user, system } = process.cpuUsage(before);
+            busy = user + system > 3000;
+          }
+        }),
+      );
+    }
+    return { seconds: Math.max(...times) - 0.01 };
+  },
+
+  async read(file) {
+    const times = [await timedOnce(() => readReturns(file))];
+    const megabytes = peakMegabytes();
+    while (times.length < 3) times.push(await timedOnce(() => readReturns(file)));
+    return { seconds: median(times), megabytes };
+  },
+};
+
+Promise.resolve(JOBS[process.argv[2]](...JSON.parse(process.argv[3]))).then((result) => {
+  console.log(JSON.stringify({ megabytes: peakMegabytes(), ...result }));
+});

@@ -1,0 +1,211 @@
+// npm run bench -- [part ...]. With no part it runs all but `league`. It prints Markdown.
+const { spawnSync } = require('node:child_process');
+const { appendFileSync, mkdtempSync, rmSync, statSync, writeFileSync } = require('node:fs');
+const { availableParallelism, cpus, tmpdir } = require('node:os');
+const { join } = require('node:path');
+const { simulate } = require('..');
+const { csvTable } = require('../dist/io/write-csv');
+const { native } = require('../dist/native');
+const { weekdays } = require('../dist/series/calendar');
+const { fail } = require('../scripts/run');
+const { installSystemPackages } = require('../scripts/system-packages');
+const { kernels } = require('./kernels');
+const { league } = require('./league');
+const { dataFile, digits, duration, root, runJob, table, timed } = require('./measure');
+const { hasRPackage, runPeer } = require('./peers');
+
+const folder = mkdtempSync(join(tmpdir(), 'tdcc-bench-'));
+process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
+
+function simulatedFile(shape, length) {
+  const { names, dates, values } = simulate({ shape, length }).series;
+  const file = join(folder, `${shape.join('x')}.csv`);
+  writeFileSync(file, [...csvTable(names, dates, [values])].join(''));
+  return file;
+}
+
+/** Real data where it is present, and otherwise simulated data of its size. */
+function realOr(name, path, shape, length) {
+  return dataFile(path)
+    ? [name, dataFile(path)]
+    : [`simulated data the size of ${name}`, simulatedFile(shape, length)];
+}
+
+const garchFile = simulatedFile([40], 1000);
+const [dowName, dowFile] = realOr('dji30', 'benchmark/dji30.csv', [30], 1000);
+const FULL_DCC = { method: 'vdcc-s', likelihood: 'full', mean: 'zero' };
+const PAPER_BACKTEST = [{ length: 1134 }, { methods: ['tdcc-s'], window: 630 }];
+
+let fGarch;
+function yardstick() {
+  if (fGarch) return fGarch;
+  if (!hasRPackage('fGarch')) installSystemPackages([{ apt: 'r-cran-fgarch', brew: 'r' }]);
+  fGarch =
+    runPeer('fGarch', garchFile) ?? fail('The benchmark needs fGarch. In R, run: install.packages("fGarch")');
+  console.log(`\nG, fGarch's time for one series at T = 1000, is ${duration(fGarch.seconds)}.`);
+  return fGarch;
+}
+
+const verdict = (met, aimed = false) => (met ? (aimed ? 'aim met' : 'met') : 'MISSED');
+const memory = (megabytes) => (megabytes ? `${Math.round(megabytes)} MB` : '');
+
+function targets() {
+  const G = yardstick().seconds;
+  const row = table('Targets', ['job', 'time', 'in G', 'peak memory', 'must', 'aim', 'result']);
+  const inG = (name, { seconds, megabytes }, must, { aim, mostMemory } = {}) => {
+    const met = seconds <= must * G && !(megabytes > mostMemory);
+    row(
+      name,
+      duration(seconds),
+      digits(seconds / G),
+      memory(megabytes),
+      `${must} G${mostMemory ? `, ${mostMemory} MB` : ''}`,
+      aim ? `${aim} G` : '',
+      verdict(met, seconds <= aim * G),
+    );
+  };
+  const inSeconds = (name, { seconds, megabytes }, must) =>
+    row(name, duration(seconds), '', memory(megabytes), duration(must), '', verdict(seconds <= must));
+
+  inG('fit, 10×11×4', runJob('fit', {}), 2, { aim: 0.7 });
+  inG('fit, 20×20×25', runJob('fit', { shape: [20, 20, 25] }), 80, { aim: 25, mostMemory: 600 });
+  inG('fit, 4×110', runJob('fit', { shape: [4, 110] }), 70, { aim: 30 });
+  inG(`vdcc-s, ${dowName}`, runJob('fit', dowFile, FULL_DCC), 2.5);
+  inG('vdcc-s, full likelihood, N = 100', runJob('fit', { shape: [4, 5, 5] }, FULL_DCC), 45);
+  inG('vdcc-nls, composite, N = 440', runJob('fit', {}, { method: 'vdcc-nls' }), 6, { mostMemory: 300 });
+  inG('the tar step, 5×5×5, T = 200', runJob('tar', { shape: [5, 5, 5], length: 200 }), 0.2);
+  inG('update, forecast and minVariance, 10×11×4', runJob('update'), 0.002);
+  const [frenchName, frenchFile] = realOr(
+    "French's 2×4×4",
+    'french/32_Portfolios_ME_BEME_OP_2x4x4.csv',
+    [2, 4, 4],
+    750,
+  );
+  const command = () =>
+    spawnSync(process.execPath, [join(root, 'dist', 'cli', 'main.js'), 'fit', frenchFile]).status === 0 ||
+    fail('tdcc fit failed.');
+  inG(`the whole tdcc fit process, ${frenchName}`, { seconds: timed(command) }, 10, { aim: 5 });
+
+  const [one, two] = [1, 2].map((threads) =>
+    runJob('backtest', PAPER_BACKTEST[0], { ...PAPER_BACKTEST[1], threads }),
+  );
+  const speedUp = one.seconds / two.seconds;
+  inG('backtest, 10×11×4, window 630, 504 refits', two, 600, { aim: 200, mostMemory: 500 });
+  row(
+    `the same on one thread: ${digits(speedUp)}× as long`,
+    duration(one.seconds),
+    digits(one.seconds / G),
+    memory(one.megabytes),
+    '1.7×',
+    '1.9×',
+    verdict(speedUp >= 1.7, speedUp >= 1.9),
+  );
+  inSeconds('long-only weights, N = 440', runJob('longOnly', {}), 0.005);
+  inSeconds('long-only weights, N = 10,000', runJob('longOnly', { shape: [20, 20, 25], length: 50 }), 1);
+  inSeconds('event-loop delay with 50 fits in flight, 99th percentile', runJob('eventLoop'), 0.02);
+  inSeconds('from an abort until the work stops, 20×20×25', runJob('abort', { shape: [20, 20, 25] }), 0.1);
+}
+
+function peers() {
+  yardstick();
+  const row = table('Beside the peers, on the same data', [
+    'job',
+    'package',
+    'time',
+    'peak memory',
+    'log-likelihood',
+    'our speed-up',
+  ]);
+  const cells = ({ seconds, megabytes, logLikelihood }) => [
+    duration(seconds),
+    memory(megabytes),
+    logLikelihood?.toFixed(2) ?? '',
+  ];
+  const compare = (job, ours, others, judge = () => '') => {
+    row(job, 'tensor-dcc', ...cells(ours), '');
+    for (const [name, peer] of Object.entries(others)) {
+      if (peer)
+        row(
+          '',
+          `${name} ${peer.version}`,
+          ...cells(peer),
+          `${digits(peer.seconds / ours.seconds)}×${judge(peer.seconds / ours.seconds, ours)}`,
+        );
+      else row('', name, 'not installed', '', '', '');
+    }
+  };
+  compare('GARCH(1,1), T = 1000, each of 40 series', runJob('garch', garchFile), {
+    fGarch,
+    arch: runPeer('arch', garchFile),
+  });
+  compare(
+    `DCC, ${dowName}`,
+    runJob('fit', dowFile, FULL_DCC),
+    { rmgarch: runPeer('rmgarch', dowFile) },
+    (ratio) => ` (must 50×, aim 200×: ${verdict(ratio >= 50, ratio >= 200)})`,
+  );
+  const hundred = simulatedFile([4, 5, 5], 1000);
+  compare('DCC, N = 100, T = 1000', runJob('fit', hundred, FULL_DCC), {
+    rmgarch: runPeer('rmgarch', hundred),
+  });
+  const large = largeCsv();
+  compare(
+    'reading a 100 MB CSV',
+    runJob('read', large),
+    { pandas: runPeer('pandas', large) },
+    (ratio, { megabytes }) => ` (must 0.5× and 400 MB: ${verdict(ratio >= 0.5 && megabytes < 400)})`,
+  );
+}
+
+/** 1,000 columns of returns with six decimals. */
+function largeCsv() {
+  const { names, values } = simulate({ shape: [10, 10, 10], length: 500 }).series;
+  const lines = Array.from({ length: 500 }, (_, t) =>
+    Array.from(values.subarray(1000 * t, 1000 * (t + 1)), (value) => (value / 100).toFixed(6)).join(),
+  );
+  const file = join(folder, 'large.csv');
+  writeFileSync(file, `date,${names}\n`);
+  weekdays(20_000).find(
+    (date, t) => (appendFileSync(file, `${date},${lines[t % 500]}\n`), statSync(file).size >= 1e8),
+  );
+  return file;
+}
+
+function scaling() {
+  const row = table('Scaling of a fit from 10×11×4, T = 1000', [
+    'to',
+    'time',
+    'peak memory',
+    'must',
+    'result',
+  ]);
+  const base = runJob('fit', {});
+  const work = (shape) => shape.reduce((count, n) => count * n) * shape.reduce((total, n) => total + n);
+  for (const [name, data, most] of [
+    ['ten times the dates', { length: 10_000 }, 12],
+    ['ten times the entries, 20×22×10', { shape: [20, 22, 10] }, work([20, 22, 10]) / work([10, 11, 4])],
+  ]) {
+    const { seconds, megabytes } = runJob('fit', data);
+    const ratios = [seconds / base.seconds, megabytes / base.megabytes];
+    row(
+      name,
+      ...ratios.map((ratio) => `${digits(ratio)}×`),
+      `${digits(most)}×`,
+      verdict(Math.max(...ratios) <= most),
+    );
+  }
+}
+
+async function main(asked) {
+  const parts = { targets, peers, scaling, kernels, league };
+  const unknown = asked.find((name) => !Object.hasOwn(parts, name));
+  if (unknown) fail(`There is no part "${unknown}". The parts are ${Object.keys(parts).join(', ')}.`);
+  const { instructionSet, openblas } = native().describe();
+  console.log(
+    `${cpus()[0].model}, ${availableParallelism()} cores, ${instructionSet}; Node ${process.version}; ${openblas}`,
+  );
+  for (const name of asked.length > 0 ? asked : ['targets', 'peers', 'scaling', 'kernels'])
+    await parts[name]();
+}
+
+main(process.argv.slice(2));
