@@ -10,6 +10,7 @@
         'native/addon/likelihoods.cc',
         'native/addon/runtime.cc',
         'native/addon/volatility.cc',
+        'native/kernels/columns.cc',
         'native/kernels/correlation.cc',
         'native/kernels/dense.cc',
         'native/kernels/garch.cc',

@@ -3,8 +3,10 @@ const { monitorEventLoopDelay } = require('node:perf_hooks');
 const { setTimeout: sleep } = require('node:timers/promises');
 const { backtest, createModel, fit, fitSync, minVariance, readReturns, simulate } = require('..');
 const { median } = require('../dist/algebra');
+const { fitGarch } = require('../dist/model/garch');
 const { fitMean } = require('../dist/model/mean');
 const { CORES, runJob } = require('../dist/parallel/job');
+const { columnMoments } = require('../dist/series/moments');
 const { timed, timedOnce } = require('./measure');
 
 const seriesOf = async (data) => (typeof data === 'string' ? readReturns(data) : simulate(data).series);
@@ -20,11 +22,9 @@ const JOBS = {
 
   async garch(data) {
     const series = await seriesOf(data);
-    const { fitGarch } = require('../dist/model/garch');
-    const { columnMeanSquares } = require('../dist/series/moments');
     const work = () =>
       runJob(CORES, null, () =>
-        fitGarch(series.values, columnMeanSquares(series.values, series.names.length)),
+        fitGarch(series.values, columnMoments(series.values, series.names.length).meanSquares),
       );
     return { seconds: timed(work) / series.names.length, logLikelihood: work().logLikelihood };
   },

@@ -1,4 +1,5 @@
 // Vectors and row-major matrices as Float64Arrays. No function changes its arguments, unless it says so.
+import { copyOf, zeros } from './allocate';
 import { TdccError } from './errors';
 import { native } from './native';
 
@@ -36,25 +37,25 @@ export function largestMagnitude(values: Float64Array): number {
 }
 
 export function filled(size: number, value: number): Float64Array {
-  return new Float64Array(size).fill(value);
+  return zeros(size).fill(value);
 }
 
 export function scaled(values: Float64Array, factor: number): Float64Array {
-  const out = new Float64Array(values.length);
+  const out = zeros(values.length);
   for (let i = 0; i < out.length; i++) out[i] = factor * values[i];
   return out;
 }
 
 /** p·a + q·b */
 export function combine(p: number, a: Float64Array, q: number, b: Float64Array): Float64Array {
-  const out = new Float64Array(a.length);
+  const out = zeros(a.length);
   for (let i = 0; i < out.length; i++) out[i] = p * a[i] + q * b[i];
   return out;
 }
 
 /** Element by element. `a` may be several rows, each as long as `b`. */
 export function times(a: Float64Array, b: Float64Array): Float64Array {
-  const out = new Float64Array(a.length);
+  const out = zeros(a.length);
   for (let row = 0; row < a.length; row += b.length) {
     for (let i = 0; i < b.length; i++) out[row + i] = a[row + i] * b[i];
   }
@@ -62,7 +63,7 @@ export function times(a: Float64Array, b: Float64Array): Float64Array {
 }
 
 export function over(a: Float64Array, b: Float64Array): Float64Array {
-  const out = new Float64Array(a.length);
+  const out = zeros(a.length);
   for (let row = 0; row < a.length; row += b.length) {
     for (let i = 0; i < b.length; i++) out[row + i] = a[row + i] / b[i];
   }
@@ -70,7 +71,7 @@ export function over(a: Float64Array, b: Float64Array): Float64Array {
 }
 
 export function squareRoots(values: Float64Array): Float64Array {
-  const out = new Float64Array(values.length);
+  const out = zeros(values.length);
   for (let i = 0; i < out.length; i++) out[i] = Math.sqrt(values[i]);
   return out;
 }
@@ -80,14 +81,14 @@ export function sideOf(matrix: Float64Array): number {
 }
 
 export function identity(n: number): Float64Array {
-  const matrix = new Float64Array(n * n);
+  const matrix = zeros(n * n);
   for (let i = 0; i < n; i++) matrix[i * n + i] = 1;
   return matrix;
 }
 
 export function diagonalOf(matrix: Float64Array): Float64Array {
   const n = sideOf(matrix);
-  const diagonal = new Float64Array(n);
+  const diagonal = zeros(n);
   for (let i = 0; i < n; i++) diagonal[i] = matrix[i * n + i];
   return diagonal;
 }
@@ -96,10 +97,11 @@ export function trace(matrix: Float64Array): number {
   return sum(diagonalOf(matrix));
 }
 
-export function transpose(matrix: Float64Array): Float64Array {
-  const n = sideOf(matrix);
-  const out = new Float64Array(n * n);
-  for (let i = 0; i < n; i++) for (let j = 0; j < n; j++) out[j * n + i] = matrix[i * n + j];
+export function transpose(matrix: Float64Array, columns = sideOf(matrix)): Float64Array {
+  const rows = matrix.length / columns;
+  const out = zeros(matrix.length);
+  for (let i = 0; i < rows; i++)
+    for (let j = 0; j < columns; j++) out[j * rows + i] = matrix[i * columns + j];
   return out;
 }
 
@@ -113,7 +115,7 @@ export function symmetrize(matrix: Float64Array): Float64Array {
 /** diag(s) · matrix · diag(s) */
 export function scaleBothSides(matrix: Float64Array, s: Float64Array): Float64Array {
   const n = s.length;
-  const out = new Float64Array(n * n);
+  const out = zeros(n * n);
   for (let i = 0; i < n; i++) {
     const rowScale = s[i];
     for (let j = 0; j < n; j++) out[i * n + j] = matrix[i * n + j] * (rowScale * s[j]);
@@ -132,14 +134,14 @@ export function toCorrelation(matrix: Float64Array): Float64Array {
 
 /** A square matrix times a vector, or times another square matrix. */
 export function multiply(matrix: Float64Array, right: Float64Array): Float64Array {
-  const out = new Float64Array(right.length);
+  const out = zeros(right.length);
   native().multiply(matrix, false, right, false, sideOf(matrix), out);
   return out;
 }
 
 /** A'B, for two matrices with the same number of rows. */
 export function transposeMultiply(a: Float64Array, b: Float64Array, rows: number): Float64Array {
-  const out = new Float64Array((a.length / rows) * (b.length / rows));
+  const out = zeros((a.length / rows) * (b.length / rows));
   native().multiply(a, true, b, false, rows, out);
   return out;
 }
@@ -155,15 +157,27 @@ export function kroneckerMultiply(
   factors: readonly (Float64Array | null)[],
   tensors: Float64Array,
 ): Float64Array {
-  const out = new Float64Array(tensors.length);
+  const out = zeros(tensors.length);
   native().kroneckerMultiply(shape, factors, tensors, out);
+  return out;
+}
+
+/** out = tensor ×_mode matrix. It is fast where the modes after `mode` hold many entries. */
+export function modeMultiply(
+  shape: readonly number[],
+  mode: number,
+  matrix: Float64Array,
+  tensor: Float64Array,
+  out: Float64Array,
+): Float64Array {
+  native().modeMultiply(shape, mode, matrix, tensor, out);
   return out;
 }
 
 /** ⊗ of vectors. */
 export function outerProduct(vectors: readonly Float64Array[]): Float64Array {
   return vectors.reduce((left, right) => {
-    const out = new Float64Array(left.length * right.length);
+    const out = zeros(left.length * right.length);
     for (let i = 0, at = 0; i < left.length; i++) {
       for (let j = 0; j < right.length; j++) out[at++] = left[i] * right[j];
     }
@@ -178,7 +192,7 @@ export function modeCrossProduct(
   left: Float64Array,
   right: Float64Array,
 ): Float64Array {
-  const out = new Float64Array(shape[mode] ** 2);
+  const out = zeros(shape[mode] ** 2);
   native().modeCrossProduct(shape, mode, left, right, out);
   return left === right ? symmetrize(out) : out;
 }
@@ -189,7 +203,7 @@ const COLLINEAR = 1e-11;
 /** The first row that is a combination of the rows before it, or −1 if the matrix is positive definite. */
 export function firstDependentRow(matrix: Float64Array): number {
   const n = sideOf(matrix);
-  const factor = matrix.slice();
+  const factor = copyOf(matrix);
   const failedAt = native().cholesky(factor);
   for (let i = 0; i < (failedAt === 0 ? n : failedAt - 1); i++) {
     if (factor[i * n + i] ** 2 < COLLINEAR * matrix[i * n + i]) return i;
@@ -199,7 +213,7 @@ export function firstDependentRow(matrix: Float64Array): number {
 
 /** The lower-triangular L of L L'. */
 export function cholesky(matrix: Float64Array): Float64Array {
-  const factor = matrix.slice();
+  const factor = copyOf(matrix);
   if (native().cholesky(factor) === 0) return factor;
   throw new TdccError(
     'SINGULAR_MATRIX',
@@ -209,13 +223,13 @@ export function cholesky(matrix: Float64Array): Float64Array {
 }
 
 export function choleskySolve(factor: Float64Array, vectors: Float64Array): Float64Array {
-  const out = vectors.slice();
+  const out = copyOf(vectors);
   native().choleskySolve(factor, out);
   return out;
 }
 
 export function choleskyInverse(factor: Float64Array): Float64Array {
-  const out = factor.slice();
+  const out = copyOf(factor);
   native().choleskyInverse(out);
   return out;
 }
@@ -232,8 +246,8 @@ export interface Eigensystem {
 }
 
 export function symmetricEigen(matrix: Float64Array): Eigensystem {
-  const vectors = matrix.slice();
-  const values = new Float64Array(sideOf(matrix));
+  const vectors = copyOf(matrix);
+  const values = zeros(sideOf(matrix));
   if (native().symmetricEigen(vectors, values)) return { values, vectors };
   throw new TdccError(
     'NO_CONVERGENCE',
@@ -243,7 +257,7 @@ export function symmetricEigen(matrix: Float64Array): Eigensystem {
 
 export function fromEigen({ values, vectors }: Eigensystem): Float64Array {
   const n = values.length;
-  const weighted = new Float64Array(n * n);
+  const weighted = zeros(n * n);
   for (let i = 0; i < n; i++)
     for (let j = 0; j < n; j++) weighted[i * n + j] = values[i] * vectors[i * n + j];
   return symmetrize(transposeMultiply(vectors, weighted, n));

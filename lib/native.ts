@@ -36,6 +36,8 @@ export interface Addon {
   beginJob(threads: number, cores: number, abortFlag: Int32Array | null): void;
   endJob(): void;
 
+  sumColumns(values: Numbers, out: Numbers): void;
+  subtractFromRows(values: Numbers, center: Numbers, out: Numbers): void;
   cholesky(matrix: Numbers): number;
   choleskyInverse(factor: Numbers): void;
   choleskySolve(factor: Numbers, vectors: Numbers): void;
@@ -49,6 +51,7 @@ export interface Addon {
     out: Numbers,
   ): void;
   kroneckerMultiply(shape: Shape, factors: readonly (Numbers | null)[], tensors: Numbers, out: Numbers): void;
+  modeMultiply(shape: Shape, mode: number, matrix: Numbers, tensors: Numbers, out: Numbers): void;
   modeCrossProduct(shape: Shape, mode: number, left: Numbers, right: Numbers, out: Numbers): void;
 
   createGarchSample(values: Numbers, meanSquares: Numbers): GarchSample;

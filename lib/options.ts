@@ -1,5 +1,6 @@
 // Checks of users' options. A schema's message is the X of "Expected X for Y, received Z".
 import * as v from 'valibot';
+import { copyOf } from './allocate';
 import { type ErrorCode, expected, quote, TdccError } from './errors';
 
 export function checked<T>(what: string, test: (value: unknown) => boolean): v.GenericSchema<T> {
@@ -43,7 +44,7 @@ export function numbersWhere(
   };
   return v.pipe(
     checked<ArrayLike<number>>(what, (value) => isList(value) && allPass(value)),
-    v.transform((list): Float64Array => new Float64Array(list)),
+    v.transform(copyOf),
   );
 }
 

@@ -1,5 +1,6 @@
 // One method's way through a backtest, put together from its windows in whatever order they finish.
 import { filled, mean } from '../algebra';
+import { owned } from '../allocate';
 import type { Warning } from '../errors';
 import { rowOf } from '../series/shape';
 import { type AccountingOptions, type Accounts, keepAccounts } from './accounting';
@@ -47,7 +48,7 @@ export class Track {
     length: number,
     private readonly width: number,
   ) {
-    this.weights = filled(length * width, 1 / width);
+    this.weights = owned(filled(length * width, 1 / width));
     this.forecasts = new Array<null>(length).fill(null);
   }
 

@@ -68,7 +68,7 @@ function follow(
       // Only now is date t's return looked at, to judge the forecast.
       const { covariance, mean } = forecast;
       const error = combine(1, rowOf(series.values, t, width), -1, mean);
-      variances[done] = dot(portfolio.weights, covariance.apply(portfolio.weights));
+      variances[done] = portfolio.variance;
       surprises[done] = dot(portfolio.weights, error);
       logLikelihoods[done] =
         -(width * Math.log(2 * Math.PI) + covariance.logDet() + dot(error, covariance.applyInverse(error))) /

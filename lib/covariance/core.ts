@@ -12,6 +12,7 @@ import {
   times,
   transpose,
 } from '../algebra';
+import { owned } from '../allocate';
 import { TdccError } from '../errors';
 import type { Shape } from '../series/shape';
 import { CovarianceForm } from './covariance';
@@ -65,7 +66,7 @@ export class CoreCovariance extends CovarianceForm {
   }
 
   diagonal(): Float64Array {
-    return diagonalOf(this.toDense());
+    return owned(diagonalOf(this.toDense()));
   }
 
   logDet(): number {
@@ -77,7 +78,7 @@ export class CoreCovariance extends CovarianceForm {
 
   override toDense(): Float64Array {
     const coloured = this.byRoots(transpose(this.byRoots(this.#core.toDense())));
-    return scaleBothSides(symmetrize(coloured), this.#deviations);
+    return owned(scaleBothSides(symmetrize(coloured), this.#deviations));
   }
 
   private byRoots(vectors: Float64Array): Float64Array {

@@ -1,3 +1,4 @@
+import { owned } from '../allocate';
 import { TdccError } from '../errors';
 import { checkLimit, LIMITS } from '../limits';
 import { finiteNumbers, parse } from '../options';
@@ -31,11 +32,11 @@ export abstract class CovarianceForm implements Covariance {
   abstract logDet(): number;
 
   multiply(vector: ArrayLike<number>): Float64Array {
-    return this.apply(this.checked(vector));
+    return owned(this.apply(this.checked(vector)));
   }
 
   solve(vector: ArrayLike<number>): Float64Array {
-    return this.applyInverse(this.checked(vector));
+    return owned(this.applyInverse(this.checked(vector)));
   }
 
   toDense(): Float64Array {

@@ -1,4 +1,5 @@
 import { cholesky, choleskyLogDet, choleskySolve, diagonalOf, sideOf } from '../algebra';
+import { owned, zeros } from '../allocate';
 import { native } from '../native';
 import { CovarianceForm } from './covariance';
 
@@ -14,7 +15,7 @@ export class DenseCovariance extends CovarianceForm {
   }
 
   apply(vectors: Float64Array): Float64Array {
-    const out = new Float64Array(vectors.length);
+    const out = zeros(vectors.length);
     if (vectors.length === this.size) native().multiply(this.#matrix, false, vectors, false, this.size, out);
     else native().multiply(vectors, false, this.#matrix, false, this.size, out);
     return out;
@@ -36,7 +37,7 @@ export class DenseCovariance extends CovarianceForm {
   }
 
   diagonal(): Float64Array {
-    return diagonalOf(this.#matrix);
+    return owned(diagonalOf(this.#matrix));
   }
 
   logDet(): number {

@@ -1,3 +1,4 @@
+import { owned } from '../allocate';
 import { pickColumns } from '../series/shape';
 import { CovarianceForm } from './covariance';
 
@@ -39,7 +40,7 @@ export class ReorderedCovariance extends CovarianceForm {
   }
 
   diagonal(): Float64Array {
-    return pickColumns(this.#inner.diagonal(), this.#order.toOriginal);
+    return owned(pickColumns(this.#inner.diagonal(), this.#order.toOriginal));
   }
 
   logDet(): number {

@@ -31,22 +31,32 @@ const TIME =
   /(?:T|,?\s+)(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?\s?([ap]m)?\s?(?:(z|utc|gmt)|(?:utc|gmt)?([+-]\d\d):?(\d\d)?|[a-z]{3,4})?$/i;
 const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+/i;
 const LONGEST_DATE = 64;
+// Most cells are plain numbers, and this one test spares them all the others.
+const MAYBE_DATE = /^(?!-|\d*\.\d\d+$|\d{0,3}(\.\d)?$).*\d/;
 
 // The letters say what each group is: year, month, day, the month's name, or unknown.
-const FORMS: readonly (readonly [pattern: RegExp, groups: string, form: string])[] = [
-  [/^(\d{4})-(\d\d?)-(\d\d?)$/, 'ymd', 'YYYY-MM-DD'],
-  [/^(\d{4})(\d\d)(\d\d)(?:\.0)?$/, 'ymd', 'YYYYMMDD'],
-  [/^(\d{4})(\d\d)(?:\.0)?$/, 'ym', 'YYYYMM'],
-  [/^(\d{4})$/, 'y', 'YYYY'],
-  [/^(\d{4})[/.年]\s?(\d\d?)[/.月]\s?(\d\d?)[日.]?$/, 'ymd', 'YYYY/MM/DD'],
-  [/^(\d{4})[-/m年](\d\d?)月?$/i, 'ym', 'YYYY-MM'],
-  [/^(\d\d?)[-/](\d{4})$/, 'my', 'MM/YYYY'],
-  [/^(\d\d?)[-/.]\s?(\d\d?)[-/.]\s?(\d{4}|\d\d)$/, '???', UNORDERED],
-  [/^(\d\d?)(?:st|nd|rd|th|\.)?[-/\s]?([a-z]{3,9})\.?[-/,\s]*(\d{4}|\d\d)$/i, 'dny', 'D Month YYYY'],
-  [/^([a-z]{3,9})\.?[-/\s](\d\d?)(?:st|nd|rd|th)?[-/,\s]+(\d{4}|\d\d)$/i, 'ndy', 'Month D, YYYY'],
-  [/^(\d{4})[-/\s]([a-z]{3,9})[-/\s](\d\d?)$/i, 'ynd', 'YYYY Month D'],
-  [/^([a-z]{3,9})\.?[-/,\s]+(\d{4}|\d\d)$/i, 'ny', 'Month YYYY'],
-  [/^(\d{4})[-/\s]([a-z]{3,9})$/i, 'yn', 'YYYY Month'],
+const FORMS: readonly { pattern: RegExp; groups: string; form: string }[] = [
+  { pattern: /^(\d{4})-(\d\d?)-(\d\d?)$/, groups: 'ymd', form: 'YYYY-MM-DD' },
+  { pattern: /^(\d{4})(\d\d)(\d\d)(?:\.0)?$/, groups: 'ymd', form: 'YYYYMMDD' },
+  { pattern: /^(\d{4})(\d\d)(?:\.0)?$/, groups: 'ym', form: 'YYYYMM' },
+  { pattern: /^(\d{4})$/, groups: 'y', form: 'YYYY' },
+  { pattern: /^(\d{4})[/.年]\s?(\d\d?)[/.月]\s?(\d\d?)[日.]?$/, groups: 'ymd', form: 'YYYY/MM/DD' },
+  { pattern: /^(\d{4})[-/m年](\d\d?)月?$/i, groups: 'ym', form: 'YYYY-MM' },
+  { pattern: /^(\d\d?)[-/](\d{4})$/, groups: 'my', form: 'MM/YYYY' },
+  { pattern: /^(\d\d?)[-/.]\s?(\d\d?)[-/.]\s?(\d{4}|\d\d)$/, groups: '???', form: UNORDERED },
+  {
+    pattern: /^(\d\d?)(?:st|nd|rd|th|\.)?[-/\s]?([a-z]{3,9})\.?[-/,\s]*(\d{4}|\d\d)$/i,
+    groups: 'dny',
+    form: 'D Month YYYY',
+  },
+  {
+    pattern: /^([a-z]{3,9})\.?[-/\s](\d\d?)(?:st|nd|rd|th)?[-/,\s]+(\d{4}|\d\d)$/i,
+    groups: 'ndy',
+    form: 'Month D, YYYY',
+  },
+  { pattern: /^(\d{4})[-/\s]([a-z]{3,9})[-/\s](\d\d?)$/i, groups: 'ynd', form: 'YYYY Month D' },
+  { pattern: /^([a-z]{3,9})\.?[-/,\s]+(\d{4}|\d\d)$/i, groups: 'ny', form: 'Month YYYY' },
+  { pattern: /^(\d{4})[-/\s]([a-z]{3,9})$/i, groups: 'yn', form: 'YYYY Month' },
 ];
 
 // A bare number is a date only with a likely year, so that a stock's code or a volume is not.
@@ -61,39 +71,36 @@ function timeIn(match: RegExpExecArray): string {
   return `T${String(hours).padStart(2, '0')}:${minute}:${second}${Number(fraction) > 0 ? `.${fraction}` : ''}${zone}`;
 }
 
+/** Null if the month's name is none. */
+function partsOf(found: readonly string[], groups: string): number[] | null {
+  const parts = found.map(Number);
+  for (let i = 0; i < groups.length && groups[i] !== '?'; i++) {
+    if (groups[i] !== 'n') parts['ymd'.indexOf(groups[i])] = Number(found[i]);
+    else if ((parts[1] = MONTHS.findIndex((month) => month.startsWith(found[i].toLowerCase())) + 1) === 0)
+      return null;
+  }
+  return parts;
+}
+
 /** Null if the text has no date's form. Whether such a day exists is checked later, so that a typo is an error. */
 export function writtenDate(text: string): WrittenDate | null {
-  if (text.length > LONGEST_DATE) return null;
+  if (text.length > LONGEST_DATE || !MAYBE_DATE.test(text)) return null;
   const time = text.includes(':') ? TIME.exec(text) : null;
   const date = text.slice(0, time?.index).replace(/^'/, '').replace(WEEKDAY, '');
-  for (const [pattern, groups, form] of FORMS) {
-    const found = pattern.exec(date)?.slice(1);
-    if (found === undefined) continue;
-    const name = groups.includes('n') ? found[groups.indexOf('n')].toLowerCase() : undefined;
-    const numbers = found.map((part, i) =>
-      groups[i] === 'n' ? MONTHS.findIndex((month) => month.startsWith(name ?? '')) + 1 : Number(part),
-    );
-    if (numbers[groups.indexOf('n')] === 0) return null;
-    const parts =
-      form === UNORDERED
-        ? numbers
-        : ['y', name === undefined ? 'm' : 'n', 'd']
-            .filter((key) => groups.includes(key))
-            .map((key) => numbers[groups.indexOf(key)]);
-    if (
-      /^[\d.]+$/.test(date) &&
-      /^Y+M*D*$/.test(form) &&
-      (parts[0] < EARLIEST_YEAR || parts[0] > LATEST_YEAR)
-    )
-      return null;
-    return {
-      form,
-      parts,
-      shortYear: (found[groups.indexOf('y')] ?? found[2]).length === 2,
-      time: time ? timeIn(time) : '',
-    };
-  }
-  return null;
+  const known = FORMS.find(({ pattern }) => pattern.test(date));
+  const found = known?.pattern.exec(date)?.slice(1);
+  if (known === undefined || found === undefined) return null;
+  const { groups, form } = known;
+  const parts = partsOf(found, groups);
+  if (parts === null) return null;
+  if (/^[\d.]+$/.test(date) && /^Y+M*D*$/.test(form) && (parts[0] < EARLIEST_YEAR || parts[0] > LATEST_YEAR))
+    return null;
+  return {
+    form,
+    parts,
+    shortYear: found[form === UNORDERED ? 2 : groups.indexOf('y')].length === 2,
+    time: time ? timeIn(time) : '',
+  };
 }
 
 const DAY = 86_400_000;

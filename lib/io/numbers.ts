@@ -42,6 +42,7 @@ export function parseNumber(text: string, decimal: Decimal): number {
 }
 
 export function isNumber(text: string): boolean {
+  if (text.length <= LONGEST_NUMBER && /^-?\d+(\.\d+)?$/.test(text)) return true;
   return (
     /\p{Nd}/u.test(text) && !(Number.isNaN(parseNumber(text, '.')) && Number.isNaN(parseNumber(text, ',')))
   );

@@ -59,7 +59,8 @@ export function findDateColumn(rows: Rows): DateColumn | null {
   let unnamed: DateColumn | null = null;
   for (const column of new Set([...Array(SEARCHED_COLUMNS).keys(), lastColumn])) {
     const cells = cellsOf(column);
-    const named = cells.some(isDateName);
+    const named = cells.some((text, r) => !isBody[r] && isDateName(text));
+    if (unnamed && !named) continue;
     const dates = cells.filter((text, r) => isBody[r] && isDate(text, named));
     if (dates.length === 0 || 2 * dates.length < isBody.filter(Boolean).length) continue;
     if (named) return { column, named };

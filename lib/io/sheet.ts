@@ -44,7 +44,9 @@ function delimiterOf(text: Buffer): string {
   const marked = whole.filter((cells) => cells.length > 1 || /[;|]| ,/.test(cells[0])).length;
   const scores = DELIMITERS.map((delimiter) => {
     if (delimiter === ' ' && 2 * marked > whole.length) return -1;
-    const sample = splitBy(delimiter);
+    if (delimiter !== '\t' && !whole.some((cells) => cells.some((cell) => cell.includes(delimiter))))
+      return -1;
+    const sample = delimiter === '\t' ? whole : splitBy(delimiter);
     const readable = sample.flat().filter((cell) => isNumber(cell) || writtenDate(cell) !== null).length;
     const widths = sample.map((cells) => cells.length);
     const split = widths.filter((width) => width > 1 && width === widths[widths.length >> 1]).length;

@@ -63,7 +63,9 @@ class TableFinder {
     if (dates)
       return (
         (table !== undefined || rows.count > 1) &&
-        (table?.dateTexts.has(date) === true || isDate(date, dates.named))
+        (table?.dateTexts.has(date) === true ||
+          this.tables.at(0)?.dateTexts.has(date) === true ||
+          isDate(date, dates.named))
       );
     if (table && this.gap.length === 0 && !Number.isNaN(rows.plainNumber(0, '.'.charCodeAt(0)))) return true;
     const cells = rows.cells(LEADING_CELLS);

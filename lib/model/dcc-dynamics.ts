@@ -1,5 +1,6 @@
 // The TDCC recursions one date at a time. The fit runs the same ones natively, over all dates at once.
 import { combine, modeCrossProduct, outerProduct, scaled, sum, toCorrelation } from '../algebra';
+import { zeros } from '../allocate';
 import { CoreCovariance } from '../covariance/core';
 import { DenseCovariance } from '../covariance/dense';
 import { ReorderedCovariance } from '../covariance/reordered';
@@ -67,10 +68,11 @@ export class DccDynamics implements Dynamics {
 
   step(state: RiskState, residual: Float64Array): RiskState {
     const { omega, a, b } = this.parameters;
-    const standardized = new Float64Array(residual.length);
-    const variances = new Float64Array(residual.length);
+    const standardized = zeros(residual.length);
+    const variances = zeros(residual.length);
     for (let i = 0; i < residual.length; i++) {
-      const [x, h] = [residual[i], state.variances[i]];
+      const x = residual[i];
+      const h = state.variances[i];
       standardized[i] = x / Math.sqrt(h);
       variances[i] = omega[i] + a[i] * x * x + b[i] * h;
     }

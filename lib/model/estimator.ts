@@ -2,7 +2,7 @@
 import { cholesky, choleskyInverse, choleskyLogDet, diagonalOf, dot, secondMoment, sum } from '../algebra';
 import { listOf, quote, type Warning } from '../errors';
 import { layoutOf } from '../series/layout';
-import { columnMeanSquares } from '../series/moments';
+import { columnMoments } from '../series/moments';
 import { pickColumns } from '../series/shape';
 import { lengthOf, type SeriesData } from '../series/tensor-series';
 import { fitCore, misfitWarnings } from './core';
@@ -91,7 +91,7 @@ export class Estimator {
     // With no search there is little to estimate.
     checkSample(series, options.given ? 3 : FEWEST_DATES);
     this.mean = fitMean(series, options.mean);
-    this.meanSquares = columnMeanSquares(this.mean.residuals, series.names.length);
+    this.meanSquares = columnMoments(this.mean.residuals, series.names.length).meanSquares;
     this.length = this.mean.residuals.length / series.names.length;
     checkScale(this.meanSquares, series.names);
     options.onStage?.('mean');

@@ -1,5 +1,6 @@
 // Fixed parameters put to work: moves a state on by a date, and turns a state into a forecast.
 import { combine, scaleBothSides, squareRoots } from '../algebra';
+import { owned } from '../allocate';
 import type { Covariance, CovarianceForm } from '../covariance/covariance';
 import { DenseCovariance } from '../covariance/dense';
 import { quote, TdccError } from '../errors';
@@ -72,7 +73,7 @@ export class Forecaster {
     const residual = forecastMean(mean, this.layout.shape, state.lastRow, 1);
     for (let i = 0; i < row.length; i++) {
       residual[i] = row[i] - residual[i];
-      if (residual[i] * residual[i] < LARGEST_SURPRISE ** 2 * meanSquares[i]) continue;
+      if (residual[i] * residual[i] < LARGEST_SURPRISE * LARGEST_SURPRISE * meanSquares[i]) continue;
       throw new TdccError(
         'INVALID_INPUT',
         `The return ${row[i]} of entry ${quote(this.layout.names[i])} (${date}) is over a million standard deviations. Check the value and its unit.`,
@@ -87,7 +88,7 @@ export class Forecaster {
     const viewModes = this.view.modes;
     let modes: ModeForecast[] | undefined;
     return {
-      mean: forecastMean(this.parameters.mean, this.layout.shape, state.lastRow, horizon),
+      mean: owned(forecastMean(this.parameters.mean, this.layout.shape, state.lastRow, horizon)),
       covariance: this.blendWith
         ? new DenseCovariance(combine(0.5, covariance.toDense(), 0.5, this.blendWith))
         : covariance,
@@ -96,7 +97,7 @@ export class Forecaster {
         return (modes ??= correlations.map((correlation, k) => ({
           ...viewModes[k],
           correlation: correlation.slice(),
-          covariance: scaleBothSides(correlation, squareRoots(modeVariances[k])),
+          covariance: owned(scaleBothSides(correlation, squareRoots(modeVariances[k]))),
         })));
       },
       names: this.layout.names,

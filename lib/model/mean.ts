@@ -1,6 +1,7 @@
 import { combine, kroneckerMultiply } from '../algebra';
+import { copyOf } from '../allocate';
 import { TdccError, type Warning } from '../errors';
-import { columnMeans, subtractFromRows } from '../series/moments';
+import { columnMoments, subtractFromRows } from '../series/moments';
 import type { Shape } from '../series/shape';
 import type { SeriesData } from '../series/tensor-series';
 import type { MeanKind, MeanParameters } from './model-data';
@@ -15,7 +16,7 @@ export interface MeanFit {
 
 export function fitMean({ values, shape, names }: SeriesData, kind: MeanKind): MeanFit {
   const width = names.length;
-  const center = kind === 'zero' ? new Float64Array(width) : columnMeans(values, width);
+  const center = kind === 'zero' ? new Float64Array(width) : columnMoments(values, width).means;
   const centred = kind === 'zero' ? values : subtractFromRows(values, center);
   if (kind !== 'tar')
     return { parameters: { kind, center, coefficients: [] }, residuals: centred, warnings: [] };
@@ -36,7 +37,7 @@ export function forecastMean(
   lastRow: Float64Array | null,
   horizon: number,
 ): Float64Array {
-  if (kind !== 'tar' || lastRow === null) return center.slice();
+  if (kind !== 'tar' || lastRow === null) return copyOf(center);
   let deviation = combine(1, lastRow, -1, center);
   for (let step = 0; step < horizon; step++) deviation = kroneckerMultiply(shape, coefficients, deviation);
   if (deviation.every(Number.isFinite)) return combine(1, center, 1, deviation);

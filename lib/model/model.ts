@@ -1,4 +1,5 @@
 import * as v from 'valibot';
+import { zeros } from '../allocate';
 import { quote, TdccError, type Warning } from '../errors';
 import { LIMITS } from '../limits';
 import { fields, integer, parseOptions } from '../options';
@@ -118,9 +119,10 @@ export class Model {
     const when = date ?? 'the new row';
     const values = flatten(row, dimensions, 'row', (i) => `entry ${quote(this.names[i])} (${when})`);
     const { state, history } = this.#data;
-    const repeats = new Float64Array(values.length);
+    const repeats = zeros(values.length);
+    const lastRow = state.lastRow ?? values;
     for (let i = 0; i < values.length; i++)
-      repeats[i] = values[i] === state.lastRow?.[i] ? history.repeats[i] + 1 : 1;
+      repeats[i] = values[i] === lastRow[i] ? history.repeats[i] + 1 : 1;
     const next = {
       ...this.#data,
       state: this.#fixed.forecaster.step(state, values, when),

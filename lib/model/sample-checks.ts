@@ -2,6 +2,7 @@
 import { firstDependentRow } from '../algebra';
 import { counted, listOf, quote, TdccError, type Warning } from '../errors';
 import { notFinite } from '../series/flatten';
+import { columnMoments } from '../series/moments';
 import { holdsPrices } from '../series/prices';
 import { lengthOf, placeName, type SeriesData } from '../series/tensor-series';
 import type { Method } from './method';
@@ -27,17 +28,6 @@ function isConstant({ values, names }: SeriesData, entry: number): boolean {
   return true;
 }
 
-/** A weighted sum of each column: equal for equal columns, and not finite if any value is not. */
-function fingerprints({ values, names }: SeriesData): Float64Array {
-  const width = names.length;
-  const sums = new Float64Array(width);
-  for (let row = 0; row < values.length; row += width) {
-    const weight = Math.sqrt(2 + row / width);
-    for (let i = 0; i < width; i++) sums[i] += weight * values[row + i];
-  }
-  return sums;
-}
-
 export function checkFinite({ values, names, dates }: SeriesData): void {
   for (let at = 0; at < values.length; at++) {
     if (!Number.isFinite(values[at])) throw notFinite(values[at], placeName(names, dates, at));
@@ -53,7 +43,7 @@ export function checkSample(series: SeriesData, fewestDates: number): void {
       `The series has ${counted(length, 'date')}, and at least ${fewestDates} are needed. Use a longer sample: ${SHORT_SAMPLE} or more for a reliable fit.`,
     );
   }
-  const prints = fingerprints(series);
+  const prints = columnMoments(series.values, names.length).fingerprints;
   if (!prints.every(Number.isFinite)) checkFinite(series);
 
   const seen = new Map<number, number[]>();

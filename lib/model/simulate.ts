@@ -2,6 +2,7 @@ import { uniformFloat64 } from 'pure-rand/distribution/uniformFloat64';
 import { mersenne } from 'pure-rand/generator/mersenne';
 import * as v from 'valibot';
 import { cholesky, filled, identity, kroneckerMultiply, squareRoots, times } from '../algebra';
+import { owned } from '../allocate';
 import type { Covariance } from '../covariance/covariance';
 import { TdccError } from '../errors';
 import { LIMITS } from '../limits';
@@ -216,7 +217,7 @@ export function simulate(options?: SimulateOptions): Simulation {
           state = dynamics.step(state, rowOf(values, t++, omega.length))
         ) {
           const { covariance, correlations } = dynamics.risk(state, 1);
-          yield { variances: state.variances.slice(), correlations, covariance };
+          yield { variances: state.variances.slice(), correlations: correlations.map(owned), covariance };
         }
       },
     },

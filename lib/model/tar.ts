@@ -8,7 +8,9 @@ import {
   identity,
   kroneckerMultiply,
   modeCrossProduct,
+  modeMultiply,
   scaled,
+  transpose,
 } from '../algebra';
 import { TdccError } from '../errors';
 import { checkLimit, LIMITS } from '../limits';
@@ -42,6 +44,10 @@ export function fitTar(centred: Float64Array, shape: Shape): TarFit {
   const lagged = centred.subarray(0, -width);
   const current = centred.subarray(width);
   const totalSquares = dot(current, current);
+  // With time as a last mode, every product runs along long rows.
+  const overTime = [...shape, current.length / width];
+  const [past, present] = [transpose(lagged, width), transpose(current, width)];
+  const scratch = [new Float64Array(past.length), new Float64Array(past.length)];
 
   /** Each A_k in turn, given the others. All but the last are left with a norm of 1. */
   const sweep = (start: Float64Array): { next: Float64Array; loss: number } => {
@@ -50,19 +56,17 @@ export function fitTar(centred: Float64Array, shape: Shape): TarFit {
     const factors = split(next, shape);
     let explained = 0;
     factors.forEach((factor, k) => {
-      const regressors = kroneckerMultiply(
-        shape,
-        factors.map((other, j) => (j === k ? null : other)),
-        lagged,
-      );
-      const normal = modeCrossProduct(shape, k, regressors, regressors);
+      const regressors = [...shape.keys()]
+        .filter((j) => j !== k)
+        .reduce((tensor, j, step) => modeMultiply(overTime, j, factors[j], tensor, scratch[step % 2]), past);
+      const normal = modeCrossProduct(overTime, k, regressors, regressors);
       if (firstDependentRow(normal) >= 0) {
         throw new TdccError(
           'SINGULAR_MATRIX',
           `The tar mean cannot be fitted: mode ${k + 1} has collinear entries, or more of them than the dates can determine. Use the constant mean.`,
         );
       }
-      const cross = modeCrossProduct(shape, k, current, regressors);
+      const cross = modeCrossProduct(overTime, k, present, regressors);
       const solved = choleskySolve(cholesky(normal), cross);
       explained = dot(solved, cross);
       factor.set(k < shape.length - 1 ? scaled(solved, 1 / Math.sqrt(dot(solved, solved))) : solved);

@@ -3,11 +3,11 @@ import { native, type Path, type TensorSample } from '../native';
 import type { Shape } from '../series/shape';
 
 // Above these sizes a mode's lanes outgrow the cache. `npm run bench -- kernels` shows the crossover.
-const LARGEST_AVX2_MODE = 120;
-const LARGEST_OTHER_MODE = 64;
+const LARGEST_AVX512_MODE = 256;
+const LARGEST_OTHER_MODE = 160;
 
 export function pathFor(shape: Shape): Path {
-  const largest = native().describe().instructionSet === 'avx2' ? LARGEST_AVX2_MODE : LARGEST_OTHER_MODE;
+  const largest = native().describe().instructionSet === 'avx512' ? LARGEST_AVX512_MODE : LARGEST_OTHER_MODE;
   return Math.max(...shape) <= largest ? 'lanes' : 'openblas';
 }
 

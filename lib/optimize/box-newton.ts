@@ -29,6 +29,7 @@ export class BoxNewton {
   private readonly step: number[];
   private slope = 0;
   private fraction = 1;
+  private damping = 0;
 
   constructor(
     private readonly settings: NewtonSettings,
@@ -78,7 +79,9 @@ export class BoxNewton {
   }
 
   private propose(gradient: Float64Array, hessian: Float64Array): void {
-    this.confident = solverFor(this.size).solve(this.settings, this.point, gradient, hessian, this.step);
+    const solver = solverFor(this.size);
+    this.confident = solver.solve(this.settings, this.point, gradient, hessian, this.step, this.damping);
+    this.damping = solver.damping;
     this.slope = 0;
     for (let i = 0; i < this.size; i++) this.slope += gradient[i] * this.step[i];
     this.promised = -this.slope / 2;

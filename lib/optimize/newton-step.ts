@@ -6,11 +6,16 @@ export interface StepLimits {
 }
 
 const FIRST_DAMPING = 1e-4;
+// A search in a long, flat valley needs far less than that, and would crawl with it.
+const EASING = 4;
+const LEAST_DAMPING = 1e-10;
 // Lets a variable that has no effect on the value stay where it is.
 const TINY_CURVATURE = 1e-12;
 
 /** Minimises a quadratic model within the bounds, damping a Hessian that is not positive definite. */
 class StepSolver {
+  /** What the last step needed. */
+  damping = 0;
   private readonly free: Int32Array;
   private readonly factor: Float64Array;
   private readonly direction: Float64Array;
@@ -29,6 +34,7 @@ class StepSolver {
     gradient: Float64Array,
     hessian: Float64Array,
     step: number[],
+    lastDamping: number,
   ): boolean {
     const { lower, upper, largestStep } = settings;
     const { free, direction } = this;
@@ -39,12 +45,13 @@ class StepSolver {
       if (!held) free[this.count++] = i;
     }
 
+    const firstDamping = lastDamping > 0 ? Math.max(LEAST_DAMPING, lastDamping / EASING) : FIRST_DAMPING;
     let damping = 0;
     let whole = true;
     // Walk to the model's minimum. A variable that meets its limit stays there, and the others go on.
     while (this.count > 0) {
       while (!this.factorize(hessian, damping)) {
-        damping = damping === 0 ? FIRST_DAMPING : 4 * damping;
+        damping = damping === 0 ? firstDamping : 4 * damping;
         if (damping === Infinity) {
           step.fill(NaN);
           return false;
@@ -73,6 +80,7 @@ class StepSolver {
       if (Math.abs(stop) === largestStep) whole = false;
       free[blocked] = free[--this.count];
     }
+    this.damping = damping;
     return whole && damping === 0;
   }
 

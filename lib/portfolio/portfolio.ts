@@ -1,4 +1,5 @@
 import { dot } from '../algebra';
+import { owned } from '../allocate';
 import { type Covariance, CovarianceForm } from '../covariance/covariance';
 import { DenseCovariance } from '../covariance/dense';
 import { expected, TdccError, type Warning } from '../errors';
@@ -48,11 +49,11 @@ export function portfolioBy(rule: Rule, forecast: PortfolioInput, options?: Port
     );
   }
   const bounds = boundsFrom(parseOptions(portfolioOptions, options), covariance.size, forecast.names);
-  const { weights, warnings } = applyRule(rule, { mean, covariance }, bounds);
+  const { weights, variance, warnings } = applyRule(rule, { mean, covariance }, bounds);
   return {
-    weights,
+    weights: owned(weights),
     expectedReturn: dot(weights, mean),
-    volatility: Math.sqrt(dot(weights, covariance.apply(weights))),
+    volatility: Math.sqrt(variance),
     warnings,
   };
 }

@@ -60,21 +60,24 @@ export function applyRule(
   rule: Rule,
   moments: Moments,
   bounds: Bounds | null,
-): { weights: Float64Array; warnings: Warning[] } {
+): { weights: Float64Array; variance: number; warnings: Warning[] } {
   const { mean, covariance } = moments;
   let safest: Float64Array;
   let best: Float64Array | null = null;
   if (bounds === null) {
     const solvedOnes = covariance.applyInverse(filled(covariance.size, 1));
     safest = normalized(solvedOnes);
-    if (rule !== 'min-variance') best = unboundedRatio(rule, moments, solvedOnes);
+    if (rule === 'min-variance') return { weights: safest, variance: 1 / sum(solvedOnes), warnings: [] };
+    best = unboundedRatio(rule, moments, solvedOnes);
   } else {
     const program = new QuadraticProgram(covariance, bounds);
     safest = program.solve(new Float64Array(covariance.size));
     if (rule !== 'min-variance' && largestLinear(mean, bounds) > 0)
       best = boundedRatio(rule, moments, program, safest);
   }
-  if (rule === 'min-variance' || best !== null) return { weights: best ?? safest, warnings: [] };
+  const weights = best ?? safest;
+  const variance = dot(weights, covariance.apply(weights));
+  if (rule === 'min-variance' || best !== null) return { weights, variance, warnings: [] };
   const message = `The ${rule} ratio has no positive maximum for these expected returns and bounds, so the weights are those of minimum variance.`;
-  return { weights: safest, warnings: [{ code: 'NO_POSITIVE_MAXIMUM', message }] };
+  return { weights, variance, warnings: [{ code: 'NO_POSITIVE_MAXIMUM', message }] };
 }

@@ -2,7 +2,7 @@ import { mean, sum } from '../algebra';
 import { growthOf } from '../backtest/accounting';
 import type { Backtest } from '../backtest/backtest';
 import type { MethodResult } from '../backtest/track';
-import { columnMeans } from '../series/moments';
+import { columnMoments } from '../series/moments';
 import { sumByMode } from '../series/shape';
 import { wholeIn } from '../series/unit';
 import { resultName } from './backtest-tables';
@@ -126,7 +126,8 @@ function weightFigures(backtest: Backtest): FigureRow[] {
   const positions = datesFor(backtest, Math.min(WEIGHTS_BUDGET, MOST_WEIGHT_POINTS * lineCount), lineCount);
   const span = Math.round(results[0].returns.length / positions.length);
   const meanWeights = ({ weights }: MethodResult, i: number): Float64Array =>
-    columnMeans(weights.subarray(...stretch(positions, i).map((t) => t * names.length)), names.length);
+    columnMoments(weights.subarray(...stretch(positions, i).map((t) => t * names.length)), names.length)
+      .means;
   const sums = new Map(
     results.map((result) => [result, positions.map((_, i) => sumByMode(meanWeights(result, i), shape))]),
   );

@@ -1,4 +1,5 @@
 // Nested arrays of numbers, as one flat array.
+import { zeros } from '../allocate';
 import { describe, expected, TdccError } from '../errors';
 import { LIMITS } from '../limits';
 import { isList } from '../options';
@@ -28,7 +29,7 @@ export function flatten(
   name: string,
   locate: (position: number) => string,
 ): Float64Array {
-  const out = new Float64Array(entryCount(dimensions));
+  const out = zeros(entryCount(dimensions));
   const path: number[] = [];
   let at = 0;
 

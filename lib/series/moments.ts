@@ -1,26 +1,25 @@
 // Passes over the columns of a row-major table.
+import { native } from '../native';
+import { rowOf } from './shape';
 
-export function columnMeans(values: Float64Array, width: number): Float64Array {
-  const sums = new Float64Array(width);
-  for (let row = 0; row < values.length; row += width) {
-    for (let i = 0; i < width; i++) sums[i] += values[row + i];
-  }
-  return sums.map((total) => total / (values.length / width));
+export interface ColumnMoments {
+  means: Float64Array;
+  meanSquares: Float64Array;
+  /** Equal for equal columns, and not finite if any value is not. */
+  fingerprints: Float64Array;
 }
 
-export function columnMeanSquares(values: Float64Array, width: number): Float64Array {
-  const sums = new Float64Array(width);
-  for (let row = 0; row < values.length; row += width) {
-    for (let i = 0; i < width; i++) sums[i] += values[row + i] * values[row + i];
-  }
-  return sums.map((total) => total / (values.length / width));
+export function columnMoments(values: Float64Array, width: number): ColumnMoments {
+  const sums = new Float64Array(3 * width);
+  native().sumColumns(values, sums);
+  const [means, meanSquares, fingerprints] = [0, 1, 2].map((row) =>
+    rowOf(sums, row, width).map((total) => total / (values.length / width)),
+  );
+  return { means, meanSquares, fingerprints };
 }
 
 export function subtractFromRows(values: Float64Array, center: Float64Array): Float64Array {
-  const width = center.length;
   const out = new Float64Array(values.length);
-  for (let row = 0; row < values.length; row += width) {
-    for (let i = 0; i < width; i++) out[row + i] = values[row + i] - center[i];
-  }
+  native().subtractFromRows(values, center, out);
   return out;
 }

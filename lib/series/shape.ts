@@ -1,4 +1,5 @@
 // Shapes of row-major tensors: the last mode moves fastest.
+import { zeros } from '../allocate';
 import { checkLimit, LIMITS } from '../limits';
 import { integer, listOfAtLeastOne } from '../options';
 
@@ -42,16 +43,21 @@ export function entryAt(coordinates: readonly number[], shape: Shape): number {
 
 /** For each mode, the sum of the entries at each of its labels. */
 export function sumByMode(values: Float64Array, shape: Shape): Float64Array[] {
-  return shape.map((size, k) => {
-    const inner = entryCount(shape.slice(k + 1));
-    const sums = new Float64Array(size);
-    for (let at = 0; at < values.length;) {
-      for (let i = 0; i < size; i++) {
-        let part = 0;
-        for (const end = at + inner; at < end; at++) part += values[at];
-        sums[i] += part;
+  // Each mode in turn is summed away, so only the first pass is over every entry.
+  let rest = values;
+  return shape.map((size) => {
+    const source = rest;
+    const sums = zeros(size);
+    const others = zeros(source.length / size);
+    for (let i = 0, at = 0; i < size; i++) {
+      let total = 0;
+      for (let j = 0; j < others.length; j++, at++) {
+        total += source[at];
+        others[j] += source[at];
       }
+      sums[i] = total;
     }
+    rest = others;
     return sums;
   });
 }
@@ -78,7 +84,7 @@ export function invertOrder(order: Int32Array): Int32Array {
 export function pickColumns(values: Float64Array, order: Int32Array | null, width?: number): Float64Array {
   if (order === null) return values;
   const step = width ?? order.length;
-  const out = new Float64Array((values.length / step) * order.length);
+  const out = zeros((values.length / step) * order.length);
   for (let row = 0, at = 0; row < values.length; row += step) {
     for (let i = 0; i < order.length; i++) out[at++] = values[row + order[i]];
   }

@@ -1,4 +1,5 @@
 import * as v from 'valibot';
+import { owned } from '../allocate';
 import { counted, expected, quote, TdccError, type Warning } from '../errors';
 import { fields, oneOf, parseOptions, text, texts } from '../options';
 import { checkRising, isoDate } from './calendar';
@@ -209,7 +210,7 @@ export function tensorSeries(values: Nested, options?: SeriesOptions): TensorSer
   );
   return new TensorSeries({
     ...layout,
-    values: numbers,
+    values: owned(numbers),
     dates,
     unit: unit ?? inferUnit(numbers, layout.names.length, dates),
   });

@@ -1,6 +1,6 @@
 import { median } from '../algebra';
 import { periodsPerYearOf } from './calendar';
-import { columnMeans, columnMeanSquares } from './moments';
+import { columnMoments } from './moments';
 
 export type Unit = 'percent' | 'decimal';
 export const UNITS: readonly Unit[] = ['percent', 'decimal'];
@@ -11,8 +11,8 @@ const LARGEST_DECIMAL_VOLATILITY = 1.5;
 const ASSUMED_PERIODS = 52;
 
 export function inferUnit(values: Float64Array, width: number, dates: readonly string[] | undefined): Unit {
-  const means = columnMeans(values, width);
-  const variance = median(columnMeanSquares(values, width).map((square, i) => square - means[i] ** 2));
+  const { means, meanSquares } = columnMoments(values, width);
+  const variance = median(meanSquares.map((square, i) => square - means[i] ** 2));
   const periods = periodsPerYearOf(dates) ?? ASSUMED_PERIODS;
   return Math.sqrt(variance * periods) > LARGEST_DECIMAL_VOLATILITY ? 'percent' : 'decimal';
 }

@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "../kernels/columns.h"
 #include "../kernels/dense.h"
 #include "../kernels/kronecker.h"
 #include "addon.h"
@@ -76,6 +77,17 @@ Napi::Value multiplyKronecker(const Napi::CallbackInfo& info) {
   return info.Env().Undefined();
 }
 
+// (shape, mode, matrix, tensors, out)
+Napi::Value multiplyMode(const Napi::CallbackInfo& info) {
+  const Shape shape = shapeOf(info[0]);
+  const size_t k = integer(info[1], "mode", 0, shape.size() - 1);
+  const Span<double> tensors = doubles(info[3], "tensors");
+  modeMultiply(shape, k, doubles(info[2], "matrix", shape[k] * shape[k]), tensors.data,
+               rowCount(info.Env(), tensors, "tensors", entryCount(shape)),
+               doubles(info[4], "out", tensors.size));
+  return info.Env().Undefined();
+}
+
 // (shape, mode, left, right, out)
 Napi::Value crossProduct(const Napi::CallbackInfo& info) {
   const Shape shape = shapeOf(info[0]);
@@ -87,15 +99,40 @@ Napi::Value crossProduct(const Napi::CallbackInfo& info) {
   return info.Env().Undefined();
 }
 
+Table tableOf(const Napi::Value& value, size_t width) {
+  const Span<double> values = doubles(value, "values");
+  return {values.data, rowCount(value.Env(), values, "values", width), width};
+}
+
+// (values, out)
+Napi::Value columnSums(const Napi::CallbackInfo& info) {
+  const Span<double> out = doubles(info[1], "out");
+  sumColumns(currentRun(info.Env()), tableOf(info[0], rowCount(info.Env(), out, "out", kColumnSums)),
+             out.data);
+  return info.Env().Undefined();
+}
+
+// (values, center, out)
+Napi::Value subtract(const Napi::CallbackInfo& info) {
+  const Span<double> center = doubles(info[1], "center");
+  const Table table = tableOf(info[0], center.size);
+  subtractFromRows(currentRun(info.Env()), table, center.data,
+                   doubles(info[2], "out", table.length * table.width));
+  return info.Env().Undefined();
+}
+
 }  // namespace
 
 void exportAlgebra(Napi::Object exports) {
+  exportFunction(exports, "sumColumns", columnSums);
+  exportFunction(exports, "subtractFromRows", subtract);
   exportFunction(exports, "cholesky", cholesky);
   exportFunction(exports, "choleskyInverse", choleskyInverse);
   exportFunction(exports, "choleskySolve", choleskySolve);
   exportFunction(exports, "symmetricEigen", symmetricEigen);
   exportFunction(exports, "multiply", multiply);
   exportFunction(exports, "kroneckerMultiply", multiplyKronecker);
+  exportFunction(exports, "modeMultiply", multiplyMode);
   exportFunction(exports, "modeCrossProduct", crossProduct);
 }
 

@@ -1,6 +1,9 @@
 #pragma once
 
+#include <sys/mman.h>
+
 #include <cstddef>
+#include <cstdint>
 #include <cstring>
 #include <memory>
 #include <new>
@@ -13,6 +16,28 @@ constexpr size_t kLineDoubles = 8;
 constexpr size_t ceilDivide(size_t count, size_t step) { return (count + step - 1) / step; }
 constexpr size_t padToLine(size_t count) { return ceilDivide(count, kLineDoubles) * kLineDoubles; }
 
+// For a pass down `count` columns of a table at row t. The processor does not foresee strides as long as a
+// row.
+inline void prefetchRow(const double* column, size_t width, size_t t, size_t length, size_t count) {
+  constexpr size_t kRowsAhead = 12;
+  if (t + kRowsAhead >= length) return;
+  const double* ahead = column + (t + kRowsAhead) * width;
+  for (size_t i = 0; i < count; i += kLineDoubles) __builtin_prefetch(ahead + i);
+  __builtin_prefetch(ahead + count - 1);
+}
+
+// For a large array that is about to be written for the first time, where page faults would cost more than
+// the writing.
+inline void preferHugePages([[maybe_unused]] double* values, [[maybe_unused]] size_t count) {
+#if defined(MADV_HUGEPAGE)
+  constexpr size_t kPage = size_t{1} << 21U;
+  const size_t skipped = -reinterpret_cast<uintptr_t>(values) % kPage;
+  if (count * sizeof(double) < 8 * kPage) return;
+  madvise(reinterpret_cast<char*>(values) + skipped, (count * sizeof(double) - skipped) / kPage * kPage,
+          MADV_HUGEPAGE);
+#endif
+}
+
 // Doubles on a cache line. A fixed alignment also keeps the order of vectorised sums fixed.
 class Buffer {
  public:
@@ -23,6 +48,7 @@ class Buffer {
   static Buffer unfilled(size_t count) {
     Buffer buffer;
     buffer.data_.reset(static_cast<double*>(::operator new(bytes(count), kAlignment)));
+    preferHugePages(buffer.data(), count);
     return buffer;
   }
 

@@ -89,7 +89,8 @@ void addOuterProducts(double* matrix, size_t n, double keep, double weight, cons
   dsyrk_("U", "N", &size, &depth, &weight, vectors, &size, &keep, matrix, &size);
 }
 
-void multiply(Operand left, Operand right, size_t rows, size_t depth, size_t columns, double* out) {
+void multiply(Operand left, Operand right, size_t rows, size_t depth, size_t columns, double* out,
+              bool adding) {
   const int m = static_cast<int>(rows);
   const int k = static_cast<int>(depth);
   const int n = static_cast<int>(columns);
@@ -97,13 +98,13 @@ void multiply(Operand left, Operand right, size_t rows, size_t depth, size_t col
   const int rightStride = right.transposed ? k : n;
   if (columns == 1) {
     const int leftRows = left.transposed ? k : m;
-    std::fill_n(out, rows, 0.0);  // dgemv scales what is there, and 0 · NaN is NaN.
+    if (!adding) std::fill_n(out, rows, 0.0);  // dgemv scales what is there, and 0 · NaN is NaN.
     dgemv_(left.transposed ? "N" : "T", &leftStride, &leftRows, &kOne, left.values, &leftStride, right.values,
-           &kAdjacent, &kZero, out, &kAdjacent);
+           &kAdjacent, &kOne, out, &kAdjacent);
     return;
   }
   dgemm_(right.transposed ? "T" : "N", left.transposed ? "T" : "N", &n, &m, &k, &kOne, right.values,
-         &rightStride, left.values, &leftStride, &kZero, out, &n);
+         &rightStride, left.values, &leftStride, adding ? &kOne : &kZero, out, &n);
 }
 
 bool symmetricEigen(double* matrix, size_t n, double* eigenvalues) {

@@ -23,12 +23,13 @@ void multiplyLower(const double* factor, size_t n, double* vectors, size_t count
 void addOuterProducts(double* matrix, size_t n, double keep, double weight, const double* vectors,
                       size_t count);
 
-// out (rows × columns) ← op(left) · op(right), where the shared dimension is `depth`.
+// out (rows × columns) ← op(left) · op(right), or with `adding` out plus that. They share `depth`.
 struct Operand {
   const double* values;
   bool transposed;
 };
-void multiply(Operand left, Operand right, size_t rows, size_t depth, size_t columns, double* out);
+void multiply(Operand left, Operand right, size_t rows, size_t depth, size_t columns, double* out,
+              bool adding = false);
 
 // Eigenvalues in rising order; the matrix's rows become the eigenvectors. False if it did not converge.
 bool symmetricEigen(double* matrix, size_t n, double* eigenvalues);

@@ -15,6 +15,7 @@ GarchSample::GarchSample(const Run& run, const double* values, size_t length, si
     double scales[kLineDoubles];
     for (size_t i = 0; i < count; ++i) scales[i] = 1 / meanSquares[first + i];
     for (size_t t = 0; t < length; ++t) {
+      prefetchRow(values + first, entries, t, length, count);
       const double* row = values + t * entries + first;
       for (size_t i = 0; i < count; ++i) squares_[(first + i) * length + t] = row[i] * row[i] * scales[i];
     }
@@ -27,6 +28,7 @@ void GarchSample::evaluate(const Run& run, const GarchBatch& batch) const {
 }
 
 void filterGarch(const Run& run, const GarchFilter& filter) {
+  preferHugePages(filter.standardized, filter.length * filter.entries);
   shareTasks(run, ceilDivide(filter.entries, kEntriesPerTask),
              [&](TaskQueue& queue) { run.simd->garchFilter(filter, queue); });
 }

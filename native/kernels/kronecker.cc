@@ -11,6 +11,9 @@ namespace {
 // Tensors are taken in batches of about this many numbers, which stay in the second-level cache.
 constexpr size_t kBatchDoubles = 16384;
 
+// From this length, the rows of one slab are worth a call to OpenBLAS.
+constexpr size_t kLongRow = 16;
+
 size_t batchSize(size_t entries, size_t count) {
   return std::clamp<size_t>(kBatchDoubles / entries, 1, count);
 }
@@ -43,29 +46,45 @@ void kroneckerMultiply(const Shape& shape, const std::vector<const double*>& fac
       }
       source = target;
     }
-    transpose(source, entries, taken, out + first * entries);
+    if (taken == 1) {
+      std::copy_n(source, entries, out + first * entries);
+    } else {
+      transpose(source, entries, taken, out + first * entries);
+    }
+  }
+}
+
+void modeMultiply(const Shape& shape, size_t k, const double* matrix, const double* tensors, size_t count,
+                  double* out) {
+  const size_t n = shape[k];
+  const size_t inner = product(shape, k + 1, shape.size());
+  for (size_t at = 0; at < count * entryCount(shape); at += n * inner) {
+    dense::multiply({matrix, false}, {tensors + at, false}, n, n, inner, out + at);
   }
 }
 
 void modeCrossProduct(const Shape& shape, size_t k, const double* left, const double* right, size_t count,
                       double* out) {
-  const Mode mode = modeOf(shape, k);
-  const size_t entries = mode.entries();
-  const size_t n = mode.size;
-  const size_t batch = batchSize(entries, count);
-  Buffer leftColumns = Buffer::unfilled(batch * entries);
-  Buffer rightColumns = Buffer::unfilled(batch * entries);
-  Buffer part = Buffer::unfilled(n * n);
-  std::fill_n(out, n * n, 0.0);
-  for (size_t first = 0; first < count; first += batch) {
-    const size_t taken = std::min(batch, count - first);
-    for (size_t t = 0; t < taken; ++t) {
-      mode.unfold(left + (first + t) * entries, leftColumns.data() + t * entries);
-      mode.unfold(right + (first + t) * entries, rightColumns.data() + t * entries);
+  const size_t n = shape[k];
+  const size_t inner = product(shape, k + 1, shape.size());
+  const size_t slabs = count * product(shape, 0, k);
+  if (inner == 1) {
+    dense::multiply({left, true}, {right, false}, n, slabs, n, out);
+  } else if (inner >= kLongRow || slabs == 1) {
+    for (size_t slab = 0; slab < slabs; ++slab) {
+      const size_t at = slab * n * inner;
+      dense::multiply({left + at, false}, {right + at, true}, n, inner, n, out, slab > 0);
     }
-    dense::multiply({leftColumns.data(), true}, {rightColumns.data(), false}, n, taken * mode.columns(), n,
-                    part.data());
-    for (size_t i = 0; i < n * n; ++i) out[i] += part[i];
+  } else {
+    const size_t size = slabs * n * inner;
+    Buffer columns = Buffer::unfilled(2 * size);
+    const auto unfolded = [&](const double* tensors, double* target) {
+      for (size_t at = 0; at < size; at += n * inner) transpose(tensors + at, n, inner, target + at);
+      return target;
+    };
+    const double* leftColumns = unfolded(left, columns.data());
+    const double* rightColumns = right == left ? leftColumns : unfolded(right, columns.data() + size);
+    dense::multiply({leftColumns, true}, {rightColumns, false}, n, slabs * inner, n, out);
   }
 }
 

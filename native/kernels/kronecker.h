@@ -10,6 +10,10 @@ namespace tdcc {
 void kroneckerMultiply(const Shape& shape, const std::vector<const double*>& factors, const double* tensors,
                        size_t count, double* out);
 
+// The same for one mode, by a matrix product for each index of the modes before it.
+void modeMultiply(const Shape& shape, size_t k, const double* matrix, const double* tensors, size_t count,
+                  double* out);
+
 // out = Σ mat_k(left) mat_k(right)' over `count` pairs of tensors.
 void modeCrossProduct(const Shape& shape, size_t k, const double* left, const double* right, size_t count,
                       double* out);

@@ -29,8 +29,9 @@ class TaskQueue {
   TaskQueue(const Run& run, size_t count) : run_(run), count_(count) {}
   bool next(size_t& task) {
     task = next_.fetch_add(1, std::memory_order_relaxed);
-    return task < count_ && !run_.aborted();
+    return task < count_ && !aborted();
   }
+  bool aborted() const { return run_.aborted(); }
 
  private:
   const Run& run_;

@@ -1,5 +1,5 @@
 const fc = require('fast-check');
-const { createModel, fitSync, simulate, tensorSeries } = require('../..');
+const { createModel, fitSync, minVariance, simulate, tensorSeries } = require('../..');
 const dense = require('../support/dense');
 const { random, range, rowsOf, sum } = require('../support/numbers');
 const { codesOf, METHODS, rowAt, simulated } = require('../support/series');
@@ -42,6 +42,28 @@ describe.each(METHODS.map((method, i) => [method, i % 2 ? 'tar' : 'constant']))(
         1e-13,
       );
       expect(covariance.logDet()).toBeNear(logDet, 1e-12);
+    });
+
+    test('every array that it gives has a buffer of its own', () => {
+      const forecast = model.forecast();
+      const { covariance } = forecast;
+      const given = [
+        model,
+        forecast,
+        minVariance(forecast),
+        minVariance(forecast, { longOnly: true }),
+        covariance.multiply(forecast.mean),
+        covariance.solve(forecast.mean),
+        covariance.diagonal(),
+        covariance.toDense(),
+      ];
+      const arraysIn = (value) =>
+        ArrayBuffer.isView(value)
+          ? [value]
+          : Object.values(typeof value === 'object' ? (value ?? {}) : {}).flatMap(arraysIn);
+      expect(arraysIn(given).filter(({ buffer, byteLength }) => buffer.byteLength !== byteLength)).toEqual(
+        [],
+      );
     });
 
     test('updating date by date equals filtering from the start', () => {

@@ -44,6 +44,20 @@ test("a mode's cross product is the sum of its Gram matrices", () => {
   });
 });
 
+test('a product in one mode is the Kronecker product with identities in the others', () => {
+  holds(shapes, fc.integer({ min: 1, max: 40 }), fc.nat(), (leading, last, seed) => {
+    const [shape, { normals }] = [[...leading, last], random(seed)];
+    const k = seed % shape.length;
+    const [matrix, tensors] = [normals(shape[k] ** 2), normals(2 * product(shape))];
+    const expected = algebra.kroneckerMultiply(
+      shape,
+      shape.map((_, j) => (j === k ? matrix : null)),
+      tensors,
+    );
+    expect(algebra.modeMultiply(shape, k, matrix, tensors, tensors.slice())).toBeNear(expected, 1e-13);
+  });
+});
+
 test('factors, inverses and eigensystems agree with elimination', () => {
   holds(fc.integer({ min: 1, max: 20 }), fc.nat(), (n, seed) => {
     const rows = dense.randomCorrelation(n, random(seed));

@@ -11,12 +11,15 @@ const dcc = () => [tensor(), [unit(), unit()], Float64Array.of(0.1, 0.8, 0.1, 0.
 
 // Valid arguments for every function that takes any.
 const CALLS = {
+  sumColumns: () => [data(), zeros(12)],
+  subtractFromRows: () => [data(), ones(4), zeros(40)],
   cholesky: () => [unit()],
   choleskyInverse: () => [unit()],
   choleskySolve: () => [unit(), ones(4)],
   symmetricEigen: () => [unit(), zeros(2)],
   multiply: () => [unit(), false, ones(6), true, 2, zeros(6)],
   kroneckerMultiply: () => [[2, 2], [unit(), null], ones(8), zeros(8)],
+  modeMultiply: () => [[2, 2], 1, unit(), ones(8), zeros(8)],
   modeCrossProduct: () => [[2, 2], 1, ones(8), ones(8), zeros(4)],
   createGarchSample: () => [data(), ones(4)],
   releaseGarchSample: () => [garch()],

@@ -43,12 +43,12 @@ inline void compositePass(const TensorSample& sample, const ModeParameters& mode
         const Lanes shocks[3] = {x * x, y * y, x * y};
         const Lanes qx = pair.c[0] + alpha * pair.d[0];
         const Lanes qy = pair.c[1] + alpha * pair.d[1];
-        const Lanes scale = 1 / squareRoot(qx * qy);
+        const Lanes scale = inverseRoot(qx * qy);
         const Lanes rho = (pair.c[2] + alpha * pair.d[2]) * scale;
         const Lanes determinant = 1 - rho * rho;
         // The root turns a negative determinant into NaN, which the product's exponent would hide.
-        const Lanes inverseRoot = 1 / squareRoot(determinant);
-        const Lanes inverse = inverseRoot * inverseRoot;
+        const Lanes root = inverseRoot(determinant);
+        const Lanes inverse = root * root;
         const Lanes squares = shocks[0] + shocks[1];
         const Lanes quadratic = (squares - 2 * rho * shocks[2]) * inverse;
         determinants.multiply(determinant);

@@ -23,8 +23,9 @@ struct DccMode {
 
   // Whitens the group's tensor in this mode, and returns M_k log|R_kt| summed over its dates.
   double whiten(DateGroups<Value>& group) {
-    recursion.advanceTo(group.last());
-    recursion.correlation(alpha, 0, algebra.matrix());
+    recursion.moveTo(group.first());
+    recursion.select(0);
+    recursion.correlation(alpha, algebra.matrix(), algebra.pitch());
     const double logDeterminant = algebra.factorize(group.count());
     algebra.whiten(mode, group.tensor());
     return static_cast<double>(mode.columns()) * logDeterminant;
@@ -54,8 +55,8 @@ void correlationPass(const TensorSample& sample, const std::vector<ModeParameter
     for (size_t k = 0; k < order; ++k) {
       DccMode<Algebra>& mode = modes[k];
       Value pair[2];
-      mode.recursion.scores(mode.alpha, mode.algebra.sensitivity(mode.mode, group.tensor()), rowSums.data(),
-                            pair);
+      mode.recursion.scores(mode.alpha, mode.algebra.sensitivity(mode.mode, group.tensor()),
+                            mode.algebra.pitch(), rowSums.data(), pair);
       for (size_t l = 0; l < group.count(); ++l) {
         double* out = scores + 2 * ((group.first() + l) * order + k);
         out[0] = lane(pair[0], l);

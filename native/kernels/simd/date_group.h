@@ -23,14 +23,23 @@ class DateGroups {
     for (size_t l = 0; l < kLanesOf<Value>; ++l) rows.rows[l] = sample_.row(std::min(first_ + l, last()));
     Value* tensor = tensor_.data();
     const size_t entries = sample_.entries();
-    for (size_t i = 0; i < entries; ++i) tensor[i] = rows[i];
+    size_t i = 0;
+    for (; i + kWidth <= entries; i += kWidth) {
+      Lanes block[kLanesOf<Value>];
+      TDCC_UNROLL
+      for (size_t l = 0; l < kLanesOf<Value>; ++l) block[l] = loadLanes(rows.rows[l] + i, kWidth, 0);
+      storeTransposed(block, tensor + i);
+    }
+    for (; i < entries; ++i) tensor[i] = rows[i];
     return true;
   }
 
+  bool aborted() const { return queue_.aborted(); }
   size_t task() const { return task_; }
   size_t first() const { return first_; }
   size_t count() const { return std::min(kLanesOf<Value>, taskEnd_ - first_); }
   size_t last() const { return first_ + count() - 1; }
+  bool endsTask() const { return last() + 1 == taskEnd_; }
   Value* tensor() { return tensor_.data(); }
 
  private:

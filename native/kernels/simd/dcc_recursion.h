@@ -8,68 +8,66 @@ namespace tdcc::TDCC_SIMD {
 
 template <class Value>
 class DccRecursion {
+  static constexpr size_t kDates = kLanesOf<Value>;
+
  public:
-  // One D for each β. F is kept for the first, if `withSlope`.
+  // One D for each β. With `withSlope` there must be only one, and F is kept too.
   DccRecursion(const TensorSample& sample, size_t k, const double* intercept, std::vector<double> betas,
                bool withSlope)
       : n_(sample.modes()[k].size),
+        size_(padToLine(sample.modes()[k].packedSize())),
+        withSlope_(withSlope),
         moments_(sample, k),
-        intercept_(sample.modes()[k].packedSize()),
+        intercept_(size_),
         betas_(std::move(betas)),
-        slope_(withSlope ? sample.modes()[k].packedSize() : 0),
+        states_(size_ * (withSlope ? 2 : betas_.size())),
+        deviation_(size_),
+        slope_(withSlope ? size_ : 0),
         scales_(n_) {
     packLower(intercept, n_, intercept_.data());
-    for (size_t i = 0; i < betas_.size(); ++i) deviations_.emplace_back(sample.modes()[k].packedSize());
   }
 
-  void advanceTo(size_t date) {
-    const auto* intercept = reinterpret_cast<const Lanes*>(intercept_.data());
-    for (; date_ < date; ++date_) {
-      const auto* moment = reinterpret_cast<const Lanes*>(moments_.at(date_));
-      for (size_t b = 0; b < betas_.size(); ++b) {
-        const double beta = betas_[b];
-        const Lanes* deviation = deviations_[b].at(date_);
-        if (b == 0) {
-          const Lanes* slope = slope_.at(date_);
-          Lanes* nextSlope = slope_.at(date_ + 1);
-          const size_t vectors = slope_.vectors();
-          for (size_t i = 0; i < vectors; ++i) nextSlope[i] = deviation[i] + beta * slope[i];
-        }
-        Lanes* next = deviations_[b].at(date_ + 1);
-        const size_t vectors = deviations_[b].vectors();
-        for (size_t i = 0; i < vectors; ++i) next[i] = (moment[i] - intercept[i]) + beta * deviation[i];
-      }
+  // Moves to the group that starts at `date`. `select` must then be called once for each β.
+  void moveTo(size_t date) {
+    for (moments_.load(date_); date_ < date; moments_.load(date_ += kDates)) {
+      for (size_t b = 0; b < betas_.size(); ++b) withSlope_ ? run<true, false>(b) : run<false, false>(b);
     }
+    date_ += kDates;
   }
 
-  // R_t for the group, from Q_t = C + α D_t with the β at `betaIndex`.
-  void correlation(double alpha, size_t betaIndex, Value* __restrict out) {
-    const LaneRows<Value> deviation = deviations_[betaIndex].group();
+  // Makes the group's D, and F, for one β.
+  void select(size_t betaIndex) { withSlope_ ? run<true, true>(betaIndex) : run<false, true>(betaIndex); }
+
+  // R_t for the group, from Q_t = C + α D_t.
+  void correlation(double alpha, Value* __restrict out, size_t pitch) {
+    const Value* deviation = deviation_.data();
     const double* intercept = intercept_.data();
     Value* scales = scales_.data();
-    for (size_t i = 0, diagonal = 0; i < n_; diagonal += ++i + 1) {
-      scales[i] = 1 / squareRoot(intercept[diagonal] + alpha * deviation[diagonal]);
+    const size_t n = n_;
+    for (size_t i = 0, diagonal = 0; i < n; diagonal += ++i + 1) {
+      scales[i] = inverseRoot(intercept[diagonal] + alpha * deviation[diagonal]);
     }
-    for (size_t i = 0, row = 0; i < n_; row += ++i) {
+    for (size_t i = 0, row = 0; i < n; row += ++i) {
       for (size_t j = 0; j < i; ++j) {
-        out[i * n_ + j] = (intercept[row + j] + alpha * deviation[row + j]) * scales[i] * scales[j];
+        out[i * pitch + j] = (intercept[row + j] + alpha * deviation[row + j]) * scales[i] * scales[j];
       }
-      out[i * n_ + i] = splat<Value>(1);
+      out[i * pitch + i] = splat<Value>(1);
     }
   }
 
   // The log-likelihood's derivatives in α and β, given the sensitivity W to the last `correlation`.
   // With u = diag(Q)^(−1/2), ∂R_ij = u_i u_j [∂Q_ij − Q_ij (u_i² ∂Q_ii + u_j² ∂Q_jj) / 2].
-  void scores(double alpha, const Value* sensitivity, Value* rowSums, Value* out) const {
-    const LaneRows<Value> deviation = deviations_[0].group();
-    const LaneRows<Value> slope = slope_.group();
+  void scores(double alpha, const Value* sensitivity, size_t pitch, Value* __restrict rowSums,
+              Value* out) const {
+    const Value* deviation = deviation_.data();
+    const Value* slope = slope_.data();
     const double* intercept = intercept_.data();
     const Value* scales = scales_.data();
     Value byAlpha{}, byBeta{};
     for (size_t i = 0, row = 0; i < n_; row += ++i) {
       Value rowSum{}, rowAlpha{}, rowBeta{};
       for (size_t j = 0; j < i; ++j) {
-        const Value weight = sensitivity[i * n_ + j] * scales[i] * scales[j];
+        const Value weight = sensitivity[i * pitch + j] * scales[i] * scales[j];
         const Value element = deviation[row + j];
         const Value weighted = weight * (intercept[row + j] + alpha * element);
         rowAlpha += weight * element;
@@ -91,12 +89,41 @@ class DccRecursion {
   }
 
  private:
+  // Takes one β's state through the loaded dates, with elements in the lanes.
+  template <bool WithSlope, bool Keep>
+  void run(size_t betaIndex) {
+    const double beta = betas_[betaIndex];
+    const LaneRows<Value> moments = moments_.rows();
+    const auto* intercept = reinterpret_cast<const Lanes*>(intercept_.data());
+    auto* state = reinterpret_cast<Lanes*>(states_.data() + betaIndex * size_);
+    const size_t vectors = size_ / kWidth;
+    for (size_t i = 0; i < vectors; ++i) {
+      Lanes deviations[kDates], slopes[kDates];
+      Lanes deviation = state[i];
+      Lanes slope = WithSlope ? state[vectors + i] : Lanes{};
+      TDCC_UNROLL
+      for (size_t l = 0; l < kDates; ++l) {
+        deviations[l] = deviation;
+        slopes[l] = slope;
+        slope = deviation + beta * slope;
+        deviation = (reinterpret_cast<const Lanes*>(moments.rows[l])[i] - intercept[i]) + beta * deviation;
+      }
+      state[i] = deviation;
+      if (WithSlope) state[vectors + i] = slope;
+      if (Keep) storeTransposed(deviations, &deviation_[i * kWidth]);
+      if (Keep && WithSlope) storeTransposed(slopes, &slope_[i * kWidth]);
+    }
+  }
+
   size_t n_;
-  MomentReader moments_;
+  size_t size_;  // Of a packed matrix, with its padding.
+  bool withSlope_;
+  MomentReader<Value> moments_;
   Buffer intercept_;
   std::vector<double> betas_;
-  std::vector<History<Value>> deviations_;
-  History<Value> slope_;
+  Buffer states_;  // At `date_`: each β's D, or D and then F.
+  Array<Value> deviation_;
+  Array<Value> slope_;
   Array<Value> scales_;
   size_t date_ = 0;
 };

@@ -94,10 +94,12 @@ inline void garchFilterPass(const GarchFilter& filter, TaskQueue& queue) {
 
     for (size_t t = 0; t < filter.length; ++t) {
       const size_t row = t * filter.entries + first;
+      prefetchRow(filter.values + first, filter.entries, t, filter.length, count);
+      prefetchRow(filter.standardized + first, filter.entries, t, filter.length, count);
       for (size_t i = 0; i < count; i += kWidth) {
         Column& column = columns[i / kWidth];
         const Lanes x = loadLanes(filter.values + row + i, count - i, 0);
-        const Lanes standardized = x / squareRoot(column.h);
+        const Lanes standardized = x * inverseRoot(column.h);
         storeLanes(standardized, filter.standardized + row + i, count - i);
         column.ratios += standardized * standardized;
         // Here h is in the user's unit, which may be of any size.

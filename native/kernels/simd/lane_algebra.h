@@ -1,8 +1,9 @@
 // One mode's per-date algebra with one date in each lane. OpenBlasAlgebra has the same members.
-// Matrices are n × n and row-major, and only their lower triangles count.
+// Matrices are n × n with rows `pitch()` apart, and only their lower triangles count.
 #pragma once
 
-#include "lane_products.h"
+#include "date_group.h"
+#include "lane_triangles.h"
 
 namespace tdcc::TDCC_SIMD {
 
@@ -12,124 +13,169 @@ class LaneAlgebra {
   static constexpr size_t kDatesPerTask = 16;
 
   explicit LaneAlgebra(const Mode& mode)
-      : n_(mode.size), factor_(n_ * n_), inverse_(n_ * n_), middle_(n_ * n_), work_(n_ * n_) {}
+      : n_(mode.size),
+        padded_(paddedSize(n_)),
+        pitch_(pitchOf(n_)),
+        factor_(padded_ * pitch_),
+        panel_(kBlock * pitch_) {}
 
   // Fill this with a matrix R, and then call `factorize`.
   Lanes* matrix() { return factor_.data(); }
+  size_t pitch() const { return pitch_; }
 
   // R = L L'. Returns log|R| summed over the first `dates` lanes. Where R is not positive definite,
   // whatever is whitened with it is not finite.
   double factorize(size_t dates) {
-    Lanes* factor = factor_.data();
     LogProduct pivots;
-    for (size_t j = 0; j < n_; ++j) {
-      Lanes reciprocal{};
-      for (size_t first = j; first < n_; first += kBlock) {
-        Lanes known[kBlock] = {};
-        dots(n_ - first, {factor + j * n_, 1}, {factor + first * n_, 1}, n_, j, known);
-        if (first == j) {
-          const Lanes pivot = factor[j * n_ + j] - known[0];
-          pivots.multiply(pivot);
-          reciprocal = squareRoot(pivot) * (1 / pivot);
-        }
-        for (size_t i = first; i < std::min(n_, first + kBlock); ++i) {
-          factor[i * n_ + j] = (factor[i * n_ + j] - known[i - first]) * reciprocal;
-        }
-      }
-      factor[j * n_ + j] = reciprocal;
-      if (j % kBlock == kBlock - 1) pivots.renormalize();
-    }
+    laneCholesky(factor_.data(), n_, pivots);
     return pivots.log(0, dates);
   }
 
   // Each column of the unfolding becomes L⁻¹ times itself.
-  void whiten(const Mode& mode, Lanes* tensor) { laneSubstitute(mode, factor_.data(), tensor); }
+  void whiten(const Mode& mode, Lanes* tensor) {
+    if (n_ <= kLargestUnrolled) {
+      substituteBySize(mode, factor_.data(), tensor, std::make_index_sequence<kLargestUnrolled>());
+      return;
+    }
+    for (size_t first = 0; first < mode.columns(); first += kBlock) {
+      const size_t count = loadPanel(mode, tensor, first, 0);
+      solveRows(factor_.data(), n_, 0, panel_.data());
+      for (size_t c = 0; c < count; ++c) {
+        copyStrided(&panel_[c * pitch_], 1, tensor + mode.starts[first + c], mode.stride, n_);
+      }
+    }
+  }
+
+  // Σ v'R⁻¹v over the columns of the unfolding. If `triangular`, column m is zero before its element m.
+  Lanes quadratic(const Mode& mode, const Lanes* tensor, bool triangular) {
+    Lanes total{};
+    for (size_t first = 0; first < mode.columns(); first += kBlock) {
+      const size_t from = triangular ? first : 0;
+      const size_t count = loadPanel(mode, tensor, first, from);
+      solveRows(factor_.data(), n_, from, panel_.data());
+      for (size_t c = 0; c < count; ++c) total += sumOfSquares(&panel_[c * pitch_ + from], n_ - from);
+    }
+    return total;
+  }
 
   // Each of `count` adjacent columns becomes L times itself.
   void colour(Lanes* columns, size_t count) {
-    for (Lanes* column = columns; column < columns + count * n_; column += n_) {
-      for (size_t i = n_; i-- > 0;) {
-        Lanes sum = column[i] / factor_[i * n_ + i];
-        for (size_t j = 0; j < i; ++j) sum += factor_[i * n_ + j] * column[j];
+    for (size_t i = n_; i-- > 0;) {
+      const Lanes* row = &factor_[i * pitch_];
+      const Lanes diagonal = 1 / row[i];
+      for (Lanes* column = columns; column < columns + count * n_; column += n_) {
+        Lanes sum = diagonal * column[i];
+        for (size_t j = 0; j < i; ++j) sum += row[j] * column[j];
         column[i] = sum;
       }
     }
   }
 
-  static void gram(const Mode& mode, const Lanes* tensor, Lanes* out) { laneGram(mode, tensor, out); }
+  // Fills `matrix()` with mat_k mat_k'.
+  void gram(const Mode& mode, const Lanes* tensor) { laneGram(mode, tensor, factor_.data(), pitch_); }
 
-  // The derivative of M log|R| + tr(R⁻¹G) in R, which is V'(M I − Z Z')V for V = L⁻¹ and the fully
-  // whitened unfolding Z. The factor cannot be used afterwards.
+  // The derivative of M log|R| + tr(R⁻¹G) in R, which is U(M I − Z Z')U' for U = L⁻ᵀ and the fully
+  // whitened unfolding Z. It takes the factor's place.
   const Lanes* sensitivity(const Mode& mode, const Lanes* whitened) {
+    if (inverse_.data() == nullptr) {
+      inverse_ = Array<Lanes>(padded_ * pitch_);
+      if (mode.thin()) columns_ = Array<Lanes>(padded_ * pitchOf(mode.columns()));
+    }
     invert();
     if (mode.thin()) {
-      middleByColumns(mode, whitened);
+      sensitivityByColumns(mode, whitened);
     } else {
-      middleByGram(mode, whitened);
+      sensitivityByGram(mode, whitened);
     }
-    for (size_t i = 0; i < n_; ++i) {
-      for (size_t j = 0; j <= i; j += kBlock) {
-        dots(i + 1 - j, {&inverse_[i * n_ + i], n_}, {&middle_[i * n_ + j], n_}, 1, n_ - i,
-             &work_[i * n_ + j]);
-      }
-    }
-    return work_.data();
+    return factor_.data();
   }
 
  private:
-  // The upper triangle of inverse_ stays zero, so a block of columns can share one range of rows.
+  static void copyStrided(const Lanes* source, size_t sourceStep, Lanes* target, size_t targetStep,
+                          size_t count) {
+    for (size_t i = 0; i < count; ++i) target[i * targetStep] = source[i * sourceStep];
+  }
+
+  // Up to four columns of the unfolding, from their element `from`, as the panel's rows. Returns how many.
+  size_t loadPanel(const Mode& mode, const Lanes* tensor, size_t first, size_t from) {
+    const size_t count = std::min(kBlock, mode.columns() - first);
+    const Lanes* columns[kBlock];
+    for (size_t c = 0; c < kBlock; ++c) columns[c] = tensor + mode.starts[first + std::min(c, count - 1)];
+    Lanes* panel = panel_.data();
+    const size_t n = n_, pitch = pitch_, stride = mode.stride;
+    for (size_t i = from; i < paddedSize(n); ++i) {
+      TDCC_UNROLL
+      for (size_t c = 0; c < kBlock; ++c) panel[c * pitch + i] = i < n ? columns[c][i * stride] : Lanes{};
+    }
+    return count;
+  }
+
+  // inverse_ = U, which is upper triangular.
   void invert() {
-    for (size_t i = 0; i < n_; ++i) {
-      const Lanes reciprocal = factor_[i * n_ + i];
-      Lanes* row = &inverse_[i * n_];
-      for (size_t j = 0; j < i; j += kBlock) {
-        dots(i - j, {&factor_[i * n_ + j], 1}, {&inverse_[j * n_ + j], n_}, 1, i - j, row + j);
+    for (size_t first = 0; first < padded_; first += kBlock) {
+      Lanes* rows = &inverse_[first * pitch_];
+      for (size_t r = 0; r < kBlock; ++r) {
+        for (size_t j = first; j < padded_; ++j) rows[r * pitch_ + j] = Lanes{};
+        rows[r * pitch_ + first + r] = splat<Lanes>(1);
       }
-      for (size_t j = 0; j < i; ++j) row[j] *= -reciprocal;
-      row[i] = reciprocal;
+      solveRows(factor_.data(), n_, first, rows);
     }
   }
 
-  // middle_ = (M I − Z Z') V
-  void middleByGram(const Mode& mode, const Lanes* whitened) {
-    laneGram(mode, whitened, work_.data());
-    for (size_t i = 0; i < n_; ++i) {
-      for (size_t j = 0; j < i; ++j) work_[j * n_ + i] = work_[i * n_ + j] = -work_[i * n_ + j];
-      work_[i * n_ + i] = static_cast<double>(mode.columns()) - work_[i * n_ + i];
+  // Rows `first` to `first` + 3 of U, times four other rows.
+  TDCC_INLINE Tile byInverse(size_t first, const Lanes* rows) const {
+    return dotTile(&inverse_[first * pitch_ + first], rows + first, pitch_, n_ - first);
+  }
+
+  // Column block j of the result replaces that of the middle matrix, which no later block needs.
+  void sensitivityByGram(const Mode& mode, const Lanes* whitened) {
+    gram(mode, whitened);
+    Lanes* middle = factor_.data();
+    const size_t n = n_, pitch = pitch_;
+    for (size_t i = 0; i < n; ++i) {
+      for (size_t j = 0; j < i; ++j) middle[j * pitch + i] = middle[i * pitch + j] = -middle[i * pitch + j];
+      middle[i * pitch + i] = static_cast<double>(mode.columns()) - middle[i * pitch + i];
     }
-    for (size_t i = 0; i < n_; ++i) {
+    for (size_t j = 0; j < n; j += kBlock) {
+      for (size_t k = j; k < n; k += kBlock) storeTile(byInverse(j, middle + k * pitch), &panel_[k], pitch);
+      for (size_t i = j; i < n; i += kBlock)
+        storeTile(byInverse(i, panel_.data()), middle + i * pitch + j, pitch);
+    }
+  }
+
+  // The same as M U U' − Y Y', for the few columns Y = U Z.
+  void sensitivityByColumns(const Mode& mode, const Lanes* whitened) {
+    const size_t count = mode.columns();
+    const size_t width = pitchOf(count);
+    for (size_t first = 0; first < count; first += kBlock) {
+      loadPanel(mode, whitened, first, 0);
+      for (size_t i = 0; i < n_; i += kBlock)
+        storeTile(byInverse(i, panel_.data()), &columns_[i * width + first], width);
+    }
+    for (size_t i = 0; i < n_; i += kBlock) {
       for (size_t j = 0; j <= i; j += kBlock) {
-        dots(i + 1 - j, {&work_[i * n_ + j], 1}, {&inverse_[j * n_ + j], n_}, 1, n_ - j,
-             &middle_[i * n_ + j]);
-      }
-    }
-  }
-
-  // The same as M V − Σ z (V'z)' over the few columns z.
-  void middleByColumns(const Mode& mode, const Lanes* whitened) {
-    for (size_t i = 0; i < n_; ++i) {
-      for (size_t j = 0; j <= i; ++j) {
-        middle_[i * n_ + j] = static_cast<double>(mode.columns()) * inverse_[i * n_ + j];
-      }
-    }
-    for (const size_t start : mode.starts) {
-      const Lanes* column = whitened + start;
-      for (size_t j = 0; j < n_; j += kBlock) {
-        dots(n_ - j, {column + j * mode.stride, mode.stride}, {&inverse_[j * n_ + j], n_}, 1, n_ - j,
-             &work_[j]);
-      }
-      for (size_t i = 0; i < n_; ++i) {
-        const Lanes element = column[i * mode.stride];
-        for (size_t j = 0; j <= i; ++j) middle_[i * n_ + j] -= element * work_[j];
+        Lanes* corner = &factor_[i * pitch_ + j];
+        storeTile(dotTile(&columns_[i * width], &columns_[j * width], width, count), corner, pitch_);
+        Tile tile = byInverse(i, &inverse_[j * pitch_]);
+        TDCC_UNROLL
+        for (size_t r = 0; r < kBlock; ++r) {
+          TDCC_UNROLL
+          for (size_t c = 0; c < kBlock; ++c) {
+            tile.at[r][c] = static_cast<double>(count) * tile.at[r][c] - corner[r * pitch_ + c];
+          }
+        }
+        storeTile(tile, corner, pitch_);
       }
     }
   }
 
   size_t n_;
-  Array<Lanes> factor_;  // L, with the reciprocals of its diagonal.
+  size_t padded_;
+  size_t pitch_;
+  Array<Lanes> factor_;
+  Array<Lanes> panel_;  // Four rows.
   Array<Lanes> inverse_;
-  Array<Lanes> middle_;
-  Array<Lanes> work_;
+  Array<Lanes> columns_;
 };
 
 }  // namespace tdcc::TDCC_SIMD

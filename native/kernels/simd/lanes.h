@@ -2,6 +2,7 @@
 #pragma once
 
 #define TDCC_INLINE inline __attribute__((always_inline))
+#define TDCC_UNROLL _Pragma("GCC unroll 16")
 
 namespace tdcc::TDCC_SIMD {
 
@@ -20,11 +21,20 @@ TDCC_INLINE Value splat(double number) {
 TDCC_INLINE double lane(double value, size_t /*index*/) { return value; }
 TDCC_INLINE double lane(Lanes value, size_t index) { return value[index]; }
 
-TDCC_INLINE double squareRoot(double value) { return std::sqrt(value); }
-TDCC_INLINE Lanes squareRoot(Lanes value) {
+// 1 / √value. It is not finite unless the value is above zero.
+TDCC_INLINE double inverseRoot(double value) { return 1 / std::sqrt(value); }
+TDCC_INLINE Lanes inverseRoot(Lanes value) {
+#if TDCC_WIDTH == 8
+  // A 14-bit estimate and the series of (1 − e)^(−1/2) reach full precision, far sooner than the divider
+  // does.
+  const Lanes estimate = _mm512_maskz_rsqrt14_pd(0xff, value);
+  const Lanes e = 1 - value * estimate * estimate;
+  return estimate + estimate * e * ((0.5 + 0.375 * e) + e * e * (0.3125 + 0.2734375 * e));
+#else
   Lanes root{};
   for (size_t l = 0; l < kWidth; ++l) root[l] = __builtin_sqrt(value[l]);
-  return root;
+  return root * (1 / value);
+#endif
 }
 
 template <class Value>
@@ -32,6 +42,13 @@ TDCC_INLINE double sumLanes(Value value, size_t count = kLanesOf<Value>) {
   double sum = 0;
   for (size_t l = 0; l < count; ++l) sum += lane(value, l);
   return sum;
+}
+
+// With zeros after the first `count` lanes.
+TDCC_INLINE double firstLanes(double value, size_t /*count*/) { return value; }
+TDCC_INLINE Lanes firstLanes(Lanes value, size_t count) {
+  for (size_t l = count; l < kWidth; ++l) value[l] = 0;
+  return value;
 }
 
 template <class Value, size_t... Lane>
@@ -48,6 +65,35 @@ struct LaneRows {
     return gatherLanes<Value>(rows, index, std::make_index_sequence<kLanesOf<Value>>());
   }
 };
+
+// Of two vectors cut into runs of Run lanes: the even runs of both, alternating, or the odd ones.
+template <size_t Run, bool Odd, size_t... Lane>
+TDCC_INLINE Lanes interleave(Lanes a, Lanes b, std::index_sequence<Lane...> /*all*/) {
+#if defined(__clang__)
+  return __builtin_shufflevector(a, b, ((Lane & Run) != 0 ? kWidth + Lane - Run : Lane) + (Odd ? Run : 0)...);
+#else
+  return __builtin_shuffle(a, b,
+                           LaneBits{((Lane & Run) != 0 ? kWidth + Lane - Run : Lane) + (Odd ? Run : 0)...});
+#endif
+}
+
+// From a vector of elements for each date, to a Value of dates for each element. It uses up `rows`.
+TDCC_INLINE void storeTransposed(Lanes* rows, double* out) { std::memcpy(out, rows, sizeof(Lanes)); }
+
+template <size_t Run = 1>
+TDCC_INLINE void storeTransposed(Lanes* rows, Lanes* out) {
+  TDCC_UNROLL
+  for (size_t l = 0; l < kWidth; ++l) {
+    if constexpr (Run == kWidth) {
+      out[l] = rows[l];
+    } else if ((l & Run) == 0) {
+      const Lanes first = rows[l];
+      rows[l] = interleave<Run, false>(first, rows[l + Run], std::make_index_sequence<kWidth>());
+      rows[l + Run] = interleave<Run, true>(first, rows[l + Run], std::make_index_sequence<kWidth>());
+    }
+  }
+  if constexpr (Run < kWidth) storeTransposed<2 * Run>(rows, out);
+}
 
 // The first `count` lanes from memory, and `filler` in the others.
 TDCC_INLINE Lanes loadLanes(const double* source, size_t count, double filler) {
@@ -73,6 +119,7 @@ TDCC_INLINE void storeLanes(Lanes value, double* target, size_t count) {
 template <class Value>
 class Array {
  public:
+  Array() = default;
   explicit Array(size_t count) : buffer_(count * kLanesOf<Value>) {}
   TDCC_INLINE Value* data() { return reinterpret_cast<Value*>(buffer_.data()); }
   TDCC_INLINE const Value* data() const { return reinterpret_cast<const Value*>(buffer_.data()); }

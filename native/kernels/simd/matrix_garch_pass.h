@@ -8,38 +8,38 @@ namespace tdcc::TDCC_SIMD {
 template <class Algebra>
 class BekkMode {
   using Value = typename Algebra::Value;
+  static constexpr size_t kDates = kLanesOf<Value>;
+  // S, and element by element its derivatives in C, A and B.
+  static constexpr size_t kParts = 4;
 
  public:
   BekkMode(const TensorSample& sample, size_t k, const double* parameters)
       : mode_(sample.modes()[k]),
+        size_(padToLine(mode_.packedSize())),
         moments_(sample, k),
         algebra_(mode_),
-        state_(mode_.packedSize()),
+        coefficients_(3 * size_),
+        states_(kParts * size_),
+        parts_(kParts * size_),
+        gradient_(3 * mode_.packedSize()),
         inverseTrace_(1) {
     const size_t packed = mode_.packedSize();
-    for (size_t i = 0; i < 3; ++i) {
-      coefficients_.emplace_back(packed);
-      std::copy_n(parameters + i * packed, packed, coefficients_[i].data());
-      derivatives_.emplace_back(packed);
-    }
-    // Lanes past the last date of a very short sample must hold a positive definite matrix too.
-    for (size_t t = 0; t < kLanesOf<Value>; ++t) {
-      std::copy_n(parameters, packed, reinterpret_cast<double*>(state_.at(t)));
-    }
-    std::fill_n(reinterpret_cast<double*>(derivatives_[0].at(0)), packed, 1.0);
+    for (size_t i = 0; i < 3; ++i) std::copy_n(parameters + i * packed, packed, &coefficients_[i * size_]);
+    std::copy_n(parameters, packed, states_.data());
+    std::fill_n(&states_[size_], packed, 1.0);
   }
 
   // Whitens the group's tensor by S_kt / tr S_kt, and returns M_k times its log-determinants.
   double whiten(DateGroups<Value>& group) {
-    advanceTo(group.last());
+    while (date_ < group.first()) advance(false);
+    advance(true);
     const size_t n = mode_.size;
-    const LaneRows<Value> state = state_.group();
     Value trace{};
-    for (size_t i = 0, diagonal = 0; i < n; diagonal += ++i + 1) trace += state[diagonal];
+    for (size_t i = 0, diagonal = 0; i < n; diagonal += ++i + 1) trace += parts_[diagonal];
     inverseTrace_[0] = 1 / trace;
-    Value* matrix = algebra_.matrix();
     for (size_t i = 0, row = 0; i < n; row += ++i) {
-      for (size_t j = 0; j <= i; ++j) matrix[i * n + j] = state[row + j] * inverseTrace_[0];
+      Value* out = algebra_.matrix() + i * algebra_.pitch();
+      for (size_t j = 0; j <= i; ++j) out[j] = parts_[row + j] * inverseTrace_[0];
     }
     const double logDeterminant = algebra_.factorize(group.count());
     algebra_.whiten(mode_, group.tensor());
@@ -47,52 +47,62 @@ class BekkMode {
   }
 
   // `excess` is each date's quadratic form less N, through which the trace enters. Returns the end of
-  // this mode's part of the gradient.
+  // this mode's part of the gradient, which is written when the group is its task's last.
   double* addGradient(DateGroups<Value>& group, Value excess, double* gradient) {
-    const size_t n = mode_.size;
+    const size_t packed = mode_.packedSize();
     const Value* sensitivity = algebra_.sensitivity(mode_, group.tensor());
-    const size_t dates = group.count();
-    for (const History<Value>& history : derivatives_) {
-      const LaneRows<Value> derivative = history.group();
-      for (size_t i = 0, row = 0; i < n; row += ++i) {
-        for (size_t j = 0; j <= i; ++j) {
-          const Value weight = j < i ? sensitivity[i * n + j] : 0.5 * (sensitivity[i * n + i] + excess);
-          *gradient++ -= sumLanes(weight * inverseTrace_[0] * derivative[row + j], dates);
-        }
+    const Value scale = firstLanes(inverseTrace_[0], group.count());
+    for (size_t i = 0, at = 0; i < mode_.size; ++i, sensitivity += algebra_.pitch()) {
+      for (size_t j = 0; j <= i; ++j, ++at) {
+        const Value weight = (j < i ? sensitivity[j] : 0.5 * (sensitivity[i] + excess)) * scale;
+        for (size_t p = 0; p < 3; ++p) gradient_[p * packed + at] -= weight * parts_[(p + 1) * size_ + at];
       }
     }
-    return gradient;
+    for (size_t i = 0; group.endsTask() && i < 3 * packed; ++i) {
+      gradient[i] = sumLanes(gradient_[i]);
+      gradient_[i] = Value{};
+    }
+    return gradient + 3 * packed;
   }
 
  private:
-  void advanceTo(size_t date) {
-    const auto* c = reinterpret_cast<const Lanes*>(coefficients_[0].data());
-    const auto* a = reinterpret_cast<const Lanes*>(coefficients_[1].data());
-    const auto* b = reinterpret_cast<const Lanes*>(coefficients_[2].data());
+  // Takes the states through one group of dates, with elements in the lanes.
+  void advance(bool keep) {
+    moments_.load(date_);
+    date_ += kDates;
+    const size_t vectors = size_ / kWidth;
+    const auto* coefficients = reinterpret_cast<const Lanes*>(coefficients_.data());
+    auto* states = reinterpret_cast<Lanes*>(states_.data());
     const auto columns = static_cast<double>(mode_.columns());
-    for (; date_ < date; ++date_) {
-      const auto* moment = reinterpret_cast<const Lanes*>(moments_.at(date_));
-      const Lanes* now[4] = {state_.at(date_), derivatives_[0].at(date_), derivatives_[1].at(date_),
-                             derivatives_[2].at(date_)};
-      Lanes* next[4] = {state_.at(date_ + 1), derivatives_[0].at(date_ + 1), derivatives_[1].at(date_ + 1),
-                        derivatives_[2].at(date_ + 1)};
-      for (size_t i = 0; i < state_.vectors(); ++i) {
-        const Lanes shock = columns * moment[i];
-        next[1][i] = 1 + b[i] * now[1][i];
-        next[2][i] = shock + b[i] * now[2][i];
-        next[3][i] = now[0][i] + b[i] * now[3][i];
-        next[0][i] = c[i] + a[i] * shock + b[i] * now[0][i];
+    for (size_t i = 0; i < vectors; ++i) {
+      const Lanes c = coefficients[i], a = coefficients[vectors + i], b = coefficients[2 * vectors + i];
+      Lanes paths[kParts][kDates + 1];
+      for (size_t p = 0; p < kParts; ++p) paths[p][0] = states[p * vectors + i];
+      TDCC_UNROLL
+      for (size_t l = 0; l < kDates; ++l) {
+        const Lanes shock = columns * reinterpret_cast<const Lanes*>(moments_.rows().rows[l])[i];
+        paths[0][l + 1] = (c + a * shock) + b * paths[0][l];
+        paths[1][l + 1] = 1 + b * paths[1][l];
+        paths[2][l + 1] = shock + b * paths[2][l];
+        paths[3][l + 1] = paths[0][l] + b * paths[3][l];
+      }
+      TDCC_UNROLL
+      for (size_t p = 0; p < kParts; ++p) {
+        states[p * vectors + i] = paths[p][kDates];
+        if (keep) storeTransposed(paths[p], &parts_[p * size_ + i * kWidth]);
       }
     }
   }
 
   const Mode& mode_;
-  MomentReader moments_;
+  size_t size_;  // Of a packed matrix, with its padding.
+  MomentReader<Value> moments_;
   Algebra algebra_;
-  History<Value> state_;
+  Buffer coefficients_;  // C, A, B
+  Buffer states_;        // The parts at `date_`.
+  Array<Value> parts_;   // The same for the group.
+  Array<Value> gradient_;
   Array<Value> inverseTrace_;
-  std::vector<Buffer> coefficients_;         // C, A, B
-  std::vector<History<Value>> derivatives_;  // Of S in each of them, element by element.
   size_t date_ = 0;
 };
 
@@ -116,7 +126,7 @@ void matrixGarchPass(const TensorSample& sample, const double* parameters, const
     for (size_t l = 0; l < kLanesOf<Value>; ++l) {
       y.rows[l] = trace + 4 * std::min(group.first() + l, group.last());
     }
-    const Value scale = 1 / squareRoot(y[0]);
+    const Value scale = inverseRoot(y[0]);
     for (size_t i = 0; i < sample.entries(); ++i) group.tensor()[i] *= scale;
     for (size_t l = 0; l < group.count(); ++l) value[0] += entries * std::log(y.rows[l][0]);
     for (BekkMode<Algebra>& mode : modes) value[0] += mode.whiten(group);

@@ -1,7 +1,7 @@
 // One mode's per-date algebra on OpenBLAS, for modes of any size. LaneAlgebra describes the members.
 #pragma once
 
-#include "lanes.h"
+#include "date_group.h"
 
 namespace tdcc::TDCC_SIMD {
 
@@ -14,6 +14,7 @@ class OpenBlasAlgebra {
   explicit OpenBlasAlgebra(const Mode& mode) : n_(mode.size), factor_(n_ * n_), columns_(mode.entries()) {}
 
   double* matrix() { return factor_.data(); }
+  size_t pitch() const { return n_; }
 
   double factorize(size_t /*dates*/) {
     if (dense::cholesky(factor_.data(), n_) != 0) return std::numeric_limits<double>::quiet_NaN();
@@ -32,11 +33,17 @@ class OpenBlasAlgebra {
     mode.fold(columns_.data(), tensor);
   }
 
+  double quadratic(const Mode& mode, const double* tensor, bool /*triangular*/) {
+    mode.unfold(tensor, columns_.data());
+    dense::solveLower(factor_.data(), n_, columns_.data(), mode.columns());
+    return sumOfSquares(columns_.data(), mode.entries());
+  }
+
   void colour(double* columns, size_t count) { dense::multiplyLower(factor_.data(), n_, columns, count); }
 
-  void gram(const Mode& mode, const double* tensor, double* out) {
+  void gram(const Mode& mode, const double* tensor) {
     mode.unfold(tensor, columns_.data());
-    dense::addOuterProducts(out, n_, 0, 1, columns_.data(), mode.columns());
+    dense::addOuterProducts(factor_.data(), n_, 0, 1, columns_.data(), mode.columns());
   }
 
   // M R⁻¹ − Y Y' for Y = L⁻ᵀ Z.

@@ -15,7 +15,6 @@ class ModeScan {
       : mode_(mode),
         held_(std::min(mode.columns(), mode.size), mode.size, 1),
         columns_(held_.entries()),
-        trial_(held_.entries()),
         betas_{heldBeta} {
     for (size_t index = 0; index < points.size(); ++index) {
       if (points[index].mode != k) continue;
@@ -32,13 +31,15 @@ class ModeScan {
     if (trials_.empty()) return;
     takeColumns(group);
     dcc.algebra.colour(columns_.data(), held_.columns());
+    size_t selected = 0;
     for (const Trial& trial : trials_) {
-      dcc.recursion.correlation(trial.alpha, trial.betaIndex, dcc.algebra.matrix());
+      if (group.aborted()) return;
+      if (trial.betaIndex != selected) dcc.recursion.select(selected = trial.betaIndex);
+      dcc.recursion.correlation(trial.alpha, dcc.algebra.matrix(), dcc.algebra.pitch());
       const double logDeterminant = dcc.algebra.factorize(group.count());
-      std::memcpy(trial_.data(), columns_.data(), held_.entries() * sizeof(Value));
-      dcc.algebra.whiten(held_, trial_.data());
-      sums[trial.index] += others + static_cast<double>(mode_.columns()) * logDeterminant +
-                           sumLanes(sumOfSquares(trial_.data(), held_.entries()), group.count());
+      const Value quadratic = dcc.algebra.quadratic(held_, columns_.data(), !condenser_.empty());
+      sums[trial.index] +=
+          others + static_cast<double>(mode_.columns()) * logDeterminant + sumLanes(quadratic, group.count());
     }
   }
 
@@ -60,11 +61,13 @@ class ModeScan {
       return;
     }
     Algebra& condenser = condenser_.front();
-    Value* gram = condenser.matrix();
-    condenser.gram(mode_, group.tensor(), gram);
+    condenser.gram(mode_, group.tensor());
     // A date of zeros, such as a holiday, has a singular Gram matrix.
     constexpr double kRidge = 1e-12;
-    for (size_t i = 0; i < n; ++i) gram[i * n + i] += kRidge * (1 + gram[i * n + i]);
+    for (size_t i = 0; i < n; ++i) {
+      Value& diagonal = condenser.matrix()[i * (condenser.pitch() + 1)];
+      diagonal += kRidge * (1 + diagonal);
+    }
     condenser.factorize(group.count());
     std::memset(columns_.data(), 0, n * n * sizeof(Value));
     for (size_t i = 0; i < n; ++i) columns_[i * n + i] = splat<Value>(1);
@@ -74,7 +77,6 @@ class ModeScan {
   const Mode& mode_;
   Mode held_;
   Array<Value> columns_;
-  Array<Value> trial_;
   std::vector<double> betas_;
   std::vector<Trial> trials_;
   std::vector<Algebra> condenser_;  // One, where the unfolding has more columns than rows.
