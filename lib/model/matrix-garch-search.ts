@@ -1,5 +1,5 @@
 // Matrix GARCH by one Gaussian likelihood. The search's variables are scaled to be of like curvature.
-import { cholesky, diagonalOf, scaled, squareRoots } from '../algebra';
+import { cholesky, multiply, scaled, sideOf, transposeMultiply } from '../algebra';
 import type { TensorSample } from '../native';
 import { limitedMemory } from '../optimize/limited-memory';
 import { matrixGarchLikelihood } from './matrix-garch-likelihood';
@@ -49,15 +49,17 @@ function totalBlock(entries: number, [shock, memory]: readonly number[]): Block<
   };
 }
 
-/** Row by row: A_0's elements, then the radius and the angle of (a, b), which keep a² + b² below 1. */
+/**
+ * Row by row: the elements of X, where A_0 is the sample's Cholesky factor times X, and then the radius and the
+ * angle of (a, b), which keep a² + b² below 1.
+ */
 function modeBlock(
   moment: Float64Array,
   columns: number,
   [shock, memory]: readonly number[],
 ): Block<BekkParameters> {
   const root = scaled(cholesky(moment), 1 / Math.sqrt(moment[0]));
-  const rowUnits = squareRoots(scaled(diagonalOf(moment), 1 / moment[0]));
-  const n = rowUnits.length;
+  const n = sideOf(root);
   // Shocks are sums over the columns, and A_0 starts with 1: this gives them their share of S*.
   const a = Math.sqrt(Math.min(shock, shock / (1 - shock - memory) / (columns * moment[0])));
   const b = Math.sqrt(memory);
@@ -69,10 +71,10 @@ function modeBlock(
   ];
 
   return {
-    variables: [...rowUnits].flatMap((unit, i) => [
+    variables: [...Array(n).keys()].flatMap((i) => [
       ...Array.from({ length: i + 1 }, (_, j) => {
         if (i === 0) return [1, 1, 1] as const;
-        return [root[i * n + j] / unit, i === j ? LEAST_DIAGONAL : -Infinity, Infinity] as const;
+        return [Number(i === j), i === j ? LEAST_DIAGONAL : -Infinity, Infinity] as const;
       }),
       [Math.hypot(a, b) / radiusUnit, 0, LARGEST_RADIUS / radiusUnit] as const,
       [1, 0, Math.PI / 2 / angleUnit] as const,
@@ -80,18 +82,18 @@ function modeBlock(
     read(point) {
       const mode = { root: new Float64Array(n * n), a: new Float64Array(n), b: new Float64Array(n) };
       for (let i = 0, at = 0; i < n; i++, at += 2) {
-        for (let j = 0; j <= i; j++) mode.root[i * n + j] = point[at++] * rowUnits[i];
+        for (let j = 0; j <= i; j++) mode.root[i * n + j] = point[at++];
         const [radius, angle] = polar(point, at);
         mode.a[i] = radius * Math.sin(angle);
         mode.b[i] = radius * Math.cos(angle);
       }
-      mode.root[0] = 1;
-      return mode;
+      return { ...mode, root: multiply(root, mode.root).with(0, 1) };
     },
     chain(point, slopes) {
       const out: number[] = [];
+      const byElement = transposeMultiply(root, slopes.root, n);
       for (let i = 0; i < n; i++) {
-        for (let j = 0; j <= i; j++) out.push(slopes.root[i * n + j] * rowUnits[i]);
+        for (let j = 0; j <= i; j++) out.push(byElement[i * n + j]);
         const [radius, angle] = polar(point, out.length);
         const [sin, cos] = [Math.sin(angle), Math.cos(angle)];
         out.push(
@@ -142,7 +144,7 @@ export function searchMatrixGarch(
     const { point, value, converged } = limitedMemory(objective, column(0), {
       lower: column(1),
       upper: column(2),
-      tolerance: 1e-6,
+      tolerance: 1e-8,
       mostIterations: 5000,
     });
     return { parameters: read(point), value, converged };

@@ -14,25 +14,27 @@ interface Move {
   change: Float64Array;
 }
 
-const REMEMBERED_MOVES = 30;
+const REMEMBERED_MOVES = 100;
 const QUIET_STEPS = 8;
 const FIRST_STEP = 0.1;
 const SUFFICIENT_DECREASE = 1e-4;
 const MOST_BACKTRACKS = 25;
 
+function maskedDot(mask: Float64Array, a: Float64Array, b: Float64Array): number {
+  let total = 0;
+  for (let i = 0; i < a.length; i++) total += mask[i] * a[i] * b[i];
+  return total;
+}
+
+function addMasked(target: Float64Array, weight: number, mask: Float64Array, vector: Float64Array): void {
+  for (let i = 0; i < vector.length; i++) target[i] += weight * mask[i] * vector[i];
+}
+
 /** The two-loop recursion, on the variables where `free` is 1. */
 function descentDirection(gradient: Float64Array, free: Float64Array, moves: readonly Move[]): Float64Array {
-  const freeDot = (a: Float64Array, b: Float64Array): number => {
-    let total = 0;
-    for (let i = 0; i < a.length; i++) total += free[i] * a[i] * b[i];
-    return total;
-  };
   const direction = gradient.map((slope, i) => -slope * free[i]);
-  const add = (weight: number, vector: Float64Array): void => {
-    for (let i = 0; i < vector.length; i++) direction[i] += weight * free[i] * vector[i];
-  };
   const usable = moves
-    .map((move) => ({ ...move, curvature: freeDot(move.step, move.change), weight: 0 }))
+    .map((move) => ({ step: move.step, change: move.change, curvature: maskedDot(free, move.step, move.change), weight: 0 }))
     .filter(({ curvature }) => curvature > 0);
   const latest = usable.at(-1);
   if (latest === undefined)
@@ -40,10 +42,10 @@ function descentDirection(gradient: Float64Array, free: Float64Array, moves: rea
 
   for (const move of usable.toReversed()) {
     move.weight = dot(move.step, direction) / move.curvature;
-    add(-move.weight, move.change);
+    addMasked(direction, -move.weight, free, move.change);
   }
-  direction.set(scaled(direction, latest.curvature / freeDot(latest.change, latest.change)));
-  for (const move of usable) add(move.weight - dot(move.change, direction) / move.curvature, move.step);
+  direction.set(scaled(direction, latest.curvature / maskedDot(free, latest.change, latest.change)));
+  for (const move of usable) addMasked(direction, move.weight - dot(move.change, direction) / move.curvature, free, move.step);
   return direction;
 }
 

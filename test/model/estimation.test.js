@@ -67,7 +67,7 @@ describe('what must not change a fit', () => {
   test.each(METHODS)('%s: the unit', (method) => {
     const model = fitSync(series, { method });
     // Matrix GARCH stops on a flat ridge, at a point that rounding can move.
-    const tolerance = method.startsWith('matrix') ? 2e-3 : 1e-6;
+    const tolerance = method.startsWith('matrix') ? 1e-4 : 1e-6;
     for (const factor of [0.01, 100]) {
       const other = fitSync(
         changed(series, (value) => factor * value),
