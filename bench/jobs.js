@@ -35,7 +35,11 @@ const JOBS = {
     const [values, width] = [series.values, series.names.length];
     for (let at = width; at < values.length; at++)
       values[at] += 0.4 * values[at - width] + (at % series.shape.at(-1) ? 0.2 * values[at - width - 1] : 0);
-    return { seconds: timed(() => runJob(CORES, null, () => fitMean(series, 'tar'))) };
+    return {
+      seconds: timed(() =>
+        runJob(CORES, null, () => fitMean(series, 'tar', columnMoments(values, width).means)),
+      ),
+    };
   },
 
   async backtest(data, options) {

@@ -65,11 +65,11 @@ function kernels() {
     `\nThe lanes are ${digits(openblas / lanes)} times as fast as OpenBLAS. The target is 5: ${openblas / lanes >= 5 ? 'met' : 'MISSED'}.`,
   );
 
-  const crossover = table('One correlation pass for 4×n, T = 200', ['n', 'lanes', 'OpenBLAS', 'chosen']);
-  for (const n of [30, 60, 110, 160, 240])
+  const crossover = table('One correlation pass for 4×n, T = 64', ['n', 'lanes', 'OpenBLAS', 'chosen']);
+  for (const n of [30, 110, 240, 450])
     crossover(
       n,
-      ...['lanes', 'openblas'].map((path) => duration(correlationSeconds([4, n], 200, path))),
+      ...['lanes', 'openblas'].map((path) => duration(correlationSeconds([4, n], 64, path))),
       pathFor([4, n]),
     );
 }

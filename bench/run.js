@@ -34,29 +34,33 @@ function realOr(name, path, shape, length) {
 const garchFile = simulatedFile([40], 1000);
 const [dowName, dowFile] = realOr('dji30', 'benchmark/dji30.csv', [30], 1000);
 const FULL_DCC = { method: 'vdcc-s', likelihood: 'full', mean: 'zero' };
-const PAPER_BACKTEST = [{ length: 1134 }, { methods: ['tdcc-s'], window: 630 }];
 
-let fGarch;
-function yardstick() {
-  if (fGarch) return fGarch;
+function runFGarch() {
   if (!hasRPackage('fGarch')) installSystemPackages([{ apt: 'r-cran-fgarch', brew: 'r' }]);
-  fGarch =
-    runPeer('fGarch', garchFile) ?? fail('The benchmark needs fGarch. In R, run: install.packages("fGarch")');
-  console.log(`\nG, fGarch's time for one series at T = 1000, is ${duration(fGarch.seconds)}.`);
-  return fGarch;
+  return (
+    runPeer('fGarch', garchFile) ?? fail('The benchmark needs fGarch. In R, run: install.packages("fGarch")')
+  );
 }
 
 const verdict = (met, aimed = false) => (met ? (aimed ? 'aim met' : 'met') : 'MISSED');
 const memory = (megabytes) => (megabytes ? `${Math.round(megabytes)} MB` : '');
 
 function targets() {
-  const G = yardstick().seconds;
-  const row = table('Targets', ['job', 'time', 'in G', 'peak memory', 'must', 'aim', 'result']);
+  let before = runFGarch().seconds;
+  console.log(
+    "\nG is fGarch's time for one series at T = 1000: for each job, the mean of a run before it and a run after.",
+  );
+  const row = table('Targets', ['job', 'time', 'G', 'in G', 'peak memory', 'must', 'aim', 'result']);
   const inG = (name, { seconds, megabytes }, must, { aim, mostMemory } = {}) => {
+    // A shared machine's speed drifts within a run.
+    const after = runFGarch().seconds;
+    const G = (before + after) / 2;
+    before = after;
     const met = seconds <= must * G && !(megabytes > mostMemory);
     row(
       name,
       duration(seconds),
+      duration(G),
       digits(seconds / G),
       memory(megabytes),
       `${must} G${mostMemory ? `, ${mostMemory} MB` : ''}`,
@@ -65,7 +69,7 @@ function targets() {
     );
   };
   const inSeconds = (name, { seconds, megabytes }, must) =>
-    row(name, duration(seconds), '', memory(megabytes), duration(must), '', verdict(seconds <= must));
+    row(name, duration(seconds), '', '', memory(megabytes), duration(must), '', verdict(seconds <= must));
 
   inG('fit, 10×11×4', runJob('fit', {}), 2, { aim: 0.7 });
   inG('fit, 20×20×25', runJob('fit', { shape: [20, 20, 25] }), 80, { aim: 25, mostMemory: 600 });
@@ -86,15 +90,17 @@ function targets() {
     fail('tdcc fit failed.');
   inG(`the whole tdcc fit process, ${frenchName}`, { seconds: timed(command) }, 10, { aim: 5 });
 
-  const [one, two] = [1, 2].map((threads) =>
-    runJob('backtest', PAPER_BACKTEST[0], { ...PAPER_BACKTEST[1], threads }),
-  );
-  const speedUp = one.seconds / two.seconds;
+  const backtestOn = (threads) =>
+    runJob('backtest', { length: 1134 }, { methods: ['tdcc-s'], window: 630, threads });
+  const two = backtestOn(2);
   inG('backtest, 10×11×4, window 630, 504 refits', two, 600, { aim: 200, mostMemory: 500 });
+  const one = backtestOn(1);
+  const speedUp = one.seconds / two.seconds;
   row(
     `the same on one thread: ${digits(speedUp)}× as long`,
     duration(one.seconds),
-    digits(one.seconds / G),
+    '',
+    '',
     memory(one.megabytes),
     '1.7×',
     '1.9×',
@@ -107,7 +113,6 @@ function targets() {
 }
 
 function peers() {
-  yardstick();
   const row = table('Beside the peers, on the same data', [
     'job',
     'package',
@@ -135,7 +140,7 @@ function peers() {
     }
   };
   compare('GARCH(1,1), T = 1000, each of 40 series', runJob('garch', garchFile), {
-    fGarch,
+    fGarch: runFGarch(),
     arch: runPeer('arch', garchFile),
   });
   compare(

@@ -5,8 +5,7 @@ import type { ReadOptions } from '../io/read-options';
 import { csvTable } from '../io/write-csv';
 import { paperMethods } from '../model/method';
 import { backtestHeadline, backtestTables, backtestWarnings, resultName } from '../report/backtest-tables';
-import { renderReport } from '../report/render-report';
-import { checkDestinations, save } from './destinations';
+import { checkDestinations, save, saveReport } from './destinations';
 import {
   BATCH_KEYS,
   ESTIMATION_KEYS,
@@ -88,9 +87,10 @@ async function run(files: string[], flags: Flags): Promise<void> {
     ),
   );
   await save(flags.weightsOut, 'the weights', () => weightsCsv(result));
-  await save(flags.report, 'the report', () =>
-    renderReport({ backtest: result, title: `Portfolio backtest: ${files.map(stemOf).join(', ')}` }),
-  );
+  await saveReport(flags.report, {
+    backtest: result,
+    title: `Portfolio backtest: ${files.map(stemOf).join(', ')}`,
+  });
   if (flags.json) printJson(forJson(result));
   else print(backtestHeadline(result), ...backtestTables(result));
 }

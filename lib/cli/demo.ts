@@ -5,8 +5,7 @@ import { simulate } from '../model/simulate';
 import { minVariance } from '../portfolio/portfolio';
 import { backtestHeadline, backtestTables, backtestWarnings } from '../report/backtest-tables';
 import { modelHeadline, modelTables } from '../report/model-tables';
-import { renderReport } from '../report/render-report';
-import { checkDestinations, save } from './destinations';
+import { checkDestinations, saveReport } from './destinations';
 import { nextPortfolioTable } from './fit';
 import { example, number } from './flags';
 import { print, warn } from './output';
@@ -58,9 +57,7 @@ async function run({ seed, report }: { seed: number; report: string }): Promise<
   const result = await withProgress('windows', (watch) => backtest(series, { ...options, ...watch }));
   warn(backtestWarnings(result));
   print(backtestHeadline(result), ...backtestTables(result));
-  await save(report, 'the report', () =>
-    renderReport({ title: 'tensor-dcc on simulated data', model, series, backtest: result }),
-  );
+  await saveReport(report, { title: 'tensor-dcc on simulated data', model, series, backtest: result });
 }
 
 export function define(command: Command): void {

@@ -1,9 +1,11 @@
 // Files that a command writes.
 import { once } from 'node:events';
 import { stat } from 'node:fs/promises';
+import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import { TdccError } from '../errors';
 import { checkWritable, writeAtomically } from '../files';
+import type { ReportContent } from '../report/render-report';
 import { tell } from './output';
 
 async function identityOf(path: string): Promise<string> {
@@ -38,6 +40,15 @@ export async function save(
   if (path === undefined) return;
   await writeAtomically(path, content());
   tell(`Wrote ${what} to ${path}`);
+}
+
+/** The report's code is loaded only where one is asked for. */
+export async function saveReport(path: string | undefined, content: ReportContent): Promise<void> {
+  await save(path, 'the report', () =>
+    (
+      createRequire(__filename)('../report/render-report') as typeof import('../report/render-report')
+    ).renderReport(content),
+  );
 }
 
 export async function saveOrPrint(

@@ -5,9 +5,8 @@ import { type FitOptions, fitSync } from '../model/fit-sync';
 import type { Model } from '../model/model';
 import { minVariance, type Portfolio } from '../portfolio/portfolio';
 import { modelHeadline, modelTables, weightsByMode, weightsByModeTable } from '../report/model-tables';
-import { renderReport } from '../report/render-report';
 import { significant, type Table } from '../report/table';
-import { checkDestinations, save } from './destinations';
+import { checkDestinations, save, saveReport } from './destinations';
 import { example, MODEL_KEYS, pick, withModelFlags } from './flags';
 import { print, printJson, warn } from './output';
 import { readSeries, withReadFlags } from './reading';
@@ -32,9 +31,11 @@ async function run(files: string[], flags: Flags): Promise<void> {
   const model = fitSync(series, pick(flags, [...MODEL_KEYS, 'standardErrors']));
   warn(model.warnings);
   await save(flags.out, 'the model', () => `${JSON.stringify(model)}\n`);
-  await save(flags.report, 'the report', () =>
-    renderReport({ model, series, title: `Covariance model: ${files.map(stemOf).join(', ')}` }),
-  );
+  await saveReport(flags.report, {
+    model,
+    series,
+    title: `Covariance model: ${files.map(stemOf).join(', ')}`,
+  });
 
   const portfolio = minVariance(model.forecast());
   const summary = Object.fromEntries(Object.entries(model));

@@ -36,8 +36,8 @@ export class Rows {
   }
 
   /** Makes the row at `position` the current one. */
-  moveTo(position: number): this {
-    this.seek(position).advance();
+  moveTo(position: number, wanted = Infinity): this {
+    this.seek(position).advance(wanted);
     return this;
   }
 
@@ -83,7 +83,9 @@ export class Rows {
   }
 
   cells(most = Infinity): string[] {
-    return Array.from({ length: Math.min(most, this.count) }, (_, cell) => this.text(cell));
+    const cells: string[] = [];
+    while (cells.length < Math.min(most, this.count)) cells.push(this.text(cells.length));
+    return cells;
   }
 
   /** The cell's value if it is a plain decimal number with the point `point`. Otherwise NaN. */

@@ -16,6 +16,7 @@ export interface Sheet {
 // In order of preference, for a tie.
 const DELIMITERS = ['\t', ';', ',', '|', ' '];
 const SAMPLE_ROWS = 120;
+const SCORED_ROWS = 24;
 const SAMPLE_CELLS = 12;
 
 /** The leading cells of the first rows that have any text. */
@@ -30,9 +31,15 @@ export function sampleRows(rows: Rows, cellCount: number): { position: number; c
 
 /** The delimiter that makes the largest share of the text into numbers and dates, or else the most cells. */
 function delimiterOf(text: Buffer): string {
-  const splitBy = (delimiter: string): string[][] =>
-    sampleRows(new Rows(text, delimiter), SAMPLE_CELLS).map(({ cells }) => cells);
-  const whole = splitBy('\t');
+  const lines = sampleRows(new Rows(text, '\t'), SAMPLE_CELLS);
+  const whole = lines.map(({ cells }) => cells);
+  const step = Math.ceil(lines.length / SCORED_ROWS);
+  const splitBy = (delimiter: string): string[][] => {
+    const rows = new Rows(text, delimiter);
+    return lines
+      .filter((_, r) => r % step === 0)
+      .map(({ position }) => rows.moveTo(position, SAMPLE_CELLS).cells(SAMPLE_CELLS));
+  };
   // One column of numbers with decimal commas, under a header with no comma.
   const oneColumn = whole.every(
     (cells, r) =>
@@ -46,7 +53,7 @@ function delimiterOf(text: Buffer): string {
     if (delimiter === ' ' && 2 * marked > whole.length) return -1;
     if (delimiter !== '\t' && !whole.some((cells) => cells.some((cell) => cell.includes(delimiter))))
       return -1;
-    const sample = delimiter === '\t' ? whole : splitBy(delimiter);
+    const sample = splitBy(delimiter);
     const readable = sample.flat().filter((cell) => isNumber(cell) || writtenDate(cell) !== null).length;
     const widths = sample.map((cells) => cells.length);
     const split = widths.filter((width) => width > 1 && width === widths[widths.length >> 1]).length;

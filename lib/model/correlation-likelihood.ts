@@ -1,4 +1,5 @@
 // Step 2's objective. `dynamics` is (α_1, β_1, …, α_K, β_K) throughout.
+import { filled, transposeMultiply } from '../algebra';
 import { native, type TensorSample } from '../native';
 import { entryCount, type Shape } from '../series/shape';
 
@@ -55,9 +56,9 @@ export class CorrelationLikelihood {
 
 /** The sum of the dates' scores, and the sum of their outer products. */
 export function sumScores(scores: Float64Array, n: number): { total: Float64Array; outer: Float64Array } {
-  const total = new Float64Array(n);
-  const outer = new Float64Array(n * n);
-  native().multiply(scores, true, scores, false, scores.length / n, outer);
-  for (let row = 0; row < scores.length; row += n) for (let i = 0; i < n; i++) total[i] += scores[row + i];
-  return { total, outer };
+  const length = scores.length / n;
+  return {
+    total: transposeMultiply(scores, filled(length, 1), length),
+    outer: transposeMultiply(scores, scores, length),
+  };
 }

@@ -89,8 +89,8 @@ export class Estimator {
     private readonly options: EstimatorOptions,
   ) {
     // With no search there is little to estimate.
-    checkSample(series, options.given ? 3 : FEWEST_DATES);
-    this.mean = fitMean(series, options.mean);
+    const { means } = checkSample(series, options.given ? 3 : FEWEST_DATES);
+    this.mean = fitMean(series, options.mean, means);
     this.meanSquares = columnMoments(this.mean.residuals, series.names.length).meanSquares;
     this.length = this.mean.residuals.length / series.names.length;
     checkScale(this.meanSquares, series.names);

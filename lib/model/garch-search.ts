@@ -30,6 +30,8 @@ const FURTHER_STARTS: readonly Start[] = [
 ];
 const LARGE_SHOCK = 0.2;
 const SHORT_MEMORY = 0.6;
+// Few enough that their searches and their data stay in the cache.
+const ENTRIES_AT_ONCE = 512;
 
 const persistence = new Persistence(OFFSET, OFFSET);
 
@@ -158,13 +160,18 @@ function estimateOf({ point, state }: EntrySearch): GarchEstimate {
 }
 
 export function searchGarch(sample: GarchSample, entryCount: number): GarchEstimate[] {
-  const entries = Array.from({ length: entryCount }, (_, entry) => entry);
   const best: EntrySearch[] = [];
-  race(sample, begin(entries, STARTS), best);
-  const doubtful = entries.filter((entry) => {
-    const { a, b, status } = estimateOf(best[entry]);
-    return status !== 'converged' || a > LARGE_SHOCK || b < SHORT_MEMORY;
-  });
-  race(sample, begin(doubtful, FURTHER_STARTS), best);
+  for (let first = 0; first < entryCount; first += ENTRIES_AT_ONCE) {
+    const entries = Array.from(
+      { length: Math.min(ENTRIES_AT_ONCE, entryCount - first) },
+      (_, i) => first + i,
+    );
+    race(sample, begin(entries, STARTS), best);
+    const doubtful = entries.filter((entry) => {
+      const { a, b, status } = estimateOf(best[entry]);
+      return status !== 'converged' || a > LARGE_SHOCK || b < SHORT_MEMORY;
+    });
+    race(sample, begin(doubtful, FURTHER_STARTS), best);
+  }
   return best.map(estimateOf);
 }

@@ -1,7 +1,7 @@
 import { combine, kroneckerMultiply } from '../algebra';
 import { copyOf } from '../allocate';
 import { TdccError, type Warning } from '../errors';
-import { columnMoments, subtractFromRows } from '../series/moments';
+import { subtractFromRows } from '../series/moments';
 import type { Shape } from '../series/shape';
 import type { SeriesData } from '../series/tensor-series';
 import type { MeanKind, MeanParameters } from './model-data';
@@ -14,9 +14,9 @@ export interface MeanFit {
   warnings: Warning[];
 }
 
-export function fitMean({ values, shape, names }: SeriesData, kind: MeanKind): MeanFit {
+export function fitMean({ values, shape, names }: SeriesData, kind: MeanKind, means: Float64Array): MeanFit {
   const width = names.length;
-  const center = kind === 'zero' ? new Float64Array(width) : columnMoments(values, width).means;
+  const center = kind === 'zero' ? new Float64Array(width) : means;
   const centred = kind === 'zero' ? values : subtractFromRows(values, center);
   if (kind !== 'tar')
     return { parameters: { kind, center, coefficients: [] }, residuals: centred, warnings: [] };

@@ -2,7 +2,7 @@
 import { firstDependentRow } from '../algebra';
 import { counted, listOf, quote, TdccError, type Warning } from '../errors';
 import { notFinite } from '../series/flatten';
-import { columnMoments } from '../series/moments';
+import { type ColumnMoments, columnMoments } from '../series/moments';
 import { holdsPrices } from '../series/prices';
 import { lengthOf, placeName, type SeriesData } from '../series/tensor-series';
 import type { Method } from './method';
@@ -34,7 +34,8 @@ export function checkFinite({ values, names, dates }: SeriesData): void {
   }
 }
 
-export function checkSample(series: SeriesData, fewestDates: number): void {
+/** Returns the moments, which it has had to find. */
+export function checkSample(series: SeriesData, fewestDates: number): ColumnMoments {
   const { names } = series;
   const length = lengthOf(series);
   if (length < fewestDates) {
@@ -43,7 +44,8 @@ export function checkSample(series: SeriesData, fewestDates: number): void {
       `The series has ${counted(length, 'date')}, and at least ${fewestDates} are needed. Use a longer sample: ${SHORT_SAMPLE} or more for a reliable fit.`,
     );
   }
-  const prints = columnMoments(series.values, names.length).fingerprints;
+  const moments = columnMoments(series.values, names.length);
+  const prints = moments.fingerprints;
   if (!prints.every(Number.isFinite)) checkFinite(series);
 
   const seen = new Map<number, number[]>();
@@ -71,6 +73,7 @@ export function checkSample(series: SeriesData, fewestDates: number): void {
       'Most entries are never negative and move slowly, like prices. The model needs returns: convert them, or read the file with prices: true (--prices).',
     );
   }
+  return moments;
 }
 
 export function checkScale(meanSquares: Float64Array, names: readonly string[]): void {

@@ -34,7 +34,12 @@ function addMasked(target: Float64Array, weight: number, mask: Float64Array, vec
 function descentDirection(gradient: Float64Array, free: Float64Array, moves: readonly Move[]): Float64Array {
   const direction = gradient.map((slope, i) => -slope * free[i]);
   const usable = moves
-    .map((move) => ({ step: move.step, change: move.change, curvature: maskedDot(free, move.step, move.change), weight: 0 }))
+    .map((move) => ({
+      step: move.step,
+      change: move.change,
+      curvature: maskedDot(free, move.step, move.change),
+      weight: 0,
+    }))
     .filter(({ curvature }) => curvature > 0);
   const latest = usable.at(-1);
   if (latest === undefined)
@@ -45,7 +50,8 @@ function descentDirection(gradient: Float64Array, free: Float64Array, moves: rea
     addMasked(direction, -move.weight, free, move.change);
   }
   direction.set(scaled(direction, latest.curvature / maskedDot(free, latest.change, latest.change)));
-  for (const move of usable) addMasked(direction, move.weight - dot(move.change, direction) / move.curvature, free, move.step);
+  for (const move of usable)
+    addMasked(direction, move.weight - dot(move.change, direction) / move.curvature, free, move.step);
   return direction;
 }
 

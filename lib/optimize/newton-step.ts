@@ -12,6 +12,10 @@ const LEAST_DAMPING = 1e-10;
 // Lets a variable that has no effect on the value stay where it is.
 const TINY_CURVATURE = 1e-12;
 
+function extraCurvature(own: number, damping: number): number {
+  return damping * Math.abs(own) + (1 + damping) * TINY_CURVATURE;
+}
+
 /** Minimises a quadratic model within the bounds, damping a Hessian that is not positive definite. */
 class StepSolver {
   /** What the last step needed. */
@@ -19,7 +23,6 @@ class StepSolver {
   private readonly free: Int32Array;
   private readonly factor: Float64Array;
   private readonly direction: Float64Array;
-  private count = 0;
 
   constructor(private readonly size: number) {
     this.free = new Int32Array(size);
@@ -38,30 +41,30 @@ class StepSolver {
   ): boolean {
     const { lower, upper, largestStep } = settings;
     const { free, direction } = this;
-    this.count = 0;
+    let count = 0;
     for (let i = 0; i < this.size; i++) {
       step[i] = 0;
       const held = (point[i] <= lower[i] && gradient[i] >= 0) || (point[i] >= upper[i] && gradient[i] <= 0);
-      if (!held) free[this.count++] = i;
+      if (!held) free[count++] = i;
     }
 
     const firstDamping = lastDamping > 0 ? Math.max(LEAST_DAMPING, lastDamping / EASING) : FIRST_DAMPING;
     let damping = 0;
     let whole = true;
     // Walk to the model's minimum. A variable that meets its limit stays there, and the others go on.
-    while (this.count > 0) {
-      while (!this.factorize(hessian, damping)) {
+    while (count > 0) {
+      while (!this.factorize(hessian, damping, count)) {
         damping = damping === 0 ? firstDamping : 4 * damping;
         if (damping === Infinity) {
           step.fill(NaN);
           return false;
         }
       }
-      this.findDirection(gradient, hessian, damping, step);
+      this.findDirection(gradient, hessian, damping, step, count);
       let reach = 1;
       let blocked = -1;
       let stop = 0;
-      for (let a = 0; a < this.count; a++) {
+      for (let a = 0; a < count; a++) {
         const i = free[a];
         const limit =
           direction[a] < 0
@@ -74,35 +77,33 @@ class StepSolver {
           stop = limit;
         }
       }
-      for (let a = 0; a < this.count; a++) step[free[a]] += reach * direction[a];
+      for (let a = 0; a < count; a++) step[free[a]] += reach * direction[a];
       if (blocked < 0) break;
       step[free[blocked]] = stop;
       if (Math.abs(stop) === largestStep) whole = false;
-      free[blocked] = free[--this.count];
+      free[blocked] = free[--count];
     }
     this.damping = damping;
     return whole && damping === 0;
   }
 
-  private extra(hessian: Float64Array, i: number, damping: number): number {
-    return damping * Math.abs(hessian[i * this.size + i]) + (1 + damping) * TINY_CURVATURE;
-  }
-
-  /** Cholesky's method on the free variables. */
-  private factorize(hessian: Float64Array, damping: number): boolean {
+  /** L D L' on the free variables. The factor's diagonal holds 1 / D, and its upper triangle L D. */
+  private factorize(hessian: Float64Array, damping: number, count: number): boolean {
     const { size, free, factor } = this;
-    for (let a = 0; a < this.count; a++) {
-      for (let b = 0; b <= a; b++) {
-        let rest = hessian[free[a] * size + free[b]];
-        for (let c = 0; c < b; c++) rest -= factor[a * size + c] * factor[b * size + c];
-        if (b < a) {
-          factor[a * size + b] = rest / factor[b * size + b];
-        } else {
-          rest += this.extra(hessian, free[a], damping);
-          if (!(rest > 0)) return false;
-          factor[a * size + a] = Math.sqrt(rest);
-        }
+    for (let a = 0; a < count; a++) {
+      const row = free[a] * size;
+      let pivot = hessian[row + free[a]];
+      pivot += extraCurvature(pivot, damping);
+      for (let b = 0; b < a; b++) {
+        let rest = hessian[row + free[b]];
+        for (let c = 0; c < b; c++) rest -= factor[c * size + a] * factor[b * size + c];
+        const multiplier = rest * factor[b * size + b];
+        factor[b * size + a] = rest;
+        factor[a * size + b] = multiplier;
+        pivot -= rest * multiplier;
       }
+      if (!(pivot > 0)) return false;
+      factor[a * size + a] = 1 / pivot;
     }
     return true;
   }
@@ -113,19 +114,20 @@ class StepSolver {
     hessian: Float64Array,
     damping: number,
     step: number[],
+    count: number,
   ): void {
-    const { size, free, factor, direction, count } = this;
+    const { size, free, factor, direction } = this;
     for (let a = 0; a < count; a++) {
       const i = free[a];
-      let rest = -gradient[i] - this.extra(hessian, i, damping) * step[i];
+      let rest = -gradient[i] - extraCurvature(hessian[i * size + i], damping) * step[i];
       for (let j = 0; j < size; j++) rest -= hessian[i * size + j] * step[j];
       for (let b = 0; b < a; b++) rest -= factor[a * size + b] * direction[b];
-      direction[a] = rest / factor[a * size + a];
+      direction[a] = rest;
     }
     for (let a = count - 1; a >= 0; a--) {
-      let rest = direction[a];
+      let rest = direction[a] * factor[a * size + a];
       for (let b = a + 1; b < count; b++) rest -= factor[b * size + a] * direction[b];
-      direction[a] = rest / factor[a * size + a];
+      direction[a] = rest;
     }
   }
 }

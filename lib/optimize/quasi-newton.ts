@@ -1,6 +1,6 @@
 // A bounded quasi-Newton search for an objective that knows its curvature roughly, as a likelihood does from
 // the outer product of its scores. Each step scales that guess, and corrects it by BFGS with the latest moves.
-import { dot, mean } from '../algebra';
+import { combine, dot, mean } from '../algebra';
 import { BoxNewton, type NewtonSettings } from './box-newton';
 
 /** Returns the value, and fills in the gradient and a positive semi-definite guess at the Hessian. */
@@ -30,7 +30,7 @@ function updateByBfgs(hessian: Float64Array, { step, gradientChange }: Move): vo
   const seen = dot(step, gradientChange);
   const belief =
     seen >= LEAST_CURVATURE * expected ? 1 : ((1 - LEAST_CURVATURE) * expected) / (expected - seen);
-  const change = gradientChange.map((actual, i) => belief * actual + (1 - belief) * foreseen[i]);
+  const change = combine(belief, gradientChange, 1 - belief, foreseen);
   const curvature = dot(step, change);
   for (let i = 0; i < n; i++) {
     for (let j = 0; j < n; j++) {

@@ -21,16 +21,7 @@ class DateGroups {
     }
     LaneRows<Value> rows{};
     for (size_t l = 0; l < kLanesOf<Value>; ++l) rows.rows[l] = sample_.row(std::min(first_ + l, last()));
-    Value* tensor = tensor_.data();
-    const size_t entries = sample_.entries();
-    size_t i = 0;
-    for (; i + kWidth <= entries; i += kWidth) {
-      Lanes block[kLanesOf<Value>];
-      TDCC_UNROLL
-      for (size_t l = 0; l < kLanesOf<Value>; ++l) block[l] = loadLanes(rows.rows[l] + i, kWidth, 0);
-      storeTransposed(block, tensor + i);
-    }
-    for (; i < entries; ++i) tensor[i] = rows[i];
+    gatherRun(rows, sample_.entries(), tensor_.data());
     return true;
   }
 

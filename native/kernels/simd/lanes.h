@@ -106,6 +106,19 @@ TDCC_INLINE Lanes loadLanes(const double* source, size_t count, double filler) {
   return value;
 }
 
+// out[i] = rows[i], for i below `count`.
+template <class Value>
+TDCC_INLINE void gatherRun(const LaneRows<Value>& rows, size_t count, Value* out) {
+  size_t i = 0;
+  for (; i + kWidth <= count; i += kWidth) {
+    Lanes block[kLanesOf<Value>];
+    TDCC_UNROLL
+    for (size_t l = 0; l < kLanesOf<Value>; ++l) block[l] = loadLanes(rows.rows[l] + i, kWidth, 0);
+    storeTransposed(block, out + i);
+  }
+  for (; i < count; ++i) out[i] = rows[i];
+}
+
 TDCC_INLINE void storeLanes(Lanes value, double* target, size_t count) {
   if (count >= kWidth) {
     std::memcpy(target, &value, sizeof value);
