@@ -1,11 +1,10 @@
 import type { Command } from 'commander';
 import { type Backtest, backtest, type BacktestOptions } from '../backtest/backtest';
-import { stemOf } from '../io/arrange';
 import type { ReadOptions } from '../io/read-options';
 import { csvTable } from '../io/write-csv';
 import { paperMethods } from '../model/method';
 import { backtestHeadline, backtestTables, backtestWarnings, resultName } from '../report/backtest-tables';
-import { checkDestinations, save, saveReport } from './destinations';
+import { checkDestinations, dataName, save, saveReport } from './destinations';
 import {
   BATCH_KEYS,
   ESTIMATION_KEYS,
@@ -89,7 +88,7 @@ async function run(files: string[], flags: Flags): Promise<void> {
   await save(flags.weightsOut, 'the weights', () => weightsCsv(result));
   await saveReport(flags.report, {
     backtest: result,
-    title: `Portfolio backtest: ${files.map(stemOf).join(', ')}`,
+    title: `Portfolio backtest: ${dataName(files)}`,
   });
   if (flags.json) printJson(forJson(result));
   else print(backtestHeadline(result), ...backtestTables(result));

@@ -3,8 +3,9 @@ import { once } from 'node:events';
 import { stat } from 'node:fs/promises';
 import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
-import { TdccError } from '../errors';
+import { listOf, TdccError } from '../errors';
 import { checkWritable, writeAtomically } from '../files';
+import { fileLabels, stemOf } from '../io/arrange';
 import type { ReportContent } from '../report/render-report';
 import { tell } from './output';
 
@@ -40,6 +41,11 @@ export async function save(
   if (path === undefined) return;
   await writeAtomically(path, content());
   tell(`Wrote ${what} to ${path}`);
+}
+
+/** What a report's title calls its data. */
+export function dataName(files: readonly string[]): string {
+  return files.length === 1 ? stemOf(files[0]) : listOf(fileLabels(files));
 }
 
 /** The report's code is loaded only where one is asked for. */

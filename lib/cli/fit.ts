@@ -1,12 +1,11 @@
 import type { Command } from 'commander';
-import { stemOf } from '../io/arrange';
 import type { ReadOptions } from '../io/read-options';
 import { type FitOptions, fitSync } from '../model/fit-sync';
 import type { Model } from '../model/model';
 import { minVariance, type Portfolio } from '../portfolio/portfolio';
 import { modelHeadline, modelTables, weightsByMode, weightsByModeTable } from '../report/model-tables';
 import { significant, type Table } from '../report/table';
-import { checkDestinations, save, saveReport } from './destinations';
+import { checkDestinations, dataName, save, saveReport } from './destinations';
 import { example, MODEL_KEYS, pick, withModelFlags } from './flags';
 import { print, printJson, warn } from './output';
 import { readSeries, withReadFlags } from './reading';
@@ -34,7 +33,7 @@ async function run(files: string[], flags: Flags): Promise<void> {
   await saveReport(flags.report, {
     model,
     series,
-    title: `Covariance model: ${files.map(stemOf).join(', ')}`,
+    title: `Covariance model: ${dataName(files)}`,
   });
 
   const portfolio = minVariance(model.forecast());

@@ -61,7 +61,7 @@ export function stemOf(path: string): string {
 }
 
 /** What tells the files' names apart: Europe_25_Daily.csv and Japan_25_Daily.csv give Europe and Japan. */
-function fileLabels(paths: readonly string[]): string[] {
+export function fileLabels(paths: readonly string[]): string[] {
   let words = paths.map((path) => stemOf(path).split(/[_\s]+/));
   const shared = (at: number): boolean =>
     words.every((own) => own.length > 1 && own.at(at) === words[0].at(at));

@@ -38,6 +38,7 @@ footer { margin-top: 36px; }
 @media (max-width: 760px) { .row { grid-auto-flow: row; } }
 .printing { width: 700px; max-width: none; padding: 0; }
 .printing .row { grid-auto-flow: column; }
+@page { margin: 14mm 10mm; }
 @media print {
   body { padding: 0; font-size: 13px; print-color-adjust: exact; }
   table { font-size: 12px; }

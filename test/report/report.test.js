@@ -54,6 +54,12 @@ describeIf(executablePath, 'Chromium is not installed')('in a browser', () => {
     page.on('request', (request) => requests.push(request.url()));
     page.on('pageerror', (error) => problems.push(error.message));
     page.on('console', (message) => problems.push(message.text()));
+    // Text on a canvas cannot be read back, so each one keeps what it was given.
+    await page.addInitScript(`const { fillText } = CanvasRenderingContext2D.prototype;
+      CanvasRenderingContext2D.prototype.fillText = function (text, ...place) {
+        (this.canvas.texts ??= []).push(text);
+        fillText.call(this, text, ...place);
+      };`);
     await page.goto(pathToFileURL(file).href);
   });
 
@@ -85,6 +91,17 @@ describeIf(executablePath, 'Chromium is not installed')('in a browser', () => {
     expect(Math.min(...colours)).toBeGreaterThan(20);
   });
 
+  test('every tick of a linear axis has its label', async () => {
+    const charts = await page
+      .locator('figure:not(:has-text("logarithmic")) .uplot canvas')
+      .evaluateAll((canvases) => canvases.map(({ texts }) => texts));
+    expect(charts.length).toBeGreaterThanOrEqual(10);
+    for (const texts of charts) {
+      expect(texts).not.toContain('');
+      expect(texts.filter((text) => /^-?[\d.,]+%?$/.test(text)).length).toBeGreaterThanOrEqual(2);
+    }
+  });
+
   test('labels stay text', async () => {
     expect(await page.title()).toBe(MARKUP);
     expect(await page.locator('img, b').count()).toBe(0);
@@ -109,7 +126,12 @@ describeIf(executablePath, 'Chromium is not installed')('in a browser', () => {
     await page.setViewportSize({ width: 375, height: 700 });
     await until(async () => (await page.locator('.uplot canvas').first().boundingBox())?.width < 375);
     expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(375);
-    expect((await page.pdf()).length).toBeGreaterThan(100_000);
+    await page.evaluate(`addEventListener('beforeprint', () => {
+      window.printedWidths = [...document.querySelectorAll('.uplot')].map((plot) => plot.offsetWidth);
+    })`);
+    expect((await page.pdf()).toString('latin1').match(/\/Type \/Page\b/g).length).toBeGreaterThan(2);
+    // Drawn again for the paper, and not left at the phone's width.
+    expect(Math.max(...(await page.evaluate('printedWidths')))).toBe(700);
     expect(problems).toEqual([]);
   });
 });

@@ -10,8 +10,8 @@ const COLOURS = [
   '#2a9461',
   '#c43d4b',
   '#7d5bb5',
-  '#17a2b0',
   '#8c5a3c',
+  '#17a2b0',
   '#d669b0',
   '#8a9117',
   '#5b6b7c',
@@ -19,9 +19,8 @@ const COLOURS = [
   '#d9ad0b',
 ];
 const [INK, MUTED, GRID] = ['#1c2530', '#5b6673', '#e8ebef'];
-// uPlot's number for a logarithmic scale. Its enum exists only in its types.
-// eslint-disable-next-line @typescript-eslint/no-unsafe-enum-assignment
-const LOGARITHMIC: UPlot.Scale.Distr = 3;
+// uPlot's numbers for its kinds of scale. Its enum exists only in its types.
+const [LINEAR, LOGARITHMIC] = [1, 3] as UPlot.Scale.Distr[];
 const FONT = '12px system-ui, sans-serif';
 
 type Draw = (width: number) => void;
@@ -71,7 +70,7 @@ function plotOptions(chart: LineChart, lines: Line[], width: number): UPlot.Opti
     height: width < 500 ? 220 : 260,
     padding: [10, 24, 0, 0],
     tzDate: (seconds) => uPlot.tzDate(new Date(1000 * seconds), 'Etc/UTC'),
-    scales: { x: { time: chart.dates > 0 }, y: { distr: chart.logarithmic ? LOGARITHMIC : undefined } },
+    scales: { x: { time: chart.dates > 0 }, y: { distr: chart.logarithmic ? LOGARITHMIC : LINEAR } },
     axes: [
       chart.dates > 0
         ? { ...axis, size: 28, space: 80, values: (_, ticks, __, ___, step) => dateTicks(ticks, step) }
