@@ -61,8 +61,8 @@ class Climber {
     const { shape, length } = likelihood;
     this.scores = new Float64Array(2 * shape.length * length);
     this.settings = {
-      lower: shape.flatMap(() => [0, 0]),
-      upper: shape.flatMap((size) => (size > 1 ? persistence.upper : [0, 0])),
+      lower: new Float64Array(2 * shape.length),
+      upper: Float64Array.from(shape.flatMap((size) => (size > 1 ? persistence.upper : [0, 0]))),
       largestStep: 1,
       tolerance: 1e-8,
       mostEvaluations: 300,
@@ -82,7 +82,7 @@ class Climber {
     const point = this.likelihood.shape.flatMap((_, k) =>
       persistence.coordinatesOf(start[2 * k], start[2 * k + 1]),
     );
-    const search = quasiNewton(this.objective, point, this.settings, giveUp);
+    const search = quasiNewton(this.objective, Float64Array.from(point), this.settings, giveUp);
     this.finished.push(search);
     return search;
   }

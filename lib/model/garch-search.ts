@@ -36,8 +36,8 @@ const ENTRIES_AT_ONCE = 512;
 const persistence = new Persistence(OFFSET, OFFSET);
 
 const SETTINGS: NewtonSettings = {
-  lower: [0, 0, 0],
-  upper: [Math.log1p(MOST_OMEGA / OFFSET), ...persistence.upper],
+  lower: new Float64Array(3),
+  upper: Float64Array.of(Math.log1p(MOST_OMEGA / OFFSET), ...persistence.upper),
   largestStep: 1,
   tolerance: 1e-8,
   mostEvaluations: 150,
@@ -47,20 +47,11 @@ function omegaAt(coordinate: number): number {
   return LEAST_OMEGA + OFFSET * (Math.exp(coordinate) - 1);
 }
 
-class EntrySearch extends BoxNewton {
-  constructor(
-    readonly entry: number,
-    start: readonly number[],
-  ) {
-    super(SETTINGS, start);
-  }
-}
-
 const gradient = new Float64Array(3);
 const hessian = new Float64Array(9);
 
 /** Passes the kernel's derivatives in (ω, a, b) to the search, in its own coordinates. */
-function report(search: EntrySearch, omega: number, out: Float64Array, at: number): void {
+function report(search: BoxNewton, omega: number, out: Float64Array, at: number): void {
   const { shockByFirst, memoryByFirst, memoryBySecond, memoryByBoth } = persistence.moveTo(
     search.trial[1],
     search.trial[2],
@@ -86,34 +77,34 @@ function report(search: EntrySearch, omega: number, out: Float64Array, at: numbe
 const SAME_MAXIMUM = 0.25;
 
 /** Whether the search is joining the best one, or settling on a maximum well below it. */
-function isRedundant(search: EntrySearch, best: EntrySearch): boolean {
+function isRedundant(search: BoxNewton, best: BoxNewton): boolean {
   let distance = 0;
   for (let i = 0; i < 3; i++) distance = Math.max(distance, Math.abs(search.trial[i] - best.trial[i]));
   if (distance < SAME_MAXIMUM && best.confident) return true;
   return search.confident && search.value - 3 * search.promised - 1 > best.value;
 }
 
-function begin(entries: readonly number[], starts: readonly Start[]): EntrySearch[] {
-  const points = starts.map(([a, b]) => [
-    Math.log1p((1 - a - b) / OFFSET),
-    ...persistence.coordinatesOf(a, b),
-  ]);
-  const searches: EntrySearch[] = [];
-  for (const entry of entries) for (const point of points) searches.push(new EntrySearch(entry, point));
+function begin(entries: readonly number[], starts: readonly Start[]): BoxNewton[] {
+  const points = starts.map(([a, b]) =>
+    Float64Array.of(Math.log1p((1 - a - b) / OFFSET), ...persistence.coordinatesOf(a, b)),
+  );
+  const searches: BoxNewton[] = [];
+  for (const entry of entries)
+    for (const point of points) searches.push(new BoxNewton(SETTINGS, point, entry));
   return searches;
 }
 
 /** Runs the searches to their ends, and keeps each entry's best one in `best`. */
-function race(sample: GarchSample, searches: EntrySearch[], best: EntrySearch[]): void {
+function race(sample: GarchSample, searches: BoxNewton[], best: BoxNewton[]): void {
   const indices = new Int32Array(searches.length);
   const parameters = new Float64Array(3 * searches.length);
   const out = new Float64Array(GARCH_OUTPUTS * searches.length);
-  for (const search of searches) best[search.entry] ??= search;
+  for (const search of searches) best[search.subject] ??= search;
 
   for (let running = searches; running.length > 0;) {
     const count = running.length;
     for (let i = 0; i < count; i++) {
-      const { entry, trial } = running[i];
+      const { subject: entry, trial } = running[i];
       persistence.moveTo(trial[1], trial[2]);
       indices[i] = entry;
       parameters[3 * i] = omegaAt(trial[0]);
@@ -129,10 +120,10 @@ function race(sample: GarchSample, searches: EntrySearch[], best: EntrySearch[])
     for (let i = 0; i < count; i++) {
       const search = running[i];
       report(search, parameters[3 * i], out, GARCH_OUTPUTS * i);
-      if (search.value < best[search.entry].value) best[search.entry] = search;
+      if (search.value < best[search.subject].value) best[search.subject] = search;
     }
     running = running.filter((search) => {
-      const leader = best[search.entry];
+      const leader = best[search.subject];
       return search.state === 'running' && (search === leader || !isRedundant(search, leader));
     });
   }
@@ -153,14 +144,14 @@ export function garchStatus(omega: number, a: number, b: number): Status {
   return omegaOnBoundary(omega) || onBoundary(a, b) ? 'boundary' : 'converged';
 }
 
-function estimateOf({ point, state }: EntrySearch): GarchEstimate {
+function estimateOf({ point, state }: BoxNewton): GarchEstimate {
   const omega = omegaAt(point[0]);
   const { shock: a, memory: b } = persistence.moveTo(point[1], point[2]);
   return { omega, a, b, status: state === 'converged' ? garchStatus(omega, a, b) : 'failed' };
 }
 
 export function searchGarch(sample: GarchSample, entryCount: number): GarchEstimate[] {
-  const best: EntrySearch[] = [];
+  const best: BoxNewton[] = [];
   for (let first = 0; first < entryCount; first += ENTRIES_AT_ONCE) {
     const entries = Array.from(
       { length: Math.min(ENTRIES_AT_ONCE, entryCount - first) },

@@ -13,6 +13,16 @@ const SUFFICIENT_DECREASE = 1e-4;
 // Relative rounding error of a long sum. Falls below it cannot be seen.
 const ROUNDING = 1e-13;
 
+/**
+ * V8 stores whole numbers apart from fractions, and recompiles whatever has met the one when it meets the other.
+ * So this array, and the fields below, start with a value that is no whole number. A typed array is slow to make.
+ */
+function doubles(count: number): number[] {
+  const values = [NaN];
+  while (values.length < count) values.push(NaN);
+  return values;
+}
+
 export class BoxNewton {
   state: 'running' | 'converged' | 'failed' = 'running';
   /** The best point so far. Once converged, it includes a last small step that was not evaluated. */
@@ -27,16 +37,20 @@ export class BoxNewton {
 
   private readonly size: number;
   private readonly step: number[];
-  private slope = 0;
-  private fraction = 1;
-  private damping = 0;
+  private slope = NaN;
+  private fraction = NaN;
+  private damping = NaN;
 
   constructor(
     private readonly settings: NewtonSettings,
-    start: readonly number[],
+    start: Float64Array,
+    /** The caller's number for what is searched. */
+    readonly subject = 0,
   ) {
     this.size = start.length;
-    this.point = start.map((x, i) => Math.min(settings.upper[i], Math.max(settings.lower[i], x)));
+    this.point = doubles(this.size);
+    for (let i = 0; i < this.size; i++)
+      this.point[i] = Math.min(settings.upper[i], Math.max(settings.lower[i], start[i]));
     this.trial = this.point.slice();
     this.step = this.point.slice();
   }
@@ -44,6 +58,7 @@ export class BoxNewton {
   /** Whether `tell` would move to the trial point, given its value. */
   accepts(value: number): boolean {
     if (!Number.isFinite(value)) return false;
+    if (this.value === Infinity) return true;
     return (
       value <= this.value + SUFFICIENT_DECREASE * this.fraction * this.slope + ROUNDING * Math.abs(value)
     );

@@ -1,6 +1,6 @@
 export interface StepLimits {
-  readonly lower: readonly number[];
-  readonly upper: readonly number[];
+  readonly lower: Float64Array;
+  readonly upper: Float64Array;
   /** The most that one step may move a variable. */
   readonly largestStep: number;
 }
@@ -19,7 +19,7 @@ function extraCurvature(own: number, damping: number): number {
 /** Minimises a quadratic model within the bounds, damping a Hessian that is not positive definite. */
 class StepSolver {
   /** What the last step needed. */
-  damping = 0;
+  damping = NaN;
   private readonly free: Int32Array;
   private readonly factor: Float64Array;
   private readonly direction: Float64Array;

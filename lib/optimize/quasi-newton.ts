@@ -51,7 +51,7 @@ function correct(guess: Float64Array, moves: readonly Move[]): void {
 /** `giveUp` is asked after every step. A search that it ends is returned still running. */
 export function quasiNewton(
   objective: Objective,
-  start: readonly number[],
+  start: Float64Array,
   settings: NewtonSettings,
   giveUp?: (search: BoxNewton) => boolean,
 ): BoxNewton {

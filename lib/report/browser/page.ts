@@ -20,6 +20,7 @@ const COLOURS = [
 ];
 const [INK, MUTED, GRID] = ['#1c2530', '#5b6673', '#e8ebef'];
 // uPlot's numbers for its kinds of scale. Its enum exists only in its types.
+// eslint-disable-next-line @typescript-eslint/no-unsafe-enum-assignment
 const [LINEAR, LOGARITHMIC] = [1, 3] as UPlot.Scale.Distr[];
 const FONT = '12px system-ui, sans-serif';
 
