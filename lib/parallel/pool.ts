@@ -8,6 +8,8 @@ import type { Reply, Request } from './serve';
 
 // Long enough that a server's periodic refits find the workers' code already compiled.
 const IDLE_MILLISECONDS = 60_000;
+// Dead arrays are freed only as this space fills. More lets a worker grow for minutes, and less slows a fit.
+const YOUNG_MEGABYTES = 24;
 
 let pool: Piscina | undefined;
 
@@ -19,6 +21,7 @@ function thePool(): Piscina {
     idleTimeout: IDLE_MILLISECONDS,
     recordTiming: false,
     execArgv: [],
+    resourceLimits: { maxYoungGenerationSizeMb: YOUNG_MEGABYTES },
   }));
 }
 

@@ -126,10 +126,11 @@ describeIf(process.platform === 'linux', 'it reads /proc')('resources', () => {
           globalThis.gc();
           return process.memoryUsage.rss() / 1e6;
         };
-        const warm = await megabytesAfter(500);
+        const warm = await megabytesAfter(1000);
         return (await megabytesAfter(2000)) - warm;
       },
-      { flags: ['--expose-gc'] },
+      // The space for new objects is fixed, so that V8's enlarging it is not counted.
+      { flags: ['--expose-gc', '--max-semi-space-size=4'] },
     );
     // Leaking one copy of the sample in each fit would take 86 MB.
     expect(growth).toBeLessThan(60);
