@@ -89,12 +89,16 @@ function targets() {
     spawnSync(process.execPath, [join(root, 'dist', 'cli', 'main.js'), 'fit', frenchFile]).status === 0 ||
     fail('tdcc fit failed.');
   inG(`the whole tdcc fit process, ${frenchName}`, { seconds: timed(command) }, 10, { aim: 5 });
+  const startUp = timed(() => spawnSync(process.execPath, ['-e', '0']));
+  row('of which Node alone, with no script', duration(startUp), '', digits(startUp / before), '', '', '', '');
 
   const backtestOn = (threads) =>
     runJob('backtest', { length: 1134 }, { methods: ['tdcc-s'], window: 630, threads });
-  const two = backtestOn(2);
+  // Of three pairs of runs, the one with the middle ratio.
+  const [, { two, one }] = Array.from({ length: 3 }, () => ({ two: backtestOn(2), one: backtestOn(1) })).sort(
+    (a, b) => a.one.seconds / a.two.seconds - b.one.seconds / b.two.seconds,
+  );
   inG('backtest, 10×11×4, window 630, 504 refits', two, 600, { aim: 200, mostMemory: 500 });
-  const one = backtestOn(1);
   const speedUp = one.seconds / two.seconds;
   row(
     `the same on one thread: ${digits(speedUp)}× as long`,

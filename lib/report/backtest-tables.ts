@@ -86,18 +86,16 @@ export function backtestTables(backtest: Backtest): Table[] {
   ].filter(({ rows }) => rows.length > 0);
 }
 
-/** The backtest's own warnings, and then those of its fits, each once. */
+/** The backtest's own warnings, and then one of each code from its fits. */
 export function backtestWarnings({ warnings, results, refitEvery }: Backtest): string[] {
-  const windows = Math.ceil(results[0].returns.length / refitEvery);
-  const byMessage = new Map<string, Set<string>>();
-  for (const { method, warnings: own } of results) {
-    for (const warning of own) {
-      const text = `in ${warning.windows} of ${counted(windows, 'window')}. In the first: ${warning.message}`;
-      byMessage.set(text, (byMessage.get(text) ?? new Set<string>()).add(method));
-    }
-  }
-  return [
-    ...warnings.map(({ message }) => message),
-    ...[...byMessage].map(([text, methods]) => `${[...methods].join(', ')}, ${text}`),
-  ];
+  const windows = counted(Math.ceil(results[0].returns.length / refitEvery), 'window');
+  const all = results.flatMap(({ method, warnings: own }) => own.map((warning) => ({ method, ...warning })));
+  const ofFits = [...new Set(all.map(({ code }) => code))].map((code) => {
+    const alike = all.filter((warning) => warning.code === code);
+    const methods = [...new Set(alike.map(({ method }) => method))];
+    const counts = new Set(alike.map((warning) => warning.windows));
+    const often = `${counts.size > 1 ? 'up to ' : ''}${Math.max(...counts)} of ${windows}`;
+    return `${methods.join(', ')}, in ${often}. In the first${methods.length > 1 ? ` of ${methods[0]}` : ''}: ${alike[0].message}`;
+  });
+  return [...warnings.map(({ message }) => message), ...ofFits];
 }

@@ -35,6 +35,13 @@ test.each([
   ).toBeLessThan(3e6);
 });
 
+test("methods that share a backtest's warning give it once", async () => {
+  const result = await backtest(series, { methods: ['tdcc-s', 'static-nls', 'tdcc-ls'], refitEvery: 50 });
+  const page = renderReport({ backtest: result });
+  expect(page.match(/The misfit is/g)).toHaveLength(1);
+  expect(page).toContain('tdcc-s, tdcc-ls, in 4 of 4 windows. In the first of tdcc-s: The misfit is');
+});
+
 test('a model needs its series', () => {
   expect(() => renderReport({ model: fitSync(series) })).toRefuse('INVALID_OPTION', 'series');
 });
