@@ -1,7 +1,8 @@
 // Step 2: all modes' (α, β) together. Real data has several maxima, so this is a search among local searches.
 import type { BoxNewton, NewtonSettings } from '../optimize/box-newton';
 import { type Objective, quasiNewton } from '../optimize/quasi-newton';
-import { type CorrelationLikelihood, sumScores } from './correlation-likelihood';
+import { entryCount } from '../series/shape';
+import { type CorrelationLikelihood, type ScanPoint, sumScores } from './correlation-likelihood';
 import { type ModeProfile, neighbouring, type Peak, profileModes, waysOffZero } from './correlation-scan';
 import { onBoundary, Persistence, type Status } from './persistence';
 
@@ -14,6 +15,15 @@ const LEADING_MODE = [0.06, 0.8];
 const FOLLOWING_MODES = [
   [0.001, 0.5],
   [0.003, 0.996],
+];
+
+// With few entries the likelihood is flat, and its maxima can lie off the scan's grid or move two modes at once.
+const FEW_ENTRIES = 25;
+const CORNERS = [
+  [0.05, 0],
+  [0.2, 0.4],
+  [0.04, 0.92],
+  [0.005, 0.9949],
 ];
 
 // Searches this close, in their coordinates, are bound for one maximum.
@@ -116,7 +126,7 @@ function closeTogether(a: readonly number[], b: readonly number[]): boolean {
   return a.every((x, i) => Math.abs(x - b[i]) < SAME_MAXIMUM || bothStill(i));
 }
 
-function moved(dynamics: Float64Array, { mode, alpha, beta }: Peak): Float64Array {
+function moved(dynamics: Float64Array, { mode, alpha, beta }: ScanPoint): Float64Array {
   const copy = dynamics.slice();
   copy.set([alpha, beta], 2 * mode);
   return copy;
@@ -146,6 +156,13 @@ function bestMaximum(likelihood: CorrelationLikelihood, modes: readonly number[]
     for (const leader of modes) {
       for (const others of FOLLOWING_MODES)
         climber.tryFrom(shape.flatMap((_, k) => (k === leader ? LEADING_MODE : others)));
+    }
+  }
+
+  if (entryCount(shape) <= FEW_ENTRIES) {
+    for (const mode of modes) {
+      for (const [alpha, beta] of CORNERS)
+        climber.tryFrom(moved(dynamicsAt(climber.best.point), { mode, alpha, beta }));
     }
   }
 

@@ -33,11 +33,16 @@ function productRule(packed: Float64Array, n: number): Float64Array {
   return matrix;
 }
 
-/** On a sample already divided by its scale. The gradient has the layout of the parameters. */
+export interface BekkSlopes extends Omit<BekkParameters, 'root'> {
+  /** The symmetric G for which the gradient in A_0 is G A_0. */
+  readonly intercept: Float64Array;
+}
+
+/** On a sample already divided by its scale. */
 export function matrixGarchLikelihood(
   sample: TensorSample,
   { omega, a, b, modes }: Unscaled,
-): { logLikelihood: number; quadratic: number; gradient: Unscaled } {
+): { logLikelihood: number; quadratic: number; gradient: Omit<Unscaled, 'modes'> & { modes: BekkSlopes[] } } {
   const packed = Float64Array.from([omega, a, b].concat(...modes.map(packMode)));
   const slopes = new Float64Array(packed.length);
   const value = native().matrixGarchLikelihood(sample, packed, slopes);
@@ -45,7 +50,7 @@ export function matrixGarchLikelihood(
   const next = (n: number): Float64Array => productRule(slopes.subarray(at, (at += (n * (n + 1)) / 2)), n);
   const modeSlopes = modes.map((mode) => {
     const n = mode.a.length;
-    return { root: multiply(next(n), mode.root), a: multiply(next(n), mode.a), b: multiply(next(n), mode.b) };
+    return { intercept: next(n), a: multiply(next(n), mode.a), b: multiply(next(n), mode.b) };
   });
   return { ...value, gradient: { omega: slopes[0], a: slopes[1], b: slopes[2], modes: modeSlopes } };
 }

@@ -1,8 +1,19 @@
 // Matrix GARCH by one Gaussian likelihood. The search's variables are scaled to be of like curvature.
-import { cholesky, multiply, scaled, sideOf, transposeMultiply } from '../algebra';
+import {
+  cholesky,
+  combine,
+  dot,
+  identity,
+  multiply,
+  scaled,
+  sideOf,
+  trace,
+  transpose,
+  transposeMultiply,
+} from '../algebra';
 import type { TensorSample } from '../native';
 import { limitedMemory } from '../optimize/limited-memory';
-import { matrixGarchLikelihood } from './matrix-garch-likelihood';
+import { type BekkSlopes, matrixGarchLikelihood } from './matrix-garch-likelihood';
 import type { BekkParameters, MatrixGarchParameters } from './model-data';
 import { MOST_PERSISTENCE, onBoundary, Persistence, type Status } from './persistence';
 
@@ -13,16 +24,19 @@ const STARTS = [
   [0.07, 0.9],
   [0.15, 0.5],
 ];
-// Keeps A_0 A_0' positive definite, and ω above zero, in their own units.
+// S*_1 is the intercept, so the likelihood grows without limit as that collapses onto the first date. Relative to
+// the sample's covariance, each of its eigenvalues is kept above this share of their mean.
+const LEAST_EIGENVALUE = 1e-3;
+// At zero an element of a root has no gradient.
 const LEAST_DIAGONAL = 1e-4;
 const OFFSET = 0.01;
 const LARGEST_RADIUS = Math.sqrt(MOST_PERSISTENCE);
 
 /** One block of variables: how to read parameters from them, and how to carry a gradient back. */
-interface Block<T> {
+interface Block<T, Slopes = T> {
   readonly variables: readonly (readonly [start: number, lower: number, upper: number])[];
   read(point: Float64Array): T;
-  chain(point: Float64Array, slopes: T): number[];
+  chain(point: Float64Array, slopes: Slopes): number[];
 }
 
 function totalBlock(entries: number, [shock, memory]: readonly number[]): Block<Omit<Unscaled, 'modes'>> {
@@ -50,14 +64,14 @@ function totalBlock(entries: number, [shock, memory]: readonly number[]): Block<
 }
 
 /**
- * Row by row: the elements of X, where A_0 is the sample's Cholesky factor times X, and then the radius and the
- * angle of (a, b), which keep a² + b² below 1.
+ * Row by row: the elements of a triangle X, and then the radius and the angle of (a, b), which keep a² + b² below
+ * 1. A_0 A_0' is W Y W' / Y_11, where W is the sample's Cholesky factor, and Y is X X' with its floor.
  */
 function modeBlock(
   moment: Float64Array,
   columns: number,
   [shock, memory]: readonly number[],
-): Block<BekkParameters> {
+): Block<BekkParameters, BekkSlopes> {
   const root = scaled(cholesky(moment), 1 / Math.sqrt(moment[0]));
   const n = sideOf(root);
   // Shocks are sums over the columns, and A_0 starts with 1: this gives them their share of S*.
@@ -69,6 +83,12 @@ function modeBlock(
     Math.min(LARGEST_RADIUS, point[at] * radiusUnit),
     Math.min(Math.PI / 2, point[at + 1] * angleUnit),
   ];
+  const rowStart = (i: number): number => (i * (i + 1)) / 2 + 2 * i;
+  const triangles = (point: Float64Array): { x: Float64Array; y: Float64Array } => {
+    const x = new Float64Array(n * n);
+    for (let i = 0; i < n; i++) x.set(point.subarray(rowStart(i), rowStart(i) + i + 1), i * n);
+    return { x, y: combine(1, multiply(x, transpose(x)), (LEAST_EIGENVALUE * dot(x, x)) / n, identity(n)) };
+  };
 
   return {
     variables: [...Array(n).keys()].flatMap((i) => [
@@ -80,18 +100,21 @@ function modeBlock(
       [1, 0, Math.PI / 2 / angleUnit] as const,
     ]),
     read(point) {
-      const mode = { root: new Float64Array(n * n), a: new Float64Array(n), b: new Float64Array(n) };
-      for (let i = 0, at = 0; i < n; i++, at += 2) {
-        for (let j = 0; j <= i; j++) mode.root[i * n + j] = point[at++];
-        const [radius, angle] = polar(point, at);
+      const mode = { a: new Float64Array(n), b: new Float64Array(n) };
+      for (let i = 0; i < n; i++) {
+        const [radius, angle] = polar(point, rowStart(i) + i + 1);
         mode.a[i] = radius * Math.sin(angle);
         mode.b[i] = radius * Math.cos(angle);
       }
-      return { ...mode, root: multiply(root, mode.root).with(0, 1) };
+      const { y } = triangles(point);
+      return { root: multiply(root, cholesky(scaled(y, 1 / y[0]))).with(0, 1), ...mode };
     },
     chain(point, slopes) {
       const out: number[] = [];
-      const byElement = transposeMultiply(root, slopes.root, n);
+      const { x, y } = triangles(point);
+      const byY = scaled(transposeMultiply(root, multiply(slopes.intercept, root), n), 1 / y[0]);
+      const byFloor = (LEAST_EIGENVALUE / n) * (trace(byY) - dot(byY, y) / y[0]);
+      const byElement = combine(1, multiply(byY, x), byFloor, x);
       for (let i = 0; i < n; i++) {
         for (let j = 0; j <= i; j++) out.push(byElement[i * n + j]);
         const [radius, angle] = polar(point, out.length);

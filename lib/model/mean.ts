@@ -1,17 +1,29 @@
 import { combine, kroneckerMultiply } from '../algebra';
 import { copyOf } from '../allocate';
-import { TdccError, type Warning } from '../errors';
+import { counted, TdccError, type Warning } from '../errors';
 import { subtractFromRows } from '../series/moments';
 import type { Shape } from '../series/shape';
 import type { SeriesData } from '../series/tensor-series';
 import type { MeanKind, MeanParameters } from './model-data';
-import { fitTar } from './tar';
+import { coefficientCount, fitTar } from './tar';
 
 export interface MeanFit {
   parameters: MeanParameters;
   /** With `tar` there is one row fewer than in the series. */
   residuals: Float64Array;
   warnings: Warning[];
+}
+
+// Shares of the observations that the tar mean's coefficients use up. The residuals lose as much of their variance.
+const CROWDED = 0.2;
+const SATURATED = 0.8;
+
+function checkTarSample(shape: Shape, observations: number): Warning[] {
+  const count = coefficientCount(shape);
+  if (count <= CROWDED * observations) return [];
+  const message = `The tar mean has ${counted(count, 'coefficient')} for ${counted(observations, 'return')}, so it fits noise, and the risk that is left is understated. Use the constant mean, more dates, or a tensor with smaller modes.`;
+  if (count > SATURATED * observations) throw new TdccError('TOO_FEW_DATES', message);
+  return [{ code: 'SHORT_SAMPLE', message }];
 }
 
 export function fitMean({ values, shape, names }: SeriesData, kind: MeanKind, means: Float64Array): MeanFit {
@@ -21,13 +33,14 @@ export function fitMean({ values, shape, names }: SeriesData, kind: MeanKind, me
   if (kind !== 'tar')
     return { parameters: { kind, center, coefficients: [] }, residuals: centred, warnings: [] };
 
+  const crowded = checkTarSample(shape, values.length - width);
   const { coefficients, residuals, converged } = fitTar(centred, shape);
   const message =
     'The tar mean did not converge, as happens when returns have almost no autocorrelation. Try the constant mean.';
   return {
     parameters: { kind, center, coefficients },
     residuals,
-    warnings: converged ? [] : [{ code: 'NOT_CONVERGED', message }],
+    warnings: [...crowded, ...(converged ? [] : [{ code: 'NOT_CONVERGED', message }])],
   };
 }
 

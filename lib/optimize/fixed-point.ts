@@ -32,28 +32,40 @@ function mix(steps: readonly Step[]): Float64Array {
   );
 }
 
+export interface FixedPoint {
+  point: Float64Array;
+  loss: number;
+  /** The most that the last step moved a variable. */
+  move: number;
+  steps: number;
+  converged: boolean;
+}
+
+/** `giveUp` is asked after every step that lowers the loss. */
 export function fixedPoint(
   map: DescentMap,
   start: Float64Array,
   tolerance: number,
   mostSteps: number,
-): { point: Float64Array; converged: boolean } {
+  giveUp?: (sofar: FixedPoint) => boolean,
+): FixedPoint {
   let steps: Step[] = [];
-  let best = { next: start, loss: Infinity };
+  let best = { point: start, loss: Infinity, move: Infinity, steps: 0, converged: false };
   let point = start;
   for (let count = 0; count < mostSteps; count++) {
     const result = map(point);
-    if (point !== best.next && !(result.loss <= best.loss + ROUNDING * Math.abs(best.loss))) {
+    if (point !== best.point && !(result.loss <= best.loss + ROUNDING * Math.abs(best.loss))) {
       // The mixed point was worse, so go on with plain steps, which never are.
       steps = [];
-      point = best.next;
+      point = best.point;
       continue;
     }
-    best = result;
     const change = combine(1, result.next, -1, point);
-    if (largestMagnitude(change) <= tolerance) return { point: result.next, converged: true };
+    const move = largestMagnitude(change);
+    best = { point: result.next, loss: result.loss, move, steps: count + 1, converged: move <= tolerance };
+    if (best.converged || giveUp?.(best)) break;
     steps = [...steps.slice(1 - REMEMBERED_STEPS), { next: result.next, change }];
     point = mix(steps);
   }
-  return { point: best.next, converged: false };
+  return best;
 }

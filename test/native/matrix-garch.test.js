@@ -1,3 +1,4 @@
+const { multiply } = require('../../dist/algebra');
 const { matrixGarchLikelihood } = require('../../dist/model/matrix-garch-likelihood');
 const { describeEachInstructionSet, withSample } = require('../support/addon');
 const { differences, product, random, range, rowsOf } = require('../support/numbers');
@@ -34,6 +35,10 @@ describeEachInstructionSet(() => {
       matrixGarchLikelihood(sample, fromVector(point, shape)),
     );
     expect(logLikelihood).toBeNear(twin(point), 1e-12);
-    expect(toVector(gradient)).toBeNear(differences(twin, point), 1e-6);
+    const slopes = gradient.modes.map((mode, k) => ({
+      ...mode,
+      root: multiply(mode.intercept, Float64Array.from(modes[k].root)),
+    }));
+    expect(toVector({ ...gradient, modes: slopes })).toBeNear(differences(twin, point), 1e-6);
   });
 });
