@@ -2,7 +2,7 @@ import * as v from 'valibot';
 import { counted, TdccError, type Warning } from '../errors';
 import { checkLimit, LIMITS } from '../limits';
 import { EQUAL, parseMethodList } from '../model/method';
-import { checkFinite, FEWEST_DATES } from '../model/sample-checks';
+import { checkFinite, checkNotPrices, FEWEST_DATES } from '../model/sample-checks';
 import { checkLikelihood, estimationFields, type EstimationOptions } from '../model/settings';
 import {
   fields,
@@ -21,7 +21,7 @@ import { type Rule, RULES } from '../portfolio/rules';
 import { boundsFrom, portfolioFields, type PortfolioOptions } from '../portfolio/weight-bounds';
 import { periodsPerYearOf } from '../series/calendar';
 import { type Layout, layoutOf } from '../series/layout';
-import { checkSeries, dateName, type TensorSeries } from '../series/tensor-series';
+import { checkSeries, dateName, type TensorSeries, windowOf } from '../series/tensor-series';
 import { type Unit, UNITS } from '../series/unit';
 import type { AccountingOptions } from './accounting';
 import { defaultMethods } from './default-methods';
@@ -140,6 +140,7 @@ export async function backtest(series: TensorSeries, options?: BacktestOptions):
   );
   const bounds = longOnly.map((only) => boundsFrom({ ...parsed, longOnly: only }, width, series.names));
   checkFinite(series);
+  checkNotPrices(windowOf(series, 0, window));
   const periods = parsed.periodsPerYear ?? periodsPerYearOf(series.dates);
   const accounting = { unit: parsed.unit ?? series.unit, periodsPerYear: periods ?? TRADING_DAYS, costBps };
 

@@ -119,7 +119,7 @@ function whatRead(
 export async function readSeries(files: readonly string[], flags: ReadOptions): Promise<TensorSeries> {
   const series = await readFiles(files.map(pathOf), {
     ...parseOptions(readOptions, pick(flags, READ_KEYS)),
-    undatedIsWhole: flags.undatedIsWhole,
+    continuing: flags.continuing,
   });
   if (series.source) for (const line of [howRead(series.source), whatRead(series, series.source)]) tell(line);
   warn(series.warnings);

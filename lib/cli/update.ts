@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
-import { codeOf, counted, TdccError } from '../errors';
+import { codeOf, counted, messageOf, TdccError, type Warning } from '../errors';
 import type { ReadOptions } from '../io/read-options';
 import type { Model } from '../model/model';
-import { newRows } from '../model/new-rows';
+import { newRows, spacingWarnings } from '../model/new-rows';
 import { rowOf } from '../series/shape';
 import { checkDestinations, save } from './destinations';
 import { example } from './flags';
@@ -15,43 +15,40 @@ interface Flags extends ReadOptions {
   out?: string;
 }
 
-async function updated(model: Model, files: string[], flags: Flags): Promise<Model> {
-  // Gaps in the dates that the model has seen do not matter.
-  const from = flags.from ?? model.lastDate ?? undefined;
-  const series = await readSeries(files, { ...flags, from, undatedIsWhole: flags.from === undefined }).catch(
-    (error: unknown) => {
-      if (codeOf(error) === 'EMPTY_DATE_RANGE') return null;
-      throw error;
-    },
-  );
-  if (series === null) return model;
-  if (series.dates && from === undefined) {
+async function updated(
+  model: Model,
+  files: string[],
+  flags: Flags,
+): Promise<{ model: Model; warnings: Warning[] }> {
+  const { names, lastDate, unit } = model;
+  const continuing = { names, lastDate, unit, origin: model.data.origin };
+  const series = await readSeries(files, { ...flags, continuing }).catch((error: unknown) => {
+    if (codeOf(error) !== 'EMPTY_DATE_RANGE') throw error;
+    tell(messageOf(error));
+  });
+  if (series === undefined) return { model, warnings: [] };
+  if (series.dates && lastDate === null && flags.from === undefined) {
     throw new TdccError(
       'INVALID_DATE',
       'The model has no last date, so the dates that it has seen cannot be skipped. Say where the new ones start with --from.',
     );
   }
-  if (series.names.length > model.names.length)
-    tell(
-      `${counted(series.names.length - model.names.length, 'column')} that the model does not have left out.`,
-    );
-  const { values, dates } = newRows(model, series, series.source?.prices ? series.unit : flags.unit);
-  const width = model.names.length;
+  const { values, dates } = newRows(model, series);
   let next = model;
-  for (let t = 0; t < values.length / width; t++)
-    next = next.update(rowOf(values, t, width), { date: dates?.[t] });
-  return next;
+  for (let t = 0; t < values.length / names.length; t++)
+    next = next.update(rowOf(values, t, names.length), { date: dates?.[t] });
+  return { model: next, warnings: spacingWarnings(model, dates) };
 }
 
 async function run(path: string, files: string[], flags: Flags): Promise<void> {
   const before = await readModel(path);
   await checkDestinations([flags.out ?? path], files);
-  const model = await updated(before, files, flags);
+  const { model, warnings: ofDates } = await updated(before, files, flags);
+  const warnings = [...ofDates, ...model.warnings];
   const added = model.length - before.length;
-  warn(model.warnings);
+  warn(warnings);
   await save(flags.out ?? (added > 0 ? path : undefined), 'the model', () => `${JSON.stringify(model)}\n`);
-  if (flags.json)
-    printJson({ added, length: model.length, lastDate: model.lastDate, warnings: model.warnings });
+  if (flags.json) printJson({ added, length: model.length, lastDate: model.lastDate, warnings });
   else
     print(
       `${added > 0 ? `Added ${counted(added, 'date')}` : 'No new dates'}. The model has seen ${model.length}${model.lastDate ? `, up to ${model.lastDate}` : ''}.`,

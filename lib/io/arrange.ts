@@ -1,6 +1,6 @@
 // Gives a panel's columns their shape, and stacks several files into one more mode.
 import { basename, dirname } from 'node:path';
-import { listOf, quote, TdccError } from '../errors';
+import { counted, listOf, quote, TdccError } from '../errors';
 import { firstRepeated, orderByName } from '../series/layout';
 import {
   checkSize,
@@ -26,6 +26,17 @@ export function withEntries(panel: Panel, entries: readonly string[] | undefined
   if (repeated !== undefined)
     throw new TdccError('INVALID_OPTION', `entries has ${quote(repeated)} twice. List each once.`);
   return withColumns(panel, order);
+}
+
+/** Leaves out the columns that are not among `names`, if all of those are there. */
+export function withOnly(panel: Panel, names: readonly string[] | undefined): Panel {
+  const order = names && panel.names && names.length < panel.width ? orderByName(panel.names, names) : null;
+  if (order === null) return panel;
+  const message = `${counted(panel.width - order.length, 'column')} that the model does not have left out.`;
+  return {
+    ...withColumns(panel, order),
+    warnings: [...panel.warnings, { code: 'COLUMNS_SKIPPED', message }],
+  };
 }
 
 export function withShapeFromNames(panel: Panel): Panel {

@@ -31,6 +31,14 @@ export function decimalIn({ rows, positions, width, options }: Body, columns: re
   return options.decimal ?? decimalOf(cells(), rows.delimiter);
 }
 
+/** The field that was asked for, or else the one that the model was fitted to, if the file has it. */
+export function wantedField(
+  { column, continuing }: ReadOptions,
+  names: readonly string[],
+): string | undefined {
+  return column ?? names.find((name) => name === continuing?.origin?.column);
+}
+
 /** The position of `wanted` among `names`, in any letter case. */
 export function findName(wanted: string, names: readonly string[], option: string): number {
   const at = names.includes(wanted)

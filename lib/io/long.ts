@@ -2,7 +2,7 @@
 import { listOf, quote, TdccError } from '../errors';
 import { checkSize, entryAt, entryCount } from '../series/shape';
 import { joinedLabels } from '../series/layout';
-import { type Body, type BodyPanel, decimalIn, findName } from './body';
+import { type Body, type BodyPanel, decimalIn, findName, wantedField } from './body';
 import { type Column, enterRow } from './columns';
 import { unreadable } from './load';
 import { NumberReader } from './numbers';
@@ -22,7 +22,8 @@ export function isLong({ columns, calendar, positions, options }: Body): boolean
 }
 
 function valueColumn({ columns, options }: Body): Column {
-  if (options.column !== undefined) return columns[findName(options.column, columns.map(nameOf), 'column')];
+  const wanted = wantedField(options, columns.map(nameOf));
+  if (wanted !== undefined) return columns[findName(wanted, columns.map(nameOf), 'column')];
   const numeric = columns.filter(
     ({ kind, name }) => kind !== 'text' && !isTickerName(name) && !options.keys?.includes(name),
   );

@@ -8,11 +8,11 @@ import { columnName, type Panel, withColumns, withRows } from './panel';
 import type { MissingPolicy, ReadOptions } from './read-options';
 
 /** With `prices`, the price before the first date is kept where it is complete, since the first return needs it. */
-export function withinDates(panel: Panel, { from, to, undatedIsWhole }: ReadOptions, prices: boolean): Panel {
+export function withinDates(panel: Panel, options: ReadOptions, prices: boolean): Panel {
   const { dates, values, width } = panel;
+  const { to, from = dates && (options.continuing?.lastDate ?? undefined) } = options;
   if (from === undefined && to === undefined) return panel;
   if (dates === undefined) {
-    if (undatedIsWhole) return panel;
     throw new TdccError('INVALID_OPTION', 'from and to need dates, and the file has none. Leave them out.');
   }
   const kept = [...dates.keys()].filter(

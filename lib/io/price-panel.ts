@@ -1,8 +1,9 @@
 // Whether a panel holds prices, and what is suspect about them.
 import { median, sum } from '../algebra';
 import { counted, listOf, quote, TdccError, type Warning } from '../errors';
-import { looksLikePrices } from '../series/prices';
+import { autocorrelation, looksLikePrices } from '../series/prices';
 import { dateName } from '../series/tensor-series';
+import { type Unit, wholeIn } from '../series/unit';
 import { columnName, type Panel } from './panel';
 
 // With fewer dates, neither autocorrelation nor the lack of a loss says anything.
@@ -26,6 +27,18 @@ function judge({ values, width }: Panel, column: number): Verdict {
   return smallMoves && Math.abs(median(levels) - 1) > 0.1 ? 'prices' : 'unsure';
 }
 
+// The sizes of returns cluster, but their autocorrelation stays far below this.
+const LEVEL_AUTOCORRELATION = 0.9;
+const RECENT_DATES = 500;
+
+/** By size alone, since CRSP marks some prices with a minus sign. */
+function driftsInSize({ values, width }: Panel, column: number): boolean {
+  const sizes: number[] = [];
+  for (let at = values.length - width + column; at >= 0 && sizes.length < RECENT_DATES; at -= width)
+    if (!Number.isNaN(values[at])) sizes.push(Math.abs(values[at]));
+  return sizes.length >= ENOUGH_DATES && autocorrelation(sizes) > LEVEL_AUTOCORRELATION;
+}
+
 /** Portfolio weights, as a backtest writes them, also move slowly and may all be positive. */
 function holdsWeights({ values, width }: Panel): boolean {
   const total = Math.round(sum(values.subarray(0, width)));
@@ -34,8 +47,18 @@ function holdsWeights({ values, width }: Panel): boolean {
   return total >= 1 && total < width;
 }
 
-export function inferPrices(panel: Panel): boolean {
+/** `usually` is what earlier files of these entries held. A few dates are not enough to overrule it. */
+export function inferPrices(panel: Panel, usually?: boolean): boolean {
   if (panel.prices !== undefined) return panel.prices;
+  const prices = pricesByNumbers(panel);
+  if (!prices || usually !== false || panel.values.length >= ENOUGH_DATES * panel.width) return prices;
+  throw new TdccError(
+    'AMBIGUOUS_FILE',
+    'These few rows look like prices, but the model was fitted to a file of returns. Set prices (--prices or --no-prices).',
+  );
+}
+
+function pricesByNumbers(panel: Panel): boolean {
   if (panel.percent || holdsWeights(panel)) return false;
   const verdicts = Array.from({ length: panel.width }, (_, column) => judge(panel, column));
   const [prices, returns, unsure] = (['prices', 'returns', 'unsure'] as const).map((verdict) =>
@@ -46,8 +69,17 @@ export function inferPrices(panel: Panel): boolean {
       panel.values.every((value) => !(value < 0)) &&
       2 * verdicts.filter((verdict) => verdict === 'prices').length > panel.width
     );
-  if (unsure < 0 && (prices < 0 || returns < 0)) return prices >= 0;
   const name = (column: number): string => quote(columnName(panel, column));
+  const levels = [...verdicts.keys()].filter(
+    (column) => verdicts[column] === 'returns' && driftsInSize(panel, column),
+  );
+  if (2 * levels.length > panel.width) {
+    throw new TdccError(
+      'AMBIGUOUS_FILE',
+      `${name(levels[0])} has negative values, but moves slowly as a price or a cumulative return does. Convert it to returns, or if these are returns set prices to false (--no-prices).`,
+    );
+  }
+  if (unsure < 0 && (prices < 0 || returns < 0)) return prices >= 0;
   const doubt =
     unsure >= 0
       ? `${name(unsure)} is never negative, but does not move as a price does`
@@ -92,4 +124,15 @@ export function splitWarnings(panel: Panel): Warning[] {
   if (count === 0) return [];
   const message = `${counted(count, 'jump')} in price may be an unadjusted split: ${listOf(jumps)}${count > jumps.length ? ' and more' : ''}. If so, use adjusted prices.`;
   return [{ code: 'POSSIBLE_SPLIT', message }];
+}
+
+/** Vendors mark a missing return by numbers such as −66, −99 and −9999. */
+export function lossWarnings(panel: Panel, unit: Unit): Warning[] {
+  const { values, width, dates } = panel;
+  const floor = -wholeIn(unit);
+  let at = 0;
+  while (at < values.length && values[at] >= floor) at++;
+  if (at === values.length) return [];
+  const message = `${quote(columnName(panel, at % width))} on ${dateName(dates, Math.floor(at / width))} is ${values[at]}, a loss of more than 100% (the unit is ${unit}). If that marks a missing value, empty the cell. If the unit is wrong, set unit (--unit).`;
+  return [{ code: 'IMPOSSIBLE_RETURN', message }];
 }

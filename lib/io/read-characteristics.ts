@@ -6,7 +6,7 @@ import { enterRow } from './columns';
 import { readDates } from './date-column';
 import { writtenDate } from './date-forms';
 import { unreadable, withFile } from './load';
-import { decimalOf, isInteger, isMissing, isNumber, parseNumber } from './numbers';
+import { decimalOf, isInteger, isMissing, isMissingCode, isNumber, parseNumber } from './numbers';
 import { textFields, type TextOptions } from './read-options';
 import { pathOf } from './read-returns';
 import type { Rows } from './rows';
@@ -70,7 +70,7 @@ function parseTable(bytes: Buffer, options: TextOptions): Characteristics[] {
     if (!present[c].some(isNumber))
       return cells.map((cell) => (isMissing(cell) && cell.toUpperCase() !== 'NA' ? null : cell));
     return cells.map((cell) =>
-      isMissing(cell)
+      isMissing(cell) || isMissingCode(parseNumber(cell, decimal))
         ? null
         : numeric[c] && !Number.isNaN(parseNumber(cell, decimal))
           ? parseNumber(cell, decimal)

@@ -3,6 +3,7 @@ import { checked, fields, flag, integer, listOfAtLeastOne, oneOf, text } from '.
 import { isoDate } from '../series/calendar';
 import type { Mode } from '../series/layout';
 import { shapeOption } from '../series/shape';
+import type { Origin } from '../series/source';
 import { modesOption } from '../series/tensor-series';
 import { type Unit, UNITS } from '../series/unit';
 
@@ -47,10 +48,11 @@ export interface ReadOptions extends TextOptions {
   /** Keep only these entries, in this order. */
   entries?: readonly string[];
   /**
-   * For `tdcc update`, which sets `from` itself: a file with no dates is then taken whole.
+   * For `tdcc update`: the model that the file continues. Dates before its last, and entries that it lacks, are
+   * left out, and what the file does not settle is read as the model's own file was.
    * @internal
    */
-  undatedIsWhole?: boolean;
+  continuing?: { names: readonly string[]; lastDate: string | null; unit: Unit; origin?: Origin };
 }
 
 /** @internal */

@@ -3,6 +3,7 @@ import { timeOf } from '../series/calendar';
 import type { Body } from './body';
 import { describeColumns } from './columns';
 import { readDates } from './date-column';
+import { checkWholeDates, orderWarnings, withoutRepeatedDates } from './date-checks';
 import { isLong, readLong } from './long';
 import { isNpy, readNpy } from './npy';
 import type { Panel } from './panel';
@@ -10,7 +11,8 @@ import type { ReadOptions } from './read-options';
 import type { Rows } from './rows';
 import { openSheet } from './sheet';
 import { checkStrays, chooseTable, findTables, type Table, titleOf, untitledTableWarnings } from './tables';
-import { findDateColumn } from './row-kinds';
+import { filled, findDateColumn } from './row-kinds';
+import { isPercentField } from './vocabulary';
 import { readWide } from './wide';
 
 /** Distinct dates, oldest first. */
@@ -35,12 +37,27 @@ function calendarOf(
   return { dates, places: new Int32Array(dateIndices).map((index) => places[index]), format: written.format };
 }
 
+/** By the field's name, by every entry's name, or by a row of units. */
+function statesPercent({ heading }: Table, named: string | readonly string[] | undefined): boolean {
+  if (
+    typeof named === 'string'
+      ? isPercentField(named)
+      : named?.every((name) => /[([](in )?%[)\]]$/i.test(name))
+  )
+    return true;
+  const units = filled(heading.at(-1)?.slice(1) ?? []);
+  return units.length > 0 && units.every((unit) => /^[([]?(%|percent|pct)[)\]]?$/i.test(unit));
+}
+
 export function readPanel(bytes: Buffer, fallbackName: string, options: ReadOptions): Panel {
   if (isNpy(bytes)) return readNpy(bytes);
   const { rows, format, encoding } = openSheet(bytes, options);
   const dateColumn = findDateColumn(rows);
   const tables = findTables(rows, dateColumn);
-  const chosen = chooseTable(tables, options.table);
+  const chosen = chooseTable(
+    tables,
+    options.table ?? (tables.length > 1 ? options.continuing?.origin?.table : undefined),
+  );
   const table = tables[chosen];
   const skipped = checkStrays(rows, table, dateColumn?.column);
   const calendar = dateColumn ? calendarOf(rows, table, options) : undefined;
@@ -53,13 +70,18 @@ export function readPanel(bytes: Buffer, fallbackName: string, options: ReadOpti
     options,
   };
 
+  checkWholeDates(body, calendar?.format);
   const long = calendar !== undefined && isLong(body);
-  const { decimal, column, ...panel } = long ? readLong(body, calendar) : readWide(body);
+  const { decimal, column, ...panel } = long
+    ? readLong(body, calendar)
+    : readWide(dateColumn ? withoutRepeatedDates(body, dateColumn.column) : body);
   return {
     ...panel,
+    percent: panel.percent === true || (panel.prices !== true && statesPercent(table, column ?? panel.names)),
     warnings: [
       ...(options.table === undefined ? untitledTableWarnings(rows, tables) : []),
       ...skipped,
+      ...(calendar && !long ? orderWarnings(body, calendar) : []),
       ...panel.warnings,
     ],
     source: {

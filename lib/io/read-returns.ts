@@ -7,11 +7,11 @@ import { toReturns } from '../series/prices';
 import { entryCount } from '../series/shape';
 import { TensorSeries } from '../series/tensor-series';
 import { inferUnit, type Unit } from '../series/unit';
-import { stack, stemOf, withEntries, withShape, withShapeFromNames } from './arrange';
+import { stack, stemOf, withEntries, withOnly, withShape, withShapeFromNames } from './arrange';
 import { STANDARD_INPUT, withFile } from './load';
 import { resolveMissing, withinDates } from './missing';
 import type { Panel } from './panel';
-import { checkPrices, inferPrices, splitWarnings } from './price-panel';
+import { checkPrices, inferPrices, lossWarnings, splitWarnings } from './price-panel';
 import { type ReadOptions, readOptions } from './read-options';
 import { readPanel } from './read-panel';
 
@@ -106,25 +106,31 @@ export async function readReturns(
   return readFiles(files, parseOptions(readOptions, options));
 }
 
+/** Undefined where nothing will be narrowed. */
+function unitBeforeNarrowing(panel: Panel, { from, to, continuing }: ReadOptions): Unit | undefined {
+  if (continuing) return continuing.unit;
+  if (from === undefined && to === undefined) return undefined;
+  return inferUnit(
+    panel.values.map((value) => value || 0),
+    panel.width,
+    panel.dates,
+  );
+}
+
 /** @internal */
 export async function readFiles(files: readonly string[], settings: ReadOptions): Promise<TensorSeries> {
-  const stacked = await readStack(files, settings);
+  const { continuing } = settings;
+  const stacked = withOnly(await readStack(files, settings), continuing?.names);
   // Judged on the whole file, so that a narrow range of dates is read as the whole is.
-  const prices = settings.prices ?? inferPrices(stacked);
-  const unit =
-    settings.unit ??
-    (prices || stacked.percent || !(settings.from ?? settings.to)
-      ? undefined
-      : inferUnit(
-          stacked.values.map((value) => value || 0),
-          stacked.width,
-          stacked.dates,
-        ));
+  const prices = settings.prices ?? inferPrices(stacked, continuing?.origin?.prices);
+  const logReturns = settings.logReturns ?? (prices && continuing?.origin?.logReturns === true);
+  const unitStated = settings.unit !== undefined || prices || stacked.percent === true;
+  const unit = unitStated ? settings.unit : unitBeforeNarrowing(stacked, settings);
   const narrowed = withinDates(stacked, settings, prices);
   if (prices) checkPrices(narrowed);
   const { panel, losses, warnings } = resolveMissing(narrowed, settings.missing ?? 'error', prices);
   const splits = prices ? splitWarnings(panel) : [];
-  const returns = asReturns(panel, prices, { ...settings, unit });
+  const returns = asReturns(panel, prices, { logReturns, unit });
   if (returns.dates) checkRising(returns.dates);
 
   const { tensor } = returns;
@@ -139,13 +145,14 @@ export async function readFiles(files: readonly string[], settings: ReadOptions)
     ...returns.source,
     shapeFrom: tensor?.from ?? (settings.shape ? 'option' : 'none'),
     prices,
-    logReturns: settings.logReturns ?? false,
+    logReturns,
+    unitStated,
     firstPriceDate: prices ? (panel.dates?.[0] ?? null) : null,
     ...losses,
   };
   return new TensorSeries(
     { ...layout, values: returns.values, dates: returns.dates, unit: returns.unit },
     source,
-    [...returns.warnings, ...warnings, ...splits],
+    [...returns.warnings, ...warnings, ...(prices ? splits : lossWarnings(returns, returns.unit))],
   );
 }

@@ -3,7 +3,7 @@ import { countedDate, writtenDate } from './date-forms';
 import { isInteger, isMissing, isNumber } from './numbers';
 import type { Rows } from './rows';
 import { sampleRows } from './sheet';
-import { isDateName, isTickerName } from './vocabulary';
+import { isDateName, isQualifiedDateName, isTickerName } from './vocabulary';
 
 export interface DateColumn {
   column: number;
@@ -44,6 +44,16 @@ function believable(numbers: readonly string[], cells: readonly string[], column
   );
 }
 
+/** A spreadsheet's dates that lost their format: days from 1954 to 2064, running one way by at most a year. */
+function areDayNumbers(cells: readonly string[]): boolean {
+  const steps = cells.slice(1).map((text, r) => Number(text) - Number(cells[r]));
+  return (
+    steps.length >= 9 &&
+    cells.every((text) => /^[2-5]\d{4}$/.test(text)) &&
+    steps.every((step) => step * steps[0] > 0 && Math.abs(step) <= 366)
+  );
+}
+
 export function findDateColumn(rows: Rows): DateColumn | null {
   const leading = sampleRows(rows, SEARCHED_COLUMNS);
   const lastColumn = leading.length === 0 ? 0 : rows.moveTo(leading[leading.length >> 1].position).count - 1;
@@ -57,17 +67,26 @@ export function findDateColumn(rows: Rows): DateColumn | null {
   );
 
   let unnamed: DateColumn | null = null;
+  let qualified: DateColumn | null = null;
   for (const column of new Set([...Array(SEARCHED_COLUMNS).keys(), lastColumn])) {
     const cells = cellsOf(column);
-    const named = cells.some((text, r) => !isBody[r] && isDateName(text));
+    const headed = (test: (text: string) => boolean): boolean =>
+      cells.some((text, r) => !isBody[r] && test(text));
+    const plainly = headed(isDateName);
+    const named =
+      plainly ||
+      headed(isQualifiedDateName) ||
+      (column === 0 && areDayNumbers(cells.filter((_, r) => isBody[r])));
     if (unnamed && !named) continue;
     const dates = cells.filter((text, r) => isBody[r] && isDate(text, named));
     if (dates.length === 0 || 2 * dates.length < isBody.filter(Boolean).length) continue;
-    if (named) return { column, named };
-    if (!dates.every(isNumber) || (!cells.some(isTickerName) && believable(dates, cells, column)))
+    if (plainly) return { column, named };
+    // A name with a qualifier yields to dates that lead the row.
+    if (named && unnamed?.column !== 0) qualified ??= { column, named };
+    else if (!dates.every(isNumber) || (!cells.some(isTickerName) && believable(dates, cells, column)))
       unnamed ??= { column, named };
   }
-  return unnamed;
+  return qualified ?? unnamed;
 }
 
 /** At least half numbers, counting spoiled ones such as "inf" and "about 1.5", which are errors later. */

@@ -3,6 +3,7 @@ import type { Mode } from '../series/layout';
 import { entryAt, entryCount } from '../series/shape';
 
 const SEPARATORS = ['_', '|', '/', ':', ' ', '.', '-'];
+const MOST_PARTS = 12;
 const NUMBERED = /^(\D*)(\d+)$/;
 
 /** The letters before the numbers, where every label is the same letters and a number. */
@@ -37,13 +38,44 @@ function restoreCorners(labels: readonly string[]): readonly string[] {
   return labels.map((label) => (isLow(label) ? `${stem}1` : isHigh(label) ? `${stem}${top}` : label));
 }
 
+/** Ways to cut each name at a separator: at every one, or else, since a label may hold one, in two. */
+function* cutsAt(
+  names: readonly string[],
+  separator: string,
+): Iterable<{ parts: string[][]; whole: boolean }> {
+  const parts = names.map((name) =>
+    name.split(separator === ' ' ? /\s+/ : separator).map((part) => part.trim()),
+  );
+  if (parts.some((own) => own.length < 2)) return;
+  if (parts.every((own) => own.length === parts[0].length)) yield { parts, whole: true };
+  if (parts.every((own) => own.length === 2)) return;
+  const halves = (own: readonly string[], at: number): string[] => [
+    own.slice(0, at).join(separator),
+    own.slice(at).join(separator),
+  ];
+  for (let at = 1; at < Math.min(parts[0].length, MOST_PARTS); at++) {
+    // The first mode's labels are whatever comes before the end of the first name.
+    const [, end] = halves(parts[0], at);
+    const cut = parts.map((own) => halves(own, at - parts[0].length));
+    const labels = new Set(cut.flatMap(([head, rest]) => (rest === end ? [head] : [])));
+    if (labels.size < 2 || labels.size === names.length) continue;
+    const lengths = parts.map((own) =>
+      own.slice(0, MOST_PARTS).findLastIndex((_, n) => labels.has(halves(own, n)[0])),
+    );
+    if (lengths.every((n) => n > 0))
+      yield { parts: parts.map((own, i) => halves(own, lengths[i])), whole: false };
+  }
+}
+
 /** For each mode, the label of each name. Null unless the names are every combination of some labels. */
 function splitInto(names: readonly string[], separators: readonly string[]): (readonly string[])[] | null {
-  for (const [s, separator] of separators.entries()) {
-    const parts = names.map((name) =>
-      name.split(separator === ' ' ? /\s+/ : separator).map((part) => part.trim()),
-    );
-    if (parts[0].length < 2 || parts.some((own) => own.length !== parts[0].length)) continue;
+  const cuts = separators.flatMap((separator, s) =>
+    Array.from(cutsAt(names, separator), ({ parts, whole }) => ({
+      parts,
+      later: separators.slice(whole ? s + 1 : s),
+    })),
+  );
+  for (const { parts, later } of cuts) {
     // A part that never changes is only a prefix, unless it is our own label for a mode of size one.
     const modes = parts[0]
       .map((_, k) => restoreCorners(parts.map((own) => own[k])))
@@ -59,7 +91,7 @@ function splitInto(names: readonly string[], separators: readonly string[]): (re
       const distinct = [...new Set(labels)];
       const positions = new Map(distinct.map((label, i) => [label, i]));
       return (
-        splitInto(distinct, separators.slice(s + 1))?.map((inner) =>
+        splitInto(distinct, later)?.map((inner) =>
           labels.map((label) => inner[positions.get(label) ?? 0]),
         ) ?? [labels]
       );

@@ -1,22 +1,32 @@
 // What vendors call their columns.
 
-const plain = (name: string): string => name.toLowerCase().replace(/[\s_./*-]+/g, '');
+const plain = (name: string): string => name.toLowerCase().replace(/[\s_./*()<>-]+/g, '');
 
 const ADJUSTED =
-  /^(adj(usted)?(close|closingprice|price|prc)?|closeadj(usted)?|adjprcwd|(前|后)?复权(收盘)?价)$/;
+  /^(adj(usted)?(close|closing)?(price|prc)?|(close|closing|price)(price)?adj(usted)?|adjprcwd|[hq]fqclose|close[hq]fq|(前|后)?复权(收盘)?价)$/;
 const RETURN =
-  /^(ret|rets|returns?|(daily|monthly|weekly|total|simple|log|excess)ret(urns?)?|[dwm]retwd|dlyret|mthret|收益率)$/;
+  /^(rets|(daily|monthly|weekly|total|simple|log|excess)?ret(urns?)?(%|pct)?|[dwm]retwd|dlyret|mthret|收益率)$/;
 const CLOSE = /^(close|closelast|closeprice|closingprice|clsprc|mclsprc|pxlast|收盘价?|schluss(kurs)?)$/;
 const PRICE = /^(price|prc|last|lastprice|nav|kurs)$/;
 const VALUE = /^(values?|val)$/;
 const CHANGE = /^(pctchg|pctchange|change%|涨跌幅)$/;
 const OTHER_FIELD =
-  /^((adj)?(open|high|low|volume)|vol|amount|change|preclose|prevclose|turnover|vwap|dividends?|stocksplits|capitalgains|opnprc|hiprc|loprc|开盘价?|最高价?|最低价?|前收盘|涨跌额|换手率|成交量|成交金?额|总市值|流通市值)$/;
+  /^((adj|px)?(open|high|low|volume)(price)?|vol|wap|eröffnung|hoch|tief|volumen|umsatz|amount|change|preclose|prevclose|turnover|vwap|dividends?|stocksplits|capitalgains|opnprc|hiprc|loprc|开盘价?|最高价?|最低价?|前收盘|涨跌额|换手率|成交量|成交金?额|总市值|流通市值)$/;
 
 export function isDateName(name: string): boolean {
   return /^((trade|trading|asof|cal)?(dates?|day|dt)|datetime|time|timestamp|month|year|period|yyyymm(dd)?|trddt|trdmnt|datadate|datum|fecha|(交易)?日期|时间)$/.test(
     plain(name),
   );
+}
+
+/** Such as "Price Date" or "Month End". It counts for less than a plain name, since "IPO Date" is one too. */
+export function isQualifiedDateName(name: string): boolean {
+  return /[\s_.](date|time)$|^(period|week|month|quarter|year)[\s_.]?end(ing)?$/i.test(name);
+}
+
+/** pandas' pct_change gives decimals, and Tushare's pct_chg percent. */
+export function isPercentField(name: string): boolean {
+  return /%|pct$|^pctchg$|^涨跌幅$/.test(plain(name));
 }
 
 export function isTickerName(name: string): boolean {
@@ -26,7 +36,12 @@ export function isTickerName(name: string): boolean {
 }
 
 export function isIndexName(name: string): boolean {
-  return /^(|unnamed:0|index|idx|row(names?)?|obs|no|nr|#|id|x|t|n)$/.test(plain(name));
+  return /^(|unnamed:\d+|sr?no|index|idx|row(names?)?|obs|no|nr|#|id|x|t|n)$/.test(plain(name));
+}
+
+/** Numbers that stand beside assets, and are none. DAY and ID are tickers too, but their prices are not whole. */
+export function isBystander(name: string, whole: boolean): boolean {
+  return plain(name) === 'volume' || (whole && /^(year|quarter|month|week|day|id)$/.test(plain(name)));
 }
 
 export function isField(name: string): boolean {
@@ -39,7 +54,10 @@ export function isField(name: string): boolean {
 export function areFields(names: readonly string[]): boolean {
   const count = names.filter(isField).length;
   const closing = names.some((name) => ADJUSTED.test(plain(name)) || CLOSE.test(plain(name)));
-  return bestField(names, undefined) >= 0 && (count === names.length || (closing && count >= 2));
+  const best = bestField(names, undefined);
+  // Value is also a style, and VAL a ticker.
+  if (best < 0 || (names.length > 1 && VALUE.test(plain(names[best])))) return false;
+  return count === names.length || (closing && count >= 2);
 }
 
 /** The position of the field to take, or −1. */

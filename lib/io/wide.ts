@@ -2,11 +2,19 @@
 import { listOf, quote, TdccError, type Warning } from '../errors';
 import { firstRepeated } from '../series/layout';
 import { checkSize } from '../series/shape';
-import { type Body, type BodyPanel, decimalIn, findName } from './body';
+import { type Body, type BodyPanel, decimalIn, findName, wantedField } from './body';
 import { type Column, enterRow } from './columns';
 import { unreadable } from './load';
 import { NumberReader } from './numbers';
-import { areFields, bestField, fieldHoldsPrices, isDateName, isField, isTickerName } from './vocabulary';
+import {
+  areFields,
+  bestField,
+  fieldHoldsPrices,
+  isBystander,
+  isDateName,
+  isField,
+  isTickerName,
+} from './vocabulary';
 
 /** "AAPL.Close" or "Close_AAPL" as two labels, if every column is of that form. */
 function splitOffFields(columns: readonly Column[]): readonly Column[] {
@@ -33,12 +41,14 @@ function splitOffFields(columns: readonly Column[]): readonly Column[] {
 /** Where one level of the header names fields, keeps the columns of one field and drops that level. */
 function takeField(
   all: readonly Column[],
-  { column, prices }: Body['options'],
+  options: Body['options'],
 ): { columns: readonly Column[]; field: string | null } {
   const columns = splitOffFields(all);
   const levels = columns[0].labels.map((_, level) => [
     ...new Set(columns.map(({ labels }) => labels[level])),
   ]);
+  const { prices } = options;
+  const column = wantedField(options, levels.flat());
   const asked =
     column === undefined
       ? -1
@@ -109,7 +119,15 @@ export function readWide(body: Body): BodyPanel {
   const numeric = body.columns.filter(({ kind }) => kind !== 'text');
   if (numeric.length === 0)
     throw unreadable('The table has no column of numbers. Check delimiter (--delimiter).');
-  const { columns, field } = takeField(numeric, body.options);
+  const { columns: taken, field } = takeField(numeric, body.options);
+  const bystanders =
+    field === null ? taken.filter(({ name, kind }) => isBystander(name, kind === 'integer')) : [];
+  const columns =
+    bystanders.length < taken.length ? taken.filter((column) => !bystanders.includes(column)) : taken;
+  if (columns.length < taken.length) {
+    const message = `Columns that are no assets left out: ${listOf(bystanders.map(({ name }) => quote(name)))}.`;
+    warnings.push({ code: 'COLUMNS_SKIPPED', message });
+  }
   const names = numeric[0].labels.length > 0 ? namesOf(columns, body.fallbackName) : undefined;
   const width = columns.length;
   checkSize([width], positions.length, 'The table');

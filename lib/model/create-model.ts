@@ -9,7 +9,7 @@ import { checkSeries, type TensorSeries } from '../series/tensor-series';
 import { Estimator, type Given } from './estimator';
 import { modelFields, type ModelOptions } from './fit-sync';
 import { type Method, parseMethod, workingShape } from './method';
-import { Model } from './model';
+import { Model, modelOf } from './model';
 import { checkLikelihood } from './settings';
 
 interface Garch {
@@ -131,6 +131,13 @@ function givenMatrixGarch(parameters: ModelParameters, { shape }: Layout): Given
   return { matrixGarch };
 }
 
+/** A fitted model brings its own settings, unless the options say otherwise. */
+function withSettingsOf(parameters: ModelParameters, options: unknown = {}): unknown {
+  if (!(parameters instanceof Model) || typeof options !== 'object' || options === null) return options;
+  const { method, mean, variances, likelihood } = parameters;
+  return { method, mean: mean.kind, variances, likelihood, ...options };
+}
+
 /** A model from given parameters, with no search. The mean, s² and the state come from the series. */
 export function createModel(
   series: TensorSeries,
@@ -139,13 +146,18 @@ export function createModel(
 ): Model {
   checkSeries(series);
   parse(v.object({}), parameters, 'the parameters');
-  const { method: name, threads, ...settings } = parseOptions(createOptions, options);
+  const {
+    method: name,
+    threads,
+    ...settings
+  } = parseOptions(createOptions, withSettingsOf(parameters, options));
   const method = parseMethod(name, series.shape);
   checkLikelihood(settings, [method], series.shape);
   let given: Given = {};
   if (method.family === 'matrix-garch') given = givenMatrixGarch(parameters, series);
   else if (method.family !== 'static') given = givenDcc(parameters, series, method);
-  return new Model(
+  return modelOf(
     runJob(threads, null, () => new Estimator(series, { ...settings, given }).estimate(method)),
+    series,
   );
 }

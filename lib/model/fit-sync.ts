@@ -5,7 +5,7 @@ import { type Progress, runFields, type RunOptions } from '../parallel/run-optio
 import { checkSeries, type SeriesData, type TensorSeries } from '../series/tensor-series';
 import { Estimator, type Stage } from './estimator';
 import { DEFAULT_METHOD, type Method, parseMethod } from './method';
-import { Model } from './model';
+import { type Model, modelOf } from './model';
 import type { ModelData } from './model-data';
 import { checkLikelihood, estimationFields, type EstimationOptions, type Settings } from './settings';
 
@@ -64,5 +64,8 @@ export function fitSync(series: TensorSeries, options?: FitOptions): Model {
     run.onProgress?.(progress);
     if (run.signal?.aborted) throw abortError(run.signal.reason);
   };
-  return new Model(runJob(run.threads, null, () => runFit(task, report)));
+  return modelOf(
+    runJob(run.threads, null, () => runFit(task, report)),
+    series,
+  );
 }

@@ -1,7 +1,7 @@
 import { runOnPool } from '../parallel/pool';
 import { type TensorSeries, windowOf } from '../series/tensor-series';
 import { type FitOptions, type FitTask, planFit } from './fit-sync';
-import { Model } from './model';
+import { type Model, modelOf } from './model';
 import type { ModelData } from './model-data';
 
 /** Fits on a worker thread, so the event loop stays free. The series is copied at the call. */
@@ -9,7 +9,8 @@ export async function fit(series: TensorSeries, options?: FitOptions): Promise<M
   const { task, run } = planFit(series, options);
   const values = series.values.slice();
   const copy: FitTask = { ...task, series: { ...windowOf(series, 0, series.length), values } };
-  return new Model(
+  return modelOf(
     await runOnPool<ModelData>(require.resolve('./fit-worker'), copy, { ...run, transfer: values.buffer }),
+    series,
   );
 }

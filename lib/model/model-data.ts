@@ -1,6 +1,7 @@
 // A model as plain data: what goes between threads, and what is saved.
 import type { Warning } from '../errors';
 import type { Layout } from '../series/layout';
+import type { Origin } from '../series/source';
 import type { Unit } from '../series/unit';
 import type { Likelihood } from './correlation-likelihood';
 import type { Status } from './persistence';
@@ -110,4 +111,6 @@ export interface ModelData {
   readonly diagnostics: Diagnostics;
   readonly state: State;
   readonly history: History;
+  /** Where the series came from a file. */
+  readonly origin?: Origin;
 }

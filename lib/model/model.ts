@@ -3,7 +3,7 @@ import { zeros } from '../allocate';
 import { quote, TdccError, type Warning } from '../errors';
 import { LIMITS } from '../limits';
 import { fields, integer, parseOptions } from '../options';
-import { compareDates, isoDate } from '../series/calendar';
+import { compareDates, isoDate, periodsPerYearOf } from '../series/calendar';
 import { dimensionsOf, flatten, type Nested } from '../series/flatten';
 import { orderByName } from '../series/layout';
 import { entryCount, formatShape, pickColumns, rowOf, sameShape, type Shape } from '../series/shape';
@@ -20,7 +20,7 @@ import {
 } from './description';
 import { type Forecast, Forecaster } from './forecaster';
 import type { LogLikelihood, MeanParameters, ModelData, Variances } from './model-data';
-import { checkFinite, staleWarnings } from './sample-checks';
+import { checkFinite, oddSize, staleWarnings } from './sample-checks';
 import { fromSaved, type SavedModel, toSaved } from './saved-model';
 
 const forecastOptions = fields({ horizon: v.optional(integer(1, LIMITS.horizon), 1) });
@@ -153,7 +153,25 @@ export class Model {
         `The series has shape ${formatShape(series.shape)}, but the model's is ${formatShape(this.shape)}. Give the same entries.`,
       );
     }
+    const positions = new Map(order === null ? series.names.map((name, i) => [name, i]) : []);
+    const misplaced = this.names.find((name, i) => (positions.get(name) ?? i) !== i);
+    if (misplaced !== undefined) {
+      throw new TdccError(
+        'SHAPE_MISMATCH',
+        `The series has ${quote(misplaced)} in another place than the model does, but lacks ${quote(this.names.find((name) => !positions.has(name)) ?? '')}. Give the same names.`,
+      );
+    }
     checkFinite(series);
+    // A unit may have been guessed, so the numbers decide.
+    if (
+      series.unit !== this.unit &&
+      oddSize(pickColumns(series.values, order), this.#data.parameters.meanSquares)
+    ) {
+      throw new TdccError(
+        'INVALID_INPUT',
+        `The series' unit is ${series.unit}, and the model's is ${this.unit}. Convert the series to the model's unit.`,
+      );
+    }
     return order;
   }
 
@@ -173,6 +191,17 @@ export class Model {
       );
     }
   }
+}
+
+// Enough of the last dates to tell their spacing.
+const SPACING_DATES = 60;
+
+/** @internal */
+export function modelOf(data: ModelData, { source, dates }: TensorSeries): Model {
+  if (source === undefined) return new Model(data);
+  const { prices, logReturns, column, table } = source;
+  const periodsPerYear = periodsPerYearOf(dates?.slice(-SPACING_DATES));
+  return new Model({ ...data, origin: { prices, logReturns, column, table: table.number, periodsPerYear } });
 }
 
 /** Opens what `JSON.stringify(model)` wrote: the parsed object, or the text itself. */

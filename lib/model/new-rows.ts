@@ -1,36 +1,37 @@
 // The rows of a series that a model has not seen, in the model's order and unit.
-import { median, scaled } from '../algebra';
-import { listOf, quote, TdccError } from '../errors';
-import { compareDates } from '../series/calendar';
+import { scaled } from '../algebra';
+import { listOf, quote, TdccError, type Warning } from '../errors';
+import { compareDates, daysBetween } from '../series/calendar';
 import { orderByName } from '../series/layout';
 import { pickColumns } from '../series/shape';
 import type { TensorSeries } from '../series/tensor-series';
-import { type Unit, wholeIn } from '../series/unit';
+import { wholeIn } from '../series/unit';
 import type { Model } from './model';
+import { oddSize } from './sample-checks';
 
-// The median size of returns, in standard deviations, is near 0.5. A wrong unit moves it by a factor of 100.
-const LARGEST_USUAL_SIZE = 15;
-const SMALLEST_USUAL_SIZE = 0.02;
-const ENOUGH_VALUES = 4;
+const DAYS_IN_YEAR = 365.25;
+// Longer than any run of market holidays.
+const LONGEST_CLOSURE_DAYS = 12;
 
-function checkSize(values: Float64Array, { data, unit }: Model): void {
-  const { meanSquares } = data.parameters;
-  const sizes = values
-    .map((value, at) => Math.abs(value) / Math.sqrt(meanSquares[at % meanSquares.length]))
-    .filter((size) => size > 0);
-  const usual = median(sizes);
-  if (!(usual > LARGEST_USUAL_SIZE || (sizes.length >= ENOUGH_VALUES && usual < SMALLEST_USUAL_SIZE))) return;
-  throw new TdccError(
-    'AMBIGUOUS_FILE',
-    `The new values are far ${usual > 1 ? 'larger' : 'smaller'} than the returns that the model was fitted to (${unit}). Say what they are with unit (--unit) or prices (--prices).`,
-  );
+/** Dates that were skipped cannot be put in later, and another frequency is another model. */
+export function spacingWarnings({ lastDate, data }: Model, dates: readonly string[] = []): Warning[] {
+  const periods = data.origin?.periodsPerYear;
+  if (!periods || lastDate === null) return [];
+  const usual = DAYS_IN_YEAR / periods;
+  const before = [lastDate, ...dates];
+  const odd = dates.findIndex((date, t) => {
+    const days = daysBetween(before[t], date);
+    return days > Math.max(LONGEST_CLOSURE_DAYS, 1.6 * usual) || days < usual / 4;
+  });
+  if (odd < 0) return [];
+  const message = `The model has about ${Math.round(periods)} dates a year, but ${dates[odd]} follows ${before[odd]}. If dates are missing or wrong, or of another frequency, fit the model again.`;
+  return [{ code: 'DATE_SPACING', message }];
 }
 
-/** `unit` is that of the series, where it is known. A few rows are too few to infer it from. */
+/** A unit that was not stated is taken to be the model's, since a few rows are too few to infer it from. */
 export function newRows(
   model: Model,
   series: TensorSeries,
-  unit: Unit | undefined,
 ): { values: Float64Array; dates: readonly string[] | undefined } {
   const order = orderByName(series.names, model.names);
   if (order === null) {
@@ -51,9 +52,16 @@ export function newRows(
   const seen =
     lastDate === null ? 0 : (series.dates?.filter((date) => compareDates(date, lastDate) <= 0).length ?? 0);
   const values = pickColumns(series.values.subarray(seen * series.names.length), order, series.names.length);
-  if (unit === undefined) checkSize(values, model);
+  const stated = series.source?.unitStated ?? true;
+  const size = stated ? null : oddSize(values, model.data.parameters.meanSquares);
+  if (size) {
+    throw new TdccError(
+      'AMBIGUOUS_FILE',
+      `The new values are far ${size} than the returns that the model was fitted to (${model.unit}). Say what they are with unit (--unit) or prices (--prices).`,
+    );
+  }
   return {
-    values: scaled(values, wholeIn(model.unit) / wholeIn(unit ?? model.unit)),
+    values: scaled(values, stated ? wholeIn(model.unit) / wholeIn(series.unit) : 1),
     dates: series.dates?.slice(seen),
   };
 }

@@ -1,5 +1,5 @@
 // What makes a sample unfit for any model, and what deserves a warning.
-import { firstDependentRow } from '../algebra';
+import { firstDependentRow, median } from '../algebra';
 import { counted, listOf, quote, TdccError, type Warning } from '../errors';
 import { notFinite } from '../series/flatten';
 import { type ColumnMoments, columnMoments } from '../series/moments';
@@ -67,13 +67,32 @@ export function checkSample(series: SeriesData, fewestDates: number): ColumnMome
     seen.set(prints[entry], [...alike, entry]);
   });
 
-  if (length >= FEWEST_DATES && holdsPrices(series)) {
+  if (length >= FEWEST_DATES) checkNotPrices(series);
+  return moments;
+}
+
+export function checkNotPrices(series: SeriesData): void {
+  if (holdsPrices(series)) {
     throw new TdccError(
       'LOOKS_LIKE_PRICES',
       'Most entries are never negative and move slowly, like prices. The model needs returns: convert them, or read the file with prices: true (--prices).',
     );
   }
-  return moments;
+}
+
+// The median size of returns, in standard deviations, is near 0.5. A wrong unit moves it by a factor of 100.
+const LARGEST_USUAL_SIZE = 15;
+const SMALLEST_USUAL_SIZE = 0.02;
+const ENOUGH_VALUES = 4;
+
+/** How rows differ from a fitted sample, if by so much that they seem to be in another unit. */
+export function oddSize(values: Float64Array, meanSquares: Float64Array): 'larger' | 'smaller' | null {
+  const sizes = values
+    .map((value, at) => Math.abs(value) / Math.sqrt(meanSquares[at % meanSquares.length]))
+    .filter((size) => size > 0);
+  const usual = median(sizes);
+  if (usual > LARGEST_USUAL_SIZE) return 'larger';
+  return sizes.length >= ENOUGH_VALUES && usual < SMALLEST_USUAL_SIZE ? 'smaller' : null;
 }
 
 export function checkScale(meanSquares: Float64Array, names: readonly string[]): void {

@@ -4,7 +4,7 @@ import * as v from 'valibot';
 import { sideOf } from '../algebra';
 import { fingerprint } from '../encoding';
 import { describe, messageOf, TdccError } from '../errors';
-import { fields, finite, finiteNumbers, integer, oneOf, parse, text } from '../options';
+import { fields, finite, finiteNumbers, flag, integer, oneOf, parse, text } from '../options';
 import { isoDate } from '../series/calendar';
 import { layoutSchema } from '../series/layout';
 import { UNITS } from '../series/unit';
@@ -86,6 +86,15 @@ const bodySchema = fields({
   }),
   state: fields({ variances: finiteNumbers, matrices: list(symmetricMatrix), lastRow: finiteNumbers }),
   history: fields({ length: integer(1), lastDate: v.nullable(isoDate), repeats: finiteNumbers }),
+  origin: v.optional(
+    fields({
+      prices: flag,
+      logReturns: flag,
+      column: v.nullable(text),
+      table: integer(1),
+      periodsPerYear: v.nullable(finite),
+    }),
+  ),
 });
 
 /** Whether every array has the size that the shape and the method call for. */
@@ -128,6 +137,8 @@ function parseText(json: string): unknown {
   try {
     return JSON.parse(json);
   } catch {
+    // Text that never was JSON is foreign, and not damaged.
+    if (!/^\s*(\{|$)/.test(json)) return null;
     throw damaged('it is not valid JSON');
   }
 }

@@ -1,7 +1,7 @@
 // A table of characteristics, matched to the stocks of a series.
 import { counted, describe, listOf, quote, TdccError, type Warning } from '../errors';
 import { timeOf } from './calendar';
-import type { Mode } from './layout';
+import { firstRepeated, type Mode } from './layout';
 import type { Profile, StyleMode } from './style-sort';
 
 /** One row of the table. An absent, null or empty value is missing. */
@@ -22,6 +22,7 @@ export interface MatchedTable {
   warnings: Warning[];
 }
 
+const MOST_NUMBERS_AS_LABELS = 20;
 const TICKER_COLUMN = /^(ticker|symbol|code|stock|id|permno|stkcd|ts_code)$/i;
 const DATE_COLUMN = /^((as.?of|trade|effective|report|data|end).?)?date$|^as.?of$/i;
 
@@ -71,6 +72,22 @@ function dateIn(row: Characteristics, column: string, ticker: string): string {
   throw new TdccError(
     'INVALID_DATE',
     `${quote(column)} of ${ticker} is ${describe(row[column])}. Give an ISO date such as "2024-01-31".`,
+  );
+}
+
+function checkCategories(column: string, labels: readonly string[]): void {
+  if (labels.length > MOST_NUMBERS_AS_LABELS && labels.some((label) => /^-?\d*\.\d+$/.test(label))) {
+    throw new TdccError(
+      'INVALID_OPTION',
+      `${quote(column)} holds ${labels.length} different numbers, and not categories. Give levels or breakpoints for it, as in --by "${column}:3".`,
+    );
+  }
+  const twice = firstRepeated(labels.map((label) => label.toLowerCase()));
+  if (twice === undefined) return;
+  const spellings = labels.filter((label) => label.toLowerCase() === twice).map(quote);
+  throw new TdccError(
+    'INVALID_INPUT',
+    `${quote(column)} has both ${spellings.join(' and ')}. Spell them alike, or rename one.`,
   );
 }
 
@@ -132,6 +149,7 @@ export function matchTable(
     const labels = [...new Set(complete.map(({ row }) => textIn(row, column)))].sort(
       new Intl.Collator('en', { numeric: true }).compare,
     );
+    checkCategories(column, labels);
     const positions = new Map(labels.map((label, i) => [label, i]));
     return { name, labels, traitOf: (row: Characteristics) => positions.get(textIn(row, column)) ?? NaN };
   });

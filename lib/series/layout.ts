@@ -1,6 +1,6 @@
 // What a series' entries are called.
 import * as v from 'valibot';
-import { quote, TdccError } from '../errors';
+import { counted, quote, TdccError } from '../errors';
 import { fields, text, texts } from '../options';
 import { checkSize, coordinatesOf, entryCount, formatShape, type Shape, shapeOption } from './shape';
 
@@ -57,7 +57,7 @@ export function makeLayout(
   if (given !== undefined && given.length !== shape.length) {
     throw new TdccError(
       'SHAPE_MISMATCH',
-      `The shape ${formatShape(shape)} has ${shape.length} modes, but modes describes ${given.length}.`,
+      `The shape ${formatShape(shape)} has ${counted(shape.length, 'mode')}, but modes describes ${given.length}. Correct modes, or give shape.`,
     );
   }
   const modes = shape.map((size, k): Mode => {

@@ -12,6 +12,10 @@ export function looksLikePrices(values: Float64Array, width: number, column: num
     if (values[at] < 0) return false;
     if (values[at] > 0) levels.push(values[at]);
   }
+  return autocorrelation(levels) > PRICE_AUTOCORRELATION;
+}
+
+export function autocorrelation(levels: readonly number[]): number {
   const mean = levels.reduce((total, level) => total + level, 0) / levels.length;
   let spread = 0;
   let moves = 0;
@@ -19,7 +23,7 @@ export function looksLikePrices(values: Float64Array, width: number, column: num
     spread += (level - mean) ** 2;
     if (t > 0) moves += (level - levels[t - 1]) ** 2;
   });
-  return 1 - moves / (2 * spread) > PRICE_AUTOCORRELATION;
+  return 1 - moves / (2 * spread);
 }
 
 /** In place, as decimals. The result is a view with one row fewer. A NaN spoils the returns on both sides of it. */

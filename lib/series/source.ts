@@ -15,9 +15,17 @@ export interface Source {
   /** Whether the file held prices, and how they became returns. */
   readonly prices: boolean;
   readonly logReturns: boolean;
+  /** Whether an option or the file gave the unit. Otherwise it was guessed from the size of the returns. */
+  readonly unitStated: boolean;
   /** The date of the prices that the first return starts from. */
   readonly firstPriceDate: string | null;
   readonly droppedDates: readonly string[];
   readonly droppedColumns: readonly string[];
   readonly filledCells: number;
+}
+
+/** What a model keeps of its source, so that later files are read as the first one was. */
+export interface Origin extends Pick<Source, 'prices' | 'logReturns' | 'column'> {
+  readonly table: number;
+  readonly periodsPerYear: number | null;
 }

@@ -153,6 +153,12 @@ const LOOK_AHEAD: Warning = {
     'The characteristics have no dates, so every date is sorted by the same ones. A backtest on these styles looks ahead. To avoid that, add a date column.',
 };
 
+const LOG_RETURNS: Warning = {
+  code: 'LOG_RETURNS',
+  message:
+    'The styles are means of log returns, which no portfolio earns. For a backtest, build them from simple returns.',
+};
+
 /** A dated table is used point-in-time: a row counts for the returns after its date, until the stock's next row. */
 export function buildStyles(
   panel: TensorSeries,
@@ -203,7 +209,8 @@ export function buildStyles(
     code: 'DATES_DROPPED',
     message: `${counted(first, 'date')} left out, up to the first characteristics on ${table.rows[0].date}.`,
   };
-  const warnings = [...table.warnings, ...(dated ? [] : [LOOK_AHEAD]), ...(first > 0 ? [dropped] : [])];
+  const lasting = [...(dated ? [] : [LOOK_AHEAD]), ...(panel.source?.logReturns ? [LOG_RETURNS] : [])];
+  const warnings = [...table.warnings, ...lasting, ...(first > 0 ? [dropped] : [])];
   const membersOn = (when: unknown): number[][] => {
     const { date } = parseOptions(dateOptions, when);
     return membersGiven(
@@ -215,7 +222,7 @@ export function buildStyles(
   return {
     series: new TensorSeries({ ...layout, values: returns, dates: dates?.slice(first), unit }, undefined, [
       ...panel.warnings,
-      ...(dated ? [] : [LOOK_AHEAD]),
+      ...lasting,
     ]),
     tickers,
     unmatched: table.unmatched,

@@ -80,3 +80,56 @@ test('a kill in the middle of writing leaves the old file whole', () => {
   expect(readFileSync(model, 'utf8')).toBe(before);
   expect(tdccJson(['update', model, csv(210, 230)]).added).toBe(20);
 });
+
+describe('a later file is read as the first was', () => {
+  const lastRowIn = (file) => JSON.parse(readFileSync(file, 'utf8')).state.lastRow;
+  const header = `date,${series.names}`;
+  const fitTo = (file, ...flags) => {
+    const target = path();
+    tdccJson(['fit', file, '--to', series.dates[209], '--out', target, ...flags]);
+    return target;
+  };
+
+  test('the same table', () => {
+    const [first, second] = [
+      csv(0, 230),
+      csv(0, 230, { valuesAt: (t) => rowAt(series, t).map((x) => -x) }),
+    ].map((file) => readFileSync(file, 'utf8'));
+    const file = write(`Up\n${first}\n\nDown\n${second}`);
+    const model = fitTo(file, '--table', 'Down');
+    tdccJson(['update', model, file]);
+    expect(lastRowIn(model)).toEqual([...rowAt(series, 229)].map((x) => -x));
+  });
+
+  test('the same field, and log returns', () => {
+    const price = (t) => 100 * Math.exp(Math.sin(t * t) / 50);
+    const file = write(
+      ['date,Close,Adj Close', ...series.dates.map((date, t) => `${date},${price(t)},${50 + t}`)].join('\n'),
+    );
+    const model = fitTo(file, '--column', 'Close', '--log-returns');
+    tdccJson(['update', model, file]);
+    expect(lastRowIn(model)).toBeNear([Math.log(price(229) / price(228))], 1e-12);
+  });
+
+  test('two days of gains are not taken for prices', () => {
+    const file = write(`${header}\n${series.dates[209]},1.1,1.2,1.5,1\n${series.dates[210]},1.2,1.3,1.4,1.1`);
+    const model = fitted();
+    expect(tdcc(['update', model, file])).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining('--no-prices'),
+    });
+    tdccJson(['update', model, file, '--no-prices']);
+    expect(lastRowIn(model)).toEqual([1.2, 1.3, 1.4, 1.1]);
+  });
+
+  test("percent signs are converted to a model's decimals, and other columns may have gaps", () => {
+    const model = fitTo(csv(0, 230, { valuesAt: (t) => rowAt(series, t).map((x) => x / 100) }));
+    tdccJson(['update', model, write(`${header},New\n${series.dates[210]},0.1%,0.2%,-0.1%,0.3%,`)]);
+    expect(lastRowIn(model)).toBeNear([0.001, 0.002, -0.001, 0.003], 1e-14);
+  });
+
+  test('skipped dates bring a warning', () => {
+    expect(tdccJson(['update', fitted(), csv(210, 230)]).warnings).toEqual([]);
+    expect(tdccJson(['update', fitted(), csv(229, 230)]).warnings).toMatchObject([{ code: 'DATE_SPACING' }]);
+  });
+});

@@ -1,4 +1,4 @@
-const { createModel, fit, fitSync, simulate, tensorSeries } = require('../..');
+const { backtest, createModel, fit, fitSync, simulate, tensorSeries } = require('../..');
 const { changed, codesOf, METHODS, rowAt, simulated } = require('../support/series');
 const { random } = require('../support/numbers');
 
@@ -127,4 +127,42 @@ test('createModel and simulate refuse impossible parameters', () => {
   expect(() => simulate({ shape: [3, 3], correlation: -0.9 })).toRefuse('INVALID_OPTION', '-0.9');
   expect(() => simulate({ shape: [1000, 1000] })).toRefuse('LIMIT_EXCEEDED', 'entries');
   expect(() => fitSync(series).forecast({ horizon: 0 })).toRefuse('INVALID_OPTION', 'horizon');
+});
+
+test('a tar mean with nearly a coefficient for each return is refused, and a crowded one warns', () => {
+  const options = { mean: 'tar', method: 'static-nls' };
+  const wide = simulated([60], 250);
+  expect(() => fitSync(wide.slice(0, 61), options)).toRefuse('TOO_FEW_DATES', '3,600 coefficients');
+  expect(codesOf(fitSync(wide, options))).toEqual(['SHORT_SAMPLE']);
+});
+
+test('createModel takes the settings of a fitted model', () => {
+  for (const method of ['tdcc-nls+core+blend', 'vdcc-s', 'static-ls', 'matrix-garch']) {
+    const fitted = fitSync(series, { method, mean: 'zero', variances: 'entrywise' });
+    expect(createModel(series, fitted).forecast().covariance.toDense()).toBeNear(
+      fitted.forecast().covariance.toDense(),
+      1e-12,
+    );
+  }
+});
+
+test('filter refuses names that half match, and another unit', () => {
+  const { shape, names, values } = series;
+  const model = fitSync(series);
+  const renamed = tensorSeries(values, { shape, names: names.toReversed().with(0, 'new') });
+  expect(() => model.filter(renamed)).toRefuse('SHAPE_MISMATCH', names[5]);
+  const decimals = tensorSeries(
+    values.map((x) => x / 100),
+    { shape },
+  );
+  expect(() => model.filter(decimals)).toRefuse('INVALID_INPUT', 'decimal', 'percent');
+});
+
+test('a backtest of prices is refused before any window', async () => {
+  await expect(
+    backtest(
+      changed(series, (value, t) => 100 + t + value),
+      { methods: ['equal'] },
+    ),
+  ).rejects.toRefuse('LOOKS_LIKE_PRICES');
 });

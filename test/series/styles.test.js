@@ -7,6 +7,7 @@ const {
   readReturns,
   tensorSeries,
 } = require('../..');
+const { weekdays } = require('../../dist/series/calendar');
 const { dataPath, describeWithData } = require('../support/files');
 const { dot, rowsOf, sum } = require('../support/numbers');
 const { codesOf, rowAt } = require('../support/series');
@@ -130,4 +131,11 @@ describeWithData('styles of real stocks', () => {
     expect(result.results[0].standardDeviation).toBeLessThan(result.results[1].standardDeviation);
     expect(codesOf(result)).toContain('LOOK_AHEAD');
   });
+});
+
+test('categories that differ only in case, or are many fractions, are refused', () => {
+  const twice = table.with(0, { ...table[0], sector: 'tech' });
+  expect(() => buildStyles(panel, twice, bySize())).toRefuse('INVALID_INPUT', '"tech"', '"Tech"');
+  const daily = weekdays(30).map((date, t) => ({ ticker: 'A', date, cap: t + 0.5 }));
+  expect(() => buildStyles(panel, daily, { modes: ['cap'] })).toRefuse('INVALID_OPTION', 'levels');
 });
