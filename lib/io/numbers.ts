@@ -108,6 +108,18 @@ export class NumberReader {
     return value;
   }
 
+  /** The quick way through a row of plain numbers. Returns false if it is not one. */
+  readPlainRow(position: number, offsets: Int32Array, out: Float64Array): boolean {
+    if (!this.rows.plainRow(position, offsets, this.point, out)) return false;
+    let others = 0;
+    for (let i = 0; i < out.length; i++) {
+      if (isMissingCode(out[i])) out[i] = NaN;
+      else if (out[i] !== 0) others++;
+    }
+    this.others += others;
+    return true;
+  }
+
   /** Whether the numbers read had percent signs. */
   inPercent(): boolean {
     if (this.percents === 0 || this.others === 0) return this.percents > 0;

@@ -3,6 +3,9 @@
 import { checkLimit, LIMITS } from '../limits';
 
 const [LINE_FEED, SPACE, QUOTE, PLUS, MINUS, ZERO, LOWER_E] = [0x0a, 0x20, 0x22, 0x2b, 0x2d, 0x30, 0x65];
+const [CARRIAGE_RETURN, NINE] = [0x0d, 0x39];
+// Every whole number of this many digits is a double.
+const EXACT_DIGITS = 15;
 // Each of these is exact as a double, so one division or product by it is correctly rounded.
 const POWERS_OF_TEN = Float64Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
 // Room for the fields of each entry, such as open, high, low and close.
@@ -125,6 +128,38 @@ export class Rows {
     }
     const text = bytes.toString('latin1', start, end);
     return Number(point === 0x2e ? text : text.replace(',', '.'));
+  }
+
+  /**
+   * Reads a row of unquoted, short numbers in one pass: cell c goes to `out[offsets[c]]`, unless that is −1. Returns
+   * false for any other row, which must then be read cell by cell.
+   */
+  plainRow(position: number, offsets: Int32Array, point: number, out: Float64Array): boolean {
+    const { bytes, separator } = this;
+    const last = offsets.length - 1;
+    let at = position;
+    for (let cell = 0; cell <= last && separator !== SPACE; cell++, at++) {
+      let byte = bytes[at];
+      if (offsets[cell] < 0) {
+        while (byte !== separator && byte !== QUOTE && byte > CARRIAGE_RETURN) byte = bytes[++at];
+      } else {
+        while (byte === SPACE) byte = bytes[++at];
+        const sign = byte === MINUS ? -1 : 1;
+        if (byte === MINUS) byte = bytes[++at];
+        const start = at;
+        let mantissa = 0;
+        for (; byte >= ZERO && byte <= NINE; byte = bytes[++at]) mantissa = 10 * mantissa + (byte - ZERO);
+        const pointAt = at;
+        if (byte === point && byte !== separator)
+          for (byte = bytes[++at]; byte >= ZERO && byte <= NINE; byte = bytes[++at])
+            mantissa = 10 * mantissa + (byte - ZERO);
+        if (pointAt === start || at - start > EXACT_DIGITS) return false;
+        out[offsets[cell]] = (sign * mantissa) / POWERS_OF_TEN[Math.max(0, at - pointAt - 1)];
+      }
+      if (cell === last) return byte === LINE_FEED || byte === CARRIAGE_RETURN;
+      if (byte !== separator) return false;
+    }
+    return false;
   }
 
   /** The line, from 1, on which a row starts. It counts from the top, so it is for messages only. */

@@ -1,7 +1,7 @@
 // The wide layout: a row for each date, and a column for each entry or for each of its fields.
 import { listOf, quote, TdccError, type Warning } from '../errors';
 import { firstRepeated } from '../series/layout';
-import { checkSize } from '../series/shape';
+import { checkSize, rowOf } from '../series/shape';
 import { type Body, type BodyPanel, decimalIn, findName, wantedField } from './body';
 import { type Column, enterRow } from './columns';
 import { unreadable } from './load';
@@ -136,19 +136,23 @@ export function readWide(body: Body): BodyPanel {
   const numbers = new NumberReader(rows, decimal);
   const values = new Float64Array(positions.length * width);
   const cells = Int32Array.from(columns, ({ cell }) => cell);
+  const offsets = new Int32Array(body.width).fill(-1);
+  cells.forEach((cell, i) => (offsets[cell] = i));
   const labels = names ?? columns.map(({ cell }) => String(cell + 1));
   const firstRowAt = new Int32Array(positions.length).fill(-1);
   positions.forEach((position, r) => {
-    enterRow(rows, position, body.width);
     const t = calendar ? calendar.places[r] : r;
     if (firstRowAt[t] >= 0) {
       throw new TdccError(
         'DUPLICATE_DATE',
-        `The date ${calendar?.dates[t]} is on line ${rows.line(firstRowAt[t])} and again on line ${rows.line()}. Keep one row for each date.`,
+        `The date ${calendar?.dates[t]} is on line ${rows.line(firstRowAt[t])} and again on line ${rows.line(position)}. Keep one row for each date.`,
       );
     }
     firstRowAt[t] = position;
-    for (let i = 0; i < width; i++) values[t * width + i] = numbers.read(cells[i], labels[i]);
+    const row = rowOf(values, t, width);
+    if (numbers.readPlainRow(position, offsets, row)) return;
+    enterRow(rows, position, body.width);
+    for (let i = 0; i < width; i++) row[i] = numbers.read(cells[i], labels[i]);
   });
   return {
     values,
