@@ -112,8 +112,13 @@ describe('limits', () => {
   test('on what a gzip file unpacks to, before the memory is taken', () => {
     const bomb = write(Buffer.concat(range(70).fill(gzipSync(Buffer.alloc(2 ** 24, '1')))));
     const [code, kilobytes] = inFreshProcess(
-      ({ readReturns: run }, file) =>
-        run(file).catch((error) => [error.code, process.resourceUsage().maxRSS]),
+      async ({ readReturns: run }, file) => {
+        // Sampled, since maxRSS starts from the size of the process that spawned this one.
+        let peak = 0;
+        const sample = () => (peak = Math.max(peak, process.memoryUsage.rss() / 1024));
+        setInterval(sample, 1).unref();
+        return [await run(file).catch((error) => error.code), sample()];
+      },
       { args: [bomb] },
     );
     expect(code).toBe('LIMIT_EXCEEDED');
