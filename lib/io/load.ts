@@ -1,6 +1,6 @@
 // A file's bytes, unpacked, and never more of them than the limit.
 import { createReadStream } from 'node:fs';
-import { open, readFile, stat } from 'node:fs/promises';
+import { readFile, stat } from 'node:fs/promises';
 import { createGunzip } from 'node:zlib';
 import { messageOf, TdccError } from '../errors';
 import { fileError } from '../files';
@@ -48,25 +48,11 @@ async function gunzip(packed: Buffer): Promise<Buffer> {
   }
 }
 
-/** `readFile` waits on the event loop for every half megabyte. */
-async function readWhole(path: string, size: number): Promise<Buffer> {
-  const bytes = Buffer.allocUnsafe(size);
-  const file = await open(path);
-  try {
-    let at = 0;
-    for (let count = 1; count > 0 && at < size; at += count)
-      count = (await file.read(bytes, at, size - at)).bytesRead;
-    return bytes.subarray(0, at);
-  } finally {
-    await file.close();
-  }
-}
-
 async function readBytes(path: string): Promise<Buffer> {
   const status = path === STANDARD_INPUT ? undefined : await stat(path);
   if (status?.isFile()) {
     checkBytes(status.size, 'It');
-    return status.size > 0 ? readWhole(path, status.size) : readFile(path);
+    return readFile(path);
   }
   const chunks: Buffer[] = [];
   await drain(status ? createReadStream(path) : process.stdin, 'So far, it', (chunk) => chunks.push(chunk));

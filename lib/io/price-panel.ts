@@ -127,8 +127,8 @@ export function splitWarnings(panel: Panel): Warning[] {
 }
 
 /** Vendors mark a missing return by numbers such as −66, −99 and −9999. */
-export function lossWarnings(panel: Panel, unit: Unit): Warning[] {
-  const { values, width, dates } = panel;
+export function lossWarnings(panel: Panel & { unit: Unit }): Warning[] {
+  const { values, width, dates, unit } = panel;
   const floor = -wholeIn(unit);
   let at = 0;
   while (at < values.length && values[at] >= floor) at++;

@@ -69,13 +69,11 @@ function parseTable(bytes: Buffer, options: TextOptions): Characteristics[] {
     // NA is also North America, and a ticker, so it is missing only among numbers.
     if (!present[c].some(isNumber))
       return cells.map((cell) => (isMissing(cell) && cell.toUpperCase() !== 'NA' ? null : cell));
-    return cells.map((cell) =>
-      isMissing(cell) || isMissingCode(parseNumber(cell, decimal))
-        ? null
-        : numeric[c] && !Number.isNaN(parseNumber(cell, decimal))
-          ? parseNumber(cell, decimal)
-          : cell,
-    );
+    return cells.map((cell) => {
+      const value = parseNumber(cell, decimal);
+      if (isMissing(cell) || isMissingCode(value)) return null;
+      return numeric[c] && !Number.isNaN(value) ? value : cell;
+    });
   });
   return records.map((_, r) => Object.fromEntries(header.map((name, c) => [name, columns[c][r]])));
 }

@@ -106,8 +106,8 @@ export async function readReturns(
   return readFiles(files, parseOptions(readOptions, options));
 }
 
-/** Undefined where nothing will be narrowed. */
-function unitBeforeNarrowing(panel: Panel, { from, to, continuing }: ReadOptions): Unit | undefined {
+/** For a file that states none: the model's, or else the whole file's if its dates will be narrowed. */
+function assumedUnit(panel: Panel, { from, to, continuing }: ReadOptions): Unit | undefined {
   if (continuing) return continuing.unit;
   if (from === undefined && to === undefined) return undefined;
   return inferUnit(
@@ -125,7 +125,7 @@ export async function readFiles(files: readonly string[], settings: ReadOptions)
   const prices = settings.prices ?? inferPrices(stacked, continuing?.origin?.prices);
   const logReturns = settings.logReturns ?? (prices && continuing?.origin?.logReturns === true);
   const unitStated = settings.unit !== undefined || prices || stacked.percent === true;
-  const unit = unitStated ? settings.unit : unitBeforeNarrowing(stacked, settings);
+  const unit = unitStated ? settings.unit : assumedUnit(stacked, settings);
   const narrowed = withinDates(stacked, settings, prices);
   if (prices) checkPrices(narrowed);
   const { panel, losses, warnings } = resolveMissing(narrowed, settings.missing ?? 'error', prices);
@@ -153,6 +153,6 @@ export async function readFiles(files: readonly string[], settings: ReadOptions)
   return new TensorSeries(
     { ...layout, values: returns.values, dates: returns.dates, unit: returns.unit },
     source,
-    [...returns.warnings, ...warnings, ...(prices ? splits : lossWarnings(returns, returns.unit))],
+    [...returns.warnings, ...warnings, ...splits, ...(prices ? [] : lossWarnings(returns))],
   );
 }

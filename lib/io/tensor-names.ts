@@ -67,15 +67,20 @@ function* cutsAt(
   }
 }
 
+/** Lazily, since the first cut usually serves. `later` are the separators that may still split its parts. */
+function* cutsOf(
+  names: readonly string[],
+  separators: readonly string[],
+): Iterable<{ parts: string[][]; later: readonly string[] }> {
+  for (const [s, separator] of separators.entries()) {
+    for (const { parts, whole } of cutsAt(names, separator))
+      yield { parts, later: separators.slice(whole ? s + 1 : s) };
+  }
+}
+
 /** For each mode, the label of each name. Null unless the names are every combination of some labels. */
 function splitInto(names: readonly string[], separators: readonly string[]): (readonly string[])[] | null {
-  const cuts = separators.flatMap((separator, s) =>
-    Array.from(cutsAt(names, separator), ({ parts, whole }) => ({
-      parts,
-      later: separators.slice(whole ? s + 1 : s),
-    })),
-  );
-  for (const { parts, later } of cuts) {
+  for (const { parts, later } of cutsOf(names, separators)) {
     // A part that never changes is only a prefix, unless it is our own label for a mode of size one.
     const modes = parts[0]
       .map((_, k) => restoreCorners(parts.map((own) => own[k])))

@@ -1,7 +1,7 @@
 // The rows of a series that a model has not seen, in the model's order and unit.
 import { scaled } from '../algebra';
 import { listOf, quote, TdccError, type Warning } from '../errors';
-import { compareDates, daysBetween } from '../series/calendar';
+import { compareDates, DAYS_IN_YEAR, daysBetween } from '../series/calendar';
 import { orderByName } from '../series/layout';
 import { pickColumns } from '../series/shape';
 import type { TensorSeries } from '../series/tensor-series';
@@ -9,7 +9,6 @@ import { wholeIn } from '../series/unit';
 import type { Model } from './model';
 import { oddSize } from './sample-checks';
 
-const DAYS_IN_YEAR = 365.25;
 // Longer than any run of market holidays.
 const LONGEST_CLOSURE_DAYS = 12;
 
@@ -28,7 +27,7 @@ export function spacingWarnings({ lastDate, data }: Model, dates: readonly strin
   return [{ code: 'DATE_SPACING', message }];
 }
 
-/** A unit that was not stated is taken to be the model's, since a few rows are too few to infer it from. */
+/** Where the file states no unit, the reader has assumed the model's, and the size of the rows must agree. */
 export function newRows(
   model: Model,
   series: TensorSeries,
@@ -52,8 +51,7 @@ export function newRows(
   const seen =
     lastDate === null ? 0 : (series.dates?.filter((date) => compareDates(date, lastDate) <= 0).length ?? 0);
   const values = pickColumns(series.values.subarray(seen * series.names.length), order, series.names.length);
-  const stated = series.source?.unitStated ?? true;
-  const size = stated ? null : oddSize(values, model.data.parameters.meanSquares);
+  const size = series.source?.unitStated === false && oddSize(values, model.data.parameters.meanSquares);
   if (size) {
     throw new TdccError(
       'AMBIGUOUS_FILE',
@@ -61,7 +59,7 @@ export function newRows(
     );
   }
   return {
-    values: scaled(values, stated ? wholeIn(model.unit) / wholeIn(series.unit) : 1),
+    values: scaled(values, wholeIn(model.unit) / wholeIn(series.unit)),
     dates: series.dates?.slice(seen),
   };
 }

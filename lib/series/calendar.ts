@@ -5,6 +5,7 @@ import { checked } from '../options';
 
 const ISO = /^(\d{4})(?:-(\d\d)(?:-(\d\d)(?:T(\d\d):(\d\d)(?::(\d\d(?:\.\d+)?))?(Z|[+-]\d\d:\d\d)?)?)?)?$/;
 const DAY = 86_400_000;
+export const DAYS_IN_YEAR = 365.25;
 
 export function isCalendarDay(year: number, month: number, day: number): boolean {
   const leap = year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0);
@@ -71,7 +72,7 @@ export function periodsPerYearOf(dates: readonly string[] | undefined): number |
     const weekends = days.filter((day) => [0, 6].includes(new Date(day * DAY).getUTCDay())).length;
     return weekends > 0.24 * days.length ? 365 : 252;
   }
-  const perYear = 365.25 / gap;
+  const perYear = DAYS_IN_YEAR / gap;
   return [52, 26, 12, 4, 2, 1].find((usual) => Math.abs(perYear / usual - 1) < 0.1) ?? perYear;
 }
 

@@ -1,4 +1,5 @@
 // Telling prices from returns by their numbers alone, and turning the one into the other.
+import { mean } from '../algebra';
 import { TdccError } from '../errors';
 import { placeName, type SeriesData, windowOf } from './tensor-series';
 
@@ -16,11 +17,11 @@ export function looksLikePrices(values: Float64Array, width: number, column: num
 }
 
 export function autocorrelation(levels: readonly number[]): number {
-  const mean = levels.reduce((total, level) => total + level, 0) / levels.length;
+  const center = mean(levels);
   let spread = 0;
   let moves = 0;
   levels.forEach((level, t) => {
-    spread += (level - mean) ** 2;
+    spread += (level - center) ** 2;
     if (t > 0) moves += (level - levels[t - 1]) ** 2;
   });
   return 1 - moves / (2 * spread);
