@@ -1,7 +1,6 @@
 // The only file that loads the addon. It loads on first use, so that a failure is a TdccError at a call.
-import { createRequire } from 'node:module';
-import { join } from 'node:path';
 import { messageOf, TdccError } from './errors';
+import { PACKAGE_ROOT } from './package-files';
 
 export interface GarchSample {
   readonly kind?: 'garch';
@@ -27,6 +26,7 @@ export interface AddonDescription {
 
 type Numbers = Float64Array;
 type Shape = readonly number[];
+type Text = [bytes: Buffer, separator: number];
 type DccArguments = [sample: TensorSample, intercepts: readonly Numbers[], dynamics: Numbers];
 
 /** The headers in native/kernels describe each function. Outputs go into the caller's arrays. */
@@ -74,6 +74,19 @@ export interface Addon {
   correlationScan(...args: [...DccArguments, points: Numbers, out: Numbers]): void;
   compositeLikelihood(...args: [...DccArguments, scores: Numbers | null]): number;
   matrixGarchLikelihood(sample: TensorSample, parameters: Numbers, gradient: Numbers): LikelihoodValue;
+
+  adviseHugePages(bytes: Buffer): number;
+  findRowsAlike(...args: [...Text, position: number, column: number]): Int32Array;
+  readPlainRows(
+    ...args: [
+      ...Text,
+      point: number,
+      offsets: Int32Array,
+      missingCodes: Numbers,
+      positions: Int32Array,
+      values: Numbers,
+    ]
+  ): Int32Array;
 }
 
 const INSTALL_OPENBLAS =
@@ -97,8 +110,8 @@ function load(): Addon {
   const before = process.env.OPENBLAS_NUM_THREADS;
   process.env.OPENBLAS_NUM_THREADS = '1';
   try {
-    const findBuild = createRequire(__filename)('node-gyp-build') as (root: string) => Addon;
-    return findBuild(join(__dirname, '..'));
+    const findBuild = require('node-gyp-build') as (root: string) => Addon;
+    return findBuild(PACKAGE_ROOT);
   } catch (cause) {
     throw loadFailure(cause);
   } finally {

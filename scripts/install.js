@@ -23,5 +23,8 @@ if (process.env.npm_config_build_from_source === 'true' || !hasBuild()) {
     process.exit(1);
   }
   const options = { cwd: root, stdio: 'inherit', env: { JOBS: 'max', ...process.env } };
-  process.exit(spawnSync(process.execPath, [require.resolve('node-gyp-build/bin.js')], options).status ?? 1);
+  const { status } = spawnSync(process.execPath, [require.resolve('node-gyp-build/bin.js')], options);
+  if (status !== 0) process.exit(status ?? 1);
 }
+// The package works without it, so its failure does not fail the installation.
+spawnSync(process.execPath, [join(__dirname, 'code-cache.js')], { stdio: 'ignore' });

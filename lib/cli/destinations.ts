@@ -1,7 +1,6 @@
 // Files that a command writes.
 import { once } from 'node:events';
 import { stat } from 'node:fs/promises';
-import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import { listOf, TdccError } from '../errors';
 import { checkWritable, writeAtomically } from '../files';
@@ -19,8 +18,10 @@ export async function checkDestinations(
   outputs: readonly (string | undefined)[],
   inputs: readonly (string | undefined)[] = [],
 ): Promise<void> {
+  const paths = outputs.filter((output) => output !== undefined);
+  if (paths.length === 0) return;
   const taken = await Promise.all(inputs.filter((path) => path !== undefined).map(identityOf));
-  for (const path of outputs.filter((output) => output !== undefined)) {
+  for (const path of paths) {
     const identity = await identityOf(path);
     if (taken.includes(identity))
       throw new TdccError(
@@ -51,9 +52,7 @@ export function dataName(files: readonly string[]): string {
 /** The report's code is loaded only where one is asked for. */
 export async function saveReport(path: string | undefined, content: ReportContent): Promise<void> {
   await save(path, 'the report', () =>
-    (
-      createRequire(__filename)('../report/render-report') as typeof import('../report/render-report')
-    ).renderReport(content),
+    (require('../report/render-report') as typeof import('../report/render-report')).renderReport(content),
   );
 }
 

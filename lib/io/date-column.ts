@@ -15,11 +15,11 @@ const CENTURY_PIVOT = 50;
 const DAY_LENGTH = 'YYYY-MM-DD'.length;
 
 function isoOf({ form, parts, shortYear, time }: WrittenDate, order: DateOrder): string {
-  const [year, ...rest] = form === UNORDERED ? POSITIONS[order].map((at) => parts[at]) : parts;
-  const fullYear = shortYear ? year + (year < CENTURY_PIVOT ? 2000 : 1900) : year;
-  return (
-    [String(fullYear).padStart(4, '0'), ...rest.map((part) => String(part).padStart(2, '0'))].join('-') + time
-  );
+  const ordered = form === UNORDERED ? POSITIONS[order].map((at) => parts[at]) : parts;
+  const year = ordered[0];
+  let iso = String(shortYear ? year + (year < CENTURY_PIVOT ? 2000 : 1900) : year).padStart(4, '0');
+  for (let i = 1; i < ordered.length; i++) iso += `-${String(ordered[i]).padStart(2, '0')}`;
+  return iso + time;
 }
 
 function inOneDirection(dates: readonly string[]): boolean {
@@ -79,8 +79,9 @@ export function readDates(
   if (shortYear >= 0 && given === undefined && !inOneDirection(moments))
     refuse(shortYear, 'has a two-digit year, and the dates are out of order, so its century is unsure');
 
+  const format = written.some(({ form }) => form === UNORDERED) ? order : written[0].form;
+  if (written.every(({ time }) => time === '')) return { dates: moments, format };
   const days = moments.map((moment) => moment.slice(0, DAY_LENGTH));
   const withTime = moments.map((moment) => (moment.length === DAY_LENGTH ? `${moment}T00:00:00` : moment));
-  const dates = new Set(days).size === new Set(withTime).size ? days : withTime;
-  return { dates, format: written.some(({ form }) => form === UNORDERED) ? order : written[0].form };
+  return { dates: new Set(days).size === new Set(withTime).size ? days : withTime, format };
 }

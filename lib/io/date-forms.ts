@@ -29,7 +29,8 @@ const MONTHS = [
 ];
 const TIME =
   /(?:T|,?\s+)(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?\s?([ap]m)?\s?(?:(z|utc|gmt)|(?:utc|gmt)?([+-]\d\d):?(\d\d)?|[a-z]{3,4})?$/i;
-const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+/i;
+// A spreadsheet's mark for text, and a day of the week.
+const PREFIX = /^'?(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+)?/i;
 const LONGEST_DATE = 64;
 // Most cells are plain numbers, and this one test spares them all the others.
 const MAYBE_DATE = /^(?!-|\d*\.\d\d+$|\d{0,3}(\.\d)?$).*\d/;
@@ -86,15 +87,14 @@ function partsOf(found: readonly string[], groups: string): number[] | null {
 export function writtenDate(text: string): WrittenDate | null {
   if (text.length > LONGEST_DATE || !MAYBE_DATE.test(text)) return null;
   const time = text.includes(':') ? TIME.exec(text) : null;
-  const date = text.slice(0, time?.index).replace(/^'/, '').replace(WEEKDAY, '');
+  const date = text.slice(0, time?.index).replace(PREFIX, '');
   const known = FORMS.find(({ pattern }) => pattern.test(date));
   const found = known?.pattern.exec(date)?.slice(1);
   if (known === undefined || found === undefined) return null;
   const { groups, form } = known;
   const parts = partsOf(found, groups);
   if (parts === null) return null;
-  if (/^[\d.]+$/.test(date) && /^Y+M*D*$/.test(form) && (parts[0] < EARLIEST_YEAR || parts[0] > LATEST_YEAR))
-    return null;
+  if ((parts[0] < EARLIEST_YEAR || parts[0] > LATEST_YEAR) && /^Y+M*D*$/.test(form)) return null;
   return {
     form,
     parts,

@@ -1,12 +1,13 @@
 // A file's bytes, unpacked, and never more of them than the limit.
 import { createReadStream } from 'node:fs';
-import { readFile, stat } from 'node:fs/promises';
-import { createGunzip } from 'node:zlib';
+import { open, stat } from 'node:fs/promises';
 import { messageOf, TdccError } from '../errors';
 import { fileError } from '../files';
 import { checkLimit, LIMITS } from '../limits';
+import { native } from '../native';
 
 export const STANDARD_INPUT = '-';
+const HUGE_PAGE = 2 ** 21;
 
 export function unreadable(message: string): TdccError {
   return new TdccError('UNREADABLE_FILE', message);
@@ -18,6 +19,14 @@ export function checkBytes(count: number, subject: string): void {
 
 export function startsWith(bytes: Buffer, signature: string): boolean {
   return bytes.toString('latin1', 0, signature.length) === signature;
+}
+
+/** On huge pages where the system has them: the faults of small ones would cost more than the reading. */
+function roomFor(size: number): Buffer {
+  if (size < HUGE_PAGE / 2) return Buffer.allocUnsafe(size);
+  const room = Buffer.allocUnsafe(HUGE_PAGE * (Math.ceil(size / HUGE_PAGE) + 1));
+  const start = native().adviseHugePages(room);
+  return room.subarray(start, start + size);
 }
 
 async function drain(
@@ -36,9 +45,10 @@ async function drain(
 
 /** Unpacks twice: first only to count, since the size that a gzip file declares can be wrong. */
 async function gunzip(packed: Buffer): Promise<Buffer> {
+  const { createGunzip } = require('node:zlib') as typeof import('node:zlib');
   const unpacking = (): AsyncIterable<Buffer> => createGunzip({ chunkSize: 2 ** 20 }).end(packed);
   try {
-    const bytes = Buffer.allocUnsafe(await drain(unpacking(), 'Unpacked so far, it', () => undefined));
+    const bytes = roomFor(await drain(unpacking(), 'Unpacked so far, it', () => undefined));
     await drain(unpacking(), 'Unpacked, it', (chunk, at) => chunk.copy(bytes, at));
     return bytes;
   } catch (error) {
@@ -48,11 +58,24 @@ async function gunzip(packed: Buffer): Promise<Buffer> {
   }
 }
 
+async function readInto(bytes: Buffer, path: string): Promise<Buffer> {
+  const file = await open(path);
+  try {
+    for (let filled = 0; ;) {
+      const { bytesRead } = await file.read(bytes, filled, bytes.length - filled);
+      filled += bytesRead;
+      if (bytesRead === 0 || filled === bytes.length) return bytes.subarray(0, filled);
+    }
+  } finally {
+    await file.close();
+  }
+}
+
 async function readBytes(path: string): Promise<Buffer> {
   const status = path === STANDARD_INPUT ? undefined : await stat(path);
-  if (status?.isFile()) {
+  if (status?.isFile() && status.size > 0) {
     checkBytes(status.size, 'It');
-    return readFile(path);
+    return readInto(roomFor(status.size), path);
   }
   const chunks: Buffer[] = [];
   await drain(status ? createReadStream(path) : process.stdin, 'So far, it', (chunk) => chunks.push(chunk));
@@ -67,7 +90,8 @@ export async function withFile<T>(path: string, parse: (bytes: Buffer) => T): Pr
     });
     return parse(startsWith(bytes, '\x1f\x8b') ? await gunzip(bytes) : bytes);
   } catch (error) {
-    if (!(error instanceof TdccError) || error.code === 'FILE_ACCESS') throw error;
+    if (!(error instanceof TdccError) || ['FILE_ACCESS', 'ADDON_UNAVAILABLE'].includes(error.code))
+      throw error;
     throw new TdccError(error.code, `${path === STANDARD_INPUT ? 'Standard input' : path}: ${error.message}`);
   }
 }

@@ -92,9 +92,10 @@ export function resolveMissing(
   policy: MissingPolicy,
   prices: boolean,
 ): { panel: Panel; losses: Losses; warnings: Warning[] } {
-  const gaps = findGaps(panel);
   const none = { droppedDates: [], droppedColumns: [], filledCells: 0 };
-  if (gaps.count === 0) return { panel, losses: none, warnings: [] };
+  if (![NaN, Infinity, -Infinity].some((value) => panel.values.includes(value)))
+    return { panel, losses: none, warnings: [] };
+  const gaps = findGaps(panel);
   if (policy === 'error') throw missingError(panel, gaps);
   if (policy === 'zero') {
     fill(panel, prices);

@@ -1,5 +1,6 @@
 // Numbers as people write them, and the marks for a missing one.
 import { quote, TdccError } from '../errors';
+import { native } from '../native';
 import type { Rows } from './rows';
 
 export type Decimal = '.' | ',';
@@ -7,7 +8,7 @@ export type Decimal = '.' | ',';
 const MISSING =
   /^(|na|n\/a|n\.a\.?|-?nan|nat|<na>|none|null|nil|nd|missing|[-–—.?]+|\\n|#n\/a.*|#(na|value|div\/0|num|ref|null|name)[!?]?)$/i;
 /** Kenneth French's library writes these for a missing return. */
-const MISSING_CODES = [-99.99, -999];
+const MISSING_CODES = Float64Array.of(-99.99, -999);
 
 export function isMissing(text: string): boolean {
   return MISSING.test(text);
@@ -18,6 +19,8 @@ export function isMissingCode(value: number): boolean {
 }
 
 const LONGEST_NUMBER = 80;
+// Letters that are neither an exponent nor part of a currency such as US$.
+const WORD = /[a-df-z]|[A-Z]{2}\w/;
 const CURRENCY = /^(?:[A-Z]{0,2}\$|[€£¥￥₹])\s?|\s?[$€£¥￥₹]$/g;
 const UNSIGNED = {
   '.': /^(\d*|[1-9]\d{0,2}(?:[,'’\s]\d{3})+|[1-9]\d?(?:,\d\d)+,\d{3})(?:\.(\d*))?(e[+-]?\d+)?$/i,
@@ -42,10 +45,10 @@ export function parseNumber(text: string, decimal: Decimal): number {
 }
 
 export function isNumber(text: string): boolean {
-  if (text.length <= LONGEST_NUMBER && /^-?\d+(\.\d+)?$/.test(text)) return true;
-  return (
-    /\p{Nd}/u.test(text) && !(Number.isNaN(parseNumber(text, '.')) && Number.isNaN(parseNumber(text, ',')))
-  );
+  if (text === '' || text.length > LONGEST_NUMBER) return false;
+  if (/^-?\d+(\.\d+)?$/.test(text)) return true;
+  if (WORD.test(text) || !/\p{Nd}/u.test(text)) return false;
+  return !(Number.isNaN(parseNumber(text, '.')) && Number.isNaN(parseNumber(text, ',')));
 }
 
 export function isInteger(text: string): boolean {
@@ -108,16 +111,27 @@ export class NumberReader {
     return value;
   }
 
-  /** The quick way through a row of plain numbers. Returns false if it is not one. */
-  readPlainRow(position: number, offsets: Int32Array, out: Float64Array): boolean {
-    if (!this.rows.plainRow(position, offsets, this.point, out)) return false;
-    let others = 0;
-    for (let i = 0; i < out.length; i++) {
-      if (isMissingCode(out[i])) out[i] = NaN;
-      else if (out[i] !== 0) others++;
+  /**
+   * The quick way through rows of plain numbers: cell c goes to place `offsets[c]` in its row of `values`, unless
+   * that is −1. Returns the rows that were not plain, which must be read cell by cell.
+   */
+  readPlainRows(positions: Int32Array, offsets: Int32Array, values: Float64Array): number[] {
+    const { bytes, separator } = this.rows;
+    const counts = native().readPlainRows(
+      bytes,
+      separator,
+      this.point,
+      offsets,
+      MISSING_CODES,
+      positions,
+      values,
+    );
+    const left: number[] = [];
+    for (let row = 0; row < counts.length; row++) {
+      if (counts[row] < 0) left.push(row);
+      else this.others += counts[row];
     }
-    this.others += others;
-    return true;
+    return left;
   }
 
   /** Whether the numbers read had percent signs. */

@@ -70,9 +70,10 @@ function pricesByNumbers(panel: Panel): boolean {
       2 * verdicts.filter((verdict) => verdict === 'prices').length > panel.width
     );
   const name = (column: number): string => quote(columnName(panel, column));
-  const levels = [...verdicts.keys()].filter(
-    (column) => verdicts[column] === 'returns' && driftsInSize(panel, column),
-  );
+  const levels: number[] = [];
+  // For as long as they could still be the majority.
+  for (let column = 0; column < panel.width && 2 * (column - levels.length) < panel.width; column++)
+    if (verdicts[column] === 'returns' && driftsInSize(panel, column)) levels.push(column);
   if (2 * levels.length > panel.width) {
     throw new TdccError(
       'AMBIGUOUS_FILE',

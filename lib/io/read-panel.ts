@@ -25,16 +25,22 @@ export function sortedDates(dates: Iterable<string>): string[] {
 
 function calendarOf(
   rows: Rows,
-  { dateTexts, dateIndices, positions }: Table,
+  { positions }: Table,
+  column: number,
   options: ReadOptions,
 ): NonNullable<Body['calendar']> & { format: string } {
+  const dateTexts = new Map<string, number>();
+  const dateIndices = new Int32Array(positions).map((position) => {
+    const text = rows.moveTo(position, column + 1).text(column);
+    return dateTexts.get(text) ?? dateTexts.set(text, dateTexts.size).size - 1;
+  });
   const written = readDates([...dateTexts.keys()], options.dateOrder, (index) =>
     rows.line(positions[dateIndices.indexOf(index)]),
   );
   const dates = sortedDates(written.dates);
   const placeOf = new Map(dates.map((date, t) => [date, t]));
   const places = written.dates.map((date) => placeOf.get(date) ?? 0);
-  return { dates, places: new Int32Array(dateIndices).map((index) => places[index]), format: written.format };
+  return { dates, places: dateIndices.map((index) => places[index]), format: written.format };
 }
 
 /** By the field's name, by every entry's name, or by a row of units. */
@@ -60,7 +66,7 @@ export function readPanel(bytes: Buffer, fallbackName: string, options: ReadOpti
   );
   const table = tables[chosen];
   const skipped = checkStrays(rows, table, dateColumn?.column);
-  const calendar = dateColumn ? calendarOf(rows, table, options) : undefined;
+  const calendar = dateColumn ? calendarOf(rows, table, dateColumn.column, options) : undefined;
   const body: Body = {
     rows,
     ...describeColumns(rows, table, dateColumn?.column),

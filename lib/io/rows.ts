@@ -1,11 +1,9 @@
 // A cursor over the rows of delimited UTF-8 text. It finds cells in the bytes, and reads plain numbers from
 // them directly: CSV libraries make a string of every cell, which takes several times the time and memory.
 import { checkLimit, LIMITS } from '../limits';
+import { native } from '../native';
 
 const [LINE_FEED, SPACE, QUOTE, PLUS, MINUS, ZERO, LOWER_E] = [0x0a, 0x20, 0x22, 0x2b, 0x2d, 0x30, 0x65];
-const [CARRIAGE_RETURN, NINE] = [0x0d, 0x39];
-// Every whole number of this many digits is a double.
-const EXACT_DIGITS = 15;
 // Each of these is exact as a double, so one division or product by it is correctly rounded.
 const POWERS_OF_TEN = Float64Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
 // Room for the fields of each entry, such as open, high, low and close.
@@ -18,10 +16,12 @@ export class Rows {
   count = 0;
   /** Where the current row starts. */
   position = 0;
-  private readonly separator: number;
+  readonly separator: number;
   private bounds = new Int32Array(256);
   private next = 0;
+  /** The first quote from `quoteSoughtFrom` on. */
   private nextQuote = -1;
+  private quoteSoughtFrom = 0;
 
   constructor(
     readonly bytes: Buffer,
@@ -32,8 +32,6 @@ export class Rows {
 
   /** Makes the row at `position` the next one. */
   seek(position: number): this {
-    // Going forward, the quote that was found ahead is still the next one.
-    if (position < this.position) this.nextQuote = -1;
     this.next = position;
     return this;
   }
@@ -52,7 +50,8 @@ export class Rows {
     this.count = 0;
     let at = this.position;
     let end = this.lineEnd(at);
-    if (this.nextQuote < at) this.nextQuote = this.find(QUOTE, at);
+    if (at < this.quoteSoughtFrom || at > this.nextQuote)
+      this.nextQuote = this.find(QUOTE, (this.quoteSoughtFrom = at));
     const quoted = this.nextQuote < end;
 
     for (;;) {
@@ -86,8 +85,16 @@ export class Rows {
   }
 
   cells(most = Infinity): string[] {
+    const count = Math.min(most, this.count);
+    const end = this.bounds[2 * count - 1];
+    // One string for the row is much quicker to make than one for each cell.
+    if (this.separator !== SPACE && end <= Math.min(this.nextQuote, this.position + LONGEST_CELL))
+      return this.bytes
+        .toString('utf8', this.position, end)
+        .split(this.delimiter)
+        .map((text) => text.trim());
     const cells: string[] = [];
-    while (cells.length < Math.min(most, this.count)) cells.push(this.text(cells.length));
+    while (cells.length < count) cells.push(this.text(cells.length));
     return cells;
   }
 
@@ -130,36 +137,11 @@ export class Rows {
     return Number(point === 0x2e ? text : text.replace(',', '.'));
   }
 
-  /**
-   * Reads a row of unquoted, short numbers in one pass: cell c goes to `out[offsets[c]]`, unless that is −1. Returns
-   * false for any other row, which must then be read cell by cell.
-   */
-  plainRow(position: number, offsets: Int32Array, point: number, out: Float64Array): boolean {
-    const { bytes, separator } = this;
-    const last = offsets.length - 1;
-    let at = position;
-    for (let cell = 0; cell <= last && separator !== SPACE; cell++, at++) {
-      let byte = bytes[at];
-      if (offsets[cell] < 0) {
-        while (byte !== separator && byte !== QUOTE && byte > CARRIAGE_RETURN) byte = bytes[++at];
-      } else {
-        while (byte === SPACE) byte = bytes[++at];
-        const sign = byte === MINUS ? -1 : 1;
-        if (byte === MINUS) byte = bytes[++at];
-        const start = at;
-        let mantissa = 0;
-        for (; byte >= ZERO && byte <= NINE; byte = bytes[++at]) mantissa = 10 * mantissa + (byte - ZERO);
-        const pointAt = at;
-        if (byte === point && byte !== separator)
-          for (byte = bytes[++at]; byte >= ZERO && byte <= NINE; byte = bytes[++at])
-            mantissa = 10 * mantissa + (byte - ZERO);
-        if (pointAt === start || at - start > EXACT_DIGITS) return false;
-        out[offsets[cell]] = (sign * mantissa) / POWERS_OF_TEN[Math.max(0, at - pointAt - 1)];
-      }
-      if (cell === last) return byte === LINE_FEED || byte === CARRIAGE_RETURN;
-      if (byte !== separator) return false;
-    }
-    return false;
+  /** Adds to `positions` the next rows whose `cell` differs from this row's only in digits, and moves to the last. */
+  passRowsAlike(cell: number, positions: number[]): void {
+    const alike = native().findRowsAlike(this.bytes, this.separator, this.position, cell);
+    for (let r = 0; r < alike.length; r++) positions.push(alike[r]);
+    if (alike.length > 0) this.moveTo(alike[alike.length - 1], 1);
   }
 
   /** The line, from 1, on which a row starts. It counts from the top, so it is for messages only. */

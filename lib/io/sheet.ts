@@ -1,5 +1,4 @@
 // Opens text, a workbook or a zip archive as rows, finding the encoding and the delimiter.
-import { createRequire } from 'node:module';
 import { writtenDate } from './date-forms';
 import { startsWith, unreadable } from './load';
 import { isNumber } from './numbers';
@@ -68,7 +67,7 @@ export function openSheet(file: Buffer, options: TextOptions): Sheet {
     throw unreadable('This is an old .xls workbook, or one with a password. Save it as .xlsx or CSV.');
   if (startsWith(bytes, 'PK\x03\x04')) {
     // Loaded here, since most programs never open an archive.
-    const { openArchive } = createRequire(__filename)('./workbook') as typeof import('./workbook');
+    const { openArchive } = require('./workbook') as typeof import('./workbook');
     const { content, isWorkbook } = openArchive(bytes);
     if (isWorkbook) return { rows: new Rows(content, ','), format: 'xlsx', encoding: null };
     bytes = content;

@@ -24,9 +24,6 @@ export interface Table {
   heading: string[][];
   /** Where each data row starts. */
   positions: number[];
-  /** In a dated file: each data row's date, as its number in `dateTexts`. */
-  dateIndices: number[];
-  dateTexts: Map<string, number>;
   /** Rows among or after the data that are not data. */
   strays: TextRow[];
 }
@@ -50,23 +47,16 @@ class TableFinder {
     private readonly dates: DateColumn | null,
   ) {
     for (rows.seek(0); rows.advance(dates ? dates.column + 2 : LEADING_CELLS);) {
-      const date = dates ? rows.text(dates.column) : '';
-      if (this.isData(date)) this.addData(date);
+      if (this.isData()) this.addData();
       else this.addText();
     }
     this.closeGap();
   }
 
-  private isData(date: string): boolean {
+  private isData(): boolean {
     const { rows, dates } = this;
     const table = this.tables.at(-1);
-    if (dates)
-      return (
-        (table !== undefined || rows.count > 1) &&
-        (table?.dateTexts.has(date) === true ||
-          this.tables.at(0)?.dateTexts.has(date) === true ||
-          isDate(date, dates.named))
-      );
+    if (dates) return (table !== undefined || rows.count > 1) && isDate(rows.text(dates.column), dates.named);
     if (table && this.gap.length === 0 && !Number.isNaN(rows.plainNumber(0, '.'.charCodeAt(0)))) return true;
     const cells = rows.cells(LEADING_CELLS);
     // pandas writes "" for a missing value in a table of one column.
@@ -84,16 +74,13 @@ class TableFinder {
     if (filled(cells).length > 0 || maybeMissing) this.gap.push({ position, cells });
   }
 
-  private addData(date: string): void {
+  private addData(): void {
     const { position } = this.rows;
     let table = this.tables.at(-1);
     if (table === undefined || (this.gap.length > 0 && this.gapStartsTable(table))) table = this.startTable();
     this.closeGap();
     table.positions.push(position);
-    if (this.dates)
-      table.dateIndices.push(
-        table.dateTexts.get(date) ?? table.dateTexts.set(date, table.dateTexts.size).size - 1,
-      );
+    if (this.dates) this.rows.passRowsAlike(this.dates.column, table.positions);
   }
 
   /** A row of values whose date is wrong, and not a header. */
@@ -132,7 +119,7 @@ class TableFinder {
       .map(({ cells }) => cells)
       .filter((cells) => filled(cells).length > 0)
       .slice(-MOST_HEADING_ROWS);
-    const table = { heading, positions: [], dateIndices: [], dateTexts: new Map<string, number>(), strays };
+    const table = { heading, positions: [], strays };
     this.tables.push(table);
     return table;
   }

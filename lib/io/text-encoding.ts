@@ -13,6 +13,7 @@ function utf16Of(bytes: Buffer): string | undefined {
   if (startsWith(bytes, '\xfe\xff')) return 'utf-16be';
   // With no mark: in a table of numbers, every other byte is zero.
   const head = bytes.subarray(0, 4096);
+  if (!head.includes(0)) return undefined;
   const zeros = [0, 1].map(
     (side) => head.filter((byte, at) => byte === 0 && at % 2 === side).length / head.length,
   );

@@ -1,7 +1,7 @@
 // The wide layout: a row for each date, and a column for each entry or for each of its fields.
 import { listOf, quote, TdccError, type Warning } from '../errors';
 import { firstRepeated } from '../series/layout';
-import { checkSize, rowOf } from '../series/shape';
+import { checkSize } from '../series/shape';
 import { type Body, type BodyPanel, decimalIn, findName, wantedField } from './body';
 import { type Column, enterRow } from './columns';
 import { unreadable } from './load';
@@ -113,6 +113,23 @@ function textWarnings({ columns, calendar, rows, positions }: Body): Warning[] {
     : [{ code: 'COLUMNS_SKIPPED', message: `Columns of text left out: ${listOf(names)}.` }];
 }
 
+/** Where each date's row starts, oldest first. */
+function positionsByDate({ rows, positions, calendar }: Body): Int32Array {
+  if (calendar === undefined) return new Int32Array(positions);
+  const inOrder = new Int32Array(calendar.dates.length).fill(-1);
+  positions.forEach((position, r) => {
+    const t = calendar.places[r];
+    if (inOrder[t] >= 0) {
+      throw new TdccError(
+        'DUPLICATE_DATE',
+        `The date ${calendar.dates[t]} is on line ${rows.line(inOrder[t])} and again on line ${rows.line(position)}. Keep one row for each date.`,
+      );
+    }
+    inOrder[t] = position;
+  });
+  return inOrder;
+}
+
 export function readWide(body: Body): BodyPanel {
   const { rows, positions, calendar } = body;
   const warnings = textWarnings(body);
@@ -139,21 +156,11 @@ export function readWide(body: Body): BodyPanel {
   const offsets = new Int32Array(body.width).fill(-1);
   cells.forEach((cell, i) => (offsets[cell] = i));
   const labels = names ?? columns.map(({ cell }) => String(cell + 1));
-  const firstRowAt = new Int32Array(positions.length).fill(-1);
-  positions.forEach((position, r) => {
-    const t = calendar ? calendar.places[r] : r;
-    if (firstRowAt[t] >= 0) {
-      throw new TdccError(
-        'DUPLICATE_DATE',
-        `The date ${calendar?.dates[t]} is on line ${rows.line(firstRowAt[t])} and again on line ${rows.line(position)}. Keep one row for each date.`,
-      );
-    }
-    firstRowAt[t] = position;
-    const row = rowOf(values, t, width);
-    if (numbers.readPlainRow(position, offsets, row)) return;
-    enterRow(rows, position, body.width);
-    for (let i = 0; i < width; i++) row[i] = numbers.read(cells[i], labels[i]);
-  });
+  const inOrder = positionsByDate(body);
+  for (const t of numbers.readPlainRows(inOrder, offsets, values)) {
+    enterRow(rows, inOrder[t], body.width);
+    for (let i = 0; i < width; i++) values[t * width + i] = numbers.read(cells[i], labels[i]);
+  }
   return {
     values,
     width,

@@ -1,5 +1,5 @@
 // Step 2's objective. `dynamics` is (α_1, β_1, …, α_K, β_K) throughout.
-import { filled, transposeMultiply } from '../algebra';
+import { transposeMultiply } from '../algebra';
 import { native, type TensorSample } from '../native';
 import { entryCount, type Shape } from '../series/shape';
 
@@ -54,11 +54,11 @@ export class CorrelationLikelihood {
   }
 }
 
+let ones = new Float64Array(0);
+
 /** The sum of the dates' scores, and the sum of their outer products. */
 export function sumScores(scores: Float64Array, n: number): { total: Float64Array; outer: Float64Array } {
   const length = scores.length / n;
-  return {
-    total: transposeMultiply(scores, filled(length, 1), length),
-    outer: transposeMultiply(scores, scores, length),
-  };
+  if (ones.length !== length) ones = new Float64Array(length).fill(1);
+  return { total: transposeMultiply(scores, ones, length), outer: transposeMultiply(scores, scores, length) };
 }

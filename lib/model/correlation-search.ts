@@ -1,4 +1,5 @@
 // Step 2: all modes' (α, β) together. Real data has several maxima, so this is a search among local searches.
+import { owned, zeros } from '../allocate';
 import type { BoxNewton, NewtonSettings } from '../optimize/box-newton';
 import { type Objective, quasiNewton } from '../optimize/quasi-newton';
 import { entryCount } from '../series/shape';
@@ -36,7 +37,7 @@ const MOST_RESCANS = 4;
 const IMPROVEMENT = 1e-6;
 
 function dynamicsAt(point: readonly number[]): Float64Array {
-  const dynamics = new Float64Array(point.length);
+  const dynamics = zeros(point.length);
   for (let i = 0; i < point.length; i += 2) {
     const { shock, memory } = persistence.moveTo(point[i], point[i + 1]);
     dynamics[i] = shock;
@@ -45,14 +46,10 @@ function dynamicsAt(point: readonly number[]): Float64Array {
   return dynamics;
 }
 
-/** In place: from derivatives in (α, β) to those in the search's coordinates, for values `stride` apart. */
-function chain(point: readonly number[], values: Float64Array, first: number, stride: number): void {
-  for (let i = 0; i < point.length; i += 2) {
-    const { shockByFirst, memoryByFirst, memoryBySecond } = persistence.moveTo(point[i], point[i + 1]);
-    const [alpha, beta] = [first + i * stride, first + (i + 1) * stride];
-    values[alpha] = shockByFirst * values[alpha] + memoryByFirst * values[beta];
-    values[beta] *= memoryBySecond;
-  }
+/** In place, for the mode at which `persistence` stands: from derivatives in (α, β) to those in its coordinates. */
+function chain(values: Float64Array, alpha: number, beta: number): void {
+  values[alpha] = persistence.shockByFirst * values[alpha] + persistence.memoryByFirst * values[beta];
+  values[beta] *= persistence.memoryBySecond;
 }
 
 /** Local searches, and the best maximum that they have found. */
@@ -102,9 +99,12 @@ class Climber {
     const { logLikelihood, misfit } = this.likelihood.evaluate(dynamicsAt(point), this.scores);
     this.misfit = misfit ?? 1;
     const { total, outer } = sumScores(this.scores, n);
-    chain(point, total, 0, 1);
-    for (let i = 0; i < n; i++) chain(point, outer, i * n, 1);
-    for (let i = 0; i < n; i++) chain(point, outer, i, n);
+    for (let k = 0; k < n; k += 2) {
+      persistence.moveTo(point[k], point[k + 1]);
+      chain(total, k, k + 1);
+      for (let i = 0; i < n; i++) chain(outer, i * n + k, i * n + k + 1);
+      for (let i = 0; i < n; i++) chain(outer, k * n + i, (k + 1) * n + i);
+    }
     for (let i = 0; i < n; i++) gradient[i] = -total[i];
     curvature.set(outer);
     return -logLikelihood;
@@ -196,7 +196,7 @@ export function searchCorrelation(likelihood: CorrelationLikelihood): Correlatio
   const { shape } = likelihood;
   const modes = shape.flatMap((size, k) => (size > 1 ? [k] : []));
   const best = modes.length > 0 ? bestMaximum(likelihood, modes) : undefined;
-  const dynamics = best ? dynamicsAt(best.point) : new Float64Array(2 * shape.length);
+  const dynamics = best ? owned(dynamicsAt(best.point)) : new Float64Array(2 * shape.length);
   const statuses = shape.map((size, k): Status => {
     if (dynamics[2 * k] === 0) dynamics[2 * k + 1] = 0;
     return size > 1 && best?.state !== 'converged'

@@ -20,13 +20,13 @@ export function onBoundary(shock: number, memory: number): boolean {
  */
 export class Persistence {
   readonly upper: readonly [number, number];
-  shock = 0;
-  memory = 0;
+  shock = NaN;
+  memory = NaN;
   // Derivatives in the first coordinate, the second, and both. A repeated derivative equals the single one.
-  shockByFirst = 0;
-  memoryByFirst = 0;
-  memoryBySecond = 0;
-  memoryByBoth = 0;
+  shockByFirst = NaN;
+  memoryByFirst = NaN;
+  memoryBySecond = NaN;
+  memoryByBoth = NaN;
 
   constructor(
     private readonly shockOffset: number,

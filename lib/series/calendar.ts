@@ -5,19 +5,20 @@ import { checked } from '../options';
 
 const ISO = /^(\d{4})(?:-(\d\d)(?:-(\d\d)(?:T(\d\d):(\d\d)(?::(\d\d(?:\.\d+)?))?(Z|[+-]\d\d:\d\d)?)?)?)?$/;
 const DAY = 86_400_000;
+const DAYS_IN_MONTH = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
 export const DAYS_IN_YEAR = 365.25;
 
 export function isCalendarDay(year: number, month: number, day: number): boolean {
   const leap = year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0);
-  const days = [31, leap ? 29 : 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31][month - 1];
-  return day >= 1 && day <= days;
+  return day >= 1 && day <= (leap && month === 2 ? 29 : DAYS_IN_MONTH[month - 1]);
 }
 
 /** Milliseconds since 1970, reading a time with no offset as UTC. NaN if this is no ISO date. */
 export function timeOf(date: string): number {
   const match = ISO.exec(date) as (string | undefined)[] | null;
   if (match === null) return NaN;
-  const [, year, month = '01', day = '01', hour, , , zone] = match;
+  // By index, since unpacking an array goes through an iterator, which is slow in code that runs only briefly.
+  const { 1: year, 2: month = '01', 3: day = '01', 4: hour, 7: zone } = match;
   if (!isCalendarDay(Number(year), Number(month), Number(day))) return NaN;
   return Date.parse(hour !== undefined && zone === undefined ? `${date}Z` : date);
 }

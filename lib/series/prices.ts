@@ -20,10 +20,10 @@ export function autocorrelation(levels: readonly number[]): number {
   const center = mean(levels);
   let spread = 0;
   let moves = 0;
-  levels.forEach((level, t) => {
-    spread += (level - center) ** 2;
-    if (t > 0) moves += (level - levels[t - 1]) ** 2;
-  });
+  for (let t = 0; t < levels.length; t++) {
+    spread += (levels[t] - center) ** 2;
+    if (t > 0) moves += (levels[t] - levels[t - 1]) ** 2;
+  }
   return 1 - moves / (2 * spread);
 }
 

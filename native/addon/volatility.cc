@@ -17,14 +17,7 @@ Napi::Value createSample(const Napi::CallbackInfo& info) {
 // (sample, entries, parameters, out)
 Napi::Value likelihood(const Napi::CallbackInfo& info) {
   const GarchSample& sample = Handle<GarchSample>::unwrap(info[0]);
-  const Span<int32_t> given = integers(info[1], "entries");
-  // A copy, so that no overlapping output can change an index after it is checked.
-  const std::vector<int32_t> entries(given.data, given.data + given.size);
-  for (const int32_t entry : entries) {
-    if (entry < 0 || static_cast<size_t>(entry) >= sample.entries()) {
-      refuse(info.Env(), "entries", "indices into the sample");
-    }
-  }
+  const std::vector<int32_t> entries = indices(info[1], "entries", 0, sample.entries());
   sample.evaluate(currentRun(info.Env()),
                   {entries.size(), entries.data(), doubles(info[2], "parameters", 3 * entries.size()),
                    doubles(info[3], "out", kGarchOutputs * entries.size())});

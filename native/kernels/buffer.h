@@ -26,16 +26,22 @@ inline void prefetchRow(const double* column, size_t width, size_t t, size_t len
   __builtin_prefetch(ahead + count - 1);
 }
 
-// For a large array that is about to be written for the first time, where page faults would cost more than
-// the writing.
-inline void preferHugePages([[maybe_unused]] double* values, [[maybe_unused]] size_t count) {
+constexpr size_t kHugePage = size_t{1} << 21U;
+
+// For memory that is about to be written for the first time, where page faults would cost more than the
+// writing. Returns how far it is to the first huge page.
+inline size_t adviseHugePages(char* memory, [[maybe_unused]] size_t size) {
+  const size_t skipped = -reinterpret_cast<uintptr_t>(memory) % kHugePage;
 #if defined(MADV_HUGEPAGE)
-  constexpr size_t kPage = size_t{1} << 21U;
-  const size_t skipped = -reinterpret_cast<uintptr_t>(values) % kPage;
-  if (count * sizeof(double) < 8 * kPage) return;
-  madvise(reinterpret_cast<char*>(values) + skipped, (count * sizeof(double) - skipped) / kPage * kPage,
-          MADV_HUGEPAGE);
+  if (size > skipped) madvise(memory + skipped, (size - skipped) / kHugePage * kHugePage, MADV_HUGEPAGE);
 #endif
+  return skipped;
+}
+
+// A smaller array is likely to take the place of an earlier one, and has its pages already.
+inline void preferHugePages(double* values, size_t count) {
+  const size_t size = count * sizeof(double);
+  if (size >= 8 * kHugePage) adviseHugePages(reinterpret_cast<char*>(values), size);
 }
 
 // Doubles on a cache line. A fixed alignment also keeps the order of vectorised sums fixed.

@@ -1,5 +1,4 @@
 // What a coordinator and a worker share: the optional packages, the connection, and the names of keys.
-import { createRequire } from 'node:module';
 import type { Redis } from 'ioredis';
 import { codeOf, messageOf, TdccError } from '../../errors';
 
@@ -31,11 +30,12 @@ export interface Connection {
   unavailable(cause: unknown): TdccError;
 }
 
-/** By `require`, since `import()` fails inside users' jest tests. */
 function loadPeers(): [typeof import('bullmq'), typeof Redis] {
-  const load = createRequire(__filename);
   try {
-    return [load('bullmq') as typeof import('bullmq'), (load('ioredis') as typeof import('ioredis')).Redis];
+    return [
+      require('bullmq') as typeof import('bullmq'),
+      (require('ioredis') as typeof import('ioredis')).Redis,
+    ];
   } catch (cause) {
     if (!String(codeOf(cause)).endsWith('MODULE_NOT_FOUND')) throw cause;
     throw new TdccError(

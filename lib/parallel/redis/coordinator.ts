@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Queue } from 'bullmq';
 import { bytesOf } from '../../encoding';
 import { TdccError } from '../../errors';
-import { packageVersion } from '../../version';
+import { packageVersion } from '../../package-files';
 import { type Batch, batchId, decode, encode, type Executor } from '../batch';
 import { abortError } from '../job';
 import { whenAborted } from '../run-options';

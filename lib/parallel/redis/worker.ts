@@ -4,7 +4,7 @@ import * as v from 'valibot';
 import { bytesOf } from '../../encoding';
 import { quote, TdccError } from '../../errors';
 import { checked, fields, integer, parse, text } from '../../options';
-import { packageVersion } from '../../version';
+import { packageVersion } from '../../package-files';
 import { type Batch, batchId, type BatchKind, decode, encode } from '../batch';
 import { CORES } from '../job';
 import { runOnPool } from '../pool';

@@ -1,0 +1,64 @@
+import { setFlagsFromString } from 'node:v8';
+import { Command } from 'commander';
+import { codeOf, messageOf, TdccError } from '../errors';
+import { packageVersion } from '../package-files';
+import { printable } from './output';
+
+// Only the command that runs is loaded, which saves a good part of a short run's time.
+const COMMANDS: Record<string, () => unknown> = {
+  demo: (): unknown => require('./demo'),
+  fit: (): unknown => require('./fit'),
+  forecast: (): unknown => require('./forecast'),
+  weights: (): unknown => require('./weights'),
+  update: (): unknown => require('./update'),
+  backtest: (): unknown => require('./backtest'),
+  styles: (): unknown => require('./styles'),
+  simulate: (): unknown => require('./simulate'),
+  study: (): unknown => require('./study'),
+  worker: (): unknown => require('./worker'),
+  info: (): unknown => require('./info'),
+};
+// These start no worker threads, which would start slowly once a flag of V8 has changed.
+const SHORT_COMMANDS = ['fit', 'forecast', 'weights', 'update'];
+const INTERRUPTED = 130;
+
+/** The library names an option as `refitEvery`, and here it is `--refit-every`. */
+function inFlagTerms({ code, message }: TdccError): string {
+  if (code !== 'INVALID_OPTION') return message;
+  return message.replace(
+    / for ([a-z]\w*)(\[\d+])?, received/,
+    (_, name: string) => ` for --${name.replace(/[A-Z]/g, '-$&').toLowerCase()}, received`,
+  );
+}
+
+/** In a short run, optimising code takes the cores from the work, and ends too late to repay it. */
+function optimizeOnlyLongLoops(): void {
+  // The flag belongs to Node 20's V8. This is ten times its default.
+  if (process.versions.v8.startsWith('11.3.')) setFlagsFromString('--interrupt-budget=675840');
+}
+
+async function main(): Promise<void> {
+  const program = new Command('tdcc')
+    .description('Forecast the covariance of many assets, and turn it into portfolios.')
+    .version(packageVersion())
+    .addHelpText('after', '\nExample:\n  tdcc fit returns.csv');
+  for (const name of Object.hasOwn(COMMANDS, process.argv[2]) ? [process.argv[2]] : Object.keys(COMMANDS)) {
+    (COMMANDS[name]() as { define(command: Command): void }).define(program.command(name));
+  }
+  if (SHORT_COMMANDS.includes(process.argv[2])) optimizeOnlyLongLoops();
+  await program.parseAsync();
+}
+
+// A reader such as `head` may close the pipe early.
+process.stdout.on('error', (error) => {
+  if (codeOf(error) !== 'EPIPE')
+    process.stderr.write(`error: Cannot write the output: ${messageOf(error)}\n`);
+  process.exit(codeOf(error) === 'EPIPE' ? 0 : 1);
+});
+
+main().catch((error: unknown) => {
+  // Anything else is a fault of ours, and its stack helps to report it.
+  if (!(error instanceof TdccError)) throw error;
+  process.stderr.write(`error: ${inFlagTerms(error).split('\n').map(printable).join('\n')}\n`);
+  process.exitCode = error.code === 'ABORTED' ? INTERRUPTED : 1;
+});

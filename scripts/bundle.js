@@ -1,0 +1,42 @@
+// Bundles the command into one file. lib/bundle.ts says why, and runs it.
+const { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } = require('node:fs');
+const { join } = require('node:path');
+const { buildSync } = require('esbuild');
+const { BUNDLE_FILE } = require('../dist/bundle');
+const { root } = require('./run');
+
+const { outputFiles, metafile } = buildSync({
+  absWorkingDir: root,
+  entryPoints: ['lib/cli/program.ts'],
+  bundle: true,
+  platform: 'node',
+  target: 'node20',
+  // Each is needed by few runs, or finds its own files.
+  external: ['bullmq', 'fflate', 'ioredis', 'piscina', 'saxes', 'uplot'],
+  // Names stay, and lines stay short, so that a stack trace can be read.
+  minifyWhitespace: true,
+  lineLimit: 200,
+  metafile: true,
+  write: false,
+});
+
+const packages = new Set(
+  Object.keys(metafile.inputs).flatMap((path) => /^.*node_modules\/[^/]+/.exec(path) ?? []),
+);
+const licences = [...packages].map((folder) => {
+  const file = readdirSync(join(root, folder)).find((name) => /^licen[cs]e/i.test(name));
+  return `/* ${folder.split('/').at(-1)}\n${readFileSync(join(root, folder, file), 'utf8')}*/\n`;
+});
+
+// ASCII loads fastest, and esbuild leaves regular expressions as they are written.
+const bundle = `(function (require, __dirname) {${outputFiles[0].text}})\n${licences.join('')}`.replace(
+  /[\x80-\uffff]/g,
+  (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
+);
+
+if (!existsSync(BUNDLE_FILE) || readFileSync(BUNDLE_FILE, 'utf8') !== bundle) {
+  // V8 would take the old code for the new, if the two had the same length.
+  const dist = join(root, 'dist');
+  for (const name of readdirSync(dist)) if (name.endsWith('.cache')) rmSync(join(dist, name));
+  writeFileSync(BUNDLE_FILE, bundle);
+}
