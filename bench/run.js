@@ -94,10 +94,11 @@ function targets() {
 
   const backtestOn = (threads) =>
     runJob('backtest', { length: 1134 }, { methods: ['tdcc-s'], window: 630, threads });
-  // Of three pairs of runs, the one with the middle ratio.
-  const [, { two, one }] = Array.from({ length: 3 }, () => ({ two: backtestOn(2), one: backtestOn(1) })).sort(
-    (a, b) => a.one.seconds / a.two.seconds - b.one.seconds / b.two.seconds,
-  );
+  // Of five pairs of runs, the one with the middle ratio.
+  const [, , { two, one }] = Array.from({ length: 5 }, () => ({
+    two: backtestOn(2),
+    one: backtestOn(1),
+  })).sort((a, b) => a.one.seconds / a.two.seconds - b.one.seconds / b.two.seconds);
   inG('backtest, 10×11×4, window 630, 504 refits', two, 600, { aim: 200, mostMemory: 500 });
   const speedUp = one.seconds / two.seconds;
   row(

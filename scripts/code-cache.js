@@ -17,7 +17,7 @@ function cacheCode() {
 
   process.argv.splice(2, Infinity, 'fit', file);
   process.stdout.write = process.stderr.write = () => true;
-  // V8 takes cached code only under the flags that it was saved with, and the command changes one after it loads.
+  // V8 takes cached code only under the flags that it was saved with, and the command changes some after it loads.
   v8.setFlagsFromString = () => undefined;
   const script = runBundle();
   process.once('beforeExit', () => {

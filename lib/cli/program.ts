@@ -31,10 +31,13 @@ function inFlagTerms({ code, message }: TdccError): string {
   );
 }
 
-/** In a short run, optimising code takes the cores from the work, and ends too late to repay it. */
-function optimizeOnlyLongLoops(): void {
-  // The flag belongs to Node 20's V8. This is ten times its default.
-  if (process.versions.v8.startsWith('11.3.')) setFlagsFromString('--interrupt-budget=675840');
+/** V8's defaults suit a server. These flags are for Node 20's version, and others may not know them. */
+function tuneForShortRun(): void {
+  if (!process.versions.v8.startsWith('11.3.')) return;
+  // Ten times the default. Optimising a brief loop takes the cores from the work, and ends too late to repay it.
+  setFlagsFromString('--interrupt-budget=675840');
+  // Reusing a small space for new objects costs less than the page faults of a larger one.
+  setFlagsFromString('--semi-space-growth-factor=1');
 }
 
 async function main(): Promise<void> {
@@ -45,7 +48,7 @@ async function main(): Promise<void> {
   for (const name of Object.hasOwn(COMMANDS, process.argv[2]) ? [process.argv[2]] : Object.keys(COMMANDS)) {
     (COMMANDS[name]() as { define(command: Command): void }).define(program.command(name));
   }
-  if (SHORT_COMMANDS.includes(process.argv[2])) optimizeOnlyLongLoops();
+  if (SHORT_COMMANDS.includes(process.argv[2])) tuneForShortRun();
   await program.parseAsync();
 }
 

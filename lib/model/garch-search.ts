@@ -150,13 +150,16 @@ function estimateOf({ point, state }: BoxNewton): GarchEstimate {
   return { omega, a, b, status: state === 'converged' ? garchStatus(omega, a, b) : 'failed' };
 }
 
+// A thread's first batch is small, so that V8 has seen searches end before it optimises them, and need not do it
+// twice. No result depends on the batch.
+let nextBatch = 8;
+
 export function searchGarch(sample: GarchSample, entryCount: number): GarchEstimate[] {
   const best: BoxNewton[] = [];
-  for (let first = 0; first < entryCount; first += ENTRIES_AT_ONCE) {
-    const entries = Array.from(
-      { length: Math.min(ENTRIES_AT_ONCE, entryCount - first) },
-      (_, i) => first + i,
-    );
+  while (best.length < entryCount) {
+    const count = Math.min(nextBatch, entryCount - best.length);
+    const entries = Array.from({ length: count }, (_, i) => best.length + i);
+    nextBatch = ENTRIES_AT_ONCE;
     race(sample, begin(entries, STARTS), best);
     const doubtful = entries.filter((entry) => {
       const { a, b, status } = estimateOf(best[entry]);

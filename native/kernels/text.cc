@@ -15,11 +15,12 @@ std::string_view lineAt(std::string_view bytes, size_t position) {
   return rest.substr(0, rest.find('\n'));
 }
 
-// Empty if the line has no such cell, no other cell, or a quote that does not simply enclose a cell.
+// Empty if the line has no such cell, or has a quote that does not simply enclose a cell.
 std::string_view cellOf(std::string_view line, char separator, size_t column) {
   const bool quoted = line.find('"') != kNowhere;
   std::string_view found;
   for (size_t cell = 0, at = 0; at < line.size() && (quoted || cell <= column); ++cell) {
+    if (separator == ' ' && (at = line.find_first_not_of(" \t", at)) == kNowhere) break;
     size_t end = at;
     if (line[at] == '"') {
       end = line.find('"', at + 1);
@@ -29,7 +30,7 @@ std::string_view cellOf(std::string_view line, char separator, size_t column) {
     for (; end < line.size() && line[end] != separator; ++end) {
       if (line[end] == '"') return {};
     }
-    if (cell == column && end - at < line.size()) found = line.substr(at, end - at);
+    if (cell == column) found = line.substr(at, end - at);
     at = end + 1;
   }
   return found;
@@ -94,7 +95,6 @@ bool takeNumber(Cursor& cursor, char separator, char point, double& value) {
 }  // namespace
 
 std::vector<int32_t> findRowsAlike(const DelimitedText& text, size_t position, size_t column) {
-  if (text.separator == ' ') return {};
   std::string_view line = lineAt(text.bytes, position);
   const std::string_view model = cellOf(line, text.separator, column);
   std::vector<int32_t> starts;

@@ -2,7 +2,7 @@ const fc = require('fast-check');
 const { Rows } = require('../../dist/io/rows');
 const { addon } = require('../support/addon');
 
-const [COMMA, POINT] = Buffer.from(',.');
+const [COMMA, POINT, SPACE] = Buffer.from(',. ');
 const CODES = Float64Array.of(-99.99, -999);
 
 /** In memory of its own, so that a sanitizer sees any read past the end. */
@@ -57,10 +57,14 @@ test.each([
   ['an empty line', '199901,1\n199902,2\n\n199903,3\n', [9]],
   ['another century', '199911,1\n199912,2\n200001,3\n', [9]],
   ['another form', '1999-01,1\n1999/02,2\n', []],
-  ['a lone cell', '1999,1\n1998\n', []],
   ['a cell over two lines', '"1999","a,b"\n"1998","c"\n"1997","d\ne"\n', [13]],
 ])('rows alike stop at %s', (_, text, expected) => {
   expect(rowsAlike(text)).toEqual(expected);
+});
+
+test('runs of spaces separate cells', () => {
+  const text = exactly(' 9  1999 1\n10  1998 2\n11 x 1997\n');
+  expect([...addon.findRowsAlike(text, SPACE, 0, 1)]).toEqual([11]);
 });
 
 test('rows alike are rows to the general reader too, with a cell of the same form', () => {
