@@ -26,6 +26,7 @@ export function fingerprint(value: unknown, numbers: Float64Array = new Float64A
       ? Object.fromEntries(Object.entries(item).sort(([a], [b]) => (a < b ? -1 : 1)))
       : item,
   );
+  // Loaded here, since a fit that is not saved has no need of it.
   const { createHash } = require('node:crypto') as typeof import('node:crypto');
   return createHash('sha256').update(sorted).update(bytesOf(numbers)).digest('hex');
 }

@@ -1,5 +1,4 @@
-import { constants } from 'node:fs';
-import { access, open, realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
+import { constants, promises as fs } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { codeOf, messageOf, TdccError } from './errors';
 
@@ -23,9 +22,9 @@ export function fileError(cause: unknown, verb: string, path: string): TdccError
 /** Finds a path that cannot be written before a long run, and not after it. */
 export async function checkWritable(path: string): Promise<void> {
   try {
-    const existing = await stat(path).catch(() => undefined);
+    const existing = await fs.stat(path).catch(() => undefined);
     if (existing?.isDirectory()) throw Object.assign(new Error(), { code: 'EISDIR' });
-    await access(existing ? path : dirname(path), constants.W_OK);
+    await fs.access(existing ? path : dirname(path), constants.W_OK);
   } catch (error) {
     throw fileError(error, 'write', path);
   }
@@ -33,25 +32,25 @@ export async function checkWritable(path: string): Promise<void> {
 
 /** Whatever happens, the file is either as it was or wholly new. It keeps its permissions and its links. */
 export async function writeAtomically(path: string, content: string | Iterable<string>): Promise<void> {
-  const existing = await stat(path).catch(() => undefined);
-  const target = await realpath(path).catch(() => path);
+  const existing = await fs.stat(path).catch(() => undefined);
+  const target = await fs.realpath(path).catch(() => path);
   const temporary = join(dirname(target), `.${basename(target)}.${process.pid}.tmp`);
   try {
     // A device or a pipe cannot be replaced.
     if (existing && !existing.isFile()) {
-      await writeFile(path, content);
+      await fs.writeFile(path, content);
       return;
     }
-    const file = await open(temporary, 'w', existing?.mode);
+    const file = await fs.open(temporary, 'w', existing?.mode);
     try {
-      await writeFile(file, content);
+      await fs.writeFile(file, content);
       await file.sync();
     } finally {
       await file.close();
     }
-    await rename(temporary, target);
+    await fs.rename(temporary, target);
   } catch (error) {
-    await rm(temporary, { force: true }).catch(() => undefined);
+    await fs.rm(temporary, { force: true }).catch(() => undefined);
     throw fileError(error, 'write', path);
   }
 }

@@ -3,7 +3,7 @@ const { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } = require
 const { join } = require('node:path');
 const { buildSync } = require('esbuild');
 const { BUNDLE_FILE } = require('../dist/bundle');
-const { root } = require('./run');
+const { root, run } = require('./run');
 
 const { outputFiles, metafile } = buildSync({
   absWorkingDir: root,
@@ -13,7 +13,10 @@ const { outputFiles, metafile } = buildSync({
   target: 'node20',
   // Each is needed by few runs, or finds its own files.
   external: ['bullmq', 'fflate', 'ioredis', 'piscina', 'saxes', 'uplot'],
+  // Commander needs it only for commands that are programs of their own, and it is slow to load.
+  alias: { 'node:child_process': './scripts/no-module.js' },
   // Names stay, and lines stay short, so that a stack trace can be read.
+  minifySyntax: true,
   minifyWhitespace: true,
   lineLimit: 200,
   metafile: true,
@@ -40,3 +43,4 @@ if (!existsSync(BUNDLE_FILE) || readFileSync(BUNDLE_FILE, 'utf8') !== bundle) {
   for (const name of readdirSync(dist)) if (name.endsWith('.cache')) rmSync(join(dist, name));
   writeFileSync(BUNDLE_FILE, bundle);
 }
+run([process.execPath, join(__dirname, 'code-cache.js')], { quiet: true });

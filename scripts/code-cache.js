@@ -16,11 +16,10 @@ function cacheCode() {
   writeFileSync(file, [...csvTable(names, dates, [values])].join(''));
 
   process.argv.splice(2, Infinity, 'fit', file);
-  process.stdout.write = process.stderr.write = () => true;
   // V8 takes cached code only under the flags that it was saved with, and the command changes some after it loads.
   v8.setFlagsFromString = () => undefined;
   const script = runBundle();
-  process.once('beforeExit', () => {
+  process.once('exit', () => {
     // V8 may crash on code that is cut short.
     const temporary = `${CACHE_FILE}.${process.pid}`;
     writeFileSync(temporary, script.createCachedData());

@@ -1,15 +1,15 @@
 // Files that a command writes.
-import { once } from 'node:events';
-import { stat } from 'node:fs/promises';
+import { promises as fs } from 'node:fs';
 import { resolve } from 'node:path';
 import { listOf, TdccError } from '../errors';
 import { checkWritable, writeAtomically } from '../files';
 import { fileLabels, stemOf } from '../io/arrange';
 import type { ReportContent } from '../report/render-report';
 import { tell } from './output';
+import { writeOut } from './streams';
 
 async function identityOf(path: string): Promise<string> {
-  const status = await stat(path).catch(() => undefined);
+  const status = await fs.stat(path).catch(() => undefined);
   return status?.isFile() ? `${status.dev} ${status.ino}` : resolve(path);
 }
 
@@ -62,5 +62,5 @@ export async function saveOrPrint(
   pieces: Iterable<string>,
 ): Promise<void> {
   if (path !== undefined) return save(path, what, () => pieces);
-  for (const piece of pieces) if (!process.stdout.write(piece)) await once(process.stdout, 'drain');
+  for (const piece of pieces) writeOut(piece);
 }

@@ -1,5 +1,5 @@
 // A saved model, or a file of returns to fit one to.
-import { open, readFile, stat } from 'node:fs/promises';
+import { promises as fs } from 'node:fs';
 import { TdccError } from '../errors';
 import { fileError } from '../files';
 import type { ReadOptions } from '../io/read-options';
@@ -11,7 +11,7 @@ import { READ_KEYS, readSeries } from './reading';
 
 export async function readModel(path: string): Promise<Model> {
   try {
-    return loadModel((await readFile(path, 'utf8')).trimStart());
+    return loadModel((await fs.readFile(path, 'utf8')).trimStart());
   } catch (error) {
     throw error instanceof TdccError
       ? new TdccError(error.code, `${path}: ${error.message}`)
@@ -22,8 +22,8 @@ export async function readModel(path: string): Promise<Model> {
 async function isJson(path: string): Promise<boolean> {
   if (/\.json$/i.test(path)) return true;
   // A pipe cannot be read twice.
-  if (!(await stat(path).catch(() => undefined))?.isFile()) return false;
-  const file = await open(path).catch((error: unknown) => {
+  if (!(await fs.stat(path).catch(() => undefined))?.isFile()) return false;
+  const file = await fs.open(path).catch((error: unknown) => {
     throw fileError(error, 'read', path);
   });
   try {

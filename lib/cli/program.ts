@@ -1,8 +1,9 @@
 import { setFlagsFromString } from 'node:v8';
 import { Command } from 'commander';
-import { codeOf, messageOf, TdccError } from '../errors';
+import { TdccError } from '../errors';
 import { packageVersion } from '../package-files';
 import { printable } from './output';
+import { writeErr, writeOut } from './streams';
 
 // Only the command that runs is loaded, which saves a good part of a short run's time.
 const COMMANDS: Record<string, () => unknown> = {
@@ -43,6 +44,7 @@ function tuneForShortRun(): void {
 async function main(): Promise<void> {
   const program = new Command('tdcc')
     .description('Forecast the covariance of many assets, and turn it into portfolios.')
+    .configureOutput({ writeOut, writeErr })
     .version(packageVersion())
     .addHelpText('after', '\nExample:\n  tdcc fit returns.csv');
   for (const name of Object.hasOwn(COMMANDS, process.argv[2]) ? [process.argv[2]] : Object.keys(COMMANDS)) {
@@ -52,16 +54,12 @@ async function main(): Promise<void> {
   await program.parseAsync();
 }
 
-// A reader such as `head` may close the pipe early.
-process.stdout.on('error', (error) => {
-  if (codeOf(error) !== 'EPIPE')
-    process.stderr.write(`error: Cannot write the output: ${messageOf(error)}\n`);
-  process.exit(codeOf(error) === 'EPIPE' ? 0 : 1);
-});
+// Nothing is left to do by then, and this spares V8 from freeing its heap.
+process.once('beforeExit', () => process.exit());
 
 main().catch((error: unknown) => {
   // Anything else is a fault of ours, and its stack helps to report it.
   if (!(error instanceof TdccError)) throw error;
-  process.stderr.write(`error: ${inFlagTerms(error).split('\n').map(printable).join('\n')}\n`);
+  writeErr(`error: ${inFlagTerms(error).split('\n').map(printable).join('\n')}\n`);
   process.exitCode = error.code === 'ABORTED' ? INTERRUPTED : 1;
 });

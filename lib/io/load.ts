@@ -1,6 +1,6 @@
 // A file's bytes, unpacked, and never more of them than the limit.
-import { createReadStream } from 'node:fs';
-import { open, stat } from 'node:fs/promises';
+import { close, createReadStream, open, read, stat } from 'node:fs';
+import { promisify } from 'node:util';
 import { messageOf, TdccError } from '../errors';
 import { fileError } from '../files';
 import { checkLimit, LIMITS } from '../limits';
@@ -45,6 +45,7 @@ async function drain(
 
 /** Unpacks twice: first only to count, since the size that a gzip file declares can be wrong. */
 async function gunzip(packed: Buffer): Promise<Buffer> {
+  // Loaded here, since most files are not packed.
   const { createGunzip } = require('node:zlib') as typeof import('node:zlib');
   const unpacking = (): AsyncIterable<Buffer> => createGunzip({ chunkSize: 2 ** 20 }).end(packed);
   try {
@@ -58,21 +59,22 @@ async function gunzip(packed: Buffer): Promise<Buffer> {
   }
 }
 
+/** By callbacks, since node:fs/promises takes longer to load than a file takes to read. */
 async function readInto(bytes: Buffer, path: string): Promise<Buffer> {
-  const file = await open(path);
+  const file = await promisify(open)(path, 'r');
   try {
     for (let filled = 0; ;) {
-      const { bytesRead } = await file.read(bytes, filled, bytes.length - filled);
+      const { bytesRead } = await promisify(read)(file, bytes, filled, bytes.length - filled, null);
       filled += bytesRead;
       if (bytesRead === 0 || filled === bytes.length) return bytes.subarray(0, filled);
     }
   } finally {
-    await file.close();
+    await promisify(close)(file);
   }
 }
 
 async function readBytes(path: string): Promise<Buffer> {
-  const status = path === STANDARD_INPUT ? undefined : await stat(path);
+  const status = path === STANDARD_INPUT ? undefined : await promisify(stat)(path);
   if (status?.isFile() && status.size > 0) {
     checkBytes(status.size, 'It');
     return readInto(roomFor(status.size), path);

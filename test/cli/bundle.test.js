@@ -3,9 +3,9 @@ const { basename, join } = require('node:path');
 const { fitSync, readReturns } = require('../..');
 const { BUNDLE_FILE, CACHE_FILE } = require('../../dist/bundle');
 const { referencePath, root, scratch } = require('../support/files');
-const { node, tdccJson } = require('../support/processes');
+const { MAIN, node, tdccJson } = require('../support/processes');
 
-const { path } = scratch();
+const { path, write } = scratch();
 const FIT = ['fit', referencePath('small.csv')];
 
 test('the bundle gives the bits that the library gives', async () => {
@@ -16,6 +16,16 @@ test('the bundle gives the bits that the library gives', async () => {
 test('V8 takes the cached code', () => {
   const script = `console.log(require('./dist/bundle').runBundle().cachedDataRejected)`;
   expect(node(['-e', script, 'info']).stdout).toMatch(/^false$/m);
+});
+
+test("a fit loads none of Node's slow modules", () => {
+  const preload = write(
+    "process.on('exit', () => require('node:fs').writeSync(1, process.moduleLoadList.join('\\n')));",
+    'preload.js',
+  );
+  const { stdout } = node(['--require', preload, MAIN, ...FIT]);
+  expect(stdout).toMatch(/^NativeModule os$/m);
+  expect(stdout).not.toMatch(/^NativeModule (child_process|crypto|fs\/promises|net|worker_threads|zlib)$/m);
 });
 
 test('the command runs alike with cached code that is absent, or of no use', () => {

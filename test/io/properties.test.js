@@ -45,6 +45,20 @@ test('a series reads back equal from any form', async () => {
   );
 });
 
+test.each([0, ENCODINGS.length - 1])(
+  'a file of several megabytes reads back equal, in encoding %d',
+  async (encoding) => {
+    const values = random(1)
+      .normals(NAMES.length * 40_000)
+      .map((value) => Number(value.toFixed(8)) || 0);
+    const table = { names: NAMES, dates: weekdays(40_000), rows: rowsOf(values, NAMES.length) };
+    const form = { delimiter: ',', dateForm: 0, encoding, lineEnd: '\n', newestFirst: true };
+    const series = await readReturns(write(writtenAs(table, form), 'large.csv'));
+    expect(series.dates).toEqual(table.dates);
+    expect(Buffer.from(series.values.buffer).equals(Buffer.from(values.buffer))).toBe(true);
+  },
+);
+
 test('damaged bytes give a series of finite numbers, or a TdccError', async () => {
   const files = fc.oneof(
     fc.tuple(tables, forms).map(([table, form]) => writtenAs(table, form)),
