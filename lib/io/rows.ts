@@ -1,5 +1,6 @@
 // A cursor over the rows of delimited UTF-8 text. It finds cells in the bytes, and reads plain numbers from
 // them directly: CSV libraries make a string of every cell, which takes several times the time and memory.
+// The addon has quicker passes over the most ordinary rows.
 import { checkLimit, LIMITS } from '../limits';
 import { native } from '../native';
 

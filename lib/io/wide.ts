@@ -157,7 +157,9 @@ export function readWide(body: Body): BodyPanel {
   cells.forEach((cell, i) => (offsets[cell] = i));
   const labels = names ?? columns.map(({ cell }) => String(cell + 1));
   const inOrder = positionsByDate(body);
-  for (const t of numbers.readPlainRows(inOrder, offsets, values)) {
+  // From the top of the file, so that a message names its first fault.
+  const left = numbers.readPlainRows(inOrder, offsets, values).sort((a, b) => inOrder[a] - inOrder[b]);
+  for (const t of left) {
     enterRow(rows, inOrder[t], body.width);
     for (let i = 0; i < width; i++) values[t * width + i] = numbers.read(cells[i], labels[i]);
   }

@@ -12,6 +12,13 @@ const { folder, path, write } = scratch();
 const read = (lines, options) => readReturns(write(Array.isArray(lines) ? lines.join('\n') : lines), options);
 const withCell = (cell) => ['date,A,B', '2020-01-29,0.5,-1', `2020-01-30,-2,${cell}`, '2020-01-31,1,2'];
 
+test('of two faults the upper one is named, also where the newest date comes first', async () => {
+  await expect(read(['date,A,B', '2020-01-31,1,2', '2020-01-30,-2,x', '2020-01-29,y,-1'])).rejects.toRefuse(
+    'UNREADABLE_FILE',
+    'Line 3',
+  );
+});
+
 describe('missing values', () => {
   test.each(['', 'NA', 'nan', '#N/A', 'None', '-99.99', '-999'])('%j is never a number', async (cell) => {
     await expect(read(withCell(cell))).rejects.toRefuse(
