@@ -4,23 +4,32 @@ import { readFileSync } from 'node:fs';
 import { Script } from 'node:vm';
 
 export const BUNDLE_FILE = `${__dirname}/command.bundle.js`;
-/** Compiled code suits one version of Node and one architecture, so it is made where the package is installed. */
-export const CACHE_FILE = `${__dirname}/command.${process.version}-${process.arch}.cache`;
 
-function cachedCode(): Buffer | undefined {
+/** The bundle is ASCII: a comment with its digest, and then one function. */
+export function readBundle(): string {
+  return readFileSync(BUNDLE_FILE, 'latin1');
+}
+
+/**
+ * Compiled code suits one version of Node and one architecture, so it is made where the package is installed.
+ * Its name has the digest because V8 would take it for the code of any source of the same length.
+ */
+export function cacheFileOf(bundle: string): string {
+  const digest = bundle.slice('// '.length, bundle.indexOf('\n'));
+  return `${__dirname}/command.${digest}-${process.version}-${process.arch}.cache`;
+}
+
+function cachedCode(bundle: string): Buffer | undefined {
   try {
-    return readFileSync(CACHE_FILE);
+    return readFileSync(cacheFileOf(bundle));
   } catch {
     return undefined;
   }
 }
 
 export function runBundle(): Script {
-  // The bundle is ASCII, and is one function.
-  const script = new Script(readFileSync(BUNDLE_FILE, 'latin1'), {
-    filename: BUNDLE_FILE,
-    cachedData: cachedCode(),
-  });
+  const bundle = readBundle();
+  const script = new Script(bundle, { filename: BUNDLE_FILE, cachedData: cachedCode(bundle) });
   (script.runInThisContext() as (load: NodeJS.Require, folder: string) => void)(require, __dirname);
   return script;
 }

@@ -1,9 +1,11 @@
 // Bundles the command into one file. lib/bundle.ts says why, and runs it.
-const { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } = require('node:fs');
+const { createHash } = require('node:crypto');
+const { readdirSync, readFileSync, writeFileSync } = require('node:fs');
 const { join } = require('node:path');
 const { buildSync } = require('esbuild');
 const { BUNDLE_FILE } = require('../dist/bundle');
-const { root, run } = require('./run');
+const { cacheCode } = require('./code-cache');
+const { root } = require('./run');
 
 const { outputFiles, metafile } = buildSync({
   absWorkingDir: root,
@@ -37,10 +39,6 @@ const bundle = `(function (require, __dirname) {${outputFiles[0].text}})\n${lice
   (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
 );
 
-if (!existsSync(BUNDLE_FILE) || readFileSync(BUNDLE_FILE, 'utf8') !== bundle) {
-  // V8 would take the old code for the new, if the two had the same length.
-  const dist = join(root, 'dist');
-  for (const name of readdirSync(dist)) if (name.endsWith('.cache')) rmSync(join(dist, name));
-  writeFileSync(BUNDLE_FILE, bundle);
-}
-run([process.execPath, join(__dirname, 'code-cache.js')], { quiet: true });
+const digest = createHash('sha256').update(bundle).digest('hex').slice(0, 16);
+writeFileSync(BUNDLE_FILE, `// ${digest}\n${bundle}`);
+cacheCode();

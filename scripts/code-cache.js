@@ -1,12 +1,16 @@
-// Runs a small `tdcc fit`, and keeps the code that V8 compiled for it. Without this the command only starts slower.
-const { existsSync, mkdtempSync, renameSync, rmSync, writeFileSync } = require('node:fs');
+// Keeps the code that V8 compiles for a small `tdcc fit`, in place of any that was kept before.
+const { spawnSync } = require('node:child_process');
+const { mkdtempSync, readdirSync, renameSync, rmSync, writeFileSync } = require('node:fs');
 const { tmpdir } = require('node:os');
-const { join } = require('node:path');
+const { dirname, join } = require('node:path');
 const v8 = require('node:v8');
 
-function cacheCode() {
-  const { CACHE_FILE, runBundle } = require('../dist/bundle');
-  if (existsSync(CACHE_FILE)) return;
+function fitAndKeepCode() {
+  const { cacheFileOf, readBundle, runBundle } = require('../dist/bundle');
+  const cache = cacheFileOf(readBundle());
+  for (const name of readdirSync(dirname(cache)))
+    if (name.endsWith('.cache')) rmSync(join(dirname(cache), name));
+
   const { simulate } = require('../dist/model/simulate');
   const { csvTable } = require('../dist/io/write-csv');
   const { names, dates, values } = simulate({ shape: [2, 3, 2], length: 200 }).series;
@@ -19,17 +23,20 @@ function cacheCode() {
   // V8 takes cached code only under the flags that it was saved with, and the command changes some after it loads.
   v8.setFlagsFromString = () => undefined;
   const script = runBundle();
-  process.once('exit', () => {
+  process.once('exit', (code) => {
+    if (code !== 0) return;
     // V8 may crash on code that is cut short.
-    const temporary = `${CACHE_FILE}.${process.pid}`;
+    const temporary = `${cache}.${process.pid}`;
     writeFileSync(temporary, script.createCachedData());
-    renameSync(temporary, CACHE_FILE);
+    renameSync(temporary, cache);
   });
 }
 
-try {
-  cacheCode();
-} catch (error) {
-  // In a clone, npm installs before it builds. A package can also be packed with no addon.
-  if (!['MODULE_NOT_FOUND', 'ADDON_UNAVAILABLE'].includes(error.code)) throw error;
+/** Without the cache the command only starts slower, so a failure, as before the addon is built, stops nothing. */
+function cacheCode() {
+  spawnSync(process.execPath, [__filename], { stdio: 'ignore' });
 }
+
+if (require.main === module) fitAndKeepCode();
+
+module.exports = { cacheCode };

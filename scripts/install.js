@@ -2,6 +2,7 @@
 const { spawnSync } = require('node:child_process');
 const { join } = require('node:path');
 const findBuild = require('node-gyp-build');
+const { cacheCode } = require('./code-cache');
 const { ADVICE, probeToolchain } = require('./openblas');
 
 const root = join(__dirname, '..');
@@ -26,5 +27,4 @@ if (process.env.npm_config_build_from_source === 'true' || !hasBuild()) {
   const { status } = spawnSync(process.execPath, [require.resolve('node-gyp-build/bin.js')], options);
   if (status !== 0) process.exit(status ?? 1);
 }
-// The package works without it, so its failure does not fail the installation.
-spawnSync(process.execPath, [join(__dirname, 'code-cache.js')], { stdio: 'ignore' });
+cacheCode();

@@ -86,14 +86,15 @@ async function readBytes(path: string): Promise<Buffer> {
 
 /** Calls `parse` on the file's bytes, and puts the file's name before any refusal. */
 export async function withFile<T>(path: string, parse: (bytes: Buffer) => T): Promise<T> {
+  // Loaded first, so that its faults are not put down to the file.
+  native();
   try {
     const bytes = await readBytes(path).catch((error: unknown) => {
       throw fileError(error, 'read', path);
     });
     return parse(startsWith(bytes, '\x1f\x8b') ? await gunzip(bytes) : bytes);
   } catch (error) {
-    if (!(error instanceof TdccError) || ['FILE_ACCESS', 'ADDON_UNAVAILABLE'].includes(error.code))
-      throw error;
+    if (!(error instanceof TdccError) || error.code === 'FILE_ACCESS') throw error;
     throw new TdccError(error.code, `${path === STANDARD_INPUT ? 'Standard input' : path}: ${error.message}`);
   }
 }

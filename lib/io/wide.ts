@@ -157,7 +157,7 @@ export function readWide(body: Body): BodyPanel {
   cells.forEach((cell, i) => (offsets[cell] = i));
   const labels = names ?? columns.map(({ cell }) => String(cell + 1));
   const inOrder = positionsByDate(body);
-  // From the top of the file, so that a message names its first fault.
+  // From the top of the file, so that a message names its first bad number.
   const left = numbers.readPlainRows(inOrder, offsets, values).sort((a, b) => inOrder[a] - inOrder[b]);
   for (const t of left) {
     enterRow(rows, inOrder[t], body.width);

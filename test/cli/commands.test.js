@@ -172,6 +172,11 @@ test('info names the OpenBLAS kernel, and TDCC_SIMD forces an instruction set', 
   });
 });
 
+test('a wrong TDCC_SIMD is not put down to the file', () => {
+  const { stderr } = tdcc(['fit', file], { env: { ...process.env, TDCC_SIMD: 'none' } });
+  expect(stderr).toMatch(/^error: TDCC_SIMD is "none"/);
+});
+
 test.each([
   [['fit', 'absent.csv'], 'absent.csv'],
   [['fit', file, '--metod', 'x'], '--method'],
