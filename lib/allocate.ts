@@ -28,3 +28,28 @@ export function copyOf(values: ArrayLike<number>): Float64Array {
 export function owned(values: Float64Array): Float64Array {
   return values.byteLength === values.buffer.byteLength ? values : values.slice();
 }
+
+// New tables of dates by entries for every window would have V8 collect its whole heap again and again.
+// The spare ones are held weakly, so that a thread which goes on to other work gives them up.
+let spareTables: WeakRef<Float64Array[]> | undefined;
+let lentTables: Float64Array[] | undefined;
+
+/** Room for numbers that the caller writes in full. Within `reusingTables` it may hold earlier ones. */
+export function unfilledTable(count: number): Float64Array {
+  if (lentTables === undefined) return new Float64Array(count);
+  const spare = spareTables?.deref()?.shift();
+  const table = spare !== undefined && spare.length >= count ? spare : new Float64Array(count);
+  lentTables.push(table);
+  return table.subarray(0, count);
+}
+
+/** The next call takes over the tables that `work` made, so its result must hold none of them. */
+export function reusingTables<T>(work: () => T): T {
+  const lent: Float64Array[] = (lentTables = []);
+  try {
+    return work();
+  } finally {
+    spareTables = new WeakRef(lent);
+    lentTables = undefined;
+  }
+}

@@ -1,5 +1,6 @@
 // One window of a backtest: fit every method once, then forecast and update through the dates that follow.
 import { combine, dot } from '../algebra';
+import { reusingTables } from '../allocate';
 import { TdccError, type Warning } from '../errors';
 import { Estimator } from '../model/estimator';
 import { Forecaster } from '../model/forecaster';
@@ -93,5 +94,7 @@ export function runWindow(task: WindowTask): WindowOutcome[] {
   let estimator: Estimator | undefined;
   const shared = (): Estimator =>
     (estimator ??= new Estimator(windowOf(task.series, 0, task.fitLength), task.settings));
-  return task.bounds.flatMap((bounds) => task.methods.map((name) => follow(task, name, bounds, shared)));
+  return reusingTables(() =>
+    task.bounds.flatMap((bounds) => task.methods.map((name) => follow(task, name, bounds, shared))),
+  );
 }

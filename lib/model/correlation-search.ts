@@ -1,6 +1,6 @@
 // Step 2: all modes' (α, β) together. Real data has several maxima, so this is a search among local searches.
 import { owned, zeros } from '../allocate';
-import type { BoxNewton, NewtonSettings } from '../optimize/box-newton';
+import { type BoxNewton, NewtonSettings } from '../optimize/box-newton';
 import { type Objective, quasiNewton } from '../optimize/quasi-newton';
 import { entryCount } from '../series/shape';
 import { type CorrelationLikelihood, type ScanPoint, sumScores } from './correlation-likelihood';
@@ -33,6 +33,7 @@ const SAME_MAXIMUM = 0.25;
 const PEAK_MARGIN = 1;
 const PEAK_SHARE = 0.3;
 const MOST_RESCANS = 4;
+const MOST_EVALUATIONS = 300;
 // Smaller gains are the same maximum, found again.
 const IMPROVEMENT = 1e-6;
 
@@ -67,13 +68,11 @@ class Climber {
   ) {
     const { shape, length } = likelihood;
     this.scores = new Float64Array(2 * shape.length * length);
-    this.settings = {
-      lower: new Float64Array(2 * shape.length),
-      upper: Float64Array.from(shape.flatMap((size) => (size > 1 ? persistence.upper : [0, 0]))),
-      largestStep: 1,
-      tolerance: 1e-8,
-      mostEvaluations: 300,
-    };
+    this.settings = new NewtonSettings(
+      new Float64Array(2 * shape.length),
+      Float64Array.from(shape.flatMap((size) => (size > 1 ? persistence.upper : [0, 0]))),
+      MOST_EVALUATIONS,
+    );
     this.best = this.climb(start);
   }
 

@@ -1,7 +1,7 @@
 // Step 1: every entry's GARCH(1,1) by Newton's method from several starts, all in step with one another.
 // The search is on x / s, so ω here is in units of s².
 import { type GarchSample, native } from '../native';
-import { BoxNewton, type NewtonSettings } from '../optimize/box-newton';
+import { BoxNewton, NewtonSettings } from '../optimize/box-newton';
 import { onBoundary, Persistence, type Status } from './persistence';
 
 const LEAST_OMEGA = 1e-8;
@@ -10,6 +10,7 @@ export const GARCH_OUTPUTS = 10;
 // The offset of each logarithm: of 0.002, 0.01 and 0.05, this one missed the fewest maxima.
 const OFFSET = 0.01;
 const MOST_OMEGA = 100;
+const MOST_EVALUATIONS = 150;
 
 type Start = readonly [a: number, b: number];
 
@@ -35,13 +36,11 @@ const ENTRIES_AT_ONCE = 512;
 
 const persistence = new Persistence(OFFSET, OFFSET);
 
-const SETTINGS: NewtonSettings = {
-  lower: new Float64Array(3),
-  upper: Float64Array.of(Math.log1p(MOST_OMEGA / OFFSET), ...persistence.upper),
-  largestStep: 1,
-  tolerance: 1e-8,
-  mostEvaluations: 150,
-};
+const SETTINGS = new NewtonSettings(
+  new Float64Array(3),
+  Float64Array.of(Math.log1p(MOST_OMEGA / OFFSET), ...persistence.upper),
+  MOST_EVALUATIONS,
+);
 
 function omegaAt(coordinate: number): number {
   return LEAST_OMEGA + OFFSET * (Math.exp(coordinate) - 1);
@@ -84,22 +83,36 @@ function isRedundant(search: BoxNewton, best: BoxNewton): boolean {
   return search.confident && search.value - 3 * search.promised - 1 > best.value;
 }
 
-function begin(entries: readonly number[], starts: readonly Start[]): BoxNewton[] {
-  const points = starts.map(([a, b]) =>
-    Float64Array.of(Math.log1p((1 - a - b) / OFFSET), ...persistence.coordinatesOf(a, b)),
-  );
-  const searches: BoxNewton[] = [];
-  for (const entry of entries)
-    for (const point of points) searches.push(new BoxNewton(SETTINGS, point, entry));
-  return searches;
+/** A search from each of some starts, for each of a batch's entries. */
+class Round {
+  private readonly points: Float64Array[];
+  // Every batch uses these again. Making thousands for each fit would keep V8's collector busy.
+  private readonly searches: BoxNewton[] = [];
+
+  constructor(starts: readonly Start[]) {
+    this.points = starts.map(([a, b]) =>
+      Float64Array.of(Math.log1p((1 - a - b) / OFFSET), ...persistence.coordinatesOf(a, b)),
+    );
+  }
+
+  begin(entries: Int32Array): BoxNewton[] {
+    const { points, searches } = this;
+    const count = entries.length * points.length;
+    while (searches.length < count) searches.push(new BoxNewton(SETTINGS));
+    for (let i = 0; i < count; i++)
+      searches[i].startAt(points[i % points.length], entries[Math.floor(i / points.length)]);
+    return searches.slice(0, count);
+  }
 }
+
+const firstRound = new Round(STARTS);
+const furtherRound = new Round(FURTHER_STARTS);
 
 /** Runs the searches to their ends, and keeps each entry's best one in `best`. */
 function race(sample: GarchSample, searches: BoxNewton[], best: BoxNewton[]): void {
   const indices = new Int32Array(searches.length);
   const parameters = new Float64Array(3 * searches.length);
   const out = new Float64Array(GARCH_OUTPUTS * searches.length);
-  for (const search of searches) best[search.subject] ??= search;
 
   for (let running = searches; running.length > 0;) {
     const count = running.length;
@@ -156,16 +169,20 @@ let nextBatch = 8;
 
 export function searchGarch(sample: GarchSample, entryCount: number): GarchEstimate[] {
   const best: BoxNewton[] = [];
+  const estimates: GarchEstimate[] = [];
   while (best.length < entryCount) {
     const count = Math.min(nextBatch, entryCount - best.length);
-    const entries = Array.from({ length: count }, (_, i) => best.length + i);
+    const entries = Int32Array.from({ length: count }, (_, i) => best.length + i);
     nextBatch = ENTRIES_AT_ONCE;
-    race(sample, begin(entries, STARTS), best);
+    const searches = firstRound.begin(entries);
+    for (let i = 0; i < count; i++) best.push(searches[i * STARTS.length]);
+    race(sample, searches, best);
     const doubtful = entries.filter((entry) => {
       const { a, b, status } = estimateOf(best[entry]);
       return status !== 'converged' || a > LARGE_SHOCK || b < SHORT_MEMORY;
     });
-    race(sample, begin(doubtful, FURTHER_STARTS), best);
+    race(sample, furtherRound.begin(doubtful), best);
+    for (let i = 0; i < count; i++) estimates.push(estimateOf(best[entries[i]]));
   }
-  return best.map(estimateOf);
+  return estimates;
 }

@@ -1,5 +1,6 @@
 // Step 1 as a whole: each entry's parameters, and the returns standardised by them.
 import { sum } from '../algebra';
+import { unfilledTable } from '../allocate';
 import { native } from '../native';
 import { firstVariances } from './dcc-dynamics';
 import { garchStatus, searchGarch } from './garch-search';
@@ -22,7 +23,7 @@ export function filterGarch(
 ): GarchFit {
   const { omega, a, b } = parameters;
   const nextVariances = firstVariances(parameters, meanSquares);
-  const standardized = new Float64Array(residuals.length);
+  const standardized = unfilledTable(residuals.length);
   const logLikelihoods = new Float64Array(meanSquares.length);
   native().garchFilter(residuals, omega, a, b, nextVariances, standardized, logLikelihoods);
   const statuses = Array.from(meanSquares, (square, i) => garchStatus(omega[i] / square, a[i], b[i]));

@@ -4,6 +4,7 @@ export type Status = 'converged' | 'boundary' | 'failed';
 export const STATUSES: readonly Status[] = ['converged', 'boundary', 'failed'];
 
 export const MOST_PERSISTENCE = 1 - 1e-6;
+const { EPSILON } = Number;
 
 export function atMostPersistence(shock: number, memory: number): boolean {
   return shock + memory >= MOST_PERSISTENCE - 1e-12;
@@ -46,9 +47,10 @@ export class Persistence {
     const shock = first < this.upper[0] ? this.shockOffset * (Math.exp(first) - 1) : MOST_PERSISTENCE;
     const gap = second < this.upper[1] ? this.gapOffset * (Math.exp(second) - 1) : 1;
     const room = Math.max(0, MOST_PERSISTENCE - shock);
+    const memory = room * Math.max(0, 1 - gap);
     this.shock = shock;
-    this.memory = room * Math.max(0, 1 - gap);
-    if (shock + this.memory > MOST_PERSISTENCE) this.memory = Math.max(0, this.memory - Number.EPSILON);
+    // Rounding can carry the sum past its limit.
+    this.memory = Math.max(0, memory - (shock + memory > MOST_PERSISTENCE ? EPSILON : 0));
     this.shockByFirst = shock + this.shockOffset;
     this.memoryByFirst = -this.shockByFirst * (1 - gap);
     this.memoryBySecond = -room * (gap + this.gapOffset);

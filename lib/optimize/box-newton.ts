@@ -1,11 +1,22 @@
 // Newton's method for a few variables between bounds. The caller evaluates `trial` and calls `tell`, so that
 // thousands of searches can share one pass over the data. Nothing is allocated in a step.
-import { solverFor, type StepLimits } from './newton-step';
+import { type StepLimits, StepSolver } from './newton-step';
 
-export interface NewtonSettings extends StepLimits {
+/** A class, since V8 would discard its compiled searches on meeting a second object literal of this form. */
+export class NewtonSettings implements StepLimits {
+  readonly largestStep: number = 1;
   /** Stop when a step promises less than this fall in value. */
-  readonly tolerance: number;
-  readonly mostEvaluations: number;
+  readonly tolerance: number = 1e-8;
+  /** The searches share its scratch space. */
+  readonly solver: StepSolver;
+
+  constructor(
+    readonly lower: Float64Array,
+    readonly upper: Float64Array,
+    readonly mostEvaluations: number,
+  ) {
+    this.solver = new StepSolver(lower.length);
+  }
 }
 
 // Armijo's rule: accept a step that gives this share of the fall that its slope promised.
@@ -34,6 +45,8 @@ export class BoxNewton {
   /** Whether that model has a minimum, and the step goes all the way to it. */
   confident = false;
   evaluations = 0;
+  /** The caller's number for what is searched. */
+  subject = 0;
 
   private readonly size: number;
   private readonly step: number[];
@@ -41,18 +54,25 @@ export class BoxNewton {
   private fraction = NaN;
   private damping = NaN;
 
-  constructor(
-    private readonly settings: NewtonSettings,
-    start: Float64Array,
-    /** The caller's number for what is searched. */
-    readonly subject = 0,
-  ) {
-    this.size = start.length;
+  constructor(private readonly settings: NewtonSettings) {
+    this.size = settings.lower.length;
     this.point = doubles(this.size);
-    for (let i = 0; i < this.size; i++)
-      this.point[i] = Math.min(settings.upper[i], Math.max(settings.lower[i], start[i]));
     this.trial = this.point.slice();
     this.step = this.point.slice();
+  }
+
+  /** Begins a search, and forgets any earlier one. */
+  startAt(start: Float64Array, subject = 0): this {
+    const { lower, upper } = this.settings;
+    for (let i = 0; i < this.size; i++)
+      this.trial[i] = this.point[i] = Math.min(upper[i], Math.max(lower[i], start[i]));
+    this.subject = subject;
+    this.state = 'running';
+    this.value = this.promised = Infinity;
+    this.confident = false;
+    this.evaluations = 0;
+    this.slope = this.fraction = this.damping = NaN;
+    return this;
   }
 
   /** Whether `tell` would move to the trial point, given its value. */
@@ -94,7 +114,7 @@ export class BoxNewton {
   }
 
   private propose(gradient: Float64Array, hessian: Float64Array): void {
-    const solver = solverFor(this.size);
+    const { solver } = this.settings;
     this.confident = solver.solve(this.settings, this.point, gradient, hessian, this.step, this.damping);
     this.damping = solver.damping;
     this.slope = 0;

@@ -17,7 +17,7 @@ function extraCurvature(own: number, damping: number): number {
 }
 
 /** Minimises a quadratic model within the bounds, damping a Hessian that is not positive definite. */
-class StepSolver {
+export class StepSolver {
   /** What the last step needed. */
   damping = NaN;
   private readonly free: Int32Array;
@@ -130,11 +130,4 @@ class StepSolver {
       direction[a] = rest;
     }
   }
-}
-
-const solvers: StepSolver[] = [];
-
-/** Searches of one size share a solver and its scratch space. */
-export function solverFor(size: number): StepSolver {
-  return (solvers[size] ??= new StepSolver(size));
 }

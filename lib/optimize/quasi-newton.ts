@@ -14,7 +14,7 @@ export function quasiNewton(
   giveUp?: (search: BoxNewton) => boolean,
 ): BoxNewton {
   const n = start.length;
-  const search = new BoxNewton(settings, start);
+  const search = new BoxNewton(settings).startAt(start);
   const hessian = new Float64Array(n * n);
   const moves = new RecentMoves(n);
   let lastGradient: Float64Array | undefined;

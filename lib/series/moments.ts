@@ -1,4 +1,5 @@
 // Passes over the columns of a row-major table.
+import { unfilledTable } from '../allocate';
 import { native } from '../native';
 import { rowOf } from './shape';
 
@@ -19,7 +20,7 @@ export function columnMoments(values: Float64Array, width: number): ColumnMoment
 }
 
 export function subtractFromRows(values: Float64Array, center: Float64Array): Float64Array {
-  const out = new Float64Array(values.length);
+  const out = unfilledTable(values.length);
   native().subtractFromRows(values, center, out);
   return out;
 }

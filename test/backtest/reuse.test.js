@@ -1,0 +1,28 @@
+// Windows take over one another's tables and searches, and nothing may carry over in them.
+const { fitSync, tensorSeries } = require('../..');
+const { reusingTables, unfilledTable } = require('../../dist/allocate');
+const { rowsOf } = require('../support/numbers');
+const { simulated } = require('../support/series');
+
+test('a table goes to the next window only, and only if it is large enough', () => {
+  const lend = (...counts) => reusingTables(() => counts.map((count) => unfilledTable(count)));
+  const first = lend(100, 100);
+  expect(first[0].buffer).not.toBe(first[1].buffer);
+  const outside = unfilledTable(100);
+  const second = lend(60, 101, 100);
+  expect(second.map(({ length }) => length)).toEqual([60, 101, 100]);
+  expect(second[0].buffer).toBe(first[0].buffer);
+  expect(new Set([...first, outside, ...second].map(({ buffer }) => buffer)).size).toBe(5);
+});
+
+test("an entry's GARCH is the same in any batch, and after any other fit", () => {
+  const wide = simulated([30, 40], 60);
+  const { garch } = fitSync(wide);
+  const rows = rowsOf(wide.values, 1200);
+  const parameters = ({ omega, a, b, status }) => [omega, a, b, status];
+  for (const first of [0, 500, 1160]) {
+    const few = tensorSeries(rows.map((row) => Array.from(row.slice(first, first + 40))));
+    const alone = fitSync(few, { method: 'vdcc-nls' });
+    expect(alone.garch.map(parameters)).toEqual(garch.slice(first, first + 40).map(parameters));
+  }
+});
