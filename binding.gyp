@@ -11,6 +11,7 @@
         'native/addon/rows.cc',
         'native/addon/runtime.cc',
         'native/addon/volatility.cc',
+        'native/kernels/bfgs.cc',
         'native/kernels/columns.cc',
         'native/kernels/correlation.cc',
         'native/kernels/dense.cc',

@@ -57,30 +57,29 @@ function areDayNumbers(cells: readonly string[]): boolean {
 export function findDateColumn(rows: Rows): DateColumn | null {
   const leading = sampleRows(rows, SEARCHED_COLUMNS);
   const lastColumn = leading.length === 0 ? 0 : rows.moveTo(leading[leading.length >> 1].position).count - 1;
-  const cellsOf = (column: number): string[] =>
-    leading.map(({ cells, position }) =>
+  const cellsOf = (column: number, sample: typeof leading): string[] =>
+    sample.map(({ cells, position }) =>
       column < SEARCHED_COLUMNS ? (cells[column] ?? '') : rows.moveTo(position).text(column),
     );
   const isBody = leading.map(
     ({ cells }) =>
       filled(cells).length > 1 && cells.some((cell) => isNumber(cell) || writtenDate(cell) !== null),
   );
+  const heading = leading.filter((_, r) => !isBody[r]);
+  const body = leading.filter((_, r) => isBody[r]);
 
   let unnamed: DateColumn | null = null;
   let qualified: DateColumn | null = null;
   for (const column of new Set([...Array(SEARCHED_COLUMNS).keys(), lastColumn])) {
-    const cells = cellsOf(column);
-    const headed = (test: (text: string) => boolean): boolean =>
-      cells.some((text, r) => !isBody[r] && test(text));
-    const plainly = headed(isDateName);
+    const names = filled(cellsOf(column, heading));
+    const plainly = names.some(isDateName);
     const named =
-      plainly ||
-      headed(isQualifiedDateName) ||
-      (column === 0 && areDayNumbers(cells.filter((_, r) => isBody[r])));
+      plainly || names.some(isQualifiedDateName) || (column === 0 && areDayNumbers(cellsOf(column, body)));
     if (unnamed && !named) continue;
-    const dates = cells.filter((text, r) => isBody[r] && isDate(text, named));
-    if (dates.length === 0 || 2 * dates.length < isBody.filter(Boolean).length) continue;
+    const dates = cellsOf(column, body).filter((text) => isDate(text, named));
+    if (dates.length === 0 || 2 * dates.length < body.length) continue;
     if (plainly) return { column, named };
+    const cells = cellsOf(column, leading);
     // A name with a qualifier yields to dates that lead the row.
     if (named && unnamed?.column !== 0) qualified ??= { column, named };
     else if (!dates.every(isNumber) || (!cells.some(isTickerName) && believable(dates, cells, column)))

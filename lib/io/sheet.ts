@@ -47,7 +47,7 @@ function delimiterOf(text: Buffer): string {
   if (oneColumn && whole.some(([cell]) => cell.includes(','))) return '\t';
 
   // Spaces beside another delimiter are padding, though they may cut a date into more numbers.
-  const marked = whole.filter((cells) => cells.length > 1 || /[;|]| ,/.test(cells[0])).length;
+  const marked = whole.filter((cells) => cells.length > 1 || /[;|]| ,|, +-?\d+\.\d+,/.test(cells[0])).length;
   const scores = DELIMITERS.map((delimiter) => {
     if (delimiter === ' ' && 2 * marked > whole.length) return -1;
     if (delimiter !== '\t' && !whole.some((cells) => cells.some((cell) => cell.includes(delimiter))))
