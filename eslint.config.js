@@ -30,7 +30,7 @@ module.exports = defineConfig(
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
       'no-console': 'error',
-      // `require` loads on first use, which saves a short run's time. `import()` would fail in users' jest tests.
+      // `require` loads a dependency only when it is needed. `import()` would fail in users' jest tests.
       '@typescript-eslint/no-require-imports': 'off',
       '@typescript-eslint/explicit-module-boundary-types': 'error',
       '@typescript-eslint/no-unused-vars': ['error', { ignoreRestSiblings: true }],
@@ -40,11 +40,6 @@ module.exports = defineConfig(
         { allowNumber: true, allowNullish: true },
       ],
     },
-  },
-  {
-    // The command's bundle stands at the top of dist/, so no deeper module can know its own folder.
-    files: ['lib/*/**/*.ts'],
-    rules: { 'no-restricted-globals': ['error', '__dirname', '__filename'] },
   },
   LAYERS.slice(0, -1).map((layer, i) => ({
     files: [`lib/${layer}/**/*.ts`],

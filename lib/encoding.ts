@@ -1,4 +1,5 @@
 // Numbers and records as text, exactly.
+import { createHash } from 'node:crypto';
 
 export function bytesOf(values: Float64Array): Buffer {
   return Buffer.from(values.buffer, values.byteOffset, values.byteLength);
@@ -26,7 +27,5 @@ export function fingerprint(value: unknown, numbers: Float64Array = new Float64A
       ? Object.fromEntries(Object.entries(item).sort(([a], [b]) => (a < b ? -1 : 1)))
       : item,
   );
-  // Loaded here, since a fit that is not saved has no need of it.
-  const { createHash } = require('node:crypto') as typeof import('node:crypto');
   return createHash('sha256').update(sorted).update(bytesOf(numbers)).digest('hex');
 }

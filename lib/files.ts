@@ -1,4 +1,4 @@
-import { constants, promises as fs } from 'node:fs';
+import * as fs from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { codeOf, messageOf, TdccError } from './errors';
 
@@ -24,7 +24,7 @@ export async function checkWritable(path: string): Promise<void> {
   try {
     const existing = await fs.stat(path).catch(() => undefined);
     if (existing?.isDirectory()) throw Object.assign(new Error(), { code: 'EISDIR' });
-    await fs.access(existing ? path : dirname(path), constants.W_OK);
+    await fs.access(existing ? path : dirname(path), fs.constants.W_OK);
   } catch (error) {
     throw fileError(error, 'write', path);
   }

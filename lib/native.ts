@@ -26,7 +26,6 @@ export interface AddonDescription {
 
 type Numbers = Float64Array;
 type Shape = readonly number[];
-type Text = [bytes: Buffer, separator: number];
 type DccArguments = [sample: TensorSample, intercepts: readonly Numbers[], dynamics: Numbers];
 
 /** The headers in native/kernels describe each function. Outputs go into the caller's arrays. */
@@ -75,19 +74,6 @@ export interface Addon {
   correlationScan(...args: [...DccArguments, points: Numbers, out: Numbers]): void;
   compositeLikelihood(...args: [...DccArguments, scores: Numbers | null]): number;
   matrixGarchLikelihood(sample: TensorSample, parameters: Numbers, gradient: Numbers): LikelihoodValue;
-
-  adviseHugePages(bytes: Buffer): number;
-  findRowsAlike(...args: [...Text, position: number, column: number]): Int32Array;
-  readPlainRows(
-    ...args: [
-      ...Text,
-      point: number,
-      offsets: Int32Array,
-      missingCodes: Numbers,
-      positions: Int32Array,
-      values: Numbers,
-    ]
-  ): Int32Array;
 }
 
 const INSTALL_OPENBLAS =

@@ -2,7 +2,6 @@
 const { spawnSync } = require('node:child_process');
 const { join } = require('node:path');
 const findBuild = require('node-gyp-build');
-const { cacheCode } = require('./code-cache');
 const { ADVICE, probeToolchain } = require('./openblas');
 
 const root = join(__dirname, '..');
@@ -27,4 +26,3 @@ if (process.env.npm_config_build_from_source === 'true' || !hasBuild()) {
   const { status } = spawnSync(process.execPath, [require.resolve('node-gyp-build/bin.js')], options);
   if (status !== 0) process.exit(status ?? 1);
 }
-cacheCode();

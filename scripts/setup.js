@@ -35,7 +35,6 @@ function build() {
     console.error('Building the addon, which takes about a minute.');
   run([tool('cmake-js'), 'compile', '--parallel', String(availableParallelism())], { quiet: true });
   run([tool('tsc'), '--build', '.', 'lib/report/browser'], { quiet: true });
-  run([process.execPath, join(__dirname, 'bundle.js')]);
 }
 
 installToolchain();

@@ -4,7 +4,6 @@ import { TdccError } from '../errors';
 import { estimationFields, type Settings } from '../model/settings';
 import type { Bounds } from '../optimize/bounds';
 import { fields, flag, integer, numbersWhere, oneOf, texts } from '../options';
-import { builtFile } from '../package-files';
 import type { BatchKind } from '../parallel/batch';
 import { type Rule, RULES } from '../portfolio/rules';
 import { type Layout, layoutSchema } from '../series/layout';
@@ -28,7 +27,7 @@ const boundSide = numbersWhere('an array of numbers', (x) => !Number.isNaN(x));
 
 export const backtestWindows: BatchKind<WindowsSpec> = {
   name: 'backtest',
-  workerFile: builtFile('backtest/window-worker.js'),
+  workerFile: require.resolve('./window-worker'),
   schema: fields({
     layout: layoutSchema,
     dates: v.nullable(texts),

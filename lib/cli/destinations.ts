@@ -1,12 +1,12 @@
 // Files that a command writes.
-import { promises as fs } from 'node:fs';
+import { once } from 'node:events';
+import * as fs from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { listOf, TdccError } from '../errors';
 import { checkWritable, writeAtomically } from '../files';
 import { fileLabels, stemOf } from '../io/arrange';
-import type { ReportContent } from '../report/render-report';
+import { renderReport, type ReportContent } from '../report/render-report';
 import { tell } from './output';
-import { writeOut } from './streams';
 
 async function identityOf(path: string): Promise<string> {
   const status = await fs.stat(path).catch(() => undefined);
@@ -49,11 +49,8 @@ export function dataName(files: readonly string[]): string {
   return files.length === 1 ? stemOf(files[0]) : listOf(fileLabels(files));
 }
 
-/** The report's code is loaded only where one is asked for. */
 export async function saveReport(path: string | undefined, content: ReportContent): Promise<void> {
-  await save(path, 'the report', () =>
-    (require('../report/render-report') as typeof import('../report/render-report')).renderReport(content),
-  );
+  await save(path, 'the report', () => renderReport(content));
 }
 
 export async function saveOrPrint(
@@ -62,5 +59,5 @@ export async function saveOrPrint(
   pieces: Iterable<string>,
 ): Promise<void> {
   if (path !== undefined) return save(path, what, () => pieces);
-  for (const piece of pieces) writeOut(piece);
+  for (const piece of pieces) if (!process.stdout.write(piece)) await once(process.stdout, 'drain');
 }

@@ -1,13 +1,10 @@
 import type { Command } from 'commander';
-import { sum } from '../algebra';
 import type { ReadOptions } from '../io/read-options';
 import { type FitOptions, fitSync } from '../model/fit-sync';
-import { DEFAULT_METHOD } from '../model/method';
 import type { Model } from '../model/model';
 import { minVariance, type Portfolio } from '../portfolio/portfolio';
 import { modelHeadline, modelTables, weightsByMode, weightsByModeTable } from '../report/model-tables';
 import { significant, type Table } from '../report/table';
-import type { SeriesData } from '../series/tensor-series';
 import { checkDestinations, dataName, save, saveReport } from './destinations';
 import { example, MODEL_KEYS, pick, withModelFlags } from './flags';
 import { print, printJson, warn } from './output';
@@ -27,20 +24,10 @@ export function nextPortfolioTable(model: Model, { weights, volatility }: Portfo
   };
 }
 
-// In dates × N · ΣN_k. In a new process, a TDCC fit this small ends before a second thread repays its start.
-const SMALL_FIT = 300_000;
-
-function isSmall({ values, shape }: SeriesData, method = DEFAULT_METHOD): boolean {
-  return method.startsWith('tdcc') && values.length * sum(shape) < SMALL_FIT;
-}
-
 async function run(files: string[], flags: Flags): Promise<void> {
   await checkDestinations([flags.out, flags.report], files);
   const series = await readSeries(files, flags);
-  const model = fitSync(series, {
-    ...pick(flags, [...MODEL_KEYS, 'standardErrors']),
-    threads: flags.threads ?? (isSmall(series, flags.method) ? 1 : undefined),
-  });
+  const model = fitSync(series, pick(flags, [...MODEL_KEYS, 'standardErrors']));
   warn(model.warnings);
   await save(flags.out, 'the model', () => `${JSON.stringify(model)}\n`);
   await saveReport(flags.report, {

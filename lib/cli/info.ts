@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { native } from '../native';
-import { CORES } from '../parallel/job';
 import { packageVersion } from '../package-files';
+import { CORES } from '../parallel/job';
 import { example } from './flags';
 import { print, printJson } from './output';
 

@@ -1,4 +1,57 @@
 #!/usr/bin/env node
-import { runBundle } from '../bundle';
+import { Command } from 'commander';
+import { codeOf, messageOf, TdccError } from '../errors';
+import { packageVersion } from '../package-files';
+import { printable } from './output';
 
-runBundle();
+// Only the command that runs is loaded, with its dependencies.
+const COMMANDS: Record<string, () => unknown> = {
+  demo: (): unknown => require('./demo'),
+  fit: (): unknown => require('./fit'),
+  forecast: (): unknown => require('./forecast'),
+  weights: (): unknown => require('./weights'),
+  update: (): unknown => require('./update'),
+  backtest: (): unknown => require('./backtest'),
+  styles: (): unknown => require('./styles'),
+  simulate: (): unknown => require('./simulate'),
+  study: (): unknown => require('./study'),
+  worker: (): unknown => require('./worker'),
+  info: (): unknown => require('./info'),
+};
+const INTERRUPTED = 130;
+
+/** The library names an option as `refitEvery`, and here it is `--refit-every`. */
+function inFlagTerms({ code, message }: TdccError): string {
+  if (code !== 'INVALID_OPTION') return message;
+  return message.replace(
+    / for ([a-z]\w*)(\[\d+])?, received/,
+    (_, name: string) => ` for --${name.replace(/[A-Z]/g, '-$&').toLowerCase()}, received`,
+  );
+}
+
+async function main(): Promise<void> {
+  const program = new Command('tdcc')
+    .description('Forecast the covariance of many assets, and turn it into portfolios.')
+    .version(packageVersion())
+    .addHelpText('after', '\nExample:\n  tdcc fit returns.csv');
+  for (const name of Object.hasOwn(COMMANDS, process.argv[2]) ? [process.argv[2]] : Object.keys(COMMANDS)) {
+    (COMMANDS[name]() as { define(command: Command): void }).define(program.command(name));
+  }
+  await program.parseAsync();
+}
+
+process.stdout.on('error', (error) => {
+  // A reader such as `head` may close the pipe early.
+  if (codeOf(error) === 'EPIPE') process.exit(0);
+  process.stderr.write(`error: Cannot write the output: ${messageOf(error)}\n`);
+  process.exit(1);
+});
+// The work goes on where its messages cannot be written.
+process.stderr.on('error', () => undefined);
+
+main().catch((error: unknown) => {
+  // Anything else is a fault of ours, and its stack helps to report it.
+  if (!(error instanceof TdccError)) throw error;
+  process.stderr.write(`error: ${inFlagTerms(error).split('\n').map(printable).join('\n')}\n`);
+  process.exitCode = error.code === 'ABORTED' ? INTERRUPTED : 1;
+});

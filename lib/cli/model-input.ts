@@ -1,5 +1,5 @@
 // A saved model, or a file of returns to fit one to.
-import { promises as fs } from 'node:fs';
+import * as fs from 'node:fs/promises';
 import { TdccError } from '../errors';
 import { fileError } from '../files';
 import type { ReadOptions } from '../io/read-options';

@@ -1,7 +1,6 @@
 // Results go to standard output, and everything else to standard error.
 import type { Warning } from '../errors';
 import type { Table } from '../report/table';
-import { writeErr, writeOut } from './streams';
 
 const NOTE_WIDTH = 100;
 
@@ -11,7 +10,7 @@ export function printable(text: string): string {
 }
 
 export function tell(line: string): void {
-  writeErr(`${printable(line)}\n`);
+  process.stderr.write(`${printable(line)}\n`);
 }
 
 export function warn(warnings: readonly (Warning | string)[]): void {
@@ -45,12 +44,12 @@ export function print(...blocks: readonly (Table | string | string[])[]): void {
       .map(printable)
       .join('\n'),
   );
-  writeOut(`${texts.join('\n\n')}\n`);
+  process.stdout.write(`${texts.join('\n\n')}\n`);
 }
 
 export function printJson(value: unknown): void {
   const json = JSON.stringify(value, (_, item: unknown) =>
     ArrayBuffer.isView(item) ? Array.from(item as Float64Array) : item,
   );
-  writeOut(`${json}\n`);
+  process.stdout.write(`${json}\n`);
 }

@@ -1,6 +1,5 @@
 // A long run at the terminal: a progress bar, and Ctrl-C as an abort.
 import type { Progress, RunOptions } from '../parallel/run-options';
-import { writeErr } from './streams';
 
 const BAR_WIDTH = 24;
 const REDRAW_MILLISECONDS = 100;
@@ -28,7 +27,9 @@ function progressBar(noun: string): (progress: Progress) => void {
     const text = `${done}/${total} ${noun}${left}`;
     if (total === 0) return;
     if (process.stderr.isTTY && now - drawnAt >= REDRAW_MILLISECONDS) {
-      writeErr(`${CLEAR_LINE}${'█'.repeat((BAR_WIDTH * done) / total).padEnd(BAR_WIDTH, '░')} ${text}`);
+      process.stderr.write(
+        `${CLEAR_LINE}${'█'.repeat((BAR_WIDTH * done) / total).padEnd(BAR_WIDTH, '░')} ${text}`,
+      );
       drawnAt = now;
     } else if (
       !process.stderr.isTTY &&
@@ -37,7 +38,7 @@ function progressBar(noun: string): (progress: Progress) => void {
     ) {
       // In a log, a line for each tenth of a long run.
       tenths = Math.floor((10 * done) / total);
-      writeErr(`${text}\n`);
+      process.stderr.write(`${text}\n`);
     }
   };
 }
@@ -60,6 +61,6 @@ export async function withProgress<T>(noun: string, work: (options: RunOptions) 
   try {
     return await untilInterrupted((signal) => work({ signal, onProgress: progressBar(noun) }));
   } finally {
-    if (process.stderr.isTTY) writeErr(CLEAR_LINE);
+    if (process.stderr.isTTY) process.stderr.write(CLEAR_LINE);
   }
 }

@@ -4,7 +4,7 @@ import { isInteger, isMissing, isNumber } from './numbers';
 import { isUnits } from './row-kinds';
 import type { Rows } from './rows';
 import type { Table } from './tables';
-import { isField, isIndexName, isDateName } from './vocabulary';
+import { isDateName, isField, isIndexName } from './vocabulary';
 import { unescapeLabel } from './write-csv';
 
 export interface Column {

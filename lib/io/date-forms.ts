@@ -61,7 +61,6 @@ const FORMS: readonly { pattern: RegExp; groups: string; form: string }[] = [
 ];
 
 // A bare number is a date only with a likely year, so that a stock's code or a volume is not.
-// These are whole centuries, since the addon's findRowsAlike passes rows on their century alone.
 const [EARLIEST_YEAR, LATEST_YEAR] = [1600, 2199];
 
 function timeIn(match: RegExpExecArray): string {

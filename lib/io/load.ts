@@ -1,13 +1,12 @@
 // A file's bytes, unpacked, and never more of them than the limit.
-import { close, createReadStream, open, read, stat } from 'node:fs';
-import { promisify } from 'node:util';
+import { createReadStream } from 'node:fs';
+import { readFile, stat } from 'node:fs/promises';
+import { createGunzip } from 'node:zlib';
 import { messageOf, TdccError } from '../errors';
 import { fileError } from '../files';
 import { checkLimit, LIMITS } from '../limits';
-import { native } from '../native';
 
 export const STANDARD_INPUT = '-';
-const HUGE_PAGE = 2 ** 21;
 
 export function unreadable(message: string): TdccError {
   return new TdccError('UNREADABLE_FILE', message);
@@ -19,14 +18,6 @@ export function checkBytes(count: number, subject: string): void {
 
 export function startsWith(bytes: Buffer, signature: string): boolean {
   return bytes.toString('latin1', 0, signature.length) === signature;
-}
-
-/** On huge pages where the system has them: the faults of small ones would cost more than the reading. */
-function roomFor(size: number): Buffer {
-  if (size < HUGE_PAGE / 2) return Buffer.allocUnsafe(size);
-  const room = Buffer.allocUnsafe(HUGE_PAGE * (Math.ceil(size / HUGE_PAGE) + 1));
-  const start = native().adviseHugePages(room);
-  return room.subarray(start, start + size);
 }
 
 async function drain(
@@ -45,11 +36,9 @@ async function drain(
 
 /** Unpacks twice: first only to count, since the size that a gzip file declares can be wrong. */
 async function gunzip(packed: Buffer): Promise<Buffer> {
-  // Loaded here, since most files are not packed.
-  const { createGunzip } = require('node:zlib') as typeof import('node:zlib');
   const unpacking = (): AsyncIterable<Buffer> => createGunzip({ chunkSize: 2 ** 20 }).end(packed);
   try {
-    const bytes = roomFor(await drain(unpacking(), 'Unpacked so far, it', () => undefined));
+    const bytes = Buffer.allocUnsafe(await drain(unpacking(), 'Unpacked so far, it', () => undefined));
     await drain(unpacking(), 'Unpacked, it', (chunk, at) => chunk.copy(bytes, at));
     return bytes;
   } catch (error) {
@@ -59,25 +48,11 @@ async function gunzip(packed: Buffer): Promise<Buffer> {
   }
 }
 
-/** By callbacks, since node:fs/promises takes longer to load than a file takes to read. */
-async function readInto(bytes: Buffer, path: string): Promise<Buffer> {
-  const file = await promisify(open)(path, 'r');
-  try {
-    for (let filled = 0; ;) {
-      const { bytesRead } = await promisify(read)(file, bytes, filled, bytes.length - filled, null);
-      filled += bytesRead;
-      if (bytesRead === 0 || filled === bytes.length) return bytes.subarray(0, filled);
-    }
-  } finally {
-    await promisify(close)(file);
-  }
-}
-
 async function readBytes(path: string): Promise<Buffer> {
-  const status = path === STANDARD_INPUT ? undefined : await promisify(stat)(path);
+  const status = path === STANDARD_INPUT ? undefined : await stat(path);
   if (status?.isFile() && status.size > 0) {
     checkBytes(status.size, 'It');
-    return readInto(roomFor(status.size), path);
+    return readFile(path);
   }
   const chunks: Buffer[] = [];
   await drain(status ? createReadStream(path) : process.stdin, 'So far, it', (chunk) => chunks.push(chunk));
@@ -86,8 +61,6 @@ async function readBytes(path: string): Promise<Buffer> {
 
 /** Calls `parse` on the file's bytes, and puts the file's name before any refusal. */
 export async function withFile<T>(path: string, parse: (bytes: Buffer) => T): Promise<T> {
-  // Loaded first, so that its faults are not put down to the file.
-  native();
   try {
     const bytes = await readBytes(path).catch((error: unknown) => {
       throw fileError(error, 'read', path);

@@ -1,7 +1,7 @@
 // The long layout: a row for each date and entry, with key columns that say which entry.
 import { listOf, quote, TdccError } from '../errors';
-import { checkSize, entryAt, entryCount } from '../series/shape';
 import { joinedLabels } from '../series/layout';
+import { checkSize, entryAt, entryCount } from '../series/shape';
 import { type Body, type BodyPanel, decimalIn, findName, wantedField } from './body';
 import { type Column, enterRow } from './columns';
 import { unreadable } from './load';

@@ -1,6 +1,5 @@
 // Numbers as people write them, and the marks for a missing one.
 import { quote, TdccError } from '../errors';
-import { native } from '../native';
 import type { Rows } from './rows';
 
 export type Decimal = '.' | ',';
@@ -8,7 +7,7 @@ export type Decimal = '.' | ',';
 const MISSING =
   /^(|na|n\/a|n\.a\.?|-?nan|nat|<na>|none|null|nil|nd|missing|[-–—.?]+|\\n|#n\/a.*|#(na|value|div\/0|num|ref|null|name)[!?]?)$/i;
 /** Kenneth French's library writes these for a missing return. */
-const MISSING_CODES = Float64Array.of(-99.99, -999);
+const MISSING_CODES = [-99.99, -999];
 
 export function isMissing(text: string): boolean {
   return MISSING.test(text);
@@ -109,29 +108,6 @@ export class NumberReader {
     if (percent) this.percents++;
     else if (value !== 0) this.others++;
     return value;
-  }
-
-  /**
-   * The quick way through rows of plain numbers: cell c goes to place `offsets[c]` in its row of `values`, unless
-   * that is −1. Returns the rows that were not plain, which must be read cell by cell.
-   */
-  readPlainRows(positions: Int32Array, offsets: Int32Array, values: Float64Array): number[] {
-    const { bytes, separator } = this.rows;
-    const counts = native().readPlainRows(
-      bytes,
-      separator,
-      this.point,
-      offsets,
-      MISSING_CODES,
-      positions,
-      values,
-    );
-    const left: number[] = [];
-    for (let row = 0; row < counts.length; row++) {
-      if (counts[row] < 0) left.push(row);
-      else this.others += counts[row];
-    }
-    return left;
   }
 
   /** Whether the numbers read had percent signs. */

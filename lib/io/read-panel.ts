@@ -2,16 +2,16 @@
 import { timeOf } from '../series/calendar';
 import type { Body } from './body';
 import { describeColumns } from './columns';
-import { readDates } from './date-column';
 import { checkWholeDates, orderWarnings, withoutRepeatedDates } from './date-checks';
+import { readDates } from './date-column';
 import { isLong, readLong } from './long';
 import { isNpy, readNpy } from './npy';
 import type { Panel } from './panel';
 import type { ReadOptions } from './read-options';
+import { filled, findDateColumn } from './row-kinds';
 import type { Rows } from './rows';
 import { openSheet } from './sheet';
 import { checkStrays, chooseTable, findTables, type Table, titleOf, untitledTableWarnings } from './tables';
-import { filled, findDateColumn } from './row-kinds';
 import { isPercentField } from './vocabulary';
 import { readWide } from './wide';
 

@@ -1,8 +1,6 @@
 // A cursor over the rows of delimited UTF-8 text. It finds cells in the bytes, and reads plain numbers from
 // them directly: CSV libraries make a string of every cell, which takes several times the time and memory.
-// The addon has quicker passes over the most ordinary rows.
 import { checkLimit, LIMITS } from '../limits';
-import { native } from '../native';
 
 const [LINE_FEED, SPACE, QUOTE, PLUS, MINUS, ZERO, LOWER_E] = [0x0a, 0x20, 0x22, 0x2b, 0x2d, 0x30, 0x65];
 // Each of these is exact as a double, so one division or product by it is correctly rounded.
@@ -17,7 +15,7 @@ export class Rows {
   count = 0;
   /** Where the current row starts. */
   position = 0;
-  readonly separator: number;
+  private readonly separator: number;
   private bounds = new Int32Array(256);
   private next = 0;
   /** The first quote from `quoteSoughtFrom` on. */
@@ -136,13 +134,6 @@ export class Rows {
     }
     const text = bytes.toString('latin1', start, end);
     return Number(point === 0x2e ? text : text.replace(',', '.'));
-  }
-
-  /** Adds to `positions` the next rows whose `cell` differs from this row's only in digits, and moves to the last. */
-  passRowsAlike(cell: number, positions: number[]): void {
-    const alike = native().findRowsAlike(this.bytes, this.separator, this.position, cell);
-    for (let r = 0; r < alike.length; r++) positions.push(alike[r]);
-    if (alike.length > 0) this.moveTo(alike[alike.length - 1], 1);
   }
 
   /** The line, from 1, on which a row starts. It counts from the top, so it is for messages only. */

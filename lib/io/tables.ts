@@ -41,6 +41,8 @@ const isFalseStart = ({ heading, positions }: Table): boolean =>
 class TableFinder {
   readonly tables: Table[] = [];
   private gap: TextRow[] = [];
+  /** Texts that are known to be dates. A long table repeats each for every entry. */
+  private readonly knownDates = new Set<string>();
 
   constructor(
     private readonly rows: Rows,
@@ -56,13 +58,21 @@ class TableFinder {
   private isData(): boolean {
     const { rows, dates } = this;
     const table = this.tables.at(-1);
-    if (dates) return (table !== undefined || rows.count > 1) && isDate(rows.text(dates.column), dates.named);
+    if (dates) return (table !== undefined || rows.count > 1) && this.holdsDate(dates);
     if (table && this.gap.length === 0 && !Number.isNaN(rows.plainNumber(0, '.'.charCodeAt(0)))) return true;
     const cells = rows.cells(LEADING_CELLS);
     // pandas writes "" for a missing value in a table of one column.
     if (filled(cells).length === 0)
       return table !== undefined && rows.count === 1 && rows.bytes[rows.position] === '"'.charCodeAt(0);
     return isUndatedData(cells) && (table !== undefined || !isUnits(filled(cells)));
+  }
+
+  private holdsDate({ column, named }: DateColumn): boolean {
+    const text = this.rows.text(column);
+    if (this.knownDates.has(text)) return true;
+    if (!isDate(text, named)) return false;
+    this.knownDates.add(text);
+    return true;
   }
 
   private addText(): void {
@@ -80,7 +90,6 @@ class TableFinder {
     if (table === undefined || (this.gap.length > 0 && this.gapStartsTable(table))) table = this.startTable();
     this.closeGap();
     table.positions.push(position);
-    if (this.dates) this.rows.passRowsAlike(this.dates.column, table.positions);
   }
 
   /** A row of values whose date is wrong, and not a header. */

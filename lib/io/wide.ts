@@ -113,21 +113,19 @@ function textWarnings({ columns, calendar, rows, positions }: Body): Warning[] {
     : [{ code: 'COLUMNS_SKIPPED', message: `Columns of text left out: ${listOf(names)}.` }];
 }
 
-/** Where each date's row starts, oldest first. */
-function positionsByDate({ rows, positions, calendar }: Body): Int32Array {
-  if (calendar === undefined) return new Int32Array(positions);
-  const inOrder = new Int32Array(calendar.dates.length).fill(-1);
+function checkDistinctDates({ rows, positions, calendar }: Body): void {
+  if (calendar === undefined) return;
+  const positionOfDate = new Int32Array(calendar.dates.length).fill(-1);
   positions.forEach((position, r) => {
     const t = calendar.places[r];
-    if (inOrder[t] >= 0) {
+    if (positionOfDate[t] >= 0) {
       throw new TdccError(
         'DUPLICATE_DATE',
-        `The date ${calendar.dates[t]} is on line ${rows.line(inOrder[t])} and again on line ${rows.line(position)}. Keep one row for each date.`,
+        `The date ${calendar.dates[t]} is on line ${rows.line(positionOfDate[t])} and again on line ${rows.line(position)}. Keep one row for each date.`,
       );
     }
-    inOrder[t] = position;
+    positionOfDate[t] = position;
   });
-  return inOrder;
 }
 
 export function readWide(body: Body): BodyPanel {
@@ -153,16 +151,13 @@ export function readWide(body: Body): BodyPanel {
   const numbers = new NumberReader(rows, decimal);
   const values = new Float64Array(positions.length * width);
   const cells = Int32Array.from(columns, ({ cell }) => cell);
-  const offsets = new Int32Array(body.width).fill(-1);
-  cells.forEach((cell, i) => (offsets[cell] = i));
   const labels = names ?? columns.map(({ cell }) => String(cell + 1));
-  const inOrder = positionsByDate(body);
-  // From the top of the file, so that a message names its first bad number.
-  const left = numbers.readPlainRows(inOrder, offsets, values).sort((a, b) => inOrder[a] - inOrder[b]);
-  for (const t of left) {
-    enterRow(rows, inOrder[t], body.width);
-    for (let i = 0; i < width; i++) values[t * width + i] = numbers.read(cells[i], labels[i]);
-  }
+  checkDistinctDates(body);
+  positions.forEach((position, r) => {
+    enterRow(rows, position, body.width);
+    const start = (calendar ? calendar.places[r] : r) * width;
+    for (let i = 0; i < width; i++) values[start + i] = numbers.read(cells[i], labels[i]);
+  });
   return {
     values,
     width,

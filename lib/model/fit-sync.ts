@@ -1,5 +1,5 @@
 import * as v from 'valibot';
-import { flag, fields, parseOptions, text } from '../options';
+import { fields, flag, parseOptions, text } from '../options';
 import { abortError, runJob } from '../parallel/job';
 import { type Progress, runFields, type RunOptions } from '../parallel/run-options';
 import { checkSeries, type SeriesData, type TensorSeries } from '../series/tensor-series';

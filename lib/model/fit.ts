@@ -1,4 +1,3 @@
-import { builtFile } from '../package-files';
 import { runOnPool } from '../parallel/pool';
 import { type TensorSeries, windowOf } from '../series/tensor-series';
 import { type FitOptions, type FitTask, planFit } from './fit-sync';
@@ -11,7 +10,7 @@ export async function fit(series: TensorSeries, options?: FitOptions): Promise<M
   const values = series.values.slice();
   const copy: FitTask = { ...task, series: { ...windowOf(series, 0, series.length), values } };
   return modelOf(
-    await runOnPool<ModelData>(builtFile('model/fit-worker.js'), copy, { ...run, transfer: values.buffer }),
+    await runOnPool<ModelData>(require.resolve('./fit-worker'), copy, { ...run, transfer: values.buffer }),
     series,
   );
 }

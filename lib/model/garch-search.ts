@@ -163,17 +163,12 @@ function estimateOf({ point, state }: BoxNewton): GarchEstimate {
   return { omega, a, b, status: state === 'converged' ? garchStatus(omega, a, b) : 'failed' };
 }
 
-// A thread's first batch is small, so that V8 has seen searches end before it optimises them, and need not do it
-// twice. No result depends on the batch.
-let nextBatch = 8;
-
 export function searchGarch(sample: GarchSample, entryCount: number): GarchEstimate[] {
   const best: BoxNewton[] = [];
   const estimates: GarchEstimate[] = [];
   while (best.length < entryCount) {
-    const count = Math.min(nextBatch, entryCount - best.length);
+    const count = Math.min(ENTRIES_AT_ONCE, entryCount - best.length);
     const entries = Int32Array.from({ length: count }, (_, i) => best.length + i);
-    nextBatch = ENTRIES_AT_ONCE;
     const searches = firstRound.begin(entries);
     for (let i = 0; i < count; i++) best.push(searches[i * STARTS.length]);
     race(sample, searches, best);

@@ -5,7 +5,7 @@ import { oneOf } from '../options';
 import type { Shape } from '../series/shape';
 import type { Likelihood } from './correlation-likelihood';
 import { type Method, workingShape } from './method';
-import { MEAN_KINDS, type MeanKind, VARIANCES, type Variances } from './model-data';
+import { MEAN_KINDS, type MeanKind, type Variances, VARIANCES } from './model-data';
 
 export interface EstimationOptions {
   /** Default `constant`. */

@@ -26,7 +26,7 @@ import { modesOption, TensorSeries } from '../series/tensor-series';
 import { checkIntercept, checkPersistence } from './create-model';
 import { DccDynamics } from './dcc-dynamics';
 import { DEFAULT_METHOD, parseMethod } from './method';
-import { type DccParameters, type RiskState, VARIANCES, type Variances } from './model-data';
+import { type DccParameters, type RiskState, type Variances, VARIANCES } from './model-data';
 
 type OneOrEach = number | ArrayLike<number>;
 

@@ -6,8 +6,8 @@ import { columnMoments } from '../series/moments';
 import { sumByMode } from '../series/shape';
 import { wholeIn } from '../series/unit';
 import { resultName } from './backtest-tables';
-import type { Line, LineChart } from './browser/page-data';
 import { type Figure, type FigureRow, rounded, spaced, timeAxis } from './figure';
+import type { Line, LineChart } from './browser/page-data';
 
 // The most numbers in the lines of one figure, and in all the figures of weights together.
 const FIGURE_BUDGET = 24_000;

@@ -8,8 +8,8 @@ import type { Mode } from '../series/layout';
 import { pickColumns, rowOf } from '../series/shape';
 import { dateName, type TensorSeries } from '../series/tensor-series';
 import { wholeIn } from '../series/unit';
-import type { Line } from './browser/page-data';
 import { type Figure, type FigureRow, rounded, spaced, timeAxis } from './figure';
+import type { Line } from './browser/page-data';
 
 const MOST_DATES = 1500;
 const MOST_PAIRS = 6;

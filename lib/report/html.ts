@@ -1,6 +1,6 @@
 // The page itself. Every piece of text passes through `escape`, and the charts' data travels as JSON.
 import { readFileSync } from 'node:fs';
-import { builtFile, packageVersion } from '../package-files';
+import { packageVersion } from '../package-files';
 import type { FigureRow } from './figure';
 import { STYLE } from './style';
 import type { Table } from './table';
@@ -69,7 +69,7 @@ ${sections.map(sectionHtml).join('\n')}
 <footer>Made with tensor-dcc ${escape(packageVersion())}. Charts by uPlot, © Leon Sorokin, under the MIT licence.</footer>
 <script type="application/json" id="charts">${charts}</script>
 <script>${asset('uplot/dist/uPlot.iife.min.js')}</script>
-<script type="module">${asset(builtFile('report/browser/page.js'))}</script>
+<script type="module">${asset('./browser/page.js')}</script>
 </body>
 </html>
 `;

@@ -17,8 +17,7 @@ export function isCalendarDay(year: number, month: number, day: number): boolean
 export function timeOf(date: string): number {
   const match = ISO.exec(date) as (string | undefined)[] | null;
   if (match === null) return NaN;
-  // By index, since unpacking an array goes through an iterator, which is slow in code that runs only briefly.
-  const { 1: year, 2: month = '01', 3: day = '01', 4: hour, 7: zone } = match;
+  const [, year, month = '01', day = '01', hour, , , zone] = match;
   if (!isCalendarDay(Number(year), Number(month), Number(day))) return NaN;
   return Date.parse(hour !== undefined && zone === undefined ? `${date}Z` : date);
 }

@@ -8,7 +8,6 @@ import { FEWEST_DATES } from '../model/sample-checks';
 import { checkLikelihood, estimationFields, type EstimationOptions, type Settings } from '../model/settings';
 import { PAPER_SHAPE, seedOption } from '../model/simulate';
 import { fields, integer, listOfAtLeastOne, oneOf, parseOptions, text, texts } from '../options';
-import { builtFile } from '../package-files';
 import type { BatchKind } from '../parallel/batch';
 import { batchFields, type BatchOptions, runBatch } from '../parallel/run-batch';
 import { checkSize, entryCount, type Shape, shapeOption } from '../series/shape';
@@ -74,7 +73,7 @@ const studyOptions = fields({
 /** @internal */
 export const studyReplications: BatchKind<StudySpec> = {
   name: 'study',
-  workerFile: builtFile('study/replication-worker.js'),
+  workerFile: require.resolve('./replication-worker'),
   schema: fields({
     shape: shapeOption,
     lengths: lengthsOption,

@@ -26,7 +26,6 @@ Napi::Object initialize(Napi::Env /*env*/, Napi::Object exports) {
   tdcc::addon::exportAlgebra(exports);
   tdcc::addon::exportGarch(exports);
   tdcc::addon::exportLikelihoods(exports);
-  tdcc::addon::exportRows(exports);
   return exports;
 }
 

@@ -17,7 +17,6 @@ void exportRuntime(Napi::Object exports);
 void exportAlgebra(Napi::Object exports);
 void exportGarch(Napi::Object exports);
 void exportLikelihoods(Napi::Object exports);
-void exportRows(Napi::Object exports);
 
 // Exports a function, and turns whatever a kernel throws into a JavaScript error.
 inline void exportFunction(Napi::Object exports, const char* name,

@@ -41,15 +41,11 @@ Span<int32_t> integers(const Napi::Value& value, const char* name) {
   return typedArray<int32_t>(value, name, napi_int32_array, "an Int32Array");
 }
 
-Span<char> bytes(const Napi::Value& value, const char* name) {
-  return typedArray<char>(value, name, napi_uint8_array, "a Buffer");
-}
-
-std::vector<int32_t> indices(const Napi::Value& value, const char* name, int32_t least, size_t end) {
+std::vector<int32_t> indices(const Napi::Value& value, const char* name, size_t end) {
   const Span<int32_t> given = integers(value, name);
   std::vector<int32_t> copy(given.data, given.data + given.size);
   for (const int32_t index : copy) {
-    if (index < least || index >= static_cast<int64_t>(end)) {
+    if (index < 0 || index >= static_cast<int64_t>(end)) {
       refuse(value.Env(), name, "indices below " + std::to_string(end));
     }
   }

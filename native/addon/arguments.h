@@ -27,10 +27,9 @@ struct Span {
 Span<double> doubles(const Napi::Value& value, const char* name);
 double* doubles(const Napi::Value& value, const char* name, size_t size);
 Span<int32_t> integers(const Napi::Value& value, const char* name);
-Span<char> bytes(const Napi::Value& value, const char* name);
 
-// From `least` to below `end`. A copy, so that no overlapping output can change an index after it is checked.
-std::vector<int32_t> indices(const Napi::Value& value, const char* name, int32_t least, size_t end);
+// Each is from 0 to below `end`. A copy, so that no overlapping output can change an index after it is checked.
+std::vector<int32_t> indices(const Napi::Value& value, const char* name, size_t end);
 
 // The number of whole rows, at least one.
 size_t rowCount(Napi::Env env, Span<double> values, const char* name, size_t width);

@@ -17,7 +17,7 @@ Napi::Value createSample(const Napi::CallbackInfo& info) {
 // (sample, entries, parameters, out)
 Napi::Value likelihood(const Napi::CallbackInfo& info) {
   const GarchSample& sample = Handle<GarchSample>::unwrap(info[0]);
-  const std::vector<int32_t> entries = indices(info[1], "entries", 0, sample.entries());
+  const std::vector<int32_t> entries = indices(info[1], "entries", sample.entries());
   sample.evaluate(currentRun(info.Env()),
                   {entries.size(), entries.data(), doubles(info[2], "parameters", 3 * entries.size()),
                    doubles(info[3], "out", kGarchOutputs * entries.size())});

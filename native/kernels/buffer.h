@@ -16,7 +16,7 @@ constexpr size_t kLineDoubles = 8;
 constexpr size_t ceilDivide(size_t count, size_t step) { return (count + step - 1) / step; }
 constexpr size_t padToLine(size_t count) { return ceilDivide(count, kLineDoubles) * kLineDoubles; }
 
-// For a pass down `count` columns of a table at row t. The processor does not foresee strides as long as a
+// For a pass down `count` columns of a table at row t. The processor does not prefetch strides as long as a
 // row.
 inline void prefetchRow(const double* column, size_t width, size_t t, size_t length, size_t count) {
   constexpr size_t kRowsAhead = 12;
@@ -26,22 +26,16 @@ inline void prefetchRow(const double* column, size_t width, size_t t, size_t len
   __builtin_prefetch(ahead + count - 1);
 }
 
-constexpr size_t kHugePage = size_t{1} << 21U;
-
-// For memory that is about to be written for the first time, where page faults would cost more than the
-// writing. Returns how far it is to the first huge page.
-inline size_t adviseHugePages(char* memory, [[maybe_unused]] size_t size) {
-  const size_t skipped = -reinterpret_cast<uintptr_t>(memory) % kHugePage;
+// For a large array that is about to be written for the first time, where the faults of small pages would
+// cost more than the writing. A smaller one is likely to reuse memory that has its pages already.
+inline void preferHugePages([[maybe_unused]] double* values, [[maybe_unused]] size_t count) {
 #if defined(MADV_HUGEPAGE)
-  if (size > skipped) madvise(memory + skipped, (size - skipped) / kHugePage * kHugePage, MADV_HUGEPAGE);
-#endif
-  return skipped;
-}
-
-// A smaller array is likely to take the place of an earlier one, and has its pages already.
-inline void preferHugePages(double* values, size_t count) {
+  constexpr size_t kHugePage = size_t{1} << 21U;
   const size_t size = count * sizeof(double);
-  if (size >= 8 * kHugePage) adviseHugePages(reinterpret_cast<char*>(values), size);
+  if (size < 8 * kHugePage) return;
+  const size_t skipped = -reinterpret_cast<uintptr_t>(values) % kHugePage;
+  madvise(reinterpret_cast<char*>(values) + skipped, (size - skipped) / kHugePage * kHugePage, MADV_HUGEPAGE);
+#endif
 }
 
 // Doubles on a cache line. A fixed alignment also keeps the order of vectorised sums fixed.

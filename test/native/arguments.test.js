@@ -8,8 +8,6 @@ const data = () => random(1).normals(40);
 const tensor = (shape = [2, 2]) => addon.createTensorSample(data(), shape, 'lanes');
 const garch = () => addon.createGarchSample(data(), ones(4));
 const dcc = () => [tensor(), [unit(), unit()], Float64Array.of(0.1, 0.8, 0.1, 0.8)];
-const text = () => Buffer.from('2020,1,2\n2021,3,4\n');
-const [COMMA, POINT] = Buffer.from(',.');
 
 // Valid arguments for every function that takes any.
 const CALLS = {
@@ -35,17 +33,6 @@ const CALLS = {
   correlationScan: () => [...dcc(), Float64Array.of(1, 0.1, 0.5), zeros(1)],
   compositeLikelihood: () => [tensor([2]), [unit()], Float64Array.of(0.1, 0.8), zeros(40)],
   matrixGarchLikelihood: () => [tensor([2]), ones(12), zeros(12)],
-  adviseHugePages: () => [text()],
-  findRowsAlike: () => [text(), COMMA, 0, 0],
-  readPlainRows: () => [
-    text(),
-    COMMA,
-    POINT,
-    Int32Array.of(-1, 0, 1),
-    ones(2),
-    Int32Array.of(0, 9),
-    zeros(4),
-  ],
   useInstructionSet: () => [addon.describe().instructionSet],
   beginJob: () => [1, 1, null],
 };
