@@ -2,21 +2,7 @@ const js = require('@eslint/js');
 const { defineConfig } = require('eslint/config');
 const globals = require('globals');
 const typescript = require('typescript-eslint');
-
-// A folder of lib/ may import only from those before it.
-const LAYERS = [
-  'parallel',
-  'series',
-  'optimize',
-  'covariance',
-  'model',
-  'portfolio',
-  'backtest',
-  'study',
-  'io',
-  'report',
-  'cli',
-];
+const importOrder = require('./scripts/import-order');
 
 module.exports = defineConfig(
   { ignores: ['build/', 'dist/', 'coverage/'] },
@@ -28,7 +14,9 @@ module.exports = defineConfig(
     files: ['lib/**/*.ts'],
     extends: [typescript.configs.strictTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
+    plugins: { local: { rules: { 'import-order': importOrder } } },
     rules: {
+      'local/import-order': 'error',
       'no-console': 'error',
       // `require` loads a dependency only when it is needed. `import()` would fail in users' jest tests.
       '@typescript-eslint/no-require-imports': 'off',
@@ -41,10 +29,4 @@ module.exports = defineConfig(
       ],
     },
   },
-  LAYERS.slice(0, -1).map((layer, i) => ({
-    files: [`lib/${layer}/**/*.ts`],
-    rules: {
-      'no-restricted-imports': ['error', { patterns: LAYERS.slice(i + 1).map((later) => `**/${later}/*`) }],
-    },
-  })),
 );

@@ -2,9 +2,11 @@
 const { monitorEventLoopDelay } = require('node:perf_hooks');
 const { setTimeout: sleep } = require('node:timers/promises');
 const { backtest, createModel, fit, fitSync, minVariance, readReturns, simulate } = require('..');
-const { median } = require('../dist/algebra');
-const { fitGarch } = require('../dist/model/garch');
-const { fitMean } = require('../dist/model/mean');
+const { median } = require('../dist/linalg/vectors');
+const { Workspace } = require('../dist/linalg/workspace');
+const { fitMean } = require('../dist/model/mean/mean');
+const { GARCH } = require('../dist/model/volatility/garch/garch');
+const { fitVolatility } = require('../dist/model/volatility/volatility');
 const { CORES, runJob } = require('../dist/parallel/job');
 const { columnMoments } = require('../dist/series/moments');
 const { timed, timedOnce } = require('./measure');
@@ -24,7 +26,9 @@ const JOBS = {
     const series = await seriesOf(data);
     const work = () =>
       runJob(CORES, null, () =>
-        fitGarch(series.values, columnMoments(series.values, series.names.length).meanSquares),
+        fitVolatility(GARCH, series.values, columnMoments(series.values, series.names.length).meanSquares, {
+          workspace: new Workspace(),
+        }),
       );
     return { seconds: timed(work) / series.names.length, logLikelihood: work().logLikelihood };
   },
@@ -37,7 +41,9 @@ const JOBS = {
       values[at] += 0.4 * values[at - width] + (at % series.shape.at(-1) ? 0.2 * values[at - width - 1] : 0);
     return {
       seconds: timed(() =>
-        runJob(CORES, null, () => fitMean(series, 'tar', columnMoments(values, width).means)),
+        runJob(CORES, null, () =>
+          fitMean(series, 'tar', columnMoments(values, width).means, new Workspace()),
+        ),
       ),
     };
   },

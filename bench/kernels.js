@@ -1,8 +1,9 @@
 // The two hot kernels on one thread, against this machine's DGEMM, and where the lanes stop paying.
 const { simulate } = require('..');
-const { filled, identity } = require('../dist/algebra');
-const { pathFor } = require('../dist/model/tensor-sample');
-const { native } = require('../dist/native');
+const { identity } = require('../dist/linalg/matrices');
+const { filled } = require('../dist/linalg/vectors');
+const { pathFor } = require('../dist/model/common/tensor-sample');
+const { native } = require('../dist/linalg/native');
 const { digits, duration, table, timed } = require('./measure');
 
 const addon = native();

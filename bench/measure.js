@@ -2,7 +2,7 @@
 const { spawnSync } = require('node:child_process');
 const { existsSync } = require('node:fs');
 const { join } = require('node:path');
-const { median } = require('../dist/algebra');
+const { median } = require('../dist/linalg/vectors');
 
 const root = join(__dirname, '..');
 const dataFolder = process.env.TDCC_DATA ?? join(root, '..', 'shared', 'data');

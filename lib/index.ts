@@ -1,31 +1,53 @@
 // The whole public surface. Every name here has to keep working in every later release.
-export { type ErrorCode, TdccError, type Warning } from './errors';
-export type { Progress } from './parallel/run-options';
+export { type ErrorCode, TdccError, type Warning, type WarningCode } from './base/errors';
+export type { BatchOptions } from './parallel/run-batch';
+export type { Progress, RunOptions } from './parallel/run-options';
 
 export type { Characteristics } from './series/characteristics';
-export type { Mode } from './series/layout';
+export type { Nested } from './series/flatten';
+export type { Layout, Mode } from './series/layout';
+export type { Shape } from './series/shape';
+export type { Source } from './series/source';
 export type { StyleMode } from './series/style-sort';
 export { buildStyles, type Styles, type StylesOptions } from './series/styles';
 export { type SeriesOptions, type TensorSeries, tensorSeries } from './series/tensor-series';
+export type { Unit } from './series/unit';
 
 export type { Covariance } from './covariance/covariance';
+export { denseCovariance } from './covariance/from-matrix';
 
+export type { Status } from './model/common/parameters';
+export type { EstimationOptions, Likelihood, MeanKind, Variances } from './model/common/settings';
+export type { MeanParameters } from './model/mean/mean';
+export type { GarchParameters, GarchSummary } from './model/volatility/garch/garch';
+export type { DccParameters, ModeSummary } from './model/correlation/dcc/dcc';
+export type { LogLikelihood } from './model/families/family';
+export type { BekkParameters, MatrixGarchSummary } from './model/families/matrix-garch/parameters';
+export type { SavedModel } from './model/saved/saved-model';
 export { createModel, type ModelParameters } from './model/create-model';
 export { fit } from './model/fit';
-export { type FitOptions, fitSync } from './model/fit-sync';
-export type { Forecast } from './model/forecaster';
+export { type FitOptions, fitSync, type ModelOptions } from './model/fit-sync';
+export type { Forecast, ModeForecast } from './model/forecaster';
 export { loadModel, type Model } from './model/model';
-export { simulate, type SimulateOptions, type Simulation } from './model/simulate';
+export { simulate, type SimulateOptions, type Simulation, type TrueState } from './model/simulate';
 
-export { maxSharpe, meanVariance, minVariance, type Portfolio } from './portfolio/portfolio';
+export {
+  maxSharpe,
+  meanVariance,
+  minVariance,
+  type Portfolio,
+  type PortfolioInput,
+} from './portfolio/portfolio';
+export type { Rule } from './portfolio/rules';
 export type { PortfolioOptions } from './portfolio/weight-bounds';
 
 export { type Backtest, backtest, type BacktestOptions } from './backtest/backtest';
-export type { MethodResult } from './backtest/track';
-export { type Study, study, type StudyOptions } from './study/study';
+export type { ValueAtRisk, VarianceTest } from './backtest/statistics';
+export type { Failure, MethodResult } from './backtest/track';
+export { type Study, study, type StudyOptions, type StudyResult } from './study/study';
 
 export { readCharacteristics } from './io/read-characteristics';
-export type { ReadOptions } from './io/read-options';
+export type { DateOrder, MissingPolicy, ReadOptions, TextOptions } from './io/read-options';
 export { readReturns } from './io/read-returns';
 
 export { renderReport, type ReportContent } from './report/render-report';

@@ -1,5 +1,5 @@
 // From weights and returns to what an investor would have had.
-import { dot, mean, standardDeviation } from '../algebra';
+import { dot, mean, standardDeviation } from '../linalg/vectors';
 import { rowOf } from '../series/shape';
 import { type Unit, wholeIn } from '../series/unit';
 

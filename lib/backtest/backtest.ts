@@ -1,9 +1,6 @@
 import * as v from 'valibot';
-import { counted, TdccError, type Warning } from '../errors';
-import { checkLimit, LIMITS } from '../limits';
-import { EQUAL, parseMethodList } from '../model/method';
-import { checkFinite, checkNotPrices, FEWEST_DATES } from '../model/sample-checks';
-import { checkLikelihood, estimationFields, type EstimationOptions } from '../model/settings';
+import { counted, TdccError, type Warning } from '../base/errors';
+import { checkLimit, LIMITS } from '../base/limits';
 import {
   fields,
   flag,
@@ -14,7 +11,10 @@ import {
   parseOptions,
   positive,
   text,
-} from '../options';
+} from '../base/options';
+import { checkFinite, checkNotPrices, FEWEST_DATES } from '../model/common/sample-checks';
+import { estimationFields, type EstimationOptions } from '../model/common/settings';
+import { checkLikelihood, EQUAL, parseMethodList } from '../model/methods';
 import { sharedCopy } from '../parallel/batch';
 import { batchFields, type BatchOptions, runBatch } from '../parallel/run-batch';
 import { type Rule, RULES } from '../portfolio/rules';
@@ -127,7 +127,7 @@ export async function backtest(series: TensorSeries, options?: BacktestOptions):
   const chosen = parsed.methods ? { methods: parsed.methods, warnings: [] } : defaultMethods(series.shape);
   const { names, models } = parseMethodList(chosen.methods, series.shape, true);
   const settings = { mean, variances, likelihood };
-  checkLikelihood(settings, models, series.shape);
+  checkLikelihood(settings, models);
   const window = windowFor(series.length, parsed.window);
   const [length, width] = [series.length - window, series.names.length];
   const longOnly = parsed.alsoLongOnly && !parsed.longOnly ? [false, true] : [parsed.longOnly ?? false];

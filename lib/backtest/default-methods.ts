@@ -1,5 +1,5 @@
-import type { Warning } from '../errors';
-import { EQUAL } from '../model/method';
+import type { Warning } from '../base/errors';
+import { EQUAL } from '../model/methods';
 import { entryCount, type Shape } from '../series/shape';
 
 const DEFAULT_METHODS = ['tdcc-s', 'tdcc-s+core+blend', 'vdcc-nls', 'vdcc-nls+blend', 'static-nls', EQUAL];

@@ -1,5 +1,5 @@
 // Tests of a backtest's results.
-import { dot, mean } from '../algebra';
+import { dot, mean } from '../linalg/vectors';
 
 /** P(|Z| > z) for a standard normal Z, with full relative precision far into the tail. */
 export function twoSidedNormal(z: number): number {

@@ -1,7 +1,7 @@
 // One method's way through a backtest, put together from its windows in whatever order they finish.
-import { filled, mean } from '../algebra';
-import { owned } from '../allocate';
-import type { Warning } from '../errors';
+import type { Warning } from '../base/errors';
+import { owned } from '../linalg/allocate';
+import { filled, mean } from '../linalg/vectors';
 import { rowOf } from '../series/shape';
 import { type AccountingOptions, type Accounts, keepAccounts } from './accounting';
 import { type ValueAtRisk, valueAtRisk, type VarianceTest } from './statistics';

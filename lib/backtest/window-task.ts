@@ -1,12 +1,13 @@
 // One window of a backtest: fit every method once, then forecast and update through the dates that follow.
-import { combine, dot } from '../algebra';
-import { reusingTables } from '../allocate';
-import { TdccError, type Warning } from '../errors';
-import { Estimator } from '../model/estimator';
+import { TdccError, type Warning } from '../base/errors';
+import { combine, dot } from '../linalg/vectors';
+import type { Workspace } from '../linalg/workspace';
+import { staleWarnings } from '../model/common/sample-checks';
+import type { Settings } from '../model/common/settings';
+import { estimate } from '../model/estimate';
+import { SharedFits } from '../model/families/shared-fits';
 import { Forecaster } from '../model/forecaster';
-import { parseMethod } from '../model/method';
-import { staleWarnings } from '../model/sample-checks';
-import type { Settings } from '../model/settings';
+import { parseMethod } from '../model/methods';
 import type { Bounds } from '../optimize/bounds';
 import { checkAbort } from '../parallel/job';
 import { applyRule, type Rule } from '../portfolio/rules';
@@ -41,7 +42,7 @@ function follow(
   task: WindowTask,
   name: string,
   bounds: Bounds | null,
-  estimator: () => Estimator,
+  sample: () => SharedFits,
 ): WindowOutcome {
   const { series, fitLength, rule } = task;
   const width = series.names.length;
@@ -53,9 +54,9 @@ function follow(
   let done = 0;
 
   try {
-    const model = estimator().estimate(parseMethod(name, series.shape));
+    const model = estimate(sample(), parseMethod(name, series.shape));
     warnings.push(...model.diagnostics.warnings, ...staleWarnings(model.history.repeats, series.names));
-    const forecaster = new Forecaster(model.layout, model.parameters);
+    const forecaster = new Forecaster(model);
     for (let state = model.state; done < count; done++) {
       checkAbort();
       const t = fitLength + done;
@@ -90,11 +91,15 @@ function follow(
   };
 }
 
-export function runWindow(task: WindowTask): WindowOutcome[] {
-  let estimator: Estimator | undefined;
-  const shared = (): Estimator =>
-    (estimator ??= new Estimator(windowOf(task.series, 0, task.fitLength), task.settings));
-  return reusingTables(() =>
-    task.bounds.flatMap((bounds) => task.methods.map((name) => follow(task, name, bounds, shared))),
-  );
+/** One outcome for each method, under each of the bounds in turn. None of them holds a table of the workspace. */
+export function runWindow(task: WindowTask, workspace: Workspace): WindowOutcome[] {
+  let fits: SharedFits | undefined;
+  // Made on demand, so that a sample which is refused is a failure of each method.
+  const sample = (): SharedFits =>
+    (fits ??= new SharedFits(windowOf(task.series, 0, task.fitLength), { ...task.settings, workspace }));
+  try {
+    return task.bounds.flatMap((bounds) => task.methods.map((name) => follow(task, name, bounds, sample)));
+  } finally {
+    workspace.recycle();
+  }
 }

@@ -1,4 +1,7 @@
+import { Workspace } from '../linalg/workspace';
 import { serve } from '../parallel/serve';
-import { runWindow } from './window-task';
+import { runWindow, type WindowTask } from './window-task';
 
-export = serve(runWindow);
+const workspace = new Workspace();
+
+export = serve((task: WindowTask) => runWindow(task, workspace));

@@ -1,9 +1,9 @@
 // A backtest as a batch of windows.
 import * as v from 'valibot';
-import { TdccError } from '../errors';
-import { estimationFields, type Settings } from '../model/settings';
+import { TdccError } from '../base/errors';
+import { fields, flag, integer, numbersWhere, oneOf, texts } from '../base/options';
+import { type Settings, settingsSchema } from '../model/common/settings';
 import type { Bounds } from '../optimize/bounds';
-import { fields, flag, integer, numbersWhere, oneOf, texts } from '../options';
 import type { BatchKind } from '../parallel/batch';
 import { type Rule, RULES } from '../portfolio/rules';
 import { type Layout, layoutSchema } from '../series/layout';
@@ -32,7 +32,7 @@ export const backtestWindows: BatchKind<WindowsSpec> = {
     layout: layoutSchema,
     dates: v.nullable(texts),
     methods: texts,
-    settings: fields(estimationFields),
+    settings: settingsSchema,
     rule: oneOf(RULES),
     bounds: v.array(v.nullable(fields({ lower: boundSide, upper: boundSide })), 'an array'),
     window: integer(1),

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { type Backtest, backtest, type BacktestOptions } from '../backtest/backtest';
 import type { ReadOptions } from '../io/read-options';
 import { csvTable } from '../io/write-csv';
-import { paperMethods } from '../model/method';
+import { paperMethods } from '../model/methods';
 import { backtestHeadline, backtestTables, backtestWarnings, resultName } from '../report/backtest-tables';
 import { checkDestinations, dataName, save, saveReport } from './destinations';
 import {

@@ -2,9 +2,9 @@
 import { once } from 'node:events';
 import * as fs from 'node:fs/promises';
 import { resolve } from 'node:path';
-import { listOf, TdccError } from '../errors';
-import { checkWritable, writeAtomically } from '../files';
-import { fileLabels, stemOf } from '../io/arrange';
+import { listOf, TdccError } from '../base/errors';
+import { checkWritable, writeAtomically } from '../base/files';
+import { fileLabels, stemOf } from '../io/panel/arrange';
 import { renderReport, type ReportContent } from '../report/render-report';
 import { tell } from './output';
 

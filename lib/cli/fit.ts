@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
+import { significant, type Table } from '../base/table';
 import type { ReadOptions } from '../io/read-options';
 import { type FitOptions, fitSync } from '../model/fit-sync';
-import type { Model } from '../model/model';
+import { dataOf, type Model } from '../model/model';
 import { minVariance, type Portfolio } from '../portfolio/portfolio';
 import { modelHeadline, modelTables, weightsByMode, weightsByModeTable } from '../report/model-tables';
-import { significant, type Table } from '../report/table';
 import { checkDestinations, dataName, save, saveReport } from './destinations';
 import { example, MODEL_KEYS, pick, withModelFlags } from './flags';
 import { print, printJson, warn } from './output';
@@ -19,7 +19,7 @@ interface Flags extends ReadOptions, FitOptions {
 export function nextPortfolioTable(model: Model, { weights, volatility }: Portfolio): Table {
   const title = `Minimum-variance portfolio for the next date${model.shape.length > 1 ? ', summed by mode' : ''}`;
   return {
-    ...weightsByModeTable(title, weights, model.data.layout),
+    ...weightsByModeTable(title, weights, dataOf(model).layout),
     note: `Predicted volatility for that date: ${significant(volatility)} (${model.unit}).`,
   };
 }

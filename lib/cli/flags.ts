@@ -1,6 +1,6 @@
 // Flags that several commands share. Each is a library option in kebab case, and the library checks its value.
 import { type Command, InvalidArgumentError } from 'commander';
-import { quote } from '../errors';
+import { quote } from '../base/errors';
 
 export function number(text: string): number {
   if (text.trim() === '' || Number.isNaN(Number(text)))

@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
-import { squareRoots } from '../algebra';
+import { fixed, significant, type Table } from '../base/table';
 import type { ReadOptions } from '../io/read-options';
 import { csvLine } from '../io/write-csv';
+import { squareRoots } from '../linalg/vectors';
 import type { FitOptions } from '../model/fit-sync';
 import type { Forecast, ModeForecast } from '../model/forecaster';
 import type { Model } from '../model/model';
-import { fixed, significant, type Table } from '../report/table';
 import { rowOf } from '../series/shape';
 import { checkDestinations, save } from './destinations';
 import { example, number, pick, withModelFlags } from './flags';

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { native } from '../native';
-import { packageVersion } from '../package-files';
+import { packageVersion } from '../base/package-files';
+import { native } from '../linalg/native';
 import { CORES } from '../parallel/job';
 import { example } from './flags';
 import { print, printJson } from './output';

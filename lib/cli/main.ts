@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { Command } from 'commander';
-import { codeOf, messageOf, TdccError } from '../errors';
-import { packageVersion } from '../package-files';
+import { codeOf, messageOf, TdccError } from '../base/errors';
+import { packageVersion } from '../base/package-files';
 import { printable } from './output';
 
 // Only the command that runs is loaded, with its dependencies.

@@ -1,6 +1,6 @@
 // Results go to standard output, and everything else to standard error.
-import type { Warning } from '../errors';
-import type { Table } from '../report/table';
+import type { Warning } from '../base/errors';
+import type { Table } from '../base/table';
 
 const NOTE_WIDTH = 100;
 

@@ -1,10 +1,10 @@
 // Reading a command's input, and saying how it was read.
 import { basename } from 'node:path';
 import type { Command } from 'commander';
-import { counted, quote } from '../errors';
+import { counted, quote } from '../base/errors';
+import { parseOptions } from '../base/options';
 import { type ReadOptions, readOptions } from '../io/read-options';
 import { pathOf, readFiles } from '../io/read-returns';
-import { parseOptions } from '../options';
 import { formatShape } from '../series/shape';
 import type { Source } from '../series/source';
 import type { TensorSeries } from '../series/tensor-series';

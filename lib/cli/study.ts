@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import { counted } from '../errors';
+import { counted } from '../base/errors';
+import { fixed, type Table } from '../base/table';
 import { csvLine } from '../io/write-csv';
-import { fixed, type Table } from '../report/table';
 import { formatShape } from '../series/shape';
 import { type Study, study, type StudyOptions } from '../study/study';
 import { checkDestinations, save } from './destinations';

@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError } from 'commander';
-import { counted } from '../errors';
+import { counted } from '../base/errors';
 import { membersCsv } from '../io/members';
 import { readCharacteristics } from '../io/read-characteristics';
 import type { ReadOptions } from '../io/read-options';

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import { codeOf, counted, messageOf, TdccError, type Warning } from '../errors';
+import { codeOf, counted, messageOf, TdccError, type Warning } from '../base/errors';
 import type { ReadOptions } from '../io/read-options';
-import type { Model } from '../model/model';
+import { dataOf, type Model } from '../model/model';
 import { newRows, spacingWarnings } from '../model/new-rows';
 import { rowOf } from '../series/shape';
 import { checkDestinations, save } from './destinations';
@@ -21,7 +21,7 @@ async function updated(
   flags: Flags,
 ): Promise<{ model: Model; warnings: Warning[] }> {
   const { names, lastDate, unit } = model;
-  const continuing = { names, lastDate, unit, origin: model.data.origin };
+  const continuing = { names, lastDate, unit, origin: dataOf(model).origin };
   const series = await readSeries(files, { ...flags, continuing }).catch((error: unknown) => {
     if (codeOf(error) !== 'EMPTY_DATE_RANGE') throw error;
     tell(messageOf(error));

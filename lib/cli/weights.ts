@@ -1,14 +1,15 @@
 import type { Command } from 'commander';
+import { oneOf, parse } from '../base/options';
+import { percent, significant, type Table } from '../base/table';
 import { readMembers } from '../io/members';
 import type { ReadOptions } from '../io/read-options';
 import { csvLine } from '../io/write-csv';
 import type { FitOptions } from '../model/fit-sync';
-import { oneOf, parse } from '../options';
+import { dataOf } from '../model/model';
 import { portfolioBy } from '../portfolio/portfolio';
 import { RULES } from '../portfolio/rules';
 import type { PortfolioOptions } from '../portfolio/weight-bounds';
 import { weightsByMode, weightsByModeTable } from '../report/model-tables';
-import { percent, significant, type Table } from '../report/table';
 import { spreadWeights } from '../series/styles';
 import { checkDestinations, save } from './destinations';
 import { example, number, pick, PORTFOLIO_KEYS, withModelFlags, withPortfolioFlags } from './flags';
@@ -59,7 +60,7 @@ async function run(files: string[], flags: Flags): Promise<void> {
     ...held.names.map((name, i) => csvLine([name, held.weights[i]])),
   ]);
 
-  const { layout } = model.data;
+  const { layout } = dataOf(model);
   if (flags.json) {
     const byTicker = stocks && { tickers: stocks.names, weights: stocks.weights };
     const warnings = [...model.warnings, ...portfolio.warnings];

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { backtestWindows } from '../backtest/windows';
-import { native } from '../native';
-import { parse } from '../options';
+import { parse } from '../base/options';
+import { native } from '../linalg/native';
 import { serveRedis } from '../parallel/redis/worker';
 import { runFields } from '../parallel/run-options';
 import { studyReplications } from '../study/study';

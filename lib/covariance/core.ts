@@ -1,19 +1,9 @@
-import {
-  diagonalOf,
-  type Eigensystem,
-  fromEigen,
-  kroneckerMultiply,
-  over,
-  scaleBothSides,
-  squareRoots,
-  sum,
-  symmetricEigen,
-  symmetrize,
-  times,
-  transpose,
-} from '../algebra';
-import { owned } from '../allocate';
-import { TdccError } from '../errors';
+import { TdccError } from '../base/errors';
+import { owned } from '../linalg/allocate';
+import { type Eigensystem, fromEigen, symmetricEigen } from '../linalg/factors';
+import { diagonalOf, scaleBothSides, symmetrize, transpose } from '../linalg/matrices';
+import { kroneckerMultiply } from '../linalg/tensors';
+import { over, squareRoots, sum, times } from '../linalg/vectors';
 import type { Shape } from '../series/shape';
 import { CovarianceForm } from './covariance';
 import { DenseCovariance } from './dense';
@@ -47,8 +37,8 @@ export class CoreCovariance extends CovarianceForm {
   }
 
   apply(vectors: Float64Array): Float64Array {
-    const inner = this.#core.apply(this.byRoots(times(vectors, this.#deviations)));
-    return times(this.byRoots(inner), this.#deviations);
+    const inner = this.#core.apply(this.#byRoots(times(vectors, this.#deviations)));
+    return times(this.#byRoots(inner), this.#deviations);
   }
 
   applyInverse(vectors: Float64Array): Float64Array {
@@ -77,11 +67,11 @@ export class CoreCovariance extends CovarianceForm {
   }
 
   override toDense(): Float64Array {
-    const coloured = this.byRoots(transpose(this.byRoots(this.#core.toDense())));
+    const coloured = this.#byRoots(transpose(this.#byRoots(this.#core.toDense())));
     return owned(scaleBothSides(symmetrize(coloured), this.#deviations));
   }
 
-  private byRoots(vectors: Float64Array): Float64Array {
+  #byRoots(vectors: Float64Array): Float64Array {
     this.#roots ??= this.#systems.map((system) => matrixPower(system, 0.5));
     return kroneckerMultiply(this.#shape, this.#roots, vectors);
   }

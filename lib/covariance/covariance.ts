@@ -1,7 +1,7 @@
-import { owned } from '../allocate';
-import { TdccError } from '../errors';
-import { checkLimit, LIMITS } from '../limits';
-import { finiteNumbers, parse } from '../options';
+import { TdccError } from '../base/errors';
+import { checkLimit, LIMITS } from '../base/limits';
+import { finiteNumbers, parse } from '../base/options';
+import { owned } from '../linalg/allocate';
 
 /** A positive definite N × N matrix, kept in whatever form is cheapest. */
 export interface Covariance {
@@ -26,17 +26,17 @@ export abstract class CovarianceForm implements Covariance {
   /** Unchecked products with any number of vectors, one after another. */
   abstract apply(vectors: Float64Array): Float64Array;
   abstract applyInverse(vectors: Float64Array): Float64Array;
-  /** The rows and columns `entries`. */
+  /** The square submatrix with the rows and columns `entries`, row-major. */
   abstract block(entries: Int32Array): Float64Array;
   abstract diagonal(): Float64Array;
   abstract logDet(): number;
 
   multiply(vector: ArrayLike<number>): Float64Array {
-    return owned(this.apply(this.checked(vector)));
+    return owned(this.apply(this.#checked(vector)));
   }
 
   solve(vector: ArrayLike<number>): Float64Array {
-    return owned(this.applyInverse(this.checked(vector)));
+    return owned(this.applyInverse(this.#checked(vector)));
   }
 
   toDense(): Float64Array {
@@ -50,7 +50,7 @@ export abstract class CovarianceForm implements Covariance {
     return this.block(Int32Array.from({ length: this.size }, (_, i) => i));
   }
 
-  private checked(vector: unknown): Float64Array {
+  #checked(vector: unknown): Float64Array {
     const numbers = parse(finiteNumbers, vector, 'the vector', 'INVALID_INPUT');
     if (numbers.length === this.size) return numbers;
     throw new TdccError(

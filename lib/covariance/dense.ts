@@ -1,17 +1,25 @@
-import { cholesky, choleskyLogDet, choleskySolve, diagonalOf, sideOf } from '../algebra';
-import { owned, zeros } from '../allocate';
-import { native } from '../native';
+import { owned, zeros } from '../linalg/allocate';
+import { cholesky, choleskyLogDet, choleskySolve } from '../linalg/factors';
+import { diagonalOf, sideOf } from '../linalg/matrices';
+import { native } from '../linalg/native';
 import { CovarianceForm } from './covariance';
 
-/** A stored matrix, factorised once and only when a solve needs it. */
+/** The matrix's Cholesky factor, found at the first call. Covariances of one matrix can share it. */
+export function factorOnDemand(matrix: Float64Array): () => Float64Array {
+  let factor: Float64Array | undefined;
+  return () => (factor ??= cholesky(matrix));
+}
+
+/** A stored N × N matrix, factorised once and only when a solve needs it. */
 export class DenseCovariance extends CovarianceForm {
   readonly factored = false;
   readonly #matrix: Float64Array;
-  #factor: Float64Array | undefined;
+  readonly #factor: () => Float64Array;
 
-  constructor(matrix: Float64Array) {
+  constructor(matrix: Float64Array, factor = factorOnDemand(matrix)) {
     super(sideOf(matrix));
     this.#matrix = matrix;
+    this.#factor = factor;
   }
 
   apply(vectors: Float64Array): Float64Array {
@@ -22,7 +30,7 @@ export class DenseCovariance extends CovarianceForm {
   }
 
   applyInverse(vectors: Float64Array): Float64Array {
-    return choleskySolve(this.factor(), vectors);
+    return choleskySolve(this.#factor(), vectors);
   }
 
   block(entries: Int32Array): Float64Array {
@@ -41,14 +49,10 @@ export class DenseCovariance extends CovarianceForm {
   }
 
   logDet(): number {
-    return choleskyLogDet(this.factor());
+    return choleskyLogDet(this.#factor());
   }
 
   override toDense(): Float64Array {
     return this.#matrix.slice();
-  }
-
-  private factor(): Float64Array {
-    return (this.#factor ??= cholesky(this.#matrix));
   }
 }

@@ -1,16 +1,10 @@
-import {
-  cholesky,
-  choleskyInverse,
-  choleskyLogDet,
-  kroneckerMultiply,
-  over,
-  sideOf,
-  squareRoots,
-  sum,
-  times,
-} from '../algebra';
+import { cholesky, choleskyInverse, choleskyLogDet } from '../linalg/factors';
+import { scaleBothSides, sideOf } from '../linalg/matrices';
+import { kroneckerMultiply, outerProduct } from '../linalg/tensors';
+import { over, scaled, squareRoots, sum, times } from '../linalg/vectors';
 import { entryCount, type Shape } from '../series/shape';
 import { CovarianceForm } from './covariance';
+import { DenseCovariance } from './dense';
 
 /** D (⊗ R_k) D, with D² the variances and each R_k a correlation matrix. */
 export class KroneckerCovariance extends CovarianceForm {
@@ -36,7 +30,7 @@ export class KroneckerCovariance extends CovarianceForm {
   }
 
   applyInverse(vectors: Float64Array): Float64Array {
-    this.#inverses ??= this.factors().map(choleskyInverse);
+    this.#inverses ??= this.#choleskyFactors().map(choleskyInverse);
     const scaled = over(vectors, this.#deviations);
     return over(kroneckerMultiply(this.#shape, this.#inverses, scaled), this.#deviations);
   }
@@ -65,13 +59,31 @@ export class KroneckerCovariance extends CovarianceForm {
   }
 
   logDet(): number {
-    const modeTerms = this.factors().map(
+    const modeTerms = this.#choleskyFactors().map(
       (factor, k) => (this.size / this.#shape[k]) * choleskyLogDet(factor),
     );
     return sum(this.#variances.map(Math.log)) + sum(modeTerms);
   }
 
-  private factors(): Float64Array[] {
+  #choleskyFactors(): Float64Array[] {
     return (this.#factors ??= this.#correlations.map(cholesky));
   }
+}
+
+/** D (⊗ R_k) D. With one mode there is no structure to use, so the matrix is stored. */
+export function kroneckerForm(
+  correlations: readonly Float64Array[],
+  variances: Float64Array,
+): CovarianceForm {
+  return correlations.length > 1
+    ? new KroneckerCovariance(correlations, variances)
+    : new DenseCovariance(scaleBothSides(correlations[0], squareRoots(variances)));
+}
+
+/** The N variances y ⊗_k (s_k / y). `modeVariances[k]` is s_k: the total variance y, split among mode k's labels. */
+export function separableVariances(modeVariances: readonly Float64Array[]): Float64Array {
+  const total = sum(modeVariances[0]);
+  return outerProduct(
+    modeVariances.map((variances, k) => (k === 0 ? variances : scaled(variances, 1 / total))),
+  );
 }

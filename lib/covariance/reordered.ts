@@ -1,10 +1,11 @@
-import { owned } from '../allocate';
+import { owned } from '../linalg/allocate';
 import { pickColumns } from '../series/shape';
 import { CovarianceForm } from './covariance';
 
 export interface Reordering {
   /** For each position in the working order, the user's entry. */
   readonly toWorking: Int32Array;
+  /** For each of the user's entries, its position in the working order. */
   readonly toOriginal: Int32Array;
 }
 

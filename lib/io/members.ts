@@ -1,5 +1,5 @@
 // Which tickers make up each style, as a table with the columns style and ticker.
-import { listOf, quote, TdccError } from '../errors';
+import { listOf, quote, TdccError } from '../base/errors';
 import { readCharacteristics } from './read-characteristics';
 import { csvLine } from './write-csv';
 

@@ -1,18 +1,18 @@
-import { quote, TdccError } from '../errors';
-import { fields, parseOptions } from '../options';
+import { quote, TdccError } from '../base/errors';
+import { fields, parseOptions } from '../base/options';
 import type { Characteristics } from '../series/characteristics';
 import { firstRepeated } from '../series/layout';
-import { enterRow } from './columns';
-import { readDates } from './date-column';
-import { writtenDate } from './date-forms';
-import { unreadable, withFile } from './load';
-import { decimalOf, isInteger, isMissing, isMissingCode, isNumber, parseNumber } from './numbers';
+import { unreadable, withFile } from './bytes/load';
+import { writtenDate } from './cells/date-forms';
+import { unescapeLabel } from './cells/labels';
+import { decimalOf, isInteger, isMissing, isMissingCode, isNumber, parseNumber } from './cells/numbers';
+import type { Rows } from './cells/rows';
+import { openSheet } from './cells/sheet';
 import { textFields, type TextOptions } from './read-options';
 import { pathOf } from './read-returns';
-import type { Rows } from './rows';
-import { openSheet } from './sheet';
-import { isDateName } from './vocabulary';
-import { unescapeLabel } from './write-csv';
+import { enterRow } from './table/columns';
+import { readDates } from './table/date-column';
+import { isDateName } from './table/vocabulary';
 
 const textOptions = fields(textFields);
 

@@ -1,5 +1,5 @@
 import * as v from 'valibot';
-import { checked, fields, flag, integer, listOfAtLeastOne, oneOf, text } from '../options';
+import { checked, fields, flag, integer, listOfAtLeastOne, oneOf, text } from '../base/options';
 import { isoDate } from '../series/calendar';
 import type { Mode } from '../series/layout';
 import { shapeOption } from '../series/shape';

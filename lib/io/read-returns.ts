@@ -1,19 +1,19 @@
 import { fileURLToPath } from 'node:url';
-import { expected, TdccError } from '../errors';
-import { parseOptions } from '../options';
+import { expected, TdccError } from '../base/errors';
+import { parseOptions } from '../base/options';
 import { checkRising } from '../series/calendar';
 import { makeLayout } from '../series/layout';
 import { toReturns } from '../series/prices';
 import { entryCount } from '../series/shape';
 import { TensorSeries } from '../series/tensor-series';
 import { inferUnit, type Unit } from '../series/unit';
-import { stack, stemOf, withEntries, withOnly, withShape, withShapeFromNames } from './arrange';
-import { STANDARD_INPUT, withFile } from './load';
-import { resolveMissing, withinDates } from './missing';
-import type { Panel } from './panel';
-import { checkPrices, inferPrices, lossWarnings, splitWarnings } from './price-panel';
+import { STANDARD_INPUT, withFile } from './bytes/load';
+import { stack, stemOf, withEntries, withOnly, withShape, withShapeFromNames } from './panel/arrange';
+import { resolveMissing, withinDates } from './panel/missing';
+import type { Panel } from './panel/panel';
+import { checkPrices, inferPrices, lossWarnings, splitWarnings } from './panel/price-panel';
+import { readPanel } from './panel/read-panel';
 import { type ReadOptions, readOptions } from './read-options';
-import { readPanel } from './read-panel';
 
 /** @internal */
 export function pathOf(path: unknown): string {

@@ -1,16 +1,9 @@
 // CSV that spreadsheets open safely, and that `readReturns` reads back unchanged.
-
-// A spreadsheet would run these as formulas, and an apostrophe before them marks text. A label that already
-// has such an apostrophe gets one more, so that reading can always take one off.
-const NEEDS_APOSTROPHE = /^('*[=+\-@\t\r]|'+\d)/;
-
-export function unescapeLabel(cell: string): string {
-  return /^'+[=+\-@\t\r\d]/.test(cell) ? cell.slice(1) : cell;
-}
+import { escapeLabel } from './cells/labels';
 
 function cellText(cell: string | number): string {
   if (typeof cell === 'number') return String(cell);
-  const text = NEEDS_APOSTROPHE.test(cell) ? `'${cell}` : cell;
+  const text = escapeLabel(cell);
   // Semicolons and tabs too, since some spreadsheets split on them.
   return /[",;\t\n\r]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }

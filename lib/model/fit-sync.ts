@@ -1,13 +1,14 @@
 import * as v from 'valibot';
-import { fields, flag, parseOptions, text } from '../options';
+import { fields, flag, parseOptions, text } from '../base/options';
 import { abortError, runJob } from '../parallel/job';
 import { type Progress, runFields, type RunOptions } from '../parallel/run-options';
 import { checkSeries, type SeriesData, type TensorSeries } from '../series/tensor-series';
-import { Estimator, type Stage } from './estimator';
-import { DEFAULT_METHOD, type Method, parseMethod } from './method';
+import { estimationFields, type EstimationOptions, type Settings } from './common/settings';
+import { estimate } from './estimate';
+import { SharedFits, type Stage } from './families/shared-fits';
+import { checkLikelihood, DEFAULT_METHOD, parseMethod } from './methods';
 import { type Model, modelOf } from './model';
-import type { ModelData } from './model-data';
-import { checkLikelihood, estimationFields, type EstimationOptions, type Settings } from './settings';
+import type { ModelData } from './saved/model-data';
 
 export interface ModelOptions extends EstimationOptions {
   /** Default `tdcc-s`. */
@@ -30,7 +31,7 @@ const fitOptions = fields({ ...modelFields, ...runFields });
 /** A whole fit as plain data. */
 export interface FitTask {
   series: SeriesData;
-  method: Method;
+  method: string;
   settings: Settings & { standardErrors: boolean };
 }
 
@@ -41,9 +42,9 @@ export function planFit(
   checkSeries(series);
   const { method: name, threads, signal, onProgress, ...settings } = parseOptions(fitOptions, options);
   const method = parseMethod(name, series.shape);
-  checkLikelihood(settings, [method], series.shape);
+  checkLikelihood(settings, [method]);
   if (signal?.aborted) throw abortError(signal.reason);
-  return { task: { series, method, settings }, run: { threads, signal, onProgress } };
+  return { task: { series, method: method.name, settings }, run: { threads, signal, onProgress } };
 }
 
 const STAGES: readonly Stage[] = ['mean', 'volatility', 'correlation'];
@@ -54,7 +55,7 @@ export function runFit(
 ): ModelData {
   const onStage = (stage: Stage): void =>
     report?.({ done: STAGES.indexOf(stage) + 1, total: STAGES.length, stage });
-  return new Estimator(series, { ...settings, onStage }).estimate(method);
+  return estimate(new SharedFits(series, { ...settings, onStage }), parseMethod(method, series.shape));
 }
 
 /** `fit` on the calling thread, which it blocks. */

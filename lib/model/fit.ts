@@ -2,7 +2,7 @@ import { runOnPool } from '../parallel/pool';
 import { type TensorSeries, windowOf } from '../series/tensor-series';
 import { type FitOptions, type FitTask, planFit } from './fit-sync';
 import { type Model, modelOf } from './model';
-import type { ModelData } from './model-data';
+import type { ModelData } from './saved/model-data';
 
 /** Fits on a worker thread, so the event loop stays free. The series is copied at the call. */
 export async function fit(series: TensorSeries, options?: FitOptions): Promise<Model> {

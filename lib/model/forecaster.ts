@@ -1,25 +1,26 @@
 // Fixed parameters put to work: moves a state on by a date, and turns a state into a forecast.
-import { combine, scaleBothSides, squareRoots } from '../algebra';
-import { owned } from '../allocate';
+import { quote, TdccError } from '../base/errors';
 import type { Covariance, CovarianceForm } from '../covariance/covariance';
-import { DenseCovariance } from '../covariance/dense';
-import { quote, TdccError } from '../errors';
+import { owned } from '../linalg/allocate';
+import { scaleBothSides } from '../linalg/matrices';
+import { squareRoots } from '../linalg/vectors';
 import type { Layout, Mode } from '../series/layout';
-import { DccDynamics } from './dcc-dynamics';
-import { type Dynamics, staticDynamics } from './dynamics';
-import { MatrixGarchDynamics } from './matrix-garch-dynamics';
-import { forecastMean } from './mean';
-import { parseMethod, type View, viewOf } from './method';
-import type { Parameters, State } from './model-data';
+import { pickColumns, rowOf } from '../series/shape';
+import { dateName, lengthOf, type SeriesData } from '../series/tensor-series';
+import type { Dynamics } from './families/family';
+import { forecastMean } from './mean/mean';
+import { parseMethod } from './methods';
+import type { ModelConstants, ModelData, State } from './saved/model-data';
 
 export interface ModeForecast extends Mode {
-  /** R_k */
+  /** R_k: N_k × N_k, row-major. */
   readonly correlation: Float64Array;
   /** S_k: the covariance of the mode's labels, summed over the other modes. */
   readonly covariance: Float64Array;
 }
 
 export interface Forecast {
+  /** Each entry's expected return. */
   readonly mean: Float64Array;
   readonly covariance: Covariance;
   /** Empty for a static method. With `+core` or `+blend`, those of the plain fit. */
@@ -36,36 +37,33 @@ export interface InternalForecast extends Forecast {
 // A return of this many standard deviations is a fault in the data, and would make a Q singular for good.
 const LARGEST_SURPRISE = 1e6;
 
-function dynamicsOf(
-  { dcc, matrixGarch, staticCovariance, meanSquares, variances, core }: Parameters,
-  view: View,
-): Dynamics {
-  if (dcc) return new DccDynamics(view, dcc, meanSquares, variances, core);
-  if (matrixGarch) return new MatrixGarchDynamics(view.shape, matrixGarch);
-  if (staticCovariance) return staticDynamics(staticCovariance);
-  throw new TdccError('INVALID_MODEL', 'The model has no parameters. Fit it again.');
-}
-
 export class Forecaster {
-  readonly view: View;
   readonly dynamics: Dynamics;
-  private readonly blendWith: Float64Array | null;
+  private readonly layout: Layout;
+  private readonly parameters: ModelConstants;
 
-  constructor(
-    private readonly layout: Layout,
-    private readonly parameters: Parameters,
-  ) {
-    const method = parseMethod(parameters.method, layout.shape);
-    this.view = viewOf(method, layout);
-    this.dynamics = dynamicsOf(parameters, this.view);
-    this.blendWith = method.blend ? parameters.staticCovariance : null;
+  constructor({ layout, parameters }: Pick<ModelData, 'layout' | 'parameters'>) {
+    const { method, ofMethod, meanSquares, variances } = parameters;
+    this.layout = layout;
+    this.parameters = parameters;
+    this.dynamics = parseMethod(method, layout.shape).dynamics(ofMethod, { layout, meanSquares, variances });
   }
 
+  /** The state for the first date of the fitted sample. */
   start(): State {
-    return { ...this.dynamics.start(), lastRow: null };
+    return { ofMethod: this.dynamics.start(), lastRow: null };
   }
 
-  /** Keeps `row`. `date` names it in a message. */
+  /** Each date's number, and the state before it, from `start` on. `order` is where the series has our entries. */
+  *statesOver(series: SeriesData, order: Int32Array | null): IterableIterator<[number, State]> {
+    const width = this.layout.names.length;
+    for (let t = 0, state = this.start(); t < lengthOf(series); t++) {
+      yield [t, state];
+      state = this.step(state, pickColumns(rowOf(series.values, t, width), order), dateName(series.dates, t));
+    }
+  }
+
+  /** The new state holds `row` itself, the date's N returns. `date` names it in a message. */
   step(state: State, row: Float64Array, date: string): State {
     const { mean, meanSquares } = this.parameters;
     // With the tar mean, the first date is only the lag of the second.
@@ -79,19 +77,16 @@ export class Forecaster {
         `The return ${row[i]} of entry ${quote(this.layout.names[i])} (${date}) is over a million standard deviations. Check the value and its unit.`,
       );
     }
-    const { variances, matrices } = this.dynamics.step(state, residual);
-    return { variances, matrices, lastRow: row };
+    return { ofMethod: this.dynamics.step(state.ofMethod, residual), lastRow: row };
   }
 
   forecast(state: State, horizon = 1, date?: string): InternalForecast {
-    const { covariance, correlations, modeVariances } = this.dynamics.risk(state, horizon);
-    const viewModes = this.view.modes;
+    const { covariance, correlations, modeVariances } = this.dynamics.risk(state.ofMethod, horizon);
+    const viewModes = this.dynamics.modes;
     let modes: ModeForecast[] | undefined;
     return {
       mean: owned(forecastMean(this.parameters.mean, this.layout.shape, state.lastRow, horizon)),
-      covariance: this.blendWith
-        ? new DenseCovariance(combine(0.5, covariance.toDense(), 0.5, this.blendWith))
-        : covariance,
+      covariance: covariance(),
       // Made on demand: for a vector these are two more N × N matrices.
       get modes(): readonly ModeForecast[] {
         return (modes ??= correlations.map((correlation, k) => ({

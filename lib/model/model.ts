@@ -1,45 +1,61 @@
 import * as v from 'valibot';
-import { zeros } from '../allocate';
-import { quote, TdccError, type Warning } from '../errors';
-import { LIMITS } from '../limits';
-import { fields, integer, parseOptions } from '../options';
+import { quote, TdccError, type Warning } from '../base/errors';
+import { immutable } from '../base/immutable';
+import { LIMITS } from '../base/limits';
+import { fields, integer, parseOptions } from '../base/options';
+import { zeros } from '../linalg/allocate';
 import { compareDates, isoDate, periodsPerYearOf } from '../series/calendar';
 import { dimensionsOf, flatten, type Nested } from '../series/flatten';
-import { orderByName } from '../series/layout';
-import { entryCount, formatShape, pickColumns, rowOf, sameShape, type Shape } from '../series/shape';
-import { checkSeries, dateName, type TensorSeries } from '../series/tensor-series';
+import type { Layout } from '../series/layout';
+import { entryCount, formatShape, sameShape, type Shape } from '../series/shape';
+import type { TensorSeries } from '../series/tensor-series';
 import type { Unit } from '../series/unit';
-import type { Likelihood } from './correlation-likelihood';
-import {
-  deepFreeze,
-  describeModel,
-  type Description,
-  type GarchSummary,
-  type MatrixGarchSummary,
-  type ModeSummary,
-} from './description';
+import { staleWarnings } from './common/sample-checks';
+import type { Likelihood, Variances } from './common/settings';
+import type { ModeSummary } from './correlation/dcc/dcc';
+import type { Description, Diagnostics, LogLikelihood } from './families/family';
+import type { MatrixGarchSummary } from './families/matrix-garch/parameters';
 import { type Forecast, Forecaster } from './forecaster';
-import type { LogLikelihood, MeanParameters, ModelData, Variances } from './model-data';
-import { checkFinite, oddSize, staleWarnings } from './sample-checks';
-import { fromSaved, type SavedModel, toSaved } from './saved-model';
+import { columnsIn } from './match-series';
+import type { MeanParameters } from './mean/mean';
+import { parseMethod } from './methods';
+import type { ModelData } from './saved/model-data';
+import { fromSaved, type SavedModel, toSaved } from './saved/saved-model';
+import type { GarchSummary } from './volatility/garch/garch';
 
 const forecastOptions = fields({ horizon: v.optional(integer(1, LIMITS.horizon), 1) });
 const updateOptions = fields({ date: v.optional(isoDate) });
 
-/** What a model shares with every model that is updated from it. */
-interface Fixed {
-  forecaster: Forecaster;
-  description: Description;
+/** What a model shares with every model that is updated from it. All but the forecaster is immutable. */
+interface Shared extends Description {
+  readonly layout: Layout;
+  readonly mean: MeanParameters;
+  readonly diagnostics: Diagnostics;
+  readonly forecaster: Forecaster;
 }
 
-function fixedPartOf(data: ModelData): Fixed {
-  deepFreeze(data.layout);
-  deepFreeze(data.diagnostics);
-  const forecaster = new Forecaster(data.layout, data.parameters);
-  return { forecaster, description: describeModel(data, forecaster.view) };
+const NO_DESCRIPTION: Description = { garch: [], modes: [], matrixGarch: null };
+
+function sharedPartOf({ parameters, diagnostics, ...data }: ModelData): Shared {
+  const layout = immutable(data.layout);
+  const description = parseMethod(parameters.method, layout.shape).describe(parameters.ofMethod, layout);
+  return {
+    ...immutable({ ...NO_DESCRIPTION, ...description, mean: parameters.mean, diagnostics }),
+    layout,
+    forecaster: new Forecaster({ layout, parameters }),
+  };
 }
 
-/** Parameters, and the state after the last date seen. Immutable: `update` returns a new one. */
+/**
+ * A model's own arrays, for the package alone: whoever has them can change its forecasts.
+ * @internal
+ */
+export let dataOf: (model: Model) => ModelData;
+
+/**
+ * Parameters, and the state after the last date seen. It is immutable: `update` returns a new one, and each read
+ * of a Float64Array in its fields gives a new copy.
+ */
 export class Model {
   readonly method: string;
   readonly shape: Shape;
@@ -63,41 +79,41 @@ export class Model {
   readonly misfit: number | null;
   readonly warnings: readonly Warning[];
   readonly #data: ModelData;
-  readonly #fixed: Fixed;
+  readonly #shared: Shared;
+
+  static {
+    dataOf = (model) => model.#data;
+  }
 
   /** @internal */
-  constructor(data: ModelData, fixed: Fixed = fixedPartOf(data)) {
-    const { layout, parameters, diagnostics, history } = data;
+  constructor(data: ModelData, shared: Shared = sharedPartOf(data)) {
+    const { parameters, history } = data;
+    const { layout, diagnostics } = shared;
     this.#data = data;
-    this.#fixed = fixed;
+    this.#shared = shared;
     this.method = parameters.method;
     this.shape = layout.shape;
     this.names = layout.names;
     this.unit = data.unit;
     this.length = history.length;
     this.lastDate = history.lastDate;
-    this.mean = fixed.description.mean;
+    this.mean = shared.mean;
     this.variances = parameters.variances;
-    this.garch = fixed.description.garch;
-    this.modes = fixed.description.modes;
-    this.matrixGarch = fixed.description.matrixGarch;
+    this.garch = shared.garch;
+    this.modes = shared.modes;
+    this.matrixGarch = shared.matrixGarch;
     this.likelihood = diagnostics.likelihood;
     this.logLikelihood = diagnostics.logLikelihood;
     this.misfit = diagnostics.misfit;
     const stale = staleWarnings(history.repeats, layout.names);
     this.warnings =
-      stale.length === 0 ? diagnostics.warnings : deepFreeze([...stale, ...diagnostics.warnings]);
+      stale.length === 0 ? diagnostics.warnings : immutable([...stale, ...diagnostics.warnings]);
     Object.freeze(this);
-  }
-
-  /** @internal */
-  get data(): ModelData {
-    return this.#data;
   }
 
   /** For the single date `horizon` steps after the last one seen. */
   forecast(options?: { horizon?: number }): Forecast {
-    return this.#fixed.forecaster.forecast(this.#data.state, parseOptions(forecastOptions, options).horizon);
+    return this.#shared.forecaster.forecast(this.#data.state, parseOptions(forecastOptions, options).horizon);
   }
 
   /** A new model, one date on, with the same parameters. `row` is flat or nested. */
@@ -125,10 +141,10 @@ export class Model {
       repeats[i] = values[i] === lastRow[i] ? history.repeats[i] + 1 : 1;
     const next = {
       ...this.#data,
-      state: this.#fixed.forecaster.step(state, values, when),
+      state: this.#shared.forecaster.step(state, values, when),
       history: { length: history.length + 1, lastDate: date ?? null, repeats },
     };
-    return new Model(next, this.#fixed);
+    return new Model(next, this.#shared);
   }
 
   /**
@@ -136,43 +152,7 @@ export class Model {
    * and not from this model's state.
    */
   filter(series: TensorSeries): IterableIterator<Forecast> {
-    return this.#forecasts(series, this.columnsIn(series));
-  }
-
-  /**
-   * Checks that a series has this model's entries, and gives their order in it, or null if it is ours.
-   * @internal
-   */
-  columnsIn(series: TensorSeries): Int32Array | null {
-    checkSeries(series);
-    // The same names in another order are matched by name.
-    const order = series.names.length === this.names.length ? orderByName(series.names, this.names) : null;
-    if (order === null && !sameShape(series.shape, this.shape)) {
-      throw new TdccError(
-        'SHAPE_MISMATCH',
-        `The series has shape ${formatShape(series.shape)}, but the model's is ${formatShape(this.shape)}. Give the same entries.`,
-      );
-    }
-    const positions = new Map(order === null ? series.names.map((name, i) => [name, i]) : []);
-    const misplaced = this.names.find((name, i) => (positions.get(name) ?? i) !== i);
-    if (misplaced !== undefined) {
-      throw new TdccError(
-        'SHAPE_MISMATCH',
-        `The series has ${quote(misplaced)} in another place than the model does, but lacks ${quote(this.names.find((name) => !positions.has(name)) ?? '')}. Give the same names.`,
-      );
-    }
-    checkFinite(series);
-    // A unit may have been guessed, so the numbers decide.
-    if (
-      series.unit !== this.unit &&
-      oddSize(pickColumns(series.values, order), this.#data.parameters.meanSquares)
-    ) {
-      throw new TdccError(
-        'INVALID_INPUT',
-        `The series' unit is ${series.unit}, and the model's is ${this.unit}. Convert the series to the model's unit.`,
-      );
-    }
-    return order;
+    return this.#forecasts(series, columnsIn(series, this.#data));
   }
 
   toJSON(): SavedModel {
@@ -180,16 +160,9 @@ export class Model {
   }
 
   *#forecasts(series: TensorSeries, order: Int32Array | null): IterableIterator<Forecast> {
-    const { forecaster } = this.#fixed;
-    let state = forecaster.start();
-    for (let t = 0; t < series.length; t++) {
+    const { forecaster } = this.#shared;
+    for (const [t, state] of forecaster.statesOver(series, order))
       yield forecaster.forecast(state, 1, series.dates?.[t]);
-      state = forecaster.step(
-        state,
-        pickColumns(rowOf(series.values, t, this.names.length), order),
-        dateName(series.dates, t),
-      );
-    }
   }
 }
 

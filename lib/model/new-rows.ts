@@ -1,20 +1,21 @@
 // The rows of a series that a model has not seen, in the model's order and unit.
-import { scaled } from '../algebra';
-import { listOf, quote, TdccError, type Warning } from '../errors';
+import { listOf, quote, TdccError, type Warning } from '../base/errors';
+import { scaled } from '../linalg/vectors';
 import { compareDates, DAYS_IN_YEAR, daysBetween } from '../series/calendar';
 import { orderByName } from '../series/layout';
 import { pickColumns } from '../series/shape';
 import type { TensorSeries } from '../series/tensor-series';
 import { wholeIn } from '../series/unit';
-import type { Model } from './model';
-import { oddSize } from './sample-checks';
+import { oddSize } from './common/sample-checks';
+import { dataOf, type Model } from './model';
 
 // Longer than any run of market holidays.
 const LONGEST_CLOSURE_DAYS = 12;
 
 /** Dates that were skipped cannot be put in later, and another frequency is another model. */
-export function spacingWarnings({ lastDate, data }: Model, dates: readonly string[] = []): Warning[] {
-  const periods = data.origin?.periodsPerYear;
+export function spacingWarnings(model: Model, dates: readonly string[] = []): Warning[] {
+  const { lastDate } = model;
+  const periods = dataOf(model).origin?.periodsPerYear;
   if (!periods || lastDate === null) return [];
   const usual = DAYS_IN_YEAR / periods;
   const before = [lastDate, ...dates];
@@ -51,7 +52,7 @@ export function newRows(
   const seen =
     lastDate === null ? 0 : (series.dates?.filter((date) => compareDates(date, lastDate) <= 0).length ?? 0);
   const values = pickColumns(series.values.subarray(seen * series.names.length), order, series.names.length);
-  const size = series.source?.unitStated === false && oddSize(values, model.data.parameters.meanSquares);
+  const size = series.source?.unitStated === false && oddSize(values, dataOf(model).parameters.meanSquares);
   if (size) {
     throw new TdccError(
       'AMBIGUOUS_FILE',

@@ -1,52 +1,40 @@
 import { uniformFloat64 } from 'pure-rand/distribution/uniformFloat64';
 import { mersenne } from 'pure-rand/generator/mersenne';
 import * as v from 'valibot';
-import { cholesky, filled, identity, kroneckerMultiply, squareRoots, times } from '../algebra';
-import { owned } from '../allocate';
+import { TdccError } from '../base/errors';
+import { LIMITS } from '../base/limits';
+import { fields, finite, finiteNumbers, integer, isList, oneOf, parse, parseOptions } from '../base/options';
 import type { Covariance } from '../covariance/covariance';
-import { TdccError } from '../errors';
-import { LIMITS } from '../limits';
-import {
-  fields,
-  finite,
-  finiteNumbers,
-  integer,
-  isList,
-  nonNegative,
-  oneOf,
-  parse,
-  parseOptions,
-  positive,
-} from '../options';
+import { owned } from '../linalg/allocate';
+import { cholesky } from '../linalg/factors';
+import { identity } from '../linalg/matrices';
+import { kroneckerMultiply } from '../linalg/tensors';
+import { filled, squareRoots, times } from '../linalg/vectors';
 import { checkAbort } from '../parallel/job';
 import { weekdays } from '../series/calendar';
 import { makeLayout, type Mode } from '../series/layout';
 import { checkSize, entryCount, rowOf, type Shape, shapeOption } from '../series/shape';
 import { modesOption, TensorSeries } from '../series/tensor-series';
-import { checkIntercept, checkPersistence } from './create-model';
-import { DccDynamics } from './dcc-dynamics';
-import { DEFAULT_METHOD, parseMethod } from './method';
-import { type DccParameters, type RiskState, type Variances, VARIANCES } from './model-data';
-
-type OneOrEach = number | ArrayLike<number>;
+import { byName, checkPersistence, type Parametric, type Values, valuesAt } from './common/parameters';
+import { type Variances, VARIANCES } from './common/settings';
+import { tensorView } from './common/view';
+import { checkIntercept } from './correlation/correlation';
+import type { DccOptions, DccParameters } from './correlation/dcc/dcc';
+import { DccDynamics, type DccState, KRONECKER_ASSEMBLY } from './families/dcc/dynamics';
+import { DEFAULT_PARTS } from './families/dcc/family';
+import { DEFAULT_METHOD, parseMethod } from './methods';
+import type { GarchName, GarchOptions, GarchParameters } from './volatility/garch/garch';
 
 /** The defaults are the paper's simulation. */
-export interface SimulateOptions {
+export interface SimulateOptions extends GarchOptions, DccOptions {
   /** Default 10×11×4. */
   shape?: readonly number[];
   /** Default 1000. */
   length?: number;
   /** Default 1. */
   seed?: number;
-  /** One number, or one for each entry. Defaults 0.4, 0.05 and 0.9. */
-  omega?: OneOrEach;
-  a?: OneOrEach;
-  b?: OneOrEach;
-  /** One number, or one for each mode. Defaults 0.05 and 0.93. */
-  alpha?: OneOrEach;
-  beta?: OneOrEach;
   /** The off-diagonal of each C_k, as one number or one for each mode. Default 0.03 in the first mode, else 0.2. */
-  correlation?: OneOrEach;
+  correlation?: number | ArrayLike<number>;
   /** Each C_k in full, in place of `correlation`. */
   intercepts?: readonly ArrayLike<number>[];
   /** Default `entrywise`, under which the estimator recovers its parameters. */
@@ -58,6 +46,7 @@ export interface SimulateOptions {
 export interface TrueState {
   /** Each entry's GARCH variance h. */
   readonly variances: Float64Array;
+  /** Each mode's R_k. */
   readonly correlations: readonly Float64Array[];
   readonly covariance: Covariance;
 }
@@ -66,28 +55,27 @@ export interface Simulation {
   readonly series: TensorSeries;
   /** In the form that `createModel` takes. */
   readonly parameters: {
-    readonly garch: readonly { omega: number; a: number; b: number }[];
-    readonly modes: readonly { alpha: number; beta: number; intercept: Float64Array }[];
+    readonly garch: readonly GarchParameters[];
+    readonly modes: readonly (DccParameters & { intercept: Float64Array })[];
   };
   /** The true paths, date by date. They are made again on each pass, so they take no memory. */
   readonly truth: Iterable<TrueState>;
 }
 
+const { volatility, recursion } = DEFAULT_PARTS;
+
 const BURN_IN = 200;
 /** @internal */
 export const PAPER_SHAPE = [10, 11, 4];
 /** @internal */
-export const seedOption = v.optional(integer(0, 2 ** 32 - 1), 1);
+export const seedRange = integer(0, 2 ** 32 - 1);
 
 const simulateOptions = fields({
   shape: v.optional(shapeOption, PAPER_SHAPE),
   length: v.optional(integer(1, LIMITS.simulatedDates), 1000),
-  seed: seedOption,
-  omega: v.optional(v.unknown(), 0.4),
-  a: v.optional(v.unknown(), 0.05),
-  b: v.optional(v.unknown(), 0.9),
-  alpha: v.optional(v.unknown(), 0.05),
-  beta: v.optional(v.unknown(), 0.93),
+  seed: v.optional(seedRange, 1),
+  ...byName(volatility, ({ typical }) => v.optional(v.unknown(), typical)),
+  ...byName(recursion, ({ typical }) => v.optional(v.unknown(), typical)),
   correlation: v.optional(v.unknown()),
   intercepts: v.optional(v.array(finiteNumbers, 'an array')),
   variances: v.optional(oneOf(VARIANCES), 'entrywise'),
@@ -101,23 +89,16 @@ function oneOrEach(given: unknown, count: number, name: string, item: v.GenericS
   throw new TdccError('SHAPE_MISMATCH', `${name} has length ${given.length}. Give one number, or ${count}.`);
 }
 
-function parametersFrom(options: v.InferOutput<typeof simulateOptions>): DccParameters {
+/** The options' values of a model's parameters, for each of `count` entries or modes. */
+function valuesFrom(options: Record<string, unknown>, model: Parametric, count: number): Values {
+  const values = byName(model, ({ name, range }) => oneOrEach(options[name], count, name, range));
+  for (const persistence of model.persistence(values))
+    checkPersistence(persistence, model.persistenceFormula);
+  return values;
+}
+
+function interceptsFrom(options: v.InferOutput<typeof simulateOptions>): Float64Array[] {
   const { shape } = options;
-  const entries = entryCount(shape);
-  const [a, b] = [
-    oneOrEach(options.a, entries, 'a', nonNegative),
-    oneOrEach(options.b, entries, 'b', nonNegative),
-  ];
-  const [alpha, beta] = [
-    oneOrEach(options.alpha, shape.length, 'alpha', nonNegative),
-    oneOrEach(options.beta, shape.length, 'beta', nonNegative),
-  ];
-  a.forEach((shock, i) => {
-    checkPersistence(shock + b[i], 'a + b');
-  });
-  alpha.forEach((shock, k) => {
-    checkPersistence(shock + beta[k], 'alpha + beta');
-  });
   if (
     options.intercepts &&
     (options.correlation !== undefined || options.intercepts.length !== shape.length)
@@ -133,7 +114,7 @@ function parametersFrom(options: v.InferOutput<typeof simulateOptions>): DccPara
     'correlation',
     finite,
   );
-  const intercepts = shape.map((size, k) =>
+  return shape.map((size, k) =>
     options.intercepts
       ? checkIntercept(options.intercepts[k], size, `intercepts[${k}]`)
       : checkIntercept(
@@ -142,8 +123,6 @@ function parametersFrom(options: v.InferOutput<typeof simulateOptions>): DccPara
           `The intercept with correlation ${levels[k]}`,
         ),
   );
-  const dynamics = Float64Array.from(shape.flatMap((_, k) => [alpha[k], beta[k]]));
-  return { omega: oneOrEach(options.omega, entries, 'omega', positive), a, b, intercepts, dynamics };
 }
 
 /** Standard normal numbers by Box and Muller's method. */
@@ -161,13 +140,13 @@ function normalSource(seed: number): (count: number) => Float64Array {
   };
 }
 
-/** Returns the values, and the state at their first date. */
+/** Gives the returns (dates × entries), and the state for their first date. */
 function generate(
   dynamics: DccDynamics,
   shape: Shape,
   length: number,
   seed: number,
-): { values: Float64Array; first: RiskState } {
+): { values: Float64Array; first: DccState } {
   const width = entryCount(shape);
   const normals = normalSource(seed);
   const values = new Float64Array(length * width);
@@ -179,7 +158,7 @@ function generate(
     const { covariance, correlations } = dynamics.risk(state, 1);
     const x = times(
       kroneckerMultiply(shape, correlations.map(cholesky), normals(width)),
-      squareRoots(covariance.diagonal()),
+      squareRoots(covariance().diagonal()),
     );
     if (t >= 0) values.set(x, t * width);
     state = dynamics.step(state, x);
@@ -193,19 +172,24 @@ export function simulate(options?: SimulateOptions): Simulation {
   checkSize(shape, length, 'The simulation');
   parseMethod(DEFAULT_METHOD, shape);
   const layout = makeLayout(shape, parsed.modes);
-  const parameters = parametersFrom(parsed);
-  const { omega, a, b, intercepts } = parameters;
-  const longRunVariances = omega.map((level, i) => level / (1 - a[i] - b[i]));
-  const dynamics = new DccDynamics({ ...layout, order: null }, parameters, longRunVariances, variances, null);
+  const ofEntries = valuesFrom(parsed, volatility, layout.names.length);
+  const ofModes = valuesFrom(parsed, recursion, shape.length);
+  const intercepts = interceptsFrom(parsed);
+  const dynamics = new DccDynamics(
+    DEFAULT_PARTS,
+    tensorView(layout),
+    { volatility: { values: ofEntries }, correlation: { values: ofModes }, intercepts },
+    volatility.longRun(ofEntries),
+    KRONECKER_ASSEMBLY[variances],
+  );
   const { values, first } = generate(dynamics, shape, length, seed);
 
   return {
     series: new TensorSeries({ ...layout, values, dates: weekdays(length), unit: 'percent' }),
     parameters: {
-      garch: Array.from(omega, (level, i) => ({ omega: level, a: a[i], b: b[i] })),
+      garch: layout.names.map((_, i) => valuesAt(volatility, ofEntries, i) as Record<GarchName, number>),
       modes: intercepts.map((intercept, k) => ({
-        alpha: parameters.dynamics[2 * k],
-        beta: parameters.dynamics[2 * k + 1],
+        ...(valuesAt(recursion, ofModes, k) as Record<keyof DccParameters, number>),
         intercept: intercept.slice(),
       })),
     },
@@ -214,10 +198,14 @@ export function simulate(options?: SimulateOptions): Simulation {
         for (
           let t = 0, state = first;
           t < length;
-          state = dynamics.step(state, rowOf(values, t++, omega.length))
+          state = dynamics.step(state, rowOf(values, t++, layout.names.length))
         ) {
           const { covariance, correlations } = dynamics.risk(state, 1);
-          yield { variances: state.variances.slice(), correlations: correlations.map(owned), covariance };
+          yield {
+            variances: state.variances.slice(),
+            correlations: correlations.map(owned),
+            covariance: covariance(),
+          };
         }
       },
     },

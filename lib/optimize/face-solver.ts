@@ -1,5 +1,6 @@
 // Minimises ½ w'Hw − c'w over the free variables, with the others held and the sum of all kept at 1.
-import { cholesky, choleskySolve, dot, filled, largestMagnitude, sum } from '../algebra';
+import { cholesky, choleskySolve } from '../linalg/factors';
+import { dot, filled, largestMagnitude, sum } from '../linalg/vectors';
 
 /** A positive definite H, known by its products. */
 export interface QuadraticForm {

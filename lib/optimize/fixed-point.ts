@@ -1,5 +1,6 @@
 // The fixed point of a map that lowers a loss, accelerated by Anderson mixing of the last few steps.
-import { cholesky, choleskySolve, combine, dot, firstDependentRow, largestMagnitude } from '../algebra';
+import { cholesky, choleskySolve, firstDependentRow } from '../linalg/factors';
+import { combine, dot, largestMagnitude } from '../linalg/vectors';
 
 /** `loss` is that of `next`. */
 export type DescentMap = (point: Float64Array) => { next: Float64Array; loss: number };

@@ -1,5 +1,5 @@
 // L-BFGS between bounds, for many variables: variables held at a bound sit out, and steps are projected.
-import { combine, dot, scaled } from '../algebra';
+import { combine, dot, scaled } from '../linalg/vectors';
 
 export interface LimitedMemorySettings {
   readonly lower: Float64Array;

@@ -1,7 +1,7 @@
 // min ½ w'Hw − c'w between bounds, with Σw = 1. A primal active-set method that moves many variables onto
 // and off their bounds at once. It goes from one face's minimum to a lower one's, so it cannot cycle.
-import { combine, dot, largestMagnitude, sum } from '../algebra';
-import { TdccError } from '../errors';
+import { TdccError } from '../base/errors';
+import { combine, dot, largestMagnitude, sum } from '../linalg/vectors';
 import { checkAbort } from '../parallel/job';
 import { type Bounds, clamp, project, SUM_TOLERANCE } from './bounds';
 import { FaceSolver, type QuadraticForm } from './face-solver';

@@ -1,6 +1,6 @@
 // A bounded quasi-Newton search for an objective that knows its curvature roughly, as a likelihood does from
 // the outer product of its scores. Each step scales that guess, and corrects it by BFGS with the latest moves.
-import { native } from '../native';
+import { native } from '../linalg/native';
 import { BoxNewton, type NewtonSettings } from './box-newton';
 
 const REMEMBERED_MOVES = 10;

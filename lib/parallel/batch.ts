@@ -1,11 +1,14 @@
 // A batch is many independent tasks cut from one description and one array of numbers. It can run on this
 // machine's threads or through Redis, and be checkpointed, without either knowing what the tasks do.
 import type * as v from 'valibot';
-import { decodeDoubles, encodeDoubles, fingerprint } from '../encoding';
+import { decodeDoubles, encodeDoubles, fingerprint } from '../base/encoding';
 
 export interface BatchKind<Spec> {
   readonly name: string;
-  /** Checks a description that has come from another machine. */
+  /**
+   * Checks a description that has come from another machine. Give every new field a default here, with which the
+   * work is as it was before: at that value it is left out of `batchId`, so that older checkpoints still resume.
+   */
   readonly schema: v.GenericSchema<unknown, Spec>;
   /** Exports what `serve` returns. */
   readonly workerFile: string;
@@ -42,9 +45,23 @@ export function decode(json: string): unknown {
   );
 }
 
-/** The same for the same work, and for nothing else. */
+/** The value without those fields, at any depth, that are at the default which the schema gives them. */
+function withoutDefaults(schema: v.GenericSchema, value: unknown): unknown {
+  if (!('entries' in schema)) return value;
+  const entries = schema.entries as Record<string, v.GenericSchema>;
+  return Object.fromEntries(
+    Object.entries(value as object)
+      .filter(
+        ([key, item]) =>
+          !(key in entries) || encode(item) !== encode((entries[key] as { default?: unknown }).default),
+      )
+      .map(([key, item]) => [key, key in entries ? withoutDefaults(entries[key], item) : item]),
+  );
+}
+
+/** The same for the same work, and for nothing else. A checkpoint is kept under it, so it may never change. */
 export function batchId<Spec>({ kind, spec, values }: Batch<Spec>): string {
-  return fingerprint([kind.name, JSON.parse(encode(spec))], values);
+  return fingerprint([kind.name, JSON.parse(encode(withoutDefaults(kind.schema, spec)))], values);
 }
 
 /** A copy that every worker thread can read in place. */

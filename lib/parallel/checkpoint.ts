@@ -3,8 +3,8 @@
 import { createHash } from 'node:crypto';
 import { appendFileSync, closeSync, createReadStream, openSync, statSync } from 'node:fs';
 import { createInterface } from 'node:readline';
-import { TdccError } from '../errors';
-import { fileError, writeAtomically } from '../files';
+import { TdccError } from '../base/errors';
+import { fileError, writeAtomically } from '../base/files';
 import { decode, encode } from './batch';
 
 const FORMAT = 'tensor-dcc/checkpoint';

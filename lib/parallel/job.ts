@@ -1,7 +1,7 @@
 // A job is synchronous work on this thread, counted in the process's thread budget and open to an abort.
 import { availableParallelism } from 'node:os';
-import { codeOf, TdccError } from '../errors';
-import { native } from '../native';
+import { codeOf, TdccError } from '../base/errors';
+import { native } from '../linalg/native';
 
 export const CORES = availableParallelism();
 

@@ -1,7 +1,7 @@
 // One pool of worker threads for the process, started on first use. While idle it keeps nothing alive.
 import { MessageChannel, receiveMessageOnPort, type Transferable } from 'node:worker_threads';
 import { Piscina } from 'piscina';
-import { messageOf, TdccError } from '../errors';
+import { messageOf, TdccError } from '../base/errors';
 import { abortError, CORES } from './job';
 import { type Progress, type RunOptions, whenAborted } from './run-options';
 import type { Reply, Request } from './serve';

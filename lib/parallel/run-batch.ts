@@ -1,6 +1,6 @@
 import { setMaxListeners } from 'node:events';
 import * as v from 'valibot';
-import { checked, text } from '../options';
+import { checked, text } from '../base/options';
 import { type Batch, batchId, type Executor } from './batch';
 import { Checkpoint } from './checkpoint';
 import { abortError, CORES } from './job';

@@ -1,6 +1,6 @@
 import * as v from 'valibot';
-import type { TdccError } from '../errors';
-import { callback, checked, integer } from '../options';
+import type { TdccError } from '../base/errors';
+import { callback, checked, integer } from '../base/options';
 import { abortError, CORES } from './job';
 
 export interface Progress {

@@ -1,6 +1,6 @@
 // The worker's side of the pool.
 import type { MessagePort } from 'node:worker_threads';
-import { type ErrorCode, TdccError } from '../errors';
+import { type ErrorCode, TdccError } from '../base/errors';
 import { runJob } from './job';
 import type { Progress } from './run-options';
 

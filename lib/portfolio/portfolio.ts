@@ -1,13 +1,13 @@
-import { dot } from '../algebra';
-import { owned } from '../allocate';
+import { expected, TdccError, type Warning } from '../base/errors';
+import { fields, finiteNumbers, parse, parseOptions } from '../base/options';
 import { type Covariance, CovarianceForm } from '../covariance/covariance';
 import { DenseCovariance } from '../covariance/dense';
-import { expected, TdccError, type Warning } from '../errors';
-import { fields, finiteNumbers, parse, parseOptions } from '../options';
+import { owned } from '../linalg/allocate';
+import { dot } from '../linalg/vectors';
 import { applyRule, type Rule } from './rules';
 import { boundsFrom, portfolioFields, type PortfolioOptions } from './weight-bounds';
 
-/** A `Forecast`, or your own mean with its covariance. */
+/** A `Forecast`, or your own expected returns with a forecast's covariance or a `denseCovariance`. */
 export interface PortfolioInput {
   readonly mean: ArrayLike<number>;
   readonly covariance: Covariance;
@@ -29,7 +29,12 @@ function formOf(forecast: unknown): CovarianceForm {
   const covariance = (forecast as Partial<PortfolioInput> | null | undefined)?.covariance;
   if (covariance instanceof CovarianceForm) return covariance;
   if (typeof covariance?.toDense !== 'function')
-    throw expected('what model.forecast() returns', 'the forecast', forecast, 'INVALID_INPUT');
+    throw expected(
+      'what model.forecast() returns, or { mean, covariance: denseCovariance(matrix) },',
+      'the forecast',
+      forecast,
+      'INVALID_INPUT',
+    );
   const matrix = parse(finiteNumbers, covariance.toDense(), 'covariance.toDense()', 'INVALID_INPUT');
   if (matrix.length > 0 && matrix.length === covariance.size ** 2) return new DenseCovariance(matrix);
   throw new TdccError(

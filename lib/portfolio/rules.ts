@@ -1,7 +1,7 @@
 // The three rules. Each optimum lies on the frontier w(τ) = argmin ½ w'Σw − τ μ'w.
-import { combine, dot, filled, largestMagnitude, scaled, sum } from '../algebra';
+import type { Warning } from '../base/errors';
 import type { CovarianceForm } from '../covariance/covariance';
-import type { Warning } from '../errors';
+import { combine, dot, filled, largestMagnitude, scaled, sum } from '../linalg/vectors';
 import { type Bounds, largestLinear } from '../optimize/bounds';
 import { QuadraticProgram } from '../optimize/quadratic-program';
 import { risingRoot } from '../optimize/root';

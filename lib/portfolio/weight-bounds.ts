@@ -1,8 +1,8 @@
 import * as v from 'valibot';
-import { filled, sum } from '../algebra';
-import { quote, TdccError } from '../errors';
+import { quote, TdccError } from '../base/errors';
+import { checked, flag, isList } from '../base/options';
+import { filled, sum } from '../linalg/vectors';
 import { type Bounds, SUM_TOLERANCE } from '../optimize/bounds';
-import { checked, flag, isList } from '../options';
 
 export interface PortfolioOptions {
   /** The same as a `minWeight` of 0. With both, the higher counts. */

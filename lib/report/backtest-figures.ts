@@ -1,7 +1,7 @@
-import { mean, sum } from '../algebra';
 import { growthOf } from '../backtest/accounting';
 import type { Backtest } from '../backtest/backtest';
 import type { MethodResult } from '../backtest/track';
+import { mean, sum } from '../linalg/vectors';
 import { columnMoments } from '../series/moments';
 import { sumByMode } from '../series/shape';
 import { wholeIn } from '../series/unit';

@@ -1,9 +1,9 @@
 import type { Backtest } from '../backtest/backtest';
 import type { MethodResult } from '../backtest/track';
-import { counted } from '../errors';
+import { counted } from '../base/errors';
+import { fixed, percent, pValue, type Table } from '../base/table';
 import { formatShape } from '../series/shape';
 import { wholeIn } from '../series/unit';
-import { fixed, percent, pValue, type Table } from './table';
 
 function isMixed({ results }: Backtest): boolean {
   return results.some(({ longOnly }) => longOnly !== results[0].longOnly);

@@ -1,11 +1,11 @@
-import { mean, sideOf, sum, toCorrelation } from '../algebra';
-import { counted } from '../errors';
+import { counted } from '../base/errors';
+import { sideOf, toCorrelation } from '../linalg/matrices';
+import { mean, sum } from '../linalg/vectors';
 import { Forecaster } from '../model/forecaster';
-import type { Model } from '../model/model';
-import type { State } from '../model/model-data';
+import { columnsIn } from '../model/match-series';
+import { dataOf, type Model } from '../model/model';
 import { periodsPerYearOf } from '../series/calendar';
 import type { Mode } from '../series/layout';
-import { pickColumns, rowOf } from '../series/shape';
 import { dateName, type TensorSeries } from '../series/tensor-series';
 import { wholeIn } from '../series/unit';
 import { type Figure, type FigureRow, rounded, spaced, timeAxis } from './figure';
@@ -135,36 +135,25 @@ function scatteredEntries(count: number): Int32Array {
   ).sort();
 }
 
-function* statesOf(model: Model, series: TensorSeries, forecaster: Forecaster): Iterable<[number, State]> {
-  const order = model.columnsIn(series);
-  for (let t = 0, state = forecaster.start(); t < series.length; t++) {
-    yield [t, state];
-    state = forecaster.step(
-      state,
-      pickColumns(rowOf(series.values, t, model.names.length), order),
-      dateName(series.dates, t),
-    );
-  }
-}
-
 export function fitFigures(model: Model, series: TensorSeries): FigureRow[] {
-  const forecaster = new Forecaster(model.data.layout, model.data.parameters);
+  const forecaster = new Forecaster(dataOf(model));
+  const { dynamics } = forecaster;
   const positions = spaced(series.length, MOST_DATES);
   const [drawn, averaged] = [new Set(positions), new Set(spaced(series.length, DENSITY_DATES))];
-  const typical = forecaster.dynamics.risk(forecaster.start(), 1).correlations;
+  const typical = dynamics.risk(dynamics.start(), 1).correlations;
   const paths = typical.map((correlation, k) =>
-    correlation.length > 1 ? new ModePaths(forecaster.view.modes[k], correlation) : undefined,
+    correlation.length > 1 ? new ModePaths(dynamics.modes[k], correlation) : undefined,
   );
   const entries = scatteredEntries(model.names.length);
   const pairMeans = new Float64Array((entries.length * (entries.length - 1)) / 2);
   const periods = periodsPerYearOf(series.dates);
   const volatility: number[] = [];
 
-  for (const [t, state] of statesOf(model, series, forecaster)) {
+  for (const [t, state] of forecaster.statesOver(series, columnsIn(series, dataOf(model)))) {
     if (drawn.has(t)) {
-      const { correlations, modeVariances, covariance } = forecaster.dynamics.risk(state, 1);
+      const { correlations, modeVariances, covariance } = dynamics.risk(state.ofMethod, 1);
       paths.forEach((mode, k) => mode?.add(correlations[k]));
-      const total = sum(modeVariances.at(0) ?? covariance.diagonal());
+      const total = sum(modeVariances.at(0) ?? covariance().diagonal());
       volatility.push(
         rounded((100 / wholeIn(series.unit)) * Math.sqrt(((periods ?? 1) * total) / model.names.length)),
       );

@@ -1,9 +1,9 @@
 // The page itself. Every piece of text passes through `escape`, and the charts' data travels as JSON.
 import { readFileSync } from 'node:fs';
-import { packageVersion } from '../package-files';
+import { packageVersion } from '../base/package-files';
+import type { Table } from '../base/table';
 import type { FigureRow } from './figure';
 import { STYLE } from './style';
-import type { Table } from './table';
 
 export interface Section {
   title: string;

@@ -1,10 +1,9 @@
-import { median } from '../algebra';
-import { counted } from '../errors';
-import type { Model } from '../model/model';
-import { STATUSES } from '../model/persistence';
+import { counted } from '../base/errors';
+import { fixed, percent, type Table } from '../base/table';
+import { parseMethod } from '../model/methods';
+import { dataOf, type Model } from '../model/model';
 import type { Layout } from '../series/layout';
 import { formatShape, sumByMode } from '../series/shape';
-import { fixed, percent, significant, type Table } from './table';
 
 export function modelHeadline({
   method,
@@ -13,106 +12,12 @@ export function modelHeadline({
   length,
   lastDate,
   mean,
-  garch,
+  modes,
   variances,
 }: Model): string {
-  const form =
-    garch.length > 0 && shape.length > 1 && !method.startsWith('vdcc') ? `, ${variances} variances` : '';
+  // With one mode the two forms are the same.
+  const form = modes.length > 1 ? `, ${variances} variances` : '';
   return `${method} on ${formatShape(shape)} (${counted(names.length, 'entry', 'entries')}), ${counted(length, 'date')}${lastDate ? ` to ${lastDate}` : ''}; ${mean.kind} mean${form}`;
-}
-
-function correlationTable({ modes }: Model): Table {
-  const withErrors = modes[0].standardErrors !== undefined;
-  const cells = (value: number, error: number | null | undefined): string[] => [
-    fixed(value, 5),
-    ...(withErrors ? [fixed(error, 5)] : []),
-  ];
-  return {
-    title: 'Correlation dynamics',
-    header: [
-      'mode',
-      'size',
-      ...['α', 'β'].flatMap((name) => (withErrors ? [name, 's.e.'] : [name])),
-      'status',
-    ],
-    rows: modes.map(({ name, labels, alpha, beta, status, standardErrors }) => [
-      name,
-      String(labels.length),
-      ...cells(alpha, standardErrors?.alpha),
-      ...cells(beta, standardErrors?.beta),
-      status,
-    ]),
-    note: withErrors
-      ? 'Robust standard errors (s.e.) take the GARCH step as given. A parameter on a bound has none.'
-      : undefined,
-  };
-}
-
-function garchDigest({ garch }: Model): Table {
-  const row = (name: string, values: readonly number[], format: (value: number) => string): string[] => {
-    const sorted = Float64Array.from(values).sort();
-    return [name, ...[sorted[0], median(sorted), sorted[sorted.length - 1]].map(format)];
-  };
-  const decimals = (value: number): string => fixed(value, 4);
-  const counts = STATUSES.map((status) => ({
-    status,
-    count: garch.filter((entry) => entry.status === status).length,
-  }));
-  return {
-    title: `GARCH(1,1) fits: ${counts
-      .filter(({ count }) => count > 0)
-      .map(({ status, count }) => `${count} ${status}`)
-      .join(', ')}`,
-    header: ['', 'lowest', 'median', 'highest'],
-    rows: [
-      row(
-        'ω',
-        garch.map(({ omega }) => omega),
-        significant,
-      ),
-      row(
-        'a',
-        garch.map(({ a }) => a),
-        decimals,
-      ),
-      row(
-        'b',
-        garch.map(({ b }) => b),
-        decimals,
-      ),
-      row(
-        'a + b',
-        garch.map(({ a, b }) => a + b),
-        decimals,
-      ),
-    ],
-  };
-}
-
-function garchWithErrors({ garch, names }: Model): Table {
-  return {
-    title: 'GARCH(1,1) with robust standard errors',
-    header: ['entry', 'ω', 's.e.', 'a', 's.e.', 'b', 's.e.', 'status'],
-    rows: garch.map(({ omega, a, b, status, standardErrors: errors }, i) => [
-      names[i],
-      significant(omega),
-      significant(errors?.omega),
-      ...[a, errors?.a, b, errors?.b].map((value) => fixed(value, 5)),
-      status,
-    ]),
-  };
-}
-
-function matrixGarchTable({ omega, a, b, modes, status }: NonNullable<Model['matrixGarch']>): Table {
-  return {
-    title: `Matrix GARCH: ${status}`,
-    header: ['mode', 'label', 'a', 'b'],
-    nameColumns: 2,
-    rows: modes.flatMap((mode) =>
-      mode.labels.map((label, i) => [mode.name, label, fixed(mode.a[i], 4), fixed(mode.b[i], 4)]),
-    ),
-    note: `Total variance: ω ${significant(omega)}, a ${fixed(a, 4)}, b ${fixed(b, 4)}, on returns divided by their root mean square.`,
-  };
 }
 
 function likelihoodTable({
@@ -133,10 +38,9 @@ function likelihoodTable({
 }
 
 export function modelTables(model: Model): Table[] {
+  const { layout, parameters } = dataOf(model);
   return [
-    ...(model.modes.length > 0 ? [correlationTable(model), garchDigest(model)] : []),
-    ...(model.garch.at(0)?.standardErrors ? [garchWithErrors(model)] : []),
-    ...(model.matrixGarch ? [matrixGarchTable(model.matrixGarch)] : []),
+    ...parseMethod(model.method, model.shape).tables(parameters.ofMethod, layout),
     likelihoodTable(model),
   ];
 }

@@ -1,8 +1,8 @@
 import * as v from 'valibot';
 import type { Backtest } from '../backtest/backtest';
-import { TdccError } from '../errors';
+import { TdccError } from '../base/errors';
+import { checked, fields, parse, text } from '../base/options';
 import { Model } from '../model/model';
-import { checked, fields, parse, text } from '../options';
 import { TensorSeries } from '../series/tensor-series';
 import { backtestFigures } from './backtest-figures';
 import { backtestHeadline, backtestTables, backtestWarnings } from './backtest-tables';

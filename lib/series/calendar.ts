@@ -1,7 +1,7 @@
 // Dates are ISO strings (YYYY, YYYY-MM, YYYY-MM-DD, or that with a time). No time zone is ever consulted.
-import { median } from '../algebra';
-import { TdccError } from '../errors';
-import { checked } from '../options';
+import { TdccError } from '../base/errors';
+import { checked } from '../base/options';
+import { median } from '../linalg/vectors';
 
 const ISO = /^(\d{4})(?:-(\d\d)(?:-(\d\d)(?:T(\d\d):(\d\d)(?::(\d\d(?:\.\d+)?))?(Z|[+-]\d\d:\d\d)?)?)?)?$/;
 const DAY = 86_400_000;

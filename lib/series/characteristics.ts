@@ -1,5 +1,5 @@
 // A table of characteristics, matched to the stocks of a series.
-import { counted, describe, listOf, quote, TdccError, type Warning } from '../errors';
+import { counted, describe, listOf, quote, TdccError, type Warning, type WarningCode } from '../base/errors';
 import { timeOf } from './calendar';
 import { firstRepeated, type Mode } from './layout';
 import type { Profile, StyleMode } from './style-sort';
@@ -91,7 +91,7 @@ function checkCategories(column: string, labels: readonly string[]): void {
   );
 }
 
-function leftOut(code: string, tickers: readonly string[], why: string): Warning[] {
+function leftOut(code: WarningCode, tickers: readonly string[], why: string): Warning[] {
   return tickers.length === 0
     ? []
     : [{ code, message: `${counted(tickers.length, 'ticker')} left out, ${why}: ${listOf(tickers, 12)}.` }];
@@ -197,7 +197,12 @@ export function matchTable(
     unmatched,
     warnings: [
       ...(respelled.length > 0
-        ? [{ code: 'TICKERS_RESPELLED', message: `Matched despite their spelling: ${listOf(respelled)}.` }]
+        ? [
+            {
+              code: 'TICKERS_RESPELLED' as const,
+              message: `Matched despite their spelling: ${listOf(respelled)}.`,
+            },
+          ]
         : []),
       ...leftOut('UNMATCHED_TICKERS', unmatched.returns, 'with returns but no characteristics'),
       ...leftOut('UNMATCHED_TICKERS', unmatched.characteristics, 'with characteristics but no returns'),

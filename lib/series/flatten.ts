@@ -1,8 +1,8 @@
 // Nested arrays of numbers, as one flat array.
-import { zeros } from '../allocate';
-import { describe, expected, TdccError } from '../errors';
-import { LIMITS } from '../limits';
-import { isList } from '../options';
+import { describe, expected, TdccError } from '../base/errors';
+import { LIMITS } from '../base/limits';
+import { isList } from '../base/options';
+import { zeros } from '../linalg/allocate';
 import { entryCount } from './shape';
 
 export type Nested = ArrayLike<number> | readonly Nested[];
@@ -22,12 +22,13 @@ export function dimensionsOf(nested: unknown, name: string): number[] {
   return dimensions;
 }
 
-/** `locate` names a flat position in a message. */
+/** `locate` names a flat position in a message, and `remedy` is for a value that is not finite. */
 export function flatten(
   nested: unknown,
   dimensions: readonly number[],
   name: string,
   locate: (position: number) => string,
+  remedy?: string,
 ): Float64Array {
   const out = zeros(entryCount(dimensions));
   const path: number[] = [];
@@ -52,7 +53,7 @@ export function flatten(
       } else if (typeof item === 'number' && Number.isFinite(item)) {
         out[at++] = item;
       } else {
-        throw notFinite(item, locate(at));
+        throw notFinite(item, locate(at), remedy);
       }
     }
   };
@@ -60,9 +61,13 @@ export function flatten(
   return out;
 }
 
-export function notFinite(value: unknown, place: string): TdccError {
+export function notFinite(
+  value: unknown,
+  place: string,
+  remedy = 'Correct it, or leave that date out.',
+): TdccError {
   return new TdccError(
     'NOT_FINITE',
-    `The value of ${place} is ${describe(value)}, not a finite number. Correct it, or leave that date out.`,
+    `The value of ${place} is ${describe(value)}, not a finite number. ${remedy}`,
   );
 }

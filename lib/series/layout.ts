@@ -1,7 +1,7 @@
 // What a series' entries are called.
 import * as v from 'valibot';
-import { counted, quote, TdccError } from '../errors';
-import { fields, text, texts } from '../options';
+import { counted, quote, TdccError } from '../base/errors';
+import { fields, text, texts } from '../base/options';
 import { checkSize, coordinatesOf, entryCount, formatShape, type Shape, shapeOption } from './shape';
 
 export interface Mode {

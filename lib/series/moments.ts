@@ -1,8 +1,9 @@
 // Passes over the columns of a row-major table.
-import { unfilledTable } from '../allocate';
-import { native } from '../native';
+import { native } from '../linalg/native';
+import type { Workspace } from '../linalg/workspace';
 import { rowOf } from './shape';
 
+/** Each array has a value for each column. */
 export interface ColumnMoments {
   means: Float64Array;
   meanSquares: Float64Array;
@@ -19,8 +20,13 @@ export function columnMoments(values: Float64Array, width: number): ColumnMoment
   return { means, meanSquares, fingerprints };
 }
 
-export function subtractFromRows(values: Float64Array, center: Float64Array): Float64Array {
-  const out = unfilledTable(values.length);
+/** `center` has a value for each column. */
+export function subtractFromRows(
+  values: Float64Array,
+  center: Float64Array,
+  workspace: Workspace,
+): Float64Array {
+  const out = workspace.table(values.length);
   native().subtractFromRows(values, center, out);
   return out;
 }

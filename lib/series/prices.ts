@@ -1,6 +1,6 @@
 // Telling prices from returns by their numbers alone, and turning the one into the other.
-import { mean } from '../algebra';
-import { TdccError } from '../errors';
+import { TdccError } from '../base/errors';
+import { mean } from '../linalg/vectors';
 import { placeName, type SeriesData, windowOf } from './tensor-series';
 
 // Returns have almost no autocorrelation, and prices nearly 1. Twenty dates of prices usually exceed this.

@@ -1,7 +1,7 @@
 // Shapes of row-major tensors: the last mode moves fastest.
-import { zeros } from '../allocate';
-import { checkLimit, LIMITS } from '../limits';
-import { integer, listOfAtLeastOne } from '../options';
+import { checkLimit, LIMITS } from '../base/limits';
+import { integer, listOfAtLeastOne } from '../base/options';
+import { zeros } from '../linalg/allocate';
 
 export type Shape = readonly number[];
 

@@ -1,6 +1,6 @@
 // From a panel of stocks to a tensor of styles, and from style weights back to stocks.
 import * as v from 'valibot';
-import { counted, listOf, quote, TdccError, type Warning } from '../errors';
+import { counted, listOf, quote, TdccError, type Warning } from '../base/errors';
 import {
   checked,
   fields,
@@ -13,7 +13,7 @@ import {
   parse,
   parseOptions,
   text,
-} from '../options';
+} from '../base/options';
 import { compareDates, isoDate } from './calendar';
 import { type Characteristics, type MatchedTable, matchTable } from './characteristics';
 import { type Layout, makeLayout } from './layout';
@@ -205,7 +205,7 @@ export function buildStyles(
         stocks.reduce((total, stock) => total + values[t * tickers.length + stock], 0) / stocks.length;
   }
 
-  const dropped = {
+  const dropped: Warning = {
     code: 'DATES_DROPPED',
     message: `${counted(first, 'date')} left out, up to the first characteristics on ${table.rows[0].date}.`,
   };

@@ -1,7 +1,7 @@
 import * as v from 'valibot';
-import { owned } from '../allocate';
-import { counted, expected, quote, TdccError, type Warning } from '../errors';
-import { fields, oneOf, parseOptions, text, texts } from '../options';
+import { counted, expected, quote, TdccError, type Warning } from '../base/errors';
+import { fields, oneOf, parseOptions, text, texts } from '../base/options';
+import { owned } from '../linalg/allocate';
 import { checkRising, isoDate } from './calendar';
 import { dimensionsOf, flatten, type Nested } from './flatten';
 import { type Layout, layoutOf, makeLayout, type Mode } from './layout';

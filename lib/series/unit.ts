@@ -1,4 +1,4 @@
-import { median } from '../algebra';
+import { median } from '../linalg/vectors';
 import { periodsPerYearOf } from './calendar';
 import { columnMoments } from './moments';
 

@@ -1,11 +1,13 @@
 // One replication of the paper's experiment: simulate, fit every method, and compare with the truth.
-import { dot, identity, mean, trace } from '../algebra';
+import { TdccError } from '../base/errors';
 import { CovarianceForm } from '../covariance/covariance';
-import { TdccError } from '../errors';
-import { Estimator } from '../model/estimator';
+import { identity, trace } from '../linalg/matrices';
+import { dot, mean } from '../linalg/vectors';
+import type { Settings } from '../model/common/settings';
+import { estimate } from '../model/estimate';
+import { SharedFits } from '../model/families/shared-fits';
 import { Forecaster } from '../model/forecaster';
-import { parseMethod } from '../model/method';
-import type { Settings } from '../model/settings';
+import { parseMethod } from '../model/methods';
 import { simulate } from '../model/simulate';
 import { checkAbort } from '../parallel/job';
 import { rowOf, type Shape } from '../series/shape';
@@ -28,8 +30,8 @@ export function lossAgainst(truth: CovarianceForm): (estimate: CovarianceForm) =
   const n = truth.size;
   const unit = identity(n);
   const floor = n / trace(truth.applyInverse(unit));
-  return (estimate) => {
-    const inverse = estimate.applyInverse(unit);
+  return (fitted) => {
+    const inverse = fitted.applyInverse(unit);
     return (n * dot(inverse, truth.apply(inverse))) / trace(inverse) ** 2 - floor;
   };
 }
@@ -43,11 +45,10 @@ export function runReplication({
   lossEvery,
 }: ReplicationTask): ReplicationOutcome {
   const { series, truth } = simulate({ shape, length, seed, variances: settings.variances });
-  const estimator = new Estimator(series, settings);
+  const sample = new SharedFits(series, settings);
   const runs = methods.map((name) => {
     try {
-      const { layout, parameters } = estimator.estimate(parseMethod(name, shape));
-      const forecaster = new Forecaster(layout, parameters);
+      const forecaster = new Forecaster(estimate(sample, parseMethod(name, shape)));
       return { forecaster, state: forecaster.start(), losses: [] as number[] };
     } catch (error) {
       if (error instanceof TdccError && error.code !== 'ABORTED') return { failure: error.message };

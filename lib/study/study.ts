@@ -1,13 +1,18 @@
 import * as v from 'valibot';
-import { mean, standardDeviation } from '../algebra';
-import { fingerprint } from '../encoding';
-import { checkLimit, LIMITS } from '../limits';
-import { paperMethods, parseMethodList } from '../model/method';
-import { VARIANCES } from '../model/model-data';
-import { FEWEST_DATES } from '../model/sample-checks';
-import { checkLikelihood, estimationFields, type EstimationOptions, type Settings } from '../model/settings';
-import { PAPER_SHAPE, seedOption } from '../model/simulate';
-import { fields, integer, listOfAtLeastOne, oneOf, parseOptions, text, texts } from '../options';
+import { fingerprint } from '../base/encoding';
+import { checkLimit, LIMITS } from '../base/limits';
+import { fields, integer, listOfAtLeastOne, oneOf, parseOptions, text, texts } from '../base/options';
+import { mean, standardDeviation } from '../linalg/vectors';
+import { FEWEST_DATES } from '../model/common/sample-checks';
+import {
+  estimationFields,
+  type EstimationOptions,
+  type Settings,
+  settingsSchema,
+  VARIANCES,
+} from '../model/common/settings';
+import { checkLikelihood, paperMethods, parseMethodList } from '../model/methods';
+import { PAPER_SHAPE, seedRange } from '../model/simulate';
 import type { BatchKind } from '../parallel/batch';
 import { batchFields, type BatchOptions, runBatch } from '../parallel/run-batch';
 import { checkSize, entryCount, type Shape, shapeOption } from '../series/shape';
@@ -63,7 +68,7 @@ const studyOptions = fields({
   lengths: v.optional(lengthsOption, [500, 750, 1000]),
   methods: v.optional(listOfAtLeastOne(text)),
   replications: v.optional(replicationsOption, 20),
-  seed: seedOption,
+  seed: v.optional(seedRange, 1),
   lossEvery: v.optional(integer(1)),
   ...estimationFields,
   variances: v.optional(oneOf(VARIANCES), 'entrywise'),
@@ -79,9 +84,9 @@ export const studyReplications: BatchKind<StudySpec> = {
     lengths: lengthsOption,
     methods: texts,
     replications: replicationsOption,
-    seed: seedOption,
+    seed: seedRange,
     lossEvery: integer(1),
-    settings: fields(estimationFields),
+    settings: settingsSchema,
   }),
 
   taskCount({ shape, lengths, replications }) {
@@ -129,7 +134,7 @@ export async function study(options?: StudyOptions): Promise<Study> {
     false,
   );
   const settings = { mean: parsed.mean, variances, likelihood };
-  checkLikelihood(settings, models, shape);
+  checkLikelihood(settings, models);
   const lossEvery = parsed.lossEvery ?? (entryCount(shape) <= 100 ? 1 : 25);
   const spec = { shape, lengths, methods, replications, seed, lossEvery, settings };
 

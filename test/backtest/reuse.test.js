@@ -1,14 +1,19 @@
 // Windows take over one another's tables and searches, and nothing may carry over in them.
 const { fitSync, tensorSeries } = require('../..');
-const { reusingTables, unfilledTable } = require('../../dist/allocate');
+const { Workspace } = require('../../dist/linalg/workspace');
 const { rowsOf } = require('../support/numbers');
 const { simulated } = require('../support/series');
 
 test('a table goes to the next window only, and only if it is large enough', () => {
-  const lend = (...counts) => reusingTables(() => counts.map((count) => unfilledTable(count)));
+  const workspace = new Workspace();
+  const lend = (...counts) => {
+    const tables = counts.map((count) => workspace.table(count));
+    workspace.recycle();
+    return tables;
+  };
   const first = lend(100, 100);
   expect(first[0].buffer).not.toBe(first[1].buffer);
-  const outside = unfilledTable(100);
+  const outside = new Workspace().table(100);
   const second = lend(60, 101, 100);
   expect(second.map(({ length }) => length)).toEqual([60, 101, 100]);
   expect(second[0].buffer).toBe(first[0].buffer);

@@ -1,5 +1,6 @@
 const { createModel, fit, fitSync, minVariance, simulate, tensorSeries } = require('../..');
-const { cholesky, median } = require('../../dist/algebra');
+const { cholesky } = require('../../dist/linalg/factors');
+const { median } = require('../../dist/linalg/vectors');
 const dense = require('../support/dense');
 const { differences, dot, random, range, rowsOf, sum } = require('../support/numbers');
 const { changed, codesOf, METHODS, simulated, withMarket } = require('../support/series');

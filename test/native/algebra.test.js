@@ -1,5 +1,5 @@
 const fc = require('fast-check');
-const algebra = require('../../dist/algebra');
+const algebra = { ...require('../../dist/linalg/factors'), ...require('../../dist/linalg/tensors') };
 const { addon } = require('../support/addon');
 const dense = require('../support/dense');
 const { product, random, range, rowsOf, sum } = require('../support/numbers');

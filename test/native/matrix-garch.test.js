@@ -1,5 +1,5 @@
-const { multiply } = require('../../dist/algebra');
-const { matrixGarchLikelihood } = require('../../dist/model/matrix-garch-likelihood');
+const { multiply } = require('../../dist/linalg/matrices');
+const { matrixGarchLikelihood } = require('../../dist/model/families/matrix-garch/likelihood');
 const { describeEachInstructionSet, withSample } = require('../support/addon');
 const { differences, product, random, range, rowsOf } = require('../support/numbers');
 const { matrixGarchLogLikelihood } = require('../support/twins');

@@ -1,4 +1,4 @@
-const { native } = require('../../dist/native');
+const { native } = require('../../dist/linalg/native');
 
 const addon = native();
 const { instructionSet, instructionSets } = addon.describe();

@@ -1,6 +1,6 @@
 // What a coordinator and a worker share: the optional packages, the connection, and the names of keys.
 import type { Redis } from 'ioredis';
-import { codeOf, messageOf, TdccError } from '../../errors';
+import { codeOf, messageOf, TdccError } from '../../base/errors';
 
 export const QUEUE = 'tensor-dcc';
 /** Workers renew this key, and a coordinator that finds it missing for long gives up. */

@@ -2,9 +2,9 @@
 // restarted coordinator finds its own replies and queues nothing twice.
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Queue } from 'bullmq';
-import { bytesOf } from '../../encoding';
-import { TdccError } from '../../errors';
-import { packageVersion } from '../../package-files';
+import { bytesOf } from '../../base/encoding';
+import { TdccError } from '../../base/errors';
+import { packageVersion } from '../../base/package-files';
 import { type Batch, batchId, decode, encode, type Executor } from '../batch';
 import { abortError } from '../job';
 import { whenAborted } from '../run-options';

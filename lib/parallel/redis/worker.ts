@@ -1,10 +1,10 @@
 // Serves tasks from Redis on this machine's threads. A task names a known kind of batch, and is never code.
 import type { Job } from 'bullmq';
 import * as v from 'valibot';
-import { bytesOf } from '../../encoding';
-import { quote, TdccError } from '../../errors';
-import { checked, fields, integer, parse, text } from '../../options';
-import { packageVersion } from '../../package-files';
+import { bytesOf } from '../../base/encoding';
+import { quote, TdccError } from '../../base/errors';
+import { checked, fields, integer, parse, text } from '../../base/options';
+import { packageVersion } from '../../base/package-files';
 import { type Batch, batchId, type BatchKind, decode, encode } from '../batch';
 import { CORES } from '../job';
 import { runOnPool } from '../pool';

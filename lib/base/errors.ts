@@ -1,0 +1,126 @@
+export type ErrorCode =
+  | 'INVALID_OPTION'
+  | 'INVALID_INPUT'
+  | 'UNKNOWN_METHOD'
+  | 'SHAPE_MISMATCH'
+  | 'RAGGED_ROWS'
+  | 'NOT_FINITE'
+  | 'INVALID_DATE'
+  | 'DUPLICATE_DATE'
+  | 'TOO_FEW_DATES'
+  | 'EMPTY_DATE_RANGE'
+  | 'CONSTANT_ENTRY'
+  | 'DUPLICATE_ENTRY'
+  | 'SINGULAR_MATRIX'
+  | 'INFEASIBLE_BOUNDS'
+  | 'NO_CONVERGENCE'
+  | 'EMPTY_STYLE'
+  | 'FILE_ACCESS'
+  | 'UNREADABLE_FILE'
+  | 'AMBIGUOUS_FILE'
+  | 'MISSING_VALUES'
+  | 'LOOKS_LIKE_PRICES'
+  | 'LIMIT_EXCEEDED'
+  | 'INVALID_MODEL'
+  | 'INVALID_CHECKPOINT'
+  | 'ABORTED'
+  | 'WORKER_FAILED'
+  | 'REDIS_UNAVAILABLE'
+  | 'NO_WORKER'
+  | 'INVALID_TASK'
+  | 'ADDON_UNAVAILABLE';
+
+/** Every refusal. `code` is stable; the message names the cause and the remedy. */
+export class TdccError extends Error {
+  override readonly name = 'TdccError';
+  readonly code: ErrorCode;
+
+  constructor(code: ErrorCode, message: string, options?: { cause?: unknown }) {
+    super(message, options);
+    this.code = code;
+  }
+}
+
+export type WarningCode =
+  // From a fit, or a model.
+  | 'MISFIT'
+  | 'SHORT_SAMPLE'
+  | 'STALE_ENTRY'
+  | 'NOT_CONVERGED'
+  | 'LINEAR_SHRINKAGE_USED'
+  | 'UNKNOWN_PARAMETER'
+  | 'DATE_SPACING'
+  // From a portfolio, or a backtest.
+  | 'NO_POSITIVE_MAXIMUM'
+  | 'METHODS_LEFT_OUT'
+  | 'PERIODS_ASSUMED'
+  | 'LOG_RETURNS'
+  | 'WINDOWS_FAILED'
+  // From a sort into styles.
+  | 'LOOK_AHEAD'
+  | 'UNMATCHED_TICKERS'
+  | 'TICKERS_RESPELLED'
+  | 'MISSING_CHARACTERISTICS'
+  // From reading a file.
+  | 'DATES_DROPPED'
+  | 'COLUMNS_DROPPED'
+  | 'MISSING_FILLED'
+  | 'POSSIBLE_SPLIT'
+  | 'IMPOSSIBLE_RETURN'
+  | 'DATES_SORTED'
+  | 'ROWS_SKIPPED'
+  | 'COLUMNS_SKIPPED'
+  | 'SEVERAL_TABLES';
+
+/** A result that stands, but deserves a look. `code` is stable. */
+export interface Warning {
+  readonly code: WarningCode;
+  readonly message: string;
+}
+
+const LONGEST_QUOTE = 60;
+
+/** A user's text inside a message: quoted, short, and with control characters escaped. */
+export function quote(text: string): string {
+  return JSON.stringify(text.length > LONGEST_QUOTE ? `${text.slice(0, LONGEST_QUOTE)}…` : text);
+}
+
+export function describe(value: unknown): string {
+  if (typeof value === 'string') return quote(value);
+  if (typeof value === 'function') return 'a function';
+  if (typeof value !== 'object' || value === null) return String(value);
+  if (Array.isArray(value)) return `an array of length ${value.length}`;
+  const kind = Object.prototype.toString.call(value).slice('[object '.length, -1);
+  return kind === 'Object' ? 'an object' : `a value of type ${kind}`;
+}
+
+export function expected(
+  what: string,
+  name: string,
+  received: unknown,
+  code: ErrorCode = 'INVALID_OPTION',
+): TdccError {
+  return new TdccError(code, `Expected ${what} for ${name}, received ${describe(received)}.`);
+}
+
+/** "A, B, C and 4 more" */
+export function listOf(items: readonly string[], most = 5): string {
+  const shown = items.slice(0, most).join(', ');
+  return items.length > most ? `${shown} and ${items.length - most} more` : shown;
+}
+
+/** "1 date", "2,000 dates" */
+export function counted(count: number, noun: string, plural = `${noun}s`): string {
+  return `${String(count).replace(/\B(?=(\d{3})+$)/g, ',')} ${count === 1 ? noun : plural}`;
+}
+
+// These two read errors by their fields, since one from the addon or from Node fails `instanceof` under jest.
+export function messageOf(error: unknown): string {
+  return typeof error === 'object' && error !== null && 'message' in error
+    ? String(error.message)
+    : String(error);
+}
+
+export function codeOf(error: unknown): unknown {
+  return typeof error === 'object' && error !== null && 'code' in error ? error.code : undefined;
+}

@@ -1,0 +1,134 @@
+// Numbers as people write them, and the marks for a missing one.
+import { quote, TdccError } from '../../base/errors';
+import type { Rows } from './rows';
+
+export type Decimal = '.' | ',';
+
+const MISSING =
+  /^(|na|n\/a|n\.a\.?|-?nan|nat|<na>|none|null|nil|nd|missing|[-–—.?]+|\\n|#n\/a.*|#(na|value|div\/0|num|ref|null|name)[!?]?)$/i;
+/** Kenneth French's library writes these for a missing return. */
+const MISSING_CODES = [-99.99, -999];
+
+export function isMissing(text: string): boolean {
+  return MISSING.test(text);
+}
+
+export function isMissingCode(value: number): boolean {
+  return value === MISSING_CODES[0] || value === MISSING_CODES[1];
+}
+
+const LONGEST_NUMBER = 80;
+// Letters that are neither an exponent nor part of a currency such as US$.
+const WORD = /[a-df-z]|[A-Z]{2}\w/;
+const CURRENCY = /^(?:[A-Z]{0,2}\$|[€£¥￥₹])\s?|\s?[$€£¥￥₹]$/g;
+const UNSIGNED = {
+  '.': /^(\d*|[1-9]\d{0,2}(?:[,'’\s]\d{3})+|[1-9]\d?(?:,\d\d)+,\d{3})(?:\.(\d*))?(e[+-]?\d+)?$/i,
+  ',': /^(\d*|[1-9]\d{0,2}(?:[.'’\s]\d{3})+)(?:,(\d*))?(e[+-]?\d+)?$/i,
+};
+
+/** NaN if the text is no number with this decimal mark. A percent sign is dropped, and does not divide. */
+export function parseNumber(text: string, decimal: Decimal): number {
+  if (text.length > LONGEST_NUMBER) return NaN;
+  let rest = text
+    .normalize('NFKC')
+    .replace(/[−–]/g, '-')
+    .replace(/^'/, '')
+    .replace(/\s?%(?=\)?$)/, '')
+    .replace(CURRENCY, '');
+  const negative = /^-(.*)$|^(.*)-$|^\((.*)\)$/.exec(rest) as (string | undefined)[] | null;
+  rest = negative ? (negative[1] ?? negative[2] ?? negative[3] ?? '') : rest.replace(/^\+/, '');
+  const match = UNSIGNED[decimal].exec(rest.replace(CURRENCY, '').trim()) as (string | undefined)[] | null;
+  const [, whole = '', fraction = '', exponent = ''] = match ?? [];
+  if (whole === '' && fraction === '') return NaN;
+  return Number(`${negative ? '-' : ''}${whole.replace(/\D/g, '')}.${fraction}0${exponent}`);
+}
+
+export function isNumber(text: string): boolean {
+  if (text === '' || text.length > LONGEST_NUMBER) return false;
+  if (/^-?\d+(\.\d+)?$/.test(text)) return true;
+  if (WORD.test(text) || !/\p{Nd}/u.test(text)) return false;
+  return !(Number.isNaN(parseNumber(text, '.')) && Number.isNaN(parseNumber(text, ',')));
+}
+
+export function isInteger(text: string): boolean {
+  return /^\d+$/.test(text);
+}
+
+/** The decimal mark, from the first cell that can be read in only one way. */
+export function decimalOf(cells: Iterable<string>, delimiter: string): Decimal {
+  let doubtful: string | undefined;
+  let hundreds = false;
+  for (const text of cells) {
+    if (!/[.,]/.test(text)) {
+      hundreds ||= /^\d{3}$/.test(text);
+      continue;
+    }
+    const [byPoint, byComma] = [parseNumber(text, '.'), parseNumber(text, ',')].map(
+      (value) => !Number.isNaN(value),
+    );
+    if (byPoint !== byComma) return byPoint ? '.' : ',';
+    if (byPoint) doubtful ??= text;
+  }
+  // 12.345 is a fraction, unless the file has European habits or whole numbers just below a thousand.
+  if (
+    doubtful === undefined ||
+    (doubtful.includes('.') && (delimiter === ',' || (delimiter !== ';' && !hundreds)))
+  )
+    return '.';
+  throw new TdccError(
+    'AMBIGUOUS_FILE',
+    `${quote(doubtful)} could be a fraction or have a thousands separator, and no other number settles it. Set decimal (--decimal) to "." or ",".`,
+  );
+}
+
+/** Reads the cells that should hold numbers. A missing one is NaN, and anything else is an error. */
+export class NumberReader {
+  private readonly point: number;
+  private percents = 0;
+  private others = 0;
+
+  constructor(
+    private readonly rows: Rows,
+    private readonly decimal: Decimal,
+  ) {
+    this.point = decimal.charCodeAt(0);
+  }
+
+  read(cell: number, column: string): number {
+    let value = this.rows.plainNumber(cell, this.point);
+    let percent = false;
+    if (!Number.isFinite(value)) {
+      const text = this.rows.text(cell);
+      if (isMissing(text)) return NaN;
+      value = parseNumber(text, this.decimal);
+      if (!Number.isFinite(value)) throw this.notANumber(text, column);
+      percent = text.includes('%');
+    }
+    if (isMissingCode(value)) return NaN;
+    if (percent) this.percents++;
+    else if (value !== 0) this.others++;
+    return value;
+  }
+
+  /** Whether the numbers read had percent signs. */
+  inPercent(): boolean {
+    if (this.percents === 0 || this.others === 0) return this.percents > 0;
+    throw new TdccError(
+      'AMBIGUOUS_FILE',
+      `${this.percents} of the numbers have a percent sign and ${this.others} have none, so their units may differ. Write them all in one way.`,
+    );
+  }
+
+  private notANumber(text: string, column: string): TdccError {
+    const place = `Line ${this.rows.line()} (${quote(this.rows.text(0))}), column ${quote(column)}: ${quote(text)}`;
+    if (/^[+-]?inf(inity)?$|^[+-]?[\d.]+e\+?\d{3,}$/i.test(text))
+      return new TdccError(
+        'NOT_FINITE',
+        `${place} is infinite. Correct it, or leave the cell empty to mark it missing.`,
+      );
+    const hint = isNumber(text)
+      ? ` with the decimal mark "${this.decimal}". Use one mark throughout, or set decimal (--decimal)`
+      : '. Correct it, or leave the cell empty to mark it missing';
+    return new TdccError('UNREADABLE_FILE', `${place} is not a number${hint}.`);
+  }
+}

@@ -1,0 +1,160 @@
+// Gives a panel's columns their shape, and stacks several files into one more mode.
+import { basename, dirname } from 'node:path';
+import { counted, listOf, quote, TdccError } from '../../base/errors';
+import { firstRepeated, orderByName } from '../../series/layout';
+import {
+  checkSize,
+  entryCount,
+  formatShape,
+  invertOrder,
+  sameShape,
+  type Shape,
+  transposedOrder,
+} from '../../series/shape';
+import type { ReadOptions } from '../read-options';
+import { findName } from '../table/body';
+import { columnName, type Panel, withColumns } from './panel';
+import { sortedDates } from './read-panel';
+import { tensorFromNames } from './tensor-names';
+
+export function withEntries(panel: Panel, entries: readonly string[] | undefined): Panel {
+  if (entries === undefined) return panel;
+  const names = Array.from({ length: panel.width }, (_, column) => columnName(panel, column));
+  const order =
+    orderByName(names, entries) ?? Int32Array.from(entries, (entry) => findName(entry, names, 'entries'));
+  const repeated = firstRepeated(Array.from(order, (column) => names[column]));
+  if (repeated !== undefined)
+    throw new TdccError('INVALID_OPTION', `entries has ${quote(repeated)} twice. List each once.`);
+  return withColumns(panel, order);
+}
+
+/** Leaves out the columns that are not among `names`, if all of those are there. */
+export function withOnly(panel: Panel, names: readonly string[] | undefined): Panel {
+  const order = names && panel.names && names.length < panel.width ? orderByName(panel.names, names) : null;
+  if (order === null) return panel;
+  const message = `${counted(panel.width - order.length, 'column')} that the model does not have left out.`;
+  return {
+    ...withColumns(panel, order),
+    warnings: [...panel.warnings, { code: 'COLUMNS_SKIPPED', message }],
+  };
+}
+
+export function withShapeFromNames(panel: Panel): Panel {
+  const found = panel.tensor || !panel.names ? null : tensorFromNames(panel.names);
+  return found
+    ? {
+        ...withColumns(panel, found.order),
+        tensor: { shape: found.shape, modes: found.modes, from: 'names' },
+      }
+    : panel;
+}
+
+/** The names decide the order where they spell out this same shape. Otherwise the columns fill it as they stand. */
+export function withShape(panel: Panel, shape: Shape, order: ReadOptions['order']): Panel {
+  if (entryCount(shape) !== panel.width) {
+    throw new TdccError(
+      'SHAPE_MISMATCH',
+      `The shape ${formatShape(shape)} has ${entryCount(shape)} entries, but there are ${panel.width} columns of values. Correct shape (--shape).`,
+    );
+  }
+  checkSize(shape, 1, 'The shape');
+  const spelled = panel.tensor?.shape ?? (panel.names && tensorFromNames(panel.names)?.shape);
+  if (spelled && sameShape(spelled, shape)) return withShapeFromNames(panel);
+  const ordered =
+    order === 'column-major'
+      ? withColumns(panel, invertOrder(transposedOrder(shape, [...shape.keys()].reverse())))
+      : panel;
+  return { ...ordered, tensor: { shape, modes: shape.map(() => ({})), from: 'option' } };
+}
+
+export function stemOf(path: string): string {
+  return basename(path).replace(/(\.(csv|tsv|txt|dat|xlsx|npy|gz|zip))+$/i, '');
+}
+
+/** What tells the files' names apart: Europe_25_Daily.csv and Japan_25_Daily.csv give Europe and Japan. */
+export function fileLabels(paths: readonly string[]): string[] {
+  let words = paths.map((path) => stemOf(path).split(/[_\s]+/));
+  const shared = (at: number): boolean =>
+    words.every((own) => own.length > 1 && own.at(at) === words[0].at(at));
+  while (shared(-1)) words = words.map((own) => own.slice(0, -1));
+  while (shared(0)) words = words.map((own) => own.slice(1));
+  const choices = [words.map((own) => own.join(' ')), paths.map((path) => basename(dirname(path)))];
+  return choices.find((labels) => firstRepeated(labels) === undefined) ?? paths.map((_, f) => `file${f + 1}`);
+}
+
+/** For each column of the first panel, the same column of this one. */
+function matchColumns(panel: Panel, first: Panel, path: string): Int32Array {
+  const order =
+    panel.names && first.names && first.width > 1
+      ? orderByName(panel.names, first.names)
+      : Int32Array.from({ length: first.width }, (_, i) => i);
+  if (
+    order !== null &&
+    panel.width === first.width &&
+    Boolean(panel.dates) === Boolean(first.dates) &&
+    (panel.dates || panel.values.length === first.values.length)
+  )
+    return order;
+  const odd = [
+    ...(panel.names ?? []).filter((name) => !first.names?.includes(name)),
+    ...(first.names ?? []).filter((name) => !panel.names?.includes(name)),
+  ];
+  const difference =
+    odd.length > 0 && first.width > 1
+      ? `only one of them has ${listOf(odd.map(quote), 3)}`
+      : 'they differ in their number of columns or rows, or only one has dates';
+  throw new TdccError(
+    'SHAPE_MISMATCH',
+    `${path} cannot be stacked with the first file: ${difference}. Stacked files need the same columns.`,
+  );
+}
+
+/** Aligned by date. A date that a file lacks is missing there. */
+export function stack(panels: readonly Panel[], paths: readonly string[]): Panel {
+  const [first] = panels;
+  if (panels.length === 1) return first;
+  const orders = panels.map((panel, f) => matchColumns(panel, first, paths[f]));
+  const dates = first.dates && sortedDates(panels.flatMap((panel) => panel.dates ?? []));
+  const length = dates?.length ?? first.values.length / first.width;
+  const inner = first.tensor ?? {
+    shape: [first.width],
+    modes: [{ labels: first.names }],
+    from: 'files' as const,
+  };
+  const shape = [panels.length, ...inner.shape];
+  checkSize(shape, length, 'The stack of files');
+
+  const width = entryCount(shape);
+  const values = new Float64Array(length * width).fill(NaN);
+  const placeOf = new Map(dates?.map((date, t) => [date, t]));
+  panels.forEach((panel, f) => {
+    for (let row = 0; row < panel.values.length / panel.width; row++) {
+      const start = (panel.dates ? (placeOf.get(panel.dates[row]) ?? 0) : row) * width + f * panel.width;
+      for (let i = 0; i < panel.width; i++)
+        values[start + i] = panel.values[row * panel.width + orders[f][i]];
+    }
+  });
+
+  const labels = fileLabels(paths);
+  const ownNames = panels.map((panel) => columnName(panel, 0));
+  const stacked = {
+    ...first,
+    values,
+    width,
+    dates,
+    percent: panels.some(({ percent }) => percent),
+    warnings: panels.flatMap(({ warnings }) => warnings),
+  };
+  // Files of one column each make a vector.
+  if (first.width === 1)
+    return {
+      ...stacked,
+      names: firstRepeated(ownNames) === undefined ? ownNames : labels,
+      tensor: undefined,
+    };
+  return {
+    ...stacked,
+    names: first.names && labels.flatMap((label) => first.names?.map((name) => `${label}_${name}`) ?? []),
+    tensor: { shape, modes: [{ name: 'file', labels }, ...inner.modes], from: inner.from },
+  };
+}

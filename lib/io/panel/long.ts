@@ -1,0 +1,158 @@
+// The long layout: a row for each date and entry, with key columns that say which entry.
+import { listOf, quote, TdccError } from '../../base/errors';
+import { joinedLabels } from '../../series/layout';
+import { checkSize, entryAt, entryCount } from '../../series/shape';
+import { unreadable } from '../bytes/load';
+import { unescapeLabel } from '../cells/labels';
+import { NumberReader } from '../cells/numbers';
+import { type Body, decimalIn, findName, wantedField } from '../table/body';
+import { type Column, enterRow } from '../table/columns';
+import { bestField, fieldHoldsPrices, isField, isTickerName } from '../table/vocabulary';
+import type { BodyPanel } from './panel';
+import { inNaturalOrder } from './tensor-names';
+
+const nameOf = ({ name, cell }: Column): string => name || `column ${cell + 1}`;
+
+export function isLong({ columns, calendar, positions, options }: Body): boolean {
+  if (calendar === undefined) return false;
+  if (options.keys !== undefined || columns.some(({ name, kind }) => isTickerName(name) && kind !== 'number'))
+    return true;
+  // A few repeated dates are a fault in a wide table. Many are the mark of a long one.
+  const keyed = columns.some(({ kind }) => kind === 'text' || kind === 'integer');
+  return keyed && columns.length > 1 && calendar.dates.length <= 0.75 * positions.length;
+}
+
+function valueColumn({ columns, options }: Body): Column {
+  const wanted = wantedField(options, columns.map(nameOf));
+  if (wanted !== undefined) return columns[findName(wanted, columns.map(nameOf), 'column')];
+  const numeric = columns.filter(
+    ({ kind, name }) => kind !== 'text' && !isTickerName(name) && !options.keys?.includes(name),
+  );
+  const named = bestField(
+    numeric.map(({ name }) => name),
+    options.prices,
+  );
+  const fractional = numeric.filter(({ kind }) => kind === 'number');
+  const only = numeric.length === 1 ? numeric : fractional;
+  if (named >= 0 || only.length === 1) return named >= 0 ? numeric[named] : only[0];
+  if (numeric.length === 0)
+    throw unreadable('The table has no column of numbers. Check delimiter (--delimiter).');
+  throw new TdccError(
+    'AMBIGUOUS_FILE',
+    `The table is in long form, and any of ${listOf(
+      numeric.map((one) => quote(nameOf(one))),
+      12,
+    )} could hold the values. Choose one with column (--column).`,
+  );
+}
+
+function keyColumns({ columns, options }: Body, value: Column): Column[] {
+  if (options.keys) return options.keys.map((key) => columns[findName(key, columns.map(nameOf), 'keys')]);
+  const others = columns.filter(
+    (column) =>
+      column !== value && (column.kind === 'text' || (column.kind === 'integer' && !isField(column.name))),
+  );
+  // A ticker is enough, and the name or sector beside it may change over time.
+  const ticker = others.find(({ name }) => isTickerName(name));
+  return ticker ? [ticker] : others;
+}
+
+/** Each key column's labels, and for each row its label's position among them. */
+interface Key {
+  column: Column;
+  labels: string[];
+  codes: Int32Array;
+}
+
+/** Leaves out a key that tells no more than another does: a constant one, or a company's name beside its code. */
+function withoutRedundant(keys: readonly Key[]): Key[] {
+  const determines = (key: Key, other: Key): boolean => {
+    const implied = new Int32Array(key.labels.length).fill(-1);
+    return key.codes.every(
+      (code, r) => (implied[code] < 0 ? (implied[code] = other.codes[r]) : implied[code]) === other.codes[r],
+    );
+  };
+  return keys.reduceRight(
+    (kept, key) =>
+      kept.some((other) => other !== key && determines(other, key))
+        ? kept.filter((other) => other !== key)
+        : kept,
+    [...keys],
+  );
+}
+
+function keyOf(column: Column, seen: Map<string, number>, codes: Int32Array): Key {
+  const found = [...seen.keys()].map(unescapeLabel);
+  const labels = inNaturalOrder([...new Set(found)]);
+  const positions = new Map(labels.map((label, i) => [label, i]));
+  return { column, labels, codes: codes.map((code) => positions.get(found[code]) ?? 0) };
+}
+
+export function readLong(body: Body, { dates, places }: NonNullable<Body['calendar']>): BodyPanel {
+  const { rows, positions } = body;
+  const value = valueColumn(body);
+  const columns = keyColumns(body, value);
+  const decimal = decimalIn(body, [value]);
+  const numbers = new NumberReader(rows, decimal);
+  const readings = new Float64Array(positions.length);
+  const collected = columns.map((column) => ({
+    column,
+    seen: new Map<string, number>(),
+    codes: new Int32Array(positions.length),
+  }));
+  positions.forEach((position, r) => {
+    enterRow(rows, position, body.width);
+    readings[r] = numbers.read(value.cell, nameOf(value));
+    for (const { column, seen, codes } of collected) {
+      const label = rows.text(column.cell);
+      if (label === '')
+        throw unreadable(
+          `Line ${rows.line()} has no ${quote(nameOf(column))}. Fill it in, or name other key columns with keys (--keys).`,
+        );
+      codes[r] = seen.get(label) ?? seen.set(label, seen.size).size - 1;
+    }
+  });
+
+  const keys = withoutRedundant(collected.map(({ column, seen, codes }) => keyOf(column, seen, codes)));
+  const modes = keys.map(({ column, labels }) => ({ name: nameOf(column), labels }));
+  const shape = keys.map(({ labels }) => labels.length);
+  checkSize(
+    shape,
+    dates.length,
+    `By ${listOf(modes.map(({ name }) => quote(name)))} (set keys to change them), the table`,
+  );
+  const names = keys.length > 0 ? joinedLabels(modes) : [body.fallbackName];
+  const width = entryCount(shape);
+  const values = new Float64Array(dates.length * width).fill(NaN);
+  const taken = new Uint8Array(values.length);
+  readings.forEach((reading, r) => {
+    const entry =
+      keys.length === 1
+        ? keys[0].codes[r]
+        : entryAt(
+            keys.map(({ codes }) => codes[r]),
+            shape,
+          );
+    const at = places[r] * width + entry;
+    if (taken[at]++ > 0) {
+      throw new TdccError(
+        'DUPLICATE_DATE',
+        `Line ${rows.line(positions[r])} repeats the date ${dates[places[r]]} for ${quote(names[entry])}. Keep one row, or name the columns that tell entries apart with keys (--keys).`,
+      );
+    }
+    values[at] = reading;
+  });
+  const tensor = keys.length > 1 ? { shape, modes, from: 'names' as const } : undefined;
+  return {
+    values,
+    width,
+    names,
+    dates,
+    tensor,
+    prices: fieldHoldsPrices(value.name),
+    percent: numbers.inPercent(),
+    decimal,
+    column: nameOf(value),
+    warnings: [],
+  };
+}

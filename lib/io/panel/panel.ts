@@ -1,0 +1,66 @@
+// What every kind of file is read into, before it becomes a series: numbers by date and column.
+import type { Warning } from '../../base/errors';
+import type { Mode } from '../../series/layout';
+import type { Shape } from '../../series/shape';
+import type { Source } from '../../series/source';
+import type { Decimal } from '../cells/numbers';
+
+export interface Panel {
+  /** Row after row, oldest first. NaN is missing. */
+  values: Float64Array;
+  dates: string[] | undefined;
+  /** Undefined where the file has no header. */
+  names: string[] | undefined;
+  width: number;
+  /** Where the columns are known to fill a tensor in row-major order. */
+  tensor?: { shape: Shape; modes: readonly Partial<Mode>[]; from: Source['shapeFrom'] };
+  /** What the file says about its numbers, by a field's name or by percent signs. */
+  prices?: boolean;
+  percent?: boolean;
+  source: Pick<
+    Source,
+    'format' | 'encoding' | 'delimiter' | 'decimal' | 'table' | 'layout' | 'column' | 'dateFormat'
+  >;
+  warnings: Warning[];
+}
+
+/** A panel as the wide or the long layout gives it, with the field that it took. */
+export type BodyPanel = Omit<Panel, 'source'> & { decimal: Decimal; column: string | null };
+
+export function columnName({ names }: Pick<Panel, 'names'>, column: number): string {
+  return names?.[column] ?? `column ${column + 1}`;
+}
+
+/** In place: keeps the columns `order`, in that order. The result is a view of `values`. */
+export function keepColumns(values: Float64Array, width: number, order: Int32Array): Float64Array {
+  if (order.length === width && order.every((column, i) => column === i)) return values;
+  const row = new Float64Array(width);
+  let at = 0;
+  for (let start = 0; start < values.length; start += width) {
+    row.set(values.subarray(start, start + width));
+    for (let i = 0; i < order.length; i++) values[at++] = row[order[i]];
+  }
+  return values.subarray(0, at);
+}
+
+export function withColumns(panel: Panel, order: Int32Array): Panel {
+  const { names } = panel;
+  return {
+    ...panel,
+    values: keepColumns(panel.values, panel.width, order),
+    names: names && Array.from(order, (i) => names[i]),
+    width: order.length,
+    tensor: undefined,
+  };
+}
+
+/** In place, like `withColumns`. `rows` must be rising. */
+export function withRows(panel: Panel, rows: readonly number[]): Panel {
+  const { values, width, dates } = panel;
+  rows.forEach((row, t) => row !== t && values.copyWithin(t * width, row * width, (row + 1) * width));
+  return {
+    ...panel,
+    values: values.subarray(0, rows.length * width),
+    dates: dates && rows.map((row) => dates[row]),
+  };
+}

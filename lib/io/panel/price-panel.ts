@@ -1,0 +1,139 @@
+// Whether a panel holds prices, and what is suspect about them.
+import { counted, listOf, quote, TdccError, type Warning } from '../../base/errors';
+import { median, sum } from '../../linalg/vectors';
+import { autocorrelation, looksLikePrices } from '../../series/prices';
+import { dateName } from '../../series/tensor-series';
+import { type Unit, wholeIn } from '../../series/unit';
+import { columnName, type Panel } from './panel';
+
+// With fewer dates, neither autocorrelation nor the lack of a loss says anything.
+const ENOUGH_DATES = 20;
+// Returns change by their own size from one date to the next, and prices by far less.
+const SMALL_MOVE = 0.2;
+
+type Verdict = 'prices' | 'returns' | 'unsure' | 'blank';
+
+function judge({ values, width }: Panel, column: number): Verdict {
+  const levels: number[] = [];
+  for (let at = column; at < values.length; at += width) {
+    if (values[at] < 0) return 'returns';
+    if (values[at] > 0) levels.push(values[at]);
+  }
+  if (levels.every((level) => level === levels[0])) return 'blank';
+  const smallMoves = median(levels.slice(1).map((level, t) => Math.abs(level / levels[t] - 1))) < SMALL_MOVE;
+  if (levels.length < ENOUGH_DATES) return smallMoves ? 'prices' : 'returns';
+  if (looksLikePrices(values, width, column)) return 'prices';
+  // Noise about a level of 1 could be gross returns.
+  return smallMoves && Math.abs(median(levels) - 1) > 0.1 ? 'prices' : 'unsure';
+}
+
+// The sizes of returns cluster, but their autocorrelation stays far below this.
+const LEVEL_AUTOCORRELATION = 0.9;
+const RECENT_DATES = 500;
+
+/** By size alone, since CRSP marks some prices with a minus sign. */
+function driftsInSize({ values, width }: Panel, column: number): boolean {
+  const sizes: number[] = [];
+  for (let at = values.length - width + column; at >= 0 && sizes.length < RECENT_DATES; at -= width)
+    if (!Number.isNaN(values[at])) sizes.push(Math.abs(values[at]));
+  return sizes.length >= ENOUGH_DATES && autocorrelation(sizes) > LEVEL_AUTOCORRELATION;
+}
+
+/** Portfolio weights, as a backtest writes them, also move slowly and may all be positive. */
+function holdsWeights({ values, width }: Panel): boolean {
+  const total = Math.round(sum(values.subarray(0, width)));
+  for (let row = 0; row < values.length; row += width)
+    if (!(Math.abs(sum(values.subarray(row, row + width)) - total) < 1e-9)) return false;
+  return total >= 1 && total < width;
+}
+
+/** `usually` is what earlier files of these entries held. A few dates are not enough to overrule it. */
+export function inferPrices(panel: Panel, usually?: boolean): boolean {
+  if (panel.prices !== undefined) return panel.prices;
+  const prices = pricesByNumbers(panel);
+  if (!prices || usually !== false || panel.values.length >= ENOUGH_DATES * panel.width) return prices;
+  throw new TdccError(
+    'AMBIGUOUS_FILE',
+    'These few rows look like prices, but the model was fitted to a file of returns. Set prices (--prices or --no-prices).',
+  );
+}
+
+function pricesByNumbers(panel: Panel): boolean {
+  if (panel.percent || holdsWeights(panel)) return false;
+  const verdicts = Array.from({ length: panel.width }, (_, column) => judge(panel, column));
+  const [prices, returns, unsure] = (['prices', 'returns', 'unsure'] as const).map((verdict) =>
+    verdicts.indexOf(verdict),
+  );
+  if (panel.values.length < ENOUGH_DATES * panel.width && returns >= 0)
+    return (
+      panel.values.every((value) => !(value < 0)) &&
+      2 * verdicts.filter((verdict) => verdict === 'prices').length > panel.width
+    );
+  const name = (column: number): string => quote(columnName(panel, column));
+  const levels: number[] = [];
+  // For as long as they could still be the majority.
+  for (let column = 0; column < panel.width && 2 * (column - levels.length) < panel.width; column++)
+    if (verdicts[column] === 'returns' && driftsInSize(panel, column)) levels.push(column);
+  if (2 * levels.length > panel.width) {
+    throw new TdccError(
+      'AMBIGUOUS_FILE',
+      `${name(levels[0])} has negative values, but moves slowly as a price or a cumulative return does. Convert it to returns, or if these are returns set prices to false (--no-prices).`,
+    );
+  }
+  if (unsure < 0 && (prices < 0 || returns < 0)) return prices >= 0;
+  const doubt =
+    unsure >= 0
+      ? `${name(unsure)} is never negative, but does not move as a price does`
+      : `${name(prices)} looks like prices, but ${name(returns)} like returns`;
+  throw new TdccError(
+    'AMBIGUOUS_FILE',
+    `It is not clear whether these are prices or returns: ${doubt}. Set prices (--prices or --no-prices), or choose columns with entries (--entries).`,
+  );
+}
+
+/** In place: a price of zero is missing, and a negative one is an error. */
+export function checkPrices(panel: Panel): void {
+  const { values, width, dates } = panel;
+  for (let at = 0; at < values.length; at++) {
+    if (values[at] === 0) values[at] = NaN;
+    if (!(values[at] < 0)) continue;
+    throw new TdccError(
+      'INVALID_INPUT',
+      `The price of ${quote(columnName(panel, at % width))} on ${dateName(dates, Math.floor(at / width))} is ${values[at]}. Correct it, or if these are returns set prices to false (--no-prices).`,
+    );
+  }
+}
+
+// A split of 3 for 2 moves the price no more than a bad day can, so it must match more closely.
+function resemblesSplit(ratio: number): boolean {
+  if (ratio > 0.68 && ratio < 1.8) return false;
+  const jump = Math.max(ratio, 1 / ratio);
+  return jump > 3.5 || Math.abs(jump / Math.round(jump) - 1) < 0.07 || Math.abs(ratio * 1.5 - 1) < 0.015;
+}
+
+export function splitWarnings(panel: Panel): Warning[] {
+  const { values, width, dates } = panel;
+  const jumps: string[] = [];
+  let count = 0;
+  for (let at = width; at < values.length; at++) {
+    if (!resemblesSplit(values[at] / values[at - width]) || ++count > 3) continue;
+    const [before, after] = [values[at - width], values[at]].map((price) => Number(price.toPrecision(6)));
+    jumps.push(
+      `${quote(columnName(panel, at % width))} on ${dateName(dates, Math.floor(at / width))} (${before} to ${after})`,
+    );
+  }
+  if (count === 0) return [];
+  const message = `${counted(count, 'jump')} in price may be an unadjusted split: ${listOf(jumps)}${count > jumps.length ? ' and more' : ''}. If so, use adjusted prices.`;
+  return [{ code: 'POSSIBLE_SPLIT', message }];
+}
+
+/** Vendors mark a missing return by numbers such as −66, −99 and −9999. */
+export function lossWarnings(panel: Panel & { unit: Unit }): Warning[] {
+  const { values, width, dates, unit } = panel;
+  const floor = -wholeIn(unit);
+  let at = 0;
+  while (at < values.length && values[at] >= floor) at++;
+  if (at === values.length) return [];
+  const message = `${quote(columnName(panel, at % width))} on ${dateName(dates, Math.floor(at / width))} is ${values[at]}, a loss of more than 100% (the unit is ${unit}). If that marks a missing value, empty the cell. If the unit is wrong, set unit (--unit).`;
+  return [{ code: 'IMPOSSIBLE_RETURN', message }];
+}

@@ -1,0 +1,87 @@
+// A whole column of dates, which settles what no single one can.
+import { quote, TdccError } from '../../base/errors';
+import { timeOf } from '../../series/calendar';
+import { countedDate, UNORDERED, type WrittenDate, writtenDate } from '../cells/date-forms';
+import { DATE_ORDERS, type DateOrder } from '../read-options';
+
+// Where year, month and day stand among three numbers.
+const POSITIONS: Record<DateOrder, number[]> = {
+  'day-first': [2, 1, 0],
+  'month-first': [2, 0, 1],
+  'year-first': [0, 1, 2],
+};
+// Two-digit years run from 1950 to 2049.
+const CENTURY_PIVOT = 50;
+const DAY_LENGTH = 'YYYY-MM-DD'.length;
+
+function isoOf({ form, parts, shortYear, time }: WrittenDate, order: DateOrder): string {
+  const ordered = form === UNORDERED ? POSITIONS[order].map((at) => parts[at]) : parts;
+  const year = ordered[0];
+  let iso = String(shortYear ? year + (year < CENTURY_PIVOT ? 2000 : 1900) : year).padStart(4, '0');
+  for (let i = 1; i < ordered.length; i++) iso += `-${String(ordered[i]).padStart(2, '0')}`;
+  return iso + time;
+}
+
+function inOneDirection(dates: readonly string[]): boolean {
+  return [1, -1].some((sign) =>
+    dates.every((date, t) => t === 0 || sign * (timeOf(date) - timeOf(dates[t - 1])) >= 0),
+  );
+}
+
+function chooseOrder(written: readonly WrittenDate[], texts: readonly string[]): DateOrder {
+  const first = written.findIndex(({ form }) => form === UNORDERED);
+  if (first < 0) return 'year-first';
+  const { shortYear } = written[first];
+  const readings = DATE_ORDERS.filter((order) => shortYear || order !== 'year-first').map((order) => {
+    const dates = written.map((date) => isoOf(date, order));
+    return { order, dates, faults: dates.filter((date) => Number.isNaN(timeOf(date))).length };
+  });
+  const fewest = Math.min(...readings.map(({ faults }) => faults));
+  // With two-digit years nearly any order gives real days, so they must also run one way.
+  const possible = readings.filter(
+    ({ dates, faults }) => faults === fewest && (!shortYear || faults > 0 || inOneDirection(dates)),
+  );
+  if (fewest > 0 || new Set(possible.map(({ dates }) => dates.join())).size === 1) return possible[0].order;
+  const choices = (possible.length > 0 ? possible : readings).map(({ order }) => order).join(' or ');
+  throw new TdccError(
+    'AMBIGUOUS_FILE',
+    `Dates such as ${quote(texts[first])} could be ${choices}, and the column does not settle it. Set dateOrder (--date-order).`,
+  );
+}
+
+/**
+ * ISO dates for the distinct texts of a column. The time is dropped unless some day has several.
+ * `lineOf` finds a text's line, for a message.
+ */
+export function readDates(
+  texts: readonly string[],
+  given: DateOrder | undefined,
+  lineOf: (index: number) => number,
+): { dates: string[]; format: string } {
+  const refuse = (index: number, problem: string): never => {
+    throw new TdccError(
+      'INVALID_DATE',
+      `Line ${lineOf(index)}: ${quote(texts[index])} ${problem}. Correct it, or write dates as YYYY-MM-DD.`,
+    );
+  };
+  const written = texts.map(
+    (text, i) => writtenDate(text) ?? countedDate(text) ?? refuse(i, 'is not a date'),
+  );
+  const order = given ?? chooseOrder(written, texts);
+  const moments = written.map((date) => isoOf(date, order));
+  written.forEach(({ form, parts }, i) => {
+    if (Number.isNaN(timeOf(moments[i])))
+      refuse(i, `is not a real date${form === UNORDERED ? ` if read ${order}` : ''}`);
+    if (parts.length !== written[0].parts.length)
+      refuse(i, `is not of the same precision as ${quote(texts[0])}`);
+  });
+  const shortYear = written.findIndex((date) => date.shortYear);
+  if (shortYear >= 0 && given === undefined && !inOneDirection(moments))
+    refuse(shortYear, 'has a two-digit year, and the dates are out of order, so its century is unsure');
+
+  const format = written.some(({ form }) => form === UNORDERED) ? order : written[0].form;
+  if (written.every(({ time }) => time === '')) return { dates: moments, format };
+  const days = moments.map((moment) => moment.slice(0, DAY_LENGTH));
+  const withTime = moments.map((moment) => (moment.length === DAY_LENGTH ? `${moment}T00:00:00` : moment));
+  return { dates: new Set(days).size === new Set(withTime).size ? days : withTime, format };
+}

@@ -1,0 +1,221 @@
+// Finds the tables in a sheet: runs of data rows, among titles, headers, notes and empty rows.
+import { counted, listOf, quote, TdccError, type Warning } from '../../base/errors';
+import { unreadable } from '../bytes/load';
+import { isMissing, isNumber } from '../cells/numbers';
+import type { Rows } from '../cells/rows';
+import {
+  type DateColumn,
+  filled,
+  hasFractions,
+  isComment,
+  isDate,
+  isUndatedData,
+  isUnits,
+} from './row-kinds';
+import { isDateName } from './vocabulary';
+
+interface TextRow {
+  position: number;
+  cells: string[];
+}
+
+export interface Table {
+  /** The rows of text just above the data: titles, and then the header. */
+  heading: string[][];
+  /** Where each data row starts. */
+  positions: number[];
+  /** Rows among or after the data that are not data. */
+  strays: TextRow[];
+}
+
+const MOST_HEADING_ROWS = 12;
+// Enough of a row to tell what kind it is.
+const LEADING_CELLS = 12;
+const SUMMARY_ROW =
+  /^((grand )?(totals?|sum|mean|average|avg|median|std|stdev|min|max|count|summe|gesamt)\b|合计|总计)/i;
+
+/** A date or a number among the titles, which only looks like the start of a table. */
+const isFalseStart = ({ heading, positions }: Table): boolean =>
+  positions.length <= 2 && heading.every((cells) => filled(cells).length < 2);
+
+class TableFinder {
+  readonly tables: Table[] = [];
+  private gap: TextRow[] = [];
+  /** Texts that are known to be dates. A long table repeats each for every entry. */
+  private readonly knownDates = new Set<string>();
+
+  constructor(
+    private readonly rows: Rows,
+    private readonly dates: DateColumn | null,
+  ) {
+    for (rows.seek(0); rows.advance(dates ? dates.column + 2 : LEADING_CELLS);) {
+      if (this.isData()) this.addData();
+      else this.addText();
+    }
+    this.closeGap();
+  }
+
+  private isData(): boolean {
+    const { rows, dates } = this;
+    const table = this.tables.at(-1);
+    if (dates) return (table !== undefined || rows.count > 1) && this.holdsDate(dates);
+    if (table && this.gap.length === 0 && !Number.isNaN(rows.plainNumber(0, '.'.charCodeAt(0)))) return true;
+    const cells = rows.cells(LEADING_CELLS);
+    // pandas writes "" for a missing value in a table of one column.
+    if (filled(cells).length === 0)
+      return table !== undefined && rows.count === 1 && rows.bytes[rows.position] === '"'.charCodeAt(0);
+    return isUndatedData(cells) && (table !== undefined || !isUnits(filled(cells)));
+  }
+
+  private holdsDate({ column, named }: DateColumn): boolean {
+    const text = this.rows.text(column);
+    if (this.knownDates.has(text)) return true;
+    if (!isDate(text, named)) return false;
+    this.knownDates.add(text);
+    return true;
+  }
+
+  private addText(): void {
+    const { position } = this.rows;
+    const cells = this.rows.moveTo(position).cells();
+    // With one column and no dates, an empty line may be a missing value, so it is kept to be reported.
+    const header = this.tables.at(-1)?.heading.at(-1) ?? this.gap.at(-1)?.cells;
+    const maybeMissing = this.dates === null && header?.length === 1;
+    if (filled(cells).length > 0 || maybeMissing) this.gap.push({ position, cells });
+  }
+
+  private addData(): void {
+    const { position } = this.rows;
+    let table = this.tables.at(-1);
+    if (table === undefined || (this.gap.length > 0 && this.gapStartsTable(table))) table = this.startTable();
+    this.closeGap();
+    table.positions.push(position);
+  }
+
+  /** A row of values whose date is wrong, and not a header. */
+  private isSpoiled({ cells }: TextRow): boolean {
+    const date = cells[this.dates?.column ?? 0] ?? '';
+    const values = filled(cells).length - 1;
+    return (
+      hasFractions(cells) && !isDateName(date) && values > 0 && 2 * cells.filter(isNumber).length >= values
+    );
+  }
+
+  /** Whether the gap holds another table's header, and does not merely interrupt this table. */
+  private gapStartsTable(table: Table): boolean {
+    const texts = this.gap.filter(({ cells }) => filled(cells).length > 0 && !isComment(cells));
+    if (texts.some((row) => this.isSpoiled(row))) return false;
+    const width = this.rows.moveTo(this.rows.position).count;
+    const hasHeader = texts.some(
+      ({ cells }) =>
+        2 * cells.filter((cell) => !isNumber(cell) && !isMissing(cell)).length >= width &&
+        cells.length >= width - 1,
+    );
+    if (isFalseStart(table) && width > 1) return texts.some(({ cells }) => filled(cells).length > 1);
+    // The same heading again is where two exports were joined.
+    return hasHeader && width > 1 && !texts.every((row) => repeatsHeading(row, table));
+  }
+
+  private startTable(): Table {
+    const last = this.tables.at(-1);
+    if (last && isFalseStart(last)) this.tables.pop();
+    // Numbers far above the header are the titles' own. Just above the data, they are a row of it.
+    const above = this.gap.at(-1);
+    const isGap = above?.cells.join('') === '' && this.rows.moveTo(this.rows.position).count === 1;
+    const strays = above && (isGap || this.isSpoiled(above)) ? this.gap.splice(-1) : [];
+    const heading = this.gap
+      .splice(0)
+      .map(({ cells }) => cells)
+      .filter((cells) => filled(cells).length > 0)
+      .slice(-MOST_HEADING_ROWS);
+    const table = { heading, positions: [], strays };
+    this.tables.push(table);
+    return table;
+  }
+
+  private closeGap(): void {
+    if (this.gap.length === 0) return;
+    const table = this.tables.at(-1);
+    for (const row of this.gap.splice(0))
+      if (table && !isComment(row.cells) && !repeatsHeading(row, table)) table.strays.push(row);
+  }
+}
+
+function repeatsHeading({ cells }: TextRow, { heading }: Table): boolean {
+  return heading.some(
+    (known) => known.length === cells.length && known.every((cell, c) => cell === cells[c]),
+  );
+}
+
+export function findTables(rows: Rows, dates: DateColumn | null): Table[] {
+  return new TableFinder(rows, dates).tables;
+}
+
+export function titleOf({ heading }: Table): string {
+  const header = heading.findLastIndex((cells) => filled(cells).length > 1);
+  return filled(
+    heading.slice(0, Math.max(0, header)).findLast((cells) => filled(cells).length === 1) ?? [],
+  ).join('');
+}
+
+export function chooseTable(tables: readonly Table[], wanted: number | string | undefined): number {
+  if (tables.length === 0)
+    throw unreadable(
+      'No rows of numbers were found. Give a table with a row for each date, and check delimiter (--delimiter).',
+    );
+  const squeeze = (text: string): string => text.toLowerCase().replace(/\s+/g, ' ').trim();
+  const matches = [...tables.keys()].filter((i) =>
+    typeof wanted === 'string'
+      ? squeeze(titleOf(tables[i])).includes(squeeze(wanted))
+      : i + 1 === (wanted ?? 1),
+  );
+  if (matches.length === 1) return matches[0];
+  const choices = (matches.length > 0 ? matches : [...tables.keys()]).map(
+    (i) => `${i + 1} ${quote(titleOf(tables[i]))}`,
+  );
+  throw new TdccError(
+    matches.length > 0 ? 'AMBIGUOUS_FILE' : 'INVALID_OPTION',
+    `${matches.length > 0 ? 'Several tables match' : 'No table matches'} ${JSON.stringify(wanted)}. Set table (--table) to one of: ${listOf(choices, 20)}.`,
+  );
+}
+
+/** A second header with no title above it may only be a stray row, so taking the first table is worth a word. */
+export function untitledTableWarnings(rows: Rows, tables: readonly Table[]): Warning[] {
+  if (tables.length < 2 || titleOf(tables[1]) !== '') return [];
+  const message = `Only the first of ${tables.length} tables was read: a new header stands above line ${rows.line(tables[1].positions[0])}. Choose one with table (--table), or remove that row.`;
+  return [{ code: 'SEVERAL_TABLES', message }];
+}
+
+/** A stray row with numbers is an error, unless it is a total. Other rows within the data are reported. */
+export function checkStrays(
+  rows: Rows,
+  { strays, positions }: Table,
+  dateColumn: number | undefined,
+): Warning[] {
+  const skipped = strays.filter(({ position, cells }) => {
+    const words = filled(cells);
+    const inside = position < positions[positions.length - 1];
+    const numeric = words.length > 1 && 2 * words.filter(isNumber).length >= words.length - 1;
+    // With no dates to go by, a row of words left out would shift every later one.
+    const shifts = dateColumn === undefined && inside && words.length > 0;
+    if (!inside && SUMMARY_ROW.test(words[0] ?? '')) return numeric;
+    if (!numeric && !shifts) return inside;
+    const line = rows.line(position);
+    if (dateColumn === undefined)
+      throw unreadable(
+        `Line ${line}: ${quote(words.find((cell) => !isNumber(cell) && !isMissing(cell)) ?? '')} is not a number. Correct it, or remove the row.`,
+      );
+    throw new TdccError(
+      'INVALID_DATE',
+      `Line ${line} has numbers, but ${quote(cells[dateColumn] ?? '')} is not a date. Correct it, or remove the row.`,
+    );
+  });
+  if (skipped.length === 0) return [];
+  const [{ position, cells }] = skipped;
+  return [
+    {
+      code: 'ROWS_SKIPPED',
+      message: `Left out ${counted(skipped.length, 'row')} with no data, from line ${rows.line(position)}: ${quote(filled(cells).at(0) ?? '')}.`,
+    },
+  ];
+}

@@ -1,0 +1,130 @@
+// The only file that loads the addon. It loads on first use, so that a failure is a TdccError at a call.
+import { messageOf, TdccError } from '../base/errors';
+import { PACKAGE_ROOT } from '../base/package-files';
+
+export interface GarchSample {
+  readonly kind?: 'garch';
+}
+
+export interface TensorSample {
+  readonly kind?: 'tensor';
+}
+
+export type Path = 'lanes' | 'openblas';
+
+export interface LikelihoodValue {
+  logLikelihood: number;
+  quadratic: number;
+}
+
+export interface AddonDescription {
+  instructionSet: string;
+  instructionSets: string[];
+  openblasKernel: string;
+  openblas: string;
+}
+
+type Numbers = Float64Array;
+type Shape = readonly number[];
+type DccArguments = [sample: TensorSample, intercepts: readonly Numbers[], dynamics: Numbers];
+
+/** The headers in native/kernels describe each function. Outputs go into the caller's arrays. */
+export interface Addon {
+  describe(): AddonDescription;
+  useInstructionSet(name: string): void;
+  beginJob(threads: number, cores: number, abortFlag: Int32Array | null): void;
+  endJob(): void;
+
+  sumColumns(values: Numbers, out: Numbers): void;
+  subtractFromRows(values: Numbers, center: Numbers, out: Numbers): void;
+  cholesky(matrix: Numbers): number;
+  choleskyInverse(factor: Numbers): void;
+  choleskySolve(factor: Numbers, vectors: Numbers): void;
+  symmetricEigen(matrix: Numbers, eigenvalues: Numbers): boolean;
+  correctHessian(hessian: Numbers, moves: Numbers): void;
+  multiply(
+    a: Numbers,
+    aTransposed: boolean,
+    b: Numbers,
+    bTransposed: boolean,
+    depth: number,
+    out: Numbers,
+  ): void;
+  kroneckerMultiply(shape: Shape, factors: readonly (Numbers | null)[], tensors: Numbers, out: Numbers): void;
+  modeMultiply(shape: Shape, mode: number, matrix: Numbers, tensors: Numbers, out: Numbers): void;
+  modeCrossProduct(shape: Shape, mode: number, left: Numbers, right: Numbers, out: Numbers): void;
+
+  createGarchSample(values: Numbers, meanSquares: Numbers): GarchSample;
+  releaseGarchSample(sample: GarchSample): void;
+  garchLikelihood(sample: GarchSample, entries: Int32Array, parameters: Numbers, out: Numbers): void;
+  garchFilter(
+    values: Numbers,
+    omega: Numbers,
+    a: Numbers,
+    b: Numbers,
+    variances: Numbers,
+    standardized: Numbers,
+    logLikelihoods: Numbers,
+  ): void;
+
+  createTensorSample(values: Numbers, shape: Shape, path: Path): TensorSample;
+  releaseTensorSample(sample: TensorSample): void;
+  weightedMoment(sample: TensorSample, mode: number, weights: Numbers, out: Numbers): void;
+  correlationLikelihood(...args: [...DccArguments, scores: Numbers | null]): LikelihoodValue;
+  correlationScan(...args: [...DccArguments, points: Numbers, out: Numbers]): void;
+  compositeLikelihood(...args: [...DccArguments, scores: Numbers | null]): number;
+  matrixGarchLikelihood(sample: TensorSample, parameters: Numbers, gradient: Numbers): LikelihoodValue;
+}
+
+const INSTALL_OPENBLAS =
+  process.platform === 'darwin' ? 'brew install openblas' : 'sudo apt-get install libopenblas-dev';
+
+function loadFailure(cause: unknown): TdccError {
+  const reason = messageOf(cause).trim().split('\n')[0];
+  const message = /openblas/i.test(reason)
+    ? `tensor-dcc needs OpenBLAS, which was not found (${reason}). Install it with:\n  ${INSTALL_OPENBLAS}`
+    : [
+        `The native addon of tensor-dcc could not be loaded (${reason}). To build it:`,
+        `  1. Install a C++ compiler, and OpenBLAS: ${INSTALL_OPENBLAS}`,
+        '  2. Allow its install script, if your package manager skipped it.',
+        '  3. Run: npm rebuild tensor-dcc (in a clone: npm run build)',
+      ].join('\n');
+  return new TdccError('ADDON_UNAVAILABLE', message, { cause });
+}
+
+function load(): Addon {
+  // Otherwise OpenBLAS starts a thread a core as it loads, and they spin against ours for a while.
+  const before = process.env.OPENBLAS_NUM_THREADS;
+  process.env.OPENBLAS_NUM_THREADS = '1';
+  try {
+    const findBuild = require('node-gyp-build') as (root: string) => Addon;
+    return findBuild(PACKAGE_ROOT);
+  } catch (cause) {
+    throw loadFailure(cause);
+  } finally {
+    if (before === undefined) delete process.env.OPENBLAS_NUM_THREADS;
+    else process.env.OPENBLAS_NUM_THREADS = before;
+  }
+}
+
+function forceInstructionSet(addon: Addon, name: string): void {
+  const supported = addon.describe().instructionSets;
+  if (!supported.includes(name)) {
+    throw new TdccError(
+      'INVALID_OPTION',
+      `TDCC_SIMD is "${name}", but this processor supports only ${supported.join(', ')}. Unset it, or use one of those.`,
+    );
+  }
+  addon.useInstructionSet(name);
+}
+
+let loaded: Addon | undefined;
+
+export function native(): Addon {
+  if (loaded === undefined) {
+    const addon = load();
+    if (process.env.TDCC_SIMD) forceInstructionSet(addon, process.env.TDCC_SIMD);
+    loaded = addon;
+  }
+  return loaded;
+}

@@ -1,0 +1,23 @@
+/**
+ * Large arrays that one fit after another can use. Allocating its tables of dates × entries anew for each window
+ * of a backtest would have the garbage collector go through the whole heap again and again.
+ */
+export class Workspace {
+  #inUse: Float64Array[] = [];
+  // Held weakly, so that a thread which goes on to other work gives the memory up.
+  #spare = new WeakRef<Float64Array[]>([]);
+
+  /** Room for `count` numbers, which the caller must write in full: it may hold those of an earlier fit. */
+  table(count: number): Float64Array {
+    const spare = this.#spare.deref()?.shift();
+    const table = spare !== undefined && spare.length >= count ? spare : new Float64Array(count);
+    this.#inUse.push(table);
+    return table.subarray(0, count);
+  }
+
+  /** Lets `table` give out again what it has given so far. Nothing may read those tables afterwards. */
+  recycle(): void {
+    this.#spare = new WeakRef(this.#inUse);
+    this.#inUse = [];
+  }
+}

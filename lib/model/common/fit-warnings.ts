@@ -1,0 +1,20 @@
+// What a fit says of itself.
+import { listOf, type Warning } from '../../base/errors';
+
+const MISFIT_FOR_WARNING = 1.25;
+
+export function misfitWarnings(misfit: number | null, base: string): Warning[] {
+  if (misfit === null || misfit <= MISFIT_FOR_WARNING) return [];
+  const message =
+    `The misfit is ${misfit.toFixed(2)}, where 1 means that the model holds. These returns do not correlate as a product of ` +
+    'one correlation for each mode, as happens when they all follow one market. Portfolios from this model can be ' +
+    `much riskier than they need be, and riskier than it predicts. Try ${base}+core+blend.`;
+  return [{ code: 'MISFIT', message }];
+}
+
+/** `subjects` are those whose search stopped short. */
+export function convergenceWarnings(subjects: readonly string[]): Warning[] {
+  if (subjects.length === 0) return [];
+  const message = `The search did not converge for ${listOf(subjects)}, so the best point found is used. Look for outliers, or use more dates.`;
+  return [{ code: 'NOT_CONVERGED', message }];
+}

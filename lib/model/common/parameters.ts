@@ -1,0 +1,79 @@
+// The named parameters of a volatility model or a correlation recursion, for code that does not know them.
+import * as v from 'valibot';
+import { TdccError } from '../../base/errors';
+
+export type Status = 'converged' | 'boundary' | 'failed';
+export const STATUSES: readonly Status[] = ['converged', 'boundary', 'failed'];
+
+export interface Parameter {
+  /** As in `model.garch[i]` or `model.modes[k]`. */
+  readonly name: string;
+  /** As in a printed table. */
+  readonly symbol: string;
+  /** The values that a user may give. */
+  readonly range: v.GenericSchema<number>;
+  /** That of the paper's simulation. */
+  readonly typical: number;
+  /** Whether it is a variance, and so of any size. */
+  readonly inSquaredUnit?: boolean;
+}
+
+/** Under each parameter's name, its value for each entry, or for each mode. */
+export type Values<Name extends string = string> = Readonly<Record<Name, Float64Array>>;
+
+export interface Parametric<Name extends string = string> {
+  readonly parameters: readonly Parameter[];
+  /** Such as "a + b". */
+  readonly persistenceFormula: string;
+  /** For each entry or mode, the share of a shock that is left one date later. It must be below 1. */
+  persistence(values: Values<Name>): Float64Array;
+}
+
+export interface Estimate<Name extends string = string> {
+  readonly values: Values<Name>;
+  /** One for each entry, or for each mode. */
+  readonly statuses: readonly Status[];
+  /** Entries (or modes) × parameters, with null for one on a bound. Null unless they were asked for. */
+  readonly standardErrors: readonly (number | null)[] | null;
+}
+
+/** An object with a field for each parameter. */
+export function byName<T>(
+  { parameters }: Parametric,
+  make: (parameter: Parameter, p: number) => T,
+): Record<string, T> {
+  const record: Record<string, T> = {};
+  parameters.forEach((parameter, p) => (record[parameter.name] = make(parameter, p)));
+  return record;
+}
+
+/** The parameters of entry or mode `i`. */
+export function valuesAt(model: Parametric, values: Values, i: number): Record<string, number> {
+  return byName(model, ({ name }) => values[name][i]);
+}
+
+/** As one array of entries (or modes) × parameters. */
+export function interleaved({ parameters }: Parametric, values: Values): Float64Array {
+  const columns = parameters.map(({ name }) => values[name]);
+  return Float64Array.from(
+    { length: columns.length * columns[0].length },
+    (_, at) => columns[at % columns.length][Math.floor(at / columns.length)],
+  );
+}
+
+export function fromInterleaved(model: Parametric, rows: Float64Array): Values {
+  return byName(model, (_, p) => rows.filter((_value, at) => at % model.parameters.length === p));
+}
+
+export function checkPersistence(persistence: number, name: string): void {
+  if (persistence >= 1)
+    throw new TdccError('INVALID_OPTION', `${name} is ${persistence}. It must be below 1.`);
+}
+
+export function checkCount(count: number, wanted: number, name: string): void {
+  if (count !== wanted)
+    throw new TdccError(
+      'SHAPE_MISMATCH',
+      `${name} has length ${count}, but this series and method need ${wanted}.`,
+    );
+}

@@ -1,0 +1,158 @@
+// What makes a sample unfit for any model, and what deserves a warning.
+import { counted, listOf, quote, TdccError, type Warning } from '../../base/errors';
+import { firstDependentRow } from '../../linalg/factors';
+import { median } from '../../linalg/vectors';
+import { notFinite } from '../../series/flatten';
+import { type ColumnMoments, columnMoments } from '../../series/moments';
+import { holdsPrices } from '../../series/prices';
+import { lengthOf, placeName, type SeriesData } from '../../series/tensor-series';
+
+export const FEWEST_DATES = 20;
+const SHORT_SAMPLE = 200;
+// Longer than any run of market holidays.
+const STALE_RUN = 10;
+// Squares of returns are multiplied in pairs, and must stay within the range of a double.
+const LARGEST_SIZE = 1e50;
+
+function sameColumns({ values, names }: SeriesData, a: number, b: number): boolean {
+  for (let row = 0; row < values.length; row += names.length)
+    if (values[row + a] !== values[row + b]) return false;
+  return true;
+}
+
+function isConstant({ values, names }: SeriesData, entry: number): boolean {
+  // A constant growth rate, turned into returns, differs in its last digits.
+  const rounding = 1e-12 * Math.abs(values[entry]);
+  for (let at = entry; at < values.length; at += names.length)
+    if (Math.abs(values[at] - values[entry]) > rounding) return false;
+  return true;
+}
+
+export function checkFinite({ values, names, dates }: SeriesData): void {
+  for (let at = 0; at < values.length; at++) {
+    if (!Number.isFinite(values[at])) throw notFinite(values[at], placeName(names, dates, at));
+  }
+}
+
+/** Returns the moments, which it has had to find. */
+export function checkSample(series: SeriesData, fewestDates: number): ColumnMoments {
+  const { names } = series;
+  const length = lengthOf(series);
+  if (length < fewestDates) {
+    throw new TdccError(
+      'TOO_FEW_DATES',
+      `The series has ${counted(length, 'date')}, and at least ${fewestDates} are needed. Use a longer sample: ${SHORT_SAMPLE} or more for a reliable fit.`,
+    );
+  }
+  const moments = columnMoments(series.values, names.length);
+  const prints = moments.fingerprints;
+  if (!prints.every(Number.isFinite)) checkFinite(series);
+
+  const seen = new Map<number, number[]>();
+  names.forEach((name, entry) => {
+    if (isConstant(series, entry)) {
+      throw new TdccError(
+        'CONSTANT_ENTRY',
+        `Entry ${quote(name)} is ${series.values[entry]} on every date, so it has no variance to model. Leave it out.`,
+      );
+    }
+    const alike = seen.get(prints[entry]) ?? [];
+    const twin = alike.find((other) => sameColumns(series, other, entry));
+    if (twin !== undefined) {
+      throw new TdccError(
+        'DUPLICATE_ENTRY',
+        `Entries ${quote(names[twin])} and ${quote(name)} are the same on every date. Leave one out.`,
+      );
+    }
+    seen.set(prints[entry], [...alike, entry]);
+  });
+
+  if (length >= FEWEST_DATES) checkNotPrices(series);
+  return moments;
+}
+
+export function checkNotPrices(series: SeriesData): void {
+  if (holdsPrices(series)) {
+    throw new TdccError(
+      'LOOKS_LIKE_PRICES',
+      'Most entries are never negative and move slowly, like prices. The model needs returns: convert them, or read the file with prices: true (--prices).',
+    );
+  }
+}
+
+// The median size of returns, in standard deviations, is near 0.5. A wrong unit moves it by a factor of 100.
+const LARGEST_USUAL_SIZE = 15;
+const SMALLEST_USUAL_SIZE = 0.02;
+const ENOUGH_VALUES = 4;
+
+/** How rows differ from a fitted sample, if by so much that they seem to be in another unit. */
+export function oddSize(values: Float64Array, meanSquares: Float64Array): 'larger' | 'smaller' | null {
+  const sizes = values
+    .map((value, at) => Math.abs(value) / Math.sqrt(meanSquares[at % meanSquares.length]))
+    .filter((size) => size > 0);
+  const usual = median(sizes);
+  if (usual > LARGEST_USUAL_SIZE) return 'larger';
+  return sizes.length >= ENOUGH_VALUES && usual < SMALLEST_USUAL_SIZE ? 'smaller' : null;
+}
+
+export function checkScale(meanSquares: Float64Array, names: readonly string[]): void {
+  const entry = meanSquares.findIndex(
+    (square) => !(square < LARGEST_SIZE ** 2 && square > LARGEST_SIZE ** -2),
+  );
+  if (entry < 0) return;
+  throw new TdccError(
+    'NOT_FINITE',
+    `The returns of entry ${quote(names[entry])} are too ${meanSquares[entry] < 1 ? 'small' : 'large'} to compute with. Correct them, or change their unit.`,
+  );
+}
+
+/** Refuses a second moment of `observations` vectors that has no inverse. */
+export function checkInvertible(
+  moment: Float64Array,
+  labels: readonly string[],
+  observations: number,
+  subject: string,
+  method: string,
+): void {
+  const row = firstDependentRow(moment);
+  if (row < 0) return;
+  const cause =
+    labels.length >= observations
+      ? `it has ${labels.length} rows, and only ${counted(observations, 'observation')} to estimate them from (more entries than dates)`
+      : `${quote(labels[row])} is collinear with those before it`;
+  const shrinking = method.replace(/-s\b/, '-nls');
+  const remedy =
+    shrinking !== method ? `Use ${shrinking}, which shrinks it.` : 'Leave that entry out, or use tdcc-nls.';
+  throw new TdccError('SINGULAR_MATRIX', `For ${method}, ${subject} is singular: ${cause}. ${remedy}`);
+}
+
+export function shortSampleWarnings(length: number): Warning[] {
+  if (length >= SHORT_SAMPLE) return [];
+  return [
+    {
+      code: 'SHORT_SAMPLE',
+      message: `The sample is short: ${length} dates. Estimates from fewer than ${SHORT_SAMPLE} are unreliable.`,
+    },
+  ];
+}
+
+/** For each entry, how many of the last dates have its last value. */
+export function trailingRepeats({ values, names }: SeriesData): Float64Array {
+  const width = names.length;
+  return Float64Array.from(names, (_, entry) => {
+    const last = values.length - width + entry;
+    let run = 1;
+    while (run * width <= last && values[last - run * width] === values[last]) run++;
+    return run;
+  });
+}
+
+export function staleWarnings(repeats: Float64Array, names: readonly string[]): Warning[] {
+  const stale: string[] = [];
+  for (let i = 0; i < repeats.length; i++) {
+    if (repeats[i] >= STALE_RUN) stale.push(`${quote(names[i])} (the last ${repeats[i]} dates)`);
+  }
+  if (stale.length === 0) return [];
+  const message = `Stale, with one value repeated: ${listOf(stale)}. Such an entry looks riskless, and can draw all of a portfolio's weight. Leave it out, or cap its weight.`;
+  return [{ code: 'STALE_ENTRY', message }];
+}

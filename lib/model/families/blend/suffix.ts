@@ -1,0 +1,47 @@
+// +blend: the mean of a method's covariance and that of static-nls.
+import { DenseCovariance } from '../../../covariance/dense';
+import { combine } from '../../../linalg/vectors';
+import type { Shape } from '../../../series/shape';
+import type { Method, Suffix } from '../family';
+import { STATIC_FAMILY, staticCovariance } from '../static/family';
+import { type WithMatrix, withMatrix } from '../with-matrix';
+
+function blended<P, S>(plain: Method<P, S>, shape: Shape): Method<WithMatrix<P>, S> {
+  return {
+    ...withMatrix(plain, shape, 'parameters.staticCovariance'),
+
+    fit(sample, given) {
+      const { parameters, state, diagnostics } = plain.fit(sample, given);
+      const { matrix, warnings } = staticCovariance(sample, 'nls');
+      return {
+        parameters: { plain: parameters, matrix },
+        state,
+        diagnostics: { ...diagnostics, warnings: [...diagnostics.warnings, ...warnings] },
+      };
+    },
+
+    dynamics(parameters, context) {
+      const dynamics = plain.dynamics(parameters.plain, context);
+      return {
+        modes: dynamics.modes,
+        start: () => dynamics.start(),
+        step: (state, residual) => dynamics.step(state, residual),
+        risk(state, horizon) {
+          const risk = dynamics.risk(state, horizon);
+          return {
+            ...risk,
+            covariance: () =>
+              new DenseCovariance(combine(0.5, risk.covariance().toDense(), 0.5, parameters.matrix)),
+          };
+        },
+      };
+    },
+  };
+}
+
+export const BLEND: Suffix = {
+  name: 'blend',
+  appliesTo: 'any but static',
+  wrap: (method, shape) =>
+    STATIC_FAMILY.names(shape.length).includes(method.base) ? null : blended(method, shape),
+};

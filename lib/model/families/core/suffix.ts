@@ -1,0 +1,74 @@
+// +core: Σ_t = D_t L_t Ω L_t D_t, where Ω is the covariance of what the Kronecker correlation leaves unexplained.
+import { CoreCovariance, matrixPower } from '../../../covariance/core';
+import { DenseCovariance } from '../../../covariance/dense';
+import { symmetricEigen } from '../../../linalg/factors';
+import { secondMoment, toCorrelation } from '../../../linalg/matrices';
+import { kroneckerMultiply } from '../../../linalg/tensors';
+import { checkAbort } from '../../../parallel/job';
+import { entryCount, rowOf, type Shape } from '../../../series/shape';
+import { shrink, type Shrunk } from '../../common/shrinkage';
+import type { DccState } from '../dcc/dynamics';
+import { type DccEstimates, DccMethod, type DccSpecification } from '../dcc/family';
+import type { DccFit } from '../dcc/fit';
+import type { Method, Suffix } from '../family';
+import { type WithMatrix, withMatrix } from '../with-matrix';
+
+/** Ω, in the view's order: the shrunk second moment of z_t = (⊗ R_kt)^(−1/2) e_t. */
+function fitCore({ recursion, shape }: DccSpecification, { parameters, standardized }: DccFit): Shrunk {
+  const { correlation, intercepts } = parameters;
+  const width = entryCount(shape);
+  const length = standardized.length / width;
+  const whitened = new Float64Array(standardized.length);
+  let matrices = intercepts;
+  for (let t = 0; t < length; t++) {
+    checkAbort();
+    const e = rowOf(standardized, t, width);
+    const inverseRoots = matrices.map((q) => matrixPower(symmetricEigen(toCorrelation(q)), -0.5));
+    whitened.set(kroneckerMultiply(shape, inverseRoots, e), t * width);
+    matrices = recursion.step(correlation.values, intercepts, matrices, shape, e);
+  }
+  return shrink(secondMoment(whitened, length), 'nls', {
+    values: whitened,
+    shape: [width],
+    mode: 0,
+    subject: 'the core',
+  });
+}
+
+function withCore(plain: DccMethod, shape: Shape): Method<WithMatrix<DccEstimates>, DccState> {
+  return {
+    ...withMatrix(plain, shape, 'parameters.core'),
+    variances: 'entrywise',
+
+    fit(sample, given) {
+      const fit = plain.fit(sample, given);
+      const core = sample.once(`core of ${plain.base}`, () => fitCore(plain.specification, fit));
+      // The core is the remedy for a misfit.
+      const warnings = [
+        ...core.warnings,
+        ...fit.diagnostics.warnings.filter(({ code }) => code !== 'MISFIT'),
+      ];
+      return {
+        parameters: { plain: fit.parameters, matrix: core.matrix },
+        state: fit.state,
+        diagnostics: { ...fit.diagnostics, warnings },
+      };
+    },
+
+    dynamics(parameters, context) {
+      const core = new DenseCovariance(parameters.matrix);
+      return plain.dynamics(
+        parameters.plain,
+        context,
+        (correlations, entrywise) => new CoreCovariance(correlations, entrywise, core),
+      );
+    },
+  };
+}
+
+export const CORE: Suffix = {
+  name: 'core',
+  appliesTo: 'a tdcc or mdcc method',
+  wrap: (method, shape) =>
+    method instanceof DccMethod && method.specification.stem !== 'vdcc' ? withCore(method, shape) : null,
+};

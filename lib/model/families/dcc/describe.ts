@@ -1,0 +1,127 @@
+// The estimates as users see them: in a model's fields, and in printed tables.
+import { fixed, significant, type Table } from '../../../base/table';
+import { median } from '../../../linalg/vectors';
+import type { Layout } from '../../../series/layout';
+import {
+  byName,
+  type Estimate,
+  type Parameter,
+  type Parametric,
+  STATUSES,
+  valuesAt,
+} from '../../common/parameters';
+import type { ModeSummary } from '../../correlation/dcc/dcc';
+import type { GarchSummary } from '../../volatility/garch/garch';
+import type { Volatility } from '../../volatility/volatility';
+import type { Description } from '../family';
+import type { DccEstimates, DccSpecification } from './family';
+
+/** The standard error of parameter `p` for entry or mode `i`. */
+function errorAt(
+  { parameters }: Parametric,
+  { standardErrors }: Estimate,
+  i: number,
+  p: number,
+): number | null {
+  return standardErrors?.[i * parameters.length + p] ?? null;
+}
+
+function summaryAt(model: Parametric, estimate: Estimate, i: number, more?: object): object {
+  return Object.assign(
+    valuesAt(model, estimate.values, i),
+    more,
+    { status: estimate.statuses[i] },
+    estimate.standardErrors && { standardErrors: byName(model, (_, p) => errorAt(model, estimate, i, p)) },
+  );
+}
+
+export function describeDcc(
+  { volatility, recursion, viewOf }: DccSpecification,
+  estimates: DccEstimates,
+  layout: Layout,
+): Partial<Description> {
+  return {
+    garch: layout.names.map((_, i) => summaryAt(volatility, estimates.volatility, i) as GarchSummary),
+    modes: viewOf(layout).modes.map(
+      (mode, k) =>
+        ({
+          ...mode,
+          ...summaryAt(recursion, estimates.correlation, k, { intercept: estimates.intercepts[k] }),
+        }) as ModeSummary,
+    ),
+  };
+}
+
+function cellOf({ inSquaredUnit }: Parameter, value: number | null, decimals: number): string {
+  return inSquaredUnit ? significant(value) : fixed(value, decimals);
+}
+
+/** A row for each entry or mode. `leading` has the cells that name it, under the headings `labels`. */
+function estimateTable(
+  model: Parametric,
+  estimate: Estimate,
+  labels: readonly string[],
+  leading: readonly string[][],
+): Pick<Table, 'header' | 'rows'> {
+  const withError = (value: string, error: string): string[] =>
+    estimate.standardErrors ? [value, error] : [value];
+  return {
+    header: [...labels, ...model.parameters.flatMap(({ symbol }) => withError(symbol, 's.e.')), 'status'],
+    rows: leading.map((cells, i) => [
+      ...cells,
+      ...model.parameters.flatMap((parameter, p) =>
+        withError(
+          cellOf(parameter, estimate.values[parameter.name][i], 5),
+          cellOf(parameter, errorAt(model, estimate, i, p), 5),
+        ),
+      ),
+      estimate.statuses[i],
+    ]),
+  };
+}
+
+/** The range of each parameter over the entries. */
+function volatilityDigest(model: Volatility, { values, statuses }: Estimate): Table {
+  const rangeOf = (column: Float64Array): number[] => {
+    const sorted = column.toSorted();
+    return [sorted[0], median(sorted), sorted[sorted.length - 1]];
+  };
+  const counts = STATUSES.filter((status) => statuses.includes(status)).map(
+    (status) => `${statuses.filter((own) => own === status).length} ${status}`,
+  );
+  return {
+    title: `${model.title} fits: ${counts.join(', ')}`,
+    header: ['', 'lowest', 'median', 'highest'],
+    rows: [
+      ...model.parameters.map((parameter) => [
+        parameter.symbol,
+        ...rangeOf(values[parameter.name]).map((value) => cellOf(parameter, value, 4)),
+      ]),
+      [model.persistenceFormula, ...rangeOf(model.persistence(values)).map((value) => fixed(value, 4))],
+    ],
+  };
+}
+
+export function dccTables(
+  { volatility, recursion, viewOf }: DccSpecification,
+  estimates: DccEstimates,
+  layout: Layout,
+): Table[] {
+  const modes = viewOf(layout).modes.map(({ name, labels }) => [name, String(labels.length)]);
+  const correlations = {
+    title: 'Correlation dynamics',
+    ...estimateTable(recursion, estimates.correlation, ['mode', 'size'], modes),
+  };
+  const digest = volatilityDigest(volatility, estimates.volatility);
+  if (estimates.volatility.standardErrors === null) return [correlations, digest];
+  const note = 'Robust standard errors (s.e.) take the GARCH step as given. A parameter on a bound has none.';
+  const entries = layout.names.map((name) => [name]);
+  return [
+    { ...correlations, note },
+    digest,
+    {
+      title: `${volatility.title} with robust standard errors`,
+      ...estimateTable(volatility, estimates.volatility, ['entry'], entries),
+    },
+  ];
+}

@@ -1,0 +1,110 @@
+// TDCC one date at a time. The fit runs the same recursions in the addon, over all dates at once.
+import type { CovarianceForm } from '../../../covariance/covariance';
+import { kroneckerForm, separableVariances } from '../../../covariance/kronecker';
+import { ReorderedCovariance } from '../../../covariance/reordered';
+import { zeros } from '../../../linalg/allocate';
+import { toCorrelation } from '../../../linalg/matrices';
+import type { Mode } from '../../../series/layout';
+import { sumByMode } from '../../../series/shape';
+import type { Values } from '../../common/parameters';
+import type { Variances } from '../../common/settings';
+import { inViewOrder, type View } from '../../common/view';
+import type { Recursion } from '../../correlation/recursion';
+import type { Volatility } from '../../volatility/volatility';
+import type { Dynamics, Risk } from '../family';
+
+/** The models of the two steps. */
+export interface DccParts {
+  readonly volatility: Volatility;
+  readonly recursion: Recursion;
+}
+
+export interface DccCoefficients {
+  /** For each entry, in the user's order. */
+  readonly volatility: { readonly values: Values };
+  /** For each mode of the view. */
+  readonly correlation: { readonly values: Values };
+  /** Each mode's C_k. */
+  readonly intercepts: readonly Float64Array[];
+}
+
+/** For the next date. */
+export interface DccState {
+  /** Each entry's h, in the user's order. */
+  readonly variances: Float64Array;
+  /** Each mode's Q_k. */
+  readonly matrices: readonly Float64Array[];
+}
+
+/** Puts a covariance together from each mode's R_k and the variances, all in the view's order. */
+export type Assembly = (
+  correlations: readonly Float64Array[],
+  entrywise: Float64Array,
+  modeVariances: readonly Float64Array[],
+) => CovarianceForm;
+
+export const KRONECKER_ASSEMBLY: Record<Variances, Assembly> = {
+  entrywise: kroneckerForm,
+  separable: (correlations, _, modeVariances) =>
+    kroneckerForm(correlations, separableVariances(modeVariances)),
+};
+
+export class DccDynamics implements Dynamics<DccState> {
+  readonly modes: readonly Mode[];
+
+  constructor(
+    private readonly parts: DccParts,
+    private readonly view: View,
+    private readonly coefficients: DccCoefficients,
+    private readonly meanSquares: Float64Array,
+    private readonly assemble: Assembly,
+  ) {
+    this.modes = view.modes;
+  }
+
+  start(): DccState {
+    const { volatility, intercepts } = this.coefficients;
+    return {
+      variances: this.parts.volatility.start(volatility.values, this.meanSquares),
+      matrices: intercepts,
+    };
+  }
+
+  step({ variances, matrices }: DccState, residual: Float64Array): DccState {
+    const { parts, view } = this;
+    const { volatility, correlation, intercepts } = this.coefficients;
+    const standardized = zeros(residual.length);
+    for (let i = 0; i < residual.length; i++) standardized[i] = residual[i] / Math.sqrt(variances[i]);
+    return {
+      variances: parts.volatility.step(volatility.values, variances, residual),
+      matrices: parts.recursion.step(
+        correlation.values,
+        intercepts,
+        matrices,
+        view.shape,
+        inViewOrder(view, standardized),
+      ),
+    };
+  }
+
+  risk(state: DccState, horizon: number): Risk {
+    const { shape, order } = this.view;
+    const { variances, matrices } = horizon === 1 ? state : this.ahead(state, horizon - 1);
+    const entrywise = inViewOrder(this.view, variances);
+    const correlations = matrices.map(toCorrelation);
+    const modeVariances = sumByMode(entrywise, shape);
+    const covariance = (): CovarianceForm => {
+      const inView = this.assemble(correlations, entrywise, modeVariances);
+      return order ? new ReorderedCovariance(inView, order) : inView;
+    };
+    return { covariance, correlations, modeVariances };
+  }
+
+  private ahead({ variances, matrices }: DccState, steps: number): DccState {
+    const { volatility, correlation, intercepts } = this.coefficients;
+    return {
+      variances: this.parts.volatility.ahead(volatility.values, variances, steps),
+      matrices: this.parts.recursion.ahead(correlation.values, intercepts, matrices, steps),
+    };
+  }
+}

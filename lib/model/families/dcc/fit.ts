@@ -1,0 +1,75 @@
+// The two steps: each entry's variance, and then each mode's correlations.
+import { quote } from '../../../base/errors';
+import { convergenceWarnings, misfitWarnings } from '../../common/fit-warnings';
+import { checkInvertible } from '../../common/sample-checks';
+import { inViewOrder } from '../../common/view';
+import { fitCorrelation } from '../../correlation/correlation';
+import { fitVolatility } from '../../volatility/volatility';
+import type { Fitted } from '../family';
+import type { SharedFits } from '../shared-fits';
+import type { DccState } from './dynamics';
+import type { DccEstimates, DccMethod } from './family';
+import type { GivenDcc } from './given';
+
+export interface DccFit extends Fitted<DccEstimates, DccState> {
+  /** Dates × entries: e = x / √h, in the view's order. */
+  readonly standardized: Float64Array;
+}
+
+export function fitDcc(
+  { name, base, specification }: DccMethod,
+  sample: SharedFits,
+  given?: GivenDcc,
+): DccFit {
+  const { series, residuals, meanSquares, workspace } = sample;
+  const { likelihood, standardErrors = false, onStage } = sample.options;
+  const { volatility, recursion, shrinkage } = specification;
+  const view = specification.viewOf(series);
+  if (view.shape.length === 1 && shrinkage === 's' && !given?.correlation.intercepts[0]) {
+    // Dividing by each entry's own volatility would hide a linear relation among the returns.
+    checkInvertible(sample.covariance(), series.names, sample.length, 'the sample intercept', name);
+  }
+
+  const first = sample.once(volatility.title, () =>
+    fitVolatility(volatility, residuals, meanSquares, {
+      workspace,
+      standardErrors,
+      given: given?.volatility,
+    }),
+  );
+  onStage?.('volatility');
+  const standardized = inViewOrder(view, first.standardized);
+  const second = sample.once(`correlations of ${base}`, () =>
+    fitCorrelation(recursion, standardized, view, {
+      method: name,
+      shrinkage,
+      likelihood,
+      standardErrors,
+      given: given?.correlation,
+    }),
+  );
+
+  const failed = [
+    ...view.modes
+      .filter((_, k) => second.estimate.statuses[k] === 'failed')
+      .map((mode) => `the correlations of ${mode.name}`),
+    ...series.names
+      .filter((_, i) => first.estimate.statuses[i] === 'failed')
+      .map((entry) => `the GARCH of ${quote(entry)}`),
+  ];
+  return {
+    parameters: { volatility: first.estimate, correlation: second.estimate, intercepts: second.intercepts },
+    state: { variances: first.nextVariances, matrices: second.nextMatrices },
+    diagnostics: {
+      logLikelihood: {
+        volatility: first.logLikelihood,
+        correlation: second.logLikelihood,
+        total: first.logLikelihood + second.logLikelihood,
+      },
+      likelihood: second.likelihood,
+      misfit: second.misfit,
+      warnings: [...misfitWarnings(second.misfit, base), ...convergenceWarnings(failed), ...second.warnings],
+    },
+    standardized,
+  };
+}

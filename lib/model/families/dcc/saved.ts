@@ -1,0 +1,83 @@
+import * as v from 'valibot';
+import { fields, finite } from '../../../base/options';
+import { entryCount } from '../../../series/shape';
+import { byName, fromInterleaved, interleaved } from '../../common/parameters';
+import {
+  exactly,
+  type FieldReader,
+  oneForEach,
+  packSymmetric,
+  type SavedFields,
+  savedNumbers,
+  savedStatuses,
+  savedSymmetric,
+} from '../saved-fields';
+import type { DccState } from './dynamics';
+import type { DccEstimates, DccSpecification } from './family';
+
+export function saveDcc(
+  { recursion }: DccSpecification,
+  { volatility, correlation, intercepts }: DccEstimates,
+  state: DccState,
+): SavedFields {
+  return {
+    'parameters.dcc': {
+      ...volatility.values,
+      intercepts: intercepts.map(packSymmetric),
+      dynamics: interleaved(recursion, correlation.values),
+    },
+    'diagnostics.garchStatuses': volatility.statuses,
+    'diagnostics.modeStatuses': correlation.statuses,
+    'diagnostics.standardErrors': volatility.standardErrors && {
+      garch: volatility.standardErrors,
+      modes: correlation.standardErrors,
+    },
+    'state.variances': state.variances,
+    'state.matrices': state.matrices.map(packSymmetric),
+  };
+}
+
+export function loadDcc(
+  { volatility, recursion, shape }: DccSpecification,
+  saved: FieldReader,
+): { parameters: DccEstimates; state: DccState } {
+  const entries = entryCount(shape);
+  const modeValues = shape.length * recursion.parameters.length;
+  const matrices = oneForEach(shape, savedSymmetric);
+  const { intercepts, dynamics, ...values } = saved(
+    'parameters.dcc',
+    fields({
+      ...byName(volatility, () => savedNumbers(entries)),
+      intercepts: matrices,
+      dynamics: savedNumbers(modeValues),
+    }),
+  );
+  const errors = saved(
+    'diagnostics.standardErrors',
+    v.nullable(
+      fields({
+        garch: exactly(entries * volatility.parameters.length, v.nullable(finite)),
+        modes: exactly(modeValues, v.nullable(finite)),
+      }),
+    ),
+  );
+  return {
+    parameters: {
+      volatility: {
+        values,
+        statuses: saved('diagnostics.garchStatuses', savedStatuses(entries)),
+        standardErrors: errors?.garch ?? null,
+      },
+      correlation: {
+        values: fromInterleaved(recursion, dynamics),
+        statuses: saved('diagnostics.modeStatuses', savedStatuses(shape.length)),
+        standardErrors: errors?.modes ?? null,
+      },
+      intercepts,
+    },
+    state: {
+      variances: saved('state.variances', savedNumbers(entries)),
+      matrices: saved('state.matrices', matrices),
+    },
+  };
+}

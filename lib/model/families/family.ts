@@ -1,0 +1,126 @@
+// What a family of methods must provide. Each has a folder here, and a line in ../methods.ts.
+import type { Warning } from '../../base/errors';
+import { checkLimit, LIMITS } from '../../base/limits';
+import type { Table } from '../../base/table';
+import type { CovarianceForm } from '../../covariance/covariance';
+import type { Layout, Mode } from '../../series/layout';
+import type { Shape } from '../../series/shape';
+import type { Likelihood, Variances } from '../common/settings';
+import type { ModeSummary } from '../correlation/dcc/dcc';
+import type { GarchSummary } from '../volatility/garch/garch';
+import type { MatrixGarchSummary } from './matrix-garch/parameters';
+import type { FieldReader, SavedFields } from './saved-fields';
+import type { SharedFits } from './shared-fits';
+
+export interface MethodName {
+  /** In lower case, with the suffixes in their usual order. */
+  readonly name: string;
+  /** The name without its suffixes. */
+  readonly base: string;
+}
+
+export interface Family {
+  /** The `base` of each of its methods, for a tensor with this many modes. */
+  names(order: number): string[];
+  /** Refuses a shape that is too large for the method. */
+  method(name: MethodName, shape: Shape): Method;
+}
+
+/** Such as +core: makes one method of another. */
+export interface Suffix {
+  readonly name: string;
+  /** Completes "Add +name to …". */
+  readonly appliesTo: string;
+  /** Null for a method that it does not apply to. */
+  wrap(method: Method, shape: Shape): Method | null;
+}
+
+/**
+ * One method, for series of one shape. P is what its fit fixes, and S what moves from date to date. Both go between
+ * threads, so they hold only plain objects, arrays and Float64Arrays. Nothing changes either in place.
+ */
+export interface Method<P = unknown, S = unknown> extends MethodName {
+  /** Whether it can be fitted by the composite likelihood. */
+  readonly takesComposite?: boolean;
+  /** Where it overrules the option `variances`. */
+  readonly variances?: Variances;
+
+  /** `given` is the unchecked argument of `createModel`. With it there is no search. */
+  fit(sample: SharedFits, given?: object): Fitted<P, S>;
+  dynamics(parameters: P, context: Context): Dynamics<S>;
+  save(parameters: P, state: S): SavedFields;
+  /** Must check the size of every array. */
+  load(saved: FieldReader, layout: Layout): { parameters: P; state: S };
+  /** Its fields of a `Model`. */
+  describe(parameters: P, layout: Layout): Partial<Description>;
+  /** Its part of what `tdcc fit` prints. */
+  tables(parameters: P, layout: Layout): Table[];
+}
+
+export interface Fitted<P, S> {
+  readonly parameters: P;
+  /** For the date after the last. */
+  readonly state: S;
+  readonly diagnostics: Diagnostics;
+}
+
+/** Sums over the fitted dates. */
+export interface LogLikelihood {
+  /** Of the variances alone, as if the entries were independent. */
+  readonly volatility: number;
+  /** What the correlations add. */
+  readonly correlation: number;
+  readonly total: number;
+}
+
+/** How a fit went. Updates do not change it. */
+export interface Diagnostics {
+  readonly logLikelihood: LogLikelihood;
+  readonly likelihood: Likelihood;
+  readonly misfit: number | null;
+  readonly warnings: readonly Warning[];
+}
+
+/** What a fit fixes for a method of any family. */
+export interface Context {
+  readonly layout: Layout;
+  /** s²: each entry's mean squared residual over the fitted sample. */
+  readonly meanSquares: Float64Array;
+  readonly variances: Variances;
+}
+
+/** The forecast of one date's risk. */
+export interface Risk {
+  /** Made on demand, since for some methods it costs far more than the rest. */
+  readonly covariance: () => CovarianceForm;
+  /** For each of the dynamics' `modes`: R_k (N_k × N_k), and the N_k variances summed over the other modes. */
+  readonly correlations: readonly Float64Array[];
+  readonly modeVariances: readonly Float64Array[];
+}
+
+export interface Dynamics<S = unknown> {
+  /** Those that it forecasts correlations for. */
+  readonly modes: readonly Mode[];
+  /** The state for the first date of the fitted sample. */
+  start(): S;
+  /** The state one date on, given that date's N returns less their mean. */
+  step(state: S, residual: Float64Array): S;
+  /** Horizon 1 is the date that the state is for. */
+  risk(state: S, horizon: number): Risk;
+}
+
+/** The public fields in which families show their parameters. */
+export interface Description {
+  readonly garch: readonly GarchSummary[];
+  readonly modes: readonly ModeSummary[];
+  readonly matrixGarch: MatrixGarchSummary | null;
+}
+
+export function splitLogLikelihood(volatility: number, total: number): LogLikelihood {
+  return { volatility, correlation: total - volatility, total };
+}
+
+export function checkMatrixSize(rows: number, { name }: MethodName, limit: number = LIMITS.denseSize): void {
+  const remedy = 'Use tdcc-s on a tensor with small modes, which never forms an N×N matrix.';
+  checkLimit(rows, limit, 'rows', `A matrix of ${name}`, remedy);
+}

@@ -1,0 +1,68 @@
+// The fields that a method keeps in a saved model, and the checks on them. docs/formats.md lists them.
+import * as v from 'valibot';
+import { decodeDoubles, encodeDoubles } from '../../base/encoding';
+import { counted } from '../../base/errors';
+import { finiteNumbers, oneOf, text } from '../../base/options';
+import { sideOf } from '../../linalg/matrices';
+import { type Status, STATUSES } from '../common/parameters';
+
+export type FieldPath = `${'parameters' | 'diagnostics' | 'state'}.${string}`;
+/** JSON values, in which Float64Arrays may stand for arrays of numbers. */
+export type SavedFields = Readonly<Record<FieldPath, unknown>>;
+/** Gives one field, checked. */
+export type FieldReader = <T>(path: FieldPath, schema: v.GenericSchema<unknown, T>) => T;
+
+export function exactly<T>(count: number, item: v.GenericSchema<unknown, T>): v.GenericSchema<unknown, T[]> {
+  return v.pipe(v.array(item, 'an array'), v.length(count, `an array of length ${count}`));
+}
+
+/** An array with one item for each of `sizes`. */
+export function oneForEach<T>(
+  sizes: readonly number[],
+  itemOf: (size: number) => v.GenericSchema<unknown, T>,
+): v.GenericSchema<unknown, T[]> {
+  return v.pipe(exactly(sizes.length, v.unknown()), v.tuple(sizes.map(itemOf)));
+}
+
+export function savedNumbers(count: number): v.GenericSchema<unknown, Float64Array> {
+  return v.pipe(
+    v.unknown(),
+    finiteNumbers,
+    v.check(({ length }) => length === count, counted(count, 'number')),
+  );
+}
+
+export function savedStatuses(count: number): v.GenericSchema<unknown, Status[]> {
+  return exactly(count, oneOf(STATUSES));
+}
+
+/**
+ * A symmetric matrix as text: its lower triangle by rows, in base64. As decimal numbers, the matrices of a
+ * large dense model would pass the longest string that JavaScript allows.
+ */
+export function packSymmetric(matrix: Float64Array): string {
+  const n = sideOf(matrix);
+  const triangle = new Float64Array((n * (n + 1)) / 2);
+  for (let i = 0; i < n; i++) triangle.set(matrix.subarray(i * n, i * n + i + 1), (i * (i + 1)) / 2);
+  return encodeDoubles(triangle);
+}
+
+function unpack(triangle: Float64Array, n: number): Float64Array {
+  const matrix = new Float64Array(n * n);
+  for (let i = 0, at = 0; i < n; i++)
+    for (let j = 0; j <= i; j++) matrix[i * n + j] = matrix[j * n + i] = triangle[at++];
+  return matrix;
+}
+
+/** Reads what `packSymmetric` made of an n × n matrix. */
+export function savedSymmetric(n: number): v.GenericSchema<unknown, Float64Array> {
+  return v.pipe(
+    text,
+    v.transform(decodeDoubles),
+    v.check(
+      (triangle) => triangle.length === (n * (n + 1)) / 2 && triangle.every(Number.isFinite),
+      `the lower triangle of a finite ${n}×${n} matrix`,
+    ),
+    v.transform((triangle) => unpack(triangle, n)),
+  );
+}

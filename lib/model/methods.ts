@@ -1,0 +1,89 @@
+// The table of families and suffixes, and the one vocabulary of methods that follows from it.
+import { quote, TdccError } from '../base/errors';
+import { LIMITS } from '../base/limits';
+import { firstRepeated } from '../series/layout';
+import { formatShape, type Shape } from '../series/shape';
+import type { Settings } from './common/settings';
+import { BLEND } from './families/blend/suffix';
+import { CORE } from './families/core/suffix';
+import { DCC_FAMILY, matrixStems } from './families/dcc/family';
+import type { Family, Method, Suffix } from './families/family';
+import { MATRIX_GARCH_FAMILY } from './families/matrix-garch/family';
+import { STATIC_FAMILY } from './families/static/family';
+
+const FAMILIES: readonly Family[] = [DCC_FAMILY, STATIC_FAMILY, MATRIX_GARCH_FAMILY];
+/** In the order in which they apply, and are spelled. */
+const SUFFIXES: readonly Suffix[] = [CORE, BLEND];
+
+export const DEFAULT_METHOD = 'tdcc-s';
+/** 1/N weights: a backtest's benchmark, with no model behind it. */
+export const EQUAL = 'equal';
+
+const namesFor = (order: number): string[] => FAMILIES.flatMap((family) => family.names(order));
+
+function unknownMethod(name: string, order: number, why = ''): TdccError {
+  const suffixes = SUFFIXES.map(({ name: suffix, appliesTo }) => `+${suffix} to ${appliesTo}`);
+  return new TdccError(
+    'UNKNOWN_METHOD',
+    `Unknown method ${quote(name)}${why}. The valid ones are ${namesFor(order).join(', ')} and, in a backtest, ` +
+      `${EQUAL}. Add ${suffixes.join(', and ')}.`,
+  );
+}
+
+export function parseMethod(given: string, shape: Shape): Method {
+  const [base, ...written] = given.trim().toLowerCase().split('+');
+  const family = FAMILIES.find((one) => one.names(shape.length).includes(base));
+  if (family === undefined) {
+    const suitsOtherShapes = namesFor(LIMITS.order).includes(base);
+    throw unknownMethod(
+      given,
+      shape.length,
+      suitsOtherShapes ? ` for a series of shape ${formatShape(shape)}` : '',
+    );
+  }
+  const suffixes = SUFFIXES.filter(({ name }) => written.includes(name));
+  if (suffixes.length !== written.length) throw unknownMethod(given, shape.length);
+  const name = [base, ...suffixes.map((suffix) => suffix.name)].join('+');
+  return suffixes.reduce(
+    (method, suffix) => {
+      const wrapped = suffix.wrap(method, shape);
+      if (wrapped === null) throw unknownMethod(given, shape.length);
+      return wrapped;
+    },
+    family.method({ name, base }, shape),
+  );
+}
+
+/** `names` has every method in its usual spelling, and `models` those other than `equal`. */
+export function parseMethodList(
+  given: readonly string[],
+  shape: Shape,
+  allowEqual: boolean,
+): { names: string[]; models: Method[] } {
+  const parsed = given.map((name) =>
+    allowEqual && name.trim().toLowerCase() === EQUAL ? null : parseMethod(name, shape),
+  );
+  const names = parsed.map((method) => method?.name ?? EQUAL);
+  const repeated = firstRepeated(names);
+  if (repeated !== undefined)
+    throw new TdccError('INVALID_OPTION', `methods has ${repeated} twice. List each once.`);
+  return { names, models: parsed.filter((method) => method !== null) };
+}
+
+/** Refuses the composite likelihood where none of the methods could use it. */
+export function checkLikelihood(
+  { likelihood }: Pick<Settings, 'likelihood'>,
+  methods: readonly Method[],
+): void {
+  if (likelihood !== 'composite' || methods.some(({ takesComposite }) => takesComposite)) return;
+  throw new TdccError(
+    'INVALID_OPTION',
+    'likelihood "composite" is only for DCC on a vector. Use a vdcc method, or leave likelihood out.',
+  );
+}
+
+/** The paper's candidates: nine for a tensor of order three. */
+export function paperMethods(order: number): string[] {
+  const matrixMethods = matrixStems(order).map((stem) => `${stem}-nls`);
+  return ['tdcc-s', 'tdcc-ls', 'tdcc-nls', ...matrixMethods, 'vdcc-s', 'vdcc-ls', 'vdcc-nls'];
+}
