@@ -10,7 +10,6 @@
         'native/addon/likelihoods.cc',
         'native/addon/runtime.cc',
         'native/addon/volatility.cc',
-        'native/kernels/bfgs.cc',
         'native/kernels/columns.cc',
         'native/kernels/correlation.cc',
         'native/kernels/dense.cc',

@@ -41,7 +41,6 @@ export interface Addon {
   choleskyInverse(factor: Numbers): void;
   choleskySolve(factor: Numbers, vectors: Numbers): void;
   symmetricEigen(matrix: Numbers, eigenvalues: Numbers): boolean;
-  correctHessian(hessian: Numbers, moves: Numbers): void;
   multiply(
     a: Numbers,
     aTransposed: boolean,

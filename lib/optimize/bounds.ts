@@ -1,7 +1,7 @@
 // The feasible set of a quadratic programme: variables between bounds, and summing to 1.
 
 export interface Bounds {
-  /** Either may be infinite. */
+  /** A bound for each variable. Either may be infinite. */
   readonly lower: Float64Array;
   readonly upper: Float64Array;
 }
@@ -14,34 +14,34 @@ export function clamp(value: number, { lower, upper }: Bounds, i: number): numbe
 }
 
 /**
- * The feasible point nearest to `wanted`, where moving variable i by d costs stiffness[i] · d², and only
+ * The feasible point nearest to `wanted`, where moving variable i by d costs curvatures[i] · d², and only
  * `movable` may move. Each round shifts them to the right sum, and pins the side that overshoots more.
  */
 export function project(
   wanted: Float64Array,
-  stiffness: Float64Array,
+  curvatures: Float64Array,
   bounds: Bounds,
   movable: Int32Array,
 ): Float64Array {
   const { lower, upper } = bounds;
   const point = wanted.slice();
-  const loose = movable.slice();
-  for (let count = loose.length; count > 0;) {
-    let [missing, give] = [1, 0];
+  const unpinned = movable.slice();
+  for (let count = unpinned.length; count > 0;) {
+    let [missing, flexibility] = [1, 0];
     for (let i = 0; i < point.length; i++) missing -= point[i];
-    for (let a = 0; a < count; a++) give += 1 / stiffness[loose[a]];
+    for (let a = 0; a < count; a++) flexibility += 1 / curvatures[unpinned[a]];
     let overshoot = 0;
     for (let a = 0; a < count; a++) {
-      const i = loose[a];
-      point[i] += missing / give / stiffness[i];
+      const i = unpinned[a];
+      point[i] += missing / flexibility / curvatures[i];
       overshoot += point[i] - clamp(point[i], bounds, i);
     }
     let kept = 0;
     for (let a = 0; a < count; a++) {
-      const i = loose[a];
+      const i = unpinned[a];
       if ((overshoot <= 0 && point[i] < lower[i]) || (overshoot >= 0 && point[i] > upper[i]))
         point[i] = clamp(point[i], bounds, i);
-      else loose[kept++] = i;
+      else unpinned[kept++] = i;
     }
     count = kept === count ? 0 : kept;
   }

@@ -1,11 +1,11 @@
-// Newton's method for a few variables between bounds. The caller evaluates `trial` and calls `tell`, so that
+// Newton's method for a few variables between bounds. The caller evaluates `trial` and calls `observe`, so that
 // thousands of searches can share one pass over the data. Nothing is allocated in a step.
 import { type StepLimits, StepSolver } from './newton-step';
 
-/** A class, since V8 would discard its compiled searches on meeting a second object literal of this form. */
+/** `lower` and `upper` have a bound for each variable. */
 export class NewtonSettings implements StepLimits {
   readonly largestStep: number = 1;
-  /** Stop when a step promises less than this fall in value. */
+  /** Stop when a step is predicted to lower the value by less than this. */
   readonly tolerance: number = 1e-8;
   /** The searches share its scratch space. */
   readonly solver: StepSolver;
@@ -19,14 +19,14 @@ export class NewtonSettings implements StepLimits {
   }
 }
 
-// Armijo's rule: accept a step that gives this share of the fall that its slope promised.
+// Armijo's rule: accept a step that gives this share of the decrease that its slope predicts.
 const SUFFICIENT_DECREASE = 1e-4;
-// Relative rounding error of a long sum. Falls below it cannot be seen.
+// Relative rounding error of a long sum. A smaller decrease cannot be seen.
 const ROUNDING = 1e-13;
 
 /**
- * V8 stores whole numbers apart from fractions, and recompiles whatever has met the one when it meets the other.
- * So this array, and the fields below, start with a value that is no whole number. A typed array is slow to make.
+ * A plain array, since thousands of small typed ones are slow to make. It starts with NaN, as the fields below do,
+ * so that V8 stores doubles from the first and need not recompile the search on meeting a fraction.
  */
 function doubles(count: number): number[] {
   const values = [NaN];
@@ -38,44 +38,38 @@ export class BoxNewton {
   state: 'running' | 'converged' | 'failed' = 'running';
   /** The best point so far. Once converged, it includes a last small step that was not evaluated. */
   readonly point: number[];
+  /** The point to evaluate next. */
   readonly trial: number[];
   value = Infinity;
-  /** The fall in value that the quadratic model promises for the step to `trial`. */
-  promised = Infinity;
+  /** The decrease in value that the quadratic model predicts for the step to `trial`. */
+  predictedDecrease = Infinity;
   /** Whether that model has a minimum, and the step goes all the way to it. */
-  confident = false;
+  isFullStep = false;
   evaluations = 0;
-  /** The caller's number for what is searched. */
-  subject = 0;
 
   private readonly size: number;
   private readonly step: number[];
+  /** The derivative along `step`, at `point`. */
   private slope = NaN;
+  /** The share of `step` that leads to `trial`. */
   private fraction = NaN;
   private damping = NaN;
 
-  constructor(private readonly settings: NewtonSettings) {
-    this.size = settings.lower.length;
+  /** `problem` is the caller's index of what this search belongs to. */
+  constructor(
+    private readonly settings: NewtonSettings,
+    start: Float64Array,
+    readonly problem = 0,
+  ) {
+    const { lower, upper } = settings;
+    this.size = lower.length;
     this.point = doubles(this.size);
+    for (let i = 0; i < this.size; i++) this.point[i] = Math.min(upper[i], Math.max(lower[i], start[i]));
     this.trial = this.point.slice();
     this.step = this.point.slice();
   }
 
-  /** Begins a search, and forgets any earlier one. */
-  startAt(start: Float64Array, subject = 0): this {
-    const { lower, upper } = this.settings;
-    for (let i = 0; i < this.size; i++)
-      this.trial[i] = this.point[i] = Math.min(upper[i], Math.max(lower[i], start[i]));
-    this.subject = subject;
-    this.state = 'running';
-    this.value = this.promised = Infinity;
-    this.confident = false;
-    this.evaluations = 0;
-    this.slope = this.fraction = this.damping = NaN;
-    return this;
-  }
-
-  /** Whether `tell` would move to the trial point, given its value. */
+  /** Whether `observe` would move to the trial point, given its value. */
   accepts(value: number): boolean {
     if (!Number.isFinite(value)) return false;
     if (this.value === Infinity) return true;
@@ -84,8 +78,8 @@ export class BoxNewton {
     );
   }
 
-  /** The Hessian is full and row-major. */
-  tell(value: number, gradient: Float64Array, hessian: Float64Array): void {
+  /** Takes the objective's value and derivatives at `trial`. The Hessian is n × n. */
+  observe(value: number, gradient: Float64Array, hessian: Float64Array): void {
     if (this.accepts(value)) {
       this.value = value;
       this.moveToTrial();
@@ -115,31 +109,31 @@ export class BoxNewton {
 
   private propose(gradient: Float64Array, hessian: Float64Array): void {
     const { solver } = this.settings;
-    this.confident = solver.solve(this.settings, this.point, gradient, hessian, this.step, this.damping);
+    this.isFullStep = solver.solve(this.settings, this.point, gradient, hessian, this.step, this.damping);
     this.damping = solver.damping;
     this.slope = 0;
     for (let i = 0; i < this.size; i++) this.slope += gradient[i] * this.step[i];
-    this.promised = -this.slope / 2;
-    if (!Number.isFinite(this.promised)) {
+    this.predictedDecrease = -this.slope / 2;
+    if (!Number.isFinite(this.predictedDecrease)) {
       this.state = 'failed';
       return;
     }
     this.placeTrial(1);
-    if (this.promised >= this.settings.tolerance) return;
-    if (this.confident) this.moveToTrial();
+    if (this.predictedDecrease >= this.settings.tolerance) return;
+    if (this.isFullStep) this.moveToTrial();
     this.state = 'converged';
   }
 
   private backtrack(value: number): void {
-    this.confident = false;
-    const fall = -this.slope * this.fraction;
+    this.isFullStep = false;
+    const decrease = -this.slope * this.fraction;
     if (this.value === Infinity) {
       this.state = 'failed';
-    } else if (fall < this.settings.tolerance) {
+    } else if (decrease < this.settings.tolerance) {
       this.state = 'converged';
     } else {
       // The minimum of the parabola through both values and the slope, kept away from the ends.
-      const parabola = fall / (2 * (value - this.value + fall));
+      const parabola = decrease / (2 * (value - this.value + decrease));
       this.placeTrial(this.fraction * (parabola > 0.1 ? Math.min(parabola, 0.5) : 0.1));
     }
   }

@@ -9,6 +9,7 @@ export interface QuadraticForm {
   readonly factored: boolean;
   apply(vector: Float64Array): Float64Array;
   applyInverse(vector: Float64Array): Float64Array;
+  /** The square submatrix with these rows and columns. */
   block(indices: Int32Array): Float64Array;
   diagonal(): Float64Array;
 }
@@ -22,7 +23,7 @@ const ROUGH_REDUCTION = 0.1;
 /** Conjugate gradients, projected so that the sum stays 1. With an exact preconditioner it takes one step. */
 export class FaceSolver {
   private readonly precondition: (residual: Float64Array) => Float64Array;
-  private readonly spreadOnes: Float64Array;
+  private readonly preconditionedOnes: Float64Array;
 
   constructor(
     private readonly form: QuadraticForm,
@@ -36,10 +37,10 @@ export class FaceSolver {
     this.precondition = factor
       ? (residual) => choleskySolve(factor, residual)
       : (residual) => this.gather(form.applyInverse(this.scatter(residual)));
-    this.spreadOnes = this.precondition(filled(free.length, 1));
+    this.preconditionedOnes = this.precondition(filled(free.length, 1));
   }
 
-  /** `gradient` is Hw − c at `start`, whose sum is 1, and `scale` is the size of its terms. */
+  /** `gradient` is Hw − c at `start`, whose sum is 1, and `scale` is the size of its terms. `rough` stops early. */
   minimize(start: Float64Array, gradient: Float64Array, scale: number, rough: boolean): Float64Array {
     const { free } = this;
     const residual = this.gather(gradient).map((slope) => -slope);
@@ -53,33 +54,34 @@ export class FaceSolver {
     let previous = Infinity;
 
     for (let count = 0; count < 50 + 4 * free.length && largestMagnitude(residual) > tolerance; count++) {
-      const smoothed = this.precondition(residual);
-      const progress = dot(residual, smoothed);
-      if (!(progress > 0)) break;
-      for (let a = 0; a < free.length; a++) direction[a] = smoothed[a] + (progress / previous) * direction[a];
-      previous = progress;
-      const bent = this.gather(this.form.apply(this.scatter(direction)));
-      const length = progress / dot(direction, bent);
+      const preconditioned = this.precondition(residual);
+      const residualNorm = dot(residual, preconditioned);
+      if (!(residualNorm > 0)) break;
+      for (let a = 0; a < free.length; a++)
+        direction[a] = preconditioned[a] + (residualNorm / previous) * direction[a];
+      previous = residualNorm;
+      const product = this.gather(this.form.apply(this.scatter(direction)));
+      const length = residualNorm / dot(direction, product);
       for (let a = 0; a < free.length; a++) {
         point[free[a]] += length * direction[a];
-        residual[a] -= length * bent[a];
+        residual[a] -= length * product[a];
       }
       this.removeMultiplier(residual);
     }
 
     // What rounding has taken from the sum goes back where it changes the gradient least.
-    const share = (1 - sum(point)) / sum(this.spreadOnes);
-    for (let a = 0; a < free.length; a++) point[free[a]] += share * this.spreadOnes[a];
+    const share = (1 - sum(point)) / sum(this.preconditionedOnes);
+    for (let a = 0; a < free.length; a++) point[free[a]] += share * this.preconditionedOnes[a];
     return point;
   }
 
   /** The multiplier of the sum: the level that the free variables' gradient shares at a minimum. */
   multiplier(gradient: Float64Array): number {
-    return dot(this.spreadOnes, this.gather(gradient)) / sum(this.spreadOnes);
+    return dot(this.preconditionedOnes, this.gather(gradient)) / sum(this.preconditionedOnes);
   }
 
   private removeMultiplier(residual: Float64Array): void {
-    const level = dot(this.spreadOnes, residual) / sum(this.spreadOnes);
+    const level = dot(this.preconditionedOnes, residual) / sum(this.preconditionedOnes);
     for (let a = 0; a < residual.length; a++) residual[a] -= level;
   }
 

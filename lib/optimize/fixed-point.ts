@@ -42,13 +42,13 @@ export interface FixedPoint {
   converged: boolean;
 }
 
-/** `giveUp` is asked after every step that lowers the loss. */
+/** `shouldStop` is asked after every step that lowers the loss. */
 export function fixedPoint(
   map: DescentMap,
   start: Float64Array,
   tolerance: number,
   mostSteps: number,
-  giveUp?: (sofar: FixedPoint) => boolean,
+  shouldStop?: (sofar: FixedPoint) => boolean,
 ): FixedPoint {
   let steps: Step[] = [];
   let best = { point: start, loss: Infinity, move: Infinity, steps: 0, converged: false };
@@ -64,7 +64,7 @@ export function fixedPoint(
     const change = combine(1, result.next, -1, point);
     const move = largestMagnitude(change);
     best = { point: result.next, loss: result.loss, move, steps: count + 1, converged: move <= tolerance };
-    if (best.converged || giveUp?.(best)) break;
+    if (best.converged || shouldStop?.(best)) break;
     steps = [...steps.slice(1 - REMEMBERED_STEPS), { next: result.next, change }];
     point = mix(steps);
   }

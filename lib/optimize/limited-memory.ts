@@ -11,11 +11,12 @@ export interface LimitedMemorySettings {
 
 interface Move {
   step: Float64Array;
+  /** In the gradient, over that step. */
   change: Float64Array;
 }
 
 const REMEMBERED_MOVES = 100;
-const QUIET_STEPS = 8;
+const STALLED_STEPS = 8;
 const FIRST_STEP = 0.1;
 const SUFFICIENT_DECREASE = 1e-4;
 const MOST_BACKTRACKS = 25;
@@ -68,9 +69,9 @@ export function limitedMemory(
   };
   let here = evaluate(start);
   let moves: Move[] = [];
-  let quiet = 0;
+  let stalled = 0;
 
-  for (let iteration = 0; iteration < mostIterations && quiet < QUIET_STEPS; iteration++) {
+  for (let iteration = 0; iteration < mostIterations && stalled < STALLED_STEPS; iteration++) {
     const { point, gradient, value } = here;
     const free = point.map((x, i) =>
       Number(!((x <= lower[i] && gradient[i] > 0) || (x >= upper[i] && gradient[i] < 0))),
@@ -86,15 +87,15 @@ export function limitedMemory(
       ];
       here = there;
     }
-    quiet = value - here.value < tolerance ? quiet + 1 : 0;
+    stalled = value - here.value < tolerance ? stalled + 1 : 0;
     if (here.point !== point) continue;
     // No step helped. If that was along the gradient itself, this is the minimum to within rounding.
-    if (moves.length === 0) quiet = QUIET_STEPS;
+    if (moves.length === 0) stalled = STALLED_STEPS;
     moves = [];
   }
   return {
     point: here.point,
     value: here.value,
-    converged: quiet >= QUIET_STEPS && Number.isFinite(here.value),
+    converged: stalled >= STALLED_STEPS && Number.isFinite(here.value),
   };
 }

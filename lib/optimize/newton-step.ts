@@ -6,7 +6,7 @@ export interface StepLimits {
 }
 
 const FIRST_DAMPING = 1e-4;
-// A search in a long, flat valley needs far less than that, and would crawl with it.
+// Each step starts from the last one's damping over this. Without that, a search crawls along a flat valley.
 const EASING = 4;
 const LEAST_DAMPING = 1e-10;
 // Lets a variable that has no effect on the value stay where it is.
@@ -18,8 +18,9 @@ function extraCurvature(own: number, damping: number): number {
 
 /** Minimises a quadratic model within the bounds, damping a Hessian that is not positive definite. */
 export class StepSolver {
-  /** What the last step needed. */
+  /** What the last step added to the Hessian's diagonal, as a share of it. */
   damping = NaN;
+  /** The indices of the variables that are not held at a bound. */
   private readonly free: Int32Array;
   private readonly factor: Float64Array;
   private readonly direction: Float64Array;
@@ -30,7 +31,7 @@ export class StepSolver {
     this.direction = new Float64Array(size);
   }
 
-  /** Returns whether the step is the undamped model's, and not cut short by `largestStep`. */
+  /** Fills in `step`. Returns whether it is the undamped model's, and not cut short by `largestStep`. */
   solve(
     settings: StepLimits,
     point: number[],

@@ -1,6 +1,5 @@
 // min ½ w'Hw − c'w between bounds, with Σw = 1. A primal active-set method that moves many variables onto
 // and off their bounds at once. It goes from one face's minimum to a lower one's, so it cannot cycle.
-import { TdccError } from '../base/errors';
 import { combine, dot, largestMagnitude, sum } from '../linalg/vectors';
 import { checkAbort } from '../parallel/job';
 import { type Bounds, clamp, project, SUM_TOLERANCE } from './bounds';
@@ -13,9 +12,9 @@ const OVERSHOOT = 1e-15;
 const SUM_ROUNDING = 1e-13;
 const ARC_STEPS = 8;
 
-// A bold descent holds every variable that oversteps, which usually ends lower and soon. A careful one
-// lowers the value at each step, and so always does.
-type Pace = 'bold' | 'careful';
+// A projected descent holds every variable that oversteps its bound, which usually ends lower and soon. A
+// monotone one lowers the value at each step, and so always does.
+type Descent = 'projected' | 'monotone';
 
 function indicesWhere(size: number, test: (i: number) => boolean): Int32Array {
   const indices = new Int32Array(size);
@@ -28,6 +27,7 @@ interface Position {
   readonly point: Float64Array;
   /** Hw − c */
   readonly gradient: Float64Array;
+  /** The indices of the variables that are not held at a bound. */
   readonly free: Int32Array;
 }
 
@@ -43,7 +43,7 @@ function rise(from: Position, to: Position): number {
 
 /** The bounds must be feasible. Each solve starts from the last one's solution. */
 export class QuadraticProgram {
-  private readonly stiffness: Float64Array;
+  private readonly curvatures: Float64Array;
   private start: Float64Array;
   private c: Float64Array;
 
@@ -51,31 +51,32 @@ export class QuadraticProgram {
     private readonly form: QuadraticForm,
     private readonly bounds: Bounds,
   ) {
-    this.stiffness = form.diagonal();
+    this.curvatures = form.diagonal();
     this.c = new Float64Array(form.size);
     this.start = project(
       this.c,
-      this.stiffness,
+      this.curvatures,
       bounds,
       indicesWhere(form.size, () => true),
     );
   }
 
-  solve(c: Float64Array): Float64Array {
+  /** Null if the search does not end, as can happen where H is nearly singular. */
+  solve(c: Float64Array): Float64Array | null {
     const { bounds, form } = this;
     const only = [bounds.lower, bounds.upper].find((side) => Math.abs(sum(side) - 1) <= SUM_TOLERANCE);
     if (only) return only.slice();
     this.c = c;
     let rough = true;
-    let here = this.descend(this.positionAt(this.start), 'bold', rough);
+    let here = this.descend(this.positionAt(this.start), 'projected', rough);
 
     for (let round = 0; round < 200 + 20 * form.size; round++) {
-      const released = this.wronglyHeld(here);
+      const released = this.violatedMultipliers(here);
       if (released.all.length > 0) {
         const better =
-          this.leave(here, released.all, 'bold', rough) ??
-          this.leave(here, released.all, 'careful', rough) ??
-          this.leave(here, released.worst, 'careful', rough);
+          this.release(here, released.all, 'projected', rough) ??
+          this.release(here, released.all, 'monotone', rough) ??
+          this.release(here, released.worst, 'monotone', rough);
         if (better) {
           here = better;
           continue;
@@ -84,12 +85,9 @@ export class QuadraticProgram {
       // Nothing is left to gain, or nothing that rounding lets us see.
       if (!rough) return (this.start = here.point).slice();
       rough = false;
-      here = this.descend(here, 'careful', rough);
+      here = this.descend(here, 'monotone', rough);
     }
-    throw new TdccError(
-      'NO_CONVERGENCE',
-      'The bounded optimum was not found, because the covariance is nearly singular. Use a method with shrinkage (-nls).',
-    );
+    return null;
   }
 
   private positionAt(point: Float64Array): Position {
@@ -111,15 +109,15 @@ export class QuadraticProgram {
   }
 
   /** The minimum reached after freeing `released`, if it is lower. */
-  private leave(
+  private release(
     from: FaceMinimum,
     released: readonly number[],
-    pace: Pace,
+    descent: Descent,
     rough: boolean,
   ): FaceMinimum | undefined {
     const reached = this.descend(
       { ...from, free: Int32Array.from([...from.free, ...released]).sort() },
-      pace,
+      descent,
       rough,
     );
     // Taking the level out of the gradients removes the effect of rounding in the sum.
@@ -130,7 +128,7 @@ export class QuadraticProgram {
   }
 
   /** Minimises over the free variables, and holds those that meet a bound, until none does. */
-  private descend(from: Position, pace: Pace, rough: boolean): FaceMinimum {
+  private descend(from: Position, descent: Descent, rough: boolean): FaceMinimum {
     for (let here = from; ;) {
       checkAbort();
       if (here.free.length === 0) return { ...here, multiplier: undefined };
@@ -138,7 +136,7 @@ export class QuadraticProgram {
       const next = this.moveToward(
         here,
         face.minimize(here.point, here.gradient, this.scaleAt(here), rough),
-        pace,
+        descent,
       );
       if (next.free.length === here.free.length)
         return { ...next, multiplier: face.multiplier(next.gradient) };
@@ -147,7 +145,7 @@ export class QuadraticProgram {
   }
 
   /** To `target` if it is feasible. Otherwise to a point where more variables are held. */
-  private moveToward(here: Position, target: Float64Array, pace: Pace): Position {
+  private moveToward(here: Position, target: Float64Array, descent: Descent): Position {
     const { bounds } = this;
     const { point, free } = here;
     const reachOf = (i: number): number => {
@@ -160,12 +158,12 @@ export class QuadraticProgram {
       return this.positionAt(next);
     };
     if (reach === Infinity) return settle(target);
-    if (pace === 'bold') return settle(project(target, this.stiffness, bounds, free));
+    if (descent === 'projected') return settle(project(target, this.curvatures, bounds, free));
     if (reach === 0) return { ...here, free: free.filter((i) => reachOf(i) > 0) };
 
     const along = (share: number): Float64Array => combine(1, point, share, combine(1, target, -1, point));
     for (let step = 0, share = 1; step < ARC_STEPS && share > reach; step++, share /= 2) {
-      const trial = settle(project(along(share), this.stiffness, bounds, free));
+      const trial = settle(project(along(share), this.curvatures, bounds, free));
       if (rise(here, trial) < 0) return trial;
     }
     const blocked = along(reach);
@@ -174,21 +172,21 @@ export class QuadraticProgram {
   }
 
   /** Variables at a bound that would gain by leaving it, and the fewest of them that are sure to. */
-  private wronglyHeld(here: FaceMinimum): { all: number[]; worst: number[] } {
+  private violatedMultipliers(here: FaceMinimum): { all: number[]; worst: number[] } {
     const { point, gradient, multiplier } = here;
     const { lower, upper } = this.bounds;
     const rising = indicesWhere(point.length, (i) => point[i] === lower[i] && lower[i] < upper[i]);
     const falling = indicesWhere(point.length, (i) => point[i] === upper[i] && lower[i] < upper[i]);
-    const cheapest = rising.reduce((least, i) => Math.min(least, gradient[i]), Infinity);
-    const dearest = falling.reduce((most, i) => Math.max(most, gradient[i]), -Infinity);
+    const leastSlope = rising.reduce((least, i) => Math.min(least, gradient[i]), Infinity);
+    const greatestSlope = falling.reduce((most, i) => Math.max(most, gradient[i]), -Infinity);
     // At a vertex any level between the two would do, so the middle shows whether there is one.
-    const level = multiplier ?? (cheapest + dearest) / 2;
+    const level = multiplier ?? (leastSlope + greatestSlope) / 2;
     const tolerance = OPTIMALITY * this.scaleAt(here);
     const up = Array.from(rising).filter((i) => gradient[i] < level - tolerance);
     const down = Array.from(falling).filter((i) => gradient[i] > level + tolerance);
     const worst = [
-      up.find((i) => gradient[i] === cheapest),
-      down.find((i) => gradient[i] === dearest),
+      up.find((i) => gradient[i] === leastSlope),
+      down.find((i) => gradient[i] === greatestSlope),
     ].filter((i) => i !== undefined);
     return { all: [...up, ...down], worst: multiplier === undefined ? worst : worst.slice(0, 1) };
   }

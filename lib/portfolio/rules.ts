@@ -1,5 +1,5 @@
 // The three rules. Each optimum lies on the frontier w(τ) = argmin ½ w'Σw − τ μ'w.
-import type { Warning } from '../base/errors';
+import { TdccError, type Warning } from '../base/errors';
 import type { CovarianceForm } from '../covariance/covariance';
 import { combine, dot, filled, largestMagnitude, scaled, sum } from '../linalg/vectors';
 import { type Bounds, largestLinear } from '../optimize/bounds';
@@ -21,7 +21,16 @@ const LARGEST_WEIGHT = 1e6;
 
 const normalized = (weights: Float64Array): Float64Array => scaled(weights, 1 / sum(weights));
 
-/** Null where the rule's ratio has no positive maximum. */
+function solve(program: QuadraticProgram, c: Float64Array): Float64Array {
+  const weights = program.solve(c);
+  if (weights !== null) return weights;
+  throw new TdccError(
+    'NO_CONVERGENCE',
+    'The bounded optimum was not found, because the covariance is nearly singular. Use a method with shrinkage (-nls).',
+  );
+}
+
+/** `solvedOnes` is Σ⁻¹1. Null where the rule's ratio has no positive maximum. */
 function unboundedRatio(
   rule: Rule,
   { mean, covariance }: Moments,
@@ -41,14 +50,14 @@ function boundedRatio(
   rule: Rule,
   { mean, covariance }: Moments,
   program: QuadraticProgram,
-  safest: Float64Array,
+  leastRisky: Float64Array,
 ): Float64Array | null {
   const multiple = rule === 'mean-variance' ? 2 : 1;
   const varianceOf = (weights: Float64Array): number => dot(weights, covariance.apply(weights));
-  const leastVariance = varianceOf(safest);
-  let weights = safest;
+  const leastVariance = varianceOf(leastRisky);
+  let weights = leastRisky;
   const excess = (tau: number): number => {
-    weights = program.solve(scaled(mean, tau));
+    weights = solve(program, scaled(mean, tau));
     if (largestMagnitude(weights) > LARGEST_WEIGHT) return NaN;
     return (multiple * tau * dot(weights, mean) - varianceOf(weights)) / leastVariance;
   };
@@ -62,20 +71,20 @@ export function applyRule(
   bounds: Bounds | null,
 ): { weights: Float64Array; variance: number; warnings: Warning[] } {
   const { mean, covariance } = moments;
-  let safest: Float64Array;
+  let leastRisky: Float64Array;
   let best: Float64Array | null = null;
   if (bounds === null) {
     const solvedOnes = covariance.applyInverse(filled(covariance.size, 1));
-    safest = normalized(solvedOnes);
-    if (rule === 'min-variance') return { weights: safest, variance: 1 / sum(solvedOnes), warnings: [] };
+    leastRisky = normalized(solvedOnes);
+    if (rule === 'min-variance') return { weights: leastRisky, variance: 1 / sum(solvedOnes), warnings: [] };
     best = unboundedRatio(rule, moments, solvedOnes);
   } else {
     const program = new QuadraticProgram(covariance, bounds);
-    safest = program.solve(new Float64Array(covariance.size));
+    leastRisky = solve(program, new Float64Array(covariance.size));
     if (rule !== 'min-variance' && largestLinear(mean, bounds) > 0)
-      best = boundedRatio(rule, moments, program, safest);
+      best = boundedRatio(rule, moments, program, leastRisky);
   }
-  const weights = best ?? safest;
+  const weights = best ?? leastRisky;
   const variance = dot(weights, covariance.apply(weights));
   if (rule === 'min-variance' || best !== null) return { weights, variance, warnings: [] };
   const message = `The ${rule} ratio has no positive maximum for these expected returns and bounds, so the weights are those of minimum variance.`;

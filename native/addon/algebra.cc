@@ -2,7 +2,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "../kernels/bfgs.h"
 #include "../kernels/columns.h"
 #include "../kernels/dense.h"
 #include "../kernels/kronecker.h"
@@ -49,15 +48,6 @@ Napi::Value symmetricEigen(const Napi::CallbackInfo& info) {
   const bool finite =
       std::all_of(matrix.data, matrix.data + matrix.size, [](double x) { return std::isfinite(x); });
   return Napi::Boolean::New(info.Env(), finite && dense::symmetricEigen(matrix.data, n, eigenvalues));
-}
-
-// (hessian, moves)
-Napi::Value correct(const Napi::CallbackInfo& info) {
-  const Span<double> hessian = doubles(info[0], "hessian");
-  const Span<double> moves = doubles(info[1], "moves");
-  const size_t n = orderOf(info.Env(), hessian, "hessian");
-  correctHessian(hessian.data, n, moves.data, rowCount(info.Env(), moves, "moves", 2 * n));
-  return info.Env().Undefined();
 }
 
 // (left, leftTransposed, right, rightTransposed, depth, out)
@@ -140,7 +130,6 @@ void exportAlgebra(Napi::Object exports) {
   exportFunction(exports, "choleskyInverse", choleskyInverse);
   exportFunction(exports, "choleskySolve", choleskySolve);
   exportFunction(exports, "symmetricEigen", symmetricEigen);
-  exportFunction(exports, "correctHessian", correct);
   exportFunction(exports, "multiply", multiply);
   exportFunction(exports, "kroneckerMultiply", multiplyKronecker);
   exportFunction(exports, "modeMultiply", multiplyMode);

@@ -1,4 +1,4 @@
-// Windows take over one another's tables and searches, and nothing may carry over in them.
+// Windows take over one another's tables, and nothing may carry over in them.
 const { fitSync, tensorSeries } = require('../..');
 const { Workspace } = require('../../dist/linalg/workspace');
 const { rowsOf } = require('../support/numbers');

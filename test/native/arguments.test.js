@@ -17,7 +17,6 @@ const CALLS = {
   choleskyInverse: () => [unit()],
   choleskySolve: () => [unit(), ones(4)],
   symmetricEigen: () => [unit(), zeros(2)],
-  correctHessian: () => [unit(), ones(8)],
   multiply: () => [unit(), false, ones(6), true, 2, zeros(6)],
   kroneckerMultiply: () => [[2, 2], [unit(), null], ones(8), zeros(8)],
   modeMultiply: () => [[2, 2], 1, unit(), ones(8), zeros(8)],

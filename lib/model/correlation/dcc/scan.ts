@@ -1,9 +1,9 @@
-// A coarse map of each mode's (α, β) with the other modes held, and the peaks on it.
+// The log-likelihood on a coarse grid of each mode's (α, β), with the other modes held, and its local maxima.
 import { MOST_PERSISTENCE } from '../../common/persistence';
 import type { CorrelationLikelihood, ScanPoint } from './likelihood';
 
 // For each β, a small and a large α. With the value at α = 0 they fix a parabola.
-const GRID: readonly (readonly [beta: number, near: number, far: number])[] = [
+const GRID: readonly (readonly [beta: number, small: number, large: number])[] = [
   [0, 0.005, 0.06],
   [0.5, 0.005, 0.06],
   [0.8, 0.004, 0.05],
@@ -25,8 +25,8 @@ export interface Peak extends ScanPoint {
 export interface ModeProfile {
   mode: number;
   /** The log-likelihood at α = 0. */
-  still: number;
-  /** The best first. Each is above `still`. */
+  atZeroAlpha: number;
+  /** Local maxima along β, the best first. Each is above `atZeroAlpha`. */
   peaks: Peak[];
 }
 
@@ -45,23 +45,24 @@ function scanModes(
   return modes.map((_, m) => values.subarray(m * own.length, (m + 1) * own.length));
 }
 
-function profileOf(mode: number, still: number, ridge: Peak[]): ModeProfile {
-  const heightAt = (i: number): number => Math.max(still, ridge[i]?.logLikelihood ?? still);
-  const peaks = ridge.filter((_, i) => heightAt(i) > heightAt(i - 1) && heightAt(i) >= heightAt(i + 1));
-  return { mode, still, peaks: peaks.sort((a, b) => b.logLikelihood - a.logLikelihood) };
+/** `profile` has the best α for each β, in the order of β. */
+function profileOf(mode: number, atZeroAlpha: number, profile: Peak[]): ModeProfile {
+  const valueAt = (i: number): number => Math.max(atZeroAlpha, profile[i]?.logLikelihood ?? atZeroAlpha);
+  const peaks = profile.filter((_, i) => valueAt(i) > valueAt(i - 1) && valueAt(i) >= valueAt(i + 1));
+  return { mode, atZeroAlpha, peaks: peaks.sort((a, b) => b.logLikelihood - a.logLikelihood) };
 }
 
-/** The top of a row's parabola, not far beyond its points. */
+/** `values` are from `scanModes`. Gives the top of a grid row's parabola, not far beyond its points. */
 function bestOfRow(mode: number, row: number, values: Float64Array): Peak {
-  const [beta, near, far] = GRID[row];
-  const still = values[0];
-  const nearSlope = (values[1 + 2 * row] - still) / near;
-  const bend = ((values[2 + 2 * row] - still) / far - nearSlope) / (far - near);
-  if (!Number.isFinite(bend)) return { mode, alpha: 0, beta, logLikelihood: still };
-  const slope = nearSlope - bend * near;
-  const largest = Math.min(1.5 * far, MOST_PERSISTENCE - beta);
-  const alpha = bend < 0 ? Math.min(largest, Math.max(0, -slope / (2 * bend))) : largest;
-  return { mode, alpha, beta, logLikelihood: still + alpha * (slope + bend * alpha) };
+  const [beta, small, large] = GRID[row];
+  const atZeroAlpha = values[0];
+  const smallSlope = (values[1 + 2 * row] - atZeroAlpha) / small;
+  const curvature = ((values[2 + 2 * row] - atZeroAlpha) / large - smallSlope) / (large - small);
+  if (!Number.isFinite(curvature)) return { mode, alpha: 0, beta, logLikelihood: atZeroAlpha };
+  const slope = smallSlope - curvature * small;
+  const largest = Math.min(1.5 * large, MOST_PERSISTENCE - beta);
+  const alpha = curvature < 0 ? Math.min(largest, Math.max(0, -slope / (2 * curvature))) : largest;
+  return { mode, alpha, beta, logLikelihood: atZeroAlpha + alpha * (slope + curvature * alpha) };
 }
 
 export function profileModes(
@@ -69,9 +70,9 @@ export function profileModes(
   dynamics: Float64Array,
   modes: readonly number[],
 ): ModeProfile[] {
-  const pairs = GRID.flatMap(([beta, near, far]) => [
-    [near, beta],
-    [far, beta],
+  const pairs = GRID.flatMap(([beta, small, large]) => [
+    [small, beta],
+    [large, beta],
   ]);
   return scanModes(likelihood, dynamics, modes, pairs).map((values, m) =>
     profileOf(
@@ -83,7 +84,7 @@ export function profileModes(
 }
 
 /** For modes that stand at α = 0: the values of β at which the likelihood rises with α. */
-export function waysOffZero(
+export function ascentsFromZeroAlpha(
   likelihood: CorrelationLikelihood,
   dynamics: Float64Array,
   modes: readonly number[],
@@ -91,13 +92,13 @@ export function waysOffZero(
   if (modes.length === 0) return [];
   const pairs = PROBE_BETAS.map((beta) => [PROBE_ALPHA, beta]);
   return scanModes(likelihood, dynamics, modes, pairs).flatMap((values, m) => {
-    const ridge = PROBE_BETAS.map((beta, i) => ({
+    const profile = PROBE_BETAS.map((beta, i) => ({
       mode: modes[m],
       alpha: PROBE_ALPHA,
       beta,
       logLikelihood: values[1 + i],
     }));
-    return profileOf(modes[m], values[0], ridge).peaks;
+    return profileOf(modes[m], values[0], profile).peaks;
   });
 }
 

@@ -7,13 +7,14 @@ import type { Status } from '../../common/parameters';
 import { onBoundary, Persistence } from '../../common/persistence';
 import { sumScores } from '../../common/sandwich';
 import type { CorrelationLikelihood, ScanPoint } from './likelihood';
-import { type ModeProfile, neighbouring, type Peak, profileModes, waysOffZero } from './scan';
+import { ascentsFromZeroAlpha, type ModeProfile, neighbouring, type Peak, profileModes } from './scan';
 
-// Offsets from 0.001 to 0.01 find the same maxima in about the same number of steps.
+// Near the smallest α and 1 − α − β that real data gives.
 const persistence = new Persistence(0.005, 0.005);
 
 // Above this misfit the maxima differ by which mode carries the dynamics, which no one-mode scan can cross.
 const MISFIT_FOR_RESTARTS = 1.1;
+// Starts, as (α, β): for the mode that carries the dynamics, and two choices for the others.
 const LEADING_MODE = [0.06, 0.8];
 const FOLLOWING_MODES = [
   [0.001, 0.5],
@@ -22,6 +23,7 @@ const FOLLOWING_MODES = [
 
 // With few entries the likelihood is flat, and its maxima can lie off the scan's grid or move two modes at once.
 const FEW_ENTRIES = 25;
+// So each mode also starts from these (α, β).
 const CORNERS = [
   [0.05, 0],
   [0.2, 0.4],
@@ -31,7 +33,7 @@ const CORNERS = [
 
 // Searches this close, in their coordinates, are bound for one maximum.
 const SAME_MAXIMUM = 0.25;
-// The grid is coarse, so a peak that seems this far below the best is still climbed.
+// The grid is coarse, so a peak that seems this far below the best is still searched from.
 const PEAK_MARGIN = 1;
 const PEAK_SHARE = 0.3;
 const MOST_RESCANS = 4;
@@ -39,6 +41,7 @@ const MOST_EVALUATIONS = 300;
 // Smaller gains are the same maximum, found again.
 const IMPROVEMENT = 1e-6;
 
+/** From the search's coordinates to (α_1, β_1, …, α_K, β_K). */
 function dynamicsAt(point: readonly number[]): Float64Array {
   const dynamics = zeros(point.length);
   for (let i = 0; i < point.length; i += 2) {
@@ -56,7 +59,7 @@ function chain(values: Float64Array, alpha: number, beta: number): void {
 }
 
 /** Local searches, and the best maximum that they have found. */
-class Climber {
+class MultiStart {
   best: BoxNewton;
   /** At the last point evaluated. */
   misfit = 1;
@@ -75,22 +78,22 @@ class Climber {
       Float64Array.from(shape.flatMap((size) => (size > 1 ? persistence.upper : [0, 0]))),
       MOST_EVALUATIONS,
     );
-    this.best = this.climb(start);
+    this.best = this.searchFrom(start);
   }
 
   /** Returns whether it found a better maximum. */
   tryFrom(start: ArrayLike<number>): boolean {
-    const search = this.climb(start, (running) => this.isRedundant(running));
+    const search = this.searchFrom(start, (running) => this.isRedundant(running));
     if (!(search.value < this.best.value - IMPROVEMENT)) return false;
     this.best = search;
     return true;
   }
 
-  private climb(start: ArrayLike<number>, giveUp?: (search: BoxNewton) => boolean): BoxNewton {
+  private searchFrom(start: ArrayLike<number>, shouldStop?: (search: BoxNewton) => boolean): BoxNewton {
     const point = this.likelihood.shape.flatMap((_, k) =>
       persistence.coordinatesOf(start[2 * k], start[2 * k + 1]),
     );
-    const search = quasiNewton(this.objective, Float64Array.from(point), this.settings, giveUp);
+    const search = quasiNewton(this.objective, Float64Array.from(point), this.settings, shouldStop);
     this.finished.push(search);
     return search;
   }
@@ -115,7 +118,8 @@ class Climber {
   private isRedundant(search: BoxNewton): boolean {
     const deficit = search.value - this.best.value;
     if (deficit <= 0) return false;
-    if (search.confident && search.evaluations > 5 && deficit > 1 + 300 * search.promised) return true;
+    if (search.isFullStep && search.evaluations > 5 && deficit > 1 + 300 * search.predictedDecrease)
+      return true;
     return this.finished.some(
       ({ point, value }) => value <= search.value && closeTogether(point, search.point),
     );
@@ -123,22 +127,23 @@ class Climber {
 }
 
 function closeTogether(a: readonly number[], b: readonly number[]): boolean {
-  const bothStill = (i: number): boolean => i % 2 === 1 && a[i - 1] === 0 && b[i - 1] === 0;
-  return a.every((x, i) => Math.abs(x - b[i]) < SAME_MAXIMUM || bothStill(i));
+  const bothAtZeroAlpha = (i: number): boolean => i % 2 === 1 && a[i - 1] === 0 && b[i - 1] === 0;
+  return a.every((x, i) => Math.abs(x - b[i]) < SAME_MAXIMUM || bothAtZeroAlpha(i));
 }
 
+/** A copy with one mode moved to the point. */
 function moved(dynamics: Float64Array, { mode, alpha, beta }: ScanPoint): Float64Array {
   const copy = dynamics.slice();
   copy.set([alpha, beta], 2 * mode);
   return copy;
 }
 
-/** Peaks that may lead above `height`, other than those that `dynamics` stands on. */
-function rivals(profiles: readonly ModeProfile[], dynamics: Float64Array, height: number): Peak[] {
-  return profiles.flatMap(({ mode, still, peaks }) =>
+/** Peaks that may lead above the log-likelihood `best`, other than those that `dynamics` stands on. */
+function competingPeaks(profiles: readonly ModeProfile[], dynamics: Float64Array, best: number): Peak[] {
+  return profiles.flatMap(({ mode, atZeroAlpha, peaks }) =>
     peaks.filter(
       (peak) =>
-        peak.logLikelihood > height - PEAK_MARGIN - PEAK_SHARE * (height - still) &&
+        peak.logLikelihood > best - PEAK_MARGIN - PEAK_SHARE * (best - atZeroAlpha) &&
         (dynamics[2 * mode] === 0 || !neighbouring(peak.beta, dynamics[2 * mode + 1])),
     ),
   );
@@ -146,45 +151,46 @@ function rivals(profiles: readonly ModeProfile[], dynamics: Float64Array, height
 
 function bestMaximum(likelihood: CorrelationLikelihood, modes: readonly number[]): BoxNewton {
   const { shape } = likelihood;
-  const still: Float64Array = new Float64Array(2 * shape.length);
-  let profiles = profileModes(likelihood, still, modes);
-  const climber = new Climber(
+  const constant: Float64Array = new Float64Array(2 * shape.length);
+  let profiles = profileModes(likelihood, constant, modes);
+  const searches = new MultiStart(
     likelihood,
-    profiles.flatMap(({ peaks }) => peaks.slice(0, 1)).reduce(moved, still),
+    profiles.flatMap(({ peaks }) => peaks.slice(0, 1)).reduce(moved, constant),
   );
 
-  if (modes.length > 1 && climber.misfit > MISFIT_FOR_RESTARTS) {
+  if (modes.length > 1 && searches.misfit > MISFIT_FOR_RESTARTS) {
     for (const leader of modes) {
       for (const others of FOLLOWING_MODES)
-        climber.tryFrom(shape.flatMap((_, k) => (k === leader ? LEADING_MODE : others)));
+        searches.tryFrom(shape.flatMap((_, k) => (k === leader ? LEADING_MODE : others)));
     }
   }
 
   if (entryCount(shape) <= FEW_ENTRIES) {
     for (const mode of modes) {
       for (const [alpha, beta] of CORNERS)
-        climber.tryFrom(moved(dynamicsAt(climber.best.point), { mode, alpha, beta }));
+        searches.tryFrom(moved(dynamicsAt(searches.best.point), { mode, alpha, beta }));
     }
   }
 
   for (let round = 0; round < MOST_RESCANS; round++) {
-    const held = dynamicsAt(climber.best.point);
+    const held = dynamicsAt(searches.best.point);
     // A lone mode's profile does not depend on where the search stands.
     if (modes.length > 1) profiles = profileModes(likelihood, held, modes);
     const starts = [
-      ...rivals(profiles, held, -climber.best.value),
-      ...waysOffZero(
+      ...competingPeaks(profiles, held, -searches.best.value),
+      ...ascentsFromZeroAlpha(
         likelihood,
         held,
         modes.filter((k) => held[2 * k] === 0),
       ),
     ];
-    if (starts.filter((peak) => climber.tryFrom(moved(held, peak))).length === 0) break;
+    if (starts.filter((peak) => searches.tryFrom(moved(held, peak))).length === 0) break;
   }
-  return climber.best;
+  return searches.best;
 }
 
 export interface CorrelationEstimate {
+  /** α_1, β_1, …, α_K, β_K */
   dynamics: Float64Array;
   statuses: Status[];
 }

@@ -8,7 +8,7 @@ import { GARCH_OUTPUTS } from './sample';
 
 const LEAST_OMEGA = 1e-8;
 
-// The offset of each logarithm: of 0.002, 0.01 and 0.05, this one missed the fewest maxima.
+// The search is on log(1 + x / OFFSET), which is nearly linear below this and so can reach a bound at 0.
 const OFFSET = 0.01;
 const MOST_OMEGA = 100;
 const MOST_EVALUATIONS = 150;
@@ -50,8 +50,8 @@ function omegaAt(coordinate: number): number {
 const gradient = new Float64Array(3);
 const hessian = new Float64Array(9);
 
-/** Passes the kernel's derivatives in (ω, a, b) to the search, in its own coordinates. */
-function report(search: BoxNewton, omega: number, out: Float64Array, at: number): void {
+/** Passes the kernel's value and derivatives in (ω, a, b), which start at `out[at]`, to the search, in its own coordinates. */
+function passDerivatives(search: BoxNewton, omega: number, out: Float64Array, at: number): void {
   const { shockByFirst, memoryByFirst, memoryBySecond, memoryByBoth } = persistence.moveTo(
     search.trial[1],
     search.trial[2],
@@ -70,7 +70,7 @@ function report(search: BoxNewton, omega: number, out: Float64Array, at: number)
   hessian[1] = hessian[3] = omegaSlope * (shockByFirst * out[at + 5] + memoryByFirst * out[at + 7]);
   hessian[2] = hessian[6] = omegaSlope * memoryBySecond * out[at + 7];
   hessian[5] = hessian[7] = memoryBySecond * byBFirst + memoryByBoth * byB;
-  search.tell(out[at], gradient, hessian);
+  search.observe(out[at], gradient, hessian);
 }
 
 // Searches this close are bound for one maximum.
@@ -80,37 +80,23 @@ const SAME_MAXIMUM = 0.25;
 function isRedundant(search: BoxNewton, best: BoxNewton): boolean {
   let distance = 0;
   for (let i = 0; i < 3; i++) distance = Math.max(distance, Math.abs(search.trial[i] - best.trial[i]));
-  if (distance < SAME_MAXIMUM && best.confident) return true;
-  return search.confident && search.value - 3 * search.promised - 1 > best.value;
+  if (distance < SAME_MAXIMUM && best.isFullStep) return true;
+  return search.isFullStep && search.value - 3 * search.predictedDecrease - 1 > best.value;
 }
 
-/** A search from each of some starts, for each of a batch's entries. */
-class Round {
-  private readonly points: Float64Array[];
-  // Every batch uses these again. Making thousands for each fit would keep V8's collector busy.
-  private readonly searches: BoxNewton[] = [];
-
-  constructor(starts: readonly Start[]) {
-    this.points = starts.map(([a, b]) =>
-      Float64Array.of(Math.log1p((1 - a - b) / OFFSET), ...persistence.coordinatesOf(a, b)),
-    );
-  }
-
-  begin(entries: Int32Array): BoxNewton[] {
-    const { points, searches } = this;
-    const count = entries.length * points.length;
-    while (searches.length < count) searches.push(new BoxNewton(SETTINGS));
-    for (let i = 0; i < count; i++)
-      searches[i].startAt(points[i % points.length], entries[Math.floor(i / points.length)]);
-    return searches.slice(0, count);
-  }
+/** For each entry in turn, a search from each of the starts. */
+function searchesFrom(starts: readonly Start[], entries: Int32Array): BoxNewton[] {
+  const points = starts.map(([a, b]) =>
+    Float64Array.of(Math.log1p((1 - a - b) / OFFSET), ...persistence.coordinatesOf(a, b)),
+  );
+  const searches: BoxNewton[] = [];
+  for (const entry of entries)
+    for (const point of points) searches.push(new BoxNewton(SETTINGS, point, entry));
+  return searches;
 }
 
-const firstRound = new Round(STARTS);
-const furtherRound = new Round(FURTHER_STARTS);
-
-/** Runs the searches to their ends, and keeps each entry's best one in `best`. */
-function race(sample: GarchSample, searches: BoxNewton[], best: BoxNewton[]): void {
+/** Runs the searches to their ends, with one pass over the data for a step of all, and keeps each entry's best one in `best`. */
+function runTogether(sample: GarchSample, searches: BoxNewton[], best: BoxNewton[]): void {
   const indices = new Int32Array(searches.length);
   const parameters = new Float64Array(3 * searches.length);
   const out = new Float64Array(GARCH_OUTPUTS * searches.length);
@@ -118,7 +104,7 @@ function race(sample: GarchSample, searches: BoxNewton[], best: BoxNewton[]): vo
   for (let running = searches; running.length > 0;) {
     const count = running.length;
     for (let i = 0; i < count; i++) {
-      const { subject: entry, trial } = running[i];
+      const { problem: entry, trial } = running[i];
       persistence.moveTo(trial[1], trial[2]);
       indices[i] = entry;
       parameters[3 * i] = omegaAt(trial[0]);
@@ -133,11 +119,11 @@ function race(sample: GarchSample, searches: BoxNewton[], best: BoxNewton[]): vo
     );
     for (let i = 0; i < count; i++) {
       const search = running[i];
-      report(search, parameters[3 * i], out, GARCH_OUTPUTS * i);
-      if (search.value < best[search.subject].value) best[search.subject] = search;
+      passDerivatives(search, parameters[3 * i], out, GARCH_OUTPUTS * i);
+      if (search.value < best[search.problem].value) best[search.problem] = search;
     }
     running = running.filter((search) => {
-      const leader = best[search.subject];
+      const leader = best[search.problem];
       return search.state === 'running' && (search === leader || !isRedundant(search, leader));
     });
   }
@@ -170,14 +156,14 @@ export function searchGarch(sample: GarchSample, entryCount: number): GarchEstim
   while (best.length < entryCount) {
     const count = Math.min(ENTRIES_AT_ONCE, entryCount - best.length);
     const entries = Int32Array.from({ length: count }, (_, i) => best.length + i);
-    const searches = firstRound.begin(entries);
+    const searches = searchesFrom(STARTS, entries);
     for (let i = 0; i < count; i++) best.push(searches[i * STARTS.length]);
-    race(sample, searches, best);
+    runTogether(sample, searches, best);
     const doubtful = entries.filter((entry) => {
       const { a, b, status } = estimateOf(best[entry]);
       return status !== 'converged' || a > LARGE_SHOCK || b < SHORT_MEMORY;
     });
-    race(sample, furtherRound.begin(doubtful), best);
+    runTogether(sample, searchesFrom(FURTHER_STARTS, doubtful), best);
     for (let i = 0; i < count; i++) estimates.push(estimateOf(best[entries[i]]));
   }
   return estimates;
