@@ -3,7 +3,8 @@ const league = require('../reference/league.json');
 const dense = require('../support/dense');
 const { dataPath, describeWithData, regionalPaths } = require('../support/files');
 const { dot, range, rowsOf, sum } = require('../support/numbers');
-const { changed, codesOf, rowAt, simulated } = require('../support/series');
+const { changed, codesOf, rowAt, simulated, withMarket } = require('../support/series');
+const { breachTest, equalVarianceTest, ledger, mean } = require('../support/statistics');
 
 const series = simulated([3, 2], 130);
 const base = {
@@ -26,7 +27,7 @@ test.each([
     meanVariance,
   ],
 ])('with %j, it equals fit, update and the rule by hand', async (options, rule) => {
-  const { refitEvery, expanding, mean, longOnly, maxWeight } = options;
+  const { refitEvery, expanding, longOnly, maxWeight } = options;
   const { results, dates } = await backtest(series, { ...base, ...options });
   expect(dates).toEqual(series.dates.slice(100));
   for (const result of results.filter(({ method }) => method !== 'equal')) {
@@ -36,7 +37,7 @@ test.each([
       model =
         i % refitEvery
           ? model.update(rowAt(series, t - 1))
-          : fitSync(series.slice(expanding ? 0 : i, t), { method: result.method, mean });
+          : fitSync(series.slice(expanding ? 0 : i, t), { method: result.method, mean: options.mean });
       const forecast = model.forecast();
       const { weights, volatility } = rule(forecast, { longOnly, maxWeight });
       const x = Array.from(rowAt(series, t), (value, entry) => value - forecast.mean[entry]);
@@ -120,6 +121,79 @@ test('the accounts of equal weights, worked by hand', async () => {
   expect(result.informationRatio).toBeNear(-0.9 / deviation, 1e-12);
   expect(result.maxDrawdown).toBeNear(0.201, 1e-14);
   expect(result).toMatchObject({ grossLeverage: 1, riskRatio: null, varianceTest: null });
+});
+
+describe('every figure equals its definition, with short sales and costs', () => {
+  const [window, refitEvery, costBps, periodsPerYear] = [40, 50, 25, 52];
+  const percent = withMarket(simulated([3, 2], 340, 2));
+  const rows = rowsOf(percent.values, 6).map((row) => row.map((x) => x / 100));
+  let results;
+  beforeAll(async () => {
+    const methods = ['equal', 'static-s'];
+    ({ results } = await backtest(tensorSeries(rows, { unit: 'decimal' }), {
+      methods,
+      window,
+      refitEvery,
+      costBps,
+      periodsPerYear,
+    }));
+  });
+
+  // The sample covariance's minimum-variance portfolio, with none of the package.
+  const days = rows.slice(window).map((row, t) => {
+    const sample = dense.transpose(rows.slice(t - (t % refitEvery)).slice(0, window));
+    const centred = sample.map((column) => column.map((x) => x - mean(column)));
+    const covariance = dense.matrix(6, (i, j) => dot(centred[i], centred[j]) / window);
+    const { solution } = dense.solve(covariance, range(6).fill(1));
+    const weights = solution.map((x) => x / sum(solution));
+    const volatility = Math.sqrt(dot(weights, dense.apply(covariance, weights)));
+    const error = row.map((x, i) => x - mean(sample[i]));
+    return {
+      weights,
+      volatility,
+      z: dot(weights, error) / volatility,
+      density: dense.logDensity(covariance, error),
+    };
+  });
+  const column = (name) => days.map((day) => day[name]);
+  const accountsOf = (weights) => ledger(weights, rows.slice(window), costBps, periodsPerYear);
+  const accounts = accountsOf(column('weights'));
+  const ofEqual = accountsOf(days.map(() => range(6).fill(1 / 6)));
+  const expected = {
+    ...accounts,
+    weights: column('weights'),
+    predictedVolatility: column('volatility'),
+    riskRatio: Math.sqrt(mean(column('z').map((z) => z * z))),
+    logLikelihood: mean(column('density')),
+  };
+  const expectFields = (actual, wanted) => {
+    expect(Object.keys(actual)).toEqual(Object.keys(wanted));
+    for (const name of Object.keys(wanted)) expect(actual[name]).toBeNear(wanted[name], 1e-9);
+  };
+
+  test.each(Object.keys(expected))('%s', (name) => {
+    expect(results[1][name]).toBeNear(expected[name], 1e-10);
+  });
+
+  test('valueAtRisk', () => {
+    [0.01, 0.05].forEach((level, i) =>
+      expectFields(results[1].valueAtRisk[i], breachTest(column('z'), level)),
+    );
+  });
+
+  test('varianceTest', () => {
+    expectFields(results[1].varianceTest, equalVarianceTest(accounts.returns, ofEqual.returns));
+  });
+
+  test('and no figure is left out here', () => {
+    expect(accounts.grossLeverage).toBeGreaterThan(1.2);
+    expect(
+      Object.keys(results[1])
+        .filter((name) => !(name in expected))
+        .sort(),
+    ).toEqual(['failures', 'longOnly', 'method', 'valueAtRisk', 'varianceTest', 'warnings']);
+    expect(results[1].warnings).toMatchObject([{ code: 'SHORT_SAMPLE', windows: 6 }]);
+  });
 });
 
 test('percent and decimals give the same turnover and drawdown', async () => {

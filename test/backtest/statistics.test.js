@@ -1,5 +1,6 @@
 const { twoSidedNormal, valueAtRisk, varianceTest } = require('../../dist/backtest/statistics');
 const { random, range } = require('../support/numbers');
+const { equalVarianceTest, normalBelow } = require('../support/statistics');
 
 // From Python's math.erfc.
 test.each([
@@ -18,6 +19,28 @@ test("Kupiec's test of 10 breaches in 250 dates", () => {
   expect(test1).toMatchObject({ level: 0.01, breaches: 10, rate: 0.04 });
   expect(test1.statistic).toBeNear(2 * (logLikelihood(0.04) - logLikelihood(0.01)), 1e-12);
   expect(test1.pValue).toBeNear(0.000319, 0.01);
+});
+
+// From R's qnorm.
+test.each([
+  [0, 0.01, -2.326348],
+  [1, 0.05, -1.644854],
+])('value at risk %i is breached just below the %d quantile, and not just above', (i, level, quantile) => {
+  expect(normalBelow(quantile)).toBeNear(level, 1e-5);
+  expect(valueAtRisk([quantile - 1e-5, quantile + 1e-5, -quantile + 1])[i]).toMatchObject({
+    level,
+    breaches: 1,
+  });
+});
+
+test('the HAC test equals its definition, where the variances cluster', () => {
+  const { normal } = random(1);
+  const own = range(400).map((t) => (1.5 + Math.sin(t / 15)) * normal());
+  const other = range(400).map(() => 1.4 * normal());
+  const found = varianceTest(Float64Array.from(own), Float64Array.from(other));
+  for (const [name, value] of Object.entries(equalVarianceTest(own, other)))
+    expect(found[name]).toBeNear(value, 1e-9);
+  expect(found.statistic).toBeGreaterThan(0);
 });
 
 describe('the HAC test, on correlated returns whose variances cluster', () => {

@@ -1,4 +1,4 @@
-const { backtest, createModel, fit, fitSync, simulate, tensorSeries } = require('../..');
+const { backtest, createModel, fit, fitSync, loadModel, simulate, tensorSeries } = require('../..');
 const { changed, codesOf, METHODS, rowAt, simulated } = require('../support/series');
 const { random } = require('../support/numbers');
 
@@ -44,6 +44,8 @@ describe.each([
     ],
     ['a mode that is not there', series, { method: 'mdcc3-s' }, 'UNKNOWN_METHOD', ['2×3']],
     ['+core on a vector method', series, { method: 'vdcc-s+core' }, 'UNKNOWN_METHOD', ['+core']],
+    ['+blend on a static method', series, { method: 'static-s+blend' }, 'UNKNOWN_METHOD', ['+blend']],
+    ['a suffix twice', series, { method: 'tdcc-s+core+core' }, 'UNKNOWN_METHOD', ['+core']],
     ['the composite likelihood on a tensor', series, { likelihood: 'composite' }, 'INVALID_OPTION', ['vdcc']],
     [
       'more entries than dates',
@@ -144,6 +146,36 @@ test('createModel takes the settings of a fitted model', () => {
       1e-12,
     );
   }
+});
+
+describe('createModel warns of a parameter that it does not know', () => {
+  const { parameters } = simulate({ shape: [2, 3], length: 1 });
+  const garch = { omega: 1, a: 0.1, b: 0.8 };
+  const { matrixGarch } = fitSync(series, { method: 'matrix-garch' });
+  const skewed = { ...matrixGarch, modes: matrixGarch.modes.with(1, { ...matrixGarch.modes[1], g: [0] }) };
+
+  test.each([
+    ['"garch.gamma"', { ...parameters, garch: { ...garch, gamma: 0.1 } }],
+    ['"garch.g"', { ...parameters, garch: parameters.garch.with(4, { ...garch, g: 0.1 }) }],
+    ['"nu", "mu"', { ...parameters, nu: 5, mu: [0] }],
+    ['"matrixGarch.modes.g"', { matrixGarch: skewed }, { method: 'matrix-garch' }],
+  ])('such as %s', (words, given, options = {}) => {
+    const model = createModel(series, given, options);
+    expect(model.warnings).toContainEqual({
+      code: 'UNKNOWN_PARAMETER',
+      message: expect.stringContaining(`: ${words}.`),
+    });
+    expect(loadModel(JSON.stringify(model)).warnings).toEqual(model.warnings);
+  });
+
+  test.each(['tdcc-s+core', 'mdcc2-ls', 'static-s', 'matrix-garch'])(
+    "but not of a %s model's own fields",
+    (method) => {
+      const model = fitSync(series, { method, mean: 'tar', standardErrors: true });
+      for (const given of [model, { ...model }, structuredClone({ ...model })])
+        expect(codesOf(createModel(series, given, { method }))).not.toContain('UNKNOWN_PARAMETER');
+    },
+  );
 });
 
 test('filter refuses names that half match, and another unit', () => {

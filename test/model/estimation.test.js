@@ -8,6 +8,14 @@ const { correlationTerms, garchVariances, matrixGarch } = require('../support/tw
 
 const series = simulated([3, 2, 4], 300);
 const dynamics = ({ modes }) => modes.flatMap(({ alpha, beta }) => [alpha, beta]);
+/** Rows of x / √h, from each entry's residuals. */
+const standardized = (columns, { garch }) =>
+  dense.transpose(
+    columns.map((x, i) => {
+      const h = garchVariances(x, garch[i]);
+      return x.map((value, t) => value / Math.sqrt(h[t]));
+    }),
+  );
 const weightsOf = (model) => minVariance(model.forecast()).weights;
 
 describe('simulated parameters are recovered', () => {
@@ -138,36 +146,66 @@ test.each([1, 2, 3])('no nearby or distant (α, β) is better, with a market fac
   }
 });
 
+// Each has a second maximum, over 70 lower, in which another mode carries the dynamics.
+test.each([
+  [10, 2, [0.124, 0, 0.0117, 0.97, 0.017, 0.9829]],
+  [23, 4, [0.2225, 0.3621, 0.0171, 0.9828, 0, 0]],
+])('at a high misfit, the search finds which mode carries the dynamics (seed %i)', (seed, loading, best) => {
+  const data = withMarket(simulated([2, 4, 4], 250, seed), loading);
+  const model = fitSync(data);
+  const columns = dense.transpose(rowsOf(data.values, 32)).map((x) => x.map((value) => value - sum(x) / 250));
+  const modes = model.modes.map(({ intercept }, k) => ({
+    intercept,
+    alpha: best[2 * k],
+    beta: best[2 * k + 1],
+  }));
+  expect(model.logLikelihood.correlation).toBeGreaterThan(
+    sum(correlationTerms(standardized(columns, model), [2, 4, 4], modes)),
+  );
+});
+
 describe('standard errors', () => {
+  /** By finite differences of `terms`, which gives each date's log-likelihood. */
+  function sandwichErrors(terms, point) {
+    const scores = point.map((value, i) => {
+      const [below, above] = [-1e-5, 1e-5].map((move) => terms(point.with(i, value + move)));
+      return above.map((term, t) => (term - below[t]) / 2e-5);
+    });
+    const hessian = point.map((_, i) =>
+      differences((at) => -differences((inner) => sum(terms(inner)), at, 1e-4)[i], point, 1e-4),
+    );
+    const bread = dense.inverse(hessian);
+    const outer = dense.matrix(point.length, (i, j) => dot(scores[i], scores[j]));
+    return [bread, outer, bread].reduce(dense.multiply).map((row, i) => Math.sqrt(row[i]));
+  }
+
+  test("of ω, a and b are the sandwich of a plain twin, in the returns' unit", () => {
+    const data = simulated([2], 1500, 5, { omega: [3, 40], a: 0.15, b: 0.7 });
+    const { garch } = fitSync(data, { mean: 'zero', standardErrors: true });
+    dense.transpose(rowsOf(data.values, 2)).forEach((x, i) => {
+      const { omega, a, b, standardErrors: found } = garch[i];
+      // In multiples of ω, so that one step of the differences suits all three.
+      const terms = (at) => {
+        const h = garchVariances(x, { omega: at[0] * omega, a: at[1], b: at[2] });
+        return x.map((value, t) => -(Math.log(h[t]) + (value * value) / h[t]) / 2);
+      };
+      const errors = sandwichErrors(terms, [1, a, b]);
+      [found.omega / omega, found.a, found.b].forEach((error, p) => expect(error).toBeNear(errors[p], 1e-3));
+    });
+  });
+
   test('of α and β are the sandwich of a dense twin', () => {
     const data = simulated([3, 2], 400, 3, { alpha: 0.1, beta: 0.8 });
     const model = fitSync(data, { mean: 'zero', standardErrors: true });
-    const rows = dense.transpose(
-      dense.transpose(rowsOf(data.values, 6)).map((x, i) => {
-        const h = garchVariances(x, model.garch[i]);
-        return x.map((value, t) => value / Math.sqrt(h[t]));
-      }),
-    );
+    const rows = standardized(dense.transpose(rowsOf(data.values, 6)), model);
     const terms = (at) =>
       correlationTerms(
         rows,
         [3, 2],
         model.modes.map(({ intercept }, k) => ({ intercept, alpha: at[2 * k], beta: at[2 * k + 1] })),
       );
-    const point = dynamics(model);
-    const scores = point.map((value, i) => {
-      const [below, above] = [-1e-5, 1e-5].map((move) => terms(point.with(i, value + move)));
-      return above.map((term, t) => (term - below[t]) / 2e-5);
-    });
-    const hessian = range(4).map((i) =>
-      differences((at) => -differences((inner) => sum(terms(inner)), at, 1e-4)[i], point, 1e-4),
-    );
-    const bread = dense.inverse(hessian);
-    const sandwich = [bread, dense.matrix(4, (i, j) => dot(scores[i], scores[j])), bread].reduce(
-      dense.multiply,
-    );
     expect(model.modes.map(({ standardErrors }) => [standardErrors.alpha, standardErrors.beta])).toBeNear(
-      range(4).map((i) => Math.sqrt(sandwich[i][i])),
+      sandwichErrors(terms, dynamics(model)),
       1e-3,
     );
   });

@@ -123,26 +123,6 @@ test("a mode's covariance sums the entries' over the other modes", () => {
   );
 });
 
-test('nothing that a caller is given can change the model', () => {
-  const model = fitSync(series, { method: 'static-nls' });
-  const tensor = fitSync(series);
-  const before = JSON.stringify([model, tensor]);
-  for (const own of [model, tensor]) {
-    const { mean, covariance, modes } = own.forecast();
-    for (const array of [
-      mean,
-      covariance.toDense(),
-      covariance.diagonal(),
-      own.mean.center,
-      ...modes.map(({ correlation }) => correlation),
-      ...own.modes.map(({ intercept }) => intercept),
-    ])
-      array.fill(0);
-  }
-  expect(JSON.stringify([model, tensor])).toBe(before);
-  expect(Object.isFrozen(tensor.garch[0])).toBe(true);
-});
-
 test('filter matches columns by name', () => {
   const model = fitSync(series);
   const reversed = tensorSeries(

@@ -1,3 +1,4 @@
+const { createHash } = require('node:crypto');
 const { readdirSync } = require('node:fs');
 const { join } = require('node:path');
 const fc = require('fast-check');
@@ -28,6 +29,63 @@ test.each(readdirSync(join(root, 'test', 'saved', 'models')))('the released file
   expect(outlook(model)).toBeNear(before, 1e-12);
   expect(outlook(model.update(row))).toBeNear(after, 1e-12);
   expect(model.logLikelihood).toEqual(saved.diagnostics.logLikelihood);
+  expect(model.toJSON()).toEqual(saved);
+});
+
+describe('a file with the right checksum is still refused', () => {
+  const isObject = (value) => typeof value === 'object' && value !== null;
+  function signed({ format, version, checksum, ...body }) {
+    const sorted = (_, item) =>
+      isObject(item) && !Array.isArray(item)
+        ? Object.fromEntries(
+            Object.keys(item)
+              .sort()
+              .map((key) => [key, item[key]]),
+          )
+        : item;
+    expect(checksum).toHaveLength(64);
+    return {
+      format,
+      version,
+      checksum: createHash('sha256').update(JSON.stringify(body, sorted)).digest('hex'),
+      ...body,
+    };
+  }
+
+  /** Copies of a JSON value, each with one array or packed matrix of another size. */
+  function* resized(value) {
+    if (typeof value === 'string' && /^[\w+/]{30,}=*$/.test(value))
+      yield Buffer.alloc(8, 1).toString('base64');
+    if (!isObject(value)) return;
+    if (Array.isArray(value))
+      yield* [[...value, value.at(-1) ?? 1], ...(value.length > 0 ? [value.slice(1)] : [])];
+    for (const [key, item] of Object.entries(value).filter(
+      ([name]) => !['checksum', 'warnings'].includes(name),
+    )) {
+      for (const other of resized(item))
+        yield Object.assign(Array.isArray(value) ? [] : {}, value, { [key]: other });
+    }
+  }
+
+  test.each(METHODS)('if any array of %s has another size', (method) => {
+    const saved = fitSync(series, { method, mean: 'tar', standardErrors: true }).toJSON();
+    expect(signed(saved)).toEqual(saved);
+    const copies = [...resized(saved)];
+    expect(copies.length).toBeGreaterThan(30);
+    for (const copy of copies) expect(() => loadModel(signed(copy))).toRefuse('INVALID_MODEL', 'damaged');
+  });
+
+  test.each([
+    ['tdcc-s+core', 'tdcc-s', 'parameters.core'],
+    ['tdcc-s', 'tdcc-s+blend', 'parameters.staticCovariance'],
+    ['tdcc-s', 'matrix-garch', 'parameters.matrixGarch'],
+  ])('if it has the fields of %s and the name %s', (fitted, method, field) => {
+    const saved = fitSync(series, { method: fitted }).toJSON();
+    expect(() => loadModel(signed({ ...saved, parameters: { ...saved.parameters, method } }))).toRefuse(
+      'INVALID_MODEL',
+      field,
+    );
+  });
 });
 
 describe('refusals', () => {

@@ -76,4 +76,3 @@ test('factors, inverses and eigensystems agree with elimination', () => {
 test.each([[[1, 2, 2, 1]], [[1, NaN, NaN, 1]], [[0]]])('%j has no Cholesky factor', (values) => {
   expect(() => algebra.cholesky(Float64Array.from(values))).toRefuse('SINGULAR_MATRIX');
 });
-

@@ -1,5 +1,13 @@
 const fc = require('fast-check');
-const { createModel, fitSync, maxSharpe, meanVariance, minVariance, simulate } = require('../..');
+const {
+  createModel,
+  denseCovariance,
+  fitSync,
+  maxSharpe,
+  meanVariance,
+  minVariance,
+  simulate,
+} = require('../..');
 const { KroneckerCovariance } = require('../../dist/covariance/kronecker');
 const dense = require('../support/dense');
 const { dot, product, random, range, sum } = require('../support/numbers');
@@ -121,6 +129,15 @@ describe('with no positive maximum, the weights are those of minimum variance', 
 
 describe('bounds', () => {
   const forecast = fitSync(simulated([2, 5], 100)).forecast();
+
+  test('from longOnly and minWeight are the higher of the two', () => {
+    // Unbounded, these have the weights 1.25 and −0.25.
+    const pair = { mean: [0, 0], covariance: denseCovariance([1, 1.5, 1.5, 4]) };
+    expect(minVariance(pair).weights).toBeNear([1.25, -0.25], 1e-14);
+    expect(minVariance(pair, { longOnly: true, minWeight: 0.2 }).weights).toBeNear([0.8, 0.2], 1e-14);
+    expect(minVariance(pair, { longOnly: true, minWeight: -0.1 }).weights).toBeNear([1, 0], 1e-14);
+    expect(minVariance(pair, { minWeight: -0.1 }).weights).toBeNear([1.1, -0.1], 1e-14);
+  });
 
   test('that leave one portfolio give it', () => {
     expect([...minVariance(forecast, { maxWeight: 0.1 }).weights]).toEqual(range(10).fill(0.1));

@@ -1,6 +1,8 @@
 const { copyFileSync, existsSync, readFileSync, writeFileSync } = require('node:fs');
 const { join } = require('node:path');
-const { backtest, readReturns, study } = require('../..');
+const v = require('valibot');
+const { backtest, readReturns, study, tensorSeries } = require('../..');
+const { batchId } = require('../../dist/parallel/batch');
 const { referencePath, root, scratch } = require('../support/files');
 const { startTdcc, tdcc, until } = require('../support/processes');
 const { changed, simulated } = require('../support/series');
@@ -69,6 +71,51 @@ test('a file of other data, options, version or kind is refused, and left alone'
     'not a tensor-dcc checkpoint',
   );
   expect(readFileSync(checkpoint, 'utf8')).toBe(text);
+});
+
+describe("a run's identity", () => {
+  const exact = tensorSeries(
+    Array.from({ length: 160 }, (_, i) => (((i * i * 37) % 101) - 50) / 32),
+    { shape: [2, 2] },
+  );
+  const ofBacktest = (more) => backtest(exact, more);
+  const ofStudy = (more) => study({ shape: [2, 2], lengths: [30], replications: 1, ...more });
+  const settings = { mean: 'zero', variances: 'entrywise', likelihood: 'composite' };
+  const schedule = {
+    window: 30,
+    expanding: true,
+    refitEvery: 4,
+    rule: 'max-sharpe',
+    maxWeight: 0.5,
+    alsoLongOnly: true,
+  };
+
+  test.each([
+    ['25814108046bf0d0', ofBacktest, {}],
+    ['590d168c632b9de2', ofBacktest, { methods: ['vdcc-nls+blend'], ...schedule, ...settings }],
+    ['f542e50ac9062aa4', ofStudy, {}],
+    ['6325d00252ece8c6', ofStudy, { seed: 5, mean: 'zero', variances: 'separable', lossEvery: 3 }],
+  ])('is %s, as it was in the first release', async (identity, run, more) => {
+    const checkpoint = path();
+    await run({ ...more, checkpoint });
+    expect(readFileSync(checkpoint, 'utf8')).toContain(`"run":"${identity}`);
+  });
+
+  test('does not change with a new option, at any depth, until that leaves its default', () => {
+    const identity = (more, spec) => {
+      const schema = v.object({ window: v.number(), ...more, settings: v.object(more) });
+      return batchId({
+        kind: { name: 'test', schema },
+        spec: v.parse(schema, spec),
+        values: new Float64Array(1),
+      });
+    };
+    const added = { every: v.optional(v.number(), 1), groups: v.optional(v.array(v.string()), []) };
+    const spec = { window: 9, settings: {} };
+    expect(identity(added, spec)).toBe(identity({}, spec));
+    const changes = [{}, { every: 2 }, { groups: ['a'] }, { settings: { every: 2 } }];
+    expect(new Set(changes.map((change) => identity(added, { ...spec, ...change }))).size).toBe(4);
+  });
 });
 
 // These were written by a release, and must never be written again.
