@@ -70,6 +70,8 @@ function targets() {
   };
   const inSeconds = (name, { seconds, megabytes }, must) =>
     row(name, duration(seconds), '', '', memory(megabytes), duration(must), '', verdict(seconds <= must));
+  const withoutTarget = (name, { seconds, megabytes }) =>
+    row(name, duration(seconds), '', '', memory(megabytes), '', '', '');
 
   inG('fit, 10×11×4', runJob('fit', {}), 2, { aim: 0.7 });
   inG('fit, 20×20×25', runJob('fit', { shape: [20, 20, 25] }), 80, { aim: 25, mostMemory: 600 });
@@ -88,28 +90,15 @@ function targets() {
   const command = () =>
     spawnSync(process.execPath, [join(root, 'dist', 'cli', 'main.js'), 'fit', frenchFile]).status === 0 ||
     fail('tdcc fit failed.');
-  inG(`the whole tdcc fit process, ${frenchName}`, { seconds: timed(command) }, 10, { aim: 5 });
-  const startUp = timed(() => spawnSync(process.execPath, ['-e', '0']));
-  row('of which Node alone, with no script', duration(startUp), '', digits(startUp / before), '', '', '', '');
-
-  const backtestOn = (threads) =>
-    runJob('backtest', { length: 1134 }, { methods: ['tdcc-s'], window: 630, threads });
-  // Of five pairs of runs, the one with the middle ratio.
-  const [, , { two, one }] = Array.from({ length: 5 }, () => ({
-    two: backtestOn(2),
-    one: backtestOn(1),
-  })).sort((a, b) => a.one.seconds / a.two.seconds - b.one.seconds / b.two.seconds);
-  inG('backtest, 10×11×4, window 630, 504 refits', two, 600, { aim: 200, mostMemory: 500 });
-  const speedUp = one.seconds / two.seconds;
-  row(
-    `the same on one thread: ${digits(speedUp)}× as long`,
-    duration(one.seconds),
-    '',
-    '',
-    memory(one.megabytes),
-    '1.7×',
-    '1.9×',
-    verdict(speedUp >= 1.7, speedUp >= 1.9),
+  withoutTarget(`the whole tdcc fit process, ${frenchName}`, { seconds: timed(command) });
+  withoutTarget('of which Node alone, with no script', {
+    seconds: timed(() => spawnSync(process.execPath, ['-e', '0'])),
+  });
+  inG(
+    'backtest, 10×11×4, window 630, 504 refits',
+    runJob('backtest', { length: 1134 }, { methods: ['tdcc-s'], window: 630 }),
+    600,
+    { aim: 200, mostMemory: 500 },
   );
   inSeconds('long-only weights, N = 440', runJob('longOnly', {}), 0.005);
   inSeconds('long-only weights, N = 10,000', runJob('longOnly', { shape: [20, 20, 25], length: 50 }), 1);

@@ -35,7 +35,7 @@ export function growthOf(
   return { wealth, drawdown: wealth.map((now) => 1 - now / (peak = Math.max(peak, now))) };
 }
 
-/** `weights` and `assetReturns` have one row for each date. */
+/** `weights` and `assetReturns` are dates × entries. */
 export function keepAccounts(
   weights: Float64Array,
   assetReturns: Float64Array,

@@ -19,7 +19,7 @@ export interface MethodResult extends Accounts {
   readonly method: string;
   /** Whether short sales were ruled out, by `longOnly` or `alsoLongOnly`. */
   readonly longOnly: boolean;
-  /** One row for each date, held over that date. */
+  /** Dates × entries. Each row is held over its date. */
   readonly weights: Float64Array;
   /** √(w'Σw) for each date. Null where there was no forecast. */
   readonly predictedVolatility: readonly (number | null)[];

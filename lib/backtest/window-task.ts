@@ -27,18 +27,20 @@ export interface WindowTask {
 
 /** One method in one window. After a failure the arrays stop short, at the date that failed. */
 export interface WindowOutcome {
+  /** Dates × entries. The next three arrays have a value for each date. */
   weights: Float64Array;
-  /** w'Σw */
+  /** The predicted variance, w'Σw. */
   variances: Float64Array;
-  /** w'(x − μ) */
+  /** The portfolio's return less its forecast, w'(x − μ). */
   surprises: Float64Array;
+  /** Of the date's N returns, under its forecast. */
   logLikelihoods: Float64Array;
   /** The first of each code. */
   warnings: Warning[];
   failure: string | null;
 }
 
-function follow(
+function runMethod(
   task: WindowTask,
   name: string,
   bounds: Bounds | null,
@@ -98,7 +100,7 @@ export function runWindow(task: WindowTask, workspace: Workspace): WindowOutcome
   const sample = (): SharedFits =>
     (fits ??= new SharedFits(windowOf(task.series, 0, task.fitLength), { ...task.settings, workspace }));
   try {
-    return task.bounds.flatMap((bounds) => task.methods.map((name) => follow(task, name, bounds, sample)));
+    return task.bounds.flatMap((bounds) => task.methods.map((name) => runMethod(task, name, bounds, sample)));
   } finally {
     workspace.recycle();
   }

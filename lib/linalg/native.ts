@@ -2,6 +2,7 @@
 import { messageOf, TdccError } from '../base/errors';
 import { PACKAGE_ROOT } from '../base/package-files';
 
+/** This and `TensorSample` are handles to data that the addon holds. */
 export interface GarchSample {
   readonly kind?: 'garch';
 }
@@ -10,10 +11,12 @@ export interface TensorSample {
   readonly kind?: 'tensor';
 }
 
+/** How a pass does its algebra: with one date in each SIMD lane, or by OpenBLAS a date at a time. */
 export type Path = 'lanes' | 'openblas';
 
 export interface LikelihoodValue {
   logLikelihood: number;
+  /** The sum over dates of x'Σ⁻¹x. */
   quadratic: number;
 }
 

@@ -8,7 +8,7 @@ import type { Reply, Request } from './serve';
 
 // Long enough that a server's periodic refits find the workers' code already compiled.
 const IDLE_MILLISECONDS = 60_000;
-// Dead arrays are freed only as this space fills. More lets a worker grow for minutes, and less slows a fit.
+// A worker's heap for new objects. Dead arrays are freed only as it fills, so it bounds the worker's memory.
 const YOUNG_MEGABYTES = 24;
 
 let pool: Piscina | undefined;

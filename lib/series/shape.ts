@@ -74,6 +74,7 @@ export function transposedOrder(shape: Shape, modes: readonly number[]): Int32Ar
   return order;
 }
 
+/** For each entry, its position in `order`. */
 export function invertOrder(order: Int32Array): Int32Array {
   const inverse = new Int32Array(order.length);
   order.forEach((entry, position) => (inverse[entry] = position));

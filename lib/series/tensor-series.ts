@@ -21,6 +21,7 @@ import { inferUnit, type Unit, UNITS } from './unit';
 
 /** A series as plain data, which can go to another thread. */
 export interface SeriesData extends Layout {
+  /** Dates × entries. */
   readonly values: Float64Array;
   readonly dates: readonly string[] | undefined;
   readonly unit: Unit;
@@ -31,7 +32,7 @@ export class TensorSeries implements SeriesData {
   readonly shape: Shape;
   /** The number of dates. */
   readonly length: number;
-  /** Date after date, the last mode fastest. */
+  /** Dates × entries, with the last mode fastest. */
   readonly values: Float64Array;
   readonly dates: readonly string[] | undefined;
   readonly names: readonly string[];

@@ -28,7 +28,8 @@ Span<double> doubles(const Napi::Value& value, const char* name);
 double* doubles(const Napi::Value& value, const char* name, size_t size);
 Span<int32_t> integers(const Napi::Value& value, const char* name);
 
-// Each is from 0 to below `end`. A copy, so that no overlapping output can change an index after it is checked.
+// Each is from 0 to below `end`. A copy, so that no overlapping output can change an index after it is
+// checked.
 std::vector<int32_t> indices(const Napi::Value& value, const char* name, size_t end);
 
 // The number of whole rows, at least one.

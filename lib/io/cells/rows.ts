@@ -16,6 +16,7 @@ export class Rows {
   /** Where the current row starts. */
   position = 0;
   private readonly separator: number;
+  /** For each cell of the current row, where it starts in `bytes` and where it ends. */
   private bounds = new Int32Array(256);
   private next = 0;
   /** The first quote from `quoteSoughtFrom` on. */

@@ -6,7 +6,7 @@ import type { Source } from '../../series/source';
 import type { Decimal } from '../cells/numbers';
 
 export interface Panel {
-  /** Row after row, oldest first. NaN is missing. */
+  /** Dates × `width`, oldest first. NaN is missing. */
   values: Float64Array;
   dates: string[] | undefined;
   /** Undefined where the file has no header. */

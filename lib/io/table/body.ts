@@ -7,6 +7,7 @@ import { type Column, enterRow } from './columns';
 
 export interface Body {
   rows: Rows;
+  /** Where each data row starts. */
   positions: readonly number[];
   columns: readonly Column[];
   /** The number of cells in a row. */

@@ -34,7 +34,7 @@ export function isDate(text: string, named: boolean): boolean {
 }
 
 /** Bare numbers could be prices or codes. As dates they run one way within a table, or have all eight digits. */
-function believable(numbers: readonly string[], cells: readonly string[], column: number): boolean {
+function runLikeDates(numbers: readonly string[], cells: readonly string[], column: number): boolean {
   const backSteps = (sign: number): number =>
     cells.filter((text, r) => sign * (Number.parseInt(text) - Number.parseInt(cells[r - 1])) < 0).length;
   const ordered = Math.min(backSteps(1), backSteps(-1)) <= numbers.length / 8;
@@ -82,7 +82,7 @@ export function findDateColumn(rows: Rows): DateColumn | null {
     const cells = cellsOf(column, leading);
     // A name with a qualifier yields to dates that lead the row.
     if (named && unnamed?.column !== 0) qualified ??= { column, named };
-    else if (!dates.every(isNumber) || (!cells.some(isTickerName) && believable(dates, cells, column)))
+    else if (!dates.every(isNumber) || (!cells.some(isTickerName) && runLikeDates(dates, cells, column)))
       unnamed ??= { column, named };
   }
   return qualified ?? unnamed;

@@ -45,8 +45,8 @@ export function checkSample(series: SeriesData, fewestDates: number): ColumnMome
     );
   }
   const moments = columnMoments(series.values, names.length);
-  const prints = moments.fingerprints;
-  if (!prints.every(Number.isFinite)) checkFinite(series);
+  const { fingerprints } = moments;
+  if (!fingerprints.every(Number.isFinite)) checkFinite(series);
 
   const seen = new Map<number, number[]>();
   names.forEach((name, entry) => {
@@ -56,7 +56,7 @@ export function checkSample(series: SeriesData, fewestDates: number): ColumnMome
         `Entry ${quote(name)} is ${series.values[entry]} on every date, so it has no variance to model. Leave it out.`,
       );
     }
-    const alike = seen.get(prints[entry]) ?? [];
+    const alike = seen.get(fingerprints[entry]) ?? [];
     const twin = alike.find((other) => sameColumns(series, other, entry));
     if (twin !== undefined) {
       throw new TdccError(
@@ -64,7 +64,7 @@ export function checkSample(series: SeriesData, fewestDates: number): ColumnMome
         `Entries ${quote(names[twin])} and ${quote(name)} are the same on every date. Leave one out.`,
       );
     }
-    seen.set(prints[entry], [...alike, entry]);
+    seen.set(fingerprints[entry], [...alike, entry]);
   });
 
   if (length >= FEWEST_DATES) checkNotPrices(series);

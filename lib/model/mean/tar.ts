@@ -21,7 +21,9 @@ const QUICK_SWEEPS = 14;
 const NOISE = 5;
 
 export interface TarFit {
+  /** Each mode's N_k × N_k matrix A_k. */
   coefficients: Float64Array[];
+  /** (Dates − 1) × entries. */
   residuals: Float64Array;
   converged: boolean;
 }
@@ -31,6 +33,7 @@ export function coefficientCount(shape: Shape): number {
   return shape.reduce((count, size) => count + size * size - 1, 1);
 }
 
+/** A point of the search holds every A_k, one after another. These are views of it. */
 function split(flat: Float64Array, shape: Shape): Float64Array[] {
   let at = 0;
   return shape.map((size) => flat.subarray(at, (at += size * size)));
@@ -42,6 +45,7 @@ class Regression {
   readonly byChance: number;
   /** With time as a last mode, every product runs along long rows. */
   private readonly overTime: Shape;
+  /** Entries × dates, as `present` is. */
   private readonly past: Float64Array;
   private readonly present: Float64Array;
   private readonly scratch: Float64Array[];

@@ -21,7 +21,7 @@ class ModeScan {
       if (points[index].beta != betas_.back()) betas_.push_back(points[index].beta);
       trials_.push_back({index, points[index].alpha, betas_.size() - 1});
     }
-    if (mode.columns() > mode.size) condenser_.emplace_back(mode);
+    if (mode.columns() > mode.size) gramFactor_.emplace_back(mode);
   }
 
   const std::vector<double>& betas() const { return betas_; }
@@ -37,7 +37,7 @@ class ModeScan {
       if (trial.betaIndex != selected) dcc.recursion.select(selected = trial.betaIndex);
       dcc.recursion.correlation(trial.alpha, dcc.algebra.matrix(), dcc.algebra.pitch());
       const double logDeterminant = dcc.algebra.factorize(group.count());
-      const Value quadratic = dcc.algebra.quadratic(held_, columns_.data(), !condenser_.empty());
+      const Value quadratic = dcc.algebra.quadratic(held_, columns_.data(), !gramFactor_.empty());
       sums[trial.index] +=
           others + static_cast<double>(mode_.columns()) * logDeterminant + sumLanes(quadratic, group.count());
     }
@@ -53,25 +53,25 @@ class ModeScan {
   // Columns with the same Gram matrix as the whitened unfolding: itself, or that matrix's Cholesky factor.
   void takeColumns(DateGroups<Value>& group) {
     const size_t n = mode_.size;
-    if (condenser_.empty()) {
+    if (gramFactor_.empty()) {
       for (size_t m = 0; m < mode_.columns(); ++m) {
         for (size_t i = 0; i < n; ++i)
           columns_[m * n + i] = group.tensor()[mode_.starts[m] + i * mode_.stride];
       }
       return;
     }
-    Algebra& condenser = condenser_.front();
-    condenser.gram(mode_, group.tensor());
+    Algebra& gramFactor = gramFactor_.front();
+    gramFactor.gram(mode_, group.tensor());
     // A date of zeros, such as a holiday, has a singular Gram matrix.
     constexpr double kRidge = 1e-12;
     for (size_t i = 0; i < n; ++i) {
-      Value& diagonal = condenser.matrix()[i * (condenser.pitch() + 1)];
+      Value& diagonal = gramFactor.matrix()[i * (gramFactor.pitch() + 1)];
       diagonal += kRidge * (1 + diagonal);
     }
-    condenser.factorize(group.count());
+    gramFactor.factorize(group.count());
     std::memset(columns_.data(), 0, n * n * sizeof(Value));
     for (size_t i = 0; i < n; ++i) columns_[i * n + i] = splat<Value>(1);
-    condenser.colour(columns_.data(), n);
+    gramFactor.colour(columns_.data(), n);
   }
 
   const Mode& mode_;
@@ -79,7 +79,7 @@ class ModeScan {
   Array<Value> columns_;
   std::vector<double> betas_;
   std::vector<Trial> trials_;
-  std::vector<Algebra> condenser_;  // One, where the unfolding has more columns than rows.
+  std::vector<Algebra> gramFactor_;  // One, where the unfolding has more columns than rows.
 };
 
 template <class Algebra>

@@ -1,4 +1,4 @@
-// Matrix GARCH one date at a time: Σ_t = y_t ⊗_k S*_kt / tr S*_kt.
+// Matrix GARCH one date at a time: Σ_t = y_t ⊗_k S_kt / tr S_kt.
 import { kroneckerForm, separableVariances } from '../../../covariance/kronecker';
 import {
   diagonalOf,

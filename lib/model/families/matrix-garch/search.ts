@@ -9,12 +9,12 @@ import { MOST_PERSISTENCE, onBoundary, Persistence } from '../../common/persiste
 import { type BekkSlopes, matrixGarchLikelihood } from './likelihood';
 import type { BekkParameters, Unscaled } from './parameters';
 
-// Of y, and of each S*: (shock, memory). Long memory, and short.
+// Starting weights on the last shock and on the last value, for y and for each S_k: a long memory, and a short one.
 const STARTS = [
   [0.07, 0.9],
   [0.15, 0.5],
 ];
-// S*_1 is the intercept, so the likelihood grows without limit as that collapses onto the first date. Relative to
+// S_1 is the intercept, so the likelihood grows without limit as that collapses onto the first date. Relative to
 // the sample's covariance, each of its eigenvalues is kept above this share of their mean.
 const LEAST_EIGENVALUE = 1e-3;
 // At zero an element of a root has no gradient.
@@ -64,7 +64,7 @@ function modeBlock(
 ): Block<BekkParameters, BekkSlopes> {
   const root = scaled(cholesky(moment), 1 / Math.sqrt(moment[0]));
   const n = sideOf(root);
-  // Shocks are sums over the columns, and A_0 starts with 1: this gives them their share of S*.
+  // Shocks are sums over the columns, and A_0 starts with 1: this gives them their share of S.
   const a = Math.sqrt(Math.min(shock, shock / (1 - shock - memory) / (columns * moment[0])));
   const b = Math.sqrt(memory);
   const angleUnit = Math.atan2(a, b);
