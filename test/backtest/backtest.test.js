@@ -1,11 +1,12 @@
 const { backtest, fitSync, meanVariance, minVariance, readReturns, tensorSeries } = require('../..');
 const league = require('../reference/league.json');
 const dense = require('../support/dense');
-const { dataPath, describeWithData, regionalPaths } = require('../support/files');
+const { dataPath, describeWithData, regionalPaths, scratch } = require('../support/files');
 const { dot, range, rowsOf, sum } = require('../support/numbers');
 const { changed, codesOf, rowAt, simulated, withMarket } = require('../support/series');
 const { breachTest, equalVarianceTest, ledger, mean } = require('../support/statistics');
 
+const { write } = scratch();
 const series = simulated([3, 2], 130);
 const base = {
   window: 100,
@@ -222,6 +223,49 @@ test('the default methods leave out the dense ones above 500 entries', async () 
   const large = await backtest(simulated([8, 8, 8], 44), { refitEvery: 100 });
   expect(methodsOf(large)).toEqual(['tdcc-s', 'equal']);
   expect(codesOf(large)).toEqual(['METHODS_LEFT_OUT']);
+});
+
+test('on a vector of more than 100 entries, they leave out +core', async () => {
+  const result = await backtest(simulated([101], 24), { window: 22, refitEvery: 2 });
+  expect(result.results.map(({ method }) => method)).toEqual([
+    'tdcc-s',
+    'vdcc-nls',
+    'vdcc-nls+blend',
+    'static-nls',
+    'equal',
+  ]);
+  expect(codesOf(result)).toContain('METHODS_LEFT_OUT');
+});
+
+test.each([
+  [131, 65],
+  [1300, 630],
+  [30, 20],
+])('the default window for %i dates is %i', async (length, window) => {
+  expect((await backtest(simulated([2], length), { methods: ['equal'] })).window).toBe(window);
+});
+
+test('a loss of more than everything is a drawdown of 1', async () => {
+  const data = tensorSeries([...series.values.slice(0, 20), -150, 10], { unit: 'percent' });
+  expect((await backtest(data, { methods: ['equal'], window: 20 })).results[0].maxDrawdown).toBe(1);
+});
+
+test("a result's warning is that of the earliest window", async () => {
+  const { results } = await backtest(series, {
+    methods: ['static-s'],
+    window: 100,
+    expanding: true,
+    refitEvery: 10,
+  });
+  expect(results[0].warnings).toEqual([
+    { code: 'SHORT_SAMPLE', message: expect.stringContaining('100 dates'), windows: 3 },
+  ]);
+});
+
+test('log returns, and a series with no dates, each bring a warning', async () => {
+  const file = write(['Close', ...range(30).map((t) => 100 + Math.sin(t * t))].join('\n'));
+  const data = await readReturns(file, { logReturns: true });
+  expect(codesOf(await backtest(data, { methods: ['equal'] }))).toEqual(['PERIODS_ASSUMED', 'LOG_RETURNS']);
 });
 
 test('it reports progress, and stops at an abort', async () => {

@@ -67,6 +67,14 @@ test('forecast and weights agree with the library', () => {
   expect(byMode[0].weights[1]).toBeCloseTo(weights[2] + weights[3], 14);
 });
 
+test('both take the horizon, and the volatility is the root of the variance', () => {
+  const forecast = fitSync(series).forecast({ horizon: 9 });
+  expect(tdccJson(['forecast', file, '--horizon', '9']).volatility).toEqual([
+    ...forecast.covariance.diagonal().map(Math.sqrt),
+  ]);
+  expect(tdccJson(['weights', file, '--horizon', '9']).weights).toEqual([...minVariance(forecast).weights]);
+});
+
 test('backtest writes the returns and weights of the library', async () => {
   const [returns, weights] = [path(), path()];
   const { stdout } = tdcc([

@@ -3,8 +3,8 @@ const { cholesky } = require('../../dist/linalg/factors');
 const { median } = require('../../dist/linalg/vectors');
 const dense = require('../support/dense');
 const { differences, dot, random, range, rowsOf, sum } = require('../support/numbers');
-const { changed, codesOf, METHODS, simulated, withMarket } = require('../support/series');
-const { correlationTerms, garchVariances, matrixGarch } = require('../support/twins');
+const { changed, codesOf, METHODS, rowAt, simulated, withMarket } = require('../support/series');
+const { correlationTerms, garchLogLikelihood, garchVariances, matrixGarch } = require('../support/twins');
 
 const series = simulated([3, 2, 4], 300);
 const dynamics = ({ modes }) => modes.flatMap(({ alpha, beta }) => [alpha, beta]);
@@ -146,21 +146,33 @@ test.each([1, 2, 3])('no nearby or distant (α, β) is better, with a market fac
   }
 });
 
-// Each has a second maximum, over 70 lower, in which another mode carries the dynamics.
+// Each has a second, lower maximum, at which the search from the grid ends.
 test.each([
-  [10, 2, [0.124, 0, 0.0117, 0.97, 0.017, 0.9829]],
-  [23, 4, [0.2225, 0.3621, 0.0171, 0.9828, 0, 0]],
-])('at a high misfit, the search finds which mode carries the dynamics (seed %i)', (seed, loading, best) => {
-  const data = withMarket(simulated([2, 4, 4], 250, seed), loading);
+  ['a high misfit', [[2, 4, 4], 250, 10], 2, [0.124, 0, 0.0117, 0.97, 0.017, 0.9829]],
+  ['a very high misfit', [[2, 4, 4], 250, 23], 4, [0.2225, 0.3621, 0.0171, 0.9828, 0, 0]],
+  ['few entries', [[2, 2], 120, 299], 1, [0.049, 0.904, 0.234, 0.183]],
+])('with %s, further starts find the best maximum', (_, simulation, loading, best) => {
+  const data = withMarket(simulated(...simulation), loading);
   const model = fitSync(data);
-  const columns = dense.transpose(rowsOf(data.values, 32)).map((x) => x.map((value) => value - sum(x) / 250));
+  const columns = dense
+    .transpose(rowsOf(data.values, data.names.length))
+    .map((x) => x.map((value) => value - sum(x) / x.length));
   const modes = model.modes.map(({ intercept }, k) => ({
     intercept,
     alpha: best[2 * k],
     beta: best[2 * k + 1],
   }));
   expect(model.logLikelihood.correlation).toBeGreaterThan(
-    sum(correlationTerms(standardized(columns, model), [2, 4, 4], modes)),
+    sum(correlationTerms(standardized(columns, model), data.shape, modes)),
+  );
+});
+
+test('after an outlier, further starts find the best GARCH', () => {
+  const { values } = simulated([20, 20, 5], 800, 1, { a: 0.1, b: 0.85 });
+  const x = range(800).map((t) => values[2000 * t + 928] * (t === 96 ? 25 : 1));
+  // The first starts end 0.35 lower, at a = 0.47 and b = 0.33.
+  expect(fitSync(tensorSeries(x), { mean: 'zero' }).logLikelihood.total).toBeGreaterThan(
+    garchLogLikelihood(x, { omega: 1.134, a: 0.383, b: 0.575 }),
   );
 });
 
@@ -220,6 +232,38 @@ describe('standard errors', () => {
   });
 });
 
+test.each(['static-ls', 'matrix-garch', 'vdcc-s'])(
+  "%s's log-likelihoods and misfit are those of its forecasts",
+  (method) => {
+    const data = simulated([3, 2], 80);
+    const model = fitSync(data, { method, mean: 'zero' });
+    const terms = [...model.filter(data)].map(({ covariance }, t) => {
+      const [x, rows] = [rowAt(data, t), dense.square(covariance.toDense())];
+      const diagonal = dense.matrix(6, (i, j) => (i === j ? rows[i][i] : 0));
+      return [
+        dense.logDensity(rows, x),
+        dense.logDensity(diagonal, x),
+        dot(x, dense.solve(rows, x).solution),
+      ];
+    });
+    const [total, volatility, quadratic] = dense.transpose(terms).map(sum);
+    expect(model.logLikelihood.total).toBeNear(total, 1e-10);
+    expect(model.logLikelihood.volatility).toBeNear(volatility, 1e-10);
+    expect(model.logLikelihood.correlation).toBeNear(total - volatility, 1e-8);
+    expect(model.misfit).toEqual(method === 'matrix-garch' ? expect.closeTo(quadratic / 480, 10) : null);
+  },
+);
+
+test('a given β that has no effect is reported as 0', () => {
+  const modes = [
+    { alpha: 0, beta: 0.9 },
+    { alpha: 0.1, beta: 0.8 },
+    { alpha: 0.1, beta: 0.8 },
+  ];
+  const model = createModel(simulated([2, 1, 2], 30), { garch: { omega: 1, a: 0, b: 0 }, modes });
+  expect(dynamics(model)).toEqual([0, 0, 0, 0, 0.1, 0.8]);
+});
+
 describe('many entries', () => {
   test('the full likelihood is finite at N = 440 with correlations of 0.9', () => {
     const data = withMarket(simulated([10, 11, 4], 40), 3);
@@ -276,9 +320,16 @@ describe('the misfit warning', () => {
     expect(model.warnings).toEqual([{ code: 'MISFIT', message: expect.stringContaining('+core+blend') }]);
   });
 
+  test('starts at a misfit of 1.25', () => {
+    const models = range(12).map((i) => fitSync(withMarket(series, 0.6 + 0.1 * i)));
+    expect(models.filter(({ misfit }) => misfit > 1.1 && misfit < 1.25)).not.toEqual([]);
+    expect(models.filter(({ misfit }) => misfit > 1.25 && misfit < 1.4)).not.toEqual([]);
+    for (const model of models) expect(codesOf(model)).toEqual(model.misfit > 1.25 ? ['MISFIT'] : []);
+  });
+
   test('goes with +core, which keeps the mode correlations', () => {
     const [plain, core] = ['tdcc-s', 'tdcc-s+core'].map((method) => fitSync(data, { method }));
-    expect(core.warnings).toEqual([]);
+    expect(core).toMatchObject({ warnings: [], variances: 'entrywise' });
     expect(core.misfit).toBe(plain.misfit);
     expect(core.forecast().modes).toEqual(plain.forecast().modes);
   });

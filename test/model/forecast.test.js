@@ -141,6 +141,18 @@ test('an entry that goes stale in updates brings a warning, until it moves', () 
 });
 
 describe('simulate', () => {
+  test('has the documented defaults', () => {
+    const { garch, modes } = simulate({ shape: [2, 2], length: 1 }).parameters;
+    expect(garch).toEqual(range(4).fill({ omega: 0.4, a: 0.05, b: 0.9 }));
+    expect(modes).toEqual(
+      [0.03, 0.2].map((level) => ({
+        alpha: 0.05,
+        beta: 0.93,
+        intercept: Float64Array.of(1, level, level, 1),
+      })),
+    );
+  });
+
   test('is fixed by its seed', () => {
     expect(simulated([2, 2], 30, 4).values).toEqual(simulated([2, 2], 30, 4).values);
     expect(simulated([2, 2], 30, 4).values).not.toEqual(simulated([2, 2], 30, 5).values);

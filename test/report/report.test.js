@@ -1,7 +1,8 @@
 const { pathToFileURL } = require('node:url');
 const { chromium } = require('playwright-core');
-const { backtest, fitSync, renderReport } = require('../..');
+const { backtest, fitSync, renderReport, tensorSeries } = require('../..');
 const { describeIf, scratch } = require('../support/files');
+const { range } = require('../support/numbers');
 const { onPath, until } = require('../support/processes');
 const { METHODS, simulated, withMarket } = require('../support/series');
 
@@ -10,10 +11,11 @@ const MARKUP = '</script><img src=x onerror=document.title=1>';
 const modes = [{ name: '<b>Market</b>', labels: ['US', MARKUP, 'Asia'] }, 'Size', 'Value'];
 const series = withMarket(simulated([3, 2, 2], 400, 1, { modes }));
 const executablePath = process.env.CHROMIUM ?? onPath('chromium', 'chromium-browser', 'google-chrome');
+const chartsIn = (page) => JSON.parse(/id="charts">(.*?)<\/script>/.exec(page)[1]);
 
 test.each(METHODS)('%s has a report with no NaN in it', (method) => {
   const page = renderReport({ model: fitSync(series, { method }), series });
-  const charts = JSON.parse(/id="charts">(.*?)<\/script>/.exec(page)[1]);
+  const charts = chartsIn(page);
   const values = charts.flatMap(
     (chart) => chart.hundredths ?? chart.views.flatMap(({ lines }) => lines.flatMap((line) => line.values)),
   );
@@ -40,6 +42,20 @@ test("methods that share a backtest's warning give it once", async () => {
   const page = renderReport({ backtest: result });
   expect(page.match(/The misfit is/g)).toHaveLength(1);
   expect(page).toContain('tdcc-s, tdcc-ls, in 4 of 4 windows. In the first of tdcc-s: The misfit is');
+});
+
+test("a backtest's table and chart of risk are yearly, and in percent", async () => {
+  // Gains of 3% and losses of 1% in turn: a mean of 1%, and 2% from it on every date.
+  const data = tensorSeries(
+    range(120).map((t) => (t % 2 ? 3 : -1)),
+    { unit: 'percent' },
+  );
+  const page = renderReport({
+    backtest: await backtest(data, { methods: ['equal'], window: 20, periodsPerYear: 4 }),
+  });
+  expect(page).toContain('equal</td><td>4.00%</td><td>4.02%</td>');
+  const lines = chartsIn(page).flatMap(({ views }) => views[0].lines);
+  expect(lines.find(({ label }) => label === 'realised').values.at(-1)).toBe(4);
 });
 
 test('a model needs its series', () => {
