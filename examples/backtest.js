@@ -8,14 +8,14 @@ async function main(files) {
   if (files.length === 0) console.log('No file was given, so the data is simulated.');
   const series = files.length > 0 ? await readReturns(files) : simulate({ shape: [4, 3, 2] }).series;
   const result = await backtest(series, {
-    methods: ['tdcc-s', 'tdcc-s+core+blend', 'equal'],
+    methods: ['ensemble', 'tdcc-s', 'equal'],
     refitEvery: 21,
     longOnly: true,
     costBps: 5,
   });
   for (const { method, standardDeviation, turnover } of result.results) {
     console.log(
-      `${method.padEnd(18)} SD ${standardDeviation.toPrecision(4)}  turnover ${turnover.toFixed(3)}`,
+      `${method.padEnd(10)} SD ${standardDeviation.toPrecision(4)}  turnover ${turnover.toFixed(3)}`,
     );
   }
   await writeFile('backtest.html', renderReport({ backtest: result }));

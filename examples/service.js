@@ -6,6 +6,7 @@
 const { createServer } = require('node:http');
 const { fit, minVariance, readReturns, simulate, TdccError, tensorSeries } = require('tensor-dcc');
 
+const FIT_OPTIONS = { method: 'ensemble' };
 const WINDOW = 630;
 const REFIT_EVERY = Number(process.env.REFIT_EVERY ?? 21);
 const LARGEST_BODY = 1e6;
@@ -47,7 +48,7 @@ class Desk {
     this.#refitting = true;
     try {
       // The fit leaves out the last row, so that the model learns its date from the update.
-      const fitted = await fit(this.#window.slice(0, -1));
+      const fitted = await fit(this.#window.slice(0, -1), FIT_OPTIONS);
       // Rows that came during the fit are caught up with.
       this.#model = [added.at(-1), ...this.#sinceRefit].reduce(
         (model, { row, date }) => model.update(row, { date }),
@@ -82,7 +83,7 @@ async function answer(desk, request) {
 async function main([file]) {
   const series = file ? await readReturns(file) : simulate({ shape: [3, 2] }).series;
   const window = series.slice(-WINDOW);
-  const desk = new Desk(window, await fit(window));
+  const desk = new Desk(window, await fit(window, FIT_OPTIONS));
   const server = createServer(async (request, response) => {
     const [status, body] = await answer(desk, request);
     response.writeHead(status, { 'content-type': 'application/json' }).end(JSON.stringify(body));

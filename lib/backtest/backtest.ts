@@ -121,11 +121,27 @@ function failureWarnings({ method, failures }: MethodResult): Warning[] {
 
 /** Rolling out-of-sample portfolios. The weights for a date use only the rows before it. */
 export async function backtest(series: TensorSeries, options?: BacktestOptions): Promise<Backtest> {
+  return backtestWithDefaults(series, options, []);
+}
+
+/**
+ * Where the options name no methods, `moreDefaults` follow the usual ones.
+ * @internal
+ */
+export async function backtestWithDefaults(
+  series: TensorSeries,
+  options: BacktestOptions | undefined,
+  moreDefaults: readonly string[],
+): Promise<Backtest> {
   checkSeries(series);
   const parsed = parseOptions(backtestOptions, options);
   const { expanding, refitEvery, rule, costBps, mean, variances, likelihood } = parsed;
   const chosen = parsed.methods ? { methods: parsed.methods, warnings: [] } : defaultMethods(series.shape);
-  const { names, models } = parseMethodList(chosen.methods, series.shape, true);
+  const { names, models } = parseMethodList(
+    [...chosen.methods, ...(parsed.methods ? [] : moreDefaults)],
+    series.shape,
+    true,
+  );
   const settings = { mean, variances, likelihood };
   checkLikelihood(settings, models);
   const window = windowFor(series.length, parsed.window);
@@ -146,7 +162,17 @@ export async function backtest(series: TensorSeries, options?: BacktestOptions):
 
   const values = sharedCopy(series.values);
   const tracks = longOnly.flatMap((only) =>
-    names.map((name) => new Track(name, only, window, length, width)),
+    names.map(
+      (name) =>
+        new Track(
+          name,
+          only,
+          window,
+          length,
+          width,
+          models.find((model) => model.name === name)?.degreesOfFreedom,
+        ),
+    ),
   );
   const fitted = tracks.filter(({ method }) => method !== EQUAL);
   const schedule = { window, expanding, refitEvery, rule };

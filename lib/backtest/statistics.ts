@@ -69,14 +69,27 @@ const NORMAL_QUANTILES = [
   { level: 0.05, quantile: -1.6448536269514722 },
 ];
 
-/** `standardized` is each date's return less its forecast mean, over its forecast volatility. */
-export function valueAtRisk(standardized: readonly number[]): ValueAtRisk[] {
+/** P(T < z) for Student's t scaled to a variance of 1. The series is finite for even `degrees`, and only for those. */
+export function studentBelow(z: number, degrees: number): number {
+  const sine = z / Math.sqrt(degrees - 2 + z * z);
+  let series = 0;
+  for (let n = 2, term = 1; n <= degrees; term *= ((n - 1) / n) * (1 - sine * sine), n += 2) series += term;
+  return (1 + sine * series) / 2;
+}
+
+/**
+ * `standardized` is each date's return less its forecast mean, over its forecast volatility. The tails are normal,
+ * or those of a t with `degrees` of freedom.
+ */
+export function valueAtRisk(standardized: readonly number[], degrees?: number): ValueAtRisk[] {
   const n = standardized.length;
   if (n === 0) return [];
   const term = (count: number, chance: number): number =>
     count === 0 ? 0 : count * Math.log(count / n / chance);
   return NORMAL_QUANTILES.map(({ level, quantile }) => {
-    const breaches = standardized.filter((z) => z < quantile).length;
+    const breaches = standardized.filter((z) =>
+      degrees === undefined ? z < quantile : studentBelow(z, degrees) < level,
+    ).length;
     const statistic = Math.max(0, 2 * (term(breaches, level) + term(n - breaches, 1 - level)));
     return { level, breaches, rate: breaches / n, statistic, pValue: twoSidedNormal(Math.sqrt(statistic)) };
   });

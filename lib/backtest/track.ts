@@ -21,7 +21,7 @@ export interface MethodResult extends Accounts {
   readonly longOnly: boolean;
   /** Dates × entries. Each row is held over its date. */
   readonly weights: Float64Array;
-  /** √(w'Σw) for each date. Null where there was no forecast. */
+  /** The portfolio's `volatility` for each date. Null where there was no forecast. */
   readonly predictedVolatility: readonly (number | null)[];
   /** Realised over predicted risk. This and the next two count the dates with a forecast; `equal` has none. */
   readonly riskRatio: number | null;
@@ -47,6 +47,7 @@ export class Track {
     private readonly firstRow: number,
     length: number,
     private readonly width: number,
+    private readonly degreesOfFreedom: number | undefined,
   ) {
     this.weights = owned(filled(length * width, 1 / width));
     this.forecasts = new Array<null>(length).fill(null);
@@ -93,7 +94,7 @@ export class Track {
       predictedVolatility: forecasts.map((forecast) => forecast?.volatility ?? null),
       riskRatio: made.length > 0 ? Math.sqrt(mean(standardized.map((z) => z * z))) : null,
       logLikelihood: made.length > 0 ? mean(made.map(({ logLikelihood }) => logLikelihood)) : null,
-      valueAtRisk: valueAtRisk(standardized),
+      valueAtRisk: valueAtRisk(standardized, this.degreesOfFreedom),
       failures: this.failures
         .sort((a, b) => a.index - b.index)
         .map((failure) => ({ date: nameDate(failure.index), ...failure })),

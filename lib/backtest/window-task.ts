@@ -29,7 +29,7 @@ export interface WindowTask {
 export interface WindowOutcome {
   /** Dates × entries. The next three arrays have a value for each date. */
   weights: Float64Array;
-  /** The predicted variance, w'Σw. */
+  /** The predicted variance: w'Σw, with any optimism. */
   variances: Float64Array;
   /** The portfolio's return less its forecast, w'(x − μ). */
   surprises: Float64Array;

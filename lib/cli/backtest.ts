@@ -1,9 +1,12 @@
 import type { Command } from 'commander';
-import { type Backtest, backtest, type BacktestOptions } from '../backtest/backtest';
+import { type Backtest, backtest, type BacktestOptions, backtestWithDefaults } from '../backtest/backtest';
+import { codeOf } from '../base/errors';
 import type { ReadOptions } from '../io/read-options';
 import { csvTable } from '../io/write-csv';
+import { ENSEMBLE } from '../model/families/ensemble/family';
 import { paperMethods } from '../model/methods';
 import { backtestHeadline, backtestTables, backtestWarnings, resultName } from '../report/backtest-tables';
+import type { TensorSeries } from '../series/tensor-series';
 import { checkDestinations, dataName, save, saveReport } from './destinations';
 import {
   BATCH_KEYS,
@@ -59,6 +62,21 @@ function forJson(result: Backtest): unknown {
   return { ...result, results: result.results.map((one) => ({ ...one, weights: null })) };
 }
 
+/** With no methods named, the ensemble joins the library's defaults wherever the run can take it. */
+async function compare(series: TensorSeries, options: BacktestOptions): Promise<Backtest> {
+  try {
+    return await backtestWithDefaults(series, options, [ENSEMBLE]);
+  } catch (refusal) {
+    // The checkpoint may have been made without it, or there may be room for no more weights.
+    const [code, remedy] = [codeOf(refusal), 'To include it, name it in --methods, in a run of its own.'];
+    if (options.methods || (code !== 'INVALID_CHECKPOINT' && code !== 'LIMIT_EXCEEDED')) throw refusal;
+    const result = await backtest(series, options);
+    const reason = code === 'INVALID_CHECKPOINT' ? 'The checkpoint was made without' : 'There is no room for';
+    tell(`${reason} ${ENSEMBLE}, so it is left out. ${remedy}`);
+    return result;
+  }
+}
+
 async function run(files: string[], flags: Flags): Promise<void> {
   await checkDestinations([flags.out, flags.weightsOut, flags.report, flags.checkpoint], files);
   const series = await readSeries(files, flags);
@@ -69,7 +87,7 @@ async function run(files: string[], flags: Flags): Promise<void> {
     methods,
     ...pick(flags, [...SCHEDULE_KEYS, ...PORTFOLIO_KEYS, ...ESTIMATION_KEYS, ...BATCH_KEYS]),
   };
-  const result = await withProgress('windows', (watch) => backtest(series, { ...options, ...watch }));
+  const result = await withProgress('windows', (watch) => compare(series, { ...options, ...watch }));
   warn(
     backtestWarnings({
       ...result,
@@ -103,7 +121,7 @@ export function define(command: Command): void {
     .option('--weights-out <file>', "write each method's weights as CSV")
     .option('--report <file>', 'write an HTML report')
     .optionsGroup('Backtest:')
-    .option('--methods <names>', `such as tdcc-s,equal; "paper" stands for the paper's nine`, words)
+    .option('--methods <names>', `such as ensemble,equal; "paper" stands for the paper's nine`, words)
     .option('--window <n>', 'dates in each fit (default 630, or half the series if less)', number)
     .option('--expanding', 'fit on all earlier dates; --window is then the first fit')
     .option('--refit-every <n>', 'update with fixed parameters between refits (default 1)', number)

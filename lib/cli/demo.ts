@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { backtest } from '../backtest/backtest';
+import { ENSEMBLE } from '../model/families/ensemble/family';
 import { fitSync } from '../model/fit-sync';
 import { simulate } from '../model/simulate';
 import { minVariance } from '../portfolio/portfolio';
@@ -41,16 +42,19 @@ async function run({ seed, report }: { seed: number; report: string }): Promise<
   const started = performance.now();
   const model = fitSync(series, { variances: 'entrywise' });
   const took = `Fitted in ${Math.round(performance.now() - started)} ms.`;
+  const ensemble = fitSync(series, { method: ENSEMBLE });
   warn(model.warnings);
   print(
     [modelHeadline(model), took],
     ...modelTables(model),
-    nextPortfolioTable(model, minVariance(model.forecast())),
+    'On real data, use the method ensemble. It keeps TDCC only as far as the data follows it.',
+    ...modelTables(ensemble).slice(0, 1),
+    nextPortfolioTable(ensemble, minVariance(ensemble.forecast())),
     'Backtest',
   );
 
   const options = {
-    methods: ['tdcc-s', 'vdcc-nls', 'static-nls', 'equal'],
+    methods: ['ensemble', 'tdcc-s', 'vdcc-nls', 'static-nls', 'equal'],
     refitEvery: 21,
     variances: 'entrywise' as const,
   };

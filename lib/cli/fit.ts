@@ -55,5 +55,5 @@ export function define(command: Command): void {
     .option('--report <file>', 'write an HTML report')
     .action(run);
   withModelFlags(command).option('--standard-errors', 'add robust standard errors');
-  example(withReadFlags(command), 'tdcc fit returns.csv --method tdcc-s+core+blend --out model.json');
+  example(withReadFlags(command), 'tdcc fit returns.csv --method ensemble --out model.json');
 }

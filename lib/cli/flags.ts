@@ -52,7 +52,7 @@ export function withModelFlags(command: Command): Command {
   return withEstimationFlags(
     command
       .optionsGroup('Model:')
-      .option('--method <name>', 'tdcc-s (default), tdcc-s+core+blend, vdcc-nls, …'),
+      .option('--method <name>', 'ensemble (recommended), tdcc-s (default), vdcc-nls, …'),
   );
 }
 

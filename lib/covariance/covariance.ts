@@ -2,6 +2,7 @@ import { TdccError } from '../base/errors';
 import { checkLimit, LIMITS } from '../base/limits';
 import { finiteNumbers, parse } from '../base/options';
 import { owned } from '../linalg/allocate';
+import { filled, sum } from '../linalg/vectors';
 
 /** A positive definite N × N matrix, kept in whatever form is cheapest. */
 export interface Covariance {
@@ -12,7 +13,7 @@ export interface Covariance {
   solve(vector: ArrayLike<number>): Float64Array;
   diagonal(): Float64Array;
   logDet(): number;
-  /** Row-major. For a Kronecker form, the only method that makes an N × N array. */
+  /** Row-major. For a Kronecker or low-rank form, the only method that makes an N × N array. */
   toDense(): Float64Array;
 }
 
@@ -20,6 +21,7 @@ export interface Covariance {
 export abstract class CovarianceForm implements Covariance {
   /** Whether products cost far less than N², so that a solver should iterate and not factorise. */
   abstract readonly factored: boolean;
+  #optimism = 1;
 
   constructor(readonly size: number) {}
 
@@ -48,6 +50,23 @@ export abstract class CovarianceForm implements Covariance {
       'Use multiply() and solve().',
     );
     return this.block(Int32Array.from({ length: this.size }, (_, i) => i));
+  }
+
+  /** ρ: how many times its forecast the minimum-variance portfolio's volatility has been. The matrix stays as it is. */
+  withOptimism(optimism: number): this {
+    this.#optimism = optimism;
+    return this;
+  }
+
+  /**
+   * The variance to report for weights whose w'Σw is `variance`. An optimiser exploits the errors of a forecast, so
+   * the least risky portfolio gets all of ρ, and one far from it almost none. The cube is empirical.
+   */
+  reportedVariance(weights: Float64Array, variance: number): number {
+    if (this.#optimism === 1) return variance;
+    const least = sum(weights) ** 2 / sum(this.applyInverse(filled(this.size, 1)));
+    const square = this.#optimism ** 2;
+    return Math.max(square * least, variance * (1 + (square - 1) * (least / variance) ** 3));
   }
 
   #checked(vector: unknown): Float64Array {

@@ -19,15 +19,19 @@ export function firstDependentRow(matrix: Float64Array): number {
   return failedAt - 1;
 }
 
-/** The lower-triangular L of L L'. */
-export function cholesky(matrix: Float64Array): Float64Array {
-  const factor = copyOf(matrix);
-  if (native().cholesky(factor) === 0) return factor;
-  throw new TdccError(
+export function notPositiveDefinite(): TdccError {
+  return new TdccError(
     'SINGULAR_MATRIX',
     'A covariance matrix is not positive definite, to the precision of a double. Look for extreme ' +
       'returns and nearly collinear entries, or use a method with shrinkage (-nls).',
   );
+}
+
+/** The lower-triangular L of L L'. */
+export function cholesky(matrix: Float64Array): Float64Array {
+  const factor = copyOf(matrix);
+  if (native().cholesky(factor) === 0) return factor;
+  throw notPositiveDefinite();
 }
 
 /** (L L')⁻¹ times each of the `vectors`, which lie one after another. */
@@ -50,18 +54,30 @@ export function choleskyLogDet(factor: Float64Array): number {
 export interface Eigensystem {
   /** In rising order. */
   values: Float64Array;
-  /** n × n: row i is the eigenvector of `values[i]`. */
+  /** Row i, of n numbers, is the eigenvector of `values[i]`. */
   vectors: Float64Array;
+}
+
+function noEigenvalues(): TdccError {
+  return new TdccError(
+    'NO_CONVERGENCE',
+    'Eigenvalues could not be found. Look for extreme returns in the data.',
+  );
 }
 
 export function symmetricEigen(matrix: Float64Array): Eigensystem {
   const vectors = copyOf(matrix);
   const values = zeros(sideOf(matrix));
   if (native().symmetricEigen(vectors, values)) return { values, vectors };
-  throw new TdccError(
-    'NO_CONVERGENCE',
-    'Eigenvalues could not be found. Look for extreme returns in the data.',
-  );
+  throw noEigenvalues();
+}
+
+/** Only the `count` largest eigenvalues, which takes a fraction of the time. */
+export function leadingEigen(matrix: Float64Array, count: number): Eigensystem {
+  const values = zeros(count);
+  const vectors = zeros(count * sideOf(matrix));
+  if (native().leadingEigen(copyOf(matrix), values, vectors)) return { values, vectors };
+  throw noEigenvalues();
 }
 
 export function fromEigen({ values, vectors }: Eigensystem): Float64Array {

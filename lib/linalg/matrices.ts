@@ -13,6 +13,13 @@ export function identity(n: number): Float64Array {
   return matrix;
 }
 
+/** Rows of one length, as a matrix. */
+export function stacked(rows: readonly Float64Array[]): Float64Array {
+  const matrix = zeros(rows.length * rows[0].length);
+  rows.forEach((row, i) => matrix.set(row, i * row.length));
+  return matrix;
+}
+
 export function diagonalOf(matrix: Float64Array): Float64Array {
   const n = sideOf(matrix);
   const diagonal = zeros(n);
@@ -71,6 +78,32 @@ export function transposeMultiply(a: Float64Array, b: Float64Array, rows: number
   const out = zeros((a.length / rows) * (b.length / rows));
   native().multiply(a, true, b, false, rows, out);
   return out;
+}
+
+/** A B', for two matrices with the same number of columns. */
+export function multiplyTransposed(a: Float64Array, b: Float64Array, columns: number): Float64Array {
+  const out = zeros((a.length / columns) * (b.length / columns));
+  // OpenBLAS is quicker with a lone vector on the right, and the result is the same list of numbers.
+  const [left, right] = a.length === columns ? [b, a] : [a, b];
+  native().multiply(left, false, right, true, columns, out);
+  return out;
+}
+
+/** The count × count dot products of a table's rows, or of its columns, where `count` is how many it has. */
+export function gram(
+  table: Float64Array,
+  of: 'rows' | 'columns',
+  count: number,
+  out = zeros(count * count),
+): Float64Array {
+  native().gram(table, of === 'columns', out);
+  return out;
+}
+
+/** In place. */
+export function addToDiagonal(matrix: Float64Array, values: Float64Array): Float64Array {
+  for (let i = 0; i < values.length; i++) matrix[i * (values.length + 1)] += values[i];
+  return matrix;
 }
 
 /** The mean of x x' over the rows x. */

@@ -44,6 +44,8 @@ export interface Addon {
   choleskyInverse(factor: Numbers): void;
   choleskySolve(factor: Numbers, vectors: Numbers): void;
   symmetricEigen(matrix: Numbers, eigenvalues: Numbers): boolean;
+  leadingEigen(matrix: Numbers, eigenvalues: Numbers, vectors: Numbers): boolean;
+  gram(table: Numbers, ofColumns: boolean, out: Numbers): void;
   multiply(
     a: Numbers,
     aTransposed: boolean,
@@ -76,6 +78,16 @@ export interface Addon {
   correlationScan(...args: [...DccArguments, points: Numbers, out: Numbers]): void;
   compositeLikelihood(...args: [...DccArguments, scores: Numbers | null]): number;
   matrixGarchLikelihood(sample: TensorSample, parameters: Numbers, gradient: Numbers): LikelihoodValue;
+
+  addMovingSums(
+    rates: Numbers,
+    sums: Numbers,
+    entering: Numbers,
+    leaving: Numbers,
+    scales: Numbers,
+    out: readonly Numbers[],
+  ): void;
+  gaussianTerms(matrices: readonly Numbers[], returns: Numbers, out: Numbers): void;
 }
 
 const INSTALL_OPENBLAS =

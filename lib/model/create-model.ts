@@ -22,6 +22,8 @@ export interface ModelParameters {
   /** On the returns divided by their root mean square. */
   matrixGarch?:
     (GarchParameters & { modes: readonly Record<keyof BekkParameters, ArrayLike<number>>[] }) | null;
+  /** What is absent is estimated. Its TDCC part takes `garch` and `modes`, if they are given. */
+  ensemble?: { tdccShare?: number; optimism?: number } | null;
 }
 
 const createOptions = fields({ ...modelFields, threads: runFields.threads });

@@ -23,7 +23,7 @@ export interface Forecast {
   /** Each entry's expected return. */
   readonly mean: Float64Array;
   readonly covariance: Covariance;
-  /** Empty for a static method. With `+core` or `+blend`, those of the plain fit. */
+  /** Empty for a static method and for the ensemble. With `+core` or `+blend`, those of the plain fit. */
   readonly modes: readonly ModeForecast[];
   readonly names: readonly string[];
   /** From `filter` on a series with dates: the date that is forecast. */

@@ -7,11 +7,12 @@ import type { Settings } from './common/settings';
 import { BLEND } from './families/blend/suffix';
 import { CORE } from './families/core/suffix';
 import { DCC_FAMILY, matrixStems } from './families/dcc/family';
+import { ENSEMBLE_FAMILY } from './families/ensemble/family';
 import type { Family, Method, Suffix } from './families/family';
 import { MATRIX_GARCH_FAMILY } from './families/matrix-garch/family';
 import { STATIC_FAMILY } from './families/static/family';
 
-const FAMILIES: readonly Family[] = [DCC_FAMILY, STATIC_FAMILY, MATRIX_GARCH_FAMILY];
+const FAMILIES: readonly Family[] = [DCC_FAMILY, STATIC_FAMILY, MATRIX_GARCH_FAMILY, ENSEMBLE_FAMILY];
 /** In the order in which they apply, and are spelled. */
 const SUFFIXES: readonly Suffix[] = [CORE, BLEND];
 
@@ -46,7 +47,7 @@ export function parseMethod(given: string, shape: Shape): Method {
   const name = [base, ...suffixes.map((suffix) => suffix.name)].join('+');
   return suffixes.reduce(
     (method, suffix) => {
-      const wrapped = suffix.wrap(method, shape);
+      const wrapped = method.takesNoSuffix ? null : suffix.wrap(method, shape);
       if (wrapped === null) throw unknownMethod(given, shape.length);
       return wrapped;
     },

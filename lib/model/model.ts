@@ -13,6 +13,7 @@ import type { Unit } from '../series/unit';
 import { staleWarnings } from './common/sample-checks';
 import type { Likelihood, Variances } from './common/settings';
 import type { ModeSummary } from './correlation/dcc/dcc';
+import type { EnsembleSummary } from './families/ensemble/estimates';
 import type { Description, Diagnostics, LogLikelihood } from './families/family';
 import type { MatrixGarchSummary } from './families/matrix-garch/parameters';
 import { type Forecast, Forecaster } from './forecaster';
@@ -34,7 +35,7 @@ interface Shared extends Description {
   readonly forecaster: Forecaster;
 }
 
-const NO_DESCRIPTION: Description = { garch: [], modes: [], matrixGarch: null };
+const NO_DESCRIPTION: Description = { garch: [], modes: [], matrixGarch: null, ensemble: null };
 
 function sharedPartOf({ parameters, diagnostics, ...data }: ModelData): Shared {
   const layout = immutable(data.layout);
@@ -67,13 +68,14 @@ export class Model {
   readonly lastDate: string | null;
   readonly mean: MeanParameters;
   readonly variances: Variances;
-  /** One for each entry. Empty for a static method and for matrix-garch, as `modes` is. */
+  /** One for each entry. Empty for all but the DCC methods, as `modes` is. */
   readonly garch: readonly GarchSummary[];
   readonly modes: readonly ModeSummary[];
   readonly matrixGarch: MatrixGarchSummary | null;
+  readonly ensemble: EnsembleSummary | null;
   /** The likelihood that the correlations were fitted by, and that `logLikelihood` reports. */
   readonly likelihood: Likelihood;
-  /** Of the fitted sample. */
+  /** Of the fitted sample. For the ensemble, of the last dates, on which it checked its forecasts. */
   readonly logLikelihood: LogLikelihood;
   /** Near 1 where the Kronecker correlation holds. Null where the method has none. */
   readonly misfit: number | null;
@@ -102,6 +104,7 @@ export class Model {
     this.garch = shared.garch;
     this.modes = shared.modes;
     this.matrixGarch = shared.matrixGarch;
+    this.ensemble = shared.ensemble;
     this.likelihood = diagnostics.likelihood;
     this.logLikelihood = diagnostics.logLikelihood;
     this.misfit = diagnostics.misfit;

@@ -19,6 +19,7 @@ export interface Portfolio {
   readonly weights: Float64Array;
   /** For one period, in the unit of the returns. */
   readonly expectedReturn: number;
+  /** √(w'Σw), raised by the optimism of an ensemble's forecast. */
   readonly volatility: number;
   readonly warnings: readonly Warning[];
 }

@@ -76,7 +76,12 @@ export function applyRule(
   if (bounds === null) {
     const solvedOnes = covariance.applyInverse(filled(covariance.size, 1));
     leastRisky = normalized(solvedOnes);
-    if (rule === 'min-variance') return { weights: leastRisky, variance: 1 / sum(solvedOnes), warnings: [] };
+    if (rule === 'min-variance')
+      return {
+        weights: leastRisky,
+        variance: covariance.reportedVariance(leastRisky, 1 / sum(solvedOnes)),
+        warnings: [],
+      };
     best = unboundedRatio(rule, moments, solvedOnes);
   } else {
     const program = new QuadraticProgram(covariance, bounds);
@@ -85,7 +90,7 @@ export function applyRule(
       best = boundedRatio(rule, moments, program, leastRisky);
   }
   const weights = best ?? leastRisky;
-  const variance = dot(weights, covariance.apply(weights));
+  const variance = covariance.reportedVariance(weights, dot(weights, covariance.apply(weights)));
   if (rule === 'min-variance' || best !== null) return { weights, variance, warnings: [] };
   const message = `The ${rule} ratio has no positive maximum for these expected returns and bounds, so the weights are those of minimum variance.`;
   return { weights, variance, warnings: [{ code: 'NO_POSITIVE_MAXIMUM', message }] };

@@ -4,6 +4,7 @@
 
 #include "../kernels/columns.h"
 #include "../kernels/dense.h"
+#include "../kernels/gram.h"
 #include "../kernels/kronecker.h"
 #include "addon.h"
 
@@ -39,15 +40,41 @@ Napi::Value choleskySolve(const Napi::CallbackInfo& info) {
   return info.Env().Undefined();
 }
 
+// LAPACK's error handler prints, or stops the process, on some inputs that are not finite.
+bool isFinite(Span<double> matrix) {
+  return std::all_of(matrix.data, matrix.data + matrix.size, [](double x) { return std::isfinite(x); });
+}
+
 // (matrix, eigenvalues) → whether it converged
 Napi::Value symmetricEigen(const Napi::CallbackInfo& info) {
   const Span<double> matrix = doubles(info[0], "matrix");
   const size_t n = orderOf(info.Env(), matrix, "matrix");
   double* eigenvalues = doubles(info[1], "eigenvalues", n);
-  // LAPACK's error handler prints, or stops the process, on some inputs that are not finite.
-  const bool finite =
-      std::all_of(matrix.data, matrix.data + matrix.size, [](double x) { return std::isfinite(x); });
-  return Napi::Boolean::New(info.Env(), finite && dense::symmetricEigen(matrix.data, n, eigenvalues));
+  return Napi::Boolean::New(info.Env(),
+                            isFinite(matrix) && dense::symmetricEigen(matrix.data, n, eigenvalues));
+}
+
+// (matrix, eigenvalues, vectors) → whether it converged
+Napi::Value leadingEigen(const Napi::CallbackInfo& info) {
+  const Span<double> matrix = doubles(info[0], "matrix");
+  const size_t n = orderOf(info.Env(), matrix, "matrix");
+  const Span<double> eigenvalues = doubles(info[1], "eigenvalues");
+  if (eigenvalues.size == 0 || eigenvalues.size > n) refuse(info.Env(), "eigenvalues", "from 1 to n numbers");
+  double* vectors = doubles(info[2], "vectors", eigenvalues.size * n);
+  return Napi::Boolean::New(
+      info.Env(),
+      isFinite(matrix) && dense::leadingEigen(matrix.data, n, eigenvalues.size, eigenvalues.data, vectors));
+}
+
+// (table, ofColumns, out)
+Napi::Value gramOf(const Napi::CallbackInfo& info) {
+  const Span<double> table = doubles(info[0], "table");
+  const Span<double> out = doubles(info[2], "out");
+  const size_t count = orderOf(info.Env(), out, "out");
+  gram(currentRun(info.Env()),
+       {table.data, count, rowCount(info.Env(), table, "table", count), boolean(info[1], "ofColumns")},
+       out.data);
+  return info.Env().Undefined();
 }
 
 // (left, leftTransposed, right, rightTransposed, depth, out)
@@ -130,6 +157,8 @@ void exportAlgebra(Napi::Object exports) {
   exportFunction(exports, "choleskyInverse", choleskyInverse);
   exportFunction(exports, "choleskySolve", choleskySolve);
   exportFunction(exports, "symmetricEigen", symmetricEigen);
+  exportFunction(exports, "leadingEigen", leadingEigen);
+  exportFunction(exports, "gram", gramOf);
   exportFunction(exports, "multiply", multiply);
   exportFunction(exports, "kroneckerMultiply", multiplyKronecker);
   exportFunction(exports, "modeMultiply", multiplyMode);

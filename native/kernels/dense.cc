@@ -13,6 +13,9 @@ void dpotrf_(const char*, const int*, double*, const int*, int*, size_t);
 void dpotri_(const char*, const int*, double*, const int*, int*, size_t);
 void dsyevd_(const char*, const char*, const int*, double*, const int*, double*, double*, const int*, int*,
              const int*, int*, size_t, size_t);
+void dsyevr_(const char*, const char*, const char*, const int*, double*, const int*, const double*,
+             const double*, const int*, const int*, const double*, int*, double*, double*, const int*, int*,
+             double*, const int*, int*, const int*, int*, size_t, size_t, size_t);
 void dtrsv_(const char*, const char*, const char*, const int*, const double*, const int*, double*,
             const int*);
 void dtrsm_(const char*, const char*, const char*, const char*, const int*, const int*, const double*,
@@ -107,6 +110,24 @@ void multiply(Operand left, Operand right, size_t rows, size_t depth, size_t col
          &rightStride, left.values, &leftStride, adding ? &kOne : &kZero, out, &n);
 }
 
+void gramTile(const Vectors& vectors, Range rows, Range columns, double* out) {
+  const int m = static_cast<int>(rows.size);
+  const int n = static_cast<int>(columns.size);
+  const int count = static_cast<int>(vectors.count);
+  const int depth = static_cast<int>(vectors.depth);
+  const int stride = vectors.areColumns ? count : depth;
+  const size_t spacing = vectors.areColumns ? 1 : vectors.depth;
+  const double* ofRows = vectors.values + rows.first * spacing;
+  const char* first = vectors.areColumns ? "N" : "T";
+  double* tile = out + rows.first * vectors.count + columns.first;
+  if (rows.first == columns.first) {
+    dsyrk_("U", first, &m, &depth, &kOne, ofRows, &stride, &kZero, tile, &count);
+  } else {
+    dgemm_(first, vectors.areColumns ? "T" : "N", &n, &m, &depth, &kOne,
+           vectors.values + columns.first * spacing, &stride, ofRows, &stride, &kZero, tile, &count);
+  }
+}
+
 bool symmetricEigen(double* matrix, size_t n, double* eigenvalues) {
   const int size = static_cast<int>(n);
   // LAPACK's minimum for divide and conquer, and room for a blocked reduction.
@@ -118,6 +139,23 @@ bool symmetricEigen(double* matrix, size_t n, double* eigenvalues) {
   dsyevd_("V", "U", &size, matrix, &size, eigenvalues, work.data(), &workSize, integers.data(), &integerCount,
           &info, 1, 1);
   return info == 0;
+}
+
+bool leadingEigen(double* matrix, size_t n, size_t count, double* eigenvalues, double* vectors) {
+  const int size = static_cast<int>(n);
+  const int first = static_cast<int>(n - count + 1);
+  // LAPACK's minimum, and room for a blocked reduction. It may find n eigenvalues before it drops any.
+  std::vector<double> work(90 * n), values(n);
+  std::vector<int> integers(10 * n), supports(2 * n);
+  const int workSize = static_cast<int>(work.size());
+  const int integerCount = static_cast<int>(integers.size());
+  int found = 0;
+  int info = 0;
+  dsyevr_("V", "I", "U", &size, matrix, &size, &kZero, &kZero, &first, &size, &kZero, &found, values.data(),
+          vectors, &size, supports.data(), work.data(), &workSize, integers.data(), &integerCount, &info, 1,
+          1, 1);
+  std::copy_n(values.begin(), count, eigenvalues);
+  return info == 0 && found == static_cast<int>(count);
 }
 
 void mirrorLower(double* matrix, size_t n) {

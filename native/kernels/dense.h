@@ -31,8 +31,26 @@ struct Operand {
 void multiply(Operand left, Operand right, size_t rows, size_t depth, size_t columns, double* out,
               bool adding = false);
 
+// `count` vectors of `depth` numbers: the rows of a table, or its columns.
+struct Vectors {
+  const double* values;
+  size_t count;
+  size_t depth;
+  bool areColumns;
+};
+struct Range {
+  size_t first;
+  size_t size;
+};
+// One tile of the count × count matrix of their dot products. On the diagonal, only the tile's lower
+// triangle.
+void gramTile(const Vectors& vectors, Range rows, Range columns, double* out);
+
 // Eigenvalues in rising order; the matrix's rows become the eigenvectors. False if it did not converge.
 bool symmetricEigen(double* matrix, size_t n, double* eigenvalues);
+
+// The `count` largest eigenvalues in rising order, and count × n eigenvectors. It uses up the matrix.
+bool leadingEigen(double* matrix, size_t n, size_t count, double* eigenvalues, double* vectors);
 
 void mirrorLower(double* matrix, size_t n);
 void clearUpper(double* matrix, size_t n);

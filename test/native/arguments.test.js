@@ -17,6 +17,8 @@ const CALLS = {
   choleskyInverse: () => [unit()],
   choleskySolve: () => [unit(), ones(4)],
   symmetricEigen: () => [unit(), zeros(2)],
+  leadingEigen: () => [unit(), zeros(1), zeros(2)],
+  gram: () => [ones(6), true, zeros(4)],
   multiply: () => [unit(), false, ones(6), true, 2, zeros(6)],
   kroneckerMultiply: () => [[2, 2], [unit(), null], ones(8), zeros(8)],
   modeMultiply: () => [[2, 2], 1, unit(), ones(8), zeros(8)],
@@ -32,6 +34,8 @@ const CALLS = {
   correlationScan: () => [...dcc(), Float64Array.of(1, 0.1, 0.5), zeros(1)],
   compositeLikelihood: () => [tensor([2]), [unit()], Float64Array.of(0.1, 0.8), zeros(40)],
   matrixGarchLikelihood: () => [tensor([2]), ones(12), zeros(12)],
+  addMovingSums: () => [ones(9), ones(12), ones(4), ones(4), ones(4), [unit(), unit()]],
+  gaussianTerms: () => [[unit(), unit()], ones(4), zeros(8)],
   useInstructionSet: () => [addon.describe().instructionSet],
   beginJob: () => [1, 1, null],
 };

@@ -34,16 +34,20 @@ export function checkFinite({ values, names, dates }: SeriesData): void {
   }
 }
 
-/** Returns the moments, which it has had to find. */
-export function checkSample(series: SeriesData, fewestDates: number): ColumnMoments {
-  const { names } = series;
-  const length = lengthOf(series);
+export function checkEnoughDates(length: number, fewestDates: number): void {
   if (length < fewestDates) {
     throw new TdccError(
       'TOO_FEW_DATES',
       `The series has ${counted(length, 'date')}, and at least ${fewestDates} are needed. Use a longer sample: ${SHORT_SAMPLE} or more for a reliable fit.`,
     );
   }
+}
+
+/** Returns the moments, which it has had to find. */
+export function checkSample(series: SeriesData, fewestDates: number): ColumnMoments {
+  const { names } = series;
+  const length = lengthOf(series);
+  checkEnoughDates(length, fewestDates);
   const moments = columnMoments(series.values, names.length);
   const { fingerprints } = moments;
   if (!fingerprints.every(Number.isFinite)) checkFinite(series);

@@ -8,6 +8,7 @@ import type { Shape } from '../../series/shape';
 import type { Likelihood, Variances } from '../common/settings';
 import type { ModeSummary } from '../correlation/dcc/dcc';
 import type { GarchSummary } from '../volatility/garch/garch';
+import type { EnsembleSummary } from './ensemble/estimates';
 import type { MatrixGarchSummary } from './matrix-garch/parameters';
 import type { FieldReader, SavedFields } from './saved-fields';
 import type { SharedFits } from './shared-fits';
@@ -42,6 +43,9 @@ export interface Suffix {
 export interface Method<P = unknown, S = unknown> extends MethodName {
   /** Whether it can be fitted by the composite likelihood. */
   readonly takesComposite?: boolean;
+  readonly takesNoSuffix?: boolean;
+  /** Of the Student's t that a portfolio's returns are forecast to follow. Without it they are normal. */
+  readonly degreesOfFreedom?: number;
   /** Where it overrules the option `variances`. */
   readonly variances?: Variances;
 
@@ -93,6 +97,8 @@ export interface Context {
 export interface Risk {
   /** Made on demand, since for some methods it costs far more than the rest. */
   readonly covariance: () => CovarianceForm;
+  /** The trace of the covariance, from a method with no modes whose covariance is costly. */
+  readonly totalVariance?: () => number;
   /** For each of the dynamics' `modes`: R_k (N_k × N_k), and the N_k variances summed over the other modes. */
   readonly correlations: readonly Float64Array[];
   readonly modeVariances: readonly Float64Array[];
@@ -114,6 +120,7 @@ export interface Description {
   readonly garch: readonly GarchSummary[];
   readonly modes: readonly ModeSummary[];
   readonly matrixGarch: MatrixGarchSummary | null;
+  readonly ensemble: EnsembleSummary | null;
 }
 
 export function splitLogLikelihood(volatility: number, total: number): LogLikelihood {
@@ -121,6 +128,6 @@ export function splitLogLikelihood(volatility: number, total: number): LogLikeli
 }
 
 export function checkMatrixSize(rows: number, { name }: MethodName, limit: number = LIMITS.denseSize): void {
-  const remedy = 'Use tdcc-s on a tensor with small modes, which never forms an N×N matrix.';
+  const remedy = 'Use ensemble, or tdcc-s on a tensor with small modes, which need no N×N matrix.';
   checkLimit(rows, limit, 'rows', `A matrix of ${name}`, remedy);
 }

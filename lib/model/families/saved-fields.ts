@@ -32,6 +32,15 @@ export function savedNumbers(count: number): v.GenericSchema<unknown, Float64Arr
   );
 }
 
+/** `count` finite doubles in base64. `what` describes them in a message. */
+export function savedDoubles(count: number, what: string): v.GenericSchema<unknown, Float64Array> {
+  return v.pipe(
+    text,
+    v.transform(decodeDoubles),
+    v.check((values) => values.length === count && values.every(Number.isFinite), what),
+  );
+}
+
 export function savedStatuses(count: number): v.GenericSchema<unknown, Status[]> {
   return exactly(count, oneOf(STATUSES));
 }
@@ -57,12 +66,7 @@ function unpack(triangle: Float64Array, n: number): Float64Array {
 /** Reads what `packSymmetric` made of an n × n matrix. */
 export function savedSymmetric(n: number): v.GenericSchema<unknown, Float64Array> {
   return v.pipe(
-    text,
-    v.transform(decodeDoubles),
-    v.check(
-      (triangle) => triangle.length === (n * (n + 1)) / 2 && triangle.every(Number.isFinite),
-      `the lower triangle of a finite ${n}×${n} matrix`,
-    ),
+    savedDoubles((n * (n + 1)) / 2, `the lower triangle of a finite ${n}×${n} matrix`),
     v.transform((triangle) => unpack(triangle, n)),
   );
 }

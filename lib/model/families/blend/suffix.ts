@@ -3,7 +3,7 @@ import { DenseCovariance } from '../../../covariance/dense';
 import { combine } from '../../../linalg/vectors';
 import type { Shape } from '../../../series/shape';
 import type { Method, Suffix } from '../family';
-import { STATIC_FAMILY, staticCovariance } from '../static/family';
+import { staticCovariance } from '../static/family';
 import { type WithMatrix, withMatrix } from '../with-matrix';
 
 function blended<P, S>(plain: Method<P, S>, shape: Shape): Method<WithMatrix<P>, S> {
@@ -41,7 +41,6 @@ function blended<P, S>(plain: Method<P, S>, shape: Shape): Method<WithMatrix<P>,
 
 export const BLEND: Suffix = {
   name: 'blend',
-  appliesTo: 'any but static',
-  wrap: (method, shape) =>
-    STATIC_FAMILY.names(shape.length).includes(method.base) ? null : blended(method, shape),
+  appliesTo: 'any but static and ensemble',
+  wrap: blended,
 };

@@ -68,7 +68,7 @@ export function fitDcc(
       },
       likelihood: second.likelihood,
       misfit: second.misfit,
-      warnings: [...misfitWarnings(second.misfit, base), ...convergenceWarnings(failed), ...second.warnings],
+      warnings: [...misfitWarnings(second.misfit), ...convergenceWarnings(failed), ...second.warnings],
     },
     standardized,
   };

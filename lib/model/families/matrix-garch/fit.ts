@@ -74,7 +74,7 @@ export function fitMatrixGarch(
         likelihood: 'full',
         misfit,
         warnings: [
-          ...misfitWarnings(misfit, 'tdcc-s'),
+          ...misfitWarnings(misfit),
           ...convergenceWarnings(found.status === 'failed' ? ['matrix-garch'] : []),
         ],
       },

@@ -42,6 +42,7 @@ function gaussianLogLikelihood(sample: SharedFits, matrix: Float64Array): LogLik
 function staticMethod(name: MethodName, shrinkage: Shrinkage): Method<Float64Array, null> {
   return {
     ...name,
+    takesNoSuffix: true,
 
     fit(sample) {
       const { matrix, warnings } = staticCovariance(sample, shrinkage);

@@ -1,0 +1,90 @@
+import { owned, zeros } from '../linalg/allocate';
+import { cholesky, choleskyLogDet, choleskySolve } from '../linalg/factors';
+import {
+  addToDiagonal,
+  gram,
+  multiplyTransposed,
+  scaleBothSides,
+  transpose,
+  transposeMultiply,
+} from '../linalg/matrices';
+import { combine, filled, over, sum, times } from '../linalg/vectors';
+import { columnMoments } from '../series/moments';
+import { pickColumns } from '../series/shape';
+import { CovarianceForm } from './covariance';
+import { DenseCovariance } from './dense';
+
+/**
+ * D (I + W'W) D: a diagonal matrix plus one of rank R. D holds N deviations, and W is R × N. By Woodbury's
+ * identity, a solve needs only the factor of the R × R matrix I + W W'.
+ */
+export class LowRankCovariance extends CovarianceForm {
+  readonly factored = true;
+  readonly #deviations: Float64Array;
+  readonly #loadings: Float64Array;
+  readonly #rank: number;
+  #factor: Float64Array | undefined;
+
+  constructor(deviations: Float64Array, loadings: Float64Array) {
+    super(deviations.length);
+    this.#deviations = deviations;
+    this.#loadings = loadings.length > 0 ? loadings : zeros(this.size);
+    this.#rank = this.#loadings.length / this.size;
+  }
+
+  apply(vectors: Float64Array): Float64Array {
+    const scaled = times(vectors, this.#deviations);
+    return times(combine(1, scaled, 1, this.#expand(this.#project(scaled))), this.#deviations);
+  }
+
+  applyInverse(vectors: Float64Array): Float64Array {
+    const scaled = over(vectors, this.#deviations);
+    const explained = this.#expand(choleskySolve(this.#innerFactor(), this.#project(scaled)));
+    return over(combine(1, scaled, -1, explained), this.#deviations);
+  }
+
+  block(entries: Int32Array): Float64Array {
+    const whole = entries.length === this.size && entries.every((entry, i) => entry === i);
+    const order = whole ? null : entries;
+    const products = gram(pickColumns(this.#loadings, order, this.size), 'columns', entries.length);
+    return owned(
+      scaleBothSides(
+        addToDiagonal(products, filled(entries.length, 1)),
+        pickColumns(this.#deviations, order, this.size),
+      ),
+    );
+  }
+
+  diagonal(): Float64Array {
+    const { meanSquares } = columnMoments(this.#loadings, this.size);
+    return this.#deviations.map((deviation, i) => deviation * deviation * (1 + this.#rank * meanSquares[i]));
+  }
+
+  logDet(): number {
+    return 2 * sum(this.#deviations.map(Math.log)) + choleskyLogDet(this.#innerFactor());
+  }
+
+  /** W v for each vector of N. */
+  #project(vectors: Float64Array): Float64Array {
+    return multiplyTransposed(vectors, this.#loadings, this.size);
+  }
+
+  /** W'v for each vector of R. */
+  #expand(vectors: Float64Array): Float64Array {
+    return vectors.length === this.#rank
+      ? transposeMultiply(this.#loadings, vectors, this.#rank)
+      : transposeMultiply(transpose(vectors, this.#rank), this.#loadings, this.#rank);
+  }
+
+  #innerFactor(): Float64Array {
+    return (this.#factor ??= cholesky(
+      addToDiagonal(gram(this.#loadings, 'rows', this.#rank), filled(this.#rank, 1)),
+    ));
+  }
+}
+
+/** The same matrix in the cheaper form. To factorise costs N R² + R³ / 3 as it is, and R N² + N³ / 3 when dense. */
+export function lowRankOrDense(deviations: Float64Array, loadings: Float64Array): CovarianceForm {
+  const lowRank = new LowRankCovariance(deviations, loadings);
+  return loadings.length < deviations.length ** 2 ? lowRank : new DenseCovariance(lowRank.toDense());
+}

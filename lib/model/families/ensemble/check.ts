@@ -1,0 +1,199 @@
+// The check: forecasts of the sample's last dates, each made before it, decide TDCC's share and the optimism.
+import { quote, TdccError } from '../../../base/errors';
+import type { CovarianceForm } from '../../../covariance/covariance';
+import { DenseCovariance } from '../../../covariance/dense';
+import { zeros } from '../../../linalg/allocate';
+import { combine, mean, sum } from '../../../linalg/vectors';
+import { checkAbort } from '../../../parallel/job';
+import { columnMoments } from '../../../series/moments';
+import { rowOf } from '../../../series/shape';
+import { type Dynamics, type LogLikelihood, splitLogLikelihood } from '../family';
+import type { SharedFits } from '../shared-fits';
+import { present } from './estimates';
+import { fitPool, type Pool, type PoolState, startPool, stepPool } from './pool';
+import { poolCovariance, rankOf } from './pool-covariance';
+import { poolMatrices } from './pool-matrices';
+import { type Score, scoreForm, scoreMatrices } from './scores';
+
+const LONGEST_CHECK = 126;
+// The share is judged on the last date, and on every sixth before it.
+const JUDGED_EVERY = 6;
+const SHARES = [0, 1 / 8, 1 / 2, 1];
+/** A mixture of the pool and TDCC has no structure, so above this many entries the share is 0 or 1. */
+export const LARGEST_MIXTURE = 1000;
+
+export interface CheckResult {
+  readonly tdccShare: number;
+  readonly optimism: number;
+  /** Gaussian, over the check's dates. */
+  readonly logLikelihood: LogLikelihood;
+}
+
+/** The forecast that has this share of TDCC, for a date counted from the check's first. */
+interface Trial {
+  readonly share: number;
+  readonly date: number;
+}
+
+/** (1 − share) · pool + share · TDCC. A part with no weight is not made. */
+export function mixture(
+  share: number,
+  pool: () => CovarianceForm,
+  tdcc: () => CovarianceForm,
+): CovarianceForm {
+  if (share === 0) return pool();
+  if (share === 1) return tdcc();
+  return new DenseCovariance(combine(1 - share, pool().toDense(), share, tdcc().toDense()));
+}
+
+/** The last `count` + 1 states of a run through all the dates. */
+export function lastStates<S>(
+  { residuals, length, meanSquares }: SharedFits,
+  start: S,
+  step: (state: S, x: Float64Array) => S,
+  count: number,
+): S[] {
+  const states = [start];
+  for (let t = 0; t < length; t++) {
+    checkAbort();
+    if (states.push(step(states[states.length - 1], rowOf(residuals, t, meanSquares.length))) > count + 1)
+      states.shift();
+  }
+  return states;
+}
+
+export function checkLength(sampleLength: number): number {
+  return Math.min(LONGEST_CHECK, Math.floor(sampleLength / 2));
+}
+
+/** A pool that has not seen the check's dates. One that had would seem far better than it is. */
+function poolBefore({ residuals, series }: SharedFits, dates: number): Pool {
+  const { names } = series;
+  const earlier = residuals.subarray(0, -dates * names.length);
+  const flat = columnMoments(earlier, names.length).meanSquares.indexOf(0);
+  if (flat < 0) return fitPool(earlier, names);
+  throw new TdccError(
+    'CONSTANT_ENTRY',
+    `Entry ${quote(names[flat])} moves only in the last ${dates} dates, which ensemble keeps to check its forecasts. Leave it out, or start the sample later.`,
+  );
+}
+
+class Forecasts {
+  readonly returns: Float64Array[];
+  private readonly pool: Pool;
+  private readonly poolStates: PoolState[];
+  private readonly tdccStates: unknown[];
+  private room: Float64Array | undefined;
+
+  constructor(
+    sample: SharedFits,
+    private readonly tdcc: Dynamics | null,
+  ) {
+    const count = checkLength(sample.length);
+    const pool = (this.pool = poolBefore(sample, count));
+    this.returns = Array.from({ length: count }, (_, d) =>
+      rowOf(sample.residuals, sample.length - count + d, pool.meanSquares.length),
+    );
+    this.poolStates = lastStates(sample, startPool(pool), (state, x) => stepPool(pool, state, x), count);
+    this.tdccStates = tdcc ? lastStates(sample, tdcc.start(), (state, x) => tdcc.step(state, x), count) : [];
+  }
+
+  /** One forecast, against the returns from its own date up to `end`. */
+  scoreUntil({ share, date }: Trial, end: number): Score[] {
+    checkAbort();
+    const state = this.poolStates[date];
+    const pool = (): CovarianceForm =>
+      poolCovariance(this.pool, state, (this.room ??= zeros(rankOf(state) * this.pool.meanSquares.length)));
+    return scoreForm(
+      mixture(share, pool, () => this.tdccAt(date)),
+      this.returns.slice(date, end),
+    );
+  }
+
+  /** A score for each trial. */
+  score(trials: readonly Trial[]): Score[] {
+    // With a short history, the low-rank form costs less than any dense matrix.
+    const lowRank = 3 * rankOf(this.poolStates[0]) < this.pool.meanSquares.length;
+    const dense = lowRank ? [] : trials.filter(({ share }) => share < 1);
+    const scores = new Map(dense.length > 0 ? this.scoreDensely(dense) : []);
+    return trials.map((trial) => scores.get(trial) ?? this.scoreUntil(trial, trial.date + 1)[0]);
+  }
+
+  private *scoreDensely(trials: readonly Trial[]): Iterable<[Trial, Score]> {
+    for (const { first, matrices } of poolMatrices(this.pool, this.poolStates)) {
+      const due = trials.filter(({ date }) => date >= first && date < first + matrices.length);
+      if (due.length === 0) continue;
+      const mixed = due.map(({ share, date }) =>
+        share === 0
+          ? matrices[date - first]
+          : combine(1 - share, matrices[date - first], share, this.tdccAt(date).toDense()),
+      );
+      const scores = scoreMatrices(
+        mixed,
+        due.map(({ date }) => this.returns[date]),
+      );
+      yield* due.map((trial, i): [Trial, Score] => [trial, scores[i]]);
+    }
+  }
+
+  private tdccAt(date: number): CovarianceForm {
+    return present(this.tdcc).risk(this.tdccStates[date], 1).covariance();
+  }
+}
+
+/** Of several lists of scores, the first with the best likelihood. Each date's scale is left free, so a crash does not decide. */
+function bestOf(candidates: readonly (readonly Score[])[], entries: number): number {
+  const losses = candidates.map((scores) =>
+    // A date on which every return is zero says nothing.
+    sum(scores.map(({ logDet, quadratic }) => (quadratic > 0 ? logDet + entries * Math.log(quadratic) : 0))),
+  );
+  return losses.indexOf(Math.min(...losses));
+}
+
+/** The best of the shares, and its score on every date. */
+function choose(forecasts: Forecasts, shares: readonly number[], entries: number): [number, Score[]] {
+  const dates = [...forecasts.returns.keys()];
+  const judged = dates.filter((date) => (dates.length - 1 - date) % JUDGED_EVERY === 0);
+  if (entries > LARGEST_MIXTURE) {
+    // A solve is costly, so each forecast also serves the dates up to the next judged one.
+    const starts = [...new Set([0, ...judged])];
+    const all = shares.map((share) =>
+      starts.flatMap((date, i) => forecasts.scoreUntil({ share, date }, starts[i + 1] ?? dates.length)),
+    );
+    const best = bestOf(
+      all.map((scores) => judged.map((date) => scores[date])),
+      entries,
+    );
+    return [shares[best], all[best]];
+  }
+  const tried =
+    shares.length > 1
+      ? forecasts.score(shares.flatMap((share) => judged.map((date) => ({ share, date }))))
+      : [];
+  const share =
+    shares[
+      bestOf(
+        shares.map((_, s) => tried.slice(s * judged.length, (s + 1) * judged.length)),
+        entries,
+      )
+    ];
+  return [share, forecasts.score(dates.map((date) => ({ share, date })))];
+}
+
+/** `tdcc` is null where there is no such fit. With `givenShare` no other is tried. */
+export function runCheck(sample: SharedFits, tdcc: Dynamics | null, givenShare?: number): CheckResult {
+  const entries = sample.meanSquares.length;
+  const possible = entries > LARGEST_MIXTURE ? [0, 1] : SHARES;
+  const shares = givenShare === undefined && tdcc ? possible : [givenShare ?? 0];
+  const [tdccShare, scores] = choose(new Forecasts(sample, tdcc), shares, entries);
+  const gaussian = (termOf: (score: Score) => number): number =>
+    -sum(scores.map((score) => entries * Math.log(2 * Math.PI) + termOf(score))) / 2;
+  return {
+    tdccShare,
+    optimism: Math.max(1, Math.sqrt(mean(scores.map(({ standardizedReturn }) => standardizedReturn ** 2)))),
+    logLikelihood: splitLogLikelihood(
+      gaussian(({ ofDiagonal }) => ofDiagonal),
+      gaussian(({ logDet, quadratic }) => logDet + quadratic),
+    ),
+  };
+}

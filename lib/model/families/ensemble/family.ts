@@ -1,0 +1,111 @@
+// The ensemble: a pool of three simple forecasts, with as much of TDCC as the sample's last dates support.
+import { counted } from '../../../base/errors';
+import { LIMITS } from '../../../base/limits';
+import { fixed, percent, type Table } from '../../../base/table';
+import type { CovarianceForm } from '../../../covariance/covariance';
+import { sum } from '../../../linalg/vectors';
+import type { Shape } from '../../../series/shape';
+import { DCC_FAMILY } from '../dcc/family';
+import type { Dynamics, Family, Method, MethodName } from '../family';
+import { mixture } from './check';
+import { type EnsembleEstimates, type EnsembleState, present } from './estimates';
+import { fitEnsemble } from './fit';
+import { type Pool, poolAhead, type PoolState, startPool, stepPool } from './pool';
+import { poolCovariance, poolVariances } from './pool-covariance';
+import { loadEnsemble, saveEnsemble } from './saved';
+
+const TDCC = { name: 'tdcc-s', base: 'tdcc-s' };
+
+/** Null for a vector, also one padded with modes of size 1, and where a mode is too large. */
+function tdccFor(shape: Shape): Method | null {
+  const isTensor = shape.filter((size) => size > 1).length > 1;
+  return isTensor && Math.max(...shape) <= LIMITS.denseSize ? DCC_FAMILY.method(TDCC, shape) : null;
+}
+
+function ensembleDynamics(
+  { tdccShare, optimism, pool }: EnsembleEstimates,
+  tdcc: Dynamics | null,
+): Dynamics<EnsembleState> {
+  return {
+    modes: [],
+    start: () => ({ pool: pool && startPool(pool), tdcc: tdcc?.start() ?? null }),
+    step: (state, x) => ({
+      pool: pool && stepPool(pool, present(state.pool), x),
+      tdcc: tdcc?.step(state.tdcc, x) ?? null,
+    }),
+    risk(state, horizon) {
+      const ahead = (): [Pool, PoolState] => [
+        present(pool),
+        poolAhead(present(pool), present(state.pool), horizon - 1),
+      ];
+      const ofTdcc = (): CovarianceForm => present(tdcc).risk(state.tdcc, horizon).covariance();
+      return {
+        covariance: () => mixture(tdccShare, () => poolCovariance(...ahead()), ofTdcc).withOptimism(optimism),
+        totalVariance: () =>
+          (pool ? (1 - tdccShare) * sum(poolVariances(...ahead())) : 0) +
+          (tdcc ? tdccShare * sum(ofTdcc().diagonal()) : 0),
+        correlations: [],
+        modeVariances: [],
+      };
+    },
+  };
+}
+
+function findings(
+  { tdccShare, optimism, factors, checkedDates }: EnsembleEstimates,
+  isTensor: boolean,
+): Table {
+  const pool = 'a pool of a factor model and two moving averages';
+  let choice = `a mix of TDCC and ${pool} forecast best`;
+  if (tdccShare === 1) choice = `TDCC forecast better than ${pool}`;
+  if (tdccShare === 0) choice = `TDCC added nothing to ${pool}`;
+  const sentences = [
+    factors > 0
+      ? `The returns have ${counted(factors, 'common factor')}.`
+      : 'There are too few entries for a common factor.',
+    isTensor
+      ? `On the last ${checkedDates} dates, ${choice}.`
+      : `TDCC needs a tensor, so the forecast is ${pool}, checked on the last ${checkedDates} dates.`,
+    optimism > 1
+      ? `There the minimum-variance portfolio was ${percent(optimism - 1, 1)} riskier than its raw forecast, and a portfolio's predicted volatility allows for that.`
+      : 'There the minimum-variance portfolio was no riskier than its forecast.',
+    'The log-likelihood is for those dates alone.',
+  ];
+  return {
+    title: 'What the ensemble found',
+    header: [],
+    rows: [
+      ['factors', String(factors)],
+      ["TDCC's share", percent(tdccShare, 1)],
+      ['optimism', fixed(optimism, 3)],
+    ],
+    note: sentences.join(' '),
+  };
+}
+
+function ensembleMethod(name: MethodName, tdcc: Method | null): Method<EnsembleEstimates, EnsembleState> {
+  return {
+    ...name,
+    takesNoSuffix: true,
+    variances: 'entrywise',
+    degreesOfFreedom: 6,
+
+    fit: (sample, given) => sample.once(name.base, () => fitEnsemble(sample, tdcc, given)),
+    dynamics: (estimates, context) =>
+      ensembleDynamics(
+        estimates,
+        estimates.tdccShare > 0 ? present(tdcc).dynamics(estimates.tdcc, context) : null,
+      ),
+    save: (estimates, state) => saveEnsemble(tdcc, estimates, state),
+    load: (saved, layout) => loadEnsemble(tdcc, saved, layout),
+    describe: ({ tdccShare, optimism, factors }) => ({ ensemble: { tdccShare, optimism, factors } }),
+    tables: (estimates) => [findings(estimates, tdcc !== null)],
+  };
+}
+
+export const ENSEMBLE = 'ensemble';
+
+export const ENSEMBLE_FAMILY: Family = {
+  names: () => [ENSEMBLE],
+  method: (name, shape) => ensembleMethod(name, tdccFor(shape)),
+};

@@ -1,0 +1,130 @@
+// The pool's parameters and state. It needs no search: each variance follows a GARCH with fixed a and b, around its
+// sample mean. docs/model.md has the equations.
+import { zeros } from '../../../linalg/allocate';
+import { combine, mean, over, scaled, times } from '../../../linalg/vectors';
+import { checkAbort } from '../../../parallel/job';
+import { columnMoments } from '../../../series/moments';
+import { rowOf } from '../../../series/shape';
+import { fitSplit, MOST_FACTORS, type Split, squaresOf } from './split';
+
+/** h ← (1 − a − b) m + a y + b h, for squares y with the sample mean m. */
+interface Track {
+  readonly a: number;
+  readonly b: number;
+}
+
+const LEVEL: Track = { a: 0.15, b: 0.84 };
+const FACTORS: Track = { a: 0.04, b: 0.93 };
+const ENTRIES: Track = { a: 0.06, b: 0.92 };
+// Five years of trading days, which is three and a half of the longest half-life.
+export const LONGEST_HISTORY = 1260;
+
+export interface Pool {
+  /** The most dates that the history holds. */
+  readonly span: number;
+  /** Each entry's sample mean of x². */
+  readonly meanSquares: Float64Array;
+  /** Of x, with one factor. Its residuals drive the level. */
+  readonly market: Split;
+  /** Of z = x / √c. */
+  readonly factorModel: Split;
+}
+
+/** Variances for the next date. */
+export interface PoolVariances {
+  /** c: the level that all entries share. Its mean is 1. */
+  readonly level: number;
+  /** Of the factor model's k factors, and of its N residuals. */
+  readonly factors: Float64Array;
+  readonly residuals: Float64Array;
+  /** o: each entry's own. */
+  readonly entries: Float64Array;
+}
+
+export interface PoolState extends PoolVariances {
+  /** An array of 2N for each date, oldest first: z = x / √c, and then e = x / √o. Later states share them. */
+  readonly history: readonly Float64Array[];
+}
+
+function tracked(
+  { a, b }: Track,
+  means: Float64Array,
+  squares: Float64Array,
+  variances: Float64Array,
+): Float64Array {
+  const next = zeros(means.length);
+  for (let i = 0; i < next.length; i++) next[i] = (1 - a - b) * means[i] + a * squares[i] + b * variances[i];
+  return next;
+}
+
+function nextLevel(market: Split, level: number, x: Float64Array): number {
+  const shock = mean(over(squaresOf(market, x).residuals, market.residualMeans));
+  return 1 - LEVEL.a - LEVEL.b + LEVEL.a * shock + LEVEL.b * level;
+}
+
+/** `residuals` is dates × entries, and no entry may be zero throughout. */
+export function fitPool(residuals: Float64Array, names: readonly string[]): Pool {
+  const width = names.length;
+  const length = residuals.length / width;
+  const market = fitSplit(residuals, names, 1);
+  const z = new Float64Array(residuals.length);
+  for (let t = 0, level = 1; t < length; t++) {
+    checkAbort();
+    const x = rowOf(residuals, t, width);
+    z.set(scaled(x, 1 / Math.sqrt(level)), t * width);
+    level = nextLevel(market, level, x);
+  }
+  return {
+    span: Math.min(length, LONGEST_HISTORY),
+    meanSquares: columnMoments(residuals, width).meanSquares,
+    market,
+    factorModel: fitSplit(z, names, MOST_FACTORS),
+  };
+}
+
+export function startPool({ meanSquares, factorModel }: Pool): PoolState {
+  return {
+    level: 1,
+    factors: factorModel.factorMeans,
+    residuals: factorModel.residualMeans,
+    entries: meanSquares,
+    history: [],
+  };
+}
+
+export function stepPool(
+  { span, meanSquares, market, factorModel }: Pool,
+  state: PoolState,
+  x: Float64Array,
+): PoolState {
+  const z = scaled(x, 1 / Math.sqrt(state.level));
+  // Not from `zeros`: a row lives for many dates, and would keep the memory that it shares alive.
+  const row = new Float64Array(2 * x.length);
+  row.set(z);
+  for (let i = 0; i < x.length; i++) row[x.length + i] = x[i] / Math.sqrt(state.entries[i]);
+  const history = state.history.slice(state.history.length < span ? 0 : 1);
+  history.push(row);
+  const squares = squaresOf(factorModel, z);
+  return {
+    level: nextLevel(market, state.level, x),
+    factors: tracked(FACTORS, factorModel.factorMeans, squares.factors, state.factors),
+    residuals: tracked(FACTORS, factorModel.residualMeans, squares.residuals, state.residuals),
+    entries: tracked(ENTRIES, meanSquares, times(x, x), state.entries),
+    history,
+  };
+}
+
+/** `steps` dates on, each variance has moved toward its mean, and the history is the same. */
+export function poolAhead({ meanSquares, factorModel }: Pool, state: PoolState, steps: number): PoolState {
+  if (steps === 0) return state;
+  const kept = ({ a, b }: Track): number => (a + b) ** steps;
+  const reverted = (track: Track, means: Float64Array, variances: Float64Array): Float64Array =>
+    combine(1 - kept(track), means, kept(track), variances);
+  return {
+    level: 1 - kept(LEVEL) + kept(LEVEL) * state.level,
+    factors: reverted(FACTORS, factorModel.factorMeans, state.factors),
+    residuals: reverted(FACTORS, factorModel.residualMeans, state.residuals),
+    entries: reverted(ENTRIES, meanSquares, state.entries),
+    history: state.history,
+  };
+}

@@ -1,0 +1,93 @@
+// The part that TDCC has in an ensemble is saved as it is for tdcc-s.
+import * as v from 'valibot';
+import { encodeDoubles } from '../../../base/encoding';
+import { counted } from '../../../base/errors';
+import { checkLimit, LIMITS } from '../../../base/limits';
+import { fields, integer, numberWhere, positive } from '../../../base/options';
+import { sum } from '../../../linalg/vectors';
+import type { Layout } from '../../../series/layout';
+import type { Method } from '../family';
+import { exactly, type FieldReader, savedDoubles, type SavedFields, savedNumbers } from '../saved-fields';
+import { type EnsembleEstimates, type EnsembleState, present } from './estimates';
+import { LONGEST_HISTORY, type Pool, type PoolState } from './pool';
+import { MOST_FACTORS, type Split } from './split';
+
+function savedSplit(entries: number, factors: number): v.GenericSchema<unknown, Split> {
+  return fields({
+    scales: savedNumbers(entries),
+    vectors: savedNumbers(factors * entries),
+    factorMeans: savedNumbers(factors),
+    residualMeans: savedNumbers(entries),
+  });
+}
+
+export function saveEnsemble(
+  method: Method | null,
+  { tdcc, pool, ...summary }: EnsembleEstimates,
+  state: EnsembleState,
+): SavedFields {
+  const history = state.pool?.history ?? [];
+  checkLimit(
+    sum(history.map(({ length }) => length)),
+    LIMITS.savedValues,
+    'values',
+    "The ensemble's history",
+    'JavaScript has no string long enough for more. Fit fewer dates or entries, or keep the model in memory.',
+  );
+  return {
+    ...(summary.tdccShare > 0 && present(method).save(tdcc, state.tdcc)),
+    'parameters.ensemble': summary,
+    'parameters.pool': pool,
+    'state.pool': state.pool && { ...state.pool, history: history.map(encodeDoubles) },
+  };
+}
+
+function loadPool(saved: FieldReader, entries: number, factors: number): [Pool, PoolState] {
+  const forEachEntry = savedNumbers(entries);
+  const pool = saved(
+    'parameters.pool',
+    fields({
+      span: integer(1, LONGEST_HISTORY),
+      meanSquares: forEachEntry,
+      market: savedSplit(entries, Math.min(1, factors)),
+      factorModel: savedSplit(entries, factors),
+    }),
+  );
+  const state = saved(
+    'state.pool',
+    fields({
+      level: positive,
+      factors: savedNumbers(factors),
+      residuals: forEachEntry,
+      entries: forEachEntry,
+      history: exactly(pool.span, savedDoubles(2 * entries, counted(2 * entries, 'finite number'))),
+    }),
+  );
+  return [pool, state];
+}
+
+export function loadEnsemble(
+  method: Method | null,
+  saved: FieldReader,
+  layout: Layout,
+): { parameters: EnsembleEstimates; state: EnsembleState } {
+  const summary = saved(
+    'parameters.ensemble',
+    fields({
+      tdccShare: numberWhere('a share that this shape allows', (x) => x >= 0 && x <= (method ? 1 : 0)),
+      optimism: positive,
+      factors: integer(0, MOST_FACTORS),
+      checkedDates: integer(1),
+    }),
+  );
+  const tdcc =
+    summary.tdccShare > 0 ? present(method).load(saved, layout) : { parameters: null, state: null };
+  const [pool, poolState] =
+    summary.tdccShare < 1
+      ? loadPool(saved, layout.names.length, summary.factors)
+      : [saved('parameters.pool', v.null('null')), saved('state.pool', v.null('null'))];
+  return {
+    parameters: { ...summary, pool, tdcc: tdcc.parameters },
+    state: { pool: poolState, tdcc: tdcc.state },
+  };
+}

@@ -1,0 +1,75 @@
+// Principal components of standardised returns: u = x / s = V f + r, with factors f and residuals r.
+import { listOf, quote, TdccError } from '../../../base/errors';
+import { owned, zeros } from '../../../linalg/allocate';
+import { type Eigensystem, leadingEigen } from '../../../linalg/factors';
+import { gram, multiplyTransposed, transpose, transposeMultiply } from '../../../linalg/matrices';
+import { combine, over, scaled, squareRoots, times } from '../../../linalg/vectors';
+import { columnMoments } from '../../../series/moments';
+import { rowOf } from '../../../series/shape';
+
+export interface Split {
+  /** s: each entry's root mean square. */
+  readonly scales: Float64Array;
+  /** k × N: the columns of V. */
+  readonly vectors: Float64Array;
+  /** The sample means of f² (k of them) and of r² (N). */
+  readonly factorMeans: Float64Array;
+  readonly residualMeans: Float64Array;
+}
+
+export const MOST_FACTORS = 20;
+const ENTRIES_PER_FACTOR = 4;
+// An entry's mean r² is a share of its variance.
+const COLLINEAR = 1e-10;
+
+/** The `count` leading eigenvalues and eigenvectors of the mean of u u', from the smaller of two Gram matrices. */
+function components(u: Float64Array, width: number, count: number): Eigensystem {
+  const length = u.length / width;
+  if (count === 0) return { values: zeros(0), vectors: zeros(0) };
+  if (width <= length) return leadingEigen(scaled(gram(u, 'columns', width), 1 / length), count);
+  const { values, vectors: overDates } = leadingEigen(scaled(gram(u, 'rows', length), 1 / length), count);
+  const vectors = transposeMultiply(transpose(overDates, length), u, length);
+  values.forEach((value, j) =>
+    vectors.set(scaled(rowOf(vectors, j, width), 1 / Math.sqrt(length * value)), j * width),
+  );
+  return { values, vectors };
+}
+
+/**
+ * `returns` is dates × entries. It takes up to `most` factors: one, and any more whose eigenvalues are above those
+ * of pure noise. Below four entries it takes none.
+ */
+export function fitSplit(returns: Float64Array, names: readonly string[], most: number): Split {
+  const width = names.length;
+  const length = returns.length / width;
+  const scales = squareRoots(columnMoments(returns, width).meanSquares);
+  const candidates = Math.min(most, Math.floor(width / ENTRIES_PER_FACTOR), length);
+  const { values, vectors: all } = components(over(returns, scales), width, candidates);
+  // The upper edge of the Marchenko-Pastur law.
+  const noise = (1 + Math.sqrt(width / length)) ** 2;
+  const dropped = values.subarray(0, -1).filter((value) => value <= noise).length;
+  const [factorMeans, vectors] = [values.slice(dropped), all.slice(dropped * width)];
+
+  const residualMeans = new Float64Array(width).fill(1);
+  vectors.forEach(
+    (loading, at) => (residualMeans[at % width] -= factorMeans[Math.floor(at / width)] * loading ** 2),
+  );
+  const collinear = names.filter((_, i) => !(residualMeans[i] >= COLLINEAR));
+  if (collinear.length === 0) return { scales: owned(scales), vectors, factorMeans, residualMeans };
+  throw new TdccError(
+    'SINGULAR_MATRIX',
+    `For ensemble, the common factors leave no variance of their own to ${listOf(collinear.map(quote))}, which are collinear with other entries. Leave them out.`,
+  );
+}
+
+/** f² and r² for one date's N returns. */
+export function squaresOf(
+  { scales, vectors }: Split,
+  returns: Float64Array,
+): { factors: Float64Array; residuals: Float64Array } {
+  const u = over(returns, scales);
+  if (vectors.length === 0) return { factors: zeros(0), residuals: times(u, u) };
+  const f = multiplyTransposed(u, vectors, u.length);
+  const r = combine(1, u, -1, transposeMultiply(vectors, f, f.length));
+  return { factors: times(f, f), residuals: times(r, r) };
+}

@@ -1,0 +1,35 @@
+// Dense forecasts for consecutive dates, made and scored a batch at a time. Matrices are N × N, and only
+// their lower triangles count.
+#pragma once
+
+#include <vector>
+
+#include "threads.h"
+
+namespace tdcc {
+
+constexpr size_t kMovingSums = 3;
+
+// Three exponentially weighted sums of y y' over a moving window. From one date to the next,
+// S ← decay · S + gain · y y' − loss · w w', where y enters the window and w leaves it.
+struct MovingSums {
+  size_t entries;
+  size_t dates;
+  const double* rates;     // 3 × (decay, gain, loss)
+  double* sums;            // In: those of the first date. Out: those of the date after the last.
+  const double* entering;  // dates × N, as are the next two
+  const double* leaving;
+  const double* scales;
+};
+
+// For each date: out[date] += diag(scales) (S_1 + S_2 + S_3) diag(scales), before that date's y enters.
+void addMovingSums(const Run& run, const MovingSums& moving, const std::vector<double*>& out);
+
+// For a covariance Σ and returns x: log|Σ|, x'Σ⁻¹x, 1'Σ⁻¹x and 1'Σ⁻¹1.
+constexpr size_t kGaussianTerms = 4;
+
+// `returns` has a row for each matrix. It uses up the matrices. One that is not positive definite gives NaN.
+void gaussianTerms(const Run& run, const std::vector<double*>& matrices, size_t entries,
+                   const double* returns, double* out);
+
+}  // namespace tdcc
