@@ -1,4 +1,4 @@
-// What is measured. `data` is a file, or the options of `simulate`.
+// What is measured. `data` is a file, `{ file, last }` for its last dates, or the options of `simulate`.
 const { monitorEventLoopDelay } = require('node:perf_hooks');
 const { setTimeout: sleep } = require('node:timers/promises');
 const { backtest, createModel, fit, fitSync, minVariance, readReturns, simulate } = require('..');
@@ -11,7 +11,19 @@ const { CORES, runJob } = require('../dist/parallel/job');
 const { columnMoments } = require('../dist/series/moments');
 const { timed, timedOnce } = require('./measure');
 
-const seriesOf = async (data) => (typeof data === 'string' ? readReturns(data) : simulate(data).series);
+/** Adds a market factor in place, so that no Kronecker product fits and the ensemble has to use its pool. */
+function addMarket({ values, length, names }) {
+  const market = simulate({ shape: [1], length, seed: 2 }).series.values;
+  for (let at = 0; at < values.length; at++) values[at] += market[Math.floor(at / names.length)];
+}
+
+async function seriesOf(data) {
+  const { file, last, market, ...simulation } = typeof data === 'string' ? { file: data } : data;
+  const series = file ? await readReturns(file) : simulate(simulation).series;
+  if (market) addMarket(series);
+  return last ? series.slice(-last) : series;
+}
+
 const peakMegabytes = () => process.resourceUsage().maxRSS / 1024;
 
 const JOBS = {
@@ -59,12 +71,13 @@ const JOBS = {
     return { seconds: timed(() => minVariance(model.forecast(), { longOnly: true })) };
   },
 
-  update() {
-    const { series } = simulate();
-    let [model, t] = [fitSync(series), 0];
+  async update(data, options) {
+    const series = await seriesOf(data);
+    const width = series.names.length;
+    let [model, t] = [fitSync(series, options), 0];
     const seconds = timed(() => {
       t = (t + 1) % series.length;
-      model = model.update(series.values.subarray(440 * t, 440 * (t + 1)));
+      model = model.update(series.values.subarray(width * t, width * (t + 1)));
       minVariance(model.forecast());
     });
     return { seconds };

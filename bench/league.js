@@ -1,22 +1,15 @@
-// The tables of docs/choosing-a-method.md: unconstrained minimum-variance backtests, and what +core costs.
-const { backtest, buildStyles, readCharacteristics, readReturns, simulate, study } = require('..');
-const { dataFile, duration, table, timedOnce } = require('./measure');
+// The table of docs/choosing-a-method.md: unconstrained minimum-variance backtests.
+const { backtest, buildStyles, readCharacteristics, readReturns, simulate } = require('..');
+const { dataFile, table } = require('./measure');
 
-const METHODS = [
-  'tdcc-s',
-  'tdcc-s+core',
-  'tdcc-s+core+blend',
-  'vdcc-nls',
-  'vdcc-nls+blend',
-  'static-nls',
-  'equal',
-];
+const METHODS = ['ensemble', 'vdcc-nls+blend', 'static-nls', 'tdcc-s', 'equal'];
 const REGIONS = ['North_America', 'Europe', 'Japan', 'Asia_Pacific_ex_Japan'];
 
+const stocks = () => readReturns(dataFile('stocks/us_stocks_prices.csv'));
+
 async function stockStyles() {
-  const stocks = await readReturns(dataFile('stocks/us_stocks_prices.csv'));
   const firms = await readCharacteristics(dataFile('stocks/constituents-financials_2014-03-08.csv'));
-  return buildStyles(stocks, firms, {
+  return buildStyles(await stocks(), firms, {
     modes: ['Sector', { name: 'Size', column: 'Market Cap', levels: 3, within: true }],
   }).series;
 }
@@ -39,56 +32,51 @@ const REAL = [
       ),
     {},
   ],
-  ['Sector × size from US stocks, daily', stockStyles, {}],
-  ['US size × value, with N near T', us100, { window: 126 }],
-  ['US size × value, with N above T', us100, { window: 63 }],
+  ['US sector × size, daily', stockStyles, {}],
+  ['US stocks, daily', stocks, { refitEvery: 126 }],
+  ['US size × value, daily', us100, { window: 126 }],
+  ['US size × value, daily', us100, { window: 63 }],
 ];
 const SIMULATED = [
   ['Simulated TDCC', simulated, { variances: 'entrywise' }],
-  ['Simulated TDCC, with N above T', simulated, { variances: 'entrywise', window: 252 }],
+  ['Simulated TDCC', simulated, { variances: 'entrywise', window: 252 }],
 ];
 
-async function compare([name, load, more]) {
+async function cellsOf([name, load, more]) {
   const series = await load();
-  const options = { window: 630, refitEvery: 21, ...more };
-  const span = `${series.dates[options.window]} to ${series.dates.at(-1)}`;
-  const row = table(`${name}: ${series.shape.join('×')}, window ${options.window}, ${span}`, [
-    'method',
-    'SD',
-    'risk ratio',
-    'turnover',
-    'time',
-  ]);
-  for (const method of METHODS) {
-    let result;
-    const seconds = await timedOnce(
-      async () => ([result] = (await backtest(series, { ...options, methods: [method] })).results),
-    );
-    const { standardDeviation, riskRatio, turnover, failures } = result;
-    const percent = standardDeviation * (series.unit === 'percent' ? 1 : 100);
-    row(
-      `${method}${failures.length > 0 ? ` (${failures.length} windows failed)` : ''}`,
-      percent.toFixed(2),
-      riskRatio?.toFixed(2) ?? '',
-      turnover.toFixed(2),
-      duration(seconds),
-    );
-  }
+  const { results, window, dates } = await backtest(series, {
+    window: 630,
+    refitEvery: 21,
+    methods: METHODS,
+    ...more,
+  });
+  const cell = ({ standardDeviation, riskRatio, failures }) =>
+    (standardDeviation * (series.unit === 'percent' ? 1 : 100)).toFixed(2) +
+    (riskRatio ? ` (${riskRatio.toFixed(2)})` : '') +
+    (failures.length > 0 ? `, ${failures.length} windows failed` : '');
+  return [
+    `${name}, ${dates[0].slice(0, 4)}–${dates.at(-1).slice(0, 4)}`,
+    series.shape.join('×'),
+    window,
+    ...results.map(cell),
+    results
+      .slice(0, 3)
+      .map(({ turnover }) => turnover.toFixed(2))
+      .join(' / '),
+  ];
 }
 
 async function league() {
   const hasData = dataFile('french') !== null;
   if (!hasData) console.log('\nThe real data was not found (set TDCC_DATA), so only simulated data is used.');
-  for (const setting of [...(hasData ? REAL : []), ...SIMULATED]) await compare(setting);
-
-  const { results, lossEvery } = await study({ lengths: [630], methods: METHODS.slice(0, -1) });
-  const row = table(`Loss on simulated 10×11×4, T = 630: 20 replications, every ${lossEvery}th date`, [
-    'method',
-    'mean loss',
-    'standard error',
+  const row = table('Yearly SD in percent (risk ratio)', [
+    'data',
+    'shape',
+    'window',
+    ...METHODS.map((method) => `\`${method}\``),
+    'turnover of the first three',
   ]);
-  for (const { method, meanLoss, standardError } of results)
-    row(method, meanLoss.toFixed(3), standardError.toFixed(3));
+  for (const setting of [...(hasData ? REAL : []), ...SIMULATED]) row(...(await cellsOf(setting)));
 }
 
 module.exports = { league };

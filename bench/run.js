@@ -33,6 +33,7 @@ function realOr(name, path, shape, length) {
 
 const garchFile = simulatedFile([40], 1000);
 const [dowName, dowFile] = realOr('dji30', 'benchmark/dji30.csv', [30], 1000);
+const ENSEMBLE = { method: 'ensemble' };
 const FULL_DCC = { method: 'vdcc-s', likelihood: 'full', mean: 'zero' };
 
 function runFGarch() {
@@ -80,7 +81,18 @@ function targets() {
   inG('vdcc-s, full likelihood, N = 100', runJob('fit', { shape: [4, 5, 5] }, FULL_DCC), 45);
   inG('vdcc-nls, composite, N = 440', runJob('fit', {}, { method: 'vdcc-nls' }), 6, { mostMemory: 300 });
   inG('the tar step, 5×5×5, T = 200', runJob('tar', { shape: [5, 5, 5], length: 200 }), 0.2);
-  inG('update, forecast and minVariance, 10×11×4', runJob('update'), 0.002);
+  inG('update, forecast and minVariance, 10×11×4', runJob('update', {}), 0.002);
+  const [stocksName, stocksFile] = realOr('460 US stocks', 'stocks/us_stocks_prices.csv', [460], 630);
+  const [stocks, many] = [
+    { file: stocksFile, last: 630 },
+    { shape: [20, 20, 25], length: 630, market: true },
+  ];
+  inG(`ensemble fit, ${stocksName}, T = 630`, runJob('fit', stocks, ENSEMBLE), 15);
+  inG('its update, forecast and minVariance', runJob('update', stocks, ENSEMBLE), 0.6);
+  inG('ensemble fit, 20×20×25 with a market factor, T = 630', runJob('fit', many, ENSEMBLE), 400, {
+    mostMemory: 1000,
+  });
+  inG('its update, forecast and minVariance', runJob('update', many, ENSEMBLE), 40, { mostMemory: 1000 });
   const [frenchName, frenchFile] = realOr(
     "French's 2×4×4",
     'french/32_Portfolios_ME_BEME_OP_2x4x4.csv',

@@ -1,10 +1,9 @@
 import { owned, zeros } from '../linalg/allocate';
-import { cholesky, choleskyLogDet, choleskySolve } from '../linalg/factors';
+import { choleskyInPlace, choleskyLogDet, choleskySolve } from '../linalg/factors';
 import {
   addToDiagonal,
-  gram,
+  lowerGram,
   multiplyTransposed,
-  scaleBothSides,
   transpose,
   transposeMultiply,
 } from '../linalg/matrices';
@@ -12,7 +11,6 @@ import { combine, filled, over, sum, times } from '../linalg/vectors';
 import { columnMoments } from '../series/moments';
 import { pickColumns } from '../series/shape';
 import { CovarianceForm } from './covariance';
-import { DenseCovariance } from './dense';
 
 /**
  * D (I + W'W) D: a diagonal matrix plus one of rank R. D holds N deviations, and W is R × N. By Woodbury's
@@ -46,13 +44,13 @@ export class LowRankCovariance extends CovarianceForm {
   block(entries: Int32Array): Float64Array {
     const whole = entries.length === this.size && entries.every((entry, i) => entry === i);
     const order = whole ? null : entries;
-    const products = gram(pickColumns(this.#loadings, order, this.size), 'columns', entries.length);
-    return owned(
-      scaleBothSides(
-        addToDiagonal(products, filled(entries.length, 1)),
-        pickColumns(this.#deviations, order, this.size),
-      ),
-    );
+    const products = lowerGram(pickColumns(this.#loadings, order, this.size), 'columns', entries.length);
+    const deviations = pickColumns(this.#deviations, order, this.size);
+    for (let i = 0, n = entries.length; i < n; i++) {
+      products[i * n + i] += 1;
+      for (let j = 0; j <= i; j++) products[j * n + i] = products[i * n + j] *= deviations[i] * deviations[j];
+    }
+    return owned(products);
   }
 
   diagonal(): Float64Array {
@@ -77,14 +75,13 @@ export class LowRankCovariance extends CovarianceForm {
   }
 
   #innerFactor(): Float64Array {
-    return (this.#factor ??= cholesky(
-      addToDiagonal(gram(this.#loadings, 'rows', this.#rank), filled(this.#rank, 1)),
+    return (this.#factor ??= choleskyInPlace(
+      addToDiagonal(lowerGram(this.#loadings, 'rows', this.#rank), filled(this.#rank, 1)),
     ));
   }
 }
 
-/** The same matrix in the cheaper form. To factorise costs N R² + R³ / 3 as it is, and R N² + N³ / 3 when dense. */
-export function lowRankOrDense(deviations: Float64Array, loadings: Float64Array): CovarianceForm {
-  const lowRank = new LowRankCovariance(deviations, loadings);
-  return loadings.length < deviations.length ** 2 ? lowRank : new DenseCovariance(lowRank.toDense());
+/** A solve costs N R² + R³ / 3 in the low-rank form, and R N² + N³ / 3 in the dense one. */
+export function isCheaperDense(size: number, rank: number): boolean {
+  return rank >= size;
 }

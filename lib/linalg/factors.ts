@@ -29,8 +29,11 @@ export function notPositiveDefinite(): TdccError {
 
 /** The lower-triangular L of L L'. */
 export function cholesky(matrix: Float64Array): Float64Array {
-  const factor = copyOf(matrix);
-  if (native().cholesky(factor) === 0) return factor;
+  return choleskyInPlace(copyOf(matrix));
+}
+
+export function choleskyInPlace(matrix: Float64Array): Float64Array {
+  if (native().cholesky(matrix) === 0) return matrix;
   throw notPositiveDefinite();
 }
 

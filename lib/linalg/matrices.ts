@@ -89,8 +89,8 @@ export function multiplyTransposed(a: Float64Array, b: Float64Array, columns: nu
   return out;
 }
 
-/** The count × count dot products of a table's rows, or of its columns, where `count` is how many it has. */
-export function gram(
+/** The dot products of a table's `count` rows, or its `count` columns, in the lower triangle of a count × count matrix. */
+export function lowerGram(
   table: Float64Array,
   of: 'rows' | 'columns',
   count: number,

@@ -79,6 +79,7 @@ export interface Addon {
   compositeLikelihood(...args: [...DccArguments, scores: Numbers | null]): number;
   matrixGarchLikelihood(sample: TensorSample, parameters: Numbers, gradient: Numbers): LikelihoodValue;
 
+  weighHistory(history: readonly Numbers[], weights: Numbers, scales: Numbers, out: Numbers): void;
   addMovingSums(
     rates: Numbers,
     sums: Numbers,

@@ -5,11 +5,11 @@
 export class Workspace {
   #inUse: Float64Array[] = [];
   // Held weakly, so that a thread which goes on to other work gives the memory up.
-  #spare = new WeakRef<Float64Array[]>([]);
+  #spare: WeakRef<Float64Array[]> | undefined;
 
   /** Room for `count` numbers, which the caller must write in full: it may hold those of an earlier fit. */
   table(count: number): Float64Array {
-    const spare = this.#spare.deref()?.shift();
+    const spare = this.#spare?.deref()?.shift();
     const table = spare !== undefined && spare.length >= count ? spare : new Float64Array(count);
     this.#inUse.push(table);
     return table.subarray(0, count);
@@ -19,5 +19,16 @@ export class Workspace {
   recycle(): void {
     this.#spare = new WeakRef(this.#inUse);
     this.#inUse = [];
+  }
+}
+
+/** One large array, used again and again. Fresh memory costs more to touch than most of our passes over it. */
+export class Scratch {
+  #values = new Float64Array(0);
+
+  /** Room for `count` numbers, which the caller must write in full. It overlaps whatever was taken before. */
+  take(count: number): Float64Array {
+    if (this.#values.length < count) this.#values = new Float64Array(count);
+    return this.#values.subarray(0, count);
   }
 }

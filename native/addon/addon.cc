@@ -26,7 +26,7 @@ Napi::Object initialize(Napi::Env /*env*/, Napi::Object exports) {
   tdcc::addon::exportAlgebra(exports);
   tdcc::addon::exportGarch(exports);
   tdcc::addon::exportLikelihoods(exports);
-  tdcc::addon::exportCheck(exports);
+  tdcc::addon::exportEnsemble(exports);
   return exports;
 }
 

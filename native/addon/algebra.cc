@@ -66,7 +66,7 @@ Napi::Value leadingEigen(const Napi::CallbackInfo& info) {
       isFinite(matrix) && dense::leadingEigen(matrix.data, n, eigenvalues.size, eigenvalues.data, vectors));
 }
 
-// (table, ofColumns, out)
+// (table, ofColumns, out): its lower triangle
 Napi::Value gramOf(const Napi::CallbackInfo& info) {
   const Span<double> table = doubles(info[0], "table");
   const Span<double> out = doubles(info[2], "out");

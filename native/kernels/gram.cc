@@ -28,7 +28,6 @@ void gram(const Run& run, const dense::Vectors& vectors, double* out) {
   forEachTask(run, tasks.size(), [&](size_t task) {
     dense::gramTile(vectors, rangeOf(tasks[task].first), rangeOf(tasks[task].second), out);
   });
-  dense::mirrorLower(out, vectors.count);
 }
 
 }  // namespace tdcc

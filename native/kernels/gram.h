@@ -6,7 +6,7 @@
 
 namespace tdcc {
 
-// `out` is count × count.
+// Fills the lower triangle of `out`, which is count × count.
 void gram(const Run& run, const dense::Vectors& vectors, double* out);
 
 }  // namespace tdcc

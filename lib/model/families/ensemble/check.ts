@@ -2,8 +2,8 @@
 import { quote, TdccError } from '../../../base/errors';
 import type { CovarianceForm } from '../../../covariance/covariance';
 import { DenseCovariance } from '../../../covariance/dense';
-import { zeros } from '../../../linalg/allocate';
 import { combine, mean, sum } from '../../../linalg/vectors';
+import type { Scratch } from '../../../linalg/workspace';
 import { checkAbort } from '../../../parallel/job';
 import { columnMoments } from '../../../series/moments';
 import { rowOf } from '../../../series/shape';
@@ -67,11 +67,11 @@ export function checkLength(sampleLength: number): number {
 }
 
 /** A pool that has not seen the check's dates. One that had would seem far better than it is. */
-function poolBefore({ residuals, series }: SharedFits, dates: number): Pool {
+function poolBefore({ residuals, series }: SharedFits, dates: number, scratch: Scratch): Pool {
   const { names } = series;
   const earlier = residuals.subarray(0, -dates * names.length);
   const flat = columnMoments(earlier, names.length).meanSquares.indexOf(0);
-  if (flat < 0) return fitPool(earlier, names);
+  if (flat < 0) return fitPool(earlier, names, scratch);
   throw new TdccError(
     'CONSTANT_ENTRY',
     `Entry ${quote(names[flat])} moves only in the last ${dates} dates, which ensemble keeps to check its forecasts. Leave it out, or start the sample later.`,
@@ -83,14 +83,14 @@ class Forecasts {
   private readonly pool: Pool;
   private readonly poolStates: PoolState[];
   private readonly tdccStates: unknown[];
-  private room: Float64Array | undefined;
 
   constructor(
     sample: SharedFits,
     private readonly tdcc: Dynamics | null,
+    private readonly scratch: Scratch,
   ) {
     const count = checkLength(sample.length);
-    const pool = (this.pool = poolBefore(sample, count));
+    const pool = (this.pool = poolBefore(sample, count, scratch));
     this.returns = Array.from({ length: count }, (_, d) =>
       rowOf(sample.residuals, sample.length - count + d, pool.meanSquares.length),
     );
@@ -101,9 +101,7 @@ class Forecasts {
   /** One forecast, against the returns from its own date up to `end`. */
   scoreUntil({ share, date }: Trial, end: number): Score[] {
     checkAbort();
-    const state = this.poolStates[date];
-    const pool = (): CovarianceForm =>
-      poolCovariance(this.pool, state, (this.room ??= zeros(rankOf(state) * this.pool.meanSquares.length)));
+    const pool = (): CovarianceForm => poolCovariance(this.pool, this.poolStates[date], this.scratch, true);
     return scoreForm(
       mixture(share, pool, () => this.tdccAt(date)),
       this.returns.slice(date, end),
@@ -181,11 +179,16 @@ function choose(forecasts: Forecasts, shares: readonly number[], entries: number
 }
 
 /** `tdcc` is null where there is no such fit. With `givenShare` no other is tried. */
-export function runCheck(sample: SharedFits, tdcc: Dynamics | null, givenShare?: number): CheckResult {
+export function runCheck(
+  sample: SharedFits,
+  tdcc: Dynamics | null,
+  scratch: Scratch,
+  givenShare?: number,
+): CheckResult {
   const entries = sample.meanSquares.length;
   const possible = entries > LARGEST_MIXTURE ? [0, 1] : SHARES;
   const shares = givenShare === undefined && tdcc ? possible : [givenShare ?? 0];
-  const [tdccShare, scores] = choose(new Forecasts(sample, tdcc), shares, entries);
+  const [tdccShare, scores] = choose(new Forecasts(sample, tdcc, scratch), shares, entries);
   const gaussian = (termOf: (score: Score) => number): number =>
     -sum(scores.map((score) => entries * Math.log(2 * Math.PI) + termOf(score))) / 2;
   return {

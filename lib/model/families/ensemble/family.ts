@@ -4,6 +4,7 @@ import { LIMITS } from '../../../base/limits';
 import { fixed, percent, type Table } from '../../../base/table';
 import type { CovarianceForm } from '../../../covariance/covariance';
 import { sum } from '../../../linalg/vectors';
+import { Scratch } from '../../../linalg/workspace';
 import type { Shape } from '../../../series/shape';
 import { DCC_FAMILY } from '../dcc/family';
 import type { Dynamics, Family, Method, MethodName } from '../family';
@@ -11,7 +12,7 @@ import { mixture } from './check';
 import { type EnsembleEstimates, type EnsembleState, present } from './estimates';
 import { fitEnsemble } from './fit';
 import { type Pool, poolAhead, type PoolState, startPool, stepPool } from './pool';
-import { poolCovariance, poolVariances } from './pool-covariance';
+import { poolCovariance, poolTotalVariance } from './pool-covariance';
 import { loadEnsemble, saveEnsemble } from './saved';
 
 const TDCC = { name: 'tdcc-s', base: 'tdcc-s' };
@@ -26,6 +27,7 @@ function ensembleDynamics(
   { tdccShare, optimism, pool }: EnsembleEstimates,
   tdcc: Dynamics | null,
 ): Dynamics<EnsembleState> {
+  const scratch = new Scratch();
   return {
     modes: [],
     start: () => ({ pool: pool && startPool(pool), tdcc: tdcc?.start() ?? null }),
@@ -40,9 +42,10 @@ function ensembleDynamics(
       ];
       const ofTdcc = (): CovarianceForm => present(tdcc).risk(state.tdcc, horizon).covariance();
       return {
-        covariance: () => mixture(tdccShare, () => poolCovariance(...ahead()), ofTdcc).withOptimism(optimism),
+        covariance: () =>
+          mixture(tdccShare, () => poolCovariance(...ahead(), scratch), ofTdcc).withOptimism(optimism),
         totalVariance: () =>
-          (pool ? (1 - tdccShare) * sum(poolVariances(...ahead())) : 0) +
+          (pool ? (1 - tdccShare) * poolTotalVariance(...ahead()) : 0) +
           (tdcc ? tdccShare * sum(ofTdcc().diagonal()) : 0),
         correlations: [],
         modeVariances: [],

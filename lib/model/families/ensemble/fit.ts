@@ -1,6 +1,7 @@
 import * as v from 'valibot';
 import { codeOf, TdccError } from '../../../base/errors';
 import { numberWhere, parse } from '../../../base/options';
+import { Scratch } from '../../../linalg/workspace';
 import { lengthOf } from '../../../series/tensor-series';
 import { checkEnoughDates, FEWEST_DATES } from '../../common/sample-checks';
 import type { Fitted, Method } from '../family';
@@ -55,13 +56,14 @@ export function fitEnsemble(
   // An ensemble's own `garch` is empty.
   const givenTdcc = garch === undefined || (Array.isArray(garch) && garch.length === 0) ? undefined : given;
   checkEnoughDates(lengthOf(series), FEWEST_DATES);
-  const pool = fitPool(sample.residuals, series.names);
+  const scratch = new Scratch();
+  const pool = fitPool(sample.residuals, series.names, scratch);
   const fit = tryTdcc(sample, fixed?.tdccShare === 0 ? null : tdcc, givenTdcc);
   checkGivenShare(fixed?.tdccShare ?? 0, fit !== null, series.names.length);
 
   const dynamics =
     fit && present(tdcc).dynamics(fit.parameters, { layout: series, meanSquares, variances: 'entrywise' });
-  const { tdccShare, optimism, logLikelihood } = runCheck(sample, dynamics, fixed?.tdccShare);
+  const { tdccShare, optimism, logLikelihood } = runCheck(sample, dynamics, scratch, fixed?.tdccShare);
   const used = tdccShare > 0 ? fit : null;
   return {
     parameters: {

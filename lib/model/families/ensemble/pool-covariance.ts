@@ -1,9 +1,13 @@
 // The pool's forecast: P = g c F + (1 − g) / 2 · [c H(z) + O H(e) O], where F is a factor model, and H(y) a
 // weighted mean of y y' over the history.
 import type { CovarianceForm } from '../../../covariance/covariance';
-import { lowRankOrDense } from '../../../covariance/low-rank';
+import { DenseCovariance } from '../../../covariance/dense';
+import { isCheaperDense, LowRankCovariance } from '../../../covariance/low-rank';
 import { zeros } from '../../../linalg/allocate';
-import { combine, filled, over, scaled, squareRoots } from '../../../linalg/vectors';
+import { stacked } from '../../../linalg/matrices';
+import { native } from '../../../linalg/native';
+import { combine, dot, filled, over, scaled, squareRoots, sum } from '../../../linalg/vectors';
+import { Scratch } from '../../../linalg/workspace';
 import type { Pool, PoolState } from './pool';
 
 // H mixes three exponential means.
@@ -35,8 +39,8 @@ export interface PoolTerms {
   readonly specific: Float64Array;
   /** L: k × N. */
   readonly loadings: Float64Array;
-  /** s_z and s_e: N each. */
-  readonly historyScales: readonly Float64Array[];
+  /** 2N: s_z, and then s_e. */
+  readonly historyScales: Float64Array;
 }
 
 export function termsOf({ factorModel: { scales, vectors } }: Pool, state: PoolState): PoolTerms {
@@ -61,28 +65,11 @@ export function termsOf({ factorModel: { scales, vectors } }: Pool, state: PoolS
   return {
     specific,
     loadings,
-    historyScales: [
+    historyScales: stacked([
       filled(width, Math.sqrt(ofEach * state.level)),
       squareRoots(scaled(state.entries, ofEach)),
-    ],
+    ]),
   };
-}
-
-/** Fills `out`, dates × N, with √weight · scales · y for each date. `part` is 0 for y = z, and 1 for y = e. */
-export function weighHistory(
-  history: readonly Float64Array[],
-  part: number,
-  weights: Float64Array,
-  scales: Float64Array,
-  out: Float64Array,
-): Float64Array {
-  const width = scales.length;
-  for (let t = 0, at = 0; t < history.length; t++) {
-    const row = history[t];
-    const root = Math.sqrt(weights[t]);
-    for (let i = 0, from = part * width; i < width; i++) out[at++] = root * scales[i] * row[from++];
-  }
-  return out;
 }
 
 function totalWeights(length: number): Float64Array {
@@ -97,34 +84,42 @@ export function rankOf({ factors, history }: PoolState): number {
   return factors.length + 2 * history.length;
 }
 
-/** The covariance lives in `room`, which holds rank × N numbers. */
+/**
+ * P in whichever form is cheaper. It is built in `scratch`, unless the form would keep that table. One that is
+ * `brief`, and read only until the next call, may keep it.
+ */
 export function poolCovariance(
   pool: Pool,
   state: PoolState,
-  room = zeros(rankOf(state) * pool.meanSquares.length),
+  scratch: Scratch,
+  brief = false,
 ): CovarianceForm {
   const { specific, loadings, historyScales } = termsOf(pool, state);
   const { history } = state;
   const deviations = squareRoots(specific);
-  const weights = totalWeights(history.length);
-  room.set(over(loadings, deviations));
-  historyScales.forEach((scales, part) => {
-    const rows = room.subarray(loadings.length + part * history.length * scales.length);
-    weighHistory(history, part, weights, over(scales, deviations), rows);
-  });
-  return lowRankOrDense(deviations, room);
+  const dense = isCheaperDense(deviations.length, rankOf(state));
+  const table = (dense || brief ? scratch : new Scratch()).take(rankOf(state) * deviations.length);
+  table.set(over(loadings, deviations));
+  if (history.length > 0)
+    native().weighHistory(
+      history,
+      totalWeights(history.length),
+      over(historyScales, deviations),
+      table.subarray(loadings.length),
+    );
+  const lowRank = new LowRankCovariance(deviations, table);
+  return dense ? new DenseCovariance(lowRank.toDense()) : lowRank;
 }
 
-/** The diagonal of P. */
-export function poolVariances(pool: Pool, state: PoolState): Float64Array {
-  const { specific: variances, loadings, historyScales } = termsOf(pool, state);
-  const width = variances.length;
+/** The trace of P. */
+export function poolTotalVariance(pool: Pool, state: PoolState): number {
+  const { specific, loadings, historyScales } = termsOf(pool, state);
   const weights = totalWeights(state.history.length);
-  loadings.forEach((loading, at) => (variances[at % width] += loading * loading));
+  let total = sum(specific) + dot(loadings, loadings);
   state.history.forEach((row, t) => {
-    historyScales.forEach((scales, part) => {
-      for (let i = 0; i < width; i++) variances[i] += weights[t] * (scales[i] * row[part * width + i]) ** 2;
-    });
+    let squares = 0;
+    for (let i = 0; i < row.length; i++) squares += (historyScales[i] * row[i]) ** 2;
+    total += weights[t] * squares;
   });
-  return variances;
+  return total;
 }

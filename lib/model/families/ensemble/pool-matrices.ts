@@ -1,12 +1,12 @@
 // The pool's dense forecasts for consecutive dates. H moves by one date in N² steps, where making it anew would
 // take N² for each date of the history.
 import { zeros } from '../../../linalg/allocate';
-import { addToDiagonal, gram, stacked } from '../../../linalg/matrices';
+import { addToDiagonal, lowerGram, stacked } from '../../../linalg/matrices';
 import { native } from '../../../linalg/native';
 import { filled } from '../../../linalg/vectors';
 import { rowOf } from '../../../series/shape';
 import type { Pool, PoolState } from './pool';
-import { exponentialWeights, termsOf, weighHistory } from './pool-covariance';
+import { exponentialWeights, termsOf } from './pool-covariance';
 
 // Enough to keep several threads busy, and few enough to stay in the cache.
 const DATES_AT_ONCE = 6;
@@ -25,15 +25,14 @@ export function* poolMatrices(
   const rates = Float64Array.from(
     exponentials.flatMap(({ decay, weights }) => [decay, weights[span - 1], decay * weights[0]]),
   );
-  const weighted = new Float64Array(span * width);
   // For z and for e, the three exponential means.
-  const sums = [0, 1].map((part) => {
-    const three = new Float64Array(exponentials.length * width * width);
-    exponentials.forEach(({ weights }, s) => {
-      weighHistory(states[0].history, part, weights, filled(width, 1), weighted);
-      gram(weighted, 'columns', width, rowOf(three, s, width * width));
-    });
-    return three;
+  const sums = [0, 1].map(() => new Float64Array(exponentials.length * width * width));
+  const weighted = new Float64Array(2 * span * width);
+  exponentials.forEach(({ weights }, s) => {
+    native().weighHistory(states[0].history, weights, filled(2 * width, 1), weighted);
+    sums.forEach((three, part) =>
+      lowerGram(rowOf(weighted, part, span * width), 'columns', width, rowOf(three, s, width * width)),
+    );
   });
 
   const room = Array.from({ length: DATES_AT_ONCE }, () => zeros(width * width));
@@ -42,7 +41,7 @@ export function* poolMatrices(
     const terms = batch.map((state) => termsOf(pool, state));
     const matrices = terms.map(({ specific, loadings }, d) =>
       addToDiagonal(
-        loadings.length > 0 ? gram(loadings, 'columns', width, room[d]) : room[d].fill(0),
+        loadings.length > 0 ? lowerGram(loadings, 'columns', width, room[d]) : room[d].fill(0),
         specific,
       ),
     );
@@ -51,7 +50,7 @@ export function* poolMatrices(
         batch.map((_, d) => rowOf(states[first + d + 1].history[span - 1], part, width)),
       );
       const leaving = stacked(batch.map(({ history }) => rowOf(history[0], part, width)));
-      const scales = stacked(terms.map(({ historyScales }) => historyScales[part]));
+      const scales = stacked(terms.map(({ historyScales }) => rowOf(historyScales, part, width)));
       native().addMovingSums(rates, three, entering, leaving, scales, matrices);
     });
     yield { first, matrices };

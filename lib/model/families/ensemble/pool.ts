@@ -1,7 +1,7 @@
 // The pool's parameters and state. It needs no search: each variance follows a GARCH with fixed a and b, around its
 // sample mean. docs/model.md has the equations.
-import { zeros } from '../../../linalg/allocate';
-import { combine, mean, over, scaled, times } from '../../../linalg/vectors';
+import { combine, times } from '../../../linalg/vectors';
+import type { Scratch } from '../../../linalg/workspace';
 import { checkAbort } from '../../../parallel/job';
 import { columnMoments } from '../../../series/moments';
 import { rowOf } from '../../../series/shape';
@@ -46,39 +46,45 @@ export interface PoolState extends PoolVariances {
   readonly history: readonly Float64Array[];
 }
 
+/** The next variances, which take the place of the `squares`. */
 function tracked(
   { a, b }: Track,
   means: Float64Array,
   squares: Float64Array,
   variances: Float64Array,
 ): Float64Array {
-  const next = zeros(means.length);
-  for (let i = 0; i < next.length; i++) next[i] = (1 - a - b) * means[i] + a * squares[i] + b * variances[i];
-  return next;
+  for (let i = 0; i < squares.length; i++)
+    squares[i] = (1 - a - b) * means[i] + a * squares[i] + b * variances[i];
+  return squares;
 }
 
 function nextLevel(market: Split, level: number, x: Float64Array): number {
-  const shock = mean(over(squaresOf(market, x).residuals, market.residualMeans));
-  return 1 - LEVEL.a - LEVEL.b + LEVEL.a * shock + LEVEL.b * level;
+  const { residuals } = squaresOf(market, x);
+  let shock = 0;
+  for (let i = 0; i < x.length; i++) shock += residuals[i] / market.residualMeans[i];
+  return 1 - LEVEL.a - LEVEL.b + (LEVEL.a * shock) / x.length + LEVEL.b * level;
 }
 
 /** `residuals` is dates × entries, and no entry may be zero throughout. */
-export function fitPool(residuals: Float64Array, names: readonly string[]): Pool {
+export function fitPool(residuals: Float64Array, names: readonly string[], scratch: Scratch): Pool {
   const width = names.length;
   const length = residuals.length / width;
-  const market = fitSplit(residuals, names, 1);
-  const z = new Float64Array(residuals.length);
+  const table = scratch.take(residuals.length);
+  table.set(residuals);
+  const market = fitSplit(table, names, 1);
   for (let t = 0, level = 1; t < length; t++) {
     checkAbort();
     const x = rowOf(residuals, t, width);
-    z.set(scaled(x, 1 / Math.sqrt(level)), t * width);
+    const z = rowOf(table, t, width);
+    const root = Math.sqrt(level);
+    for (let i = 0; i < width; i++) z[i] = x[i] / root;
     level = nextLevel(market, level, x);
   }
   return {
     span: Math.min(length, LONGEST_HISTORY),
     meanSquares: columnMoments(residuals, width).meanSquares,
     market,
-    factorModel: fitSplit(z, names, MOST_FACTORS),
+    factorModel: fitSplit(table, names, MOST_FACTORS),
   };
 }
 
@@ -97,14 +103,16 @@ export function stepPool(
   state: PoolState,
   x: Float64Array,
 ): PoolState {
-  const z = scaled(x, 1 / Math.sqrt(state.level));
+  const root = Math.sqrt(state.level);
   // Not from `zeros`: a row lives for many dates, and would keep the memory that it shares alive.
   const row = new Float64Array(2 * x.length);
-  row.set(z);
-  for (let i = 0; i < x.length; i++) row[x.length + i] = x[i] / Math.sqrt(state.entries[i]);
+  for (let i = 0; i < x.length; i++) {
+    row[i] = x[i] / root;
+    row[x.length + i] = x[i] / Math.sqrt(state.entries[i]);
+  }
   const history = state.history.slice(state.history.length < span ? 0 : 1);
   history.push(row);
-  const squares = squaresOf(factorModel, z);
+  const squares = squaresOf(factorModel, x, root);
   return {
     level: nextLevel(market, state.level, x),
     factors: tracked(FACTORS, factorModel.factorMeans, squares.factors, state.factors),

@@ -2,8 +2,8 @@
 import { listOf, quote, TdccError } from '../../../base/errors';
 import { owned, zeros } from '../../../linalg/allocate';
 import { type Eigensystem, leadingEigen } from '../../../linalg/factors';
-import { gram, multiplyTransposed, transpose, transposeMultiply } from '../../../linalg/matrices';
-import { combine, over, scaled, squareRoots, times } from '../../../linalg/vectors';
+import { lowerGram, multiplyTransposed, transpose, transposeMultiply } from '../../../linalg/matrices';
+import { scaled, squareRoots, times } from '../../../linalg/vectors';
 import { columnMoments } from '../../../series/moments';
 import { rowOf } from '../../../series/shape';
 
@@ -26,8 +26,11 @@ const COLLINEAR = 1e-10;
 function components(u: Float64Array, width: number, count: number): Eigensystem {
   const length = u.length / width;
   if (count === 0) return { values: zeros(0), vectors: zeros(0) };
-  if (width <= length) return leadingEigen(scaled(gram(u, 'columns', width), 1 / length), count);
-  const { values, vectors: overDates } = leadingEigen(scaled(gram(u, 'rows', length), 1 / length), count);
+  if (width <= length) return leadingEigen(scaled(lowerGram(u, 'columns', width), 1 / length), count);
+  const { values, vectors: overDates } = leadingEigen(
+    scaled(lowerGram(u, 'rows', length), 1 / length),
+    count,
+  );
   const vectors = transposeMultiply(transpose(overDates, length), u, length);
   values.forEach((value, j) =>
     vectors.set(scaled(rowOf(vectors, j, width), 1 / Math.sqrt(length * value)), j * width),
@@ -36,7 +39,7 @@ function components(u: Float64Array, width: number, count: number): Eigensystem 
 }
 
 /**
- * `returns` is dates × entries. It takes up to `most` factors: one, and any more whose eigenvalues are above those
+ * `returns` is dates × entries, and is used up. It takes up to `most` factors: one, and any more whose eigenvalues are above those
  * of pure noise. Below four entries it takes none.
  */
 export function fitSplit(returns: Float64Array, names: readonly string[], most: number): Split {
@@ -44,7 +47,9 @@ export function fitSplit(returns: Float64Array, names: readonly string[], most: 
   const length = returns.length / width;
   const scales = squareRoots(columnMoments(returns, width).meanSquares);
   const candidates = Math.min(most, Math.floor(width / ENTRIES_PER_FACTOR), length);
-  const { values, vectors: all } = components(over(returns, scales), width, candidates);
+  for (let row = 0; row < returns.length; row += width)
+    for (let i = 0; i < width; i++) returns[row + i] /= scales[i];
+  const { values, vectors: all } = components(returns, width, candidates);
   // The upper edge of the Marchenko-Pastur law.
   const noise = (1 + Math.sqrt(width / length)) ** 2;
   const dropped = values.subarray(0, -1).filter((value) => value <= noise).length;
@@ -62,14 +67,17 @@ export function fitSplit(returns: Float64Array, names: readonly string[], most: 
   );
 }
 
-/** f² and r² for one date's N returns. */
+/** f² and r², in new arrays, for one date's N returns divided by `divisor`. */
 export function squaresOf(
   { scales, vectors }: Split,
   returns: Float64Array,
+  divisor = 1,
 ): { factors: Float64Array; residuals: Float64Array } {
-  const u = over(returns, scales);
+  const u = zeros(returns.length);
+  for (let i = 0; i < u.length; i++) u[i] = returns[i] / (divisor * scales[i]);
   if (vectors.length === 0) return { factors: zeros(0), residuals: times(u, u) };
   const f = multiplyTransposed(u, vectors, u.length);
-  const r = combine(1, u, -1, transposeMultiply(vectors, f, f.length));
-  return { factors: times(f, f), residuals: times(r, r) };
+  const explained = transposeMultiply(vectors, f, f.length);
+  for (let i = 0; i < u.length; i++) u[i] = (u[i] - explained[i]) ** 2;
+  return { factors: times(f, f), residuals: u };
 }

@@ -1,4 +1,4 @@
-#include "forecast_check.h"
+#include "pool.h"
 
 #include <algorithm>
 #include <array>
@@ -41,6 +41,23 @@ void advanceRow(const MovingSums& moving, size_t i, size_t date, double* __restr
 double dot(const double* a, const double* b, size_t n) { return std::inner_product(a, a + n, b, 0.0); }
 
 }  // namespace
+
+void weighHistory(const Run& run, const History& history, double* out) {
+  const size_t n = history.entries;
+  const size_t length = history.dates.size();
+  preferHugePages(out, 2 * length * n);
+  forEachTask(run, ceilDivide(length, kRowsPerTask), [&](size_t task) {
+    for (size_t t = task * kRowsPerTask; t < std::min(length, (task + 1) * kRowsPerTask); ++t) {
+      const double root = std::sqrt(history.weights[t]);
+      for (size_t part = 0; part < 2; ++part) {
+        const double* vector = history.dates[t] + part * n;
+        const double* scales = history.scales + part * n;
+        double* row = out + (part * length + t) * n;
+        for (size_t i = 0; i < n; ++i) row[i] = root * scales[i] * vector[i];
+      }
+    }
+  });
+}
 
 void addMovingSums(const Run& run, const MovingSums& moving, const std::vector<double*>& out) {
   const size_t n = moving.entries;

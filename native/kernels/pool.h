@@ -1,5 +1,5 @@
-// Dense forecasts for consecutive dates, made and scored a batch at a time. Matrices are N × N, and only
-// their lower triangles count.
+// The passes of the ensemble's pool: its weighted history, and dense forecasts for consecutive dates, made
+// and scored a batch at a time. Matrices are N × N, and only their lower triangles count.
 #pragma once
 
 #include <vector>
@@ -7,6 +7,17 @@
 #include "threads.h"
 
 namespace tdcc {
+
+// Each date has two vectors of N, one after the other, and so have the `scales`.
+struct History {
+  size_t entries;
+  std::vector<double*> dates;
+  const double* weights;  // One for each date.
+  const double* scales;
+};
+
+// `out` is 2 × dates × N, and receives √weight · scales · vector.
+void weighHistory(const Run& run, const History& history, double* out);
 
 constexpr size_t kMovingSums = 3;
 
