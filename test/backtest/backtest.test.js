@@ -76,6 +76,25 @@ test.each([1, 8])(
   },
 );
 
+test("the ensemble's risk ratio and value at risk have its optimism and t tails", async () => {
+  const data = withMarket(simulated([12], 640));
+  const [result] = (await backtest(data, { methods: ['ensemble'], window: 40, refitEvery: 600 })).results;
+  const model = fitSync(data.slice(0, 40), { method: 'ensemble' });
+  expect(model.ensemble.optimism).toBeGreaterThan(1.05);
+  const z = [...model.filter(data)].slice(40).map(({ mean: center, covariance }, t) => {
+    const solution = covariance.solve(range(12).fill(1));
+    const error = rowAt(data, 40 + t).map((x, i) => x - center[i]);
+    return dot(solution, error) / Math.sqrt(sum(solution)) / model.ensemble.optimism;
+  });
+  expect(result.riskRatio).toBeNear(Math.sqrt(dot(z, z) / 600), 1e-10);
+  const breachesBelow = (quantiles) =>
+    quantiles.map((quantile) => z.filter((value) => value < quantile).length);
+  // From R's qt with 6 degrees of freedom, scaled to a variance of 1.
+  const expected = breachesBelow([-3.142668, -1.94318].map((quantile) => quantile * Math.sqrt(4 / 6)));
+  expect(result.valueAtRisk.map(({ breaches }) => breaches)).toEqual(expected);
+  expect(expected).not.toEqual(breachesBelow([-2.326348, -1.644854]));
+});
+
 test('the number of threads changes no bit', async () => {
   expect(await backtest(series, { ...base, refitEvery: 4, threads: 1 })).toEqual(
     await backtest(series, { ...base, refitEvery: 4, threads: 2 }),
@@ -294,6 +313,21 @@ describeWithData('the league of methods', () => {
     us100: dataPath('french/100_Portfolios_10x10_Daily.CSV'),
     regional: regionalPaths(),
   };
+  // From a NumPy implementation.
+  test.each([
+    [paths.ff32, 360, 12, 12.84, 1],
+    [paths.us100, 630, 21, 7.4, 1],
+    [paths.us100, 63, 21, 7.55, 1.09],
+  ])('the ensemble, case %#', async (path, window, refitEvery, deviation, ratio) => {
+    const { results } = await backtest(await readReturns(path), {
+      methods: ['ensemble'],
+      window,
+      refitEvery,
+    });
+    expect(results[0].standardDeviation).toBeCloseTo(deviation, 2);
+    expect(results[0].riskRatio).toBeCloseTo(ratio, 2);
+  });
+
   test.each(Object.entries(league))(
     '%s',
     async (name, { lastRows, window, refitEvery, periodsPerYear, methods }) => {

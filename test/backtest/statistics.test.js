@@ -1,4 +1,4 @@
-const { twoSidedNormal, valueAtRisk, varianceTest } = require('../../dist/backtest/statistics');
+const { studentBelow, twoSidedNormal, valueAtRisk, varianceTest } = require('../../dist/backtest/statistics');
 const { random, range } = require('../support/numbers');
 const { equalVarianceTest, normalBelow } = require('../support/statistics');
 
@@ -31,6 +31,15 @@ test.each([
     level,
     breaches: 1,
   });
+});
+
+// From R's qt.
+test.each([
+  [6, 0.01, -3.14266840329],
+  [6, 0.95, 1.94318028052],
+  [10, 0.05, -1.81246112281],
+])('with %i degrees of freedom, a t is below its %d quantile that often', (degrees, level, quantile) => {
+  expect(studentBelow(quantile * Math.sqrt(1 - 2 / degrees), degrees)).toBeNear(level, 1e-9);
 });
 
 test('the HAC test equals its definition, where the variances cluster', () => {

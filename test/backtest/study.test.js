@@ -36,6 +36,15 @@ test('the true model loses least, and less with more dates', async () => {
   expect(standardError).toBeNear(Math.sqrt(sum(losses.map((loss) => (loss - meanLoss) ** 2)) / 12), 1e-12);
 });
 
+test('where the data follows TDCC, the ensemble loses far less than a static covariance', async () => {
+  const methods = ['tdcc-s', 'ensemble', 'static-nls'];
+  const [tdcc, ensemble, constant] = (await study({ ...options, lengths: [600], methods })).results.map(
+    ({ meanLoss }) => meanLoss,
+  );
+  expect(ensemble).toBeGreaterThanOrEqual(tdcc);
+  expect(ensemble).toBeLessThan(constant / 3);
+});
+
 test('a longer study extends a shorter one, on any number of threads', async () => {
   const [short, long] = await Promise.all([
     study({ ...options, replications: 2, threads: 1 }),

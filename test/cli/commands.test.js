@@ -106,6 +106,34 @@ test('backtest writes the returns and weights of the library', async () => {
   expect((await readReturns(weights)).values.slice(0, 6)).toEqual(results[0].weights.slice(0, 6));
 });
 
+test('fit says what the ensemble found', () => {
+  const { tdccShare, optimism, factors } = fitSync(series, { method: 'ensemble' }).ensemble;
+  expect(tdcc(['fit', file, '--method', 'ensemble']).stdout).toMatch(
+    new RegExp(
+      `factors +${factors}\n.*share +${100 * tdccShare}\\.0%\n +optimism +${optimism.toFixed(3)}[^]*last\\s+126\\s+dates[^]*riskier`,
+    ),
+  );
+});
+
+test("backtest adds the ensemble to the library's methods, except to resume a checkpoint that lacks it", async () => {
+  const methodsOf = ({ results }) => results.map(({ method }) => method);
+  const run = (checkpoint) =>
+    tdcc(['backtest', file, '--refit-every', '100', '--checkpoint', checkpoint, '--json']);
+  const [old, fresh] = [path(), path()];
+  const usual = methodsOf(await backtest(await readReturns(file), { refitEvery: 100, checkpoint: old }));
+  for (const { stdout } of [run(fresh), run(fresh)])
+    expect(methodsOf(JSON.parse(stdout))).toEqual([...usual, 'ensemble']);
+  const resumed = run(old);
+  expect(methodsOf(JSON.parse(resumed.stdout))).toEqual(usual);
+  expect(resumed.stderr).toContain('made without ensemble');
+  expect(run(write('other')).status).toBe(1);
+
+  const large = tdcc(['simulate', '--shape', '8x8x8', '--length', '44']).stdout;
+  const result = tdccJson(['backtest', '-', '--refit-every', '100'], { input: large });
+  expect(methodsOf(result)).toEqual(['tdcc-s', 'equal', 'ensemble']);
+  expect(result.warnings).toMatchObject([{ code: 'METHODS_LEFT_OUT' }]);
+});
+
 test("backtest gives the paper's table from one command", () => {
   const { results } = tdccJson(
     ['backtest', '-', '--methods', 'paper', '--also-long-only', '--refit-every', '60'],
@@ -205,6 +233,6 @@ describeWithData("French's file, as downloaded", () => {
   test('is fitted with no option', () => {
     const { stdout, stderr } = tdcc(['fit', dataPath('french/32_Portfolios_ME_BEME_OP_2x4x4.csv')]);
     expect(stdout).toMatch(/2×4×4[^]*OP +4 +0\.0599\d +0\.6\d+ +converged[^]*misfit.* 6\.24/);
-    expect(stderr).toContain('+core+blend');
+    expect(stderr).toContain('ensemble');
   });
 });

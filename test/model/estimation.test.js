@@ -77,16 +77,15 @@ describe('what must not change a fit', () => {
     const model = fitSync(series, { method });
     // Matrix GARCH stops on a flat ridge, at a point that rounding can move.
     const tolerance = method.startsWith('matrix') ? 1e-4 : 1e-6;
+    // The ensemble's likelihood is for its last 126 dates.
+    const count = method === 'ensemble' ? 126 * 24 : series.values.length;
     for (const factor of [0.01, 100]) {
       const other = fitSync(
         changed(series, (value) => factor * value),
         { method },
       );
       expect(weightsOf(other)).toBeNear(weightsOf(model), tolerance);
-      expect(other.logLikelihood.total + series.values.length * Math.log(factor)).toBeNear(
-        model.logLikelihood.total,
-        1e-7,
-      );
+      expect(other.logLikelihood.total + count * Math.log(factor)).toBeNear(model.logLikelihood.total, 1e-7);
     }
   });
 
@@ -317,7 +316,7 @@ describe('the misfit warning', () => {
   test('comes with a market factor, and says what to try', () => {
     const model = fitSync(data);
     expect(model.misfit).toBeGreaterThan(1.25);
-    expect(model.warnings).toEqual([{ code: 'MISFIT', message: expect.stringContaining('+core+blend') }]);
+    expect(model.warnings).toEqual([{ code: 'MISFIT', message: expect.stringContaining('ensemble') }]);
   });
 
   test('starts at a misfit of 1.25', () => {

@@ -2,7 +2,7 @@ const { createHash } = require('node:crypto');
 const { readdirSync } = require('node:fs');
 const { join } = require('node:path');
 const fc = require('fast-check');
-const { fitSync, loadModel } = require('../..');
+const { createModel, fitSync, loadModel } = require('../..');
 const { root } = require('../support/files');
 const { METHODS, rowAt, simulated } = require('../support/series');
 
@@ -67,8 +67,13 @@ describe('a file with the right checksum is still refused', () => {
     }
   }
 
-  test.each(METHODS)('if any array of %s has another size', (method) => {
-    const saved = fitSync(series, { method, mean: 'tar', standardErrors: true }).toJSON();
+  const mixture = createModel(series.slice(0, 30), { ensemble: { tdccShare: 0.5 } }, { method: 'ensemble' });
+
+  test.each([...METHODS, 'a mixed ensemble'])('if any array of %s has another size', (method) => {
+    const model = METHODS.includes(method)
+      ? fitSync(series, { method, mean: 'tar', standardErrors: true })
+      : mixture;
+    const saved = model.toJSON();
     expect(signed(saved)).toEqual(saved);
     const copies = [...resized(saved)];
     expect(copies.length).toBeGreaterThan(30);

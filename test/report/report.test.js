@@ -1,8 +1,8 @@
 const { pathToFileURL } = require('node:url');
 const { chromium } = require('playwright-core');
-const { backtest, fitSync, renderReport, tensorSeries } = require('../..');
+const { backtest, createModel, fitSync, renderReport, tensorSeries } = require('../..');
 const { describeIf, scratch } = require('../support/files');
-const { range } = require('../support/numbers');
+const { range, sum } = require('../support/numbers');
 const { onPath, until } = require('../support/processes');
 const { METHODS, simulated, withMarket } = require('../support/series');
 
@@ -56,6 +56,15 @@ test("a backtest's table and chart of risk are yearly, and in percent", async ()
   expect(page).toContain('equal</td><td>4.00%</td><td>4.02%</td>');
   const lines = chartsIn(page).flatMap(({ views }) => views[0].lines);
   expect(lines.find(({ label }) => label === 'realised').values.at(-1)).toBe(4);
+});
+
+test("the ensemble's total volatility is that of its forecasts", () => {
+  const model = createModel(series, { ensemble: { tdccShare: 0.5 } }, { method: 'ensemble' });
+  const [line] = chartsIn(renderReport({ model, series }))[0].views[0].lines;
+  const expected = [...model.filter(series)].map(({ covariance }) =>
+    Math.sqrt((252 * sum(covariance.diagonal())) / 12),
+  );
+  expect(line.values).toBeNear(expected, 1e-3);
 });
 
 test('a model needs its series', () => {

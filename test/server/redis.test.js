@@ -84,7 +84,12 @@ describeIf(onPath('redis-server'), 'redis-server is not installed')('through Red
   });
 
   test('a worker killed in a task loses nothing, and nothing counts twice', async () => {
-    const design = { shape: [5, 5], lengths: [1500], replications: 6, methods: ['tdcc-s', 'vdcc-s'] };
+    const design = {
+      shape: [5, 5],
+      lengths: [1500],
+      replications: 6,
+      methods: ['tdcc-s', 'vdcc-s', 'ensemble'],
+    };
     const [victim] = await Promise.all([startWorker(), startWorker()]);
     const seen = [];
     const running = study({ ...design, redis, onProgress: ({ done }) => seen.push(done) });

@@ -33,6 +33,7 @@ const METHODS = [
   'mdcc3-s+core+blend',
   'vdcc-nls+blend',
   'matrix-garch+blend',
+  'ensemble',
 ];
 
 module.exports = { changed, codesOf, METHODS, rowAt, simulated, withMarket };
