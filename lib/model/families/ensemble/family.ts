@@ -58,17 +58,17 @@ function findings(
   { tdccShare, optimism, factors, checkedDates }: EnsembleEstimates,
   isTensor: boolean,
 ): Table {
-  const pool = 'a pool of a factor model and two moving averages';
-  let choice = `a mix of TDCC and ${pool} forecast best`;
-  if (tdccShare === 1) choice = `TDCC forecast better than ${pool}`;
-  if (tdccShare === 0) choice = `TDCC added nothing to ${pool}`;
+  const pool = 'a factor model and two moving averages';
+  let choice = 'a mix of the two forecast best';
+  if (tdccShare === 1) choice = 'TDCC alone forecast best';
+  if (tdccShare === 0) choice = 'TDCC added nothing to the pool';
   const sentences = [
     factors > 0
       ? `The returns have ${counted(factors, 'common factor')}.`
       : 'There are too few entries for a common factor.',
     isTensor
-      ? `On the last ${checkedDates} dates, ${choice}.`
-      : `TDCC needs a tensor, so the forecast is ${pool}, checked on the last ${checkedDates} dates.`,
+      ? `The ensemble weighs TDCC against a pool of ${pool}. On the last ${checkedDates} dates, ${choice}.`
+      : `TDCC needs a tensor, so the forecast pools ${pool}. It was checked on the last ${checkedDates} dates.`,
     optimism > 1
       ? `There the minimum-variance portfolio was ${percent(optimism - 1, 1)} riskier than its raw forecast, and a portfolio's predicted volatility allows for that.`
       : 'There the minimum-variance portfolio was no riskier than its forecast.',
