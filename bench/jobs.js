@@ -14,7 +14,7 @@ const { timed, timedOnce } = require('./measure');
 /** Adds a market factor in place, so that no Kronecker product fits and the ensemble has to use its pool. */
 function addMarket({ values, length, names }) {
   const market = simulate({ shape: [1], length, seed: 2 }).series.values;
-  for (let at = 0; at < values.length; at++) values[at] += market[Math.floor(at / names.length)];
+  for (let at = 0; at < values.length; at++) values[at] += 3 * market[Math.floor(at / names.length)];
 }
 
 async function seriesOf(data) {
@@ -29,7 +29,8 @@ const peakMegabytes = () => process.resourceUsage().maxRSS / 1024;
 const JOBS = {
   async fit(data, options) {
     const series = await seriesOf(data);
-    const { logLikelihood } = fitSync(series, options);
+    const { logLikelihood, ensemble } = fitSync(series, options);
+    if (ensemble?.tdccShare === 1) throw new Error('This would time TDCC, and not the pool.');
     const megabytes = peakMegabytes();
     return { seconds: timed(() => fitSync(series, options)), logLikelihood: logLikelihood.total, megabytes };
   },
