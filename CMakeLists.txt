@@ -25,7 +25,7 @@ target_link_libraries(tensor_dcc PRIVATE ${CMAKE_JS_LIB} ${OPENBLAS_LIBRARY} Thr
 # can abort the process.
 target_compile_definitions(tensor_dcc PRIVATE
   NAPI_VERSION=8 NAPI_CPP_EXCEPTIONS NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS)
-target_compile_options(tensor_dcc PRIVATE -O3 -fno-math-errno -ffp-contract=fast -Wall -Wextra -Wshadow)
+target_compile_options(tensor_dcc PRIVATE -O3 -fno-math-errno -fno-trapping-math -ffp-contract=fast -Wall -Wextra -Wshadow)
 
 if(TDCC_WARNINGS_AS_ERRORS)
   target_compile_options(tensor_dcc PRIVATE -Werror)

@@ -7,7 +7,7 @@ export type { Characteristics } from './series/characteristics';
 export type { Nested } from './series/flatten';
 export type { Layout, Mode } from './series/layout';
 export type { Shape } from './series/shape';
-export type { Source } from './series/source';
+export type { MissingPolicy, Source } from './series/source';
 export type { StyleMode } from './series/style-sort';
 export { buildStyles, type Styles, type StylesOptions } from './series/styles';
 export { type SeriesOptions, type TensorSeries, tensorSeries } from './series/tensor-series';
@@ -43,12 +43,13 @@ export type { Rule } from './portfolio/rules';
 export type { PortfolioOptions } from './portfolio/weight-bounds';
 
 export { type Backtest, backtest, type BacktestOptions } from './backtest/backtest';
+export type { FrozenHolding } from './backtest/holdings';
 export type { ValueAtRisk, VarianceTest } from './backtest/statistics';
 export type { Failure, MethodResult } from './backtest/track';
 export { type Study, study, type StudyOptions, type StudyResult } from './study/study';
 
 export { readCharacteristics } from './io/read-characteristics';
-export type { DateOrder, MissingPolicy, ReadOptions, TextOptions } from './io/read-options';
+export type { DateOrder, ReadOptions, TextOptions } from './io/read-options';
 export { readReturns } from './io/read-returns';
 
 export { renderReport, type ReportContent } from './report/render-report';

@@ -1,4 +1,5 @@
 // From weights and returns to what an investor would have had.
+import { copyOf } from '../linalg/allocate';
 import { dot, mean, standardDeviation } from '../linalg/vectors';
 import { rowOf } from '../series/shape';
 import { type Unit, wholeIn } from '../series/unit';
@@ -35,6 +36,16 @@ export function growthOf(
   return { wealth, drawdown: wealth.map((now) => 1 - now / (peak = Math.max(peak, now))) };
 }
 
+/** The weights at the end of a date on which the entries had these returns. */
+export function afterDrift(weights: Float64Array, gains: Float64Array, unit: Unit): Float64Array {
+  const whole = wholeIn(unit);
+  const growth = 1 + dot(weights, gains) / whole;
+  const drifted = copyOf(weights);
+  for (let i = 0; i < drifted.length && growth > 0; i++)
+    drifted[i] = (weights[i] * (1 + gains[i] / whole)) / growth;
+  return drifted;
+}
+
 /** `weights` and `assetReturns` are dates × entries. */
 export function keepAccounts(
   weights: Float64Array,
@@ -46,19 +57,18 @@ export function keepAccounts(
   const whole = wholeIn(unit);
   const returns = new Float64Array(length);
   // The first portfolio is taken as already held.
-  const held = weights.slice(0, width);
+  let held: Float64Array = weights.slice(0, width);
   let [traded, exposure] = [0, 0];
 
   for (let t = 0; t < length; t++) {
     const [target, gains] = [rowOf(weights, t, width), rowOf(assetReturns, t, width)];
     const gross = dot(target, gains);
-    const growth = 1 + gross / whole;
     let trade = 0;
     for (let i = 0; i < width; i++) {
       trade += Math.abs(target[i] - held[i]);
       exposure += Math.abs(target[i]);
-      held[i] = growth > 0 ? (target[i] * (1 + gains[i] / whole)) / growth : target[i];
     }
+    held = afterDrift(target, gains, unit);
     traded += trade;
     returns[t] = gross - (trade * costBps * whole) / 10_000;
   }

@@ -12,21 +12,26 @@ import {
   positive,
   text,
 } from '../base/options';
+import { gapsRefused } from '../model/common/gappy-sample';
 import { checkFinite, checkNotPrices, FEWEST_DATES } from '../model/common/sample-checks';
 import { estimationFields, type EstimationOptions } from '../model/common/settings';
+import { gapRefuser } from '../model/families/shared-fits';
 import { checkLikelihood, EQUAL, parseMethodList } from '../model/methods';
 import { sharedCopy } from '../parallel/batch';
 import { batchFields, type BatchOptions, runBatch } from '../parallel/run-batch';
 import { type Rule, RULES } from '../portfolio/rules';
 import { boundsFrom, portfolioFields, type PortfolioOptions } from '../portfolio/weight-bounds';
 import { periodsPerYearOf } from '../series/calendar';
+import { haltWarnings } from '../series/halts';
 import { type Layout, layoutOf } from '../series/layout';
 import { checkSeries, dateName, type TensorSeries, windowOf } from '../series/tensor-series';
 import { type Unit, UNITS } from '../series/unit';
 import type { AccountingOptions } from './accounting';
 import { defaultMethods } from './default-methods';
+import { marketOf, mayHaveAbsences, TRADABLE } from './market';
 import { varianceTest } from './statistics';
 import { type MethodResult, Track } from './track';
+import { failureWarnings, frozenWarnings, seriesWarnings, TRADING_DAYS, universeWarnings } from './warnings';
 import type { WindowOutcome } from './window-task';
 import { backtestWindows } from './windows';
 
@@ -58,12 +63,13 @@ export interface Backtest extends Layout, AccountingOptions {
   readonly expanding: boolean;
   readonly refitEvery: number;
   readonly rule: Rule;
+  /** For each of those dates, how many entries could be traded. */
+  readonly universe: readonly number[];
   readonly results: readonly MethodResult[];
   readonly warnings: readonly Warning[];
 }
 
 const PAPER_WINDOW = 630;
-const TRADING_DAYS = 252;
 
 const backtestOptions = fields({
   methods: v.optional(listOfAtLeastOne(text)),
@@ -88,35 +94,6 @@ function windowFor(length: number, given: number | undefined): number {
     'TOO_FEW_DATES',
     `The series has ${counted(length, 'date')}, which leaves fewer than 2 after a window of ${window}. Use a shorter window, or more dates.`,
   );
-}
-
-function seriesWarnings(series: TensorSeries, periodsKnown: boolean): Warning[] {
-  const warnings = [...series.warnings];
-  if (!periodsKnown) {
-    warnings.push({
-      code: 'PERIODS_ASSUMED',
-      message: `The series has no dates, so ${TRADING_DAYS} periods a year are assumed. Set periodsPerYear (--periods-per-year).`,
-    });
-  }
-  if (series.source?.logReturns) {
-    warnings.push({
-      code: 'LOG_RETURNS',
-      message:
-        'Portfolio returns are weighted sums, which is exact only for simple returns. These are log returns.',
-    });
-  }
-  return warnings;
-}
-
-function failureWarnings({ method, failures }: MethodResult): Warning[] {
-  if (failures.length === 0) return [];
-  const [{ date, reason }] = failures;
-  return [
-    {
-      code: 'WINDOWS_FAILED',
-      message: `${method} failed in ${counted(failures.length, 'window')}, where the weights before were held. First on ${date}: ${reason}`,
-    },
-  ];
 }
 
 /** Rolling out-of-sample portfolios. The weights for a date use only the rows before it. */
@@ -156,6 +133,8 @@ export async function backtestWithDefaults(
   );
   const bounds = longOnly.map((only) => boundsFrom({ ...parsed, longOnly: only }, width, series.names));
   checkFinite(series);
+  const refuser = models.map((method) => gapRefuser(method, mean)).find((name) => name !== null);
+  if (refuser !== undefined && series.values.includes(NaN)) throw gapsRefused(series, refuser);
   checkNotPrices(windowOf(series, 0, window));
   const periods = parsed.periodsPerYear ?? periodsPerYearOf(series.dates);
   const accounting = { unit: parsed.unit ?? series.unit, periodsPerYear: periods ?? TRADING_DAYS, costBps };
@@ -183,15 +162,33 @@ export async function backtestWithDefaults(
     settings,
     bounds,
     ...schedule,
+    // Only where it changes a weight, so that a checkpoint of complete data serves with either.
+    keepsMissing: series.keepsMissing && mayHaveAbsences(series),
   };
+  const { statuses, halts } = await marketOf(
+    { ...windowOf(series, 0, Infinity), values },
+    schedule,
+    parsed.signal,
+  );
   await runBatch({ kind: backtestWindows, spec, values }, parsed, (index, outcomes) => {
     fitted.forEach((track, m) => {
       track.record(index * refitEvery, (outcomes as WindowOutcome[])[m]);
     });
   });
 
-  const finished = tracks.map((track) =>
-    track.finish(values.subarray(window * width), (row) => dateName(series.dates, row), accounting),
+  // A missing return earns nothing.
+  const returns = values.slice(window * width).map((value) => (Number.isNaN(value) ? 0 : value));
+  const universe = Array.from(
+    { length },
+    (_, t) =>
+      statuses?.subarray(t * width, (t + 1) * width).filter((status) => status === TRADABLE).length ?? width,
+  );
+  const finished = tracks.map((track, m) =>
+    track.finish(
+      { returns, statuses, names: series.names, bounds: bounds[Math.floor(m / names.length)] },
+      (row) => dateName(series.dates, row),
+      accounting,
+    ),
   );
   const results = finished.map((result, m) => {
     const first = finished[m - (m % names.length)];
@@ -202,10 +199,14 @@ export async function backtestWithDefaults(
     dates: series.dates?.slice(window),
     ...schedule,
     ...accounting,
+    universe,
     results,
     warnings: [
       ...chosen.warnings,
       ...seriesWarnings(series, periods !== null),
+      ...haltWarnings(halts, series, series.keepsMissing && refuser === undefined),
+      ...universeWarnings(universe, width, (t) => dateName(series.dates, window + t)),
+      ...frozenWarnings(results),
       ...results.slice(0, names.length).flatMap(failureWarnings),
     ],
   };

@@ -2,8 +2,9 @@
 import type { Warning } from '../base/errors';
 import { owned } from '../linalg/allocate';
 import { filled, mean } from '../linalg/vectors';
-import { rowOf } from '../series/shape';
+import { EQUAL } from '../model/methods';
 import { type AccountingOptions, type Accounts, keepAccounts } from './accounting';
+import { type FrozenHolding, hold, type HoldingsInput } from './holdings';
 import { type ValueAtRisk, valueAtRisk, type VarianceTest } from './statistics';
 import type { WindowOutcome } from './window-task';
 
@@ -31,6 +32,10 @@ export interface MethodResult extends Accounts {
   /** Against the first method, for which it is null. */
   readonly varianceTest: VarianceTest | null;
   readonly failures: readonly Failure[];
+  /** How many dates at the start have equal weights, because the method had made no forecast yet. */
+  readonly equalWeightDates: number;
+  /** Holdings that could not be traded for some dates. */
+  readonly frozen: readonly FrozenHolding[];
   /** The earliest of each code, and how many windows gave it. */
   readonly warnings: readonly (Warning & { readonly windows: number })[];
 }
@@ -60,14 +65,16 @@ export class Track {
   ): void {
     this.weights.set(weights, start * this.width);
     variances.forEach((variance, t) => {
+      if (Number.isNaN(variance)) return;
       this.forecasts[start + t] = {
         volatility: Math.sqrt(variance),
         surprise: surprises[t],
         logLikelihood: logLikelihoods[t],
       };
     });
-    if (failure !== null)
-      this.failures.push({ index: this.firstRow + start + variances.length, reason: failure });
+    const firstSkipped = variances.findIndex(Number.isNaN);
+    const failedAt = firstSkipped < 0 ? variances.length : firstSkipped;
+    if (failure !== null) this.failures.push({ index: this.firstRow + start + failedAt, reason: failure });
     for (const warning of warnings) {
       const known = this.warnings.get(warning.code);
       const earliest = known && known.first < start ? known : { ...warning, first: start };
@@ -76,28 +83,43 @@ export class Track {
   }
 
   finish(
-    assetReturns: Float64Array,
+    market: Pick<HoldingsInput, 'returns' | 'statuses' | 'names' | 'bounds'>,
     nameDate: (row: number) => string,
     options: AccountingOptions,
   ): Omit<MethodResult, 'varianceTest'> {
     const { weights, forecasts, width } = this;
-    forecasts.forEach((forecast, t) => {
-      if (forecast === null && t > 0) weights.set(rowOf(weights, t - 1, width), t * width);
+    const { frozen, freeShares, frozenReturns } = hold({
+      ...market,
+      wanted: weights,
+      unit: options.unit,
+      hasForecast: (t) => forecasts[t] !== null,
+      nameDate: (t) => nameDate(this.firstRow + t),
     });
     const made = forecasts.filter((forecast) => forecast !== null);
-    const standardized = made.map(({ surprise, volatility }) => surprise / volatility);
+    // No risk was predicted for what is frozen, but its move on reopening is realised.
+    const standardized = forecasts.flatMap((forecast, t) =>
+      forecast
+        ? (forecast.surprise + (freeShares[t] === 0 ? 0 : frozenReturns[t] / freeShares[t])) /
+          forecast.volatility
+        : [],
+    );
     return {
       method: this.method,
       longOnly: this.longOnly,
-      ...keepAccounts(weights, assetReturns, width, options),
+      ...keepAccounts(weights, market.returns, width, options),
       weights,
-      predictedVolatility: forecasts.map((forecast) => forecast?.volatility ?? null),
+      predictedVolatility: forecasts.map(
+        (forecast, t) => forecast && forecast.volatility * Math.abs(freeShares[t]),
+      ),
       riskRatio: made.length > 0 ? Math.sqrt(mean(standardized.map((z) => z * z))) : null,
       logLikelihood: made.length > 0 ? mean(made.map(({ logLikelihood }) => logLikelihood)) : null,
       valueAtRisk: valueAtRisk(standardized, this.degreesOfFreedom),
       failures: this.failures
         .sort((a, b) => a.index - b.index)
         .map((failure) => ({ date: nameDate(failure.index), ...failure })),
+      equalWeightDates:
+        this.method === EQUAL ? 0 : made.length > 0 ? forecasts.indexOf(made[0]) : forecasts.length,
+      frozen,
       warnings: [...this.warnings.values()]
         .sort((a, b) => (a.code < b.code ? -1 : 1))
         .map(({ code, message, windows }) => ({ code, message, windows })),

@@ -21,6 +21,7 @@ export interface WindowsSpec {
   window: number;
   expanding: boolean;
   refitEvery: number;
+  keepsMissing: boolean;
 }
 
 const boundSide = numbersWhere('an array of numbers', (x) => !Number.isNaN(x));
@@ -38,6 +39,7 @@ export const backtestWindows: BatchKind<WindowsSpec> = {
     window: integer(1),
     expanding: flag,
     refitEvery: integer(1),
+    keepsMissing: v.optional(flag, false),
   }),
 
   taskCount({ layout, dates, bounds, methods, window, refitEvery }, values) {
@@ -56,12 +58,12 @@ export const backtestWindows: BatchKind<WindowsSpec> = {
     return methods.length === 0 ? 0 : Math.ceil((length - window) / refitEvery);
   },
 
-  taskAt({ layout, dates, window, expanding, refitEvery, ...rest }, values, index): WindowTask {
+  taskAt({ layout, dates, window, expanding, refitEvery, keepsMissing, ...rest }, values, index): WindowTask {
     const refit = window + index * refitEvery;
     const start = expanding ? 0 : refit - window;
     // No estimate depends on the unit.
     const series = windowOf(
-      { ...layout, values, dates: dates ?? undefined, unit: 'decimal' },
+      { ...layout, values, dates: dates ?? undefined, unit: 'decimal', keepsMissing },
       start,
       refit + refitEvery,
     );

@@ -6,7 +6,7 @@ import { csvTable } from '../io/write-csv';
 import { ENSEMBLE } from '../model/families/ensemble/family';
 import { paperMethods } from '../model/methods';
 import { backtestHeadline, backtestTables, backtestWarnings, resultName } from '../report/backtest-tables';
-import type { TensorSeries } from '../series/tensor-series';
+import { TensorSeries, windowOf } from '../series/tensor-series';
 import { checkDestinations, dataName, save, saveReport } from './destinations';
 import {
   BATCH_KEYS,
@@ -77,6 +77,26 @@ async function compare(series: TensorSeries, options: BacktestOptions): Promise<
   }
 }
 
+/** A checkpoint may have been made with --missing error, under which halted returns stay zeros. */
+async function resume(series: TensorSeries, options: BacktestOptions, flags: Flags): Promise<Backtest> {
+  try {
+    return await compare(series, options);
+  } catch (refusal) {
+    if (codeOf(refusal) !== 'INVALID_CHECKPOINT' || flags.missing || series.values.includes(NaN))
+      throw refusal;
+    const result = await compare(
+      new TensorSeries(
+        { ...windowOf(series, 0, Infinity), keepsMissing: false },
+        series.source,
+        series.warnings,
+      ),
+      options,
+    );
+    tell('The checkpoint was made with --missing error, so that is how it was resumed.');
+    return result;
+  }
+}
+
 async function run(files: string[], flags: Flags): Promise<void> {
   await checkDestinations([flags.out, flags.weightsOut, flags.report, flags.checkpoint], files);
   const series = await readSeries(files, flags);
@@ -87,7 +107,7 @@ async function run(files: string[], flags: Flags): Promise<void> {
     methods,
     ...pick(flags, [...SCHEDULE_KEYS, ...PORTFOLIO_KEYS, ...ESTIMATION_KEYS, ...BATCH_KEYS]),
   };
-  const result = await withProgress('windows', (watch) => compare(series, { ...options, ...watch }));
+  const result = await withProgress('windows', (watch) => resume(series, { ...options, ...watch }, flags));
   warn(
     backtestWarnings({
       ...result,

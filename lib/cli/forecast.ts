@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { listOf, quote } from '../base/errors';
 import { fixed, significant, type Table } from '../base/table';
 import type { ReadOptions } from '../io/read-options';
 import { csvLine } from '../io/write-csv';
@@ -47,7 +48,7 @@ async function run(files: string[], flags: Flags): Promise<void> {
   const forecast = model.forecast(pick(flags, ['horizon']));
   await save(flags.out, 'the covariance matrix', () => covarianceCsv(forecast));
 
-  const { names, mean, modes, covariance } = forecast;
+  const { names, mean, modes, covariance, tradable } = forecast;
   const volatility = squareRoots(covariance.diagonal());
   if (flags.json) {
     const dense = names.length <= LARGEST_JSON_COVARIANCE ? covariance.toDense() : null;
@@ -57,15 +58,18 @@ async function run(files: string[], flags: Flags): Promise<void> {
       names,
       mean,
       volatility,
+      tradable,
       covariance: dense,
       modes,
     });
     return;
   }
+  const untradable = names.filter((_, i) => !tradable[i]);
   const entries = {
     title: `Forecast by ${model.method} for ${forecastDate(model, flags.horizon)} (${model.unit})`,
     header: ['entry', 'mean', 'volatility'],
     rows: names.map((name, i) => [name, significant(mean[i]), significant(volatility[i])]),
+    ...(untradable.length > 0 && { note: `Not tradable: ${listOf(untradable.map(quote))}.` }),
   };
   print(
     entries,

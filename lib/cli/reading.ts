@@ -5,6 +5,7 @@ import { counted, quote } from '../base/errors';
 import { parseOptions } from '../base/options';
 import { type ReadOptions, readOptions } from '../io/read-options';
 import { pathOf, readFiles } from '../io/read-returns';
+import { indicesWhere } from '../linalg/vectors';
 import { formatShape } from '../series/shape';
 import type { Source } from '../series/source';
 import type { TensorSeries } from '../series/tensor-series';
@@ -53,7 +54,7 @@ export function withReadFlags(command: Command): Command {
     .option('--no-prices', 'the file holds returns')
     .option('--log-returns', 'turn prices into log returns')
     .option('--unit <unit>', 'percent or decimal')
-    .option('--missing <choice>', 'error (default), drop-dates, drop-columns or zero')
+    .option('--missing <choice>', 'keep (default), error, drop-dates, drop-columns or zero')
     .option('--from <date>', 'the first date, as 2020, 2020-06 or 2020-06-30')
     .option('--to <date>', 'the last date')
     .option('--table <which>', 'among several tables: its number, or part of its title', (text) =>
@@ -116,12 +117,28 @@ function whatRead(
   return `${span}; ${form}; ${kind}, ${unit === 'percent' ? 'in percent' : 'as decimals'}.`;
 }
 
+function gapsIn({ values, names, length }: TensorSeries): string {
+  const counts = { late: 0, early: 0, gaps: 0, empty: 0 };
+  names.forEach((_, entry) => {
+    const rows = indicesWhere(length, (t) => !Number.isNaN(values[t * names.length + entry]));
+    const [first, last] = [rows[0], rows[rows.length - 1]];
+    counts.empty += Number(rows.length === 0);
+    counts.late += Number(first > 0);
+    counts.early += Number(last < length - 1);
+    counts.gaps += Number(rows.length <= last - first);
+  });
+  const empty = counts.empty > 0 ? ` With no return at all: ${counts.empty}.` : '';
+  return `Missing returns are kept. Of ${counted(names.length, 'entry', 'entries')}, ${counted(counts.late, 'starts', 'start')} late, ${counted(counts.early, 'ends', 'end')} early and ${counted(counts.gaps, 'has', 'have')} gaps.${empty}`;
+}
+
 export async function readSeries(files: readonly string[], flags: ReadOptions): Promise<TensorSeries> {
   const series = await readFiles(files.map(pathOf), {
+    missing: 'keep',
     ...parseOptions(readOptions, pick(flags, READ_KEYS)),
     continuing: flags.continuing,
   });
   if (series.source) for (const line of [howRead(series.source), whatRead(series, series.source)]) tell(line);
+  if (series.values.includes(NaN)) tell(gapsIn(series));
   warn(series.warnings);
   return series;
 }

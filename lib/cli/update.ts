@@ -3,7 +3,10 @@ import { codeOf, counted, messageOf, TdccError, type Warning } from '../base/err
 import type { ReadOptions } from '../io/read-options';
 import { dataOf, type Model } from '../model/model';
 import { newRows, spacingWarnings } from '../model/new-rows';
+import { haltWarnings } from '../series/halts';
 import { rowOf } from '../series/shape';
+import type { MissingPolicy } from '../series/source';
+import { HaltLog } from '../series/universe';
 import { checkDestinations, save } from './destinations';
 import { example } from './flags';
 import { readModel } from './model-input';
@@ -15,6 +18,13 @@ interface Flags extends ReadOptions {
   out?: string;
 }
 
+/** A column of the model cannot be dropped, and a model that takes no gaps needs them named before it sees them. */
+function missingAsFitted(model: Model): MissingPolicy {
+  const { origin, parameters } = dataOf(model);
+  if (parameters.universe.keepsMissing) return 'keep';
+  return origin?.missing === 'zero' || origin?.missing === 'drop-dates' ? origin.missing : 'error';
+}
+
 async function updated(
   model: Model,
   files: string[],
@@ -22,10 +32,12 @@ async function updated(
 ): Promise<{ model: Model; warnings: Warning[] }> {
   const { names, lastDate, unit } = model;
   const continuing = { names, lastDate, unit, origin: dataOf(model).origin };
-  const series = await readSeries(files, { ...flags, continuing }).catch((error: unknown) => {
-    if (codeOf(error) !== 'EMPTY_DATE_RANGE') throw error;
-    tell(messageOf(error));
-  });
+  const series = await readSeries(files, { missing: missingAsFitted(model), ...flags, continuing }).catch(
+    (error: unknown) => {
+      if (codeOf(error) !== 'EMPTY_DATE_RANGE') throw error;
+      tell(messageOf(error));
+    },
+  );
   if (series === undefined) return { model, warnings: [] };
   if (series.dates && lastDate === null && flags.from === undefined) {
     throw new TdccError(
@@ -33,11 +45,16 @@ async function updated(
       'The model has no last date, so the dates that it has seen cannot be skipped. Say where the new ones start with --from.',
     );
   }
-  const { values, dates } = newRows(model, series);
+  const { values, dates, warnings } = newRows(model, series);
   let next = model;
-  for (let t = 0; t < values.length / names.length; t++)
+  const halts = new HaltLog();
+  for (let t = 0; t < values.length / names.length; t++) {
     next = next.update(rowOf(values, t, names.length), { date: dates?.[t] });
-  return { model: next, warnings: spacingWarnings(model, dates) };
+    const { parameters, state } = dataOf(next);
+    if (state.activity) halts.note(parameters.universe, state.activity, t);
+  }
+  const ofHalts = haltWarnings(halts.halts, { names, dates }, dataOf(model).parameters.universe.keepsMissing);
+  return { model: next, warnings: [...warnings, ...ofHalts, ...spacingWarnings(model, dates)] };
 }
 
 async function run(path: string, files: string[], flags: Flags): Promise<void> {

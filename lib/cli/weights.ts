@@ -40,20 +40,24 @@ function holdingsTable({ noun, names, weights }: Holdings): Table {
   };
 }
 
-async function stockHoldings(path: string, styles: Holdings): Promise<Holdings> {
-  const { tickers, members } = await readMembers(path, styles.names);
-  return { noun: 'ticker', names: tickers, weights: spreadWeights(styles.weights, members, tickers.length) };
-}
-
 async function run(files: string[], flags: Flags): Promise<void> {
   const rule = parse(oneOf(RULES), flags.rule ?? 'min-variance', 'rule');
   await checkDestinations([flags.out], [...files, flags.members]);
   const model = await modelFrom(files, flags);
-  const portfolio = portfolioBy(rule, model.forecast(pick(flags, ['horizon'])), pick(flags, PORTFOLIO_KEYS));
+  const forecast = model.forecast(pick(flags, ['horizon']));
+  const styles = flags.members === undefined ? undefined : await readMembers(flags.members, model.names);
+  // A style's last stock may have closed before the style's own returns show it.
+  const tradable = forecast.tradable.map((can, style) => can && styles?.members[style].length !== 0);
+  const { mean, covariance, names } = forecast;
+  const portfolio = portfolioBy(rule, { mean, covariance, names, tradable }, pick(flags, PORTFOLIO_KEYS));
   warn(portfolio.warnings);
   const { weights, expectedReturn, volatility } = portfolio;
   const entries = { noun: 'entry', names: model.names, weights };
-  const stocks = flags.members === undefined ? undefined : await stockHoldings(flags.members, entries);
+  const stocks: Holdings | undefined = styles && {
+    noun: 'ticker',
+    names: styles.tickers,
+    weights: spreadWeights(weights, styles.members, styles.tickers.length, names),
+  };
   const held = stocks ?? entries;
   await save(flags.out, `the weights by ${held.noun}`, () => [
     csvLine([held.noun, 'weight']),

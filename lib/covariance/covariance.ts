@@ -52,6 +52,10 @@ export abstract class CovarianceForm implements Covariance {
     return this.block(Int32Array.from({ length: this.size }, (_, i) => i));
   }
 
+  get optimism(): number {
+    return this.#optimism;
+  }
+
   /** ρ: how many times its forecast the minimum-variance portfolio's volatility has been. The matrix stays as it is. */
   withOptimism(optimism: number): this {
     this.#optimism = optimism;

@@ -9,6 +9,7 @@ import { DenseCovariance } from './dense';
 
 // Relative to the two volatilities. It passes what rounding leaves, even in single precision.
 const LARGEST_ASYMMETRY = 1e-6;
+const LARGEST_VARIANCE = 1e200;
 
 function sizeOf(dimensions: readonly number[]): number {
   const size = dimensions.length === 1 ? Math.sqrt(dimensions[0]) : dimensions[0];
@@ -28,6 +29,12 @@ function checkSymmetric(values: Float64Array, size: number): void {
       throw new TdccError(
         'SINGULAR_MATRIX',
         `The variance matrix[${i}][${i}] is ${variance}. It must be above 0: correct it, or leave that entry out.`,
+      );
+    }
+    if (variance < 1 / LARGEST_VARIANCE || variance > LARGEST_VARIANCE) {
+      throw new TdccError(
+        'INVALID_INPUT',
+        `The variance matrix[${i}][${i}] is ${variance}, which is too extreme to compute with. Rescale the matrix.`,
       );
     }
     for (let j = 0; j < i; j++) {
@@ -52,7 +59,9 @@ export function denseCovariance(matrix: ArrayLike<number> | readonly ArrayLike<n
   const size = sizeOf(dimensions);
   checkLimit(size, LIMITS.denseSize, 'rows', 'The matrix', 'Use fewer entries.');
   const place = (at: number): string => `matrix[${Math.floor(at / size)}][${at % size}]`;
-  const values = flatten(matrix, dimensions, 'matrix', place, 'Correct it, or leave that entry out.');
+  const values = flatten(matrix, dimensions, 'matrix', place, {
+    remedy: 'Correct it, or leave that entry out.',
+  });
   checkSymmetric(values, size);
   const dependent = firstDependentRow(values);
   if (dependent < 0) return new DenseCovariance(values);

@@ -62,6 +62,13 @@ export class LowRankCovariance extends CovarianceForm {
     return 2 * sum(this.#deviations.map(Math.log)) + choleskyLogDet(this.#innerFactor());
   }
 
+  subset(entries: Int32Array): LowRankCovariance {
+    return new LowRankCovariance(
+      pickColumns(this.#deviations, entries, this.size),
+      pickColumns(this.#loadings, entries, this.size),
+    );
+  }
+
   /** W v for each vector of N. */
   #project(vectors: Float64Array): Float64Array {
     return multiplyTransposed(vectors, this.#loadings, this.size);

@@ -1,5 +1,5 @@
 // Which tickers make up each style, as a table with the columns style and ticker.
-import { listOf, quote, TdccError } from '../base/errors';
+import { quote, TdccError } from '../base/errors';
 import { readCharacteristics } from './read-characteristics';
 import { csvLine } from './write-csv';
 
@@ -31,11 +31,5 @@ export async function readMembers(
     }
     members.add(tickers.get(ticker) ?? tickers.set(ticker, tickers.size).size - 1);
   }
-  const empty = styles.filter((style) => byStyle.get(style)?.size === 0);
-  if (empty.length > 0)
-    throw new TdccError(
-      'EMPTY_STYLE',
-      `${path} has no ticker for ${listOf(empty.map(quote))}. Use the file that tdcc styles --members wrote.`,
-    );
   return { tickers: [...tickers.keys()], members: [...byStyle.values()].map((members) => [...members]) };
 }

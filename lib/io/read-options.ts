@@ -3,13 +3,11 @@ import { checked, fields, flag, integer, listOfAtLeastOne, oneOf, text } from '.
 import { isoDate } from '../series/calendar';
 import type { Mode } from '../series/layout';
 import { shapeOption } from '../series/shape';
-import type { Origin } from '../series/source';
+import { MISSING_POLICIES, type MissingPolicy, type Origin } from '../series/source';
 import { modesOption } from '../series/tensor-series';
 import { type Unit, UNITS } from '../series/unit';
 
 export type DateOrder = 'day-first' | 'month-first' | 'year-first';
-export type MissingPolicy = 'error' | 'drop-dates' | 'drop-columns' | 'zero';
-export const MISSING_POLICIES: readonly MissingPolicy[] = ['error', 'drop-dates', 'drop-columns', 'zero'];
 export const DATE_ORDERS: readonly DateOrder[] = ['day-first', 'month-first', 'year-first'];
 
 /** Each is inferred if absent. */

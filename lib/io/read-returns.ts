@@ -8,10 +8,25 @@ import { entryCount } from '../series/shape';
 import { TensorSeries } from '../series/tensor-series';
 import { inferUnit, type Unit } from '../series/unit';
 import { STANDARD_INPUT, withFile } from './bytes/load';
-import { stack, stemOf, withEntries, withOnly, withShape, withShapeFromNames } from './panel/arrange';
+import {
+  stack,
+  stemOf,
+  withEntries,
+  withOnly,
+  withSameColumns,
+  withShape,
+  withShapeFromNames,
+} from './panel/arrange';
 import { resolveMissing, withinDates } from './panel/missing';
 import type { Panel } from './panel/panel';
-import { checkPrices, inferPrices, lossWarnings, splitWarnings } from './panel/price-panel';
+import {
+  checkPrices,
+  inferPrices,
+  lossWarnings,
+  lostReturnWarnings,
+  splitWarnings,
+  totalLossWarnings,
+} from './panel/price-panel';
 import { readPanel } from './panel/read-panel';
 import { type ReadOptions, readOptions } from './read-options';
 
@@ -46,7 +61,7 @@ function checkAlike(panels: readonly Panel[], paths: readonly string[], options:
 
 async function readStack(paths: readonly string[], options: ReadOptions): Promise<Panel> {
   const { shape, order } = options;
-  const panels: Panel[] = [];
+  let panels: Panel[] = [];
   for (const path of paths) {
     const name = path === STANDARD_INPUT ? 'value' : stemOf(path);
     panels.push(
@@ -54,6 +69,7 @@ async function readStack(paths: readonly string[], options: ReadOptions): Promis
     );
   }
   checkAlike(panels, paths, options);
+  if (options.continuing && options.missing === 'keep') panels = withSameColumns(panels);
   if (shape === undefined) return stack(panels.with(0, withShapeFromNames(panels[0])), paths);
   const ofOneFile =
     paths.length > 1 && shape.length > 1 && shape[0] === paths.length && entryCount(shape) !== panels[0].width
@@ -85,7 +101,7 @@ function asReturns(
   const values = toReturns(panel.values, panel.width, logReturns);
   if (values.length === 0)
     throw new TdccError('TOO_FEW_DATES', 'There is only one date of prices, and a return needs two.');
-  if (!values.every(Number.isFinite))
+  if (values.includes(Infinity) || values.includes(-Infinity))
     throw new TdccError(
       'NOT_FINITE',
       'Some prices differ by too much for their return to be a number. Correct them.',
@@ -110,11 +126,7 @@ export async function readReturns(
 function assumedUnit(panel: Panel, { from, to, continuing }: ReadOptions): Unit | undefined {
   if (continuing) return continuing.unit;
   if (from === undefined && to === undefined) return undefined;
-  return inferUnit(
-    panel.values.map((value) => value || 0),
-    panel.width,
-    panel.dates,
-  );
+  return inferUnit(panel.values, panel.width, panel.dates);
 }
 
 /** @internal */
@@ -127,8 +139,11 @@ export async function readFiles(files: readonly string[], settings: ReadOptions)
   const unitStated = settings.unit !== undefined || prices || stacked.percent === true;
   const unit = unitStated ? settings.unit : assumedUnit(stacked, settings);
   const narrowed = withinDates(stacked, settings, prices);
+  const ended = prices ? totalLossWarnings(narrowed) : [];
   if (prices) checkPrices(narrowed);
-  const { panel, losses, warnings } = resolveMissing(narrowed, settings.missing ?? 'error', prices);
+  const { missing = 'error' } = settings;
+  const { panel, losses, warnings } = resolveMissing(narrowed, missing, prices);
+  const lost = prices && settings.continuing ? lostReturnWarnings(panel) : [];
   const splits = prices ? splitWarnings(panel) : [];
   const returns = asReturns(panel, prices, { logReturns, unit });
   if (returns.dates) checkRising(returns.dates);
@@ -148,11 +163,25 @@ export async function readFiles(files: readonly string[], settings: ReadOptions)
     logReturns,
     unitStated,
     firstPriceDate: prices ? (panel.dates?.[0] ?? null) : null,
+    missing,
     ...losses,
   };
   return new TensorSeries(
-    { ...layout, values: returns.values, dates: returns.dates, unit: returns.unit },
+    {
+      ...layout,
+      values: returns.values,
+      dates: returns.dates,
+      unit: returns.unit,
+      keepsMissing: missing === 'keep',
+    },
     source,
-    [...returns.warnings, ...warnings, ...splits, ...(prices ? [] : lossWarnings(returns))],
+    [
+      ...returns.warnings,
+      ...warnings,
+      ...ended,
+      ...lost,
+      ...splits,
+      ...(prices ? [] : lossWarnings(returns)),
+    ],
   );
 }

@@ -40,6 +40,14 @@ export interface Addon {
 
   sumColumns(values: Numbers, out: Numbers): void;
   subtractFromRows(values: Numbers, center: Numbers, out: Numbers): void;
+  regressRows(
+    values: Numbers,
+    design: Numbers,
+    penalties: Numbers,
+    coefficients: Numbers,
+    filled: Numbers | null,
+    leverages: Numbers | null,
+  ): void;
   cholesky(matrix: Numbers): number;
   choleskyInverse(factor: Numbers): void;
   choleskySolve(factor: Numbers, vectors: Numbers): void;

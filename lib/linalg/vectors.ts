@@ -74,3 +74,10 @@ export function squareRoots(values: Float64Array): Float64Array {
   for (let i = 0; i < out.length; i++) out[i] = Math.sqrt(values[i]);
   return out;
 }
+
+export function indicesWhere(size: number, test: (i: number) => boolean): Int32Array {
+  const indices = new Int32Array(size);
+  let count = 0;
+  for (let i = 0; i < size; i++) if (test(i)) indices[count++] = i;
+  return indices.subarray(0, count);
+}

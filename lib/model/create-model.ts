@@ -7,7 +7,7 @@ import { checkSeries, type TensorSeries } from '../series/tensor-series';
 import type { DccParameters } from './correlation/dcc/dcc';
 import { estimate } from './estimate';
 import type { BekkParameters } from './families/matrix-garch/parameters';
-import { SharedFits } from './families/shared-fits';
+import { gapRefuser, SharedFits } from './families/shared-fits';
 import { modelFields, type ModelOptions } from './fit-sync';
 import { checkLikelihood, parseMethod } from './methods';
 import { Model, modelOf } from './model';
@@ -36,7 +36,11 @@ const isRecord = (value: unknown): value is Record<string, unknown> =>
 
 /** The paths, such as "garch.gamma", at which `given` has a field and the model made from it has none. */
 function unknownPaths(given: unknown, own: unknown, path: string): string[] {
-  if (!isRecord(given) || !isRecord(own)) return [];
+  if (!isRecord(given)) return [];
+  const isAbsent = (value: unknown): boolean =>
+    value === null || (Array.isArray(value) && value.length === 0);
+  if (isAbsent(own)) return isAbsent(given) ? [] : [path];
+  if (!isRecord(own)) return [];
   if (Array.isArray(own)) return [given].flat().flatMap((item, i) => unknownPaths(item, own[i], path));
   if (Array.isArray(given)) return [];
   return Object.entries(given).flatMap(([key, value]) => {
@@ -45,6 +49,14 @@ function unknownPaths(given: unknown, own: unknown, path: string): string[] {
     // A fitted model may have standard errors where this one has none.
     return value === undefined || key === 'standardErrors' ? [] : [inner];
   });
+}
+
+/** An ensemble shows no `garch` or `modes`, but its TDCC part takes them. A misspelling in `modes` is an error there. */
+function usedFields(model: Model, { garch, modes }: ModelParameters): object {
+  const entries = [garch ?? []].flat();
+  if (model.ensemble === null || entries.length === 0) return model;
+  const known = { omega: 0, a: 0, b: 0, status: '' };
+  return Object.assign({}, model, { garch: entries.map(() => known), modes });
 }
 
 /** A fitted model brings its own settings, unless the options say otherwise. */
@@ -70,11 +82,15 @@ export function createModel(
   const method = parseMethod(name, series.shape);
   checkLikelihood(settings, [method]);
   const data = runJob(threads, null, () =>
-    estimate(new SharedFits(series, settings, FEWEST_GIVEN_DATES), method, parameters),
+    estimate(
+      new SharedFits(series, settings, gapRefuser(method, settings.mean), FEWEST_GIVEN_DATES),
+      method,
+      parameters,
+    ),
   );
   const model = modelOf(data, series);
 
-  const unknown = [...new Set(unknownPaths(parameters, model, ''))];
+  const unknown = [...new Set(unknownPaths(parameters, usedFields(model, parameters), ''))];
   if (unknown.length === 0) return model;
   const warning: Warning = {
     code: 'UNKNOWN_PARAMETER',

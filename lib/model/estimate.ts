@@ -1,13 +1,13 @@
 import { layoutOf } from '../series/layout';
 import { lengthOf } from '../series/tensor-series';
-import { shortSampleWarnings, trailingRepeats } from './common/sample-checks';
+import { shortSampleWarnings } from './common/sample-checks';
 import type { Method } from './families/family';
 import type { SharedFits } from './families/shared-fits';
 import type { ModelData } from './saved/model-data';
 
 /** One method on a sample, as a whole model. With `given` parameters there is no search. */
 export function estimate(sample: SharedFits, method: Method, given?: object): ModelData {
-  const { series, options, mean, meanSquares } = sample;
+  const { series, options, mean, meanSquares, survey } = sample;
   const { parameters, state, diagnostics } = method.fit(sample, given);
   options.onStage?.('correlation');
   const length = lengthOf(series);
@@ -19,13 +19,19 @@ export function estimate(sample: SharedFits, method: Method, given?: object): Mo
       variances: method.variances ?? options.variances,
       mean: mean.parameters,
       meanSquares,
+      universe: survey.universe,
       ofMethod: parameters,
     },
     diagnostics: {
       ...diagnostics,
-      warnings: [...diagnostics.warnings, ...mean.warnings, ...shortSampleWarnings(length)],
+      warnings: [
+        ...diagnostics.warnings,
+        ...mean.warnings,
+        ...shortSampleWarnings(length),
+        ...survey.warnings,
+      ],
     },
-    state: { ofMethod: state, lastRow: series.values.slice(-series.names.length) },
-    history: { length, lastDate: series.dates?.at(-1) ?? null, repeats: trailingRepeats(series) },
+    state: { ofMethod: state, activity: survey.activity },
+    history: { length, lastDate: series.dates?.at(-1) ?? null },
   };
 }

@@ -5,7 +5,7 @@ import { type Progress, runFields, type RunOptions } from '../parallel/run-optio
 import { checkSeries, type SeriesData, type TensorSeries } from '../series/tensor-series';
 import { estimationFields, type EstimationOptions, type Settings } from './common/settings';
 import { estimate } from './estimate';
-import { SharedFits, type Stage } from './families/shared-fits';
+import { gapRefuser, SharedFits, type Stage } from './families/shared-fits';
 import { checkLikelihood, DEFAULT_METHOD, parseMethod } from './methods';
 import { type Model, modelOf } from './model';
 import type { ModelData } from './saved/model-data';
@@ -55,7 +55,11 @@ export function runFit(
 ): ModelData {
   const onStage = (stage: Stage): void =>
     report?.({ done: STAGES.indexOf(stage) + 1, total: STAGES.length, stage });
-  return estimate(new SharedFits(series, { ...settings, onStage }), parseMethod(method, series.shape));
+  const parsed = parseMethod(method, series.shape);
+  return estimate(
+    new SharedFits(series, { ...settings, onStage }, gapRefuser(parsed, settings.mean)),
+    parsed,
+  );
 }
 
 /** `fit` on the calling thread, which it blocks. */

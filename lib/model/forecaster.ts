@@ -1,5 +1,5 @@
 // Fixed parameters put to work: moves a state on by a date, and turns a state into a forecast.
-import { quote, TdccError } from '../base/errors';
+import { quote, TdccError, type Warning } from '../base/errors';
 import type { Covariance, CovarianceForm } from '../covariance/covariance';
 import { owned } from '../linalg/allocate';
 import { scaleBothSides } from '../linalg/matrices';
@@ -7,6 +7,8 @@ import { squareRoots } from '../linalg/vectors';
 import type { Layout, Mode } from '../series/layout';
 import { pickColumns, rowOf } from '../series/shape';
 import { dateName, lengthOf, type SeriesData } from '../series/tensor-series';
+import { noActivity, stepActivity, tradableFlags } from '../series/universe';
+import { staleWarnings } from './common/sample-checks';
 import type { Dynamics } from './families/family';
 import { forecastMean } from './mean/mean';
 import { parseMethod } from './methods';
@@ -26,6 +28,8 @@ export interface Forecast {
   /** Empty for a static method and for the ensemble. With `+core` or `+blend`, those of the plain fit. */
   readonly modes: readonly ModeForecast[];
   readonly names: readonly string[];
+  /** For each entry: false if it is halted, has long been missing, or had too few returns in the fitted sample. */
+  readonly tradable: readonly boolean[];
   /** From `filter` on a series with dates: the date that is forecast. */
   readonly date?: string;
 }
@@ -51,7 +55,7 @@ export class Forecaster {
 
   /** The state for the first date of the fitted sample. */
   start(): State {
-    return { ofMethod: this.dynamics.start(), lastRow: null };
+    return { ofMethod: this.dynamics.start(), activity: null };
   }
 
   /** Each date's number, and the state before it, from `start` on. `order` is where the series has our entries. */
@@ -63,13 +67,19 @@ export class Forecaster {
     }
   }
 
-  /** The new state holds `row` itself, the date's N returns. `date` names it in a message. */
+  /** `row` has the date's N returns, with NaN for a gap if the model keeps those. `date` names it in a message. */
   step(state: State, row: Float64Array, date: string): State {
-    const { mean, meanSquares } = this.parameters;
+    const { mean, meanSquares, universe } = this.parameters;
+    const activity = stepActivity(universe, state.activity ?? noActivity(row.length), row);
     // With the tar mean, the first date is only the lag of the second.
-    if (mean.kind === 'tar' && state.lastRow === null) return { ...state, lastRow: row };
-    const residual = forecastMean(mean, this.layout.shape, state.lastRow, 1);
+    if (mean.kind === 'tar' && state.activity === null) return { ...state, activity };
+    const residual = forecastMean(mean, this.layout.shape, state.activity?.lastRow ?? null, 1);
+    const [{ keepsMissing, modelled }, { absences }] = [universe, activity];
     for (let i = 0; i < row.length; i++) {
+      if (keepsMissing && (absences[i] > 0 || modelled[i] === 0)) {
+        residual[i] = NaN;
+        continue;
+      }
       residual[i] = row[i] - residual[i];
       if (residual[i] * residual[i] < LARGEST_SURPRISE * LARGEST_SURPRISE * meanSquares[i]) continue;
       throw new TdccError(
@@ -77,15 +87,25 @@ export class Forecaster {
         `The return ${row[i]} of entry ${quote(this.layout.names[i])} (${date}) is over a million standard deviations. Check the value and its unit.`,
       );
     }
-    return { ofMethod: this.dynamics.step(state.ofMethod, residual), lastRow: row };
+    return { ofMethod: this.dynamics.step(state.ofMethod, residual), activity };
+  }
+
+  /** Those that hold for this state alone. `lastDate` is the last date that it has seen. */
+  warnings({ activity, ofMethod }: State, lastDate: string | null): Warning[] {
+    const stale = activity
+      ? staleWarnings(this.parameters.universe, activity, this.layout.names, lastDate)
+      : [];
+    return stale.concat(this.dynamics.warnings?.(ofMethod) ?? []);
   }
 
   forecast(state: State, horizon = 1, date?: string): InternalForecast {
     const { covariance, correlations, modeVariances } = this.dynamics.risk(state.ofMethod, horizon);
+    const { activity } = state;
+    const { universe } = this.parameters;
     const viewModes = this.dynamics.modes;
     let modes: ModeForecast[] | undefined;
     return {
-      mean: owned(forecastMean(this.parameters.mean, this.layout.shape, state.lastRow, horizon)),
+      mean: owned(forecastMean(this.parameters.mean, this.layout.shape, activity?.lastRow ?? null, horizon)),
       covariance: covariance(),
       // Made on demand: for a vector these are two more N × N matrices.
       get modes(): readonly ModeForecast[] {
@@ -96,6 +116,7 @@ export class Forecaster {
         })));
       },
       names: this.layout.names,
+      tradable: tradableFlags(universe, activity),
       ...(date !== undefined && { date }),
     };
   }

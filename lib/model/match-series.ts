@@ -1,7 +1,7 @@
 import { quote, TdccError } from '../base/errors';
 import { orderByName } from '../series/layout';
 import { formatShape, pickColumns, sameShape } from '../series/shape';
-import { checkSeries, type TensorSeries } from '../series/tensor-series';
+import { checkSeries, type TensorSeries, windowOf } from '../series/tensor-series';
 import { checkFinite, oddSize } from './common/sample-checks';
 import type { ModelData } from './saved/model-data';
 
@@ -27,7 +27,10 @@ export function columnsIn(
       `The series has ${quote(misplaced)} in another place than the model does, but lacks ${quote(names.find((name) => !positions.has(name)) ?? '')}. Give the same names.`,
     );
   }
-  checkFinite(series);
+  checkFinite({
+    ...windowOf(series, 0, Infinity),
+    keepsMissing: series.keepsMissing && parameters.universe.keepsMissing,
+  });
   // A unit may have been guessed, so the numbers decide.
   if (series.unit !== unit && oddSize(pickColumns(series.values, order), parameters.meanSquares)) {
     throw new TdccError(

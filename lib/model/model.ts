@@ -3,14 +3,12 @@ import { quote, TdccError, type Warning } from '../base/errors';
 import { immutable } from '../base/immutable';
 import { LIMITS } from '../base/limits';
 import { fields, integer, parseOptions } from '../base/options';
-import { zeros } from '../linalg/allocate';
 import { compareDates, isoDate, periodsPerYearOf } from '../series/calendar';
 import { dimensionsOf, flatten, type Nested } from '../series/flatten';
 import type { Layout } from '../series/layout';
 import { entryCount, formatShape, sameShape, type Shape } from '../series/shape';
 import type { TensorSeries } from '../series/tensor-series';
 import type { Unit } from '../series/unit';
-import { staleWarnings } from './common/sample-checks';
 import type { Likelihood, Variances } from './common/settings';
 import type { ModeSummary } from './correlation/dcc/dcc';
 import type { EnsembleSummary } from './families/ensemble/estimates';
@@ -89,7 +87,7 @@ export class Model {
 
   /** @internal */
   constructor(data: ModelData, shared: Shared = sharedPartOf(data)) {
-    const { parameters, history } = data;
+    const { parameters, state, history } = data;
     const { layout, diagnostics } = shared;
     this.#data = data;
     this.#shared = shared;
@@ -108,9 +106,9 @@ export class Model {
     this.likelihood = diagnostics.likelihood;
     this.logLikelihood = diagnostics.logLikelihood;
     this.misfit = diagnostics.misfit;
-    const stale = staleWarnings(history.repeats, layout.names);
+    const current = shared.forecaster.warnings(state, history.lastDate);
     this.warnings =
-      stale.length === 0 ? diagnostics.warnings : immutable([...stale, ...diagnostics.warnings]);
+      current.length === 0 ? diagnostics.warnings : immutable([...current, ...diagnostics.warnings]);
     Object.freeze(this);
   }
 
@@ -119,7 +117,7 @@ export class Model {
     return this.#shared.forecaster.forecast(this.#data.state, parseOptions(forecastOptions, options).horizon);
   }
 
-  /** A new model, one date on, with the same parameters. `row` is flat or nested. */
+  /** A new model, one date on, with the same parameters. `row` is flat or nested, and may have NaN if the model's series kept missing values. */
   update(row: Nested, options?: { date?: string }): Model {
     const { date } = parseOptions(updateOptions, options);
     if (date !== undefined && this.lastDate !== null && compareDates(date, this.lastDate) <= 0) {
@@ -136,16 +134,18 @@ export class Model {
       );
     }
     const when = date ?? 'the new row';
-    const values = flatten(row, dimensions, 'row', (i) => `entry ${quote(this.names[i])} (${when})`);
-    const { state, history } = this.#data;
-    const repeats = zeros(values.length);
-    const lastRow = state.lastRow ?? values;
-    for (let i = 0; i < values.length; i++)
-      repeats[i] = values[i] === lastRow[i] ? history.repeats[i] + 1 : 1;
+    const { parameters, state, history } = this.#data;
+    const values = flatten(
+      row,
+      dimensions,
+      'row',
+      (i) => `entry ${quote(this.names[i])} (${when})`,
+      parameters.universe,
+    );
     const next = {
       ...this.#data,
       state: this.#shared.forecaster.step(state, values, when),
-      history: { length: history.length + 1, lastDate: date ?? null, repeats },
+      history: { length: history.length + 1, lastDate: date ?? null },
     };
     return new Model(next, this.#shared);
   }
@@ -175,9 +175,19 @@ const SPACING_DATES = 60;
 /** @internal */
 export function modelOf(data: ModelData, { source, dates }: TensorSeries): Model {
   if (source === undefined) return new Model(data);
-  const { prices, logReturns, column, table } = source;
+  const { prices, logReturns, column, table, missing } = source;
   const periodsPerYear = periodsPerYearOf(dates?.slice(-SPACING_DATES));
-  return new Model({ ...data, origin: { prices, logReturns, column, table: table.number, periodsPerYear } });
+  return new Model({
+    ...data,
+    origin: {
+      prices,
+      logReturns,
+      column,
+      table: table.number,
+      periodsPerYear,
+      ...(missing !== 'error' && { missing }),
+    },
+  });
 }
 
 /** Opens what `JSON.stringify(model)` wrote: the parsed object, or the text itself. */

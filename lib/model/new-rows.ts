@@ -2,8 +2,6 @@
 import { listOf, quote, TdccError, type Warning } from '../base/errors';
 import { scaled } from '../linalg/vectors';
 import { compareDates, DAYS_IN_YEAR, daysBetween } from '../series/calendar';
-import { orderByName } from '../series/layout';
-import { pickColumns } from '../series/shape';
 import type { TensorSeries } from '../series/tensor-series';
 import { wholeIn } from '../series/unit';
 import { oddSize } from './common/sample-checks';
@@ -32,15 +30,13 @@ export function spacingWarnings(model: Model, dates: readonly string[] = []): Wa
 export function newRows(
   model: Model,
   series: TensorSeries,
-): { values: Float64Array; dates: readonly string[] | undefined } {
-  const order = orderByName(series.names, model.names);
-  if (order === null) {
-    const present = new Set(series.names);
-    throw new TdccError(
-      'SHAPE_MISMATCH',
-      `The file lacks the model's ${listOf(model.names.filter((name) => !present.has(name)).map(quote))}. Columns are matched by name.`,
-    );
-  }
+): { values: Float64Array; dates: readonly string[] | undefined; warnings: Warning[] } {
+  const columns = new Map(series.names.map((name, column) => [name, column]));
+  const gone = model.names.filter((name) => !columns.has(name)).map(quote);
+  const lacks = `The file lacks the model's ${listOf(gone)}.`;
+  const { keepsMissing } = dataOf(model).parameters.universe;
+  if (gone.length > 0 && !(keepsMissing && series.keepsMissing && gone.length < model.names.length))
+    throw new TdccError('SHAPE_MISMATCH', `${lacks} Columns are matched by name.`);
   const { lastDate } = model;
   const base = series.source?.firstPriceDate;
   if (lastDate !== null && base && compareDates(base, lastDate) > 0) {
@@ -51,7 +47,19 @@ export function newRows(
   }
   const seen =
     lastDate === null ? 0 : (series.dates?.filter((date) => compareDates(date, lastDate) <= 0).length ?? 0);
-  const values = pickColumns(series.values.subarray(seen * series.names.length), order, series.names.length);
+  const values = new Float64Array((series.length - seen) * model.names.length);
+  model.names.forEach((name, i) => {
+    const column = columns.get(name);
+    for (let t = seen; t < series.length; t++)
+      values[(t - seen) * model.names.length + i] =
+        column === undefined ? NaN : series.values[t * series.names.length + column];
+  });
+  if (!keepsMissing && values.includes(NaN)) {
+    throw new TdccError(
+      'MISSING_VALUES',
+      'Some new returns are missing, and this model takes no gaps. Fit it again with missing (--missing) set to keep, or update it with drop-dates or zero.',
+    );
+  }
   const size = series.source?.unitStated === false && oddSize(values, dataOf(model).parameters.meanSquares);
   if (size) {
     throw new TdccError(
@@ -62,5 +70,14 @@ export function newRows(
   return {
     values: scaled(values, wholeIn(model.unit) / wholeIn(series.unit)),
     dates: series.dates?.slice(seen),
+    warnings:
+      gone.length === 0
+        ? []
+        : [
+            {
+              code: 'NOT_TRADABLE',
+              message: `${lacks} Such an entry's returns count as missing, and after 5 dates it gets no weight.`,
+            },
+          ],
   };
 }

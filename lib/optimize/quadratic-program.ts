@@ -1,6 +1,6 @@
 // min ½ w'Hw − c'w between bounds, with Σw = 1. A primal active-set method that moves many variables onto
 // and off their bounds at once. It goes from one face's minimum to a lower one's, so it cannot cycle.
-import { combine, dot, largestMagnitude, sum } from '../linalg/vectors';
+import { combine, dot, indicesWhere, largestMagnitude, sum } from '../linalg/vectors';
 import { checkAbort } from '../parallel/job';
 import { type Bounds, clamp, project, SUM_TOLERANCE } from './bounds';
 import { FaceSolver, type QuadraticForm } from './face-solver';
@@ -15,13 +15,6 @@ const ARC_STEPS = 8;
 // A projected descent holds every variable that oversteps its bound, which usually ends lower and soon. A
 // monotone one lowers the value at each step, and so always does.
 type Descent = 'projected' | 'monotone';
-
-function indicesWhere(size: number, test: (i: number) => boolean): Int32Array {
-  const indices = new Int32Array(size);
-  let count = 0;
-  for (let i = 0; i < size; i++) if (test(i)) indices[count++] = i;
-  return indices.subarray(0, count);
-}
 
 interface Position {
   readonly point: Float64Array;

@@ -12,6 +12,8 @@ export interface PortfolioInput {
   readonly mean: ArrayLike<number>;
   readonly covariance: Covariance;
   readonly names?: readonly string[];
+  /** An entry that is false here gets no weight. */
+  readonly tradable?: readonly boolean[];
 }
 
 export interface Portfolio {
@@ -54,8 +56,23 @@ export function portfolioBy(rule: Rule, forecast: PortfolioInput, options?: Port
       `The forecast's mean has ${mean.length} values, but its covariance has ${covariance.size} entries.`,
     );
   }
-  const bounds = boundsFrom(parseOptions(portfolioOptions, options), covariance.size, forecast.names);
-  const { weights, variance, warnings } = applyRule(rule, { mean, covariance }, bounds);
+  const { tradable, names } = forecast;
+  if (
+    tradable !== undefined &&
+    !(
+      Array.isArray(tradable) &&
+      tradable.length === mean.length &&
+      tradable.every((item) => typeof item === 'boolean')
+    )
+  )
+    throw expected(
+      `an array of ${mean.length} booleans`,
+      "the forecast's tradable",
+      tradable,
+      'INVALID_INPUT',
+    );
+  const bounds = boundsFrom(parseOptions(portfolioOptions, options), covariance.size, names);
+  const { weights, variance, warnings } = applyRule(rule, { mean, covariance, tradable, names }, bounds);
   return {
     weights: owned(weights),
     expectedReturn: dot(weights, mean),

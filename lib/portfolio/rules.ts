@@ -1,10 +1,13 @@
 // The three rules. Each optimum lies on the frontier w(τ) = argmin ½ w'Σw − τ μ'w.
-import { TdccError, type Warning } from '../base/errors';
+import { counted, listOf, quote, TdccError, type Warning } from '../base/errors';
 import type { CovarianceForm } from '../covariance/covariance';
-import { combine, dot, filled, largestMagnitude, scaled, sum } from '../linalg/vectors';
+import { subsetOf } from '../covariance/subset';
+import { combine, dot, filled, indicesWhere, largestMagnitude, scaled, sum } from '../linalg/vectors';
 import { type Bounds, largestLinear } from '../optimize/bounds';
 import { QuadraticProgram } from '../optimize/quadratic-program';
 import { risingRoot } from '../optimize/root';
+import { pickColumns, spreadColumns } from '../series/shape';
+import { checkReachable } from './weight-bounds';
 
 export type Rule = 'min-variance' | 'mean-variance' | 'max-sharpe';
 export const RULES: readonly Rule[] = ['min-variance', 'mean-variance', 'max-sharpe'];
@@ -12,6 +15,18 @@ export const RULES: readonly Rule[] = ['min-variance', 'mean-variance', 'max-sha
 interface Moments {
   readonly mean: Float64Array;
   readonly covariance: CovarianceForm;
+}
+
+interface Tradability {
+  readonly tradable?: readonly boolean[];
+  readonly names?: readonly string[];
+}
+
+interface Solution {
+  weights: Float64Array;
+  /** With any optimism. */
+  variance: number;
+  warnings: Warning[];
 }
 
 // Weights whose sum cancels to this share of their size are a maximum that is only approached, at infinity.
@@ -65,11 +80,7 @@ function boundedRatio(
   return risingRoot(excess, -1, guess) === null ? null : weights;
 }
 
-export function applyRule(
-  rule: Rule,
-  moments: Moments,
-  bounds: Bounds | null,
-): { weights: Float64Array; variance: number; warnings: Warning[] } {
+function applyToAll(rule: Rule, moments: Moments, bounds: Bounds | null): Solution {
   const { mean, covariance } = moments;
   let leastRisky: Float64Array;
   let best: Float64Array | null = null;
@@ -94,4 +105,37 @@ export function applyRule(
   if (rule === 'min-variance' || best !== null) return { weights, variance, warnings: [] };
   const message = `The ${rule} ratio has no positive maximum for these expected returns and bounds, so the weights are those of minimum variance.`;
   return { weights, variance, warnings: [{ code: 'NO_POSITIVE_MAXIMUM', message }] };
+}
+
+/** Entries that are not `tradable` get no weight, whatever their bounds. */
+export function applyRule(
+  rule: Rule,
+  { mean, covariance, tradable, names }: Moments & Tradability,
+  bounds: Bounds | null,
+): Solution {
+  if (!tradable?.includes(false)) return applyToAll(rule, { mean, covariance }, bounds);
+  const { size } = covariance;
+  const entries = indicesWhere(size, (i) => tradable[i]);
+  const others = listOf(
+    [...tradable.keys()].filter((i) => !tradable[i]).map((i) => (names ? quote(names[i]) : `entry ${i}`)),
+  );
+  if (entries.length === 0) {
+    throw new TdccError(
+      'NOTHING_TRADABLE',
+      `No entry can be traded: not ${others}. Each is halted, has been missing for 5 dates, or has too short a history. Wait for more dates, and fit again.`,
+    );
+  }
+  const pick = (values: Float64Array): Float64Array => pickColumns(values, entries, size);
+  const solution = applyToAll(
+    rule,
+    { mean: pick(mean), covariance: subsetOf(covariance, entries) },
+    bounds &&
+      checkReachable({ lower: pick(bounds.lower), upper: pick(bounds.upper) }, ' of the tradable entries'),
+  );
+  const message = `No weight for ${counted(size - entries.length, 'entry', 'entries')} that cannot be traded, which leaves ${entries.length}: ${others}.`;
+  return {
+    ...solution,
+    weights: spreadColumns(solution.weights, entries, size),
+    warnings: [...solution.warnings, { code: 'NOT_TRADABLE', message }],
+  };
 }

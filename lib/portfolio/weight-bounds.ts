@@ -35,12 +35,26 @@ function perEntry(given: number | ArrayLike<number>, size: number, name: string)
 
 const tidy = (value: number): number => Number(value.toPrecision(12));
 
-function unreachableSum(side: 'lower' | 'upper', values: Float64Array, remedy: string): TdccError {
+function unreachableSum(
+  side: 'lower' | 'upper',
+  values: Float64Array,
+  whose: string,
+  remedy: string,
+): TdccError {
   const each = values.every((value) => value === values[0]) ? ` of ${tidy(values[0])}` : '';
   return new TdccError(
     'INFEASIBLE_BOUNDS',
-    `${values.length} ${side} bounds${each} sum to ${tidy(sum(values))}, but the weights must sum to 1. ${remedy}`,
+    `${values.length} ${side} bounds${each}${whose} sum to ${tidy(sum(values))}, but the weights must sum to 1. ${remedy}`,
   );
+}
+
+/** Refuses bounds within which no weights sum to 1. `whose` follows "bounds" in the message. */
+export function checkReachable(bounds: Bounds, whose = ''): Bounds {
+  if (sum(bounds.lower) > 1 + SUM_TOLERANCE)
+    throw unreachableSum('lower', bounds.lower, whose, 'Lower minWeight.');
+  if (sum(bounds.upper) < 1 - SUM_TOLERANCE)
+    throw unreachableSum('upper', bounds.upper, whose, 'Raise maxWeight.');
+  return bounds;
 }
 
 /** Null where nothing is bounded. Bounds that no portfolio can meet are refused. */
@@ -63,7 +77,6 @@ export function boundsFrom(
       `No weight of entry ${names ? quote(names[crossed]) : crossed} lies between its lower bound ${lower[crossed]} and its upper bound ${upper[crossed]}. Lower minWeight, or raise maxWeight.`,
     );
   }
-  if (sum(lower) > 1 + SUM_TOLERANCE) throw unreachableSum('lower', lower, 'Lower minWeight.');
-  if (sum(upper) < 1 - SUM_TOLERANCE) throw unreachableSum('upper', upper, 'Raise maxWeight.');
+  checkReachable({ lower, upper });
   return lower.some(Number.isFinite) || upper.some(Number.isFinite) ? { lower, upper } : null;
 }

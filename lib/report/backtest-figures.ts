@@ -176,6 +176,32 @@ function weightFigures(backtest: Backtest): FigureRow[] {
   });
 }
 
+function universeFigures(backtest: Backtest): FigureRow[] {
+  const { universe, names, dates, window } = backtest;
+  if (universe.every((size) => size === names.length)) return [];
+  const positions = datesFor(backtest, FIGURE_BUDGET, 1);
+  const lines = [{ label: 'tradable', values: positions.map((t) => universe[t]) }];
+  return [
+    [
+      {
+        title: 'The universe',
+        note: `How many of the ${names.length} entries could be traded.`,
+        chart: {
+          ...timeAxis(dates, positions, window),
+          yLabel: 'entries',
+          suffix: '',
+          views: [{ name: 'universe', lines }],
+        },
+      },
+    ],
+  ];
+}
+
 export function backtestFigures(backtest: Backtest): FigureRow[] {
-  return [...growthFigures(backtest), [riskFigure(backtest)], ...weightFigures(backtest)];
+  return [
+    ...growthFigures(backtest),
+    [riskFigure(backtest)],
+    ...universeFigures(backtest),
+    ...weightFigures(backtest),
+  ];
 }

@@ -25,12 +25,17 @@ export function backtestHeadline({
   unit,
   periodsPerYear,
   costBps,
+  universe,
+  names,
 }: Backtest): string[] {
+  const sizes = Float64Array.from(universe).sort();
+  const ofUniverse = `${sizes[0]} to ${sizes.at(-1)} of the ${names.length} entries could be traded: ${universe[0]} on the first date, and ${universe.at(-1)} on the last`;
   const span = dates ? `, ${dates[0]} to ${dates.at(-1)}` : '';
   return [
     `${results[0].longOnly ? 'long-only ' : ''}${rule} portfolios of ${formatShape(shape)} over ${counted(results[0].returns.length, 'date')}${span}`,
     `${expanding ? 'expanding window from' : 'moving window of'} ${counted(window, 'date')}, refitted every ${refitEvery === 1 ? 'date' : `${refitEvery} dates`}; ` +
       `unit ${unit}, ${Number(periodsPerYear.toFixed(2))} periods a year, ${costBps > 0 ? `costs of ${costBps} bps` : 'no costs'}`,
+    ...(sizes[0] < names.length ? [ofUniverse] : []),
   ];
 }
 
@@ -68,6 +73,31 @@ function forecastTable(backtest: Backtest): Table {
   };
 }
 
+function frozenTable(backtest: Backtest): Table {
+  return {
+    title: 'Holdings that could not be traded',
+    header: ['method', 'frozen', 'sold at the last price', 'largest', 'entry', 'from', 'to'],
+    rows: backtest.results
+      .filter(({ frozen }) => frozen.length > 0)
+      .map((result) => {
+        const { frozen } = result;
+        const { weight, entry, from, to } = frozen.reduce((most, one) =>
+          Math.abs(one.weight) > Math.abs(most.weight) ? one : most,
+        );
+        return [
+          resultName(result, backtest),
+          String(frozen.length),
+          String(frozen.filter(({ sold }) => sold).length),
+          percent(weight),
+          entry,
+          from,
+          to,
+        ];
+      }),
+    note: 'A frozen holding takes the whole move when it reopens. Each one is listed in the JSON result.',
+  };
+}
+
 export function backtestTables(backtest: Backtest): Table[] {
   const groups = isMixed(backtest) ? [false, true] : [backtest.results[0].longOnly];
   const leagues = groups.map((only) =>
@@ -83,6 +113,7 @@ export function backtestTables(backtest: Backtest): Table[] {
   return [
     ...leagues.map((table, i) => (i === leagues.length - 1 ? { ...table, note } : table)),
     forecastTable(backtest),
+    frozenTable(backtest),
   ].filter(({ rows }) => rows.length > 0);
 }
 

@@ -5,7 +5,8 @@ import { isList } from '../base/options';
 import { zeros } from '../linalg/allocate';
 import { entryCount } from './shape';
 
-export type Nested = ArrayLike<number> | readonly Nested[];
+/** A null is a missing value, where those are kept. */
+export type Nested = ArrayLike<number | null> | readonly Nested[];
 
 /** The lengths along the first element of each level. */
 export function dimensionsOf(nested: unknown, name: string): number[] {
@@ -22,13 +23,16 @@ export function dimensionsOf(nested: unknown, name: string): number[] {
   return dimensions;
 }
 
-/** `locate` names a flat position in a message, and `remedy` is for a value that is not finite. */
+/**
+ * `locate` names a flat position in a message, and `remedy` is for a value that is not finite. With `keepsMissing`,
+ * NaN and null are missing values, and become NaN.
+ */
 export function flatten(
   nested: unknown,
   dimensions: readonly number[],
   name: string,
   locate: (position: number) => string,
-  remedy?: string,
+  { remedy, keepsMissing = false }: { remedy?: string; keepsMissing?: boolean } = {},
 ): Float64Array {
   const out = zeros(entryCount(dimensions));
   const path: number[] = [];
@@ -52,6 +56,8 @@ export function flatten(
         path.pop();
       } else if (typeof item === 'number' && Number.isFinite(item)) {
         out[at++] = item;
+      } else if (keepsMissing && (item === null || Number.isNaN(item))) {
+        out[at++] = NaN;
       } else {
         throw notFinite(item, locate(at), remedy);
       }
@@ -61,11 +67,11 @@ export function flatten(
   return out;
 }
 
-export function notFinite(
-  value: unknown,
-  place: string,
-  remedy = 'Correct it, or leave that date out.',
-): TdccError {
+export function notFinite(value: unknown, place: string, remedy?: string): TdccError {
+  remedy ??=
+    value === null || Number.isNaN(value)
+      ? "If it is missing, make the series with missing: 'keep', and fit a method that takes gaps to it. Otherwise correct it, or leave that date out."
+      : 'Correct it, or leave that date out.';
   return new TdccError(
     'NOT_FINITE',
     `The value of ${place} is ${describe(value)}, not a finite number. ${remedy}`,

@@ -3,21 +3,25 @@ import { native } from '../linalg/native';
 import type { Workspace } from '../linalg/workspace';
 import { rowOf } from './shape';
 
-/** Each array has a value for each column. */
+/** Each array has a value for each column. Missing values (NaN) are left out, and a column of them gives NaN. */
 export interface ColumnMoments {
   means: Float64Array;
   meanSquares: Float64Array;
-  /** Equal for equal columns, and not finite if any value is not. */
+  /** Equal for equal columns, and not finite if any value is infinite. */
   fingerprints: Float64Array;
+  /** How many values are not missing, and how many are zero. */
+  counts: Float64Array;
+  zeroCounts: Float64Array;
 }
 
 export function columnMoments(values: Float64Array, width: number): ColumnMoments {
-  const sums = new Float64Array(3 * width);
+  const sums = new Float64Array(5 * width);
   native().sumColumns(values, sums);
+  const [counts, zeroCounts] = [3, 4].map((row) => rowOf(sums, row, width).slice());
   const [means, meanSquares, fingerprints] = [0, 1, 2].map((row) =>
-    rowOf(sums, row, width).map((total) => total / (values.length / width)),
+    rowOf(sums, row, width).map((total, i) => total / counts[i]),
   );
-  return { means, meanSquares, fingerprints };
+  return { means, meanSquares, fingerprints, counts, zeroCounts };
 }
 
 /** `center` has a value for each column. */

@@ -27,11 +27,15 @@ export function autocorrelation(levels: readonly number[]): number {
   return 1 - moves / (2 * spread);
 }
 
-/** In place, as decimals. The result is a view with one row fewer. A NaN spoils the returns on both sides of it. */
+/**
+ * In place, as decimals. The result is a view with one row fewer. A missing price gives a missing return, and the
+ * first return after a gap spans it.
+ */
 export function toReturns(prices: Float64Array, width: number, logarithmic: boolean): Float64Array {
   const count = Math.max(0, prices.length - width);
   for (let at = 0; at < count; at++) {
     const ratio = prices[at + width] / prices[at];
+    if (Number.isNaN(prices[at + width])) prices[at + width] = prices[at];
     prices[at] = logarithmic ? Math.log(ratio) : ratio - 1;
   }
   return prices.subarray(0, count);
@@ -45,7 +49,7 @@ export function holdsPrices({ values, names }: SeriesData): boolean {
 /** The series itself, or its simple returns if it holds prices. */
 export function returnsOfSeries(series: SeriesData, prices: boolean = holdsPrices(series)): SeriesData {
   if (!prices) return series;
-  const at = series.values.findIndex((price) => !(price > 0));
+  const at = series.values.findIndex((price) => (series.keepsMissing ? price <= 0 : !(price > 0)));
   if (at >= 0) {
     throw new TdccError(
       'INVALID_INPUT',

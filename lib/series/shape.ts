@@ -92,6 +92,15 @@ export function pickColumns(values: Float64Array, order: Int32Array | null, widt
   return out;
 }
 
+/** The reverse of `pickColumns`: rows of `width` values, with zeros in the columns that `order` lacks. */
+export function spreadColumns(values: Float64Array, order: Int32Array, width: number): Float64Array {
+  const out = zeros((values.length / order.length) * width);
+  for (let row = 0, at = 0; row < out.length; row += width) {
+    for (let i = 0; i < order.length; i++) out[row + order[i]] = values[at++];
+  }
+  return out;
+}
+
 /** Row `t`, as a view. */
 export function rowOf(values: Float64Array, t: number, width: number): Float64Array {
   return values.subarray(t * width, (t + 1) * width);

@@ -1,3 +1,12 @@
+export type MissingPolicy = 'error' | 'keep' | 'drop-dates' | 'drop-columns' | 'zero';
+export const MISSING_POLICIES: readonly MissingPolicy[] = [
+  'error',
+  'keep',
+  'drop-dates',
+  'drop-columns',
+  'zero',
+];
+
 /** How a series was read: all that was inferred from the files, or set by an option. */
 export interface Source {
   readonly files: readonly string[];
@@ -19,6 +28,7 @@ export interface Source {
   readonly unitStated: boolean;
   /** The date of the prices that the first return starts from. */
   readonly firstPriceDate: string | null;
+  readonly missing: MissingPolicy;
   readonly droppedDates: readonly string[];
   readonly droppedColumns: readonly string[];
   readonly filledCells: number;
@@ -28,4 +38,6 @@ export interface Source {
 export interface Origin extends Pick<Source, 'prices' | 'logReturns' | 'column'> {
   readonly table: number;
   readonly periodsPerYear: number | null;
+  /** Absent for `error`. */
+  readonly missing?: MissingPolicy;
 }

@@ -14,13 +14,16 @@ import {
   parseOptions,
   text,
 } from '../base/options';
+import { mean } from '../linalg/vectors';
 import { compareDates, isoDate } from './calendar';
 import { type Characteristics, type MatchedTable, matchTable } from './characteristics';
+import { haltsInTurn, haltWarnings, withoutHalts } from './halts';
 import { type Layout, makeLayout } from './layout';
 import { returnsOfSeries } from './prices';
-import { checkSize } from './shape';
+import { checkSize, rowOf } from './shape';
 import { type Profile, sortIntoCells, type StyleMode } from './style-sort';
 import { checkSeries, TensorSeries } from './tensor-series';
+import { isClosed, survey } from './universe';
 
 export interface StylesOptions {
   /** A string is a column whose values are categories. */
@@ -42,7 +45,7 @@ export interface Styles {
   /** Tickers on only one side. */
   readonly unmatched: { readonly returns: readonly string[]; readonly characteristics: readonly string[] };
   readonly warnings: readonly Warning[];
-  /** The tickers of each style on a date. By default, on the date after the last. */
+  /** The tickers of each style that can be traded on a date. By default, on the date after the last. */
   members(options?: { date?: string }): string[][];
   /** Shares each style's weight equally among its members. */
   stockWeights(styleWeights: ArrayLike<number>, options?: { date?: string }): Float64Array;
@@ -84,9 +87,8 @@ function membership(
   { rows }: MatchedTable,
   layout: Layout,
   modes: readonly StyleMode[],
-  largestOnly: boolean,
-): (known: number) => number[][] {
-  let last: { known: number; members: number[][] } | undefined;
+): (known: number) => Profile[][] {
+  let last: { known: number; members: Profile[][] } | undefined;
   return (known) => {
     if (last?.known === known) return last.members;
     const latest = new Map<number, Profile | null>(
@@ -105,12 +107,7 @@ function membership(
           'Use fewer levels, sort within the earlier modes (within, --within), merge or leave out a small category, or add stocks.',
       );
     }
-    const members = layout.names.map((_, cell) => {
-      const stocks = cells.get(cell) ?? [];
-      return (
-        largestOnly ? [stocks.reduce((best, other) => (other.size > best.size ? other : best))] : stocks
-      ).map(({ stock }) => stock);
-    });
+    const members = layout.names.map((_, cell) => cells.get(cell) ?? []);
     last = { known, members };
     return members;
   };
@@ -133,6 +130,7 @@ export function spreadWeights(
   styleWeights: Float64Array,
   members: readonly (readonly number[])[],
   count: number,
+  styleNames: readonly string[],
 ): Float64Array {
   if (styleWeights.length !== members.length) {
     throw new TdccError(
@@ -142,6 +140,12 @@ export function spreadWeights(
   }
   const weights = new Float64Array(count);
   members.forEach((stocks, style) => {
+    if (stocks.length === 0 && styleWeights[style] !== 0) {
+      throw new TdccError(
+        'EMPTY_STYLE',
+        `Style ${quote(styleNames[style])} has the weight ${styleWeights[style]}, but no stock that can be traded. Give it no weight.`,
+      );
+    }
     for (const stock of stocks) weights[stock] += styleWeights[style] / stocks.length;
   });
   return weights;
@@ -173,7 +177,10 @@ export function buildStyles(
       'style "largest" needs size (--size): the column that says which stock is largest.',
     );
   }
-  const { values, dates, names: tickers, unit } = returnsOfSeries(panel, prices);
+  const stocks = returnsOfSeries(panel, prices);
+  const { dates, names: tickers, unit, keepsMissing = false } = stocks;
+  const halts = haltsInTurn(stocks.values, tickers.length);
+  const values = keepsMissing ? withoutHalts(stocks.values, tickers.length, halts) : stocks.values;
   const table = matchTable(
     parse(tableSchema, characteristics, 'the characteristics', 'INVALID_INPUT'),
     tickers,
@@ -197,12 +204,20 @@ export function buildStyles(
   const shape = table.modes.map(({ labels }) => labels.length);
   checkSize(shape, known.length, 'The tensor of styles');
   const layout = makeLayout(shape, table.modes);
-  const membersGiven = membership(table, layout, columns.modes, style === 'largest');
+  const membersGiven = membership(table, layout, columns.modes);
+  const chosen = (cell: readonly Profile[], isThere: (stock: number) => boolean): number[] => {
+    const there = cell.filter(({ stock }) => isThere(stock));
+    const largestOnly = style === 'largest' && there.length > 0;
+    return (
+      largestOnly ? [there.reduce((best, other) => (other.size > best.size ? other : best))] : there
+    ).map(({ stock }) => stock);
+  };
   const returns = new Float64Array((known.length - first) * layout.names.length);
   for (let t = first, at = 0; t < known.length; t++) {
-    for (const stocks of membersGiven(known[t]))
-      returns[at++] =
-        stocks.reduce((total, stock) => total + values[t * tickers.length + stock], 0) / stocks.length;
+    const row = rowOf(values, t, tickers.length);
+    // With no stock trading, the mean is NaN: the style's return is missing.
+    for (const cell of membersGiven(known[t]))
+      returns[at++] = mean(chosen(cell, (stock) => !Number.isNaN(row[stock])).map((stock) => row[stock]));
   }
 
   const dropped: Warning = {
@@ -210,29 +225,46 @@ export function buildStyles(
     message: `${counted(first, 'date')} left out, up to the first characteristics on ${table.rows[0].date}.`,
   };
   const lasting = [...(dated ? [] : [LOOK_AHEAD]), ...(panel.source?.logReturns ? [LOG_RETURNS] : [])];
-  const warnings = [...table.warnings, ...lasting, ...(first > 0 ? [dropped] : [])];
+  const warnings = [
+    ...table.warnings,
+    ...haltWarnings(halts, stocks, keepsMissing),
+    ...lasting,
+    ...(first > 0 ? [dropped] : []),
+  ];
   const membersOn = (when: unknown): number[][] => {
     const { date } = parseOptions(dateOptions, when);
-    return membersGiven(
+    const cells = membersGiven(
       date === undefined
         ? countWhile(table.rows, (other) => compareDates(other, dates?.at(-1) ?? other) <= 0)
         : knownBefore(date),
     );
+    const earlier =
+      date === undefined || dates === undefined
+        ? known.length
+        : dates.filter((other) => compareDates(other, date) < 0).length;
+    const { universe, activity } = survey(
+      stocks.values.subarray(0, earlier * tickers.length),
+      tickers.length,
+      keepsMissing,
+    );
+    return cells.map((cell) => chosen(cell, (stock) => !isClosed(universe, activity, stock)));
   };
   return {
-    series: new TensorSeries({ ...layout, values: returns, dates: dates?.slice(first), unit }, undefined, [
-      ...panel.warnings,
-      ...lasting,
-    ]),
+    series: new TensorSeries(
+      { ...layout, values: returns, dates: dates?.slice(first), unit, keepsMissing },
+      undefined,
+      [...panel.warnings, ...lasting],
+    ),
     tickers,
     unmatched: table.unmatched,
     warnings,
-    members: (when) => membersOn(when).map((stocks) => stocks.map((stock) => tickers[stock])),
+    members: (when) => membersOn(when).map((members) => members.map((stock) => tickers[stock])),
     stockWeights: (styleWeights, when) =>
       spreadWeights(
         parse(finiteNumbers, styleWeights, 'the weights', 'INVALID_INPUT'),
         membersOn(when),
         tickers.length,
+        layout.names,
       ),
   };
 }

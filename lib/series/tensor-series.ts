@@ -25,6 +25,8 @@ export interface SeriesData extends Layout {
   readonly values: Float64Array;
   readonly dates: readonly string[] | undefined;
   readonly unit: Unit;
+  /** Whether NaN is a missing return, and not a fault. */
+  readonly keepsMissing?: boolean;
 }
 
 /** Returns over time, each date a tensor. Made by `tensorSeries`, `readReturns` or `simulate`. */
@@ -38,6 +40,8 @@ export class TensorSeries implements SeriesData {
   readonly names: readonly string[];
   readonly modes: readonly Mode[];
   readonly unit: Unit;
+  /** Whether it was made with `missing: 'keep'`, so that NaN is a missing return. */
+  readonly keepsMissing: boolean;
   /** How it was read, if it came from files. */
   readonly source: Source | undefined;
   /** From reading or building it. */
@@ -52,6 +56,7 @@ export class TensorSeries implements SeriesData {
     this.names = data.names;
     this.modes = data.modes;
     this.unit = data.unit;
+    this.keepsMissing = data.keepsMissing ?? false;
     this.source = source;
     this.warnings = warnings;
     Object.freeze(this);
@@ -77,7 +82,13 @@ export function lengthOf(series: SeriesData): number {
 export function windowOf(series: SeriesData, start: number, end: number): SeriesData {
   const width = series.names.length;
   const values = series.values.subarray(start * width, end * width);
-  return { ...layoutOf(series), values, dates: series.dates?.slice(start, end), unit: series.unit };
+  return {
+    ...layoutOf(series),
+    values,
+    dates: series.dates?.slice(start, end),
+    unit: series.unit,
+    keepsMissing: series.keepsMissing,
+  };
 }
 
 export function dateName(dates: readonly string[] | undefined, t: number): string {
@@ -122,6 +133,8 @@ export interface SeriesOptions {
   unit?: Unit;
   /** `column-major`: within each date the first mode moves fastest, as in R and MATLAB. */
   order?: 'row-major' | 'column-major';
+  /** With `keep`, NaN and null are missing returns. Default `error`. */
+  missing?: 'error' | 'keep';
 }
 
 /** @internal */
@@ -141,6 +154,7 @@ const seriesOptions = fields({
   names: v.optional(texts),
   unit: v.optional(oneOf(UNITS)),
   order: v.optional(oneOf(['row-major', 'column-major']), 'row-major'),
+  missing: v.optional(oneOf(['error', 'keep']), 'error'),
 });
 
 function shapeFromLabels(modes: readonly Partial<Mode>[] | undefined): Shape | undefined {
@@ -166,7 +180,8 @@ function dateCount(dimensions: readonly number[], shape: Shape): number {
 
 /** Copies `values`: a Float64Array, flat rows, or nested arrays with dates outermost. */
 export function tensorSeries(values: Nested, options?: SeriesOptions): TensorSeries {
-  const { dates, modes, names, unit, order, ...given } = parseOptions(seriesOptions, options);
+  const { dates, modes, names, unit, order, missing, ...given } = parseOptions(seriesOptions, options);
+  const keepsMissing = missing === 'keep';
   const dimensions = dimensionsOf(values, 'values');
   if (dimensions.includes(0))
     throw new TdccError('TOO_FEW_DATES', 'values is empty. Give a row for each date.');
@@ -206,12 +221,13 @@ export function tensorSeries(values: Nested, options?: SeriesOptions): TensorSer
       : asGiven;
   const columnNames = columns ? Array.from(invertOrder(columns), (i) => layout.names[i]) : layout.names;
   const numbers = pickColumns(
-    flatten(values, dimensions, 'values', (at) => placeName(columnNames, dates, at)),
+    flatten(values, dimensions, 'values', (at) => placeName(columnNames, dates, at), { keepsMissing }),
     columns,
   );
   return new TensorSeries({
     ...layout,
     values: owned(numbers),
+    keepsMissing,
     dates,
     unit: unit ?? inferUnit(numbers, layout.names.length, dates),
   });

@@ -12,7 +12,9 @@ const ASSUMED_PERIODS = 52;
 
 export function inferUnit(values: Float64Array, width: number, dates: readonly string[] | undefined): Unit {
   const { means, meanSquares } = columnMoments(values, width);
-  const variance = median(meanSquares.map((square, i) => square - means[i] ** 2));
+  const variance = median(
+    meanSquares.map((square, i) => square - means[i] ** 2).filter((own) => !Number.isNaN(own)),
+  );
   const periods = periodsPerYearOf(dates) ?? ASSUMED_PERIODS;
   return Math.sqrt(variance * periods) > LARGEST_DECIMAL_VOLATILITY ? 'percent' : 'decimal';
 }

@@ -4,6 +4,7 @@
 
 #include "../kernels/columns.h"
 #include "../kernels/dense.h"
+#include "../kernels/gaps.h"
 #include "../kernels/gram.h"
 #include "../kernels/kronecker.h"
 #include "addon.h"
@@ -148,11 +149,27 @@ Napi::Value subtract(const Napi::CallbackInfo& info) {
   return info.Env().Undefined();
 }
 
+// (values, design, penalties, coefficients, filled or null, leverages or null)
+Napi::Value regress(const Napi::CallbackInfo& info) {
+  const Span<double> design = doubles(info[1], "design");
+  const Span<double> penalties = doubles(info[2], "penalties");
+  if (penalties.size > kLargestMatrix) refuse(info.Env(), "penalties", "fewer numbers");
+  const Table table = tableOf(info[0], rowCount(info.Env(), design, "design", penalties.size));
+  const size_t cells = table.length * table.width;
+  const bool fills = !info[4].IsNull() || !info[5].IsNull();
+  regressRows(currentRun(info.Env()), {table, penalties.size, design.data, penalties.data,
+                                       doubles(info[3], "coefficients", table.length * penalties.size),
+                                       fills ? doubles(info[4], "filled", cells) : nullptr,
+                                       fills ? doubles(info[5], "leverages", cells) : nullptr});
+  return info.Env().Undefined();
+}
+
 }  // namespace
 
 void exportAlgebra(Napi::Object exports) {
   exportFunction(exports, "sumColumns", columnSums);
   exportFunction(exports, "subtractFromRows", subtract);
+  exportFunction(exports, "regressRows", regress);
   exportFunction(exports, "cholesky", cholesky);
   exportFunction(exports, "choleskyInverse", choleskyInverse);
   exportFunction(exports, "choleskySolve", choleskySolve);

@@ -10,6 +10,22 @@ namespace {
 
 constexpr size_t kRowsPerTask = 64;
 
+// The compiler vectorises this, given pointers that are apart and -fno-trapping-math.
+void addRow(const double* __restrict row, double weight, size_t width, double* __restrict sums,
+            double* __restrict squares, double* __restrict weighted, double* __restrict counts,
+            double* __restrict zeros) {
+  for (size_t i = 0; i < width; ++i) {
+    const double x = row[i];
+    const double square = x * x, product = weight * x;
+    const bool present = !std::isnan(x);
+    sums[i] += present ? x : 0.0;
+    squares[i] += present ? square : 0.0;
+    weighted[i] += present ? product : 0.0;
+    counts[i] += present ? 1.0 : 0.0;
+    zeros[i] += x == 0 ? 1.0 : 0.0;
+  }
+}
+
 }  // namespace
 
 void sumColumns(const Run& run, const Table& table, double* out) {
@@ -20,11 +36,7 @@ void sumColumns(const Run& run, const Table& table, double* out) {
     for (size_t t = task * kRowsPerTask; t < std::min(table.length, (task + 1) * kRowsPerTask); ++t) {
       const double* __restrict row = table.values + t * width;
       const double weight = std::sqrt(static_cast<double>(2 + t));
-      for (size_t i = 0; i < width; ++i) {
-        sums[i] += row[i];
-        sums[width + i] += row[i] * row[i];
-        sums[2 * width + i] += weight * row[i];
-      }
+      addRow(row, weight, width, sums, sums + width, sums + 2 * width, sums + 3 * width, sums + 4 * width);
     }
   });
   parts.total(out);

@@ -11,9 +11,9 @@ struct Table {
   size_t width;
 };
 
-// Three rows of `width`: the sums, the sums of squares, and sums weighted by row. Equal columns have equal
-// bits.
-constexpr size_t kColumnSums = 3;
+// Five rows of `width`: the sums, the sums of squares, sums weighted by row, the counts of values, and those
+// of zeros. NaN is left out. Equal columns have equal bits.
+constexpr size_t kColumnSums = 5;
 void sumColumns(const Run& run, const Table& table, double* out);
 
 void subtractFromRows(const Run& run, const Table& table, const double* center, double* out);

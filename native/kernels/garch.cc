@@ -1,6 +1,8 @@
 #include "garch.h"
 
 #include <algorithm>
+#include <cmath>
+#include <numeric>
 
 #include "simd/dispatch.h"
 
@@ -14,11 +16,14 @@ GarchSample::GarchSample(const Run& run, const double* values, size_t length, si
     const size_t count = std::min(kLineDoubles, entries - first);
     double scales[kLineDoubles];
     for (size_t i = 0; i < count; ++i) scales[i] = 1 / meanSquares[first + i];
+    double total = 0;
     for (size_t t = 0; t < length; ++t) {
       prefetchRow(values + first, entries, t, length, count);
       const double* row = values + t * entries + first;
       for (size_t i = 0; i < count; ++i) squares_[(first + i) * length + t] = row[i] * row[i] * scales[i];
+      total += std::accumulate(row, row + count, 0.0);
     }
+    if (std::isnan(total)) hasGaps_ = true;
   });
 }
 

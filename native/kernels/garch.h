@@ -19,12 +19,13 @@ struct GarchBatch {
   double* out;
 };
 
-// Each entry's x² / s², entry after entry, so that any entries can share a vector.
+// Each entry's x² / s², entry after entry, so that any entries can share a vector. NaN is a missing return.
 class GarchSample {
  public:
   GarchSample(const Run& run, const double* values, size_t length, size_t entries, const double* meanSquares);
 
   size_t length() const { return length_; }
+  bool hasGaps() const { return hasGaps_; }
   size_t entries() const { return entries_; }
   const double* squares(size_t entry) const { return squares_.data() + entry * length_; }
 
@@ -34,6 +35,7 @@ class GarchSample {
   size_t length_;
   size_t entries_;
   Buffer squares_;
+  std::atomic<bool> hasGaps_{false};
 };
 
 // Runs the recursion at given parameters. Every pointer but `values` and `standardized` is per entry.

@@ -38,6 +38,12 @@ void advanceRow(const MovingSums& moving, size_t i, size_t date, double* __restr
   }
 }
 
+// Gives entry i the row and column of the identity, which add nothing to a determinant.
+void leaveOut(double* matrix, size_t n, size_t i) {
+  std::fill_n(matrix + i * n, i, 0.0);
+  for (size_t row = i; row < n; ++row) matrix[row * n + i] = row == i ? 1 : 0;
+}
+
 double dot(const double* a, const double* b, size_t n) { return std::inner_product(a, a + n, b, 0.0); }
 
 }  // namespace
@@ -76,13 +82,17 @@ void gaussianTerms(const Run& run, const std::vector<double*>& matrices, size_t 
   forEachTask(run, matrices.size(), [&](size_t task) {
     double* factor = matrices[task];
     double* terms = out + kGaussianTerms * task;
+    Buffer x(entries), ones(entries);
+    for (size_t i = 0; i < entries; ++i) {
+      const double value = returns[task * entries + i];
+      if (std::isnan(value)) leaveOut(factor, entries, i);
+      x[i] = std::isnan(value) ? 0 : value;
+      ones[i] = std::isnan(value) ? 0 : 1;
+    }
     if (dense::cholesky(factor, entries) != 0) {
       std::fill_n(terms, kGaussianTerms, std::numeric_limits<double>::quiet_NaN());
       return;
     }
-    Buffer x(entries), ones(entries);
-    std::copy_n(returns + task * entries, entries, x.data());
-    std::fill_n(ones.data(), entries, 1.0);
     dense::solveLower(factor, entries, x.data(), 1);
     dense::solveLower(factor, entries, ones.data(), 1);
     terms[0] = 0;

@@ -39,7 +39,8 @@ void addMovingSums(const Run& run, const MovingSums& moving, const std::vector<d
 // For a covariance Σ and returns x: log|Σ|, x'Σ⁻¹x, 1'Σ⁻¹x and 1'Σ⁻¹1.
 constexpr size_t kGaussianTerms = 4;
 
-// `returns` has a row for each matrix. It uses up the matrices. One that is not positive definite gives NaN.
+// `returns` has a row for each matrix, and an entry whose return is NaN is left out. It uses up the matrices.
+// One that is not positive definite gives NaN.
 void gaussianTerms(const Run& run, const std::vector<double*>& matrices, size_t entries,
                    const double* returns, double* out);
 

@@ -119,7 +119,12 @@ test('a window that cannot be fitted holds the weights before it', async () => {
   ]);
   const rows = weightRows(own);
   expect(rows[24]).toEqual(range(6).fill(1 / 6));
-  expect(rows[99]).toEqual(rows[74]);
+  // The constant entry was halted, so the method wanted none of it, and only a frozen holding was left.
+  expect(rows[99]).toBeNear(
+    rows[74].map((weight, i) => (i === 4 ? 0 : weight / (1 - rows[74][4]))),
+    1e-14,
+  );
+  expect(own.equalWeightDates).toBe(25);
   expect(rows[100]).not.toEqual(rows[74]);
   expect(codesOf(result)).toContain('WINDOWS_FAILED');
 });
@@ -211,7 +216,16 @@ describe('every figure equals its definition, with short sales and costs', () =>
       Object.keys(results[1])
         .filter((name) => !(name in expected))
         .sort(),
-    ).toEqual(['failures', 'longOnly', 'method', 'valueAtRisk', 'varianceTest', 'warnings']);
+    ).toEqual([
+      'equalWeightDates',
+      'failures',
+      'frozen',
+      'longOnly',
+      'method',
+      'valueAtRisk',
+      'varianceTest',
+      'warnings',
+    ]);
     expect(results[1].warnings).toMatchObject([{ code: 'SHORT_SAMPLE', windows: 6 }]);
   });
 });

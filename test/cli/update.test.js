@@ -3,7 +3,7 @@ const { fitSync, loadModel } = require('../..');
 const { scratch } = require('../support/files');
 const { range } = require('../support/numbers');
 const { MAIN, node, tdcc, tdccJson } = require('../support/processes');
-const { rowAt, simulated } = require('../support/series');
+const { rowAt, simulated, withGaps } = require('../support/series');
 
 const { folder, path, write } = scratch();
 const series = simulated([2, 2], 230);
@@ -24,9 +24,9 @@ function csv(from, to, { order = range(4), valuesAt = (t) => rowAt(series, t) } 
   );
 }
 
-function fitted() {
+function fitted(...flags) {
   const target = path();
-  tdcc(['fit', csv(0, 210), '--out', target]);
+  tdcc(['fit', csv(0, 210), '--out', target, ...flags]);
   return target;
 }
 
@@ -57,13 +57,61 @@ test.each([
   ],
   ['another unit', () => csv(210, 230, { valuesAt: (t) => rowAt(series, t).map((x) => x / 100) }), '--unit'],
 ])('%s is refused, and the file is as it was', (_, rows, words) => {
-  const model = fitted();
+  const model = fitted('--missing', 'error');
   const before = readFileSync(model, 'utf8');
   expect(tdcc(['update', model, rows()])).toMatchObject({
     status: 1,
     stderr: expect.stringContaining(words),
   });
   expect(readFileSync(model, 'utf8')).toBe(before);
+});
+
+test('by default it passes over a gap, and takes a file in which an entry has gone', () => {
+  const model = fitted();
+  const valuesAt = (t) => [...rowAt(series, t)].map((value, i) => (t === 220 && i === 1 ? '' : value));
+  expect(tdcc(['update', model, csv(210, 230, { order: [0, 1, 2], valuesAt })])).toMatchObject({
+    status: 0,
+    stderr: expect.stringContaining('"a2_b2"'),
+  });
+  const gappy = withGaps(series, (t, i) => (t >= 210 && i === 3) || (t === 220 && i === 1));
+  const twin = range(20).reduce((own, t) => own.update(rowAt(gappy, 210 + t)), fitSync(gappy.slice(0, 210)));
+  expect(covarianceIn(model)).toEqual(twin.forecast().covariance.toDense());
+  expect(tdccJson(['forecast', model]).tradable).toEqual([true, true, true, false]);
+  expect(tdccJson(['weights', model]).weights[3]).toBe(0);
+});
+
+test('prices that start in a gap bring a warning that its move is lost', () => {
+  const valuesAt = (t) => range(4).map((i) => (i === 2 && t < 212 ? '' : 100 + ((t * (i + 2)) % 3)));
+  const { stderr } = tdcc(['update', fitted(), csv(209, 230, { valuesAt }), '--prices']);
+  expect(stderr).toContain(`a return is lost for "a2_b1" on ${series.dates[212]}`);
+});
+
+test('an entry may have gone from one of several stacked files', () => {
+  const files = (...tables) => tables.map((table, f) => write(readFileSync(table), `market${f}.csv`));
+  const model = path();
+  tdcc([
+    'fit',
+    ...files(
+      csv(0, 210, { order: [0, 1] }),
+      csv(0, 210, { order: [0, 1], valuesAt: (t) => rowAt(series, t).slice(2) }),
+    ),
+    '--out',
+    model,
+  ]);
+  tdcc(['update', model, ...files(csv(210, 230, { order: [0] }), csv(210, 230, { order: [0, 1] }))]);
+  expect(tdccJson(['forecast', model]).tradable).toEqual([true, false, true, true]);
+});
+
+test('a model that takes no gaps says to fit again', () => {
+  const rows = csv(210, 212, { valuesAt: (t) => [...rowAt(series, t)].with(t - 210, '') });
+  expect(tdcc(['update', fitted('--missing', 'error'), rows, '--missing', 'keep']).stderr).toContain(
+    'Fit it again',
+  );
+});
+
+test('a new column brings a warning to fit again', () => {
+  const file = write(`date,${series.names},a3_b1\n${series.dates[210]},${rowAt(series, 210)},1\n`);
+  expect(tdcc(['update', fitted(), file]).stderr).toMatch(/"a3_b1".*fit the model again/);
 });
 
 test('a kill in the middle of writing leaves the old file whole', () => {

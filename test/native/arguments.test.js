@@ -11,8 +11,9 @@ const dcc = () => [tensor(), [unit(), unit()], Float64Array.of(0.1, 0.8, 0.1, 0.
 
 // Valid arguments for every function that takes any.
 const CALLS = {
-  sumColumns: () => [data(), zeros(12)],
+  sumColumns: () => [data(), zeros(20)],
   subtractFromRows: () => [data(), ones(4), zeros(40)],
+  regressRows: () => [data().with(1, NaN), ones(8), ones(2), zeros(20), zeros(40), zeros(40)],
   cholesky: () => [unit()],
   choleskyInverse: () => [unit()],
   choleskySolve: () => [unit(), ones(4)],

@@ -41,6 +41,37 @@ describeEachInstructionSet(() => {
     addon.releaseGarchSample(sample);
   });
 
+  test('a missing square is replaced by its forecast, and adds nothing to the likelihood', () => {
+    const gappy = values.map((value, at) =>
+      at % 7 === 0 || (at % ENTRIES === 2 && at < 3000) ? NaN : value,
+    );
+    const sample = addon.createGarchSample(gappy, meanSquares);
+    transpose(rowsOf(gappy, ENTRIES)).forEach((column, entry) => {
+      const twin = ([omega, a, b]) => {
+        let [h, total] = [omega + a + b, 0];
+        for (const x of column) {
+          const square = Number.isNaN(x) ? h : (x * x) / meanSquares[entry];
+          if (!Number.isNaN(x)) total += (Math.log(h) + square / h) / 2;
+          h = omega + a * square + b * h;
+        }
+        return total;
+      };
+      const evaluate = (point) => {
+        const out = new Float64Array(10);
+        addon.garchLikelihood(sample, Int32Array.of(entry), Float64Array.from(point), out);
+        return out;
+      };
+      const out = evaluate(points[entry]);
+      expect(out[0]).toBeNear(twin(points[entry]), 1e-13);
+      expect(out.slice(1, 4)).toBeNear(differences(twin, points[entry]), 1e-6);
+      expect(out.slice(4)).toBeNear(
+        range(3).flatMap((i) => differences((at) => evaluate(at)[1 + i], points[entry]).slice(0, i + 1)),
+        1e-6,
+      );
+    });
+    addon.releaseGarchSample(sample);
+  });
+
   test('the filter standardises as the twin does, in any unit', () => {
     const parameters = points.map(([omega, a, b], i) => ({ omega: omega * meanSquares[i], a, b }));
     const paths = columns.map((x, i) => garchVariances(x, parameters[i]));

@@ -65,3 +65,7 @@ test('too large a matrix is refused before it is copied', () => {
 test('a bare matrix in place of a covariance names the remedy', () => {
   expect(() => minVariance({ mean: [0], covariance: [[1]] })).toRefuse('INVALID_INPUT', 'denseCovariance');
 });
+
+test.each([1e-320, 1e300])('a variance of %d is refused, where it would give NaN', (variance) => {
+  expect(() => denseCovariance([variance, 0, 0, variance])).toRefuse('INVALID_INPUT', 'Rescale');
+});

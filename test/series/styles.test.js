@@ -41,6 +41,20 @@ test('a style is the mean of its stocks, sorted within the earlier modes', () =>
   expect(codesOf(styles)).toEqual(['LOOK_AHEAD']);
 });
 
+test('a style averages the stocks that trade on each date, and one that has gone gets no weight', () => {
+  // B is missing from the second date on, and E from the third.
+  const rows = weekdays(8).map((_, t) => [1 + t, t < 1 ? 3 : NaN, 2 * t + 1, 4, t < 2 ? 5 : NaN, t + 0.5]);
+  const gappy = tensorSeries(rows, { names, dates: weekdays(8), missing: 'keep' });
+  const styles = buildStyles(gappy, table, bySize({ within: true }));
+  expect(rowsOf(styles.series.values, 4).slice(0, 3)).toEqual([
+    [5, 0.5, 2, 2.5],
+    [5, 1.5, 2, 3.5],
+    [NaN, 2.5, 3, 4.5],
+  ]);
+  expect([...styles.stockWeights([0, 0.2, 0.3, 0.5])]).toEqual([0.3, 0, 0.25, 0.25, 0, 0.2]);
+  expect(() => styles.stockWeights([0.1, 0.2, 0.3, 0.4])).toRefuse('EMPTY_STYLE', 'Oil_Size1');
+});
+
 test('or its largest stock, between given breakpoints', () => {
   const styles = buildStyles(panel, table, {
     modes: [{ column: 'cap', breakpoints: [2, 4.5] }],

@@ -4,13 +4,17 @@ const { random } = require('./numbers');
 const simulated = (shape, length, seed = 1, more = {}) => simulate({ shape, length, seed, ...more }).series;
 
 /** The same layout and dates, with `change(value, date, entry)` in place of each value. */
-function changed(series, change) {
+function changed(series, change, options) {
   const { shape, dates, modes, names, unit } = series;
   const values = series.values.map((value, at) =>
     change(value, Math.floor(at / names.length), at % names.length),
   );
-  return tensorSeries(values, { shape, dates, modes, names, unit });
+  return tensorSeries(values, { shape, dates, modes, names, unit, ...options });
 }
+
+/** The same series, keeping missing values, with NaN wherever `isHidden(date, entry)`. */
+const withGaps = (series, isHidden) =>
+  changed(series, (value, t, i) => (isHidden(t, i) ? NaN : value), { missing: 'keep' });
 
 /** Returns that share a market factor, which no Kronecker product fits. */
 function withMarket(series, loading = 2) {
@@ -36,4 +40,4 @@ const METHODS = [
   'ensemble',
 ];
 
-module.exports = { changed, codesOf, METHODS, rowAt, simulated, withMarket };
+module.exports = { changed, codesOf, METHODS, rowAt, simulated, withGaps, withMarket };

@@ -1,6 +1,7 @@
 // Gives a panel's columns their shape, and stacks several files into one more mode.
 import { basename, dirname } from 'node:path';
 import { counted, listOf, quote, TdccError } from '../../base/errors';
+import { indicesWhere } from '../../linalg/vectors';
 import { firstRepeated, orderByName } from '../../series/layout';
 import {
   checkSize,
@@ -28,11 +29,15 @@ export function withEntries(panel: Panel, entries: readonly string[] | undefined
   return withColumns(panel, order);
 }
 
-/** Leaves out the columns that are not among `names`, if all of those are there. */
+/** Leaves out the columns that are not among `names`, if any of those is there. */
 export function withOnly(panel: Panel, names: readonly string[] | undefined): Panel {
-  const order = names && panel.names && names.length < panel.width ? orderByName(panel.names, names) : null;
-  if (order === null) return panel;
-  const message = `${counted(panel.width - order.length, 'column')} that the model does not have left out.`;
+  const own = panel.names;
+  if (names === undefined || own === undefined) return panel;
+  const known = new Set(names);
+  const order = indicesWhere(panel.width, (column) => known.has(own[column]));
+  if (order.length === 0 || order.length === panel.width) return panel;
+  const added = own.filter((name) => !known.has(name)).map(quote);
+  const message = `${counted(added.length, 'column')} that the model does not have left out: ${listOf(added)}. To include a new entry, fit the model again.`;
   return {
     ...withColumns(panel, order),
     warnings: [...panel.warnings, { code: 'COLUMNS_SKIPPED', message }],
@@ -107,6 +112,22 @@ function matchColumns(panel: Panel, first: Panel, path: string): Int32Array {
     'SHAPE_MISMATCH',
     `${path} cannot be stacked with the first file: ${difference}. Stacked files need the same columns.`,
   );
+}
+
+/** A column that has gone from some of the files is missing there. Files of one column each are named apart. */
+export function withSameColumns(panels: readonly Panel[]): Panel[] {
+  const names = [...new Set(panels.flatMap((panel) => panel.names ?? []))];
+  return panels.map((panel) => {
+    const { names: own, width, values } = panel;
+    if (own === undefined || width === names.length || panels.every((other) => other.width === 1))
+      return panel;
+    const columns = names.map((name) => own.indexOf(name));
+    const widened = new Float64Array((values.length / width) * names.length).map((_, at) => {
+      const column = columns[at % names.length];
+      return column < 0 ? NaN : values[Math.floor(at / names.length) * width + column];
+    });
+    return { ...panel, values: widened, names, width: names.length, tensor: undefined };
+  });
 }
 
 /** Aligned by date. A date that a file lacks is missing there. */

@@ -2,12 +2,15 @@
 import { counted, listOf, quote, TdccError, type Warning } from '../../base/errors';
 import { compareDates } from '../../series/calendar';
 import { notFinite } from '../../series/flatten';
-import type { Source } from '../../series/source';
+import type { MissingPolicy, Source } from '../../series/source';
 import { dateName } from '../../series/tensor-series';
-import type { MissingPolicy, ReadOptions } from '../read-options';
+import type { ReadOptions } from '../read-options';
 import { columnName, type Panel, withColumns, withRows } from './panel';
 
-/** With `prices`, the price before the first date is kept where it is complete, since the first return needs it. */
+/**
+ * With `prices`, the row before the first date is kept, since the first return needs it. Where missing values are kept
+ * it takes each entry's last known price, and otherwise it must be complete.
+ */
 export function withinDates(panel: Panel, options: ReadOptions, prices: boolean): Panel {
   const { dates, values, width } = panel;
   const { to, from = dates && (options.continuing?.lastDate ?? undefined) } = options;
@@ -27,6 +30,11 @@ export function withinDates(panel: Panel, options: ReadOptions, prices: boolean)
     );
   }
   const before = kept[0] - 1;
+  if (prices && before >= 0 && options.missing === 'keep') {
+    for (let at = width; at < (before + 1) * width; at++)
+      if (!(values[at] > 0)) values[at] = values[at - width];
+    return withRows(panel, [before, ...kept]);
+  }
   const usable =
     prices &&
     before >= 0 &&
@@ -73,7 +81,7 @@ function missingError(panel: Panel, { count, first, rows, columns }: Gaps): Tdcc
   return new TdccError(
     'MISSING_VALUES',
     `${counted(count, 'value is', 'values are')} missing, the first for ${quote(columnName(panel, first % width))} on ${dateName(dates, Math.floor(first / width))}. ` +
-      `Set missing (--missing) to drop-dates (loses ${where(rows, 1).length} of ${rows.length}), drop-columns (loses ${where(columns, 1).length} of ${width}; for a vector only) or zero, ` +
+      `Set missing (--missing) to keep (the model then passes over them), drop-dates (loses ${where(rows, 1).length} of ${rows.length}), drop-columns (loses ${where(columns, 1).length} of ${width}; for a vector only) or zero, ` +
       `or narrow the dates with from and to${afterLast ? ` (none is missing from ${afterLast})` : ''}.`,
   );
 }
@@ -87,6 +95,10 @@ function fill({ values, width }: Panel, prices: boolean): void {
     if (Number.isNaN(values[at])) values[at] = values[at + width] ?? 1;
 }
 
+// From prices, the next return spans the dropped date.
+const LOST_MOVES =
+  ' The moves of the entries that did trade on those dates are lost. To keep them, set missing (--missing) to keep.';
+
 export function resolveMissing(
   panel: Panel,
   policy: MissingPolicy,
@@ -97,6 +109,7 @@ export function resolveMissing(
     return { panel, losses: none, warnings: [] };
   const gaps = findGaps(panel);
   if (policy === 'error') throw missingError(panel, gaps);
+  if (policy === 'keep') return { panel, losses: none, warnings: [] };
   if (policy === 'zero') {
     fill(panel, prices);
     return {
@@ -115,7 +128,7 @@ export function resolveMissing(
   if (!byDate && panel.tensor && panel.tensor.shape.length > 1) {
     throw new TdccError(
       'MISSING_VALUES',
-      `drop-columns would leave a hole in the tensor. Use drop-dates or zero, narrow from and to, or read the file as a vector with shape ${panel.width}.`,
+      `drop-columns would leave a hole in the tensor. Use keep, drop-dates or zero, narrow from and to, or read the file as a vector with shape ${panel.width}.`,
     );
   }
   const flags = byDate ? gaps.rows : gaps.columns;
@@ -133,7 +146,7 @@ export function resolveMissing(
     warnings: [
       {
         code: byDate ? 'DATES_DROPPED' : 'COLUMNS_DROPPED',
-        message: `${counted(dropped.length, noun)} with missing values dropped: ${listOf(dropped)}.`,
+        message: `${counted(dropped.length, noun)} with missing values dropped: ${listOf(dropped)}.${byDate && !prices ? LOST_MOVES : ''}`,
       },
     ],
   };

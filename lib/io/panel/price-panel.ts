@@ -91,6 +91,37 @@ function pricesByNumbers(panel: Panel): boolean {
   );
 }
 
+/** A price of zero is read as missing, but one that never comes back may be the true price. */
+export function totalLossWarnings(panel: Panel): Warning[] {
+  const { values, width, dates } = panel;
+  const ended: string[] = [];
+  for (let column = 0; column < width; column++) {
+    let [t, firstZero] = [values.length / width - 1, -1];
+    for (; t >= 0 && !(values[t * width + column] > 0); t--)
+      if (values[t * width + column] === 0) firstZero = t;
+    if (t >= 0 && firstZero >= 0)
+      ended.push(`${quote(columnName(panel, column))} from ${dateName(dates, firstZero)}`);
+  }
+  if (ended.length === 0) return [];
+  const message = `Prices that end in zeros are read as missing, but may be a total loss: ${listOf(ended)}. A backtest would not count that loss, and the entry can still be bought until 5 dates are missing. If it is one, give a last price just above 0.`;
+  return [{ code: 'POSSIBLE_TOTAL_LOSS', message }];
+}
+
+/** For a model that goes on from these prices: the first price after a gap has nothing to be compared with. */
+export function lostReturnWarnings(panel: Panel): Warning[] {
+  const { values, width, dates } = panel;
+  const reopened: string[] = [];
+  for (let column = 0; column < width; column++) {
+    let at = column;
+    while (Number.isNaN(values[at])) at += width;
+    if (at >= width && at < values.length)
+      reopened.push(`${quote(columnName(panel, column))} on ${dateName(dates, Math.floor(at / width))}`);
+  }
+  if (reopened.length === 0) return [];
+  const message = `With no earlier price in the file, a return is lost for ${listOf(reopened)}. Unless that is a new listing, the model misses the move across its gap: give it a file that goes back to the last price.`;
+  return [{ code: 'RETURN_LOST', message }];
+}
+
 /** In place: a price of zero is missing, and a negative one is an error. */
 export function checkPrices(panel: Panel): void {
   const { values, width, dates } = panel;
@@ -132,7 +163,7 @@ export function lossWarnings(panel: Panel & { unit: Unit }): Warning[] {
   const { values, width, dates, unit } = panel;
   const floor = -wholeIn(unit);
   let at = 0;
-  while (at < values.length && values[at] >= floor) at++;
+  while (at < values.length && !(values[at] < floor)) at++;
   if (at === values.length) return [];
   const message = `${quote(columnName(panel, at % width))} on ${dateName(dates, Math.floor(at / width))} is ${values[at]}, a loss of more than 100% (the unit is ${unit}). If that marks a missing value, empty the cell. If the unit is wrong, set unit (--unit).`;
   return [{ code: 'IMPOSSIBLE_RETURN', message }];

@@ -3,9 +3,11 @@ import { counted, listOf, quote, TdccError, type Warning } from '../../base/erro
 import { firstDependentRow } from '../../linalg/factors';
 import { median } from '../../linalg/vectors';
 import { notFinite } from '../../series/flatten';
-import { type ColumnMoments, columnMoments } from '../../series/moments';
+import { SHORTEST_HALT } from '../../series/halts';
+import type { ColumnMoments } from '../../series/moments';
 import { holdsPrices } from '../../series/prices';
 import { lengthOf, placeName, type SeriesData } from '../../series/tensor-series';
+import { type Activity, isHalted, type Universe } from '../../series/universe';
 
 export const FEWEST_DATES = 20;
 const SHORT_SAMPLE = 200;
@@ -16,21 +18,26 @@ const LARGEST_SIZE = 1e50;
 
 function sameColumns({ values, names }: SeriesData, a: number, b: number): boolean {
   for (let row = 0; row < values.length; row += names.length)
-    if (values[row + a] !== values[row + b]) return false;
+    if (values[row + a] !== values[row + b] && !Object.is(values[row + a], values[row + b])) return false;
   return true;
 }
 
-function isConstant({ values, names }: SeriesData, entry: number): boolean {
+/** The entry's one value, or null if it has several. */
+function constantOf({ values, names }: SeriesData, entry: number): number | null {
+  let at = entry;
+  while (Number.isNaN(values[at])) at += names.length;
+  const first = values[at];
   // A constant growth rate, turned into returns, differs in its last digits.
-  const rounding = 1e-12 * Math.abs(values[entry]);
-  for (let at = entry; at < values.length; at += names.length)
-    if (Math.abs(values[at] - values[entry]) > rounding) return false;
-  return true;
+  for (; at < values.length; at += names.length)
+    if (Math.abs(values[at] - first) > 1e-12 * Math.abs(first)) return null;
+  return first;
 }
 
-export function checkFinite({ values, names, dates }: SeriesData): void {
+/** NaN passes where the series keeps missing values. */
+export function checkFinite({ values, names, dates, keepsMissing }: SeriesData): void {
   for (let at = 0; at < values.length; at++) {
-    if (!Number.isFinite(values[at])) throw notFinite(values[at], placeName(names, dates, at));
+    if (!Number.isFinite(values[at]) && !(keepsMissing && Number.isNaN(values[at])))
+      throw notFinite(values[at], placeName(names, dates, at));
   }
 }
 
@@ -43,21 +50,20 @@ export function checkEnoughDates(length: number, fewestDates: number): void {
   }
 }
 
-/** Returns the moments, which it has had to find. */
-export function checkSample(series: SeriesData, fewestDates: number): ColumnMoments {
+export function checkSample(series: SeriesData, moments: ColumnMoments): void {
   const { names } = series;
   const length = lengthOf(series);
-  checkEnoughDates(length, fewestDates);
-  const moments = columnMoments(series.values, names.length);
-  const { fingerprints } = moments;
+  const { fingerprints, counts } = moments;
   if (!fingerprints.every(Number.isFinite)) checkFinite(series);
 
   const seen = new Map<number, number[]>();
   names.forEach((name, entry) => {
-    if (isConstant(series, entry)) {
+    if (counts[entry] === 0) return;
+    const level = constantOf(series, entry);
+    if (level !== null) {
       throw new TdccError(
         'CONSTANT_ENTRY',
-        `Entry ${quote(name)} is ${series.values[entry]} on every date, so it has no variance to model. Leave it out.`,
+        `Entry ${quote(name)} is ${level} on every date, so it has no variance to model. Leave it out.`,
       );
     }
     const alike = seen.get(fingerprints[entry]) ?? [];
@@ -72,7 +78,6 @@ export function checkSample(series: SeriesData, fewestDates: number): ColumnMome
   });
 
   if (length >= FEWEST_DATES) checkNotPrices(series);
-  return moments;
 }
 
 export function checkNotPrices(series: SeriesData): void {
@@ -140,23 +145,28 @@ export function shortSampleWarnings(length: number): Warning[] {
   ];
 }
 
-/** For each entry, how many of the last dates have its last value. */
-export function trailingRepeats({ values, names }: SeriesData): Float64Array {
-  const width = names.length;
-  return Float64Array.from(names, (_, entry) => {
-    const last = values.length - width + entry;
-    let run = 1;
-    while (run * width <= last && values[last - run * width] === values[last]) run++;
-    return run;
-  });
-}
-
-export function staleWarnings(repeats: Float64Array, names: readonly string[]): Warning[] {
+/** For entries that are halted now, or have had one value for long. */
+export function staleWarnings(
+  universe: Universe,
+  activity: Activity,
+  names: readonly string[],
+  lastDate: string | null,
+): Warning[] {
+  const halted: string[] = [];
   const stale: string[] = [];
-  for (let i = 0; i < repeats.length; i++) {
-    if (repeats[i] >= STALE_RUN) stale.push(`${quote(names[i])} (the last ${repeats[i]} dates)`);
+  for (let i = 0; i < names.length; i++) {
+    const repeats = activity.repeats[i];
+    if (repeats < SHORTEST_HALT) continue;
+    const entry = `${quote(names[i])} (the last ${repeats} dates${lastDate === null ? '' : `, to ${lastDate}`})`;
+    if (isHalted(universe, activity, i)) halted.push(entry);
+    else if (repeats >= STALE_RUN && activity.absences[i] === 0) stale.push(entry);
   }
-  if (stale.length === 0) return [];
-  const message = `Stale, with one value repeated: ${listOf(stale)}. Such an entry looks riskless, and can draw all of a portfolio's weight. Leave it out, or cap its weight.`;
-  return [{ code: 'STALE_ENTRY', message }];
+  const sentences = [];
+  if (halted.length > 0) sentences.push(`Halted, and not bought until it trades again: ${listOf(halted)}.`);
+  if (stale.length > 0) {
+    sentences.push(
+      `Stale, with one value repeated: ${listOf(stale)}. Such an entry looks riskless, and can draw all of a portfolio's weight. Leave it out, or cap its weight.`,
+    );
+  }
+  return sentences.length > 0 ? [{ code: 'STALE_ENTRY', message: sentences.join(' ') }] : [];
 }

@@ -1,7 +1,8 @@
 // Step 2 as a whole: each mode's intercept, and then the recursion around it.
 import { TdccError, type Warning } from '../../base/errors';
 import { firstDependentRow } from '../../linalg/factors';
-import { symmetrize, transpose } from '../../linalg/matrices';
+import { addToDiagonal, symmetrize, transpose } from '../../linalg/matrices';
+import type { TensorSample } from '../../linalg/native';
 import { filled } from '../../linalg/vectors';
 import { entryCount, type Shape } from '../../series/shape';
 import { checkCount, type Values } from '../common/parameters';
@@ -10,6 +11,7 @@ import type { Likelihood } from '../common/settings';
 import { shrink, type Shrinkage, type Shrunk, withDiagonalOf } from '../common/shrinkage';
 import { weightedMoment, withTensorSample } from '../common/tensor-sample';
 import type { View } from '../common/view';
+import { type GappyResiduals, keptAutocovariance, lackingOnDiagonal, searchedResiduals } from './gaps';
 import type { Recursion, RecursionFit } from './recursion';
 
 // Above this many entries `auto` takes the composite likelihood.
@@ -28,6 +30,8 @@ export interface CorrelationOptions {
   readonly likelihood: Likelihood | 'auto';
   readonly standardErrors: boolean;
   readonly given?: GivenCorrelation;
+  /** Where the sample has gaps. The standardised residuals are then its `filled`. */
+  readonly gaps?: GappyResiduals;
 }
 
 export interface CorrelationFit extends RecursionFit {
@@ -56,25 +60,32 @@ export function fitCorrelation(
   recursion: Recursion,
   standardized: Float64Array,
   { shape, modes }: View,
-  { method, shrinkage, given, ...options }: CorrelationOptions,
+  { method, shrinkage, given, gaps, ...options }: CorrelationOptions,
 ): CorrelationFit {
   const length = standardized.length / entryCount(shape);
   return withTensorSample(standardized, shape, (sample) => {
+    const sumOfShocks = (mode: number, weights: Float64Array): Float64Array => {
+      const moment = weightedMoment(sample, shape, mode, weights);
+      return gaps ? addToDiagonal(moment, lackingOnDiagonal(gaps.lacking, shape, mode, weights)) : moment;
+    };
     const shrunk = modes.map(({ name, labels }, mode): Shrunk => {
       const fixed = given?.intercepts[mode];
       if (fixed) return { matrix: fixed, warnings: [] };
       const subject = shape.length > 1 ? `the intercept of mode ${name}` : 'the intercept';
-      const moment = weightedMoment(sample, shape, mode, filled(length, 1 / length));
+      const moment = sumOfShocks(mode, filled(length, 1 / length));
       const { matrix, warnings } = shrink(moment, shrinkage, { values: standardized, shape, mode, subject });
       checkInvertible(matrix, labels, standardized.length / labels.length, subject, method);
       return { matrix: withDiagonalOf(moment, matrix), warnings };
     });
     const intercepts = shrunk.map(({ matrix }) => matrix);
     const likelihood = likelihoodFor(shape, options.likelihood);
-    const fit = recursion.fit(
-      { sample, shape, length, intercepts, likelihood },
-      { standardErrors: options.standardErrors, given: given?.values },
-    );
+    const kept = gaps && likelihood === 'full' ? keptAutocovariance(gaps, shape) : undefined;
+    const fitOn = (searched: TensorSample): RecursionFit =>
+      recursion.fit(
+        { sample: searched, shape, length, intercepts, likelihood, sumOfShocks, keptAutocovariance: kept },
+        { standardErrors: options.standardErrors, given: given?.values },
+      );
+    const fit = gaps ? withTensorSample(searchedResiduals(gaps, likelihood), shape, fitOn) : fitOn(sample);
     if (!Number.isFinite(fit.logLikelihood)) {
       throw new TdccError(
         'SINGULAR_MATRIX',

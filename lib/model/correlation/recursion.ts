@@ -14,6 +14,10 @@ export interface CorrelationProblem {
   /** Each mode's C_k, which is also its Q on the first date. */
   readonly intercepts: readonly Float64Array[];
   readonly likelihood: Likelihood;
+  /** Σ_t weights[t] · P_kt, where P_kt = mat_k(e_t) mat_k(e_t)' / M_k, with what any fills lack on its diagonal. */
+  readonly sumOfShocks: (mode: number, weights: Float64Array) => Float64Array;
+  /** Where `sample` has fills: for each mode, the share of the autocovariance of P_kt that they leave. */
+  readonly keptAutocovariance?: Float64Array;
 }
 
 export interface RecursionFit<Name extends string = string> {
@@ -32,13 +36,14 @@ export interface Recursion<Name extends string = string> extends Parametric<Name
     problem: CorrelationProblem,
     options: { standardErrors: boolean; given?: Values<Name> },
   ): RecursionFit<Name>;
-  /** Each Q one date on, given that date's standardised residuals `e`, a tensor of this shape. */
+  /** Each Q one date on, given that date's standardised residuals `e`, a tensor of this shape. `lacking` is the variance that its fills lack. */
   step(
     values: Values<Name>,
     intercepts: readonly Float64Array[],
     matrices: readonly Float64Array[],
     shape: Shape,
     e: Float64Array,
+    lacking?: Float64Array,
   ): Float64Array[];
   /** Each Q as expected `steps` dates on. */
   ahead(

@@ -43,6 +43,8 @@ export interface Suffix {
 export interface Method<P = unknown, S = unknown> extends MethodName {
   /** Whether it can be fitted by the composite likelihood. */
   readonly takesComposite?: boolean;
+  /** Otherwise its residuals may have NaN for a gap, both in the fit and in a step. */
+  readonly refusesGaps?: boolean;
   readonly takesNoSuffix?: boolean;
   /** Of the Student's t that a portfolio's returns are forecast to follow. Without it they are normal. */
   readonly degreesOfFreedom?: number;
@@ -113,6 +115,8 @@ export interface Dynamics<S = unknown> {
   step(state: S, residual: Float64Array): S;
   /** Horizon 1 is the date that the state is for. */
   risk(state: S, horizon: number): Risk;
+  /** What a forecast from this state should come with. */
+  warnings?(state: S): Warning[];
 }
 
 /** The public fields in which families show their parameters. */

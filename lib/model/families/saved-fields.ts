@@ -2,9 +2,10 @@
 import * as v from 'valibot';
 import { decodeDoubles, encodeDoubles } from '../../base/encoding';
 import { counted } from '../../base/errors';
-import { finiteNumbers, oneOf, text } from '../../base/options';
+import { fields, finiteNumbers, oneOf, text } from '../../base/options';
 import { sideOf } from '../../linalg/matrices';
 import { type Status, STATUSES } from '../common/parameters';
+import type { Split } from '../common/split';
 
 export type FieldPath = `${'parameters' | 'diagnostics' | 'state'}.${string}`;
 /** JSON values, in which Float64Arrays may stand for arrays of numbers. */
@@ -39,6 +40,15 @@ export function savedDoubles(count: number, what: string): v.GenericSchema<unkno
     v.transform(decodeDoubles),
     v.check((values) => values.length === count && values.every(Number.isFinite), what),
   );
+}
+
+export function savedSplit(entries: number, factors: number): v.GenericSchema<unknown, Split> {
+  return fields({
+    scales: savedNumbers(entries),
+    vectors: savedNumbers(factors * entries),
+    factorMeans: savedNumbers(factors),
+    residualMeans: savedNumbers(entries),
+  });
 }
 
 export function savedStatuses(count: number): v.GenericSchema<unknown, Status[]> {

@@ -1,10 +1,13 @@
-import { secondMoment } from '../../linalg/matrices';
+import { addToDiagonal, secondMoment } from '../../linalg/matrices';
 import { Workspace } from '../../linalg/workspace';
 import { columnMoments } from '../../series/moments';
-import type { SeriesData } from '../../series/tensor-series';
-import { checkSample, checkScale, FEWEST_DATES } from '../common/sample-checks';
-import type { Settings } from '../common/settings';
+import { lengthOf, type SeriesData } from '../../series/tensor-series';
+import { fitFills, withPlaceholders } from '../common/fills';
+import { type SurveyedSample, surveySample } from '../common/gappy-sample';
+import { checkEnoughDates, checkSample, checkScale, FEWEST_DATES } from '../common/sample-checks';
+import type { MeanKind, Settings } from '../common/settings';
 import { fitMean, type MeanFit } from '../mean/mean';
+import type { Method } from './family';
 
 export type Stage = 'mean' | 'volatility' | 'correlation';
 
@@ -18,9 +21,10 @@ export interface SampleOptions extends Settings {
 
 /** A checked sample with its mean removed, and the work that several methods on it can share. */
 export class SharedFits {
+  readonly survey: SurveyedSample;
   readonly workspace: Workspace;
   readonly mean: MeanFit;
-  /** Dates × entries: the returns less their mean. */
+  /** Dates × entries: the returns less their mean, with NaN for a gap. */
   readonly residuals: Float64Array;
   /** The number of dates in `residuals`. */
   readonly length: number;
@@ -28,17 +32,30 @@ export class SharedFits {
   readonly meanSquares: Float64Array;
   readonly #results = new Map<string, unknown>();
 
+  /** `refuser` names the method or the mean, if either cannot take gaps. */
   constructor(
     readonly series: SeriesData,
     readonly options: SampleOptions,
+    refuser: string | null,
     fewestDates = FEWEST_DATES,
   ) {
-    const { means } = checkSample(series, fewestDates);
+    checkEnoughDates(lengthOf(series), fewestDates);
+    this.survey = surveySample(series, refuser);
+    const { seen, gappy } = this.survey;
+    const moments = gappy ? columnMoments(seen.values, series.names.length) : this.survey.moments;
+    const { means } = moments;
+    checkSample(seen, moments);
     this.workspace = options.workspace ?? new Workspace();
-    this.mean = fitMean(series, options.mean, means, this.workspace);
+    this.mean = fitMean(
+      seen,
+      options.mean,
+      gappy ? means.map((center) => center || 0) : means,
+      this.workspace,
+    );
     this.residuals = this.mean.residuals;
     this.length = this.residuals.length / series.names.length;
-    this.meanSquares = columnMoments(this.residuals, series.names.length).meanSquares;
+    const { meanSquares } = columnMoments(this.residuals, series.names.length);
+    this.meanSquares = gappy ? withPlaceholders(meanSquares) : meanSquares;
     checkScale(this.meanSquares, series.names);
     options.onStage?.('mean');
   }
@@ -49,8 +66,26 @@ export class SharedFits {
     return this.#results.get(key) as T;
   }
 
-  /** N × N, with the divisor T. */
-  covariance(): Float64Array {
-    return this.once('sample covariance', () => secondMoment(this.residuals, this.length));
+  /** The residuals with their gaps filled and no empty dates, and the N × N mean of x x' with what the fills lack. */
+  completed(): { rows: Float64Array; covariance: Float64Array } {
+    return this.once('completed', () => {
+      if (!this.survey.gappy)
+        return { rows: this.residuals, covariance: secondMoment(this.residuals, this.length) };
+      const width = this.meanSquares.length;
+      const { filled: rows, lacking } = fitFills(this.residuals, width);
+      return {
+        rows,
+        covariance: addToDiagonal(
+          secondMoment(rows, rows.length / width),
+          columnMoments(lacking, width).means,
+        ),
+      };
+    });
   }
+}
+
+/** The method or the mean that cannot take gaps, or null if both can. */
+export function gapRefuser(method: Method, mean: MeanKind): string | null {
+  if (method.refusesGaps) return method.name;
+  return mean === 'tar' ? 'The tar mean' : null;
 }

@@ -14,12 +14,13 @@ export function withMatrix<P, S>(
   shape: Shape,
   path: FieldPath,
 ): Omit<Method<WithMatrix<P>, S>, 'fit' | 'dynamics'> {
-  const { name, base, takesComposite, variances } = plain;
+  const { name, base, takesComposite, refusesGaps, variances } = plain;
   checkMatrixSize(entryCount(shape), plain);
   return {
     name,
     base,
     takesComposite,
+    refusesGaps,
     variances,
     save: (parameters, state) => ({
       ...plain.save(parameters.plain, state),

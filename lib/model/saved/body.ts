@@ -3,8 +3,11 @@ import * as v from 'valibot';
 import type { WarningCode } from '../../base/errors';
 import { fields, finite, flag, integer, oneOf, parse, text } from '../../base/options';
 import { isoDate } from '../../series/calendar';
+import { SHORTEST_HALT } from '../../series/halts';
 import { layoutSchema } from '../../series/layout';
+import { MISSING_POLICIES } from '../../series/source';
 import { UNITS } from '../../series/unit';
+import { type Activity, noActivity, type Universe } from '../../series/universe';
 import { MEAN_KINDS, VARIANCES } from '../common/settings';
 import {
   type FieldPath,
@@ -38,9 +41,25 @@ function plain(value: unknown): unknown {
   return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, plain(item)]));
 }
 
+/** What a file with no field `trading` means: no missing returns, and few zeros. */
+function usualTrading({
+  lastRow,
+  repeats,
+}: Omit<Activity, 'absences'>): Universe & Pick<Activity, 'absences'> {
+  return {
+    keepsMissing: false,
+    haltLengths: repeats.map(() => SHORTEST_HALT),
+    modelled: repeats.map(() => 1),
+    absences: repeats.map((count, i) => (lastRow[i] === 0 ? Math.max(0, count - SHORTEST_HALT + 1) : 0)),
+  };
+}
+
 /** As JSON values that share nothing with the model. */
 export function writeBody(data: ModelData): object {
-  const { ofMethod, ...parameters } = data.parameters;
+  const { ofMethod, universe, ...parameters } = data.parameters;
+  const activity = data.state.activity ?? noActivity(data.layout.names.length);
+  const trading = plain({ ...universe, absences: activity.absences });
+  const isUsual = JSON.stringify(trading) === JSON.stringify(plain(usualTrading(activity)));
   const { likelihood, misfit, logLikelihood, warnings } = data.diagnostics;
   const method = parseMethod(parameters.method, data.layout.shape);
   const own = Object.entries({ ...BLANKS, ...method.save(ofMethod, data.state.ofMethod) });
@@ -54,7 +73,9 @@ export function writeBody(data: ModelData): object {
     ...data,
     parameters: { ...parameters, ...ownIn('parameters') },
     diagnostics: { likelihood, misfit, ...ownIn('diagnostics'), logLikelihood, warnings },
-    state: { ...ownIn('state'), lastRow: data.state.lastRow },
+    state: { ...ownIn('state'), lastRow: activity.lastRow },
+    history: { ...data.history, repeats: activity.repeats },
+    ...(!isUsual && { trading }),
   }) as object;
 }
 
@@ -68,6 +89,7 @@ export const sectionsSchema = fields({
   diagnostics: section,
   state: section,
   history: fields({ length: integer(1), lastDate: v.nullable(isoDate), repeats: v.unknown() }),
+  trading: v.optional(v.unknown()),
   origin: v.optional(
     fields({
       prices: flag,
@@ -75,6 +97,7 @@ export const sectionsSchema = fields({
       column: v.nullable(text),
       table: integer(1),
       periodsPerYear: v.nullable(finite),
+      missing: v.optional(oneOf(MISSING_POLICIES)),
     }),
   ),
 });
@@ -87,7 +110,7 @@ function parseAt<T>(path: string, value: unknown, schema: v.GenericSchema<unknow
 // Any code passes, so that a model from a later release is not called damaged for a new kind of warning.
 const warning = fields({ code: text as v.GenericSchema<WarningCode>, message: text });
 
-export function readBody(sections: v.InferOutput<typeof sectionsSchema>): ModelData {
+export function readBody({ trading, ...sections }: v.InferOutput<typeof sectionsSchema>): ModelData {
   const { layout, history } = sections;
   const unread = new Map<string, unknown>(
     (['parameters', 'diagnostics', 'state'] as const).flatMap((name) =>
@@ -108,6 +131,18 @@ export function readBody(sections: v.InferOutput<typeof sectionsSchema>): ModelD
     fields({ kind: oneOf(MEAN_KINDS), center: forEachEntry, coefficients: v.unknown() }),
   );
   const coefficients = oneForEach(mean.kind === 'tar' ? layout.shape : [], (n) => savedNumbers(n * n));
+  const seen = {
+    lastRow: saved('state.lastRow', forEachEntry),
+    repeats: parseAt('history.repeats', history.repeats, forEachEntry),
+  };
+  const tradingSchema = fields({
+    keepsMissing: flag,
+    haltLengths: forEachEntry,
+    modelled: forEachEntry,
+    absences: forEachEntry,
+  });
+  const { absences, ...universe } =
+    trading === undefined ? usualTrading(seen) : parseAt('trading', trading, tradingSchema);
   const data = {
     ...sections,
     parameters: {
@@ -118,6 +153,7 @@ export function readBody(sections: v.InferOutput<typeof sectionsSchema>): ModelD
         coefficients: parseAt('parameters.mean.coefficients', mean.coefficients, coefficients),
       },
       meanSquares: saved('parameters.meanSquares', forEachEntry),
+      universe,
       ofMethod: own.parameters,
     },
     diagnostics: {
@@ -129,8 +165,8 @@ export function readBody(sections: v.InferOutput<typeof sectionsSchema>): ModelD
       ),
       warnings: saved('diagnostics.warnings', v.array(warning, 'an array')),
     },
-    state: { ofMethod: own.state, lastRow: saved('state.lastRow', forEachEntry) },
-    history: { ...history, repeats: parseAt('history.repeats', history.repeats, forEachEntry) },
+    state: { ofMethod: own.state, activity: { ...seen, absences } },
+    history: { length: history.length, lastDate: history.lastDate },
   };
   for (const [path, value] of unread) {
     if (JSON.stringify(value) !== JSON.stringify(BLANKS[path as FieldPath]))

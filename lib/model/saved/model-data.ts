@@ -2,6 +2,7 @@
 import type { Layout } from '../../series/layout';
 import type { Origin } from '../../series/source';
 import type { Unit } from '../../series/unit';
+import type { Activity, Universe } from '../../series/universe';
 import type { Variances } from '../common/settings';
 import type { Diagnostics } from '../families/family';
 import type { MeanParameters } from '../mean/mean';
@@ -12,6 +13,7 @@ export interface ModelConstants {
   readonly mean: MeanParameters;
   /** s²: each entry's mean squared residual over the fitted sample. */
   readonly meanSquares: Float64Array;
+  readonly universe: Universe;
   /** Only the method knows its form. */
   readonly ofMethod: unknown;
 }
@@ -20,16 +22,14 @@ export interface ModelConstants {
 export interface State {
   /** Only the method knows its form. */
   readonly ofMethod: unknown;
-  /** The N returns of the last date seen. Null before the first. */
-  readonly lastRow: Float64Array | null;
+  /** Null before the first date. */
+  readonly activity: Activity | null;
 }
 
 /** The dates that the model has seen, in the fit and in updates. */
 export interface History {
   readonly length: number;
   readonly lastDate: string | null;
-  /** For each entry, how many of the last dates had its last value. */
-  readonly repeats: Float64Array;
 }
 
 export interface ModelData {

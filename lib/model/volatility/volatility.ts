@@ -1,4 +1,4 @@
-// Step 1: a model of each entry's variance h. Residuals are dates × entries, and every other array has a value
+// Step 1: a model of each entry's variance h. Residuals are dates × entries, with NaN for a gap, and every other array has a value
 // for each entry. `meanSquares` is s², the mean of an entry's squared residuals over the fitted sample.
 import type { Workspace } from '../../linalg/workspace';
 import type { Estimate, Parametric, Status, Values } from '../common/parameters';

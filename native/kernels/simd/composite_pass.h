@@ -1,4 +1,5 @@
-// The composite likelihood, with one pair of neighbouring entries in each lane.
+// The composite likelihood, with one pair of neighbouring entries in each lane. A pair with a missing
+// return (NaN) adds nothing on that date, and its Q moves toward C.
 #pragma once
 
 #include "lanes.h"
@@ -40,7 +41,10 @@ inline void compositePass(const TensorSample& sample, const ModeParameters& mode
         PairState& pair = pairs[i / kWidth];
         const Lanes x = loadLanes(row + i, count - i, 0);
         const Lanes y = loadLanes(row + i + 1, count - i, 0);
-        const Lanes shocks[3] = {x * x, y * y, x * y};
+        const Lanes both = x * y;
+        const Lanes shocks[3] = {ifObserved<true>(both, x * x, pair.c[0]),
+                                 ifObserved<true>(both, y * y, pair.c[1]),
+                                 ifObserved<true>(both, both, pair.c[2])};
         const Lanes qx = pair.c[0] + alpha * pair.d[0];
         const Lanes qy = pair.c[1] + alpha * pair.d[1];
         const Lanes scale = inverseRoot(qx * qy);
@@ -51,10 +55,11 @@ inline void compositePass(const TensorSample& sample, const ModeParameters& mode
         const Lanes inverse = root * root;
         const Lanes squares = shocks[0] + shocks[1];
         const Lanes quadratic = (squares - 2 * rho * shocks[2]) * inverse;
-        determinants.multiply(determinant);
-        excess += quadratic - squares;
+        determinants.multiply(ifObserved<true>(both, determinant, splat<Lanes>(1)));
+        excess += ifObserved<true>(both, quadratic - squares, Lanes{});
 
-        const Lanes slope = (rho + shocks[2] - rho * quadratic) * inverse * scale;
+        const Lanes slope =
+            ifObserved<true>(both, (rho + shocks[2] - rho * quadratic) * inverse * scale, Lanes{});
         const Lanes half = 0.5 * rho * scale;
         alphaScore += slope * (pair.d[2] - half * (pair.d[0] * qy + pair.d[1] * qx));
         betaScore += slope * (pair.f[2] - half * (pair.f[0] * qy + pair.f[1] * qx));

@@ -5,6 +5,8 @@
 
 namespace tdcc::TDCC_SIMD {
 
+// A missing square adds nothing to the likelihood, and in the recursion h takes its place.
+template <bool Gaps>
 inline void garchLikelihood(const LaneRows<Lanes>& squares, size_t length, const LaneRows<Lanes>& parameters,
                             Lanes* out) {
   const Lanes omega = parameters[0];
@@ -12,28 +14,36 @@ inline void garchLikelihood(const LaneRows<Lanes>& squares, size_t length, const
   const Lanes b = parameters[2];
   Lanes square = splat<Lanes>(1);
   Lanes h = square;
-  // Derivatives of h. It is linear in ω and a, so its only second derivatives involve b.
-  Lanes dw{}, da{}, db{}, dwb{}, dab{}, halfDbb{};
+  // Derivatives of h. Without gaps it is linear in ω and a, so its only second derivatives involve b.
+  Lanes dw{}, da{}, db{}, dwb{}, dab{}, halfDbb{}, dwa{}, halfDaa{};
+  const Lanes one = splat<Lanes>(1);
   Lanes ratios{}, gw{}, ga{}, gb{}, hww{}, haw{}, haa{}, hbw{}, hba{}, hbb{};
   LogProduct variances;
 
   for (size_t first = 0; first < length; first += kFactorsPerRun) {
     const size_t last = std::min(length, first + kFactorsPerRun);
     for (size_t t = first; t < last; ++t) {
-      dwb = dw + b * dwb;
-      dab = da + b * dab;
-      halfDbb = db + b * halfDbb;
-      dw = 1 + b * dw;
-      da = square + b * da;
-      db = h + b * db;
-      h = (omega + a * square) + b * h;
+      const Lanes memory = ifObserved<Gaps>(square, b, a + b);
+      const Lanes shock = ifObserved<Gaps>(square, square, h);
+      dwb = dw + memory * dwb;
+      dab = da + memory * dab;
+      halfDbb = db + memory * halfDbb;
+      if constexpr (Gaps) {
+        dwa = ifObserved<Gaps>(square, Lanes{}, dw) + memory * dwa;
+        halfDaa = ifObserved<Gaps>(square, Lanes{}, da) + memory * halfDaa;
+        dab += ifObserved<Gaps>(square, Lanes{}, db);
+      }
+      dw = 1 + memory * dw;
+      da = shock + memory * da;
+      db = h + memory * db;
+      h = (omega + a * shock) + b * h;
       square = squares[t];
 
-      const Lanes inverse = 1 / h;
-      const Lanes ratio = square * inverse;
+      const Lanes inverse = ifObserved<Gaps>(square, 1 / h, Lanes{});
+      const Lanes ratio = ifObserved<Gaps>(square, square, Lanes{}) * inverse;
       const Lanes slope = inverse - inverse * ratio;
       const Lanes curvature = inverse * (inverse * ratio - slope);
-      variances.multiply(h);
+      variances.multiply(ifObserved<Gaps>(square, h, one));
       ratios += ratio;
       gw += slope * dw;
       ga += slope * da;
@@ -45,6 +55,10 @@ inline void garchLikelihood(const LaneRows<Lanes>& squares, size_t length, const
       haa += curvedA * da;
       hbw += curvedW * db + slope * dwb;
       hba += curvedA * db + slope * dab;
+      if constexpr (Gaps) {
+        haw += slope * dwa;
+        haa += (slope + slope) * halfDaa;
+      }
       hbb += curvature * db * db + (slope + slope) * halfDbb;
     }
     variances.renormalize();
@@ -67,7 +81,11 @@ inline void garchLikelihoodPass(const GarchSample& sample, const GarchBatch& bat
       parameters.rows[l] = batch.parameters + 3 * problem;
     }
     Lanes out[kGarchOutputs];
-    garchLikelihood(squares, sample.length(), parameters, out);
+    if (sample.hasGaps()) {
+      garchLikelihood<true>(squares, sample.length(), parameters, out);
+    } else {
+      garchLikelihood<false>(squares, sample.length(), parameters, out);
+    }
     for (size_t l = 0; l < count; ++l) {
       for (size_t i = 0; i < kGarchOutputs; ++i) batch.out[(first + l) * kGarchOutputs + i] = out[i][l];
     }
@@ -76,7 +94,7 @@ inline void garchLikelihoodPass(const GarchSample& sample, const GarchBatch& bat
 
 inline void garchFilterPass(const GarchFilter& filter, TaskQueue& queue) {
   struct Column {
-    Lanes omega, a, b, h, ratios;
+    Lanes omega, a, b, h, ratios, dates;
     LogProduct variances;
   };
   for (size_t task = 0; queue.next(task);) {
@@ -89,7 +107,7 @@ inline void garchFilterPass(const GarchFilter& filter, TaskQueue& queue) {
       column.a = loadLanes(filter.a + first + i, count - i, 0);
       column.b = loadLanes(filter.b + first + i, count - i, 0);
       column.h = loadLanes(filter.variances + first + i, count - i, 1);
-      column.ratios = Lanes{};
+      column.ratios = column.dates = Lanes{};
     }
 
     for (size_t t = 0; t < filter.length; ++t) {
@@ -101,11 +119,14 @@ inline void garchFilterPass(const GarchFilter& filter, TaskQueue& queue) {
         const Lanes x = loadLanes(filter.values + row + i, count - i, 0);
         const Lanes standardized = x * inverseRoot(column.h);
         storeLanes(standardized, filter.standardized + row + i, count - i);
-        column.ratios += standardized * standardized;
+        const Lanes observed = ifObserved<true>(x, standardized, Lanes{});
+        column.ratios += observed * observed;
+        column.dates += ifObserved<true>(x, splat<Lanes>(1), Lanes{});
         // Here h is in the user's unit, which may be of any size.
-        column.variances.multiply(column.h);
+        column.variances.multiply(ifObserved<true>(x, column.h, splat<Lanes>(1)));
         column.variances.renormalize();
-        column.h = column.omega + column.a * x * x + column.b * column.h;
+        column.h = ifObserved<true>(x, column.omega + column.a * x * x + column.b * column.h,
+                                    column.omega + (column.a + column.b) * column.h);
       }
     }
 
@@ -113,8 +134,8 @@ inline void garchFilterPass(const GarchFilter& filter, TaskQueue& queue) {
       Column& column = columns[i / kWidth];
       const size_t l = i % kWidth;
       filter.variances[first + i] = column.h[l];
-      filter.logLikelihoods[first + i] = -0.5 * (kLogTwoPi * static_cast<double>(filter.length) +
-                                                 column.variances.log(l, l + 1) + column.ratios[l]);
+      filter.logLikelihoods[first + i] =
+          -0.5 * (kLogTwoPi * column.dates[l] + column.variances.log(l, l + 1) + column.ratios[l]);
     }
   }
 }

@@ -56,6 +56,13 @@ TDCC_INLINE Value gatherLanes(const double* const* rows, size_t index, std::inde
   return Value{rows[Lane][index]...};
 }
 
+// `present` where the value is a number, and `absent` where it is NaN. Without gaps, it is never NaN.
+template <bool Gaps>
+inline Lanes ifObserved(Lanes value, Lanes present, Lanes absent) {
+  if constexpr (Gaps) return value == value ? present : absent;  // NOLINT(misc-redundant-expression)
+  return present;
+}
+
 // One row for each lane.
 template <class Value>
 struct LaneRows {

@@ -2,9 +2,11 @@
 import { CoreCovariance, matrixPower } from '../../../covariance/core';
 import { DenseCovariance } from '../../../covariance/dense';
 import { symmetricEigen } from '../../../linalg/factors';
-import { secondMoment, toCorrelation } from '../../../linalg/matrices';
+import { identity, secondMoment, toCorrelation } from '../../../linalg/matrices';
 import { kroneckerMultiply } from '../../../linalg/tensors';
+import { combine, squareRoots, times } from '../../../linalg/vectors';
 import { checkAbort } from '../../../parallel/job';
+import { columnMoments } from '../../../series/moments';
 import { entryCount, rowOf, type Shape } from '../../../series/shape';
 import { shrink, type Shrunk } from '../../common/shrinkage';
 import type { DccState } from '../dcc/dynamics';
@@ -13,8 +15,13 @@ import type { DccFit } from '../dcc/fit';
 import type { Method, Suffix } from '../family';
 import { type WithMatrix, withMatrix } from '../with-matrix';
 
+const inverseRoot = (q: Float64Array): Float64Array => matrixPower(symmetricEigen(toCorrelation(q)), -0.5);
+
 /** Ω, in the view's order: the shrunk second moment of z_t = (⊗ R_kt)^(−1/2) e_t. */
-function fitCore({ recursion, shape }: DccSpecification, { parameters, standardized }: DccFit): Shrunk {
+function fitCore(
+  { recursion, shape }: DccSpecification,
+  { parameters, standardized, lacking }: DccFit,
+): Shrunk {
   const { correlation, intercepts } = parameters;
   const width = entryCount(shape);
   const length = standardized.length / width;
@@ -23,11 +30,24 @@ function fitCore({ recursion, shape }: DccSpecification, { parameters, standardi
   for (let t = 0; t < length; t++) {
     checkAbort();
     const e = rowOf(standardized, t, width);
-    const inverseRoots = matrices.map((q) => matrixPower(symmetricEigen(toCorrelation(q)), -0.5));
-    whitened.set(kroneckerMultiply(shape, inverseRoots, e), t * width);
-    matrices = recursion.step(correlation.values, intercepts, matrices, shape, e);
+    whitened.set(kroneckerMultiply(shape, matrices.map(inverseRoot), e), t * width);
+    matrices = recursion.step(
+      correlation.values,
+      intercepts,
+      matrices,
+      shape,
+      e,
+      lacking && rowOf(lacking, t, width),
+    );
   }
-  return shrink(secondMoment(whitened, length), 'nls', {
+  let moment = secondMoment(whitened, length);
+  if (lacking) {
+    // What the fills lack is whitened once, by the intercepts: each date's own roots would cost N³ a date.
+    const deviations = squareRoots(columnMoments(lacking, width).means);
+    const rows = kroneckerMultiply(shape, intercepts.map(inverseRoot), times(identity(width), deviations));
+    moment = combine(1, moment, width, secondMoment(rows, width));
+  }
+  return shrink(moment, 'nls', {
     values: whitened,
     shape: [width],
     mode: 0,

@@ -6,9 +6,12 @@ import { zeros } from '../../../linalg/allocate';
 import { toCorrelation } from '../../../linalg/matrices';
 import type { Mode } from '../../../series/layout';
 import { sumByMode } from '../../../series/shape';
+import { complete } from '../../common/fills';
 import type { Values } from '../../common/parameters';
 import type { Variances } from '../../common/settings';
+import type { Split } from '../../common/split';
 import { inViewOrder, type View } from '../../common/view';
+import { splitOfIntercepts } from '../../correlation/gaps';
 import type { Recursion } from '../../correlation/recursion';
 import type { Volatility } from '../../volatility/volatility';
 import type { Dynamics, Risk } from '../family';
@@ -26,6 +29,8 @@ export interface DccCoefficients {
   readonly correlation: { readonly values: Values };
   /** Each mode's C_k. */
   readonly intercepts: readonly Float64Array[];
+  /** The factor model of e that fills its gaps, in the view's order. Only from a sample that had some. */
+  readonly fills?: Split;
 }
 
 /** For the next date. */
@@ -51,6 +56,7 @@ export const KRONECKER_ASSEMBLY: Record<Variances, Assembly> = {
 
 export class DccDynamics implements Dynamics<DccState> {
   readonly modes: readonly Mode[];
+  private fills: Split | undefined;
 
   constructor(
     private readonly parts: DccParts,
@@ -60,6 +66,7 @@ export class DccDynamics implements Dynamics<DccState> {
     private readonly assemble: Assembly,
   ) {
     this.modes = view.modes;
+    this.fills = coefficients.fills;
   }
 
   start(): DccState {
@@ -71,20 +78,33 @@ export class DccDynamics implements Dynamics<DccState> {
   }
 
   step({ variances, matrices }: DccState, residual: Float64Array): DccState {
-    const { parts, view } = this;
-    const { volatility, correlation, intercepts } = this.coefficients;
     const standardized = zeros(residual.length);
-    for (let i = 0; i < residual.length; i++) standardized[i] = residual[i] / Math.sqrt(variances[i]);
+    let gaps = 0;
+    for (let i = 0; i < residual.length; i++) {
+      standardized[i] = residual[i] / Math.sqrt(variances[i]);
+      if (Number.isNaN(residual[i])) gaps++;
+    }
     return {
-      variances: parts.volatility.step(volatility.values, variances, residual),
-      matrices: parts.recursion.step(
-        correlation.values,
-        intercepts,
-        matrices,
-        view.shape,
-        inViewOrder(view, standardized),
-      ),
+      variances: this.parts.volatility.step(this.coefficients.volatility.values, variances, residual),
+      // A date with no returns says nothing of the correlations.
+      matrices:
+        gaps === residual.length
+          ? matrices
+          : this.stepMatrices(matrices, inViewOrder(this.view, standardized), gaps > 0),
     };
+  }
+
+  private stepMatrices(matrices: readonly Float64Array[], e: Float64Array, hasGaps: boolean): Float64Array[] {
+    const { correlation, intercepts } = this.coefficients;
+    const completed = hasGaps ? complete((this.fills ??= splitOfIntercepts(intercepts)), e) : undefined;
+    return this.parts.recursion.step(
+      correlation.values,
+      intercepts,
+      matrices,
+      this.view.shape,
+      completed?.filled ?? e,
+      completed?.lacking,
+    );
   }
 
   risk(state: DccState, horizon: number): Risk {

@@ -1,5 +1,6 @@
 // The two steps: each entry's variance, and then each mode's correlations.
 import { quote } from '../../../base/errors';
+import { fitFills } from '../../common/fills';
 import { convergenceWarnings, misfitWarnings } from '../../common/fit-warnings';
 import { checkInvertible } from '../../common/sample-checks';
 import { inViewOrder } from '../../common/view';
@@ -12,8 +13,10 @@ import type { DccEstimates, DccMethod } from './family';
 import type { GivenDcc } from './given';
 
 export interface DccFit extends Fitted<DccEstimates, DccState> {
-  /** Dates × entries: e = x / √h, in the view's order. */
+  /** Dates × entries: e = x / √h, in the view's order, with any gaps filled. */
   readonly standardized: Float64Array;
+  /** The variance that each fill lacks. */
+  readonly lacking: Float64Array | undefined;
 }
 
 export function fitDcc(
@@ -23,11 +26,11 @@ export function fitDcc(
 ): DccFit {
   const { series, residuals, meanSquares, workspace } = sample;
   const { likelihood, standardErrors = false, onStage } = sample.options;
-  const { volatility, recursion, shrinkage } = specification;
+  const { volatility, recursion, shrinkage, stem } = specification;
   const view = specification.viewOf(series);
   if (view.shape.length === 1 && shrinkage === 's' && !given?.correlation.intercepts[0]) {
     // Dividing by each entry's own volatility would hide a linear relation among the returns.
-    checkInvertible(sample.covariance(), series.names, sample.length, 'the sample intercept', name);
+    checkInvertible(sample.completed().covariance, series.names, sample.length, 'the sample intercept', name);
   }
 
   const first = sample.once(volatility.title, () =>
@@ -38,7 +41,15 @@ export function fitDcc(
     }),
   );
   onStage?.('volatility');
-  const standardized = inViewOrder(view, first.standardized);
+  const ordered = inViewOrder(view, first.standardized);
+  const names = view.order ? Array.from(view.order.toWorking, (i) => series.names[i]) : series.names;
+  const gaps = sample.survey.gappy
+    ? sample.once(`fills of ${volatility.title} ${view.order ? stem : ''}`, () => ({
+        ...fitFills(ordered, names.length),
+        names,
+      }))
+    : undefined;
+  const standardized = gaps?.filled ?? ordered;
   const second = sample.once(`correlations of ${base}`, () =>
     fitCorrelation(recursion, standardized, view, {
       method: name,
@@ -46,6 +57,7 @@ export function fitDcc(
       likelihood,
       standardErrors,
       given: given?.correlation,
+      gaps,
     }),
   );
 
@@ -58,7 +70,12 @@ export function fitDcc(
       .map((entry) => `the GARCH of ${quote(entry)}`),
   ];
   return {
-    parameters: { volatility: first.estimate, correlation: second.estimate, intercepts: second.intercepts },
+    parameters: {
+      volatility: first.estimate,
+      correlation: second.estimate,
+      intercepts: second.intercepts,
+      fills: gaps?.split,
+    },
     state: { variances: first.nextVariances, matrices: second.nextMatrices },
     diagnostics: {
       logLikelihood: {
@@ -71,5 +88,6 @@ export function fitDcc(
       warnings: [...misfitWarnings(second.misfit), ...convergenceWarnings(failed), ...second.warnings],
     },
     standardized,
+    lacking: gaps?.lacking,
   };
 }

@@ -1,7 +1,8 @@
 import * as v from 'valibot';
-import { fields, finite } from '../../../base/options';
+import { fields, finite, integer } from '../../../base/options';
 import { entryCount } from '../../../series/shape';
 import { byName, fromInterleaved, interleaved } from '../../common/parameters';
+import { MOST_FACTORS } from '../../common/split';
 import {
   exactly,
   type FieldReader,
@@ -9,6 +10,7 @@ import {
   packSymmetric,
   type SavedFields,
   savedNumbers,
+  savedSplit,
   savedStatuses,
   savedSymmetric,
 } from '../saved-fields';
@@ -17,7 +19,7 @@ import type { DccEstimates, DccSpecification } from './family';
 
 export function saveDcc(
   { recursion }: DccSpecification,
-  { volatility, correlation, intercepts }: DccEstimates,
+  { volatility, correlation, intercepts, fills }: DccEstimates,
   state: DccState,
 ): SavedFields {
   return {
@@ -26,6 +28,7 @@ export function saveDcc(
       intercepts: intercepts.map(packSymmetric),
       dynamics: interleaved(recursion, correlation.values),
     },
+    ...(fills && { 'parameters.fillFactors': fills.factorMeans.length, 'parameters.fills': fills }),
     'diagnostics.garchStatuses': volatility.statuses,
     'diagnostics.modeStatuses': correlation.statuses,
     'diagnostics.standardErrors': volatility.standardErrors && {
@@ -52,6 +55,7 @@ export function loadDcc(
       dynamics: savedNumbers(modeValues),
     }),
   );
+  const factors = saved('parameters.fillFactors', v.optional(integer(0, MOST_FACTORS)));
   const errors = saved(
     'diagnostics.standardErrors',
     v.nullable(
@@ -74,6 +78,7 @@ export function loadDcc(
         standardErrors: errors?.modes ?? null,
       },
       intercepts,
+      fills: factors === undefined ? undefined : saved('parameters.fills', savedSplit(entries, factors)),
     },
     state: {
       variances: saved('state.variances', savedNumbers(entries)),

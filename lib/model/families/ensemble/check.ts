@@ -7,6 +7,8 @@ import type { Scratch } from '../../../linalg/workspace';
 import { checkAbort } from '../../../parallel/job';
 import { columnMoments } from '../../../series/moments';
 import { rowOf } from '../../../series/shape';
+import { enoughReturns, hideColumns } from '../../../series/universe';
+import { emptyRows } from '../../common/fills';
 import { type Dynamics, type LogLikelihood, splitLogLikelihood } from '../family';
 import type { SharedFits } from '../shared-fits';
 import { present } from './estimates';
@@ -18,6 +20,8 @@ import { type Score, scoreForm, scoreMatrices } from './scores';
 const LONGEST_CHECK = 126;
 // The share is judged on the last date, and on every sixth before it.
 const JUDGED_EVERY = 6;
+// A variance this small beside the mean square is that of a constant.
+const ROUNDING = 1e-10;
 const SHARES = [0, 1 / 8, 1 / 2, 1];
 /** A mixture of the pool and TDCC has no structure, so above this many entries the share is 0 or 1. */
 export const LARGEST_MIXTURE = 1000;
@@ -46,31 +50,63 @@ export function mixture(
   return new DenseCovariance(combine(1 - share, pool().toDense(), share, tdcc().toDense()));
 }
 
-/** The last `count` + 1 states of a run through all the dates. */
-export function lastStates<S>(
-  { residuals, length, meanSquares }: SharedFits,
+/** The state after all the rows of `width` residuals. */
+export function stateAfter<S>(
+  residuals: Float64Array,
+  width: number,
   start: S,
   step: (state: S, x: Float64Array) => S,
-  count: number,
-): S[] {
-  const states = [start];
-  for (let t = 0; t < length; t++) {
+): S {
+  let state = start;
+  for (let t = 0; t < residuals.length / width; t++) {
     checkAbort();
-    if (states.push(step(states[states.length - 1], rowOf(residuals, t, meanSquares.length))) > count + 1)
-      states.shift();
+    state = step(state, rowOf(residuals, t, width));
   }
-  return states;
+  return state;
+}
+
+/** The state before each of the rows `dates`, which rise, and then the one after all the rows. */
+function statesBefore<S>(
+  residuals: Float64Array,
+  width: number,
+  dates: readonly number[],
+  start: S,
+  step: (state: S, x: Float64Array) => S,
+): S[] {
+  let state = start;
+  return [...dates, residuals.length / width].map(
+    (end, d) =>
+      (state = stateAfter(residuals.subarray((dates[d - 1] ?? 0) * width, end * width), width, state, step)),
+  );
 }
 
 export function checkLength(sampleLength: number): number {
   return Math.min(LONGEST_CHECK, Math.floor(sampleLength / 2));
 }
 
+/** The residuals, without the entries that have too short a history before the check's `dates`. */
+function checkedResiduals(
+  { residuals, length, meanSquares, survey }: SharedFits,
+  dates: number,
+): Float64Array {
+  if (!survey.gappy) return residuals;
+  const { counts } = columnMoments(residuals.subarray(0, -dates * meanSquares.length), meanSquares.length);
+  return hideColumns(
+    residuals.slice(),
+    counts.map((count) => Number(count >= enoughReturns(length - dates))),
+  );
+}
+
 /** A pool that has not seen the check's dates. One that had would seem far better than it is. */
-function poolBefore({ residuals, series }: SharedFits, dates: number, scratch: Scratch): Pool {
-  const { names } = series;
+function poolBefore(
+  residuals: Float64Array,
+  names: readonly string[],
+  dates: number,
+  scratch: Scratch,
+): Pool {
   const earlier = residuals.subarray(0, -dates * names.length);
-  const flat = columnMoments(earlier, names.length).meanSquares.indexOf(0);
+  const { means, meanSquares } = columnMoments(earlier, names.length);
+  const flat = meanSquares.findIndex((square, i) => square - means[i] ** 2 <= ROUNDING * square);
   if (flat < 0) return fitPool(earlier, names, scratch);
   throw new TdccError(
     'CONSTANT_ENTRY',
@@ -84,18 +120,23 @@ class Forecasts {
   private readonly poolStates: PoolState[];
   private readonly tdccStates: unknown[];
 
+  /** `dates` are the rows of `residuals` to forecast. */
   constructor(
     sample: SharedFits,
+    residuals: Float64Array,
+    dates: readonly number[],
     private readonly tdcc: Dynamics | null,
     private readonly scratch: Scratch,
   ) {
-    const count = checkLength(sample.length);
-    const pool = (this.pool = poolBefore(sample, count, scratch));
-    this.returns = Array.from({ length: count }, (_, d) =>
-      rowOf(sample.residuals, sample.length - count + d, pool.meanSquares.length),
+    const { names } = sample.series;
+    const pool = (this.pool = poolBefore(residuals, names, checkLength(sample.length), scratch));
+    this.returns = dates.map((t) => rowOf(residuals, t, names.length));
+    this.poolStates = statesBefore(residuals, names.length, dates, startPool(pool), (state, x) =>
+      stepPool(pool, state, x),
     );
-    this.poolStates = lastStates(sample, startPool(pool), (state, x) => stepPool(pool, state, x), count);
-    this.tdccStates = tdcc ? lastStates(sample, tdcc.start(), (state, x) => tdcc.step(state, x), count) : [];
+    this.tdccStates = tdcc
+      ? statesBefore(sample.residuals, names.length, dates, tdcc.start(), (state, x) => tdcc.step(state, x))
+      : [];
   }
 
   /** One forecast, against the returns from its own date up to `end`. */
@@ -140,10 +181,14 @@ class Forecasts {
 }
 
 /** Of several lists of scores, the first with the best likelihood. Each date's scale is left free, so a crash does not decide. */
-function bestOf(candidates: readonly (readonly Score[])[], entries: number): number {
+function bestOf(candidates: readonly (readonly Score[])[]): number {
   const losses = candidates.map((scores) =>
     // A date on which every return is zero says nothing.
-    sum(scores.map(({ logDet, quadratic }) => (quadratic > 0 ? logDet + entries * Math.log(quadratic) : 0))),
+    sum(
+      scores.map(({ count, logDet, quadratic }) =>
+        quadratic > 0 ? logDet + count * Math.log(quadratic) : 0,
+      ),
+    ),
   );
   return losses.indexOf(Math.min(...losses));
 }
@@ -158,23 +203,14 @@ function choose(forecasts: Forecasts, shares: readonly number[], entries: number
     const all = shares.map((share) =>
       starts.flatMap((date, i) => forecasts.scoreUntil({ share, date }, starts[i + 1] ?? dates.length)),
     );
-    const best = bestOf(
-      all.map((scores) => judged.map((date) => scores[date])),
-      entries,
-    );
+    const best = bestOf(all.map((scores) => judged.map((date) => scores[date])));
     return [shares[best], all[best]];
   }
   const tried =
     shares.length > 1
       ? forecasts.score(shares.flatMap((share) => judged.map((date) => ({ share, date }))))
       : [];
-  const share =
-    shares[
-      bestOf(
-        shares.map((_, s) => tried.slice(s * judged.length, (s + 1) * judged.length)),
-        entries,
-      )
-    ];
+  const share = shares[bestOf(shares.map((_, s) => tried.slice(s * judged.length, (s + 1) * judged.length)))];
   return [share, forecasts.score(dates.map((date) => ({ share, date })))];
 }
 
@@ -188,9 +224,21 @@ export function runCheck(
   const entries = sample.meanSquares.length;
   const possible = entries > LARGEST_MIXTURE ? [0, 1] : SHARES;
   const shares = givenShare === undefined && tdcc ? possible : [givenShare ?? 0];
-  const [tdccShare, scores] = choose(new Forecasts(sample, tdcc, scratch), shares, entries);
+  const count = checkLength(sample.length);
+  const residuals = checkedResiduals(sample, count);
+  const empty = new Set(emptyRows(residuals, entries));
+  const dates = Array.from({ length: count }, (_, d) => sample.length - count + d).filter(
+    (t) => !empty.has(t),
+  );
+  if (dates.length === 0) {
+    throw new TdccError(
+      'TOO_FEW_DATES',
+      `ensemble checks its forecasts on the last ${count} dates, but no entry has returns both on those and on enough earlier ones. Use dates on which the entries trade, or static-nls.`,
+    );
+  }
+  const [tdccShare, scores] = choose(new Forecasts(sample, residuals, dates, tdcc, scratch), shares, entries);
   const gaussian = (termOf: (score: Score) => number): number =>
-    -sum(scores.map((score) => entries * Math.log(2 * Math.PI) + termOf(score))) / 2;
+    -sum(scores.map((score) => score.count * Math.log(2 * Math.PI) + termOf(score))) / 2;
   return {
     tdccShare,
     optimism: Math.max(1, Math.sqrt(mean(scores.map(({ standardizedReturn }) => standardizedReturn ** 2)))),

@@ -11,7 +11,7 @@ import type { Dynamics, Family, Method, MethodName } from '../family';
 import { mixture } from './check';
 import { type EnsembleEstimates, type EnsembleState, present } from './estimates';
 import { fitEnsemble } from './fit';
-import { type Pool, poolAhead, type PoolState, startPool, stepPool } from './pool';
+import { dominanceWarnings, type Pool, poolAhead, type PoolState, startPool, stepPool } from './pool';
 import { poolCovariance, poolTotalVariance } from './pool-covariance';
 import { loadEnsemble, saveEnsemble } from './saved';
 
@@ -26,6 +26,7 @@ function tdccFor(shape: Shape): Method | null {
 function ensembleDynamics(
   { tdccShare, optimism, pool }: EnsembleEstimates,
   tdcc: Dynamics | null,
+  names: readonly string[],
 ): Dynamics<EnsembleState> {
   const scratch = new Scratch();
   return {
@@ -35,6 +36,7 @@ function ensembleDynamics(
       pool: pool && stepPool(pool, present(state.pool), x),
       tdcc: tdcc?.step(state.tdcc, x) ?? null,
     }),
+    warnings: (state) => (pool ? dominanceWarnings(pool, present(state.pool), names) : []),
     risk(state, horizon) {
       const ahead = (): [Pool, PoolState] => [
         present(pool),
@@ -58,7 +60,7 @@ function findings(
   { tdccShare, optimism, factors, checkedDates }: EnsembleEstimates,
   isTensor: boolean,
 ): Table {
-  const pool = 'a factor model and two moving averages';
+  const pool = `${factors > 0 ? 'a factor model' : 'a variance of its own'} and two moving averages`;
   let choice = 'a mix of the two forecast best';
   if (tdccShare === 1) choice = 'TDCC alone forecast best';
   if (tdccShare === 0) choice = 'TDCC added nothing to the pool';
@@ -98,6 +100,7 @@ function ensembleMethod(name: MethodName, tdcc: Method | null): Method<EnsembleE
       ensembleDynamics(
         estimates,
         estimates.tdccShare > 0 ? present(tdcc).dynamics(estimates.tdcc, context) : null,
+        context.layout.names,
       ),
     save: (estimates, state) => saveEnsemble(tdcc, estimates, state),
     load: (saved, layout) => loadEnsemble(tdcc, saved, layout),

@@ -6,7 +6,7 @@ import { lengthOf } from '../../../series/tensor-series';
 import { checkEnoughDates, FEWEST_DATES } from '../../common/sample-checks';
 import type { Fitted, Method } from '../family';
 import type { SharedFits } from '../shared-fits';
-import { checkLength, LARGEST_MIXTURE, lastStates, runCheck } from './check';
+import { checkLength, LARGEST_MIXTURE, runCheck, stateAfter } from './check';
 import { type EnsembleEstimates, type EnsembleState, present } from './estimates';
 import { fitPool, startPool, stepPool } from './pool';
 
@@ -77,7 +77,9 @@ export function fitEnsemble(
     state: {
       pool:
         tdccShare < 1
-          ? lastStates(sample, startPool(pool), (state, x) => stepPool(pool, state, x), 0)[0]
+          ? stateAfter(sample.residuals, meanSquares.length, startPool(pool), (state, x) =>
+              stepPool(pool, state, x),
+            )
           : null,
       tdcc: used?.state ?? null,
     },

@@ -8,6 +8,7 @@ import { stacked } from '../../../linalg/matrices';
 import { native } from '../../../linalg/native';
 import { combine, dot, filled, over, scaled, squareRoots, sum } from '../../../linalg/vectors';
 import { Scratch } from '../../../linalg/workspace';
+import { absorbedShares, noiseVariance } from '../../common/split';
 import type { Pool, PoolState } from './pool';
 
 // H mixes three exponential means.
@@ -16,8 +17,6 @@ const EXPONENTIALS = [
   { halfLife: 60, share: 0.3 },
   { halfLife: 360, share: 0.5 },
 ];
-// A residual is smaller than the entry's own noise by its share 1 − Σ V². This keeps the correction for that finite.
-const LEAST_RESIDUAL_SHARE = 0.2;
 
 /** For each of the three means: its decay, and the weight in H of each of `length` dates, oldest first. */
 export function exponentialWeights(length: number): { decay: number; weights: Float64Array }[] {
@@ -43,33 +42,45 @@ export interface PoolTerms {
   readonly historyScales: Float64Array;
 }
 
-export function termsOf({ factorModel: { scales, vectors } }: Pool, state: PoolState): PoolTerms {
+/** The variances that the fills lack in H(z), and then in H(e). Null if the history has no gap. */
+function lackingIn({ lacking }: PoolState, width: number): Float64Array | null {
+  if (lacking.every((row) => row === null)) return null;
+  const weights = totalWeights(lacking.length);
+  const total = zeros(2 * width);
+  // Four dates at a time, since the passes over `total` are much of a fit with gaps.
+  const none = zeros(2 * width);
+  for (let t = 0; t < lacking.length; t += 4) {
+    const [a, b, c, d] = [0, 1, 2, 3].map((next) => lacking[t + next] ?? none);
+    const [p, q, r, s] = [0, 1, 2, 3].map((next) => weights.at(t + next) ?? 0);
+    for (let i = 0; i < total.length; i++) total[i] += p * a[i] + q * b[i] + r * c[i] + s * d[i];
+  }
+  return total;
+}
+
+export function termsOf({ factorModel }: Pool, state: PoolState): PoolTerms {
+  const { scales, vectors } = factorModel;
   const width = scales.length;
   // g: the factor model counts for more where the history is short for so many entries.
   const share = 1 / (1 + (2 / 3) * Math.sqrt(state.history.length / width));
   const loadings = zeros(vectors.length);
-  const explained = zeros(width);
   for (let j = 0, at = 0; j < state.factors.length; j++) {
     const deviation = Math.sqrt(share * state.level * state.factors[j]);
-    for (let i = 0; i < width; i++, at++) {
-      loadings[at] = deviation * scales[i] * vectors[at];
-      explained[i] += vectors[at] * vectors[at];
-    }
+    for (let i = 0; i < width; i++, at++) loadings[at] = deviation * scales[i] * vectors[at];
   }
+  const absorbed = absorbedShares(factorModel);
   const specific = zeros(width);
   for (let i = 0; i < width; i++)
     specific[i] =
-      (share * state.level * scales[i] * scales[i] * state.residuals[i]) /
-      Math.max(1 - explained[i], LEAST_RESIDUAL_SHARE);
+      share * state.level * scales[i] * scales[i] * noiseVariance(state.residuals[i], absorbed[i]);
   const ofEach = (1 - share) / 2;
-  return {
-    specific,
-    loadings,
-    historyScales: stacked([
-      filled(width, Math.sqrt(ofEach * state.level)),
-      squareRoots(scaled(state.entries, ofEach)),
-    ]),
-  };
+  const historyScales = stacked([
+    filled(width, Math.sqrt(ofEach * state.level)),
+    squareRoots(scaled(state.entries, ofEach)),
+  ]);
+  lackingIn(state, width)?.forEach(
+    (variance, at) => (specific[at % width] += historyScales[at] ** 2 * variance),
+  );
+  return { specific, loadings, historyScales };
 }
 
 function totalWeights(length: number): Float64Array {

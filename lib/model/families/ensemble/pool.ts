@@ -1,11 +1,15 @@
 // The pool's parameters and state. It needs no search: each variance follows a GARCH with fixed a and b, around its
 // sample mean. docs/model.md has the equations.
-import { combine, times } from '../../../linalg/vectors';
+import { listOf, quote, TdccError, type Warning } from '../../../base/errors';
+import { zeros } from '../../../linalg/allocate';
+import { multiplyTransposed, transposeMultiply } from '../../../linalg/matrices';
+import { combine, median, over, times } from '../../../linalg/vectors';
 import type { Scratch } from '../../../linalg/workspace';
 import { checkAbort } from '../../../parallel/job';
 import { columnMoments } from '../../../series/moments';
 import { rowOf } from '../../../series/shape';
-import { fitSplit, MOST_FACTORS, type Split, squaresOf } from './split';
+import { type Completed, completeScaled, emptyRows, withPlaceholders } from '../../common/fills';
+import { factorsAllowed, fitSplit, MOST_FACTORS, type Split } from '../../common/split';
 
 /** h ← (1 − a − b) m + a y + b h, for squares y with the sample mean m. */
 interface Track {
@@ -18,6 +22,10 @@ const FACTORS: Track = { a: 0.04, b: 0.93 };
 const ENTRIES: Track = { a: 0.06, b: 0.92 };
 // Five years of trading days, which is three and a half of the longest half-life.
 export const LONGEST_HISTORY = 1260;
+
+// An entry's mean r² is a share of its variance.
+const COLLINEAR = 1e-10;
+const RAISED_LEVEL = 2;
 
 export interface Pool {
   /** The most dates that the history holds. */
@@ -44,9 +52,11 @@ export interface PoolVariances {
 export interface PoolState extends PoolVariances {
   /** An array of 2N for each date, oldest first: z = x / √c, and then e = x / √o. Later states share them. */
   readonly history: readonly Float64Array[];
+  /** For each of those dates: the variances that its fills lack, laid out alike, or null if it had no gap. */
+  readonly lacking: readonly (Float64Array | null)[];
 }
 
-/** The next variances, which take the place of the `squares`. */
+/** The next variances, which take the place of the `squares`. A missing square is replaced by its forecast. */
 function tracked(
   { a, b }: Track,
   means: Float64Array,
@@ -54,15 +64,74 @@ function tracked(
   variances: Float64Array,
 ): Float64Array {
   for (let i = 0; i < squares.length; i++)
-    squares[i] = (1 - a - b) * means[i] + a * squares[i] + b * variances[i];
+    squares[i] =
+      (1 - a - b) * means[i] + a * (Number.isNaN(squares[i]) ? variances[i] : squares[i]) + b * variances[i];
   return squares;
+}
+
+/**
+ * f² and r², in new arrays, for one date's N returns divided by `divisor`. A gap's r² is NaN, and is filled in
+ * `completed`, which is in units of the split's scales. `residuals` are the variances of r on that date.
+ */
+function squaresOf(
+  split: Split,
+  returns: Float64Array,
+  divisor = 1,
+  residuals?: Float64Array,
+): { factors: Float64Array; residuals: Float64Array; completed: Completed | null } {
+  const { scales, vectors } = split;
+  const u = zeros(returns.length);
+  for (let i = 0; i < u.length; i++) u[i] = returns[i] / (divisor * scales[i]);
+  const completed = u.includes(NaN) ? completeScaled(split, u, residuals) : null;
+  if (vectors.length === 0) return { factors: zeros(0), residuals: times(u, u), completed };
+  const f = multiplyTransposed(completed?.filled ?? u, vectors, u.length);
+  const explained = transposeMultiply(vectors, f, f.length);
+  for (let i = 0; i < u.length; i++) u[i] = (u[i] - explained[i]) ** 2;
+  return { factors: times(f, f), residuals: u, completed };
 }
 
 function nextLevel(market: Split, level: number, x: Float64Array): number {
   const { residuals } = squaresOf(market, x);
-  let shock = 0;
-  for (let i = 0; i < x.length; i++) shock += residuals[i] / market.residualMeans[i];
-  return 1 - LEVEL.a - LEVEL.b + (LEVEL.a * shock) / x.length + LEVEL.b * level;
+  let [shock, count] = [0, 0];
+  for (let i = 0; i < x.length; i++) {
+    if (Number.isNaN(x[i])) continue;
+    shock += residuals[i] / market.residualMeans[i];
+    count++;
+  }
+  return 1 - LEVEL.a - LEVEL.b + (count > 0 ? (LEVEL.a * shock) / count : LEVEL.a * level) + LEVEL.b * level;
+}
+
+function checkedSplit(table: Float64Array, names: readonly string[], most: number): Split {
+  const split = fitSplit(table, names.length, factorsAllowed(names.length, most));
+  const collinear = names.filter((_, i) => !(split.residualMeans[i] >= COLLINEAR));
+  if (collinear.length === 0) return split;
+  throw new TdccError(
+    'SINGULAR_MATRIX',
+    `For ensemble, the common factors leave no variance of their own to ${listOf(collinear.map(quote))}, which are collinear with other entries. Leave them out.`,
+  );
+}
+
+/** In place: fills the gaps in a row of the history. Gives the variances that those fills lack. */
+function fillHistory(
+  row: Float64Array,
+  factorModel: Split,
+  factors: Float64Array,
+  { filled, lacking }: Completed,
+): Float64Array {
+  const { scales, vectors } = factorModel;
+  const width = scales.length;
+  const out = new Float64Array(2 * width);
+  for (let i = 0; i < width; i++) {
+    if (!Number.isNaN(row[i])) continue;
+    // An absent entry's own variance o goes stale, so its e is scaled by what the factor model forecasts.
+    let variance = lacking[i];
+    for (let j = 0; j < factors.length; j++) variance += factors[j] * vectors[j * width + i] ** 2;
+    row[i] = scales[i] * filled[i];
+    out[i] = scales[i] ** 2 * lacking[i];
+    row[width + i] = filled[i] / Math.sqrt(variance);
+    out[width + i] = lacking[i] / variance;
+  }
+  return out;
 }
 
 /** `residuals` is dates × entries, and no entry may be zero throughout. */
@@ -71,7 +140,7 @@ export function fitPool(residuals: Float64Array, names: readonly string[], scrat
   const length = residuals.length / width;
   const table = scratch.take(residuals.length);
   table.set(residuals);
-  const market = fitSplit(table, names, 1);
+  const market = checkedSplit(table, names, 1);
   for (let t = 0, level = 1; t < length; t++) {
     checkAbort();
     const x = rowOf(residuals, t, width);
@@ -81,10 +150,10 @@ export function fitPool(residuals: Float64Array, names: readonly string[], scrat
     level = nextLevel(market, level, x);
   }
   return {
-    span: Math.min(length, LONGEST_HISTORY),
-    meanSquares: columnMoments(residuals, width).meanSquares,
+    span: Math.min(length - emptyRows(residuals, width).length, LONGEST_HISTORY),
+    meanSquares: withPlaceholders(columnMoments(residuals, width).meanSquares),
     market,
-    factorModel: fitSplit(table, names, MOST_FACTORS),
+    factorModel: checkedSplit(table, names, MOST_FACTORS),
   };
 }
 
@@ -95,6 +164,7 @@ export function startPool({ meanSquares, factorModel }: Pool): PoolState {
     residuals: factorModel.residualMeans,
     entries: meanSquares,
     history: [],
+    lacking: [],
   };
 }
 
@@ -110,15 +180,19 @@ export function stepPool(
     row[i] = x[i] / root;
     row[x.length + i] = x[i] / Math.sqrt(state.entries[i]);
   }
-  const history = state.history.slice(state.history.length < span ? 0 : 1);
-  history.push(row);
-  const squares = squaresOf(factorModel, x, root);
+  const squares = squaresOf(factorModel, x, root, state.residuals);
+  const lacking = squares.completed && fillHistory(row, factorModel, state.factors, squares.completed);
+  const isEmpty = x.every(Number.isNaN);
+  if (isEmpty) squares.factors.fill(NaN);
+  const extended = <T>(earlier: readonly T[], latest: T): readonly T[] =>
+    isEmpty ? earlier : earlier.slice(earlier.length < span ? 0 : 1).concat([latest]);
   return {
     level: nextLevel(market, state.level, x),
     factors: tracked(FACTORS, factorModel.factorMeans, squares.factors, state.factors),
     residuals: tracked(FACTORS, factorModel.residualMeans, squares.residuals, state.residuals),
     entries: tracked(ENTRIES, meanSquares, times(x, x), state.entries),
-    history,
+    history: extended(state.history, row),
+    lacking: extended(state.lacking, lacking),
   };
 }
 
@@ -134,5 +208,21 @@ export function poolAhead({ meanSquares, factorModel }: Pool, state: PoolState, 
     residuals: reverted(FACTORS, factorModel.residualMeans, state.residuals),
     entries: reverted(ENTRIES, meanSquares, state.entries),
     history: state.history,
+    lacking: state.lacking,
   };
+}
+
+/** The level is a mean over the entries, so one wild entry raises every forecast. */
+export function dominanceWarnings(
+  { meanSquares }: Pool,
+  state: PoolState,
+  names: readonly string[],
+): Warning[] {
+  if (state.level < RAISED_LEVEL) return [];
+  const growth = over(state.entries, meanSquares);
+  const wildest = growth.reduce((best, value, i) => (value > growth[best] ? i : best), 0);
+  // Its part in the mean of them all, against what is typical.
+  if (growth[wildest] / growth.length < RAISED_LEVEL * median(growth)) return [];
+  const message = `${quote(names[wildest])} has ${Math.round(growth[wildest])} times its usual variance, which has raised the ensemble's forecast of every entry. Check its last returns. If they are right, fit again, or leave it out.`;
+  return [{ code: 'DOMINANT_ENTRY', message }];
 }

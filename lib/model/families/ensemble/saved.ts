@@ -6,29 +6,27 @@ import { checkLimit, LIMITS } from '../../../base/limits';
 import { fields, integer, numberWhere, positive } from '../../../base/options';
 import { sum } from '../../../linalg/vectors';
 import type { Layout } from '../../../series/layout';
+import { MOST_FACTORS } from '../../common/split';
 import type { Method } from '../family';
-import { exactly, type FieldReader, savedDoubles, type SavedFields, savedNumbers } from '../saved-fields';
+import {
+  exactly,
+  type FieldReader,
+  savedDoubles,
+  type SavedFields,
+  savedNumbers,
+  savedSplit,
+} from '../saved-fields';
 import { type EnsembleEstimates, type EnsembleState, present } from './estimates';
 import { LONGEST_HISTORY, type Pool, type PoolState } from './pool';
-import { MOST_FACTORS, type Split } from './split';
-
-function savedSplit(entries: number, factors: number): v.GenericSchema<unknown, Split> {
-  return fields({
-    scales: savedNumbers(entries),
-    vectors: savedNumbers(factors * entries),
-    factorMeans: savedNumbers(factors),
-    residualMeans: savedNumbers(entries),
-  });
-}
 
 export function saveEnsemble(
   method: Method | null,
   { tdcc, pool, ...summary }: EnsembleEstimates,
   state: EnsembleState,
 ): SavedFields {
-  const history = state.pool?.history ?? [];
+  const { history = [], lacking = [] } = state.pool ?? {};
   checkLimit(
-    sum(history.map(({ length }) => length)),
+    sum([...history, ...lacking].map((row) => row?.length ?? 0)),
     LIMITS.savedValues,
     'values',
     "The ensemble's history",
@@ -38,7 +36,11 @@ export function saveEnsemble(
     ...(summary.tdccShare > 0 && present(method).save(tdcc, state.tdcc)),
     'parameters.ensemble': summary,
     'parameters.pool': pool,
-    'state.pool': state.pool && { ...state.pool, history: history.map(encodeDoubles) },
+    'state.pool': state.pool && {
+      ...state.pool,
+      history: history.map(encodeDoubles),
+      lacking: lacking.map((row) => row && encodeDoubles(row)),
+    },
   };
 }
 
@@ -53,6 +55,7 @@ function loadPool(saved: FieldReader, entries: number, factors: number): [Pool, 
       factorModel: savedSplit(entries, factors),
     }),
   );
+  const row = savedDoubles(2 * entries, counted(2 * entries, 'finite number'));
   const state = saved(
     'state.pool',
     fields({
@@ -60,7 +63,8 @@ function loadPool(saved: FieldReader, entries: number, factors: number): [Pool, 
       factors: savedNumbers(factors),
       residuals: forEachEntry,
       entries: forEachEntry,
-      history: exactly(pool.span, savedDoubles(2 * entries, counted(2 * entries, 'finite number'))),
+      history: exactly(pool.span, row),
+      lacking: exactly(pool.span, v.nullable(row)),
     }),
   );
   return [pool, state];

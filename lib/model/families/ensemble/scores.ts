@@ -1,13 +1,16 @@
-// How well a covariance Σ forecast one date's returns x.
+// How well a covariance Σ forecast one date's returns x. An entry whose return is NaN is left out.
 import type { CovarianceForm } from '../../../covariance/covariance';
+import { subsetOf } from '../../../covariance/subset';
 import { zeros } from '../../../linalg/allocate';
 import { notPositiveDefinite } from '../../../linalg/factors';
 import { diagonalOf, stacked } from '../../../linalg/matrices';
 import { native } from '../../../linalg/native';
-import { dot, filled, sum } from '../../../linalg/vectors';
-import { rowOf } from '../../../series/shape';
+import { dot, filled, indicesWhere, sum } from '../../../linalg/vectors';
+import { pickColumns, rowOf } from '../../../series/shape';
 
 export interface Score {
+  /** How many entries had a return. */
+  readonly count: number;
   readonly logDet: number;
   /** x'Σ⁻¹x */
   readonly quadratic: number;
@@ -24,13 +27,23 @@ function scoreOf(terms: ArrayLike<number>, variances: Float64Array, x: Float64Ar
   const [logDet, quadratic, onesByReturns, onesByOnes] = Array.from(terms);
   const standardizedReturn = onesByReturns / Math.sqrt(onesByOnes);
   if (!Number.isFinite(logDet + quadratic + standardizedReturn)) throw notPositiveDefinite();
-  let ofDiagonal = 0;
-  for (let i = 0; i < x.length; i++) ofDiagonal += Math.log(variances[i]) + (x[i] * x[i]) / variances[i];
-  return { logDet, quadratic, standardizedReturn, ofDiagonal };
+  let [ofDiagonal, count] = [0, 0];
+  for (let i = 0; i < x.length; i++) {
+    if (Number.isNaN(x[i])) continue;
+    ofDiagonal += Math.log(variances[i]) + (x[i] * x[i]) / variances[i];
+    count++;
+  }
+  return { count, logDet, quadratic, standardizedReturn, ofDiagonal };
 }
 
-/** One forecast against each of several dates' returns. */
-export function scoreForm(covariance: CovarianceForm, returns: readonly Float64Array[]): Score[] {
+/**
+ * One forecast against each of several dates' returns. They share one portfolio, of the entries that the first date
+ * has. A later date's further gaps count as returns of zero.
+ */
+export function scoreForm(whole: CovarianceForm, rows: readonly Float64Array[]): Score[] {
+  const entries = indicesWhere(whole.size, (i) => !Number.isNaN(rows[0][i]));
+  const covariance = subsetOf(whole, entries);
+  const returns = rows.map((row) => pickColumns(row, entries, whole.size).map((x) => x || 0));
   const { size } = covariance;
   const solved = covariance.applyInverse(stacked([filled(size, 1), ...returns]));
   const solvedOnes = rowOf(solved, 0, size);

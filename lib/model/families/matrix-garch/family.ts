@@ -32,6 +32,7 @@ function tableOf({ omega, a, b, modes, status }: MatrixGarchSummary): Table {
 function matrixGarchMethod(name: MethodName, shape: Shape): Method<MatrixGarchEstimates, MatrixGarchState> {
   return {
     ...name,
+    refusesGaps: true,
 
     fit: (sample, given) =>
       sample.once(name.base, () =>

@@ -19,23 +19,27 @@ import type { SharedFits } from '../shared-fits';
 
 export function staticCovariance(sample: SharedFits, shrinkage: Shrinkage): Shrunk {
   const observations = {
-    values: sample.residuals,
+    values: sample.completed().rows,
     shape: [sample.meanSquares.length],
     mode: 0,
     subject: 'the static covariance',
   };
-  return sample.once(`static-${shrinkage}`, () => shrink(sample.covariance(), shrinkage, observations));
+  return sample.once(`static-${shrinkage}`, () =>
+    shrink(sample.completed().covariance, shrinkage, observations),
+  );
 }
 
 function gaussianLogLikelihood(sample: SharedFits, matrix: Float64Array): LogLikelihood {
-  const { length, meanSquares } = sample;
+  const { rows, covariance } = sample.completed();
+  const meanSquares = sample.survey.gappy ? diagonalOf(covariance) : sample.meanSquares;
+  const length = rows.length / meanSquares.length;
   const total = (logDet: number, meanQuadratic: number): number =>
     (-length / 2) * (meanSquares.length * Math.log(2 * Math.PI) + logDet + meanQuadratic);
   const variances = diagonalOf(matrix);
   const factor = cholesky(matrix);
   return splitLogLikelihood(
     total(sum(variances.map(Math.log)), sum(variances.map((variance, i) => meanSquares[i] / variance))),
-    total(choleskyLogDet(factor), dot(choleskyInverse(factor), sample.covariance())),
+    total(choleskyLogDet(factor), dot(choleskyInverse(factor), covariance)),
   );
 }
 

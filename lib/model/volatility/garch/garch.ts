@@ -74,8 +74,11 @@ export const GARCH: Volatility<GarchName> = {
 
   step({ omega, a, b }, variances, residual) {
     const next = zeros(residual.length);
-    for (let i = 0; i < next.length; i++)
-      next[i] = omega[i] + a[i] * residual[i] * residual[i] + b[i] * variances[i];
+    for (let i = 0; i < next.length; i++) {
+      // A missing square is replaced by its forecast.
+      const shock = Number.isNaN(residual[i]) ? a[i] * variances[i] : a[i] * residual[i] * residual[i];
+      next[i] = omega[i] + shock + b[i] * variances[i];
+    }
     return next;
   },
 

@@ -17,12 +17,13 @@ function garchScores(
   const scores = new Float64Array((3 * residuals.length) / width);
   let [square, h, byOmega, byA, byB] = [1, 1, 0, 0, 0];
   for (let at = entry, row = 0; at < residuals.length; at += width) {
-    byOmega = 1 + b * byOmega;
-    byA = square + b * byA;
-    byB = h + b * byB;
-    h = omega + a * square + b * h;
+    const [shock, memory] = Number.isNaN(square) ? [h, a + b] : [square, b];
+    byOmega = 1 + memory * byOmega;
+    byA = shock + memory * byA;
+    byB = h + memory * byB;
+    h = omega + a * shock + b * h;
     square = residuals[at] ** 2 / meanSquares[entry];
-    const slope = (square / h - 1) / (2 * h);
+    const slope = Number.isNaN(square) ? 0 : (square / h - 1) / (2 * h);
     scores[row++] = slope * byOmega;
     scores[row++] = slope * byA;
     scores[row++] = slope * byB;

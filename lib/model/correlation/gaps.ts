@@ -1,0 +1,95 @@
+// Step 2 on standardised residuals with gaps. The exact likelihood would need a factorisation for each date's gaps.
+import { zeros } from '../../linalg/allocate';
+import { leadingEigen } from '../../linalg/factors';
+import { toCorrelation, transposeMultiply } from '../../linalg/matrices';
+import { outerProduct } from '../../linalg/tensors';
+import { dot, filled, scaled } from '../../linalg/vectors';
+import { entryCount, type Shape, sumByMode } from '../../series/shape';
+import type { Completed } from '../common/fills';
+import type { Likelihood } from '../common/settings';
+import type { Split } from '../common/split';
+
+/** Tables of dates × entries in the view's order, with no empty date. */
+export interface GappyResiduals extends Completed {
+  /** With NaN in the gaps. */
+  readonly gappy: Float64Array;
+  /** In the view's order. */
+  readonly names: readonly string[];
+}
+
+/** A well-mixed 32-bit hash of two integers, by the finaliser of MurmurHash3. */
+function mix(seed: number, value: number): number {
+  let hash = seed ^ Math.imul(value, 0x9e3779b1);
+  hash = Math.imul(hash ^ (hash >>> 16), 0x85ebca6b);
+  hash = Math.imul(hash ^ (hash >>> 13), 0xc2b2ae35);
+  return hash ^ (hash >>> 16);
+}
+
+/**
+ * What the search for the recursion's parameters sees. The composite likelihood skips a pair with a gap. The full one
+ * gets each fill plus or minus the deviation that it lacks, since it would reward bare fills for being so easy to
+ * predict. The sign is a hash of the entry's name and the date's number, so a fit can be repeated.
+ */
+export function searchedResiduals(
+  { gappy, filled: fills, lacking, names }: GappyResiduals,
+  likelihood: Likelihood,
+): Float64Array {
+  if (likelihood === 'composite') return gappy;
+  const seeds = Int32Array.from(names, (name) =>
+    Buffer.from(name).reduce((hash, byte) => mix(hash, byte), 0),
+  );
+  const out = fills.slice();
+  for (let t = 0, at = 0; at < out.length; t++) {
+    for (let i = 0; i < seeds.length; i++, at++)
+      if (lacking[at] > 0) out[at] += (mix(seeds[i], t) < 0 ? -1 : 1) * Math.sqrt(lacking[at]);
+  }
+  return out;
+}
+
+/** The diagonal that the fills lack in Σ_t weights[t] · P_kt. */
+export function lackingOnDiagonal(
+  lacking: Float64Array,
+  shape: Shape,
+  mode: number,
+  weights: Float64Array,
+): Float64Array {
+  const byEntry = transposeMultiply(lacking, weights, weights.length);
+  return scaled(sumByMode(byEntry, shape)[mode], shape[mode] / byEntry.length);
+}
+
+/** For a model whose sample had no gaps: one factor, the leading eigenvector of the intercepts' Kronecker product. */
+export function splitOfIntercepts(intercepts: readonly Float64Array[]): Split {
+  const leading = intercepts.map((intercept) => leadingEigen(toCorrelation(intercept), 1));
+  const vectors = outerProduct(leading.map((system) => system.vectors));
+  const variance = leading.reduce((product, { values }) => product * values[0], 1);
+  const scales = filled(vectors.length, 1);
+  if (vectors.length === 1)
+    return { scales, vectors: zeros(0), factorMeans: zeros(0), residualMeans: scales };
+  return {
+    scales,
+    vectors,
+    factorMeans: filled(1, variance),
+    residualMeans: vectors.map((loading) => 1 - variance * loading ** 2),
+  };
+}
+
+/**
+ * For each mode: the share of the autocovariance of P_kt that is left among the searched residuals. An element of P
+ * keeps it where both its labels were observed, on both dates.
+ */
+export function keptAutocovariance({ gappy }: GappyResiduals, shape: Shape): Float64Array {
+  const width = entryCount(shape);
+  const length = gappy.length / width;
+  const kept = new Float64Array(shape.length);
+  const observed = new Float64Array(width);
+  let before: Float64Array[] | null = null;
+  for (let t = 0; t < length; t++) {
+    for (let i = 0; i < width; i++) observed[i] = Number.isNaN(gappy[t * width + i]) ? 0 : 1;
+    const counts = sumByMode(observed, shape);
+    before?.forEach((earlier, k) => {
+      kept[k] += ((dot(earlier, counts[k]) * shape[k]) / width ** 2) ** 2 / (length - 1);
+    });
+    before = counts;
+  }
+  return kept;
+}

@@ -1,0 +1,166 @@
+// Which entries can be traded on each date, from the rows before it. Every array has a value for each entry.
+import { zeros } from '../linalg/allocate';
+import { findHalts, type Halt } from './halts';
+import { type ColumnMoments, columnMoments } from './moments';
+
+const ENOUGH_RETURNS = 63;
+const ENOUGH_SHARE = 1 / 4;
+// Longer than a holiday.
+const CLOSED_AFTER = 5;
+
+/** What a sample fixes. */
+export interface Universe {
+  /** Whether NaN is a missing return. Halted returns then count as missing too. */
+  readonly keepsMissing: boolean;
+  /** The length at which a run of zeros is a halt. */
+  readonly haltLengths: Float64Array;
+  /** 1 for an entry with enough returns in the sample to be modelled, and otherwise 0. */
+  readonly modelled: Float64Array;
+}
+
+/** What the dates so far have shown. */
+export interface Activity {
+  /** The last return that was not missing, or 0 before the first. */
+  readonly lastRow: Float64Array;
+  /** How many of the last returns that were not missing had that value. */
+  readonly repeats: Float64Array;
+  /** How many of the last dates were missing or halted. */
+  readonly absences: Float64Array;
+}
+
+export function enoughReturns(sampleLength: number): number {
+  return Math.min(ENOUGH_RETURNS, Math.ceil(ENOUGH_SHARE * sampleLength));
+}
+
+export function noActivity(width: number): Activity {
+  return { lastRow: zeros(width), repeats: zeros(width), absences: zeros(width) };
+}
+
+export function isHalted({ haltLengths }: Universe, { lastRow, repeats }: Activity, entry: number): boolean {
+  return lastRow[entry] === 0 && repeats[entry] >= haltLengths[entry];
+}
+
+export function stepActivity(universe: Universe, before: Activity, row: Float64Array): Activity {
+  const after = noActivity(row.length);
+  const { lastRow, repeats, absences } = after;
+  for (let i = 0; i < row.length; i++) {
+    const x = row[i];
+    if (Number.isNaN(x)) {
+      lastRow[i] = before.lastRow[i];
+      repeats[i] = before.repeats[i];
+      absences[i] = before.absences[i] + 1;
+      continue;
+    }
+    lastRow[i] = x;
+    repeats[i] = x === before.lastRow[i] ? before.repeats[i] + 1 : 1;
+    if (x === 0 && isHalted(universe, after, i)) absences[i] = before.absences[i] + 1;
+  }
+  return after;
+}
+
+/** Halted, long missing, or missing on every date so far. */
+export function isClosed(universe: Universe, activity: Activity, entry: number): boolean {
+  const absences = activity.absences[entry];
+  return (
+    absences > 0 &&
+    (absences >= CLOSED_AFTER || activity.repeats[entry] === 0 || isHalted(universe, activity, entry))
+  );
+}
+
+export function isTradable(universe: Universe, activity: Activity, entry: number): boolean {
+  return universe.modelled[entry] === 1 && !isClosed(universe, activity, entry);
+}
+
+/** Before the first date, `activity` is null. */
+export function tradableFlags(universe: Universe, activity: Activity | null): boolean[] {
+  const { modelled } = universe;
+  const flags = new Array<boolean>(modelled.length).fill(true);
+  for (let i = 0; i < flags.length; i++)
+    if (
+      modelled[i] === 0 ||
+      (activity !== null && activity.absences[i] > 0 && isClosed(universe, activity, i))
+    )
+      flags[i] = false;
+  return flags;
+}
+
+/** What `stepActivity` gives after every row, found from the end. */
+function activityAfter(values: Float64Array, { haltLengths }: Universe): Activity {
+  const width = haltLengths.length;
+  const [lastRow, repeats, absences] = [1, 2, 3].map(() => new Float64Array(width));
+  for (let entry = 0; entry < width; entry++) {
+    // How many dates back each of the last, equal returns stands, the latest first.
+    const ages: number[] = [];
+    for (let at = values.length - width + entry, age = 0; at >= 0; at -= width, age++) {
+      if (Number.isNaN(values[at])) continue;
+      if (ages.length > 0 && values[at] !== lastRow[entry]) break;
+      if (ages.length === 0) lastRow[entry] = values[at];
+      ages.push(age);
+    }
+    repeats[entry] = ages.length;
+    const halted = lastRow[entry] === 0 && ages.length >= haltLengths[entry];
+    // The halt began at its m-th zero, and the dates just before that may have been missing.
+    absences[entry] = halted
+      ? ages[ages.length - haltLengths[entry] + 1]
+      : (ages.at(0) ?? values.length / width);
+  }
+  return { lastRow, repeats, absences };
+}
+
+export interface Survey {
+  readonly universe: Universe;
+  /** After the sample's last date. */
+  readonly activity: Activity;
+  readonly halts: readonly Halt[];
+  /** Whether any return is missing, apart from halts. */
+  readonly hasGaps: boolean;
+  /** Of the returns as they were given. */
+  readonly moments: ColumnMoments;
+}
+
+/** `values` is the sample: dates × `width`. */
+export function survey(values: Float64Array, width: number, keepsMissing: boolean): Survey {
+  const length = values.length / width;
+  const moments = columnMoments(values, width);
+  const { haltLengths, halts } = findHalts(values, width, moments);
+  const counts = moments.counts.slice();
+  const hasGaps = counts.some((count) => count < length);
+  for (const { entry, knownFrom, last } of keepsMissing ? halts : [])
+    for (let t = knownFrom; t <= last; t++) counts[entry] -= Number(values[t * width + entry] === 0);
+  const universe = {
+    keepsMissing,
+    haltLengths,
+    modelled: counts.map((count) => Number(count >= enoughReturns(length))),
+  };
+  return { universe, activity: activityAfter(values, universe), halts, hasGaps, moments };
+}
+
+/** In place: the columns that are not `modelled` become missing. */
+export function hideColumns(values: Float64Array, modelled: Float64Array): Float64Array {
+  modelled.forEach((kept, entry) => {
+    for (let at = entry; at < values.length && kept === 0; at += modelled.length) values[at] = NaN;
+  });
+  return values;
+}
+
+/** The halts that a run through some rows meets. One that began before the first row is dated from that row. */
+export class HaltLog {
+  readonly halts: Halt[] = [];
+  /** For each entry, the place in `halts` of its latest. */
+  readonly #latest = new Map<number, number>();
+
+  /** `activity` is that after row `t`. */
+  note(universe: Universe, activity: Activity, t: number): void {
+    activity.repeats.forEach((repeats, entry) => {
+      if (!isHalted(universe, activity, entry)) return;
+      const place = this.#latest.get(entry);
+      if (place !== undefined && this.halts[place].last === t - 1)
+        this.halts[place] = { ...this.halts[place], last: t };
+      else
+        this.#latest.set(
+          entry,
+          this.halts.push({ entry, first: Math.max(0, t - repeats + 1), knownFrom: t, last: t }) - 1,
+        );
+    });
+  }
+}

@@ -1,0 +1,33 @@
+const { createModel, fitSync, simulate } = require('../..');
+const { changed, codesOf, rowAt, simulated, withMarket } = require('../support/series');
+
+const ENSEMBLE = { method: 'ensemble' };
+
+test('one wild entry raises every forecast, and is named; a crash of them all is not', () => {
+  const series = withMarket(simulated([30], 300));
+  const model = fitSync(series.slice(0, -1), ENSEMBLE);
+  const wild = model.update(rowAt(series, 299).with(4, 150));
+  expect(wild.warnings).toEqual([
+    { code: 'DOMINANT_ENTRY', message: expect.stringContaining(series.names[4]) },
+  ]);
+  expect(codesOf(model.update(rowAt(series, 299).map((value) => 20 * value)))).toEqual([]);
+});
+
+test.each(['constant', 'zero'])(
+  'an entry that moves only in the check is refused, with the %s mean',
+  (mean) => {
+    const late = changed(simulated([2], 200), (value, t, i) => (i === 1 && t < 110 ? 0 : value));
+    expect(() => fitSync(late, { ...ENSEMBLE, mean })).toRefuse('CONSTANT_ENTRY', late.names[1]);
+  },
+);
+
+test('createModel names the parameters that the method has no use for', () => {
+  const { series, parameters } = simulate({ shape: [3, 4], length: 300 });
+  const ignored = (given, options) =>
+    createModel(series, given, options).warnings.find(({ code }) => code === 'UNKNOWN_PARAMETER')?.message;
+  const garch = { omega: 0.1, a: 0.05, b: 0.9, gamma: 0.1 };
+  expect(ignored(parameters, ENSEMBLE)).toBeUndefined();
+  expect(ignored({ ...parameters, garch }, ENSEMBLE)).toContain('"garch.gamma"');
+  expect(ignored({ modes: parameters.modes }, ENSEMBLE)).toContain('"modes"');
+  expect(ignored({ ...parameters, ensemble: { tdccShare: 0.5 } })).toContain('"ensemble"');
+});
