@@ -9,6 +9,7 @@ const { GARCH } = require('../dist/model/volatility/garch/garch');
 const { fitVolatility } = require('../dist/model/volatility/volatility');
 const { CORES, runJob } = require('../dist/parallel/job');
 const { columnMoments } = require('../dist/series/moments');
+const { hidden } = require('./gaps');
 const { timed, timedOnce } = require('./measure');
 
 /** Adds a market factor in place, so that no Kronecker product fits and the ensemble has to use its pool. */
@@ -18,10 +19,11 @@ function addMarket({ values, length, names }) {
 }
 
 async function seriesOf(data) {
-  const { file, last, market, ...simulation } = typeof data === 'string' ? { file: data } : data;
+  const { file, last, market, gaps, ...simulation } = typeof data === 'string' ? { file: data } : data;
   const series = file ? await readReturns(file) : simulate(simulation).series;
   if (market) addMarket(series);
-  return last ? series.slice(-last) : series;
+  const recent = last ? series.slice(-last) : series;
+  return gaps ? hidden(recent, gaps) : recent;
 }
 
 const peakMegabytes = () => process.resourceUsage().maxRSS / 1024;

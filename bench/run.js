@@ -1,4 +1,4 @@
-// npm run bench -- [part ...]. With no part it runs all but `league`. It prints Markdown.
+// npm run bench -- [part ...]. With no part it runs all but `league` and `gaps`. It prints Markdown.
 const { spawnSync } = require('node:child_process');
 const { appendFileSync, mkdtempSync, rmSync, statSync, writeFileSync } = require('node:fs');
 const { availableParallelism, cpus, tmpdir } = require('node:os');
@@ -9,6 +9,7 @@ const { native } = require('../dist/linalg/native');
 const { weekdays } = require('../dist/series/calendar');
 const { fail } = require('../scripts/run');
 const { installSystemPackages } = require('../scripts/system-packages');
+const { gaps } = require('./gaps');
 const { kernels } = require('./kernels');
 const { league } = require('./league');
 const { dataFile, digits, duration, root, runJob, table, timed } = require('./measure');
@@ -208,7 +209,7 @@ function scaling() {
 }
 
 async function main(asked) {
-  const parts = { targets, peers, scaling, kernels, league };
+  const parts = { targets, peers, scaling, kernels, league, gaps };
   const unknown = asked.find((name) => !Object.hasOwn(parts, name));
   if (unknown) fail(`There is no part "${unknown}". The parts are ${Object.keys(parts).join(', ')}.`);
   const { instructionSet, openblas } = native().describe();
