@@ -31,6 +31,9 @@ const createOptions = fields({ ...modelFields, threads: runFields.threads });
 // With no search there is little to estimate.
 const FEWEST_GIVEN_DATES = 3;
 
+// A model leaves those of other methods null or empty.
+const FAMILY_FIELDS = ['garch', 'modes', 'matrixGarch', 'ensemble'];
+
 const isRecord = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' && value !== null && !ArrayBuffer.isView(value);
 
@@ -39,7 +42,7 @@ function unknownPaths(given: unknown, own: unknown, path: string): string[] {
   if (!isRecord(given)) return [];
   const isAbsent = (value: unknown): boolean =>
     value === null || (Array.isArray(value) && value.length === 0);
-  if (isAbsent(own)) return isAbsent(given) ? [] : [path];
+  if (isAbsent(own)) return !isAbsent(given) && FAMILY_FIELDS.includes(path) ? [path] : [];
   if (!isRecord(own)) return [];
   if (Array.isArray(own)) return [given].flat().flatMap((item, i) => unknownPaths(item, own[i], path));
   if (Array.isArray(given)) return [];

@@ -117,7 +117,7 @@ export function haltWarnings(
   if (halts.length === 0) return [];
   const list = halts.map(
     ({ entry, first, last }) =>
-      `${quote(names[entry])} from ${dateName(dates, first)} to ${dateName(dates, last)}`,
+      `${quote(names[entry])} from ${first < 0 ? 'before ' : ''}${dateName(dates, Math.max(0, first))} to ${dateName(dates, last)}`,
   );
   const effect = countAsMissing
     ? 'its returns count as missing'

@@ -1,5 +1,5 @@
 // Which entries can be traded on each date, from the rows before it. Every array has a value for each entry.
-import { zeros } from '../linalg/allocate';
+import { copyOf, zeros } from '../linalg/allocate';
 import { findHalts, type Halt } from './halts';
 import { type ColumnMoments, columnMoments } from './moments';
 
@@ -40,22 +40,26 @@ export function isHalted({ haltLengths }: Universe, { lastRow, repeats }: Activi
   return lastRow[entry] === 0 && repeats[entry] >= haltLengths[entry];
 }
 
-export function stepActivity(universe: Universe, before: Activity, row: Float64Array): Activity {
-  const after = noActivity(row.length);
-  const { lastRow, repeats, absences } = after;
+/** It may keep `row`. An update takes microseconds, so the arrays that a usual date leaves alone are not copied. */
+export function stepActivity({ haltLengths }: Universe, before: Activity, row: Float64Array): Activity {
+  let { absences } = before;
+  let lastRow = row;
+  const repeats = zeros(row.length);
   for (let i = 0; i < row.length; i++) {
-    const x = row[i];
-    if (Number.isNaN(x)) {
+    let absent = Number.isNaN(row[i]);
+    if (absent) {
+      if (lastRow === row) lastRow = copyOf(row);
       lastRow[i] = before.lastRow[i];
       repeats[i] = before.repeats[i];
-      absences[i] = before.absences[i] + 1;
-      continue;
+    } else {
+      repeats[i] = row[i] === before.lastRow[i] ? before.repeats[i] + 1 : 1;
+      absent = row[i] === 0 && repeats[i] >= haltLengths[i];
     }
-    lastRow[i] = x;
-    repeats[i] = x === before.lastRow[i] ? before.repeats[i] + 1 : 1;
-    if (x === 0 && isHalted(universe, after, i)) absences[i] = before.absences[i] + 1;
+    if (!absent && absences[i] === 0) continue;
+    if (absences === before.absences) absences = copyOf(absences);
+    absences[i] = absent ? absences[i] + 1 : 0;
   }
-  return after;
+  return { lastRow, repeats, absences };
 }
 
 /** Halted, long missing, or missing on every date so far. */
@@ -143,7 +147,7 @@ export function hideColumns(values: Float64Array, modelled: Float64Array): Float
   return values;
 }
 
-/** The halts that a run through some rows meets. One that began before the first row is dated from that row. */
+/** The halts that a run through some rows meets. One that began before them has a negative `first`. */
 export class HaltLog {
   readonly halts: Halt[] = [];
   /** For each entry, the place in `halts` of its latest. */
@@ -159,7 +163,7 @@ export class HaltLog {
       else
         this.#latest.set(
           entry,
-          this.halts.push({ entry, first: Math.max(0, t - repeats + 1), knownFrom: t, last: t }) - 1,
+          this.halts.push({ entry, first: t - repeats + 1, knownFrom: t, last: t }) - 1,
         );
     });
   }

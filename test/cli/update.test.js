@@ -109,6 +109,15 @@ test('a model that takes no gaps says to fit again', () => {
   );
 });
 
+test('a halt that began before the new rows is not dated from the first of them', () => {
+  const valuesAt = (t) => rowAt(series, t).map((value, i) => (i === 0 && t >= 210 && t < 220 ? 0 : value));
+  const model = fitted();
+  tdcc(['update', model, csv(210, 213, { valuesAt })]);
+  expect(tdcc(['update', model, csv(210, 230, { valuesAt })]).stderr).toContain(
+    `"a1_b1" from before ${series.dates[213]} to ${series.dates[219]}`,
+  );
+});
+
 test('a new column brings a warning to fit again', () => {
   const file = write(`date,${series.names},a3_b1\n${series.dates[210]},${rowAt(series, 210)},1\n`);
   expect(tdcc(['update', fitted(), file]).stderr).toMatch(/"a3_b1".*fit the model again/);

@@ -1,4 +1,5 @@
-const { createModel, fitSync, simulate } = require('../..');
+const { createModel, fitSync, simulate, tensorSeries } = require('../..');
+const { rowsOf } = require('../support/numbers');
 const { changed, codesOf, rowAt, simulated, withMarket } = require('../support/series');
 
 const ENSEMBLE = { method: 'ensemble' };
@@ -14,10 +15,16 @@ test('one wild entry raises every forecast, and is named; a crash of them all is
 });
 
 test.each(['constant', 'zero'])(
-  'an entry that moves only in the check is refused, with the %s mean',
+  'an entry that moves only in the check is left out of it, with the %s mean',
   (mean) => {
-    const late = changed(simulated([2], 200), (value, t, i) => (i === 1 && t < 110 ? 0 : value));
-    expect(() => fitSync(late, { ...ENSEMBLE, mean })).toRefuse('CONSTANT_ENTRY', late.names[1]);
+    const series = simulated([2], 200);
+    const late = changed(series, (value, t, i) => (i === 1 && t < 110 ? 0 : value));
+    const alone = tensorSeries(rowsOf(series.values, 2).map(([first]) => [first]));
+    const optimismOf = (own) => fitSync(own, { ...ENSEMBLE, mean }).ensemble.optimism;
+    // With the flat entry in the check it is about 37.
+    expect(optimismOf(late)).toBeNear(optimismOf(alone), 0.05);
+    const allLate = changed(series, (value, t) => (t < 110 ? 0 : value));
+    expect(() => optimismOf(allLate)).toRefuse('TOO_FEW_DATES', 'last 100');
   },
 );
 

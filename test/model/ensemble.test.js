@@ -280,7 +280,6 @@ describe('bad input', () => {
   test.each([
     [withEntry((row) => row[0]), {}, 'DUPLICATE_ENTRY', 'a2_b1'],
     [withEntry(() => 0.01), {}, 'CONSTANT_ENTRY', 'a2_b1'],
-    [withEntry((row, t) => (t < 60 ? 0 : row[4])), { mean: 'zero' }, 'CONSTANT_ENTRY', 'a2_b1'],
     [changed(series, (_, t, i) => (1 + i) * rowAt(series, t)[0]), {}, 'SINGULAR_MATRIX', 'collinear'],
     [series.slice(0, 19), {}, 'TOO_FEW_DATES', '19 dates'],
     [series, { method: 'ensemble+blend' }, 'UNKNOWN_METHOD', 'ensemble'],

@@ -41,6 +41,9 @@ test.each(range(5))("a sample's last activity is that from stepping through its 
   });
   const { universe, activity } = survey(values, width, true);
   expect(activity).toEqual(
-    rowsOf(values, width).reduce((before, row) => stepActivity(universe, before, row), noActivity(width)),
+    rowsOf(values, width).reduce(
+      (before, row) => stepActivity(universe, before, Float64Array.from(row)),
+      noActivity(width),
+    ),
   );
 });

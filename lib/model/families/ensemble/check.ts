@@ -84,33 +84,19 @@ export function checkLength(sampleLength: number): number {
   return Math.min(LONGEST_CHECK, Math.floor(sampleLength / 2));
 }
 
-/** The residuals, without the entries that have too short a history before the check's `dates`. */
-function checkedResiduals(
-  { residuals, length, meanSquares, survey }: SharedFits,
-  dates: number,
-): Float64Array {
-  if (!survey.gappy) return residuals;
-  const { counts } = columnMoments(residuals.subarray(0, -dates * meanSquares.length), meanSquares.length);
-  return hideColumns(
-    residuals.slice(),
-    counts.map((count) => Number(count >= enoughReturns(length - dates))),
+/** The residuals, without the entries that have too short a history before the check's `dates`, or a flat one. */
+function checkedResiduals({ residuals, length, series }: SharedFits, dates: number): Float64Array {
+  const width = series.names.length;
+  const { counts, means, meanSquares } = columnMoments(residuals.subarray(0, -dates * width), width);
+  const kept = counts.map((count, i) =>
+    Number(
+      count >= enoughReturns(length - dates) && meanSquares[i] - means[i] ** 2 > ROUNDING * meanSquares[i],
+    ),
   );
-}
-
-/** A pool that has not seen the check's dates. One that had would seem far better than it is. */
-function poolBefore(
-  residuals: Float64Array,
-  names: readonly string[],
-  dates: number,
-  scratch: Scratch,
-): Pool {
-  const earlier = residuals.subarray(0, -dates * names.length);
-  const { means, meanSquares } = columnMoments(earlier, names.length);
-  const flat = meanSquares.findIndex((square, i) => square - means[i] ** 2 <= ROUNDING * square);
-  if (flat < 0) return fitPool(earlier, names, scratch);
+  if (kept.includes(1)) return kept.includes(0) ? hideColumns(residuals.slice(), kept) : residuals;
   throw new TdccError(
-    'CONSTANT_ENTRY',
-    `Entry ${quote(names[flat])} moves only in the last ${dates} dates, which ensemble keeps to check its forecasts. Leave it out, or start the sample later.`,
+    'TOO_FEW_DATES',
+    `No entry, such as ${quote(series.names[0])}, moves on enough dates before the last ${dates}, which ensemble keeps to check its forecasts. Start the sample later.`,
   );
 }
 
@@ -129,7 +115,9 @@ class Forecasts {
     private readonly scratch: Scratch,
   ) {
     const { names } = sample.series;
-    const pool = (this.pool = poolBefore(residuals, names, checkLength(sample.length), scratch));
+    // It must not have seen the check's dates, or it would seem far better than it is.
+    const earlier = residuals.subarray(0, -checkLength(sample.length) * names.length);
+    const pool = (this.pool = fitPool(earlier, names, scratch));
     this.returns = dates.map((t) => rowOf(residuals, t, names.length));
     this.poolStates = statesBefore(residuals, names.length, dates, startPool(pool), (state, x) =>
       stepPool(pool, state, x),
