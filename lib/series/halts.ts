@@ -101,9 +101,9 @@ export function haltsInTurn(values: Float64Array, width: number): Halt[] {
   return halts;
 }
 
-/** The values, or a copy in which the halted returns are missing. */
+/** A copy in which the halted returns are missing. */
 export function withoutHalts(values: Float64Array, width: number, halts: readonly Halt[]): Float64Array {
-  const copy = halts.length > 0 ? values.slice() : values;
+  const copy = values.slice();
   for (const { entry, knownFrom, last } of halts)
     for (let t = knownFrom; t <= last; t++) copy[t * width + entry] = NaN;
   return copy;

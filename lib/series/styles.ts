@@ -180,7 +180,8 @@ export function buildStyles(
   const stocks = returnsOfSeries(panel, prices);
   const { dates, names: tickers, unit, keepsMissing = false } = stocks;
   const halts = haltsInTurn(stocks.values, tickers.length);
-  const values = keepsMissing ? withoutHalts(stocks.values, tickers.length, halts) : stocks.values;
+  const values =
+    keepsMissing && halts.length > 0 ? withoutHalts(stocks.values, tickers.length, halts) : stocks.values;
   const table = matchTable(
     parse(tableSchema, characteristics, 'the characteristics', 'INVALID_INPUT'),
     tickers,

@@ -77,14 +77,9 @@ export function isTradable(universe: Universe, activity: Activity, entry: number
 
 /** Before the first date, `activity` is null. */
 export function tradableFlags(universe: Universe, activity: Activity | null): boolean[] {
-  const { modelled } = universe;
-  const flags = new Array<boolean>(modelled.length).fill(true);
+  const flags = new Array<boolean>(universe.modelled.length).fill(true);
   for (let i = 0; i < flags.length; i++)
-    if (
-      modelled[i] === 0 ||
-      (activity !== null && activity.absences[i] > 0 && isClosed(universe, activity, i))
-    )
-      flags[i] = false;
+    flags[i] = activity ? isTradable(universe, activity, i) : universe.modelled[i] === 1;
   return flags;
 }
 

@@ -58,10 +58,7 @@ export function surveySample(series: SeriesData, refuser: string | null): Survey
   const gappy = keepsMissing && (found.hasGaps || found.halts.length > 0);
   if (!gappy) return { ...found, seen: series, gappy, warnings: ofHalts };
 
-  const values = hideColumns(
-    withoutHalts(series.values.slice(), width, found.halts),
-    found.universe.modelled,
-  );
+  const values = hideColumns(withoutHalts(series.values, width, found.halts), found.universe.modelled);
   const seen = { ...windowOf(series, 0, Infinity), values };
   const ofHistory = historyWarnings(series, found.universe, enoughReturns(lengthOf(series)));
   return { ...found, seen, gappy, warnings: [...ofHalts, ...ofHistory, ...emptyDateWarnings(seen)] };
