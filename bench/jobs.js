@@ -1,8 +1,10 @@
 // What is measured. `data` is a file, `{ file, last }` for its last dates, or the options of `simulate`.
+const { writeFileSync } = require('node:fs');
 const { monitorEventLoopDelay } = require('node:perf_hooks');
 const { setTimeout: sleep } = require('node:timers/promises');
 const { backtest, createModel, fit, fitSync, minVariance, readReturns, simulate } = require('..');
-const { median } = require('../dist/linalg/vectors');
+const { DenseCovariance } = require('../dist/covariance/dense');
+const { dot, median } = require('../dist/linalg/vectors');
 const { Workspace } = require('../dist/linalg/workspace');
 const { fitMean } = require('../dist/model/mean/mean');
 const { GARCH } = require('../dist/model/volatility/garch/garch');
@@ -11,6 +13,7 @@ const { CORES, runJob } = require('../dist/parallel/job');
 const { columnMoments } = require('../dist/series/moments');
 const { hidden } = require('./gaps');
 const { timed, timedOnce } = require('./measure');
+const { checkBinding, limitedProblem } = require('./trading');
 
 /** Adds a market factor in place, so that no Kronecker product fits and the ensemble has to use its pool. */
 function addMarket({ values, length, names }) {
@@ -72,6 +75,18 @@ const JOBS = {
     const { series, parameters } = simulate(data);
     const model = createModel(series, parameters);
     return { seconds: timed(() => minVariance(model.forecast(), { longOnly: true })) };
+  },
+
+  /** With a `file`, it also writes the problem there for a peer. */
+  async limited(size, file) {
+    const { model, limits } = await limitedProblem(size);
+    const { mean, covariance } = model.forecast();
+    const matrix = file && covariance.toDense();
+    if (file) writeFileSync(file, JSON.stringify({ matrix: [...matrix], ...limits }));
+    // A new covariance each time, so that no factor carries over.
+    const work = () => minVariance(file ? { mean, covariance: new DenseCovariance(matrix) } : model.forecast(), limits);
+    const portfolio = work();
+    return { seconds: timed(work), caps: checkBinding(portfolio, limits), variance: dot(portfolio.weights, covariance.multiply(portfolio.weights)) };
   },
 
   async update(data, options) {

@@ -5,10 +5,11 @@ const { dataFile, table } = require('./measure');
 const METHODS = ['ensemble', 'vdcc-nls+blend', 'static-nls', 'tdcc-s', 'equal'];
 const REGIONS = ['North_America', 'Europe', 'Japan', 'Asia_Pacific_ex_Japan'];
 
+const FIRMS = 'stocks/constituents-financials_2014-03-08.csv';
 const stocks = () => readReturns(dataFile('stocks/us_stocks_prices.csv'));
 
 async function stockStyles() {
-  const firms = await readCharacteristics(dataFile('stocks/constituents-financials_2014-03-08.csv'));
+  const firms = await readCharacteristics(dataFile(FIRMS));
   return buildStyles(await stocks(), firms, {
     modes: ['Sector', { name: 'Size', column: 'Market Cap', levels: 3, within: true }],
   }).series;
@@ -79,4 +80,4 @@ async function league() {
   for (const setting of [...(hasData ? REAL : []), ...SIMULATED]) row(...(await cellsOf(setting)));
 }
 
-module.exports = { league };
+module.exports = { FIRMS, league, METHODS, REAL, stocks };

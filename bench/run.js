@@ -1,4 +1,4 @@
-// npm run bench -- [part ...]. With no part it runs all but `league` and `gaps`. It prints Markdown.
+// npm run bench -- [part ...]. With no part it runs all but `league`, `monthly` and `gaps`. It prints Markdown.
 const { spawnSync } = require('node:child_process');
 const { appendFileSync, mkdtempSync, rmSync, statSync, writeFileSync } = require('node:fs');
 const { availableParallelism, cpus, tmpdir } = require('node:os');
@@ -14,6 +14,7 @@ const { kernels } = require('./kernels');
 const { league } = require('./league');
 const { dataFile, digits, duration, root, runJob, table, timed } = require('./measure');
 const { hasRPackage, runPeer } = require('./peers');
+const { monthly } = require('./trading');
 
 const folder = mkdtempSync(join(tmpdir(), 'tdcc-bench-'));
 process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
@@ -119,6 +120,20 @@ function targets() {
   inSeconds('from an abort until the work stops, 20×20×25', runJob('abort', { shape: [20, 20, 25] }), 0.1);
 }
 
+function solver() {
+  const row = table('Minimum variance with ten sector caps, and binding leverage and turnover', ['job', 'time', 'peak memory', 'caps that bind', 'result']);
+  const file = join(folder, 'problem.json');
+  const [ours, peer] = [runJob('limited', 460, file), runPeer('cvxopt', file)];
+  row('N = 460, a dense covariance', duration(ours.seconds), memory(ours.megabytes), ours.caps, '');
+  if (peer) {
+    const [ratio, excess] = [peer.seconds / ours.seconds, peer.variance / ours.variance - 1];
+    row(`cvxopt ${peer.version}, whose variance is higher by ${excess.toExponential(0)}`, duration(peer.seconds), memory(peer.megabytes), '', `${digits(ratio)}× (must 50×: ${verdict(ratio >= 50)})`);
+  } else row('cvxopt', 'not installed', '', '', '');
+  const [before, large, after] = [runFGarch(), runJob('limited', 10_000), runFGarch()];
+  const inG = (2 * large.seconds) / (before.seconds + after.seconds);
+  row('N = 10,000, a Kronecker covariance', duration(large.seconds), memory(large.megabytes), large.caps, `${digits(inG)} G (must 100 G: ${verdict(inG <= 100)})`);
+}
+
 function peers() {
   const row = table('Beside the peers, on the same data', [
     'job',
@@ -209,14 +224,14 @@ function scaling() {
 }
 
 async function main(asked) {
-  const parts = { targets, peers, scaling, kernels, league, gaps };
+  const parts = { targets, solver, peers, scaling, kernels, league, monthly, gaps };
   const unknown = asked.find((name) => !Object.hasOwn(parts, name));
   if (unknown) fail(`There is no part "${unknown}". The parts are ${Object.keys(parts).join(', ')}.`);
   const { instructionSet, openblas } = native().describe();
   console.log(
     `${cpus()[0].model}, ${availableParallelism()} cores, ${instructionSet}; Node ${process.version}; ${openblas}`,
   );
-  for (const name of asked.length > 0 ? asked : ['targets', 'peers', 'scaling', 'kernels'])
+  for (const name of asked.length > 0 ? asked : ['targets', 'solver', 'peers', 'scaling', 'kernels'])
     await parts[name]();
 }
 

@@ -34,16 +34,27 @@ export { simulate, type SimulateOptions, type Simulation, type TrueState } from 
 
 export {
   maxSharpe,
+  maxUtility,
   meanVariance,
   minVariance,
   type Portfolio,
   type PortfolioInput,
+  riskParity,
 } from './portfolio/portfolio';
-export type { Rule } from './portfolio/rules';
-export type { PortfolioOptions } from './portfolio/weight-bounds';
+export type { Rule } from './portfolio/goal';
+export type {
+  Group,
+  ListedGroup,
+  ModeGroup,
+  PortfolioOptions,
+  RiskParityOptions,
+  UtilityOptions,
+} from './portfolio/options';
 
-export { type Backtest, backtest, type BacktestOptions } from './backtest/backtest';
-export type { FrozenHolding } from './backtest/holdings';
+export { type Backtest, backtest } from './backtest/backtest';
+export type { FrozenHolding } from './backtest/frozen';
+export type { BacktestOptions } from './backtest/options';
+export type { Rebalancing } from './backtest/schedule';
 export type { ValueAtRisk, VarianceTest } from './backtest/statistics';
 export type { Failure, MethodResult } from './backtest/track';
 export { type Study, study, type StudyOptions, type StudyResult } from './study/study';

@@ -1,25 +1,30 @@
 // From weights and returns to what an investor would have had.
 import { copyOf } from '../linalg/allocate';
-import { dot, mean, standardDeviation } from '../linalg/vectors';
+import { combine, dot, mean, standardDeviation, sum, sumOfMagnitudes } from '../linalg/vectors';
 import { rowOf } from '../series/shape';
 import { type Unit, wholeIn } from '../series/unit';
+import type { Tape } from './book';
 
 export interface AccountingOptions {
   readonly unit: Unit;
   readonly periodsPerYear: number;
   readonly costBps: number;
+  /** For a year, in the unit. */
+  readonly riskFree: number;
 }
 
 export interface Accounts {
-  /** Each date's, after costs, in the unit of the series. */
+  /** Each date's simple return after costs, in the unit of the series. After a ruin they are 0. */
   readonly returns: Float64Array;
-  /** AV and SD: yearly, in the unit of the series. */
+  /** AV and SD: yearly, in the unit of the series. After a ruin, AV is −100%. */
   readonly averageReturn: number;
   readonly standardDeviation: number;
-  /** AV / SD. Null if the returns do not vary. */
+  /** (AV − `riskFree`) / SD. Null if the returns do not vary, or after a ruin. */
   readonly informationRatio: number | null;
-  /** The mean of Σ|w_t − w_{t-1} after drift|, from the second date on. */
+  /** The mean of Σ|w_t − w_{t-1} after drift|, from the second date on, or from the first if there were `holdings`. */
   readonly turnover: number;
+  /** The same mean, over the dates that trade. */
+  readonly turnoverPerRebalance: number;
   /** The largest fall from a peak, as a fraction from 0 to 1. */
   readonly maxDrawdown: number;
   /** The mean of Σ|w|. */
@@ -46,42 +51,45 @@ export function afterDrift(weights: Float64Array, gains: Float64Array, unit: Uni
   return drifted;
 }
 
-/** `weights` and `assetReturns` are dates × entries. */
+/**
+ * `weights` is dates × entries, and `holdings` what was held before them. The accounts end with the first date that
+ * loses everything. `trades` has the turnover of each date up to there.
+ * @internal
+ */
 export function keepAccounts(
   weights: Float64Array,
-  assetReturns: Float64Array,
-  width: number,
-  { unit, periodsPerYear, costBps }: AccountingOptions,
-): Accounts {
-  const length = weights.length / width;
+  holdings: Float64Array | null,
+  { returns: assetReturns, trading }: Tape,
+  { unit, periodsPerYear, costBps, riskFree }: AccountingOptions,
+): { accounts: Accounts; trades: readonly number[]; ruined: boolean } {
+  const width = weights.length / trading.length;
   const whole = wholeIn(unit);
-  const returns = new Float64Array(length);
-  // The first portfolio is taken as already held.
-  let held: Float64Array = weights.slice(0, width);
-  let [traded, exposure] = [0, 0];
+  const returns = new Float64Array(trading.length);
+  const trades: number[] = [];
+  let held = holdings ?? rowOf(weights, 0, width);
+  let ruined = false;
 
-  for (let t = 0; t < length; t++) {
+  for (let t = 0; t < returns.length && !ruined; t++) {
     const [target, gains] = [rowOf(weights, t, width), rowOf(assetReturns, t, width)];
-    const gross = dot(target, gains);
-    let trade = 0;
-    for (let i = 0; i < width; i++) {
-      trade += Math.abs(target[i] - held[i]);
-      exposure += Math.abs(target[i]);
-    }
+    trades.push(sumOfMagnitudes(combine(1, target, -1, held)));
     held = afterDrift(target, gains, unit);
-    traded += trade;
-    returns[t] = gross - (trade * costBps * whole) / 10_000;
+    returns[t] = dot(target, gains) - (trades[t] * costBps * whole) / 10_000;
+    ruined = returns[t] <= -whole;
   }
 
-  const averageReturn = mean(returns) * periodsPerYear;
-  const deviation = standardDeviation(returns) * Math.sqrt(periodsPerYear);
-  return {
+  const lived = returns.subarray(0, Math.max(2, trades.length));
+  const averageReturn = ruined ? -whole : mean(lived) * periodsPerYear;
+  const deviation = standardDeviation(lived) * Math.sqrt(periodsPerYear);
+  const paid = trading.slice(holdings ? 0 : 1, trades.length);
+  const accounts = {
     returns,
     averageReturn,
     standardDeviation: deviation,
-    informationRatio: deviation > 0 ? averageReturn / deviation : null,
-    turnover: traded / (length - 1),
+    informationRatio: deviation > 0 && !ruined ? (averageReturn - riskFree) / deviation : null,
+    turnover: sum(trades) / Math.max(1, paid.length),
+    turnoverPerRebalance: sum(trades) / Math.max(1, paid.filter(Boolean).length),
     maxDrawdown: growthOf(returns, unit).drawdown.reduce((most, fall) => Math.max(most, fall)),
-    grossLeverage: exposure / length,
+    grossLeverage: sumOfMagnitudes(weights.subarray(0, trades.length * width)) / trades.length,
   };
+  return { accounts, trades, ruined };
 }

@@ -1,99 +1,43 @@
-import * as v from 'valibot';
-import { counted, TdccError, type Warning } from '../base/errors';
+import { TdccError, type Warning } from '../base/errors';
 import { checkLimit, LIMITS } from '../base/limits';
-import {
-  fields,
-  flag,
-  integer,
-  listOfAtLeastOne,
-  nonNegative,
-  oneOf,
-  parseOptions,
-  positive,
-  text,
-} from '../base/options';
+import { parseOptions } from '../base/options';
 import { gapsRefused } from '../model/common/gappy-sample';
-import { checkFinite, checkNotPrices, FEWEST_DATES } from '../model/common/sample-checks';
-import { estimationFields, type EstimationOptions } from '../model/common/settings';
+import { checkFinite, checkNotPrices } from '../model/common/sample-checks';
 import { gapRefuser } from '../model/families/shared-fits';
 import { checkLikelihood, EQUAL, parseMethodList } from '../model/methods';
 import { sharedCopy } from '../parallel/batch';
-import { batchFields, type BatchOptions, runBatch } from '../parallel/run-batch';
-import { type Rule, RULES } from '../portfolio/rules';
-import { boundsFrom, portfolioFields, type PortfolioOptions } from '../portfolio/weight-bounds';
-import { periodsPerYearOf } from '../series/calendar';
+import { runBatch } from '../parallel/run-batch';
 import { haltWarnings } from '../series/halts';
 import { type Layout, layoutOf } from '../series/layout';
-import { checkSeries, dateName, type TensorSeries, windowOf } from '../series/tensor-series';
-import { type Unit, UNITS } from '../series/unit';
-import type { AccountingOptions } from './accounting';
+import { checkSeries, dateName, placeName, TensorSeries, windowOf } from '../series/tensor-series';
+import { toSimple } from '../series/unit';
+import type { Tape } from './book';
 import { defaultMethods } from './default-methods';
-import { marketOf, mayHaveAbsences, TRADABLE } from './market';
+import type { WindowOutcome } from './follow-window';
+import { tradingInTurn } from './in-turn';
+import { mandateOf, specOf } from './mandate';
+import { marketOf, TRADABLE } from './market';
+import { type BacktestOptions, backtestOptions, type BacktestSettings, settingsFrom } from './options';
 import { varianceTest } from './statistics';
 import { type MethodResult, Track } from './track';
-import { failureWarnings, frozenWarnings, seriesWarnings, TRADING_DAYS, universeWarnings } from './warnings';
-import type { WindowOutcome } from './window-task';
-import { backtestWindows } from './windows';
+import {
+  failureWarnings,
+  frozenWarnings,
+  seriesWarnings,
+  tradingWarnings,
+  universeWarnings,
+} from './warnings';
+import { backtestWindows, stretchesIn } from './windows';
 
-export interface BacktestOptions extends EstimationOptions, PortfolioOptions, BatchOptions {
-  /** Each is tested against the first. */
-  methods?: readonly string[];
-  /** Dates in each fit. By default the paper's 630, or half the series if that is less. */
-  window?: number;
-  /** Fit on every earlier date. `window` is then the length of the first fit. */
-  expanding?: boolean;
-  /** Default 1. Between refits the model is updated with fixed parameters. */
-  refitEvery?: number;
-  /** Default `min-variance`. */
-  rule?: Rule;
-  /** Adds a long-only result for each method after the others, from the same fits. */
-  alsoLongOnly?: boolean;
-  /** The cost of trading, in basis points of the amount traded. */
-  costBps?: number;
-  /** By default from the dates. */
-  periodsPerYear?: number;
-  /** By default that of the series. */
-  unit?: Unit;
-}
-
-export interface Backtest extends Layout, AccountingOptions {
+export interface Backtest extends Layout, BacktestSettings {
   /** The dates out of sample: the series' from row `window` on. */
   readonly dates: readonly string[] | undefined;
-  readonly window: number;
-  readonly expanding: boolean;
-  readonly refitEvery: number;
-  readonly rule: Rule;
-  /** For each of those dates, how many entries could be traded. */
+  /** Those on which it traded, as places among them. */
+  readonly rebalances: readonly number[];
+  /** For each date, how many entries could be traded. */
   readonly universe: readonly number[];
   readonly results: readonly MethodResult[];
   readonly warnings: readonly Warning[];
-}
-
-const PAPER_WINDOW = 630;
-
-const backtestOptions = fields({
-  methods: v.optional(listOfAtLeastOne(text)),
-  window: v.optional(integer(FEWEST_DATES)),
-  expanding: v.optional(flag, false),
-  refitEvery: v.optional(integer(1), 1),
-  rule: v.optional(oneOf(RULES), 'min-variance'),
-  alsoLongOnly: v.optional(flag, false),
-  costBps: v.optional(nonNegative, 0),
-  periodsPerYear: v.optional(positive),
-  unit: v.optional(oneOf(UNITS)),
-  ...portfolioFields,
-  ...estimationFields,
-  ...batchFields,
-});
-
-function windowFor(length: number, given: number | undefined): number {
-  const window = given ?? Math.max(FEWEST_DATES, Math.min(PAPER_WINDOW, Math.floor(length / 2)));
-  // A standard deviation needs two returns.
-  if (length >= window + 2) return window;
-  throw new TdccError(
-    'TOO_FEW_DATES',
-    `The series has ${counted(length, 'date')}, which leaves fewer than 2 after a window of ${window}. Use a shorter window, or more dates.`,
-  );
 }
 
 /** Rolling out-of-sample portfolios. The weights for a date use only the rows before it. */
@@ -101,29 +45,57 @@ export async function backtest(series: TensorSeries, options?: BacktestOptions):
   return backtestWithDefaults(series, options, []);
 }
 
+function tapeOf(
+  series: TensorSeries,
+  { window, unit, logReturns }: BacktestSettings,
+  statuses: Uint8Array | null,
+  trades: readonly number[],
+): Tape {
+  const trading = new Array<boolean>(series.length - window).fill(false);
+  for (const t of trades) trading[t] = true;
+  // A missing return earns nothing.
+  const returns = series.values
+    .slice(window * series.names.length)
+    .map((value) => (Number.isNaN(value) ? 0 : logReturns ? toSimple(value, unit) : value));
+  const at = logReturns ? returns.indexOf(Infinity) : -1;
+  if (at < 0) return { returns, statuses, trading, unit };
+  throw new TdccError(
+    'NOT_FINITE',
+    `The log return of ${placeName(series.names, series.dates, window * series.names.length + at)} is too large to be one. Check the value and its unit.`,
+  );
+}
+
+/** Each result is tested against the first of the `count` that have its limits. */
+function compared(finished: readonly Omit<MethodResult, 'varianceTest'>[], count: number): MethodResult[] {
+  return finished.map((result, m) => {
+    const first = finished[m - (m % count)];
+    const comparable = result !== first && result.ruinedOn === null && first.ruinedOn === null;
+    return { ...result, varianceTest: comparable ? varianceTest(result.returns, first.returns) : null };
+  });
+}
+
 /**
  * Where the options name no methods, `moreDefaults` follow the usual ones.
  * @internal
  */
 export async function backtestWithDefaults(
-  series: TensorSeries,
+  given: TensorSeries,
   options: BacktestOptions | undefined,
   moreDefaults: readonly string[],
 ): Promise<Backtest> {
-  checkSeries(series);
+  checkSeries(given);
   const parsed = parseOptions(backtestOptions, options);
-  const { expanding, refitEvery, rule, costBps, mean, variances, likelihood } = parsed;
-  const chosen = parsed.methods ? { methods: parsed.methods, warnings: [] } : defaultMethods(series.shape);
+  const chosen = parsed.methods ? { methods: parsed.methods, warnings: [] } : defaultMethods(given.shape);
   const { names, models } = parseMethodList(
     [...chosen.methods, ...(parsed.methods ? [] : moreDefaults)],
-    series.shape,
+    given.shape,
     true,
   );
-  const settings = { mean, variances, likelihood };
-  checkLikelihood(settings, models);
-  const window = windowFor(series.length, parsed.window);
-  const [length, width] = [series.length - window, series.names.length];
-  const longOnly = parsed.alsoLongOnly && !parsed.longOnly ? [false, true] : [parsed.longOnly ?? false];
+  checkLikelihood(parsed, models);
+  const settings = settingsFrom(given, parsed);
+  const { window } = settings;
+  const [length, width] = [given.length - window, given.names.length];
+  const longOnly = parsed.alsoLongOnly && !parsed.longOnly ? [false, true] : [settings.longOnly];
   checkLimit(
     longOnly.length * names.length * length * width,
     LIMITS.values,
@@ -131,83 +103,85 @@ export async function backtestWithDefaults(
     'The backtest',
     'Run fewer methods at a time, or fewer dates.',
   );
-  const bounds = longOnly.map((only) => boundsFrom({ ...parsed, longOnly: only }, width, series.names));
-  checkFinite(series);
-  const refuser = models.map((method) => gapRefuser(method, mean)).find((name) => name !== null);
-  if (refuser !== undefined && series.values.includes(NaN)) throw gapsRefused(series, refuser);
-  checkNotPrices(windowOf(series, 0, window));
-  const periods = parsed.periodsPerYear ?? periodsPerYearOf(series.dates);
-  const accounting = { unit: parsed.unit ?? series.unit, periodsPerYear: periods ?? TRADING_DAYS, costBps };
+  const mandate = mandateOf(given, parsed, settings, longOnly);
+  checkFinite(given);
+  const refuser = models.map((method) => gapRefuser(method, parsed.mean)).find((name) => name !== null);
+  if (refuser !== undefined && given.values.includes(NaN)) throw gapsRefused(given, refuser);
+  checkNotPrices(windowOf(given, 0, window));
 
-  const values = sharedCopy(series.values);
-  const tracks = longOnly.flatMap((only) =>
+  // A copy, since the caller may change the values while this runs.
+  const series = new TensorSeries(
+    { ...windowOf(given, 0, Infinity), values: sharedCopy(given.values) },
+    given.source,
+    given.warnings,
+  );
+  const { statuses, halts } = await marketOf(series, settings, parsed.signal);
+  const tape = tapeOf(series, settings, statuses, mandate.trades);
+  const spec = specOf(
+    series,
+    models.map(({ name }) => name),
+    settings,
+    mandate,
+    statuses,
+  );
+  const tracks = mandate.limits.flatMap(({ bounds, maxTurnover }, l) =>
     names.map(
-      (name) =>
-        new Track(
-          name,
-          only,
-          window,
-          length,
-          width,
-          models.find((model) => model.name === name)?.degreesOfFreedom,
-        ),
+      (method) =>
+        new Track(tape, {
+          method,
+          longOnly: longOnly[l],
+          held: mandate.holdings,
+          bounds,
+          // `equal` is a yardstick, which follows the schedule and pays the costs, but knows no limits.
+          inTurn: method !== EQUAL && spec.inTurn !== null,
+          maxTurnover: method === EQUAL ? null : maxTurnover,
+          degreesOfFreedom: models.find(({ name }) => name === method)?.degreesOfFreedom,
+          series,
+          firstRow: window,
+        }),
     ),
   );
-  const fitted = tracks.filter(({ method }) => method !== EQUAL);
-  const schedule = { window, expanding, refitEvery, rule };
-  const spec = {
-    layout: layoutOf(series),
-    dates: series.dates ?? null,
-    methods: models.map(({ name }) => name),
-    settings,
-    bounds,
-    ...schedule,
-    // Only where it changes a weight, so that a checkpoint of complete data serves with either.
-    keepsMissing: series.keepsMissing && mayHaveAbsences(series),
-  };
-  const { statuses, halts } = await marketOf(
-    { ...windowOf(series, 0, Infinity), values },
-    schedule,
-    parsed.signal,
+  const fitted = tracks.filter(({ setup }) => setup.method !== EQUAL);
+  const batch = { kind: backtestWindows, spec, values: series.values };
+  const stretches = stretchesIn(spec, series.values);
+  await runBatch(
+    batch,
+    parsed,
+    (index, outcomes) => {
+      fitted.forEach((track, m) => {
+        track.record(stretches[index].trades, (outcomes as WindowOutcome[])[m]);
+      });
+    },
+    spec.inTurn ? tradingInTurn(batch, fitted, tape, parsed) : undefined,
   );
-  await runBatch({ kind: backtestWindows, spec, values }, parsed, (index, outcomes) => {
-    fitted.forEach((track, m) => {
-      track.record(index * refitEvery, (outcomes as WindowOutcome[])[m]);
-    });
-  });
 
-  // A missing return earns nothing.
-  const returns = values.slice(window * width).map((value) => (Number.isNaN(value) ? 0 : value));
   const universe = Array.from(
     { length },
     (_, t) =>
       statuses?.subarray(t * width, (t + 1) * width).filter((status) => status === TRADABLE).length ?? width,
   );
-  const finished = tracks.map((track, m) =>
-    track.finish(
-      { returns, statuses, names: series.names, bounds: bounds[Math.floor(m / names.length)] },
-      (row) => dateName(series.dates, row),
-      accounting,
-    ),
+  const results = compared(
+    tracks.map((track) => track.finish(settings)),
+    names.length,
   );
-  const results = finished.map((result, m) => {
-    const first = finished[m - (m % names.length)];
-    return { ...result, varianceTest: result === first ? null : varianceTest(result.returns, first.returns) };
-  });
   return {
     ...layoutOf(series),
     dates: series.dates?.slice(window),
-    ...schedule,
-    ...accounting,
+    ...settings,
+    rebalances: mandate.trades,
     universe,
     results,
     warnings: [
       ...chosen.warnings,
-      ...seriesWarnings(series, periods !== null),
+      ...seriesWarnings(series, parsed),
+      ...mandate.warnings,
       ...haltWarnings(halts, series, series.keepsMissing && refuser === undefined),
       ...universeWarnings(universe, width, (t) => dateName(series.dates, window + t)),
       ...frozenWarnings(results),
-      ...results.slice(0, names.length).flatMap(failureWarnings),
+      ...results.flatMap((result, m) => [
+        ...(m < names.length ? failureWarnings(result) : []),
+        ...tradingWarnings(result, m >= names.length, settings),
+      ]),
     ],
   };
 }

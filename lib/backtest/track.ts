@@ -1,12 +1,16 @@
 // One method's way through a backtest, put together from its windows in whatever order they finish.
 import type { Warning } from '../base/errors';
-import { owned } from '../linalg/allocate';
-import { filled, mean } from '../linalg/vectors';
+import { zeros } from '../linalg/allocate';
+import { dot, mean, sum } from '../linalg/vectors';
 import { EQUAL } from '../model/methods';
+import { rowOf } from '../series/shape';
+import { dateName, type SeriesData } from '../series/tensor-series';
 import { type AccountingOptions, type Accounts, keepAccounts } from './accounting';
-import { type FrozenHolding, hold, type HoldingsInput } from './holdings';
+import { Book, type Opening, type Tape } from './book';
+import type { WindowOutcome } from './follow-window';
+import { type FrozenHolding, frozenHoldings } from './frozen';
+import { CLOSED } from './market';
 import { type ValueAtRisk, valueAtRisk, type VarianceTest } from './statistics';
-import type { WindowOutcome } from './window-task';
 
 export interface Failure {
   /** The first date with held weights. For a series with no dates, "row" and its number. */
@@ -22,7 +26,7 @@ export interface MethodResult extends Accounts {
   readonly longOnly: boolean;
   /** Dates × entries. Each row is held over its date. */
   readonly weights: Float64Array;
-  /** The portfolio's `volatility` for each date. Null where there was no forecast. */
+  /** The portfolio's `volatility` for each date. Null where there was no forecast, as between trades. */
   readonly predictedVolatility: readonly (number | null)[];
   /** Realised over predicted risk. This and the next two count the dates with a forecast; `equal` has none. */
   readonly riskRatio: number | null;
@@ -36,45 +40,76 @@ export interface MethodResult extends Accounts {
   readonly equalWeightDates: number;
   /** Holdings that could not be traded for some dates. */
   readonly frozen: readonly FrozenHolding[];
+  /** The dates on which `maxTurnover` could not be met, each with its row in the series. */
+  readonly turnoverExceeded: readonly {
+    readonly date: string;
+    readonly index: number;
+    readonly turnover: number;
+  }[];
+  /** The date that lost everything, with which every figure ends. The later weights are 0. */
+  readonly ruinedOn: string | null;
   /** The earliest of each code, and how many windows gave it. */
   readonly warnings: readonly (Warning & { readonly windows: number })[];
 }
 
+/** @internal */
+export interface TrackSetup extends Opening {
+  readonly method: string;
+  readonly longOnly: boolean;
+  readonly maxTurnover: number | null;
+  readonly degreesOfFreedom: number | undefined;
+  /** The whole series, and the row in it of the tape's first date. */
+  readonly series: Pick<SeriesData, 'names' | 'dates'>;
+  readonly firstRow: number;
+}
+
+interface Judged {
+  readonly volatility: number;
+  readonly surprise: number;
+  readonly logLikelihood: number;
+}
+
+// What the solver may miss a limit by.
+const TURNOVER_TOLERANCE = 1e-9;
+
+/** @internal */
 export class Track {
+  /** Those that were wanted, until the book has passed their date, and then those that were held. */
   private readonly weights: Float64Array;
-  private readonly forecasts: ({ volatility: number; surprise: number; logLikelihood: number } | null)[];
+  private readonly width: number;
+  private readonly book: Book;
+  private readonly forecasts: (Judged | null)[];
   private readonly failures: Omit<Failure, 'date'>[] = [];
   private readonly warnings = new Map<string, Warning & { windows: number; first: number }>();
 
   constructor(
-    readonly method: string,
-    private readonly longOnly: boolean,
-    private readonly firstRow: number,
-    length: number,
-    private readonly width: number,
-    private readonly degreesOfFreedom: number | undefined,
+    private readonly tape: Tape,
+    readonly setup: TrackSetup,
   ) {
-    this.weights = owned(filled(length * width, 1 / width));
-    this.forecasts = new Array<null>(length).fill(null);
+    this.weights = new Float64Array(tape.returns.length);
+    this.width = setup.series.names.length;
+    this.book = new Book(tape, setup);
+    this.forecasts = new Array<null>(tape.trading.length).fill(null);
   }
 
-  /** `start` is the window's first date, counted from the backtest's first. */
+  /** `trades` are the window's trading dates. */
   record(
-    start: number,
+    trades: readonly number[],
     { weights, variances, surprises, logLikelihoods, warnings, failure }: WindowOutcome,
   ): void {
-    this.weights.set(weights, start * this.width);
-    variances.forEach((variance, t) => {
+    const [start] = trades;
+    variances.forEach((variance, k) => {
       if (Number.isNaN(variance)) return;
-      this.forecasts[start + t] = {
+      this.weights.set(rowOf(weights, k, this.width), trades[k] * this.width);
+      this.forecasts[trades[k]] = {
         volatility: Math.sqrt(variance),
-        surprise: surprises[t],
-        logLikelihood: logLikelihoods[t],
+        surprise: surprises[k],
+        logLikelihood: logLikelihoods[k],
       };
     });
     const firstSkipped = variances.findIndex(Number.isNaN);
-    const failedAt = firstSkipped < 0 ? variances.length : firstSkipped;
-    if (failure !== null) this.failures.push({ index: this.firstRow + start + failedAt, reason: failure });
+    const failedAt = trades[firstSkipped < 0 ? variances.length : firstSkipped];
+    if (failure !== null) this.failures.push({ index: this.setup.firstRow + failedAt, reason: failure });
     for (const warning of warnings) {
       const known = this.warnings.get(warning.code);
       const earliest = known && known.first < start ? known : { ...warning, first: start };
@@ -82,44 +117,76 @@ export class Track {
     }
   }
 
-  finish(
-    market: Pick<HoldingsInput, 'returns' | 'statuses' | 'names' | 'bounds'>,
-    nameDate: (row: number) => string,
-    options: AccountingOptions,
-  ): Omit<MethodResult, 'varianceTest'> {
-    const { weights, forecasts, width } = this;
-    const { frozen, freeShares, frozenReturns } = hold({
-      ...market,
-      wanted: weights,
-      unit: options.unit,
-      hasForecast: (t) => forecasts[t] !== null,
-      nameDate: (t) => nameDate(this.firstRow + t),
-    });
-    const made = forecasts.filter((forecast) => forecast !== null);
-    // No risk was predicted for what is frozen, but its move on reopening is realised.
-    const standardized = forecasts.flatMap((forecast, t) =>
-      forecast
-        ? (forecast.surprise + (freeShares[t] === 0 ? 0 : frozenReturns[t] / freeShares[t])) /
-          forecast.volatility
-        : [],
-    );
+  /** What has drifted into date t. Every window before it must have been recorded. */
+  heldBefore(t: number): Float64Array | null {
+    const { book, weights, width } = this;
+    while (book.date < t) {
+      const row = rowOf(weights, book.date, width);
+      row.set(book.pass(this.forecasts[book.date] && row));
+    }
+    return book.held;
+  }
+
+  /** For weights that were scaled around frozen ones: no risk was predicted for those, but their move is realised. */
+  private withFrozen(
+    { volatility, surprise, logLikelihood }: Judged,
+    t: number,
+  ): Omit<Judged, 'surprise'> & { standardized: number } {
+    const { tape, width } = this;
+    const frozen =
+      tape.statuses && !this.setup.inTurn
+        ? rowOf(this.weights, t, width).map((weight, i) =>
+            tape.statuses?.[t * width + i] === CLOSED ? weight : 0,
+          )
+        : zeros(0);
+    const freeShare = 1 - sum(frozen);
+    const ofFrozen = freeShare === 0 ? 0 : dot(frozen, rowOf(tape.returns, t, width)) / freeShare;
     return {
-      method: this.method,
-      longOnly: this.longOnly,
-      ...keepAccounts(weights, market.returns, width, options),
+      volatility: volatility * Math.abs(freeShare),
+      logLikelihood,
+      standardized: (surprise + ofFrozen) / volatility,
+    };
+  }
+
+  finish(options: AccountingOptions): Omit<MethodResult, 'varianceTest'> {
+    const { weights, width, tape } = this;
+    const { method, longOnly, held, maxTurnover, series, firstRow, degreesOfFreedom } = this.setup;
+    const nameDate = (t: number): string => dateName(series.dates, firstRow + t);
+    this.heldBefore(tape.trading.length);
+    const { accounts, trades, ruined } = keepAccounts(weights, held, tape, options);
+    const end = trades.length;
+    weights.fill(0, end * width);
+    const forecasts = this.forecasts.map((forecast, t) =>
+      forecast && t < end ? this.withFrozen(forecast, t) : null,
+    );
+    const made = forecasts.filter((forecast) => forecast !== null);
+    const standardized = made.map((forecast) => forecast.standardized);
+    return {
+      method,
+      longOnly,
+      ...accounts,
       weights,
-      predictedVolatility: forecasts.map(
-        (forecast, t) => forecast && forecast.volatility * Math.abs(freeShares[t]),
-      ),
+      predictedVolatility: forecasts.map((forecast) => forecast && forecast.volatility),
       riskRatio: made.length > 0 ? Math.sqrt(mean(standardized.map((z) => z * z))) : null,
       logLikelihood: made.length > 0 ? mean(made.map(({ logLikelihood }) => logLikelihood)) : null,
-      valueAtRisk: valueAtRisk(standardized, this.degreesOfFreedom),
+      valueAtRisk: valueAtRisk(standardized, degreesOfFreedom),
       failures: this.failures
+        .filter(({ index }) => index < firstRow + end)
         .sort((a, b) => a.index - b.index)
-        .map((failure) => ({ date: nameDate(failure.index), ...failure })),
+        .map((failure) => ({ date: dateName(series.dates, failure.index), ...failure })),
       equalWeightDates:
-        this.method === EQUAL ? 0 : made.length > 0 ? forecasts.indexOf(made[0]) : forecasts.length,
-      frozen,
+        method === EQUAL || (held && this.setup.inTurn)
+          ? 0
+          : made.length > 0
+            ? forecasts.indexOf(made[0])
+            : end,
+      frozen: frozenHoldings(weights.subarray(0, end * width), tape, series.names, nameDate),
+      turnoverExceeded: trades.flatMap((turnover, t) =>
+        turnover > (maxTurnover ?? Infinity) + TURNOVER_TOLERANCE
+          ? { date: nameDate(t), index: firstRow + t, turnover }
+          : [],
+      ),
+      ruinedOn: ruined ? nameDate(end - 1) : null,
       warnings: [...this.warnings.values()]
         .sort((a, b) => (a.code < b.code ? -1 : 1))
         .map(({ code, message, windows }) => ({ code, message, windows })),

@@ -1,25 +1,41 @@
 // What a backtest says of itself.
 import { counted, listOf, quote, type Warning } from '../base/errors';
+import { percent, significant } from '../base/table';
 import type { TensorSeries } from '../series/tensor-series';
-import type { FrozenHolding } from './holdings';
+import { wholeIn } from '../series/unit';
+import type { FrozenHolding } from './frozen';
 import { LONGEST_ABSENCE } from './market';
+import { type BacktestSettings, type ParsedOptions, TRADING_DAYS } from './options';
 import type { MethodResult } from './track';
 
-export const TRADING_DAYS = 252;
+export function seriesWarnings(series: TensorSeries, { unit, periodsPerYear }: ParsedOptions): Warning[] {
+  const warnings = series.warnings.filter(({ code }) => unit === undefined || code !== 'UNIT_GUESSED');
+  if (periodsPerYear !== undefined || series.dates !== undefined) return warnings;
+  const message = `The series has no dates, so ${TRADING_DAYS} periods a year are assumed. Set periodsPerYear (--periods-per-year).`;
+  return [...warnings, { code: 'PERIODS_ASSUMED', message }];
+}
 
-export function seriesWarnings(series: TensorSeries, periodsKnown: boolean): Warning[] {
-  const warnings = [...series.warnings];
-  if (!periodsKnown) {
+/** `marked` is for the long-only twin of another result. */
+export function tradingWarnings(
+  result: MethodResult,
+  marked: boolean,
+  { unit, maxTurnover }: BacktestSettings,
+): Warning[] {
+  const { method, turnoverExceeded, ruinedOn, returns } = result;
+  const name = marked ? `${method} (long-only)` : method;
+  const warnings: Warning[] = [];
+  if (turnoverExceeded.length > 0) {
+    const worst = turnoverExceeded.reduce((most, one) => (one.turnover > most.turnover ? one : most));
     warnings.push({
-      code: 'PERIODS_ASSUMED',
-      message: `The series has no dates, so ${TRADING_DAYS} periods a year are assumed. Set periodsPerYear (--periods-per-year).`,
+      code: 'TURNOVER_EXCEEDED',
+      message: `${name} could not keep to maxTurnover ${maxTurnover} on ${counted(turnoverExceeded.length, 'date')}, after drift or a forced sale, and traded the least that met its other limits. The most was ${significant(worst.turnover)}, on ${worst.date}.`,
     });
   }
-  if (series.source?.logReturns) {
+  if (ruinedOn !== null) {
+    const loss = -returns.reduce((least, own) => Math.min(least, own)) / wholeIn(unit);
     warnings.push({
-      code: 'LOG_RETURNS',
-      message:
-        'Portfolio returns are weighted sums, which is exact only for simple returns. These are log returns.',
+      code: 'RUIN',
+      message: `${name} was ruined on ${ruinedOn}, by a loss of ${percent(loss, 0)}. Its accounts end there, with an AV of −100% and no IR. Limit its leverage, or if the unit (${unit}) is wrong, set unit (--unit).`,
     });
   }
   return warnings;

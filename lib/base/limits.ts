@@ -13,6 +13,8 @@ export const LIMITS = {
   matrixGarchMode: 200,
   /** In a saved model's base64: 430 MB of text, where a string may have 536. */
   savedValues: 40_000_000,
+  /** Of several entries each. The solver factorises a matrix with a row for each that binds. */
+  groups: 1000,
   horizon: 100_000,
   simulatedDates: 1_000_000,
   replications: 100_000,

@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
-import { type Backtest, backtest, type BacktestOptions, backtestWithDefaults } from '../backtest/backtest';
+import { type Backtest, backtest, backtestWithDefaults } from '../backtest/backtest';
+import type { BacktestOptions } from '../backtest/options';
 import { codeOf } from '../base/errors';
 import type { ReadOptions } from '../io/read-options';
 import { csvTable } from '../io/write-csv';
@@ -14,17 +15,22 @@ import {
   example,
   number,
   pick,
-  PORTFOLIO_KEYS,
   withBatchFlags,
   withEstimationFlags,
-  withPortfolioFlags,
   words,
 } from './flags';
 import { print, printJson, tell, warn } from './output';
+import {
+  portfolioFiles,
+  type PortfolioFlags,
+  portfolioOptionsFrom,
+  readExpectedSeries,
+  withPortfolioFlags,
+} from './portfolio-flags';
 import { withProgress } from './progress';
 import { readSeries, withReadFlags } from './reading';
 
-interface Flags extends ReadOptions, BacktestOptions {
+interface Flags extends ReadOptions, PortfolioFlags, Omit<BacktestOptions, keyof PortfolioFlags> {
   json?: boolean;
   out?: string;
   weightsOut?: string;
@@ -35,9 +41,9 @@ const SCHEDULE_KEYS = [
   'window',
   'expanding',
   'refitEvery',
+  'rebalanceEvery',
   'rule',
   'alsoLongOnly',
-  'costBps',
   'periodsPerYear',
 ] as const;
 // About 100 MB of JSON.
@@ -98,14 +104,22 @@ async function resume(series: TensorSeries, options: BacktestOptions, flags: Fla
 }
 
 async function run(files: string[], flags: Flags): Promise<void> {
-  await checkDestinations([flags.out, flags.weightsOut, flags.report, flags.checkpoint], files);
+  await checkDestinations(
+    [flags.out, flags.weightsOut, flags.report, flags.checkpoint],
+    [...files, ...portfolioFiles(flags)],
+  );
   const series = await readSeries(files, flags);
   const methods = flags.methods?.flatMap((name) =>
     name.toLowerCase() === 'paper' ? paperMethods(series.shape.length) : [name],
   );
   const options = {
     methods,
-    ...pick(flags, [...SCHEDULE_KEYS, ...PORTFOLIO_KEYS, ...ESTIMATION_KEYS, ...BATCH_KEYS]),
+    ...(await portfolioOptionsFrom(flags, series)).options,
+    expectedReturns:
+      flags.expectedReturns === undefined
+        ? undefined
+        : await readExpectedSeries(flags.expectedReturns, flags),
+    ...pick(flags, [...SCHEDULE_KEYS, ...ESTIMATION_KEYS, ...BATCH_KEYS]),
   };
   const result = await withProgress('windows', (watch) => resume(series, { ...options, ...watch }, flags));
   warn(
@@ -145,8 +159,11 @@ export function define(command: Command): void {
     .option('--window <n>', 'dates in each fit (default 630, or half the series if less)', number)
     .option('--expanding', 'fit on all earlier dates; --window is then the first fit')
     .option('--refit-every <n>', 'update with fixed parameters between refits (default 1)', number)
-    .option('--cost-bps <n>', 'cost in basis points of the amount traded', number)
-    .option('--periods-per-year <n>', 'by default from the dates', number)
+    .option(
+      '--rebalance-every <period>',
+      'trade every n dates (default 1), or each week, month or quarter',
+      (text) => (/^[a-z]/i.test(text) ? text : number(text)),
+    )
     .action(run);
   withPortfolioFlags(withEstimationFlags(command)).option(
     '--also-long-only',
@@ -155,5 +172,7 @@ export function define(command: Command): void {
   example(
     withReadFlags(withBatchFlags(command)),
     'tdcc backtest returns.csv --window 630 --refit-every 21 --report backtest.html',
+    'tdcc backtest prices.csv --methods ensemble,equal --rebalance-every month --cost-bps 10 \\',
+    '  --long-only --max-turnover 0.2 --characteristics firms.csv --groups Sector:max=0.2',
   );
 }

@@ -8,6 +8,11 @@ export function number(text: string): number {
   return Number(text);
 }
 
+/** 0.2 or 20% */
+export function fraction(text: string): number {
+  return text.trim().endsWith('%') ? number(text.trim().slice(0, -1)) / 100 : number(text);
+}
+
 export function words(text: string): string[] {
   return text.split(',').map((word) => word.trim());
 }
@@ -54,17 +59,6 @@ export function withModelFlags(command: Command): Command {
       .optionsGroup('Model:')
       .option('--method <name>', 'ensemble (recommended), tdcc-s (default), vdcc-nls, …'),
   );
-}
-
-export const PORTFOLIO_KEYS = ['longOnly', 'minWeight', 'maxWeight'] as const;
-
-export function withPortfolioFlags(command: Command): Command {
-  return command
-    .optionsGroup('Portfolio:')
-    .option('--rule <name>', 'min-variance (default), mean-variance or max-sharpe')
-    .option('--long-only', 'no short sales')
-    .option('--min-weight <w>', 'a lower bound such as -0.05, or one for each entry: w1,w2,…', oneOrSeveral)
-    .option('--max-weight <w>', 'an upper bound, or one for each entry', oneOrSeveral);
 }
 
 export const BATCH_KEYS = ['threads', 'checkpoint', 'redis'] as const;

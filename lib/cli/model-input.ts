@@ -34,9 +34,16 @@ async function isJson(path: string): Promise<boolean> {
   }
 }
 
-export async function modelFrom(files: readonly string[], flags: ReadOptions & FitOptions): Promise<Model> {
+/** `stillUsed` are the flags for reading that have an effect even with a saved model. */
+export async function modelFrom(
+  files: readonly string[],
+  flags: ReadOptions & FitOptions,
+  stillUsed: readonly string[] = [],
+): Promise<Model> {
   const saved = await isJson(files[0]);
-  const unused = Object.keys(pick(flags, [...READ_KEYS, ...MODEL_KEYS])).find((key) => key !== 'threads');
+  const unused = Object.keys(pick(flags, [...READ_KEYS, ...MODEL_KEYS])).find(
+    (key) => key !== 'threads' && !stillUsed.includes(key),
+  );
   if (saved && (files.length > 1 || unused !== undefined)) {
     throw new TdccError(
       'INVALID_OPTION',

@@ -52,7 +52,7 @@ export function withReadFlags(command: Command): Command {
     .option('--modes <names>', 'names for the modes, such as Sector,Size', words)
     .option('--prices', 'the file holds prices')
     .option('--no-prices', 'the file holds returns')
-    .option('--log-returns', 'turn prices into log returns')
+    .option('--log-returns', 'the file holds log returns, or its prices become those')
     .option('--unit <unit>', 'percent or decimal')
     .option('--missing <choice>', 'keep (default), error, drop-dates, drop-columns or zero')
     .option('--from <date>', 'the first date, as 2020, 2020-06 or 2020-06-30')
@@ -113,7 +113,9 @@ function whatRead(
     shapeFrom === 'none'
       ? `a vector of ${sizes[0]}${sizes[0] > 3 ? ' (the names show no tensor; see --shape)' : ''}`
       : `shape ${formatShape(sizes)} (${modes.map(({ name }) => name).join(' × ')}) ${SHAPE_ORIGINS[shapeFrom]}`;
-  const kind = prices ? `prices turned into ${logReturns ? 'log' : 'simple'} returns` : 'returns';
+  const kind = prices
+    ? `prices turned into ${logReturns ? 'log' : 'simple'} returns`
+    : `${logReturns ? 'log ' : ''}returns`;
   return `${span}; ${form}; ${kind}, ${unit === 'percent' ? 'in percent' : 'as decimals'}.`;
 }
 

@@ -1,8 +1,9 @@
 import type { Command } from 'commander';
 import { codeOf, counted, messageOf, TdccError, type Warning } from '../base/errors';
 import type { ReadOptions } from '../io/read-options';
+import { spacingWarnings } from '../model/date-spacing';
 import { dataOf, type Model } from '../model/model';
-import { newRows, spacingWarnings } from '../model/new-rows';
+import { newRows } from '../model/new-rows';
 import { haltWarnings } from '../series/halts';
 import { rowOf } from '../series/shape';
 import type { MissingPolicy } from '../series/source';
@@ -54,7 +55,10 @@ async function updated(
     if (state.activity) halts.note(parameters.universe, state.activity, t);
   }
   const ofHalts = haltWarnings(halts.halts, { names, dates }, dataOf(model).parameters.universe.keepsMissing);
-  return { model: next, warnings: [...warnings, ...ofHalts, ...spacingWarnings(model, dates)] };
+  return {
+    model: next,
+    warnings: [...warnings, ...ofHalts, ...spacingWarnings(continuing.origin, lastDate, dates)],
+  };
 }
 
 async function run(path: string, files: string[], flags: Flags): Promise<void> {

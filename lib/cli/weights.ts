@@ -1,38 +1,51 @@
 import type { Command } from 'commander';
-import { oneOf, parse } from '../base/options';
+import * as v from 'valibot';
+import { TdccError } from '../base/errors';
+import { fields, oneOf, parse, parseOptions, positive } from '../base/options';
 import { percent, significant, type Table } from '../base/table';
 import { readMembers } from '../io/members';
 import type { ReadOptions } from '../io/read-options';
 import { csvLine } from '../io/write-csv';
 import type { FitOptions } from '../model/fit-sync';
-import { dataOf } from '../model/model';
+import { dataOf, type Model } from '../model/model';
+import { RULES, unusedMeanWarning, usesMean } from '../portfolio/goal';
+import { resolveGroups } from '../portfolio/groups';
+import { portfolioFields, ruleFields, type RuleOptions } from '../portfolio/options';
 import { portfolioBy } from '../portfolio/portfolio';
-import { RULES } from '../portfolio/rules';
-import type { PortfolioOptions } from '../portfolio/weight-bounds';
+import { ratePerPeriod, statedOptions } from '../portfolio/settings';
 import { weightsByMode, weightsByModeTable } from '../report/model-tables';
+import { groupsTable, settingsLines, tradesTable } from '../report/portfolio-tables';
 import { spreadWeights } from '../series/styles';
 import { checkDestinations, save } from './destinations';
-import { example, number, pick, PORTFOLIO_KEYS, withModelFlags, withPortfolioFlags } from './flags';
+import { example, number, pick, withModelFlags } from './flags';
 import { forecastDate } from './forecast';
 import { modelFrom } from './model-input';
 import { print, printJson, warn } from './output';
-import { withReadFlags } from './reading';
+import { ownMean } from './own-mean';
+import {
+  portfolioFiles,
+  type PortfolioFlags,
+  portfolioOptionsFrom,
+  withPortfolioFlags,
+} from './portfolio-flags';
+import { TEXT_KEYS, withReadFlags } from './reading';
 
-interface Flags extends ReadOptions, FitOptions, PortfolioOptions {
-  rule?: string;
+interface Flags extends ReadOptions, FitOptions, PortfolioFlags {
   horizon?: number;
   members?: string;
   json?: boolean;
   out?: string;
 }
 
-interface Holdings {
+interface Weights {
   noun: string;
   names: readonly string[];
   weights: Float64Array;
 }
 
-function holdingsTable({ noun, names, weights }: Holdings): Table {
+const ruleOptions = fields({ ...portfolioFields, ...ruleFields });
+
+function weightsTable({ noun, names, weights }: Weights): Table {
   return {
     title: `Weights by ${noun}`,
     header: [noun, 'weight'],
@@ -40,52 +53,99 @@ function holdingsTable({ noun, names, weights }: Holdings): Table {
   };
 }
 
+function riskFreePerDate({ riskFree }: RuleOptions, model: Model, flags: Flags): number | undefined {
+  if (riskFree === undefined) return undefined;
+  const periods =
+    parse(v.optional(positive), flags.periodsPerYear, 'periodsPerYear') ??
+    dataOf(model).origin?.periodsPerYear;
+  if (periods) return ratePerPeriod(riskFree, periods, model.unit);
+  throw new TdccError(
+    'INVALID_OPTION',
+    '--risk-free is for a year, but the model does not know how many dates that has. Give --periods-per-year.',
+  );
+}
+
+/** With holdings there are two more columns, and the file still reads back as holdings. */
+function weightsCsv(
+  { noun, names, weights }: Weights,
+  trades: Float64Array | undefined,
+  held: readonly number[] | null,
+): string[] {
+  const more = trades && held && noun === 'entry' ? [held, trades] : [];
+  return [
+    csvLine([noun, 'weight', ...(more.length > 0 ? ['held', 'trade'] : [])]),
+    ...names.map((name, i) => csvLine([name, weights[i], ...more.map((column) => column[i])])),
+  ];
+}
+
 async function run(files: string[], flags: Flags): Promise<void> {
   const rule = parse(oneOf(RULES), flags.rule ?? 'min-variance', 'rule');
-  await checkDestinations([flags.out], [...files, flags.members]);
-  const model = await modelFrom(files, flags);
+  await checkDestinations([flags.out], [...files, flags.members, ...portfolioFiles(flags)]);
+  // With a saved model, these can only be meant for the portfolio's own files.
+  const model = await modelFrom(files, flags, portfolioFiles(flags).some(Boolean) ? TEXT_KEYS : []);
+  const { layout } = dataOf(model);
   const forecast = model.forecast(pick(flags, ['horizon']));
   const styles = flags.members === undefined ? undefined : await readMembers(flags.members, model.names);
   // A style's last stock may have closed before the style's own returns show it.
   const tradable = forecast.tradable.map((can, style) => can && styles?.members[style].length !== 0);
-  const { mean, covariance, names } = forecast;
-  const portfolio = portfolioBy(rule, { mean, covariance, names, tradable }, pick(flags, PORTFOLIO_KEYS));
-  warn(portfolio.warnings);
-  const { weights, expectedReturn, volatility } = portfolio;
-  const entries = { noun: 'entry', names: model.names, weights };
-  const stocks: Holdings | undefined = styles && {
+  const { options: given, worth } = await portfolioOptionsFrom(flags, layout);
+  const options = parseOptions(ruleOptions, given);
+  const riskFree = riskFreePerDate(options, model, flags);
+  const mean =
+    flags.expectedReturns === undefined
+      ? forecast.mean
+      : await ownMean(flags.expectedReturns, model, tradable, flags);
+  const { covariance, names } = forecast;
+  const portfolio = portfolioBy(
+    rule,
+    { mean, covariance, names, layout, tradable },
+    { ...options, riskFree },
+  );
+  const ofPortfolio = [
+    ...portfolio.warnings,
+    ...(mean !== forecast.mean && !usesMean(rule) ? [unusedMeanWarning(rule)] : []),
+  ];
+  warn(ofPortfolio);
+
+  const { weights, expectedReturn, volatility, trades } = portfolio;
+  const settings = { ...statedOptions(options), expectedReturns: mean !== forecast.mean };
+  const entries = { noun: 'entry', names, weights };
+  const stocks: Weights | undefined = styles && {
     noun: 'ticker',
     names: styles.tickers,
     weights: spreadWeights(weights, styles.members, styles.tickers.length, names),
   };
-  const held = stocks ?? entries;
-  await save(flags.out, `the weights by ${held.noun}`, () => [
-    csvLine([held.noun, 'weight']),
-    ...held.names.map((name, i) => csvLine([name, held.weights[i]])),
-  ]);
+  await save(flags.out, `the weights by ${(stocks ?? entries).noun}`, () =>
+    weightsCsv(stocks ?? entries, trades, settings.holdings),
+  );
 
-  const { layout } = dataOf(model);
+  const groups = resolveGroups(options.groups ?? [], { ...layout, size: names.length });
+  const sharpeRatio = riskFree === undefined ? undefined : (expectedReturn - riskFree) / volatility;
   if (flags.json) {
-    const byTicker = stocks && { tickers: stocks.names, weights: stocks.weights };
-    const warnings = [...model.warnings, ...portfolio.warnings];
     printJson({
       ...pick(model, ['method', 'lastDate', 'unit', 'names']),
       rule,
+      ...settings,
       ...portfolio,
-      warnings,
+      sharpeRatio,
+      warnings: [...model.warnings, ...ofPortfolio],
       byMode: weightsByMode(weights, layout),
-      stocks: byTicker,
+      stocks: stocks && { tickers: stocks.names, weights: stocks.weights },
     });
     return;
   }
+  const ratio = sharpeRatio === undefined ? '' : `, Sharpe ratio ${significant(sharpeRatio)}`;
   print(
     [
       `${flags.longOnly ? 'long-only ' : ''}${rule} portfolio by ${model.method} for ${forecastDate(model, flags.horizon)}`,
-      `expected return ${significant(expectedReturn)}, volatility ${significant(volatility)} (${model.unit}, for one date)`,
+      ...settingsLines(settings, layout, model.unit),
+      `expected return ${significant(expectedReturn)}, volatility ${significant(volatility)}${ratio} (${model.unit}, for one date)`,
     ],
-    holdingsTable(entries),
+    weightsTable(entries),
     ...(layout.shape.length > 1 ? [weightsByModeTable('Weights summed by mode', weights, layout)] : []),
-    ...(stocks ? [holdingsTable(stocks)] : []),
+    ...(groups.length > 0 ? [groupsTable(groups, weights)] : []),
+    ...(stocks ? [weightsTable(stocks)] : []),
+    ...(trades ? [tradesTable(names, weights, trades, { worth, costBps: settings.costBps })] : []),
   );
 }
 
@@ -101,5 +161,6 @@ export function define(command: Command): void {
   example(
     withReadFlags(withModelFlags(withPortfolioFlags(command))),
     'tdcc weights model.json --long-only --max-weight 0.1',
+    'tdcc weights model.json --long-only --holdings held.csv --max-turnover 0.2 --groups Sector:max=0.2',
   );
 }

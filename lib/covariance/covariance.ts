@@ -3,6 +3,7 @@ import { checkLimit, LIMITS } from '../base/limits';
 import { finiteNumbers, parse } from '../base/options';
 import { owned } from '../linalg/allocate';
 import { filled, sum } from '../linalg/vectors';
+import type { Unit } from '../series/unit';
 
 /** A positive definite N × N matrix, kept in whatever form is cheapest. */
 export interface Covariance {
@@ -22,6 +23,7 @@ export abstract class CovarianceForm implements Covariance {
   /** Whether products cost far less than N², so that a solver should iterate and not factorise. */
   abstract readonly factored: boolean;
   #optimism = 1;
+  #unit: Unit = 'decimal';
 
   constructor(readonly size: number) {}
 
@@ -50,6 +52,16 @@ export abstract class CovarianceForm implements Covariance {
       'Use multiply() and solve().',
     );
     return this.block(Int32Array.from({ length: this.size }, (_, i) => i));
+  }
+
+  get unit(): Unit {
+    return this.#unit;
+  }
+
+  /** That of the returns. It goes with the matrix, since users pair a forecast's covariance with their own mean. */
+  withUnit(unit: Unit): this {
+    this.#unit = unit;
+    return this;
   }
 
   get optimism(): number {

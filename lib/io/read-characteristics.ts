@@ -1,5 +1,5 @@
 import { quote, TdccError } from '../base/errors';
-import { fields, parseOptions } from '../base/options';
+import { parseOptions } from '../base/options';
 import type { Characteristics } from '../series/characteristics';
 import { firstRepeated } from '../series/layout';
 import { unreadable, withFile } from './bytes/load';
@@ -8,13 +8,11 @@ import { unescapeLabel } from './cells/labels';
 import { decimalOf, isInteger, isMissing, isMissingCode, isNumber, parseNumber } from './cells/numbers';
 import type { Rows } from './cells/rows';
 import { openSheet } from './cells/sheet';
-import { textFields, type TextOptions } from './read-options';
+import { type TextOptions, textOptions } from './read-options';
 import { pathOf } from './read-returns';
 import { enterRow } from './table/columns';
 import { readDates } from './table/date-column';
 import { isDateName } from './table/vocabulary';
-
-const textOptions = fields(textFields);
 
 /** A header and its rows, as text. Titles and notes, which have one cell, are passed over. */
 function readRecords(rows: Rows): { header: string[]; records: string[][]; positions: number[] } {

@@ -29,7 +29,7 @@ export interface ReadOptions extends TextOptions {
   modes?: readonly (string | Partial<Mode>)[];
   /** Whether the file holds prices. Inferred if absent. */
   prices?: boolean;
-  /** Turn prices into log returns, and not simple ones. */
+  /** Turn prices into log returns, and not simple ones. For a file of returns: declare that they are log returns. */
   logReturns?: boolean;
   unit?: Unit;
   /** Default `error`. */
@@ -83,3 +83,6 @@ export const readOptions = fields({
   entries: v.optional(listOfAtLeastOne(text)),
   ...textFields,
 });
+
+/** @internal */
+export const textOptions = fields(textFields);

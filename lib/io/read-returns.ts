@@ -1,12 +1,12 @@
 import { fileURLToPath } from 'node:url';
-import { expected, TdccError } from '../base/errors';
+import { expected, TdccError, type Warning } from '../base/errors';
 import { parseOptions } from '../base/options';
 import { checkRising } from '../series/calendar';
 import { makeLayout } from '../series/layout';
 import { toReturns } from '../series/prices';
 import { entryCount } from '../series/shape';
 import { TensorSeries } from '../series/tensor-series';
-import { inferUnit, type Unit } from '../series/unit';
+import { guessUnit, type Unit } from '../series/unit';
 import { STANDARD_INPUT, withFile } from './bytes/load';
 import {
   stack,
@@ -82,22 +82,8 @@ async function readStack(paths: readonly string[], options: ReadOptions): Promis
   );
 }
 
-function asReturns(
-  panel: Panel,
-  prices: boolean,
-  { logReturns = false, unit }: ReadOptions,
-): Panel & { unit: Unit } {
-  if (!prices) {
-    if (logReturns)
-      throw new TdccError(
-        'INVALID_OPTION',
-        'logReturns turns prices into returns, and these are returns already. Leave it out.',
-      );
-    return {
-      ...panel,
-      unit: unit ?? (panel.percent ? 'percent' : inferUnit(panel.values, panel.width, panel.dates)),
-    };
-  }
+function asReturns(panel: Panel, prices: boolean, logReturns: boolean, unit: Unit): Panel & { unit: Unit } {
+  if (!prices) return { ...panel, unit };
   const values = toReturns(panel.values, panel.width, logReturns);
   if (values.length === 0)
     throw new TdccError('TOO_FEW_DATES', 'There is only one date of prices, and a return needs two.');
@@ -107,7 +93,7 @@ function asReturns(
       'Some prices differ by too much for their return to be a number. Correct them.',
     );
   if (unit === 'percent') values.forEach((value, at) => (values[at] = 100 * value));
-  return { ...panel, values, dates: panel.dates?.slice(1), unit: unit ?? 'decimal' };
+  return { ...panel, values, dates: panel.dates?.slice(1), unit };
 }
 
 /**
@@ -122,11 +108,12 @@ export async function readReturns(
   return readFiles(files, parseOptions(readOptions, options));
 }
 
-/** For a file that states none: the model's, or else the whole file's if its dates will be narrowed. */
-function assumedUnit(panel: Panel, { from, to, continuing }: ReadOptions): Unit | undefined {
-  if (continuing) return continuing.unit;
-  if (from === undefined && to === undefined) return undefined;
-  return inferUnit(panel.values, panel.width, panel.dates);
+/** For a file that states none: the model's, or else a guess. */
+function assumedUnit(
+  { values, width, dates }: Panel,
+  { continuing }: ReadOptions,
+): { unit: Unit; warnings: Warning[] } {
+  return continuing ? { unit: continuing.unit, warnings: [] } : guessUnit(values, width, dates);
 }
 
 /** @internal */
@@ -135,9 +122,10 @@ export async function readFiles(files: readonly string[], settings: ReadOptions)
   const stacked = withOnly(await readStack(files, settings), continuing?.names);
   // Judged on the whole file, so that a narrow range of dates is read as the whole is.
   const prices = settings.prices ?? inferPrices(stacked, continuing?.origin?.prices);
-  const logReturns = settings.logReturns ?? (prices && continuing?.origin?.logReturns === true);
-  const unitStated = settings.unit !== undefined || prices || stacked.percent === true;
-  const unit = unitStated ? settings.unit : assumedUnit(stacked, settings);
+  const logReturns = settings.logReturns ?? continuing?.origin?.logReturns === true;
+  const stated = settings.unit ?? (prices ? 'decimal' : stacked.percent ? 'percent' : undefined);
+  const narrowing = settings.from !== undefined || settings.to !== undefined;
+  const ofWhole = !stated && narrowing ? assumedUnit(stacked, settings) : undefined;
   const narrowed = withinDates(stacked, settings, prices);
   const ended = prices ? totalLossWarnings(narrowed) : [];
   if (prices) checkPrices(narrowed);
@@ -145,7 +133,10 @@ export async function readFiles(files: readonly string[], settings: ReadOptions)
   const { panel, losses, warnings } = resolveMissing(narrowed, missing, prices);
   const lost = prices && settings.continuing ? lostReturnWarnings(panel) : [];
   const splits = prices ? splitWarnings(panel) : [];
-  const returns = asReturns(panel, prices, { logReturns, unit });
+  const { unit, warnings: ofUnit } = stated
+    ? { unit: stated, warnings: [] }
+    : (ofWhole ?? assumedUnit(panel, settings));
+  const returns = asReturns(panel, prices, logReturns, unit);
   if (returns.dates) checkRising(returns.dates);
 
   const { tensor } = returns;
@@ -161,7 +152,7 @@ export async function readFiles(files: readonly string[], settings: ReadOptions)
     shapeFrom: tensor?.from ?? (settings.shape ? 'option' : 'none'),
     prices,
     logReturns,
-    unitStated,
+    unitStated: stated !== undefined,
     firstPriceDate: prices ? (panel.dates?.[0] ?? null) : null,
     missing,
     ...losses,
@@ -172,6 +163,8 @@ export async function readFiles(files: readonly string[], settings: ReadOptions)
       values: returns.values,
       dates: returns.dates,
       unit: returns.unit,
+      unitGuessed: stated === undefined,
+      logReturns,
       keepsMissing: missing === 'keep',
     },
     source,
@@ -181,7 +174,8 @@ export async function readFiles(files: readonly string[], settings: ReadOptions)
       ...ended,
       ...lost,
       ...splits,
-      ...(prices ? [] : lossWarnings(returns)),
+      ...ofUnit,
+      ...(prices ? [] : lossWarnings(returns, logReturns)),
     ],
   );
 }

@@ -7,7 +7,8 @@ let used = SLAB_DOUBLES;
 
 /** Zeros, maybe as a view of shared memory. Pass it through `owned` before a user sees it. */
 export function zeros(count: number): Float64Array {
-  if (count === 0 || count > LARGEST_SHARED) return new Float64Array(count);
+  // No rows of no columns make a count of NaN, which would spoil `used` and make all later arrays overlap.
+  if (!(count > 0 && count <= LARGEST_SHARED)) return new Float64Array(count);
   if (used + count > SLAB_DOUBLES) {
     slab = new ArrayBuffer(SLAB_DOUBLES * Float64Array.BYTES_PER_ELEMENT);
     used = 0;

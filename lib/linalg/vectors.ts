@@ -7,6 +7,12 @@ export function sum(values: ArrayLike<number>): number {
   return total;
 }
 
+export function sumOfMagnitudes(values: Float64Array): number {
+  let total = 0;
+  for (let i = 0; i < values.length; i++) total += Math.abs(values[i]);
+  return total;
+}
+
 export function mean(values: ArrayLike<number>): number {
   return sum(values) / values.length;
 }

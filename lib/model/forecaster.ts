@@ -7,6 +7,7 @@ import { squareRoots } from '../linalg/vectors';
 import type { Layout, Mode } from '../series/layout';
 import { pickColumns, rowOf } from '../series/shape';
 import { dateName, lengthOf, type SeriesData } from '../series/tensor-series';
+import type { Unit } from '../series/unit';
 import { noActivity, stepActivity, tradableFlags } from '../series/universe';
 import { staleWarnings } from './common/sample-checks';
 import type { Dynamics } from './families/family';
@@ -30,6 +31,9 @@ export interface Forecast {
   readonly names: readonly string[];
   /** For each entry: false if it is halted, has long been missing, or had too few returns in the fitted sample. */
   readonly tradable: readonly boolean[];
+  /** The series' shape, modes and names. */
+  readonly layout: Layout;
+  readonly unit: Unit;
   /** From `filter` on a series with dates: the date that is forecast. */
   readonly date?: string;
 }
@@ -44,11 +48,13 @@ const LARGEST_SURPRISE = 1e6;
 export class Forecaster {
   readonly dynamics: Dynamics;
   private readonly layout: Layout;
+  private readonly unit: Unit;
   private readonly parameters: ModelConstants;
 
-  constructor({ layout, parameters }: Pick<ModelData, 'layout' | 'parameters'>) {
+  constructor({ layout, unit, parameters }: Pick<ModelData, 'layout' | 'unit' | 'parameters'>) {
     const { method, ofMethod, meanSquares, variances } = parameters;
     this.layout = layout;
+    this.unit = unit;
     this.parameters = parameters;
     this.dynamics = parseMethod(method, layout.shape).dynamics(ofMethod, { layout, meanSquares, variances });
   }
@@ -106,7 +112,7 @@ export class Forecaster {
     let modes: ModeForecast[] | undefined;
     return {
       mean: owned(forecastMean(this.parameters.mean, this.layout.shape, activity?.lastRow ?? null, horizon)),
-      covariance: covariance(),
+      covariance: covariance().withUnit(this.unit),
       // Made on demand: for a vector these are two more N × N matrices.
       get modes(): readonly ModeForecast[] {
         return (modes ??= correlations.map((correlation, k) => ({
@@ -117,6 +123,8 @@ export class Forecaster {
       },
       names: this.layout.names,
       tradable: tradableFlags(universe, activity),
+      layout: this.layout,
+      unit: this.unit,
       ...(date !== undefined && { date }),
     };
   }

@@ -3,7 +3,7 @@ import { quote, TdccError, type Warning } from '../base/errors';
 import { immutable } from '../base/immutable';
 import { LIMITS } from '../base/limits';
 import { fields, integer, parseOptions } from '../base/options';
-import { compareDates, isoDate, periodsPerYearOf } from '../series/calendar';
+import { compareDates, isoDate } from '../series/calendar';
 import { dimensionsOf, flatten, type Nested } from '../series/flatten';
 import type { Layout } from '../series/layout';
 import { entryCount, formatShape, sameShape, type Shape } from '../series/shape';
@@ -11,6 +11,7 @@ import type { TensorSeries } from '../series/tensor-series';
 import type { Unit } from '../series/unit';
 import type { Likelihood, Variances } from './common/settings';
 import type { ModeSummary } from './correlation/dcc/dcc';
+import { spacingOf } from './date-spacing';
 import type { EnsembleSummary } from './families/ensemble/estimates';
 import type { Description, Diagnostics, LogLikelihood } from './families/family';
 import type { MatrixGarchSummary } from './families/matrix-garch/parameters';
@@ -41,7 +42,7 @@ function sharedPartOf({ parameters, diagnostics, ...data }: ModelData): Shared {
   return {
     ...immutable({ ...NO_DESCRIPTION, ...description, mean: parameters.mean, diagnostics }),
     layout,
-    forecaster: new Forecaster({ layout, parameters }),
+    forecaster: new Forecaster({ layout, unit: data.unit, parameters }),
   };
 }
 
@@ -169,14 +170,10 @@ export class Model {
   }
 }
 
-// Enough of the last dates to tell their spacing.
-const SPACING_DATES = 60;
-
 /** @internal */
 export function modelOf(data: ModelData, { source, dates }: TensorSeries): Model {
   if (source === undefined) return new Model(data);
   const { prices, logReturns, column, table, missing } = source;
-  const periodsPerYear = periodsPerYearOf(dates?.slice(-SPACING_DATES));
   return new Model({
     ...data,
     origin: {
@@ -184,7 +181,7 @@ export function modelOf(data: ModelData, { source, dates }: TensorSeries): Model
       logReturns,
       column,
       table: table.number,
-      periodsPerYear,
+      ...spacingOf(dates),
       ...(missing !== 'error' && { missing }),
     },
   });

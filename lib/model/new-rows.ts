@@ -1,30 +1,11 @@
 // The rows of a series that a model has not seen, in the model's order and unit.
 import { listOf, quote, TdccError, type Warning } from '../base/errors';
 import { scaled } from '../linalg/vectors';
-import { compareDates, DAYS_IN_YEAR, daysBetween } from '../series/calendar';
+import { compareDates } from '../series/calendar';
 import type { TensorSeries } from '../series/tensor-series';
 import { wholeIn } from '../series/unit';
 import { oddSize } from './common/sample-checks';
 import { dataOf, type Model } from './model';
-
-// Longer than any run of market holidays.
-const LONGEST_CLOSURE_DAYS = 12;
-
-/** Dates that were skipped cannot be put in later, and another frequency is another model. */
-export function spacingWarnings(model: Model, dates: readonly string[] = []): Warning[] {
-  const { lastDate } = model;
-  const periods = dataOf(model).origin?.periodsPerYear;
-  if (!periods || lastDate === null) return [];
-  const usual = DAYS_IN_YEAR / periods;
-  const before = [lastDate, ...dates];
-  const odd = dates.findIndex((date, t) => {
-    const days = daysBetween(before[t], date);
-    return days > Math.max(LONGEST_CLOSURE_DAYS, 1.6 * usual) || days < usual / 4;
-  });
-  if (odd < 0) return [];
-  const message = `The model has about ${Math.round(periods)} dates a year, but ${dates[odd]} follows ${before[odd]}. If dates are missing or wrong, or of another frequency, fit the model again.`;
-  return [{ code: 'DATE_SPACING', message }];
-}
 
 /** Where the file states no unit, the reader has assumed the model's, and the size of the rows must agree. */
 export function newRows(

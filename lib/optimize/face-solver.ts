@@ -1,14 +1,21 @@
-// Minimises ½ w'Hw − c'w over the free variables, with the others held and the sum of all kept at 1.
-import { cholesky, choleskySolve } from '../linalg/factors';
-import { dot, filled, largestMagnitude, sum } from '../linalg/vectors';
+// Minimises a quadratic along some segments, one for each free variable, while some rows keep their values.
+import { zeros } from '../linalg/allocate';
+import { choleskyInPlace, choleskySolve } from '../linalg/factors';
+import { multiplyTransposed, transposeMultiply } from '../linalg/matrices';
+import { combine, dot, filled, largestMagnitude, scaled } from '../linalg/vectors';
+import { checkAbort } from '../parallel/job';
+import { pickColumns, spreadColumns } from '../series/shape';
+import { rowBasis } from './row-basis';
+import type { Segments } from './segments';
 
 /** A positive definite H, known by its products. */
 export interface QuadraticForm {
   readonly size: number;
   /** Whether products cost far less than size². */
   readonly factored: boolean;
-  apply(vector: Float64Array): Float64Array;
-  applyInverse(vector: Float64Array): Float64Array;
+  /** Each takes any number of vectors, one after another. */
+  apply(vectors: Float64Array): Float64Array;
+  applyInverse(vectors: Float64Array): Float64Array;
   /** The square submatrix with these rows and columns. */
   block(indices: Int32Array): Float64Array;
   diagonal(): Float64Array;
@@ -16,84 +23,93 @@ export interface QuadraticForm {
 
 // A block of up to this many times √size rows factorises in the time of some thirty products.
 const DIRECT_ROWS = 8;
-// Relative to the size of the gradient's terms.
-const FINE_TOLERANCE = 1e-13;
 const ROUGH_REDUCTION = 0.1;
 
-/** Conjugate gradients, projected so that the sum stays 1. With an exact preconditioner it takes one step. */
+/** Conjugate gradients, projected so that the rows stay as they are. With an exact preconditioner M it takes one step. */
 export class FaceSolver {
-  private readonly precondition: (residual: Float64Array) => Float64Array;
-  private readonly preconditionedOnes: Float64Array;
+  /** Whether M is the face's own matrix, so that no solve is rough. */
+  readonly isExact: boolean;
+  readonly #precondition: (vectors: Float64Array) => Float64Array;
+  /** Those of the rows that are independent. */
+  readonly #basis: number[];
+  /** These two are rows × segments: A, and A M⁻¹. */
+  readonly #rows: Float64Array;
+  readonly #solvedRows: Float64Array;
+  /** The Cholesky factor of A M⁻¹ A'. */
+  readonly #factor: Float64Array;
 
   constructor(
     private readonly form: QuadraticForm,
-    private readonly free: Int32Array,
+    private readonly segments: Segments,
+    heldRows: readonly number[],
+    rowCount: number,
   ) {
-    const everyOne = free.length === form.size;
-    const factor =
-      everyOne || (form.factored && free.length > DIRECT_ROWS * Math.sqrt(form.size))
-        ? null
-        : cholesky(form.block(free));
-    this.precondition = factor
-      ? (residual) => choleskySolve(factor, residual)
-      : (residual) => this.gather(form.applyInverse(this.scatter(residual)));
-    this.preconditionedOnes = this.precondition(filled(free.length, 1));
+    const { count, entries } = segments;
+    const iterate = count === form.size || (form.factored && count > DIRECT_ROWS * Math.sqrt(form.size));
+    const factor = iterate ? null : choleskyInPlace(form.block(entries));
+    this.isExact = factor !== null || count === form.size;
+    this.#precondition = factor
+      ? (vectors) => choleskySolve(factor, vectors)
+      : (vectors) =>
+          pickColumns(form.applyInverse(spreadColumns(vectors, entries, form.size)), entries, form.size);
+    const { independent } = rowBasis(segments.gram(heldRows, filled(count, 1)), heldRows.length);
+    this.#basis = independent.map((place) => heldRows[place]);
+    this.#rows = zeros(this.#basis.length * count);
+    this.#basis.forEach((row, a) =>
+      segments.slopes(zeros(rowCount).fill(1, row, row + 1), this.#rows.subarray(a * count, (a + 1) * count)),
+    );
+    this.#solvedRows = this.#precondition(this.#rows);
+    this.#factor = choleskyInPlace(multiplyTransposed(this.#rows, this.#solvedRows, count));
   }
 
-  /** `gradient` is Hw − c at `start`, whose sum is 1, and `scale` is the size of its terms. `rough` stops early. */
-  minimize(start: Float64Array, gradient: Float64Array, scale: number, rough: boolean): Float64Array {
-    const { free } = this;
-    const residual = this.gather(gradient).map((slope) => -slope);
-    this.removeMultiplier(residual);
-    const tolerance = Math.max(
-      FINE_TOLERANCE * scale,
-      rough ? ROUGH_REDUCTION * largestMagnitude(residual) : 0,
+  /**
+   * The step to the minimum, from a point where the value has these `slopes` along the segments, and where rounding
+   * has left each row some `shortfall`. It ends when no slope is above the `tolerance`, or sooner if it is `rough`.
+   */
+  minimize(slopes: Float64Array, shortfalls: Float64Array, tolerance: number, rough: boolean): Float64Array {
+    const { count, entries } = this.segments;
+    const { size } = this.form;
+    // Twice, since multipliers that are far larger than what they leave also leave their rounding.
+    let residual = this.#withoutMultipliers(this.#withoutMultipliers(scaled(slopes, -1)));
+    const enough = Math.max(
+      tolerance,
+      rough && !this.isExact ? ROUGH_REDUCTION * largestMagnitude(residual) : 0,
     );
-    const point = start.slice();
-    const direction = new Float64Array(free.length);
-    let previous = Infinity;
+    let [step, direction, previous] = [zeros(count), zeros(count), Infinity];
 
-    for (let count = 0; count < 50 + 4 * free.length && largestMagnitude(residual) > tolerance; count++) {
-      const preconditioned = this.precondition(residual);
+    for (
+      let left = 4 * (count - this.#basis.length);
+      left > 0 && largestMagnitude(residual) > enough;
+      left--
+    ) {
+      checkAbort();
+      const preconditioned = this.#precondition(residual);
       const residualNorm = dot(residual, preconditioned);
       if (!(residualNorm > 0)) break;
-      for (let a = 0; a < free.length; a++)
-        direction[a] = preconditioned[a] + (residualNorm / previous) * direction[a];
+      direction = combine(1, preconditioned, residualNorm / previous, direction);
       previous = residualNorm;
-      const product = this.gather(this.form.apply(this.scatter(direction)));
+      const product = pickColumns(this.form.apply(spreadColumns(direction, entries, size)), entries, size);
       const length = residualNorm / dot(direction, product);
-      for (let a = 0; a < free.length; a++) {
-        point[free[a]] += length * direction[a];
-        residual[a] -= length * product[a];
-      }
-      this.removeMultiplier(residual);
+      step = combine(1, step, length, direction);
+      residual = this.#withoutMultipliers(combine(1, residual, -length, product));
     }
 
-    // What rounding has taken from the sum goes back where it changes the gradient least.
-    const share = (1 - sum(point)) / sum(this.preconditionedOnes);
-    for (let a = 0; a < free.length; a++) point[free[a]] += share * this.preconditionedOnes[a];
-    return point;
+    // What rounding has taken from the rows goes back where it changes the gradient least.
+    const changes = this.segments.rowChanges(step);
+    const lacking = Float64Array.from(this.#basis, (row) => shortfalls[row] - changes[row]);
+    return combine(
+      1,
+      step,
+      1,
+      transposeMultiply(this.#solvedRows, choleskySolve(this.#factor, lacking), lacking.length),
+    );
   }
 
-  /** The multiplier of the sum: the level that the free variables' gradient shares at a minimum. */
-  multiplier(gradient: Float64Array): number {
-    return dot(this.preconditionedOnes, this.gather(gradient)) / sum(this.preconditionedOnes);
-  }
-
-  private removeMultiplier(residual: Float64Array): void {
-    const level = dot(this.preconditionedOnes, residual) / sum(this.preconditionedOnes);
-    for (let a = 0; a < residual.length; a++) residual[a] -= level;
-  }
-
-  private gather(all: Float64Array): Float64Array {
-    const some = new Float64Array(this.free.length);
-    for (let a = 0; a < some.length; a++) some[a] = all[this.free[a]];
-    return some;
-  }
-
-  private scatter(some: Float64Array): Float64Array {
-    const all = new Float64Array(this.form.size);
-    for (let a = 0; a < some.length; a++) all[this.free[a]] = some[a];
-    return all;
+  #withoutMultipliers(residual: Float64Array): Float64Array {
+    const multipliers = choleskySolve(
+      this.#factor,
+      multiplyTransposed(residual, this.#solvedRows, residual.length),
+    );
+    return combine(1, residual, -1, transposeMultiply(this.#rows, multipliers, multipliers.length));
   }
 }

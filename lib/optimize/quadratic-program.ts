@@ -1,18 +1,27 @@
-// min ½ w'Hw − c'w between bounds, with Σw = 1. A primal active-set method that moves many variables onto
-// and off their bounds at once. It goes from one face's minimum to a lower one's, so it cannot cycle.
-import { combine, dot, indicesWhere, largestMagnitude, sum } from '../linalg/vectors';
-import { checkAbort } from '../parallel/job';
-import { type Bounds, clamp, project, SUM_TOLERANCE } from './bounds';
+// min ½ w'Hw − c'w + cost · Σ|w − anchor| over a polytope. A primal active-set method that moves many variables onto
+// and off their corners at once. Every point is feasible, and each round ends lower than it began, so it cannot cycle.
+import { zeros } from '../linalg/allocate';
+import { combine, dot, indicesWhere, largestMagnitude, median, over, scaled, times } from '../linalg/vectors';
+import { pickColumns, spreadColumns } from '../series/shape';
 import { FaceSolver, type QuadraticForm } from './face-solver';
+import { type Bounds, clamp, DISTANCE, NORM, Polytope, type Region, ROW_TOLERANCE } from './polytope';
+import { feasiblePoint, project } from './projection';
+import { Segments } from './segments';
 
-// A bound is released when its multiplier has the wrong sign by this much, relative to the gradient's terms.
+// These three are relative to the gradient's terms: the slope that counts as none in the end, and within a face, and
+// the change in value that rounding hides.
 const OPTIMALITY = 2e-11;
-// A variable is past its bound only by more than rounding.
-const OVERSHOOT = 1e-15;
-const SUM_ROUNDING = 1e-13;
+const FACE_OPTIMALITY = 5e-13;
+const HIDDEN_CHANGE = 1e-14;
+const MOST_HIDDEN_ROUNDS = 6;
+// Far more than a row should ever miss its limit by.
+const PROMISED = 5e-10;
+const AT_LIMIT = 10 * ROW_TOLERANCE;
+// Projections are only guides, and a wider spread of curvatures than this would cost them their precision.
+const CURVATURE_SPREAD = 1e3;
 const ARC_STEPS = 8;
 
-// A projected descent holds every variable that oversteps its bound, which usually ends lower and soon. A
+// A projected descent holds every variable that oversteps its segment, which usually ends lower and soon. A
 // monotone one lowers the value at each step, and so always does.
 type Descent = 'projected' | 'monotone';
 
@@ -20,167 +29,249 @@ interface Position {
   readonly point: Float64Array;
   /** Hw − c */
   readonly gradient: Float64Array;
-  /** The indices of the variables that are not held at a bound. */
-  readonly free: Int32Array;
+  readonly rows: Float64Array;
 }
 
-/** A minimum over its free variables. The multiplier of the sum is undefined where there are none. */
-interface FaceMinimum extends Position {
-  readonly multiplier: number | undefined;
+/** A segment for each free variable, and the rows' limits. A row that is held has both at one value. */
+interface Face {
+  readonly segments: Segments;
+  readonly limits: Bounds;
 }
 
-/** The change in value from one position to another, without the cancellation of two totals. */
-function rise(from: Position, to: Position): number {
-  return dot(combine(1, to.point, -1, from.point), combine(0.5, from.gradient, 0.5, to.gradient));
+interface Release extends Face {
+  /** The steepest feasible direction, with a number for each segment. */
+  readonly direction: Float64Array;
+  /** Whether any variable leaves a corner. */
+  readonly frees: boolean;
 }
 
-/** The bounds must be feasible. Each solve starts from the last one's solution. */
+/** The limits, with each row that has a side (1 for upper, −1 for lower) held at that one. */
+function holding({ lower, upper }: Bounds, sides: Float64Array): Bounds {
+  return {
+    lower: lower.map((least, row) => (sides[row] > 0 ? upper[row] : least)),
+    upper: upper.map((most, row) => (sides[row] < 0 ? lower[row] : most)),
+  };
+}
+
+/** What each row may change by. One that is held may not, and no change at all is always allowed. */
+function slackOf({ lower, upper }: Bounds, rows: Float64Array): Bounds {
+  return {
+    lower: rows.map((value, row) => (lower[row] === upper[row] ? 0 : Math.min(0, lower[row] - value))),
+    upper: rows.map((value, row) => (lower[row] === upper[row] ? 0 : Math.max(0, upper[row] - value))),
+  };
+}
+
+/** The share of `step` that keeps within `room`, for number j. */
+function reachOf(step: Float64Array, room: Bounds, j: number): number {
+  return step[j] > 0 ? room.upper[j] / step[j] : step[j] < 0 ? room.lower[j] / step[j] : Infinity;
+}
+
+/** Each solve starts from the last one's solution. */
 export class QuadraticProgram {
-  private readonly curvatures: Float64Array;
-  private start: Float64Array;
-  private c: Float64Array;
+  private c: Float64Array = zeros(0);
 
-  constructor(
+  private constructor(
     private readonly form: QuadraticForm,
-    private readonly bounds: Bounds,
-  ) {
-    this.curvatures = form.diagonal();
-    this.c = new Float64Array(form.size);
-    this.start = project(
-      this.c,
-      this.curvatures,
-      bounds,
-      indicesWhere(form.size, () => true),
+    private readonly polytope: Polytope,
+    private readonly curvatures: Float64Array,
+    private readonly cost: number,
+    private start: Float64Array,
+  ) {}
+
+  /** Null if the region is empty. If it is `elastic`, its `maxDistance` rises by the least that leaves a point. */
+  static over(
+    form: QuadraticForm,
+    region: Region,
+    { start = zeros(form.size), cost = 0, elastic = false } = {},
+  ): QuadraticProgram | null {
+    const diagonal = form.diagonal();
+    const usual = median(diagonal);
+    const curvatures = diagonal.map((own) =>
+      Math.min(usual * CURVATURE_SPREAD, Math.max(usual / CURVATURE_SPREAD, own)),
     );
+    const polytope = new Polytope(region);
+    const found = feasiblePoint(polytope, start, curvatures, elastic);
+    if (found === null) return null;
+    polytope.limits.upper[DISTANCE] += found.stretch;
+    return new QuadraticProgram(form, polytope, curvatures, cost, found.point);
   }
 
   /** Null if the search does not end, as can happen where H is nearly singular. */
   solve(c: Float64Array): Float64Array | null {
-    const { bounds, form } = this;
-    const only = [bounds.lower, bounds.upper].find((side) => Math.abs(sum(side) - 1) <= SUM_TOLERANCE);
-    if (only) return only.slice();
     this.c = c;
-    let rough = true;
-    let here = this.descend(this.positionAt(this.start), 'projected', rough);
+    let here = this.positionAt(this.start);
+    for (let round = 0, hidden = 0; round < 200 + 20 * this.form.size; round++) {
+      const release = this.release(here);
+      if (release === null) return null;
+      const slopes = times(release.direction, release.segments.gather(this.curvatures));
+      const scale = this.scaleAt(here);
+      if (largestMagnitude(slopes) <= OPTIMALITY * scale || hidden === MOST_HIDDEN_ROUNDS)
+        return this.isFeasible(here) ? (this.start = here.point).slice() : null;
 
-    for (let round = 0; round < 200 + 20 * form.size; round++) {
-      const released = this.violatedMultipliers(here);
-      if (released.all.length > 0) {
-        const better =
-          this.release(here, released.all, 'projected', rough) ??
-          this.release(here, released.all, 'monotone', rough) ??
-          this.release(here, released.worst, 'monotone', rough);
-        if (better) {
-          here = better;
-          continue;
-        }
+      const rough = release.frees && hidden === 0;
+      let next = this.descend(here, release, 'projected', rough);
+      if (this.rise(here, next) > -HIDDEN_CHANGE * scale) {
+        const { segments, direction } = release;
+        const spread = spreadColumns(direction, segments.entries, this.form.size);
+        const best = dot(direction, slopes) / dot(spread, this.form.apply(spread));
+        next = this.descend(...this.advance(here, release, scaled(direction, best)), 'monotone', rough);
+        if (this.rise(here, next) > -HIDDEN_CHANGE * scale) hidden++;
       }
-      // Nothing is left to gain, or nothing that rounding lets us see.
-      if (!rough) return (this.start = here.point).slice();
-      rough = false;
-      here = this.descend(here, 'monotone', rough);
+      here = next;
     }
     return null;
   }
 
   private positionAt(point: Float64Array): Position {
-    const { lower, upper } = this.bounds;
-    let free = indicesWhere(point.length, (i) => point[i] > lower[i] && point[i] < upper[i]);
-    // At a vertex, the variable that takes up the sum misses its bound by the sum's rounding.
-    const boundNear = (i: number): number | undefined =>
-      [lower[i], upper[i]].find((bound) => Math.abs(point[i] - bound) < SUM_ROUNDING);
-    if (free.every((i) => boundNear(i) !== undefined)) {
-      for (const i of free) point[i] = boundNear(i) ?? point[i];
-      free = new Int32Array(0);
-    }
-    return { point, gradient: combine(1, this.form.apply(point), -1, this.c), free };
+    return {
+      point,
+      gradient: combine(1, this.form.apply(point), -1, this.c),
+      rows: this.polytope.rowsAt(point),
+    };
+  }
+
+  private isFeasible({ rows }: Position): boolean {
+    const allowed = PROMISED + ROW_TOLERANCE * rows[NORM];
+    return rows.every((value, row) => Math.abs(value - clamp(value, this.polytope.limits, row)) <= allowed);
   }
 
   /** The size of the gradient's terms. */
   private scaleAt({ point, gradient }: Position): number {
-    return dot(point, gradient) + dot(point, this.c) + largestMagnitude(this.c);
+    return dot(point, gradient) + dot(point, this.c) + largestMagnitude(this.c) + this.cost;
   }
 
-  /** The minimum reached after freeing `released`, if it is lower. */
-  private release(
-    from: FaceMinimum,
-    released: readonly number[],
-    descent: Descent,
-    rough: boolean,
-  ): FaceMinimum | undefined {
-    const reached = this.descend(
-      { ...from, free: Int32Array.from([...from.free, ...released]).sort() },
-      descent,
-      rough,
+  private slopesAlong(segments: Segments, { gradient }: Position): Float64Array {
+    return combine(1, segments.gather(gradient), this.cost, segments.distanceSigns);
+  }
+
+  /** The change in value from one position to another, without the cancellation of two totals. */
+  private rise(from: Position, to: Position): number {
+    const smooth = dot(combine(1, to.point, -1, from.point), combine(0.5, from.gradient, 0.5, to.gradient));
+    return smooth + this.cost * (to.rows[DISTANCE] - from.rows[DISTANCE]);
+  }
+
+  /** The face that the steepest feasible direction leads into. It needs no multipliers, which may not be unique. */
+  private release(here: Position): Release | null {
+    const { limits } = this.polytope;
+    const segments = Segments.of(this.polytope, here.point);
+    const curvatures = segments.gather(this.curvatures);
+    const [room, slack] = [segments.roomFrom(here.point), slackOf(limits, here.rows)];
+    const cone = ({ lower, upper }: Bounds, least: number): Bounds => {
+      for (let j = 0; j < lower.length; j++) {
+        lower[j] = lower[j] < -least ? -Infinity : 0;
+        upper[j] = upper[j] > least ? Infinity : 0;
+      }
+      return { lower, upper };
+    };
+    const found = project({
+      segments,
+      wanted: over(scaled(this.slopesAlong(segments, here), -1), curvatures),
+      curvatures,
+      room: cone(room, 0),
+      limits: cone(slack, AT_LIMIT),
+      tolerance: (HIDDEN_CHANGE * this.scaleAt(here)) / largestMagnitude(this.curvatures),
+    });
+    if (typeof found === 'string') return null;
+    const isInside = (j: number): boolean => room.lower[j] < 0 && room.upper[j] > 0;
+    // Rounding may send a variable both ways from a corner.
+    const { entries } = segments;
+    const leaves = (j: number): boolean =>
+      found.step[j] !== 0 && !(j > 0 && entries[j - 1] === entries[j] && found.step[j - 1] !== 0);
+    const moving = indicesWhere(segments.count, (j) => leaves(j) || isInside(j));
+    return {
+      segments: segments.only(moving),
+      limits: holding(limits, found.multipliers),
+      direction: pickColumns(found.step, moving, segments.count),
+      frees: !moving.every(isInside),
+    };
+  }
+
+  /** Minimises over the face, and holds the variables and rows that meet a limit, until none does. */
+  private descend(from: Position, first: Face, descent: Descent, rough: boolean): Position {
+    let [here, face] = [from, first];
+    while (face.segments.count > 0) {
+      const { segments, limits } = face;
+      const held = [...here.rows.keys()].filter((row) => limits.lower[row] === limits.upper[row]);
+      const solver = new FaceSolver(this.form, segments, held, here.rows.length);
+      const [slopes, shortfalls] = [
+        this.slopesAlong(segments, here),
+        combine(1, limits.upper, -1, here.rows),
+      ];
+      const tolerance = FACE_OPTIMALITY * this.scaleAt(here);
+      let step = solver.minimize(slopes, shortfalls, tolerance, true);
+      // Only the last face is worth solving in full.
+      if (!rough && !solver.isExact && this.obstacle(here, face, step).reach === 1)
+        step = solver.minimize(slopes, shortfalls, tolerance, false);
+      [here, face] = this.follow(here, face, step, descent);
+      const { lower, upper } = face.limits;
+      if (
+        face.segments.count === segments.count &&
+        lower.filter((least, row) => least === upper[row]).length === held.length
+      )
+        break;
+    }
+    return here;
+  }
+
+  /** The whole step if it is feasible. Otherwise to a point where more is held. */
+  private follow(here: Position, face: Face, step: Float64Array, descent: Descent): [Position, Face] {
+    const { segments, limits } = face;
+    const { reach } = this.obstacle(here, face, step);
+    const problem = {
+      segments,
+      curvatures: segments.gather(this.curvatures),
+      room: segments.roomFrom(here.point),
+      limits: slackOf(limits, here.rows),
+      tolerance: ROW_TOLERANCE / 100,
+    };
+    for (let count = 0, share = 1; count < ARC_STEPS && share > reach; count++, share /= 2) {
+      const found = project({ ...problem, wanted: scaled(step, share) });
+      if (typeof found === 'string') break;
+      const trial = this.arrive(here, face, found.step, found.multipliers);
+      if (descent === 'projected' || this.rise(here, trial[0]) < 0) return trial;
+    }
+    return this.advance(here, face, step);
+  }
+
+  /** The share of the step, up to 1, at which it meets a limit. If that is a row's, `sides` says which. */
+  private obstacle(
+    here: Position,
+    { segments, limits }: Face,
+    step: Float64Array,
+  ): { reach: number; sides: Float64Array } {
+    const [room, slack] = [segments.roomFrom(here.point), slackOf(limits, here.rows)];
+    const changes = segments.rowChanges(step);
+    let longest = 1;
+    for (let j = 0; j < step.length; j++) longest = Math.min(longest, reachOf(step, room, j));
+    // A row at its limit that the step only grazes, by rounding, must not stop it.
+    const rowReaches = changes.map((change, row) =>
+      limits.lower[row] === limits.upper[row] ||
+      Math.abs(longest * change - clamp(longest * change, slack, row)) < ROW_TOLERANCE
+        ? Infinity
+        : reachOf(changes, slack, row),
     );
-    // Taking the level out of the gradients removes the effect of rounding in the sum.
-    const level = from.multiplier ?? reached.multiplier ?? 0;
-    return rise(from, reached) - level * sum(combine(1, reached.point, -1, from.point)) < 0
-      ? reached
-      : undefined;
+    const reach = rowReaches.reduce((least, own) => Math.min(least, own), longest);
+    return { reach, sides: changes.map((change, row) => (rowReaches[row] === reach ? change : 0)) };
   }
 
-  /** Minimises over the free variables, and holds those that meet a bound, until none does. */
-  private descend(from: Position, descent: Descent, rough: boolean): FaceMinimum {
-    for (let here = from; ;) {
-      checkAbort();
-      if (here.free.length === 0) return { ...here, multiplier: undefined };
-      const face = new FaceSolver(this.form, here.free);
-      const next = this.moveToward(
-        here,
-        face.minimize(here.point, here.gradient, this.scaleAt(here), rough),
-        descent,
-      );
-      if (next.free.length === here.free.length)
-        return { ...next, multiplier: face.multiplier(next.gradient) };
-      here = next;
-    }
+  /** Along the step, as far as it is feasible. */
+  private advance(here: Position, face: Face, step: Float64Array): [Position, Face] {
+    const { reach, sides } = this.obstacle(here, face, step);
+    return this.arrive(here, face, scaled(step, reach), sides);
   }
 
-  /** To `target` if it is feasible. Otherwise to a point where more variables are held. */
-  private moveToward(here: Position, target: Float64Array, descent: Descent): Position {
-    const { bounds } = this;
-    const { point, free } = here;
-    const reachOf = (i: number): number => {
-      const stop = clamp(target[i], bounds, i);
-      return Math.abs(stop - target[i]) > OVERSHOOT ? (stop - point[i]) / (target[i] - point[i]) : Infinity;
-    };
-    const reach = free.reduce((least, i) => Math.min(least, reachOf(i)), Infinity);
-    const settle = (next: Float64Array): Position => {
-      for (const i of free) next[i] = clamp(next[i], bounds, i);
-      return this.positionAt(next);
-    };
-    if (reach === Infinity) return settle(target);
-    if (descent === 'projected') return settle(project(target, this.curvatures, bounds, free));
-    if (reach === 0) return { ...here, free: free.filter((i) => reachOf(i) > 0) };
-
-    const along = (share: number): Float64Array => combine(1, point, share, combine(1, target, -1, point));
-    for (let step = 0, share = 1; step < ARC_STEPS && share > reach; step++, share /= 2) {
-      const trial = settle(project(along(share), this.curvatures, bounds, free));
-      if (rise(here, trial) < 0) return trial;
-    }
-    const blocked = along(reach);
-    for (const i of free) if (reachOf(i) === reach) blocked[i] = clamp(target[i], bounds, i);
-    return settle(blocked);
-  }
-
-  /** Variables at a bound that would gain by leaving it, and the fewest of them that are sure to. */
-  private violatedMultipliers(here: FaceMinimum): { all: number[]; worst: number[] } {
-    const { point, gradient, multiplier } = here;
-    const { lower, upper } = this.bounds;
-    const rising = indicesWhere(point.length, (i) => point[i] === lower[i] && lower[i] < upper[i]);
-    const falling = indicesWhere(point.length, (i) => point[i] === upper[i] && lower[i] < upper[i]);
-    const leastSlope = rising.reduce((least, i) => Math.min(least, gradient[i]), Infinity);
-    const greatestSlope = falling.reduce((most, i) => Math.max(most, gradient[i]), -Infinity);
-    // At a vertex any level between the two would do, so the middle shows whether there is one.
-    const level = multiplier ?? (leastSlope + greatestSlope) / 2;
-    const tolerance = OPTIMALITY * this.scaleAt(here);
-    const up = Array.from(rising).filter((i) => gradient[i] < level - tolerance);
-    const down = Array.from(falling).filter((i) => gradient[i] > level + tolerance);
-    const worst = [
-      up.find((i) => gradient[i] === leastSlope),
-      down.find((i) => gradient[i] === greatestSlope),
-    ].filter((i) => i !== undefined);
-    return { all: [...up, ...down], worst: multiplier === undefined ? worst : worst.slice(0, 1) };
+  private arrive(
+    here: Position,
+    { segments, limits }: Face,
+    step: Float64Array,
+    sides: Float64Array,
+  ): [Position, Face] {
+    const point = segments.moved(here.point, step);
+    const { entries, floors, ceilings } = segments;
+    const inside = indicesWhere(
+      step.length,
+      (j) => point[entries[j]] > floors[j] && point[entries[j]] < ceilings[j],
+    );
+    return [this.positionAt(point), { segments: segments.only(inside), limits: holding(limits, sides) }];
   }
 }

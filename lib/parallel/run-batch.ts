@@ -6,6 +6,7 @@ import { Checkpoint } from './checkpoint';
 import { abortError, CORES } from './job';
 import { runOnPool } from './pool';
 import { onRedis } from './redis/coordinator';
+import { inRounds, type Sequel } from './rounds';
 import { runFields, type RunOptions, whenAborted } from './run-options';
 
 export interface BatchOptions extends RunOptions {
@@ -15,6 +16,9 @@ export interface BatchOptions extends RunOptions {
   redis?: string;
 }
 
+// How many workers listen is not known.
+const REMOTE_LANES = 16;
+
 /** @internal */
 export const batchFields = {
   ...runFields,
@@ -22,8 +26,10 @@ export const batchFields = {
   redis: v.optional(text),
 };
 
-function onThreads<Spec>(
-  { kind, spec, values }: Batch<Spec>,
+/** @internal */
+export function onThreads(
+  workerFile: string,
+  taskAt: (index: number) => unknown,
   threads: number,
   signal: AbortSignal | undefined,
 ): Executor {
@@ -40,7 +46,7 @@ function onThreads<Spec>(
     const waiting = indices.values();
     const serveLane = async (): Promise<void> => {
       for (const index of waiting) {
-        const result = await runOnPool(kind.workerFile, kind.taskAt(spec, values, index), options);
+        const result = await runOnPool(workerFile, taskAt(index), options);
         if (!stop.signal.aborted) deliver(index, result);
       }
     };
@@ -53,11 +59,16 @@ function onThreads<Spec>(
   };
 }
 
-/** Calls `collect` exactly once for each task, in any order. */
+/**
+ * Calls `collect` exactly once for each task, in any order. With a `sequel`, it and the checkpoint get what that makes
+ * of each result.
+ * @internal
+ */
 export async function runBatch<Spec>(
   batch: Batch<Spec>,
   { threads = CORES, signal, onProgress, checkpoint: path, redis }: BatchOptions,
   collect: (index: number, result: unknown) => void,
+  sequel?: Sequel,
 ): Promise<void> {
   if (signal?.aborted) throw abortError(signal.reason);
   const total = batch.kind.taskCount(batch.spec, batch.values);
@@ -71,7 +82,14 @@ export async function runBatch<Spec>(
     const report = (): void => onProgress?.({ done: total - pending.size, total });
     report();
     if (pending.size === 0) return;
-    const execute = redis === undefined ? onThreads(batch, threads, signal) : onRedis(batch, redis, signal);
+    const { kind, spec, values } = batch;
+    const direct =
+      redis === undefined
+        ? onThreads(kind.workerFile, (index) => kind.taskAt(spec, values, index), threads, signal)
+        : onRedis(batch, redis, signal);
+    const execute = sequel
+      ? inRounds(direct, sequel, redis === undefined ? Math.min(threads, CORES) : REMOTE_LANES, signal)
+      : direct;
     await execute([...pending], (index, result) => {
       checkpoint?.add(index, result);
       accept(index, result);

@@ -1,28 +1,29 @@
-// The three rules. Each optimum lies on the frontier w(τ) = argmin ½ w'Σw − τ μ'w.
-import { counted, listOf, quote, TdccError, type Warning } from '../base/errors';
+// The rules that take limits. Each optimum lies on the frontier w(τ) = argmin ½ w'Σw − τ μ'w, less any costs.
+import { TdccError, type Warning } from '../base/errors';
 import type { CovarianceForm } from '../covariance/covariance';
-import { subsetOf } from '../covariance/subset';
-import { combine, dot, filled, indicesWhere, largestMagnitude, scaled, sum } from '../linalg/vectors';
-import { type Bounds, largestLinear } from '../optimize/bounds';
+import { combine, dot, filled, largestMagnitude, scaled, sum } from '../linalg/vectors';
 import { QuadraticProgram } from '../optimize/quadratic-program';
 import { risingRoot } from '../optimize/root';
-import { pickColumns, spreadColumns } from '../series/shape';
-import { checkReachable } from './weight-bounds';
+import { wholeIn } from '../series/unit';
+import { conflictAmong } from './conflicts';
+import type { Goal, Rule } from './goal';
+import { type Limit, regionOf } from './limits';
 
-export type Rule = 'min-variance' | 'mean-variance' | 'max-sharpe';
-export const RULES: readonly Rule[] = ['min-variance', 'mean-variance', 'max-sharpe'];
-
-interface Moments {
+export interface Moments {
   readonly mean: Float64Array;
   readonly covariance: CovarianceForm;
 }
 
-interface Tradability {
-  readonly tradable?: readonly boolean[];
-  readonly names?: readonly string[];
+/** Where a portfolio comes from. */
+export interface Departure {
+  readonly holdings?: Float64Array;
+  /** Weights near the answer, which shorten the search. */
+  readonly start?: Float64Array;
+  /** Whether a turnover limit that cannot be met is exceeded by the least amount, and not refused. */
+  readonly elastic?: boolean;
 }
 
-interface Solution {
+export interface Solution {
   weights: Float64Array;
   /** With any optimism. */
   variance: number;
@@ -33,6 +34,8 @@ interface Solution {
 const VANISHING_SUM = 1e-10;
 // So is one whose weights grow past this, where some have no bound.
 const LARGEST_WEIGHT = 1e6;
+// A portfolio with no positive return, where returns count this many times more than risk, shows that there is none.
+const LARGEST_APPETITE = 1e10;
 
 const normalized = (weights: Float64Array): Float64Array => scaled(weights, 1 / sum(weights));
 
@@ -41,7 +44,7 @@ function solve(program: QuadraticProgram, c: Float64Array): Float64Array {
   if (weights !== null) return weights;
   throw new TdccError(
     'NO_CONVERGENCE',
-    'The bounded optimum was not found, because the covariance is nearly singular. Use a method with shrinkage (-nls).',
+    'The optimum within the limits was not found, because the covariance is nearly singular. Use a method with shrinkage (-nls).',
   );
 }
 
@@ -73,18 +76,70 @@ function boundedRatio(
   let weights = leastRisky;
   const excess = (tau: number): number => {
     weights = solve(program, scaled(mean, tau));
-    if (largestMagnitude(weights) > LARGEST_WEIGHT) return NaN;
-    return (multiple * tau * dot(weights, mean) - varianceOf(weights)) / leastVariance;
+    const variance = varianceOf(weights);
+    if (
+      largestMagnitude(weights) > LARGEST_WEIGHT ||
+      tau * largestMagnitude(mean) > LARGEST_APPETITE * variance
+    )
+      return NaN;
+    return (multiple * tau * dot(weights, mean) - variance) / leastVariance;
   };
   const guess = leastVariance / (multiple * largestMagnitude(mean));
-  return risingRoot(excess, -1, guess) === null ? null : weights;
+  return guess === Infinity || risingRoot(excess, -1, guess) === null ? null : weights;
 }
 
-function applyToAll(rule: Rule, moments: Moments, bounds: Bounds | null): Solution {
-  const { mean, covariance } = moments;
+export function solutionOf(
+  covariance: CovarianceForm,
+  weights: Float64Array,
+  warnings: Warning[] = [],
+): Solution {
+  return {
+    weights,
+    variance: covariance.reportedVariance(weights, dot(weights, covariance.apply(weights))),
+    warnings,
+  };
+}
+
+function programFor(
+  covariance: CovarianceForm,
+  limits: readonly Limit[],
+  { holdings, start, elastic }: Departure,
+  cost = 0,
+): QuadraticProgram {
+  const anchor =
+    cost > 0 || limits.some(({ maxDistance }) => maxDistance !== undefined) ? holdings : undefined;
+  const region = regionOf(limits, covariance.size, anchor);
+  const program = QuadraticProgram.over(covariance, region, { start: anchor ?? start, cost, elastic });
+  if (program) return program;
+  throw conflictAmong(
+    limits.filter(({ maxDistance }) => !elastic || maxDistance === undefined),
+    covariance.size,
+    anchor,
+  );
+}
+
+export function optimize(
+  { rule, riskFree, utility }: Goal,
+  forecast: Moments,
+  limits: readonly Limit[],
+  departure: Departure,
+): Solution {
+  const { covariance } = forecast;
+  if (utility) {
+    // The utility of decimal returns, divided by the factor that ½ w'Σw has in it.
+    const [{ riskAversion, costBps, holdingPeriod }, whole] = [utility, wholeIn(utility.unit)];
+    const cost = ((costBps / 10_000) * whole * whole) / (riskAversion * holdingPeriod);
+    const program = programFor(covariance, limits, departure, departure.holdings ? cost : 0);
+    return solutionOf(covariance, solve(program, scaled(forecast.mean, whole / riskAversion)));
+  }
+
+  const moments = {
+    covariance,
+    mean: riskFree === 0 ? forecast.mean : forecast.mean.map((own) => own - riskFree),
+  };
   let leastRisky: Float64Array;
-  let best: Float64Array | null = null;
-  if (bounds === null) {
+  let best: Float64Array | null;
+  if (limits.length === 0) {
     const solvedOnes = covariance.applyInverse(filled(covariance.size, 1));
     leastRisky = normalized(solvedOnes);
     if (rule === 'min-variance')
@@ -95,47 +150,11 @@ function applyToAll(rule: Rule, moments: Moments, bounds: Bounds | null): Soluti
       };
     best = unboundedRatio(rule, moments, solvedOnes);
   } else {
-    const program = new QuadraticProgram(covariance, bounds);
+    const program = programFor(covariance, limits, departure);
     leastRisky = solve(program, new Float64Array(covariance.size));
-    if (rule !== 'min-variance' && largestLinear(mean, bounds) > 0)
-      best = boundedRatio(rule, moments, program, leastRisky);
+    best = rule === 'min-variance' ? leastRisky : boundedRatio(rule, moments, program, leastRisky);
   }
-  const weights = best ?? leastRisky;
-  const variance = covariance.reportedVariance(weights, dot(weights, covariance.apply(weights)));
-  if (rule === 'min-variance' || best !== null) return { weights, variance, warnings: [] };
+  if (best !== null) return solutionOf(covariance, best);
   const message = `The ${rule} ratio has no positive maximum for these expected returns and bounds, so the weights are those of minimum variance.`;
-  return { weights, variance, warnings: [{ code: 'NO_POSITIVE_MAXIMUM', message }] };
-}
-
-/** Entries that are not `tradable` get no weight, whatever their bounds. */
-export function applyRule(
-  rule: Rule,
-  { mean, covariance, tradable, names }: Moments & Tradability,
-  bounds: Bounds | null,
-): Solution {
-  if (!tradable?.includes(false)) return applyToAll(rule, { mean, covariance }, bounds);
-  const { size } = covariance;
-  const entries = indicesWhere(size, (i) => tradable[i]);
-  const others = listOf(
-    [...tradable.keys()].filter((i) => !tradable[i]).map((i) => (names ? quote(names[i]) : `entry ${i}`)),
-  );
-  if (entries.length === 0) {
-    throw new TdccError(
-      'NOTHING_TRADABLE',
-      `No entry can be traded: not ${others}. Each is halted, has been missing for 5 dates, or has too short a history. Wait for more dates, and fit again.`,
-    );
-  }
-  const pick = (values: Float64Array): Float64Array => pickColumns(values, entries, size);
-  const solution = applyToAll(
-    rule,
-    { mean: pick(mean), covariance: subsetOf(covariance, entries) },
-    bounds &&
-      checkReachable({ lower: pick(bounds.lower), upper: pick(bounds.upper) }, ' of the tradable entries'),
-  );
-  const message = `No weight for ${counted(size - entries.length, 'entry', 'entries')} that cannot be traded, which leaves ${entries.length}: ${others}.`;
-  return {
-    ...solution,
-    weights: spreadColumns(solution.weights, entries, size),
-    warnings: [...solution.warnings, { code: 'NOT_TRADABLE', message }],
-  };
+  return solutionOf(covariance, leastRisky, [{ code: 'NO_POSITIVE_MAXIMUM', message }]);
 }

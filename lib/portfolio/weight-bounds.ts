@@ -1,39 +1,9 @@
-import * as v from 'valibot';
 import { quote, TdccError } from '../base/errors';
-import { checked, flag, isList } from '../base/options';
-import { filled, sum } from '../linalg/vectors';
-import { type Bounds, SUM_TOLERANCE } from '../optimize/bounds';
+import { sum } from '../linalg/vectors';
+import { type Bounds, ROW_TOLERANCE } from '../optimize/polytope';
+import { perEntry, type RuleOptions } from './options';
 
-export interface PortfolioOptions {
-  /** The same as a `minWeight` of 0. With both, the higher counts. */
-  longOnly?: boolean;
-  /** One number, or one for each entry. */
-  minWeight?: number | ArrayLike<number>;
-  maxWeight?: number | ArrayLike<number>;
-}
-
-const isNumber = (value: unknown): boolean => typeof value === 'number' && !Number.isNaN(value);
-const bound = checked<number | ArrayLike<number>>('a number, or an array of one for each entry', (value) =>
-  isList(value) ? Array.from(value).every(isNumber) : isNumber(value),
-);
-
-/** @internal */
-export const portfolioFields = {
-  longOnly: v.optional(flag),
-  minWeight: v.optional(bound),
-  maxWeight: v.optional(bound),
-};
-
-function perEntry(given: number | ArrayLike<number>, size: number, name: string): Float64Array {
-  if (typeof given === 'number') return filled(size, given);
-  if (given.length === size) return Float64Array.from(given);
-  throw new TdccError(
-    'SHAPE_MISMATCH',
-    `${name} has ${given.length} values. Give one number, or one for each of the ${size} entries.`,
-  );
-}
-
-const tidy = (value: number): number => Number(value.toPrecision(12));
+export const tidy = (value: number): number => Number(value.toPrecision(12));
 
 function unreachableSum(
   side: 'lower' | 'upper',
@@ -50,16 +20,16 @@ function unreachableSum(
 
 /** Refuses bounds within which no weights sum to 1. `whose` follows "bounds" in the message. */
 export function checkReachable(bounds: Bounds, whose = ''): Bounds {
-  if (sum(bounds.lower) > 1 + SUM_TOLERANCE)
+  if (sum(bounds.lower) > 1 + ROW_TOLERANCE)
     throw unreachableSum('lower', bounds.lower, whose, 'Lower minWeight.');
-  if (sum(bounds.upper) < 1 - SUM_TOLERANCE)
+  if (sum(bounds.upper) < 1 - ROW_TOLERANCE)
     throw unreachableSum('upper', bounds.upper, whose, 'Raise maxWeight.');
   return bounds;
 }
 
 /** Null where nothing is bounded. Bounds that no portfolio can meet are refused. */
 export function boundsFrom(
-  { longOnly, minWeight, maxWeight }: PortfolioOptions,
+  { longOnly, minWeight, maxWeight }: RuleOptions,
   size: number,
   names?: readonly string[],
 ): Bounds | null {

@@ -87,12 +87,19 @@ function riskFigure(backtest: Backtest): Figure {
   const { results, periodsPerYear, unit } = backtest;
   const positions = datesFor(backtest, FIGURE_BUDGET, results.length);
   const span = Math.min(
-    Math.max(12, Math.round(periodsPerYear / 4)),
+    Math.max(
+      12,
+      Math.round(periodsPerYear / 4),
+      Math.ceil((1.1 * results[0].returns.length) / backtest.rebalances.length),
+    ),
     Math.ceil(results[0].returns.length / 3),
   );
+  // There is a forecast only on the dates that trade.
   const rolling = (values: ArrayLike<number | null>): (number | null)[] =>
     positions.map((t) => {
-      const recent = Array.from({ length: span }, (_, back) => values[t - back] ?? NaN);
+      const recent = Array.from({ length: span }, (_, back) => (t < back ? NaN : values[t - back])).filter(
+        (value) => value !== null,
+      );
       const volatility = Math.sqrt(periodsPerYear * mean(recent.map((value) => value * value)));
       return Number.isNaN(volatility) ? null : rounded((100 * volatility) / wholeIn(unit));
     });

@@ -1,9 +1,12 @@
 import type { Backtest } from '../backtest/backtest';
+import { type Rebalancing, stretchesOf } from '../backtest/schedule';
 import type { MethodResult } from '../backtest/track';
 import { counted } from '../base/errors';
 import { fixed, percent, pValue, type Table } from '../base/table';
+import { EQUAL } from '../model/methods';
 import { formatShape } from '../series/shape';
 import { wholeIn } from '../series/unit';
+import { limitTexts, settingsLines } from './portfolio-tables';
 
 function isMixed({ results }: Backtest): boolean {
   return results.some(({ longOnly }) => longOnly !== results[0].longOnly);
@@ -14,27 +17,24 @@ export function resultName(result: MethodResult, backtest: Backtest): string {
   return result.longOnly && isMixed(backtest) ? `${result.method} (long-only)` : result.method;
 }
 
-export function backtestHeadline({
-  shape,
-  dates,
-  results,
-  window,
-  expanding,
-  refitEvery,
-  rule,
-  unit,
-  periodsPerYear,
-  costBps,
-  universe,
-  names,
-}: Backtest): string[] {
+function everyText(every: Rebalancing): string {
+  return `every ${every === 1 ? 'date' : typeof every === 'number' ? `${every} dates` : every}`;
+}
+
+export function backtestHeadline(backtest: Backtest): string[] {
+  const { shape, dates, results, window, expanding, refitEvery, rebalanceEvery, rebalances, rule } = backtest;
+  const { unit, logReturns, periodsPerYear, costBps, universe, names, mean, variances, likelihood, missing } =
+    backtest;
   const sizes = Float64Array.from(universe).sort();
   const ofUniverse = `${sizes[0]} to ${sizes.at(-1)} of the ${names.length} entries could be traded: ${universe[0]} on the first date, and ${universe.at(-1)} on the last`;
   const span = dates ? `, ${dates[0]} to ${dates.at(-1)}` : '';
   return [
     `${results[0].longOnly ? 'long-only ' : ''}${rule} portfolios of ${formatShape(shape)} over ${counted(results[0].returns.length, 'date')}${span}`,
-    `${expanding ? 'expanding window from' : 'moving window of'} ${counted(window, 'date')}, refitted every ${refitEvery === 1 ? 'date' : `${refitEvery} dates`}; ` +
-      `unit ${unit}, ${Number(periodsPerYear.toFixed(2))} periods a year, ${costBps > 0 ? `costs of ${costBps} bps` : 'no costs'}`,
+    `${expanding ? 'expanding window from' : 'moving window of'} ${counted(window, 'date')}, refitted ${everyText(refitEvery)}; ` +
+      `unit ${unit}, ${logReturns ? 'log returns made simple for the accounts, ' : ''}${Number(periodsPerYear.toFixed(2))} periods a year, ${costBps > 0 ? `costs of ${costBps} bps` : 'no costs'}`,
+    `rebalanced ${everyText(rebalanceEvery)}${rebalanceEvery === 1 ? '' : ` (${counted(rebalances.length, 'time')})`}; ` +
+      `mean ${mean}, variances ${variances}, likelihood ${likelihood}, missing ${missing}`,
+    ...settingsLines(backtest, backtest, unit),
     ...(sizes[0] < names.length ? [ofUniverse] : []),
   ];
 }
@@ -45,11 +45,11 @@ function league(backtest: Backtest, title: string, results: readonly MethodResul
     title,
     header: ['method', 'AV', 'SD', 'IR', 'turnover', 'drawdown', 'leverage', 'risk ratio', 'p(SD)'],
     rows: results.map((result) => [
-      result.method,
+      result.ruinedOn === null ? result.method : `${result.method} (ruined ${result.ruinedOn})`,
       percent(result.averageReturn / whole),
       percent(result.standardDeviation / whole),
       fixed(result.informationRatio, 2),
-      percent(result.turnover, 1),
+      percent(result.turnoverPerRebalance, 1),
       percent(result.maxDrawdown, 1),
       fixed(result.grossLeverage, 2),
       fixed(result.riskRatio, 2),
@@ -107,9 +107,13 @@ export function backtestTables(backtest: Backtest): Table[] {
       backtest.results.filter(({ longOnly }) => longOnly === only),
     ),
   );
+  const daily = backtest.rebalanceEvery === 1;
+  const limited =
+    backtest.results.some(({ method }) => method === EQUAL) && limitTexts(backtest, backtest).length > 0;
   const note =
-    'AV and SD are the yearly mean and standard deviation, and IR their ratio. Turnover is for one date. The risk ratio is ' +
-    `realised over predicted risk. p(SD) is a HAC test of equal variance with ${backtest.results[0].method}.`;
+    `AV and SD are the yearly mean and standard deviation, and IR ${backtest.riskFree === 0 ? 'their ratio' : 'is AV less the risk-free rate, over SD'}. ` +
+    `Turnover is for one ${daily ? 'date' : 'rebalance'}. The risk ratio is realised over predicted risk${daily ? '' : ', on the dates that trade'}. ` +
+    `p(SD) is a HAC test of equal variance with ${backtest.results[0].method}.${limited ? ' The limits do not apply to equal.' : ''}`;
   return [
     ...leagues.map((table, i) => (i === leagues.length - 1 ? { ...table, note } : table)),
     forecastTable(backtest),
@@ -118,8 +122,8 @@ export function backtestTables(backtest: Backtest): Table[] {
 }
 
 /** The backtest's own warnings, and then one of each code from its fits. */
-export function backtestWarnings({ warnings, results, refitEvery }: Backtest): string[] {
-  const windows = counted(Math.ceil(results[0].returns.length / refitEvery), 'window');
+export function backtestWarnings({ warnings, results, refitEvery, rebalances }: Backtest): string[] {
+  const windows = counted(stretchesOf(rebalances, refitEvery).length, 'window');
   const all = results.flatMap(({ method, warnings: own }) => own.map((warning) => ({ method, ...warning })));
   const ofFits = [...new Set(all.map(({ code }) => code))].map((code) => {
     const alike = all.filter((warning) => warning.code === code);

@@ -1,12 +1,19 @@
 // Dates are ISO strings (YYYY, YYYY-MM, YYYY-MM-DD, or that with a time). No time zone is ever consulted.
 import { TdccError } from '../base/errors';
 import { checked } from '../base/options';
-import { median } from '../linalg/vectors';
+import { median, sum } from '../linalg/vectors';
 
 const ISO = /^(\d{4})(?:-(\d\d)(?:-(\d\d)(?:T(\d\d):(\d\d)(?::(\d\d(?:\.\d+)?))?(Z|[+-]\d\d:\d\d)?)?)?)?$/;
 const DAY = 86_400_000;
 const DAYS_IN_MONTH = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
 export const DAYS_IN_YEAR = 365.25;
+/** Dates that are usually nearer than this are bars within a day. */
+export const LONGEST_BAR_DAYS = 0.9;
+const CUSTOMARY_PERIODS = [252, 52, 26, 12, 4, 2, 1];
+const NEAR_CUSTOMARY = 0.05;
+const WEEKEND_DAYS = 2;
+// A far longer gap than usual is a hole in the data, and no part of the calendar.
+const LONGEST_HOLIDAY_DAYS = 62;
 
 export function isCalendarDay(year: number, month: number, day: number): boolean {
   const leap = year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0);
@@ -57,23 +64,48 @@ export function checkRising(dates: readonly string[]): void {
   }
 }
 
-/** Periods a year, from the usual gap between dates. Null where there are too few to tell. */
+/** The days from each date to the next. */
+export function gapsBetween(dates: readonly string[]): number[] {
+  const times = dates.map(timeOf);
+  return times.slice(1).map((time, t) => (time - times[t]) / DAY);
+}
+
+export function dayOf(date: string): string {
+  return date.slice(0, 'YYYY-MM-DD'.length);
+}
+
+/** Weeks start on Monday. 1 January 1970 was a Thursday. */
+export function weekOf(date: string): number {
+  return Math.floor((timeOf(dayOf(date)) / DAY + 3) / 7);
+}
+
+/** What custom would say of dates whose usual gap is `gap` days. */
+function customaryPeriods(dates: readonly string[], gap: number): number[] {
+  if (gap < LONGEST_BAR_DAYS) {
+    const days = [...new Set(dates.map(dayOf))];
+    return [Math.round(dates.length / days.length) * (periodsPerYearOf(days) ?? 252)];
+  }
+  if (gap >= 1.5)
+    return CUSTOMARY_PERIODS.toSorted(
+      (a, b) => Math.abs(Math.log((a * gap) / DAYS_IN_YEAR)) - Math.abs(Math.log((b * gap) / DAYS_IN_YEAR)),
+    );
+  const weekends = dates.filter((date) => new Date(timeOf(date)).getUTCDay() % 6 === 0).length;
+  return weekends > 0.24 * dates.length ? [365, 252] : [252, 365];
+}
+
+/** The rows in a year, or a customary figure that is near that. Null where there are too few dates to tell. */
 export function periodsPerYearOf(dates: readonly string[] | undefined): number | null {
   if (dates === undefined || dates.length < 3) return null;
-  const days = dates.map((date) => timeOf(date) / DAY);
-  const gaps = days.slice(1).map((day, t) => day - days[t]);
-  const gap = median(gaps);
-  if (gap < 0.9) {
-    // Within the day: the bars in a usual day, times the days in a year.
-    const calendarDays = [...new Set(dates.map((date) => date.slice(0, 'YYYY-MM-DD'.length)))];
-    return Math.round(dates.length / calendarDays.length) * (periodsPerYearOf(calendarDays) ?? 252);
-  }
-  if (gap < 1.5) {
-    const weekends = days.filter((day) => [0, 6].includes(new Date(day * DAY).getUTCDay())).length;
-    return weekends > 0.24 * days.length ? 365 : 252;
-  }
-  const perYear = DAYS_IN_YEAR / gap;
-  return [52, 26, 12, 4, 2, 1].find((usual) => Math.abs(perYear / usual - 1) < 0.1) ?? perYear;
+  const all = gapsBetween(dates);
+  const usual = median(all);
+  const gaps = all.filter((gap) => gap <= Math.max(LONGEST_HOLIDAY_DAYS, 6 * usual));
+  const count = (DAYS_IN_YEAR * gaps.length) / sum(gaps);
+  // Over a few weeks, one weekend more or less changes the count much.
+  const tolerance = NEAR_CUSTOMARY + WEEKEND_DAYS / sum(gaps);
+  const customary = customaryPeriods(dates, usual).find(
+    (periods) => Math.abs(count / periods - 1) <= tolerance,
+  );
+  return customary ?? (count > 20 ? Math.round(count) : count);
 }
 
 /** Consecutive weekdays from Monday 3 January 2000. */

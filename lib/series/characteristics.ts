@@ -38,7 +38,7 @@ function columnNamed(wanted: string, columns: readonly string[]): string {
 }
 
 /** Vendors write one share class as BRK.B, BRK-B or BRK/B, and spreadsheets drop a code's leading zeros. */
-function stockFinder(tickers: readonly string[]): (ticker: string) => number | undefined {
+export function stockFinder(tickers: readonly string[]): (ticker: string) => number | undefined {
   const loosely = (ticker: string): string =>
     ticker
       .toUpperCase()

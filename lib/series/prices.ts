@@ -60,5 +60,7 @@ export function returnsOfSeries(series: SeriesData, prices: boolean = holdsPrice
     ...windowOf(series, 1, Infinity),
     values: toReturns(series.values.slice(), series.names.length, false),
     unit: 'decimal',
+    unitGuessed: false,
+    logReturns: false,
   };
 }

@@ -21,8 +21,8 @@ export interface Source {
   readonly column: string | null;
   readonly dateFormat: string | null;
   readonly shapeFrom: 'names' | 'option' | 'array' | 'files' | 'none';
-  /** Whether the file held prices, and how they became returns. */
   readonly prices: boolean;
+  /** Whether prices became log returns, or the file was declared to hold those. */
   readonly logReturns: boolean;
   /** Whether an option or the file gave the unit. Otherwise it was guessed from the size of the returns. */
   readonly unitStated: boolean;
@@ -38,6 +38,8 @@ export interface Source {
 export interface Origin extends Pick<Source, 'prices' | 'logReturns' | 'column'> {
   readonly table: number;
   readonly periodsPerYear: number | null;
+  /** The usual gap between dates, if they are bars within a day. */
+  readonly barMinutes?: number;
   /** Absent for `error`. */
   readonly missing?: MissingPolicy;
 }

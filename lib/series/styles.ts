@@ -23,6 +23,7 @@ import { returnsOfSeries } from './prices';
 import { checkSize, rowOf } from './shape';
 import { type Profile, sortIntoCells, type StyleMode } from './style-sort';
 import { checkSeries, TensorSeries } from './tensor-series';
+import { toLogarithmic, toSimple } from './unit';
 import { isClosed, survey } from './universe';
 
 export interface StylesOptions {
@@ -160,7 +161,7 @@ const LOOK_AHEAD: Warning = {
 const LOG_RETURNS: Warning = {
   code: 'LOG_RETURNS',
   message:
-    'The styles are means of log returns, which no portfolio earns. For a backtest, build them from simple returns.',
+    'The styles are log returns, as the stocks are. To read them back from a file, say so with logReturns (--log-returns).',
 };
 
 /** A dated table is used point-in-time: a row counts for the returns after its date, until the stock's next row. */
@@ -178,7 +179,7 @@ export function buildStyles(
     );
   }
   const stocks = returnsOfSeries(panel, prices);
-  const { dates, names: tickers, unit, keepsMissing = false } = stocks;
+  const { dates, names: tickers, unit, unitGuessed, logReturns, keepsMissing = false } = stocks;
   const halts = haltsInTurn(stocks.values, tickers.length);
   const values =
     keepsMissing && halts.length > 0 ? withoutHalts(stocks.values, tickers.length, halts) : stocks.values;
@@ -213,23 +214,27 @@ export function buildStyles(
       largestOnly ? [there.reduce((best, other) => (other.size > best.size ? other : best))] : there
     ).map(({ stock }) => stock);
   };
+  // A portfolio earns the mean of simple returns, and not of log returns.
+  const together = (own: number[]): number =>
+    logReturns ? toLogarithmic(mean(own.map((one) => toSimple(one, unit))), unit) : mean(own);
   const returns = new Float64Array((known.length - first) * layout.names.length);
   for (let t = first, at = 0; t < known.length; t++) {
     const row = rowOf(values, t, tickers.length);
     // With no stock trading, the mean is NaN: the style's return is missing.
     for (const cell of membersGiven(known[t]))
-      returns[at++] = mean(chosen(cell, (stock) => !Number.isNaN(row[stock])).map((stock) => row[stock]));
+      returns[at++] = together(chosen(cell, (stock) => !Number.isNaN(row[stock])).map((stock) => row[stock]));
   }
 
   const dropped: Warning = {
     code: 'DATES_DROPPED',
     message: `${counted(first, 'date')} left out, up to the first characteristics on ${table.rows[0].date}.`,
   };
-  const lasting = [...(dated ? [] : [LOOK_AHEAD]), ...(panel.source?.logReturns ? [LOG_RETURNS] : [])];
+  const lasting = dated ? [] : [LOOK_AHEAD];
   const warnings = [
     ...table.warnings,
     ...haltWarnings(halts, stocks, keepsMissing),
     ...lasting,
+    ...(logReturns ? [LOG_RETURNS] : []),
     ...(first > 0 ? [dropped] : []),
   ];
   const membersOn = (when: unknown): number[][] => {
@@ -252,7 +257,7 @@ export function buildStyles(
   };
   return {
     series: new TensorSeries(
-      { ...layout, values: returns, dates: dates?.slice(first), unit, keepsMissing },
+      { ...layout, values: returns, dates: dates?.slice(first), unit, unitGuessed, logReturns, keepsMissing },
       undefined,
       [...panel.warnings, ...lasting],
     ),

@@ -1,6 +1,6 @@
 import * as v from 'valibot';
 import { counted, expected, quote, TdccError, type Warning } from '../base/errors';
-import { fields, oneOf, parseOptions, text, texts } from '../base/options';
+import { fields, flag, oneOf, parseOptions, text, texts } from '../base/options';
 import { owned } from '../linalg/allocate';
 import { checkRising, isoDate } from './calendar';
 import { dimensionsOf, flatten, type Nested } from './flatten';
@@ -17,7 +17,7 @@ import {
   transposedOrder,
 } from './shape';
 import type { Source } from './source';
-import { inferUnit, type Unit, UNITS } from './unit';
+import { guessUnit, type Unit, UNITS } from './unit';
 
 /** A series as plain data, which can go to another thread. */
 export interface SeriesData extends Layout {
@@ -27,6 +27,10 @@ export interface SeriesData extends Layout {
   readonly unit: Unit;
   /** Whether NaN is a missing return, and not a fault. */
   readonly keepsMissing?: boolean;
+  /** Whether the values are log returns, and not simple ones. */
+  readonly logReturns?: boolean;
+  /** Whether the unit was guessed from the size of the values. */
+  readonly unitGuessed?: boolean;
 }
 
 /** Returns over time, each date a tensor. Made by `tensorSeries`, `readReturns` or `simulate`. */
@@ -42,6 +46,10 @@ export class TensorSeries implements SeriesData {
   readonly unit: Unit;
   /** Whether it was made with `missing: 'keep'`, so that NaN is a missing return. */
   readonly keepsMissing: boolean;
+  /** Whether the values are log returns, which a backtest converts for its accounts. */
+  readonly logReturns: boolean;
+  /** @internal */
+  readonly unitGuessed: boolean;
   /** How it was read, if it came from files. */
   readonly source: Source | undefined;
   /** From reading or building it. */
@@ -57,6 +65,8 @@ export class TensorSeries implements SeriesData {
     this.modes = data.modes;
     this.unit = data.unit;
     this.keepsMissing = data.keepsMissing ?? false;
+    this.logReturns = data.logReturns ?? false;
+    this.unitGuessed = data.unitGuessed ?? false;
     this.source = source;
     this.warnings = warnings;
     Object.freeze(this);
@@ -88,6 +98,8 @@ export function windowOf(series: SeriesData, start: number, end: number): Series
     dates: series.dates?.slice(start, end),
     unit: series.unit,
     keepsMissing: series.keepsMissing,
+    logReturns: series.logReturns,
+    unitGuessed: series.unitGuessed,
   };
 }
 
@@ -131,6 +143,8 @@ export interface SeriesOptions {
   names?: readonly string[];
   /** Inferred from the size of the returns if absent. */
   unit?: Unit;
+  /** Declares that the values are log returns. */
+  logReturns?: boolean;
   /** `column-major`: within each date the first mode moves fastest, as in R and MATLAB. */
   order?: 'row-major' | 'column-major';
   /** With `keep`, NaN and null are missing returns. Default `error`. */
@@ -153,6 +167,7 @@ const seriesOptions = fields({
   modes: v.optional(modesOption),
   names: v.optional(texts),
   unit: v.optional(oneOf(UNITS)),
+  logReturns: v.optional(flag),
   order: v.optional(oneOf(['row-major', 'column-major']), 'row-major'),
   missing: v.optional(oneOf(['error', 'keep']), 'error'),
 });
@@ -180,7 +195,10 @@ function dateCount(dimensions: readonly number[], shape: Shape): number {
 
 /** Copies `values`: a Float64Array, flat rows, or nested arrays with dates outermost. */
 export function tensorSeries(values: Nested, options?: SeriesOptions): TensorSeries {
-  const { dates, modes, names, unit, order, missing, ...given } = parseOptions(seriesOptions, options);
+  const { dates, modes, names, unit, logReturns, order, missing, ...given } = parseOptions(
+    seriesOptions,
+    options,
+  );
   const keepsMissing = missing === 'keep';
   const dimensions = dimensionsOf(values, 'values');
   if (dimensions.includes(0))
@@ -224,11 +242,18 @@ export function tensorSeries(values: Nested, options?: SeriesOptions): TensorSer
     flatten(values, dimensions, 'values', (at) => placeName(columnNames, dates, at), { keepsMissing }),
     columns,
   );
-  return new TensorSeries({
-    ...layout,
-    values: owned(numbers),
-    keepsMissing,
-    dates,
-    unit: unit ?? inferUnit(numbers, layout.names.length, dates),
-  });
+  const guess = unit ? { unit, warnings: [] } : guessUnit(numbers, layout.names.length, dates);
+  return new TensorSeries(
+    {
+      ...layout,
+      values: owned(numbers),
+      keepsMissing,
+      dates,
+      unit: guess.unit,
+      unitGuessed: !unit,
+      logReturns,
+    },
+    undefined,
+    guess.warnings,
+  );
 }

@@ -1,3 +1,4 @@
+import type { Warning } from '../base/errors';
 import { median } from '../linalg/vectors';
 import { periodsPerYearOf } from './calendar';
 import { columnMoments } from './moments';
@@ -5,21 +6,55 @@ import { columnMoments } from './moments';
 export type Unit = 'percent' | 'decimal';
 export const UNITS: readonly Unit[] = ['percent', 'decimal'];
 
-// Read as decimals, returns in percent would have a yearly volatility above 150%, even those of bonds.
+// These are yearly volatilities of the usual entry, with the values read as decimals. Above the first they are taken
+// for percent. But short bonds move by 0.6% a year and small coins by 400%, so between those it may be either.
 const LARGEST_DECIMAL_VOLATILITY = 1.5;
-// Between daily and monthly, for a series with no dates.
-const ASSUMED_PERIODS = 52;
+const LEAST_PERCENT_VOLATILITY = 0.6;
+const WILDEST_VOLATILITY = 4;
+// A series with no dates is taken to be weekly, and may be anything from monthly to daily.
+const UNDATED_PERIODS = { fewest: 12, assumed: 52, most: 252 };
 
-export function inferUnit(values: Float64Array, width: number, dates: readonly string[] | undefined): Unit {
+/** From the size of the returns. It warns where the other unit is plausible too. */
+export function guessUnit(
+  values: Float64Array,
+  width: number,
+  dates: readonly string[] | undefined,
+): { unit: Unit; warnings: Warning[] } {
   const { means, meanSquares } = columnMoments(values, width);
   const variance = median(
     meanSquares.map((square, i) => square - means[i] ** 2).filter((own) => !Number.isNaN(own)),
   );
-  const periods = periodsPerYearOf(dates) ?? ASSUMED_PERIODS;
-  return Math.sqrt(variance * periods) > LARGEST_DECIMAL_VOLATILITY ? 'percent' : 'decimal';
+  const periods = periodsPerYearOf(dates);
+  const yearly = (otherwise: number): number => Math.sqrt(variance * (periods ?? otherwise));
+  const unit = yearly(UNDATED_PERIODS.assumed) > LARGEST_DECIMAL_VOLATILITY ? 'percent' : 'decimal';
+  // As a decimal, a return below −1 would be a loss of more than everything.
+  const doubtful =
+    unit === 'decimal'
+      ? yearly(UNDATED_PERIODS.most) >= LEAST_PERCENT_VOLATILITY
+      : yearly(UNDATED_PERIODS.fewest) <= WILDEST_VOLATILITY &&
+        values.filter((value) => value < -1).length <= values.length / 1000;
+  if (!doubtful) return { unit, warnings: [] };
+  const deviation = Math.sqrt(variance);
+  const [asDecimals, inPercent] = [100 * deviation, deviation].map(
+    (size) => `${Number(size.toPrecision(2))}%`,
+  );
+  const [taken, other] = unit === 'decimal' ? ['as decimals', 'in percent'] : ['in percent', 'as decimals'];
+  const message =
+    `The returns are read ${taken}, but could be ${other}: a usual entry moves by ${asDecimals} a date as decimals, and by ${inPercent} in percent. ` +
+    'Drawdowns, costs and drift depend on it. Say which with unit (--unit percent, or --unit decimal).';
+  return { unit, warnings: [{ code: 'UNIT_GUESSED', message }] };
 }
 
 /** What a return of 100% is written as. */
 export function wholeIn(unit: Unit): number {
   return unit === 'percent' ? 100 : 1;
+}
+
+/** A log return as a simple one, in the same unit. */
+export function toSimple(logReturn: number, unit: Unit): number {
+  return wholeIn(unit) * Math.expm1(logReturn / wholeIn(unit));
+}
+
+export function toLogarithmic(simpleReturn: number, unit: Unit): number {
+  return wholeIn(unit) * Math.log1p(simpleReturn / wholeIn(unit));
 }

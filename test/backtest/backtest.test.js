@@ -186,6 +186,7 @@ describe('every figure equals its definition, with short sales and costs', () =>
   const ofEqual = accountsOf(days.map(() => range(6).fill(1 / 6)));
   const expected = {
     ...accounts,
+    turnoverPerRebalance: accounts.turnover,
     weights: column('weights'),
     predictedVolatility: column('volatility'),
     riskRatio: Math.sqrt(mean(column('z').map((z) => z * z))),
@@ -222,6 +223,8 @@ describe('every figure equals its definition, with short sales and costs', () =>
       'frozen',
       'longOnly',
       'method',
+      'ruinedOn',
+      'turnoverExceeded',
       'valueAtRisk',
       'varianceTest',
       'warnings',
@@ -295,10 +298,10 @@ test("a result's warning is that of the earliest window", async () => {
   ]);
 });
 
-test('log returns, and a series with no dates, each bring a warning', async () => {
+test('a series with no dates brings a warning', async () => {
   const file = write(['Close', ...range(30).map((t) => 100 + Math.sin(t * t))].join('\n'));
-  const data = await readReturns(file, { logReturns: true });
-  expect(codesOf(await backtest(data, { methods: ['equal'] }))).toEqual(['PERIODS_ASSUMED', 'LOG_RETURNS']);
+  const data = await readReturns(file);
+  expect(codesOf(await backtest(data, { methods: ['equal'] }))).toEqual(['PERIODS_ASSUMED']);
 });
 
 test('it reports progress, and stops at an abort', async () => {

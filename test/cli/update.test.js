@@ -185,6 +185,22 @@ describe('a later file is read as the first was', () => {
     expect(lastRowIn(model)).toBeNear([0.001, 0.002, -0.001, 0.003], 1e-14);
   });
 
+  test('regular bars within a day bring no warning, and bars of another length do', () => {
+    const barsOf = (minutes, first, count) =>
+      range(count).map((k) => {
+        const perDay = 390 / minutes;
+        const time = new Date(
+          Date.parse(series.dates[first + Math.floor(k / perDay)]) + 60_000 * (570 + minutes * (k % perDay)),
+        );
+        return `${time.toISOString().slice(0, 16)},${rowAt(series, k)}`;
+      });
+    const fileOf = (...bars) => write([header, ...barsOf(...bars)].join('\n'));
+    const warningsOf = (minutes) =>
+      tdccJson(['update', fitTo(fileOf(15, 0, 208)), fileOf(minutes, 8, 60)]).warnings;
+    expect(warningsOf(15)).toEqual([]);
+    for (const minutes of [5, 65]) expect(warningsOf(minutes)).toMatchObject([{ code: 'DATE_SPACING' }]);
+  });
+
   test('skipped dates bring a warning', () => {
     expect(tdccJson(['update', fitted(), csv(210, 230)]).warnings).toEqual([]);
     expect(tdccJson(['update', fitted(), csv(229, 230)]).warnings).toMatchObject([{ code: 'DATE_SPACING' }]);

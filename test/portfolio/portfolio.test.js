@@ -8,22 +8,9 @@ const {
   minVariance,
   simulate,
 } = require('../..');
-const { KroneckerCovariance } = require('../../dist/covariance/kronecker');
-const dense = require('../support/dense');
 const { dot, product, random, range, sum } = require('../support/numbers');
+const { randomForecast } = require('../support/problems');
 const { codesOf, simulated } = require('../support/series');
-
-function randomForecast(shape, seed, decades) {
-  const source = random(seed);
-  const variances = Float64Array.from(range(product(shape)), () => 10 ** source.uniform(0, decades));
-  const correlations = shape.map((n) =>
-    Float64Array.from(dense.randomCorrelation(n, source, source.uniform(0, 2)).flat()),
-  );
-  return {
-    mean: variances.map((variance) => Math.sqrt(variance) * (0.05 + 0.03 * source.normal())),
-    covariance: new KroneckerCovariance(correlations, variances),
-  };
-}
 
 const asDense = ({ mean, covariance }) => ({
   mean,

@@ -89,8 +89,34 @@ test.each([
 const spaced = (days) =>
   range(60).map((t) => new Date(Date.UTC(2020, 0, 1 + days * t)).toISOString().slice(0, 10));
 
+const DAY = 24 * 60;
+/** From Monday 6 January 2020: the times, `minutes` apart, that `isOpen(minute of the week, day)`. */
+const calendar = (days, minutes, isOpen) =>
+  range((days * DAY) / minutes)
+    .map((step) => step * minutes)
+    .filter((minute) => isOpen(minute % (7 * DAY), Math.floor(minute / DAY)))
+    .map((minute) =>
+      new Date(Date.UTC(2020, 0, 6, 0, minute)).toISOString().slice(0, minutes < DAY ? 16 : 10),
+    );
+const onWeekdays = (minute) => minute < 5 * DAY;
+
+test.each([
+  ['a six-day week', calendar(1400, DAY, (minute) => minute < 6 * DAY), (365.25 * 6) / 7],
+  ['hourly FX', calendar(1400, 60, (minute) => (minute + 120) % (7 * DAY) < 5 * DAY), (365.25 * 120) / 7],
+  ['many holidays', calendar(1400, DAY, (minute, day) => onWeekdays(minute) && (day + 12) % 25 > 3), 219],
+  ['every third day', spaced(3), 122],
+])('the periods of %s are counted', (_, dates, periods) => {
+  expect(periodsPerYearOf(dates)).toBeNear(periods, 0.003);
+});
+
 test.each([
   [weekdays(60), 252],
+  [weekdays(3), 252],
+  [weekdays(20), 252],
+  [weekdays(2000).filter((_, t) => t % 15 > 0), 252],
+  [weekdays(2000).filter((_, t) => t < 500 || t > 1000), 252],
+  [calendar(200, 15, (minute) => onWeekdays(minute) && minute % DAY >= 570 && minute % DAY < 960), 26 * 252],
+  [calendar(2, 60, (minute) => minute % DAY >= 600 && minute % DAY < 960), 6 * 252],
   [spaced(1), 365],
   [spaced(7), 52],
   [range(12).map((m) => `2020-${String(m + 1).padStart(2, '0')}`), 12],

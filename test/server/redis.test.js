@@ -7,7 +7,7 @@ const { version } = require('../../package.json');
 const { describeIf, scratch } = require('../support/files');
 const { range } = require('../support/numbers');
 const { onPath, start, startTdcc, tdcc, until } = require('../support/processes');
-const { simulated } = require('../support/series');
+const { METHODS, simulated, withGaps, withMarket } = require('../support/series');
 
 const PASSWORD = 'sesame-1234';
 const { folder, path } = scratch();
@@ -68,6 +68,28 @@ describeIf(onPath('redis-server'), 'redis-server is not installed')('through Red
   afterAll(async () => {
     await client.quit();
     await server.kill();
+  });
+
+  test("trading in order gives the local results, from every method's model", async () => {
+    await startWorker();
+    const inOrder = {
+      window: 460,
+      refitEvery: 6,
+      methods: METHODS,
+      maxTurnover: 0.1,
+      groups: [{ mode: 0, max: 0.6 }],
+    };
+    const cube = withMarket(simulated([2, 2, 2], 500));
+    const gappy = withGaps(cube, (t, i) => (t + 5 * i) % 37 === 0 || (i === 2 && t > 470));
+    const takingGaps = METHODS.filter((method) => !/matrix-garch|core/.test(method));
+    for (const [data, more] of [
+      [cube, { mean: 'tar' }],
+      [gappy, { methods: takingGaps }],
+    ])
+      expect(await backtest(data, { ...inOrder, ...more, redis })).toEqual(
+        await backtest(data, { ...inOrder, ...more }),
+      );
+    expect(await leftOver()).toEqual([]);
   });
 
   test('two workers give the local results, fetch the data once, and leave nothing behind', async () => {

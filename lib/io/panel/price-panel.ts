@@ -158,13 +158,16 @@ export function splitWarnings(panel: Panel): Warning[] {
   return [{ code: 'POSSIBLE_SPLIT', message }];
 }
 
+// A log return of minus this leaves less than a ten-thousandth.
+const LOG_OF_ALL = 9.5;
+
 /** Vendors mark a missing return by numbers such as −66, −99 and −9999. */
-export function lossWarnings(panel: Panel & { unit: Unit }): Warning[] {
+export function lossWarnings(panel: Panel & { unit: Unit }, logReturns: boolean): Warning[] {
   const { values, width, dates, unit } = panel;
-  const floor = -wholeIn(unit);
+  const floor = -wholeIn(unit) * (logReturns ? LOG_OF_ALL : 1);
   let at = 0;
   while (at < values.length && !(values[at] < floor)) at++;
   if (at === values.length) return [];
-  const message = `${quote(columnName(panel, at % width))} on ${dateName(dates, Math.floor(at / width))} is ${values[at]}, a loss of more than 100% (the unit is ${unit}). If that marks a missing value, empty the cell. If the unit is wrong, set unit (--unit).`;
+  const message = `${quote(columnName(panel, at % width))} on ${dateName(dates, Math.floor(at / width))} is ${values[at]}, a loss of ${logReturns ? 'all but' : 'more than'} 100% (the unit is ${unit}). If that marks a missing value, empty the cell. If the unit is wrong, set unit (--unit).`;
   return [{ code: 'IMPOSSIBLE_RETURN', message }];
 }

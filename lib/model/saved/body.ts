@@ -1,7 +1,7 @@
 // The content of a saved model: the fields that every model has, and those that its method adds.
 import * as v from 'valibot';
 import type { WarningCode } from '../../base/errors';
-import { fields, finite, flag, integer, oneOf, parse, text } from '../../base/options';
+import { fields, finite, flag, integer, oneOf, parse, positive, text } from '../../base/options';
 import { isoDate } from '../../series/calendar';
 import { SHORTEST_HALT } from '../../series/halts';
 import { layoutSchema } from '../../series/layout';
@@ -97,6 +97,7 @@ export const sectionsSchema = fields({
       column: v.nullable(text),
       table: integer(1),
       periodsPerYear: v.nullable(finite),
+      barMinutes: v.optional(positive),
       missing: v.optional(oneOf(MISSING_POLICIES)),
     }),
   ),

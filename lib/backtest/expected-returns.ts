@@ -1,0 +1,100 @@
+// A user's own expected returns, matched to a backtest's entries, dates and unit.
+import { counted, listOf, quote, TdccError } from '../base/errors';
+import { dot } from '../linalg/vectors';
+import { timeOf } from '../series/calendar';
+import { makeLayout, orderByName } from '../series/layout';
+import { pickColumns, rowOf } from '../series/shape';
+import { placeName, type TensorSeries } from '../series/tensor-series';
+import { type Unit, wholeIn } from '../series/unit';
+
+// No forecast of returns varies this many times more than the returns do.
+const IMPLAUSIBLE_SIZE = 5;
+
+function rootMeanSquare(values: Float64Array): number {
+  const known = values.filter(Number.isFinite);
+  return Math.sqrt(dot(known, known) / known.length);
+}
+
+function columnsOf(expected: TensorSeries, series: TensorSeries): Int32Array | null {
+  const order = orderByName(expected.names, series.names);
+  // Without names of its own, it is in the series' order.
+  const unnamed = makeLayout(expected.shape).names.every((name, i) => name === expected.names[i]);
+  if (order !== null || (unnamed && expected.names.length === series.names.length)) return order;
+  const there = new Set(expected.names);
+  throw new TdccError(
+    'SHAPE_MISMATCH',
+    `expectedReturns lacks ${listOf(series.names.filter((name) => !there.has(name)).map(quote))}. Give it a column for each entry, under the same name.`,
+  );
+}
+
+/** Gives the function from a row of the series to its row in `expected`. */
+function rowFinder(expected: TensorSeries, series: TensorSeries): (row: number) => number {
+  const { dates } = series;
+  if (!dates || !expected.dates) {
+    if (expected.length === series.length) return (row) => row;
+    throw new TdccError(
+      'SHAPE_MISMATCH',
+      `expectedReturns has ${counted(expected.length, 'row')}, and the series ${series.length}. Give both their dates, or the same rows.`,
+    );
+  }
+  const rows = new Map(expected.dates.map((date, row) => [timeOf(date), row]));
+  return (row) => {
+    const found = rows.get(timeOf(dates[row]));
+    if (found !== undefined) return found;
+    throw new TdccError(
+      'INVALID_DATE',
+      `expectedReturns has no row for ${dates[row]}, on which the backtest trades. Give one for each such date, made from what was known before it.`,
+    );
+  };
+}
+
+/** Expected returns are small in any unit, so a guess at theirs means nothing, and the series' is taken. */
+function scaleOf(expected: TensorSeries, series: TensorSeries, unit: Unit): number {
+  if (!expected.unitGuessed) return wholeIn(unit) / wholeIn(expected.unit);
+  if (!(rootMeanSquare(expected.values) > IMPLAUSIBLE_SIZE * rootMeanSquare(series.values))) return 1;
+  throw new TdccError(
+    'INVALID_INPUT',
+    `expectedReturns are far larger than the returns (${unit}). Give them for one date, and state their unit if it is another.`,
+  );
+}
+
+/** A row for each of the series' `rows`. An entry needs a value only where it `isTradable`. */
+export function expectedRows(
+  expected: TensorSeries,
+  series: TensorSeries,
+  {
+    rows,
+    unit,
+    isTradable,
+  }: { rows: readonly number[]; unit: Unit; isTradable: (row: number, entry: number) => boolean },
+): Float64Array {
+  if (expected.source?.prices) {
+    throw new TdccError(
+      'LOOKS_LIKE_PRICES',
+      'expectedReturns was read as prices, as slow positive numbers may be. Read it with prices: false.',
+    );
+  }
+  const [order, rowFor, scale] = [
+    columnsOf(expected, series),
+    rowFinder(expected, series),
+    scaleOf(expected, series, unit),
+  ];
+  const width = series.names.length;
+  const table = new Float64Array(rows.length * width);
+  rows.forEach((row, k) => {
+    const values = pickColumns(
+      rowOf(expected.values, rowFor(row), expected.names.length),
+      order,
+      expected.names.length,
+    );
+    values.forEach((value, entry) => {
+      if (Number.isFinite(value)) table[k * width + entry] = scale * value;
+      else if (isTradable(row, entry))
+        throw new TdccError(
+          'MISSING_VALUES',
+          `expectedReturns has no value for ${placeName(series.names, series.dates, row * width + entry)}, which can be traded then. Fill it in.`,
+        );
+    });
+  });
+  return table;
+}

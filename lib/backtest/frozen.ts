@@ -1,0 +1,56 @@
+// The spells in which a holding could not be traded.
+import type { Tape } from './book';
+import { CLOSED, OUT } from './market';
+
+export interface FrozenHolding {
+  readonly entry: string;
+  /** The first and the last date on which it was frozen. */
+  readonly from: string;
+  readonly to: string;
+  /** On the first of those dates. */
+  readonly weight: number;
+  /** Whether it was then sold at its last price, after 63 dates with no return. */
+  readonly sold: boolean;
+}
+
+/**
+ * `weights` has a row for each date of the tape, or for those up to a ruin.
+ * @internal
+ */
+export function frozenHoldings(
+  weights: Float64Array,
+  { returns, statuses }: Tape,
+  names: readonly string[],
+  nameDate: (t: number) => string,
+): FrozenHolding[] {
+  const frozen: FrozenHolding[] = [];
+  // For each entry that is frozen now, its place in that list.
+  const open = new Map<number, number>();
+  for (let at = 0; statuses && at < weights.length; at++) {
+    const [i, t] = [at % names.length, Math.floor(at / names.length)];
+    const place = open.get(i);
+    if (place === undefined) {
+      if (weights[at] !== 0 && statuses[at] === CLOSED)
+        open.set(
+          i,
+          frozen.push({
+            entry: names[i],
+            from: nameDate(t),
+            to: nameDate(t),
+            weight: weights[at],
+            sold: false,
+          }) - 1,
+        );
+      continue;
+    }
+    // One that is out for want of history is trading again, and is sold in the market.
+    const gone = statuses[at] === OUT && returns[at - names.length] === 0;
+    if (weights[at] !== 0 && (statuses[at] === CLOSED || gone)) {
+      frozen[place] = { ...frozen[place], to: nameDate(t) };
+    } else {
+      frozen[place] = { ...frozen[place], sold: gone };
+      open.delete(i);
+    }
+  }
+  return frozen;
+}

@@ -1,0 +1,68 @@
+// The dates on which a backtest trades. They are counted from its first date out of sample.
+import * as v from 'valibot';
+import { TdccError } from '../base/errors';
+import { checked } from '../base/options';
+import { weekOf } from '../series/calendar';
+
+/** A number of dates, or a period of the calendar. */
+export type Rebalancing = number | 'week' | 'month' | 'quarter';
+
+const PERIODS = {
+  week: { perYear: 52, of: weekOf },
+  month: { perYear: 12, of: (date: string): string => date.slice(0, 'YYYY-MM'.length) },
+  quarter: {
+    perYear: 4,
+    of: (date: string): string => `${date.slice(0, 4)} ${Math.ceil(Number(date.slice(5, 7)) / 3)}`,
+  },
+};
+
+/** @internal */
+export const rebalancing = v.optional(
+  checked<Rebalancing>('a whole number of at least 1, or week, month or quarter,', (value) =>
+    typeof value === 'string'
+      ? Object.hasOwn(PERIODS, value)
+      : Number.isInteger(value) && (value as number) >= 1,
+  ),
+  1,
+);
+
+/** The first of `length` dates, and then the first of each period. */
+export function tradingDates(
+  every: Rebalancing,
+  length: number,
+  dates: readonly string[] | undefined,
+): number[] {
+  const all = Array.from({ length }, (_, t) => t);
+  if (typeof every === 'number') return all.filter((t) => t % every === 0);
+  if (dates === undefined) {
+    throw new TdccError(
+      'INVALID_OPTION',
+      `The series has no dates, so the start of a ${every} is not known. Give rebalanceEvery (--rebalance-every) as a number of dates.`,
+    );
+  }
+  const periods = dates.map((date) => PERIODS[every].of(date));
+  return all.filter((t) => t === 0 || periods[t] !== periods[t - 1]);
+}
+
+/** How many dates a portfolio is usually held for. */
+export function holdingPeriodOf(every: Rebalancing, periodsPerYear: number): number {
+  return typeof every === 'number' ? every : Math.max(1, Math.round(periodsPerYear / PERIODS[every].perYear));
+}
+
+/** The dates that one fit serves. `first` is the place of the first among all the trading dates. */
+export interface Stretch {
+  readonly refit: number;
+  readonly first: number;
+  readonly trades: number[];
+}
+
+/** A refit that no trade follows would change nothing, and is left out. */
+export function stretchesOf(trades: readonly number[], refitEvery: number): Stretch[] {
+  const stretches: Stretch[] = [];
+  trades.forEach((t, first) => {
+    const [refit, last] = [t - (t % refitEvery), stretches.at(-1)];
+    if (last?.refit === refit) last.trades.push(t);
+    else stretches.push({ refit, first, trades: [t] });
+  });
+  return stretches;
+}

@@ -1,0 +1,4 @@
+import { serve } from '../parallel/serve';
+import { tradeInTurn } from './trade-task';
+
+export = serve(tradeInTurn);

@@ -1,0 +1,77 @@
+// A user's expected returns for one forecast: a row for each entry, or a dated series.
+import { listOf, quote, TdccError } from '../base/errors';
+import { readEntryTable } from '../io/entry-table';
+import type { TextOptions } from '../io/read-options';
+import type { Model } from '../model/model';
+import { compareDates } from '../series/calendar';
+import { orderByName } from '../series/layout';
+import { pickColumns, rowOf } from '../series/shape';
+import { type Unit, wholeIn } from '../series/unit';
+import { pick } from './flags';
+import { forecastDate } from './forecast';
+import { tell } from './output';
+import { readExpectedSeries } from './portfolio-flags';
+import { TEXT_KEYS } from './reading';
+
+interface Given {
+  /** One for each entry, or NaN. */
+  readonly values: Float64Array;
+  readonly stated: Unit | null;
+}
+
+async function fromTable(path: string, { names }: Model, flags: TextOptions): Promise<Given> {
+  const headings = [/expected|mean|return|alpha/i];
+  const { values, percent } = await readEntryTable(path, names, {
+    ...pick(flags, TEXT_KEYS),
+    headings,
+    example: 'expected',
+  });
+  return { values, stated: percent ? 'percent' : null };
+}
+
+/** Null if the file is no series of the model's entries. */
+async function fromSeries(
+  path: string,
+  model: Model,
+  horizon: number,
+  flags: TextOptions,
+): Promise<Given | null> {
+  const series = await readExpectedSeries(path, flags).catch(() => undefined);
+  const order = series && orderByName(series.names, model.names);
+  if (!series || !order) return null;
+  const { lastDate } = model;
+  const first =
+    lastDate === null || !series.dates
+      ? -1
+      : series.dates.findIndex((date) => compareDates(date, lastDate) > 0);
+  const row = series.length === 1 && !series.dates ? 0 : first < 0 ? series.length : first + horizon - 1;
+  if (row >= series.length)
+    throw new TdccError(
+      'INVALID_DATE',
+      `${path} has no row for ${forecastDate(model, horizon)}. Add it, or give a row for each entry with its expected return.`,
+    );
+  if (series.dates) tell(`Took the expected returns for ${series.dates[row]}.`);
+  return {
+    values: pickColumns(rowOf(series.values, row, series.names.length), order, series.names.length),
+    stated: series.unitGuessed ? null : series.unit,
+  };
+}
+
+/** They are in the model's unit, unless they have percent signs. */
+export async function ownMean(
+  path: string,
+  model: Model,
+  tradable: readonly boolean[],
+  flags: TextOptions & { horizon?: number },
+): Promise<Float64Array> {
+  const { names, unit } = model;
+  const { values, stated } =
+    (await fromSeries(path, model, flags.horizon ?? 1, flags)) ?? (await fromTable(path, model, flags));
+  const lacking = names.filter((_, i) => tradable[i] && Number.isNaN(values[i]));
+  if (lacking.length > 0)
+    throw new TdccError(
+      'MISSING_VALUES',
+      `${path} has no expected return for ${listOf(lacking.map(quote))}. Give one for every entry that can be traded.`,
+    );
+  return values.map((value) => ((value || 0) * wholeIn(unit)) / wholeIn(stated ?? unit));
+}

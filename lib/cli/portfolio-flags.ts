@@ -1,0 +1,111 @@
+// The flags that `weights` and `backtest` share, and the files that they name.
+import type { Command } from 'commander';
+import { counted } from '../base/errors';
+import { parseOptions } from '../base/options';
+import { readEntryTable } from '../io/entry-table';
+import { readHoldings } from '../io/read-holdings';
+import { type TextOptions, textOptions } from '../io/read-options';
+import { readReturns } from '../io/read-returns';
+import type { Rule } from '../portfolio/goal';
+import type { RiskParityOptions, UtilityOptions } from '../portfolio/options';
+import type { Layout } from '../series/layout';
+import type { TensorSeries } from '../series/tensor-series';
+import { number, oneOrSeveral, pick, words } from './flags';
+import { addGroups, type GroupFlags, groupsFrom } from './groups';
+import { tell } from './output';
+import { TEXT_KEYS } from './reading';
+
+export interface PortfolioFlags extends GroupFlags, Omit<Partial<UtilityOptions>, 'groups' | 'holdings'> {
+  rule?: Rule;
+  holdings?: string;
+  budgets?: string;
+  expectedReturns?: string;
+  periodsPerYear?: number;
+}
+
+const PLAIN_KEYS = [
+  'longOnly',
+  'minWeight',
+  'maxWeight',
+  'maxLeverage',
+  'maxTurnover',
+  'riskFree',
+  'riskAversion',
+  'costBps',
+  'holdingPeriod',
+] as const;
+
+export function withPortfolioFlags(command: Command): Command {
+  return command
+    .optionsGroup('Portfolio:')
+    .option('--rule <name>', 'min-variance (default), mean-variance, max-sharpe, max-utility or risk-parity')
+    .option('--holdings <file>', 'what is held at the start: a row for each entry, with its weight or amount')
+    .option('--cost-bps <n>', 'cost in basis points of the amount traded', number)
+    .option('--expected-returns <file>', "your own, for one date, in place of the model's mean")
+    .option('--risk-free <rate>', 'for a year, in the unit of the returns', number)
+    .option('--periods-per-year <n>', 'by default from the dates', number)
+    .option('--risk-aversion <n>', 'for max-utility; usually 2 to 10', number)
+    .option('--holding-period <n>', 'for max-utility: the dates until the next trade', number)
+    .option('--budgets <shares>', 'for risk-parity: b1,b2,… or a file with a row for each entry')
+    .optionsGroup('Limits:')
+    .option('--long-only', 'no short sales')
+    .option('--min-weight <w>', 'a lower bound such as -0.05, or one for each entry: w1,w2,…', oneOrSeveral)
+    .option('--max-weight <w>', 'an upper bound, or one for each entry', oneOrSeveral)
+    .option('--max-leverage <n>', 'limits the sum of |weights|; 1.6 is 130/30', number)
+    .option(
+      '--max-turnover <n>',
+      'limits the purchases and sales of one rebalance together, as in 0.2',
+      number,
+    )
+    .option(
+      '--groups <limit>',
+      'as in Sector:max=0.2, Sector=Energy:min=0.05,max=0.1 or AAPL,MSFT:max=0.1; may be repeated',
+      addGroups,
+    )
+    .option('--characteristics <file>', 'a row for each entry, whose columns --groups may name')
+    .option('--ticker <column>', 'in that file; by default found by its name')
+    .option('--date <column>', 'in that file; by default found by its name');
+}
+
+export function portfolioFiles({
+  holdings,
+  budgets,
+  expectedReturns,
+  characteristics,
+}: PortfolioFlags): (string | undefined)[] {
+  return [holdings, budgets, expectedReturns, characteristics];
+}
+
+async function budgetsFrom(given: string, { names }: Layout, flags: TextOptions): Promise<ArrayLike<number>> {
+  if (/^[\d\s.,eE+-]+$/.test(given)) return words(given).map(Number);
+  const { values } = await readEntryTable(given, names, {
+    ...flags,
+    headings: [/budget/i],
+    example: 'budget',
+  });
+  return values.map((value) => value || 0);
+}
+
+/** All but the rule and the expected returns. The risk-free rate is still yearly. */
+export async function portfolioOptionsFrom(
+  flags: PortfolioFlags,
+  layout: Layout,
+): Promise<{ options: Partial<UtilityOptions> & RiskParityOptions; worth: number | null }> {
+  const text = parseOptions(textOptions, pick(flags, TEXT_KEYS));
+  const holdings =
+    flags.holdings === undefined ? undefined : await readHoldings(flags.holdings, layout.names, text);
+  if (holdings)
+    tell(`Read ${counted(holdings.weights.filter(Boolean).length, 'holding')} as ${holdings.kind}.`);
+  const options = {
+    ...pick(flags, PLAIN_KEYS),
+    holdings: holdings?.weights,
+    groups: await groupsFrom(flags, layout),
+    budgets: flags.budgets === undefined ? undefined : await budgetsFrom(flags.budgets, layout, text),
+  };
+  return { options, worth: holdings?.worth ?? null };
+}
+
+/** Expected returns are small and slow, so neither their unit nor whether they are prices can be guessed. */
+export function readExpectedSeries(path: string, flags: TextOptions): Promise<TensorSeries> {
+  return readReturns(path, { ...pick(flags, TEXT_KEYS), prices: false, missing: 'keep' });
+}

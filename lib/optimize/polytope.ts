@@ -1,0 +1,104 @@
+// The feasible set of a quadratic programme. Besides its bounds, every limit is a row: a number that depends on the
+// point, between a least and a most. The rows are the total, Σ|w|, Σ|w − anchor|, and then sums of some variables.
+import { zeros } from '../linalg/allocate';
+
+export interface Bounds {
+  /** Either may be infinite. */
+  readonly lower: Float64Array;
+  readonly upper: Float64Array;
+}
+
+export interface Sum {
+  readonly entries: readonly number[];
+  readonly min?: number;
+  readonly max?: number;
+}
+
+export interface Region extends Bounds {
+  readonly sums?: readonly Sum[];
+  /** Of Σ|w|. */
+  readonly maxNorm?: number;
+  readonly anchor?: Float64Array;
+  /** Of Σ|w − anchor|. */
+  readonly maxDistance?: number;
+}
+
+export const TOTAL = 0;
+export const NORM = 1;
+export const DISTANCE = 2;
+const FIRST_SUM = 3;
+
+/** A row this near its limit meets it: ten bounds of 0.1 do not add up to 1 exactly. */
+export const ROW_TOLERANCE = 1e-12;
+// A variable this near a corner is on it, so that no weight or trade is mere rounding.
+const DUST = 1e-13;
+
+export function clamp(value: number, { lower, upper }: Bounds, i: number): number {
+  return value < lower[i] ? lower[i] : value > upper[i] ? upper[i] : value;
+}
+
+/** The variables sum to 1. A variable's corners are its bounds, and the values at which a row bends. */
+export class Polytope {
+  readonly size: number;
+  readonly bounds: Bounds;
+  readonly anchor: Float64Array | null;
+  /** For each row. */
+  readonly limits: Bounds;
+  /** Variable i is in the rows `sumRows[firstSums[i]]` up to `sumRows[firstSums[i + 1]]`, which rise. */
+  readonly firstSums: Int32Array;
+  readonly sumRows: Int32Array;
+  readonly #bendsAtZero: boolean;
+
+  constructor({ lower, upper, sums = [], maxNorm = Infinity, anchor, maxDistance = Infinity }: Region) {
+    this.size = lower.length;
+    this.bounds = { lower, upper };
+    this.anchor = anchor ?? null;
+    this.#bendsAtZero = maxNorm < Infinity;
+    this.limits = {
+      lower: Float64Array.from([1, -Infinity, -Infinity, ...sums.map(({ min }) => min ?? -Infinity)]),
+      upper: Float64Array.from([1, maxNorm, maxDistance, ...sums.map(({ max }) => max ?? Infinity)]),
+    };
+    const firstSums = (this.firstSums = new Int32Array(this.size + 1));
+    for (const { entries } of sums) for (const i of entries) firstSums[i + 1]++;
+    for (let i = 0; i < this.size; i++) firstSums[i + 1] += firstSums[i];
+    this.sumRows = new Int32Array(firstSums[this.size]);
+    const next = firstSums.slice();
+    sums.forEach(({ entries }, s) => {
+      for (const i of entries) this.sumRows[next[i]++] = FIRST_SUM + s;
+    });
+  }
+
+  rowsAt(point: Float64Array): Float64Array {
+    const { anchor, firstSums, sumRows } = this;
+    const rows = zeros(this.limits.lower.length);
+    let [total, norm, distance] = [0, 0, 0];
+    for (let i = 0; i < point.length; i++) {
+      total += point[i];
+      norm += Math.abs(point[i]);
+      if (anchor) distance += Math.abs(point[i] - anchor[i]);
+      for (let at = firstSums[i]; at < firstSums[i + 1]; at++) rows[sumRows[at]] += point[i];
+    }
+    rows.set([total, norm, distance]);
+    return rows;
+  }
+
+  /** The next corner of variable i above `value`, or its upper bound. */
+  above(i: number, value: number): number {
+    let corner = this.bounds.upper[i];
+    if (this.#bendsAtZero && value < 0 && corner > 0) corner = 0;
+    return this.anchor && value < this.anchor[i] && corner > this.anchor[i] ? this.anchor[i] : corner;
+  }
+
+  below(i: number, value: number): number {
+    let corner = this.bounds.lower[i];
+    if (this.#bendsAtZero && value > 0 && corner < 0) corner = 0;
+    return this.anchor && value > this.anchor[i] && corner < this.anchor[i] ? this.anchor[i] : corner;
+  }
+
+  /** The value within the bounds, and on a corner if it is all but there. */
+  settle(i: number, value: number): number {
+    const corner = this.above(i, value - DUST);
+    if (corner <= value + DUST) return clamp(corner, this.bounds, i);
+    return value - DUST <= this.bounds.lower[i] ? this.bounds.lower[i] : value;
+  }
+}

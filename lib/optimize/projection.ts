@@ -1,0 +1,263 @@
+// The step nearest to a wanted one that keeps within its room and the rows' limits. Given a multiplier for each row,
+// each segment's step is a clamp, so the search is Newton's method on those few multipliers: an ascent of the dual.
+import { TdccError } from '../base/errors';
+import { copyOf, zeros } from '../linalg/allocate';
+import { choleskyInPlace, choleskySolve } from '../linalg/factors';
+import { combine, dot, filled, largestMagnitude, sumOfMagnitudes } from '../linalg/vectors';
+import { checkAbort } from '../parallel/job';
+import { type Bounds, clamp, DISTANCE, type Polytope, ROW_TOLERANCE } from './polytope';
+import { rowBasis } from './row-basis';
+import { Segments } from './segments';
+
+export interface Projection {
+  readonly segments: Segments;
+  /** For each segment. To miss `wanted` by d costs curvature · d². */
+  readonly wanted: Float64Array;
+  readonly curvatures: Float64Array;
+  readonly room: Bounds;
+  /** On the change in each row. */
+  readonly limits: Bounds;
+  /** By how much a row may miss its limit, besides rounding. */
+  readonly tolerance: number;
+  /** A row whose upper limit rises, by the least amount, if no step can meet it. */
+  readonly elasticRow?: number;
+}
+
+export interface Projected {
+  readonly step: Float64Array;
+  /** For each row: above 0 where its upper limit holds the step back, and below 0 where its lower one does. */
+  readonly multipliers: Float64Array;
+  /** How far the elastic row's limit rose. */
+  readonly stretch: number;
+}
+
+/** The limits conflict, or rounding kept the search from ending. */
+export type NoStep = 'conflict' | 'stalled';
+
+// Of a sum, relative to the size of its terms.
+const ROUNDING = 1e-14;
+// A relation between rows has simple fractions for coefficients, so less than this is a rounded zero.
+const NEGLIGIBLE = 1e-9;
+
+interface Direction {
+  /** For each row. */
+  readonly change: Float64Array;
+  /** Along a relation between rows the dual is linear, until another segment comes free. */
+  readonly linear: boolean;
+}
+
+class DualAscent {
+  readonly #multipliers: Float64Array;
+  readonly #upper: Float64Array;
+  /** The step before it is clamped, and after. */
+  readonly #unclamped: Float64Array;
+  readonly #step: Float64Array;
+  /** For a segment whose step is not clamped, 1 and the inverse of its curvature. For the others, 0. */
+  readonly #free: Float64Array;
+  readonly #give: Float64Array;
+  readonly #slopes: Float64Array;
+  #tolerance = 0;
+
+  constructor(private readonly problem: Projection) {
+    const { count } = problem.segments;
+    this.#multipliers = zeros(problem.limits.upper.length);
+    this.#upper = copyOf(problem.limits.upper);
+    this.#unclamped = copyOf(problem.wanted);
+    [this.#step, this.#free, this.#give, this.#slopes] = [count, count, count, count].map(zeros);
+  }
+
+  run(): Projected | NoStep {
+    const { elasticRow } = this.problem;
+    const multipliers = this.#multipliers;
+    let stretch = 0;
+    for (let round = 0; round < 500 + 50 * multipliers.length; round++) {
+      checkAbort();
+      const excesses = this.#excesses();
+      const direction = largestMagnitude(excesses) > this.#tolerance ? this.#direction(excesses) : null;
+      if (direction === null) return { step: this.#step, multipliers, stretch };
+      const unmet = this.#ascend(direction, dot(direction.change, excesses));
+      if (unmet === 0) continue;
+      // The dual rises for ever, which proves that the rows in this direction conflict by that much.
+      if (elasticRow === undefined || direction.change[elasticRow] <= 0) return 'conflict';
+      stretch += unmet / direction.change[elasticRow];
+      this.#upper[elasticRow] += unmet / direction.change[elasticRow];
+    }
+    return 'stalled';
+  }
+
+  /** The dual's gradient: how far each row is past the limit that it should meet, or else past either. */
+  #excesses(): Float64Array {
+    const { segments, curvatures, room, limits, tolerance } = this.problem;
+    const [unclamped, step, free, give] = [this.#unclamped, this.#step, this.#free, this.#give];
+    for (let j = 0; j < step.length; j++) {
+      step[j] = clamp(unclamped[j], room, j);
+      free[j] = step[j] === unclamped[j] ? 1 : 0;
+      give[j] = free[j] / curvatures[j];
+    }
+    this.#tolerance = tolerance + ROUNDING * sumOfMagnitudes(step);
+    const excesses = segments.rowChanges(step);
+    this.#multipliers.forEach((multiplier, row) => {
+      const [change, least, most] = [excesses[row], limits.lower[row], this.#upper[row]];
+      excesses[row] -=
+        multiplier > 0 ? most : multiplier < 0 ? least : Math.min(most, Math.max(least, change));
+    });
+    return excesses;
+  }
+
+  #isEquation(row: number): boolean {
+    return this.problem.limits.lower[row] === this.#upper[row];
+  }
+
+  /** Null at the maximum. A row that has no multiplier yet takes part only if it would get one of the right sign. */
+  #direction(excesses: Float64Array): Direction | null {
+    const all = [...excesses.keys()];
+    const isHeld = (row: number): boolean => this.#multipliers[row] !== 0 || this.#isEquation(row);
+    const held = all.filter(isHeld);
+    // Rows join only at the maximum for those that are held. Otherwise two sets can take turns for ever.
+    const forHeld =
+      held.some((row) => Math.abs(excesses[row]) > this.#tolerance) && this.#directionFor(held, excesses);
+    if (forHeld) return forHeld;
+    let joining = all.filter((row) => !isHeld(row) && Math.abs(excesses[row]) > this.#tolerance);
+    for (;;) {
+      const direction = this.#directionFor([...held, ...joining], excesses);
+      const rightly = joining.filter((row) => !direction || direction.change[row] * excesses[row] >= 0);
+      if (rightly.length === joining.length) return direction;
+      joining = rightly;
+    }
+  }
+
+  #directionFor(rows: readonly number[], excesses: Float64Array): Direction | null {
+    const { segments } = this.problem;
+    const { independent, relations } = rowBasis(segments.gram(rows, this.#free), rows.length);
+    const change = zeros(excesses.length);
+    const ofRows = Float64Array.from(rows, (row) => excesses[row]);
+    const broken = relations.filter(
+      (one) => Math.abs(dot(one, ofRows)) > this.#tolerance * sumOfMagnitudes(one),
+    );
+    if (broken.length > 0) {
+      broken
+        .reduce((total, one) => combine(1, total, Math.sign(dot(one, ofRows)), one), zeros(rows.length))
+        .forEach((value, place) => (change[rows[place]] = Math.abs(value) < NEGLIGIBLE ? 0 : value));
+      return { change, linear: true };
+    }
+    const basis = independent.map((place) => rows[place]);
+    const gradient = Float64Array.from(basis, (row) => excesses[row]);
+    if (largestMagnitude(gradient) <= this.#tolerance) return null;
+    const factor = choleskyInPlace(segments.gram(basis, this.#give));
+    choleskySolve(factor, gradient).forEach((value, place) => (change[basis[place]] = value));
+    return { change, linear: false };
+  }
+
+  /** Goes to the dual's maximum along the direction. Gives 0, or the slope that it keeps for ever if it has none. */
+  #ascend({ change, linear }: Direction, firstSlope: number): number {
+    const { segments, curvatures, room } = this.problem;
+    const [multipliers, unclamped] = [this.#multipliers, this.#unclamped];
+    const slopes = segments.slopes(change, this.#slopes);
+    for (let j = 0; linear && j < slopes.length; j++) if (Math.abs(slopes[j]) < NEGLIGIBLE) slopes[j] = 0;
+    // A multiplier may fall to zero, and no further.
+    const reaches = multipliers.map((multiplier, row) =>
+      multiplier * change[row] < 0 && !this.#isEquation(row) ? -multiplier / change[row] : Infinity,
+    );
+    const longest = reaches.reduce((least, reach) => Math.min(least, reach), linear ? Infinity : 1);
+    const flat = linear ? this.#tolerance * sumOfMagnitudes(change) : 0;
+    const { length, unmet } = this.#search(firstSlope, longest, flat);
+    if (unmet > 0) return unmet;
+    for (let j = 0; j < slopes.length; j++) {
+      const move = (length * slopes[j]) / curvatures[j];
+      const end = clamp((unclamped[j] -= move), room, j);
+      // A segment that stops at its very end must count as free, or the next direction takes it back.
+      if (Math.abs(end - unclamped[j]) < ROUNDING * Math.abs(move)) unclamped[j] = end;
+    }
+    reaches.forEach(
+      (reach, row) => (multipliers[row] = reach <= length ? 0 : multipliers[row] + length * change[row]),
+    );
+    return 0;
+  }
+
+  /** The dual's slope falls along straight pieces, which end where a segment comes free or is clamped. */
+  #search(firstSlope: number, longest: number, flat: number): { length: number; unmet: number } {
+    const { room, curvatures } = this.problem;
+    const [unclamped, slopes] = [this.#unclamped, this.#slopes];
+    // Segments that are free all the way make the slope fall at a steady rate. The others are free for a while.
+    let steady = 0;
+    const [starts, ends, rates]: number[][] = [[], [], []];
+    for (let j = 0; j < slopes.length; j++) {
+      if (slopes[j] === 0) continue;
+      const speed = slopes[j] / curvatures[j];
+      const toUpper = (unclamped[j] - room.upper[j]) / speed;
+      const toLower = (unclamped[j] - room.lower[j]) / speed;
+      const start = Math.max(0, Math.min(toUpper, toLower));
+      const end = Math.min(longest, Math.max(toUpper, toLower));
+      if (start === 0 && end === longest) {
+        steady += slopes[j] * speed;
+      } else if (start < end) {
+        starts.push(start);
+        ends.push(end);
+        rates.push(slopes[j] * speed);
+      }
+    }
+    const slopeAt = (length: number): number => {
+      let fall = steady * length;
+      for (let k = 0; k < rates.length; k++)
+        if (length > starts[k]) fall += rates[k] * (Math.min(length, ends[k]) - starts[k]);
+      return firstSlope - fall;
+    };
+
+    // Halves the corners at a middling one, as a quickselect does, until none is left inside the bracket.
+    let [from, fromSlope, to] = [0, firstSlope, longest];
+    const inside = (corner: number): boolean => corner > from && corner < to;
+    for (
+      let corners = starts.concat(ends).filter(inside);
+      corners.length > 0;
+      corners = corners.filter(inside)
+    ) {
+      const middle = corners[corners.length >> 1];
+      const slope = slopeAt(middle);
+      if (slope > flat) [from, fromSlope] = [middle, slope];
+      else to = middle;
+    }
+    const rate = rates.reduce(
+      (total, own, k) => (starts[k] <= from && ends[k] >= to ? total + own : total),
+      steady,
+    );
+    const length = Math.min(to, rate > 0 ? from + fromSlope / rate : Infinity);
+    return { length, unmet: length === Infinity ? fromSlope : 0 };
+  }
+}
+
+export function project(problem: Projection): Projected | NoStep {
+  return new DualAscent(problem).run();
+}
+
+/**
+ * A point of the polytope near `start`, or null if it is empty: the nearest, where no row bends. If it is `elastic`,
+ * the limit on the distance rises by the least `stretch` that leaves a point.
+ */
+export function feasiblePoint(
+  polytope: Polytope,
+  start: Float64Array,
+  curvatures = filled(polytope.size, 1),
+  elastic = false,
+): { point: Float64Array; stretch: number } | null {
+  if (polytope.bounds.lower.some((least, i) => least > polytope.bounds.upper[i])) return null;
+  const base = start.map((value, i) => clamp(value, polytope.bounds, i));
+  const [segments, rows] = [Segments.of(polytope), polytope.rowsAt(base)];
+  const { lower, upper } = polytope.limits;
+  // To use a far segment before a near one overstates the rows that bend, and so does no harm.
+  const found = project({
+    segments,
+    wanted: segments.gather(combine(1, start, -1, base)),
+    curvatures: segments.gather(curvatures),
+    room: segments.roomFrom(base),
+    limits: { lower: combine(1, lower, -1, rows), upper: combine(1, upper, -1, rows) },
+    tolerance: ROW_TOLERANCE,
+    elasticRow: elastic ? DISTANCE : undefined,
+  });
+  if (found === 'conflict') return null;
+  if (found === 'stalled')
+    throw new TdccError(
+      'NO_CONVERGENCE',
+      'No weights within the limits were found, though there may be some. Loosen a limit that is only just met.',
+    );
+  return { point: segments.moved(base, found.step), stretch: found.stretch };
+}

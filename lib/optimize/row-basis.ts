@@ -1,0 +1,44 @@
+// Rows of limits often repeat one another: every sector's sum makes up the total, as does Σ|w| with no short sales.
+import { zeros } from '../linalg/allocate';
+
+// The rows hold only 0 and ±1, so one that is independent is far from this.
+const DEPENDENT = 1e-9;
+
+export interface RowBasis {
+  /** The places of the rows that are no combination of earlier ones. */
+  readonly independent: number[];
+  /** For each of the others, a coefficient for every row, with which the rows sum to zero. */
+  readonly relations: Float64Array[];
+}
+
+/** `gram` has the products of `count` rows. It is a Cholesky factorisation that passes over the dependent ones. */
+export function rowBasis(gram: Float64Array, count: number): RowBasis {
+  const independent: number[] = [];
+  const relations: Float64Array[] = [];
+  const factor = zeros(count * count);
+  for (let row = 0; row < count; row++) {
+    const rank = independent.length;
+    const line = rank * count;
+    let rest = gram[row * count + row];
+    for (let a = 0; a < rank; a++) {
+      let product = gram[row * count + independent[a]];
+      for (let b = 0; b < a; b++) product -= factor[a * count + b] * factor[line + b];
+      factor[line + a] = product / factor[a * count + a];
+      rest -= factor[line + a] ** 2;
+    }
+    if (rest > DEPENDENT * gram[row * count + row]) {
+      factor[line + rank] = Math.sqrt(rest);
+      independent.push(row);
+      continue;
+    }
+    const relation = zeros(count);
+    relation[row] = 1;
+    for (let a = rank - 1; a >= 0; a--) {
+      let product = factor[line + a];
+      for (let b = a + 1; b < rank; b++) product += factor[b * count + a] * relation[independent[b]];
+      relation[independent[a]] = -product / factor[a * count + a];
+    }
+    relations.push(relation);
+  }
+  return { independent, relations };
+}

@@ -1,0 +1,85 @@
+// Seeded portfolio problems. Many limits are round numbers, so that they tie, repeat and only just fit.
+const { denseCovariance } = require('../..');
+const { KroneckerCovariance } = require('../../dist/covariance/kronecker');
+const dense = require('./dense');
+const { product, random, range, sum } = require('./numbers');
+
+function randomForecast(shape, seed, decades) {
+  const source = random(seed);
+  const variances = Float64Array.from(range(product(shape)), () => 10 ** source.uniform(0, decades));
+  const correlations = shape.map((n) =>
+    Float64Array.from(dense.randomCorrelation(n, source, source.uniform(0, 2)).flat()),
+  );
+  return {
+    mean: variances.map((variance) => Math.sqrt(variance) * (0.05 + 0.03 * source.normal())),
+    covariance: new KroneckerCovariance(correlations, variances),
+  };
+}
+
+function randomProblem(seed, largestMode = 5) {
+  const { uniform, normal } = random(seed);
+  const pick = (...choices) => choices[Math.floor(uniform(0, choices.length))];
+  const shape = range(pick(1, 2, 2)).map(() => Math.floor(uniform(2, largestMode + 1)));
+  const all = range(product(shape));
+  const n = all.length;
+  const forecast = randomForecast(shape, seed + 1, pick(0.5, 1, 4));
+  if (pick(true, false)) forecast.covariance = denseCovariance(forecast.covariance.toDense());
+
+  const raw = all.map(
+    pick(
+      () => 1,
+      uniform.bind(null, 0, 1),
+      () => pick(0, 0, 1),
+      () => 1 + 2 * normal(),
+    ),
+  );
+  const holdings = sum(raw) > 0.5 ? raw.map((weight) => weight / sum(raw)) : all.map((i) => Number(i === 0));
+  const labels = (k) =>
+    range(shape.at(k)).map((label) =>
+      all.filter((i) => (k ? i % shape.at(k) : Math.floor((i * shape[0]) / n)) === label),
+    );
+  const ofMode = (k) => {
+    const share = 1 / shape.at(k);
+    const limit = pick(
+      { max: share },
+      { max: 1.3 * share },
+      { min: 0.7 * share },
+      { min: 0.5 * share, max: 2 * share },
+      { min: share, max: share },
+    );
+    return labels(k).map((entries) => ({ entries, ...limit }));
+  };
+  const anyGroup = () => {
+    const entries = all.filter((i) => i === 0 || uniform() < 0.4);
+    const share = entries.length / n;
+    return {
+      entries,
+      ...pick(
+        { max: uniform(0.5, 1.2) * share },
+        { min: uniform(0.8, 1.3) * share },
+        { min: share, max: share },
+      ),
+    };
+  };
+  const limits = {
+    minWeight: pick(
+      undefined,
+      all.map(() => 0),
+      all.map(() => 0),
+      all.map(() => uniform(-2, 0.5) / n),
+    ),
+    maxWeight: pick(
+      undefined,
+      undefined,
+      all.map(() => 2 / n),
+      all.map(() => uniform(1, 4) / n),
+    ),
+    groups: [...pick([], ofMode(0)), ...pick([], [], ofMode(-1)), ...range(pick(0, 0, 1, 3)).map(anyGroup)],
+    maxLeverage: pick(undefined, undefined, 1, uniform(1, 2)),
+    holdings,
+    maxTurnover: pick(undefined, undefined, uniform(0, 0.5), uniform(0.3, 2), pick(0, 0.5, 1, 2)),
+  };
+  return { forecast, limits, riskAversion: 10 ** uniform(-2, 1), costBps: pick(0, 100, 10 ** uniform(1, 4)) };
+}
+
+module.exports = { randomForecast, randomProblem };
