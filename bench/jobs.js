@@ -84,9 +84,14 @@ const JOBS = {
     const matrix = file && covariance.toDense();
     if (file) writeFileSync(file, JSON.stringify({ matrix: [...matrix], ...limits }));
     // A new covariance each time, so that no factor carries over.
-    const work = () => minVariance(file ? { mean, covariance: new DenseCovariance(matrix) } : model.forecast(), limits);
+    const work = () =>
+      minVariance(file ? { mean, covariance: new DenseCovariance(matrix) } : model.forecast(), limits);
     const portfolio = work();
-    return { seconds: timed(work), caps: checkBinding(portfolio, limits), variance: dot(portfolio.weights, covariance.multiply(portfolio.weights)) };
+    return {
+      seconds: timed(work),
+      caps: checkBinding(portfolio, limits),
+      variance: dot(portfolio.weights, covariance.multiply(portfolio.weights)),
+    };
   },
 
   async update(data, options) {

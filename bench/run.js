@@ -121,17 +121,35 @@ function targets() {
 }
 
 function solver() {
-  const row = table('Minimum variance with ten sector caps, and binding leverage and turnover', ['job', 'time', 'peak memory', 'caps that bind', 'result']);
+  const row = table('Minimum variance with ten sector caps, and binding leverage and turnover', [
+    'job',
+    'time',
+    'peak memory',
+    'caps that bind',
+    'result',
+  ]);
   const file = join(folder, 'problem.json');
   const [ours, peer] = [runJob('limited', 460, file), runPeer('cvxopt', file)];
   row('N = 460, a dense covariance', duration(ours.seconds), memory(ours.megabytes), ours.caps, '');
   if (peer) {
     const [ratio, excess] = [peer.seconds / ours.seconds, peer.variance / ours.variance - 1];
-    row(`cvxopt ${peer.version}, whose variance is higher by ${excess.toExponential(0)}`, duration(peer.seconds), memory(peer.megabytes), '', `${digits(ratio)}× (must 50×: ${verdict(ratio >= 50)})`);
+    row(
+      `cvxopt ${peer.version}, whose variance is higher by ${excess.toExponential(0)}`,
+      duration(peer.seconds),
+      memory(peer.megabytes),
+      '',
+      `${digits(ratio)}× (must 50×: ${verdict(ratio >= 50)})`,
+    );
   } else row('cvxopt', 'not installed', '', '', '');
   const [before, large, after] = [runFGarch(), runJob('limited', 10_000), runFGarch()];
   const inG = (2 * large.seconds) / (before.seconds + after.seconds);
-  row('N = 10,000, a Kronecker covariance', duration(large.seconds), memory(large.megabytes), large.caps, `${digits(inG)} G (must 100 G: ${verdict(inG <= 100)})`);
+  row(
+    'N = 10,000, a Kronecker covariance',
+    duration(large.seconds),
+    memory(large.megabytes),
+    large.caps,
+    `${digits(inG)} G (must 100 G: ${verdict(inG <= 100)})`,
+  );
 }
 
 function peers() {
