@@ -112,23 +112,25 @@ async function run(files: string[], flags: Flags): Promise<void> {
   const methods = flags.methods?.flatMap((name) =>
     name.toLowerCase() === 'paper' ? paperMethods(series.shape.length) : [name],
   );
+  const portfolio = await portfolioOptionsFrom(flags, series);
   const options = {
     methods,
-    ...(await portfolioOptionsFrom(flags, series)).options,
+    ...portfolio.options,
     expectedReturns:
       flags.expectedReturns === undefined
         ? undefined
         : await readExpectedSeries(flags.expectedReturns, flags),
     ...pick(flags, [...SCHEDULE_KEYS, ...ESTIMATION_KEYS, ...BATCH_KEYS]),
   };
-  const result = await withProgress('windows', (watch) => resume(series, { ...options, ...watch }, flags));
+  const found = await withProgress('windows', (watch) => resume(series, { ...options, ...watch }, flags));
   warn(
     backtestWarnings({
-      ...result,
-      warnings: result.warnings.filter((warning) => !series.warnings.includes(warning)),
+      ...found,
+      warnings: found.warnings.filter((warning) => !series.warnings.includes(warning)),
     }),
   );
 
+  const result = { ...found, warnings: [...portfolio.warnings, ...found.warnings] };
   const { results, dates } = result;
   await save(flags.out, 'the returns', () =>
     csvTable(

@@ -1,13 +1,12 @@
 // The flag --groups: its text, and what its names stand for.
 import { InvalidArgumentError } from 'commander';
-import { counted, listOf, quote, TdccError } from '../base/errors';
+import { counted, listOf, quote, TdccError, type Warning } from '../base/errors';
 import { readCharacteristics } from '../io/read-characteristics';
 import type { TextOptions } from '../io/read-options';
 import type { Group } from '../portfolio/options';
 import { type Characteristics, matchTable } from '../series/characteristics';
 import { firstRepeated, type Layout } from '../series/layout';
 import { fraction, pick, words } from './flags';
-import { warn } from './output';
 import { TEXT_KEYS } from './reading';
 
 /** A group as the library takes it, or a `target` that may be a mode, a column of characteristics, or entries. */
@@ -50,8 +49,12 @@ function byColumn(
   column: string,
   { names }: Layout,
   { ticker, date }: GroupFlags,
-): { label: string; entries: string[] }[] {
-  const { rows, modes, warnings } = matchTable(table, names, { modes: [{ column }], ticker, date });
+): { values: { label: string; entries: string[] }[]; warnings: Warning[] } {
+  const {
+    rows,
+    modes,
+    warnings: ofMatching,
+  } = matchTable(table, names, { modes: [{ column }], ticker, date });
   const latest = new Map(rows.map(({ stock, profile }) => [stock, profile?.traits[0]]));
   const [outside, moved] = [
     names.filter((_, i) => latest.get(i) === undefined),
@@ -63,22 +66,25 @@ function byColumn(
       ),
     ],
   ];
-  warn(warnings.filter(({ code }) => code === 'TICKERS_RESPELLED'));
-  if (outside.length > 0)
-    warn([
-      `The characteristics give no ${column} for ${counted(outside.length, 'entry', 'entries')}, which its groups therefore do not limit: ${listOf(outside, 12)}.`,
-    ]);
-  if (moved.length > 0)
-    warn([
-      `The ${column} of ${listOf(moved)} has changed. The groups use the latest on every date, with which a backtest looks ahead.`,
-    ]);
-  return modes[0].labels
+  const warnings = ofMatching.filter(({ code }) => code === 'TICKERS_RESPELLED');
+  if (outside.length > 0) {
+    const message = `The characteristics give no ${column} for ${counted(outside.length, 'entry', 'entries')}, which its groups therefore do not limit: ${listOf(outside, 12)}.`;
+    warnings.push({ code: 'MISSING_CHARACTERISTICS', message });
+  }
+  if (moved.length > 0) {
+    const message = `The ${column} of ${listOf(moved)} has changed. The groups use the latest on every date, with which a backtest looks ahead.`;
+    warnings.push({ code: 'LOOK_AHEAD', message });
+  }
+  const values = modes[0].labels
     .map((label, place) => ({ label, entries: names.filter((_, i) => latest.get(i) === place) }))
     .filter(({ entries }) => entries.length > 0);
+  return { values, warnings };
 }
 
-/** Tells what it warns of. */
-export async function groupsFrom(flags: GroupFlags, layout: Layout): Promise<Group[] | undefined> {
+export async function groupsFrom(
+  flags: GroupFlags,
+  layout: Layout,
+): Promise<{ groups: Group[] | undefined; warnings: Warning[] }> {
   const { groups, characteristics } = flags;
   const table =
     characteristics === undefined ? [] : await readCharacteristics(characteristics, pick(flags, TEXT_KEYS));
@@ -106,8 +112,9 @@ export async function groupsFrom(flags: GroupFlags, layout: Layout): Promise<Gro
         `--groups names ${quote(name)}, which is no mode, column or entry. The modes are ${listOf(modes.map(quote), 8)}. ${ofColumns}`,
       );
     }
-    const all = sorted.get(column) ?? byColumn(table, column, layout, flags);
-    sorted.set(column, all);
+    const sort = sorted.get(column) ?? byColumn(table, column, layout, flags);
+    sorted.set(column, sort);
+    const all = sort.values;
     const labels = all.map((own) => own.label);
     const chosen = all.filter((own) => label === undefined || own.label === among(labels, label));
     if (chosen.length === 0)
@@ -128,7 +135,7 @@ export async function groupsFrom(flags: GroupFlags, layout: Layout): Promise<Gro
       'INVALID_OPTION',
       `--characteristics has no effect, since no group names its columns. Add one, as in --groups Sector:max=0.2.`,
     );
-  return resolved;
+  return { groups: resolved, warnings: [...sorted.values()].flatMap(({ warnings }) => warnings) };
 }
 
 /** JSON may hold anything, which the library then checks. */

@@ -1,11 +1,11 @@
 // A user's expected returns for one forecast: a row for each entry, or a dated series.
-import { listOf, quote, TdccError } from '../base/errors';
+import { codeOf, listOf, quote, TdccError } from '../base/errors';
 import { readEntryTable } from '../io/entry-table';
 import type { TextOptions } from '../io/read-options';
 import type { Model } from '../model/model';
 import { compareDates } from '../series/calendar';
-import { orderByName } from '../series/layout';
-import { pickColumns, rowOf } from '../series/shape';
+import { stockFinder } from '../series/characteristics';
+import { rowOf } from '../series/shape';
 import { type Unit, wholeIn } from '../series/unit';
 import { pick } from './flags';
 import { forecastDate } from './forecast';
@@ -29,16 +29,8 @@ async function fromTable(path: string, { names }: Model, flags: TextOptions): Pr
   return { values, stated: percent ? 'percent' : null };
 }
 
-/** Null if the file is no series of the model's entries. */
-async function fromSeries(
-  path: string,
-  model: Model,
-  horizon: number,
-  flags: TextOptions,
-): Promise<Given | null> {
-  const series = await readExpectedSeries(path, flags).catch(() => undefined);
-  const order = series && orderByName(series.names, model.names);
-  if (!series || !order) return null;
+async function fromSeries(path: string, model: Model, horizon: number, flags: TextOptions): Promise<Given> {
+  const series = await readExpectedSeries(path, flags);
   const { lastDate } = model;
   const first =
     lastDate === null || !series.dates
@@ -51,8 +43,9 @@ async function fromSeries(
       `${path} has no row for ${forecastDate(model, horizon)}. Add it, or give a row for each entry with its expected return.`,
     );
   if (series.dates) tell(`Took the expected returns for ${series.dates[row]}.`);
+  const [find, values] = [stockFinder(series.names), rowOf(series.values, row, series.names.length)];
   return {
-    values: pickColumns(rowOf(series.values, row, series.names.length), order, series.names.length),
+    values: Float64Array.from(model.names, (name) => values.at(find(name) ?? Infinity) ?? NaN),
     stated: series.unitGuessed ? null : series.unit,
   };
 }
@@ -65,8 +58,10 @@ export async function ownMean(
   flags: TextOptions & { horizon?: number },
 ): Promise<Float64Array> {
   const { names, unit } = model;
-  const { values, stated } =
-    (await fromSeries(path, model, flags.horizon ?? 1, flags)) ?? (await fromTable(path, model, flags));
+  const { values, stated } = await fromTable(path, model, flags).catch((error: unknown) => {
+    if (codeOf(error) === 'SHAPE_MISMATCH') return fromSeries(path, model, flags.horizon ?? 1, flags);
+    throw error;
+  });
   const lacking = names.filter((_, i) => tradable[i] && Number.isNaN(values[i]));
   if (lacking.length > 0)
     throw new TdccError(

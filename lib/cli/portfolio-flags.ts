@@ -1,6 +1,6 @@
 // The flags that `weights` and `backtest` share, and the files that they name.
 import type { Command } from 'commander';
-import { counted } from '../base/errors';
+import { counted, type Warning } from '../base/errors';
 import { parseOptions } from '../base/options';
 import { readEntryTable } from '../io/entry-table';
 import { readHoldings } from '../io/read-holdings';
@@ -12,7 +12,7 @@ import type { Layout } from '../series/layout';
 import type { TensorSeries } from '../series/tensor-series';
 import { number, oneOrSeveral, pick, words } from './flags';
 import { addGroups, type GroupFlags, groupsFrom } from './groups';
-import { tell } from './output';
+import { tell, warn } from './output';
 import { TEXT_KEYS } from './reading';
 
 export interface PortfolioFlags extends GroupFlags, Omit<Partial<UtilityOptions>, 'groups' | 'holdings'> {
@@ -86,23 +86,29 @@ async function budgetsFrom(given: string, { names }: Layout, flags: TextOptions)
   return values.map((value) => value || 0);
 }
 
-/** All but the rule and the expected returns. The risk-free rate is still yearly. */
+/** All but the rule and the expected returns. The risk-free rate is still yearly. The warnings have been told. */
 export async function portfolioOptionsFrom(
   flags: PortfolioFlags,
   layout: Layout,
-): Promise<{ options: Partial<UtilityOptions> & RiskParityOptions; worth: number | null }> {
+): Promise<{
+  options: Partial<UtilityOptions> & RiskParityOptions;
+  worth: number | null;
+  warnings: Warning[];
+}> {
   const text = parseOptions(textOptions, pick(flags, TEXT_KEYS));
   const holdings =
     flags.holdings === undefined ? undefined : await readHoldings(flags.holdings, layout.names, text);
   if (holdings)
     tell(`Read ${counted(holdings.weights.filter(Boolean).length, 'holding')} as ${holdings.kind}.`);
+  const { groups, warnings } = await groupsFrom(flags, layout);
+  warn(warnings);
   const options = {
     ...pick(flags, PLAIN_KEYS),
     holdings: holdings?.weights,
-    groups: await groupsFrom(flags, layout),
+    groups,
     budgets: flags.budgets === undefined ? undefined : await budgetsFrom(flags.budgets, layout, text),
   };
-  return { options, worth: holdings?.worth ?? null };
+  return { options, worth: holdings?.worth ?? null, warnings };
 }
 
 /** Expected returns are small and slow, so neither their unit nor whether they are prices can be guessed. */

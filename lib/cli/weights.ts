@@ -88,7 +88,7 @@ async function run(files: string[], flags: Flags): Promise<void> {
   const styles = flags.members === undefined ? undefined : await readMembers(flags.members, model.names);
   // A style's last stock may have closed before the style's own returns show it.
   const tradable = forecast.tradable.map((can, style) => can && styles?.members[style].length !== 0);
-  const { options: given, worth } = await portfolioOptionsFrom(flags, layout);
+  const { options: given, worth, warnings: ofGroups } = await portfolioOptionsFrom(flags, layout);
   const options = parseOptions(ruleOptions, given);
   const riskFree = riskFreePerDate(options, model, flags);
   const mean =
@@ -128,7 +128,7 @@ async function run(files: string[], flags: Flags): Promise<void> {
       ...settings,
       ...portfolio,
       sharpeRatio,
-      warnings: [...model.warnings, ...ofPortfolio],
+      warnings: [...model.warnings, ...ofGroups, ...ofPortfolio],
       byMode: weightsByMode(weights, layout),
       stocks: stocks && { tickers: stocks.names, weights: stocks.weights },
     });

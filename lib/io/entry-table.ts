@@ -67,6 +67,12 @@ function parseEntryTable(bytes: Buffer, names: readonly string[], options: Entry
   const columns = [...Array(lines.reduce((most, { cells }) => Math.max(most, cells.length), 0)).keys()];
   const cellsIn = (c: number, some: typeof lines): string[] => some.map(({ cells }) => cells.at(c) ?? '');
   const matches = columns.map((c) => cellsIn(c, lines).filter((cell) => find(cell) !== undefined).length);
+  const across = lines.slice(0, 1).flatMap(({ cells }) => cells.flatMap((cell) => find(cell) ?? []));
+  if (new Set(across).size > Math.max(1, ...matches))
+    throw new TdccError(
+      'SHAPE_MISMATCH',
+      `Its entries run across the top. Give a row for each, under a header such as: entry,${options.example}`,
+    );
   const nameColumn = matches.indexOf(Math.max(...matches));
   const isData = (cells: readonly string[]): boolean =>
     find(cells[nameColumn] ?? '') !== undefined ||
@@ -121,7 +127,7 @@ function parseEntryTable(bytes: Buffer, names: readonly string[], options: Entry
   return { heading, values, percent: signed > 0 };
 }
 
-/** A name that is none of `names` is an error. */
+/** A name that is none of `names` is an error. A table with a column for each is a `SHAPE_MISMATCH`. */
 export function readEntryTable(
   path: string,
   names: readonly string[],

@@ -3,7 +3,7 @@
 import { TdccError } from '../base/errors';
 import { copyOf, zeros } from '../linalg/allocate';
 import { choleskyInPlace, choleskySolve } from '../linalg/factors';
-import { combine, dot, filled, largestMagnitude, sumOfMagnitudes } from '../linalg/vectors';
+import { combine, dot, filled, largestMagnitude, over, sumOfMagnitudes } from '../linalg/vectors';
 import { checkAbort } from '../parallel/job';
 import { type Bounds, clamp, DISTANCE, type Polytope, ROW_TOLERANCE } from './polytope';
 import { rowBasis } from './row-basis';
@@ -21,6 +21,8 @@ export interface Projection {
   readonly tolerance: number;
   /** A row whose upper limit rises, by the least amount, if no step can meet it. */
   readonly elasticRow?: number;
+  /** The multipliers of a like problem, to start from. */
+  readonly guess?: Float64Array;
 }
 
 export interface Projected {
@@ -38,6 +40,10 @@ export type NoStep = 'conflict' | 'stalled';
 const ROUNDING = 1e-14;
 // A relation between rows has simple fractions for coefficients, so less than this is a rounded zero.
 const NEGLIGIBLE = 1e-9;
+
+// At first a row joins as soon as it is past its limit, which is quicker. But two sets of rows can then take turns for
+// ever, so later it waits until the dual is at its maximum for the rows that are held.
+const EAGER_ROUNDS = 30;
 
 interface Direction {
   /** For each row. */
@@ -59,10 +65,15 @@ class DualAscent {
   #tolerance = 0;
 
   constructor(private readonly problem: Projection) {
-    const { count } = problem.segments;
-    this.#multipliers = zeros(problem.limits.upper.length);
-    this.#upper = copyOf(problem.limits.upper);
-    this.#unclamped = copyOf(problem.wanted);
+    const { segments, wanted, curvatures, limits, guess } = problem;
+    const { count } = segments;
+    this.#multipliers =
+      guess?.map((own, row) => (Number.isFinite((own > 0 ? limits.upper : limits.lower)[row]) ? own : 0)) ??
+      zeros(limits.upper.length);
+    this.#upper = copyOf(limits.upper);
+    this.#unclamped = guess
+      ? combine(1, wanted, -1, over(segments.slopes(this.#multipliers), curvatures))
+      : copyOf(wanted);
     [this.#step, this.#free, this.#give, this.#slopes] = [count, count, count, count].map(zeros);
   }
 
@@ -73,7 +84,8 @@ class DualAscent {
     for (let round = 0; round < 500 + 50 * multipliers.length; round++) {
       checkAbort();
       const excesses = this.#excesses();
-      const direction = largestMagnitude(excesses) > this.#tolerance ? this.#direction(excesses) : null;
+      const direction =
+        largestMagnitude(excesses) > this.#tolerance ? this.#direction(excesses, round < EAGER_ROUNDS) : null;
       if (direction === null) return { step: this.#step, multipliers, stretch };
       const unmet = this.#ascend(direction, dot(direction.change, excesses));
       if (unmet === 0) continue;
@@ -109,13 +121,14 @@ class DualAscent {
   }
 
   /** Null at the maximum. A row that has no multiplier yet takes part only if it would get one of the right sign. */
-  #direction(excesses: Float64Array): Direction | null {
+  #direction(excesses: Float64Array, eager: boolean): Direction | null {
     const all = [...excesses.keys()];
     const isHeld = (row: number): boolean => this.#multipliers[row] !== 0 || this.#isEquation(row);
     const held = all.filter(isHeld);
-    // Rows join only at the maximum for those that are held. Otherwise two sets can take turns for ever.
     const forHeld =
-      held.some((row) => Math.abs(excesses[row]) > this.#tolerance) && this.#directionFor(held, excesses);
+      !eager &&
+      held.some((row) => Math.abs(excesses[row]) > this.#tolerance) &&
+      this.#directionFor(held, excesses);
     if (forHeld) return forHeld;
     let joining = all.filter((row) => !isHeld(row) && Math.abs(excesses[row]) > this.#tolerance);
     for (;;) {

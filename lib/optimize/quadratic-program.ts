@@ -69,6 +69,8 @@ function reachOf(step: Float64Array, room: Bounds, j: number): number {
 /** Each solve starts from the last one's solution. */
 export class QuadraticProgram {
   private c: Float64Array = zeros(0);
+  /** Of the rows, in the last round. */
+  private multipliers: Float64Array | undefined;
 
   private constructor(
     private readonly form: QuadraticForm,
@@ -98,7 +100,7 @@ export class QuadraticProgram {
 
   /** Null if the search does not end, as can happen where H is nearly singular. */
   solve(c: Float64Array): Float64Array | null {
-    this.c = c;
+    [this.c, this.multipliers] = [c, undefined];
     let here = this.positionAt(this.start);
     for (let round = 0, hidden = 0; round < 200 + 20 * this.form.size; round++) {
       const release = this.release(here);
@@ -169,9 +171,11 @@ export class QuadraticProgram {
       curvatures,
       room: cone(room, 0),
       limits: cone(slack, AT_LIMIT),
+      guess: this.multipliers,
       tolerance: (HIDDEN_CHANGE * this.scaleAt(here)) / largestMagnitude(this.curvatures),
     });
     if (typeof found === 'string') return null;
+    this.multipliers = found.multipliers;
     const isInside = (j: number): boolean => room.lower[j] < 0 && room.upper[j] > 0;
     // Rounding may send a variable both ways from a corner.
     const { entries } = segments;

@@ -16,25 +16,27 @@ export interface Entries extends Partial<Layout> {
   readonly size: number;
 }
 
+type Lookup = Entries & { readonly places: ReadonlyMap<string, number> };
 type GivenGroup = NonNullable<RuleOptions['groups']>[number];
 
-/** Gives the function that finds a name or an index among some `names`, which are known or only counted. */
-function finder(
-  names: readonly string[] | undefined,
+/** The place of a name or an index among `count` things, whose names may not be known. */
+function placeOf(
+  given: string | number,
+  places: ReadonlyMap<string, number>,
   count: number,
-  noun: string,
-  where: string,
-): (given: string | number) => number {
-  const places = new Map(names?.map((name, i) => [name, i]));
-  return (given) => {
-    const place = typeof given === 'number' ? given : (places.get(given) ?? -1);
-    if (place >= 0 && place < count) return place;
-    const known = names ? `one of ${listOf(names.map(quote), 12)}, or ` : '';
-    throw new TdccError(
-      'INVALID_OPTION',
-      `${where} has the unknown ${noun} ${describe(given)}. Give ${known}an index from 0 to ${count - 1}.`,
-    );
-  };
+  what: string,
+): number {
+  const place = typeof given === 'number' ? given : (places.get(given) ?? -1);
+  if (place >= 0 && place < count) return place;
+  const known = places.size > 0 ? `one of ${listOf([...places.keys()].map(quote), 12)}, or ` : '';
+  throw new TdccError(
+    'INVALID_OPTION',
+    `${what} ${describe(given)}. Give ${known}an index from 0 to ${count - 1}.`,
+  );
+}
+
+function placesOf(names: readonly string[] = []): Map<string, number> {
+  return new Map(names.map((name, i) => [name, i]));
 }
 
 function ofMode(
@@ -49,33 +51,37 @@ function ofMode(
       `${where} names a mode, but the forecast has no layout. Pass { ...forecast, mean }, or list the group's entries.`,
     );
   }
-  const k = finder(
-    modes.map(({ name }) => name),
+  const k = placeOf(
+    mode,
+    placesOf(modes.map(({ name }) => name)),
     modes.length,
-    'mode',
-    where,
-  )(mode);
+    `${where} has the unknown mode`,
+  );
   const { name, labels } = modes[k];
   const all = labels.map((own) => ({ name: `${name} ${quote(own)}`, entries: [] as number[] }));
   const inner = entryCount(shape.slice(k + 1));
   for (let i = 0; i < entryCount(shape); i++) all[Math.floor(i / inner) % labels.length].entries.push(i);
-  return label === undefined ? all : [all[finder(labels, labels.length, `label of ${name}`, where)(label)]];
+  return label === undefined
+    ? all
+    : [all[placeOf(label, placesOf(labels), labels.length, `${where} has the unknown ${name}`)]];
 }
 
-function listed(given: ArrayLike<string | number>, { size, names }: Entries, where: string): NamedSum {
-  const entries = Array.from(given, finder(names, size, 'entry', where));
-  const called = entries.map((i) => (names ? quote(names[i]) : `entry ${i}`));
-  const twice = firstRepeated(entries.map(String));
-  if (twice === undefined) return { name: `${where} (${listOf(called, 3)})`, entries };
-  throw new TdccError(
-    'INVALID_OPTION',
-    `${where} has ${called[entries.indexOf(Number(twice))]} twice. List each entry once.`,
-  );
+function listed(given: ArrayLike<string | number>, { size, names, places }: Lookup, where: string): NamedSum {
+  const what = `${where} has the unknown entry`;
+  const entries = Array.from(given, (own) => placeOf(own, places, size, what));
+  const called = (i: number): string => (names ? quote(names[i]) : `entry ${i}`);
+  const twice = firstRepeated(entries);
+  if (twice !== undefined)
+    throw new TdccError('INVALID_OPTION', `${where} has ${called(twice)} twice. List each entry once.`);
+  return {
+    name: `${where} (${entries.slice(0, 3).map(called).join(', ')}${entries.length > 3 ? ', …' : ''})`,
+    entries,
+  };
 }
 
 function sumsOf(
   { mode, label, entries, name, min, max }: GivenGroup,
-  known: Entries,
+  known: Lookup,
   where: string,
 ): NamedSum[] {
   if (min === undefined && max === undefined)
@@ -101,7 +107,9 @@ function sumsOf(
 }
 
 export function resolveGroups(groups: readonly GivenGroup[], known: Entries): NamedSum[] {
-  const sums = groups.flatMap((group, g) => sumsOf(group, known, `groups[${g}]`));
+  if (groups.length === 0) return [];
+  const lookup = { ...known, places: placesOf(known.names) };
+  const sums = groups.flatMap((group, g) => sumsOf(group, lookup, `groups[${g}]`));
   const ofSeveral = sums.filter(({ entries }) => entries.length > 1).length;
   checkLimit(ofSeveral, LIMITS.groups, 'groups', 'The portfolio', 'Limit fewer, larger groups.');
   return sums;

@@ -30,7 +30,7 @@ export function backtestHeadline(backtest: Backtest): string[] {
   const span = dates ? `, ${dates[0]} to ${dates.at(-1)}` : '';
   return [
     `${results[0].longOnly ? 'long-only ' : ''}${rule} portfolios of ${formatShape(shape)} over ${counted(results[0].returns.length, 'date')}${span}`,
-    `${expanding ? 'expanding window from' : 'moving window of'} ${counted(window, 'date')}, refitted ${everyText(refitEvery)}; ` +
+    `${expanding ? 'expanding window from' : 'moving window of'} ${counted(window, 'date')}, refitted ${refitEvery === 1 && rebalanceEvery !== 1 ? 'for each rebalance' : everyText(refitEvery)}; ` +
       `unit ${unit}, ${logReturns ? 'log returns made simple for the accounts, ' : ''}${Number(periodsPerYear.toFixed(2))} periods a year, ${costBps > 0 ? `costs of ${costBps} bps` : 'no costs'}`,
     `rebalanced ${everyText(rebalanceEvery)}${rebalanceEvery === 1 ? '' : ` (${counted(rebalances.length, 'time')})`}; ` +
       `mean ${mean}, variances ${variances}, likelihood ${likelihood}, missing ${missing}`,

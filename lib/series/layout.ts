@@ -20,8 +20,8 @@ export function layoutOf({ shape, modes, names }: Layout): Layout {
   return { shape, modes, names };
 }
 
-export function firstRepeated(items: readonly string[]): string | undefined {
-  const seen = new Set<string>();
+export function firstRepeated<T>(items: readonly T[]): T | undefined {
+  const seen = new Set<T>();
   return items.find((item) => seen.size === seen.add(item).size);
 }
 

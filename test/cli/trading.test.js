@@ -62,6 +62,7 @@ describe('weights', () => {
     ['entry,weight\na1_b1,1\na1_b2,', 'Line 3'],
     ['entry,shares\na1_b1,60\na1_b2,40', 'counts shares'],
     ['entry,size\na1_b1,6000\na1_b2,40', 'sum to 6040'],
+    ['a1_b1,a1_b2\n0.5,0.5', 'across the top'],
     ['entry,old,new\na1_b1,1,1', 'Several columns'],
     ['entry,weight\na1_b1,50%\na1_b2,0.5', 'percent sign'],
     ['entry,weight\na1_b1,0,5\na1_b2,0,5', 'more cells'],
@@ -105,6 +106,10 @@ describe('weights', () => {
     ].map((entries) => ({ entries, max: 0.3 }));
     expect(JSON.parse(stdout).weights).toBeNear(minVariance(forecast, { groups }).weights, 1e-12);
     expect(stderr).toMatch(/no Sector for 1 entry.*a1_b1/);
+    const flags = ['--methods', 'equal', '--characteristics', firms, '--groups', 'Sector:max=0.6'];
+    expect(tdccJson(['backtest', file, ...flags]).warnings).toMatchObject([
+      { code: 'MISSING_CHARACTERISTICS' },
+    ]);
   });
 
   test.each([
