@@ -20,13 +20,7 @@ import { marketOf, TRADABLE } from './market';
 import { type BacktestOptions, backtestOptions, type BacktestSettings, settingsFrom } from './options';
 import { varianceTest } from './statistics';
 import { type MethodResult, Track } from './track';
-import {
-  failureWarnings,
-  frozenWarnings,
-  seriesWarnings,
-  tradingWarnings,
-  universeWarnings,
-} from './warnings';
+import { frozenWarnings, resultWarnings, seriesWarnings, universeWarnings } from './warnings';
 import { backtestWindows, stretchesIn } from './windows';
 
 export interface Backtest extends Layout, BacktestSettings {
@@ -124,17 +118,16 @@ export async function backtestWithDefaults(
     mandate,
     statuses,
   );
-  const tracks = mandate.limits.flatMap(({ bounds, maxTurnover }, l) =>
+  const tracks = mandate.limits.flatMap((limits, l) =>
     names.map(
       (method) =>
         new Track(tape, {
           method,
           longOnly: longOnly[l],
           held: mandate.holdings,
-          bounds,
           // `equal` is a yardstick, which follows the schedule and pays the costs, but knows no limits.
+          limits: method === EQUAL ? null : limits,
           inTurn: method !== EQUAL && spec.inTurn !== null,
-          maxTurnover: method === EQUAL ? null : maxTurnover,
           degreesOfFreedom: models.find(({ name }) => name === method)?.degreesOfFreedom,
           series,
           firstRow: window,
@@ -178,10 +171,9 @@ export async function backtestWithDefaults(
       ...haltWarnings(halts, series, series.keepsMissing && refuser === undefined),
       ...universeWarnings(universe, width, (t) => dateName(series.dates, window + t)),
       ...frozenWarnings(results),
-      ...results.flatMap((result, m) => [
-        ...(m < names.length ? failureWarnings(result) : []),
-        ...tradingWarnings(result, m >= names.length, settings),
-      ]),
+      ...results.flatMap((result, m) =>
+        resultWarnings(result, m < names.length ? null : results[m - names.length], settings),
+      ),
     ],
   };
 }

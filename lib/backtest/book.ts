@@ -1,11 +1,17 @@
 // What one portfolio holds from date to date. It drifts between trades, and what cannot be traded is frozen.
-import { filled, indicesWhere, scaled, sum } from '../linalg/vectors';
+import { LowRankCovariance } from '../covariance/low-rank';
+import { zeros } from '../linalg/allocate';
+import { combine, filled, indicesWhere, scaled, sum, sumOfMagnitudes } from '../linalg/vectors';
+import { feasiblePoint } from '../optimize/feasible-point';
 import { type Bounds, clamp, Polytope } from '../optimize/polytope';
-import { feasiblePoint } from '../optimize/projection';
+import { applyRule, isTooFewTradable, type Tradability } from '../portfolio/apply-rule';
+import type { Goal } from '../portfolio/goal';
+import { hasJointLimits, type Limits, NO_LIMITS } from '../portfolio/limits';
+import type { Moments, Solution } from '../portfolio/rules';
 import { pickColumns, rowOf } from '../series/shape';
 import type { Unit } from '../series/unit';
 import { afterDrift } from './accounting';
-import { CLOSED, TRADABLE } from './market';
+import { CLOSED, OUT, TRADABLE } from './market';
 
 /** What happened on some dates. The first two are dates × entries. */
 export interface Tape {
@@ -20,10 +26,19 @@ export interface Tape {
 export interface Opening {
   /** Null where the first portfolio is taken as already held. */
   readonly held: Float64Array | null;
-  readonly bounds: Bounds | null;
+  /** Null for `equal`. */
+  readonly limits: Limits | null;
   /** Whether wanted weights come from a rule that knew what was held, and so need no adjusting. */
   readonly inTurn: boolean;
 }
+
+// With the identity for a covariance, this utility is highest at the weights that are nearest to the mean.
+const NEAREST_TO_MEAN: Goal = {
+  rule: 'max-utility',
+  riskFree: 0,
+  utility: { riskAversion: 1, costBps: 0, holdingPeriod: 1, unit: 'decimal' },
+  budgets: null,
+};
 
 /** With no forecast: the last weights, on the entries that are left. Equal ones, if those do not serve. */
 function fallback(last: Float64Array | null, free: Int32Array, width: number): Float64Array {
@@ -68,10 +83,49 @@ export class Book {
     return weights;
   }
 
+  /** The rule's portfolio for the next date, from what is held. */
+  trade(goal: Goal, forecast: Moments & Tradability, start?: Float64Array): Solution {
+    const [{ held, statuses }, limits] = [this, this.opening.limits ?? NO_LIMITS];
+    const tradable = statuses
+      ? Array.from(statuses, (status, i) => status === TRADABLE && forecast.tradable?.[i] !== false)
+      : forecast.tradable;
+    // What is out has to be sold, and that leaves less turnover for the rest. The first portfolio is free.
+    const holdings = held?.map((weight, i) => (statuses?.[i] === OUT ? 0 : weight));
+    const maxTurnover =
+      held && holdings && limits.maxTurnover !== null
+        ? limits.maxTurnover - sumOfMagnitudes(combine(1, held, -1, holdings))
+        : null;
+    return applyRule(
+      goal,
+      { ...forecast, tradable },
+      { ...limits, maxTurnover },
+      { holdings, start: start ?? holdings, elastic: true },
+    );
+  }
+
+  /**
+   * The weights within the limits that are nearest to what is held, or to equal ones. Null where the method's own
+   * last weights serve, which in turn they do not, since going back to them could break the limit on turnover.
+   */
+  #withoutForecast(): Float64Array | null {
+    const { limits, inTurn, held: given } = this.opening;
+    if (!limits || !(inTurn || (this.#last === null && (given ?? limits.bounds ?? hasJointLimits(limits)))))
+      return null;
+    const target = (inTurn || given ? this.held : null) ?? filled(this.#width, 1 / this.#width);
+    const covariance = new LowRankCovariance(filled(this.#width, 1), zeros(0));
+    try {
+      return this.trade(NEAREST_TO_MEAN, { mean: target, covariance }, target).weights;
+    } catch (error) {
+      if (isTooFewTradable(error)) return null;
+      throw error;
+    }
+  }
+
   #traded(wanted: Float64Array | null): Float64Array {
-    const [{ held, statuses }, { bounds, inTurn }, width] = [this, this.opening, this.#width];
+    const [{ held, statuses }, { limits, inTurn }, width] = [this, this.opening, this.#width];
     if (wanted && inTurn) return wanted;
-    // To go back to earlier weights could break a limit on turnover.
+    const standIn = wanted === null ? this.#withoutForecast() : null;
+    if (standIn) return standIn;
     const last = (this.#last = wanted?.slice() ?? (inTurn ? held : this.#last));
     if (statuses === null) return last ?? filled(width, 1 / width);
 
@@ -85,8 +139,8 @@ export class Book {
     // With nothing to buy, the rest is cash.
     const freeShare = 1 - sum(weights);
     free.forEach((entry, a) => (weights[entry] = freeShare * target[a]));
-    return bounds && last && !inTurn && (anyFrozen || !usable)
-      ? withinBounds(weights, free, bounds)
+    return limits?.bounds && last && (anyFrozen || !usable)
+      ? withinBounds(weights, free, limits.bounds)
       : weights;
   }
 }

@@ -1,6 +1,6 @@
 // A user's own expected returns, matched to a backtest's entries, dates and unit.
 import { counted, listOf, quote, TdccError } from '../base/errors';
-import { dot } from '../linalg/vectors';
+import { rootMeanSquare } from '../portfolio/own-mean';
 import { timeOf } from '../series/calendar';
 import { makeLayout, orderByName } from '../series/layout';
 import { pickColumns, rowOf } from '../series/shape';
@@ -9,11 +9,6 @@ import { type Unit, wholeIn } from '../series/unit';
 
 // No forecast of returns varies this many times more than the returns do.
 const IMPLAUSIBLE_SIZE = 5;
-
-function rootMeanSquare(values: Float64Array): number {
-  const known = values.filter(Number.isFinite);
-  return Math.sqrt(dot(known, known) / known.length);
-}
 
 function columnsOf(expected: TensorSeries, series: TensorSeries): Int32Array | null {
   const order = orderByName(expected.names, series.names);
@@ -49,7 +44,7 @@ function rowFinder(expected: TensorSeries, series: TensorSeries): (row: number) 
 }
 
 /** Expected returns are small in any unit, so a guess at theirs means nothing, and the series' is taken. */
-function scaleOf(expected: TensorSeries, series: TensorSeries, unit: Unit): number {
+export function scaleOf(expected: TensorSeries, series: TensorSeries, unit: Unit): number {
   if (!expected.unitGuessed) return wholeIn(unit) / wholeIn(expected.unit);
   if (!(rootMeanSquare(expected.values) > IMPLAUSIBLE_SIZE * rootMeanSquare(series.values))) return 1;
   throw new TdccError(

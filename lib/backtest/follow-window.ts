@@ -1,11 +1,11 @@
 // A fitted model through the dates that it serves: updated on each, and forecasting on those that trade.
-import { codeOf, messageOf, TdccError, type Warning, type WarningCode } from '../base/errors';
+import { messageOf, TdccError, type Warning, type WarningCode } from '../base/errors';
 import { subsetOf } from '../covariance/subset';
 import { combine, dot, indicesWhere } from '../linalg/vectors';
 import { Forecaster, type InternalForecast } from '../model/forecaster';
 import type { ModelData } from '../model/saved/model-data';
 import { checkAbort } from '../parallel/job';
-import type { Tradability } from '../portfolio/apply-rule';
+import { isTooFewTradable, type Tradability } from '../portfolio/apply-rule';
 import type { Moments, Solution } from '../portfolio/rules';
 import { pickColumns, rowOf } from '../series/shape';
 import { dateName, type SeriesData } from '../series/tensor-series';
@@ -93,8 +93,8 @@ export function followWindow(
       try {
         portfolio = choose({ mean, covariance, tradable, names }, t);
       } catch (error) {
-        // Too few entries can be traded today, which may be over tomorrow.
-        if (codeOf(error) !== 'INFEASIBLE_BOUNDS' && codeOf(error) !== 'NOTHING_TRADABLE') throw error;
+        // That may be over tomorrow.
+        if (!isTooFewTradable(error)) throw error;
         failure ??= messageOf(error);
         variances[done] = NaN;
         continue;

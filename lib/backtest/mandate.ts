@@ -1,13 +1,15 @@
 // What a backtest's portfolios are asked to do, checked before any work, and as the description of its batch.
 import type { Warning } from '../base/errors';
+import { scaled } from '../linalg/vectors';
 import { checkCompatible } from '../portfolio/conflicts';
 import { holdingsFrom } from '../portfolio/given-holdings';
-import { type Goal, goalFrom, unusedMeanWarning, usesMean } from '../portfolio/goal';
+import { type Goal, goalFrom, usesMean } from '../portfolio/goal';
 import { hasJointLimits, type Limits, limitsFrom } from '../portfolio/limits';
+import { ownMeanWarnings, rootMeanSquare } from '../portfolio/own-mean';
 import { ratePerPeriod } from '../portfolio/settings';
 import { layoutOf } from '../series/layout';
 import type { TensorSeries } from '../series/tensor-series';
-import { expectedRows } from './expected-returns';
+import { expectedRows, scaleOf } from './expected-returns';
 import { mayHaveAbsences, TRADABLE } from './market';
 import type { BacktestSettings, ParsedOptions } from './options';
 import { tradingDates } from './schedule';
@@ -44,7 +46,10 @@ export function mandateOf(
   for (const own of limits) if (hasJointLimits(own)) checkCompatible(own, size);
   const { holdings = null, warnings } = holdingsFrom(options.holdings, size);
   const expectedReturns = options.expectedReturns ?? null;
-  if (expectedReturns && !usesMean(rule)) warnings.push(unusedMeanWarning(rule));
+  if (expectedReturns) {
+    const inUnit = scaled(expectedReturns.values, scaleOf(expectedReturns, series, unit));
+    warnings.push(...ownMeanWarnings(rule, inUnit, rootMeanSquare(series.values)));
+  }
   return {
     goal,
     limits,

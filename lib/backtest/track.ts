@@ -56,7 +56,6 @@ export interface MethodResult extends Accounts {
 export interface TrackSetup extends Opening {
   readonly method: string;
   readonly longOnly: boolean;
-  readonly maxTurnover: number | null;
   readonly degreesOfFreedom: number | undefined;
   /** The whole series, and the row in it of the tape's first date. */
   readonly series: Pick<SeriesData, 'names' | 'dates'>;
@@ -150,7 +149,7 @@ export class Track {
 
   finish(options: AccountingOptions): Omit<MethodResult, 'varianceTest'> {
     const { weights, width, tape } = this;
-    const { method, longOnly, held, maxTurnover, series, firstRow, degreesOfFreedom } = this.setup;
+    const { method, longOnly, held, limits, series, firstRow, degreesOfFreedom } = this.setup;
     const nameDate = (t: number): string => dateName(series.dates, firstRow + t);
     this.heldBefore(tape.trading.length);
     const { accounts, trades, ruined } = keepAccounts(weights, held, tape, options);
@@ -174,15 +173,10 @@ export class Track {
         .filter(({ index }) => index < firstRow + end)
         .sort((a, b) => a.index - b.index)
         .map((failure) => ({ date: dateName(series.dates, failure.index), ...failure })),
-      equalWeightDates:
-        method === EQUAL || (held && this.setup.inTurn)
-          ? 0
-          : made.length > 0
-            ? forecasts.indexOf(made[0])
-            : end,
+      equalWeightDates: method === EQUAL || held ? 0 : made.length > 0 ? forecasts.indexOf(made[0]) : end,
       frozen: frozenHoldings(weights.subarray(0, end * width), tape, series.names, nameDate),
       turnoverExceeded: trades.flatMap((turnover, t) =>
-        turnover > (maxTurnover ?? Infinity) + TURNOVER_TOLERANCE
+        turnover > (limits?.maxTurnover ?? Infinity) + TURNOVER_TOLERANCE
           ? { date: nameDate(t), index: firstRow + t, turnover }
           : [],
       ),

@@ -1,4 +1,5 @@
 // What a backtest says of itself.
+import { isDeepStrictEqual } from 'node:util';
 import { counted, listOf, quote, type Warning } from '../base/errors';
 import { percent, significant } from '../base/table';
 import type { TensorSeries } from '../series/tensor-series';
@@ -15,15 +16,15 @@ export function seriesWarnings(series: TensorSeries, { unit, periodsPerYear }: P
   return [...warnings, { code: 'PERIODS_ASSUMED', message }];
 }
 
-/** `marked` is for the long-only twin of another result. */
-export function tradingWarnings(
+/** A long-only result may have a `twin` with short sales, whose failures it does not repeat. */
+export function resultWarnings(
   result: MethodResult,
-  marked: boolean,
+  twin: MethodResult | null,
   { unit, maxTurnover }: BacktestSettings,
 ): Warning[] {
   const { method, turnoverExceeded, ruinedOn, returns } = result;
-  const name = marked ? `${method} (long-only)` : method;
-  const warnings: Warning[] = [];
+  const name = twin ? `${method} (long-only)` : method;
+  const warnings = isDeepStrictEqual(result.failures, twin?.failures) ? [] : failureWarnings(result, name);
   if (turnoverExceeded.length > 0) {
     const worst = turnoverExceeded.reduce((most, one) => (one.turnover > most.turnover ? one : most));
     warnings.push({
@@ -41,17 +42,17 @@ export function tradingWarnings(
   return warnings;
 }
 
-export function failureWarnings({ method, failures, equalWeightDates }: MethodResult): Warning[] {
+function failureWarnings({ failures, equalWeightDates }: MethodResult, name: string): Warning[] {
   if (failures.length === 0) return [];
   const [{ date, reason }] = failures;
   const equal =
     equalWeightDates > 0
-      ? ` It had none yet on the first ${counted(equalWeightDates, 'date')}, so those are equal weights in whatever could be traded, and not its own.`
+      ? ` It had none yet on the first ${counted(equalWeightDates, 'date')}, so those are equal weights in whatever could be traded, as far as the limits allow, and not its own.`
       : '';
   return [
     {
       code: 'WINDOWS_FAILED',
-      message: `${method} failed in ${counted(failures.length, 'window')}, where the weights before were held.${equal} First on ${date}: ${reason}`,
+      message: `${name} failed in ${counted(failures.length, 'window')}, where the weights before were held.${equal} First on ${date}: ${reason}`,
     },
   ];
 }

@@ -63,6 +63,7 @@ export type WarningCode =
   | 'LIMIT_WAIVED'
   | 'TURNOVER_EXCEEDED'
   | 'OPTION_UNUSED'
+  | 'IMPLAUSIBLE_MEAN'
   | 'RUIN'
   | 'METHODS_LEFT_OUT'
   | 'PERIODS_ASSUMED'

@@ -22,7 +22,7 @@ export function numbers(text: string): number[] {
 }
 
 export function oneOrSeveral(text: string): number | number[] {
-  return text.includes(',') ? numbers(text) : number(text);
+  return text.includes(',') ? words(text).map(fraction) : fraction(text);
 }
 
 export function shape(text: string): number[] {

@@ -7,10 +7,10 @@ import { readHoldings } from '../io/read-holdings';
 import { type TextOptions, textOptions } from '../io/read-options';
 import { readReturns } from '../io/read-returns';
 import type { Rule } from '../portfolio/goal';
-import type { RiskParityOptions, UtilityOptions } from '../portfolio/options';
+import type { Group, RiskParityOptions, UtilityOptions } from '../portfolio/options';
 import type { Layout } from '../series/layout';
 import type { TensorSeries } from '../series/tensor-series';
-import { number, oneOrSeveral, pick, words } from './flags';
+import { fraction, number, oneOrSeveral, pick, words } from './flags';
 import { addGroups, type GroupFlags, groupsFrom } from './groups';
 import { tell, warn } from './output';
 import { TEXT_KEYS } from './reading';
@@ -55,7 +55,7 @@ export function withPortfolioFlags(command: Command): Command {
     .option(
       '--max-turnover <n>',
       'limits the purchases and sales of one rebalance together, as in 0.2',
-      number,
+      fraction,
     )
     .option(
       '--groups <limit>',
@@ -86,6 +86,16 @@ async function budgetsFrom(given: string, { names }: Layout, flags: TextOptions)
   return values.map((value) => value || 0);
 }
 
+/** A limit of 20 is far more likely meant as 20% than as 2,000%. */
+function percentWarnings(limits: readonly unknown[]): string[] {
+  const odd = limits.find(
+    (limit): limit is number => typeof limit === 'number' && limit >= 5 && limit < Infinity,
+  );
+  return odd === undefined
+    ? []
+    : [`A limit of ${odd} is ${100 * odd}% of the portfolio. For ${odd}%, write ${odd / 100} or ${odd}%.`];
+}
+
 /** All but the rule and the expected returns. The risk-free rate is still yearly. The warnings have been told. */
 export async function portfolioOptionsFrom(
   flags: PortfolioFlags,
@@ -99,9 +109,16 @@ export async function portfolioOptionsFrom(
   const holdings =
     flags.holdings === undefined ? undefined : await readHoldings(flags.holdings, layout.names, text);
   if (holdings)
-    tell(`Read ${counted(holdings.weights.filter(Boolean).length, 'holding')} as ${holdings.kind}.`);
+    tell(`Read ${counted(holdings.weights.filter(Boolean).length, 'holding')} ${holdings.reading}.`);
   const { groups, warnings } = await groupsFrom(flags, layout);
-  warn(warnings);
+  warn([
+    ...warnings,
+    ...percentWarnings([
+      flags.maxTurnover,
+      flags.maxWeight,
+      ...(groups ?? []).map((group) => (group as Group | null)?.max),
+    ]),
+  ]);
   const options = {
     ...pick(flags, PLAIN_KEYS),
     holdings: holdings?.weights,

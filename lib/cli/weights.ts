@@ -6,22 +6,24 @@ import { percent, significant, type Table } from '../base/table';
 import { readMembers } from '../io/members';
 import type { ReadOptions } from '../io/read-options';
 import { csvLine } from '../io/write-csv';
+import { sum } from '../linalg/vectors';
 import type { FitOptions } from '../model/fit-sync';
 import { dataOf, type Model } from '../model/model';
-import { RULES, unusedMeanWarning, usesMean } from '../portfolio/goal';
+import { RULES } from '../portfolio/goal';
 import { resolveGroups } from '../portfolio/groups';
 import { portfolioFields, ruleFields, type RuleOptions } from '../portfolio/options';
+import { ownMeanWarnings } from '../portfolio/own-mean';
 import { portfolioBy } from '../portfolio/portfolio';
 import { ratePerPeriod, statedOptions } from '../portfolio/settings';
 import { weightsByMode, weightsByModeTable } from '../report/model-tables';
 import { groupsTable, settingsLines, tradesTable } from '../report/portfolio-tables';
 import { spreadWeights } from '../series/styles';
 import { checkDestinations, save } from './destinations';
+import { readOwnMean } from './expected-returns';
 import { example, number, pick, withModelFlags } from './flags';
 import { forecastDate } from './forecast';
 import { modelFrom } from './model-input';
 import { print, printJson, warn } from './output';
-import { ownMean } from './own-mean';
 import {
   portfolioFiles,
   type PortfolioFlags,
@@ -94,7 +96,7 @@ async function run(files: string[], flags: Flags): Promise<void> {
   const mean =
     flags.expectedReturns === undefined
       ? forecast.mean
-      : await ownMean(flags.expectedReturns, model, tradable, flags);
+      : await readOwnMean(flags.expectedReturns, model, tradable, flags);
   const { covariance, names } = forecast;
   const portfolio = portfolioBy(
     rule,
@@ -103,7 +105,9 @@ async function run(files: string[], flags: Flags): Promise<void> {
   );
   const ofPortfolio = [
     ...portfolio.warnings,
-    ...(mean !== forecast.mean && !usesMean(rule) ? [unusedMeanWarning(rule)] : []),
+    ...(mean === forecast.mean
+      ? []
+      : ownMeanWarnings(rule, mean, Math.sqrt(sum(covariance.diagonal()) / names.length))),
   ];
   warn(ofPortfolio);
 

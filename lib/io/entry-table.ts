@@ -14,8 +14,10 @@ export interface EntryColumn {
   readonly heading: string;
   /** One for each entry, and NaN where the table has no row for it. */
   readonly values: Float64Array;
-  /** Whether the numbers had percent signs, which do not divide them. */
+  /** Whether the numbers or their heading had percent signs, which do not divide them. */
   readonly percent: boolean;
+  /** The other cells of the rows. */
+  readonly words: readonly string[];
 }
 
 export interface EntryTableOptions extends TextOptions {
@@ -24,6 +26,8 @@ export interface EntryTableOptions extends TextOptions {
   /** The same, for a message. */
   readonly example: string;
 }
+
+const HEADER_LINES = 5;
 
 /** Titles and notes, which have one cell, are passed over unless that cell is an entry. */
 function linesOf(
@@ -67,8 +71,10 @@ function parseEntryTable(bytes: Buffer, names: readonly string[], options: Entry
   const columns = [...Array(lines.reduce((most, { cells }) => Math.max(most, cells.length), 0)).keys()];
   const cellsIn = (c: number, some: typeof lines): string[] => some.map(({ cells }) => cells.at(c) ?? '');
   const matches = columns.map((c) => cellsIn(c, lines).filter((cell) => find(cell) !== undefined).length);
-  const across = lines.slice(0, 1).flatMap(({ cells }) => cells.flatMap((cell) => find(cell) ?? []));
-  if (new Set(across).size > Math.max(1, ...matches))
+  const across = lines
+    .slice(0, HEADER_LINES)
+    .map(({ cells }) => new Set(cells.flatMap((cell) => find(cell) ?? [])).size);
+  if (Math.max(...across) > Math.max(1, ...matches))
     throw new TdccError(
       'SHAPE_MISMATCH',
       `Its entries run across the top. Give a row for each, under a header such as: entry,${options.example}`,
@@ -124,7 +130,8 @@ function parseEntryTable(bytes: Buffer, names: readonly string[], options: Entry
       'Only some of the numbers have a percent sign, so their units may differ. Write them all in one way.',
     );
   const heading = header.at(column) ?? '';
-  return { heading, values, percent: signed > 0 };
+  const words = body.flatMap(({ cells }) => cells.filter((_, c) => c !== nameColumn && c !== column));
+  return { heading, values, percent: signed > 0 || heading.includes('%'), words };
 }
 
 /** A name that is none of `names` is an error. A table with a column for each is a `SHAPE_MISMATCH`. */

@@ -26,7 +26,7 @@ export interface Region extends Bounds {
 export const TOTAL = 0;
 export const NORM = 1;
 export const DISTANCE = 2;
-const FIRST_SUM = 3;
+export const FIRST_SUM = 3;
 
 /** A row this near its limit meets it: ten bounds of 0.1 do not add up to 1 exactly. */
 export const ROW_TOLERANCE = 1e-12;

@@ -1,13 +1,12 @@
 // The step nearest to a wanted one that keeps within its room and the rows' limits. Given a multiplier for each row,
 // each segment's step is a clamp, so the search is Newton's method on those few multipliers: an ascent of the dual.
-import { TdccError } from '../base/errors';
 import { copyOf, zeros } from '../linalg/allocate';
 import { choleskyInPlace, choleskySolve } from '../linalg/factors';
-import { combine, dot, filled, largestMagnitude, over, sumOfMagnitudes } from '../linalg/vectors';
+import { combine, dot, largestMagnitude, over, sum, sumOfMagnitudes } from '../linalg/vectors';
 import { checkAbort } from '../parallel/job';
-import { type Bounds, clamp, DISTANCE, type Polytope, ROW_TOLERANCE } from './polytope';
+import { type Bounds, clamp } from './polytope';
 import { rowBasis } from './row-basis';
-import { Segments } from './segments';
+import type { Segments } from './segments';
 
 export interface Projection {
   readonly segments: Segments;
@@ -19,8 +18,8 @@ export interface Projection {
   readonly limits: Bounds;
   /** By how much a row may miss its limit, besides rounding. */
   readonly tolerance: number;
-  /** A row whose upper limit rises, by the least amount, if no step can meet it. */
-  readonly elasticRow?: number;
+  /** Rows whose limits all widen, by the least amount, if no step can meet them. */
+  readonly elasticRows?: readonly number[];
   /** The multipliers of a like problem, to start from. */
   readonly guess?: Float64Array;
 }
@@ -29,7 +28,7 @@ export interface Projected {
   readonly step: Float64Array;
   /** For each row: above 0 where its upper limit holds the step back, and below 0 where its lower one does. */
   readonly multipliers: Float64Array;
-  /** How far the elastic row's limit rose. */
+  /** How far the elastic rows' limits widened. */
   readonly stretch: number;
 }
 
@@ -54,7 +53,7 @@ interface Direction {
 
 class DualAscent {
   readonly #multipliers: Float64Array;
-  readonly #upper: Float64Array;
+  readonly #limits: Bounds;
   /** The step before it is clamped, and after. */
   readonly #unclamped: Float64Array;
   readonly #step: Float64Array;
@@ -70,7 +69,7 @@ class DualAscent {
     this.#multipliers =
       guess?.map((own, row) => (Number.isFinite((own > 0 ? limits.upper : limits.lower)[row]) ? own : 0)) ??
       zeros(limits.upper.length);
-    this.#upper = copyOf(limits.upper);
+    this.#limits = { lower: copyOf(limits.lower), upper: copyOf(limits.upper) };
     this.#unclamped = guess
       ? combine(1, wanted, -1, over(segments.slopes(this.#multipliers), curvatures))
       : copyOf(wanted);
@@ -78,7 +77,7 @@ class DualAscent {
   }
 
   run(): Projected | NoStep {
-    const { elasticRow } = this.problem;
+    const { elasticRows = [] } = this.problem;
     const multipliers = this.#multipliers;
     let stretch = 0;
     for (let round = 0; round < 500 + 50 * multipliers.length; round++) {
@@ -90,16 +89,20 @@ class DualAscent {
       const unmet = this.#ascend(direction, dot(direction.change, excesses));
       if (unmet === 0) continue;
       // The dual rises for ever, which proves that the rows in this direction conflict by that much.
-      if (elasticRow === undefined || direction.change[elasticRow] <= 0) return 'conflict';
-      stretch += unmet / direction.change[elasticRow];
-      this.#upper[elasticRow] += unmet / direction.change[elasticRow];
+      const widening = unmet / sum(elasticRows.map((row) => Math.abs(direction.change[row])));
+      if (widening === Infinity) return 'conflict';
+      stretch += widening;
+      for (const row of elasticRows) {
+        this.#limits.lower[row] -= widening;
+        this.#limits.upper[row] += widening;
+      }
     }
     return 'stalled';
   }
 
   /** The dual's gradient: how far each row is past the limit that it should meet, or else past either. */
   #excesses(): Float64Array {
-    const { segments, curvatures, room, limits, tolerance } = this.problem;
+    const { segments, curvatures, room, tolerance } = this.problem;
     const [unclamped, step, free, give] = [this.#unclamped, this.#step, this.#free, this.#give];
     for (let j = 0; j < step.length; j++) {
       step[j] = clamp(unclamped[j], room, j);
@@ -109,7 +112,7 @@ class DualAscent {
     this.#tolerance = tolerance + ROUNDING * sumOfMagnitudes(step);
     const excesses = segments.rowChanges(step);
     this.#multipliers.forEach((multiplier, row) => {
-      const [change, least, most] = [excesses[row], limits.lower[row], this.#upper[row]];
+      const [change, least, most] = [excesses[row], this.#limits.lower[row], this.#limits.upper[row]];
       excesses[row] -=
         multiplier > 0 ? most : multiplier < 0 ? least : Math.min(most, Math.max(least, change));
     });
@@ -117,7 +120,7 @@ class DualAscent {
   }
 
   #isEquation(row: number): boolean {
-    return this.problem.limits.lower[row] === this.#upper[row];
+    return this.#limits.lower[row] === this.#limits.upper[row];
   }
 
   /** Null at the maximum. A row that has no multiplier yet takes part only if it would get one of the right sign. */
@@ -240,37 +243,4 @@ class DualAscent {
 
 export function project(problem: Projection): Projected | NoStep {
   return new DualAscent(problem).run();
-}
-
-/**
- * A point of the polytope near `start`, or null if it is empty: the nearest, where no row bends. If it is `elastic`,
- * the limit on the distance rises by the least `stretch` that leaves a point.
- */
-export function feasiblePoint(
-  polytope: Polytope,
-  start: Float64Array,
-  curvatures = filled(polytope.size, 1),
-  elastic = false,
-): { point: Float64Array; stretch: number } | null {
-  if (polytope.bounds.lower.some((least, i) => least > polytope.bounds.upper[i])) return null;
-  const base = start.map((value, i) => clamp(value, polytope.bounds, i));
-  const [segments, rows] = [Segments.of(polytope), polytope.rowsAt(base)];
-  const { lower, upper } = polytope.limits;
-  // To use a far segment before a near one overstates the rows that bend, and so does no harm.
-  const found = project({
-    segments,
-    wanted: segments.gather(combine(1, start, -1, base)),
-    curvatures: segments.gather(curvatures),
-    room: segments.roomFrom(base),
-    limits: { lower: combine(1, lower, -1, rows), upper: combine(1, upper, -1, rows) },
-    tolerance: ROW_TOLERANCE,
-    elasticRow: elastic ? DISTANCE : undefined,
-  });
-  if (found === 'conflict') return null;
-  if (found === 'stalled')
-    throw new TdccError(
-      'NO_CONVERGENCE',
-      'No weights within the limits were found, though there may be some. Loosen a limit that is only just met.',
-    );
-  return { point: segments.moved(base, found.step), stretch: found.stretch };
 }

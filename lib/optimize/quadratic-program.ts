@@ -4,8 +4,9 @@ import { zeros } from '../linalg/allocate';
 import { combine, dot, indicesWhere, largestMagnitude, median, over, scaled, times } from '../linalg/vectors';
 import { pickColumns, spreadColumns } from '../series/shape';
 import { FaceSolver, type QuadraticForm } from './face-solver';
+import { feasiblePoint } from './feasible-point';
 import { type Bounds, clamp, DISTANCE, NORM, Polytope, type Region, ROW_TOLERANCE } from './polytope';
-import { feasiblePoint, project } from './projection';
+import { project } from './projection';
 import { Segments } from './segments';
 
 // These three are relative to the gradient's terms: the slope that counts as none in the end, and within a face, and
@@ -92,7 +93,7 @@ export class QuadraticProgram {
       Math.min(usual * CURVATURE_SPREAD, Math.max(usual / CURVATURE_SPREAD, own)),
     );
     const polytope = new Polytope(region);
-    const found = feasiblePoint(polytope, start, curvatures, elastic);
+    const found = feasiblePoint(polytope, start, curvatures, elastic ? [DISTANCE] : []);
     if (found === null) return null;
     polytope.limits.upper[DISTANCE] += found.stretch;
     return new QuadraticProgram(form, polytope, curvatures, cost, found.point);

@@ -1,12 +1,12 @@
 // A rule, where some entries may not be tradable. Those keep what is held in them, whatever their bounds.
-import { counted, listOf, quote, TdccError } from '../base/errors';
+import { codeOf, counted, listOf, messageOf, quote, TdccError } from '../base/errors';
+import type { CovarianceForm } from '../covariance/covariance';
 import { subsetOf } from '../covariance/subset';
-import { combine, filled, indicesWhere, sum, sumOfMagnitudes } from '../linalg/vectors';
-import { ROW_TOLERANCE } from '../optimize/polytope';
+import { combine, filled, indicesWhere, sum } from '../linalg/vectors';
 import { pickColumns, spreadColumns } from '../series/shape';
+import { checkCompatible, waiveConflicts } from './conflicts';
 import type { Goal } from './goal';
-import type { NamedSum } from './groups';
-import { type Limits, listLimits } from './limits';
+import { hasJointLimits, type Limit, type Limits, listLimits } from './limits';
 import { parityWeights } from './risk-parity';
 import { type Departure, type Moments, optimize, type Solution, solutionOf } from './rules';
 import { checkReachable } from './weight-bounds';
@@ -16,78 +16,39 @@ export interface Tradability {
   readonly names?: readonly string[];
 }
 
-/** Of the entries that count. `frozen` has the weight of each that cannot be traded, and 0 for the others. */
-interface Problem extends Moments, Departure {
-  readonly limits: Limits;
-  readonly budgets: Float64Array | null;
-  readonly frozen: Float64Array | null;
-}
-
-/** The weights that are not frozen share what the frozen ones leave. */
-function parityAround({ covariance, budgets, frozen }: Problem): Solution {
+/** The weights that are not `frozen` share what the others leave. */
+function parityAround(
+  covariance: CovarianceForm,
+  budgets: Float64Array | null,
+  frozen?: Float64Array,
+): Solution {
   const shares = (budgets ?? filled(covariance.size, 1)).map((share, i) => (frozen?.[i] ? 0 : share));
   const weights = parityWeights(covariance, shares);
-  return solutionOf(covariance, frozen ? combine(1 - sum(frozen), weights, 1, frozen) : weights);
+  if (!frozen) return solutionOf(covariance, weights);
+  if (sum(frozen) <= 1) return solutionOf(covariance, combine(1 - sum(frozen), weights, 1, frozen));
+  throw new TdccError(
+    'INFEASIBLE_BOUNDS',
+    'The holdings that cannot be traded sum to more than 1, which leaves no long-only weights. Use another rule.',
+  );
 }
 
-function solveProblem(goal: Goal, problem: Problem): Solution {
-  if (goal.rule === 'risk-parity') return parityAround(problem);
-  const { frozen } = problem;
-  const limits = listLimits(problem.limits);
-  if (frozen) {
-    const fixed = (otherwise: number): Float64Array => frozen.map((weight) => weight || otherwise);
-    limits.push({
-      name: 'the holdings that cannot be traded',
-      lower: fixed(-Infinity),
-      upper: fixed(Infinity),
-    });
-  }
-  return optimize(goal, problem, limits, problem);
-}
-
-/**
- * The limits for the `kept` entries. A frozen holding counts in its groups and in the leverage, but cannot break them:
- * one that it puts out of reach moves to the nearest value that is not, and is `waived`.
- */
-function limitsFor(
-  { bounds, groups, maxLeverage, maxTurnover }: Limits,
-  tradable: readonly boolean[],
-  kept: Int32Array,
-  frozen: Float64Array,
-): { limits: Limits; waived: string[] } {
-  const waived: string[] = [];
-  const side = (all: Float64Array | undefined, none: number, ofFrozen?: Float64Array): Float64Array =>
-    Float64Array.from(kept, (i, a) => (tradable[i] ? (all?.[i] ?? none) : (ofFrozen?.[a] ?? none)));
-  const reach = {
-    lower: side(bounds?.lower, -Infinity, frozen),
-    upper: side(bounds?.upper, Infinity, frozen),
-  };
-  if (bounds && sumOfMagnitudes(frozen) === 0) checkReachable(reach, ' of the tradable entries');
-
-  const places = new Map(Array.from(kept, (i, a) => [i, a]));
-  const within = groups.map(({ name, entries: all, min, max }): NamedSum => {
-    const entries = all.flatMap((i) => places.get(i) ?? []);
-    if (all.every((i) => tradable[i])) return { name, entries, min, max };
-    const [least, most] = [reach.lower, reach.upper].map((ends) => sum(entries.map((a) => ends[a])));
-    if (least > (max ?? Infinity) || most < (min ?? -Infinity)) waived.push(name);
-    return {
-      name,
-      entries,
-      min: min === undefined ? min : Math.min(min, most),
-      max: max === undefined ? max : Math.max(max, least),
-    };
+/** The limits on the `kept` entries. One that is `frozen` has no bounds but its holding, and counts in the rest. */
+function limitsOn(kept: Int32Array, frozen: Float64Array, { bounds, groups, ...rest }: Limits): Limit[] {
+  const side = (all: Float64Array, none: number): Float64Array =>
+    Float64Array.from(kept, (i, a) => (frozen[a] === 0 ? all[i] : none));
+  const within = bounds && { lower: side(bounds.lower, -Infinity), upper: side(bounds.upper, Infinity) };
+  const places = new Map(groups.length > 0 ? Array.from(kept, (i, a) => [i, a]) : []);
+  const limits = listLimits({
+    ...rest,
+    bounds: within,
+    groups: groups.map((group) => ({ ...group, entries: group.entries.flatMap((i) => places.get(i) ?? []) })),
   });
-  const leastLeverage = sumOfMagnitudes(frozen) + Math.abs(1 - sum(frozen));
-  if (leastLeverage > (maxLeverage ?? Infinity) + ROW_TOLERANCE) waived.push('maxLeverage');
-  return {
-    limits: {
-      bounds: bounds && { lower: side(bounds.lower, -Infinity), upper: side(bounds.upper, Infinity) },
-      groups: within.filter(({ entries }) => entries.length > 0),
-      maxLeverage: maxLeverage && Math.max(maxLeverage, leastLeverage),
-      maxTurnover,
-    },
-    waived,
-  };
+  if (frozen.every((weight) => weight === 0)) {
+    if (within) checkReachable(within, ' of the tradable entries');
+    return limits;
+  }
+  const [lower, upper] = [-Infinity, Infinity].map((none) => frozen.map((weight) => weight || none));
+  return [...limits, { name: 'the holdings that cannot be traded', lower, upper }];
 }
 
 export function applyRule(
@@ -99,16 +60,9 @@ export function applyRule(
   const { mean, covariance, tradable, names } = forecast;
   const [{ size }, { budgets }, { holdings, start, elastic }] = [covariance, goal, departure];
   if (!tradable?.includes(false))
-    return solveProblem(goal, {
-      mean,
-      covariance,
-      holdings,
-      start,
-      elastic,
-      limits,
-      budgets,
-      frozen: null,
-    });
+    return goal.rule === 'risk-parity'
+      ? parityAround(covariance, budgets)
+      : optimize(goal, { mean, covariance }, listLimits(limits), departure);
 
   const others = [...tradable.keys()].filter((i) => !tradable[i]);
   const list = (entries: readonly number[]): string =>
@@ -124,17 +78,31 @@ export function applyRule(
   const kept = indicesWhere(size, (i) => tradable[i] || isHeld(i));
   const pick = (values: Float64Array): Float64Array => pickColumns(values, kept, size);
   const frozen = Float64Array.from(kept, (i) => (tradable[i] ? 0 : (holdings?.[i] ?? 0)));
-  const { limits: within, waived } = limitsFor(limits, tradable, kept, frozen);
-  const solution = solveProblem(goal, {
-    mean: pick(mean),
-    covariance: subsetOf(covariance, kept),
-    holdings: holdings && pick(holdings),
-    start: start && pick(start),
-    elastic,
-    limits: within,
-    budgets: budgets && pick(budgets),
-    frozen: held.length > 0 ? frozen : null,
-  });
+  const asked = limitsOn(kept, frozen, limits);
+  const mayWaive = hasJointLimits(limits) && (elastic === true || held.length > 0);
+  const { limits: within, waived } = mayWaive
+    ? waiveConflicts(asked, kept.length)
+    : { limits: asked, waived: [] };
+  // Limits that conflict even where everything can be traded are the user's to mend.
+  if (waived.length > 0) checkCompatible(limits, size);
+  const subset = subsetOf(covariance, kept);
+  let solution: Solution;
+  try {
+    solution =
+      goal.rule === 'risk-parity'
+        ? parityAround(subset, budgets && pick(budgets), held.length > 0 ? frozen : undefined)
+        : optimize(goal, { mean: pick(mean), covariance: subset }, within, {
+            holdings: holdings && pick(holdings),
+            start: start && pick(start),
+            elastic,
+          });
+  } catch (error) {
+    if (codeOf(error) !== 'INFEASIBLE_BOUNDS') throw error;
+    throw new TdccError(
+      'INFEASIBLE_BOUNDS',
+      `${messageOf(error)} These entries cannot be traded: ${list(others)}.`,
+    );
+  }
 
   const { warnings } = solution;
   if (absent.length > 0) {
@@ -147,8 +115,13 @@ export function applyRule(
       message: `These holdings cannot be traded, and stay as they are: ${list(held)}.`,
     });
   if (waived.length > 0) {
-    const message = `Entries that cannot be traded put these limits out of reach, so they are missed by as little as can be: ${listOf(waived)}.`;
+    const message = `Entries that cannot be traded put these limits out of reach, so they are missed by as little as can be: ${waived.slice(0, 5).join('; ')}${waived.length > 5 ? '; and more' : ''}.`;
     warnings.push({ code: 'LIMIT_WAIVED', message });
   }
   return { ...solution, weights: spreadColumns(solution.weights, kept, size) };
+}
+
+/** What `applyRule` throws where limits that are sound in themselves leave no portfolio of the tradable entries. */
+export function isTooFewTradable(error: unknown): boolean {
+  return codeOf(error) === 'INFEASIBLE_BOUNDS' || codeOf(error) === 'NOTHING_TRADABLE';
 }

@@ -1,5 +1,5 @@
 // What a rule seeks.
-import { TdccError, type Warning } from '../base/errors';
+import { TdccError } from '../base/errors';
 import { sum } from '../linalg/vectors';
 import type { Unit } from '../series/unit';
 import { perEntry, type RuleOptions } from './options';
@@ -76,13 +76,5 @@ export function goalFrom(rule: Rule, options: RuleOptions, size: number, unit: U
     riskFree: rule === 'mean-variance' || rule === 'max-sharpe' ? riskFree : 0,
     utility: riskAversion === undefined ? null : { riskAversion, costBps, holdingPeriod, unit },
     budgets: budgets ? perEntry(budgets, size, 'budgets') : null,
-  };
-}
-
-/** @internal */
-export function unusedMeanWarning(rule: Rule): Warning {
-  return {
-    code: 'OPTION_UNUSED',
-    message: `expectedReturns change no weight under ${rule}. To use them, set rule (--rule), as to max-utility.`,
   };
 }

@@ -19,7 +19,7 @@ export interface Departure {
   readonly holdings?: Float64Array;
   /** Weights near the answer, which shorten the search. */
   readonly start?: Float64Array;
-  /** Whether a turnover limit that cannot be met is exceeded by the least amount, and not refused. */
+  /** Whether limits that drift or absent entries put out of reach are missed by the least amount, and not refused. */
   readonly elastic?: boolean;
 }
 

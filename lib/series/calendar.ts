@@ -11,6 +11,8 @@ export const DAYS_IN_YEAR = 365.25;
 export const LONGEST_BAR_DAYS = 0.9;
 const CUSTOMARY_PERIODS = [252, 52, 26, 12, 4, 2, 1];
 const NEAR_CUSTOMARY = 0.05;
+// Room for a few short sessions.
+const NEARLY_WHOLE_BARS = 0.03;
 const WEEKEND_DAYS = 2;
 // A far longer gap than usual is a hole in the data, and no part of the calendar.
 const LONGEST_HOLIDAY_DAYS = 62;
@@ -81,10 +83,6 @@ export function weekOf(date: string): number {
 
 /** What custom would say of dates whose usual gap is `gap` days. */
 function customaryPeriods(dates: readonly string[], gap: number): number[] {
-  if (gap < LONGEST_BAR_DAYS) {
-    const days = [...new Set(dates.map(dayOf))];
-    return [Math.round(dates.length / days.length) * (periodsPerYearOf(days) ?? 252)];
-  }
   if (gap >= 1.5)
     return CUSTOMARY_PERIODS.toSorted(
       (a, b) => Math.abs(Math.log((a * gap) / DAYS_IN_YEAR)) - Math.abs(Math.log((b * gap) / DAYS_IN_YEAR)),
@@ -98,6 +96,13 @@ export function periodsPerYearOf(dates: readonly string[] | undefined): number |
   if (dates === undefined || dates.length < 3) return null;
   const all = gapsBetween(dates);
   const usual = median(all);
+  if (usual < LONGEST_BAR_DAYS) {
+    // By days, since the time from the first bar to the last lacks a night, and perhaps a weekend.
+    const days = [...new Set(dates.map(dayOf))];
+    const bars = dates.length / days.length;
+    const isWhole = Math.abs(bars / Math.round(bars) - 1) <= NEARLY_WHOLE_BARS;
+    return Math.round((isWhole ? Math.round(bars) : bars) * (periodsPerYearOf(days) ?? 252));
+  }
   const gaps = all.filter((gap) => gap <= Math.max(LONGEST_HOLIDAY_DAYS, 6 * usual));
   const count = (DAYS_IN_YEAR * gaps.length) / sum(gaps);
   // Over a few weeks, one weekend more or less changes the count much.

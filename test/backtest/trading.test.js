@@ -264,6 +264,46 @@ test('in order, a window that cannot be fitted makes no trade', async () => {
   expect(Math.max(...trades)).toBeCloseTo(0.1, 9);
 });
 
+test.each([{}, { maxTurnover: 0.5 }])(
+  'before its first fit a method keeps its holdings, or equal weights, within the limits (%j)',
+  async (more) => {
+    const twins = changed(series, (value, t, i) => (i === 1 && t < 25 ? series.values[6 * t] : value));
+    const options = {
+      methods: ['static-s'],
+      window: 25,
+      refitEvery: 25,
+      groups: [{ entries: [0, 1], max: 0.1 }],
+      ...more,
+    };
+    const firstOf = async (holdings) =>
+      (await backtest(twins, { ...options, holdings })).results[0].weights.slice(0, 6);
+    const holdings = [0.05, 0.05, 0.5, 0.4, 0, 0];
+    expect([...(await firstOf(holdings))]).toEqual(holdings);
+    expect(await firstOf()).toBeNear([0.05, 0.05, 0.225, 0.225, 0.225, 0.225], 1e-14);
+  },
+);
+
+test('where a delisting puts the caps out of reach they give way, and where it does so to bounds each result says that it failed', async () => {
+  const gone = withGaps(simulated([3, 2], 200), (t, i) => i < 2 && t >= 105);
+  const options = { ...base, methods: ['static-ls'], rebalanceEvery: 10 };
+  const [own] = (await backtest(gone, { ...options, groups: caps })).results;
+  const last = rowsOf(own.weights, 6)[90];
+  expect([last[2] + last[3], last[4] + last[5]]).toBeNear([0.5, 0.5], 1e-12);
+  expect([own.failures, codesOf(own)]).toEqual([[], expect.arrayContaining(['LIMIT_WAIVED'])]);
+  const { warnings } = await backtest(gone, {
+    ...options,
+    alsoLongOnly: true,
+    minWeight: [0, 0, 0.5, 0.4, -1, 0],
+    maxWeight: 1,
+    holdings: [0.2, 0.2, 0.3, 0.3, 0, 0],
+    maxLeverage: 9,
+    window: 112,
+  });
+  expect(warnings.filter(({ code }) => code === 'WINDOWS_FAILED')).toMatchObject([
+    { message: expect.stringContaining('static-ls (long-only) failed') },
+  ]);
+});
+
 describe('expectedReturns', () => {
   const { normal } = random(3);
   const guesses = range(170).map(() => range(6).map(() => 0.05 + 0.02 * normal()));
@@ -310,6 +350,12 @@ describe('expectedReturns', () => {
     [guesses.map((row) => row.map((value) => 252 * value)), {}, 'INVALID_INPUT', 'for one date'],
   ])('is refused where it does not fit, case %#', async (values, more, code, words) => {
     await expect(run(values, more)).rejects.toRefuse(code, words);
+  });
+
+  test('brings a warning if it is larger than the returns', async () => {
+    expect(codesOf(await run(guesses.map((row) => row.map((value) => 60 * value))))).toContain(
+      'IMPLAUSIBLE_MEAN',
+    );
   });
 
   test('brings a warning under a rule that ignores it', async () => {

@@ -44,10 +44,21 @@ describe('weights', () => {
     'a1_b1,0.5\na2_b1,0.125\na3_b2,0.375',
     ',0\na1_b1,0.5\na2_b1,0.125\nA3_B2,0.375',
     'My fund\n\nName;Ticker;Weight\nOne;a1_b1;50,0\nTwo;a2_b1;12,5\nSix;a3_b2;37,5',
+    'Symbol,Market Value,Gain %\na1_b1,4000,45\na2_b1,1000,-5\na3_b2,3000,60',
     'entry,position\na1_b1,50%\na2_b1,12.5%\na3_b2,37.5%\na1_b2,0',
     'ticker,shares,price,market value\na1_b1,10,400,"$4,000.00"\na2_b1,1,1000,"$1,000.00"\na3_b2,3,1000,"$3,000.00"',
   ])('reads the holdings %j', (text) => {
     expect(tdccJson(['weights', model, '--holdings', write(text)]).holdings).toBeNear(holdings, 1e-15);
+  });
+
+  test('counts a row of cash in the worth of the portfolio', () => {
+    const { holdings: read, warnings } = tdccJson([
+      'weights',
+      model,
+      '--holdings',
+      write('entry,amount\na1_b1,300\nCASH,700'),
+    ]);
+    expect([read, warnings.at(-1).code]).toEqual([[0.3, 0, 0, 0, 0, 0], 'HOLDINGS_SUM']);
   });
 
   test('gives the trades in money where the holdings are', () => {
@@ -63,6 +74,10 @@ describe('weights', () => {
     ['entry,shares\na1_b1,60\na1_b2,40', 'counts shares'],
     ['entry,size\na1_b1,6000\na1_b2,40', 'sum to 6040'],
     ['a1_b1,a1_b2\n0.5,0.5', 'across the top'],
+    ['entry,Current,Target weight\na1_b1,1,1', 'Several columns'],
+    ['entry,Quantity,Unit value\na1_b1,10,100', 'Several columns'],
+    ['entry,Amount of shares\na1_b1,100', 'counts shares'],
+    ['entry,Side,Amount\na1_b1,Long,900\na1_b2,Short,100', 'minus sign'],
     ['entry,old,new\na1_b1,1,1', 'Several columns'],
     ['entry,weight\na1_b1,50%\na1_b2,0.5', 'percent sign'],
     ['entry,weight\na1_b1,0,5\na1_b2,0,5', 'more cells'],

@@ -223,7 +223,37 @@ describe('on a model of sectors and sizes', () => {
       expect([0.41, 0.35].map((max) => codesOf(capped(max)).includes('LIMIT_WAIVED'))).toEqual([false, true]);
     });
 
-    test('or the leverage', () => {
+    test.each([
+      [{ maxLeverage: 1, groups: [{ entries: [0, 1], max: 0.3 }] }, [0.4, 0]],
+      [{ longOnly: true, groups: [{ entries: [2, 3, 4], min: 0.7 }] }, [0.4, 0]],
+      [
+        {
+          groups: [
+            { entries: [1, 2], max: 0.2 },
+            { entries: [3, 4], max: 0.3 },
+            { entries: [1], min: 0.1, max: 0.1 },
+          ],
+        },
+        [0.4, 0.1, 0.15],
+      ],
+    ])('makes %j give way by the least amount', (limits, expected) => {
+      const portfolio = minVariance(halted, { holdings, ...limits });
+      expect(portfolio.weights.slice(0, expected.length)).toBeNear(expected, 1e-12);
+      expect(codesOf(portfolio)).toContain('LIMIT_WAIVED');
+    });
+
+    test('does not excuse limits that conflict without it', () => {
+      expect(() => minVariance(halted, { holdings, groups: [{ mode: 0, max: 0.3 }] })).toRefuse(
+        'INFEASIBLE_BOUNDS',
+        'Oil',
+      );
+      expect(() => minVariance(halted, { groups: [{ entries: [0, 5], min: 0.1 }] })).toRefuse(
+        'INFEASIBLE_BOUNDS',
+        'cannot be traded',
+      );
+    });
+
+    test('may break the leverage', () => {
       const portfolio = minVariance(halted, { holdings: [-0.2, 0.3, 0.3, 0.3, 0.3, 0], maxLeverage: 1.1 });
       expect(distance(portfolio.weights)).toBeCloseTo(1.4, 12);
       expect(portfolio.warnings.at(-1).message).toContain('maxLeverage');

@@ -112,6 +112,10 @@ test.each([
 test.each([
   [weekdays(60), 252],
   [weekdays(3), 252],
+  ...[5, 12, 26].map((days) => [
+    calendar(days, 30, (minute) => onWeekdays(minute) && minute % DAY < 390),
+    13 * 252,
+  ]),
   [weekdays(20), 252],
   [weekdays(2000).filter((_, t) => t % 15 > 0), 252],
   [weekdays(2000).filter((_, t) => t < 500 || t > 1000), 252],

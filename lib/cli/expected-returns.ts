@@ -2,14 +2,15 @@
 import { codeOf, listOf, quote, TdccError } from '../base/errors';
 import { readEntryTable } from '../io/entry-table';
 import type { TextOptions } from '../io/read-options';
-import type { Model } from '../model/model';
+import { spacingWarnings } from '../model/date-spacing';
+import { dataOf, type Model } from '../model/model';
 import { compareDates } from '../series/calendar';
 import { stockFinder } from '../series/characteristics';
 import { rowOf } from '../series/shape';
 import { type Unit, wholeIn } from '../series/unit';
 import { pick } from './flags';
 import { forecastDate } from './forecast';
-import { tell } from './output';
+import { tell, warn } from './output';
 import { readExpectedSeries } from './portfolio-flags';
 import { TEXT_KEYS } from './reading';
 
@@ -42,6 +43,10 @@ async function fromSeries(path: string, model: Model, horizon: number, flags: Te
       'INVALID_DATE',
       `${path} has no row for ${forecastDate(model, horizon)}. Add it, or give a row for each entry with its expected return.`,
     );
+  if (spacingWarnings(dataOf(model).origin, lastDate, series.dates?.slice(first, row + 1)).length > 0)
+    warn([
+      `The rows of ${path} do not follow on from ${lastDate}, the model's last date. Update the model, or check the file's dates.`,
+    ]);
   if (series.dates) tell(`Took the expected returns for ${series.dates[row]}.`);
   const [find, values] = [stockFinder(series.names), rowOf(series.values, row, series.names.length)];
   return {
@@ -51,7 +56,7 @@ async function fromSeries(path: string, model: Model, horizon: number, flags: Te
 }
 
 /** They are in the model's unit, unless they have percent signs. */
-export async function ownMean(
+export async function readOwnMean(
   path: string,
   model: Model,
   tradable: readonly boolean[],

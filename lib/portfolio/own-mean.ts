@@ -1,0 +1,27 @@
+// Checks of a user's own expected returns.
+import type { Warning } from '../base/errors';
+import { dot } from '../linalg/vectors';
+import { type Rule, usesMean } from './goal';
+
+// Even a perfect forecast is no larger than the returns. A yearly one, or percent for decimals, is several times that.
+const LARGEST_SIZE = 1.25;
+
+export function rootMeanSquare(values: Float64Array): number {
+  const known = values.filter(Number.isFinite);
+  return Math.sqrt(dot(known, known) / known.length);
+}
+
+/** `usualReturn` is the root mean square of one date's returns, in the same unit. */
+export function ownMeanWarnings(rule: Rule, means: Float64Array, usualReturn: number): Warning[] {
+  if (!usesMean(rule))
+    return [
+      {
+        code: 'OPTION_UNUSED',
+        message: `expectedReturns change no weight under ${rule}. To use them, set rule (--rule), as to max-utility.`,
+      },
+    ];
+  const size = rootMeanSquare(means) / usualReturn;
+  if (!(size > LARGEST_SIZE)) return [];
+  const message = `expectedReturns are ${Number(size.toPrecision(2))} times as large as a date's returns themselves. Check that they are for one date and not a year, and in the returns' unit.`;
+  return [{ code: 'IMPLAUSIBLE_MEAN', message }];
+}
