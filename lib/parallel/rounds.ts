@@ -8,15 +8,16 @@ import { abortError, CORES } from './job';
 export type Sequel = (indices: readonly number[], results: readonly unknown[]) => Promise<readonly unknown[]>;
 
 const ROUND_BYTES = 2 ** 27;
-// Lanes stand idle at the end of a round, which matters little in one this long. A kill loses at most one round.
-const MOST_TASKS_PER_LANE = 16;
+// Lanes stand idle at the end of a round, but progress shows, and is kept, only then.
+const ROUND_MILLISECONDS = 4000;
+const GROWTH = 4;
 
 function bytesIn(value: unknown): number {
   if (ArrayBuffer.isView(value)) return value.byteLength;
   return typeof value === 'object' && value !== null ? sum(Object.values(value).map(bytesIn)) : 8;
 }
 
-/** `lanes` is how many tasks `execute` can run at once. The indices must rise. */
+/** `lanes` is how many tasks `execute` can run at once. The indices must rise. No result depends on the rounds' sizes. */
 export function inRounds(
   execute: Executor,
   sequel: Sequel,
@@ -25,6 +26,7 @@ export function inRounds(
 ): Executor {
   return async (indices, deliver) => {
     for (let first = 0, size = Math.min(lanes, CORES); first < indices.length;) {
+      const started = performance.now();
       const round = indices.slice(first, first + size).filter((index, i) => index === indices[first] + i);
       const results = new Array<unknown>(round.length);
       await execute(round, (index, result) => (results[index - round[0]] = result));
@@ -33,8 +35,9 @@ export function inRounds(
         deliver(round[i], result);
       }
       first += round.length;
-      const fitting = Math.floor((ROUND_BYTES * round.length) / bytesIn(results));
-      size = Math.max(Math.min(lanes, CORES), Math.min(fitting, 4 * size, MOST_TASKS_PER_LANE * lanes));
+      const fitting = (ROUND_BYTES * round.length) / bytesIn(results);
+      const inTime = Math.max(lanes, (ROUND_MILLISECONDS * round.length) / (performance.now() - started));
+      size = Math.max(Math.min(lanes, CORES), Math.floor(Math.min(fitting, inTime, GROWTH * size)));
       if (size > lanes) size -= size % lanes;
     }
   };
