@@ -19,6 +19,7 @@
         'native/kernels/gram.cc',
         'native/kernels/kronecker.cc',
         'native/kernels/matrix_garch.cc',
+        'native/kernels/openblas.cc',
         'native/kernels/pool.cc',
         'native/kernels/tensor_sample.cc',
         'native/kernels/threads.cc',

@@ -9,7 +9,8 @@ const { Workspace } = require('../dist/linalg/workspace');
 const { fitMean } = require('../dist/model/mean/mean');
 const { GARCH } = require('../dist/model/volatility/garch/garch');
 const { fitVolatility } = require('../dist/model/volatility/volatility');
-const { CORES, runJob } = require('../dist/parallel/job');
+const { coreCount } = require('../dist/parallel/cores');
+const { runJob } = require('../dist/parallel/job');
 const { columnMoments } = require('../dist/series/moments');
 const { hidden } = require('./gaps');
 const { timed, timedOnce } = require('./measure');
@@ -43,7 +44,7 @@ const JOBS = {
   async garch(data) {
     const series = await seriesOf(data);
     const work = () =>
-      runJob(CORES, null, () =>
+      runJob(coreCount(), null, () =>
         fitVolatility(GARCH, series.values, columnMoments(series.values, series.names.length).meanSquares, {
           workspace: new Workspace(),
         }),
@@ -59,7 +60,7 @@ const JOBS = {
       values[at] += 0.4 * values[at - width] + (at % series.shape.at(-1) ? 0.2 * values[at - width - 1] : 0);
     return {
       seconds: timed(() =>
-        runJob(CORES, null, () =>
+        runJob(coreCount(), null, () =>
           fitMean(series, 'tar', columnMoments(values, width).means, new Workspace()),
         ),
       ),

@@ -10,11 +10,15 @@ const FIT_OPTIONS = { method: 'ensemble' };
 const WINDOW = 630;
 const REFIT_EVERY = Number(process.env.REFIT_EVERY ?? 21);
 const LARGEST_BODY = 1e6;
+const DOUBTS = ['ODD_ROW', 'IMPOSSIBLE_RETURN'];
+
+class Refusal extends Error {}
 
 class Desk {
   refits = 0;
   #sinceRefit = [];
   #refitting = false;
+  #hasPostedDate = false;
   #model;
   #window;
 
@@ -24,8 +28,18 @@ class Desk {
   }
 
   /** A bad row throws here, before anything has changed. */
-  add({ row, date }) {
-    this.#model = this.#model.update(row, { date });
+  add({ row, date, confirmed }) {
+    const next = this.#model.update(row, { date });
+    const doubt = next.warnings.find(({ code }) => DOUBTS.includes(code));
+    if (doubt && confirmed !== true)
+      throw new Refusal(
+        `The row was not added. If it is right, post it with "confirmed": true. ${doubt.message}`,
+      );
+    // Without dates a row that is posted twice would count twice.
+    if (date === undefined && this.#hasPostedDate)
+      throw new Refusal('Earlier rows had a date, so give this one its own.');
+    this.#hasPostedDate = date !== undefined;
+    this.#model = next;
     this.#sinceRefit.push({ row: row.flat(Infinity), date });
     if (this.#refitting || this.#sinceRefit.length < REFIT_EVERY) return;
     this.#refit().catch((error) =>
@@ -64,7 +78,7 @@ class Desk {
 async function bodyOf(request) {
   let text = '';
   for await (const chunk of request.setEncoding('utf8')) {
-    if ((text += chunk).length > LARGEST_BODY) throw new SyntaxError('The body is too large.');
+    if ((text += chunk).length > LARGEST_BODY) throw new Refusal('The body is too large.');
   }
   return JSON.parse(text) ?? {};
 }
@@ -76,7 +90,10 @@ async function answer(desk, request) {
     else if (route !== 'GET /weights') return [404, { error: 'Use GET /weights or POST /rows.' }];
     return [200, desk.weights()];
   } catch (error) {
-    return [error instanceof TdccError || error instanceof SyntaxError ? 400 : 500, { error: error.message }];
+    return [
+      [TdccError, SyntaxError, Refusal].some((kind) => error instanceof kind) ? 400 : 500,
+      { error: error.message },
+    ];
   }
 }
 

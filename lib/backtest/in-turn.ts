@@ -1,7 +1,7 @@
 // Where weights depend on what is held, a window's task only fits. Each portfolio then trades through the windows in
 // order, on a thread of this machine.
 import type { Batch } from '../parallel/batch';
-import { CORES } from '../parallel/job';
+import { coreCount } from '../parallel/cores';
 import type { Sequel } from '../parallel/rounds';
 import { onThreads } from '../parallel/run-batch';
 import type { RunOptions } from '../parallel/run-options';
@@ -26,7 +26,7 @@ export function tradingInTurn(
   { spec, values }: Batch<WindowsSpec>,
   tracks: readonly Track[],
   whole: Tape,
-  { threads = CORES, signal }: RunOptions,
+  { threads = coreCount(), signal }: RunOptions,
 ): Sequel {
   const [stretches, limits, count] = [stretchesIn(spec, values), limitsIn(spec), spec.methods.length];
   return async (indices, models) => {
@@ -45,7 +45,7 @@ export function tradingInTurn(
     });
     const outcomes: WindowOutcome[][] = [];
     await onThreads(
-      require.resolve('./trade-worker'),
+      () => require.resolve('./trade-worker'),
       taskAt,
       threads,
       signal,

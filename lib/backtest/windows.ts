@@ -104,7 +104,7 @@ function fitsItsData(spec: WindowsSpec, values: Float64Array): boolean {
 
 export const backtestWindows: BatchKind<WindowsSpec> = {
   name: 'backtest',
-  workerFile: require.resolve('./window-worker'),
+  workerFile: () => require.resolve('./window-worker'),
   schema: fields({
     layout: layoutSchema,
     dates: v.nullable(texts),

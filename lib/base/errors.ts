@@ -48,6 +48,9 @@ export type WarningCode =
   | 'SHORT_SAMPLE'
   | 'STALE_ENTRY'
   | 'DOMINANT_ENTRY'
+  | 'NEAR_TWINS'
+  | 'DISTORTED_VOLATILITY'
+  | 'ODD_ROW'
   | 'HALTED_ENTRY'
   | 'SHORT_HISTORY'
   | 'EMPTY_DATES'
@@ -59,6 +62,7 @@ export type WarningCode =
   | 'NO_POSITIVE_MAXIMUM'
   | 'NOT_TRADABLE'
   | 'HOLDINGS_FROZEN'
+  | 'EXTREME_LEVERAGE'
   | 'HOLDINGS_SUM'
   | 'LIMIT_WAIVED'
   | 'TURNOVER_EXCEEDED'
@@ -67,6 +71,7 @@ export type WarningCode =
   | 'RUIN'
   | 'METHODS_LEFT_OUT'
   | 'PERIODS_ASSUMED'
+  // No longer given, since log returns are converted.
   | 'LOG_RETURNS'
   | 'WINDOWS_FAILED'
   // From a sort into styles.
@@ -86,6 +91,7 @@ export type WarningCode =
   | 'DATES_SORTED'
   | 'ROWS_SKIPPED'
   | 'COLUMNS_SKIPPED'
+  | 'STALE_NOTES'
   | 'SEVERAL_TABLES';
 
 /** A result that stands, but deserves a look. `code` is stable. */

@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import * as fs from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { listOf, TdccError } from '../base/errors';
-import { checkWritable, writeAtomically } from '../base/files';
+import { checkWritable, writeAtomically } from '../base/write-file';
 import { fileLabels, stemOf } from '../io/panel/arrange';
 import { renderReport, type ReportContent } from '../report/render-report';
 import { tell } from './output';
@@ -22,14 +22,13 @@ export async function checkDestinations(
   if (paths.length === 0) return;
   const taken = await Promise.all(inputs.filter((path) => path !== undefined).map(identityOf));
   for (const path of paths) {
-    const identity = await identityOf(path);
+    const identity = await identityOf((await checkWritable(path)).target);
     if (taken.includes(identity))
       throw new TdccError(
         'INVALID_OPTION',
         `${path} is already an input or output of this command, and would be lost. Write to another file.`,
       );
     taken.push(identity);
-    await checkWritable(path);
   }
 }
 

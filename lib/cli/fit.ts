@@ -37,6 +37,7 @@ async function run(files: string[], flags: Flags): Promise<void> {
   });
 
   const portfolio = minVariance(model.forecast());
+  warn(portfolio.warnings.filter(({ code }) => code === 'EXTREME_LEVERAGE'));
   const summary = Object.fromEntries(Object.entries(model));
   if (flags.json)
     printJson({

@@ -7,6 +7,7 @@ import { squareRoots } from '../linalg/vectors';
 import type { FitOptions } from '../model/fit-sync';
 import type { Forecast, ModeForecast } from '../model/forecaster';
 import type { Model } from '../model/model';
+import { ofPlainFit } from '../report/model-tables';
 import { rowOf } from '../series/shape';
 import { checkDestinations, save } from './destinations';
 import { example, number, pick, withModelFlags } from './flags';
@@ -28,12 +29,12 @@ export function forecastDate({ lastDate }: Model, horizon = 1): string {
   return `${horizon === 1 ? 'the date' : `${horizon} dates`} after ${lastDate ?? 'the last'}`;
 }
 
-function correlationTable({ name, labels, correlation }: ModeForecast): Table {
+function correlationTable({ name, labels, correlation }: ModeForecast, model: Model): Table {
   const rows = labels.map((label, i) => [
     label,
     ...Array.from(rowOf(correlation, i, labels.length), (value) => fixed(value, 3)),
   ]);
-  return { title: `Correlations of ${name}`, header: ['', ...labels], rows };
+  return { title: `Correlations of ${name}${ofPlainFit(model)}`, header: ['', ...labels], rows };
 }
 
 function* covarianceCsv({ names, covariance }: Forecast): Iterable<string> {
@@ -53,7 +54,7 @@ async function run(files: string[], flags: Flags): Promise<void> {
   if (flags.json) {
     const dense = names.length <= LARGEST_JSON_COVARIANCE ? covariance.toDense() : null;
     printJson({
-      ...pick(model, ['method', 'lastDate', 'unit', 'warnings']),
+      ...pick(model, ['method', 'plainMethod', 'lastDate', 'unit', 'warnings']),
       horizon: flags.horizon ?? 1,
       names,
       mean,
@@ -75,7 +76,7 @@ async function run(files: string[], flags: Flags): Promise<void> {
     entries,
     ...modes
       .filter(({ labels }) => labels.length > 1 && labels.length <= LARGEST_PRINTED_MODE)
-      .map(correlationTable),
+      .map((mode) => correlationTable(mode, model)),
   );
 }
 

@@ -1,7 +1,7 @@
 // A saved model, or a file of returns to fit one to.
 import * as fs from 'node:fs/promises';
 import { TdccError } from '../base/errors';
-import { fileError } from '../base/files';
+import { fileError } from '../base/file-error';
 import type { ReadOptions } from '../io/read-options';
 import { type FitOptions, fitSync } from '../model/fit-sync';
 import { loadModel, type Model } from '../model/model';

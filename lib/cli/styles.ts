@@ -1,6 +1,8 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import { counted } from '../base/errors';
+import { checkWritable } from '../base/write-file';
 import { membersCsv } from '../io/members';
+import { checksumOf, notesPath, notesText } from '../io/notes';
 import { readCharacteristics } from '../io/read-characteristics';
 import type { ReadOptions } from '../io/read-options';
 import { csvTable } from '../io/write-csv';
@@ -38,7 +40,9 @@ function addMode(text: string, earlier: StyleMode[] = []): StyleMode[] {
 }
 
 async function run(files: string[], flags: Flags): Promise<void> {
-  await checkDestinations([flags.out, flags.members], [...files, flags.characteristics]);
+  const notes =
+    flags.out !== undefined && (await checkWritable(flags.out)).isFile ? notesPath(flags.out) : undefined;
+  await checkDestinations([flags.out, notes, flags.members], [...files, flags.characteristics]);
   const panel = await readSeries(files, flags);
   const table = await readCharacteristics(flags.characteristics, pick(flags, TEXT_KEYS));
   const modes = flags.by.map((mode) => ({ ...mode, within: flags.within }));
@@ -49,11 +53,13 @@ async function run(files: string[], flags: Flags): Promise<void> {
   const title = `${formatShape(series.shape)} styles (${series.modes.map(({ name }) => name).join(' × ')}) from ${counted(members.flat().length, 'stock')}, ${counted(series.length, 'date')}`;
 
   await save(flags.members, "each style's latest members", () => membersCsv(series.names, members));
-  if (flags.out !== undefined || !flags.json)
-    await saveOrPrint(
-      flags.out,
-      "the styles' returns",
-      csvTable(series.names, series.dates, [series.values]),
+  const csv = (): Iterable<string> => csvTable(series.names, series.dates, [series.values]);
+  // The notes first, so that the returns are never there without their warnings.
+  await save(notes, 'the names of the modes, and any warnings,', () => notesText(series, checksumOf(csv())));
+  if (flags.out !== undefined || !flags.json) await saveOrPrint(flags.out, "the styles' returns", csv());
+  if (notes === undefined && !flags.json)
+    tell(
+      `Only a file given as --out keeps the modes' names and the warnings${series.logReturns ? ', and that these are log returns' : ''}.`,
     );
   if (flags.json)
     printJson({

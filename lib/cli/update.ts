@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { codeOf, counted, messageOf, TdccError, type Warning } from '../base/errors';
 import type { ReadOptions } from '../io/read-options';
 import { spacingWarnings } from '../model/date-spacing';
-import { dataOf, type Model } from '../model/model';
+import { dataOf, Model } from '../model/model';
 import { newRows } from '../model/new-rows';
 import { haltWarnings } from '../series/halts';
 import { rowOf } from '../series/shape';
@@ -49,15 +49,19 @@ async function updated(
   const { values, dates, warnings } = newRows(model, series);
   let next = model;
   const halts = new HaltLog();
+  let oddRow: Warning | undefined;
   for (let t = 0; t < values.length / names.length; t++) {
     next = next.update(rowOf(values, t, names.length), { date: dates?.[t] });
+    oddRow ??= next.warnings.find(({ code }) => code === 'ODD_ROW' || code === 'IMPOSSIBLE_RETURN');
     const { parameters, state } = dataOf(next);
     if (state.activity) halts.note(parameters.universe, state.activity, t);
   }
   const ofHalts = haltWarnings(halts.halts, { names, dates }, dataOf(model).parameters.universe.keepsMissing);
+  const ofSpacing = spacingWarnings(continuing.origin, lastDate, dates);
+  // Made anew, so that its warnings are not also those of its last row.
   return {
-    model: next,
-    warnings: [...warnings, ...ofHalts, ...spacingWarnings(continuing.origin, lastDate, dates)],
+    model: new Model(dataOf(next)),
+    warnings: [...warnings, ...(oddRow ? [oddRow] : []), ...ofHalts, ...ofSpacing],
   };
 }
 

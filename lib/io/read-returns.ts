@@ -8,6 +8,7 @@ import { entryCount } from '../series/shape';
 import { TensorSeries } from '../series/tensor-series';
 import { guessUnit, type Unit } from '../series/unit';
 import { STANDARD_INPUT, withFile } from './bytes/load';
+import { readNotes, withNotes } from './notes';
 import {
   stack,
   stemOf,
@@ -41,6 +42,13 @@ export function pathOf(path: unknown): string {
 /** Files that are to be stacked must hold the same kind of number, in the same unit. */
 function checkAlike(panels: readonly Panel[], paths: readonly string[], options: ReadOptions): void {
   if (panels.length === 1) return;
+  const other = panels.findIndex(({ logReturns = false }) => logReturns !== (panels[0].logReturns ?? false));
+  if (other >= 0 && options.logReturns === undefined) {
+    throw new TdccError(
+      'AMBIGUOUS_FILE',
+      `Only one of ${paths[0]} and ${paths[other]} is known to hold log returns. Convert one, or set logReturns (--log-returns) if both do.`,
+    );
+  }
   const kinds = panels.map((panel) => {
     if (options.prices ?? inferPrices(panel)) return 'prices';
     const known = panel.values.filter(Number.isFinite);
@@ -64,9 +72,12 @@ async function readStack(paths: readonly string[], options: ReadOptions): Promis
   let panels: Panel[] = [];
   for (const path of paths) {
     const name = path === STANDARD_INPUT ? 'value' : stemOf(path);
-    panels.push(
-      withEntries(await withFile(path, (bytes) => readPanel(bytes, name, options)), options.entries),
-    );
+    const notes = await readNotes(path);
+    const panel = await withFile(path, (bytes) => {
+      const plain = readPanel(bytes, name, options);
+      return notes === null ? plain : withNotes(plain, bytes, notes, path);
+    });
+    panels.push(withEntries(panel, options.entries));
   }
   checkAlike(panels, paths, options);
   if (options.continuing && options.missing === 'keep') panels = withSameColumns(panels);
@@ -122,8 +133,8 @@ export async function readFiles(files: readonly string[], settings: ReadOptions)
   const stacked = withOnly(await readStack(files, settings), continuing?.names);
   // Judged on the whole file, so that a narrow range of dates is read as the whole is.
   const prices = settings.prices ?? inferPrices(stacked, continuing?.origin?.prices);
-  const logReturns = settings.logReturns ?? continuing?.origin?.logReturns === true;
-  const stated = settings.unit ?? (prices ? 'decimal' : stacked.percent ? 'percent' : undefined);
+  const logReturns = settings.logReturns ?? stacked.logReturns ?? continuing?.origin?.logReturns === true;
+  const stated = settings.unit ?? (prices ? 'decimal' : stacked.percent ? 'percent' : stacked.unit);
   const narrowing = settings.from !== undefined || settings.to !== undefined;
   const ofWhole = !stated && narrowing ? assumedUnit(stacked, settings) : undefined;
   const narrowed = withinDates(stacked, settings, prices);

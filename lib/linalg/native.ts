@@ -1,6 +1,7 @@
 // The only file that loads the addon. It loads on first use, so that a failure is a TdccError at a call.
+import { join } from 'node:path';
 import { messageOf, TdccError } from '../base/errors';
-import { PACKAGE_ROOT } from '../base/package-files';
+import { checkNotBundled } from '../base/package-files';
 
 /** This and `TensorSample` are handles to data that the addon holds. */
 export interface GarchSample {
@@ -24,6 +25,7 @@ export interface AddonDescription {
   instructionSet: string;
   instructionSets: string[];
   openblasKernel: string;
+  openblasThreading: 'pthread' | 'openmp' | 'serial';
   openblas: string;
 }
 
@@ -116,12 +118,13 @@ function loadFailure(cause: unknown): TdccError {
 }
 
 function load(): Addon {
+  checkNotBundled();
   // Otherwise OpenBLAS starts a thread a core as it loads, and they spin against ours for a while.
   const before = process.env.OPENBLAS_NUM_THREADS;
   process.env.OPENBLAS_NUM_THREADS = '1';
   try {
-    const findBuild = require('node-gyp-build') as (root: string) => Addon;
-    return findBuild(PACKAGE_ROOT);
+    // File tracers know this call only in this form.
+    return (require('node-gyp-build') as (root: string) => Addon)(join(__dirname, '..', '..'));
   } catch (cause) {
     throw loadFailure(cause);
   } finally {

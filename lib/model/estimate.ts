@@ -1,6 +1,8 @@
 import { layoutOf } from '../series/layout';
 import { lengthOf } from '../series/tensor-series';
+import { twinWarnings } from './common/near-twins';
 import { shortSampleWarnings } from './common/sample-checks';
+import { distortionWarnings } from './distortion';
 import type { Method } from './families/family';
 import type { SharedFits } from './families/shared-fits';
 import type { ModelData } from './saved/model-data';
@@ -11,12 +13,16 @@ export function estimate(sample: SharedFits, method: Method, given?: object): Mo
   const { parameters, state, diagnostics } = method.fit(sample, given);
   options.onStage?.('correlation');
   const length = lengthOf(series);
+  const [layout, variances] = [layoutOf(series), method.variances ?? options.variances];
+  const pooling = method.poolsVariances?.(variances);
+  const forecastVariances = (): Float64Array =>
+    method.dynamics(parameters, { layout, meanSquares, variances }).risk(state, 1).covariance().diagonal();
   return {
-    layout: layoutOf(series),
+    layout,
     unit: series.unit,
     parameters: {
       method: method.name,
-      variances: method.variances ?? options.variances,
+      variances,
       mean: mean.parameters,
       meanSquares,
       universe: survey.universe,
@@ -26,6 +32,8 @@ export function estimate(sample: SharedFits, method: Method, given?: object): Mo
       ...diagnostics,
       warnings: [
         ...diagnostics.warnings,
+        ...(pooling ? distortionWarnings(sample, forecastVariances(), pooling) : []),
+        ...sample.once('twins', () => twinWarnings(sample.residuals, series.names)),
         ...mean.warnings,
         ...shortSampleWarnings(length),
         ...survey.warnings,

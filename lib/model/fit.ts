@@ -10,7 +10,10 @@ export async function fit(series: TensorSeries, options?: FitOptions): Promise<M
   const values = series.values.slice();
   const copy: FitTask = { ...task, series: { ...windowOf(series, 0, series.length), values } };
   return modelOf(
-    await runOnPool<ModelData>(require.resolve('./fit-worker'), copy, { ...run, transfer: values.buffer }),
+    await runOnPool<ModelData>(() => require.resolve('./fit-worker'), copy, {
+      ...run,
+      transfer: values.buffer,
+    }),
     series,
   );
 }

@@ -11,7 +11,7 @@ import type { TensorSeries } from '../series/tensor-series';
 import type { Unit } from '../series/unit';
 import type { Likelihood, Variances } from './common/settings';
 import type { ModeSummary } from './correlation/dcc/dcc';
-import { spacingOf } from './date-spacing';
+import { spacingOf, spacingWarnings } from './date-spacing';
 import type { EnsembleSummary } from './families/ensemble/estimates';
 import type { Description, Diagnostics, LogLikelihood } from './families/family';
 import type { MatrixGarchSummary } from './families/matrix-garch/parameters';
@@ -19,6 +19,7 @@ import { type Forecast, Forecaster } from './forecaster';
 import { columnsIn } from './match-series';
 import type { MeanParameters } from './mean/mean';
 import { parseMethod } from './methods';
+import { rowWarnings } from './row-checks';
 import type { ModelData } from './saved/model-data';
 import { fromSaved, type SavedModel, toSaved } from './saved/saved-model';
 import type { GarchSummary } from './volatility/garch/garch';
@@ -28,6 +29,7 @@ const updateOptions = fields({ date: v.optional(isoDate) });
 
 /** What a model shares with every model that is updated from it. All but the forecaster is immutable. */
 interface Shared extends Description {
+  readonly plainMethod: string | null;
   readonly layout: Layout;
   readonly mean: MeanParameters;
   readonly diagnostics: Diagnostics;
@@ -38,9 +40,11 @@ const NO_DESCRIPTION: Description = { garch: [], modes: [], matrixGarch: null, e
 
 function sharedPartOf({ parameters, diagnostics, ...data }: ModelData): Shared {
   const layout = immutable(data.layout);
-  const description = parseMethod(parameters.method, layout.shape).describe(parameters.ofMethod, layout);
+  const method = parseMethod(parameters.method, layout.shape);
+  const description = method.describe(parameters.ofMethod, layout);
   return {
     ...immutable({ ...NO_DESCRIPTION, ...description, mean: parameters.mean, diagnostics }),
+    plainMethod: method.plainMethod ?? null,
     layout,
     forecaster: new Forecaster({ layout, unit: data.unit, parameters }),
   };
@@ -58,6 +62,8 @@ export let dataOf: (model: Model) => ModelData;
  */
 export class Model {
   readonly method: string;
+  /** With `+core` or `+blend`, the method without them. `logLikelihood`, `misfit` and the modes are of its fit. */
+  readonly plainMethod: string | null;
   readonly shape: Shape;
   readonly names: readonly string[];
   readonly unit: Unit;
@@ -87,12 +93,13 @@ export class Model {
   }
 
   /** @internal */
-  constructor(data: ModelData, shared: Shared = sharedPartOf(data)) {
+  constructor(data: ModelData, shared: Shared = sharedPartOf(data), ofLastRow: readonly Warning[] = []) {
     const { parameters, state, history } = data;
     const { layout, diagnostics } = shared;
     this.#data = data;
     this.#shared = shared;
     this.method = parameters.method;
+    this.plainMethod = shared.plainMethod;
     this.shape = layout.shape;
     this.names = layout.names;
     this.unit = data.unit;
@@ -107,7 +114,7 @@ export class Model {
     this.likelihood = diagnostics.likelihood;
     this.logLikelihood = diagnostics.logLikelihood;
     this.misfit = diagnostics.misfit;
-    const current = shared.forecaster.warnings(state, history.lastDate);
+    const current = ofLastRow.concat(shared.forecaster.warnings(state, history.lastDate));
     this.warnings =
       current.length === 0 ? diagnostics.warnings : immutable([...current, ...diagnostics.warnings]);
     Object.freeze(this);
@@ -118,13 +125,15 @@ export class Model {
     return this.#shared.forecaster.forecast(this.#data.state, parseOptions(forecastOptions, options).horizon);
   }
 
-  /** A new model, one date on, with the same parameters. `row` is flat or nested, and may have NaN if the model's series kept missing values. */
+  /** A new model, one date on, with the same parameters. `row` is flat or nested, and may have NaN if the model's series kept missing values. Its `warnings` say if the row or the date looks wrong. */
   update(row: Nested, options?: { date?: string }): Model {
     const { date } = parseOptions(updateOptions, options);
-    if (date !== undefined && this.lastDate !== null && compareDates(date, this.lastDate) <= 0) {
+    const { parameters, state, history, origin } = this.#data;
+    const latest = history.lastDate ?? history.lastKnownDate;
+    if (date !== undefined && latest !== undefined && compareDates(date, latest) <= 0) {
       throw new TdccError(
         'INVALID_DATE',
-        `The model has seen dates up to ${this.lastDate}, so it cannot take ${date}. Give a later date.`,
+        `The model has seen dates up to ${latest}, so it cannot take ${date}. Give a later date.`,
       );
     }
     const dimensions = dimensionsOf(row, 'the row');
@@ -135,7 +144,6 @@ export class Model {
       );
     }
     const when = date ?? 'the new row';
-    const { parameters, state, history } = this.#data;
     const values = flatten(
       row,
       dimensions,
@@ -146,9 +154,15 @@ export class Model {
     const next = {
       ...this.#data,
       state: this.#shared.forecaster.step(state, values, when),
-      history: { length: history.length + 1, lastDate: date ?? null },
+      history: {
+        length: history.length + 1,
+        lastDate: date ?? null,
+        ...(date === undefined && latest !== undefined && { lastKnownDate: latest }),
+      },
     };
-    return new Model(next, this.#shared);
+    const ofSpacing = date === undefined ? [] : spacingWarnings(origin, history.lastDate, [date]);
+    const ofRow = rowWarnings(this.#data, values, when, () => this.forecast().covariance.diagonal());
+    return new Model(next, this.#shared, ofRow.concat(ofSpacing));
   }
 
   /**

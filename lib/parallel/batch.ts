@@ -2,6 +2,7 @@
 // machine's threads or through Redis, and be checkpointed, without either knowing what the tasks do.
 import type * as v from 'valibot';
 import { decodeDoubles, encodeDoubles, fingerprint } from '../base/encoding';
+import type { WorkerFile } from './pool';
 
 export interface BatchKind<Spec> {
   readonly name: string;
@@ -10,8 +11,7 @@ export interface BatchKind<Spec> {
    * work is as it was before: at that value it is left out of `batchId`, so that older checkpoints still resume.
    */
   readonly schema: v.GenericSchema<unknown, Spec>;
-  /** Exports what `serve` returns. */
-  readonly workerFile: string;
+  readonly workerFile: WorkerFile;
   /** Refuses values that do not fit the description. */
   taskCount(spec: Spec, values: Float64Array): number;
   taskAt(spec: Spec, values: Float64Array, index: number): unknown;

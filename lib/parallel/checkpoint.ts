@@ -4,7 +4,8 @@ import { createHash } from 'node:crypto';
 import { appendFileSync, closeSync, createReadStream, openSync, statSync } from 'node:fs';
 import { createInterface } from 'node:readline';
 import { TdccError } from '../base/errors';
-import { fileError, writeAtomically } from '../base/files';
+import { fileError } from '../base/file-error';
+import { writeAtomically } from '../base/write-file';
 import { decode, encode } from './batch';
 
 const FORMAT = 'tensor-dcc/checkpoint';

@@ -1,9 +1,7 @@
 // A job is synchronous work on this thread, counted in the process's thread budget and open to an abort.
-import { availableParallelism } from 'node:os';
 import { codeOf, TdccError } from '../base/errors';
 import { native } from '../linalg/native';
-
-export const CORES = availableParallelism();
+import { coreCount } from './cores';
 
 export function abortError(cause?: unknown): TdccError {
   return new TdccError('ABORTED', 'The work was aborted before it finished.', { cause });
@@ -18,7 +16,7 @@ export function checkAbort(): void {
 
 export function runJob<T>(threads: number, abortFlag: Int32Array | null, work: () => T): T {
   if (current) return work();
-  native().beginJob(Math.min(threads, CORES), CORES, abortFlag);
+  native().beginJob(Math.min(threads, coreCount()), coreCount(), abortFlag);
   current = { abortFlag };
   try {
     checkAbort();

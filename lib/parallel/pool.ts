@@ -2,7 +2,9 @@
 import { MessageChannel, receiveMessageOnPort, type Transferable } from 'node:worker_threads';
 import { Piscina } from 'piscina';
 import { messageOf, TdccError } from '../base/errors';
-import { abortError, CORES } from './job';
+import { native } from '../linalg/native';
+import { coreCount } from './cores';
+import { abortError } from './job';
 import { type Progress, type RunOptions, whenAborted } from './run-options';
 import type { Reply, Request } from './serve';
 
@@ -17,7 +19,7 @@ function thePool(): Piscina {
   // No execArgv: flags such as --input-type or --inspect are the parent's, and break a worker.
   return (pool ??= new Piscina({
     minThreads: 0,
-    maxThreads: CORES,
+    maxThreads: coreCount(),
     idleTimeout: IDLE_MILLISECONDS,
     recordTiming: false,
     execArgv: [],
@@ -40,13 +42,19 @@ export interface PoolOptions extends RunOptions {
   transfer?: ArrayBuffer;
 }
 
-/** `workerFile` exports what `serve` returns. Typed arrays in the result must be Float64Arrays. */
+/** Finds a file that exports what `serve` returns. It is not called as the package loads, since in a bundle it fails. */
+export type WorkerFile = () => string;
+
+/** Typed arrays in the result must be Float64Arrays. */
 export async function runOnPool<Result>(
-  workerFile: string,
+  workerFile: WorkerFile,
   task: unknown,
   { threads, signal, onProgress, transfer }: PoolOptions,
 ): Promise<Result> {
   if (signal?.aborted) throw abortError(signal.reason);
+  // Loaded here first, since only this thread can keep OpenBLAS from starting threads of its own as it loads.
+  native();
+  const filename = workerFile();
   const abortFlag = new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT));
   const channel = onProgress && new MessageChannel();
   const request: Request<unknown> = { task, threads, abortFlag, progressPort: channel?.port2 };
@@ -64,7 +72,7 @@ export async function runOnPool<Result>(
         }
       });
       thePool()
-        .run(request, { filename: workerFile, transferList: transferList as never })
+        .run(request, { filename, transferList: transferList as never })
         .then(resolve, (cause: unknown) => {
           reject(
             new TdccError(

@@ -2,7 +2,8 @@
 // round of tasks run in parallel, and then the second parts, so that only one round's results are in memory.
 import { sum } from '../linalg/vectors';
 import type { Executor } from './batch';
-import { abortError, CORES } from './job';
+import { coreCount } from './cores';
+import { abortError } from './job';
 
 /** Gives a final result for each of some consecutive tasks. All earlier tasks have been delivered. */
 export type Sequel = (indices: readonly number[], results: readonly unknown[]) => Promise<readonly unknown[]>;
@@ -25,7 +26,7 @@ export function inRounds(
   signal: AbortSignal | undefined,
 ): Executor {
   return async (indices, deliver) => {
-    for (let first = 0, size = Math.min(lanes, CORES); first < indices.length;) {
+    for (let first = 0, size = Math.min(lanes, coreCount()); first < indices.length;) {
       const started = performance.now();
       const round = indices.slice(first, first + size).filter((index, i) => index === indices[first] + i);
       const results = new Array<unknown>(round.length);
@@ -37,7 +38,7 @@ export function inRounds(
       first += round.length;
       const fitting = (ROUND_BYTES * round.length) / bytesIn(results);
       const inTime = Math.max(lanes, (ROUND_MILLISECONDS * round.length) / (performance.now() - started));
-      size = Math.max(Math.min(lanes, CORES), Math.floor(Math.min(fitting, inTime, GROWTH * size)));
+      size = Math.max(Math.min(lanes, coreCount()), Math.floor(Math.min(fitting, inTime, GROWTH * size)));
       if (size > lanes) size -= size % lanes;
     }
   };

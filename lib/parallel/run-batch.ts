@@ -3,8 +3,9 @@ import * as v from 'valibot';
 import { checked, text } from '../base/options';
 import { type Batch, batchId, type Executor } from './batch';
 import { Checkpoint } from './checkpoint';
-import { abortError, CORES } from './job';
-import { runOnPool } from './pool';
+import { coreCount } from './cores';
+import { abortError } from './job';
+import { runOnPool, type WorkerFile } from './pool';
 import { onRedis } from './redis/coordinator';
 import { inRounds, type Sequel } from './rounds';
 import { runFields, type RunOptions, whenAborted } from './run-options';
@@ -28,7 +29,7 @@ export const batchFields = {
 
 /** @internal */
 export function onThreads(
-  workerFile: string,
+  workerFile: WorkerFile,
   taskAt: (index: number) => unknown,
   threads: number,
   signal: AbortSignal | undefined,
@@ -40,7 +41,7 @@ export function onThreads(
     const stopListening = whenAborted(signal, () => {
       stop.abort(signal?.reason);
     });
-    const lanes = Math.min(threads, CORES, indices.length);
+    const lanes = Math.min(threads, coreCount(), indices.length);
     // With fewer tasks than threads, the rest help within each task.
     const options = { threads: Math.floor(threads / lanes), signal: stop.signal };
     const waiting = indices.values();
@@ -66,7 +67,7 @@ export function onThreads(
  */
 export async function runBatch<Spec>(
   batch: Batch<Spec>,
-  { threads = CORES, signal, onProgress, checkpoint: path, redis }: BatchOptions,
+  { threads = coreCount(), signal, onProgress, checkpoint: path, redis }: BatchOptions,
   collect: (index: number, result: unknown) => void,
   sequel?: Sequel,
 ): Promise<void> {
@@ -88,7 +89,7 @@ export async function runBatch<Spec>(
         ? onThreads(kind.workerFile, (index) => kind.taskAt(spec, values, index), threads, signal)
         : onRedis(batch, redis, signal);
     const execute = sequel
-      ? inRounds(direct, sequel, redis === undefined ? Math.min(threads, CORES) : REMOTE_LANES, signal)
+      ? inRounds(direct, sequel, redis === undefined ? Math.min(threads, coreCount()) : REMOTE_LANES, signal)
       : direct;
     await execute([...pending], (index, result) => {
       checkpoint?.add(index, result);

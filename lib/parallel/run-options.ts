@@ -1,7 +1,8 @@
 import * as v from 'valibot';
 import type { TdccError } from '../base/errors';
 import { callback, checked, integer } from '../base/options';
-import { abortError, CORES } from './job';
+import { coreCount } from './cores';
+import { abortError } from './job';
 
 export interface Progress {
   readonly done: number;
@@ -12,7 +13,7 @@ export interface Progress {
 
 /** Options that change how work runs, and never its result. */
 export interface RunOptions {
-  /** The most threads to use. By default, and at most, one for each core. */
+  /** The most threads to use. By default, and at most, one for each core that the process may use. */
   threads?: number;
   signal?: AbortSignal;
   onProgress?: (progress: Progress) => void;
@@ -23,7 +24,7 @@ const isSignal = (value: unknown): boolean =>
 
 /** @internal */
 export const runFields = {
-  threads: v.optional(integer(1), CORES),
+  threads: v.optional(integer(1), coreCount),
   signal: v.optional(checked<AbortSignal>('an AbortSignal', isSignal)),
   onProgress: v.optional(callback<(progress: Progress) => void>()),
 };

@@ -2,7 +2,7 @@
 import { codeOf, counted, listOf, messageOf, quote, TdccError } from '../base/errors';
 import type { CovarianceForm } from '../covariance/covariance';
 import { subsetOf } from '../covariance/subset';
-import { combine, filled, indicesWhere, sum } from '../linalg/vectors';
+import { combine, filled, indicesWhere, sum, sumOfMagnitudes } from '../linalg/vectors';
 import { pickColumns, spreadColumns } from '../series/shape';
 import { checkCompatible, waiveConflicts } from './conflicts';
 import type { Goal } from './goal';
@@ -51,11 +51,11 @@ function limitsOn(kept: Int32Array, frozen: Float64Array, { bounds, groups, ...r
   return [...limits, { name: 'the holdings that cannot be traded', lower, upper }];
 }
 
-export function applyRule(
+function amongTradable(
   goal: Goal,
   forecast: Moments & Tradability,
   limits: Limits,
-  departure: Departure = {},
+  departure: Departure,
 ): Solution {
   const { mean, covariance, tradable, names } = forecast;
   const [{ size }, { budgets }, { holdings, start, elastic }] = [covariance, goal, departure];
@@ -124,4 +124,30 @@ export function applyRule(
 /** What `applyRule` throws where limits that are sound in themselves leave no portfolio of the tradable entries. */
 export function isTooFewTradable(error: unknown): boolean {
   return codeOf(error) === 'INFEASIBLE_BOUNDS' || codeOf(error) === 'NOTHING_TRADABLE';
+}
+
+// Minimum variance on real stocks and styles, with shrinkage, reaches about 10.
+const LARGEST_LEVERAGE = 50;
+
+export function applyRule(
+  goal: Goal,
+  forecast: Moments & Tradability,
+  limits: Limits,
+  departure: Departure = {},
+): Solution {
+  const solution = amongTradable(goal, forecast, limits, departure);
+  const { weights } = solution;
+  const leverage = sumOfMagnitudes(weights);
+  if (leverage <= LARGEST_LEVERAGE || limits.maxLeverage !== null) return solution;
+  const largest = [...weights.keys()]
+    .sort((a, b) => Math.abs(weights[b]) - Math.abs(weights[a]))
+    .slice(0, 2)
+    .map(
+      (i) =>
+        `${Number(weights[i].toPrecision(3))} in ${forecast.names ? quote(forecast.names[i]) : `entry ${i}`}`,
+    );
+  const message =
+    `The positions come to ${Number(leverage.toPrecision(3))} times the portfolio's worth, with ${largest.join(' and ')}. ` +
+    'Such weights bet on errors in the forecast, as between near twins or in a sample mean. Set maxLeverage (--max-leverage), or bounds.';
+  return { ...solution, warnings: [...solution.warnings, { code: 'EXTREME_LEVERAGE', message }] };
 }

@@ -9,6 +9,7 @@ import type { Mode } from '../series/layout';
 import { dateName, type TensorSeries } from '../series/tensor-series';
 import { wholeIn } from '../series/unit';
 import { type Figure, type FigureRow, rounded, spaced, timeAxis } from './figure';
+import { ofPlainFit } from './model-tables';
 import type { Line } from './browser/page-data';
 
 const MOST_DATES = 1500;
@@ -166,7 +167,7 @@ export function fitFigures(model: Model, series: TensorSeries): FigureRow[] {
 
   const axis = timeAxis(series.dates, positions);
   const total: Figure = {
-    title: 'Total volatility',
+    title: `Total volatility${ofPlainFit(model)}`,
     note: `The root of the mean variance of all entries, for ${periods ? 'a year' : 'one period'}.`,
     chart: {
       ...axis,
@@ -186,7 +187,13 @@ export function fitFigures(model: Model, series: TensorSeries): FigureRow[] {
         ]
       : [];
   return [
-    ...paths.flatMap((mode) => (mode ? [mode.figures(axis, dateName(series.dates, series.length - 1))] : [])),
+    ...paths
+      .filter((mode) => mode !== undefined)
+      .map((mode) =>
+        mode
+          .figures(axis, dateName(series.dates, series.length - 1))
+          .map((figure) => ({ ...figure, title: figure.title + ofPlainFit(model) })),
+      ),
     [total, ...density],
   ];
 }

@@ -45,7 +45,8 @@ function sectionHtml({ title, summary, tables, figures }: Section): string {
 }
 
 export function pageHtml(title: string, warnings: readonly string[], sections: readonly Section[]): string {
-  const asset = (path: string): string => readFileSync(require.resolve(path), 'utf8');
+  const version = packageVersion();
+  const asset = (path: string): string => readFileSync(path, 'utf8');
   // With no "<" left, no label can close the script that holds it.
   const charts = JSON.stringify(
     sections.flatMap(({ figures }) => figures.flat().map(({ chart }) => chart)),
@@ -59,17 +60,17 @@ export function pageHtml(title: string, warnings: readonly string[], sections: r
 <meta http-equiv="Content-Security-Policy" content="${POLICY}">
 <link rel="icon" href="data:,">
 <title>${escape(title)}</title>
-<style>${asset('uplot/dist/uPlot.min.css')}${STYLE}</style>
+<style>${asset(require.resolve('uplot/dist/uPlot.min.css'))}${STYLE}</style>
 </head>
 <body>
 <h1>${escape(title)}</h1>
 ${items ? `<aside class="warnings"><h3>Warnings</h3><ul>${items}</ul></aside>` : ''}
 <noscript><p>The charts need JavaScript.</p></noscript>
 ${sections.map(sectionHtml).join('\n')}
-<footer>Made with tensor-dcc ${escape(packageVersion())}. Charts by uPlot, © Leon Sorokin, under the MIT licence.</footer>
+<footer>Made with tensor-dcc ${escape(version)}. Charts by uPlot, © Leon Sorokin, under the MIT licence.</footer>
 <script type="application/json" id="charts">${charts}</script>
-<script>${asset('uplot/dist/uPlot.iife.min.js')}</script>
-<script type="module">${asset('./browser/page.js')}</script>
+<script>${asset(require.resolve('uplot/dist/uPlot.iife.min.js'))}</script>
+<script type="module">${asset(require.resolve('./browser/page.js'))}</script>
 </body>
 </html>
 `;

@@ -5,6 +5,13 @@ import { dataOf, type Model } from '../model/model';
 import type { Layout } from '../series/layout';
 import { formatShape, sumByMode } from '../series/shape';
 
+/** Follows a title, where what it shows is not of the method's own covariance. */
+export function ofPlainFit({ method, plainMethod }: Model): string {
+  return plainMethod === null
+    ? ''
+    : ` (of the plain ${plainMethod} fit, without ${method.slice(plainMethod.length)})`;
+}
+
 export function modelHeadline({
   method,
   shape,
@@ -42,7 +49,7 @@ export function modelTables(model: Model): Table[] {
   return [
     ...parseMethod(model.method, model.shape).tables(parameters.ofMethod, layout),
     likelihoodTable(model),
-  ];
+  ].map((table) => ({ ...table, title: table.title + ofPlainFit(model) }));
 }
 
 export function weightsByMode(

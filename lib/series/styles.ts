@@ -158,12 +158,6 @@ const LOOK_AHEAD: Warning = {
     'The characteristics have no dates, so every date is sorted by the same ones. A backtest on these styles looks ahead. To avoid that, add a date column.',
 };
 
-const LOG_RETURNS: Warning = {
-  code: 'LOG_RETURNS',
-  message:
-    'The styles are log returns, as the stocks are. To read them back from a file, say so with logReturns (--log-returns).',
-};
-
 /** A dated table is used point-in-time: a row counts for the returns after its date, until the stock's next row. */
 export function buildStyles(
   panel: TensorSeries,
@@ -234,7 +228,6 @@ export function buildStyles(
     ...table.warnings,
     ...haltWarnings(halts, stocks, keepsMissing),
     ...lasting,
-    ...(logReturns ? [LOG_RETURNS] : []),
     ...(first > 0 ? [dropped] : []),
   ];
   const membersOn = (when: unknown): number[][] => {

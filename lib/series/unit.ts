@@ -11,6 +11,8 @@ export const UNITS: readonly Unit[] = ['percent', 'decimal'];
 const LARGEST_DECIMAL_VOLATILITY = 1.5;
 const LEAST_PERCENT_VOLATILITY = 0.6;
 const WILDEST_VOLATILITY = 4;
+// Fewer dates say little of the volatility, and are too few to fit or to backtest.
+const FEWEST_TO_DOUBT = 20;
 // A series with no dates is taken to be weekly, and may be anything from monthly to daily.
 const UNDATED_PERIODS = { fewest: 12, assumed: 52, most: 252 };
 
@@ -33,7 +35,7 @@ export function guessUnit(
       ? yearly(UNDATED_PERIODS.most) >= LEAST_PERCENT_VOLATILITY
       : yearly(UNDATED_PERIODS.fewest) <= WILDEST_VOLATILITY &&
         values.filter((value) => value < -1).length <= values.length / 1000;
-  if (!doubtful) return { unit, warnings: [] };
+  if (!doubtful || values.length < FEWEST_TO_DOUBT * width) return { unit, warnings: [] };
   const deviation = Math.sqrt(variance);
   const [asDecimals, inPercent] = [100 * deviation, deviation].map(
     (size) => `${Number(size.toPrecision(2))}%`,
@@ -57,4 +59,15 @@ export function toSimple(logReturn: number, unit: Unit): number {
 
 export function toLogarithmic(simpleReturn: number, unit: Unit): number {
   return wholeIn(unit) * Math.log1p(simpleReturn / wholeIn(unit));
+}
+
+/** Kenneth French's library writes these for a missing return. */
+export const MISSING_CODES = [-99.99, -999];
+
+// A log return of minus this leaves less than a ten-thousandth.
+const LOG_OF_ALL = 9.5;
+
+/** Anything below this is no return. */
+export function lowestReturn(unit: Unit, logReturns: boolean): number {
+  return -wholeIn(unit) * (logReturns ? LOG_OF_ALL : 1);
 }

@@ -78,7 +78,7 @@ const studyOptions = fields({
 /** @internal */
 export const studyReplications: BatchKind<StudySpec> = {
   name: 'study',
-  workerFile: require.resolve('./replication-worker'),
+  workerFile: () => require.resolve('./replication-worker'),
   schema: fields({
     shape: shapeOption,
     lengths: lengthsOption,

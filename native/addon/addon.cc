@@ -4,8 +4,6 @@
 
 #include <mutex>
 
-#include "../kernels/dense.h"
-
 namespace {
 
 // Node unloads an addon when the last worker that uses it ends, but our helper threads outlive workers.
@@ -18,10 +16,7 @@ void stayLoaded() {
 
 Napi::Object initialize(Napi::Env /*env*/, Napi::Object exports) {
   static std::once_flag once;
-  std::call_once(once, [] {
-    stayLoaded();
-    tdcc::dense::useOneThread();
-  });
+  std::call_once(once, stayLoaded);
   tdcc::addon::exportRuntime(exports);
   tdcc::addon::exportAlgebra(exports);
   tdcc::addon::exportGarch(exports);

@@ -1,5 +1,5 @@
 // Threads, aborts and the choice of instruction set, kept for each JavaScript thread.
-#include "../kernels/dense.h"
+#include "../kernels/openblas.h"
 #include "../kernels/simd/dispatch.h"
 #include "addon.h"
 
@@ -86,8 +86,9 @@ Napi::Value describe(const Napi::CallbackInfo& info) {
   Napi::Object description = Napi::Object::New(info.Env());
   description.Set("instructionSet", currentRun(info.Env()).simd->name);
   description.Set("instructionSets", supported);
-  description.Set("openblasKernel", dense::kernelName());
-  description.Set("openblas", dense::configuration());
+  description.Set("openblasKernel", openblas::kernelName());
+  description.Set("openblasThreading", openblas::threading());
+  description.Set("openblas", openblas::configuration());
   return description;
 }
 

@@ -3,12 +3,11 @@
 #include <algorithm>
 #include <vector>
 
+#include "openblas.h"
+
 // The Fortran names are the ones that every build of OpenBLAS has: Debian's has no LAPACKE. To Fortran our
 // row-major lower triangle is an upper one. Trailing size_t arguments are its hidden string lengths.
 extern "C" {
-void openblas_set_num_threads(int);
-char* openblas_get_corename();
-char* openblas_get_config();
 void dpotrf_(const char*, const int*, double*, const int*, int*, size_t);
 void dpotri_(const char*, const int*, double*, const int*, int*, size_t);
 void dsyevd_(const char*, const char*, const int*, double*, const int*, double*, double*, const int*, int*,
@@ -41,22 +40,18 @@ void solveTriangle(const char* transpose, const double* factor, size_t n, double
   const int size = static_cast<int>(n);
   const int columns = static_cast<int>(count);
   if (count == 1) {
-    dtrsv_("U", transpose, "N", &size, factor, &size, vectors, &kAdjacent);
+    openblas::call(dtrsv_, "U", transpose, "N", &size, factor, &size, vectors, &kAdjacent);
   } else {
-    dtrsm_("L", "U", transpose, "N", &size, &columns, &kOne, factor, &size, vectors, &size);
+    openblas::call(dtrsm_, "L", "U", transpose, "N", &size, &columns, &kOne, factor, &size, vectors, &size);
   }
 }
 
 }  // namespace
 
-void useOneThread() { openblas_set_num_threads(1); }
-const char* kernelName() { return openblas_get_corename(); }
-const char* configuration() { return openblas_get_config(); }
-
 size_t cholesky(double* matrix, size_t n) {
   const int size = static_cast<int>(n);
   int info = 0;
-  dpotrf_("U", &size, matrix, &size, &info, 1);
+  openblas::call(dpotrf_, "U", &size, matrix, &size, &info, 1);
   if (info != 0) return static_cast<size_t>(info);
   // OpenBLAS lets a NaN pivot through.
   for (size_t i = 0; i < n; ++i) {
@@ -68,7 +63,7 @@ size_t cholesky(double* matrix, size_t n) {
 void inverseFromCholesky(double* factor, size_t n) {
   const int size = static_cast<int>(n);
   int info = 0;
-  dpotri_("U", &size, factor, &size, &info, 1);
+  openblas::call(dpotri_, "U", &size, factor, &size, &info, 1);
 }
 
 void solveLower(const double* factor, size_t n, double* vectors, size_t count) {
@@ -82,14 +77,14 @@ void solveLowerTransposed(const double* factor, size_t n, double* vectors, size_
 void multiplyLower(const double* factor, size_t n, double* vectors, size_t count) {
   const int size = static_cast<int>(n);
   const int columns = static_cast<int>(count);
-  dtrmm_("L", "U", "T", "N", &size, &columns, &kOne, factor, &size, vectors, &size);
+  openblas::call(dtrmm_, "L", "U", "T", "N", &size, &columns, &kOne, factor, &size, vectors, &size);
 }
 
 void addOuterProducts(double* matrix, size_t n, double keep, double weight, const double* vectors,
                       size_t count) {
   const int size = static_cast<int>(n);
   const int depth = static_cast<int>(count);
-  dsyrk_("U", "N", &size, &depth, &weight, vectors, &size, &keep, matrix, &size);
+  openblas::call(dsyrk_, "U", "N", &size, &depth, &weight, vectors, &size, &keep, matrix, &size);
 }
 
 void multiply(Operand left, Operand right, size_t rows, size_t depth, size_t columns, double* out,
@@ -102,12 +97,12 @@ void multiply(Operand left, Operand right, size_t rows, size_t depth, size_t col
   if (columns == 1) {
     const int leftRows = left.transposed ? k : m;
     if (!adding) std::fill_n(out, rows, 0.0);  // dgemv scales what is there, and 0 · NaN is NaN.
-    dgemv_(left.transposed ? "N" : "T", &leftStride, &leftRows, &kOne, left.values, &leftStride, right.values,
-           &kAdjacent, &kOne, out, &kAdjacent);
+    openblas::call(dgemv_, left.transposed ? "N" : "T", &leftStride, &leftRows, &kOne, left.values,
+                   &leftStride, right.values, &kAdjacent, &kOne, out, &kAdjacent);
     return;
   }
-  dgemm_(right.transposed ? "T" : "N", left.transposed ? "T" : "N", &n, &m, &k, &kOne, right.values,
-         &rightStride, left.values, &leftStride, adding ? &kOne : &kZero, out, &n);
+  openblas::call(dgemm_, right.transposed ? "T" : "N", left.transposed ? "T" : "N", &n, &m, &k, &kOne,
+                 right.values, &rightStride, left.values, &leftStride, adding ? &kOne : &kZero, out, &n);
 }
 
 void gramTile(const Vectors& vectors, Range rows, Range columns, double* out) {
@@ -121,10 +116,10 @@ void gramTile(const Vectors& vectors, Range rows, Range columns, double* out) {
   const char* first = vectors.areColumns ? "N" : "T";
   double* tile = out + rows.first * vectors.count + columns.first;
   if (rows.first == columns.first) {
-    dsyrk_("U", first, &m, &depth, &kOne, ofRows, &stride, &kZero, tile, &count);
+    openblas::call(dsyrk_, "U", first, &m, &depth, &kOne, ofRows, &stride, &kZero, tile, &count);
   } else {
-    dgemm_(first, vectors.areColumns ? "T" : "N", &n, &m, &depth, &kOne,
-           vectors.values + columns.first * spacing, &stride, ofRows, &stride, &kZero, tile, &count);
+    openblas::call(dgemm_, first, vectors.areColumns ? "T" : "N", &n, &m, &depth, &kOne,
+                   vectors.values + columns.first * spacing, &stride, ofRows, &stride, &kZero, tile, &count);
   }
 }
 
@@ -136,8 +131,8 @@ bool symmetricEigen(double* matrix, size_t n, double* eigenvalues) {
   const int workSize = static_cast<int>(work.size());
   const int integerCount = static_cast<int>(integers.size());
   int info = 0;
-  dsyevd_("V", "U", &size, matrix, &size, eigenvalues, work.data(), &workSize, integers.data(), &integerCount,
-          &info, 1, 1);
+  openblas::call(dsyevd_, "V", "U", &size, matrix, &size, eigenvalues, work.data(), &workSize,
+                 integers.data(), &integerCount, &info, 1, 1);
   return info == 0;
 }
 
@@ -151,9 +146,9 @@ bool leadingEigen(double* matrix, size_t n, size_t count, double* eigenvalues, d
   const int integerCount = static_cast<int>(integers.size());
   int found = 0;
   int info = 0;
-  dsyevr_("V", "I", "U", &size, matrix, &size, &kZero, &kZero, &first, &size, &kZero, &found, values.data(),
-          vectors, &size, supports.data(), work.data(), &workSize, integers.data(), &integerCount, &info, 1,
-          1, 1);
+  openblas::call(dsyevr_, "V", "I", "U", &size, matrix, &size, &kZero, &kZero, &first, &size, &kZero, &found,
+                 values.data(), vectors, &size, supports.data(), work.data(), &workSize, integers.data(),
+                 &integerCount, &info, 1, 1, 1);
   std::copy_n(values.begin(), count, eigenvalues);
   return info == 0 && found == static_cast<int>(count);
 }

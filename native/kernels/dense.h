@@ -5,11 +5,6 @@
 
 namespace tdcc::dense {
 
-// OpenBLAS runs on one thread, and we parallelise above it. The setting is process-wide.
-void useOneThread();
-const char* kernelName();
-const char* configuration();
-
 // In place. Returns 0, or the order of the first leading block that is not positive definite.
 size_t cholesky(double* matrix, size_t n);
 void inverseFromCholesky(double* factor, size_t n);

@@ -27,7 +27,12 @@ test('the service updates, refuses a bad row, and refits in the background', asy
     const postRow = async (t) => (await post({ row: [...rowAt(series, t)], date: series.dates[t] })).json();
     const latest = async () => (await fetch(`${url}/weights`)).json();
 
-    expect((await post({ row: [1, 2] })).status).toBe(400);
+    for (const row of [
+      [1, 2],
+      [50, 60, 70, 80, 90, 99],
+      [0.1, 0.2, -999, 1, 2, 1],
+    ])
+      expect((await post({ row })).status).toBe(400);
     expect(Object.values((await postRow(1000)).weights)).toEqual([
       ...weightsOf(fitSync(series.slice(370, 1000), { method: 'ensemble' }).update(rowAt(series, 1000))),
     ]);
@@ -38,6 +43,10 @@ test('the service updates, refuses a bad row, and refits in the background', asy
       ...weightsOf(fitSync(series.slice(372, 1001), { method: 'ensemble' }).update(rowAt(series, 1001))),
     ]);
     expect(lastDate).toBe(series.dates[1001]);
+    expect((await post({ row: [...rowAt(series, 0)] })).status).toBe(400);
+    expect((await post({ row: [50, 60, 70, 80, 90, 99], date: '2010-01-01', confirmed: true })).status).toBe(
+      200,
+    );
   } finally {
     await service.kill();
   }

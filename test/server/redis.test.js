@@ -1,26 +1,15 @@
-const { once } = require('node:events');
-const { createServer } = require('node:net');
 const { Queue } = require('bullmq');
-const { Redis } = require('ioredis');
 const { backtest, study } = require('../..');
 const { version } = require('../../package.json');
-const { describeIf, scratch } = require('../support/files');
+const { scratch } = require('../support/files');
 const { range } = require('../support/numbers');
-const { onPath, start, startTdcc, tdcc, until } = require('../support/processes');
+const { startTdcc, tdcc, until } = require('../support/processes');
+const { describeWithRedis, freePort, ownRedis, PASSWORD } = require('../support/redis');
 const { METHODS, simulated, withGaps, withMarket } = require('../support/series');
 
-const PASSWORD = 'sesame-1234';
 const { folder, path } = scratch();
 const series = simulated([4, 3], 500);
 const options = { methods: ['tdcc-s', 'vdcc-nls+blend', 'equal'], window: 300, longOnly: true };
-
-async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address();
-  await once(server.close(), 'close');
-  return port;
-}
 
 test('an unreachable Redis gives a clear message, without the password', async () => {
   const url = `redis://:${PASSWORD}@127.0.0.1:${await freePort()}`;
@@ -34,41 +23,15 @@ test('an unreachable Redis gives a clear message, without the password', async (
   }
 });
 
-describeIf(onPath('redis-server'), 'redis-server is not installed')('through Redis', () => {
-  let server, client, redis;
-  let workers = [];
-
-  async function startWorker() {
-    const worker = startTdcc(['worker', '--redis', redis, '--threads', '1']);
-    workers.push(worker);
-    await until(() => worker.stderr.includes('listening'));
-    return worker;
-  }
+describeWithRedis('through Redis', () => {
+  const own = ownRedis(folder);
+  const { startWorker, workers } = own;
+  let client, redis;
+  beforeAll(() => {
+    ({ client, url: redis } = own);
+  });
 
   const leftOver = async () => (await client.keys('*')).filter((key) => key.includes(version));
-
-  beforeAll(async () => {
-    const port = await freePort();
-    server = start(
-      'redis-server',
-      ['--port', port, '--bind', '127.0.0.1', '--requirepass', PASSWORD, '--save', ''],
-      { cwd: folder },
-    );
-    await until(() => /ready to accept/i.test(server.stdout));
-    redis = `redis://:${PASSWORD}@127.0.0.1:${port}`;
-    client = new Redis(redis);
-  });
-
-  afterEach(async () => {
-    await Promise.all(workers.map((worker) => worker.kill()));
-    workers = [];
-    await client.flushall();
-  });
-
-  afterAll(async () => {
-    await client.quit();
-    await server.kill();
-  });
 
   test("trading in order gives the local results, from every method's model", async () => {
     await startWorker();

@@ -3,7 +3,7 @@ import { createReadStream } from 'node:fs';
 import { readFile, stat } from 'node:fs/promises';
 import { createGunzip } from 'node:zlib';
 import { messageOf, TdccError } from '../../base/errors';
-import { fileError } from '../../base/files';
+import { fileError } from '../../base/file-error';
 import { checkLimit, LIMITS } from '../../base/limits';
 
 export const STANDARD_INPUT = '-';

@@ -1,13 +1,12 @@
 // Numbers as people write them, and the marks for a missing one.
 import { quote, TdccError } from '../../base/errors';
+import { MISSING_CODES } from '../../series/unit';
 import type { Rows } from './rows';
 
 export type Decimal = '.' | ',';
 
 const MISSING =
   /^(|na|n\/a|n\.a\.?|-?nan|nat|<na>|none|null|nil|nd|missing|[-–—.?]+|\\n|#n\/a.*|#(na|value|div\/0|num|ref|null|name)[!?]?)$/i;
-/** Kenneth French's library writes these for a missing return. */
-const MISSING_CODES = [-99.99, -999];
 
 export function isMissing(text: string): boolean {
   return MISSING.test(text);

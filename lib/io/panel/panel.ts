@@ -3,6 +3,7 @@ import type { Warning } from '../../base/errors';
 import type { Mode } from '../../series/layout';
 import type { Shape } from '../../series/shape';
 import type { Source } from '../../series/source';
+import type { Unit } from '../../series/unit';
 import type { Decimal } from '../cells/numbers';
 
 export interface Panel {
@@ -17,6 +18,9 @@ export interface Panel {
   /** What the file says about its numbers, by a field's name or by percent signs. */
   prices?: boolean;
   percent?: boolean;
+  /** What the notes beside it say. */
+  unit?: Unit;
+  logReturns?: boolean;
   source: Pick<
     Source,
     'format' | 'encoding' | 'delimiter' | 'decimal' | 'table' | 'layout' | 'column' | 'dateFormat'

@@ -3,7 +3,7 @@ import { counted, listOf, quote, TdccError, type Warning } from '../../base/erro
 import { median, sum } from '../../linalg/vectors';
 import { autocorrelation, looksLikePrices } from '../../series/prices';
 import { dateName } from '../../series/tensor-series';
-import { type Unit, wholeIn } from '../../series/unit';
+import { lowestReturn, type Unit } from '../../series/unit';
 import { columnName, type Panel } from './panel';
 
 // With fewer dates, neither autocorrelation nor the lack of a loss says anything.
@@ -158,13 +158,10 @@ export function splitWarnings(panel: Panel): Warning[] {
   return [{ code: 'POSSIBLE_SPLIT', message }];
 }
 
-// A log return of minus this leaves less than a ten-thousandth.
-const LOG_OF_ALL = 9.5;
-
 /** Vendors mark a missing return by numbers such as −66, −99 and −9999. */
 export function lossWarnings(panel: Panel & { unit: Unit }, logReturns: boolean): Warning[] {
   const { values, width, dates, unit } = panel;
-  const floor = -wholeIn(unit) * (logReturns ? LOG_OF_ALL : 1);
+  const floor = lowestReturn(unit, logReturns);
   let at = 0;
   while (at < values.length && !(values[at] < floor)) at++;
   if (at === values.length) return [];

@@ -50,7 +50,11 @@ export interface Method<P = unknown, S = unknown> extends MethodName {
   readonly degreesOfFreedom?: number;
   /** Where it overrules the option `variances`. */
   readonly variances?: Variances;
+  /** Where it is another method with a suffix: that one, whose likelihood, misfit and modes it shows. */
+  readonly plainMethod?: string;
 
+  /** If it makes an entry's variance from those of others: how, and what to use where that misleads. */
+  poolsVariances?(variances: Variances): string | null;
   /** `given` is the unchecked argument of `createModel`. With it there is no search. */
   fit(sample: SharedFits, given?: object): Fitted<P, S>;
   dynamics(parameters: P, context: Context): Dynamics<S>;

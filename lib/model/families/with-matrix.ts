@@ -19,6 +19,7 @@ export function withMatrix<P, S>(
   return {
     name,
     base,
+    plainMethod: base,
     takesComposite,
     refusesGaps,
     variances,

@@ -88,7 +88,12 @@ export const sectionsSchema = fields({
   parameters: section,
   diagnostics: section,
   state: section,
-  history: fields({ length: integer(1), lastDate: v.nullable(isoDate), repeats: v.unknown() }),
+  history: fields({
+    length: integer(1),
+    lastDate: v.nullable(isoDate),
+    lastKnownDate: v.optional(isoDate),
+    repeats: v.unknown(),
+  }),
   trading: v.optional(v.unknown()),
   origin: v.optional(
     fields({
@@ -167,7 +172,11 @@ export function readBody({ trading, ...sections }: v.InferOutput<typeof sections
       warnings: saved('diagnostics.warnings', v.array(warning, 'an array')),
     },
     state: { ofMethod: own.state, activity: { ...seen, absences } },
-    history: { length: history.length, lastDate: history.lastDate },
+    history: {
+      length: history.length,
+      lastDate: history.lastDate,
+      ...(history.lastKnownDate && { lastKnownDate: history.lastKnownDate }),
+    },
   };
   for (const [path, value] of unread) {
     if (JSON.stringify(value) !== JSON.stringify(BLANKS[path as FieldPath]))

@@ -30,6 +30,8 @@ export interface State {
 export interface History {
   readonly length: number;
   readonly lastDate: string | null;
+  /** Only where the last row had no date, and an earlier one had. */
+  readonly lastKnownDate?: string;
 }
 
 export interface ModelData {

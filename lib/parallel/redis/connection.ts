@@ -45,15 +45,31 @@ function loadPeers(): [typeof import('bullmq'), typeof Redis] {
   }
 }
 
-function parseUrl(url: string): { address: string; secrets: string[] } {
+// The client takes a URL's query as options, and these would break the queue or its deadlines.
+const FIXED_OPTIONS = [
+  'keyPrefix',
+  'lazyConnect',
+  'maxRetriesPerRequest',
+  'enableOfflineQueue',
+  'host',
+  'port',
+  'path',
+];
+
+function urlOf(given: string): { url: URL; secrets: string[] } {
   try {
-    const { protocol, hostname, port, password, pathname } = new URL(url);
-    if (/^rediss?:$/.test(protocol) && hostname !== '' && /^(\/\d*)?$/.test(pathname)) {
-      return {
-        address: `${hostname}:${port || 6379}`,
-        secrets: [password, decodeURIComponent(password)].filter(Boolean),
-      };
-    }
+    const url = new URL(given);
+    const { protocol, hostname, password, pathname, searchParams } = url;
+    const secrets = [password, decodeURIComponent(password), ...searchParams.getAll('password')].filter(
+      Boolean,
+    );
+    if (
+      /^rediss?:$/.test(protocol) &&
+      hostname !== '' &&
+      /^(\/\d*)?$/.test(pathname) &&
+      /^\d*$/.test(searchParams.get('db') ?? '')
+    )
+      return { url, secrets };
   } catch {
     // Refused below. The parser's own error would repeat the URL.
   }
@@ -63,11 +79,40 @@ function parseUrl(url: string): { address: string; secrets: string[] } {
   );
 }
 
+function parseUrl(given: string): { href: string; address: string; secrets: string[] } {
+  const { url, secrets } = urlOf(given);
+  // With rediss://, any value of tls could only turn it off.
+  const fixed = [...FIXED_OPTIONS, ...(url.protocol === 'rediss:' ? ['tls'] : [])].find((name) =>
+    url.searchParams.has(name),
+  );
+  if (fixed !== undefined) {
+    throw new TdccError(
+      'INVALID_OPTION',
+      `The Redis URL may not set ${fixed}. Leave it out. To keep runs apart, give each a database, as in redis://localhost:6379/2.`,
+    );
+  }
+  // The client encrypts only for a URL that begins with exactly "rediss://", which is how this one is written.
+  return { href: url.href, address: `${url.hostname}:${url.port || 6379}`, secrets };
+}
+
+const REMEDIES: readonly (readonly [RegExp, string])[] = [
+  [/\bOOM\b/, 'Redis is full. Free some of its memory, or raise its maxmemory.'],
+  [/DB index|SELECT is not allowed/i, 'Give the number of a database that it has in the URL, or none.'],
+  [/\bREADONLY\b/, 'It is a replica. Give the URL of its primary.'],
+  [/\bMISCONF\b/, 'It takes no writes while it cannot save to its disk. Look in its log.'],
+];
+
+/** A transaction that is refused keeps the reason with the commands that were queued. */
+function reasonOf(error: unknown): string {
+  const first: unknown = (error as { previousErrors?: unknown[] } | null)?.previousErrors?.[0] ?? error;
+  return messageOf(first) || String(codeOf(first));
+}
+
 /** Fails soon if Redis cannot be reached. After that, a connection that drops is made again. */
 export async function connect(url: string): Promise<Connection> {
-  const { address, secrets } = parseUrl(url);
+  const { href, address, secrets } = parseUrl(url);
   const [bullmq, Client] = loadPeers();
-  const redis = new Client(url, {
+  const redis = new Client(href, {
     lazyConnect: true,
     maxRetriesPerRequest: null,
     connectTimeout: CONNECT_MILLISECONDS,
@@ -79,19 +124,23 @@ export async function connect(url: string): Promise<Connection> {
 
   // No `cause`: the client's errors carry the arguments of AUTH.
   const unavailable = (cause: unknown): TdccError => {
-    const error = lastError ?? cause;
+    // While the connection is down, a command only times out, and the client knows why.
     const reason = secrets.reduce(
       (text, secret) => text.replaceAll(secret, '***'),
-      messageOf(error) || String(codeOf(error)),
+      reasonOf(lastError ?? cause),
     );
+    const remedy =
+      REMEDIES.find(([pattern]) => pattern.test(reason))?.[1] ??
+      'Check that it is running, and the URL and its password.';
     return new TdccError(
       'REDIS_UNAVAILABLE',
-      `Cannot use Redis at ${address}: ${reason.replace(/\.$/, '')}. Check that it is running, and the URL and its password.`,
+      `Cannot use Redis at ${address}: ${reason.replace(/\.$/, '')}. ${remedy}`,
     );
   };
   try {
     await inTime(
-      redis.connect().then(() => redis.ping()),
+      // The client carries on in database 0 if its own choice of another is refused.
+      redis.connect().then<unknown>(() => (redis.options.db ? redis.select(redis.options.db) : redis.ping())),
       CONNECT_MILLISECONDS,
     );
   } catch (cause) {

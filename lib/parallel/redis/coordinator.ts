@@ -19,10 +19,14 @@ import {
   type TaskReply,
 } from './connection';
 
+const PROBE_KEY = 'tensor-dcc:probe';
 const POLL_MILLISECONDS = 50;
 const REVIEW_MILLISECONDS = 1000;
 // Time to start a worker by hand, or for one to be restarted.
 const WORKER_WAIT_MILLISECONDS = 15_000;
+// Longer than a worker takes to reconnect and find its tasks.
+const IDLE_MILLISECONDS = 30_000;
+const MOST_REPAIRS = 20;
 const CLEAN_UP_MILLISECONDS = 5000;
 // What a killed coordinator leaves behind is kept this long, for its restart.
 const KEEP_SECONDS = 7 * 24 * 3600;
@@ -39,6 +43,10 @@ class RemoteRun<Spec> {
   private marker: string | null = null;
   private repliesRead = 0;
   private workerSeenAt = Date.now();
+  /** The last time at which a reply came, or any task was being worked on. */
+  private activeAt = Date.now();
+  /** How many times the run has been found damaged since the last reply. */
+  private repairs = 0;
 
   constructor(
     private readonly connection: Connection,
@@ -50,6 +58,8 @@ class RemoteRun<Spec> {
     this.queue = new connection.bullmq.Queue<TaskMessage>(QUEUE, {
       connection: connection.redis,
       streams: { events: { maxLen: 1 } },
+      // The check prints its advice on versions and eviction, and the library never prints.
+      skipVersionCheck: true,
     });
     // Failures come through the commands' own promises.
     this.queue.on('error', () => undefined);
@@ -76,6 +86,7 @@ class RemoteRun<Spec> {
       }));
       await inTime(this.queue.addBulk(jobs));
     }
+    this.activeAt = Date.now();
   }
 
   /** Returns whether there were replies. Refusals from before a restart are passed over, and tried again. */
@@ -86,7 +97,9 @@ class RemoteRun<Spec> {
     this.repliesRead += replies.length;
     for (const reply of replies.map((text) => decode(text) as TaskReply)) {
       if ('result' in reply) {
-        if (this.pending.delete(reply.index)) deliver(reply.index, reply.result);
+        if (!this.pending.delete(reply.index)) continue;
+        [this.activeAt, this.repairs] = [Date.now(), 0];
+        deliver(reply.index, reply.result);
       } else if (!old) {
         throw new TdccError('INVALID_TASK', `A worker refused a task: ${reply.refusal}`);
       }
@@ -94,14 +107,36 @@ class RemoteRun<Spec> {
     return replies.length > 0;
   }
 
-  /** Looks for what would otherwise be a silent wait. Returns whether the run is still in Redis. */
-  async review(): Promise<boolean> {
+  /** Looks for what would otherwise be a silent wait. It mends what it can, and ends the run for the rest. */
+  async review(deliver: (index: number, result: unknown) => void): Promise<void> {
+    const { redis, address } = this.connection;
+    // A write that a full Redis refuses. Its workers then seem to be gone, since it refuses their heartbeats too.
+    await inTime(redis.set(PROBE_KEY, 1, 'PX', 1));
+    await this.checkWorkers();
+    if (await this.isWhole(deliver)) return;
+    if (++this.repairs > MOST_REPAIRS) {
+      throw new TdccError(
+        'REDIS_UNAVAILABLE',
+        `Redis at ${address} keeps losing this run's data or tasks. Set its maxmemory-policy to noeviction, and run the same command again.`,
+      );
+    }
+    await this.attach(deliver);
+  }
+
+  private async checkWorkers(): Promise<void> {
     const { redis, address } = this.connection;
     if (await inTime(redis.exists(HEARTBEAT_KEY))) this.workerSeenAt = Date.now();
     if (Date.now() - this.workerSeenAt > WORKER_WAIT_MILLISECONDS) {
       throw new TdccError(
         'NO_WORKER',
         `No worker has listened on Redis at ${address} for ${WORKER_WAIT_MILLISECONDS / 1000} s. Start one with: tdcc worker --redis URL`,
+      );
+    }
+    if ((await inTime(this.queue.getActiveCount())) > 0) this.activeAt = Date.now();
+    if (Date.now() - this.activeAt > IDLE_MILLISECONDS) {
+      throw new TdccError(
+        'NO_WORKER',
+        `A worker listens on Redis at ${address}, but none has taken a task for ${IDLE_MILLISECONDS / 1000} s. Restart the workers, see that the queue ${QUEUE} is not paused, and run the same command again.`,
       );
     }
     const failed = (await inTime(this.queue.getFailed(0, PAGE))).find(
@@ -112,10 +147,25 @@ class RemoteRun<Spec> {
         'WORKER_FAILED',
         `Task ${failed.data.index} failed each time that a worker tried it: ${failed.failedReason}`,
       );
+  }
+
+  /**
+   * Redis may have gone back to a snapshot or evicted a key, and another coordinator of the same run may have cleared
+   * up. A lost task or reply shows when its turn comes: it is the first that is pending, and no longer queued.
+   */
+  private async isWhole(deliver: (index: number, result: unknown) => void): Promise<boolean> {
+    const { redis } = this.connection;
     const renewed = await inTime(
       Promise.all(Object.values(this.keys).map((key) => redis.expire(key, KEEP_SECONDS))),
     );
-    return renewed.every(Boolean) && this.marker === (await inTime(redis.lindex(this.keys.replies, 0)));
+    if (!renewed.every(Boolean) || this.marker !== (await inTime(redis.lindex(this.keys.replies, 0))))
+      return false;
+    if ((await inTime(redis.llen(this.keys.replies))) <= this.repliesRead) return false;
+    const [first] = this.pending;
+    if ((await inTime(this.queue.getJobState(this.jobId(first)))) !== 'unknown') return true;
+    // It may have finished a moment ago.
+    while (await this.collect(deliver));
+    return !this.pending.has(first);
   }
 
   async cleanUp(keepReplies: boolean): Promise<void> {
@@ -166,7 +216,7 @@ export function onRedis<Spec>(batch: Batch<Spec>, url: string, signal: AbortSign
         if (signal?.aborted) throw abortError(signal.reason);
         if (!(await run.collect(handOver))) await sleep(POLL_MILLISECONDS);
         if (run.pending.size === 0 || Date.now() - reviewedAt < REVIEW_MILLISECONDS) continue;
-        if (!(await run.review())) await run.attach(handOver);
+        await run.review(handOver);
         reviewedAt = Date.now();
       }
     };

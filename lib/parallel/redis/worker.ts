@@ -1,4 +1,5 @@
 // Serves tasks from Redis on this machine's threads. A task names a known kind of batch, and is never code.
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Job } from 'bullmq';
 import * as v from 'valibot';
 import { bytesOf } from '../../base/encoding';
@@ -6,7 +7,7 @@ import { quote, TdccError } from '../../base/errors';
 import { checked, fields, integer, parse, text } from '../../base/options';
 import { packageVersion } from '../../base/package-files';
 import { type Batch, batchId, type BatchKind, decode, encode } from '../batch';
-import { CORES } from '../job';
+import { coreCount } from '../cores';
 import { runOnPool } from '../pool';
 import { whenAborted } from '../run-options';
 import {
@@ -132,7 +133,7 @@ export async function serveRedis(
   const connection = await connect(url);
   const { redis, bullmq, address } = connection;
   const server = new TaskServer(connection, kinds, log);
-  const concurrency = Math.min(threads, CORES);
+  const concurrency = Math.min(threads, coreCount());
   const worker = new bullmq.Worker<unknown>(QUEUE, (job) => server.serve(job), {
     connection: redis,
     concurrency,
@@ -156,7 +157,14 @@ export async function serveRedis(
   log(`Worker listening on Redis at ${address}, ${concurrency} at a time.`);
 
   await new Promise((resolve) => whenAborted(signal, resolve));
-  await inTime(worker.close(redis.status !== 'ready')).catch(() => undefined);
+  log('Finishing the current tasks. Interrupt again to stop at once.');
+  // However long they take, unless their results can no longer be delivered.
+  const closing = worker.close(redis.status !== 'ready').then(
+    () => true,
+    () => true,
+  );
+  while (!(await Promise.race([closing, sleep(HEARTBEAT_MILLISECONDS, false, { ref: false })])))
+    if (!(await inTime(redis.ping()).catch(() => false))) break;
   clearInterval(heartbeat);
   redis.disconnect();
 }

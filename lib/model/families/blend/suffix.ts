@@ -9,14 +9,22 @@ import { type WithMatrix, withMatrix } from '../with-matrix';
 function blended<P, S>(plain: Method<P, S>, shape: Shape): Method<WithMatrix<P>, S> {
   return {
     ...withMatrix(plain, shape, 'parameters.staticCovariance'),
+    poolsVariances: (variances) =>
+      plain.poolsVariances?.(variances) ??
+      'Half of a blend is static-nls, which pulls every variance toward their mean. Leave out +blend, or use ensemble.',
 
     fit(sample, given) {
       const { parameters, state, diagnostics } = plain.fit(sample, given);
       const { matrix, warnings } = staticCovariance(sample, 'nls');
+      const ofPlain = diagnostics.warnings.map((warning) =>
+        warning.code === 'MISFIT'
+          ? { ...warning, message: `Of the plain ${plain.base} fit, before the blend: ${warning.message}` }
+          : warning,
+      );
       return {
         parameters: { plain: parameters, matrix },
         state,
-        diagnostics: { ...diagnostics, warnings: [...diagnostics.warnings, ...warnings] },
+        diagnostics: { ...diagnostics, warnings: [...ofPlain, ...warnings] },
       };
     },
 

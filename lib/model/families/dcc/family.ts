@@ -3,6 +3,7 @@ import type { Table } from '../../../base/table';
 import type { Layout } from '../../../series/layout';
 import { entryCount, type Shape } from '../../../series/shape';
 import type { Estimate } from '../../common/parameters';
+import type { Variances } from '../../common/settings';
 import { type Shrinkage, SHRINKAGES } from '../../common/shrinkage';
 import { matrixView, tensorView, vectorView, type View } from '../../common/view';
 import { DCC } from '../../correlation/dcc/dcc';
@@ -57,6 +58,12 @@ export class DccMethod implements Method<DccEstimates, DccState> {
     this.name = name;
     this.base = base;
     this.takesComposite = specification.shape.length === 1;
+  }
+
+  poolsVariances(variances: Variances): string | null {
+    return variances === 'separable' && this.specification.shape.length > 1
+      ? 'Separable variances are a product of one number for each label. Set variances (--variances) to entrywise, or use ensemble.'
+      : null;
   }
 
   fit(sample: SharedFits, given?: object): DccFit {

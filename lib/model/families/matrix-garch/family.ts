@@ -33,6 +33,7 @@ function matrixGarchMethod(name: MethodName, shape: Shape): Method<MatrixGarchEs
   return {
     ...name,
     refusesGaps: true,
+    poolsVariances: () => 'Its variances are a product of one number for each label. Use ensemble.',
 
     fit: (sample, given) =>
       sample.once(name.base, () =>

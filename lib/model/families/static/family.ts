@@ -47,6 +47,10 @@ function staticMethod(name: MethodName, shrinkage: Shrinkage): Method<Float64Arr
   return {
     ...name,
     takesNoSuffix: true,
+    poolsVariances: () =>
+      shrinkage === 's'
+        ? null
+        : 'Shrinkage pulls every variance toward their mean. Use ensemble, or vdcc-nls.',
 
     fit(sample) {
       const { matrix, warnings } = staticCovariance(sample, shrinkage);

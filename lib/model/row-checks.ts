@@ -1,0 +1,76 @@
+// Whether one new row can be a model's returns.
+import { quote, type Warning, type WarningCode } from '../base/errors';
+import { largestMagnitude, median } from '../linalg/vectors';
+import { lowestReturn, MISSING_CODES } from '../series/unit';
+import { oddSize } from './common/sample-checks';
+import type { ModelData } from './saved/model-data';
+
+// In standard deviations. A crash can take most entries past the first, but only prices take them all past it upward.
+const LARGE = 10;
+const WILD = 50;
+// Decimals in place of percent leave every value below this. So may chance, if there are few.
+const QUIET = 0.05;
+const FEWEST_TO_JUDGE_QUIET = 4;
+
+/** It is a single pass for a usual row, since an update takes microseconds. */
+function isUsual(row: Float64Array, meanSquares: Float64Array, floor: number): boolean {
+  let quiet = true;
+  for (let i = 0; i < row.length; i++) {
+    const square = row[i] * row[i];
+    if (square > LARGE * LARGE * meanSquares[i] || row[i] <= floor) return false;
+    if (square > QUIET * QUIET * meanSquares[i]) quiet = false;
+  }
+  return !quiet;
+}
+
+/** `row` has NaN where it is not to be judged. */
+function oddness(
+  row: Float64Array,
+  variances: Float64Array,
+  { layout, unit }: ModelData,
+  when: string,
+): string | null {
+  const sizes = row.map((value, i) => value / Math.sqrt(variances[i]));
+  const moves = sizes.filter((size) => Math.abs(size) > 0);
+  const ofRow = (size: string): string =>
+    `The values (${when}) are far ${size} than the returns that the model was fitted to (${unit}).`;
+  if ((moves.every((size) => size > 0) && median(moves) > LARGE) || oddSize(row, variances) === 'larger')
+    return `${ofRow('larger')} They may be prices, or in another unit.`;
+  if (moves.length >= FEWEST_TO_JUDGE_QUIET && largestMagnitude(moves) < QUIET)
+    return `${ofRow('smaller')} They may be in another unit.`;
+  const wild = sizes.findIndex((size) => Math.abs(size) > WILD);
+  return wild < 0
+    ? null
+    : `${quote(layout.names[wild])} is ${row[wild]} (${when}), which is ${Math.round(Math.abs(sizes[wild]))} standard deviations.`;
+}
+
+/** `when` names the row, and `forecastVariances` gives the model's for its date. */
+export function rowWarnings(
+  model: ModelData,
+  row: Float64Array,
+  when: string,
+  forecastVariances: () => Float64Array,
+): Warning[] {
+  const { layout, unit, parameters, origin } = model;
+  const { meanSquares, universe } = parameters;
+  const floor = lowestReturn(unit, origin?.logReturns ?? false);
+  if (isUsual(row, meanSquares, Math.max(floor, ...MISSING_CODES))) return [];
+  const warning = (code: WarningCode, problem: string): Warning[] => [
+    { code, message: `${problem} A wrong row spoils the forecasts of every model that is updated from it.` },
+  ];
+  const impossible = row.findIndex((value) => value < floor || MISSING_CODES.includes(value));
+  if (impossible >= 0) {
+    const value = `${quote(layout.names[impossible])} is ${row[impossible]} (${when})`;
+    return warning(
+      'IMPOSSIBLE_RETURN',
+      `${value}, which is no return (${unit}) and may mark a missing one. Give NaN for that.`,
+    );
+  }
+  // An entry that is not modelled has only a placeholder for its size.
+  const known = row.map((value, i) => (universe.modelled[i] === 1 ? value : NaN));
+  const odd = oddness(known, meanSquares, model, when);
+  // In a crisis, a row that is odd for the sample may be what the model expects.
+  return odd !== null && oddness(known, forecastVariances(), model, when) !== null
+    ? warning('ODD_ROW', odd)
+    : [];
+}
