@@ -1,6 +1,6 @@
 // A user's own expected returns, matched to a backtest's entries, dates and unit.
 import { counted, listOf, quote, TdccError } from '../base/errors';
-import { rootMeanSquare } from '../portfolio/own-mean';
+import { rootMeanSquare } from '../linalg/vectors';
 import { timeOf } from '../series/calendar';
 import { makeLayout, orderByName } from '../series/layout';
 import { pickColumns, rowOf } from '../series/shape';

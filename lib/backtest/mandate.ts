@@ -1,11 +1,11 @@
 // What a backtest's portfolios are asked to do, checked before any work, and as the description of its batch.
 import type { Warning } from '../base/errors';
-import { scaled } from '../linalg/vectors';
+import { rootMeanSquare, scaled } from '../linalg/vectors';
 import { checkCompatible } from '../portfolio/conflicts';
 import { holdingsFrom } from '../portfolio/given-holdings';
 import { type Goal, goalFrom, usesMean } from '../portfolio/goal';
 import { hasJointLimits, type Limits, limitsFrom } from '../portfolio/limits';
-import { ownMeanWarnings, rootMeanSquare } from '../portfolio/own-mean';
+import { ownMeanWarnings } from '../portfolio/own-mean';
 import { ratePerPeriod } from '../portfolio/settings';
 import { layoutOf } from '../series/layout';
 import type { TensorSeries } from '../series/tensor-series';

@@ -91,6 +91,9 @@ export type WarningCode =
   | 'DATES_SORTED'
   | 'ROWS_SKIPPED'
   | 'COLUMNS_SKIPPED'
+  | 'ENCODING_GUESSED'
+  | 'TOO_MANY_MODES'
+  | 'FILES_SKIPPED'
   | 'STALE_NOTES'
   | 'SEVERAL_TABLES';
 

@@ -1,6 +1,6 @@
 // Writing a file so that nothing is lost: not its content, its owner or its links, nor a log that it stands for.
 import { randomBytes } from 'node:crypto';
-import { createReadStream, type Stats } from 'node:fs';
+import { createReadStream, type Stats, writeFile } from 'node:fs';
 import * as fs from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { basename, dirname, isAbsolute, join } from 'node:path';
@@ -60,8 +60,11 @@ export async function checkWritable(path: string): Promise<Destination> {
 async function writeToStream({ target, descriptor }: Destination, content: Content): Promise<void> {
   // Through our own streams, so that it takes its place among what else is printed.
   const stream = descriptor === 1 ? process.stdout : descriptor === 2 ? process.stderr : undefined;
-  if (!stream) return fs.writeFile(target, content, { flag: 'a' });
-  const write = promisify<string>(stream.write.bind(stream));
+  if (descriptor === undefined) return fs.writeFile(target, content);
+  const write = promisify((piece: string, done: (error?: Error | null) => void) => {
+    if (stream) stream.write(piece, done);
+    else writeFile(descriptor, piece, done);
+  });
   for (const piece of typeof content === 'string' ? [content] : content) await write(piece);
 }
 

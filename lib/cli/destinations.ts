@@ -4,6 +4,7 @@ import * as fs from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { listOf, TdccError } from '../base/errors';
 import { checkWritable, writeAtomically } from '../base/write-file';
+import { notesPath } from '../io/notes';
 import { fileLabels, stemOf } from '../io/panel/arrange';
 import { renderReport, type ReportContent } from '../report/render-report';
 import { tell } from './output';
@@ -20,9 +21,13 @@ export async function checkDestinations(
 ): Promise<void> {
   const paths = outputs.filter((output) => output !== undefined);
   if (paths.length === 0) return;
-  const taken = await Promise.all(inputs.filter((path) => path !== undefined).map(identityOf));
+  const taken = await Promise.all(
+    inputs.flatMap((path) => (path === undefined ? [] : [path, notesPath(path)])).map(identityOf),
+  );
   for (const path of paths) {
-    const identity = await identityOf((await checkWritable(path)).target);
+    const { target, existing } = await checkWritable(path);
+    if (existing?.isCharacterDevice()) continue;
+    const identity = await identityOf(target);
     if (taken.includes(identity))
       throw new TdccError(
         'INVALID_OPTION',

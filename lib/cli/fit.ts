@@ -50,7 +50,10 @@ async function run(files: string[], flags: Flags): Promise<void> {
 export function define(command: Command): void {
   command
     .description('fit a model to a file of returns or prices')
-    .argument('<files...>', 'CSV, .xlsx or .npy, or - for standard input; several stack into a mode')
+    .argument(
+      '<files...>',
+      'CSV, .xlsx, Parquet, JSON, NumPy, a folder, or - for standard input; several stack into a mode',
+    )
     .option('--json', 'print JSON')
     .option('--out <file>', 'save the model, for update, forecast and weights')
     .option('--report <file>', 'write an HTML report')

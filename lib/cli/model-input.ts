@@ -2,6 +2,7 @@
 import * as fs from 'node:fs/promises';
 import { TdccError } from '../base/errors';
 import { fileError } from '../base/file-error';
+import { utf16Of } from '../io/bytes/text-encoding';
 import type { ReadOptions } from '../io/read-options';
 import { type FitOptions, fitSync } from '../model/fit-sync';
 import { loadModel, type Model } from '../model/model';
@@ -9,9 +10,19 @@ import { MODEL_KEYS, pick } from './flags';
 import { warn } from './output';
 import { READ_KEYS, readSeries } from './reading';
 
+const HEAD_BYTES = 256;
+const MODEL_START =
+  /^\{\s*("(format|version|checksum|layout|unit|parameters|diagnostics|state|history|trading|origin)"|"?\w*$|\})/;
+
+/** PowerShell and Notepad may have saved it again as UTF-16. */
+function textOf(bytes: Buffer): string {
+  const encoding = utf16Of(bytes);
+  return (encoding ? new TextDecoder(encoding).decode(bytes) : bytes.toString()).trimStart();
+}
+
 export async function readModel(path: string): Promise<Model> {
   try {
-    return loadModel((await fs.readFile(path, 'utf8')).trimStart());
+    return loadModel(textOf(await fs.readFile(path)));
   } catch (error) {
     throw error instanceof TdccError
       ? new TdccError(error.code, `${path}: ${error.message}`)
@@ -19,16 +30,16 @@ export async function readModel(path: string): Promise<Model> {
   }
 }
 
-async function isJson(path: string): Promise<boolean> {
-  if (/\.json$/i.test(path)) return true;
+/** JSON may hold returns too. A database may have put a model's keys in any order. */
+async function isModel(path: string): Promise<boolean> {
   // A pipe cannot be read twice.
-  if (!(await fs.stat(path).catch(() => undefined))?.isFile()) return false;
+  if (!(await fs.stat(path).catch(() => undefined))?.isFile()) return /\.json$/i.test(path);
   const file = await fs.open(path).catch((error: unknown) => {
     throw fileError(error, 'read', path);
   });
   try {
-    const { buffer } = await file.read({ buffer: Buffer.alloc(64) });
-    return buffer.toString().trimStart().startsWith('{');
+    const { buffer, bytesRead } = await file.read({ buffer: Buffer.alloc(HEAD_BYTES) });
+    return bytesRead === 0 ? /\.json$/i.test(path) : MODEL_START.test(textOf(buffer.subarray(0, bytesRead)));
   } finally {
     await file.close();
   }
@@ -40,7 +51,7 @@ export async function modelFrom(
   flags: ReadOptions & FitOptions,
   stillUsed: readonly string[] = [],
 ): Promise<Model> {
-  const saved = await isJson(files[0]);
+  const saved = await isModel(files[0]);
   const unused = Object.keys(pick(flags, [...READ_KEYS, ...MODEL_KEYS])).find(
     (key) => key !== 'threads' && !stillUsed.includes(key),
   );

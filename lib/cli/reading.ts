@@ -57,7 +57,7 @@ export function withReadFlags(command: Command): Command {
     .option('--missing <choice>', 'keep (default), error, drop-dates, drop-columns or zero')
     .option('--from <date>', 'the first date, as 2020, 2020-06 or 2020-06-30')
     .option('--to <date>', 'the last date')
-    .option('--table <which>', 'among several tables: its number, or part of its title', (text) =>
+    .option('--table <which>', 'among several tables or sheets: its number, or part of its title', (text) =>
       /^\d+$/.test(text) ? Number(text) : text,
     )
     .option('--column <name>', 'among several fields: the one to take, such as Close')
@@ -83,7 +83,8 @@ function howRead({
   const facts = [
     table.count > 1 &&
       `table ${table.number} of ${table.count}${table.title ? ` ${quote(table.title)}` : ''}`,
-    encoding ?? format,
+    format !== 'text' && format,
+    encoding,
     mark !== null && mark !== ',' && `${DELIMITER_NAMES[mark] ?? mark}-separated`,
     decimal === ',' && 'decimal commas',
     layout === 'long' && 'long form',

@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError } from 'commander';
-import { counted } from '../base/errors';
+import { counted, messageOf, TdccError } from '../base/errors';
 import { checkWritable } from '../base/write-file';
 import { membersCsv } from '../io/members';
 import { checksumOf, notesPath, notesText } from '../io/notes';
@@ -39,9 +39,22 @@ function addMode(text: string, earlier: StyleMode[] = []): StyleMode[] {
   ];
 }
 
+/** Where the notes on the styles go, if the styles go to a file. */
+async function notesFor(out: string | undefined): Promise<string | undefined> {
+  const destination = out === undefined ? undefined : await checkWritable(out);
+  if (!destination?.isFile) return undefined;
+  const notes = notesPath(destination.target);
+  await checkWritable(notes).catch((error: unknown) => {
+    throw new TdccError(
+      'FILE_ACCESS',
+      `${messageOf(error)} That file keeps the styles' warnings, so give --out in a folder that can be written.`,
+    );
+  });
+  return notes;
+}
+
 async function run(files: string[], flags: Flags): Promise<void> {
-  const notes =
-    flags.out !== undefined && (await checkWritable(flags.out)).isFile ? notesPath(flags.out) : undefined;
+  const notes = await notesFor(flags.out);
   await checkDestinations([flags.out, notes, flags.members], [...files, flags.characteristics]);
   const panel = await readSeries(files, flags);
   const table = await readCharacteristics(flags.characteristics, pick(flags, TEXT_KEYS));

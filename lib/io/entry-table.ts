@@ -5,7 +5,7 @@ import { unreadable, withFile } from './bytes/load';
 import { unescapeLabel } from './cells/labels';
 import { decimalOf, isNumber, parseNumber } from './cells/numbers';
 import type { Rows } from './cells/rows';
-import { openSheet } from './cells/sheet';
+import { openRows } from './cells/sheet';
 import type { TextOptions } from './read-options';
 import { pathOf } from './read-returns';
 
@@ -64,8 +64,7 @@ function valueColumn(
   );
 }
 
-function parseEntryTable(bytes: Buffer, names: readonly string[], options: EntryTableOptions): EntryColumn {
-  const { rows } = openSheet(bytes, options);
+function parseEntryTable(rows: Rows, names: readonly string[], options: EntryTableOptions): EntryColumn {
   const find = stockFinder(names);
   const lines = linesOf(rows, find);
   const columns = [...Array(lines.reduce((most, { cells }) => Math.max(most, cells.length), 0)).keys()];
@@ -140,5 +139,7 @@ export function readEntryTable(
   names: readonly string[],
   options: EntryTableOptions,
 ): Promise<EntryColumn> {
-  return withFile(pathOf(path), (bytes) => parseEntryTable(bytes, names, options));
+  return withFile(pathOf(path), async (bytes) =>
+    parseEntryTable(await openRows(bytes, options), names, options),
+  );
 }

@@ -1,5 +1,6 @@
 // What a CSV file cannot hold, in a small file beside it. docs/formats.md describes the format.
 import { createHash } from 'node:crypto';
+import { existsSync, lstatSync, realpathSync, statSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import * as v from 'valibot';
 import { codeOf, type Warning, type WarningCode } from '../base/errors';
@@ -27,8 +28,9 @@ const notesSchema = v.object({
   ),
 });
 
+/** Beside the file itself, and not beside a link to it. */
 export function notesPath(path: string): string {
-  return `${path}.tdcc.json`;
+  return `${existsSync(path) && statSync(path).isFile() && lstatSync(path).isSymbolicLink() ? realpathSync(path) : path}.tdcc.json`;
 }
 
 export function checksumOf(pieces: Iterable<string | Buffer>): string {

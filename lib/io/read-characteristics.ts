@@ -2,17 +2,18 @@ import { quote, TdccError } from '../base/errors';
 import { parseOptions } from '../base/options';
 import type { Characteristics } from '../series/characteristics';
 import { firstRepeated } from '../series/layout';
+import { isMissingCode } from '../series/unit';
 import { unreadable, withFile } from './bytes/load';
 import { writtenDate } from './cells/date-forms';
 import { unescapeLabel } from './cells/labels';
-import { decimalOf, isInteger, isMissing, isMissingCode, isNumber, parseNumber } from './cells/numbers';
+import { decimalOf, isInteger, isMissing, isNumber, parseNumber } from './cells/numbers';
 import type { Rows } from './cells/rows';
-import { openSheet } from './cells/sheet';
+import { openRows } from './cells/sheet';
+import { isDateName } from './cells/vocabulary';
 import { type TextOptions, textOptions } from './read-options';
 import { pathOf } from './read-returns';
 import { enterRow } from './table/columns';
 import { readDates } from './table/date-column';
-import { isDateName } from './table/vocabulary';
 
 /** A header and its rows, as text. Titles and notes, which have one cell, are passed over. */
 function readRecords(rows: Rows): { header: string[]; records: string[][]; positions: number[] } {
@@ -37,8 +38,7 @@ function readRecords(rows: Rows): { header: string[]; records: string[][]; posit
   return { header, records: body.map(({ cells }) => cells), positions: body.map(({ position }) => position) };
 }
 
-function parseTable(bytes: Buffer, options: TextOptions): Characteristics[] {
-  const { rows } = openSheet(bytes, options);
+function parseTable(rows: Rows, options: TextOptions): Characteristics[] {
   const { header, records, positions } = readRecords(rows);
   const texts = header.map((_, c) => records.map((cells) => cells[c]));
   const present = texts.map((cells) => cells.filter((cell) => !isMissing(cell)));
@@ -76,11 +76,11 @@ function parseTable(bytes: Buffer, options: TextOptions): Characteristics[] {
   return records.map((_, r) => Object.fromEntries(header.map((name, c) => [name, columns[c][r]])));
 }
 
-/** A table for `buildStyles`, from CSV or .xlsx: one object a row, with ISO dates and null for what is missing. */
+/** A table for `buildStyles`, from CSV, .xlsx, Parquet or JSON: one object a row, with ISO dates and null for what is missing. */
 export async function readCharacteristics(
   path: string | URL,
   options?: TextOptions,
 ): Promise<Characteristics[]> {
   const settings = parseOptions(textOptions, options);
-  return withFile(pathOf(path), (bytes) => parseTable(bytes, settings));
+  return withFile(pathOf(path), async (bytes) => parseTable(await openRows(bytes, settings), settings));
 }

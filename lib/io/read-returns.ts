@@ -1,13 +1,16 @@
 import { fileURLToPath } from 'node:url';
 import { expected, TdccError, type Warning } from '../base/errors';
 import { parseOptions } from '../base/options';
+import { rootMeanSquare } from '../linalg/vectors';
 import { checkRising } from '../series/calendar';
-import { makeLayout } from '../series/layout';
+import { firstRepeated, makeLayout } from '../series/layout';
 import { toReturns } from '../series/prices';
 import { entryCount } from '../series/shape';
 import { TensorSeries } from '../series/tensor-series';
 import { guessUnit, type Unit } from '../series/unit';
+import { withFoldersOpened } from './bytes/folder';
 import { STANDARD_INPUT, withFile } from './bytes/load';
+import { checkArrayHead } from './cells/arrays';
 import { readNotes, withNotes } from './notes';
 import {
   stack,
@@ -42,6 +45,13 @@ export function pathOf(path: unknown): string {
 /** Files that are to be stacked must hold the same kind of number, in the same unit. */
 function checkAlike(panels: readonly Panel[], paths: readonly string[], options: ReadOptions): void {
   if (panels.length === 1) return;
+  const dates = panels.flatMap((panel) => panel.dates ?? []);
+  if (dates.length > 0 && panels[0].width > 1 && firstRepeated(dates) === undefined) {
+    throw new TdccError(
+      'AMBIGUOUS_FILE',
+      `${paths[0]} and the other files have no date in common, so they seem to be parts of one table. Files are set side by side, and not end to end: join them into one.`,
+    );
+  }
   const other = panels.findIndex(({ logReturns = false }) => logReturns !== (panels[0].logReturns ?? false));
   if (other >= 0 && options.logReturns === undefined) {
     throw new TdccError(
@@ -51,8 +61,7 @@ function checkAlike(panels: readonly Panel[], paths: readonly string[], options:
   }
   const kinds = panels.map((panel) => {
     if (options.prices ?? inferPrices(panel)) return 'prices';
-    const known = panel.values.filter(Number.isFinite);
-    return Math.sqrt(known.reduce((total, value) => total + value * value, 0) / known.length);
+    return rootMeanSquare(panel.values);
   });
   // Percent against decimals is a factor of 100, and markets differ by far less.
   const differs = kinds.findIndex((kind) =>
@@ -73,10 +82,14 @@ async function readStack(paths: readonly string[], options: ReadOptions): Promis
   for (const path of paths) {
     const name = path === STANDARD_INPUT ? 'value' : stemOf(path);
     const notes = await readNotes(path);
-    const panel = await withFile(path, (bytes) => {
-      const plain = readPanel(bytes, name, options);
-      return notes === null ? plain : withNotes(plain, bytes, notes, path);
-    });
+    const panel = await withFile(
+      path,
+      async (bytes) => {
+        const plain = await readPanel(bytes, name, options);
+        return notes === null ? plain : withNotes(plain, bytes, notes, path);
+      },
+      checkArrayHead,
+    );
     panels.push(withEntries(panel, options.entries));
   }
   checkAlike(panels, paths, options);
@@ -108,8 +121,8 @@ function asReturns(panel: Panel, prices: boolean, logReturns: boolean, unit: Uni
 }
 
 /**
- * Reads returns or prices from CSV, .xlsx or .npy, or from standard input as "-". Several files with the same
- * columns stack into a new first mode. What was inferred is in the series' `source`.
+ * Reads returns or prices from CSV, .xlsx, Parquet, JSON or NumPy's files, or from standard input as "-". Several
+ * files with the same columns, or those in a folder, stack into a new first mode. What was inferred is in the series' `source`.
  */
 export async function readReturns(
   paths: string | URL | readonly (string | URL)[],
@@ -128,7 +141,8 @@ function assumedUnit(
 }
 
 /** @internal */
-export async function readFiles(files: readonly string[], settings: ReadOptions): Promise<TensorSeries> {
+export async function readFiles(paths: readonly string[], settings: ReadOptions): Promise<TensorSeries> {
+  const { files, warnings: ofFolders } = await withFoldersOpened(paths);
   const { continuing } = settings;
   const stacked = withOnly(await readStack(files, settings), continuing?.names);
   // Judged on the whole file, so that a narrow range of dates is read as the whole is.
@@ -180,6 +194,7 @@ export async function readFiles(files: readonly string[], settings: ReadOptions)
     },
     source,
     [
+      ...ofFolders,
       ...returns.warnings,
       ...warnings,
       ...ended,

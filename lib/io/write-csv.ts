@@ -1,11 +1,8 @@
 // CSV that spreadsheets open safely, and that `readReturns` reads back unchanged.
-import { escapeLabel } from './cells/labels';
+import { csvCell, escapeLabel } from './cells/labels';
 
 function cellText(cell: string | number): string {
-  if (typeof cell === 'number') return String(cell);
-  const text = escapeLabel(cell);
-  // Semicolons and tabs too, since some spreadsheets split on them.
-  return /[",;\t\n\r]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+  return typeof cell === 'number' ? String(cell) : csvCell(escapeLabel(cell));
 }
 
 export function csvLine(cells: readonly (string | number)[]): string {

@@ -34,6 +34,12 @@ export function dot(a: Float64Array, b: Float64Array): number {
   return total;
 }
 
+/** Of the values that are finite. */
+export function rootMeanSquare(values: Float64Array): number {
+  const known = values.filter(Number.isFinite);
+  return Math.sqrt(dot(known, known) / known.length);
+}
+
 export function largestMagnitude(values: Float64Array): number {
   let largest = 0;
   for (let i = 0; i < values.length; i++) largest = Math.max(largest, Math.abs(values[i]));

@@ -2,6 +2,7 @@
 import { listOf, quote, TdccError, type Warning } from '../base/errors';
 import { scaled } from '../linalg/vectors';
 import { compareDates } from '../series/calendar';
+import { placesByName } from '../series/layout';
 import type { TensorSeries } from '../series/tensor-series';
 import { wholeIn } from '../series/unit';
 import { oddSize } from './common/sample-checks';
@@ -12,8 +13,8 @@ export function newRows(
   model: Model,
   series: TensorSeries,
 ): { values: Float64Array; dates: readonly string[] | undefined; warnings: Warning[] } {
-  const columns = new Map(series.names.map((name, column) => [name, column]));
-  const gone = model.names.filter((name) => !columns.has(name)).map(quote);
+  const columns = placesByName(series.names, model.names);
+  const gone = model.names.filter((_, i) => columns[i] < 0).map(quote);
   const lacks = `The file lacks the model's ${listOf(gone)}.`;
   const { keepsMissing } = dataOf(model).parameters.universe;
   if (gone.length > 0 && !(keepsMissing && series.keepsMissing && gone.length < model.names.length))
@@ -29,11 +30,10 @@ export function newRows(
   const seen =
     lastDate === null ? 0 : (series.dates?.filter((date) => compareDates(date, lastDate) <= 0).length ?? 0);
   const values = new Float64Array((series.length - seen) * model.names.length);
-  model.names.forEach((name, i) => {
-    const column = columns.get(name);
+  columns.forEach((column, i) => {
     for (let t = seen; t < series.length; t++)
       values[(t - seen) * model.names.length + i] =
-        column === undefined ? NaN : series.values[t * series.names.length + column];
+        column < 0 ? NaN : series.values[t * series.names.length + column];
   });
   if (!keepsMissing && values.includes(NaN)) {
     throw new TdccError(

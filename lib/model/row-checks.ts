@@ -1,26 +1,30 @@
 // Whether one new row can be a model's returns.
 import { quote, type Warning, type WarningCode } from '../base/errors';
-import { largestMagnitude, median } from '../linalg/vectors';
-import { lowestReturn, MISSING_CODES } from '../series/unit';
+import { largestMagnitude, rootMeanSquare } from '../linalg/vectors';
+import { HIGHEST_MISSING_CODE, isMissingCode, lowestReturn } from '../series/unit';
 import { oddSize } from './common/sample-checks';
 import type { ModelData } from './saved/model-data';
 
-// In standard deviations. A crash can take most entries past the first, but only prices take them all past it upward.
+// In standard deviations. A row is looked at closely if a value is past the first. Prices take all of them upward, and
+// together past the second, which a rally hardly ever does.
 const LARGE = 10;
+const ALL_UP = 6;
 const WILD = 50;
 // Decimals in place of percent leave every value below this. So may chance, if there are few.
 const QUIET = 0.05;
-const FEWEST_TO_JUDGE_QUIET = 4;
+const FEWEST_TO_JUDGE = 4;
 
 /** It is a single pass for a usual row, since an update takes microseconds. */
 function isUsual(row: Float64Array, meanSquares: Float64Array, floor: number): boolean {
   let quiet = true;
+  let falls = false;
   for (let i = 0; i < row.length; i++) {
     const square = row[i] * row[i];
     if (square > LARGE * LARGE * meanSquares[i] || row[i] <= floor) return false;
     if (square > QUIET * QUIET * meanSquares[i]) quiet = false;
+    if (row[i] < 0) falls = true;
   }
-  return !quiet;
+  return falls && !quiet;
 }
 
 /** `row` has NaN where it is not to be judged. */
@@ -34,10 +38,15 @@ function oddness(
   const moves = sizes.filter((size) => Math.abs(size) > 0);
   const ofRow = (size: string): string =>
     `The values (${when}) are far ${size} than the returns that the model was fitted to (${unit}).`;
-  if ((moves.every((size) => size > 0) && median(moves) > LARGE) || oddSize(row, variances) === 'larger')
+  const many = moves.length >= FEWEST_TO_JUDGE;
+  if (moves.length > 2 * FEWEST_TO_JUDGE && !row.some((value) => Math.abs(value - 1) > 0.1))
+    return `The values (${when}) are all near 1, as gross returns are. Give the returns themselves (${unit}).`;
+  if (
+    (moves.every((size) => size > 0) && rootMeanSquare(moves) > (many ? ALL_UP : LARGE)) ||
+    oddSize(row, variances) === 'larger'
+  )
     return `${ofRow('larger')} They may be prices, or in another unit.`;
-  if (moves.length >= FEWEST_TO_JUDGE_QUIET && largestMagnitude(moves) < QUIET)
-    return `${ofRow('smaller')} They may be in another unit.`;
+  if (many && largestMagnitude(moves) < QUIET) return `${ofRow('smaller')} They may be in another unit.`;
   const wild = sizes.findIndex((size) => Math.abs(size) > WILD);
   return wild < 0
     ? null
@@ -54,11 +63,11 @@ export function rowWarnings(
   const { layout, unit, parameters, origin } = model;
   const { meanSquares, universe } = parameters;
   const floor = lowestReturn(unit, origin?.logReturns ?? false);
-  if (isUsual(row, meanSquares, Math.max(floor, ...MISSING_CODES))) return [];
+  if (isUsual(row, meanSquares, Math.max(floor, HIGHEST_MISSING_CODE))) return [];
   const warning = (code: WarningCode, problem: string): Warning[] => [
     { code, message: `${problem} A wrong row spoils the forecasts of every model that is updated from it.` },
   ];
-  const impossible = row.findIndex((value) => value < floor || MISSING_CODES.includes(value));
+  const impossible = row.findIndex((value) => value < floor || isMissingCode(value));
   if (impossible >= 0) {
     const value = `${quote(layout.names[impossible])} is ${row[impossible]} (${when})`;
     return warning(

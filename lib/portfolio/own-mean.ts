@@ -1,15 +1,10 @@
 // Checks of a user's own expected returns.
 import type { Warning } from '../base/errors';
-import { dot } from '../linalg/vectors';
+import { rootMeanSquare } from '../linalg/vectors';
 import { type Rule, usesMean } from './goal';
 
 // Even a perfect forecast is no larger than the returns. A yearly one, or percent for decimals, is several times that.
 const LARGEST_SIZE = 1.25;
-
-export function rootMeanSquare(values: Float64Array): number {
-  const known = values.filter(Number.isFinite);
-  return Math.sqrt(dot(known, known) / known.length);
-}
 
 /** `usualReturn` is the root mean square of one date's returns, in the same unit. */
 export function ownMeanWarnings(rule: Rule, means: Float64Array, usualReturn: number): Warning[] {

@@ -120,3 +120,11 @@ export function weekdays(count: number): string[] {
     new Date(start + (7 * Math.floor(t / 5) + (t % 5)) * DAY).toISOString().slice(0, 'YYYY-MM-DD'.length),
   );
 }
+
+/** Distinct dates, oldest first. */
+export function sortedDates(dates: Iterable<string>): string[] {
+  return [...new Set(dates)]
+    .map((date) => ({ date, time: timeOf(date) }))
+    .sort((a, b) => a.time - b.time)
+    .map(({ date }) => date);
+}

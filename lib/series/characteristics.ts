@@ -1,7 +1,7 @@
 // A table of characteristics, matched to the stocks of a series.
 import { counted, describe, listOf, quote, TdccError, type Warning, type WarningCode } from '../base/errors';
 import { timeOf } from './calendar';
-import { firstRepeated, type Mode } from './layout';
+import { firstRepeated, folded, type Mode } from './layout';
 import type { Profile, StyleMode } from './style-sort';
 
 /** One row of the table. An absent, null or empty value is missing. */
@@ -29,7 +29,7 @@ const DATE_COLUMN = /^((as.?of|trade|effective|report|data|end).?)?date$|^as.?of
 function columnNamed(wanted: string, columns: readonly string[]): string {
   const found =
     columns.find((column) => column === wanted) ??
-    columns.find((column) => column.toLowerCase() === wanted.toLowerCase());
+    columns.find((column) => folded(column) === folded(wanted));
   if (found !== undefined) return found;
   throw new TdccError(
     'INVALID_OPTION',
@@ -41,6 +41,7 @@ function columnNamed(wanted: string, columns: readonly string[]): string {
 export function stockFinder(tickers: readonly string[]): (ticker: string) => number | undefined {
   const loosely = (ticker: string): string =>
     ticker
+      .normalize('NFC')
       .toUpperCase()
       .replace(/[-./ _]/g, '.')
       .replace(/^0+(?=\d+$)/, '');
@@ -53,7 +54,11 @@ export function stockFinder(tickers: readonly string[]): (ticker: string) => num
 }
 
 function textIn(row: Characteristics, column: string): string {
-  return Number.isNaN(row[column]) ? '' : String(row[column] ?? '').trim();
+  return Number.isNaN(row[column])
+    ? ''
+    : String(row[column] ?? '')
+        .trim()
+        .normalize('NFC');
 }
 
 /** NaN where it is missing. */

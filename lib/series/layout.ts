@@ -85,14 +85,45 @@ export const layoutSchema = v.pipe(
     names: texts,
   }),
   v.transform(({ shape, modes, names }) => {
-    checkSize(shape, 1, 'The layout');
+    // Any number of modes, since the first release saved models with more than the limit.
+    checkSize([entryCount(shape)], 1, 'The layout');
     return makeLayout(shape, modes, names);
   }),
 );
 
-/** Where each of `wanted` stands in `names`. Null if the two are not the same names. */
+/** The same for names that differ only in their Unicode form or their letter case. */
+export function folded(name: string): string {
+  return name.normalize('NFC').toLowerCase();
+}
+
+/** Where each of `wanted` stands in `names`, or −1. Another Unicode form matches, and another case if only one can. */
+export function placesByName(names: readonly string[], wanted: readonly string[]): Int32Array {
+  const places = new Int32Array(wanted.length).fill(-1);
+  for (const keyOf of [
+    (name: string): string => name,
+    (name: string): string => name.normalize('NFC'),
+    folded,
+  ]) {
+    if (!places.includes(-1)) break;
+    const taken = new Set(places);
+    const open = new Map<string, number>();
+    names.forEach((name, i) => taken.has(i) || open.set(keyOf(name), open.has(keyOf(name)) ? -1 : i));
+    // Two different names that fold alike could each be the one that is meant.
+    const askers = new Map<string, string | null>();
+    wanted.forEach(
+      (name, w) =>
+        places[w] >= 0 ||
+        askers.set(keyOf(name), askers.has(keyOf(name)) && askers.get(keyOf(name)) !== name ? null : name),
+    );
+    wanted.forEach((name, w) => {
+      if (places[w] < 0 && askers.get(keyOf(name)) === name) places[w] = open.get(keyOf(name)) ?? -1;
+    });
+  }
+  return places;
+}
+
+/** The same, or null if some name is not there. */
 export function orderByName(names: readonly string[], wanted: readonly string[]): Int32Array | null {
-  const positions = new Map(names.map((name, i) => [name, i]));
-  const order = Int32Array.from(wanted, (name) => positions.get(name) ?? -1);
+  const order = placesByName(names, wanted);
   return order.includes(-1) ? null : order;
 }

@@ -16,7 +16,7 @@ export function looksLikePrices(values: Float64Array, width: number, column: num
   return autocorrelation(levels) > PRICE_AUTOCORRELATION;
 }
 
-export function autocorrelation(levels: readonly number[]): number {
+export function autocorrelation(levels: ArrayLike<number>): number {
   const center = mean(levels);
   let spread = 0;
   let moves = 0;

@@ -10,7 +10,7 @@ export const MISSING_POLICIES: readonly MissingPolicy[] = [
 /** How a series was read: all that was inferred from the files, or set by an option. */
 export interface Source {
   readonly files: readonly string[];
-  readonly format: 'text' | 'xlsx' | 'npy';
+  readonly format: 'text' | 'xlsx' | 'npy' | 'json' | 'parquet';
   readonly encoding: string | null;
   readonly delimiter: string | null;
   readonly decimal: '.' | ',';

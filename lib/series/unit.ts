@@ -62,7 +62,13 @@ export function toLogarithmic(simpleReturn: number, unit: Unit): number {
 }
 
 /** Kenneth French's library writes these for a missing return. */
-export const MISSING_CODES = [-99.99, -999];
+const MISSING_CODES = [-99.99, -999];
+export const HIGHEST_MISSING_CODE = -99.98;
+
+export function isMissingCode(value: number): boolean {
+  // Single precision turns −99.99 into −99.98999786.
+  return value < HIGHEST_MISSING_CODE && MISSING_CODES.some((code) => Math.abs(value - code) < 1e-5);
+}
 
 // A log return of minus this leaves less than a ten-thousandth.
 const LOG_OF_ALL = 9.5;

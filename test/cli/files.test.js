@@ -109,7 +109,10 @@ describe('the notes beside the styles', () => {
       unit: 'percent',
       warnings: [{ code: 'LOOK_AHEAD' }],
     });
-    const series = await readReturns(file, { entries: ['Tech_y', 'Tech_x'] });
+    const link = path();
+    fs.symlinkSync(file, link);
+    expect(tdcc(['fit', link, '--out', `${file}.tdcc.json`]).stderr).toContain('would be lost');
+    const series = await readReturns(link, { entries: ['Tech_y', 'Tech_x'] });
     expect(codesOf(await backtest(series, { methods: ['equal'] }))).toEqual(['LOOK_AHEAD']);
     expect((await readReturns(file, { modes: ['A', 'B'], logReturns: false })).modes[0].name).toBe('A');
   });

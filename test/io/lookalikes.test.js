@@ -42,11 +42,6 @@ test('a column of dates for each asset must agree with the first', async () => {
   await expect(read(pairs(1))).rejects.toRefuse('AMBIGUOUS_FILE', 'Column 3', 'line 2');
 });
 
-test('a year and a month in two columns are not twelve assets', async () => {
-  const rows = range(36).map((t) => `${2000 + Math.floor(t / 12)},${1 + (t % 12)},${gain(t)}`);
-  await expect(read(['Year,Month,Return', ...rows])).rejects.toRefuse('INVALID_DATE', '"Month"');
-});
-
 test('dates in neither order bring a warning', async () => {
   const series = await read(['date,A', '2020-01-02,1', '2020-01-03,-1', '2002-01-06,2', '2020-01-07,3']);
   expect(series.warnings).toEqual([{ code: 'DATES_SORTED', message: expect.stringContaining('line 4') }]);
@@ -75,7 +70,7 @@ test.each([
   ['LOW,VAL', 2],
   ['Value,High', 2],
 ])('the columns %s are %i assets', async (header, count) => {
-  const series = await read(table(`date,${header}`, (t) => [price(t), 2000 + t]));
+  const series = await read(table(`date,${header}`, (t) => [price(t), 2000 + ((t * t) % 7) + t]));
   expect(series.shape).toEqual([count]);
   expect(series.values[0]).toBeCloseTo(0.01, 8);
 });

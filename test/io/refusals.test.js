@@ -1,4 +1,4 @@
-const { truncateSync } = require('node:fs');
+const { mkdtempSync, truncateSync } = require('node:fs');
 const { gzipSync } = require('node:zlib');
 const { readReturns } = require('../..');
 const { weekdays } = require('../../dist/series/calendar');
@@ -8,7 +8,7 @@ const { inFreshProcess } = require('../support/processes');
 const { codesOf } = require('../support/series');
 const { npy } = require('../support/written');
 
-const { folder, path, write } = scratch();
+const { path, write } = scratch();
 const read = (lines, options) => readReturns(write(Array.isArray(lines) ? lines.join('\n') : lines), options);
 const withCell = (cell) => ['date,A,B', '2020-01-29,0.5,-1', `2020-01-30,-2,${cell}`, '2020-01-31,1,2'];
 
@@ -106,7 +106,7 @@ test.each([
 
 test('a path that is no file is refused', async () => {
   await expect(readReturns(path('absent.csv'))).rejects.toRefuse('FILE_ACCESS', 'absent.csv');
-  await expect(readReturns(folder)).rejects.toRefuse('FILE_ACCESS', 'folder');
+  await expect(readReturns(mkdtempSync(path('empty')))).rejects.toRefuse('FILE_ACCESS', 'folder');
 });
 
 describe('limits', () => {

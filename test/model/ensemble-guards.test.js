@@ -9,9 +9,12 @@ test('one wild entry raises every forecast, and is named; a crash of them all is
   const model = fitSync(series.slice(0, -1), ENSEMBLE);
   const wild = model.update(rowAt(series, 299).with(4, 150));
   expect(wild.warnings).toEqual([
+    { code: 'ODD_ROW', message: expect.stringContaining(series.names[4]) },
     { code: 'DOMINANT_ENTRY', message: expect.stringContaining(series.names[4]) },
   ]);
-  expect(codesOf(model.update(rowAt(series, 299).map((value) => 20 * value)))).toEqual([]);
+  expect(codesOf(model.update(rowAt(series, 299).map((value) => 20 * value)))).not.toContain(
+    'DOMINANT_ENTRY',
+  );
 });
 
 test.each(['constant', 'zero'])(

@@ -129,6 +129,8 @@ describe.each(['tdcc-s', 'ensemble'])('a new row for %s', (method) => {
 
   test.each([
     ['prices', row.map((value, i) => 30 + 3 * i + value), 'ODD_ROW', 'prices'],
+    ['low prices', row.map((_, i) => 8 + 2 * i), 'ODD_ROW', 'prices'],
+    ['gross returns', row.map((value) => 1 + value / 100), 'ODD_ROW', 'gross'],
     ['decimals', row.map((value) => value / 100), 'ODD_ROW', 'smaller'],
     ['one wild value', row.with(3, 999), 'ODD_ROW', names[3]],
     ['−999', row.with(5, -999), 'IMPOSSIBLE_RETURN', names[5]],

@@ -69,7 +69,7 @@ describe('beside HiGHS, on seeded problems', () => {
           forecast,
           limits,
           portfolio.weights,
-          portfolio.warnings.length > 0 ? 0 : tauOf(portfolio),
+          codesOf(portfolio).includes('NO_POSITIVE_MAXIMUM') ? 0 : tauOf(portfolio),
         );
       });
     expect(compared.length).toBeGreaterThan(90);

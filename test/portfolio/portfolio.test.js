@@ -57,20 +57,21 @@ describe.each(RULES)('%s', (_, rule, tauOf) => {
             [() => 0.2 / n, () => 1.7 / n],
             [() => uniform(-1, 0.9) / n, () => uniform(1.1, 4) / n],
           ][kind].map((bound) => range(n).map(bound));
-          const { weights, warnings, volatility, expectedReturn } = rule(
+          const { weights, volatility, expectedReturn, ...rest } = rule(
             stored ? asDense(forecast) : forecast,
             { minWeight: lower, maxWeight: upper },
           );
+          const hasMaximum = !codesOf(rest).includes('NO_POSITIVE_MAXIMUM');
           expect(weights.every((weight, i) => weight >= lower[i] && weight <= upper[i])).toBe(true);
           expect(sum(weights)).toBeCloseTo(1, 11);
           expect([volatility ** 2, expectedReturn]).toBeNear(
             [dot(weights, forecast.covariance.multiply(weights)), dot(weights, forecast.mean)],
             1e-10,
           );
-          expect(
-            optimalityGap(forecast, weights, warnings.length > 0 ? () => 0 : tauOf, lower, upper),
-          ).toBeLessThan(1e-9);
-          if (warnings.length === 0) solved++;
+          expect(optimalityGap(forecast, weights, hasMaximum ? tauOf : () => 0, lower, upper)).toBeLessThan(
+            1e-9,
+          );
+          if (hasMaximum) solved++;
         },
       ),
       { seed: 1, numRuns: 200 },

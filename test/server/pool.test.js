@@ -56,7 +56,9 @@ test('an abort frees the worker, and does not only reject', () => {
 });
 
 test('a worker that dies fails only its own task', async () => {
-  const dying = runOnPool(write('module.exports = () => process.exit(1);', 'dying.js'), null, { threads: 1 });
+  const dying = runOnPool(() => write('module.exports = () => process.exit(1);', 'dying.js'), null, {
+    threads: 1,
+  });
   const others = Promise.all(range(5).map(() => fit(series)));
   await expect(dying).rejects.toRefuse('WORKER_FAILED');
   expect((await others).map(({ misfit }) => misfit)).toEqual(range(5).fill(fitSync(series).misfit));

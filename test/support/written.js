@@ -1,6 +1,6 @@
 // A table of numbers, written in the forms that users' files come in.
 const { gzipSync } = require('node:zlib');
-const { strToU8, zipSync } = require('fflate');
+const { zipSync } = require('fflate');
 
 const MONTHS = ['Jan', 'Feb', 'Mar', 'Apr', 'May', 'Jun', 'Jul', 'Aug', 'Sep', 'Oct', 'Nov', 'Dec'];
 
@@ -57,32 +57,39 @@ function writtenAs({ names, dates, rows }, form) {
   return ENCODINGS[encoding]([...(titled ? ['Daily returns', ''] : []), ...lines, ''].join(lineEnd));
 }
 
-/** Text is a shared string, and { day } a date. A second sheet comes first in the archive. */
-function workbook(rows) {
+/**
+ * Text is a shared string, { day } a date, and { xml } a cell's own inline text. A chart sheet comes first. `sheets`
+ * has the rows of each by its name, or is the rows of a lone one. `merged` lists ranges of the first.
+ */
+function workbook(sheets, { merged = [], stringsPart = 'sharedStrings.xml' } = {}) {
   const strings = [];
   const cell = (value, c, r) => {
     const at = `r="${String.fromCharCode(65 + c)}${r + 1}"`;
     if (typeof value === 'string') return `<c ${at} t="s"><v>${strings.push(value) - 1}</v></c>`;
+    if (value?.xml) return `<c ${at} t="inlineStr"><is><t>${value.xml}</t></is></c>`;
     return value === null ? '' : `<c ${at}${value.day ? ' s="1"' : ''}><v>${value.day ?? value}</v></c>`;
   };
-  const sheet = rows
-    .map((row, r) => `<row r="${r + 1}">${row.map((value, c) => cell(value, c, r)).join('')}</row>`)
-    .join('');
+  const named = Object.entries(Array.isArray(sheets) ? { Returns: sheets, Notes: [] } : sheets);
+  const sheetXml = (rows, s) =>
+    `<worksheet><sheetData>${rows.map((row, r) => `<row r="${r + 1}">${row.map((value, c) => cell(value, c, r)).join('')}</row>`).join('')}</sheetData>${(s ? [] : merged).map((ref) => `<mergeCell ref="${ref}"/>`).join('')}</worksheet>`;
+  // The parts are numbered against the order of the sheets.
+  const partOf = (s) => `worksheets/sheet${named.length - s}.xml`;
+  const relation = (id, type, target) =>
+    `<Relationship Id="${id}" Type="relationships/${type}" Target="${target}"/>`;
   const parts = {
-    'xl/worksheets/sheet1.xml': '<worksheet><sheetData/></worksheet>',
-    'xl/worksheets/sheet2.xml': `<worksheet><sheetData>${sheet}</sheetData></worksheet>`,
-    'xl/workbook.xml':
-      '<workbook xmlns:r="r"><sheets><sheet name="Returns" r:id="b"/><sheet name="Notes" r:id="a"/></sheets></workbook>',
-    'xl/_rels/workbook.xml.rels':
-      '<Relationships><Relationship Id="a" Target="worksheets/sheet1.xml"/><Relationship Id="b" Target="worksheets/sheet2.xml"/></Relationships>',
+    ...Object.fromEntries(named.map(([, rows], s) => [`xl/${partOf(s)}`, sheetXml(rows, s)])),
+    'xl/chartsheets/sheet1.xml': '<chartsheet/>',
+    'xl/workbook.xml': `<workbook xmlns:r="r"><sheets><sheet name="Chart" r:id="c"/>${named.map(([name], s) => `<sheet name="${name}" r:id="s${s}"/>`).join('')}</sheets></workbook>`,
+    'xl/_rels/workbook.xml.rels': `<Relationships>${relation('c', 'chartsheet', 'chartsheets/sheet1.xml')}${relation('t', 'sharedStrings', stringsPart)}${named.map((_, s) => relation(`s${s}`, 'worksheet', partOf(s))).join('')}</Relationships>`,
     'xl/styles.xml': '<styleSheet><cellXfs><xf numFmtId="0"/><xf numFmtId="14"/></cellXfs></styleSheet>',
-    'xl/sharedStrings.xml': `<sst>${strings.map((text) => `<si><t>${text}</t></si>`).join('')}</sst>`,
+    [`xl/${stringsPart}`]: `<sst>${strings.map((text) => `<si><t>${text}</t></si>`).join('')}</sst>`,
   };
-  return Buffer.from(
-    zipSync(Object.fromEntries(Object.entries(parts).map(([name, xml]) => [name, strToU8(xml)])), {
-      mtime: new Date(2020, 0),
-    }),
-  );
+  return zipOf(parts);
+}
+
+function zipOf(parts) {
+  const files = Object.entries(parts).map(([name, content]) => [name, Buffer.from(content)]);
+  return Buffer.from(zipSync(Object.fromEntries(files), { mtime: new Date(2020, 0) }));
 }
 
 function npy(values, shape, { type = '<f8', fortran = false } = {}) {
@@ -97,4 +104,4 @@ function npy(values, shape, { type = '<f8', fortran = false } = {}) {
   ]);
 }
 
-module.exports = { DATE_FORMS, ENCODINGS, npy, workbook, writtenAs };
+module.exports = { DATE_FORMS, ENCODINGS, npy, workbook, writtenAs, zipOf };

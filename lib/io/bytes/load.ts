@@ -7,6 +7,7 @@ import { fileError } from '../../base/file-error';
 import { checkLimit, LIMITS } from '../../base/limits';
 
 export const STANDARD_INPUT = '-';
+const HEAD_BYTES = 8192;
 
 export function unreadable(message: string): TdccError {
   return new TdccError('UNREADABLE_FILE', message);
@@ -35,10 +36,14 @@ async function drain(
 }
 
 /** Unpacks twice: first only to count, since the size that a gzip file declares can be wrong. */
-async function gunzip(packed: Buffer): Promise<Buffer> {
+async function gunzip(packed: Buffer, peek: Peek): Promise<Buffer> {
   const unpacking = (): AsyncIterable<Buffer> => createGunzip({ chunkSize: 2 ** 20 }).end(packed);
   try {
-    const bytes = Buffer.allocUnsafe(await drain(unpacking(), 'Unpacked so far, it', () => undefined));
+    const bytes = Buffer.allocUnsafe(
+      await drain(unpacking(), 'Unpacked so far, it', (chunk, at) => {
+        if (at === 0) peek(chunk);
+      }),
+    );
     await drain(unpacking(), 'Unpacked, it', (chunk, at) => chunk.copy(bytes, at));
     return bytes;
   } catch (error) {
@@ -48,24 +53,35 @@ async function gunzip(packed: Buffer): Promise<Buffer> {
   }
 }
 
-async function readBytes(path: string): Promise<Buffer> {
+/** Looks at a file's first bytes, and may refuse it before the rest takes up memory. */
+type Peek = (head: Buffer) => void;
+
+async function readBytes(path: string, peek: Peek): Promise<Buffer> {
   const status = path === STANDARD_INPUT ? undefined : await stat(path);
   if (status?.isFile() && status.size > 0) {
     checkBytes(status.size, 'It');
+    for await (const head of createReadStream(path, { end: HEAD_BYTES - 1 })) peek(head as Buffer);
     return readFile(path);
   }
   const chunks: Buffer[] = [];
-  await drain(status ? createReadStream(path) : process.stdin, 'So far, it', (chunk) => chunks.push(chunk));
+  await drain(status ? createReadStream(path) : process.stdin, 'So far, it', (chunk, at) => {
+    if (at === 0) peek(chunk);
+    chunks.push(chunk);
+  });
   return Buffer.concat(chunks);
 }
 
 /** Calls `parse` on the file's bytes, and puts the file's name before any refusal. */
-export async function withFile<T>(path: string, parse: (bytes: Buffer) => T): Promise<T> {
+export async function withFile<T>(
+  path: string,
+  parse: (bytes: Buffer) => T | Promise<T>,
+  peek: Peek = () => undefined,
+): Promise<T> {
   try {
-    const bytes = await readBytes(path).catch((error: unknown) => {
+    const bytes = await readBytes(path, peek).catch((error: unknown) => {
       throw fileError(error, 'read', path);
     });
-    return parse(startsWith(bytes, '\x1f\x8b') ? await gunzip(bytes) : bytes);
+    return await parse(startsWith(bytes, '\x1f\x8b') ? await gunzip(bytes, peek) : bytes);
   } catch (error) {
     if (!(error instanceof TdccError) || error.code === 'FILE_ACCESS') throw error;
     throw new TdccError(error.code, `${path === STANDARD_INPUT ? 'Standard input' : path}: ${error.message}`);

@@ -1,14 +1,20 @@
 // Text in any supported encoding, as UTF-8 whose lines end with a line feed.
 import { isUtf8 } from 'node:buffer';
 import { TextDecoder } from 'node:util';
-import { expected, TdccError } from '../../base/errors';
+import { expected, quote, TdccError, type Warning } from '../../base/errors';
 import { startsWith, unreadable } from './load';
 
 const [LINE_FEED, CARRIAGE_RETURN, END_OF_FILE] = [0x0a, 0x0d, 0x1a];
 const SAMPLE_BYTES = 2 ** 20;
 const UTF8_MARK = '\xef\xbb\xbf';
 
-function utf16Of(bytes: Buffer): string | undefined {
+function notText(): TdccError {
+  return unreadable(
+    'This is not a text file, nor in any format that is known here. Give CSV, .xlsx, Parquet, JSON or .npy.',
+  );
+}
+
+export function utf16Of(bytes: Buffer): string | undefined {
   if (startsWith(bytes, '\xff\xfe')) return 'utf-16le';
   if (startsWith(bytes, '\xfe\xff')) return 'utf-16be';
   // With no mark: in a table of numbers, every other byte is zero.
@@ -21,23 +27,69 @@ function utf16Of(bytes: Buffer): string | undefined {
   return zeros[0] > 0.3 && zeros[1] < 0.05 ? 'utf-16be' : undefined;
 }
 
-/** Chinese comes as runs of byte pairs above 127. Western accents come singly, or inside Latin words. */
-function legacyEncodingOf(bytes: Buffer): string {
+// The bytes of a word in each encoding's commonest letters, with the narrowest first. Western accents come singly, or
+// inside Latin words. Libraries that go by the frequency of letters need more text than a header has.
+const WORDS: readonly (readonly [encoding: string, word: string])[] = [
+  [
+    'windows-1251',
+    '[\\xa8\\xc0-\\xdf]{3,}|([\\xa8\\xc0-\\xdf]+[\\xb8\\xe0-\\xff]{2,}){1,3}|[\\xb8\\xe0-\\xff]{2,}|[\\xc0-\\xff]',
+  ],
+  ['shift_jis', '([\\x81-\\x9f\\xe0-\\xea][\\x40-\\x7e\\x80-\\xfc]){2,}'],
+  ['euc-kr', '([\\xb0-\\xc8][\\xa1-\\xfe])+'],
+  ['gbk', '([\\xa1-\\xf7][\\xa1-\\xfe])+'],
+  ['big5', '([\\xa4-\\xc6][\\x40-\\x7e\\xa1-\\xfe]){2,}'],
+  ['gbk', '([\\x81-\\xfe][\\x40-\\xfe]){2,}'],
+];
+// Fewer bytes of Chinese than this often lie in the range of Korean.
+const FEWEST_KOREAN_BYTES = 10;
+const WORD_SAMPLE_BYTES = 2 ** 14;
+
+function decodes(sample: string, encoding: string): string | null {
+  try {
+    return new TextDecoder(encoding, { fatal: true }).decode(Buffer.from(sample, 'latin1'), { stream: true });
+  } catch {
+    return null;
+  }
+}
+
+/** `isKnownHeading` confirms a guess. */
+function legacyEncodingOf(
+  bytes: Buffer,
+  isKnownHeading: (cell: string) => boolean,
+): { encoding: string; guessed: boolean } {
   const first = Math.max(0, bytes.findIndex((byte) => byte > 127) - 1);
-  const sample = bytes.toString('latin1', first, first + SAMPLE_BYTES);
+  const sample = bytes.toString('latin1', first, first + WORD_SAMPLE_BYTES);
   // UTF-8 with a few bad bytes is damaged, and in no other encoding.
   const beyondAscii =
     Buffer.from(sample, 'latin1')
       .toString()
       .match(/\P{ASCII}/gu) ?? [];
   if (4 * beyondAscii.filter((character) => character === '\ufffd').length < beyondAscii.length)
-    return 'utf-8';
-  let chinese = 0;
-  for (const { 0: run, index } of sample.matchAll(/[\x80-\xff]+/g)) {
-    const inWord = /[a-z]/.test(sample.charAt(index - 1) + sample.charAt(index + run.length));
-    chinese += run.length >= 4 || (run.length === 2 && !inWord) ? run.length : -run.length;
-  }
-  return chinese > 0 ? 'gbk' : 'windows-1252';
+    return { encoding: 'utf-8', guessed: false };
+  if (
+    decodes(sample, 'gbk')
+      ?.match(/\p{Script=Han}+/gu)
+      ?.some(isKnownHeading)
+  )
+    return { encoding: 'gbk', guessed: false };
+
+  const highBytes = (text: string): number => text.match(/[\x80-\xff]/g)?.length ?? 0;
+  const total = highBytes(sample);
+  const shares = WORDS.map(([encoding, word]) => {
+    if (decodes(sample, encoding) === null || (encoding === 'euc-kr' && total < FEWEST_KOREAN_BYTES))
+      return 0;
+    return (
+      highBytes(
+        sample.match(new RegExp(`(?<![a-z\\x80-\\xff])(${word})(?![a-z\\x80-\\xff])`, 'g'))?.join('') ?? '',
+      ) / total
+    );
+  });
+  const best = Math.max(...shares);
+  const hasLongRuns = /[\x80-\xff]{3}/.test(sample);
+  // A few odd letters must not hand the choice to a wider pattern.
+  const [encoding] = WORDS[shares.findIndex((share) => share >= 0.9 * best)];
+  if (best > 0.6 && (encoding !== 'windows-1251' || hasLongRuns)) return { encoding, guessed: true };
+  return { encoding: 'windows-1252', guessed: hasLongRuns };
 }
 
 function decoderFor(label: string): TextDecoder {
@@ -66,18 +118,29 @@ function transcode(bytes: Buffer, decoder: TextDecoder): Buffer {
 }
 
 /** May change `bytes` in place. */
-export function toUtf8(bytes: Buffer, given: string | undefined): { text: Buffer; encoding: string } {
+export function toUtf8(
+  bytes: Buffer,
+  given: string | undefined,
+  isKnownHeading: (cell: string) => boolean = () => false,
+): { text: Buffer; encoding: string; warnings: Warning[] } {
   const valid = isUtf8(bytes);
-  const decoder = decoderFor(
-    given ?? utf16Of(bytes) ?? (valid || startsWith(bytes, UTF8_MARK) ? 'utf-8' : legacyEncodingOf(bytes)),
-  );
+  const known = given ?? utf16Of(bytes) ?? (valid || startsWith(bytes, UTF8_MARK) ? 'utf-8' : undefined);
+  if (known === undefined && bytes.subarray(0, -1024).includes(0)) throw notText();
+  const { encoding, guessed } =
+    known === undefined ? legacyEncodingOf(bytes, isKnownHeading) : { encoding: known, guessed: false };
+  const decoder = decoderFor(encoding);
   let text = valid && decoder.encoding === 'utf-8' ? bytes : transcode(bytes, decoder);
   while (startsWith(text, UTF8_MARK)) text = text.subarray(UTF8_MARK.length);
   while (text.at(-1) === END_OF_FILE || text.at(-1) === 0) text = text.subarray(0, -1);
-  if (text.includes(0))
-    throw unreadable('This is not a text file. Give CSV, .xlsx or .npy, or one of them packed with gzip.');
+  if (text.includes(0)) throw notText();
   for (let at = text.indexOf(CARRIAGE_RETURN); at >= 0; at = text.indexOf(CARRIAGE_RETURN, at + 1)) {
     if (text[at + 1] !== LINE_FEED) text[at] = LINE_FEED;
   }
-  return { text, encoding: decoder.encoding };
+  const example = guessed && /\P{ASCII}[^\s,;"|]*/u.exec(text.toString('utf8', 0, SAMPLE_BYTES))?.[0];
+  const message = `The text is not UTF-8, and ${encoding} is a guess${example ? `, which gives ${quote(example)}` : ''}. If names look garbled, set encoding (--encoding).`;
+  return {
+    text,
+    encoding: decoder.encoding,
+    warnings: guessed ? [{ code: 'ENCODING_GUESSED', message }] : [],
+  };
 }

@@ -103,7 +103,6 @@ export function writtenDate(text: string): WrittenDate | null {
   };
 }
 
-const DAY = 86_400_000;
 // Spreadsheets count days from 30 December 1899.
 const SERIAL_OF_1970 = 25_569;
 
@@ -114,16 +113,33 @@ export function fromSerial(days: number): string | null {
     : null;
 }
 
-/** In a column that its header calls a date: a spreadsheet's day number, or seconds or milliseconds since 1970. */
-export function countedDate(text: string): WrittenDate | null {
-  const [days, seconds, milliseconds] = [/^\d{5}([.,]\d+)?$/, /^\d{9,10}$/, /^\d{12,13}$/].map((pattern) =>
-    pattern.test(text),
-  );
-  const count = Number(text.replace(',', '.'));
-  const iso =
-    days || seconds || milliseconds
-      ? fromSerial(days ? count : SERIAL_OF_1970 + (count * (seconds ? 1000 : 1)) / DAY)
-      : null;
+export const MATLAB_DAYS = "MATLAB's day numbers";
+
+/** Ways to count time, each with the counts that it is recognised by. Those do not overlap. */
+const COUNTS = [
+  { form: 'spreadsheet day numbers', least: 1e4, most: 1e5, perDay: 1, in1970: SERIAL_OF_1970 },
+  { form: MATLAB_DAYS, least: 693_962, most: 767_000, perDay: 1, in1970: 719_529 },
+  { form: 'Julian days', least: 2_415_020, most: 2_488_070, perDay: 1, in1970: 2_440_587.5 },
+  ...[1, 1e3, 1e6, 1e9].map((perSecond) => ({
+    form: 'Unix time in UTC',
+    least: 1e8 * perSecond,
+    most: 1e10 * perSecond,
+    perDay: 86_400 * perSecond,
+    in1970: 0,
+  })),
+];
+
+/** Null unless the number is such a count. `days` are since 1970. */
+export function countedDays(text: string): { days: number; form: string } | null {
+  const count = /^\d[\d.,]*(e\+?\d+)?$/i.test(text) ? Number(text.replace(',', '.')) : NaN;
+  const known = COUNTS.find(({ least, most }) => count >= least && count < most);
+  return known ? { days: (count - known.in1970) / known.perDay, form: known.form } : null;
+}
+
+/** For a column that is known to hold dates. `laterBy` is in days. */
+export function countedDate(text: string, laterBy = 0): WrittenDate | null {
+  const count = countedDays(text);
+  const iso = count && fromSerial(SERIAL_OF_1970 + count.days + laterBy);
   const date = iso === null ? null : writtenDate(iso);
-  return date && { ...date, form: days ? 'spreadsheet day numbers' : 'Unix time in UTC' };
+  return date && count && { ...date, form: count.form };
 }

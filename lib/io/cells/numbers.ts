@@ -1,6 +1,6 @@
 // Numbers as people write them, and the marks for a missing one.
 import { quote, TdccError } from '../../base/errors';
-import { MISSING_CODES } from '../../series/unit';
+import { isMissingCode } from '../../series/unit';
 import type { Rows } from './rows';
 
 export type Decimal = '.' | ',';
@@ -12,10 +12,8 @@ export function isMissing(text: string): boolean {
   return MISSING.test(text);
 }
 
-export function isMissingCode(value: number): boolean {
-  return value === MISSING_CODES[0] || value === MISSING_CODES[1];
-}
-
+// Among numbers, CRSP, SAS and Stata give the reason for a missing one as a letter.
+const LETTER_CODE = /^(\.?[A-Z]|\.[a-z])$/;
 const LONGEST_NUMBER = 80;
 // Letters that are neither an exponent nor part of a currency such as US$.
 const WORD = /[a-df-z]|[A-Z]{2}\w/;
@@ -98,7 +96,7 @@ export class NumberReader {
     let percent = false;
     if (!Number.isFinite(value)) {
       const text = this.rows.text(cell);
-      if (isMissing(text)) return NaN;
+      if (isMissing(text) || LETTER_CODE.test(text)) return NaN;
       value = parseNumber(text, this.decimal);
       if (!Number.isFinite(value)) throw this.notANumber(text, column);
       percent = text.includes('%');

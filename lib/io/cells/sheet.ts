@@ -1,16 +1,30 @@
-// Opens text, a workbook or a zip archive as rows, finding the encoding and the delimiter.
+// Opens a file of any format as sheets of rows, finding the encoding and the delimiter.
+import type { Warning } from '../../base/errors';
+import { runOnPool } from '../../parallel/pool';
+import type { Source } from '../../series/source';
+import { checkKnownFormat } from '../bytes/formats';
 import { startsWith, unreadable } from '../bytes/load';
 import { toUtf8 } from '../bytes/text-encoding';
 import type { TextOptions } from '../read-options';
+import { isNpy, nestedArray, type NumberArray, readNpy } from './arrays';
 import { writtenDate } from './date-forms';
+import { jsonAsCsv, parseJson } from './json';
 import { isNumber } from './numbers';
 import { Rows } from './rows';
+import { isDateName, isField } from './vocabulary';
 
 export interface Sheet {
+  /** Empty outside a workbook. */
+  name: string;
   rows: Rows;
-  format: 'text' | 'xlsx';
-  encoding: string | null;
 }
+
+/** What a file holds: sheets of cells, or an array of numbers that has no need of them. */
+export type Content = Pick<Source, 'format' | 'encoding'> & {
+  warnings: Warning[];
+  /** Whether `table` has been used up, on a file within an archive. */
+  tableUsed?: boolean;
+} & ({ sheets: Sheet[] } | { array: NumberArray });
 
 // In order of preference, for a tie.
 const DELIMITERS = ['\t', ';', ',', '|', ' '];
@@ -61,17 +75,64 @@ function delimiterOf(text: Buffer): string {
   return DELIMITERS[scores.indexOf(Math.max(...scores))];
 }
 
-export function openSheet(file: Buffer, options: TextOptions): Sheet {
-  let bytes = file;
-  if (startsWith(bytes, '\xd0\xcf\x11\xe0'))
-    throw unreadable('This is an old .xls workbook, or one with a password. Save it as .xlsx or CSV.');
-  if (startsWith(bytes, 'PK\x03\x04')) {
-    // Loaded here, since most programs never open an archive.
-    const { openArchive } = require('./workbook') as typeof import('./workbook');
-    const { content, isWorkbook } = openArchive(bytes);
-    if (isWorkbook) return { rows: new Rows(content, ','), format: 'xlsx', encoding: null };
-    bytes = content;
-  }
-  const { text, encoding } = toUtf8(bytes, options.encoding);
-  return { rows: new Rows(text, options.delimiter ?? delimiterOf(text)), format: 'text', encoding };
+const asSheet = (csv: Buffer, name = ''): Sheet => ({ name, rows: new Rows(csv, ',') });
+
+function openText(bytes: Buffer, options: TextOptions): Content {
+  const { text, ...decoded } = toUtf8(bytes, options.encoding, (word) => isDateName(word) || isField(word));
+  const json = options.delimiter === undefined ? parseJson(text) : undefined;
+  if (json === undefined)
+    return {
+      ...decoded,
+      format: 'text',
+      sheets: [{ name: '', rows: new Rows(text, options.delimiter ?? delimiterOf(text)) }],
+    };
+  const isTensor = Array.isArray(json) && Array.isArray(json[0]) && Array.isArray(json[0][0]);
+  return {
+    ...decoded,
+    format: 'json',
+    ...(isTensor ? { array: nestedArray(json) } : { sheets: [asSheet(jsonAsCsv(json))] }),
+  };
+}
+
+async function openPlain(bytes: Buffer, options: TextOptions): Promise<Content> {
+  if (isNpy(bytes)) return { format: 'npy', encoding: null, warnings: [], array: readNpy(bytes) };
+  checkKnownFormat(bytes);
+  if (!startsWith(bytes, 'PAR1') || !bytes.subarray(0, 4096).some((byte) => byte < 9))
+    return openText(bytes, options);
+  const pieces = await runOnPool<string[]>(() => require.resolve('./parquet-worker'), bytes, { threads: 1 });
+  return {
+    format: 'parquet',
+    encoding: null,
+    warnings: [],
+    sheets: [asSheet(Buffer.concat(pieces.map((piece) => Buffer.from(piece))))],
+  };
+}
+
+export async function openContent(
+  bytes: Buffer,
+  options: TextOptions & { table?: number | string },
+): Promise<Content> {
+  if (!startsWith(bytes, 'PK\x03\x04')) return openPlain(bytes, options);
+  // Loaded here, since most programs never open an archive.
+  const archive = new (require('./archive') as typeof import('./archive')).Archive(bytes);
+  const sheets = (require('./workbook') as typeof import('./workbook')).sheetsOf(archive);
+  if (sheets)
+    return {
+      format: 'xlsx',
+      encoding: null,
+      warnings: [],
+      sheets: sheets.map(({ csv, name }) => asSheet(csv, name)),
+    };
+  const { content, chosen } = archive.member(options.table);
+  return { ...(await openPlain(content, options)), tableUsed: chosen };
+}
+
+/** For a table with named columns: the rows of the first sheet that has two lines of them. */
+export async function openRows(bytes: Buffer, options: TextOptions): Promise<Rows> {
+  const content = await openContent(bytes, options);
+  if ('array' in content || content.sheets.length === 0)
+    throw unreadable('It has no table with names. Give CSV, .xlsx, Parquet or JSON records.');
+  const hasTable = ({ rows }: Sheet): boolean =>
+    sampleRows(rows, SAMPLE_CELLS).filter(({ cells }) => cells.filter(Boolean).length > 1).length > 1;
+  return (content.sheets.find(hasTable) ?? content.sheets[0]).rows;
 }

@@ -1,29 +1,17 @@
-// A zip archive: the first sheet of an .xlsx workbook as CSV, or else the one file that it holds.
+// The sheets of an .xlsx workbook, as CSV.
 import { posix } from 'node:path';
 import { StringDecoder } from 'node:string_decoder';
-import { unzipSync } from 'fflate';
 import { SaxesParser } from 'saxes';
-import { listOf, messageOf, TdccError } from '../../base/errors';
-import { checkBytes, unreadable } from '../bytes/load';
+import { checkBytes } from '../bytes/load';
+import { Archive } from './archive';
 import { fromSerial } from './date-forms';
+import { csvCell } from './labels';
 
-const WORKBOOK = 'xl/workbook.xml';
 const CHUNK_BYTES = 2 ** 20;
 // A workbook made on an old Mac counts days from 1904.
 const DAYS_TO_1904 = 1462;
 
 type Attributes = Record<string, string | undefined>;
-
-function unpack(archive: Buffer, wanted: string): Buffer {
-  const files = unzipSync(archive, {
-    filter: ({ name, originalSize }) => {
-      if (name === wanted) checkBytes(originalSize, 'Unpacked, it');
-      return name === wanted;
-    },
-  });
-  const content = (files[wanted] as Uint8Array | undefined) ?? new Uint8Array(0);
-  return Buffer.from(content.buffer, content.byteOffset, content.length);
-}
 
 /** Calls `visit` as each element closes, with its own text and the names of its ancestors. */
 function walk(
@@ -39,6 +27,7 @@ function walk(
     text = '';
   });
   parser.on('text', (more) => (text += more));
+  parser.on('cdata', (more) => (text += more));
   parser.on('closetag', ({ attributes }) => {
     visit(ancestors.pop() ?? '', attributes, text, ancestors);
   });
@@ -48,23 +37,30 @@ function walk(
   parser.close();
 }
 
-function firstSheet(archive: Buffer): { path: string; dayOffset: number } {
-  let id: string | undefined;
-  let [path, dayOffset] = ['xl/worksheets/sheet1.xml', 0];
-  walk(unpack(archive, WORKBOOK), (name, attributes) => {
-    if (name === 'workbookPr' && /^(1|true)$/.test(attributes.date1904 ?? '')) dayOffset = DAYS_TO_1904;
-    if (name === 'sheet' && (attributes.state ?? 'visible') === 'visible')
-      id ??= Object.entries(attributes).find(([key]) => key.endsWith(':id'))?.[1];
-  });
-  walk(unpack(archive, 'xl/_rels/workbook.xml.rels'), (_, { Id, Target }) => {
-    if (Id === id && Target !== undefined) path = posix.resolve('/xl', Target).slice(1);
-  });
-  return { path, dayOffset };
+/** The parts that `part` refers to. A writer may give them any names. */
+function relationsOf(archive: Archive, part: string): { id: string; type: string; path: string }[] {
+  const found: { id: string; type: string; path: string }[] = [];
+  const folder = posix.dirname(`/${part}`);
+  walk(
+    archive.unpack(posix.join(folder, '_rels', `${posix.basename(part)}.rels`).slice(1)),
+    (_, { Id = '', Type = '', Target }) => {
+      if (Target !== undefined)
+        found.push({ id: Id, type: posix.basename(Type), path: posix.resolve(folder, Target).slice(1) });
+    },
+  );
+  return found;
 }
 
-function sharedStrings(archive: Buffer): string[] {
+/** XML cannot hold every character, so a carriage return is written _x000D_. */
+function unescaped(text: string): string {
+  return text.replace(/_x([\da-f]{4})_/gi, (_, code: string) =>
+    String.fromCharCode(Number.parseInt(code, 16)),
+  );
+}
+
+function sharedStrings(xml: Buffer): string[] {
   const strings = [''];
-  walk(unpack(archive, 'xl/sharedStrings.xml'), (name, _, text, ancestors) => {
+  walk(xml, (name, _, text, ancestors) => {
     // rPh is a pronunciation guide.
     if (name === 't' && !ancestors.includes('rPh')) strings[strings.length - 1] += text;
     if (name === 'si') strings.push('');
@@ -73,10 +69,10 @@ function sharedStrings(archive: Buffer): string[] {
 }
 
 /** For each cell style, whether it shows a number as a date. */
-function dateStyles(archive: Buffer): boolean[] {
+function dateStyles(xml: Buffer): boolean[] {
   const custom = new Map<number, boolean>();
   const styles: boolean[] = [];
-  walk(unpack(archive, 'xl/styles.xml'), (name, { numFmtId, formatCode = '' }, _, ancestors) => {
+  walk(xml, (name, { numFmtId, formatCode = '' }, _, ancestors) => {
     const id = Number(numFmtId);
     if (name === 'numFmt')
       custom.set(id, /[dy]|mmm/i.test(formatCode.slice(0, 255).replace(/"[^"]*"|\[[^\]]*]|\\./g, '')));
@@ -94,33 +90,48 @@ function columnOf(reference: string | undefined): number | undefined {
     : Array.from(letters).reduce((column, letter) => 26 * column + Number.parseInt(letter, 36) - 9, 0) - 1;
 }
 
-function sheetAsCsv(archive: Buffer): Buffer {
-  const { path, dayOffset } = firstSheet(archive);
-  const [strings, isDate] = [sharedStrings(archive), dateStyles(archive)];
+/** For the first cell of each range that is merged downward, its last row. They are listed after the cells. */
+function mergedDown(xml: Buffer): Map<string, number> {
+  const start = xml.indexOf('mergeCell ');
+  const ranges =
+    start < 0 ? [] : xml.toString('latin1', start).matchAll(/mergeCell ref=["']([A-Z]+\d+):[A-Z]+(\d+)/g);
+  return new Map(Array.from(ranges, ([, first, last]) => [first, Number(last)]));
+}
+
+function sheetAsCsv(
+  xml: Buffer,
+  strings: readonly string[],
+  isDate: readonly boolean[],
+  dayOffset: number,
+): Buffer {
+  const merged = mergedDown(xml);
+  // For each column, the merged cell that last began in it.
+  const spanning = new Map<number, { text: string; last: number }>();
   const lines: { text: string; width: number }[] = [];
   let cells: string[] = [];
   let [value, widest, size] = ['', 0, 0];
-  walk(unpack(archive, path), (name, { r, t = 'n', s }, text, ancestors) => {
+  walk(xml, (name, { r, t = 'n', s }, text, ancestors) => {
     if (name === 'v' || (name === 't' && !ancestors.includes('rPh'))) value += text;
     if (name === 'c') {
       if (t === 's') value = strings[Number(value)] ?? '';
       else if (t === 'b') value = value === '1' ? 'TRUE' : 'FALSE';
       else if (t === 'n' && value !== '' && isDate[Number(s ?? 0)])
         value = fromSerial(Number(value) + dayOffset) ?? value;
-      if (value !== '' || r === undefined)
-        cells[columnOf(r) ?? cells.length] = /[",\n\r]/.test(value)
-          ? `"${value.replaceAll('"', '""')}"`
-          : value;
-      checkBytes((size += value.length), 'As text, its sheet');
+      if (value !== '' || r === undefined) {
+        const [column, last] = [columnOf(r) ?? cells.length, merged.get(r ?? '')];
+        cells[column] = csvCell(t === 'n' ? value : unescaped(value).replace(/\r\n?/g, '\n'));
+        if (last !== undefined) spanning.set(column, { text: cells[column], last });
+      }
       value = '';
     }
     if (name === 'row') {
       // Rows that the sheet leaves out stay as empty lines, so that a message gives the sheet's row number.
       for (let row = Math.min(Number(r), 2 ** 20); lines.length + 1 < row;)
         lines.push({ text: '', width: Infinity });
+      for (const [column, span] of spanning) if (lines.length < span.last) cells[column] ??= span.text;
       lines.push({ text: cells.join(','), width: Math.max(1, cells.length) });
       widest = Math.max(widest, cells.length);
-      checkBytes(size + lines.length * widest, 'As text, its sheet');
+      checkBytes((size += lines[lines.length - 1].text.length) + lines.length * widest, 'As text, its sheet');
       cells = [];
     }
   });
@@ -129,24 +140,30 @@ function sheetAsCsv(archive: Buffer): Buffer {
   );
 }
 
-export function openArchive(archive: Buffer): { content: Buffer; isWorkbook: boolean } {
-  try {
-    const names: string[] = [];
-    unzipSync(archive, {
-      filter: ({ name }) => {
-        if (names.push(name) > archive.length) throw new Error('it lists more files than it has bytes');
-        return false;
-      },
+/** The sheets of cells that are visible, in order. Null if the archive is no workbook. */
+export function sheetsOf(archive: Archive): { name: string; csv: Buffer }[] | null {
+  return Archive.guarded(() => {
+    const part =
+      relationsOf(archive, '').find(({ type }) => type === 'officeDocument')?.path ?? 'xl/workbook.xml';
+    if (!archive.names.includes(part)) return null;
+    const relations = relationsOf(archive, part);
+    const partOf = (type: string): Buffer =>
+      archive.unpack(relations.find((own) => own.type === type)?.path ?? `xl/${type}.xml`);
+    const [strings, isDate] = [sharedStrings(partOf('sharedStrings')), dateStyles(partOf('styles'))];
+    const sheets: { name: string; path: string }[] = [];
+    let [dayOffset, size] = [0, 0];
+    walk(archive.unpack(part), (element, { date1904 = '', state = 'visible', name = '', ...rest }) => {
+      if (element === 'workbookPr' && /^(1|true)$/.test(date1904)) dayOffset = DAYS_TO_1904;
+      if (element !== 'sheet' || state !== 'visible') return;
+      const id = Object.entries(rest).find(([key]) => key.endsWith(':id'))?.[1];
+      const { type = '', path = `xl/worksheets/sheet${sheets.length + 1}.xml` } =
+        relations.find((own) => own.id === id) ?? {};
+      if (type !== 'chartsheet') sheets.push({ name: unescaped(name), path });
     });
-    if (names.includes(WORKBOOK)) return { content: sheetAsCsv(archive), isWorkbook: true };
-    const files = names.filter((name) => !/\/$|^__MACOSX\//.test(name));
-    if (files.length === 1) return { content: unpack(archive, files[0]), isWorkbook: false };
-    throw unreadable(
-      `This archive is no .xlsx workbook, and holds ${files.length} files (${listOf(files, 3)}). Unpack it, and give those to read.`,
-    );
-  } catch (error) {
-    throw error instanceof TdccError
-      ? error
-      : unreadable(`The workbook or archive is damaged (${messageOf(error)}). Save it again.`);
-  }
+    return sheets.map(({ name, path }) => {
+      const csv = sheetAsCsv(archive.unpack(path), strings, isDate, dayOffset);
+      checkBytes((size += csv.length), 'As text, the workbook');
+      return { name, csv };
+    });
+  });
 }

@@ -1,8 +1,10 @@
 // Gives a panel's columns their shape, and stacks several files into one more mode.
 import { basename, dirname } from 'node:path';
 import { counted, listOf, quote, TdccError } from '../../base/errors';
+import { LIMITS } from '../../base/limits';
 import { indicesWhere } from '../../linalg/vectors';
-import { firstRepeated, orderByName } from '../../series/layout';
+import { sortedDates } from '../../series/calendar';
+import { firstRepeated, orderByName, placesByName } from '../../series/layout';
 import {
   checkSize,
   entryCount,
@@ -15,7 +17,6 @@ import {
 import type { ReadOptions } from '../read-options';
 import { findName } from '../table/body';
 import { columnName, type Panel, withColumns } from './panel';
-import { sortedDates } from './read-panel';
 import { tensorFromNames } from './tensor-names';
 
 export function withEntries(panel: Panel, entries: readonly string[] | undefined): Panel {
@@ -33,10 +34,10 @@ export function withEntries(panel: Panel, entries: readonly string[] | undefined
 export function withOnly(panel: Panel, names: readonly string[] | undefined): Panel {
   const own = panel.names;
   if (names === undefined || own === undefined) return panel;
-  const known = new Set(names);
-  const order = indicesWhere(panel.width, (column) => known.has(own[column]));
+  const known = new Set(placesByName(own, names));
+  const order = indicesWhere(panel.width, (column) => known.has(column));
   if (order.length === 0 || order.length === panel.width) return panel;
-  const added = own.filter((name) => !known.has(name)).map(quote);
+  const added = own.filter((_, column) => !known.has(column)).map(quote);
   const message = `${counted(added.length, 'column')} that the model does not have left out: ${listOf(added)}. To include a new entry, fit the model again.`;
   return {
     ...withColumns(panel, order),
@@ -46,6 +47,10 @@ export function withOnly(panel: Panel, names: readonly string[] | undefined): Pa
 
 export function withShapeFromNames(panel: Panel): Panel {
   const found = panel.tensor || !panel.names ? null : tensorFromNames(panel.names);
+  if (found && found.shape.length > LIMITS.order) {
+    const message = `The names spell out ${found.shape.length} modes, and the limit is ${LIMITS.order}, so the columns are read as a vector. For a tensor, merge some modes with shape (--shape).`;
+    return { ...panel, warnings: [...panel.warnings, { code: 'TOO_MANY_MODES', message }] };
+  }
   return found
     ? {
         ...withColumns(panel, found.order),
@@ -73,7 +78,7 @@ export function withShape(panel: Panel, shape: Shape, order: ReadOptions['order'
 }
 
 export function stemOf(path: string): string {
-  return basename(path).replace(/(\.(csv|tsv|txt|dat|xlsx|npy|gz|zip))+$/i, '');
+  return basename(path).replace(/(\.(csv|tsv|txt|dat|xlsx|np[yz]|parquet|pq|jsonl?|gz|zip))+$/i, '');
 }
 
 /** What tells the files' names apart: Europe_25_Daily.csv and Japan_25_Daily.csv give Europe and Japan. */
@@ -116,12 +121,15 @@ function matchColumns(panel: Panel, first: Panel, path: string): Int32Array {
 
 /** A column that has gone from some of the files is missing there. Files of one column each are named apart. */
 export function withSameColumns(panels: readonly Panel[]): Panel[] {
-  const names = [...new Set(panels.flatMap((panel) => panel.names ?? []))];
+  const names = panels.reduce<string[]>((all, { names: own = [] }) => {
+    const places = placesByName(all, own);
+    return all.concat(own.filter((_, i) => places[i] < 0));
+  }, []);
   return panels.map((panel) => {
     const { names: own, width, values } = panel;
     if (own === undefined || width === names.length || panels.every((other) => other.width === 1))
       return panel;
-    const columns = names.map((name) => own.indexOf(name));
+    const columns = placesByName(own, names);
     const widened = new Float64Array((values.length / width) * names.length).map((_, at) => {
       const column = columns[at % names.length];
       return column < 0 ? NaN : values[Math.floor(at / names.length) * width + column];
@@ -131,7 +139,7 @@ export function withSameColumns(panels: readonly Panel[]): Panel[] {
 }
 
 /** Aligned by date. A date that a file lacks is missing there. */
-export function stack(panels: readonly Panel[], paths: readonly string[]): Panel {
+export function stack(panels: readonly Panel[], paths: readonly string[], labels = fileLabels(paths)): Panel {
   const [first] = panels;
   if (panels.length === 1) return first;
   const orders = panels.map((panel, f) => matchColumns(panel, first, paths[f]));
@@ -156,7 +164,6 @@ export function stack(panels: readonly Panel[], paths: readonly string[]): Panel
     }
   });
 
-  const labels = fileLabels(paths);
   const ownNames = panels.map((panel) => columnName(panel, 0));
   const stacked = {
     ...first,

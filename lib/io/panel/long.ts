@@ -1,17 +1,23 @@
 // The long layout: a row for each date and entry, with key columns that say which entry.
 import { listOf, quote, TdccError } from '../../base/errors';
-import { joinedLabels } from '../../series/layout';
+import { folded, joinedLabels } from '../../series/layout';
 import { checkSize, entryAt, entryCount } from '../../series/shape';
 import { unreadable } from '../bytes/load';
 import { unescapeLabel } from '../cells/labels';
 import { NumberReader } from '../cells/numbers';
-import { type Body, decimalIn, findName, wantedField } from '../table/body';
-import { type Column, enterRow } from '../table/columns';
-import { bestField, fieldHoldsPrices, isField, isTickerName } from '../table/vocabulary';
+import { bestField, fieldHoldsPrices, isField, isTickerName } from '../cells/vocabulary';
+import {
+  type Body,
+  decimalIn,
+  findName,
+  forEachRow,
+  nameOf,
+  unknownFieldWarnings,
+  wantedField,
+} from '../table/body';
+import type { Column } from '../table/columns';
 import type { BodyPanel } from './panel';
 import { inNaturalOrder } from './tensor-names';
-
-const nameOf = ({ name, cell }: Column): string => name || `column ${cell + 1}`;
 
 export function isLong({ columns, calendar, positions, options }: Body): boolean {
   if (calendar === undefined) return false;
@@ -81,11 +87,33 @@ function withoutRedundant(keys: readonly Key[]): Key[] {
   );
 }
 
-function keyOf(column: Column, seen: Map<string, number>, codes: Int32Array): Key {
-  const found = [...seen.keys()].map(unescapeLabel);
-  const labels = inNaturalOrder([...new Set(found)]);
+/** Labels that `fold` alike are one, under the first of them. */
+function keyOf(
+  column: Column,
+  seen: Map<string, number>,
+  codes: Int32Array,
+  fold: (label: string) => string,
+): Key {
+  const firsts = new Map<string, string>();
+  const written = [...seen.keys()].map(unescapeLabel);
+  for (const label of written) if (!firsts.has(fold(label))) firsts.set(fold(label), label);
+  const found = written.map((label) => firsts.get(fold(label)) ?? label);
+  const labels = inNaturalOrder([...firsts.values()]);
   const positions = new Map(labels.map((label, i) => [label, i]));
   return { column, labels, codes: codes.map((code) => positions.get(found[code]) ?? 0) };
+}
+
+/** Labels that differ only in their case are one entry's, unless both have a row for the same date. */
+function keysOf(
+  collected: readonly { column: Column; seen: Map<string, number>; codes: Int32Array }[],
+  places: Int32Array,
+): Key[] {
+  const by = (fold: (label: string) => string): Key[] =>
+    collected.map(({ column, seen, codes }) => keyOf(column, seen, codes, fold));
+  const loose = by(folded);
+  if (loose.every(({ labels }, k) => labels.length === collected[k].seen.size)) return loose;
+  const rows = new Set(Array.from(places, (t, r) => `${t} ${loose.map(({ codes }) => codes[r]).join()}`));
+  return rows.size === places.length ? loose : by((label) => label.normalize('NFC'));
 }
 
 export function readLong(body: Body, { dates, places }: NonNullable<Body['calendar']>): BodyPanel {
@@ -100,8 +128,7 @@ export function readLong(body: Body, { dates, places }: NonNullable<Body['calend
     seen: new Map<string, number>(),
     codes: new Int32Array(positions.length),
   }));
-  positions.forEach((position, r) => {
-    enterRow(rows, position, body.width);
+  const ofNotes = forEachRow(body, (r) => {
     readings[r] = numbers.read(value.cell, nameOf(value));
     for (const { column, seen, codes } of collected) {
       const label = rows.text(column.cell);
@@ -113,7 +140,7 @@ export function readLong(body: Body, { dates, places }: NonNullable<Body['calend
     }
   });
 
-  const keys = withoutRedundant(collected.map(({ column, seen, codes }) => keyOf(column, seen, codes)));
+  const keys = withoutRedundant(keysOf(collected, places));
   const modes = keys.map(({ column, labels }) => ({ name: nameOf(column), labels }));
   const shape = keys.map(({ labels }) => labels.length);
   checkSize(
@@ -150,9 +177,9 @@ export function readLong(body: Body, { dates, places }: NonNullable<Body['calend
     dates,
     tensor,
     prices: fieldHoldsPrices(value.name),
-    percent: numbers.inPercent(),
+    isPercent: () => numbers.inPercent(),
     decimal,
     column: nameOf(value),
-    warnings: [],
+    warnings: [...ofNotes, ...unknownFieldWarnings(body, [value, ...columns])],
   };
 }

@@ -29,7 +29,12 @@ export interface Panel {
 }
 
 /** A panel as the wide or the long layout gives it, with the field that it took. */
-export type BodyPanel = Omit<Panel, 'source'> & { decimal: Decimal; column: string | null };
+export type BodyPanel = Omit<Panel, 'source'> & {
+  decimal: Decimal;
+  column: string | null;
+  /** Refuses numbers of which only some have a percent sign, so it is asked only if all the columns are kept. */
+  isPercent: () => boolean;
+};
 
 export function columnName({ names }: Pick<Panel, 'names'>, column: number): string {
   return names?.[column] ?? `column ${column + 1}`;

@@ -1,7 +1,8 @@
 // Whether a panel holds prices, and what is suspect about them.
 import { counted, listOf, quote, TdccError, type Warning } from '../../base/errors';
-import { median, sum } from '../../linalg/vectors';
+import { median, rootMeanSquare, sum } from '../../linalg/vectors';
 import { autocorrelation, looksLikePrices } from '../../series/prices';
+import { pickColumns } from '../../series/shape';
 import { dateName } from '../../series/tensor-series';
 import { lowestReturn, type Unit } from '../../series/unit';
 import { columnName, type Panel } from './panel';
@@ -58,9 +59,27 @@ export function inferPrices(panel: Panel, usually?: boolean): boolean {
   );
 }
 
+/** A risk-free rate is slow and never negative too, but no larger than the returns beside it. */
+function withoutRates({ values, width }: Panel, verdicts: readonly Verdict[]): readonly Verdict[] {
+  const signed = [...verdicts.keys()].filter((column) => verdicts[column] === 'returns');
+  const slow = [...verdicts.keys()].filter(
+    (column) => verdicts[column] === 'prices' || verdicts[column] === 'unsure',
+  );
+  if (slow.length === 0 || slow.length > signed.length) return verdicts;
+  const sizeOf = (column: number): number =>
+    rootMeanSquare(pickColumns(values, Int32Array.of(column), width));
+  const usual = median(signed.map(sizeOf));
+  return verdicts.map((verdict, column) =>
+    slow.includes(column) && sizeOf(column) < usual ? 'returns' : verdict,
+  );
+}
+
 function pricesByNumbers(panel: Panel): boolean {
   if (panel.percent || holdsWeights(panel)) return false;
-  const verdicts = Array.from({ length: panel.width }, (_, column) => judge(panel, column));
+  const verdicts = withoutRates(
+    panel,
+    Array.from({ length: panel.width }, (_, column) => judge(panel, column)),
+  );
   const [prices, returns, unsure] = (['prices', 'returns', 'unsure'] as const).map((verdict) =>
     verdicts.indexOf(verdict),
   );
@@ -135,11 +154,23 @@ export function checkPrices(panel: Panel): void {
   }
 }
 
-// A split of 3 for 2 moves the price no more than a bad day can, so it must match more closely.
-function resemblesSplit(ratio: number): boolean {
-  if (ratio > 0.68 && ratio < 1.8) return false;
-  const jump = Math.max(ratio, 1 / ratio);
-  return jump > 3.5 || Math.abs(jump / Math.round(jump) - 1) < 0.07 || Math.abs(ratio * 1.5 - 1) < 0.015;
+// Dates on either side of a jump, and how many times their usual move it must be. A crash comes among other large moves.
+const NEARBY_DATES = 10;
+const LEAST_PROMINENCE = 12;
+
+/** A split changes the price by a simple ratio, give or take that date's own move, and leaves the next dates calm. */
+function resemblesSplit({ values, width }: Panel, at: number): boolean {
+  const ratio = values[at] / values[at - width];
+  if (!(ratio <= 0.68 || ratio >= 1.8)) return false;
+  const moves = Float64Array.from({ length: 2 * NEARBY_DATES + 1 }, (_, k) => {
+    const other = at + (k - NEARBY_DATES) * width;
+    return other === at ? NaN : Math.log(values[other] / values[other - width]);
+  });
+  const [usual, jump] = [rootMeanSquare(moves) || 0, Math.max(ratio, 1 / ratio)];
+  if (Math.log(jump) < Math.min(LEAST_PROMINENCE * usual, Math.log(20))) return false;
+  // A split of 3 for 2 moves the price no more than bad news can, so it must match more closely.
+  const tolerance = Math.min(0.06, Math.max(0.03, 3 * usual));
+  return jump > 3.5 || Math.abs(jump / Math.round(jump) - 1) < tolerance || Math.abs(ratio * 1.5 - 1) < 0.015;
 }
 
 export function splitWarnings(panel: Panel): Warning[] {
@@ -147,7 +178,7 @@ export function splitWarnings(panel: Panel): Warning[] {
   const jumps: string[] = [];
   let count = 0;
   for (let at = width; at < values.length; at++) {
-    if (!resemblesSplit(values[at] / values[at - width]) || ++count > 3) continue;
+    if (!resemblesSplit(panel, at) || ++count > 3) continue;
     const [before, after] = [values[at - width], values[at]].map((price) => Number(price.toPrecision(6)));
     jumps.push(
       `${quote(columnName(panel, at % width))} on ${dateName(dates, Math.floor(at / width))} (${before} to ${after})`,

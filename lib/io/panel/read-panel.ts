@@ -1,111 +1,157 @@
-// One file's bytes as a panel.
-import { timeOf } from '../../series/calendar';
-import type { Rows } from '../cells/rows';
-import { openSheet } from '../cells/sheet';
+// One file's bytes as a panel: which of its tables is meant, or which of its sheets belong together.
+import { listOf, quote, TdccError, type Warning } from '../../base/errors';
+import { folded } from '../../series/layout';
+import { entryCount } from '../../series/shape';
+import { unreadable } from '../bytes/load';
+import type { NumberArray } from '../cells/arrays';
+import { type Content, openContent, type Sheet } from '../cells/sheet';
 import type { ReadOptions } from '../read-options';
-import type { Body } from '../table/body';
-import { describeColumns } from '../table/columns';
-import { checkWholeDates, orderWarnings, withoutRepeatedDates } from '../table/date-checks';
-import { readDates } from '../table/date-column';
-import { filled, findDateColumn } from '../table/row-kinds';
-import {
-  checkStrays,
-  chooseTable,
-  findTables,
-  type Table,
-  titleOf,
-  untitledTableWarnings,
-} from '../table/tables';
-import { isPercentField } from '../table/vocabulary';
-import { isLong, readLong } from './long';
-import { isNpy, readNpy } from './npy';
-import type { Panel } from './panel';
-import { readWide } from './wide';
+import { turnedUpright } from '../table/dates-across';
+import { findDateColumn } from '../table/row-kinds';
+import { chooseTable, findTables, titleOf, untitledTableWarnings } from '../table/tables';
+import { stack } from './arrange';
+import { areChosen, onlyAssets } from './assets';
+import { columnName, type Panel } from './panel';
+import { type FoundTable, readTable } from './read-table';
 
-/** Distinct dates, oldest first. */
-export function sortedDates(dates: Iterable<string>): string[] {
-  return [...new Set(dates)]
-    .map((date) => ({ date, time: timeOf(date) }))
-    .sort((a, b) => a.time - b.time)
-    .map(({ date }) => date);
+// A cover sheet may have a few numbers of its own.
+const FEWEST_DATA_ROWS = 10;
+
+interface Candidate extends FoundTable {
+  readonly sheet: string;
+  readonly title: string;
+  /** For the first table of a sheet: a word on any others in it. */
+  readonly warnings: Warning[] | null;
 }
 
-function calendarOf(
-  rows: Rows,
-  { positions }: Table,
-  column: number,
-  options: ReadOptions,
-): NonNullable<Body['calendar']> & { format: string } {
-  const dateTexts = new Map<string, number>();
-  const dateIndices = new Int32Array(positions).map((position) => {
-    const text = rows.moveTo(position, column + 1).text(column);
-    return dateTexts.get(text) ?? dateTexts.set(text, dateTexts.size).size - 1;
-  });
-  const written = readDates([...dateTexts.keys()], options.dateOrder, (index) =>
-    rows.line(positions[dateIndices.indexOf(index)]),
-  );
-  const dates = sortedDates(written.dates);
-  const placeOf = new Map(dates.map((date, t) => [date, t]));
-  const places = written.dates.map((date) => placeOf.get(date) ?? 0);
-  return { dates, places: dateIndices.map((index) => places[index]), format: written.format };
-}
-
-/** By the field's name, by every entry's name, or by a row of units. */
-function statesPercent({ heading }: Table, named: string | readonly string[] | undefined): boolean {
-  if (
-    typeof named === 'string'
-      ? isPercentField(named)
-      : named?.every((name) => /[([](in )?%[)\]]$/i.test(name))
-  )
-    return true;
-  const units = filled(heading.at(-1)?.slice(1) ?? []);
-  return units.length > 0 && units.every((unit) => /^[([]?(%|percent|pct)[)\]]?$/i.test(unit));
-}
-
-export function readPanel(bytes: Buffer, fallbackName: string, options: ReadOptions): Panel {
-  if (isNpy(bytes)) return readNpy(bytes);
-  const { rows, format, encoding } = openSheet(bytes, options);
-  const dateColumn = findDateColumn(rows);
-  const tables = findTables(rows, dateColumn);
-  const chosen = chooseTable(
-    tables,
-    options.table ?? (tables.length > 1 ? options.continuing?.origin?.table : undefined),
-  );
-  const table = tables[chosen];
-  const skipped = checkStrays(rows, table, dateColumn?.column);
-  const calendar = dateColumn ? calendarOf(rows, table, dateColumn.column, options) : undefined;
-  const body: Body = {
+function tablesIn({ name, rows: given }: Sheet): Candidate[] {
+  const rows = turnedUpright(given) ?? given;
+  const dates = findDateColumn(rows);
+  const tables = findTables(rows, dates);
+  return tables.map((table, t) => ({
     rows,
-    ...describeColumns(rows, table, dateColumn?.column),
-    positions: table.positions,
-    calendar,
-    fallbackName,
-    options,
-  };
+    dateColumn: dates?.column,
+    table,
+    sheet: name,
+    title: titleOf(table),
+    warnings: t === 0 ? untitledTableWarnings(rows, tables) : null,
+  }));
+}
 
-  checkWholeDates(body, calendar?.format);
-  const long = calendar !== undefined && isLong(body);
-  const { decimal, column, ...panel } = long
-    ? readLong(body, calendar)
-    : readWide(dateColumn ? withoutRepeatedDates(body, dateColumn.column) : body);
-  return {
-    ...panel,
-    percent: panel.percent === true || (panel.prices !== true && statesPercent(table, column ?? panel.names)),
-    warnings: [
-      ...(options.table === undefined ? untitledTableWarnings(rows, tables) : []),
-      ...skipped,
-      ...(calendar && !long ? orderWarnings(body, calendar) : []),
-      ...panel.warnings,
-    ],
+function fromArray(
+  { values, shape }: NumberArray,
+  { format, encoding }: Content,
+  name: string,
+  options: ReadOptions,
+): Panel {
+  const panel: Panel = {
+    values,
+    width: entryCount(shape),
+    dates: undefined,
+    names: undefined,
+    tensor: shape.length > 1 ? { shape, modes: shape.map(() => ({})), from: 'array' } : undefined,
     source: {
       format,
       encoding,
-      delimiter: format === 'text' && body.width > 1 ? rows.delimiter : null,
-      decimal,
-      table: { number: chosen + 1, count: tables.length, title: titleOf(table) },
-      layout: long ? 'long' : 'wide',
-      column,
-      dateFormat: calendar?.format ?? null,
+      delimiter: null,
+      decimal: '.',
+      table: { number: 1, count: 1, title: '' },
+      layout: 'wide',
+      column: null,
+      dateFormat: null,
     },
+    warnings: [],
   };
+  if (shape.length > 1 || areChosen(options, panel)) return panel;
+  return onlyAssets(
+    panel,
+    Array.from({ length: panel.width }, (_, column) => columnName(panel, column)),
+    name,
+  );
+}
+
+/** Sheets of one asset each are stacked. Otherwise the first is read, and the others are named. */
+function fromSheets(
+  candidates: readonly Candidate[],
+  read: (candidate: Candidate, name?: string) => Panel,
+): Panel {
+  const firsts = candidates.filter(({ warnings }) => warnings !== null);
+  const enough = Math.min(FEWEST_DATA_ROWS, Math.max(...firsts.map(({ table }) => table.positions.length)));
+  const large = firsts.filter(({ table }) => table.positions.length >= enough);
+  const attempt = (candidate: Candidate, name?: string): Panel | TdccError => {
+    try {
+      return read(candidate, name);
+    } catch (error) {
+      if (!(error instanceof TdccError)) throw error;
+      return firsts.length > 1
+        ? new TdccError(error.code, `Sheet ${quote(candidate.sheet)}: ${error.message}`)
+        : error;
+    }
+  };
+  // A sheet with dates is data even if it has a fault. One with none that cannot be read is a list of something else.
+  const dated = large.filter(({ dateColumn }) => dateColumn !== undefined);
+  const chosen =
+    large.length === 1
+      ? large[0]
+      : (large.find((own) => dated.includes(own) || !(attempt(own) instanceof TdccError)) ?? large[0]);
+  const panel = attempt(chosen);
+  if (panel instanceof TdccError) throw panel;
+
+  if (panel.width === 1 && dated.length > 1 && dated.includes(chosen)) {
+    const each = dated.map((own) => attempt(own, own.sheet));
+    const fault = each.find((own) => own instanceof TdccError);
+    const alike = each.filter(
+      (own): own is Panel => !(own instanceof TdccError) && own.width === 1 && own.prices === panel.prices,
+    );
+    if (fault && alike.length > 1) throw fault;
+    const names = dated.map(({ sheet }) => sheet);
+    if (alike.length === dated.length) return stack(alike, names, names);
+  }
+  const others = large.filter((own) => own !== chosen).map(({ sheet }) => quote(sheet));
+  const message = `Only the sheet ${quote(chosen.sheet)} was read, and not ${listOf(others)}. Choose another with table (--table).`;
+  const ofSheets = others.length > 0 ? [{ code: 'SEVERAL_TABLES' as const, message }] : [];
+  return { ...panel, warnings: [...ofSheets, ...(chosen.warnings ?? []), ...panel.warnings] };
+}
+
+function fromContent(content: Content, fallbackName: string, options: ReadOptions): Panel {
+  if ('array' in content) return fromArray(content.array, content, fallbackName, options);
+  const candidates = content.sheets.flatMap(tablesIn);
+  if (candidates.length === 0)
+    throw unreadable(
+      'No rows of numbers were found. Give a table with a row for each date, and check delimiter (--delimiter).',
+    );
+  const titles = candidates.map(({ sheet, title, warnings }) =>
+    content.sheets.length === 1
+      ? title || sheet
+      : warnings !== null || title === ''
+        ? sheet
+        : `${sheet}: ${title}`,
+  );
+  const read = (candidate: Candidate, name = fallbackName): Panel => {
+    const at = candidates.indexOf(candidate);
+    const table = {
+      number: at + 1,
+      count: candidates.length,
+      title: content.sheets.length === 1 ? candidate.title : titles[at],
+    };
+    return readTable(candidate, { format: content.format, encoding: content.encoding, table }, name, options);
+  };
+  // A model of several entries whose file had one table on each sheet was fitted to them all.
+  const { origin, names = [] } = options.continuing ?? {};
+  const wasStacked = names.length > 1 && content.sheets.some(({ name }) => names.includes(name));
+  const wanted = content.tableUsed
+    ? undefined
+    : (options.table ?? (candidates.length > 1 && !wasStacked ? origin?.table : undefined));
+  if (wanted === undefined) return fromSheets(candidates, read);
+  const byTitle =
+    typeof wanted === 'string' && !titles.some((title) => folded(title).includes(folded(wanted)));
+  return read(
+    candidates[chooseTable(byTitle ? candidates.map(({ title }, c) => title || titles[c]) : titles, wanted)],
+  );
+}
+
+export async function readPanel(bytes: Buffer, fallbackName: string, options: ReadOptions): Promise<Panel> {
+  const content = await openContent(bytes, options);
+  const panel = fromContent(content, fallbackName, options);
+  return { ...panel, warnings: [...content.warnings, ...panel.warnings] };
 }

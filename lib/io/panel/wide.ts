@@ -1,76 +1,15 @@
 // The wide layout: a row for each date, and a column for each entry or for each of its fields.
-import { listOf, quote, TdccError, type Warning } from '../../base/errors';
+import { counted, listOf, quote, TdccError, type Warning } from '../../base/errors';
 import { firstRepeated } from '../../series/layout';
 import { checkSize } from '../../series/shape';
 import { unreadable } from '../bytes/load';
 import { NumberReader } from '../cells/numbers';
-import { type Body, decimalIn, findName, wantedField } from '../table/body';
-import { type Column, enterRow } from '../table/columns';
-import {
-  areFields,
-  bestField,
-  fieldHoldsPrices,
-  isBystander,
-  isDateName,
-  isField,
-  isTickerName,
-} from '../table/vocabulary';
+import { fieldHoldsPrices, isBystander, isDateName, isTickerName } from '../cells/vocabulary';
+import { type Body, decimalIn, forEachRow, nameOf, unknownFieldWarnings } from '../table/body';
+import type { Column } from '../table/columns';
+import { takeField } from './named-fields';
 import type { BodyPanel } from './panel';
-
-/** "AAPL.Close" or "Close_AAPL" as two labels, if every column is of that form. */
-function splitOffFields(columns: readonly Column[]): readonly Column[] {
-  for (const pattern of [
-    /^(.+?)[._ ](adj(?:usted)?[._ ]?close|[a-z]+)$/i,
-    /^(adj(?:usted)?[._ ]?close|[a-z]+)[._ ](.+)$/i,
-  ]) {
-    const split = columns.map((column) => ({
-      ...column,
-      labels: column.labels.length === 1 ? (pattern.exec(column.name)?.slice(1) ?? []) : [],
-    }));
-    const isFieldLevel = (level: number): boolean =>
-      split.every(({ labels }) => isField(labels[level] ?? '')) &&
-      bestField(
-        split.map(({ labels }) => labels[level]),
-        true,
-      ) >= 0 &&
-      split.some(({ labels }) => fieldHoldsPrices(labels[level]));
-    if (!columns.every(({ name }) => isField(name)) && [0, 1].some(isFieldLevel)) return split;
-  }
-  return columns;
-}
-
-/** Where one level of the header names fields, keeps the columns of one field and drops that level. */
-function takeField(
-  all: readonly Column[],
-  options: Body['options'],
-): { columns: readonly Column[]; field: string | null } {
-  const columns = splitOffFields(all);
-  const levels = columns[0].labels.map((_, level) => [
-    ...new Set(columns.map(({ labels }) => labels[level])),
-  ]);
-  const { prices } = options;
-  const column = wantedField(options, levels.flat());
-  const asked =
-    column === undefined
-      ? -1
-      : levels.findIndex((names) => names.some((name) => name.toLowerCase() === column.toLowerCase()));
-  if (column !== undefined && asked < 0) findName(column, levels.flat(), 'column');
-  const level = column === undefined ? levels.findIndex(areFields) : asked;
-  if (level < 0) return { columns: all, field: null };
-  const field =
-    levels[level][
-      column === undefined ? bestField(levels[level], prices) : findName(column, levels[level], 'column')
-    ] ?? levels[level][bestField(levels[level], undefined)];
-  const chosen = columns.filter(({ labels }) => labels[level] === field);
-  // A column on its own keeps its name.
-  return {
-    columns:
-      levels.length === 1 && all.length === 1
-        ? all
-        : chosen.map((one) => ({ ...one, labels: one.labels.toSpliced(level, 1) })),
-    field,
-  };
-}
+import { summaryRowCount } from './summary-rows';
 
 /** A level of the header that is the same over every column, such as a row of units, names nothing. */
 function namesOf(columns: readonly Column[], fallback: string): string[] {
@@ -87,7 +26,7 @@ function namesOf(columns: readonly Column[], fallback: string): string[] {
     throw unreadable(
       `Column ${columns[unnamed].cell + 1} has numbers but no name. Name it in the header, or remove it.`,
     );
-  const repeated = firstRepeated(names);
+  const repeated = firstRepeated(names.map((name) => name.normalize('NFC')));
   if (repeated === undefined) return names;
   throw new TdccError('DUPLICATE_ENTRY', `Two columns are named ${quote(repeated)}. Rename or remove one.`);
 }
@@ -129,22 +68,40 @@ function checkDistinctDates({ rows, positions, calendar }: Body): void {
   });
 }
 
-export function readWide(body: Body): BodyPanel {
+/** A table with no dates may end in rows of statistics. */
+function withoutSummary(
+  { rows, positions }: Body,
+  values: Float64Array,
+  width: number,
+): { values: Float64Array; warnings: Warning[] } {
+  const standsApart = (row: number): boolean =>
+    rows.moveTo(positions[row - 1]).advance() && rows.position < positions[row];
+  const count = summaryRowCount({ values, width }, standsApart);
+  if (count === 0) return { values, warnings: [] };
+  const message = `Left out ${counted(count, 'row')} of statistics, such as the mean, from line ${rows.line(positions[positions.length - count])}.`;
+  return { values: values.subarray(0, -count * width), warnings: [{ code: 'ROWS_SKIPPED', message }] };
+}
+
+/** `called` is what messages and the option `column` call each column. */
+export function readWide(body: Body): BodyPanel & { called: string[] } {
   const { rows, positions, calendar } = body;
   const warnings = textWarnings(body);
   const numeric = body.columns.filter(({ kind }) => kind !== 'text');
   if (numeric.length === 0)
     throw unreadable('The table has no column of numbers. Check delimiter (--delimiter).');
-  const { columns: taken, field } = takeField(numeric, body.options);
+  const { columns: taken, labelled, field } = takeField(numeric, body.options);
+  if (field !== null) warnings.push(...unknownFieldWarnings({ ...body, columns: [...labelled] }, taken));
   const bystanders =
     field === null ? taken.filter(({ name, kind }) => isBystander(name, kind === 'integer')) : [];
   const columns =
     bystanders.length < taken.length ? taken.filter((column) => !bystanders.includes(column)) : taken;
-  if (columns.length < taken.length) {
-    const message = `Columns that are no assets left out: ${listOf(bystanders.map(({ name }) => quote(name)))}.`;
+  const skipped = [...body.indices, ...(columns.length < taken.length ? bystanders : [])];
+  if (skipped.length > 0) {
+    const message = `Columns that are no assets left out: ${listOf(skipped.map(({ name }) => quote(name)))}.`;
     warnings.push({ code: 'COLUMNS_SKIPPED', message });
   }
-  const names = numeric[0].labels.length > 0 ? namesOf(columns, body.fallbackName) : undefined;
+  const names =
+    numeric[0].labels.length > 0 || field !== null ? namesOf(columns, body.fallbackName) : undefined;
   const width = columns.length;
   checkSize([width], positions.length, 'The table');
 
@@ -152,22 +109,25 @@ export function readWide(body: Body): BodyPanel {
   const numbers = new NumberReader(rows, decimal);
   const values = new Float64Array(positions.length * width);
   const cells = Int32Array.from(columns, ({ cell }) => cell);
-  const labels = names ?? columns.map(({ cell }) => String(cell + 1));
+  const called = names ?? columns.map(nameOf);
   checkDistinctDates(body);
-  positions.forEach((position, r) => {
-    enterRow(rows, position, body.width);
-    const start = (calendar ? calendar.places[r] : r) * width;
-    for (let i = 0; i < width; i++) values[start + i] = numbers.read(cells[i], labels[i]);
-  });
+  warnings.push(
+    ...forEachRow(body, (r) => {
+      const start = (calendar ? calendar.places[r] : r) * width;
+      for (let i = 0; i < width; i++) values[start + i] = numbers.read(cells[i], called[i]);
+    }),
+  );
+  const data = calendar ? { values, warnings: [] } : withoutSummary(body, values, width);
   return {
-    values,
+    values: data.values,
     width,
     names,
+    called,
     dates: calendar?.dates,
     prices: field === null ? undefined : fieldHoldsPrices(field),
-    percent: numbers.inPercent(),
+    isPercent: () => numbers.inPercent(),
     decimal,
     column: field,
-    warnings,
+    warnings: [...warnings, ...data.warnings],
   };
 }

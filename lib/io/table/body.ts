@@ -1,17 +1,17 @@
 // A table that has been found and described, ready to be read in the wide or the long layout.
-import { listOf, quote, TdccError } from '../../base/errors';
+import { listOf, quote, TdccError, type Warning } from '../../base/errors';
+import { folded } from '../../series/layout';
 import { type Decimal, decimalOf } from '../cells/numbers';
 import type { Rows } from '../cells/rows';
+import { isField, isTickerName } from '../cells/vocabulary';
 import type { ReadOptions } from '../read-options';
-import { type Column, enterRow } from './columns';
+import { type Column, type Columns, enterRow } from './columns';
+import { filled } from './row-kinds';
 
-export interface Body {
+export interface Body extends Columns {
   rows: Rows;
   /** Where each data row starts. */
   positions: readonly number[];
-  columns: readonly Column[];
-  /** The number of cells in a row. */
-  width: number;
   /** The distinct dates, oldest first, and each row's place among them. */
   calendar: { dates: string[]; places: Int32Array } | undefined;
   /** For a lone entry that the file does not name. */
@@ -19,10 +19,13 @@ export interface Body {
   options: ReadOptions;
 }
 
-export function decimalIn({ rows, positions, width, options }: Body, columns: readonly Column[]): Decimal {
+export function decimalIn(
+  { rows, positions, width, hasMargin, options }: Body,
+  columns: readonly Column[],
+): Decimal {
   function* cells(): Iterable<string> {
     for (const position of positions) {
-      enterRow(rows, position, width);
+      enterRow(rows, position, width, hasMargin);
       for (const { cell } of columns) yield rows.text(cell);
     }
   }
@@ -41,10 +44,49 @@ export function wantedField(
 export function findName(wanted: string, names: readonly string[], option: string): number {
   const at = names.includes(wanted)
     ? names.indexOf(wanted)
-    : names.findIndex((name) => name.toLowerCase() === wanted.toLowerCase());
+    : names.findIndex((name) => folded(name) === folded(wanted));
   if (at >= 0) return at;
   throw new TdccError(
     'INVALID_OPTION',
     `${option} names ${quote(wanted)}, which is not there. The choices are ${listOf([...new Set(names)].map(quote), 20)}.`,
   );
+}
+
+/** Calls `visit` in each data row, with its number. It gives a warning for any notes beside them. */
+export function forEachRow(
+  { rows, positions, width, hasMargin }: Body,
+  visit: (r: number) => void,
+): Warning[] {
+  let noted: number | undefined;
+  positions.forEach((position, r) => {
+    if (enterRow(rows, position, width, hasMargin)) noted ??= position;
+    visit(r);
+  });
+  if (noted === undefined) return [];
+  const example = filled(rows.moveTo(noted).cells().slice(width))[0];
+  return [
+    {
+      code: 'COLUMNS_SKIPPED',
+      message: `Notes beside the table left out, from line ${rows.line()}: ${quote(example)}.`,
+    },
+  ];
+}
+
+export function nameOf({ name, cell }: Column): string {
+  return name || `column ${cell + 1}`;
+}
+
+/** Known fields beside the one that is read go without saying. Other numbers do not. */
+export function unknownFieldWarnings({ columns, options }: Body, used: readonly Column[]): Warning[] {
+  const cells = new Set(used.map(({ cell }) => cell));
+  const others = columns.filter(
+    ({ cell, kind, name, labels }) =>
+      !cells.has(cell) &&
+      (kind === 'number' || kind === 'integer') &&
+      !labels.some(isField) &&
+      !isTickerName(name),
+  );
+  if (others.length === 0 || options.column !== undefined) return [];
+  const message = `Columns of numbers left out: ${listOf([...new Set(others.map(nameOf))].map(quote))}. To read one in place of the others, name it with column (--column).`;
+  return [{ code: 'COLUMNS_SKIPPED', message }];
 }

@@ -3,9 +3,9 @@ import { quote, TdccError } from '../../base/errors';
 import { unescapeLabel } from '../cells/labels';
 import { isInteger, isMissing, isNumber } from '../cells/numbers';
 import type { Rows } from '../cells/rows';
+import { isDateName, isField, isIndexName } from '../cells/vocabulary';
 import { isUnits } from './row-kinds';
 import type { Table } from './tables';
-import { isDateName, isField, isIndexName } from './vocabulary';
 
 export interface Column {
   /** Its position in a row. */
@@ -21,6 +21,10 @@ export interface Columns {
   columns: Column[];
   /** The number of cells that every row must have. */
   width: number;
+  /** Whether the header runs on in empty cells, as it does where notes stand beside the table. */
+  hasMargin: boolean;
+  /** Columns of row numbers that have a name, which are left out. */
+  indices: Column[];
 }
 
 const SAMPLE_CELLS = 20_000;
@@ -49,7 +53,12 @@ function headerRows(heading: readonly string[][], width: number, dateColumn: num
     cells.filter((cell, c) => cell !== '' && c !== dateColumn);
   // Under a header of several rows, pandas puts the name of the dates on a row of its own.
   const usable = heading
+    // NumPy writes its header as a comment.
+    .map((cells, r) =>
+      r === heading.length - 1 && cells[0] === '#' && cells.length === width + 1 ? cells.slice(1) : cells,
+    )
     .filter((cells) => !/^#\s/.test(cells[0]) || cells.length === width)
+    .map((cells) => cells.with(0, cells[0].replace(/^#\s+/, '')))
     .filter((cells) => labelsOf(cells).length > 0);
   const isAnnotation = (cells: readonly string[], above: readonly string[]): boolean =>
     above.length === cells.length &&
@@ -112,18 +121,34 @@ function isRowIndex({ cell, name, kind, labels }: Column, sample: readonly strin
   const firstRows = sample.slice(0, 3).map((cells) => Number(cells[cell]));
   const counting = firstRows.length === 3 && firstRows.every((number, r) => number === firstRows[0] + r);
   const distinct = new Set(sample.map((cells) => cells[cell])).size === sample.length;
-  const named = labels.length > 0 && (isIndexName(name) || isDateName(name));
+  // Numbers under a heading for dates are an error, unless they only count the rows.
+  if (isDateName(name)) return distinct && counting && firstRows[0] <= 1;
+  const named = labels.length > 0 && isIndexName(name);
   return (
     distinct &&
     ((named && (counting || name === '' || name.length > 2)) || (cell === 0 && counting && firstRows[0] <= 1))
   );
 }
 
+/** Notes beside a table lie beyond an empty column, and fill few of its rows. */
+function endOfTable(header: readonly string[], sample: readonly string[][]): number {
+  const widths = sample.map(usedWidth).sort((a, b) => a - b);
+  const usual = widths[widths.length >> 2];
+  const gap = [...header.keys()].find(
+    (c) => c >= usual && header[c] === '' && sample.every((cells) => !cells[c]),
+  );
+  return usual > 0 && gap !== undefined && Math.max(usedWidth(header), widths[widths.length - 1]) > gap
+    ? gap
+    : Infinity;
+}
+
 export function describeColumns(rows: Rows, table: Table, dateColumn: number | undefined): Columns {
   if (dateColumn === undefined) takeNumericHeader(table, rows);
-  const sample = sampleOf(rows, table.positions);
+  const whole = sampleOf(rows, table.positions);
+  const end = endOfTable(table.heading.at(-1) ?? [], whole);
+  const [sample, heading] = [whole, table.heading].map((some) => some.map((cells) => cells.slice(0, end)));
   const bodyWidth = usedWidth(sample[0]);
-  let header = headerRows(table.heading, bodyWidth, dateColumn);
+  let header = headerRows(heading, bodyWidth, dateColumn);
   // R and pandas may leave the first column, of dates or row numbers, out of the header.
   const lastRow = header.at(-1) ?? [];
   const labelledRows =
@@ -161,15 +186,24 @@ export function describeColumns(rows: Rows, table: Table, dateColumn: number | u
       (column) => column.cell !== dateColumn && !blank(column) && !isRowIndex(column, sample),
     ),
     width,
+    hasMargin: (table.heading.at(-1)?.length ?? 0) > width || end < Infinity,
+    indices: columns.filter(
+      (column) =>
+        column.cell !== dateColumn && !/^(unnamed.*)?$/i.test(column.name) && isRowIndex(column, sample),
+    ),
   };
 }
 
-/** Moves to a data row, which must have the table's number of cells, and then only empty ones. */
-export function enterRow(rows: Rows, position: number, width: number): void {
+/**
+ * Moves to a data row, which must have the table's number of cells. With a margin, notes may follow them, but no
+ * number straight after. Gives whether they do.
+ */
+export function enterRow(rows: Rows, position: number, width: number, hasMargin = false): boolean {
   rows.moveTo(position);
   let count = rows.count;
   while (count > width && rows.text(count - 1) === '') count--;
-  if (count === width) return;
+  if (count === width) return false;
+  if (count > width && hasMargin && !isNumber(rows.text(width))) return true;
   throw new TdccError(
     'RAGGED_ROWS',
     `Line ${rows.line()} (${quote(rows.text(0))}) has ${count} cells, but the table has ${width} columns. Give every row the same number, and quote any cell that holds the delimiter.`,

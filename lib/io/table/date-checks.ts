@@ -1,13 +1,34 @@
 // Signs that one column of dates does not tell the whole story of a table's rows.
 import { quote, TdccError, type Warning } from '../../base/errors';
 import { writtenDate } from '../cells/date-forms';
+import { isInteger } from '../cells/numbers';
+import { isDateName, isTickerName } from '../cells/vocabulary';
 import type { Body } from './body';
 import type { Column } from './columns';
-import { isDateName } from './vocabulary';
 
-export function checkWholeDates({ columns }: Body, format: string | undefined): void {
-  const part = columns.find(({ name }) => /^(year|yr|month|mon|quarter|qtr|week|day)$/i.test(name));
-  if (format !== 'YYYY' || part === undefined || part.kind === 'number') return;
+/** The columns beside a column of years that hold the month, and perhaps the day. */
+export function datePartsBeside(
+  { rows, positions, columns }: Omit<Body, 'calendar'>,
+  yearColumn: number,
+): Column[] {
+  const near = columns.filter(({ cell, kind }) => Math.abs(cell - yearColumn) <= 2 && kind !== 'number');
+  const valuesOf = ({ cell }: Column): string[] => [
+    ...new Set(positions.map((position) => rows.moveTo(position, cell + 1).text(cell))),
+  ];
+  const countsUpTo = (column: Column, [least, most]: number[], name: RegExp): boolean => {
+    const values = valuesOf(column).map((text) =>
+      isInteger(text) ? Number(text) : (writtenDate(`${text} 2000`)?.parts[1] ?? NaN),
+    );
+    return (
+      values.every((value) => value >= 1 && value <= most) &&
+      (name.test(column.name) || values.some((value) => value >= least))
+    );
+  };
+  const day = near.find((column) => countsUpTo(column, [28, 31], /^day$/i) && !isTickerName(column.name));
+  const month = near.find((column) => column !== day && countsUpTo(column, [12, 12], /^(month|mon)$/i));
+  if (month) return day ? [month, day] : [month];
+  const part = near.find(({ name }) => /^(quarter|qtr|week|day)$/i.test(name));
+  if (part === undefined) return [];
   throw new TdccError(
     'INVALID_DATE',
     `The dates are split over columns: the year, and ${quote(part.name)}. Join them into one, as YYYY-MM or YYYY-MM-DD.`,

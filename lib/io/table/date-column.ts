@@ -1,7 +1,14 @@
 // A whole column of dates, which settles what no single one can.
 import { quote, TdccError } from '../../base/errors';
 import { timeOf } from '../../series/calendar';
-import { countedDate, UNORDERED, type WrittenDate, writtenDate } from '../cells/date-forms';
+import {
+  countedDate,
+  countedDays,
+  MATLAB_DAYS,
+  UNORDERED,
+  type WrittenDate,
+  writtenDate,
+} from '../cells/date-forms';
 import { DATE_ORDERS, type DateOrder } from '../read-options';
 
 // Where year, month and day stand among three numbers.
@@ -12,6 +19,7 @@ const POSITIONS: Record<DateOrder, number[]> = {
 };
 // Two-digit years run from 1950 to 2049.
 const CENTURY_PIVOT = 50;
+const MATLAB_TO_PYTHON_DAYS = 366;
 const DAY_LENGTH = 'YYYY-MM-DD'.length;
 
 function isoOf({ form, parts, shortYear, time }: WrittenDate, order: DateOrder): string {
@@ -20,6 +28,17 @@ function isoOf({ form, parts, shortYear, time }: WrittenDate, order: DateOrder):
   let iso = String(shortYear ? year + (year < CENTURY_PIVOT ? 2000 : 1900) : year).padStart(4, '0');
   for (let i = 1; i < ordered.length; i++) iso += `-${String(ordered[i]).padStart(2, '0')}`;
   return iso + time;
+}
+
+/** Python's day numbers look like MATLAB's, but start a year later. Only weekends tell them apart. */
+function areOrdinals(texts: readonly string[]): boolean {
+  if (countedDays(texts[0])?.form !== MATLAB_DAYS) return false;
+  // Days 2 and 3 of 1970 were a weekend.
+  const weekends = (laterBy: number): number =>
+    texts.filter((text) =>
+      [2, 3].includes(((Math.floor((countedDays(text)?.days ?? 0) + laterBy) % 7) + 7) % 7),
+    ).length;
+  return 2 * weekends(MATLAB_TO_PYTHON_DAYS) < weekends(0);
 }
 
 function inOneDirection(dates: readonly string[]): boolean {
@@ -64,8 +83,9 @@ export function readDates(
       `Line ${lineOf(index)}: ${quote(texts[index])} ${problem}. Correct it, or write dates as YYYY-MM-DD.`,
     );
   };
+  const laterBy = areOrdinals(texts) ? MATLAB_TO_PYTHON_DAYS : 0;
   const written = texts.map(
-    (text, i) => writtenDate(text) ?? countedDate(text) ?? refuse(i, 'is not a date'),
+    (text, i) => writtenDate(text) ?? countedDate(text, laterBy) ?? refuse(i, 'is not a date'),
   );
   const order = given ?? chooseOrder(written, texts);
   const moments = written.map((date) => isoOf(date, order));
@@ -79,7 +99,11 @@ export function readDates(
   if (shortYear >= 0 && given === undefined && !inOneDirection(moments))
     refuse(shortYear, 'has a two-digit year, and the dates are out of order, so its century is unsure');
 
-  const format = written.some(({ form }) => form === UNORDERED) ? order : written[0].form;
+  const format = written.some(({ form }) => form === UNORDERED)
+    ? order
+    : laterBy > 0
+      ? "Python's day numbers"
+      : written[0].form;
   if (written.every(({ time }) => time === '')) return { dates: moments, format };
   const days = moments.map((moment) => moment.slice(0, DAY_LENGTH));
   const withTime = moments.map((moment) => (moment.length === DAY_LENGTH ? `${moment}T00:00:00` : moment));

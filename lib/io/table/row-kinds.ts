@@ -1,9 +1,10 @@
 // Tells rows of data from rows of text: by the column of dates if there is one, or else by their numbers.
-import { countedDate, writtenDate } from '../cells/date-forms';
+import { median } from '../../linalg/vectors';
+import { countedDate, countedDays, writtenDate } from '../cells/date-forms';
 import { isInteger, isMissing, isNumber } from '../cells/numbers';
 import type { Rows } from '../cells/rows';
 import { sampleRows } from '../cells/sheet';
-import { isDateName, isQualifiedDateName, isTickerName } from './vocabulary';
+import { isDateName, isQualifiedDateName, isTickerName } from '../cells/vocabulary';
 
 export interface DateColumn {
   column: number;
@@ -13,6 +14,8 @@ export interface DateColumn {
 
 // Dates are looked for in this many columns, and in the last.
 const SEARCHED_COLUMNS = 40;
+// Bare numbers count as dates only in these: the first, or the one after a row index.
+const LEADING_COLUMNS = 2;
 
 export const filled = (cells: readonly string[]): string[] => cells.filter((cell) => cell !== '');
 
@@ -44,13 +47,17 @@ function runLikeDates(numbers: readonly string[], cells: readonly string[], colu
   );
 }
 
-/** A spreadsheet's dates that lost their format: days from 1954 to 2064, running one way by at most a year. */
-function areDayNumbers(cells: readonly string[]): boolean {
-  const steps = cells.slice(1).map((text, r) => Number(text) - Number(cells[r]));
+/** Counts of time under no known heading: from 1954 to 2064, running one way by at most a year, and mostly by one step. */
+function areCountedDates(cells: readonly string[]): boolean {
+  const days = [...new Set(cells)].map((text) => countedDays(text)?.days ?? NaN);
+  const steps = days.slice(1).map((day, r) => day - days[r]);
+  const usual = median(steps);
   return (
     steps.length >= 9 &&
-    cells.every((text) => /^[2-5]\d{4}$/.test(text)) &&
-    steps.every((step) => step * steps[0] > 0 && Math.abs(step) <= 366)
+    days.every((day) => day > -5600 && day < 34_500) &&
+    steps.every((step) => step * usual > 0 && Math.abs(step) <= 366) &&
+    // A price that only rises is not so regular. Months are, to a tenth.
+    2 * steps.filter((step) => Math.abs(step / usual - 1) < 0.12).length > steps.length
   );
 }
 
@@ -73,8 +80,10 @@ export function findDateColumn(rows: Rows): DateColumn | null {
   for (const column of new Set([...Array(SEARCHED_COLUMNS).keys(), lastColumn])) {
     const names = filled(cellsOf(column, heading));
     const plainly = names.some(isDateName);
-    const named =
-      plainly || names.some(isQualifiedDateName) || (column === 0 && areDayNumbers(cellsOf(column, body)));
+    const named: boolean =
+      plainly ||
+      names.some(isQualifiedDateName) ||
+      (column < LEADING_COLUMNS && !unnamed && !qualified && areCountedDates(cellsOf(column, body)));
     if (unnamed && !named) continue;
     const dates = cellsOf(column, body).filter((text) => isDate(text, named));
     if (dates.length === 0 || 2 * dates.length < body.length) continue;

@@ -3,6 +3,7 @@ import { counted, listOf, quote, TdccError, type Warning } from '../../base/erro
 import { unreadable } from '../bytes/load';
 import { isMissing, isNumber } from '../cells/numbers';
 import type { Rows } from '../cells/rows';
+import { isDateName } from '../cells/vocabulary';
 import {
   type DateColumn,
   filled,
@@ -12,7 +13,6 @@ import {
   isUndatedData,
   isUnits,
 } from './row-kinds';
-import { isDateName } from './vocabulary';
 
 interface TextRow {
   position: number;
@@ -31,8 +31,8 @@ export interface Table {
 const MOST_HEADING_ROWS = 12;
 // Enough of a row to tell what kind it is.
 const LEADING_CELLS = 12;
-const SUMMARY_ROW =
-  /^((grand )?(totals?|sum|mean|average|avg|median|std|stdev|min|max|count|summe|gesamt)\b|合计|总计)/i;
+// Some vendors put the day's running prices first, under the time of day.
+const CLOCK = /^\d\d?:\d\d(:\d\d)?\s?([ap]m)?$/i;
 
 /** A date or a number among the titles, which only looks like the start of a table. */
 const isFalseStart = ({ heading, positions }: Table): boolean =>
@@ -158,20 +158,23 @@ export function titleOf({ heading }: Table): string {
   ).join('');
 }
 
-export function chooseTable(tables: readonly Table[], wanted: number | string | undefined): number {
-  if (tables.length === 0)
-    throw unreadable(
-      'No rows of numbers were found. Give a table with a row for each date, and check delimiter (--delimiter).',
-    );
+export function chooseTable(titles: readonly string[], wanted: number | string): number {
   const squeeze = (text: string): string => text.toLowerCase().replace(/\s+/g, ' ').trim();
-  const matches = [...tables.keys()].filter((i) =>
-    typeof wanted === 'string'
-      ? squeeze(titleOf(tables[i])).includes(squeeze(wanted))
-      : i + 1 === (wanted ?? 1),
+  const where = (test: (title: string, i: number) => boolean): number[] =>
+    [...titles.keys()].filter((i) => test(squeeze(titles[i]), i));
+  const exact = where((title, i) =>
+    typeof wanted === 'string' ? title === squeeze(wanted) : i + 1 === wanted,
   );
+  // A sheet may be called 2024, which the command takes for a number.
+  const matches =
+    exact.length > 0
+      ? exact
+      : where((title) =>
+          typeof wanted === 'string' ? title.includes(squeeze(wanted)) : title === String(wanted),
+        );
   if (matches.length === 1) return matches[0];
-  const choices = (matches.length > 0 ? matches : [...tables.keys()]).map(
-    (i) => `${i + 1} ${quote(titleOf(tables[i]))}`,
+  const choices = (matches.length > 0 ? matches : [...titles.keys()]).map(
+    (i) => `${i + 1} ${quote(titles[i])}`,
   );
   throw new TdccError(
     matches.length > 0 ? 'AMBIGUOUS_FILE' : 'INVALID_OPTION',
@@ -186,7 +189,7 @@ export function untitledTableWarnings(rows: Rows, tables: readonly Table[]): War
   return [{ code: 'SEVERAL_TABLES', message }];
 }
 
-/** A stray row with numbers is an error, unless it is a total. Other rows within the data are reported. */
+/** A stray row with numbers is an error, unless it is a summary. Other rows within the data are reported. */
 export function checkStrays(
   rows: Rows,
   { strays, positions }: Table,
@@ -198,7 +201,9 @@ export function checkStrays(
     const numeric = words.length > 1 && 2 * words.filter(isNumber).length >= words.length - 1;
     // With no dates to go by, a row of words left out would shift every later one.
     const shifts = dateColumn === undefined && inside && words.length > 0;
-    if (!inside && SUMMARY_ROW.test(words[0] ?? '')) return numeric;
+    const label = dateColumn === undefined ? (words[0] ?? '') : (cells[dateColumn] ?? '');
+    // Below the table, a label that is nothing like a date marks a summary, in any language.
+    if (CLOCK.test(label) || (!inside && !/\d.*\d.*\d/.test(label))) return numeric;
     if (!numeric && !shifts) return inside;
     const line = rows.line(position);
     if (dateColumn === undefined)

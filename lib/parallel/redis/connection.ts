@@ -105,7 +105,7 @@ const REMEDIES: readonly (readonly [RegExp, string])[] = [
 /** A transaction that is refused keeps the reason with the commands that were queued. */
 function reasonOf(error: unknown): string {
   const first: unknown = (error as { previousErrors?: unknown[] } | null)?.previousErrors?.[0] ?? error;
-  return messageOf(first) || String(codeOf(first));
+  return messageOf(first).replace(/ script: .*/, '') || String(codeOf(first));
 }
 
 /** Fails soon if Redis cannot be reached. After that, a connection that drops is made again. */

@@ -140,6 +140,7 @@ export async function serveRedis(
     lockDuration: LOCK_MILLISECONDS,
     stalledInterval: LOCK_MILLISECONDS / 2,
     maxStalledCount: 5,
+    skipVersionCheck: true,
   });
   let lastProblem = '';
   worker.on('error', (error) => {

@@ -1,11 +1,20 @@
-// NumPy's .npy: an array whose first axis is time.
+// Arrays whose first axis is time: NumPy's .npy, and nested JSON.
+import { constants, inflateRawSync } from 'node:zlib';
 import { quote } from '../../base/errors';
-import { checkSize, entryCount, invertOrder, transposedOrder } from '../../series/shape';
+import { dimensionsOf, flatten } from '../../series/flatten';
+import { checkSize, entryCount, invertOrder, type Shape, transposedOrder } from '../../series/shape';
+import { isMissingCode } from '../../series/unit';
 import { startsWith, unreadable } from '../bytes/load';
-import { isMissingCode } from '../cells/numbers';
-import type { Panel } from './panel';
+
+export interface NumberArray {
+  /** Dates × entries. NaN is missing. */
+  readonly values: Float64Array;
+  readonly shape: Shape;
+}
 
 type Getter = (view: DataView, at: number, littleEndian: boolean) => number;
+
+const ZIP_HEADER_BYTES = 30;
 
 const GETTERS: Record<string, Getter | undefined> = {
   f8: (view, at, little) => view.getFloat64(at, little),
@@ -32,16 +41,47 @@ function readHeader(bytes: Buffer): { type: string; dimensions: number[]; fortra
   return { type, dimensions: Array.from(shape.matchAll(/\d+/g), Number), fortran: order === 'True', end };
 }
 
-export function readNpy(bytes: Buffer): Panel {
+function shapeOf(dimensions: readonly number[]): Shape {
+  if (dimensions.length === 0 || dimensions.includes(0))
+    throw unreadable('The array is empty. Its first axis should be the dates.');
+  const shape = dimensions.length > 1 ? dimensions.slice(1) : [1];
+  checkSize(shape, dimensions[0], 'The array');
+  return shape;
+}
+
+/** The start of the first file in a zip archive, if that is an array. */
+function packedHead(zip: Buffer): Buffer | null {
+  const nameEnd = ZIP_HEADER_BYTES + zip.readUInt16LE(26);
+  if (!zip.toString('latin1', ZIP_HEADER_BYTES, nameEnd).endsWith('.npy')) return null;
+  const packed = zip.subarray(nameEnd + zip.readUInt16LE(28)).subarray(0, 1024);
+  try {
+    return zip.readUInt16LE(8) === 0
+      ? packed
+      : inflateRawSync(packed, { finishFlush: constants.Z_SYNC_FLUSH });
+  } catch {
+    return null;
+  }
+}
+
+/** Refuses an array that is too large, from the first bytes of its .npy or .npz file. */
+export function checkArrayHead(head: Buffer): void {
+  const start = head.length > 256 && startsWith(head, 'PK\x03\x04') ? packedHead(head) : head;
+  if (start && start.length > 256 && isNpy(start)) shapeOf(readHeader(start).dimensions);
+}
+
+export function nestedArray(json: unknown): NumberArray {
+  const dimensions = dimensionsOf(json, 'the JSON');
+  const shape = shapeOf(dimensions);
+  const values = flatten(json, dimensions, 'the JSON', (at) => `value ${at + 1}`, { keepsMissing: true });
+  return { shape, values: values.map((value) => (isMissingCode(value) ? NaN : value)) };
+}
+
+export function readNpy(bytes: Buffer): NumberArray {
   const { type, dimensions, fortran, end } = readHeader(bytes);
   const get = /^[<>=][fi][48]$/.test(type) ? GETTERS[type.slice(1)] : undefined;
   if (get === undefined)
     throw unreadable(`The array's type is ${quote(type)}. Save it as float64 or float32.`);
-  if (dimensions.length === 0 || dimensions.includes(0))
-    throw unreadable('The array is empty. Its first axis should be the dates.');
-  const length = dimensions[0];
-  const shape = dimensions.length > 1 ? dimensions.slice(1) : [1];
-  checkSize(shape, length, 'The array');
+  const [[length], shape] = [dimensions, shapeOf(dimensions)];
   const [width, itemBytes] = [entryCount(shape), Number(type[2])];
   if (bytes.length - end !== length * width * itemBytes) {
     throw unreadable(
@@ -58,22 +98,5 @@ export function readNpy(bytes: Buffer): Panel {
       values[at] = isMissingCode(value) ? NaN : value;
     }
   }
-  return {
-    values,
-    width,
-    dates: undefined,
-    names: undefined,
-    tensor: shape.length > 1 ? { shape, modes: shape.map(() => ({})), from: 'array' } : undefined,
-    source: {
-      format: 'npy',
-      encoding: null,
-      delimiter: null,
-      decimal: '.',
-      table: { number: 1, count: 1, title: '' },
-      layout: 'wide',
-      column: null,
-      dateFormat: null,
-    },
-    warnings: [],
-  };
+  return { values, shape };
 }

@@ -3,7 +3,7 @@
 const plain = (name: string): string => name.toLowerCase().replace(/[\s_./*()<>-]+/g, '');
 
 const ADJUSTED =
-  /^(adj(usted)?(close|closing)?(price|prc)?|(close|closing|price)(price)?adj(usted)?|adjprcwd|[hq]fqclose|close[hq]fq|(前|后)?复权(收盘)?价)$/;
+  /^(adj(usted)?(close|closing)?(price|prc)?|(close|closing|price)(price)?adj(usted)?|adjprcwd|tot(al)?returnindex.*|[hq]fqclose|close[hq]fq|(前|后)?复权(收盘)?价)$/;
 const RETURN =
   /^(rets|(daily|monthly|weekly|total|simple|log|excess)?ret(urns?)?(%|pct)?|[dwm]retwd|dlyret|mthret|收益率)$/;
 const CLOSE = /^(close|closelast|closeprice|closingprice|clsprc|mclsprc|pxlast|收盘价?|schluss(kurs)?)$/;
@@ -39,7 +39,7 @@ export function isIndexName(name: string): boolean {
   return /^(|unnamed:\d+|sr?no|index|idx|row(names?)?|obs|no|nr|#|id|x|t|n)$/.test(plain(name));
 }
 
-/** Numbers that stand beside assets, and are none. DAY and ID are tickers too, but their prices are not whole. */
+/** Numbers that stand beside assets, and are none, even in a file too short to judge them by. DAY and ID are tickers too, but their prices are not whole. */
 export function isBystander(name: string, whole: boolean): boolean {
   return plain(name) === 'volume' || (whole && /^(year|quarter|month|week|day|id)$/.test(plain(name)));
 }
@@ -50,10 +50,14 @@ export function isField(name: string): boolean {
   );
 }
 
+export function isClosing(name: string): boolean {
+  return ADJUSTED.test(plain(name)) || CLOSE.test(plain(name));
+}
+
 /** Whether these columns are one asset's fields (open, close, …), and not assets that happen to be called LOW or OPEN. */
 export function areFields(names: readonly string[]): boolean {
   const count = names.filter(isField).length;
-  const closing = names.some((name) => ADJUSTED.test(plain(name)) || CLOSE.test(plain(name)));
+  const closing = names.some(isClosing);
   const best = bestField(names, undefined);
   // Value is also a style, and VAL a ticker.
   if (best < 0 || (names.length > 1 && VALUE.test(plain(names[best])))) return false;

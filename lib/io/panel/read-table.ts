@@ -1,0 +1,108 @@
+// One table of a sheet as a panel.
+import { sortedDates } from '../../series/calendar';
+import type { Source } from '../../series/source';
+import type { Rows } from '../cells/rows';
+import { isPercentField } from '../cells/vocabulary';
+import type { ReadOptions } from '../read-options';
+import type { Body } from '../table/body';
+import { describeColumns } from '../table/columns';
+import { datePartsBeside, orderWarnings, withoutRepeatedDates } from '../table/date-checks';
+import { readDates } from '../table/date-column';
+import { filled } from '../table/row-kinds';
+import { checkStrays, type Table } from '../table/tables';
+import { areChosen, onlyAssets } from './assets';
+import { isLong, readLong } from './long';
+import type { Panel } from './panel';
+import { readWide } from './wide';
+
+function calendarOf(
+  rows: Rows,
+  { positions }: Table,
+  [column, ...parts]: readonly number[],
+  options: ReadOptions,
+): NonNullable<Body['calendar']> & { format: string } {
+  const dateTexts = new Map<string, number>();
+  const dateIndices = new Int32Array(positions).map((position) => {
+    const date = rows.moveTo(position, Math.max(column, ...parts) + 1).text(column);
+    const text = parts.length === 0 ? date : [date, ...parts.map((part) => rows.text(part))].join('-');
+    return dateTexts.get(text) ?? dateTexts.set(text, dateTexts.size).size - 1;
+  });
+  const written = readDates([...dateTexts.keys()], options.dateOrder, (index) =>
+    rows.line(positions[dateIndices.indexOf(index)]),
+  );
+  const dates = sortedDates(written.dates);
+  const placeOf = new Map(dates.map((date, t) => [date, t]));
+  const places = written.dates.map((date) => placeOf.get(date) ?? 0);
+  return { dates, places: dateIndices.map((index) => places[index]), format: written.format };
+}
+
+/** By the field's name, by every entry's name, or by a row of units. */
+function statesPercent({ heading }: Table, named: string | readonly string[] | undefined): boolean {
+  if (
+    typeof named === 'string'
+      ? isPercentField(named)
+      : named?.every((name) => /[([](in )?%[)\]]$/i.test(name))
+  )
+    return true;
+  const units = filled(heading.at(-1)?.slice(1) ?? []);
+  return units.length > 0 && units.every((unit) => /^[([]?(%|percent|pct)[)\]]?$/i.test(unit));
+}
+
+/** A table, and where it was found. */
+export interface FoundTable {
+  readonly rows: Rows;
+  readonly dateColumn: number | undefined;
+  readonly table: Table;
+}
+
+export function readTable(
+  { rows, dateColumn, table }: FoundTable,
+  source: Pick<Source, 'format' | 'encoding' | 'table'>,
+  fallbackName: string,
+  options: ReadOptions,
+): Panel {
+  const skipped = checkStrays(rows, table, dateColumn);
+  let calendar = dateColumn === undefined ? undefined : calendarOf(rows, table, [dateColumn], options);
+  let body: Body = {
+    rows,
+    ...describeColumns(rows, table, dateColumn),
+    positions: table.positions,
+    calendar,
+    fallbackName,
+    options,
+  };
+  const parts =
+    dateColumn !== undefined && calendar?.format === 'YYYY' ? datePartsBeside(body, dateColumn) : [];
+  if (dateColumn !== undefined && parts.length > 0) {
+    calendar = calendarOf(rows, table, [dateColumn, ...parts.map(({ cell }) => cell)], options);
+    body = { ...body, calendar, columns: body.columns.filter((column) => !parts.includes(column)) };
+  }
+
+  const long = calendar !== undefined && isLong(body);
+  const { decimal, column, isPercent, called, ...read } =
+    calendar && long
+      ? { ...readLong(body, calendar), called: null }
+      : readWide(dateColumn === undefined ? body : withoutRepeatedDates(body, dateColumn));
+  const all: Panel = {
+    ...read,
+    warnings: [...skipped, ...(calendar && !long ? orderWarnings(body, calendar) : []), ...read.warnings],
+    source: {
+      ...source,
+      delimiter: source.format === 'text' && body.width > 1 ? rows.delimiter : null,
+      decimal,
+      layout: long ? 'long' : 'wide',
+      column,
+      dateFormat: calendar?.format ?? null,
+    },
+  };
+  const panel =
+    called === null || column !== null || areChosen(options, all)
+      ? all
+      : onlyAssets(all, called, fallbackName);
+  return {
+    ...panel,
+    percent:
+      panel.percent ??
+      (isPercent() || (panel.prices !== true && statesPercent(table, column ?? panel.names))),
+  };
+}
