@@ -185,3 +185,33 @@ test.each([
   );
   expect(codesOf(series)).toEqual(warned ? ['POSSIBLE_SPLIT'] : []);
 });
+
+test.each([
+  ["R's day numbers", 0],
+  ["SAS's or Stata's day numbers", 3653],
+  ['spreadsheet day numbers', 25_569],
+])('%s are told by their weekends', async (dateFormat, in1970) => {
+  const lines = dates.map((date, t) => `${daysOf(date) + in1970},${gains[t]}`);
+  const series = await readReturns(write(['date,A', ...lines].join('\n')));
+  expect([series.dates, series.source.dateFormat]).toEqual([dates, dateFormat]);
+});
+
+test('Saturdays a week apart stay Saturdays', async () => {
+  const lines = gains.map((gain, t) => `${25_571 + 7 * t},${gain}`);
+  expect((await readReturns(write(['date,A', ...lines].join('\n')))).dates[0]).toBe('1970-01-03');
+});
+
+test.each([
+  ['one dividend', (t) => (t === 20 ? 0.35 : 0)],
+  ['dividends', (t) => (t % 13 === 0 ? 0.3 + t / 100 : 0)],
+  ['a flag', (t) => Number(t % 7 < 4)],
+])('%s beside returns is refused', async (_, valueAt) => {
+  const lines = dates.map((date, t) => `${date},${gains[t]},${valueAt(t)}`);
+  await expect(readReturns(write(['date,A,xq', ...lines].join('\n')))).rejects.toThrow(/"xq" may be/);
+});
+
+test('prices with zeros before their listing and after it are no dividends', async () => {
+  const lines = dates.map((date, t) => `${date},${50 + t / 4},${t > 25 && t < 36 ? 20 + gains[t] : 0}`);
+  const series = await readReturns(write(['date,A,B', ...lines].join('\n')), { missing: 'keep' });
+  expect(series.names).toEqual(['A', 'B']);
+});

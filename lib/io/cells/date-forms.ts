@@ -113,11 +113,12 @@ export function fromSerial(days: number): string | null {
     : null;
 }
 
+export const SPREADSHEET_DAYS = 'spreadsheet day numbers';
 export const MATLAB_DAYS = "MATLAB's day numbers";
 
 /** Ways to count time, each with the counts that it is recognised by. Those do not overlap. */
 const COUNTS = [
-  { form: 'spreadsheet day numbers', least: 1e4, most: 1e5, perDay: 1, in1970: SERIAL_OF_1970 },
+  { form: SPREADSHEET_DAYS, least: 1e4, most: 1e5, perDay: 1, in1970: SERIAL_OF_1970 },
   { form: MATLAB_DAYS, least: 693_962, most: 767_000, perDay: 1, in1970: 719_529 },
   { form: 'Julian days', least: 2_415_020, most: 2_488_070, perDay: 1, in1970: 2_440_587.5 },
   ...[1, 1e3, 1e6, 1e9].map((perSecond) => ({

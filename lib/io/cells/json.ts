@@ -32,7 +32,7 @@ export function parseJson(bytes: Buffer): Json | undefined {
         : text,
     ) as Json;
   } catch (error) {
-    throw unreadable(`The JSON is damaged (${messageOf(error)}). Save it again.`);
+    throw unreadable(`The JSON is damaged (${messageOf(error).replace(/\s+/g, ' ')}). Save it again.`);
   }
 }
 

@@ -134,7 +134,7 @@ function chooseAssets(panel: Panel, names: readonly string[]): Choice {
     );
   const doubtful = kinds.findIndex((kind) => kind === 'doubtful' || kind === 'large');
   if (doubtful >= 0)
-    throw doubt(`${quote(names[doubtful])} may be a time, a volume or a count, and no asset`);
+    throw doubt(`${quote(names[doubtful])} may be a time, a volume, a count or a dividend, and no asset`);
   const dropped = all
     .filter((column) => !isAsset(column))
     .map((column) => `${quote(names[column])} ${NO_ASSET[kinds[column]]}`);

@@ -24,6 +24,14 @@ export function revertsToMean(levels: Float64Array, least = 14): boolean {
   return !(n * (1 - autocorrelation(levels)) <= Math.max(least, Math.min(60, 0.55 * n)));
 }
 
+/** Zeros, broken by lone values or by a single value that comes and goes. */
+function comesInBlips(known: Float64Array): boolean {
+  const blips = known.filter((value) => value > 0);
+  const ends = known.filter((value, t) => value === 0 && known[t - 1] > 0).length;
+  if (ends <= 1) return ends === 1 && blips.length === 1 && known[0] === 0;
+  return ends >= blips.length - 1 || blips.every((value) => value === blips[0]);
+}
+
 /** The more columns the table has, the more of its prices would look odd by chance. */
 export function kindOfColumn(column: Float64Array, width: number): ColumnKind {
   if (column.some((value) => value < 0)) return 'signed';
@@ -38,6 +46,8 @@ export function kindOfColumn(column: Float64Array, width: number): ColumnKind {
 
   const steps = known.subarray(1).map((value, t) => Math.abs(value - known[t]));
   const [level, step] = [median(known), median(steps)];
+  // Dividends and flags. Where 0 stands for a missing price, the prices come in long runs.
+  if (comesInBlips(known)) return 'doubtful';
   if (!(level > 0)) return 'level';
   if (oneWay && whole && step > 0) return 'counter';
   // Fractions of a day or a year, but also cash at a fixed rate.

@@ -1,10 +1,12 @@
 // A whole column of dates, which settles what no single one can.
 import { quote, TdccError } from '../../base/errors';
+import { median } from '../../linalg/vectors';
 import { timeOf } from '../../series/calendar';
 import {
   countedDate,
   countedDays,
   MATLAB_DAYS,
+  SPREADSHEET_DAYS,
   UNORDERED,
   type WrittenDate,
   writtenDate,
@@ -19,7 +21,12 @@ const POSITIONS: Record<DateOrder, number[]> = {
 };
 // Two-digit years run from 1950 to 2049.
 const CENTURY_PIVOT = 50;
-const MATLAB_TO_PYTHON_DAYS = 366;
+const OTHER_STARTS = [
+  { form: "Python's day numbers", lookLike: MATLAB_DAYS, laterBy: 366 },
+  { form: "R's day numbers", lookLike: SPREADSHEET_DAYS, laterBy: 25_569 },
+  { form: "SAS's or Stata's day numbers", lookLike: SPREADSHEET_DAYS, laterBy: 21_916 },
+];
+const DAYS_TO_2040 = 25_567;
 const DAY_LENGTH = 'YYYY-MM-DD'.length;
 
 function isoOf({ form, parts, shortYear, time }: WrittenDate, order: DateOrder): string {
@@ -30,15 +37,19 @@ function isoOf({ form, parts, shortYear, time }: WrittenDate, order: DateOrder):
   return iso + time;
 }
 
-/** Python's day numbers look like MATLAB's, but start a year later. Only weekends tell them apart. */
-function areOrdinals(texts: readonly string[]): boolean {
-  if (countedDays(texts[0])?.form !== MATLAB_DAYS) return false;
+/** Day numbers from another start look the same. They show where daily dates would fall on weekends, and then do not. */
+function otherStartOf(texts: readonly string[]): (typeof OTHER_STARTS)[number] | undefined {
+  const others = OTHER_STARTS.filter(({ lookLike }) => lookLike === countedDays(texts[0])?.form);
+  if (others.length === 0) return undefined;
+  const days = texts.map((text) => Math.floor(countedDays(text)?.days ?? NaN));
+  if (!(median(days.slice(1).map((day, t) => Math.abs(day - days[t]))) <= 1)) return undefined;
   // Days 2 and 3 of 1970 were a weekend.
   const weekends = (laterBy: number): number =>
-    texts.filter((text) =>
-      [2, 3].includes(((Math.floor((countedDays(text)?.days ?? 0) + laterBy) % 7) + 7) % 7),
-    ).length;
-  return 2 * weekends(MATLAB_TO_PYTHON_DAYS) < weekends(0);
+    days.filter((day) => [2, 3].includes((((day + laterBy) % 7) + 7) % 7)).length;
+  return others.find(
+    ({ laterBy }) =>
+      weekends(0) > 1 + 10 * weekends(laterBy) && days.every((day) => day + laterBy < DAYS_TO_2040),
+  );
 }
 
 function inOneDirection(dates: readonly string[]): boolean {
@@ -83,9 +94,9 @@ export function readDates(
       `Line ${lineOf(index)}: ${quote(texts[index])} ${problem}. Correct it, or write dates as YYYY-MM-DD.`,
     );
   };
-  const laterBy = areOrdinals(texts) ? MATLAB_TO_PYTHON_DAYS : 0;
+  const otherStart = otherStartOf(texts);
   const written = texts.map(
-    (text, i) => writtenDate(text) ?? countedDate(text, laterBy) ?? refuse(i, 'is not a date'),
+    (text, i) => writtenDate(text) ?? countedDate(text, otherStart?.laterBy) ?? refuse(i, 'is not a date'),
   );
   const order = given ?? chooseOrder(written, texts);
   const moments = written.map((date) => isoOf(date, order));
@@ -99,11 +110,7 @@ export function readDates(
   if (shortYear >= 0 && given === undefined && !inOneDirection(moments))
     refuse(shortYear, 'has a two-digit year, and the dates are out of order, so its century is unsure');
 
-  const format = written.some(({ form }) => form === UNORDERED)
-    ? order
-    : laterBy > 0
-      ? "Python's day numbers"
-      : written[0].form;
+  const format = written.some(({ form }) => form === UNORDERED) ? order : (otherStart ?? written[0]).form;
   if (written.every(({ time }) => time === '')) return { dates: moments, format };
   const days = moments.map((moment) => moment.slice(0, DAY_LENGTH));
   const withTime = moments.map((moment) => (moment.length === DAY_LENGTH ? `${moment}T00:00:00` : moment));
