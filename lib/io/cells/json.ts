@@ -118,7 +118,7 @@ export function jsonAsCsv(json: Json): Buffer {
   const rows = tableOf(json);
   if (rows === null || rows.some((row) => row.some((cell) => typeof cell === 'object' && cell !== null)))
     throw unreadable(
-      'This JSON is neither a saved model nor one table. Give an array of rows, or of records such as { "date": "2024-01-31", "AAPL": 0.01 }.',
+      'This JSON is not a saved tensor-dcc model, nor one table. Give an array of rows, or of records such as { "date": "2024-01-31", "AAPL": 0.01 }.',
     );
   // A missing value is spelled out, so that a row of them is not an empty line.
   return Buffer.concat(
