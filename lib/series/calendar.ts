@@ -44,10 +44,6 @@ export function compareDates(a: string, b: string): number {
   return left < right ? -1 : Number(left > right);
 }
 
-export function daysBetween(earlier: string, later: string): number {
-  return (timeOf(later) - timeOf(earlier)) / DAY;
-}
-
 export function checkRising(dates: readonly string[]): void {
   for (let t = 1; t < dates.length; t++) {
     const order = compareDates(dates[t - 1], dates[t]);

@@ -1,6 +1,6 @@
 // Columns that are fields of one asset, such as its open, high, low and close, found by their numbers. Separate
 // assets drift apart as a random walk does. Fields stay together, or move alike.
-import { dot, mean, median, scaled, standardDeviation } from '../../linalg/vectors';
+import { mean, median, rootMeanSquare, scaled, standardDeviation } from '../../linalg/vectors';
 import { FEWEST_JUDGED, revertsToMean } from './column-kinds';
 
 // In a date's usual moves: the widest that fields lie apart, and how little twins' moves differ.
@@ -30,14 +30,13 @@ function spreadOf(a: Float64Array, b: Float64Array, lag = 0): Float64Array {
   return spread.subarray(0, count);
 }
 
-const sizeOf = (values: Float64Array): number => Math.sqrt(dot(values, values) / values.length);
-
 /** Null for a column with too few prices, or with a constant return. */
 export function levelOf(prices: Float64Array, column: number): Level | null {
   const logs = prices.map((price) => (price > 0 ? Math.log(price) : NaN));
   const moves = spreadOf(logs, logs, 1);
-  if (moves.length < FEWEST_JUDGED - 1 || !(standardDeviation(moves) > 0.3 * sizeOf(moves))) return null;
-  return { column, logs, center: mean(logs.filter(Number.isFinite)), move: sizeOf(moves) };
+  if (moves.length < FEWEST_JUDGED - 1 || !(standardDeviation(moves) > 0.3 * rootMeanSquare(moves)))
+    return null;
+  return { column, logs, center: mean(logs.filter(Number.isFinite)), move: rootMeanSquare(moves) };
 }
 
 /** As a close and an adjusted close do, or a price and a market value. Dividends and splits are the exceptions. */
@@ -101,7 +100,7 @@ export function withinBars(family: readonly Level[]): Level[] {
 /** Whether `open` starts each date `within` so many moves of where `close` ended the one before, and not the reverse. */
 export function opensAfter(open: Level, close: Level, within = 0.9): boolean {
   const [forward, backward] = [spreadOf(open.logs, close.logs, 1), spreadOf(close.logs, open.logs, 1)].map(
-    sizeOf,
+    rootMeanSquare,
   );
   return forward < 0.7 * backward && forward < within * close.move;
 }
@@ -109,13 +108,13 @@ export function opensAfter(open: Level, close: Level, within = 0.9): boolean {
 /** How far the returns of `level` are from a column of changes, as decimals or in percent. */
 function distanceFrom(changes: Float64Array, { logs }: Level): number {
   const returns = logs.map((log, t) => Math.expm1(log - logs[t - 1]));
-  return Math.min(...[1, 100].map((whole) => sizeOf(spreadOf(returns, scaled(changes, 1 / whole)))));
+  return Math.min(...[1, 100].map((whole) => rootMeanSquare(spreadOf(returns, scaled(changes, 1 / whole)))));
 }
 
 /** The close among a family's bars, or null if the numbers leave doubt. `changes` are the table's signed columns. */
 export function closeOf(family: readonly Level[], changes: readonly Float64Array[]): Level | null {
   const distinct = family.filter((own, i) =>
-    family.slice(0, i).every((other) => sizeOf(spreadOf(own.logs, other.logs)) > 0),
+    family.slice(0, i).every((other) => rootMeanSquare(spreadOf(own.logs, other.logs)) > 0),
   );
   const inner = withinBars(distinct);
   // Any further field may be an adjusted close, which would be the better choice.
