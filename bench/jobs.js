@@ -2,7 +2,16 @@
 const { writeFileSync } = require('node:fs');
 const { monitorEventLoopDelay } = require('node:perf_hooks');
 const { setTimeout: sleep } = require('node:timers/promises');
-const { backtest, createModel, fit, fitSync, minVariance, readReturns, simulate } = require('..');
+const {
+  backtest,
+  createModel,
+  fit,
+  fitSync,
+  minVariance,
+  portfolioRisk,
+  readReturns,
+  simulate,
+} = require('..');
 const { DenseCovariance } = require('../dist/covariance/dense');
 const { dot, median } = require('../dist/linalg/vectors');
 const { Workspace } = require('../dist/linalg/workspace');
@@ -105,6 +114,17 @@ const JOBS = {
       minVariance(model.forecast());
     });
     return { seconds };
+  },
+
+  async risk(data, options) {
+    const series = await seriesOf(data);
+    const weights = series.names.map(() => 1 / series.names.length);
+    // An optimism of 1 would spare the ensemble its solve.
+    const model =
+      options?.method === 'ensemble'
+        ? createModel(series, { ensemble: { tdccShare: 0, optimism: 1.1 } }, options)
+        : fitSync(series, options);
+    return { seconds: timed(() => portfolioRisk(model, weights, { horizon: 10 })) };
   },
 
   async eventLoop() {

@@ -95,6 +95,8 @@ function targets() {
     mostMemory: 1000,
   });
   inG('its update, forecast and minVariance', runJob('update', many, ENSEMBLE), 40, { mostMemory: 1000 });
+  inG('its ten-day risk', runJob('risk', many, ENSEMBLE), 25);
+  inG('ten-day risk by tdcc-s, 20×20×25', runJob('risk', { shape: [20, 20, 25], length: 630 }), 5);
   const [frenchName, frenchFile] = realOr(
     "French's 2×4×4",
     'french/32_Portfolios_ME_BEME_OP_2x4x4.csv',

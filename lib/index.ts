@@ -13,6 +13,7 @@ export { buildStyles, type Styles, type StylesOptions } from './series/styles';
 export { type SeriesOptions, type TensorSeries, tensorSeries } from './series/tensor-series';
 export type { Unit } from './series/unit';
 
+export type { TestResult } from './statistics/distributions';
 export type { Covariance } from './covariance/covariance';
 export { denseCovariance } from './covariance/from-matrix';
 
@@ -26,6 +27,11 @@ export type { LogLikelihood } from './model/families/family';
 export type { BekkParameters, MatrixGarchSummary } from './model/families/matrix-garch/parameters';
 export type { SavedModel } from './model/saved/saved-model';
 export { createModel, type ModelParameters } from './model/create-model';
+export type { Criteria } from './model/diagnosis/criteria';
+export { diagnose, type DiagnoseOptions, type Diagnosis } from './model/diagnosis/diagnose';
+export type { Paths } from './model/diagnosis/paths';
+export type { FilterOptions } from './model/filter';
+export type { ScenarioOptions } from './model/scenarios';
 export { fit } from './model/fit';
 export { type FitOptions, fitSync, type ModelOptions } from './model/fit-sync';
 export type { Forecast, ModeForecast } from './model/forecaster';
@@ -51,8 +57,12 @@ export type {
   UtilityOptions,
 } from './portfolio/options';
 
+export type { EntryLabels, RiskBreakdown } from './risk/breakdown';
+export type { Weights } from './risk/given-weights';
+export { type PortfolioRisk, portfolioRisk, type RiskOptions, type Tail } from './risk/portfolio-risk';
 export { type Backtest, backtest } from './backtest/backtest';
 export type { FrozenHolding } from './backtest/frozen';
+export type { FixedPortfolio } from './backtest/fixed';
 export type { BacktestOptions } from './backtest/options';
 export type { Rebalancing } from './backtest/schedule';
 export type { ValueAtRisk, VarianceTest } from './backtest/statistics';

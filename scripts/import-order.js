@@ -5,6 +5,7 @@ const { dirname, join, relative, resolve } = require('node:path');
 const ORDER = [
   'base',
   'linalg',
+  'statistics',
   'parallel',
   'series',
   'optimize',
@@ -18,6 +19,7 @@ const ORDER = [
   'model/saved',
   'model',
   'portfolio',
+  'risk',
   'backtest',
   'study',
   'io/read-options',

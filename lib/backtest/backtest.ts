@@ -4,7 +4,7 @@ import { parseOptions } from '../base/options';
 import { gapsRefused } from '../model/common/gappy-sample';
 import { checkFinite, checkNotPrices } from '../model/common/sample-checks';
 import { gapRefuser } from '../model/families/shared-fits';
-import { checkLikelihood, EQUAL, parseMethodList } from '../model/methods';
+import { checkLikelihood } from '../model/methods';
 import { sharedCopy } from '../parallel/batch';
 import { runBatch } from '../parallel/run-batch';
 import { haltWarnings } from '../series/halts';
@@ -13,6 +13,7 @@ import { checkSeries, dateName, placeName, TensorSeries, windowOf } from '../ser
 import { toSimple } from '../series/unit';
 import type { Tape } from './book';
 import { defaultMethods } from './default-methods';
+import { entrantsOf } from './fixed';
 import type { WindowOutcome } from './follow-window';
 import { tradingInTurn } from './in-turn';
 import { mandateOf, specOf } from './mandate';
@@ -59,10 +60,10 @@ function tapeOf(
   );
 }
 
-/** Each result is tested against the first of the `count` that have its limits. */
-function compared(finished: readonly Omit<MethodResult, 'varianceTest'>[], count: number): MethodResult[] {
-  return finished.map((result, m) => {
-    const first = finished[m - (m % count)];
+/** Each result is tested against the first that has its limits. */
+function compared(finished: readonly Omit<MethodResult, 'varianceTest'>[]): MethodResult[] {
+  return finished.map((result) => {
+    const first = finished.find(({ longOnly }) => longOnly === result.longOnly) ?? result;
     const comparable = result !== first && result.ruinedOn === null && first.ruinedOn === null;
     return { ...result, varianceTest: comparable ? varianceTest(result.returns, first.returns) : null };
   });
@@ -80,18 +81,15 @@ export async function backtestWithDefaults(
   checkSeries(given);
   const parsed = parseOptions(backtestOptions, options);
   const chosen = parsed.methods ? { methods: parsed.methods, warnings: [] } : defaultMethods(given.shape);
-  const { names, models } = parseMethodList(
-    [...chosen.methods, ...(parsed.methods ? [] : moreDefaults)],
-    given.shape,
-    true,
-  );
+  const entrants = entrantsOf([...chosen.methods, ...(parsed.methods ? [] : moreDefaults)], given);
+  const models = entrants.flatMap(({ model }) => model ?? []);
   checkLikelihood(parsed, models);
   const settings = settingsFrom(given, parsed);
   const { window } = settings;
   const [length, width] = [given.length - window, given.names.length];
   const longOnly = parsed.alsoLongOnly && !parsed.longOnly ? [false, true] : [settings.longOnly];
   checkLimit(
-    longOnly.length * names.length * length * width,
+    longOnly.length * entrants.length * length * width,
     LIMITS.values,
     'weights',
     'The backtest',
@@ -111,30 +109,29 @@ export async function backtestWithDefaults(
   );
   const { statuses, halts } = await marketOf(series, settings, parsed.signal);
   const tape = tapeOf(series, settings, statuses, mandate.trades);
-  const spec = specOf(
-    series,
-    models.map(({ name }) => name),
-    settings,
-    mandate,
-    statuses,
-  );
+  const spec = specOf(series, entrants, settings, mandate, statuses);
   const tracks = mandate.limits.flatMap((limits, l) =>
-    names.map(
-      (method) =>
-        new Track(tape, {
-          method,
+    entrants
+      .filter(({ target }) => l === 0 || !target)
+      .map(({ name, model, target }) => {
+        // `equal` and fixed weights follow the schedule and pay the costs, but know no limits.
+        const byRule = model !== null && !target;
+        return new Track(tape, {
+          method: name,
+          model,
+          target,
           longOnly: longOnly[l],
           held: mandate.holdings,
-          // `equal` is a yardstick, which follows the schedule and pays the costs, but knows no limits.
-          limits: method === EQUAL ? null : limits,
-          inTurn: method !== EQUAL && spec.inTurn !== null,
-          degreesOfFreedom: models.find(({ name }) => name === method)?.degreesOfFreedom,
+          limits: byRule ? limits : null,
+          inTurn: byRule && spec.inTurn !== null,
           series,
           firstRow: window,
-        }),
-    ),
+        });
+      }),
   );
-  const fitted = tracks.filter(({ setup }) => setup.method !== EQUAL);
+  const ruled = tracks.filter(({ setup }) => setup.limits !== null);
+  // In the order of a window's outcomes.
+  const fitted = [...ruled, ...tracks.filter(({ setup }) => setup.model && setup.target)];
   const batch = { kind: backtestWindows, spec, values: series.values };
   const stretches = stretchesIn(spec, series.values);
   await runBatch(
@@ -145,7 +142,7 @@ export async function backtestWithDefaults(
         track.record(stretches[index].trades, (outcomes as WindowOutcome[])[m]);
       });
     },
-    spec.inTurn ? tradingInTurn(batch, fitted, tape, parsed) : undefined,
+    spec.inTurn ? tradingInTurn(batch, ruled, tape, parsed) : undefined,
   );
 
   const universe = Array.from(
@@ -153,10 +150,7 @@ export async function backtestWithDefaults(
     (_, t) =>
       statuses?.subarray(t * width, (t + 1) * width).filter((status) => status === TRADABLE).length ?? width,
   );
-  const results = compared(
-    tracks.map((track) => track.finish(settings)),
-    names.length,
-  );
+  const results = compared(tracks.map((track) => track.finish(settings)));
   return {
     ...layoutOf(series),
     dates: series.dates?.slice(window),
@@ -172,7 +166,11 @@ export async function backtestWithDefaults(
       ...universeWarnings(universe, width, (t) => dateName(series.dates, window + t)),
       ...frozenWarnings(results),
       ...results.flatMap((result, m) =>
-        resultWarnings(result, m < names.length ? null : results[m - names.length], settings),
+        resultWarnings(
+          result,
+          results.slice(0, m).find(({ method }) => method === result.method) ?? null,
+          settings,
+        ),
       ),
     ],
   };

@@ -26,8 +26,10 @@ export interface Tape {
 export interface Opening {
   /** Null where the first portfolio is taken as already held. */
   readonly held: Float64Array | null;
-  /** Null for `equal`. */
+  /** Null for `equal`, and for fixed weights. */
   readonly limits: Limits | null;
+  /** Fixed weights, which every trade goes back to. */
+  readonly target?: Float64Array;
   /** Whether wanted weights come from a rule that knew what was held, and so need no adjusting. */
   readonly inTurn: boolean;
 }
@@ -123,6 +125,12 @@ export class Book {
 
   #traded(wanted: Float64Array | null): Float64Array {
     const [{ held, statuses }, { limits, inTurn }, width] = [this, this.opening, this.#width];
+    // The share of an entry that is not listed stays in cash.
+    const fixed = this.opening.target?.map((weight, i) => {
+      if (statuses === null || statuses[i] === TRADABLE) return weight;
+      return statuses[i] === CLOSED ? (held?.[i] ?? 0) : 0;
+    });
+    if (fixed) return fixed;
     if (wanted && inTurn) return wanted;
     const standIn = wanted === null ? this.#withoutForecast() : null;
     if (standIn) return standIn;

@@ -52,6 +52,10 @@ export function tradingInTurn(
     )([...tracks.keys()], (m, own) => {
       outcomes[m] = own as WindowOutcome[];
     });
-    return indices.map((_, i) => outcomes.map((own) => own[i]));
+    // Those of fixed weights depend on nothing that is held, and came with the models.
+    return indices.map((_, i) => [
+      ...outcomes.map((own) => own[i]),
+      ...(models[i] as unknown[]).slice(count),
+    ]);
   };
 }

@@ -10,6 +10,7 @@ import { ratePerPeriod } from '../portfolio/settings';
 import { layoutOf } from '../series/layout';
 import type { TensorSeries } from '../series/tensor-series';
 import { expectedRows, scaleOf } from './expected-returns';
+import type { Entrant } from './fixed';
 import { mayHaveAbsences, TRADABLE } from './market';
 import type { BacktestSettings, ParsedOptions } from './options';
 import { tradingDates } from './schedule';
@@ -62,7 +63,7 @@ export function mandateOf(
 
 export function specOf(
   series: TensorSeries,
-  methods: readonly string[],
+  entrants: readonly Entrant[],
   { window, expanding, refitEvery, mean, variances, likelihood, unit, logReturns }: BacktestSettings,
   { goal, limits, holdings, trades, expectedReturns }: Mandate,
   statuses: Uint8Array | null,
@@ -78,7 +79,10 @@ export function specOf(
   return {
     layout: layoutOf(series),
     dates: series.dates ?? null,
-    methods,
+    methods: entrants.flatMap(({ model, target }) => (model && !target ? model.name : [])),
+    fixed: entrants.flatMap(({ model, target }) =>
+      model && target ? { method: model.name, weights: target } : [],
+    ),
     settings: { mean, variances, likelihood },
     window,
     expanding,

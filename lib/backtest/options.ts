@@ -1,7 +1,7 @@
 // A backtest's options, and the settings that they come to.
 import * as v from 'valibot';
 import { counted, TdccError } from '../base/errors';
-import { checked, fields, flag, integer, listOfAtLeastOne, oneOf, positive, text } from '../base/options';
+import { checked, fields, flag, integer, oneOf, positive } from '../base/options';
 import { FEWEST_DATES } from '../model/common/sample-checks';
 import { estimationFields, type EstimationOptions } from '../model/common/settings';
 import { batchFields, type BatchOptions } from '../parallel/run-batch';
@@ -18,12 +18,13 @@ import type { MissingPolicy } from '../series/source';
 import { TensorSeries } from '../series/tensor-series';
 import { type Unit, UNITS } from '../series/unit';
 import type { AccountingOptions } from './accounting';
+import { type FixedPortfolio, methodsOption } from './fixed';
 import { holdingPeriodOf, type Rebalancing, rebalancing } from './schedule';
 
 export interface BacktestOptions
   extends EstimationOptions, Partial<UtilityOptions>, RiskParityOptions, BatchOptions {
-  /** Each is tested against the first. */
-  methods?: readonly string[];
+  /** Names, or fixed weights. Each is tested against the first. */
+  methods?: readonly (string | FixedPortfolio)[];
   /** Dates in each fit. By default the paper's 630, or half the series if that is less. */
   window?: number;
   /** Fit on every earlier date. `window` is then the length of the first fit. */
@@ -68,7 +69,7 @@ export const TRADING_DAYS = 252;
 
 /** @internal */
 export const backtestOptions = fields({
-  methods: v.optional(listOfAtLeastOne(text)),
+  methods: v.optional(methodsOption),
   window: v.optional(integer(FEWEST_DATES)),
   expanding: v.optional(flag, false),
   refitEvery: v.optional(integer(1), 1),

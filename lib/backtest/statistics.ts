@@ -1,20 +1,6 @@
 // Tests of a backtest's results.
 import { dot, mean } from '../linalg/vectors';
-
-/** P(|Z| > z) for a standard normal Z, with full relative precision far into the tail. */
-export function twoSidedNormal(z: number): number {
-  const x = Math.abs(z);
-  const twiceDensity = Math.sqrt(2 / Math.PI) * Math.exp((-x * x) / 2);
-  if (x < 3) {
-    let series = 0;
-    for (let term = x, n = 3; term > 1e-17 * series; term *= (x * x) / n, n += 2) series += term;
-    return 1 - twiceDensity * series;
-  }
-  // Laplace's continued fraction for Mills' ratio.
-  let tail = x;
-  for (let n = 100; n >= 1; n--) tail = x + n / tail;
-  return twiceDensity / tail;
-}
+import { chiSquareTest, type TestResult, twoSidedNormal } from '../statistics/distributions';
 
 /** The long-run variance of a series of mean zero: Bartlett's kernel, at Andrews' (1991) AR(1) bandwidth. */
 function longRunVariance(series: Float64Array): number {
@@ -62,35 +48,45 @@ export interface ValueAtRisk {
   /** Kupiec's likelihood ratio for that, and its χ²(1) tail. */
   readonly statistic: number;
   readonly pValue: number;
+  /** Christoffersen's test that a breach does not change the chance of one on the next date with a forecast. */
+  readonly christoffersen: TestResult;
+  /** Both tests together. */
+  readonly conditionalCoverage: TestResult;
 }
 
-const NORMAL_QUANTILES = [
-  { level: 0.01, quantile: -2.3263478740408408 },
-  { level: 0.05, quantile: -1.6448536269514722 },
-];
+const LEVELS = [0.01, 0.05];
 
-/** P(T < z) for Student's t scaled to a variance of 1. The series is finite for even `degrees`, and only for those. */
-export function studentBelow(z: number, degrees: number): number {
-  const sine = z / Math.sqrt(degrees - 2 + z * z);
-  let series = 0;
-  for (let n = 2, term = 1; n <= degrees; term *= ((n - 1) / n) * (1 - sine * sine), n += 2) series += term;
-  return (1 + sine * series) / 2;
+/** The log-likelihood of `hits` in `count` trials, at the given chance or else at their own rate. */
+function binomial(hits: number, count: number, chance = hits / count): number {
+  return (hits > 0 ? hits * Math.log(chance) : 0) + (hits < count ? (count - hits) * Math.log1p(-chance) : 0);
 }
 
-/**
- * `standardized` is each date's return less its forecast mean, over its forecast volatility. The tails are normal,
- * or those of a t with `degrees` of freedom.
- */
-export function valueAtRisk(standardized: readonly number[], degrees?: number): ValueAtRisk[] {
-  const n = standardized.length;
+/** The likelihood ratio of a chance that depends on whether the date before had a breach, against one that does not. */
+function clustering(breached: readonly boolean[]): number {
+  const later = breached.slice(1);
+  const fit = (dates: readonly boolean[]): number => binomial(dates.filter(Boolean).length, dates.length);
+  const [afterBreach, afterNone] = [true, false].map((before) =>
+    later.filter((_, t) => breached[t] === before),
+  );
+  return Math.max(0, 2 * (fit(afterBreach) + fit(afterNone) - fit(later)));
+}
+
+/** `chances` has, for each date in order, the chance that its forecast gave to a return as low as the one that came. */
+export function valueAtRisk(chances: readonly number[]): ValueAtRisk[] {
+  const n = chances.length;
   if (n === 0) return [];
-  const term = (count: number, chance: number): number =>
-    count === 0 ? 0 : count * Math.log(count / n / chance);
-  return NORMAL_QUANTILES.map(({ level, quantile }) => {
-    const breaches = standardized.filter((z) =>
-      degrees === undefined ? z < quantile : studentBelow(z, degrees) < level,
-    ).length;
-    const statistic = Math.max(0, 2 * (term(breaches, level) + term(n - breaches, 1 - level)));
-    return { level, breaches, rate: breaches / n, statistic, pValue: twoSidedNormal(Math.sqrt(statistic)) };
+  return LEVELS.map((level) => {
+    const breached = chances.map((chance) => chance < level);
+    const breaches = breached.filter(Boolean).length;
+    const ofRate = Math.max(0, 2 * (binomial(breaches, n) - binomial(breaches, n, level)));
+    const ofClusters = clustering(breached);
+    return {
+      level,
+      breaches,
+      rate: breaches / n,
+      ...chiSquareTest(ofRate, 1),
+      christoffersen: chiSquareTest(ofClusters, 1),
+      conditionalCoverage: chiSquareTest(ofRate + ofClusters, 2),
+    };
   });
 }

@@ -2,9 +2,11 @@
 import type { Warning } from '../base/errors';
 import { zeros } from '../linalg/allocate';
 import { dot, mean, sum } from '../linalg/vectors';
+import type { Method } from '../model/families/family';
 import { EQUAL } from '../model/methods';
 import { rowOf } from '../series/shape';
 import { dateName, type SeriesData } from '../series/tensor-series';
+import { chanceBelow } from '../statistics/distributions';
 import { type AccountingOptions, type Accounts, keepAccounts } from './accounting';
 import { Book, type Opening, type Tape } from './book';
 import type { WindowOutcome } from './follow-window';
@@ -22,6 +24,8 @@ export interface Failure {
 
 export interface MethodResult extends Accounts {
   readonly method: string;
+  /** Only for fixed weights: the method that forecast their risk, or null. */
+  readonly forecastBy?: string | null;
   /** Whether short sales were ruled out, by `longOnly` or `alsoLongOnly`. */
   readonly longOnly: boolean;
   /** Dates × entries. Each row is held over its date. */
@@ -56,7 +60,8 @@ export interface MethodResult extends Accounts {
 export interface TrackSetup extends Opening {
   readonly method: string;
   readonly longOnly: boolean;
-  readonly degreesOfFreedom: number | undefined;
+  /** What forecasts its risk. */
+  readonly model: Method | null;
   /** The whole series, and the row in it of the tape's first date. */
   readonly series: Pick<SeriesData, 'names' | 'dates'>;
   readonly firstRow: number;
@@ -133,7 +138,7 @@ export class Track {
   ): Omit<Judged, 'surprise'> & { standardized: number } {
     const { tape, width } = this;
     const frozen =
-      tape.statuses && !this.setup.inTurn
+      tape.statuses && !this.setup.inTurn && !this.setup.target
         ? rowOf(this.weights, t, width).map((weight, i) =>
             tape.statuses?.[t * width + i] === CLOSED ? weight : 0,
           )
@@ -149,7 +154,7 @@ export class Track {
 
   finish(options: AccountingOptions): Omit<MethodResult, 'varianceTest'> {
     const { weights, width, tape } = this;
-    const { method, longOnly, held, limits, series, firstRow, degreesOfFreedom } = this.setup;
+    const { method, longOnly, held, limits, series, firstRow, model, target } = this.setup;
     const nameDate = (t: number): string => dateName(series.dates, firstRow + t);
     this.heldBefore(tape.trading.length);
     const { accounts, trades, ruined } = keepAccounts(weights, held, tape, options);
@@ -162,18 +167,20 @@ export class Track {
     const standardized = made.map((forecast) => forecast.standardized);
     return {
       method,
+      ...(target && { forecastBy: model?.name ?? null }),
       longOnly,
       ...accounts,
       weights,
       predictedVolatility: forecasts.map((forecast) => forecast && forecast.volatility),
       riskRatio: made.length > 0 ? Math.sqrt(mean(standardized.map((z) => z * z))) : null,
       logLikelihood: made.length > 0 ? mean(made.map(({ logLikelihood }) => logLikelihood)) : null,
-      valueAtRisk: valueAtRisk(standardized, degreesOfFreedom),
+      valueAtRisk: valueAtRisk(standardized.map((z) => chanceBelow(z, model?.degreesOfFreedom))),
       failures: this.failures
         .filter(({ index }) => index < firstRow + end)
         .sort((a, b) => a.index - b.index)
         .map((failure) => ({ date: dateName(series.dates, failure.index), ...failure })),
-      equalWeightDates: method === EQUAL || held ? 0 : made.length > 0 ? forecasts.indexOf(made[0]) : end,
+      equalWeightDates:
+        method === EQUAL || held || target ? 0 : made.length > 0 ? forecasts.indexOf(made[0]) : end,
       frozen: frozenHoldings(weights.subarray(0, end * width), tape, series.names, nameDate),
       turnoverExceeded: trades.flatMap((turnover, t) =>
         turnover > (limits?.maxTurnover ?? Infinity) + TURNOVER_TOLERANCE

@@ -42,9 +42,17 @@ export function resultWarnings(
   return warnings;
 }
 
-function failureWarnings({ failures, equalWeightDates }: MethodResult, name: string): Warning[] {
+function failureWarnings({ failures, equalWeightDates, forecastBy }: MethodResult, name: string): Warning[] {
   if (failures.length === 0) return [];
   const [{ date, reason }] = failures;
+  const windows = counted(failures.length, 'window');
+  if (forecastBy)
+    return [
+      {
+        code: 'WINDOWS_FAILED',
+        message: `${name} lacks a forecast of its risk in ${windows}. First on ${date}: ${reason}`,
+      },
+    ];
   const equal =
     equalWeightDates > 0
       ? ` It had none yet on the first ${counted(equalWeightDates, 'date')}, so those are equal weights in whatever could be traded, as far as the limits allow, and not its own.`
@@ -52,7 +60,7 @@ function failureWarnings({ failures, equalWeightDates }: MethodResult, name: str
   return [
     {
       code: 'WINDOWS_FAILED',
-      message: `${name} failed in ${counted(failures.length, 'window')}, where the weights before were held.${equal} First on ${date}: ${reason}`,
+      message: `${name} failed in ${windows}, where the weights before were held.${equal} First on ${date}: ${reason}`,
     },
   ];
 }

@@ -8,11 +8,19 @@ import { applyRule } from '../portfolio/apply-rule';
 import type { Goal } from '../portfolio/goal';
 import { hasJointLimits, type Limits } from '../portfolio/limits';
 import { windowOf } from '../series/tensor-series';
+import { heldPart } from './fixed';
 import { type Course, failureOf, followWindow, type WindowModel, type WindowOutcome } from './follow-window';
+
+/** Weights whose risk `method` is to forecast. */
+export interface FixedWeights {
+  readonly method: string;
+  readonly weights: Float64Array;
+}
 
 /** Its series starts with the dates to fit. */
 export interface WindowTask extends Course {
   readonly methods: readonly string[];
+  readonly fixed: readonly FixedWeights[];
   readonly settings: Settings;
   readonly goal: Goal;
   /** Every method is run under each of these. Null where the models themselves are wanted. */
@@ -29,9 +37,9 @@ function portfoliosOf(model: WindowModel, task: WindowTask, limits: Limits): Win
   });
 }
 
-/** A result for each method, under each of the limits in turn. */
-export function runWindow(task: WindowTask, workspace: Workspace): WindowOutcome[] | WindowModel[] {
-  const { series, start, methods, settings, limits } = task;
+/** A result for each method, under each of the limits in turn, and then an outcome for each of the fixed weights. */
+export function runWindow(task: WindowTask, workspace: Workspace): (WindowOutcome | WindowModel)[] {
+  const { series, start, methods, fixed, settings, limits } = task;
   // Methods that take gaps see halts as gaps too, and so have a sample of their own.
   const samples = new Map<boolean, SharedFits>();
   const fit = (name: string): WindowModel => {
@@ -49,13 +57,16 @@ export function runWindow(task: WindowTask, workspace: Workspace): WindowOutcome
     }
   };
   try {
+    const ofFixed = fixed.map(({ method, weights }) =>
+      followWindow(fit(method), task, (forecast) => heldPart(weights, forecast)),
+    );
     // A model may hold tables of the workspace, but it is copied to the caller before the next window reuses them.
-    if (limits === null) return methods.map(fit);
+    if (limits === null) return [...methods.map(fit), ...ofFixed];
     const outcomes = methods.map((name) => {
       const model = fit(name);
       return limits.map((own) => portfoliosOf(model, task, own));
     });
-    return limits.flatMap((_, l) => outcomes.map((ofMethod) => ofMethod[l]));
+    return [...limits.flatMap((_, l) => outcomes.map((ofMethod) => ofMethod[l])), ...ofFixed];
   } finally {
     workspace.recycle();
   }

@@ -24,13 +24,14 @@ import { windowOf } from '../series/tensor-series';
 import { type Unit, UNITS } from '../series/unit';
 import type { Course } from './follow-window';
 import { type Stretch, stretchesOf, tradingDates } from './schedule';
-import type { WindowTask } from './window-task';
+import type { FixedWeights, WindowTask } from './window-task';
 
 /** All that changes a weight, and nothing that changes only the accounts. */
 export interface WindowsSpec extends Goal, Omit<Limits, 'bounds'> {
   layout: Layout;
   dates: readonly string[] | null;
   methods: readonly string[];
+  fixed: readonly FixedWeights[];
   settings: Settings;
   bounds: readonly (Bounds | null)[];
   window: number;
@@ -90,7 +91,11 @@ function fitsItsData(spec: WindowsSpec, values: Float64Array): boolean {
   const { layout, dates, bounds, budgets, groups, window, trades, expectedReturns } = spec;
   const width = layout.names.length;
   const length = values.length / width;
-  const ofEachEntry = [budgets, ...bounds.flatMap((both) => [both?.lower, both?.upper])];
+  const ofEachEntry = [
+    budgets,
+    ...spec.fixed.map(({ weights }) => weights),
+    ...bounds.flatMap((both) => [both?.lower, both?.upper]),
+  ];
   return (
     Number.isInteger(length) &&
     length > window &&
@@ -109,6 +114,7 @@ export const backtestWindows: BatchKind<WindowsSpec> = {
     layout: layoutSchema,
     dates: v.nullable(texts),
     methods: texts,
+    fixed: v.optional(v.array(fields({ method: text, weights: finiteNumbers }), 'an array'), []),
     settings: settingsSchema,
     rule: oneOf(RULES),
     bounds: v.array(v.nullable(fields({ lower: boundSide, upper: boundSide })), 'an array'),
@@ -138,12 +144,19 @@ export const backtestWindows: BatchKind<WindowsSpec> = {
   taskCount(spec, values) {
     if (!fitsItsData(spec, values))
       throw new TdccError('INVALID_TASK', 'The data does not fit its description.');
-    return spec.methods.length === 0 ? 0 : stretchesIn(spec, values).length;
+    return spec.methods.length + spec.fixed.length === 0 ? 0 : stretchesIn(spec, values).length;
   },
 
   taskAt(spec, values, index): WindowTask {
-    const { methods, settings, inTurn } = spec;
+    const { methods, fixed, settings, inTurn } = spec;
     const course = courseOf(spec, values, stretchesIn(spec, values)[index]);
-    return { ...course, methods, settings, goal: goalIn(spec), limits: inTurn ? null : limitsIn(spec) };
+    return {
+      ...course,
+      methods,
+      fixed,
+      settings,
+      goal: goalIn(spec),
+      limits: inTurn ? null : limitsIn(spec),
+    };
   },
 };

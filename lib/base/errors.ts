@@ -58,6 +58,7 @@ export type WarningCode =
   | 'LINEAR_SHRINKAGE_USED'
   | 'UNKNOWN_PARAMETER'
   | 'DATE_SPACING'
+  | 'STARTS_AFRESH'
   // From a portfolio, or a backtest.
   | 'NO_POSITIVE_MAXIMUM'
   | 'NOT_TRADABLE'

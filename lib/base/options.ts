@@ -57,6 +57,7 @@ export const texts = v.array(text, 'an array of strings');
 export const finite = numberWhere('a finite number', Number.isFinite);
 export const positive = numberWhere('a number above 0', (x) => x > 0 && x < Infinity);
 export const nonNegative = numberWhere('a number of at least 0', (x) => x >= 0 && x < Infinity);
+export const seedRange = integer(0, 2 ** 32 - 1);
 export const finiteNumbers = numbersWhere('an array of finite numbers', Number.isFinite);
 
 /** An object in which an unknown key is an error that lists the known ones. */

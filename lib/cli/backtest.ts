@@ -1,26 +1,33 @@
+import { basename } from 'node:path';
 import type { Command } from 'commander';
 import { type Backtest, backtest, backtestWithDefaults } from '../backtest/backtest';
+import type { FixedPortfolio } from '../backtest/fixed';
 import type { BacktestOptions } from '../backtest/options';
 import { codeOf } from '../base/errors';
+import { stemOf } from '../io/panel/arrange';
 import type { ReadOptions } from '../io/read-options';
 import { csvTable } from '../io/write-csv';
 import { ENSEMBLE } from '../model/families/ensemble/family';
-import { paperMethods } from '../model/methods';
+import { EQUAL, paperMethods } from '../model/methods';
 import { backtestHeadline, backtestTables, backtestWarnings, resultName } from '../report/backtest-tables';
+import type { Layout } from '../series/layout';
 import { TensorSeries, windowOf } from '../series/tensor-series';
 import { checkDestinations, dataName, save, saveReport } from './destinations';
 import {
   BATCH_KEYS,
+  checkNeeded,
   ESTIMATION_KEYS,
   example,
   number,
   pick,
+  repeated,
   withBatchFlags,
   withEstimationFlags,
   words,
 } from './flags';
 import { print, printJson, tell, warn } from './output';
 import {
+  holdingsIn,
   portfolioFiles,
   type PortfolioFlags,
   portfolioOptionsFrom,
@@ -30,7 +37,10 @@ import {
 import { withProgress } from './progress';
 import { readSeries, withReadFlags } from './reading';
 
-interface Flags extends ReadOptions, PortfolioFlags, Omit<BacktestOptions, keyof PortfolioFlags> {
+interface Flags extends ReadOptions, PortfolioFlags, Omit<BacktestOptions, keyof PortfolioFlags | 'methods'> {
+  methods?: string[];
+  weights?: string[];
+  title?: string;
   json?: boolean;
   out?: string;
   weightsOut?: string;
@@ -103,15 +113,29 @@ async function resume(series: TensorSeries, options: BacktestOptions, flags: Fla
   }
 }
 
+/** Fixed weights go by their files' names, and are compared with the ensemble and `equal` unless others are named. */
+async function methodsFrom(flags: Flags, { shape, names }: Layout): Promise<BacktestOptions['methods']> {
+  const named = flags.methods?.flatMap((name) =>
+    name.toLowerCase() === 'paper' ? paperMethods(shape.length) : [name],
+  );
+  if (flags.weights === undefined) return named;
+  const methods: (string | FixedPortfolio)[] = named ?? [ENSEMBLE, EQUAL];
+  for (const path of flags.weights) {
+    const { weights } = await holdingsIn(path, names, flags, 'any');
+    const name = stemOf(path);
+    methods.push({ name: methods.includes(name) ? basename(path) : name, weights });
+  }
+  return methods;
+}
+
 async function run(files: string[], flags: Flags): Promise<void> {
   await checkDestinations(
     [flags.out, flags.weightsOut, flags.report, flags.checkpoint],
-    [...files, ...portfolioFiles(flags)],
+    [...files, ...portfolioFiles(flags), ...(flags.weights ?? [])],
   );
+  checkNeeded(flags, { title: 'report' });
   const series = await readSeries(files, flags);
-  const methods = flags.methods?.flatMap((name) =>
-    name.toLowerCase() === 'paper' ? paperMethods(series.shape.length) : [name],
-  );
+  const methods = await methodsFrom(flags, series);
   const portfolio = await portfolioOptionsFrom(flags, series);
   const options = {
     methods,
@@ -142,7 +166,7 @@ async function run(files: string[], flags: Flags): Promise<void> {
   await save(flags.weightsOut, 'the weights', () => weightsCsv(result));
   await saveReport(flags.report, {
     backtest: result,
-    title: `Portfolio backtest: ${dataName(files)}`,
+    title: flags.title ?? `Portfolio backtest: ${dataName(files)}`,
   });
   if (flags.json) printJson(forJson(result));
   else print(backtestHeadline(result), ...backtestTables(result));
@@ -156,8 +180,14 @@ export function define(command: Command): void {
     .option('--out <file>', "write each method's returns as CSV")
     .option('--weights-out <file>', "write each method's weights as CSV")
     .option('--report <file>', 'write an HTML report')
+    .option('--title <text>', 'of the report')
     .optionsGroup('Backtest:')
     .option('--methods <names>', `such as ensemble,equal; "paper" stands for the paper's nine`, words)
+    .option(
+      '--weights <file>',
+      'adds your own fixed weights, whose risk the first method forecasts; may be repeated',
+      repeated,
+    )
     .option('--window <n>', 'dates in each fit (default 630, or half the series if less)', number)
     .option('--expanding', 'fit on all earlier dates; --window is then the first fit')
     .option('--refit-every <n>', 'update with fixed parameters between refits (default 1)', number)

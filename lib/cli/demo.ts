@@ -18,7 +18,7 @@ const MODES = [
   { name: 'Size', labels: ['Large', 'Mid', 'Small'] },
 ];
 
-async function run({ seed, report }: { seed: number; report: string }): Promise<void> {
+async function run({ seed, report, title }: { seed: number; report: string; title: string }): Promise<void> {
   await checkDestinations([report]);
   const shape = MODES.map(({ labels }) => labels.length);
   // Smaller firms, and some sectors, are the more volatile.
@@ -61,7 +61,7 @@ async function run({ seed, report }: { seed: number; report: string }): Promise<
   const result = await withProgress('windows', (watch) => backtest(series, { ...options, ...watch }));
   warn(backtestWarnings(result));
   print(backtestHeadline(result), ...backtestTables(result));
-  await saveReport(report, { title: 'tensor-dcc on simulated data', model, series, backtest: result });
+  await saveReport(report, { title, model, series, backtest: result });
 }
 
 export function define(command: Command): void {
@@ -69,6 +69,7 @@ export function define(command: Command): void {
     .description('fit and backtest simulated data, and write a report')
     .option('--seed <n>', 'of the simulation', number, 1)
     .option('--report <file>', 'where to write the HTML report', 'tdcc-demo.html')
+    .option('--title <text>', 'of the report', 'tensor-dcc on simulated data')
     .action(run);
   example(command, 'tdcc demo');
 }

@@ -1,16 +1,22 @@
 import type { Command } from 'commander';
 import { significant, type Table } from '../base/table';
 import type { ReadOptions } from '../io/read-options';
+import { diagnose, type Diagnosis } from '../model/diagnosis/diagnose';
 import { type FitOptions, fitSync } from '../model/fit-sync';
 import { dataOf, type Model } from '../model/model';
 import { minVariance, type Portfolio } from '../portfolio/portfolio';
+import { diagnosticsTables } from '../report/diagnostics-tables';
 import { modelHeadline, modelTables, weightsByMode, weightsByModeTable } from '../report/model-tables';
 import { checkDestinations, dataName, save, saveReport } from './destinations';
-import { example, MODEL_KEYS, pick, withModelFlags } from './flags';
+import { FIT_FILE_KEYS, type FitFileFlags, planFitFiles, withFitFileFlags } from './fit-files';
+import { checkNeeded, example, MODEL_KEYS, number, pick, withModelFlags } from './flags';
 import { print, printJson, warn } from './output';
 import { readSeries, withReadFlags } from './reading';
 
-interface Flags extends ReadOptions, FitOptions {
+interface Flags extends ReadOptions, FitOptions, FitFileFlags {
+  diagnostics?: boolean;
+  lags?: number;
+  title?: string;
   json?: boolean;
   out?: string;
   report?: string;
@@ -25,26 +31,41 @@ export function nextPortfolioTable(model: Model, { weights, volatility }: Portfo
 }
 
 async function run(files: string[], flags: Flags): Promise<void> {
-  await checkDestinations([flags.out, flags.report], files);
+  await checkDestinations([flags.out, flags.report, ...FIT_FILE_KEYS.map((key) => flags[key])], files);
+  checkNeeded(flags, { title: 'report', lags: 'diagnostics' });
   const series = await readSeries(files, flags);
   const model = fitSync(series, pick(flags, [...MODEL_KEYS, 'standardErrors']));
   warn(model.warnings);
+  let found: Diagnosis | undefined;
+  const diagnosis = (): Diagnosis => (found ??= diagnose(model, series, pick(flags, ['lags'])));
+  const diagnostics = flags.diagnostics ? diagnosis() : undefined;
+  const saveFiles = planFitFiles(model, series, flags, diagnosis);
   await save(flags.out, 'the model', () => `${JSON.stringify(model)}\n`);
   await saveReport(flags.report, {
     model,
     series,
-    title: `Covariance model: ${dataName(files)}`,
+    title: flags.title ?? `Covariance model: ${dataName(files)}`,
   });
 
+  await saveFiles();
   const portfolio = minVariance(model.forecast());
   warn(portfolio.warnings.filter(({ code }) => code === 'EXTREME_LEVERAGE'));
   const summary = Object.fromEntries(Object.entries(model));
   if (flags.json)
     printJson({
       ...summary,
+      diagnostics:
+        diagnostics &&
+        pick(diagnostics, ['parameterCount', 'aic', 'bic', 'ljungBox', 'constantCorrelation', 'notes']),
       minVariance: { ...portfolio, byMode: weightsByMode(portfolio.weights, series) },
     });
-  else print(modelHeadline(model), ...modelTables(model), nextPortfolioTable(model, portfolio));
+  else
+    print(
+      modelHeadline(model),
+      ...modelTables(model),
+      ...(diagnostics ? diagnosticsTables(diagnostics) : []),
+      nextPortfolioTable(model, portfolio),
+    );
 }
 
 export function define(command: Command): void {
@@ -57,7 +78,13 @@ export function define(command: Command): void {
     .option('--json', 'print JSON')
     .option('--out <file>', 'save the model, for update, forecast and weights')
     .option('--report <file>', 'write an HTML report')
+    .option('--title <text>', 'of the report')
+    .option('--diagnostics', 'add AIC and BIC, Ljung-Box tests, and the test of constant correlation')
+    .option('--lags <n>', 'of those tests (default 10 for Ljung-Box, and 5 for correlation)', number)
     .action(run);
-  withModelFlags(command).option('--standard-errors', 'add robust standard errors');
-  example(withReadFlags(command), 'tdcc fit returns.csv --method ensemble --out model.json');
+  withModelFlags(command).option('--standard-errors', 'add robust standard errors and t-statistics');
+  example(
+    withReadFlags(withFitFileFlags(command)),
+    'tdcc fit returns.csv --method ensemble --out model.json',
+  );
 }

@@ -1,6 +1,7 @@
 // Flags that several commands share. Each is a library option in kebab case, and the library checks its value.
 import { type Command, InvalidArgumentError } from 'commander';
-import { quote } from '../base/errors';
+import { quote, TdccError } from '../base/errors';
+import type { StyleMode } from '../series/style-sort';
 
 export function number(text: string): number {
   if (text.trim() === '' || Number.isNaN(Number(text)))
@@ -25,6 +26,22 @@ export function oneOrSeveral(text: string): number | number[] {
   return text.includes(',') ? words(text).map(fraction) : fraction(text);
 }
 
+export function addMode(text: string, earlier: StyleMode[] = []): StyleMode[] {
+  const match = /^(?:([^=]+)=)?(.+?)(?::(\d+)|@([^@]+))?$/.exec(text) as (string | undefined)[] | null;
+  const [, name, column, levels, breakpoints] = match ?? [];
+  if (column === undefined)
+    throw new InvalidArgumentError('Write it as in Sector, Size=MarketCap:3 or Size=MarketCap@2,10.');
+  return [
+    ...earlier,
+    {
+      column,
+      name,
+      levels: levels === undefined ? undefined : Number(levels),
+      breakpoints: breakpoints === undefined ? undefined : numbers(breakpoints),
+    },
+  ];
+}
+
 export function shape(text: string): number[] {
   if (!/^\d+([x×,]\d+)*$/i.test(text)) throw new InvalidArgumentError('Write it as in 2x4x4.');
   return text.split(/\D/).map(Number);
@@ -35,6 +52,24 @@ export function pick<T extends object, const K extends keyof T>(flags: T, keys: 
   return Object.fromEntries(
     keys.filter((key) => flags[key] !== undefined).map((key) => [key, flags[key]]),
   ) as Pick<T, K>;
+}
+
+/** `needs` has, for some flags, the flag without which it does nothing. */
+export function checkNeeded<T extends object>(
+  flags: T,
+  needs: Partial<Record<keyof T, keyof T & string>>,
+): void {
+  for (const [key, needed] of Object.entries(needs) as [keyof T & string, keyof T & string][]) {
+    if (flags[key] !== undefined && flags[needed] === undefined)
+      throw new TdccError(
+        'INVALID_OPTION',
+        `--${key} has no effect without --${needed}. Add that, or leave it out.`,
+      );
+  }
+}
+
+export function repeated(text: string, earlier: string[] = []): string[] {
+  return [...earlier, text];
 }
 
 export function example(command: Command, ...lines: string[]): Command {

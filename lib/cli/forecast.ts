@@ -17,6 +17,7 @@ import { withReadFlags } from './reading';
 
 interface Flags extends ReadOptions, FitOptions {
   horizon?: number;
+  cumulative?: boolean;
   json?: boolean;
   out?: string;
 }
@@ -25,8 +26,12 @@ interface Flags extends ReadOptions, FitOptions {
 const LARGEST_PRINTED_MODE = 12;
 const LARGEST_JSON_COVARIANCE = 1000;
 
-export function forecastDate({ lastDate }: Model, horizon = 1): string {
-  return `${horizon === 1 ? 'the date' : `${horizon} dates`} after ${lastDate ?? 'the last'}`;
+export function forecastDate({ lastDate }: Model, horizon = 1, cumulative = false): string {
+  const last = lastDate ?? 'the last';
+  if (horizon === 1) return `the date after ${last}`;
+  return cumulative
+    ? `the sum of the ${horizon} dates after ${last}`
+    : `one date alone, ${horizon} dates after ${last}`;
 }
 
 function correlationTable({ name, labels, correlation }: ModeForecast, model: Model): Table {
@@ -46,7 +51,7 @@ function* covarianceCsv({ names, covariance }: Forecast): Iterable<string> {
 async function run(files: string[], flags: Flags): Promise<void> {
   await checkDestinations([flags.out], files);
   const model = await modelFrom(files, flags);
-  const forecast = model.forecast(pick(flags, ['horizon']));
+  const forecast = model.forecast(pick(flags, ['horizon', 'cumulative']));
   await save(flags.out, 'the covariance matrix', () => covarianceCsv(forecast));
 
   const { names, mean, modes, covariance, tradable } = forecast;
@@ -56,6 +61,7 @@ async function run(files: string[], flags: Flags): Promise<void> {
     printJson({
       ...pick(model, ['method', 'plainMethod', 'lastDate', 'unit', 'warnings']),
       horizon: flags.horizon ?? 1,
+      cumulative: flags.cumulative ?? false,
       names,
       mean,
       volatility,
@@ -66,11 +72,17 @@ async function run(files: string[], flags: Flags): Promise<void> {
     return;
   }
   const untradable = names.filter((_, i) => !tradable[i]);
+  const notes = [
+    (flags.horizon ?? 1) > 1 &&
+      !flags.cumulative &&
+      `For the ${flags.horizon} dates together, add --cumulative.`,
+    untradable.length > 0 && `Not tradable: ${listOf(untradable.map(quote))}.`,
+  ].filter(Boolean);
   const entries = {
-    title: `Forecast by ${model.method} for ${forecastDate(model, flags.horizon)} (${model.unit})`,
+    title: `Forecast by ${model.method} for ${forecastDate(model, flags.horizon, flags.cumulative)} (${model.unit})`,
     header: ['entry', 'mean', 'volatility'],
     rows: names.map((name, i) => [name, significant(mean[i]), significant(volatility[i])]),
-    ...(untradable.length > 0 && { note: `Not tradable: ${listOf(untradable.map(quote))}.` }),
+    ...(notes.length > 0 && { note: notes.join(' ') }),
   };
   print(
     entries,
@@ -84,9 +96,10 @@ export function define(command: Command): void {
   command
     .description("forecast each entry's mean and volatility, and the correlations")
     .argument('<files...>', 'a saved model, or returns to fit one to')
-    .option('--horizon <n>', 'how many dates ahead (default 1)', number)
+    .option('--horizon <n>', 'forecast the one date that is this many ahead (default 1)', number)
+    .option('--cumulative', 'forecast the sum of the returns up to that date')
     .option('--json', 'print JSON')
     .option('--out <file>', 'write the whole covariance matrix as CSV')
     .action(run);
-  example(withReadFlags(withModelFlags(command)), 'tdcc forecast model.json --horizon 5');
+  example(withReadFlags(withModelFlags(command)), 'tdcc forecast model.json --horizon 10 --cumulative');
 }

@@ -4,7 +4,8 @@ import { counted, listOf, quote, TdccError, type Warning } from '../base/errors'
 import { readCharacteristics } from '../io/read-characteristics';
 import type { TextOptions } from '../io/read-options';
 import type { Group } from '../portfolio/options';
-import { type Characteristics, matchTable } from '../series/characteristics';
+import type { Characteristics } from '../series/characteristics';
+import { latestLabels } from '../series/latest-labels';
 import { firstRepeated, type Layout } from '../series/layout';
 import { fraction, pick, words } from './flags';
 import { TEXT_KEYS } from './reading';
@@ -48,25 +49,10 @@ function byColumn(
   table: readonly Characteristics[],
   column: string,
   { names }: Layout,
-  { ticker, date }: GroupFlags,
+  flags: GroupFlags,
 ): { values: { label: string; entries: string[] }[]; warnings: Warning[] } {
-  const {
-    rows,
-    modes,
-    warnings: ofMatching,
-  } = matchTable(table, names, { modes: [{ column }], ticker, date });
-  const latest = new Map(rows.map(({ stock, profile }) => [stock, profile?.traits[0]]));
-  const [outside, moved] = [
-    names.filter((_, i) => latest.get(i) === undefined),
-    [
-      ...new Set(
-        rows.flatMap(({ stock, profile }) =>
-          profile && profile.traits[0] !== latest.get(stock) ? names[stock] : [],
-        ),
-      ),
-    ],
-  ];
-  const warnings = ofMatching.filter(({ code }) => code === 'TICKERS_RESPELLED');
+  const { labels, ofEntries, changed: moved, warnings } = latestLabels(table, { column }, names, flags);
+  const outside = names.filter((_, i) => ofEntries[i] === null);
   if (outside.length > 0) {
     const message = `The characteristics give no ${column} for ${counted(outside.length, 'entry', 'entries')}, which its groups therefore do not limit: ${listOf(outside, 12)}.`;
     warnings.push({ code: 'MISSING_CHARACTERISTICS', message });
@@ -75,8 +61,8 @@ function byColumn(
     const message = `The ${column} of ${listOf(moved)} has changed. The groups use the latest on every date, with which a backtest looks ahead.`;
     warnings.push({ code: 'LOOK_AHEAD', message });
   }
-  const values = modes[0].labels
-    .map((label, place) => ({ label, entries: names.filter((_, i) => latest.get(i) === place) }))
+  const values = labels
+    .map((label) => ({ label, entries: names.filter((_, i) => ofEntries[i] === label) }))
     .filter(({ entries }) => entries.length > 0);
   return { values, warnings };
 }

@@ -10,6 +10,7 @@ const COMMANDS: Record<string, () => unknown> = {
   fit: (): unknown => require('./fit'),
   forecast: (): unknown => require('./forecast'),
   weights: (): unknown => require('./weights'),
+  risk: (): unknown => require('./risk'),
   update: (): unknown => require('./update'),
   backtest: (): unknown => require('./backtest'),
   styles: (): unknown => require('./styles'),

@@ -3,7 +3,7 @@ import type { Command } from 'commander';
 import { counted, type Warning } from '../base/errors';
 import { parseOptions } from '../base/options';
 import { readEntryTable } from '../io/entry-table';
-import { readHoldings } from '../io/read-holdings';
+import { type Holdings, readHoldings, type Sums } from '../io/read-holdings';
 import { type TextOptions, textOptions } from '../io/read-options';
 import { readReturns } from '../io/read-returns';
 import type { Rule } from '../portfolio/goal';
@@ -76,6 +76,18 @@ export function portfolioFiles({
   return [holdings, budgets, expectedReturns, characteristics];
 }
 
+/** Says how it read them. */
+export async function holdingsIn(
+  path: string,
+  names: readonly string[],
+  flags: TextOptions,
+  sums: Sums,
+): Promise<Holdings> {
+  const holdings = await readHoldings(path, names, parseOptions(textOptions, pick(flags, TEXT_KEYS)), sums);
+  tell(`Read ${counted(holdings.weights.filter(Boolean).length, 'holding')} ${holdings.reading}.`);
+  return holdings;
+}
+
 async function budgetsFrom(given: string, { names }: Layout, flags: TextOptions): Promise<ArrayLike<number>> {
   if (/^[\d\s.,eE+-]+$/.test(given)) return words(given).map(Number);
   const { values } = await readEntryTable(given, names, {
@@ -107,9 +119,7 @@ export async function portfolioOptionsFrom(
 }> {
   const text = parseOptions(textOptions, pick(flags, TEXT_KEYS));
   const holdings =
-    flags.holdings === undefined ? undefined : await readHoldings(flags.holdings, layout.names, text);
-  if (holdings)
-    tell(`Read ${counted(holdings.weights.filter(Boolean).length, 'holding')} ${holdings.reading}.`);
+    flags.holdings === undefined ? undefined : await holdingsIn(flags.holdings, layout.names, flags, 'whole');
   const { groups, warnings } = await groupsFrom(flags, layout);
   warn([
     ...warnings,

@@ -1,16 +1,74 @@
 import type { Command } from 'commander';
-import { csvTable } from '../io/write-csv';
+import { counted, TdccError } from '../base/errors';
+import { checkLimit } from '../base/limits';
+import { parseOptions } from '../base/options';
+import { csvLine, csvTable } from '../io/write-csv';
+import { type ScenarioOptions, scenarioOptions } from '../model/scenarios';
 import { simulate, type SimulateOptions } from '../model/simulate';
-import { formatShape } from '../series/shape';
+import { formatShape, rowOf } from '../series/shape';
 import { checkDestinations, saveOrPrint } from './destinations';
 import { example, number, oneOrSeveral, pick, shape } from './flags';
-import { printJson, tell } from './output';
+import { readModel } from './model-input';
+import { printJson, tell, warn } from './output';
 
-async function run({
-  json,
-  out,
-  ...options
-}: SimulateOptions & { json?: boolean; out?: string }): Promise<void> {
+interface Output {
+  json?: boolean;
+  out?: string;
+}
+
+const SCENARIO_KEYS = ['horizon', 'paths', 'seed'] as const;
+// About 400 MB of JSON, where a string may have 536.
+const MOST_JSON_VALUES = 2e7;
+
+function* scenariosCsv(names: readonly string[], values: Float64Array, horizon: number): Iterable<string> {
+  yield csvLine(['path', 'step', ...names]);
+  for (let row = 0; row < values.length / names.length; row++)
+    yield `${Math.floor(row / horizon) + 1},${(row % horizon) + 1},${rowOf(values, row, names.length).join(',')}\n`;
+}
+
+async function fromModel(path: string, { json, out, ...flags }: ScenarioOptions & Output): Promise<void> {
+  const unused = Object.keys(flags).find((key) => !SCENARIO_KEYS.some((own) => own === key));
+  if (unused !== undefined) {
+    throw new TdccError(
+      'INVALID_OPTION',
+      `${path} has its own parameters, so --${unused} would have no effect. With a model, give --horizon, --paths and --seed.`,
+    );
+  }
+  const options = parseOptions(scenarioOptions, flags);
+  await checkDestinations([out], [path]);
+  const model = await readModel(path);
+  const { names, unit, method, lastDate } = model;
+  const { horizon, paths, seed } = options;
+  if (json)
+    checkLimit(
+      paths * horizon * names.length,
+      MOST_JSON_VALUES,
+      'values',
+      'The JSON',
+      'Write CSV with --out, and leave out --json.',
+    );
+  warn(model.warnings);
+  const values = model.simulate(options);
+  tell(
+    `Simulated ${counted(paths, 'path')} of ${counted(horizon, 'date')} after ${lastDate ?? 'the last'} by ${method} (${unit}), with seed ${seed}.`,
+  );
+  if (out !== undefined || !json) await saveOrPrint(out, 'them', scenariosCsv(names, values, horizon));
+  if (json) printJson({ method, lastDate, unit, names, ...options, values });
+}
+
+async function run(
+  model: string | undefined,
+  flags: SimulateOptions & ScenarioOptions & Output,
+): Promise<void> {
+  if (model !== undefined) return fromModel(model, flags);
+  if (flags.horizon === undefined && flags.paths === undefined) return fromParameters(flags);
+  throw new TdccError(
+    'INVALID_OPTION',
+    '--horizon and --paths are for scenarios from a saved model. Give one, as in tdcc simulate model.json, or use --length.',
+  );
+}
+
+async function fromParameters({ json, out, ...options }: SimulateOptions & Output): Promise<void> {
   await checkDestinations([out]);
   const { series, parameters } = simulate(options);
   tell(
@@ -23,10 +81,17 @@ async function run({
 
 export function define(command: Command): void {
   command
-    .description("simulate returns from the model, by default with the paper's parameters")
+    .description("simulate scenarios from a saved model, or a series with the paper's parameters or yours")
+    .argument('[model]', 'from tdcc fit --out; the scenarios go on from its last date')
+    .option('--seed <n>', 'default 1', number)
+    .option('--out <file>', 'write the CSV there, and not to standard output')
+    .option('--json', 'print JSON')
+    .optionsGroup('With a model:')
+    .option('--horizon <n>', 'the dates in each path (default 1)', number)
+    .option('--paths <n>', 'default 1000', number)
+    .optionsGroup('Without one:')
     .option('--shape <sizes>', 'default 10x11x4', shape)
     .option('--length <n>', 'the number of dates (default 1000)', number)
-    .option('--seed <n>', 'default 1', number)
     .option('--omega <x>', 'GARCH ω: one number, or one for each entry (default 0.4)', oneOrSeveral)
     .option('--a <x>', 'GARCH a (default 0.05)', oneOrSeveral)
     .option('--b <x>', 'GARCH b (default 0.9)', oneOrSeveral)
@@ -38,8 +103,10 @@ export function define(command: Command): void {
       oneOrSeveral,
     )
     .option('--variances <form>', 'entrywise (default) or separable')
-    .option('--out <file>', 'write the CSV there, and not to standard output')
-    .option('--json', 'print JSON')
     .action(run);
-  example(command, 'tdcc simulate --shape 3x4x2 --length 800 --seed 7 --out returns.csv');
+  example(
+    command,
+    'tdcc simulate model.json --horizon 10 --paths 5000 --out scenarios.csv',
+    'tdcc simulate --shape 3x4x2 --length 800 --seed 7 --out returns.csv',
+  );
 }

@@ -10,7 +10,7 @@ import { formatShape } from '../series/shape';
 import type { StyleMode } from '../series/style-sort';
 import { buildStyles, type StylesOptions } from '../series/styles';
 import { checkDestinations, save, saveOrPrint } from './destinations';
-import { example, numbers, pick } from './flags';
+import { addMode, example, pick } from './flags';
 import { print, printJson, tell, warn } from './output';
 import { readSeries, TEXT_KEYS, withReadFlags } from './reading';
 
@@ -21,22 +21,6 @@ interface Flags extends ReadOptions, Omit<StylesOptions, 'modes'> {
   members?: string;
   json?: boolean;
   out?: string;
-}
-
-function addMode(text: string, earlier: StyleMode[] = []): StyleMode[] {
-  const match = /^(?:([^=]+)=)?(.+?)(?::(\d+)|@([^@]+))?$/.exec(text) as (string | undefined)[] | null;
-  const [, name, column, levels, breakpoints] = match ?? [];
-  if (column === undefined)
-    throw new InvalidArgumentError('Write it as in Sector, Size=MarketCap:3 or Size=MarketCap@2,10.');
-  return [
-    ...earlier,
-    {
-      column,
-      name,
-      levels: levels === undefined ? undefined : Number(levels),
-      breakpoints: breakpoints === undefined ? undefined : numbers(breakpoints),
-    },
-  ];
 }
 
 /** Where the notes on the styles go, if the styles go to a file. */

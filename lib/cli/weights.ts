@@ -157,7 +157,7 @@ export function define(command: Command): void {
   command
     .description("the next date's portfolio")
     .argument('<files...>', 'a saved model, or returns to fit one to')
-    .option('--horizon <n>', 'how many dates ahead (default 1)', number)
+    .option('--horizon <n>', 'for the one date that is this many ahead (default 1)', number)
     .option('--members <file>', 'from tdcc styles: also give the weights by ticker')
     .option('--json', 'print JSON')
     .option('--out <file>', 'write the weights as CSV')

@@ -1,21 +1,12 @@
-import { TdccError } from '../base/errors';
 import { owned } from '../linalg/allocate';
-import { type Eigensystem, fromEigen, symmetricEigen } from '../linalg/factors';
+import { type Eigensystem, matrixPower, symmetricEigen } from '../linalg/factors';
 import { diagonalOf, scaleBothSides, symmetrize, transpose } from '../linalg/matrices';
 import { kroneckerMultiply } from '../linalg/tensors';
 import { over, squareRoots, sum, times } from '../linalg/vectors';
 import type { Shape } from '../series/shape';
+import type { Noise } from '../statistics/random';
 import { CovarianceForm } from './covariance';
 import { DenseCovariance } from './dense';
-
-/** The symmetric R^power, from R's eigensystem. */
-export function matrixPower({ values, vectors }: Eigensystem, power: number): Float64Array {
-  if (values[0] > 0) return fromEigen({ values: values.map((value) => value ** power), vectors });
-  throw new TdccError(
-    'SINGULAR_MATRIX',
-    'A correlation matrix is singular. Look for extreme returns, or use a method with shrinkage (-nls).',
-  );
-}
 
 /** D L Ω L D, with L = ⊗ R_k^(1/2). Ω keeps its factor from date to date, so a solve costs O(N²). */
 export class CoreCovariance extends CovarianceForm {
@@ -64,6 +55,10 @@ export class CoreCovariance extends CovarianceForm {
       ({ values }) => (this.size / values.length) * sum(values.map(Math.log)),
     );
     return 2 * sum(this.#deviations.map(Math.log)) + sum(modeTerms) + this.#core.logDet();
+  }
+
+  override draw(noise: Noise, count: number): Float64Array {
+    return times(this.#byRoots(this.#core.draw(noise, count)), this.#deviations);
   }
 
   override toDense(): Float64Array {

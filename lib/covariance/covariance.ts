@@ -2,8 +2,11 @@ import { TdccError } from '../base/errors';
 import { checkLimit, LIMITS } from '../base/limits';
 import { finiteNumbers, parse } from '../base/options';
 import { owned } from '../linalg/allocate';
-import { filled, sum } from '../linalg/vectors';
+import { cholesky } from '../linalg/factors';
+import { multiplyTransposed } from '../linalg/matrices';
+import { dot, filled, sum } from '../linalg/vectors';
 import type { Unit } from '../series/unit';
+import type { Noise } from '../statistics/random';
 
 /** A positive definite N × N matrix, kept in whatever form is cheapest. */
 export interface Covariance {
@@ -54,6 +57,11 @@ export abstract class CovarianceForm implements Covariance {
     return this.block(Int32Array.from({ length: this.size }, (_, i) => i));
   }
 
+  /** `count` random vectors with this covariance, one after another. A form with structure has a cheaper way. */
+  draw(noise: Noise, count: number): Float64Array {
+    return multiplyTransposed(noise(count * this.size), cholesky(this.toDense()), this.size);
+  }
+
   get unit(): Unit {
     return this.#unit;
   }
@@ -83,6 +91,12 @@ export abstract class CovarianceForm implements Covariance {
     const least = sum(weights) ** 2 / sum(this.applyInverse(filled(this.size, 1)));
     const square = this.#optimism ** 2;
     return Math.max(square * least, variance * (1 + (square - 1) * (least / variance) ** 3));
+  }
+
+  /** The reported variance of these weights, over w'Σw. */
+  inflation(weights: Float64Array): number {
+    const variance = this.#optimism === 1 ? 0 : dot(weights, this.apply(weights));
+    return variance > 0 ? this.reportedVariance(weights, variance) / variance : 1;
   }
 
   #checked(vector: unknown): Float64Array {

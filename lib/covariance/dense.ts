@@ -1,7 +1,8 @@
 import { owned, zeros } from '../linalg/allocate';
 import { cholesky, choleskyLogDet, choleskySolve } from '../linalg/factors';
-import { diagonalOf, sideOf } from '../linalg/matrices';
+import { diagonalOf, multiplyTransposed, sideOf } from '../linalg/matrices';
 import { native } from '../linalg/native';
+import type { Noise } from '../statistics/random';
 import { CovarianceForm } from './covariance';
 
 /** The matrix's Cholesky factor, found at the first call. Covariances of one matrix can share it. */
@@ -50,6 +51,10 @@ export class DenseCovariance extends CovarianceForm {
 
   logDet(): number {
     return choleskyLogDet(this.#factor());
+  }
+
+  override draw(noise: Noise, count: number): Float64Array {
+    return multiplyTransposed(noise(count * this.size), this.#factor(), this.size);
   }
 
   override toDense(): Float64Array {

@@ -3,6 +3,7 @@ import { scaleBothSides, sideOf } from '../linalg/matrices';
 import { kroneckerMultiply, outerProduct } from '../linalg/tensors';
 import { over, scaled, squareRoots, sum, times } from '../linalg/vectors';
 import { entryCount, type Shape } from '../series/shape';
+import type { Noise } from '../statistics/random';
 import { CovarianceForm } from './covariance';
 import { DenseCovariance } from './dense';
 
@@ -63,6 +64,13 @@ export class KroneckerCovariance extends CovarianceForm {
       (factor, k) => (this.size / this.#shape[k]) * choleskyLogDet(factor),
     );
     return sum(this.#variances.map(Math.log)) + sum(modeTerms);
+  }
+
+  override draw(noise: Noise, count: number): Float64Array {
+    return times(
+      kroneckerMultiply(this.#shape, this.#choleskyFactors(), noise(count * this.size)),
+      this.#deviations,
+    );
   }
 
   #choleskyFactors(): Float64Array[] {

@@ -10,6 +10,7 @@ import {
 import { combine, filled, over, sum, times } from '../linalg/vectors';
 import { columnMoments } from '../series/moments';
 import { pickColumns } from '../series/shape';
+import type { Noise } from '../statistics/random';
 import { CovarianceForm } from './covariance';
 
 /**
@@ -60,6 +61,11 @@ export class LowRankCovariance extends CovarianceForm {
 
   logDet(): number {
     return 2 * sum(this.#deviations.map(Math.log)) + choleskyLogDet(this.#innerFactor());
+  }
+
+  override draw(noise: Noise, count: number): Float64Array {
+    const common = this.#expand(noise(count * this.#rank));
+    return times(combine(1, noise(count * this.size), 1, common), this.#deviations);
   }
 
   subset(entries: Int32Array): LowRankCovariance {

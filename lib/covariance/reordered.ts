@@ -1,5 +1,6 @@
 import { owned } from '../linalg/allocate';
 import { pickColumns } from '../series/shape';
+import type { Noise } from '../statistics/random';
 import { CovarianceForm } from './covariance';
 
 export interface Reordering {
@@ -42,6 +43,10 @@ export class ReorderedCovariance extends CovarianceForm {
 
   diagonal(): Float64Array {
     return owned(pickColumns(this.#inner.diagonal(), this.#order.toOriginal));
+  }
+
+  override draw(noise: Noise, count: number): Float64Array {
+    return pickColumns(this.#inner.draw(noise, count), this.#order.toOriginal);
   }
 
   logDet(): number {

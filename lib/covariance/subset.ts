@@ -8,6 +8,7 @@ import { pickColumns, spreadColumns } from '../series/shape';
 import { CovarianceForm } from './covariance';
 import { DenseCovariance } from './dense';
 import { LowRankCovariance } from './low-rank';
+import { SumCovariance } from './sum';
 
 // Of the unit vectors that are solved for at once.
 const MOST_BATCH_VALUES = 2 ** 21;
@@ -77,6 +78,7 @@ class SubsetCovariance extends CovarianceForm {
 /** The rows and columns `entries`, which rise. It keeps the structure and the optimism of the whole. */
 export function subsetOf(whole: CovarianceForm, entries: Int32Array): CovarianceForm {
   if (entries.length === whole.size) return whole;
+  if (whole instanceof SumCovariance) return whole.subset((term) => subsetOf(term, entries));
   const fewKept = 2 * entries.length <= whole.size && entries.length <= LIMITS.denseSize;
   let subset: CovarianceForm;
   if (whole instanceof LowRankCovariance) subset = whole.subset(entries);

@@ -1,15 +1,18 @@
 // What is held now, from a table of weights or of amounts of money.
 import { quote, TdccError } from '../base/errors';
-import { sum } from '../linalg/vectors';
+import { sum, sumOfMagnitudes } from '../linalg/vectors';
 import { NEARLY_WHOLE } from '../portfolio/given-holdings';
 import { stockFinder } from '../series/characteristics';
 import { readEntryTable } from './entry-table';
 import type { TextOptions } from './read-options';
 
+/** Whether the holdings must be about a whole portfolio, to trade from, or may have any sum, to be measured. */
+export type Sums = 'whole' | 'any';
+
 export interface Holdings {
   /** Fractions of the portfolio. An entry with no row has 0. */
   readonly weights: Float64Array;
-  /** Their worth in all, if the table gave amounts. */
+  /** The money that a weight of 1 stands for, if the table gave amounts. */
   readonly worth: number | null;
   /** How the numbers were read, in words. */
   readonly reading: string;
@@ -23,11 +26,14 @@ const COUNT = /shares|quantity|qty|units|lots/i;
 const CASH = 'Cash';
 // No portfolio's fractions sum to more, and none's percentages or money to less.
 const LARGEST_FRACTIONS = 2;
+// Of Σ|w|. Beyond it the sum of a long-short book says nothing of its capital, and weights are no fractions.
+const LARGEST_LEVERAGE = 10;
 
 export async function readHoldings(
   path: string,
   names: readonly string[],
   options: TextOptions,
+  sums: Sums = 'whole',
 ): Promise<Holdings> {
   const rows = stockFinder(names)(CASH) === undefined ? [...names, CASH] : names;
   const { heading, values, percent, words } = await readEntryTable(path, rows, {
@@ -36,6 +42,7 @@ export async function readHoldings(
     example: 'weight',
   });
   const total = sum(values.map((value) => value || 0));
+  const gross = sumOfMagnitudes(values.map((value) => value || 0));
   const refuse = (problem: string): never => {
     throw new TdccError(
       'AMBIGUOUS_FILE',
@@ -54,9 +61,20 @@ export async function readHoldings(
   const isNear = (whole: number): boolean => Math.abs(total / whole - 1) <= NEARLY_WHOLE;
   const isWeight = WEIGHT.test(heading);
   if (percent) return read(100, 'percent');
-  if (AMOUNT.test(heading) && total > LARGEST_FRACTIONS) return read(total, 'amounts of money', total);
-  if (isNear(1) || (isWeight && Math.abs(total) <= LARGEST_FRACTIONS)) return read(1, 'fractions');
-  if (isNear(100) || (isWeight && total > 10 && total <= 100 * LARGEST_FRACTIONS))
-    return read(100, 'percent');
+  const isAmount = AMOUNT.test(heading);
+  if (isAmount && sums === 'any' && gross > LARGEST_LEVERAGE * Math.max(0, total))
+    return read(
+      gross,
+      'amounts of money that net to little or less, so weights are of their gross value',
+      gross,
+    );
+  if (isAmount && total > (sums === 'any' ? 0 : LARGEST_FRACTIONS))
+    return read(total, 'amounts of money', total);
+  if (isNear(1)) return read(1, 'fractions');
+  if (gross <= LARGEST_LEVERAGE && (sums === 'any' || (isWeight && Math.abs(total) <= LARGEST_FRACTIONS)))
+    return read(1, 'fractions');
+  const mayBePercent =
+    sums === 'any' ? gross <= 100 * LARGEST_LEVERAGE : total > 10 && total <= 100 * LARGEST_FRACTIONS;
+  if (isNear(100) || (isWeight && mayBePercent)) return read(100, 'percent');
   return refuse(`The numbers sum to ${Number(total.toPrecision(6))}, and not to 1 or 100`);
 }

@@ -11,7 +11,7 @@ export function csvLine(cells: readonly (string | number)[]): string {
 
 const LINES_PER_PIECE = 64;
 
-/** A row for each date. Each of `blocks` holds the same share of the columns, row after row. */
+/** A row for each date, with a missing value left empty. Each of `blocks` holds the same share of the columns, row after row. */
 export function* csvTable(
   names: readonly string[],
   dates: readonly string[] | undefined,
@@ -20,7 +20,14 @@ export function* csvTable(
   const width = names.length / blocks.length;
   let piece = csvLine(dates ? ['date', ...names] : names);
   for (let t = 0; t < blocks[0].length / width; t++) {
-    piece += `${dates ? `${dates[t]},` : ''}${blocks.map((block) => block.subarray(t * width, (t + 1) * width).join(',')).join(',')}\n`;
+    piece += `${dates ? `${dates[t]},` : ''}${blocks
+      .map((block) =>
+        block
+          .subarray(t * width, (t + 1) * width)
+          .join(',')
+          .replaceAll('NaN', ''),
+      )
+      .join(',')}\n`;
     if ((t + 1) % LINES_PER_PIECE > 0) continue;
     yield piece;
     piece = '';

@@ -90,3 +90,12 @@ export function fromEigen({ values, vectors }: Eigensystem): Float64Array {
     for (let j = 0; j < n; j++) weighted[i * n + j] = values[i] * vectors[i * n + j];
   return symmetrize(transposeMultiply(vectors, weighted, n));
 }
+
+/** The symmetric R^power, from R's eigensystem. */
+export function matrixPower({ values, vectors }: Eigensystem, power: number): Float64Array {
+  if (values[0] > 0) return fromEigen({ values: values.map((value) => value ** power), vectors });
+  throw new TdccError(
+    'SINGULAR_MATRIX',
+    'A correlation matrix is singular. Look for extreme returns, or use a method with shrinkage (-nls).',
+  );
+}

@@ -50,7 +50,7 @@ function unknownPaths(given: unknown, own: unknown, path: string): string[] {
     const inner = path === '' ? key : `${path}.${key}`;
     if (Object.hasOwn(own, key)) return unknownPaths(value, own[key], inner);
     // A fitted model may have standard errors where this one has none.
-    return value === undefined || key === 'standardErrors' ? [] : [inner];
+    return value === undefined || key === 'standardErrors' || key === 'tStatistics' ? [] : [inner];
   });
 }
 

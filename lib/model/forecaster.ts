@@ -1,16 +1,17 @@
 // Fixed parameters put to work: moves a state on by a date, and turns a state into a forecast.
 import { quote, TdccError, type Warning } from '../base/errors';
 import type { Covariance, CovarianceForm } from '../covariance/covariance';
+import { SumCovariance } from '../covariance/sum';
 import { owned } from '../linalg/allocate';
-import { scaleBothSides } from '../linalg/matrices';
-import { squareRoots } from '../linalg/vectors';
+import { scaleBothSides, toCorrelation } from '../linalg/matrices';
+import { combine, scaled, squareRoots } from '../linalg/vectors';
 import type { Layout, Mode } from '../series/layout';
 import { pickColumns, rowOf } from '../series/shape';
 import { dateName, lengthOf, type SeriesData } from '../series/tensor-series';
 import type { Unit } from '../series/unit';
-import { noActivity, stepActivity, tradableFlags } from '../series/universe';
+import { type Activity, noActivity, stepActivity, tradableFlags } from '../series/universe';
 import { staleWarnings } from './common/sample-checks';
-import type { Dynamics } from './families/family';
+import type { Dynamics, Risk } from './families/family';
 import { forecastMean } from './mean/mean';
 import { parseMethod } from './methods';
 import type { ModelConstants, ModelData, State } from './saved/model-data';
@@ -36,6 +37,8 @@ export interface Forecast {
   readonly unit: Unit;
   /** From `filter` on a series with dates: the date that is forecast. */
   readonly date?: string;
+  /** From `filter`: what the forecasts of that run should come with. */
+  readonly warnings?: readonly Warning[];
 }
 
 export interface InternalForecast extends Forecast {
@@ -47,6 +50,8 @@ const LARGEST_SURPRISE = 1e6;
 
 export class Forecaster {
   readonly dynamics: Dynamics;
+  /** Of the t that returns are forecast to follow. Without it they are normal. */
+  readonly degreesOfFreedom: number | undefined;
   private readonly layout: Layout;
   private readonly unit: Unit;
   private readonly parameters: ModelConstants;
@@ -56,7 +61,9 @@ export class Forecaster {
     this.layout = layout;
     this.unit = unit;
     this.parameters = parameters;
-    this.dynamics = parseMethod(method, layout.shape).dynamics(ofMethod, { layout, meanSquares, variances });
+    const parsed = parseMethod(method, layout.shape);
+    this.dynamics = parsed.dynamics(ofMethod, { layout, meanSquares, variances });
+    this.degreesOfFreedom = parsed.degreesOfFreedom;
   }
 
   /** The state for the first date of the fitted sample. */
@@ -64,10 +71,14 @@ export class Forecaster {
     return { ofMethod: this.dynamics.start(), activity: null };
   }
 
-  /** Each date's number, and the state before it, from `start` on. `order` is where the series has our entries. */
-  *statesOver(series: SeriesData, order: Int32Array | null): IterableIterator<[number, State]> {
+  /** Each date's number, and the state before it, from `first` on. `order` is where the series has our entries. */
+  *statesOver(
+    series: SeriesData,
+    order: Int32Array | null,
+    first = this.start(),
+  ): IterableIterator<[number, State]> {
     const width = this.layout.names.length;
-    for (let t = 0, state = this.start(); t < lengthOf(series); t++) {
+    for (let t = 0, state = first; t < lengthOf(series); t++) {
       yield [t, state];
       state = this.step(state, pickColumns(rowOf(series.values, t, width), order), dateName(series.dates, t));
     }
@@ -75,10 +86,20 @@ export class Forecaster {
 
   /** `row` has the date's N returns, with NaN for a gap if the model keeps those. `date` names it in a message. */
   step(state: State, row: Float64Array, date: string): State {
+    const { activity, residual } = this.observe(state, row, date);
+    return { ofMethod: residual ? this.dynamics.step(state.ofMethod, residual) : state.ofMethod, activity };
+  }
+
+  /** The row less its forecast mean, with NaN for what counts as missing, and the activity after it. */
+  observe(
+    state: State,
+    row: Float64Array,
+    date: string,
+  ): { activity: Activity; residual: Float64Array | null } {
     const { mean, meanSquares, universe } = this.parameters;
     const activity = stepActivity(universe, state.activity ?? noActivity(row.length), row);
     // With the tar mean, the first date is only the lag of the second.
-    if (mean.kind === 'tar' && state.activity === null) return { ...state, activity };
+    if (mean.kind === 'tar' && state.activity === null) return { activity, residual: null };
     const residual = forecastMean(mean, this.layout.shape, state.activity?.lastRow ?? null, 1);
     const [{ keepsMissing, modelled }, { absences }] = [universe, activity];
     for (let i = 0; i < row.length; i++) {
@@ -93,7 +114,7 @@ export class Forecaster {
         `The return ${row[i]} of entry ${quote(this.layout.names[i])} (${date}) is over a million standard deviations. Check the value and its unit.`,
       );
     }
-    return { ofMethod: this.dynamics.step(state.ofMethod, residual), activity };
+    return { activity, residual };
   }
 
   /** Those that hold for this state alone. `lastDate` is the last date that it has seen. */
@@ -105,27 +126,75 @@ export class Forecaster {
   }
 
   forecast(state: State, horizon = 1, date?: string): InternalForecast {
-    const { covariance, correlations, modeVariances } = this.dynamics.risk(state.ofMethod, horizon);
-    const { activity } = state;
-    const { universe } = this.parameters;
-    const viewModes = this.dynamics.modes;
+    const risk = this.dynamics.risk(state.ofMethod, horizon);
+    const mean = forecastMean(
+      this.parameters.mean,
+      this.layout.shape,
+      state.activity?.lastRow ?? null,
+      horizon,
+    );
+    const modes = (): ModeForecast[] =>
+      modeCovariances(risk).map((covariance, k) => ({
+        ...this.dynamics.modes[k],
+        correlation: risk.correlations[k].slice(),
+        covariance: owned(covariance),
+      }));
+    return this.assembled(state, { mean, covariance: risk.covariance(), modes }, date);
+  }
+
+  /** For the sum of the returns up to `horizon`. */
+  cumulative(state: State, horizon: number): InternalForecast {
+    const { dynamics, parameters } = this;
+    if (parameters.mean.kind === 'tar') {
+      throw new TdccError(
+        'INVALID_OPTION',
+        'With the tar mean each return depends on the one before, so the variances of several dates do not add up. Fit with the constant mean, or sum scenarios from simulate.',
+      );
+    }
+    if (horizon === 1) return this.forecast(state);
+    const riskAt = (date: number): Risk => dynamics.risk(state.ofMethod, date);
+    const covariance = new SumCovariance({
+      count: horizon,
+      at: (date) => riskAt(date).covariance(),
+      multiply: dynamics.multiplySum?.bind(undefined, state.ofMethod, horizon),
+    });
+    const modes = (): ModeForecast[] => {
+      let sums = modeCovariances(riskAt(1));
+      for (let date = 2; date <= horizon; date++) {
+        const terms = modeCovariances(riskAt(date));
+        sums = sums.map((total, k) => combine(1, total, 1, terms[k]));
+      }
+      return sums.map((total, k) => ({
+        ...dynamics.modes[k],
+        correlation: owned(toCorrelation(total)),
+        covariance: owned(total),
+      }));
+    };
+    return this.assembled(state, { mean: scaled(parameters.mean.center, horizon), covariance, modes });
+  }
+
+  private assembled(
+    { activity }: State,
+    parts: { mean: Float64Array; covariance: CovarianceForm; modes: () => ModeForecast[] },
+    date?: string,
+  ): InternalForecast {
     let modes: ModeForecast[] | undefined;
     return {
-      mean: owned(forecastMean(this.parameters.mean, this.layout.shape, activity?.lastRow ?? null, horizon)),
-      covariance: covariance().withUnit(this.unit),
+      mean: owned(parts.mean),
+      covariance: parts.covariance.withUnit(this.unit),
       // Made on demand: for a vector these are two more N × N matrices.
       get modes(): readonly ModeForecast[] {
-        return (modes ??= correlations.map((correlation, k) => ({
-          ...viewModes[k],
-          correlation: correlation.slice(),
-          covariance: owned(scaleBothSides(correlation, squareRoots(modeVariances[k]))),
-        })));
+        return (modes ??= parts.modes());
       },
       names: this.layout.names,
-      tradable: tradableFlags(universe, activity),
+      tradable: tradableFlags(this.parameters.universe, activity),
       layout: this.layout,
       unit: this.unit,
       ...(date !== undefined && { date }),
     };
   }
+}
+
+function modeCovariances({ correlations, modeVariances }: Risk): Float64Array[] {
+  return correlations.map((correlation, k) => scaleBothSides(correlation, squareRoots(modeVariances[k])));
 }

@@ -1,8 +1,8 @@
 import * as v from 'valibot';
-import { quote, TdccError, type Warning } from '../base/errors';
+import { expected, quote, TdccError, type Warning } from '../base/errors';
 import { immutable } from '../base/immutable';
 import { LIMITS } from '../base/limits';
-import { fields, integer, parseOptions } from '../base/options';
+import { fields, flag, integer, parseOptions } from '../base/options';
 import { compareDates, isoDate } from '../series/calendar';
 import { dimensionsOf, flatten, type Nested } from '../series/flatten';
 import type { Layout } from '../series/layout';
@@ -15,16 +15,21 @@ import { spacingOf, spacingWarnings } from './date-spacing';
 import type { EnsembleSummary } from './families/ensemble/estimates';
 import type { Description, Diagnostics, LogLikelihood } from './families/family';
 import type { MatrixGarchSummary } from './families/matrix-garch/parameters';
+import { filterFields, type FilterOptions, type Run, runOver } from './filter';
 import { type Forecast, Forecaster } from './forecaster';
-import { columnsIn } from './match-series';
 import type { MeanParameters } from './mean/mean';
 import { parseMethod } from './methods';
 import { rowWarnings } from './row-checks';
 import type { ModelData } from './saved/model-data';
 import { fromSaved, type SavedModel, toSaved } from './saved/saved-model';
+import { type ScenarioOptions, scenarioOptions, scenarios } from './scenarios';
 import type { GarchSummary } from './volatility/garch/garch';
 
-const forecastOptions = fields({ horizon: v.optional(integer(1, LIMITS.horizon), 1) });
+const forecastOptions = fields({
+  horizon: v.optional(integer(1, LIMITS.horizon), 1),
+  cumulative: v.optional(flag, false),
+});
+const filterOptions = fields(filterFields);
 const updateOptions = fields({ date: v.optional(isoDate) });
 
 /** What a model shares with every model that is updated from it. All but the forecaster is immutable. */
@@ -55,6 +60,8 @@ function sharedPartOf({ parameters, diagnostics, ...data }: ModelData): Shared {
  * @internal
  */
 export let dataOf: (model: Model) => ModelData;
+/** @internal */
+export let forecasterOf: (model: Model) => Forecaster;
 
 /**
  * Parameters, and the state after the last date seen. It is immutable: `update` returns a new one, and each read
@@ -90,6 +97,7 @@ export class Model {
 
   static {
     dataOf = (model) => model.#data;
+    forecasterOf = (model) => model.#shared.forecaster;
   }
 
   /** @internal */
@@ -120,9 +128,16 @@ export class Model {
     Object.freeze(this);
   }
 
-  /** For the single date `horizon` steps after the last one seen. */
-  forecast(options?: { horizon?: number }): Forecast {
-    return this.#shared.forecaster.forecast(this.#data.state, parseOptions(forecastOptions, options).horizon);
+  /** For the single date `horizon` steps after the last one seen, or if `cumulative` for the sum of all up to it. */
+  forecast(options?: { horizon?: number; cumulative?: boolean }): Forecast {
+    const { horizon, cumulative } = parseOptions(forecastOptions, options);
+    const [{ forecaster }, { state }] = [this.#shared, this.#data];
+    return cumulative ? forecaster.cumulative(state, horizon) : forecaster.forecast(state, horizon);
+  }
+
+  /** Seeded returns that go on from the last date seen: paths × horizon × N. */
+  simulate(options?: ScenarioOptions): Float64Array {
+    return scenarios(this.#shared.forecaster, this.#data, parseOptions(scenarioOptions, options));
   }
 
   /** A new model, one date on, with the same parameters. `row` is flat or nested, and may have NaN if the model's series kept missing values. Its `warnings` say if the row or the date looks wrong. */
@@ -166,22 +181,31 @@ export class Model {
   }
 
   /**
-   * Each date's forecast from the rows before it, made lazily. It starts from h_1 and Q_1, as the fit did,
-   * and not from this model's state.
+   * Each date's forecast from the rows before it, made lazily. Unless `fromState` is set, it starts from h_1 and Q_1,
+   * as the fit did. The iterator and each forecast have the same `warnings`.
    */
-  filter(series: TensorSeries): IterableIterator<Forecast> {
-    return this.#forecasts(series, columnsIn(series, this.#data));
+  filter(
+    series: TensorSeries,
+    options?: FilterOptions,
+  ): IterableIterator<Forecast> & { readonly warnings: readonly Warning[] } {
+    const run = runOver(this.#shared.forecaster, this.#data, series, parseOptions(filterOptions, options));
+    return Object.assign(this.#forecasts(series, run), { warnings: run.warnings });
   }
 
   toJSON(): SavedModel {
     return toSaved(this.#data);
   }
 
-  *#forecasts(series: TensorSeries, order: Int32Array | null): IterableIterator<Forecast> {
-    const { forecaster } = this.#shared;
-    for (const [t, state] of forecaster.statesOver(series, order))
-      yield forecaster.forecast(state, 1, series.dates?.[t]);
+  *#forecasts({ dates }: TensorSeries, { states, warnings }: Run): IterableIterator<Forecast> {
+    for (const [t, state] of states)
+      yield Object.assign(this.#shared.forecaster.forecast(state, 1, dates?.[t]), { warnings });
   }
+}
+
+/** @internal */
+export function checkModel(model: unknown): asserts model is Model {
+  if (!(model instanceof Model))
+    throw expected('a model, from an awaited fit() or loadModel(),', 'the model', model, 'INVALID_INPUT');
 }
 
 /** @internal */

@@ -1,9 +1,17 @@
-import { uniformFloat64 } from 'pure-rand/distribution/uniformFloat64';
-import { mersenne } from 'pure-rand/generator/mersenne';
 import * as v from 'valibot';
 import { TdccError } from '../base/errors';
 import { LIMITS } from '../base/limits';
-import { fields, finite, finiteNumbers, integer, isList, oneOf, parse, parseOptions } from '../base/options';
+import {
+  fields,
+  finite,
+  finiteNumbers,
+  integer,
+  isList,
+  oneOf,
+  parse,
+  parseOptions,
+  seedRange,
+} from '../base/options';
 import type { Covariance } from '../covariance/covariance';
 import { owned } from '../linalg/allocate';
 import { cholesky } from '../linalg/factors';
@@ -15,6 +23,7 @@ import { weekdays } from '../series/calendar';
 import { makeLayout, type Mode } from '../series/layout';
 import { checkSize, entryCount, rowOf, type Shape, shapeOption } from '../series/shape';
 import { modesOption, TensorSeries } from '../series/tensor-series';
+import { RandomSource } from '../statistics/random';
 import { byName, checkPersistence, type Parametric, type Values, valuesAt } from './common/parameters';
 import { type Variances, VARIANCES } from './common/settings';
 import { tensorView } from './common/view';
@@ -67,8 +76,6 @@ const { volatility, recursion } = DEFAULT_PARTS;
 const BURN_IN = 200;
 /** @internal */
 export const PAPER_SHAPE = [10, 11, 4];
-/** @internal */
-export const seedRange = integer(0, 2 ** 32 - 1);
 
 const simulateOptions = fields({
   shape: v.optional(shapeOption, PAPER_SHAPE),
@@ -125,21 +132,6 @@ function interceptsFrom(options: v.InferOutput<typeof simulateOptions>): Float64
   );
 }
 
-/** Standard normal numbers by Box and Muller's method. */
-function normalSource(seed: number): (count: number) => Float64Array {
-  const generator = mersenne(seed);
-  return (count) => {
-    const out = new Float64Array(count);
-    for (let i = 0; i < count; i += 2) {
-      const radius = Math.sqrt(-2 * Math.log(1 - uniformFloat64(generator)));
-      const angle = 2 * Math.PI * uniformFloat64(generator);
-      out[i] = radius * Math.cos(angle);
-      if (i + 1 < count) out[i + 1] = radius * Math.sin(angle);
-    }
-    return out;
-  };
-}
-
 /** Gives the returns (dates × entries), and the state for their first date. */
 function generate(
   dynamics: DccDynamics,
@@ -148,7 +140,7 @@ function generate(
   seed: number,
 ): { values: Float64Array; first: DccState } {
   const width = entryCount(shape);
-  const normals = normalSource(seed);
+  const { normals } = new RandomSource(seed);
   const values = new Float64Array(length * width);
   let state = dynamics.start();
   let first = state;

@@ -1,4 +1,6 @@
 // Sorts stocks into the cells of a tensor by their characteristics.
+import * as v from 'valibot';
+import { fields, finite, flag, integer, listOfAtLeastOne, text } from '../base/options';
 import { entryAt, type Shape } from './shape';
 
 export interface StyleMode {
@@ -13,6 +15,25 @@ export interface StyleMode {
   /** Find the quantiles within each cell of the earlier modes, and not over all stocks. */
   within?: boolean;
 }
+
+const rising = (values: number[]): boolean => values.every((value, i) => i === 0 || value > values[i - 1]);
+
+/** @internal */
+export const styleMode = v.pipe(
+  v.unknown(),
+  v.transform((mode) => (typeof mode === 'string' ? { column: mode } : mode)),
+  fields({
+    column: text,
+    name: v.optional(text),
+    levels: v.optional(integer(1, 1000)),
+    breakpoints: v.optional(v.pipe(listOfAtLeastOne(finite), v.check(rising, 'numbers in rising order'))),
+    within: v.optional(flag),
+  }),
+  v.check(
+    ({ levels, breakpoints }) => levels === undefined || breakpoints === undefined,
+    'levels or breakpoints, but not both,',
+  ),
+);
 
 /** One stock at one time. `traits` has a value for each mode: a label's position, or a number. */
 export interface Profile {

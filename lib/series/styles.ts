@@ -4,10 +4,8 @@ import { counted, listOf, quote, TdccError, type Warning } from '../base/errors'
 import {
   checked,
   fields,
-  finite,
   finiteNumbers,
   flag,
-  integer,
   listOfAtLeastOne,
   oneOf,
   parse,
@@ -21,7 +19,7 @@ import { haltsInTurn, haltWarnings, withoutHalts } from './halts';
 import { type Layout, makeLayout } from './layout';
 import { returnsOfSeries } from './prices';
 import { checkSize, rowOf } from './shape';
-import { type Profile, sortIntoCells, type StyleMode } from './style-sort';
+import { type Profile, sortIntoCells, type StyleMode, styleMode } from './style-sort';
 import { checkSeries, TensorSeries } from './tensor-series';
 import { toLogarithmic, toSimple } from './unit';
 import { isClosed, survey } from './universe';
@@ -51,24 +49,6 @@ export interface Styles {
   /** Shares each style's weight equally among its members. */
   stockWeights(styleWeights: ArrayLike<number>, options?: { date?: string }): Float64Array;
 }
-
-const rising = (values: number[]): boolean => values.every((value, i) => i === 0 || value > values[i - 1]);
-
-const styleMode = v.pipe(
-  v.unknown(),
-  v.transform((mode) => (typeof mode === 'string' ? { column: mode } : mode)),
-  fields({
-    column: text,
-    name: v.optional(text),
-    levels: v.optional(integer(1, 1000)),
-    breakpoints: v.optional(v.pipe(listOfAtLeastOne(finite), v.check(rising, 'numbers in rising order'))),
-    within: v.optional(flag),
-  }),
-  v.check(
-    ({ levels, breakpoints }) => levels === undefined || breakpoints === undefined,
-    'levels or breakpoints, but not both,',
-  ),
-);
 
 const stylesOptions = fields({
   modes: listOfAtLeastOne(styleMode),

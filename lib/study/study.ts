@@ -1,7 +1,16 @@
 import * as v from 'valibot';
 import { fingerprint } from '../base/encoding';
 import { checkLimit, LIMITS } from '../base/limits';
-import { fields, integer, listOfAtLeastOne, oneOf, parseOptions, text, texts } from '../base/options';
+import {
+  fields,
+  integer,
+  listOfAtLeastOne,
+  oneOf,
+  parseOptions,
+  seedRange,
+  text,
+  texts,
+} from '../base/options';
 import { mean, standardDeviation } from '../linalg/vectors';
 import { FEWEST_DATES } from '../model/common/sample-checks';
 import {
@@ -12,7 +21,7 @@ import {
   VARIANCES,
 } from '../model/common/settings';
 import { checkLikelihood, paperMethods, parseMethodList } from '../model/methods';
-import { PAPER_SHAPE, seedRange } from '../model/simulate';
+import { PAPER_SHAPE } from '../model/simulate';
 import type { BatchKind } from '../parallel/batch';
 import { batchFields, type BatchOptions, runBatch } from '../parallel/run-batch';
 import { checkSize, entryCount, type Shape, shapeOption } from '../series/shape';

@@ -1,45 +1,35 @@
-const { studentBelow, twoSidedNormal, valueAtRisk, varianceTest } = require('../../dist/backtest/statistics');
+const { valueAtRisk, varianceTest } = require('../../dist/backtest/statistics');
 const { random, range } = require('../support/numbers');
-const { equalVarianceTest, normalBelow } = require('../support/statistics');
-
-// From Python's math.erfc.
-test.each([
-  [0, 1],
-  [1, 0.31731050786291415],
-  [1.959963984540054, 0.05],
-  [4, 6.334248366623993e-5],
-  [10, 1.5239706048321186e-23],
-])('P(|Z| > %d)', (z, tail) => {
-  expect(twoSidedNormal(z)).toBeNear(tail, 1e-12);
-});
+const { equalVarianceTest } = require('../support/statistics');
 
 test("Kupiec's test of 10 breaches in 250 dates", () => {
-  const [test1] = valueAtRisk(range(250).map((t) => (t < 10 ? -3 : 0)));
+  const [test1] = valueAtRisk(range(250).map((t) => (t < 10 ? 0.001 : 0.5)));
   const logLikelihood = (p) => 10 * Math.log(p) + 240 * Math.log(1 - p);
   expect(test1).toMatchObject({ level: 0.01, breaches: 10, rate: 0.04 });
   expect(test1.statistic).toBeNear(2 * (logLikelihood(0.04) - logLikelihood(0.01)), 1e-12);
   expect(test1.pValue).toBeNear(0.000319, 0.01);
 });
 
-// From R's qnorm.
-test.each([
-  [0, 0.01, -2.326348],
-  [1, 0.05, -1.644854],
-])('value at risk %i is breached just below the %d quantile, and not just above', (i, level, quantile) => {
-  expect(normalBelow(quantile)).toBeNear(level, 1e-5);
-  expect(valueAtRisk([quantile - 1e-5, quantile + 1e-5, -quantile + 1])[i]).toMatchObject({
-    level,
-    breaches: 1,
-  });
-});
+describe("Christoffersen's test", () => {
+  const at = (breaches) => valueAtRisk(range(250).map((t) => (breaches.includes(t) ? 0.001 : 0.5)))[0];
 
-// From R's qt.
-test.each([
-  [6, 0.01, -3.14266840329],
-  [6, 0.95, 1.94318028052],
-  [10, 0.05, -1.81246112281],
-])('with %i degrees of freedom, a t is below its %d quantile that often', (degrees, level, quantile) => {
-  expect(studentBelow(quantile * Math.sqrt(1 - 2 / degrees), degrees)).toBeNear(level, 1e-9);
+  test('equals its definition, and finds a cluster', () => {
+    const found = at([20, 21, 22, 100, 101, 200]);
+    // 240 calm dates follow a calm one, and three each do the other three things.
+    const own = 240 * Math.log(240 / 243) + 3 * Math.log(3 / 243) + 6 * Math.log(0.5);
+    const ratio = 2 * (own - 243 * Math.log(243 / 249) - 6 * Math.log(6 / 249));
+    expect(found.christoffersen.statistic).toBeNear(ratio, 1e-12);
+    expect(found.christoffersen.pValue).toBeLessThan(0.001);
+    expect(found.conditionalCoverage.pValue).toBeNear(Math.exp(-(ratio + found.statistic) / 2), 1e-12);
+    expect(at([20, 60, 100, 140, 180, 220]).christoffersen.pValue).toBeGreaterThan(0.5);
+  });
+
+  test.each([[[]], [[249]], [range(250)]])(
+    'finds nothing where no date can follow both kinds (%#)',
+    (breaches) => {
+      expect(at(breaches).christoffersen).toEqual({ statistic: 0, pValue: 1 });
+    },
+  );
 });
 
 test('the HAC test equals its definition, where the variances cluster', () => {

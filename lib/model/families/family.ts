@@ -5,6 +5,7 @@ import type { Table } from '../../base/table';
 import type { CovarianceForm } from '../../covariance/covariance';
 import type { Layout, Mode } from '../../series/layout';
 import type { Shape } from '../../series/shape';
+import type { Noise } from '../../statistics/random';
 import type { Likelihood, Variances } from '../common/settings';
 import type { ModeSummary } from '../correlation/dcc/dcc';
 import type { GarchSummary } from '../volatility/garch/garch';
@@ -48,6 +49,8 @@ export interface Method<P = unknown, S = unknown> extends MethodName {
   readonly takesNoSuffix?: boolean;
   /** Of the Student's t that a portfolio's returns are forecast to follow. Without it they are normal. */
   readonly degreesOfFreedom?: number;
+  /** How many its likelihood was maximised over, where it has such a number. The mean's are not among them. */
+  readonly parameterCount?: number;
   /** Where it overrules the option `variances`. */
   readonly variances?: Variances;
   /** Where it is another method with a suffix: that one, whose likelihood, misfit and modes it shows. */
@@ -103,11 +106,20 @@ export interface Context {
 export interface Risk {
   /** Made on demand, since for some methods it costs far more than the rest. */
   readonly covariance: () => CovarianceForm;
+  /** Each entry's variance in the model of its own residuals: h for DCC, before any pooling or suffix. */
+  readonly variances: () => Float64Array;
   /** The trace of the covariance, from a method with no modes whose covariance is costly. */
   readonly totalVariance?: () => number;
   /** For each of the dynamics' `modes`: R_k (N_k × N_k), and the N_k variances summed over the other modes. */
   readonly correlations: readonly Float64Array[];
   readonly modeVariances: readonly Float64Array[];
+}
+
+export interface Drawn<S> {
+  /** N random returns less their mean, with the covariance that is forecast. */
+  readonly residual: Float64Array;
+  /** Made on demand, since a scenario's last date needs none. */
+  readonly next: () => S;
 }
 
 export interface Dynamics<S = unknown> {
@@ -119,6 +131,10 @@ export interface Dynamics<S = unknown> {
   step(state: S, residual: Float64Array): S;
   /** Horizon 1 is the date that the state is for. */
   risk(state: S, horizon: number): Risk;
+  /** The sum of the covariances up to `horizon`, times a vector, where there is a quicker way than date by date. */
+  multiplySum?(this: void, state: S, horizon: number, vector: Float64Array): Float64Array;
+  /** A scenario's next date. Without this, each date is drawn from its forecast, and the state stays. */
+  draw?(this: void, state: S, noise: Noise): Drawn<S>;
   /** What a forecast from this state should come with. */
   warnings?(state: S): Warning[];
 }

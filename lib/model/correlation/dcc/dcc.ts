@@ -22,6 +22,8 @@ export interface ModeSummary extends Mode, Readonly<DccParameters> {
   readonly status: Status;
   /** With `standardErrors: true`. Null for a parameter on a bound. */
   readonly standardErrors?: Readonly<Record<keyof DccParameters, number | null>>;
+  /** Each estimate over its standard error. */
+  readonly tStatistics?: Readonly<Record<keyof DccParameters, number | null>>;
 }
 
 /** For `simulate`: one number, or one for each mode. */

@@ -30,8 +30,17 @@ function blended<P, S>(plain: Method<P, S>, shape: Shape): Method<WithMatrix<P>,
 
     dynamics(parameters, context) {
       const dynamics = plain.dynamics(parameters.plain, context);
+      const fixed = new DenseCovariance(parameters.matrix);
+      const { draw } = dynamics;
       return {
         modes: dynamics.modes,
+        // Two independent draws, so that no date needs a factor of the blend.
+        draw:
+          draw &&
+          ((state, noise) => {
+            const { residual, next } = draw(state, noise);
+            return { residual: combine(Math.SQRT1_2, residual, Math.SQRT1_2, fixed.draw(noise, 1)), next };
+          }),
         start: () => dynamics.start(),
         step: (state, residual) => dynamics.step(state, residual),
         risk(state, horizon) {

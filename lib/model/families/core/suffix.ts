@@ -1,7 +1,7 @@
 // +core: Σ_t = D_t L_t Ω L_t D_t, where Ω is the covariance of what the Kronecker correlation leaves unexplained.
-import { CoreCovariance, matrixPower } from '../../../covariance/core';
+import { CoreCovariance } from '../../../covariance/core';
 import { DenseCovariance } from '../../../covariance/dense';
-import { symmetricEigen } from '../../../linalg/factors';
+import { matrixPower, symmetricEigen } from '../../../linalg/factors';
 import { identity, secondMoment, toCorrelation } from '../../../linalg/matrices';
 import { kroneckerMultiply } from '../../../linalg/tensors';
 import { combine, squareRoots, times } from '../../../linalg/vectors';

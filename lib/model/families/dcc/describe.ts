@@ -26,12 +26,21 @@ function errorAt(
   return standardErrors?.[i * parameters.length + p] ?? null;
 }
 
+/** The estimate over its standard error. */
+function ratioAt(model: Parametric, estimate: Estimate, i: number, p: number): number | null {
+  const error = errorAt(model, estimate, i, p);
+  return error ? estimate.values[model.parameters[p].name][i] / error : null;
+}
+
 function summaryAt(model: Parametric, estimate: Estimate, i: number, more?: object): object {
   return Object.assign(
     valuesAt(model, estimate.values, i),
     more,
     { status: estimate.statuses[i] },
-    estimate.standardErrors && { standardErrors: byName(model, (_, p) => errorAt(model, estimate, i, p)) },
+    estimate.standardErrors && {
+      standardErrors: byName(model, (_, p) => errorAt(model, estimate, i, p)),
+      tStatistics: byName(model, (_, p) => ratioAt(model, estimate, i, p)),
+    },
   );
 }
 
@@ -63,16 +72,21 @@ function estimateTable(
   labels: readonly string[],
   leading: readonly string[][],
 ): Pick<Table, 'header' | 'rows'> {
-  const withError = (value: string, error: string): string[] =>
-    estimate.standardErrors ? [value, error] : [value];
+  const withError = (value: string, ...more: string[]): string[] =>
+    estimate.standardErrors ? [value, ...more] : [value];
   return {
-    header: [...labels, ...model.parameters.flatMap(({ symbol }) => withError(symbol, 's.e.')), 'status'],
+    header: [
+      ...labels,
+      ...model.parameters.flatMap(({ symbol }) => withError(symbol, 's.e.', 't')),
+      'status',
+    ],
     rows: leading.map((cells, i) => [
       ...cells,
       ...model.parameters.flatMap((parameter, p) =>
         withError(
           cellOf(parameter, estimate.values[parameter.name][i], 5),
           cellOf(parameter, errorAt(model, estimate, i, p), 5),
+          fixed(ratioAt(model, estimate, i, p), 2),
         ),
       ),
       estimate.statuses[i],
@@ -114,7 +128,8 @@ export function dccTables(
   };
   const digest = volatilityDigest(volatility, estimates.volatility);
   if (estimates.volatility.standardErrors === null) return [correlations, digest];
-  const note = 'Robust standard errors (s.e.) take the GARCH step as given. A parameter on a bound has none.';
+  const note =
+    'Robust standard errors (s.e.) take the GARCH step as given, and t is the estimate over its error. A parameter on a bound has none.';
   const entries = layout.names.map((name) => [name]);
   return [
     { ...correlations, note },

@@ -6,6 +6,7 @@ import { zeros } from '../../../linalg/allocate';
 import { toCorrelation } from '../../../linalg/matrices';
 import type { Mode } from '../../../series/layout';
 import { sumByMode } from '../../../series/shape';
+import type { Noise } from '../../../statistics/random';
 import { complete } from '../../common/fills';
 import type { Values } from '../../common/parameters';
 import type { Variances } from '../../common/settings';
@@ -14,7 +15,7 @@ import { inViewOrder, type View } from '../../common/view';
 import { splitOfIntercepts } from '../../correlation/gaps';
 import type { Recursion } from '../../correlation/recursion';
 import type { Volatility } from '../../volatility/volatility';
-import type { Dynamics, Risk } from '../family';
+import type { Drawn, Dynamics, Risk } from '../family';
 
 /** The models of the two steps. */
 export interface DccParts {
@@ -48,10 +49,12 @@ export type Assembly = (
   modeVariances: readonly Float64Array[],
 ) => CovarianceForm;
 
+const separableForm: Assembly = (correlations, _, modeVariances) =>
+  kroneckerForm(correlations, separableVariances(modeVariances));
+
 export const KRONECKER_ASSEMBLY: Record<Variances, Assembly> = {
   entrywise: kroneckerForm,
-  separable: (correlations, _, modeVariances) =>
-    kroneckerForm(correlations, separableVariances(modeVariances)),
+  separable: separableForm,
 };
 
 export class DccDynamics implements Dynamics<DccState> {
@@ -107,18 +110,34 @@ export class DccDynamics implements Dynamics<DccState> {
     );
   }
 
-  risk(state: DccState, horizon: number): Risk {
+  risk(state: DccState, horizon: number, assemble = this.assemble): Risk {
     const { shape, order } = this.view;
     const { variances, matrices } = horizon === 1 ? state : this.ahead(state, horizon - 1);
     const entrywise = inViewOrder(this.view, variances);
     const correlations = matrices.map(toCorrelation);
     const modeVariances = sumByMode(entrywise, shape);
     const covariance = (): CovarianceForm => {
-      const inView = this.assemble(correlations, entrywise, modeVariances);
+      const inView = assemble(correlations, entrywise, modeVariances);
       return order ? new ReorderedCovariance(inView, order) : inView;
     };
-    return { covariance, correlations, modeVariances };
+    return { covariance, variances: () => variances, correlations, modeVariances };
   }
+
+  /**
+   * The state moves by a shock with the variances h, which is what the forecasts expect. Another assembly's returns
+   * have other variances, and would lead it away from them, so those are only made from the same noise.
+   */
+  readonly draw = (state: DccState, noise: Noise): Drawn<DccState> => {
+    const numbers = noise(state.variances.length);
+    const drawn = (assemble: Assembly): Float64Array =>
+      this.risk(state, 1, assemble)
+        .covariance()
+        .draw(() => numbers, 1);
+    const residual = drawn(this.assemble);
+    const isOwn =
+      this.assemble === kroneckerForm || (this.assemble === separableForm && this.modes.length === 1);
+    return { residual, next: () => this.step(state, isOwn ? residual : drawn(kroneckerForm)) };
+  };
 
   private ahead({ variances, matrices }: DccState, steps: number): DccState {
     const { volatility, correlation, intercepts } = this.coefficients;

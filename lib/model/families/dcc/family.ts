@@ -1,5 +1,6 @@
 // The paper's model on the tensor (tdcc), on one of its unfoldings (mdcc1, mdcc2, …) or on the flat vector (vdcc).
 import type { Table } from '../../../base/table';
+import { sum } from '../../../linalg/vectors';
 import type { Layout } from '../../../series/layout';
 import { entryCount, type Shape } from '../../../series/shape';
 import type { Estimate } from '../../common/parameters';
@@ -50,6 +51,7 @@ export class DccMethod implements Method<DccEstimates, DccState> {
   readonly name: string;
   readonly base: string;
   readonly takesComposite: boolean;
+  readonly parameterCount: number | undefined;
 
   constructor(
     { name, base }: MethodName,
@@ -57,7 +59,14 @@ export class DccMethod implements Method<DccEstimates, DccState> {
   ) {
     this.name = name;
     this.base = base;
-    this.takesComposite = specification.shape.length === 1;
+    const { shape, shrinkage, volatility, recursion } = specification;
+    this.takesComposite = shape.length === 1;
+    const ofModes = shape.map((size) =>
+      size > 1 ? recursion.parameters.length + (size * (size - 1)) / 2 : 0,
+    );
+    // A shrunk intercept has fewer free values than it has entries, and nobody can say how many.
+    this.parameterCount =
+      shrinkage === 's' ? entryCount(shape) * volatility.parameters.length + sum(ofModes) : undefined;
   }
 
   poolsVariances(variances: Variances): string | null {

@@ -19,6 +19,7 @@ const MODE_FIELDS = {
   labels: ignored,
   status: ignored,
   standardErrors: ignored,
+  tStatistics: ignored,
 };
 
 /** `records` has an object for each entry or mode, and `nameOf` names one in a message. */

@@ -3,7 +3,8 @@ import { counted } from '../../../base/errors';
 import { LIMITS } from '../../../base/limits';
 import { fixed, percent, type Table } from '../../../base/table';
 import type { CovarianceForm } from '../../../covariance/covariance';
-import { sum } from '../../../linalg/vectors';
+import { zeros } from '../../../linalg/allocate';
+import { combine, sum } from '../../../linalg/vectors';
 import { Scratch } from '../../../linalg/workspace';
 import type { Shape } from '../../../series/shape';
 import { DCC_FAMILY } from '../dcc/family';
@@ -12,7 +13,7 @@ import { mixture } from './check';
 import { type EnsembleEstimates, type EnsembleState, present } from './estimates';
 import { fitEnsemble } from './fit';
 import { dominanceWarnings, type Pool, poolAhead, type PoolState, startPool, stepPool } from './pool';
-import { poolCovariance, poolTotalVariance } from './pool-covariance';
+import { poolCovariance, poolSumTimes, poolVariances } from './pool-covariance';
 import { loadEnsemble, saveEnsemble } from './saved';
 
 const TDCC = { name: 'tdcc-s', base: 'tdcc-s' };
@@ -37,18 +38,28 @@ function ensembleDynamics(
       tdcc: tdcc?.step(state.tdcc, x) ?? null,
     }),
     warnings: (state) => (pool ? dominanceWarnings(pool, present(state.pool), names) : []),
+    multiplySum:
+      pool && !tdcc
+        ? (state, horizon, vector) => poolSumTimes(pool, present(state.pool), horizon, vector)
+        : undefined,
     risk(state, horizon) {
       const ahead = (): [Pool, PoolState] => [
         present(pool),
         poolAhead(present(pool), present(state.pool), horizon - 1),
       ];
       const ofTdcc = (): CovarianceForm => present(tdcc).risk(state.tdcc, horizon).covariance();
+      const variances = (): Float64Array =>
+        combine(
+          1 - tdccShare,
+          pool ? poolVariances(...ahead()) : zeros(names.length),
+          tdccShare,
+          tdcc ? ofTdcc().diagonal() : zeros(names.length),
+        );
       return {
         covariance: () =>
           mixture(tdccShare, () => poolCovariance(...ahead(), scratch), ofTdcc).withOptimism(optimism),
-        totalVariance: () =>
-          (pool ? (1 - tdccShare) * poolTotalVariance(...ahead()) : 0) +
-          (tdcc ? tdccShare * sum(ofTdcc().diagonal()) : 0),
+        variances,
+        totalVariance: () => sum(variances()),
         correlations: [],
         modeVariances: [],
       };

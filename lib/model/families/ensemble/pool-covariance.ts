@@ -4,12 +4,13 @@ import type { CovarianceForm } from '../../../covariance/covariance';
 import { DenseCovariance } from '../../../covariance/dense';
 import { isCheaperDense, LowRankCovariance } from '../../../covariance/low-rank';
 import { zeros } from '../../../linalg/allocate';
-import { stacked } from '../../../linalg/matrices';
+import { multiplyTransposed, stacked, transposeMultiply } from '../../../linalg/matrices';
 import { native } from '../../../linalg/native';
-import { combine, dot, filled, over, scaled, squareRoots, sum } from '../../../linalg/vectors';
+import { combine, filled, over, scaled, squareRoots, times } from '../../../linalg/vectors';
 import { Scratch } from '../../../linalg/workspace';
+import { rowOf } from '../../../series/shape';
 import { absorbedShares, noiseVariance } from '../../common/split';
-import type { Pool, PoolState } from './pool';
+import { type Pool, poolAhead, type PoolState } from './pool';
 
 // H mixes three exponential means.
 const EXPONENTIALS = [
@@ -122,15 +123,55 @@ export function poolCovariance(
   return dense ? new DenseCovariance(lowRank.toDense()) : lowRank;
 }
 
-/** The trace of P. */
-export function poolTotalVariance(pool: Pool, state: PoolState): number {
+/** The diagonal of P. */
+export function poolVariances(pool: Pool, state: PoolState): Float64Array {
   const { specific, loadings, historyScales } = termsOf(pool, state);
-  const weights = totalWeights(state.history.length);
-  let total = sum(specific) + dot(loadings, loadings);
-  state.history.forEach((row, t) => {
-    let squares = 0;
-    for (let i = 0; i < row.length; i++) squares += (historyScales[i] * row[i]) ** 2;
-    total += weights[t] * squares;
+  const width = specific.length;
+  const squares = zeros(2 * width);
+  totalWeights(state.history.length).forEach((weight, t) => {
+    const row = state.history[t];
+    for (let i = 0; i < row.length; i++) squares[i] += weight * row[i] * row[i];
   });
+  loadings.forEach((loading, at) => (specific[at % width] += loading * loading));
+  squares.forEach((square, at) => (specific[at % width] += historyScales[at] ** 2 * square));
+  return specific;
+}
+
+// Enough that a pass over the history is worth its time, and few enough that their vectors take little room.
+const HORIZONS_AT_ONCE = 32;
+
+/** The sum of P up to `horizon`, times a vector. Only the scales differ between dates, so they share each pass. */
+export function poolSumTimes(
+  pool: Pool,
+  state: PoolState,
+  horizon: number,
+  vector: Float64Array,
+): Float64Array {
+  const [width, { history }] = [vector.length, state];
+  const table = new Float64Array(2 * history.length * width);
+  if (history.length > 0)
+    native().weighHistory(history, totalWeights(history.length), filled(2 * width, 1), table);
+  const gramTimes = (rows: Float64Array, vectors: Float64Array): Float64Array => {
+    const count = rows.length / width;
+    return count === 0
+      ? zeros(width)
+      : transposeMultiply(multiplyTransposed(rows, vectors, width), rows, count);
+  };
+  const total = zeros(width);
+  const add = (rows: Float64Array): void => {
+    for (let at = 0; at < rows.length;) for (let i = 0; i < width; i++) total[i] += rows[at++];
+  };
+  for (let first = 0; first < horizon; first += HORIZONS_AT_ONCE) {
+    const scales = Array.from({ length: Math.min(HORIZONS_AT_ONCE, horizon - first) }, (_, step) => {
+      const { specific, loadings, historyScales } = termsOf(pool, poolAhead(pool, state, first + step));
+      add(times(specific, vector));
+      add(gramTimes(loadings, vector));
+      return historyScales;
+    });
+    for (const part of [0, 1]) {
+      const own = stacked(scales.map((both) => rowOf(both, part, width)));
+      add(times(gramTimes(rowOf(table, part, history.length * width), times(own, vector)), own));
+    }
+  }
   return total;
 }

@@ -12,8 +12,9 @@ import { modeCrossProduct } from '../../../linalg/tensors';
 import { dot, scaled } from '../../../linalg/vectors';
 import type { Layout, Mode } from '../../../series/layout';
 import { entryCount, type Shape } from '../../../series/shape';
+import type { Noise } from '../../../statistics/random';
 import { tensorView } from '../../common/view';
-import type { Dynamics, Risk } from '../family';
+import type { Drawn, Dynamics, Risk } from '../family';
 import type { BekkParameters, MatrixGarchParameters, MatrixGarchState } from './parameters';
 
 /** A_0 A_0' */
@@ -26,6 +27,8 @@ export class MatrixGarchDynamics implements Dynamics<MatrixGarchState> {
   readonly modes: readonly Mode[];
   private readonly shape: Shape;
   private readonly intercepts: Float64Array[];
+  // There is no closed form ahead, and a cumulative forecast asks for one horizon after another.
+  private latest: { from: MatrixGarchState; horizon: number; state: MatrixGarchState } | undefined;
 
   constructor(
     layout: Layout,
@@ -51,19 +54,33 @@ export class MatrixGarchDynamics implements Dynamics<MatrixGarchState> {
   }
 
   risk(state: MatrixGarchState, horizon: number): Risk {
-    let ahead = state;
-    for (let step = 1; step < horizon; step++) {
-      const { total, matrices } = ahead;
-      ahead = this.advance(ahead, total, (k) => scaled(matrices[k], total / trace(matrices[k])));
-    }
+    const ahead = horizon === 1 ? state : this.ahead(state, horizon);
     const total = ahead.total * this.parameters.scale ** 2;
     const modeVariances = ahead.matrices.map((matrix) => scaled(diagonalOf(matrix), total / trace(matrix)));
     const correlations = ahead.matrices.map(toCorrelation);
     return {
       covariance: () => kroneckerForm(correlations, separableVariances(modeVariances)),
+      variances: () => separableVariances(modeVariances),
       correlations,
       modeVariances,
     };
+  }
+
+  readonly draw = (state: MatrixGarchState, noise: Noise): Drawn<MatrixGarchState> => {
+    const residual = this.risk(state, 1).covariance().draw(noise, 1);
+    return { residual, next: () => this.step(state, residual) };
+  };
+
+  private ahead(from: MatrixGarchState, horizon: number): MatrixGarchState {
+    const { latest } = this;
+    let { state, horizon: reached } =
+      latest?.from === from && latest.horizon <= horizon ? latest : { state: from, horizon: 1 };
+    for (; reached < horizon; reached++) {
+      const { total, matrices } = state;
+      state = this.advance(state, total, (k) => scaled(matrices[k], total / trace(matrices[k])));
+    }
+    this.latest = { from, horizon, state };
+    return state;
   }
 
   /** `shockOf` gives a new array with mat_k mat_k', or its expectation. */

@@ -2,6 +2,7 @@
 import { LIMITS } from '../../../base/limits';
 import { fields, finite } from '../../../base/options';
 import { fixed, significant, type Table } from '../../../base/table';
+import { sum } from '../../../linalg/vectors';
 import type { Layout } from '../../../series/layout';
 import type { Shape } from '../../../series/shape';
 import { tensorView } from '../../common/view';
@@ -33,6 +34,8 @@ function matrixGarchMethod(name: MethodName, shape: Shape): Method<MatrixGarchEs
   return {
     ...name,
     refusesGaps: true,
+    // Each mode has a triangular root, whose first value is 1, and two diagonals.
+    parameterCount: 3 + sum(shape.map((size) => (size > 1 ? (size * (size + 1)) / 2 - 1 + 2 * size : 0))),
     poolsVariances: () => 'Its variances are a product of one number for each label. Use ensemble.',
 
     fit: (sample, given) =>

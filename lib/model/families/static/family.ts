@@ -43,10 +43,11 @@ function gaussianLogLikelihood(sample: SharedFits, matrix: Float64Array): LogLik
   );
 }
 
-function staticMethod(name: MethodName, shrinkage: Shrinkage): Method<Float64Array, null> {
+function staticMethod(name: MethodName, shrinkage: Shrinkage, size: number): Method<Float64Array, null> {
   return {
     ...name,
     takesNoSuffix: true,
+    parameterCount: shrinkage === 's' ? (size * (size + 1)) / 2 : undefined,
     poolsVariances: () =>
       shrinkage === 's'
         ? null
@@ -68,6 +69,7 @@ function staticMethod(name: MethodName, shrinkage: Shrinkage): Method<Float64Arr
       const factor = factorOnDemand(matrix);
       const risk = {
         covariance: () => new DenseCovariance(matrix, factor),
+        variances: () => diagonalOf(matrix),
         correlations: [],
         modeVariances: [],
       };
@@ -89,6 +91,6 @@ export const STATIC_FAMILY: Family = {
 
   method(name, shape) {
     checkMatrixSize(entryCount(shape), name);
-    return staticMethod(name, name.base.slice('static-'.length) as Shrinkage);
+    return staticMethod(name, name.base.slice('static-'.length) as Shrinkage, entryCount(shape));
   },
 };

@@ -21,6 +21,8 @@ export interface GarchSummary extends Readonly<GarchParameters> {
   readonly status: Status;
   /** With `standardErrors: true`. Null for a parameter on a bound. */
   readonly standardErrors?: Readonly<Record<keyof GarchParameters, number | null>>;
+  /** Each estimate over its standard error. */
+  readonly tStatistics?: Readonly<Record<keyof GarchParameters, number | null>>;
 }
 
 /** For `simulate`: one number, or one for each entry. */

@@ -1,0 +1,88 @@
+// The covariance of the sum of several dates' returns, which are uncorrelated.
+import { checkLimit, LIMITS } from '../base/limits';
+import { owned } from '../linalg/allocate';
+import { combine } from '../linalg/vectors';
+import { CovarianceForm } from './covariance';
+import { DenseCovariance } from './dense';
+
+export interface Terms {
+  readonly count: number;
+  /** For the dates 1 to `count`. They are made again for each pass, since all at once may not fit in memory. */
+  readonly at: (date: number) => CovarianceForm;
+  /** The sum's product with one vector, where there is a quicker way than term by term. */
+  readonly multiply?: (vector: Float64Array) => Float64Array;
+}
+
+/** Products keep the terms' structure. A sum has none of its own, so the rest needs the N × N matrix. */
+export class SumCovariance extends CovarianceForm {
+  readonly factored = false;
+  readonly #first: CovarianceForm;
+  readonly #terms: Terms;
+  #dense: DenseCovariance | undefined;
+
+  constructor(terms: Terms) {
+    const first = terms.at(1);
+    super(first.size);
+    this.#first = first;
+    this.#terms = terms;
+    this.withOptimism(first.optimism);
+  }
+
+  apply(vectors: Float64Array): Float64Array {
+    if (this.#dense !== undefined || this.#first instanceof DenseCovariance)
+      return this.#whole().apply(vectors);
+    const { multiply } = this.#terms;
+    return multiply && vectors.length === this.size
+      ? multiply(vectors)
+      : this.#summed((term) => term.apply(vectors));
+  }
+
+  applyInverse(vectors: Float64Array): Float64Array {
+    return this.#whole().applyInverse(vectors);
+  }
+
+  block(entries: Int32Array): Float64Array {
+    return this.#whole().block(entries);
+  }
+
+  diagonal(): Float64Array {
+    return this.#dense?.diagonal() ?? owned(this.#summed((term) => term.diagonal()));
+  }
+
+  logDet(): number {
+    return this.#whole().logDet();
+  }
+
+  /** The optimism is known only for one date, so the sum takes the first date's factor. */
+  override reportedVariance(weights: Float64Array, variance: number): number {
+    return variance * this.inflation(weights);
+  }
+
+  override inflation(weights: Float64Array): number {
+    return this.#first.inflation(weights);
+  }
+
+  /** As in `subsetOf`. */
+  subset(subsetOfTerm: (term: CovarianceForm) => CovarianceForm): SumCovariance {
+    const { count, at } = this.#terms;
+    return new SumCovariance({ count, at: (date) => subsetOfTerm(date === 1 ? this.#first : at(date)) });
+  }
+
+  #whole(): DenseCovariance {
+    checkLimit(
+      this.size,
+      LIMITS.denseSize,
+      'rows',
+      'The matrix of a cumulative forecast',
+      'Use multiply(), diagonal() or portfolioRisk, which need no N×N matrix, or forecast one date.',
+    );
+    return (this.#dense ??= new DenseCovariance(this.#summed((term) => term.toDense())));
+  }
+
+  #summed(of: (term: CovarianceForm) => Float64Array): Float64Array {
+    let total = of(this.#first);
+    for (let date = 2; date <= this.#terms.count; date++)
+      total = combine(1, total, 1, of(this.#terms.at(date)));
+    return total;
+  }
+}

@@ -1,0 +1,43 @@
+// AIC and BIC, which need a maximised likelihood of the whole sample and a count of its parameters.
+import { times } from '../../linalg/vectors';
+import { columnMoments } from '../../series/moments';
+import { coefficientCount } from '../mean/tar';
+import { parseMethod } from '../methods';
+import { dataOf, type Model } from '../model';
+import type { Paths } from './paths';
+
+export interface Criteria {
+  /** With the mean's, and the correlations in each intercept. */
+  readonly parameterCount: number | null;
+  /** −2 log L + 2 k. Lower is better. */
+  readonly aic: number | null;
+  /** −2 log L + k log T. */
+  readonly bic: number | null;
+}
+
+// The fit and the paths sum the same squares in another order.
+const SAME_SAMPLE = 1e-9;
+
+/**
+ * The criteria, or why there are none.
+ * @internal
+ */
+export function criteriaOf(model: Model, { volatilities, standardizedResiduals }: Paths): Criteria | string {
+  const { method, shape, names, mean, likelihood, logLikelihood } = model;
+  const ofMethod = parseMethod(method, shape).parameterCount;
+  if (ofMethod === undefined)
+    return `${method} shrinks or pools its estimates, so its parameters cannot be counted`;
+  if (likelihood === 'composite') return 'the composite likelihood is not that of the returns';
+  const { meanSquares, counts } = columnMoments(times(standardizedResiduals, volatilities), names.length);
+  const fitted = dataOf(model).parameters.meanSquares;
+  if (counts.some((count) => count !== counts[0])) return 'with missing returns the likelihood is not exact';
+  if (!meanSquares.every((square, i) => Math.abs(square / fitted[i] - 1) < SAME_SAMPLE))
+    return 'this series is not the sample that the model was fitted to';
+  const ofMean = { zero: 0, constant: names.length, tar: names.length + coefficientCount(shape) }[mean.kind];
+  const parameterCount = ofMethod + ofMean;
+  return {
+    parameterCount,
+    aic: -2 * logLikelihood.total + 2 * parameterCount,
+    bic: -2 * logLikelihood.total + parameterCount * Math.log(counts[0]),
+  };
+}

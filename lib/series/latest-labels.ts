@@ -1,0 +1,40 @@
+// Each stock's label by one characteristic, from its latest row.
+import type { Warning } from '../base/errors';
+import { parse } from '../base/options';
+import { type Characteristics, type Columns, matchTable } from './characteristics';
+import type { Mode } from './layout';
+import { sortIntoCells, type StyleMode, styleMode } from './style-sort';
+
+export interface LatestLabels extends Mode {
+  /** Null for a stock that the table lacks, or gives no value. */
+  readonly ofEntries: readonly (string | null)[];
+  /** The stocks that once had another value. */
+  readonly changed: readonly string[];
+  readonly warnings: Warning[];
+}
+
+export function latestLabels(
+  table: readonly Characteristics[],
+  given: StyleMode,
+  tickers: readonly string[],
+  { ticker, date }: Pick<Columns, 'ticker' | 'date'>,
+): LatestLabels {
+  const mode = parse(styleMode, given, 'the characteristic');
+  const { rows, modes, warnings } = matchTable(table, tickers, { modes: [mode], ticker, date });
+  const [{ name, labels }] = modes;
+  const latest = new Map(rows.map(({ stock, profile }) => [stock, profile]));
+  const ofEntries = new Array<string | null>(tickers.length).fill(null);
+  const profiles = [...latest.values()].filter((profile) => profile !== null);
+  for (const [cell, members] of sortIntoCells(profiles, [mode], [labels.length]))
+    for (const { stock } of members) ofEntries[stock] = labels[cell];
+  const earlier = rows.filter(
+    ({ stock, profile }) => profile && profile.traits[0] !== latest.get(stock)?.traits[0],
+  );
+  return {
+    name,
+    labels,
+    ofEntries,
+    changed: [...new Set(earlier.map(({ stock }) => tickers[stock]))],
+    warnings: warnings.filter(({ code }) => code === 'TICKERS_RESPELLED'),
+  };
+}
