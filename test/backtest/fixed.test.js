@@ -37,14 +37,15 @@ test('fixed weights earn what a ledger says, and their risk is forecast by the f
 });
 
 test('its breaches are those of portfolioRisk', async () => {
-  const { results } = await backtest(series, {
+  const longer = simulated([3, 2], 400);
+  const { results } = await backtest(longer, {
     window: 200,
-    refitEvery: 60,
+    refitEvery: 200,
     methods: [{ weights, method: 'tdcc-s' }],
   });
-  let model = fitSync(series.slice(0, 200));
-  const breached = range(60).filter((t) => {
-    const [row, { tails }] = [rowAt(series, 200 + t), portfolioRisk(model, weights)];
+  let model = fitSync(longer.slice(0, 200));
+  const breached = range(200).filter((t) => {
+    const [row, { tails }] = [rowAt(longer, 200 + t), portfolioRisk(model, weights)];
     model = model.update(row);
     return -dot(weights, row) > tails[1].valueAtRisk;
   });
