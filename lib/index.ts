@@ -22,6 +22,7 @@ export type { EstimationOptions, Likelihood, MeanKind, Variances } from './model
 export type { MeanParameters } from './model/mean/mean';
 export type { GarchParameters, GarchSummary } from './model/volatility/garch/garch';
 export type { DccParameters, ModeSummary } from './model/correlation/dcc/dcc';
+export type { TailsSummary } from './model/correlation/student/student';
 export type { EnsembleSummary } from './model/families/ensemble/estimates';
 export type { LogLikelihood } from './model/families/family';
 export type { BekkParameters, MatrixGarchSummary } from './model/families/matrix-garch/parameters';

@@ -9,6 +9,7 @@ import { isTooFewTradable, type Tradability } from '../portfolio/apply-rule';
 import type { Moments, Solution } from '../portfolio/rules';
 import { pickColumns, rowOf } from '../series/shape';
 import { dateName, type SeriesData } from '../series/tensor-series';
+import { logDensityOf } from '../statistics/distributions';
 
 /** A window's model, or why it has none. */
 export type WindowModel = ModelData | string;
@@ -33,6 +34,8 @@ export interface WindowOutcome {
   surprises: Float64Array;
   /** Of the date's N returns, under its forecast. */
   logLikelihoods: Float64Array;
+  /** Only where a t was fitted. */
+  degreesOfFreedom?: number;
   /** The first of each code. */
   warnings: Warning[];
   failure: string | null;
@@ -46,12 +49,16 @@ const UNIVERSE_CODES: readonly WarningCode[] = [
   'HOLDINGS_FROZEN',
 ];
 
-/** The Gaussian log-density of the errors of the tradable entries that had a return. */
-function logDensity({ covariance: whole, tradable }: InternalForecast, errors: Float64Array): number {
+/** The log-density of the errors of the tradable entries that had a return. */
+function logDensity(
+  { covariance: whole, tradable }: InternalForecast,
+  errors: Float64Array,
+  degrees?: number,
+): number {
   const entries = indicesWhere(whole.size, (i) => tradable[i] && !Number.isNaN(errors[i]));
   if (entries.length === 0) return 0;
   const [covariance, x] = [subsetOf(whole, entries), pickColumns(errors, entries, whole.size)];
-  return -(x.length * Math.log(2 * Math.PI) + covariance.logDet() + dot(x, covariance.applyInverse(x))) / 2;
+  return logDensityOf(dot(x, covariance.applyInverse(x)), covariance.logDet(), x.length, degrees);
 }
 
 /** A refusal is a failure of one window. Anything else ends the backtest. */
@@ -77,10 +84,12 @@ export function followWindow(
   };
   let failure = typeof model === 'string' ? model : null;
   let done = 0;
+  let degreesOfFreedom: number | undefined;
 
   const follow = ({ diagnostics, ...data }: ModelData): void => {
     note(diagnostics.warnings);
     const forecaster = new Forecaster(data);
+    ({ degreesOfFreedom } = forecaster.dynamics);
     for (let { state } = data, t = start; done < trades.length; done++) {
       checkAbort();
       for (; t < trades[done]; t++)
@@ -109,7 +118,7 @@ export function followWindow(
         portfolio.weights,
         errors.map((error) => error || 0),
       );
-      logLikelihoods[done] = logDensity(forecast, errors);
+      logLikelihoods[done] = logDensity(forecast, errors, degreesOfFreedom);
     }
   };
   try {
@@ -124,6 +133,7 @@ export function followWindow(
     variances: variances.subarray(0, done),
     surprises: surprises.subarray(0, done),
     logLikelihoods: logLikelihoods.subarray(0, done),
+    degreesOfFreedom,
     warnings: [...warnings.values()],
     failure,
   };

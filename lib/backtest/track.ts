@@ -34,7 +34,7 @@ export interface MethodResult extends Accounts {
   readonly predictedVolatility: readonly (number | null)[];
   /** Realised over predicted risk. This and the next two count the dates with a forecast; `equal` has none. */
   readonly riskRatio: number | null;
-  /** The mean Gaussian log-density of a date's returns under its forecast. */
+  /** The mean log-density of a date's returns under its forecast: Gaussian, or that of a t which was fitted. */
   readonly logLikelihood: number | null;
   readonly valueAtRisk: readonly ValueAtRisk[];
   /** Against the first method, for which it is null. */
@@ -71,6 +71,7 @@ interface Judged {
   readonly volatility: number;
   readonly surprise: number;
   readonly logLikelihood: number;
+  readonly degreesOfFreedom: number | undefined;
 }
 
 // What the solver may miss a limit by.
@@ -99,7 +100,7 @@ export class Track {
   /** `trades` are the window's trading dates. */
   record(
     trades: readonly number[],
-    { weights, variances, surprises, logLikelihoods, warnings, failure }: WindowOutcome,
+    { weights, variances, surprises, logLikelihoods, degreesOfFreedom, warnings, failure }: WindowOutcome,
   ): void {
     const [start] = trades;
     variances.forEach((variance, k) => {
@@ -109,6 +110,7 @@ export class Track {
         volatility: Math.sqrt(variance),
         surprise: surprises[k],
         logLikelihood: logLikelihoods[k],
+        degreesOfFreedom: degreesOfFreedom ?? this.setup.model?.degreesOfFreedom,
       };
     });
     const firstSkipped = variances.findIndex(Number.isNaN);
@@ -133,7 +135,7 @@ export class Track {
 
   /** For weights that were scaled around frozen ones: no risk was predicted for those, but their move is realised. */
   private withFrozen(
-    { volatility, surprise, logLikelihood }: Judged,
+    { volatility, surprise, ...rest }: Judged,
     t: number,
   ): Omit<Judged, 'surprise'> & { standardized: number } {
     const { tape, width } = this;
@@ -147,7 +149,7 @@ export class Track {
     const ofFrozen = freeShare === 0 ? 0 : dot(frozen, rowOf(tape.returns, t, width)) / freeShare;
     return {
       volatility: volatility * Math.abs(freeShare),
-      logLikelihood,
+      ...rest,
       standardized: (surprise + ofFrozen) / volatility,
     };
   }
@@ -174,7 +176,7 @@ export class Track {
       predictedVolatility: forecasts.map((forecast) => forecast && forecast.volatility),
       riskRatio: made.length > 0 ? Math.sqrt(mean(standardized.map((z) => z * z))) : null,
       logLikelihood: made.length > 0 ? mean(made.map(({ logLikelihood }) => logLikelihood)) : null,
-      valueAtRisk: valueAtRisk(standardized.map((z) => chanceBelow(z, model?.degreesOfFreedom))),
+      valueAtRisk: valueAtRisk(made.map((own) => chanceBelow(own.standardized, own.degreesOfFreedom))),
       failures: this.failures
         .filter(({ index }) => index < firstRow + end)
         .sort((a, b) => a.index - b.index)

@@ -55,13 +55,14 @@ function rowsOf(part: string, name: string, summary: object): Cells[] {
   );
 }
 
-function parametersCsv({ names, mean, garch, modes, matrixGarch, ensemble }: Model): string[] {
+function parametersCsv({ names, mean, garch, modes, tails, matrixGarch, ensemble }: Model): string[] {
   const { center } = mean;
   return [
     ['part', 'name', 'parameter', 'value', 'standardError', 'tStatistic', 'status'],
     ...names.flatMap((name, i) => rowsOf('mean', name, { mean: center[i] })),
     ...garch.flatMap((own, i) => rowsOf('garch', names[i], own)),
     ...modes.flatMap((mode) => rowsOf('mode', mode.name, mode)),
+    ...rowsOf('tails', '', tails ?? {}),
     ...rowsOf('matrixGarch', '', matrixGarch ?? {}),
     ...(matrixGarch?.modes ?? []).flatMap(({ name, labels, a, b }) =>
       labels.flatMap((label, i) => rowsOf('matrixGarch', `${name}: ${label}`, { a: a[i], b: b[i] })),

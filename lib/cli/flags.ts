@@ -92,7 +92,7 @@ export function withModelFlags(command: Command): Command {
   return withEstimationFlags(
     command
       .optionsGroup('Model:')
-      .option('--method <name>', 'ensemble (recommended), tdcc-s (default), vdcc-nls, …'),
+      .option('--method <name>', 'ensemble (recommended), tdcc-s (default), vdcc-s+gjr+adcc+t, …'),
   );
 }
 

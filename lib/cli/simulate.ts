@@ -90,6 +90,7 @@ export function define(command: Command): void {
     .option('--horizon <n>', 'the dates in each path (default 1)', number)
     .option('--paths <n>', 'default 1000', number)
     .optionsGroup('Without one:')
+    .option('--method <name>', 'tdcc-s (default), with suffixes such as +cdcc')
     .option('--shape <sizes>', 'default 10x11x4', shape)
     .option('--length <n>', 'the number of dates (default 1000)', number)
     .option('--omega <x>', 'GARCH ω: one number, or one for each entry (default 0.4)', oneOrSeveral)
@@ -97,6 +98,9 @@ export function define(command: Command): void {
     .option('--b <x>', 'GARCH b (default 0.9)', oneOrSeveral)
     .option('--alpha <x>', 'DCC α: one number, or one for each mode (default 0.05)', oneOrSeveral)
     .option('--beta <x>', 'DCC β (default 0.93)', oneOrSeveral)
+    .option('--g <x>', 'for +gjr: what a fall adds to a', oneOrSeveral)
+    .option('--gamma <x>', 'for +adcc: the weight of joint falls', oneOrSeveral)
+    .option('--nu <x>', 'for +t: the degrees of freedom', number)
     .option(
       '--correlation <x>',
       'within each mode (default 0.03 in the first, 0.2 in the others)',

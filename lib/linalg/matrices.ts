@@ -110,3 +110,11 @@ export function addToDiagonal(matrix: Float64Array, values: Float64Array): Float
 export function secondMoment(values: Float64Array, rows: number): Float64Array {
   return symmetrize(scaled(transposeMultiply(values, values, rows), 1 / rows));
 }
+
+/** The symmetric n × n matrix with this lower triangle, given row by row. */
+export function fromLowerTriangle(triangle: Float64Array, n: number): Float64Array {
+  const matrix = new Float64Array(n * n);
+  for (let i = 0, at = 0; i < n; i++)
+    for (let j = 0; j <= i; j++) matrix[i * n + j] = matrix[j * n + i] = triangle[at++];
+  return matrix;
+}

@@ -21,6 +21,15 @@ export interface LikelihoodValue {
   quadratic: number;
 }
 
+/** How step 2's passes differ from those of the plain model. native/kernels/correlation.h describes each field. */
+export interface KernelVariant {
+  readonly recursion: 'dcc' | 'adcc' | 'cdcc' | 'deco';
+  readonly student?: boolean;
+  readonly movingIntercepts?: boolean;
+  readonly negativeMeans?: readonly Float64Array[];
+  readonly negatives?: TensorSample;
+}
+
 export interface AddonDescription {
   instructionSet: string;
   instructionSets: string[];
@@ -68,7 +77,7 @@ export interface Addon {
   modeMultiply(shape: Shape, mode: number, matrix: Numbers, tensors: Numbers, out: Numbers): void;
   modeCrossProduct(shape: Shape, mode: number, left: Numbers, right: Numbers, out: Numbers): void;
 
-  createGarchSample(values: Numbers, meanSquares: Numbers): GarchSample;
+  createGarchSample(values: Numbers, meanSquares: Numbers, signed?: boolean): GarchSample;
   releaseGarchSample(sample: GarchSample): void;
   garchLikelihood(sample: GarchSample, entries: Int32Array, parameters: Numbers, out: Numbers): void;
   garchFilter(
@@ -76,6 +85,7 @@ export interface Addon {
     omega: Numbers,
     a: Numbers,
     b: Numbers,
+    g: Numbers,
     variances: Numbers,
     standardized: Numbers,
     logLikelihoods: Numbers,
@@ -84,9 +94,11 @@ export interface Addon {
   createTensorSample(values: Numbers, shape: Shape, path: Path): TensorSample;
   releaseTensorSample(sample: TensorSample): void;
   weightedMoment(sample: TensorSample, mode: number, weights: Numbers, out: Numbers): void;
-  correlationLikelihood(...args: [...DccArguments, scores: Numbers | null]): LikelihoodValue;
-  correlationScan(...args: [...DccArguments, points: Numbers, out: Numbers]): void;
-  compositeLikelihood(...args: [...DccArguments, scores: Numbers | null]): number;
+  correlationLikelihood(
+    ...args: [...DccArguments, scores: Numbers | null, variant?: KernelVariant]
+  ): LikelihoodValue;
+  correlationScan(...args: [...DccArguments, points: Numbers, out: Numbers, variant?: KernelVariant]): void;
+  compositeLikelihood(...args: [...DccArguments, scores: Numbers | null, variant?: KernelVariant]): number;
   matrixGarchLikelihood(sample: TensorSample, parameters: Numbers, gradient: Numbers): LikelihoodValue;
 
   weighHistory(history: readonly Numbers[], weights: Numbers, scales: Numbers, out: Numbers): void;

@@ -18,7 +18,9 @@ export interface ModelParameters {
   /** One for each entry, or one for all. */
   garch?: GarchParameters | readonly GarchParameters[];
   /** An intercept that is absent is estimated from the series, as `fit` would. */
-  modes?: readonly (DccParameters & { intercept?: ArrayLike<number> })[];
+  modes?: readonly (DccParameters & { intercept?: ArrayLike<number>; negativeMean?: ArrayLike<number> })[];
+  /** For `+t`. */
+  nu?: number | null;
   /** On the returns divided by their root mean square. */
   matrixGarch?:
     (GarchParameters & { modes: readonly Record<keyof BekkParameters, ArrayLike<number>>[] }) | null;
@@ -32,18 +34,17 @@ const createOptions = fields({ ...modelFields, threads: runFields.threads });
 const FEWEST_GIVEN_DATES = 3;
 
 // A model leaves those of other methods null or empty.
-const FAMILY_FIELDS = ['garch', 'modes', 'matrixGarch', 'ensemble'];
+const FAMILY_FIELDS = ['garch', 'modes', 'nu', 'tails', 'matrixGarch', 'ensemble'];
 
 const isRecord = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' && value !== null && !ArrayBuffer.isView(value);
 
 /** The paths, such as "garch.gamma", at which `given` has a field and the model made from it has none. */
 function unknownPaths(given: unknown, own: unknown, path: string): string[] {
-  if (!isRecord(given)) return [];
   const isAbsent = (value: unknown): boolean =>
-    value === null || (Array.isArray(value) && value.length === 0);
+    value === null || value === undefined || (Array.isArray(value) && value.length === 0);
   if (isAbsent(own)) return !isAbsent(given) && FAMILY_FIELDS.includes(path) ? [path] : [];
-  if (!isRecord(own)) return [];
+  if (!isRecord(given) || !isRecord(own)) return [];
   if (Array.isArray(own)) return [given].flat().flatMap((item, i) => unknownPaths(item, own[i], path));
   if (Array.isArray(given)) return [];
   return Object.entries(given).flatMap(([key, value]) => {

@@ -63,7 +63,7 @@ export class Forecaster {
     this.parameters = parameters;
     const parsed = parseMethod(method, layout.shape);
     this.dynamics = parsed.dynamics(ofMethod, { layout, meanSquares, variances });
-    this.degreesOfFreedom = parsed.degreesOfFreedom;
+    this.degreesOfFreedom = this.dynamics.degreesOfFreedom ?? parsed.degreesOfFreedom;
   }
 
   /** The state for the first date of the fitted sample. */

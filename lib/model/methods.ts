@@ -4,17 +4,30 @@ import { LIMITS } from '../base/limits';
 import { firstRepeated } from '../series/layout';
 import { formatShape, type Shape } from '../series/shape';
 import type { Settings } from './common/settings';
+import { ADCC } from './correlation/adcc/adcc';
+import { CDCC } from './correlation/cdcc/cdcc';
+import { DECO } from './correlation/deco/deco';
 import { BLEND } from './families/blend/suffix';
 import { CORE } from './families/core/suffix';
 import { DCC_FAMILY, matrixStems } from './families/dcc/family';
+import { variant } from './families/dcc/variant';
 import { ENSEMBLE_FAMILY } from './families/ensemble/family';
 import type { Family, Method, Suffix } from './families/family';
 import { MATRIX_GARCH_FAMILY } from './families/matrix-garch/family';
 import { STATIC_FAMILY } from './families/static/family';
+import { GJR } from './volatility/gjr/gjr';
 
 const FAMILIES: readonly Family[] = [DCC_FAMILY, STATIC_FAMILY, MATRIX_GARCH_FAMILY, ENSEMBLE_FAMILY];
 /** In the order in which they apply, and are spelled. */
-const SUFFIXES: readonly Suffix[] = [CORE, BLEND];
+const SUFFIXES: readonly Suffix[] = [
+  variant('gjr', { volatility: GJR }),
+  variant('adcc', { recursion: ADCC }),
+  variant('cdcc', { recursion: CDCC }),
+  variant('deco', { recursion: DECO }),
+  variant('t', { student: true }),
+  CORE,
+  BLEND,
+];
 
 export const DEFAULT_METHOD = 'tdcc-s';
 /** 1/N weights: a backtest's benchmark, with no model behind it. */
@@ -23,11 +36,14 @@ export const EQUAL = 'equal';
 const namesFor = (order: number): string[] => FAMILIES.flatMap((family) => family.names(order));
 
 function unknownMethod(name: string, order: number, why = ''): TdccError {
-  const suffixes = SUFFIXES.map(({ name: suffix, appliesTo }) => `+${suffix} to ${appliesTo}`);
+  const suffixes = [...new Set(SUFFIXES.map(({ appliesTo }) => appliesTo))].map((kind) => {
+    const alike = SUFFIXES.filter(({ appliesTo }) => appliesTo === kind).map((suffix) => `+${suffix.name}`);
+    return `${alike.join(', ')} to ${kind}`;
+  });
   return new TdccError(
     'UNKNOWN_METHOD',
     `Unknown method ${quote(name)}${why}. The valid ones are ${namesFor(order).join(', ')} and, in a backtest, ` +
-      `${EQUAL}. Add ${suffixes.join(', and ')}.`,
+      `${EQUAL}. Add ${suffixes.join('; ')}.`,
   );
 }
 
@@ -48,7 +64,10 @@ export function parseMethod(given: string, shape: Shape): Method {
   return suffixes.reduce(
     (method, suffix) => {
       const wrapped = method.takesNoSuffix ? null : suffix.wrap(method, shape);
-      if (wrapped === null) throw unknownMethod(given, shape.length);
+      if (wrapped === null)
+        throw unknownMethod(given, shape.length, `: +${suffix.name} does not apply to ${base}`);
+      if (typeof wrapped === 'string')
+        throw new TdccError('UNKNOWN_METHOD', `There is no method ${quote(given)}: ${wrapped}.`);
       return wrapped;
     },
     family.method({ name, base }, shape),
@@ -77,6 +96,13 @@ export function checkLikelihood(
   methods: readonly Method[],
 ): void {
   if (likelihood !== 'composite' || methods.some(({ takesComposite }) => takesComposite)) return;
+  const refuser = methods.find(({ refusesComposite }) => refusesComposite);
+  if (refuser) {
+    throw new TdccError(
+      'INVALID_OPTION',
+      `${refuser.name} has no composite likelihood: ${refuser.refusesComposite}. Leave likelihood out.`,
+    );
+  }
   throw new TdccError(
     'INVALID_OPTION',
     'likelihood "composite" is only for DCC on a vector. Use a vdcc method, or leave likelihood out.',

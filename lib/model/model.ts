@@ -11,6 +11,7 @@ import type { TensorSeries } from '../series/tensor-series';
 import type { Unit } from '../series/unit';
 import type { Likelihood, Variances } from './common/settings';
 import type { ModeSummary } from './correlation/dcc/dcc';
+import type { TailsSummary } from './correlation/student/student';
 import { spacingOf, spacingWarnings } from './date-spacing';
 import type { EnsembleSummary } from './families/ensemble/estimates';
 import type { Description, Diagnostics, LogLikelihood } from './families/family';
@@ -41,7 +42,7 @@ interface Shared extends Description {
   readonly forecaster: Forecaster;
 }
 
-const NO_DESCRIPTION: Description = { garch: [], modes: [], matrixGarch: null, ensemble: null };
+const NO_DESCRIPTION: Description = { garch: [], modes: [], tails: null, matrixGarch: null, ensemble: null };
 
 function sharedPartOf({ parameters, diagnostics, ...data }: ModelData): Shared {
   const layout = immutable(data.layout);
@@ -83,6 +84,9 @@ export class Model {
   /** One for each entry. Empty for all but the DCC methods, as `modes` is. */
   readonly garch: readonly GarchSummary[];
   readonly modes: readonly ModeSummary[];
+  /** With `+t`: the degrees of freedom, and the same with a status and any standard error. Otherwise null. */
+  readonly nu: number | null;
+  readonly tails: TailsSummary | null;
   readonly matrixGarch: MatrixGarchSummary | null;
   readonly ensemble: EnsembleSummary | null;
   /** The likelihood that the correlations were fitted by, and that `logLikelihood` reports. */
@@ -117,6 +121,8 @@ export class Model {
     this.variances = parameters.variances;
     this.garch = shared.garch;
     this.modes = shared.modes;
+    this.nu = shared.tails?.nu ?? null;
+    this.tails = shared.tails;
     this.matrixGarch = shared.matrixGarch;
     this.ensemble = shared.ensemble;
     this.likelihood = diagnostics.likelihood;

@@ -11,31 +11,39 @@ import {
   parse,
   parseOptions,
   seedRange,
+  text,
 } from '../base/options';
 import type { Covariance } from '../covariance/covariance';
 import { owned } from '../linalg/allocate';
 import { cholesky } from '../linalg/factors';
 import { identity } from '../linalg/matrices';
 import { kroneckerMultiply } from '../linalg/tensors';
-import { filled, squareRoots, times } from '../linalg/vectors';
+import { filled, scaled, squareRoots, times } from '../linalg/vectors';
 import { checkAbort } from '../parallel/job';
 import { weekdays } from '../series/calendar';
 import { makeLayout, type Mode } from '../series/layout';
 import { checkSize, entryCount, rowOf, type Shape, shapeOption } from '../series/shape';
 import { modesOption, TensorSeries } from '../series/tensor-series';
 import { RandomSource } from '../statistics/random';
-import { byName, checkPersistence, type Parametric, type Values, valuesAt } from './common/parameters';
+import { byName, checkValues, type Named, type Values, valuesAt } from './common/parameters';
 import { type Variances, VARIANCES } from './common/settings';
 import { tensorView } from './common/view';
+import { ADCC } from './correlation/adcc/adcc';
 import { checkIntercept } from './correlation/correlation';
-import type { DccOptions, DccParameters } from './correlation/dcc/dcc';
-import { DccDynamics, type DccState, KRONECKER_ASSEMBLY } from './families/dcc/dynamics';
-import { DEFAULT_PARTS } from './families/dcc/family';
+import type { DccName, DccOptions, DccParameters } from './correlation/dcc/dcc';
+import { STUDENT } from './correlation/student/student';
+import { DccDynamics, type DccParts, type DccState, KRONECKER_ASSEMBLY } from './families/dcc/dynamics';
+import { DccMethod } from './families/dcc/family';
 import { DEFAULT_METHOD, parseMethod } from './methods';
 import type { GarchName, GarchOptions, GarchParameters } from './volatility/garch/garch';
+import { GJR } from './volatility/gjr/gjr';
 
 /** The defaults are the paper's simulation. */
 export interface SimulateOptions extends GarchOptions, DccOptions {
+  /** `tdcc-s`, with any of +gjr, +adcc, +cdcc, +deco and +t. By default it has those that `g`, `gamma` and `nu` call for. */
+  method?: string;
+  /** For `+t`. Default 8. */
+  nu?: number;
   /** Default 10×11×4. */
   shape?: readonly number[];
   /** Default 1000. */
@@ -66,12 +74,14 @@ export interface Simulation {
   readonly parameters: {
     readonly garch: readonly GarchParameters[];
     readonly modes: readonly (DccParameters & { intercept: Float64Array })[];
+    readonly nu?: number;
   };
   /** The true paths, date by date. They are made again on each pass, so they take no memory. */
   readonly truth: Iterable<TrueState>;
 }
 
-const { volatility, recursion } = DEFAULT_PARTS;
+// The parameters that only a suffix has.
+const SUFFIX_OF = { g: '+gjr', gamma: '+adcc', nu: '+t' } as const;
 
 const BURN_IN = 200;
 /** @internal */
@@ -81,8 +91,10 @@ const simulateOptions = fields({
   shape: v.optional(shapeOption, PAPER_SHAPE),
   length: v.optional(integer(1, LIMITS.simulatedDates), 1000),
   seed: v.optional(seedRange, 1),
-  ...byName(volatility, ({ typical }) => v.optional(v.unknown(), typical)),
-  ...byName(recursion, ({ typical }) => v.optional(v.unknown(), typical)),
+  method: v.optional(text),
+  ...byName({ parameters: [GJR, ADCC, STUDENT].flatMap(({ parameters }) => parameters) }, () =>
+    v.optional(v.unknown()),
+  ),
   correlation: v.optional(v.unknown()),
   intercepts: v.optional(v.array(finiteNumbers, 'an array')),
   variances: v.optional(oneOf(VARIANCES), 'entrywise'),
@@ -97,11 +109,30 @@ function oneOrEach(given: unknown, count: number, name: string, item: v.GenericS
 }
 
 /** The options' values of a model's parameters, for each of `count` entries or modes. */
-function valuesFrom(options: Record<string, unknown>, model: Parametric, count: number): Values {
-  const values = byName(model, ({ name, range }) => oneOrEach(options[name], count, name, range));
-  for (const persistence of model.persistence(values))
-    checkPersistence(persistence, model.persistenceFormula);
-  return values;
+function valuesFrom(options: Record<string, unknown>, model: Named, count: number): Values {
+  return byName(model, ({ name, range, typical }) =>
+    oneOrEach(options[name] === undefined ? typical : options[name], count, name, range),
+  );
+}
+
+function partsFrom(options: { method?: string } & Record<string, unknown>, shape: Shape): DccParts {
+  const called = Object.entries(SUFFIX_OF).filter(([name]) => options[name] !== undefined);
+  const method = parseMethod(
+    options.method ?? DEFAULT_METHOD + called.map(([, suffix]) => suffix).join(''),
+    shape,
+  );
+  if (!(method instanceof DccMethod && method.name.startsWith(DEFAULT_METHOD))) {
+    throw new TdccError(
+      'INVALID_OPTION',
+      `${method.name} needs a sample. Simulate ${DEFAULT_METHOD}, with suffixes such as +gjr, or draw scenarios from a fitted model.`,
+    );
+  }
+  const unused = called.find(([, suffix]) => !method.name.includes(suffix));
+  if (unused === undefined) return method.specification;
+  throw new TdccError(
+    'INVALID_OPTION',
+    `${method.name} has no ${unused[0]}. Add ${unused[1]} to it, or leave that out.`,
+  );
 }
 
 function interceptsFrom(options: v.InferOutput<typeof simulateOptions>): Float64Array[] {
@@ -140,7 +171,7 @@ function generate(
   seed: number,
 ): { values: Float64Array; first: DccState } {
   const width = entryCount(shape);
-  const { normals } = new RandomSource(seed);
+  const random = new RandomSource(seed);
   const values = new Float64Array(length * width);
   let state = dynamics.start();
   let first = state;
@@ -149,7 +180,11 @@ function generate(
     if (t === 0) first = state;
     const { covariance, correlations } = dynamics.risk(state, 1);
     const x = times(
-      kroneckerMultiply(shape, correlations.map(cholesky), normals(width)),
+      kroneckerMultiply(
+        shape,
+        correlations.map(cholesky),
+        scaled(random.normals(width), random.tailFactor(dynamics.degreesOfFreedom)),
+      ),
       squareRoots(covariance().diagonal()),
     );
     if (t >= 0) values.set(x, t * width);
@@ -162,15 +197,23 @@ export function simulate(options?: SimulateOptions): Simulation {
   const parsed = parseOptions(simulateOptions, options);
   const { shape, length, seed, variances } = parsed;
   checkSize(shape, length, 'The simulation');
-  parseMethod(DEFAULT_METHOD, shape);
+  const parts = partsFrom(parsed, shape);
+  const { volatility, recursion, student } = parts;
   const layout = makeLayout(shape, parsed.modes);
-  const ofEntries = valuesFrom(parsed, volatility, layout.names.length);
-  const ofModes = valuesFrom(parsed, recursion, shape.length);
-  const intercepts = interceptsFrom(parsed);
+  const ofEntries = checkValues(volatility, valuesFrom(parsed, volatility, layout.names.length));
+  const ofModes = checkValues(recursion, valuesFrom(parsed, recursion, shape.length));
+  const { intercepts, moments } = recursion.assumed(ofModes, interceptsFrom(parsed));
+  const nu = student ? valuesFrom(parsed, STUDENT, 1).nu : undefined;
   const dynamics = new DccDynamics(
-    DEFAULT_PARTS,
+    parts,
     tensorView(layout),
-    { volatility: { values: ofEntries }, correlation: { values: ofModes }, intercepts },
+    {
+      volatility: { values: ofEntries },
+      correlation: { values: ofModes },
+      intercepts,
+      moments,
+      tails: nu && { values: { nu } },
+    },
     volatility.longRun(ofEntries),
     KRONECKER_ASSEMBLY[variances],
   );
@@ -181,9 +224,10 @@ export function simulate(options?: SimulateOptions): Simulation {
     parameters: {
       garch: layout.names.map((_, i) => valuesAt(volatility, ofEntries, i) as Record<GarchName, number>),
       modes: intercepts.map((intercept, k) => ({
-        ...(valuesAt(recursion, ofModes, k) as Record<keyof DccParameters, number>),
+        ...(valuesAt(recursion, ofModes, k) as Record<DccName, number>),
         intercept: intercept.slice(),
       })),
+      ...(nu && { nu: nu[0] }),
     },
     truth: {
       *[Symbol.iterator](): Iterator<TrueState> {

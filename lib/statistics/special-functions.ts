@@ -14,6 +14,13 @@ export function logGamma(x: number): number {
   return (x - 0.5) * Math.log(x) - x + Math.log(2 * Math.PI) / 2 + series;
 }
 
+/** The derivative of log Γ(x), for x > 0. */
+export function digamma(x: number): number {
+  if (x < STIRLING_FROM) return digamma(x + 1) - 1 / x;
+  const s = 1 / (x * x);
+  return Math.log(x) - 0.5 / x - s * (1 / 12 - s * (1 / 120 - s * (1 / 252 - s * (1 / 240 - s / 132))));
+}
+
 /** 1 / (b_0 + a_1 / (b_1 + a_2 / …)), by Lentz's method. `termAt(n)` gives [a_n, b_n]. */
 function continuedFraction(first: number, termAt: (n: number) => readonly [number, number]): number {
   let [value, upper, lower] = [first || TINY, first || TINY, 0];

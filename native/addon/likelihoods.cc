@@ -1,4 +1,7 @@
 // The likelihoods of a tensor sample: DCC, composite DCC and matrix GARCH.
+#include <algorithm>
+#include <array>
+
 #include "../kernels/correlation.h"
 #include "../kernels/matrix_garch.h"
 #include "addon.h"
@@ -32,25 +35,78 @@ Napi::Value weightedMoment(const Napi::CallbackInfo& info) {
 
 struct Problem {
   const TensorSample& sample;
-  std::vector<ModeParameters> modes;
+  CorrelationModel model;
 
   double* scores(const Napi::Value& value) const {
-    return value.IsNull() ? nullptr : doubles(value, "scores", 2 * modes.size() * sample.length());
+    return value.IsNull() ? nullptr : doubles(value, "scores", model.parameterCount() * sample.length());
+  }
+
+  // A pass takes the recursions up to its `last`.
+  void require(Napi::Env env, Recursion last) const {
+    if (model.recursion > last) refuse(env, "recursion", "one that this pass takes");
+  }
+
+  void requireNegatives(Napi::Env env) const {
+    if (model.recursion == Recursion::adcc && model.negatives == nullptr)
+      refuse(env, "negatives", "a sample");
   }
 };
 
-// (sample, intercepts, [α_1, β_1, …], …)
-Problem problemOf(const Napi::CallbackInfo& info) {
+Recursion recursionOf(const Napi::Value& value) {
+  const std::string name = value.IsUndefined() ? "dcc" : text(value, "recursion");
+  const std::array<std::string, 4> names{"dcc", "adcc", "cdcc", "deco"};
+  const auto* const found = std::find(names.begin(), names.end(), name);
+  if (found == names.end()) refuse(value.Env(), "recursion", "dcc, adcc, cdcc or deco");
+  return static_cast<Recursion>(found - names.begin());
+}
+
+bool isSet(const Napi::Value& value, const char* name) {
+  return !value.IsUndefined() && boolean(value, name);
+}
+
+bool sameLayout(const TensorSample& a, const TensorSample& b) {
+  const auto sameSize = [](const Mode& one, const Mode& other) { return one.size == other.size; };
+  return a.length() == b.length() &&
+         std::equal(a.modes().begin(), a.modes().end(), b.modes().begin(), b.modes().end(), sameSize);
+}
+
+ModeWeights weightsAt(const double* values, Recursion recursion) {
+  return {values[0], values[1], weightCount(recursion) > 2 ? values[2] : 0};
+}
+
+// (sample, intercepts, parameters, …), with an optional object at `variantAt`:
+// { recursion, student, movingIntercepts, negativeMeans, negatives }
+Problem problemOf(const Napi::CallbackInfo& info, size_t variantAt) {
   const size_t order = SampleHandle::unwrap(info[0]).modes().size();
+  const Napi::Object variant =
+      info[variantAt].IsObject() ? info[variantAt].As<Napi::Object>() : Napi::Object::New(info.Env());
+  CorrelationModel model;
+  model.recursion = recursionOf(variant.Get("recursion"));
+  model.movingIntercepts = isSet(variant.Get("movingIntercepts"), "movingIntercepts");
+  const bool student = isSet(variant.Get("student"), "student");
+  const Napi::Value negatives = variant.Get("negatives");
   const std::vector<Napi::Value> intercepts = list(info[1], "intercepts", order);
-  Problem problem{SampleHandle::unwrap(info[0]), {}};
-  const double* dynamics = doubles(info[2], "dynamics", 2 * order);
-  for (size_t k = 0; k < order; ++k) {
-    const size_t n = problem.sample.modes()[k].size;
-    problem.modes.push_back(
-        {doubles(intercepts[k], "intercept", n * n), dynamics[2 * k], dynamics[2 * k + 1]});
+  const std::vector<Napi::Value> negativeMeans =
+      model.recursion == Recursion::adcc ? list(variant.Get("negativeMeans"), "negativeMeans", order)
+                                         : intercepts;
+
+  const TensorSample& sample = SampleHandle::unwrap(info[0]);
+  if (!negatives.IsUndefined()) {
+    model.negatives = &SampleHandle::unwrap(negatives);
+    if (!sameLayout(sample, *model.negatives))
+      refuse(info.Env(), "negatives", "a sample of the same shape and length");
   }
-  return problem;
+  const size_t count = weightCount(model.recursion);
+  const double* parameters = doubles(info[2], "dynamics", count * order + (student ? 1 : 0));
+  if (student) model.degrees = parameters[count * order];
+  if (student && !(model.degrees > 2)) refuse(info.Env(), "the degrees of freedom", "above 2");
+  for (size_t k = 0; k < order; ++k) {
+    const size_t n = sample.modes()[k].size;
+    model.modes.push_back({weightsAt(parameters + count * k, model.recursion),
+                           doubles(intercepts[k], "intercept", n * n),
+                           doubles(negativeMeans[k], "negativeMean", n * n)});
+  }
+  return {sample, std::move(model)};
 }
 
 Napi::Value valueObject(Napi::Env env, double logLikelihood, double quadratic) {
@@ -60,37 +116,42 @@ Napi::Value valueObject(Napi::Env env, double logLikelihood, double quadratic) {
   return result;
 }
 
-// (…problem, scores or null) → { logLikelihood, quadratic }
+// (…problem, scores or null, variant) → { logLikelihood, quadratic }
 Napi::Value correlation(const Napi::CallbackInfo& info) {
-  const Problem problem = problemOf(info);
+  const Problem problem = problemOf(info, 4);
+  problem.requireNegatives(info.Env());
   const CorrelationValue value =
-      evaluateCorrelation(currentRun(info.Env()), problem.sample, problem.modes, problem.scores(info[3]));
+      evaluateCorrelation(currentRun(info.Env()), problem.sample, problem.model, problem.scores(info[3]));
   return valueObject(info.Env(), value.logLikelihood, value.quadratic);
 }
 
-// (…problem, rows of [mode, α, β], out)
+// (…problem, rows of a mode and its weights, out, variant)
 Napi::Value scan(const Napi::CallbackInfo& info) {
-  const Problem problem = problemOf(info);
+  const Problem problem = problemOf(info, 5);
+  problem.require(info.Env(), Recursion::adcc);
+  problem.requireNegatives(info.Env());
+  const size_t width = 1 + weightCount(problem.model.recursion);
   const Span<double> rows = doubles(info[3], "points");
-  std::vector<ScanPoint> points(rowCount(info.Env(), rows, "points", 3));
+  std::vector<ScanPoint> points(rowCount(info.Env(), rows, "points", width));
   for (size_t i = 0; i < points.size(); ++i) {
-    const double* row = rows.data + 3 * i;
-    if (!(row[0] >= 0 && row[0] < static_cast<double>(problem.modes.size()))) {
+    const double* row = rows.data + width * i;
+    if (!(row[0] >= 0 && row[0] < static_cast<double>(problem.model.modes.size()))) {
       refuse(info.Env(), "points", "modes of the sample");
     }
-    points[i] = {static_cast<size_t>(row[0]), row[1], row[2]};
+    points[i] = {weightsAt(row + 1, problem.model.recursion), static_cast<size_t>(row[0])};
   }
-  scanCorrelation(currentRun(info.Env()), problem.sample, problem.modes, points,
+  scanCorrelation(currentRun(info.Env()), problem.sample, problem.model, points,
                   doubles(info[4], "out", points.size()));
   return info.Env().Undefined();
 }
 
-// (…problem, scores or null) → log-likelihood
+// (…problem, scores or null, variant) → log-likelihood
 Napi::Value composite(const Napi::CallbackInfo& info) {
-  const Problem problem = problemOf(info);
-  if (problem.modes.size() != 1) refuse(info.Env(), "sample", "a series of vectors");
+  const Problem problem = problemOf(info, 4);
+  problem.require(info.Env(), Recursion::cdcc);
+  if (problem.model.modes.size() != 1) refuse(info.Env(), "sample", "a series of vectors");
   return Napi::Number::New(info.Env(), evaluateComposite(currentRun(info.Env()), problem.sample,
-                                                         problem.modes[0], problem.scores(info[3])));
+                                                         problem.model, problem.scores(info[3])));
 }
 
 // (sample, parameters, gradient) → { logLikelihood, quadratic }

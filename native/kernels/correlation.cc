@@ -5,35 +5,35 @@
 namespace tdcc {
 
 CorrelationValue evaluateCorrelation(const Run& run, const TensorSample& sample,
-                                     const std::vector<ModeParameters>& modes, double* scores) {
+                                     const CorrelationModel& model, double* scores) {
   const DateKernels& dates = sample.kernels(run);
   TaskSums sums(dates.taskCount(sample.length()), 2);
   shareTasks(run, sums.tasks(),
-             [&](TaskQueue& queue) { dates.correlation(sample, modes, sums, scores, queue); });
+             [&](TaskQueue& queue) { dates.correlation(sample, model, sums, scores, queue); });
   double totals[2];
   sums.total(totals);
-  const auto [logDeterminant, quadratic] = totals;
-  return {-0.5 * (logDeterminant + quadratic - sample.sumOfSquares()), quadratic};
+  const auto [deviance, quadratic] = totals;
+  return {-0.5 * (deviance - sample.sumOfSquares()), quadratic};
 }
 
-void scanCorrelation(const Run& run, const TensorSample& sample, const std::vector<ModeParameters>& modes,
+void scanCorrelation(const Run& run, const TensorSample& sample, const CorrelationModel& model,
                      const std::vector<ScanPoint>& points, double* logLikelihoods) {
   const DateKernels& dates = sample.kernels(run);
   TaskSums sums(dates.taskCount(sample.length()), points.size());
-  shareTasks(run, sums.tasks(), [&](TaskQueue& queue) { dates.scan(sample, modes, points, sums, queue); });
+  shareTasks(run, sums.tasks(), [&](TaskQueue& queue) { dates.scan(sample, model, points, sums, queue); });
   sums.total(logLikelihoods);
   for (size_t i = 0; i < points.size(); ++i) {
     logLikelihoods[i] = -0.5 * (logLikelihoods[i] - sample.sumOfSquares());
   }
 }
 
-double evaluateComposite(const Run& run, const TensorSample& sample, const ModeParameters& mode,
+double evaluateComposite(const Run& run, const TensorSample& sample, const CorrelationModel& model,
                          double* scores) {
-  const size_t scoreCount = 2 * sample.length();
+  const size_t scoreCount = model.parameterCount() * sample.length();
   TaskSums values(ceilDivide(sample.entries() - 1, kEntriesPerTask), 1);
   TaskSums scoreSums(values.tasks(), scoreCount);
   shareTasks(run, values.tasks(),
-             [&](TaskQueue& queue) { run.simd->composite(sample, mode, values, scoreSums, queue); });
+             [&](TaskQueue& queue) { run.simd->composite(sample, model, values, scoreSums, queue); });
   if (scores != nullptr) scoreSums.total(scores);
   double logLikelihood = 0;
   values.total(&logLikelihood);

@@ -9,8 +9,8 @@
 namespace tdcc {
 
 GarchSample::GarchSample(const Run& run, const double* values, size_t length, size_t entries,
-                         const double* meanSquares)
-    : length_(length), entries_(entries), squares_(Buffer::unfilled(length * entries)) {
+                         const double* meanSquares, bool isSigned)
+    : length_(length), entries_(entries), isSigned_(isSigned), squares_(Buffer::unfilled(length * entries)) {
   forEachTask(run, ceilDivide(entries, kLineDoubles), [&](size_t task) {
     const size_t first = task * kLineDoubles;
     const size_t count = std::min(kLineDoubles, entries - first);
@@ -20,7 +20,9 @@ GarchSample::GarchSample(const Run& run, const double* values, size_t length, si
     for (size_t t = 0; t < length; ++t) {
       prefetchRow(values + first, entries, t, length, count);
       const double* row = values + t * entries + first;
-      for (size_t i = 0; i < count; ++i) squares_[(first + i) * length + t] = row[i] * row[i] * scales[i];
+      for (size_t i = 0; i < count; ++i) {
+        squares_[(first + i) * length + t] = row[i] * (isSigned ? -std::abs(row[i]) : row[i]) * scales[i];
+      }
       total += std::accumulate(row, row + count, 0.0);
     }
     if (std::isnan(total)) hasGaps_ = true;

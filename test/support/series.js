@@ -38,6 +38,9 @@ const METHODS = [
   'vdcc-nls+blend',
   'matrix-garch+blend',
   'ensemble',
+  'tdcc-s+gjr+adcc+t',
+  'mdcc2-s+cdcc+core',
+  'vdcc-ls+deco+t+blend',
 ];
 
 module.exports = { changed, codesOf, METHODS, rowAt, simulated, withGaps, withMarket };

@@ -21,12 +21,17 @@ export interface Parameter {
 /** Under each parameter's name, its value for each entry, or for each mode. */
 export type Values<Name extends string = string> = Readonly<Record<Name, Float64Array>>;
 
-export interface Parametric<Name extends string = string> {
+export interface Named {
   readonly parameters: readonly Parameter[];
+}
+
+export interface Parametric<Name extends string = string> extends Named {
   /** Such as "a + b". */
   readonly persistenceFormula: string;
   /** For each entry or mode, the share of a shock that is left one date later. It must be below 1. */
   persistence(values: Values<Name>): Float64Array;
+  /** A further sum that must not be negative. */
+  readonly floor?: { readonly formula: string; of(values: Values<Name>): Float64Array };
 }
 
 export interface Estimate<Name extends string = string> {
@@ -39,7 +44,7 @@ export interface Estimate<Name extends string = string> {
 
 /** An object with a field for each parameter. */
 export function byName<T>(
-  { parameters }: Parametric,
+  { parameters }: Named,
   make: (parameter: Parameter, p: number) => T,
 ): Record<string, T> {
   const record: Record<string, T> = {};
@@ -48,12 +53,12 @@ export function byName<T>(
 }
 
 /** The parameters of entry or mode `i`. */
-export function valuesAt(model: Parametric, values: Values, i: number): Record<string, number> {
+export function valuesAt(model: Named, values: Values, i: number): Record<string, number> {
   return byName(model, ({ name }) => values[name][i]);
 }
 
 /** As one array of entries (or modes) × parameters. */
-export function interleaved({ parameters }: Parametric, values: Values): Float64Array {
+export function interleaved({ parameters }: Named, values: Values): Float64Array {
   const columns = parameters.map(({ name }) => values[name]);
   return Float64Array.from(
     { length: columns.length * columns[0].length },
@@ -61,13 +66,33 @@ export function interleaved({ parameters }: Parametric, values: Values): Float64
   );
 }
 
-export function fromInterleaved(model: Parametric, rows: Float64Array): Values {
+export function fromInterleaved(model: Named, rows: Float64Array): Values {
   return byName(model, (_, p) => rows.filter((_value, at) => at % model.parameters.length === p));
 }
 
 export function checkPersistence(persistence: number, name: string): void {
   if (persistence >= 1)
     throw new TdccError('INVALID_OPTION', `${name} is ${persistence}. It must be below 1.`);
+}
+
+/** Of values that a user gave. `whose` follows a formula in the message. */
+export function checkValues(
+  model: Parametric,
+  values: Values,
+  whose: (i: number) => string = () => '',
+): Values {
+  const { floor, persistenceFormula } = model;
+  model
+    .persistence(values)
+    .forEach((persistence, i) => checkPersistence(persistence, persistenceFormula + whose(i)));
+  floor?.of(values).forEach((value, i) => {
+    if (value < 0)
+      throw new TdccError(
+        'INVALID_OPTION',
+        `${floor.formula}${whose(i)} is ${value}. It must be at least 0.`,
+      );
+  });
+  return values;
 }
 
 export function checkCount(count: number, wanted: number, name: string): void {

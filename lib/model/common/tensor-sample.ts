@@ -11,17 +11,25 @@ export function pathFor(shape: Shape): Path {
   return Math.max(...shape) <= largest ? 'lanes' : 'openblas';
 }
 
+/** Hands dates × entries to the addon. */
+export type Holder = (values: Float64Array) => TensorSample;
+
+/** Every sample that `work` makes is released when it ends. */
+export function withTensorSamples<T>(shape: Shape, work: (hold: Holder) => T): T {
+  const held: TensorSample[] = [];
+  try {
+    return work((values) => held[held.push(native().createTensorSample(values, shape, pathFor(shape))) - 1]);
+  } finally {
+    for (const sample of held) native().releaseTensorSample(sample);
+  }
+}
+
 export function withTensorSample<T>(
   values: Float64Array,
   shape: Shape,
   work: (sample: TensorSample) => T,
 ): T {
-  const sample = native().createTensorSample(values, shape, pathFor(shape));
-  try {
-    return work(sample);
-  } finally {
-    native().releaseTensorSample(sample);
-  }
+  return withTensorSamples(shape, (hold) => work(hold(values)));
 }
 
 /** The N_k × N_k matrix Σ_t weights[t] · mat_k mat_k' / M_k, given a weight for each date. */

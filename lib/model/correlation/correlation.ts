@@ -1,33 +1,28 @@
 // Step 2 as a whole: each mode's intercept, and then the recursion around it.
 import { TdccError, type Warning } from '../../base/errors';
 import { firstDependentRow } from '../../linalg/factors';
-import { addToDiagonal, symmetrize, transpose } from '../../linalg/matrices';
-import type { TensorSample } from '../../linalg/native';
-import { filled } from '../../linalg/vectors';
+import { symmetrize, transpose } from '../../linalg/matrices';
 import { entryCount, type Shape } from '../../series/shape';
-import { checkCount, type Values } from '../common/parameters';
+import { checkCount } from '../common/parameters';
 import { checkInvertible } from '../common/sample-checks';
 import type { Likelihood } from '../common/settings';
 import { shrink, type Shrinkage, type Shrunk, withDiagonalOf } from '../common/shrinkage';
-import { weightedMoment, withTensorSample } from '../common/tensor-sample';
+import { withTensorSamples } from '../common/tensor-sample';
 import type { View } from '../common/view';
-import { type GappyResiduals, keptAutocovariance, lackingOnDiagonal, searchedResiduals } from './gaps';
-import type { Recursion, RecursionFit } from './recursion';
+import { fitRecursion, type RecursionFit } from './estimate';
+import { type GappyResiduals, keptAutocovariance, searchedResiduals } from './gaps';
+import type { GivenCorrelation, Recursion } from './recursion';
+import { Shocks } from './shocks';
 
 // Above this many entries `auto` takes the composite likelihood.
 const LARGEST_FULL = 50;
-
-/** Parameters to use in place of a search. An intercept that is absent is estimated. */
-export interface GivenCorrelation {
-  readonly values: Values;
-  readonly intercepts: readonly (Float64Array | undefined)[];
-}
 
 export interface CorrelationOptions {
   /** The method's name, for messages. */
   readonly method: string;
   readonly shrinkage: Shrinkage;
   readonly likelihood: Likelihood | 'auto';
+  readonly student: boolean;
   readonly standardErrors: boolean;
   readonly given?: GivenCorrelation;
   /** Where the sample has gaps. The standardised residuals are then its `filled`. */
@@ -35,13 +30,12 @@ export interface CorrelationOptions {
 }
 
 export interface CorrelationFit extends RecursionFit {
-  readonly intercepts: readonly Float64Array[];
   readonly likelihood: Likelihood;
   readonly warnings: readonly Warning[];
 }
 
-function likelihoodFor(shape: Shape, asked: Likelihood | 'auto'): Likelihood {
-  if (shape.length > 1 || shape[0] === 1) return 'full';
+function likelihoodFor(recursion: Recursion, shape: Shape, asked: Likelihood | 'auto'): Likelihood {
+  if (shape.length > 1 || shape[0] === 1 || recursion.refusesComposite) return 'full';
   if (asked !== 'auto') return asked;
   return shape[0] > LARGEST_FULL ? 'composite' : 'full';
 }
@@ -63,35 +57,32 @@ export function fitCorrelation(
   { method, shrinkage, given, gaps, ...options }: CorrelationOptions,
 ): CorrelationFit {
   const length = standardized.length / entryCount(shape);
-  return withTensorSample(standardized, shape, (sample) => {
-    const sumOfShocks = (mode: number, weights: Float64Array): Float64Array => {
-      const moment = weightedMoment(sample, shape, mode, weights);
-      return gaps ? addToDiagonal(moment, lackingOnDiagonal(gaps.lacking, shape, mode, weights)) : moment;
-    };
+  return withTensorSamples(shape, (hold) => {
+    const shocks = new Shocks(standardized, gaps?.lacking, shape, hold);
     const shrunk = modes.map(({ name, labels }, mode): Shrunk => {
       const fixed = given?.intercepts[mode];
       if (fixed) return { matrix: fixed, warnings: [] };
       const subject = shape.length > 1 ? `the intercept of mode ${name}` : 'the intercept';
-      const moment = sumOfShocks(mode, filled(length, 1 / length));
+      const moment = shocks.mean(mode);
       const { matrix, warnings } = shrink(moment, shrinkage, { values: standardized, shape, mode, subject });
       checkInvertible(matrix, labels, standardized.length / labels.length, subject, method);
       return { matrix: withDiagonalOf(moment, matrix), warnings };
     });
     const intercepts = shrunk.map(({ matrix }) => matrix);
-    const likelihood = likelihoodFor(shape, options.likelihood);
+    const likelihood = likelihoodFor(recursion, shape, options.likelihood);
+    const searched = gaps ? shocks.like(searchedResiduals(gaps, likelihood)) : shocks;
     const kept = gaps && likelihood === 'full' ? keptAutocovariance(gaps, shape) : undefined;
-    const fitOn = (searched: TensorSample): RecursionFit =>
-      recursion.fit(
-        { sample: searched, shape, length, intercepts, likelihood, sumOfShocks, keptAutocovariance: kept },
-        { standardErrors: options.standardErrors, given: given?.values },
-      );
-    const fit = gaps ? withTensorSample(searchedResiduals(gaps, likelihood), shape, fitOn) : fitOn(sample);
+    const fit = fitRecursion(
+      recursion,
+      { shape, length, likelihood, intercepts, shocks, searched, given },
+      { ...options, keptAutocovariance: kept },
+    );
     if (!Number.isFinite(fit.logLikelihood)) {
       throw new TdccError(
         'SINGULAR_MATRIX',
         `For ${method}, a correlation matrix is singular on some date. Look for extreme returns and nearly collinear entries.`,
       );
     }
-    return { ...fit, intercepts, likelihood, warnings: shrunk.flatMap(({ warnings }) => warnings) };
+    return { ...fit, likelihood, warnings: shrunk.flatMap(({ warnings }) => warnings) };
   });
 }

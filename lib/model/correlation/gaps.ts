@@ -93,3 +93,27 @@ export function keptAutocovariance({ gappy }: GappyResiduals, shape: Shape): Flo
   }
   return kept;
 }
+
+// With less than this left, the correction would mostly enlarge noise.
+const LEAST_KEPT = 0.25;
+
+/**
+ * Fills weaken the autocorrelation of P, and so the α that a search finds, but not α + β. Each element of P is an
+ * ARMA(1, 1), whose first autocorrelation is α (g + α φ) / (g + α²), with φ = α + β and g = 1 − φ². This restores it.
+ */
+export function withoutThinning(dynamics: Float64Array, kept: Float64Array): Float64Array {
+  const restored = dynamics.slice();
+  kept.forEach((share, k) => {
+    const [alpha, beta] = dynamics.subarray(2 * k);
+    if (alpha === 0) return;
+    const phi = alpha + beta;
+    const g = 1 - phi * phi;
+    const found = (alpha * (g + alpha * phi)) / (g + alpha * alpha);
+    // At β = 0 it is φ, which is its largest. With φ near 1 it nears that whatever α is, hence the second limit.
+    const rho = Math.min(phi, found / Math.max(LEAST_KEPT, share));
+    const root = (2 * rho * g) / (g + Math.sqrt(g * g + 4 * (phi - rho) * rho * g));
+    restored[2 * k] = Math.min(root, phi, alpha / Math.max(LEAST_KEPT, share));
+    restored[2 * k + 1] = phi - restored[2 * k];
+  });
+  return restored;
+}

@@ -8,6 +8,7 @@ import type { Shape } from '../../series/shape';
 import type { Noise } from '../../statistics/random';
 import type { Likelihood, Variances } from '../common/settings';
 import type { ModeSummary } from '../correlation/dcc/dcc';
+import type { TailsSummary } from '../correlation/student/student';
 import type { GarchSummary } from '../volatility/garch/garch';
 import type { EnsembleSummary } from './ensemble/estimates';
 import type { MatrixGarchSummary } from './matrix-garch/parameters';
@@ -17,7 +18,7 @@ import type { SharedFits } from './shared-fits';
 export interface MethodName {
   /** In lower case, with the suffixes in their usual order. */
   readonly name: string;
-  /** The name without its suffixes. */
+  /** The name without its suffixes, but for those that change the fit itself. */
   readonly base: string;
 }
 
@@ -33,8 +34,8 @@ export interface Suffix {
   readonly name: string;
   /** Completes "Add +name to …". */
   readonly appliesTo: string;
-  /** Null for a method that it does not apply to. */
-  wrap(method: Method, shape: Shape): Method | null;
+  /** Null for a method that it does not apply to, or the reason where that needs one. */
+  wrap(method: Method, shape: Shape): Method | string | null;
 }
 
 /**
@@ -44,10 +45,12 @@ export interface Suffix {
 export interface Method<P = unknown, S = unknown> extends MethodName {
   /** Whether it can be fitted by the composite likelihood. */
   readonly takesComposite?: boolean;
+  /** Why not, where a user might expect that it can. */
+  readonly refusesComposite?: string;
   /** Otherwise its residuals may have NaN for a gap, both in the fit and in a step. */
   readonly refusesGaps?: boolean;
   readonly takesNoSuffix?: boolean;
-  /** Of the Student's t that a portfolio's returns are forecast to follow. Without it they are normal. */
+  /** Of the Student's t that a portfolio's returns are forecast to follow, where that is assumed and not fitted. */
   readonly degreesOfFreedom?: number;
   /** How many its likelihood was maximised over, where it has such a number. The mean's are not among them. */
   readonly parameterCount?: number;
@@ -125,6 +128,8 @@ export interface Drawn<S> {
 export interface Dynamics<S = unknown> {
   /** Those that it forecasts correlations for. */
   readonly modes: readonly Mode[];
+  /** Of a t that was fitted. */
+  readonly degreesOfFreedom?: number;
   /** The state for the first date of the fitted sample. */
   start(): S;
   /** The state one date on, given that date's N returns less their mean. */
@@ -143,6 +148,7 @@ export interface Dynamics<S = unknown> {
 export interface Description {
   readonly garch: readonly GarchSummary[];
   readonly modes: readonly ModeSummary[];
+  readonly tails: TailsSummary | null;
   readonly matrixGarch: MatrixGarchSummary | null;
   readonly ensemble: EnsembleSummary | null;
 }

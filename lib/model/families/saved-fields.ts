@@ -3,7 +3,7 @@ import * as v from 'valibot';
 import { decodeDoubles, encodeDoubles } from '../../base/encoding';
 import { counted } from '../../base/errors';
 import { fields, finiteNumbers, oneOf, text } from '../../base/options';
-import { sideOf } from '../../linalg/matrices';
+import { fromLowerTriangle, sideOf } from '../../linalg/matrices';
 import { type Status, STATUSES } from '../common/parameters';
 import type { Split } from '../common/split';
 
@@ -66,17 +66,10 @@ export function packSymmetric(matrix: Float64Array): string {
   return encodeDoubles(triangle);
 }
 
-function unpack(triangle: Float64Array, n: number): Float64Array {
-  const matrix = new Float64Array(n * n);
-  for (let i = 0, at = 0; i < n; i++)
-    for (let j = 0; j <= i; j++) matrix[i * n + j] = matrix[j * n + i] = triangle[at++];
-  return matrix;
-}
-
 /** Reads what `packSymmetric` made of an n × n matrix. */
 export function savedSymmetric(n: number): v.GenericSchema<unknown, Float64Array> {
   return v.pipe(
     savedDoubles((n * (n + 1)) / 2, `the lower triangle of a finite ${n}×${n} matrix`),
-    v.transform((triangle) => unpack(triangle, n)),
+    v.transform((triangle) => fromLowerTriangle(triangle, n)),
   );
 }

@@ -14,13 +14,14 @@ export function withMatrix<P, S>(
   shape: Shape,
   path: FieldPath,
 ): Omit<Method<WithMatrix<P>, S>, 'fit' | 'dynamics'> {
-  const { name, base, takesComposite, refusesGaps, variances } = plain;
+  const { name, base, takesComposite, refusesComposite, refusesGaps, variances } = plain;
   checkMatrixSize(entryCount(shape), plain);
   return {
     name,
     base,
     plainMethod: base,
     takesComposite,
+    refusesComposite,
     refusesGaps,
     variances,
     save: (parameters, state) => ({

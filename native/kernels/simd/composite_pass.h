@@ -1,78 +1,85 @@
-// The composite likelihood, with one pair of neighbouring entries in each lane. A pair with a missing
-// return (NaN) adds nothing on that date, and its Q moves toward C.
+// The composite likelihood, for any recursion. A pair with a missing return (NaN) adds nothing on that date,
+// and its Q moves toward C.
 #pragma once
 
-#include "lanes.h"
+#include "pairs.h"
+#include "tails.h"
 
 namespace tdcc::TDCC_SIMD {
 
-// The (x, x), (y, y) and (x, y) elements of C, D and F, as in correlation.h.
-struct PairState {
-  Lanes c[3], d[3], f[3];
+// What a t adds for one date's pairs.
+struct PairTails {
+  LogProduct growths;
+  Lanes weighted{}, pairs{};
 };
 
-inline void startPairs(const double* intercept, size_t n, size_t first, size_t count, PairState* pairs) {
-  for (size_t i = 0; i < kEntriesPerTask; ++i) {
-    // A lane past the last pair holds uncorrelated zeros, which add nothing.
-    const double* block = i < count ? intercept + (first + i) * (n + 1) : nullptr;
-    PairState& pair = pairs[i / kWidth];
-    pair.c[0][i % kWidth] = block != nullptr ? block[0] : 1;
-    pair.c[1][i % kWidth] = block != nullptr ? block[n + 1] : 1;
-    pair.c[2][i % kWidth] = block != nullptr ? block[n] : 0;
-  }
-}
-
-inline void compositePass(const TensorSample& sample, const ModeParameters& mode, TaskSums& values,
-                          TaskSums& scores, TaskQueue& queue) {
-  const double alpha = mode.alpha;
-  const double beta = mode.beta;
+template <class Pairs, bool Student>
+void compositePass(const TensorSample& sample, const CorrelationModel& model, TaskSums& values,
+                   TaskSums& scores, TaskQueue& queue) {
+  const ModeWeights weights = model.modes[0];
+  const Tails tails{model.degrees, 2};
+  const size_t width = model.parameterCount();
+  const Lanes one = splat<Lanes>(1), none[kBlockSize] = {};
+  // A pair's density has the factor ν / (ν − 2) over the normal's.
+  const double logFactor = Student ? std::log(tails.degrees / (tails.degrees - 2)) : 0;
   for (size_t task = 0; queue.next(task);) {
     const size_t first = task * kEntriesPerTask;
     const size_t count = std::min(kEntriesPerTask, sample.entries() - 1 - first);
-    PairState pairs[kEntriesPerTask / kWidth] = {};
-    startPairs(mode.intercept, sample.entries(), first, count, pairs);
+    Pairs states[kEntriesPerTask / kWidth] = {};
+    for (size_t i = 0; i < count; i += kWidth) states[i / kWidth].start({&sample, first + i}, model);
     LogProduct determinants;
     Lanes excess{};
+    double ofTails = 0;
 
     for (size_t t = 0; t < sample.length(); ++t) {
-      const double* row = sample.row(t) + first;
-      Lanes alphaScore{}, betaScore{};
+      Lanes totals[Pairs::kWeights] = {};
+      PairTails student;
       for (size_t i = 0; i < count; i += kWidth) {
-        PairState& pair = pairs[i / kWidth];
-        const Lanes x = loadLanes(row + i, count - i, 0);
-        const Lanes y = loadLanes(row + i + 1, count - i, 0);
-        const Lanes both = x * y;
-        const Lanes shocks[3] = {ifObserved<true>(both, x * x, pair.c[0]),
-                                 ifObserved<true>(both, y * y, pair.c[1]),
-                                 ifObserved<true>(both, both, pair.c[2])};
-        const Lanes qx = pair.c[0] + alpha * pair.d[0];
-        const Lanes qy = pair.c[1] + alpha * pair.d[1];
+        const PairLanes pairs{&sample, first + i};
+        const Lanes x = pairs.returns(t, 0), y = pairs.returns(t, 1), both = x * y;
+        Lanes products[kBlockSize], slopes[kBlockSize][Pairs::kWeights];
+        pairProducts(x, y, none, products);
+        const auto formulas = states[i / kWidth].at(weights);
+        const Lanes qx = formulas.q(0), qy = formulas.q(1);
         const Lanes scale = inverseRoot(qx * qy);
-        const Lanes rho = (pair.c[2] + alpha * pair.d[2]) * scale;
+        const Lanes rho = formulas.q(2) * scale;
         const Lanes determinant = 1 - rho * rho;
         // The root turns a negative determinant into NaN, which the product's exponent would hide.
         const Lanes root = inverseRoot(determinant);
         const Lanes inverse = root * root;
-        const Lanes squares = shocks[0] + shocks[1];
-        const Lanes quadratic = (squares - 2 * rho * shocks[2]) * inverse;
-        determinants.multiply(ifObserved<true>(both, determinant, splat<Lanes>(1)));
-        excess += ifObserved<true>(both, quadratic - squares, Lanes{});
-
-        const Lanes slope =
-            ifObserved<true>(both, (rho + shocks[2] - rho * quadratic) * inverse * scale, Lanes{});
-        const Lanes half = 0.5 * rho * scale;
-        alphaScore += slope * (pair.d[2] - half * (pair.d[0] * qy + pair.d[1] * qx));
-        betaScore += slope * (pair.f[2] - half * (pair.f[0] * qy + pair.f[1] * qx));
-        for (size_t e = 0; e < 3; ++e) {
-          pair.f[e] = pair.d[e] + beta * pair.f[e];
-          pair.d[e] = shocks[e] - pair.c[e] + beta * pair.d[e];
+        const Lanes squares = products[0] + products[1];
+        const Lanes quadratic = ifObserved<true>(both, (squares - 2 * rho * products[2]) * inverse, Lanes{});
+        determinants.multiply(ifObserved<true>(both, determinant, one));
+        // A t's term comes below, and the product only passes a NaN on.
+        excess += (Student ? 0 * quadratic : quadratic) - squares;
+        Lanes pull = products[2] - rho * quadratic;
+        if constexpr (Student) {
+          const Lanes weight = tails.weight(quadratic);
+          pull *= weight;
+          student.growths.multiply(tails.growth(quadratic));
+          student.weighted += weight * quadratic;
+          student.pairs += ifObserved<true>(both, one, Lanes{});
         }
+
+        const Lanes slope = ifObserved<true>(both, (rho + pull) * inverse * scale, Lanes{});
+        const Lanes half = 0.5 * rho * scale;
+        for (size_t e = 0; e < kBlockSize; ++e) formulas.slopes(e, slopes[e]);
+        for (size_t p = 0; p < Pairs::kWeights; ++p) {
+          totals[p] += slope * (slopes[2][p] - half * (slopes[0][p] * qy + slopes[1][p] * qx));
+        }
+        states[i / kWidth].advance(x, y, weights);
       }
       determinants.renormalize();
-      scores.row(task)[2 * t] = sumLanes(alphaScore);
-      scores.row(task)[2 * t + 1] = alpha * sumLanes(betaScore);
+      double* row = scores.row(task) + t * width;
+      for (size_t p = 0; p < Pairs::kWeights; ++p) row[p] = sumLanes(totals[p]);
+      if constexpr (Student) {
+        const double logGrowth = student.growths.log(0, kWidth), observed = sumLanes(student.pairs);
+        ofTails += observed * logFactor - (tails.degrees + 2) * logGrowth / 2;
+        row[width - 1] = tails.score(logGrowth, sumLanes(student.weighted)) -
+                         2 * observed / (tails.degrees * (tails.degrees - 2));
+      }
     }
-    values.row(task)[0] = -0.5 * (determinants.log(0, kWidth) + sumLanes(excess));
+    values.row(task)[0] = ofTails - 0.5 * (determinants.log(0, kWidth) + sumLanes(excess));
   }
 }
 

@@ -1,66 +1,47 @@
-// The correlation log-likelihood and its per-date scores, on either algebra.
+// The correlation log-likelihood and its per-date scores, for any algebra and recursion.
 #pragma once
 
-#include "dcc_recursion.h"
+#include "mode_correlations.h"
+#include "tails.h"
 
 namespace tdcc::TDCC_SIMD {
 
-template <class Algebra>
-struct DccMode {
+template <class Algebra, template <class> class Sums>
+void correlationPass(const TensorSample& sample, const CorrelationModel& model, TaskSums& sums,
+                     double* scores, TaskQueue& queue) {
   using Value = typename Algebra::Value;
-
-  const Mode& mode;
-  double alpha;
-  DccRecursion<Value> recursion;
-  Algebra algebra;
-
-  DccMode(const TensorSample& sample, size_t k, const ModeParameters& parameters, std::vector<double> betas,
-          bool withScores)
-      : mode(sample.modes()[k]),
-        alpha(parameters.alpha),
-        recursion(sample, k, parameters.intercept, std::move(betas), withScores),
-        algebra(mode) {}
-
-  // Whitens the group's tensor in this mode, and returns M_k log|R_kt| summed over its dates.
-  double whiten(DateGroups<Value>& group) {
-    recursion.moveTo(group.first());
-    recursion.select(0);
-    recursion.correlation(alpha, algebra.matrix(), algebra.pitch());
-    const double logDeterminant = algebra.factorize(group.count());
-    algebra.whiten(mode, group.tensor());
-    return static_cast<double>(mode.columns()) * logDeterminant;
-  }
-};
-
-template <class Algebra>
-void correlationPass(const TensorSample& sample, const std::vector<ModeParameters>& parameters,
-                     TaskSums& sums, double* scores, TaskQueue& queue) {
-  using Value = typename Algebra::Value;
-  const size_t order = parameters.size();
-  std::vector<DccMode<Algebra>> modes;
+  constexpr size_t kWeights = Sums<Value>::kWeights;
+  const size_t order = model.modes.size(), width = model.parameterCount();
+  const Tails tails{model.degrees, static_cast<double>(sample.entries())};
+  std::vector<ModeCorrelations<Algebra, Sums<Value>>> modes;
   modes.reserve(order);
-  size_t largest = 0;
   for (size_t k = 0; k < order; ++k) {
-    modes.emplace_back(sample, k, parameters[k], std::vector<double>{parameters[k].beta}, scores != nullptr);
-    largest = std::max(largest, modes[k].mode.size);
+    modes.emplace_back(sample, model, k, std::vector<double>{model.modes[k].beta}, scores != nullptr);
   }
-  Array<Value> rowSums(largest);
 
   for (DateGroups<Value> group(sample, Algebra::kDatesPerTask, queue); group.next();) {
     double* sum = sums.row(group.task());
-    for (DccMode<Algebra>& mode : modes) sum[0] += mode.whiten(group);
-    sum[1] += sumLanes(sumOfSquares(group.tensor(), sample.entries()), group.count());
+    for (auto& mode : modes) sum[0] += mode.whiten(group);
+    const Value quadratic = sumOfSquares(group.tensor(), sample.entries());
+    sum[0] += tails.penalty(quadratic, group.count());
+    sum[1] += sumLanes(quadratic, group.count());
     if (scores == nullptr) continue;
 
-    for (size_t k = 0; k < order; ++k) {
-      DccMode<Algebra>& mode = modes[k];
-      Value pair[2];
-      mode.recursion.scores(mode.alpha, mode.algebra.sensitivity(mode.mode, group.tensor()),
-                            mode.algebra.pitch(), rowSums.data(), pair);
+    double* rows = scores + group.first() * width;
+    if (!tails.normal()) {
+      // A t's scores in R are the normal's for returns that are scaled by the root of their weight.
+      const Value weight = tails.weight(quadratic), root = weight * inverseRoot(weight);
+      for (size_t i = 0; i < sample.entries(); ++i) group.tensor()[i] *= root;
       for (size_t l = 0; l < group.count(); ++l) {
-        double* out = scores + 2 * ((group.first() + l) * order + k);
-        out[0] = lane(pair[0], l);
-        out[1] = lane(pair[1], l);
+        rows[(l + 1) * width - 1] =
+            tails.score(std::log(tails.growth(lane(quadratic, l))), lane(weight * quadratic, l));
+      }
+    }
+    for (size_t k = 0; k < order; ++k) {
+      Value own[kWeights];
+      modes[k].scores(group.tensor(), own);
+      for (size_t l = 0; l < group.count(); ++l) {
+        for (size_t p = 0; p < kWeights; ++p) rows[l * width + k * kWeights + p] = lane(own[p], l);
       }
     }
   }

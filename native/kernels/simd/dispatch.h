@@ -19,12 +19,11 @@ constexpr size_t kMatrixGarchDatesPerTask = 32;
 struct DateKernels {
   size_t datesPerTask;
   void (*moments)(TensorSample&, TaskQueue&);
-  // Sums: the log-determinants, and the quadratic forms.
-  void (*correlation)(const TensorSample&, const std::vector<ModeParameters>&, TaskSums&, double* scores,
-                      TaskQueue&);
-  // Sums: log-determinants plus quadratic forms, for each point.
-  void (*scan)(const TensorSample&, const std::vector<ModeParameters>&, const std::vector<ScanPoint>&,
-               TaskSums&, TaskQueue&);
+  // Sums: the log-determinants plus the tails' penalties, and the quadratic forms.
+  void (*correlation)(const TensorSample&, const CorrelationModel&, TaskSums&, double* scores, TaskQueue&);
+  // Sums: the first of those, for each point.
+  void (*scan)(const TensorSample&, const CorrelationModel&, const std::vector<ScanPoint>&, TaskSums&,
+               TaskQueue&);
   void (*matrixGarch)(const TensorSample&, const double* parameters, const double* trace, TaskSums& values,
                       TaskSums& gradients, TaskQueue&);
 
@@ -36,7 +35,7 @@ struct SimdKernels {
   size_t width;
   void (*garchLikelihood)(const GarchSample&, const GarchBatch&, TaskQueue&);
   void (*garchFilter)(const GarchFilter&, TaskQueue&);
-  void (*composite)(const TensorSample&, const ModeParameters&, TaskSums& values, TaskSums& scores,
+  void (*composite)(const TensorSample&, const CorrelationModel&, TaskSums& values, TaskSums& scores,
                     TaskQueue&);
   DateKernels lanes;
   DateKernels openblas;

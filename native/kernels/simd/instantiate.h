@@ -32,14 +32,12 @@ TDCC_PRAGMA(clang attribute push(__attribute__((target(TDCC_TARGET))), apply_to 
 TDCC_PRAGMA(GCC target(TDCC_TARGET))
 #endif
 
-#include "composite_pass.h"
-#include "correlation_pass.h"
 #include "garch_pass.h"
 #include "lane_algebra.h"
 #include "matrix_garch_pass.h"
 #include "moments_pass.h"
 #include "openblas_algebra.h"
-#include "scan_pass.h"
+#include "recursions.h"
 
 #if defined(TDCC_TARGET) && defined(__clang__)
 #pragma clang attribute pop
@@ -50,15 +48,15 @@ TDCC_PRAGMA(GCC target(TDCC_TARGET))
 namespace tdcc::TDCC_SIMD {
 
 template <class Algebra>
-constexpr DateKernels kDateKernels{Algebra::kDatesPerTask, momentsPass<Algebra>, correlationPass<Algebra>,
-                                   scanPass<Algebra>, matrixGarchPass<Algebra>};
+constexpr DateKernels kDateKernels{Algebra::kDatesPerTask, momentsPass<Algebra>, anyCorrelationPass<Algebra>,
+                                   anyScanPass<Algebra>, matrixGarchPass<Algebra>};
 
 // NOLINTNEXTLINE(misc-definitions-in-headers): each instruction set includes this file exactly once.
 const SimdKernels kKernels{TDCC_NAME(TDCC_SIMD),
                            kWidth,
                            garchLikelihoodPass,
                            garchFilterPass,
-                           compositePass,
+                           anyCompositePass,
                            kDateKernels<LaneAlgebra>,
                            kDateKernels<OpenBlasAlgebra>};
 

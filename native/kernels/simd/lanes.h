@@ -21,6 +21,10 @@ TDCC_INLINE Value splat(double number) {
 TDCC_INLINE double lane(double value, size_t /*index*/) { return value; }
 TDCC_INLINE double lane(Lanes value, size_t index) { return value[index]; }
 
+TDCC_INLINE Lanes magnitude(Lanes value) {
+  return reinterpret_cast<Lanes>(reinterpret_cast<LaneBits>(value) & (~uint64_t{0} >> 1U));
+}
+
 // 1 / √value. It is not finite unless the value is above zero.
 TDCC_INLINE double inverseRoot(double value) { return 1 / std::sqrt(value); }
 TDCC_INLINE Lanes inverseRoot(Lanes value) {
@@ -42,6 +46,14 @@ TDCC_INLINE double sumLanes(Value value, size_t count = kLanesOf<Value>) {
   double sum = 0;
   for (size_t l = 0; l < count; ++l) sum += lane(value, l);
   return sum;
+}
+
+// Of the first `count` lanes, each of which is between 1e-36 and 1e36.
+template <class Value>
+TDCC_INLINE double sumOfLogs(Value value, size_t count) {
+  double product = 1;
+  for (size_t l = 0; l < count; ++l) product *= lane(value, l);
+  return std::log(product);
 }
 
 // With zeros after the first `count` lanes.

@@ -1,8 +1,9 @@
-// Many trial (α, β) for each mode in one pass. With the other modes held, the likelihood depends on the
+// Many trial weights for each mode in one pass. With the other modes held, the likelihood depends on the
 // data only through G = U U', where U is the unfolding whitened in those modes, cut to at most N_k columns.
 #pragma once
 
-#include "correlation_pass.h"
+#include "mode_correlations.h"
+#include "tails.h"
 
 namespace tdcc::TDCC_SIMD {
 
@@ -19,7 +20,7 @@ class ModeScan {
     for (size_t index = 0; index < points.size(); ++index) {
       if (points[index].mode != k) continue;
       if (points[index].beta != betas_.back()) betas_.push_back(points[index].beta);
-      trials_.push_back({index, points[index].alpha, betas_.size() - 1});
+      trials_.push_back({index, points[index], betas_.size() - 1});
     }
     if (mode.columns() > mode.size) gramFactor_.emplace_back(mode);
   }
@@ -27,26 +28,25 @@ class ModeScan {
   const std::vector<double>& betas() const { return betas_; }
 
   // `others` is the held modes' log-determinant term. The mode's own factor is used up.
-  void add(DccMode<Algebra>& dcc, DateGroups<Value>& group, double others, double* sums) {
+  template <class Correlations>
+  void add(Correlations& own, DateGroups<Value>& group, const Tails& tails, double others, double* sums) {
     if (trials_.empty()) return;
     takeColumns(group);
-    dcc.algebra.colour(columns_.data(), held_.columns());
+    own.algebra.colour(columns_.data(), held_.columns());
     size_t selected = 0;
     for (const Trial& trial : trials_) {
       if (group.aborted()) return;
-      if (trial.betaIndex != selected) dcc.recursion.select(selected = trial.betaIndex);
-      dcc.recursion.correlation(trial.alpha, dcc.algebra.matrix(), dcc.algebra.pitch());
-      const double logDeterminant = dcc.algebra.factorize(group.count());
-      const Value quadratic = dcc.algebra.quadratic(held_, columns_.data(), !gramFactor_.empty());
-      sums[trial.index] +=
-          others + static_cast<double>(mode_.columns()) * logDeterminant + sumLanes(quadratic, group.count());
+      if (trial.betaIndex != selected) own.sums.select(selected = trial.betaIndex);
+      const double logDeterminant = own.factorize(trial.weights, group.count());
+      const Value quadratic = own.algebra.quadratic(held_, columns_.data(), !gramFactor_.empty());
+      sums[trial.index] += others + logDeterminant + tails.penalty(quadratic, group.count());
     }
   }
 
  private:
   struct Trial {
     size_t index;
-    double alpha;
+    ModeWeights weights;
     size_t betaIndex;
   };
 
@@ -82,17 +82,18 @@ class ModeScan {
   std::vector<Algebra> gramFactor_;  // One, where the unfolding has more columns than rows.
 };
 
-template <class Algebra>
-void scanPass(const TensorSample& sample, const std::vector<ModeParameters>& parameters,
-              const std::vector<ScanPoint>& points, TaskSums& sums, TaskQueue& queue) {
-  const size_t order = parameters.size();
+template <class Algebra, template <class> class Sums>
+void scanPass(const TensorSample& sample, const CorrelationModel& model, const std::vector<ScanPoint>& points,
+              TaskSums& sums, TaskQueue& queue) {
+  const size_t order = model.modes.size();
+  const Tails tails{model.degrees, static_cast<double>(sample.entries())};
   std::vector<ModeScan<Algebra>> scans;
-  std::vector<DccMode<Algebra>> modes;
+  std::vector<ModeCorrelations<Algebra, Sums<typename Algebra::Value>>> modes;
   scans.reserve(order);
   modes.reserve(order);
   for (size_t k = 0; k < order; ++k) {
-    scans.emplace_back(sample.modes()[k], k, points, parameters[k].beta);
-    modes.emplace_back(sample, k, parameters[k], scans[k].betas(), false);
+    scans.emplace_back(sample.modes()[k], k, points, model.modes[k].beta);
+    modes.emplace_back(sample, model, k, scans[k].betas(), false);
   }
 
   std::vector<double> terms(order);
@@ -100,7 +101,7 @@ void scanPass(const TensorSample& sample, const std::vector<ModeParameters>& par
     double total = 0;
     for (size_t k = 0; k < order; ++k) total += terms[k] = modes[k].whiten(group);
     for (size_t k = 0; k < order; ++k)
-      scans[k].add(modes[k], group, total - terms[k], sums.row(group.task()));
+      scans[k].add(modes[k], group, tails, total - terms[k], sums.row(group.task()));
   }
 }
 

@@ -34,6 +34,7 @@ function blended<P, S>(plain: Method<P, S>, shape: Shape): Method<WithMatrix<P>,
       const { draw } = dynamics;
       return {
         modes: dynamics.modes,
+        degreesOfFreedom: dynamics.degreesOfFreedom,
         // Two independent draws, so that no date needs a factor of the blend.
         draw:
           draw &&

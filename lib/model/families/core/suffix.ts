@@ -2,27 +2,27 @@
 import { CoreCovariance } from '../../../covariance/core';
 import { DenseCovariance } from '../../../covariance/dense';
 import { matrixPower, symmetricEigen } from '../../../linalg/factors';
-import { identity, secondMoment, toCorrelation } from '../../../linalg/matrices';
+import { identity, secondMoment } from '../../../linalg/matrices';
 import { kroneckerMultiply } from '../../../linalg/tensors';
 import { combine, squareRoots, times } from '../../../linalg/vectors';
 import { checkAbort } from '../../../parallel/job';
 import { columnMoments } from '../../../series/moments';
 import { entryCount, rowOf, type Shape } from '../../../series/shape';
 import { shrink, type Shrunk } from '../../common/shrinkage';
-import type { DccState } from '../dcc/dynamics';
+import { type DccState, modeCoefficients } from '../dcc/dynamics';
 import { type DccEstimates, DccMethod, type DccSpecification } from '../dcc/family';
 import type { DccFit } from '../dcc/fit';
 import type { Method, Suffix } from '../family';
 import { type WithMatrix, withMatrix } from '../with-matrix';
-
-const inverseRoot = (q: Float64Array): Float64Array => matrixPower(symmetricEigen(toCorrelation(q)), -0.5);
 
 /** Ω, in the view's order: the shrunk second moment of z_t = (⊗ R_kt)^(−1/2) e_t. */
 function fitCore(
   { recursion, shape }: DccSpecification,
   { parameters, standardized, lacking }: DccFit,
 ): Shrunk {
-  const { correlation, intercepts } = parameters;
+  const inverseRoot = (q: Float64Array): Float64Array =>
+    matrixPower(symmetricEigen(recursion.correlationOf(q)), -0.5);
+  const { intercepts } = parameters;
   const width = entryCount(shape);
   const length = standardized.length / width;
   const whitened = new Float64Array(standardized.length);
@@ -32,8 +32,7 @@ function fitCore(
     const e = rowOf(standardized, t, width);
     whitened.set(kroneckerMultiply(shape, matrices.map(inverseRoot), e), t * width);
     matrices = recursion.step(
-      correlation.values,
-      intercepts,
+      modeCoefficients(parameters),
       matrices,
       shape,
       e,

@@ -5,34 +5,30 @@ import type { Layout } from '../../../series/layout';
 import {
   byName,
   type Estimate,
+  type Named,
   type Parameter,
-  type Parametric,
   STATUSES,
   valuesAt,
 } from '../../common/parameters';
 import type { ModeSummary } from '../../correlation/dcc/dcc';
+import { STUDENT, type TailsSummary } from '../../correlation/student/student';
 import type { GarchSummary } from '../../volatility/garch/garch';
 import type { Volatility } from '../../volatility/volatility';
 import type { Description } from '../family';
 import type { DccEstimates, DccSpecification } from './family';
 
 /** The standard error of parameter `p` for entry or mode `i`. */
-function errorAt(
-  { parameters }: Parametric,
-  { standardErrors }: Estimate,
-  i: number,
-  p: number,
-): number | null {
+function errorAt({ parameters }: Named, { standardErrors }: Estimate, i: number, p: number): number | null {
   return standardErrors?.[i * parameters.length + p] ?? null;
 }
 
 /** The estimate over its standard error. */
-function ratioAt(model: Parametric, estimate: Estimate, i: number, p: number): number | null {
+function ratioAt(model: Named, estimate: Estimate, i: number, p: number): number | null {
   const error = errorAt(model, estimate, i, p);
   return error ? estimate.values[model.parameters[p].name][i] / error : null;
 }
 
-function summaryAt(model: Parametric, estimate: Estimate, i: number, more?: object): object {
+function summaryAt(model: Named, estimate: Estimate, i: number, more?: object): object {
   return Object.assign(
     valuesAt(model, estimate.values, i),
     more,
@@ -51,11 +47,15 @@ export function describeDcc(
 ): Partial<Description> {
   return {
     garch: layout.names.map((_, i) => summaryAt(volatility, estimates.volatility, i) as GarchSummary),
+    tails: estimates.tails ? (summaryAt(STUDENT, estimates.tails, 0) as TailsSummary) : null,
     modes: viewOf(layout).modes.map(
       (mode, k) =>
         ({
           ...mode,
-          ...summaryAt(recursion, estimates.correlation, k, { intercept: estimates.intercepts[k] }),
+          ...summaryAt(recursion, estimates.correlation, k, {
+            intercept: estimates.intercepts[k],
+            ...Object.fromEntries(recursion.momentNames.map((name) => [name, estimates.moments[name][k]])),
+          }),
         }) as ModeSummary,
     ),
   };
@@ -67,7 +67,7 @@ function cellOf({ inSquaredUnit }: Parameter, value: number | null, decimals: nu
 
 /** A row for each entry or mode. `leading` has the cells that name it, under the headings `labels`. */
 function estimateTable(
-  model: Parametric,
+  model: Named,
   estimate: Estimate,
   labels: readonly string[],
   leading: readonly string[][],
@@ -126,13 +126,17 @@ export function dccTables(
     title: 'Correlation dynamics',
     ...estimateTable(recursion, estimates.correlation, ['mode', 'size'], modes),
   };
+  const tails = estimates.tails
+    ? [{ title: 'Tails', ...estimateTable(STUDENT, estimates.tails, [''], [["Student's t"]]) }]
+    : [];
   const digest = volatilityDigest(volatility, estimates.volatility);
-  if (estimates.volatility.standardErrors === null) return [correlations, digest];
+  if (estimates.volatility.standardErrors === null) return [correlations, ...tails, digest];
   const note =
     'Robust standard errors (s.e.) take the GARCH step as given, and t is the estimate over its error. A parameter on a bound has none.';
   const entries = layout.names.map((name) => [name]);
   return [
     { ...correlations, note },
+    ...tails,
     digest,
     {
       title: `${volatility.title} with robust standard errors`,

@@ -3,7 +3,6 @@ import type { CovarianceForm } from '../../../covariance/covariance';
 import { kroneckerForm, separableVariances } from '../../../covariance/kronecker';
 import { ReorderedCovariance } from '../../../covariance/reordered';
 import { zeros } from '../../../linalg/allocate';
-import { toCorrelation } from '../../../linalg/matrices';
 import type { Mode } from '../../../series/layout';
 import { sumByMode } from '../../../series/shape';
 import type { Noise } from '../../../statistics/random';
@@ -13,7 +12,7 @@ import type { Variances } from '../../common/settings';
 import type { Split } from '../../common/split';
 import { inViewOrder, type View } from '../../common/view';
 import { splitOfIntercepts } from '../../correlation/gaps';
-import type { Recursion } from '../../correlation/recursion';
+import type { Coefficients, Recursion, Targets } from '../../correlation/recursion';
 import type { Volatility } from '../../volatility/volatility';
 import type { Drawn, Dynamics, Risk } from '../family';
 
@@ -21,17 +20,23 @@ import type { Drawn, Dynamics, Risk } from '../family';
 export interface DccParts {
   readonly volatility: Volatility;
   readonly recursion: Recursion;
+  /** Whether step 2 has the tails of a t. */
+  readonly student: boolean;
 }
 
-export interface DccCoefficients {
+export interface DccCoefficients extends Targets {
   /** For each entry, in the user's order. */
   readonly volatility: { readonly values: Values };
   /** For each mode of the view. */
   readonly correlation: { readonly values: Values };
-  /** Each mode's C_k. */
-  readonly intercepts: readonly Float64Array[];
+  /** Only with a t. */
+  readonly tails?: { readonly values: Values };
   /** The factor model of e that fills its gaps, in the view's order. Only from a sample that had some. */
   readonly fills?: Split;
+}
+
+export function modeCoefficients({ correlation, intercepts, moments }: DccCoefficients): Coefficients {
+  return { values: correlation.values, intercepts, moments };
 }
 
 /** For the next date. */
@@ -59,6 +64,8 @@ export const KRONECKER_ASSEMBLY: Record<Variances, Assembly> = {
 
 export class DccDynamics implements Dynamics<DccState> {
   readonly modes: readonly Mode[];
+  readonly degreesOfFreedom: number | undefined;
+  private readonly ofModes: Coefficients;
   private fills: Split | undefined;
 
   constructor(
@@ -69,6 +76,8 @@ export class DccDynamics implements Dynamics<DccState> {
     private readonly assemble: Assembly,
   ) {
     this.modes = view.modes;
+    this.degreesOfFreedom = coefficients.tails?.values.nu[0];
+    this.ofModes = modeCoefficients(coefficients);
     this.fills = coefficients.fills;
   }
 
@@ -98,11 +107,10 @@ export class DccDynamics implements Dynamics<DccState> {
   }
 
   private stepMatrices(matrices: readonly Float64Array[], e: Float64Array, hasGaps: boolean): Float64Array[] {
-    const { correlation, intercepts } = this.coefficients;
+    const { intercepts } = this.coefficients;
     const completed = hasGaps ? complete((this.fills ??= splitOfIntercepts(intercepts)), e) : undefined;
     return this.parts.recursion.step(
-      correlation.values,
-      intercepts,
+      this.ofModes,
       matrices,
       this.view.shape,
       completed?.filled ?? e,
@@ -114,7 +122,7 @@ export class DccDynamics implements Dynamics<DccState> {
     const { shape, order } = this.view;
     const { variances, matrices } = horizon === 1 ? state : this.ahead(state, horizon - 1);
     const entrywise = inViewOrder(this.view, variances);
-    const correlations = matrices.map(toCorrelation);
+    const correlations = matrices.map(this.parts.recursion.correlationOf);
     const modeVariances = sumByMode(entrywise, shape);
     const covariance = (): CovarianceForm => {
       const inView = assemble(correlations, entrywise, modeVariances);
@@ -140,10 +148,10 @@ export class DccDynamics implements Dynamics<DccState> {
   };
 
   private ahead({ variances, matrices }: DccState, steps: number): DccState {
-    const { volatility, correlation, intercepts } = this.coefficients;
+    const { volatility } = this.coefficients;
     return {
       variances: this.parts.volatility.ahead(volatility.values, variances, steps),
-      matrices: this.parts.recursion.ahead(correlation.values, intercepts, matrices, steps),
+      matrices: this.parts.recursion.ahead(this.ofModes, matrices, steps),
     };
   }
 }

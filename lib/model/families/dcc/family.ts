@@ -31,7 +31,7 @@ import { type DccFit, fitDcc } from './fit';
 import { readGivenDcc } from './given';
 import { loadDcc, saveDcc } from './saved';
 
-export const DEFAULT_PARTS: DccParts = { volatility: GARCH, recursion: DCC };
+export const DEFAULT_PARTS: DccParts = { volatility: GARCH, recursion: DCC, student: false };
 
 export interface DccSpecification extends DccParts {
   /** Such as "mdcc2". */
@@ -45,12 +45,14 @@ export interface DccSpecification extends DccParts {
 export interface DccEstimates extends DccCoefficients {
   readonly volatility: Estimate;
   readonly correlation: Estimate;
+  readonly tails?: Estimate;
 }
 
 export class DccMethod implements Method<DccEstimates, DccState> {
   readonly name: string;
   readonly base: string;
   readonly takesComposite: boolean;
+  readonly refusesComposite: string | undefined;
   readonly parameterCount: number | undefined;
 
   constructor(
@@ -59,14 +61,17 @@ export class DccMethod implements Method<DccEstimates, DccState> {
   ) {
     this.name = name;
     this.base = base;
-    const { shape, shrinkage, volatility, recursion } = specification;
-    this.takesComposite = shape.length === 1;
+    const { shape, shrinkage, volatility, recursion, student } = specification;
+    this.refusesComposite = recursion.refusesComposite;
+    this.takesComposite = shape.length === 1 && !recursion.refusesComposite;
     const ofModes = shape.map((size) =>
       size > 1 ? recursion.parameters.length + (size * (size - 1)) / 2 : 0,
     );
     // A shrunk intercept has fewer free values than it has entries, and nobody can say how many.
     this.parameterCount =
-      shrinkage === 's' ? entryCount(shape) * volatility.parameters.length + sum(ofModes) : undefined;
+      shrinkage === 's'
+        ? entryCount(shape) * volatility.parameters.length + sum(ofModes) + Number(student)
+        : undefined;
   }
 
   poolsVariances(variances: Variances): string | null {

@@ -26,7 +26,7 @@ export function fitDcc(
 ): DccFit {
   const { series, residuals, meanSquares, workspace } = sample;
   const { likelihood, standardErrors = false, onStage } = sample.options;
-  const { volatility, recursion, shrinkage, stem } = specification;
+  const { volatility, recursion, student, shrinkage, stem } = specification;
   const view = specification.viewOf(series);
   if (view.shape.length === 1 && shrinkage === 's' && !given?.correlation.intercepts[0]) {
     // Dividing by each entry's own volatility would hide a linear relation among the returns.
@@ -55,6 +55,7 @@ export function fitDcc(
       method: name,
       shrinkage,
       likelihood,
+      student,
       standardErrors,
       given: given?.correlation,
       gaps,
@@ -65,6 +66,7 @@ export function fitDcc(
     ...view.modes
       .filter((_, k) => second.estimate.statuses[k] === 'failed')
       .map((mode) => `the correlations of ${mode.name}`),
+    ...(second.tails?.statuses[0] === 'failed' ? ['the tails'] : []),
     ...series.names
       .filter((_, i) => first.estimate.statuses[i] === 'failed')
       .map((entry) => `the GARCH of ${quote(entry)}`),
@@ -73,7 +75,9 @@ export function fitDcc(
     parameters: {
       volatility: first.estimate,
       correlation: second.estimate,
+      tails: second.tails,
       intercepts: second.intercepts,
+      moments: second.moments,
       fills: gaps?.split,
     },
     state: { variances: first.nextVariances, matrices: second.nextMatrices },

@@ -1,9 +1,13 @@
-// The `garch` and `modes` that a user gives to `createModel`.
+// The `garch`, `modes` and `nu` that a user gives to `createModel`.
 import * as v from 'valibot';
 import { quote } from '../../../base/errors';
 import { fields, finiteNumbers, parse } from '../../../base/options';
-import { byName, checkCount, checkPersistence, type Parametric, type Values } from '../../common/parameters';
-import { checkIntercept, type GivenCorrelation } from '../../correlation/correlation';
+import { addToDiagonal, symmetrize, trace } from '../../../linalg/matrices';
+import { filled } from '../../../linalg/vectors';
+import { byName, checkCount, checkValues, type Parametric, type Values } from '../../common/parameters';
+import { checkIntercept } from '../../correlation/correlation';
+import type { GivenCorrelation } from '../../correlation/recursion';
+import { NU } from '../../correlation/student/student';
 import type { DccSpecification } from './family';
 
 export interface GivenDcc {
@@ -29,22 +33,31 @@ function stationaryValues(
   nameOf: (i: number) => string,
 ): Values {
   const values = byName(model, ({ name }) => Float64Array.from(records, (record) => record[name] as number));
-  model
-    .persistence(values)
-    .forEach((persistence, i) =>
-      checkPersistence(persistence, `${model.persistenceFormula} of ${nameOf(i)}`),
-    );
-  return values;
+  return checkValues(model, values, (i) => ` of ${nameOf(i)}`);
+}
+
+/** A mean of products may be singular, but it is symmetric, and no variance in it is negative. */
+function checkMoment(given: unknown, size: number, name: string): Float64Array | undefined {
+  if (given === undefined) return undefined;
+  const matrix = parse(finiteNumbers, given, name);
+  checkCount(matrix.length, size * size, name);
+  checkIntercept(addToDiagonal(matrix.slice(), filled(size, 1e-6 * (1 + trace(matrix)))), size, name);
+  return symmetrize(matrix);
 }
 
 export function readGivenDcc(
-  { volatility, recursion, shape }: DccSpecification,
-  given: { garch?: unknown; modes?: unknown },
+  { volatility, recursion, student, shape }: DccSpecification,
+  given: { garch?: unknown; modes?: unknown; nu?: unknown },
   names: readonly string[],
 ): GivenDcc {
+  const { momentNames } = recursion;
+  const moments = Object.fromEntries(momentNames.map((name) => [name, ignored]));
   const schema = v.object({
     garch: v.array(v.object(byName(volatility, ({ range }) => range)), 'an array'),
-    modes: v.array(fields({ ...byName(recursion, ({ range }) => range), ...MODE_FIELDS }), 'an array'),
+    modes: v.array(
+      fields({ ...byName(recursion, ({ range }) => range), ...moments, ...MODE_FIELDS }),
+      'an array',
+    ),
   });
   const forEachEntry =
     given.garch === undefined || Array.isArray(given.garch) ? given.garch : names.map(() => given.garch);
@@ -58,6 +71,15 @@ export function readGivenDcc(
       intercepts: modes.map(
         ({ intercept }, k) => intercept && checkIntercept(intercept, shape[k], `modes[${k}].intercept`),
       ),
+      moments: Object.fromEntries(
+        momentNames.map((name) => [
+          name,
+          modes.map((mode: Record<string, unknown>, k) =>
+            checkMoment(mode[name], shape[k], `modes[${k}].${name}`),
+          ),
+        ]),
+      ),
+      nu: student ? parse(NU.range, given.nu, 'nu') : undefined,
     },
   };
 }

@@ -3,6 +3,7 @@ import { fields, finite, integer } from '../../../base/options';
 import { entryCount } from '../../../series/shape';
 import { byName, fromInterleaved, interleaved } from '../../common/parameters';
 import { MOST_FACTORS } from '../../common/split';
+import { NU } from '../../correlation/student/student';
 import {
   exactly,
   type FieldReader,
@@ -17,9 +18,20 @@ import {
 import type { DccState } from './dynamics';
 import type { DccEstimates, DccSpecification } from './family';
 
+const savedTails = fields({
+  values: fields({
+    nu: v.pipe(
+      exactly(1, NU.range),
+      v.transform((list) => Float64Array.from(list)),
+    ),
+  }),
+  statuses: savedStatuses(1),
+  standardErrors: v.nullable(exactly(1, v.nullable(finite))),
+});
+
 export function saveDcc(
   { recursion }: DccSpecification,
-  { volatility, correlation, intercepts, fills }: DccEstimates,
+  { volatility, correlation, tails, intercepts, moments, fills }: DccEstimates,
   state: DccState,
 ): SavedFields {
   return {
@@ -28,6 +40,10 @@ export function saveDcc(
       intercepts: intercepts.map(packSymmetric),
       dynamics: interleaved(recursion, correlation.values),
     },
+    ...Object.fromEntries(
+      recursion.momentNames.map((name) => [`parameters.${name}`, moments[name].map(packSymmetric)]),
+    ),
+    ...(tails && { 'parameters.tails': tails }),
     ...(fills && { 'parameters.fillFactors': fills.factorMeans.length, 'parameters.fills': fills }),
     'diagnostics.garchStatuses': volatility.statuses,
     'diagnostics.modeStatuses': correlation.statuses,
@@ -41,7 +57,7 @@ export function saveDcc(
 }
 
 export function loadDcc(
-  { volatility, recursion, shape }: DccSpecification,
+  { volatility, recursion, student, shape }: DccSpecification,
   saved: FieldReader,
 ): { parameters: DccEstimates; state: DccState } {
   const entries = entryCount(shape);
@@ -77,7 +93,11 @@ export function loadDcc(
         statuses: saved('diagnostics.modeStatuses', savedStatuses(shape.length)),
         standardErrors: errors?.modes ?? null,
       },
+      tails: student ? saved('parameters.tails', savedTails) : undefined,
       intercepts,
+      moments: Object.fromEntries(
+        recursion.momentNames.map((name) => [name, saved(`parameters.${name}`, matrices)]),
+      ),
       fills: factors === undefined ? undefined : saved('parameters.fills', savedSplit(entries, factors)),
     },
     state: {

@@ -1,28 +1,37 @@
-// GARCH(1,1): h_t = ω + a x²_{t−1} + b h_{t−1}.
+// GARCH(1,1): h_t = ω + a x²_{t−1} + b h_{t−1}. It also runs with the g of ../gjr, which then counts half where a
+// square is only expected.
 import { nonNegative, positive } from '../../../base/options';
-import { zeros } from '../../../linalg/allocate';
+import { owned, zeros } from '../../../linalg/allocate';
 import { native } from '../../../linalg/native';
-import { combine, sum } from '../../../linalg/vectors';
-import type { Status } from '../../common/parameters';
+import { combine, sum, times } from '../../../linalg/vectors';
+import type { BoxNewton } from '../../../optimize/box-newton';
+import type { Status, Values } from '../../common/parameters';
+import { onBoundary } from '../../common/persistence';
 import type { Volatility } from '../volatility';
 import { withGarchSample } from './sample';
-import { garchStatus, searchGarch } from './search';
+import { GARCH_PLAN, searchGarch } from './search';
+import { type GarchSpace, omegaOnBoundary } from './space';
 import { garchStandardErrors } from './standard-errors';
 
 export interface GarchParameters {
   omega: number;
   a: number;
   b: number;
+  /** With `+gjr`: what a fall adds to a. */
+  g?: number;
 }
 
-export type GarchName = keyof GarchParameters;
+export type GarchName = 'omega' | 'a' | 'b';
+
+/** A model without g has none. */
+export type GarchValues = Values<GarchName> & { readonly g?: Float64Array };
 
 export interface GarchSummary extends Readonly<GarchParameters> {
   readonly status: Status;
   /** With `standardErrors: true`. Null for a parameter on a bound. */
-  readonly standardErrors?: Readonly<Record<keyof GarchParameters, number | null>>;
+  readonly standardErrors?: { readonly [Name in keyof GarchParameters]: number | null };
   /** Each estimate over its standard error. */
-  readonly tStatistics?: Readonly<Record<keyof GarchParameters, number | null>>;
+  readonly tStatistics?: { readonly [Name in keyof GarchParameters]: number | null };
 }
 
 /** For `simulate`: one number, or one for each entry. */
@@ -33,6 +42,48 @@ export interface GarchOptions {
   a?: number | ArrayLike<number>;
   /** Default 0.9. */
   b?: number | ArrayLike<number>;
+  /** For `+gjr`. Default 0.06. */
+  g?: number | ArrayLike<number>;
+}
+
+function persistenceOf({ a, b, g }: GarchValues): Float64Array {
+  return combine(1, g ? combine(1, a, 0.5, g) : a, 1, b);
+}
+
+function statusesOf({ omega, a, b, g }: GarchValues, meanSquares: Float64Array): Status[] {
+  return Array.from(meanSquares, (square, i) => {
+    const afterFall = a[i] + (g?.[i] ?? 0);
+    const isOnBound = omegaOnBoundary(omega[i] / square) || onBoundary((a[i] + afterFall) / 2, b[i]);
+    return isOnBound || a[i] === 0 || afterFall === 0 ? 'boundary' : 'converged';
+  });
+}
+
+/** From each entry's best search in this space. */
+export function garchEstimate(
+  space: GarchSpace,
+  searches: readonly Pick<BoxNewton, 'point' | 'state'>[],
+  meanSquares: Float64Array,
+): { values: GarchValues; statuses: Status[] } {
+  const [omega, a, b, g] = [1, 2, 3, 4].map(() => new Float64Array(searches.length));
+  const own = new Float64Array(4);
+  searches.forEach(({ point }, i) => {
+    space.place(point, own, 0);
+    omega[i] = own[0] * meanSquares[i];
+    a[i] = own[1] - own[3];
+    b[i] = own[2];
+    g[i] = 2 * own[3] + 0;
+  });
+  const values = { omega, a, b, ...(space.size > 3 && { g }) };
+  const statuses = statusesOf(values, meanSquares).map((status, i) =>
+    searches[i].state === 'converged' ? status : 'failed',
+  );
+  return { values, statuses };
+}
+
+export function plainSearches(residuals: Float64Array, meanSquares: Float64Array): BoxNewton[] {
+  return withGarchSample(residuals, meanSquares, false, (sample) =>
+    searchGarch(sample, meanSquares.length, GARCH_PLAN),
+  );
 }
 
 export const GARCH: Volatility<GarchName> = {
@@ -43,54 +94,47 @@ export const GARCH: Volatility<GarchName> = {
     { name: 'b', symbol: 'b', range: nonNegative, typical: 0.9 },
   ],
   persistenceFormula: 'a + b',
-  persistence: ({ a, b }) => combine(1, a, 1, b),
+  persistence: persistenceOf,
 
-  search(residuals, meanSquares) {
-    const estimates = withGarchSample(residuals, meanSquares, (sample) =>
-      searchGarch(sample, meanSquares.length),
-    );
-    const values = {
-      omega: Float64Array.from(estimates, ({ omega }, i) => omega * meanSquares[i]),
-      a: Float64Array.from(estimates, ({ a }) => a),
-      b: Float64Array.from(estimates, ({ b }) => b),
-    };
-    return { values, statuses: estimates.map(({ status }) => status) };
-  },
-
-  statuses: ({ omega, a, b }, meanSquares) =>
-    Array.from(meanSquares, (square, i) => garchStatus(omega[i] / square, a[i], b[i])),
-
+  search: (residuals, meanSquares) =>
+    garchEstimate(GARCH_PLAN.space, plainSearches(residuals, meanSquares), meanSquares),
+  statuses: statusesOf,
   standardErrors: garchStandardErrors,
 
-  filter(values, residuals, meanSquares, workspace) {
-    const { omega, a, b } = values;
+  filter(values: GarchValues, residuals, meanSquares, workspace) {
+    const { omega, a, b, g = zeros(a.length) } = values;
     const variances = this.start(values, meanSquares);
     const standardized = workspace.table(residuals.length);
     const logLikelihoods = new Float64Array(meanSquares.length);
-    native().garchFilter(residuals, omega, a, b, variances, standardized, logLikelihoods);
+    native().garchFilter(residuals, omega, a, b, g, variances, standardized, logLikelihoods);
     return { standardized, nextVariances: variances, logLikelihood: sum(logLikelihoods) };
   },
 
   // h_1 = ω + (a + b) s²
-  start: ({ omega, a, b }, meanSquares) => meanSquares.map((square, i) => omega[i] + (a[i] + b[i]) * square),
+  start: (values, meanSquares) =>
+    owned(combine(1, values.omega, 1, times(persistenceOf(values), meanSquares))),
 
-  step({ omega, a, b }, variances, residual) {
+  step({ omega, a, b, g }: GarchValues, variances, residual) {
     const next = zeros(residual.length);
     for (let i = 0; i < next.length; i++) {
       // A missing square is replaced by its forecast.
       const shock = Number.isNaN(residual[i]) ? a[i] * variances[i] : a[i] * residual[i] * residual[i];
       next[i] = omega[i] + shock + b[i] * variances[i];
     }
+    g?.forEach(
+      (weight, i) =>
+        (next[i] += weight * (Number.isNaN(residual[i]) ? variances[i] / 2 : Math.min(0, residual[i]) ** 2)),
+    );
     return next;
   },
 
   // The closed form of h ← ω + (a + b) h, taken `steps` times.
-  ahead: ({ omega, a, b }, variances, steps) =>
-    variances.map((variance, i) => {
-      const persistence = a[i] + b[i];
+  ahead: (values, variances, steps) =>
+    persistenceOf(values).map((persistence, i) => {
       const decayed = -Math.expm1(steps * Math.log(persistence));
-      return (1 - decayed) * variance + (omega[i] * decayed) / (1 - persistence);
+      return (1 - decayed) * variances[i] + (values.omega[i] * decayed) / (1 - persistence);
     }),
 
-  longRun: ({ omega, a, b }) => omega.map((level, i) => level / (1 - a[i] - b[i])),
+  longRun: ({ omega, a, b, g }: GarchValues) =>
+    omega.map((level, i) => level / (1 - a[i] - b[i] - (g?.[i] ?? 0) / 2)),
 };

@@ -1,59 +1,72 @@
+import { fromLowerTriangle, multiply, multiplyTransposed, transposeMultiply } from '../../../linalg/matrices';
 import { native } from '../../../linalg/native';
-import type { Values } from '../../common/parameters';
+import { rowOf } from '../../../series/shape';
 import { offBoundary } from '../../common/persistence';
 import { sandwich, sumScores } from '../../common/sandwich';
-import type { GarchName } from './garch';
-import { GARCH_OUTPUTS, withGarchSample } from './sample';
-import { omegaOnBoundary } from './search';
+import type { GarchValues } from './garch';
+import { garchOutputs, withGarchSample } from './sample';
+import { omegaOnBoundary } from './space';
 
-/** Dates × 3: each date's score in (ω, a, b) for one entry, on x / s. */
+/** Dates × 3 or 4: each date's score in (ω, a, b) and any g, for one entry, on x / s. */
 function garchScores(
   residuals: Float64Array,
   meanSquares: Float64Array,
   entry: number,
-  [omega, a, b]: Float64Array,
+  own: readonly number[],
 ): Float64Array {
+  const [omega, a, b, g = 0] = own;
   const width = meanSquares.length;
-  const scores = new Float64Array((3 * residuals.length) / width);
-  let [square, h, byOmega, byA, byB] = [1, 1, 0, 0, 0];
+  const scores = new Float64Array((own.length * residuals.length) / width);
+  let [square, fall, h, byOmega, byA, byB, byG] = [1, 0.5, 1, 0, 0, 0, 0];
   for (let at = entry, row = 0; at < residuals.length; at += width) {
-    const [shock, memory] = Number.isNaN(square) ? [h, a + b] : [square, b];
+    const [shock, memory] = Number.isNaN(square) ? [h, a + g / 2 + b] : [square, b];
     byOmega = 1 + memory * byOmega;
     byA = shock + memory * byA;
     byB = h + memory * byB;
-    h = omega + a * shock + b * h;
+    byG = fall * shock + memory * byG;
+    h = omega + (a + fall * g) * shock + b * h;
     square = residuals[at] ** 2 / meanSquares[entry];
+    fall = Number.isNaN(square) ? 0.5 : Number(residuals[at] < 0);
     const slope = Number.isNaN(square) ? 0 : (square / h - 1) / (2 * h);
     scores[row++] = slope * byOmega;
     scores[row++] = slope * byA;
     scores[row++] = slope * byB;
+    if (own.length > 3) scores[row++] = slope * byG;
   }
   return scores;
 }
 
-// Where the kernel's lower triangle goes in a full 3 × 3 matrix.
-const HESSIAN_OUTPUTS = [4, 5, 7, 5, 6, 8, 7, 8, 9];
+// The kernel's (ω, a + g / 2, b, g / 2) from (ω, a, b, g). Without g it is the identity.
+const TO_KERNEL = [
+  [1, 0, 0, 0],
+  [0, 1, 0, 0.5],
+  [0, 0, 1, 0],
+  [0, 0, 0, 0.5],
+];
 
-/** Entries × 3, in the order ω, a, b. */
+/** Entries × parameters, in the order ω, a, b and any g. */
 export function garchStandardErrors(
-  { omega, a, b }: Values<GarchName>,
+  { omega, a, b, g }: GarchValues,
   residuals: Float64Array,
   meanSquares: Float64Array,
 ): (number | null)[] {
-  const entries = Int32Array.from(meanSquares.keys());
-  const parameters = Float64Array.from([...entries].flatMap((i) => [omega[i] / meanSquares[i], a[i], b[i]]));
-  const out = new Float64Array(GARCH_OUTPUTS * entries.length);
-  withGarchSample(residuals, meanSquares, (sample) =>
-    native().garchLikelihood(sample, entries, parameters, out),
+  const count = g ? 4 : 3;
+  const toKernel = Float64Array.from(TO_KERNEL.slice(0, count).flatMap((row) => row.slice(0, count)));
+  const owns = Array.from(meanSquares, (square, i) => [omega[i] / square, a[i], b[i], ...(g ? [g[i]] : [])]);
+  const parameters = multiplyTransposed(Float64Array.from(owns.flat()), toKernel, count);
+  const out = new Float64Array(garchOutputs(count) * owns.length);
+  withGarchSample(residuals, meanSquares, g !== undefined, (sample) =>
+    native().garchLikelihood(sample, Int32Array.from(owns.keys()), parameters, out),
   );
-  return [...entries].flatMap((i) => {
-    const own = parameters.subarray(3 * i, 3 * i + 3);
-    const hessian = Float64Array.from(HESSIAN_OUTPUTS, (index) => out[GARCH_OUTPUTS * i + index]);
-    const { outer } = sumScores(garchScores(residuals, meanSquares, i, own), 3);
-    const [omegaError, ...others] = sandwich(hessian, outer, [
-      !omegaOnBoundary(own[0]),
-      ...offBoundary(a[i], b[i]),
-    ]);
+  return owns.flatMap((own, i) => {
+    const ofKernel = fromLowerTriangle(rowOf(out, i, garchOutputs(count)).subarray(1 + count), count);
+    const hessian = transposeMultiply(toKernel, multiply(ofKernel, toKernel), count);
+    const { outer } = sumScores(garchScores(residuals, meanSquares, i, own), count);
+    const [shockFree, memoryFree] = offBoundary(a[i] + (g?.[i] ?? 0) / 2, b[i]);
+    // The bound a + g ≥ 0 holds both.
+    const gFree = shockFree && a[i] + (g?.[i] ?? 0) > 0;
+    const free = [!omegaOnBoundary(own[0]), gFree && a[i] > 0, memoryFree, gFree].slice(0, count);
+    const [omegaError, ...others] = sandwich(hessian, outer, free);
     return [omegaError === null ? null : omegaError * meanSquares[i], ...others];
   });
 }

@@ -1,6 +1,7 @@
 // The log-likelihood on a coarse grid of each mode's (α, β), with the other modes held, and its local maxima.
+// Where there is a γ, the mode that moves has the given `share`.
 import { MOST_PERSISTENCE } from '../../common/persistence';
-import type { CorrelationLikelihood, ScanPoint } from './likelihood';
+import type { ScanPoint, SearchSpace } from './space';
 
 // For each β, a small and a large α. With the value at α = 0 they fix a parabola.
 const GRID: readonly (readonly [beta: number, small: number, large: number])[] = [
@@ -32,15 +33,17 @@ export interface ModeProfile {
 
 /** For each mode: the log-likelihood at α = 0, and then at each (α, β). */
 function scanModes(
-  likelihood: CorrelationLikelihood,
+  space: SearchSpace,
   dynamics: Float64Array,
   modes: readonly number[],
   pairs: readonly (readonly number[])[],
+  share: number | undefined,
 ): Float64Array[] {
+  if (modes.length === 0) return [];
   const own = [[0, 0], ...pairs];
-  const values = likelihood.scan(
+  const values = space.scan(
     dynamics,
-    modes.flatMap((mode) => own.map(([alpha, beta]) => ({ mode, alpha, beta }))),
+    modes.flatMap((mode) => own.map(([alpha, beta]) => ({ mode, alpha, beta, share }))),
   );
   return modes.map((_, m) => values.subarray(m * own.length, (m + 1) * own.length));
 }
@@ -66,36 +69,38 @@ function bestOfRow(mode: number, row: number, values: Float64Array): Peak {
 }
 
 export function profileModes(
-  likelihood: CorrelationLikelihood,
+  space: SearchSpace,
   dynamics: Float64Array,
   modes: readonly number[],
+  share?: number,
 ): ModeProfile[] {
   const pairs = GRID.flatMap(([beta, small, large]) => [
     [small, beta],
     [large, beta],
   ]);
-  return scanModes(likelihood, dynamics, modes, pairs).map((values, m) =>
+  return scanModes(space, dynamics, modes, pairs, share).map((values, m) =>
     profileOf(
       modes[m],
       values[0],
-      GRID.map((_, row) => bestOfRow(modes[m], row, values)),
+      GRID.map((_, row) => ({ ...bestOfRow(modes[m], row, values), share })),
     ),
   );
 }
 
 /** For modes that stand at α = 0: the values of β at which the likelihood rises with α. */
 export function ascentsFromZeroAlpha(
-  likelihood: CorrelationLikelihood,
+  space: SearchSpace,
   dynamics: Float64Array,
   modes: readonly number[],
+  share?: number,
 ): Peak[] {
-  if (modes.length === 0) return [];
   const pairs = PROBE_BETAS.map((beta) => [PROBE_ALPHA, beta]);
-  return scanModes(likelihood, dynamics, modes, pairs).flatMap((values, m) => {
+  return scanModes(space, dynamics, modes, pairs, share).flatMap((values, m) => {
     const profile = PROBE_BETAS.map((beta, i) => ({
       mode: modes[m],
       alpha: PROBE_ALPHA,
       beta,
+      share,
       logLikelihood: values[1 + i],
     }));
     return profileOf(modes[m], values[0], profile).peaks;

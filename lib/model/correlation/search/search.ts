@@ -1,13 +1,11 @@
 // Step 2: all modes' (α, β) together. Real data has several maxima, so this is a search among local searches.
-import { owned, zeros } from '../../../linalg/allocate';
+import { copyOf } from '../../../linalg/allocate';
 import { type BoxNewton, NewtonSettings } from '../../../optimize/box-newton';
 import { type Objective, quasiNewton } from '../../../optimize/quasi-newton';
 import { entryCount } from '../../../series/shape';
-import type { Status } from '../../common/parameters';
-import { onBoundary, Persistence } from '../../common/persistence';
-import { sumScores } from '../../common/sandwich';
-import type { CorrelationLikelihood, ScanPoint } from './likelihood';
+import { Persistence } from '../../common/persistence';
 import { ascentsFromZeroAlpha, type ModeProfile, neighbouring, type Peak, profileModes } from './scan';
+import type { SearchSpace } from './space';
 
 // Near the smallest α and 1 − α − β that real data gives.
 const persistence = new Persistence(0.005, 0.005);
@@ -41,10 +39,10 @@ const MOST_EVALUATIONS = 300;
 // Smaller gains are the same maximum, found again.
 const IMPROVEMENT = 1e-6;
 
-/** From the search's coordinates to (α_1, β_1, …, α_K, β_K). */
-function dynamicsAt(point: readonly number[]): Float64Array {
-  const dynamics = zeros(point.length);
-  for (let i = 0; i < point.length; i += 2) {
+/** From the search's coordinates, for this many modes. */
+function dynamicsAt(point: readonly number[], order: number): Float64Array {
+  const dynamics = copyOf(point);
+  for (let i = 0; i < 2 * order; i += 2) {
     const { shock, memory } = persistence.moveTo(point[i], point[i + 1]);
     dynamics[i] = shock;
     dynamics[i + 1] = memory;
@@ -65,45 +63,48 @@ class MultiStart {
   misfit = 1;
   private readonly finished: BoxNewton[] = [];
   private readonly settings: NewtonSettings;
-  private readonly scores: Float64Array;
 
   constructor(
-    private readonly likelihood: CorrelationLikelihood,
+    private readonly space: SearchSpace,
     start: Float64Array,
   ) {
-    const { shape, length } = likelihood;
-    this.scores = new Float64Array(2 * shape.length * length);
+    const { shape, lower, upper } = space;
     this.settings = new NewtonSettings(
-      new Float64Array(2 * shape.length),
-      Float64Array.from(shape.flatMap((size) => (size > 1 ? persistence.upper : [0, 0]))),
+      Float64Array.of(...shape.flatMap(() => [0, 0]), ...lower),
+      Float64Array.of(...shape.flatMap((size) => (size > 1 ? persistence.upper : [0, 0])), ...upper),
       MOST_EVALUATIONS,
     );
     this.best = this.searchFrom(start);
   }
 
+  /** Those of the best maximum. */
+  get dynamics(): Float64Array {
+    return dynamicsAt(this.best.point, this.space.shape.length);
+  }
+
   /** Returns whether it found a better maximum. */
-  tryFrom(start: ArrayLike<number>): boolean {
+  tryFrom(start: Float64Array): boolean {
     const search = this.searchFrom(start, (running) => this.isRedundant(running));
     if (!(search.value < this.best.value - IMPROVEMENT)) return false;
     this.best = search;
     return true;
   }
 
-  private searchFrom(start: ArrayLike<number>, shouldStop?: (search: BoxNewton) => boolean): BoxNewton {
-    const point = this.likelihood.shape.flatMap((_, k) =>
-      persistence.coordinatesOf(start[2 * k], start[2 * k + 1]),
+  private searchFrom(start: Float64Array, shouldStop?: (search: BoxNewton) => boolean): BoxNewton {
+    const point = start.slice();
+    this.space.shape.forEach((_, k) =>
+      point.set(persistence.coordinatesOf(start[2 * k], start[2 * k + 1]), 2 * k),
     );
-    const search = quasiNewton(this.objective, Float64Array.from(point), this.settings, shouldStop);
+    const search = quasiNewton(this.objective, point, this.settings, shouldStop);
     this.finished.push(search);
     return search;
   }
 
   private readonly objective: Objective = (point, gradient, curvature) => {
-    const n = point.length;
-    const { logLikelihood, misfit } = this.likelihood.evaluate(dynamicsAt(point), this.scores);
+    const [n, order] = [point.length, this.space.shape.length];
+    const { logLikelihood, misfit, total, outer } = this.space.evaluate(dynamicsAt(point, order));
     this.misfit = misfit ?? 1;
-    const { total, outer } = sumScores(this.scores, n);
-    for (let k = 0; k < n; k += 2) {
+    for (let k = 0; k < 2 * order; k += 2) {
       persistence.moveTo(point[k], point[k + 1]);
       chain(total, k, k + 1);
       for (let i = 0; i < n; i++) chain(outer, i * n + k, i * n + k + 1);
@@ -121,21 +122,16 @@ class MultiStart {
     if (search.isFullStep && search.evaluations > 5 && deficit > 1 + 300 * search.predictedDecrease)
       return true;
     return this.finished.some(
-      ({ point, value }) => value <= search.value && closeTogether(point, search.point),
+      ({ point, value }) =>
+        value <= search.value && closeTogether(point, search.point, this.space.shape.length),
     );
   }
 }
 
-function closeTogether(a: readonly number[], b: readonly number[]): boolean {
-  const bothAtZeroAlpha = (i: number): boolean => i % 2 === 1 && a[i - 1] === 0 && b[i - 1] === 0;
+function closeTogether(a: readonly number[], b: readonly number[], order: number): boolean {
+  const bothAtZeroAlpha = (i: number): boolean =>
+    i < 2 * order && i % 2 === 1 && a[i - 1] === 0 && b[i - 1] === 0;
   return a.every((x, i) => Math.abs(x - b[i]) < SAME_MAXIMUM || bothAtZeroAlpha(i));
-}
-
-/** A copy with one mode moved to the point. */
-function moved(dynamics: Float64Array, { mode, alpha, beta }: ScanPoint): Float64Array {
-  const copy = dynamics.slice();
-  copy.set([alpha, beta], 2 * mode);
-  return copy;
 }
 
 /** Peaks that may lead above the log-likelihood `best`, other than those that `dynamics` stands on. */
@@ -149,66 +145,58 @@ function competingPeaks(profiles: readonly ModeProfile[], dynamics: Float64Array
   );
 }
 
-function bestMaximum(likelihood: CorrelationLikelihood, modes: readonly number[]): BoxNewton {
-  const { shape } = likelihood;
-  const constant: Float64Array = new Float64Array(2 * shape.length);
-  let profiles = profileModes(likelihood, constant, modes);
+/** Starts from the grid, and where the likelihood is known to have many maxima, from more points. */
+function firstSearches(
+  space: SearchSpace,
+  modes: readonly number[],
+  profiles: readonly ModeProfile[],
+): MultiStart {
+  const { shape, moved } = space;
   const searches = new MultiStart(
-    likelihood,
-    profiles.flatMap(({ peaks }) => peaks.slice(0, 1)).reduce(moved, constant),
+    space,
+    profiles.flatMap(({ peaks }) => peaks.slice(0, 1)).reduce(moved, space.origin()),
   );
-
   if (modes.length > 1 && searches.misfit > MISFIT_FOR_RESTARTS) {
     for (const leader of modes) {
-      for (const others of FOLLOWING_MODES)
-        searches.tryFrom(shape.flatMap((_, k) => (k === leader ? LEADING_MODE : others)));
+      for (const others of FOLLOWING_MODES) {
+        const start = searches.dynamics;
+        start.set(shape.flatMap((_, k) => (k === leader ? LEADING_MODE : others)));
+        searches.tryFrom(start);
+      }
     }
   }
+  return searches;
+}
 
+export interface Maximum {
+  readonly dynamics: Float64Array;
+  readonly converged: boolean;
+}
+
+/** A space with a γ needs the dynamics of the `plain` maximum, in its own form. It finds none that is worse. */
+export function searchCorrelation(space: SearchSpace, plain?: Float64Array): Maximum {
+  const { shape, moved } = space;
+  const modes = shape.flatMap((size, k) => (size > 1 ? [k] : []));
+  // The plain search has tried the share of 0, so this one looks at the other end.
+  const share = plain && 1;
+  let profiles = plain ? [] : profileModes(space, space.origin(), modes);
+  const searches = plain ? new MultiStart(space, plain) : firstSearches(space, modes, profiles);
   if (entryCount(shape) <= FEW_ENTRIES) {
     for (const mode of modes) {
       for (const [alpha, beta] of CORNERS)
-        searches.tryFrom(moved(dynamicsAt(searches.best.point), { mode, alpha, beta }));
+        searches.tryFrom(moved(searches.dynamics, { mode, alpha, beta, share }));
     }
   }
-
   for (let round = 0; round < MOST_RESCANS; round++) {
-    const held = dynamicsAt(searches.best.point);
-    // A lone mode's profile does not depend on where the search stands.
-    if (modes.length > 1) profiles = profileModes(likelihood, held, modes);
+    const held = searches.dynamics;
+    // A lone mode's profile does not depend on where the search stands, unless ν or γ has moved.
+    if (modes.length > 1 || space.lower.length > 0) profiles = profileModes(space, held, modes, share);
+    const idle = modes.filter((k) => held[2 * k] === 0);
     const starts = [
       ...competingPeaks(profiles, held, -searches.best.value),
-      ...ascentsFromZeroAlpha(
-        likelihood,
-        held,
-        modes.filter((k) => held[2 * k] === 0),
-      ),
+      ...(plain ? [0, 1] : [undefined]).flatMap((own) => ascentsFromZeroAlpha(space, held, idle, own)),
     ];
     if (starts.filter((peak) => searches.tryFrom(moved(held, peak))).length === 0) break;
   }
-  return searches.best;
-}
-
-export interface CorrelationEstimate {
-  /** α_1, β_1, …, α_K, β_K */
-  dynamics: Float64Array;
-  statuses: Status[];
-}
-
-export function modeStatus(alpha: number, beta: number): Status {
-  return onBoundary(alpha, beta) ? 'boundary' : 'converged';
-}
-
-export function searchCorrelation(likelihood: CorrelationLikelihood): CorrelationEstimate {
-  const { shape } = likelihood;
-  const modes = shape.flatMap((size, k) => (size > 1 ? [k] : []));
-  const best = modes.length > 0 ? bestMaximum(likelihood, modes) : undefined;
-  const dynamics = best ? owned(dynamicsAt(best.point)) : new Float64Array(2 * shape.length);
-  const statuses = shape.map((size, k): Status => {
-    if (dynamics[2 * k] === 0) dynamics[2 * k + 1] = 0;
-    return size > 1 && best?.state !== 'converged'
-      ? 'failed'
-      : modeStatus(dynamics[2 * k], dynamics[2 * k + 1]);
-  });
-  return { dynamics, statuses };
+  return { dynamics: searches.dynamics, converged: searches.best.state === 'converged' };
 }

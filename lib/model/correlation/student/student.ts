@@ -1,0 +1,48 @@
+// One multivariate t over all entries, scaled so that Σ is its covariance. It changes step 2's likelihood alone.
+import { numberWhere } from '../../../base/options';
+import { logDensityOf } from '../../../statistics/distributions';
+import { digamma } from '../../../statistics/special-functions';
+import type { Named, Parameter, Status } from '../../common/parameters';
+
+export interface TailsSummary {
+  /** The degrees of freedom, from 2.1 to 100. */
+  readonly nu: number;
+  readonly status: Status;
+  /** With `standardErrors: true`. Null on a bound. */
+  readonly standardErrors?: { readonly nu: number | null };
+  readonly tStatistics?: { readonly nu: number | null };
+}
+
+const [LEAST_NU, MOST_NU] = [2.1, 100];
+
+export const NU: Parameter = {
+  name: 'nu',
+  symbol: 'ν',
+  range: numberWhere(`a number from ${LEAST_NU} to ${MOST_NU}`, (nu) => nu >= LEAST_NU && nu <= MOST_NU),
+  typical: 8,
+};
+
+export const STUDENT: Named = { parameters: [NU] };
+
+export function nuOnBoundary(nu: number): boolean {
+  return nu === LEAST_NU || nu === MOST_NU;
+}
+
+/** The search is on log(ν − 2). */
+export const TAIL_COORDINATE = {
+  lower: Math.log(LEAST_NU - 2),
+  upper: Math.log(MOST_NU - 2),
+  of: (nu: number): number => Math.log(nu - 2),
+  nuAt(coordinate: number): number {
+    if (coordinate <= this.lower) return LEAST_NU;
+    return coordinate >= this.upper ? MOST_NU : 2 + Math.exp(coordinate);
+  },
+};
+
+/** What the kernels leave out for each date: the t's log-density at 0 less the normal's, and its derivative in ν. */
+export function studentConstant(nu: number, entries: number): { value: number; slope: number } {
+  return {
+    value: logDensityOf(0, 0, entries, nu) - logDensityOf(0, 0, entries),
+    slope: (digamma((nu + entries) / 2) - digamma(nu / 2) - entries / (nu - 2)) / 2,
+  };
+}
