@@ -1,39 +1,26 @@
 import { growthOf } from '../backtest/accounting';
 import type { Backtest } from '../backtest/backtest';
 import type { MethodResult } from '../backtest/track';
-import { mean, sum } from '../linalg/vectors';
-import { columnMoments } from '../series/moments';
-import { sumByMode } from '../series/shape';
+import { mean } from '../linalg/vectors';
 import { wholeIn } from '../series/unit';
 import { resultName } from './backtest-tables';
-import { type Figure, type FigureRow, rounded, spaced, timeAxis } from './figure';
-import type { Line, LineChart } from './browser/page-data';
+import { asPercent, type Figure, rounded, spaced, stretch, timeAxis } from './figure';
+import type { LineChart } from './browser/page-data';
 
-// The most numbers in the lines of one figure, and in all the figures of weights together.
+// The most numbers in the lines of one figure.
 const FIGURE_BUDGET = 24_000;
-const WEIGHTS_BUDGET = 150_000;
 const MOST_DATES = 2000;
-const MOST_LABELS = 12;
-// Weights move much from date to date, and are easier to read as means over stretches.
-const MOST_WEIGHT_POINTS = 120;
 const LARGEST_LINEAR_GROWTH = 10;
 
-const asPercent = (fraction: number): number => Number((100 * fraction).toFixed(2));
-
-function datesFor(backtest: Backtest, budget: number, lines: number): number[] {
+function datesFor(backtest: Backtest, lines: number): number[] {
   return spaced(
     backtest.results[0].returns.length,
-    Math.max(2, Math.min(MOST_DATES, Math.floor(budget / lines))),
+    Math.max(2, Math.min(MOST_DATES, Math.floor(FIGURE_BUDGET / lines))),
   );
 }
 
-/** The dates from just after the point drawn before, up to point `i`. */
-function stretch(positions: readonly number[], i: number): [start: number, end: number] {
-  return [i > 0 ? positions[i - 1] + 1 : 0, positions[i] + 1];
-}
-
-function growthFigures(backtest: Backtest): FigureRow[] {
-  const positions = datesFor(backtest, FIGURE_BUDGET, backtest.results.length);
+export function growthFigures(backtest: Backtest): [growth: Figure, drawdown: Figure] {
+  const positions = datesFor(backtest, backtest.results.length);
   const axis = timeAxis(backtest.dates, positions, backtest.window);
   const paths = backtest.results.map((result) => ({
     label: resultName(result, backtest),
@@ -66,26 +53,23 @@ function growthFigures(backtest: Backtest): FigureRow[] {
     asPercent(-drawdown.subarray(...stretch(positions, i)).reduce((a, b) => Math.max(a, b))),
   );
   return [
-    [
-      {
-        title: 'Cumulative return',
-        note: `${compounded}${logarithmic ? ', on a logarithmic scale' : ''}.`,
-        chart: { ...axis, ...growth },
-      },
-    ],
-    [
-      {
-        title: 'Drawdown',
-        note: 'The fall from the highest value so far.',
-        chart: { ...axis, yLabel: 'drawdown', suffix: '%', views: falls },
-      },
-    ],
+    {
+      title: 'Cumulative return',
+      note: `${compounded}${logarithmic ? ', on a logarithmic scale' : ''}.`,
+      chart: { ...axis, ...growth },
+    },
+    {
+      title: 'Drawdown',
+      note: 'The fall from the highest value so far.',
+      chart: { ...axis, yLabel: 'drawdown', suffix: '%', views: falls },
+    },
   ];
 }
 
-function riskFigure(backtest: Backtest): Figure {
-  const { results, periodsPerYear, unit } = backtest;
-  const positions = datesFor(backtest, FIGURE_BUDGET, results.length);
+/** `results` are the backtest's, in the order of the menus. */
+export function riskFigure(backtest: Backtest, results: readonly MethodResult[]): Figure {
+  const { periodsPerYear, unit } = backtest;
+  const positions = datesFor(backtest, results.length);
   const span = Math.min(
     Math.max(
       12,
@@ -127,88 +111,21 @@ function riskFigure(backtest: Backtest): Figure {
   };
 }
 
-function weightFigures(backtest: Backtest): FigureRow[] {
-  const { results, shape, modes, names } = backtest;
-  const lineCount = results.length * sum(shape.map((size) => 1 + Math.min(size, MOST_LABELS)));
-  const positions = datesFor(backtest, Math.min(WEIGHTS_BUDGET, MOST_WEIGHT_POINTS * lineCount), lineCount);
-  const span = Math.round(results[0].returns.length / positions.length);
-  const meanWeights = ({ weights }: MethodResult, i: number): Float64Array =>
-    columnMoments(weights.subarray(...stretch(positions, i).map((t) => t * names.length)), names.length)
-      .means;
-  const sums = new Map(
-    results.map((result) => [result, positions.map((_, i) => sumByMode(meanWeights(result, i), shape))]),
-  );
-  const linesOf = (result: MethodResult, k: number): Line[] => {
-    const all = modes[k].labels.map((label, i) => ({
-      label,
-      values: sums.get(result)?.map((byMode) => asPercent(byMode[k][i])) ?? [],
-    }));
-    const sizes = new Map(all.map((line) => [line, sum(line.values.map(Math.abs))]));
-    const largest = new Set(
-      all.toSorted((a, b) => (sizes.get(b) ?? 0) - (sizes.get(a) ?? 0)).slice(0, MOST_LABELS),
-    );
-    return [
-      ...all.filter((line) => largest.has(line)),
-      { label: 'equal weight', values: positions.map(() => asPercent(1 / shape[k])), style: 'dashed' },
-    ];
-  };
-  return modes.flatMap(({ name }, k): FigureRow[] => {
-    if (shape[k] === 1) return [];
-    const note = [
-      shape[k] > MOST_LABELS && `The ${MOST_LABELS} largest of ${shape[k]}.`,
-      shape.length > 1 && 'Summed over the other modes.',
-      span > 1 && `Each point is the mean of about ${span} dates.`,
-    ]
-      .filter(Boolean)
-      .join(' ');
-    const views = results.map((result) => ({
-      name: resultName(result, backtest),
-      lines: linesOf(result, k),
-    }));
-    const title = shape.length > 1 ? `Weights by ${name}` : 'Weights';
-    return [
-      [
-        {
-          title,
-          note,
-          chart: {
-            ...timeAxis(backtest.dates, positions, backtest.window),
-            yLabel: 'weight',
-            suffix: '%',
-            views,
-          },
-        },
-      ],
-    ];
-  });
-}
-
-function universeFigures(backtest: Backtest): FigureRow[] {
+export function universeFigures(backtest: Backtest): Figure[] {
   const { universe, names, dates, window } = backtest;
   if (universe.every((size) => size === names.length)) return [];
-  const positions = datesFor(backtest, FIGURE_BUDGET, 1);
+  const positions = datesFor(backtest, 1);
   const lines = [{ label: 'tradable', values: positions.map((t) => universe[t]) }];
   return [
-    [
-      {
-        title: 'The universe',
-        note: `How many of the ${names.length} entries could be traded.`,
-        chart: {
-          ...timeAxis(dates, positions, window),
-          yLabel: 'entries',
-          suffix: '',
-          views: [{ name: 'universe', lines }],
-        },
+    {
+      title: 'Assets that could be traded',
+      note: `Out of ${names.length} in all.`,
+      chart: {
+        ...timeAxis(dates, positions, window),
+        yLabel: 'assets',
+        suffix: '',
+        views: [{ name: 'universe', lines }],
       },
-    ],
-  ];
-}
-
-export function backtestFigures(backtest: Backtest): FigureRow[] {
-  return [
-    ...growthFigures(backtest),
-    [riskFigure(backtest)],
-    ...universeFigures(backtest),
-    ...weightFigures(backtest),
+    },
   ];
 }

@@ -8,6 +8,35 @@ import { formatShape } from '../series/shape';
 import { wholeIn } from '../series/unit';
 import { limitTexts, settingsLines } from './portfolio-tables';
 
+/** The columns that the terminal abbreviates, and the page spells out. */
+interface Headings {
+  readonly mean: string;
+  readonly deviation: string;
+  readonly ratio: string;
+  readonly test: string;
+  readonly breachTests: (level: string) => string[];
+}
+
+const TERSE: Headings = { mean: 'AV', deviation: 'SD', ratio: 'IR', test: 'p(SD)', breachTests: () => ['p'] };
+export const PLAIN: Headings = {
+  mean: 'mean return',
+  deviation: 'volatility',
+  ratio: 'return to risk',
+  test: 'p of volatility',
+  // On a phone these may be parted from the rate that they test.
+  breachTests: (level) => [`p of ${level} rate`],
+};
+
+/** Whether its weights are the user's own. */
+export function isFixed(result: MethodResult): boolean {
+  return 'forecastBy' in result && result.forecastBy !== undefined;
+}
+
+/** Whether the rule chose its weights, within the limits. */
+export function followsRule(result: MethodResult): boolean {
+  return result.method !== EQUAL && !isFixed(result);
+}
+
 function isMixed({ results }: Backtest): boolean {
   return results.some(({ longOnly }) => longOnly !== results[0].longOnly);
 }
@@ -29,7 +58,7 @@ export function backtestHeadline(backtest: Backtest): string[] {
   const ofUniverse = `${sizes[0]} to ${sizes.at(-1)} of the ${names.length} entries could be traded: ${universe[0]} on the first date, and ${universe.at(-1)} on the last`;
   const span = dates ? `, ${dates[0]} to ${dates.at(-1)}` : '';
   return [
-    `${results[0].longOnly ? 'long-only ' : ''}${rule} portfolios of ${formatShape(shape)} over ${counted(results[0].returns.length, 'date')}${span}`,
+    `${results[0].longOnly ? 'long-only ' : ''}${rule} portfolios of ${shape.length > 1 ? `${formatShape(shape)} entries` : counted(names.length, 'entry', 'entries')} over ${counted(results[0].returns.length, 'date')}${span}`,
     `${expanding ? 'expanding window from' : 'moving window of'} ${counted(window, 'date')}, refitted ${refitEvery === 1 && rebalanceEvery !== 1 ? 'for each rebalance' : everyText(refitEvery)}; ` +
       `unit ${unit}, ${logReturns ? 'log returns made simple for the accounts, ' : ''}${Number(periodsPerYear.toFixed(2))} periods a year, ${costBps > 0 ? `costs of ${costBps} bps` : 'no costs'}`,
     `rebalanced ${everyText(rebalanceEvery)}${rebalanceEvery === 1 ? '' : ` (${counted(rebalances.length, 'time')})`}; ` +
@@ -39,11 +68,16 @@ export function backtestHeadline(backtest: Backtest): string[] {
   ];
 }
 
-function league(backtest: Backtest, title: string, results: readonly MethodResult[]): Table {
+function league(
+  backtest: Backtest,
+  title: string,
+  results: readonly MethodResult[],
+  { mean, deviation, ratio, test }: Headings,
+): Table {
   const whole = wholeIn(backtest.unit);
   return {
     title,
-    header: ['method', 'AV', 'SD', 'IR', 'turnover', 'drawdown', 'leverage', 'risk ratio', 'p(SD)'],
+    header: ['method', mean, deviation, ratio, 'turnover', 'drawdown', 'leverage', 'risk ratio', test],
     rows: results.map((result) => [
       result.ruinedOn === null ? result.method : `${result.method} (ruined ${result.ruinedOn})`,
       percent(result.averageReturn / whole),
@@ -58,10 +92,14 @@ function league(backtest: Backtest, title: string, results: readonly MethodResul
   };
 }
 
-function forecastTable(backtest: Backtest): Table {
+function forecastTable(backtest: Backtest, { breachTests }: Headings): Table {
   return {
     title: 'Forecasts',
-    header: ['method', 'log-likelihood', '1% VaR breached', 'p', '5% VaR breached', 'p'],
+    header: [
+      'method',
+      'log-likelihood',
+      ...['1%', '5%'].flatMap((level) => [`${level} VaR breached`, ...breachTests(level)]),
+    ],
     rows: backtest.results
       .filter(({ logLikelihood }) => logLikelihood !== null)
       .map((result) => [
@@ -98,27 +136,33 @@ function frozenTable(backtest: Backtest): Table {
   };
 }
 
-export function backtestTables(backtest: Backtest): Table[] {
+export function leagueTables(backtest: Backtest, headings: Headings): Table[] {
+  const { mean, deviation, ratio, test } = headings;
   const groups = isMixed(backtest) ? [false, true] : [backtest.results[0].longOnly];
   const leagues = groups.map((only) =>
     league(
       backtest,
       only ? 'Long-only portfolios' : 'Portfolios',
       backtest.results.filter(({ longOnly }) => longOnly === only),
+      headings,
     ),
   );
   const daily = backtest.rebalanceEvery === 1;
   const limited =
     backtest.results.some(({ method }) => method === EQUAL) && limitTexts(backtest, backtest).length > 0;
   const note =
-    `AV and SD are the yearly mean and standard deviation, and IR ${backtest.riskFree === 0 ? 'their ratio' : 'is AV less the risk-free rate, over SD'}. ` +
+    `${headings === PLAIN ? 'The ' : ''}${mean} and ${deviation} are the yearly mean and standard deviation, and ${ratio} ${backtest.riskFree === 0 ? 'their ratio' : `is ${mean} less the risk-free rate, over ${deviation}`}. ` +
     `Turnover is for one ${daily ? 'date' : 'rebalance'}. The risk ratio is realised over predicted risk${daily ? '' : ', on the dates that trade'}. ` +
-    `p(SD) is a HAC test of equal variance with ${backtest.results[0].method}.${limited ? ' The limits do not apply to equal.' : ''}`;
-  return [
-    ...leagues.map((table, i) => (i === leagues.length - 1 ? { ...table, note } : table)),
-    forecastTable(backtest),
-    frozenTable(backtest),
-  ].filter(({ rows }) => rows.length > 0);
+    `${test} is a HAC test of equal variance with ${backtest.results[0].method}.${limited ? ' The limits do not apply to equal.' : ''}`;
+  return leagues.map((table, i) => (i === leagues.length - 1 ? { ...table, note } : table));
+}
+
+export function forecastTables(backtest: Backtest, headings: Headings): Table[] {
+  return [forecastTable(backtest, headings), frozenTable(backtest)].filter(({ rows }) => rows.length > 0);
+}
+
+export function backtestTables(backtest: Backtest): Table[] {
+  return [...leagueTables(backtest, TERSE), ...forecastTables(backtest, TERSE)];
 }
 
 /** The backtest's own warnings, and then one of each code from its fits. */

@@ -8,13 +8,19 @@ export interface Figure {
   chart: Chart;
 }
 
-/** The figures of one row of the page, side by side where there is room. */
-export type FigureRow = Figure[];
-
 /** At most `most` positions from 0 to `count` − 1, evenly spaced, with the first and the last. */
 export function spaced(count: number, most: number): number[] {
   if (count <= most) return [...Array(count).keys()];
   return Array.from({ length: most }, (_, i) => Math.round((i * (count - 1)) / (most - 1)));
+}
+
+/** The dates from just after the point drawn before, up to point `i`. */
+export function stretch(positions: readonly number[], i: number): [start: number, end: number] {
+  return [i > 0 ? positions[i - 1] + 1 : 0, positions[i] + 1];
+}
+
+export function asPercent(fraction: number): number {
+  return Number((100 * fraction).toFixed(2));
 }
 
 export function rounded(value: number): number {

@@ -1,22 +1,23 @@
 import { counted } from '../base/errors';
 import { sideOf, toCorrelation } from '../linalg/matrices';
 import { mean, sum } from '../linalg/vectors';
-import { Forecaster } from '../model/forecaster';
+import { Forecaster, type InternalForecast } from '../model/forecaster';
 import { columnsIn } from '../model/match-series';
 import { dataOf, type Model } from '../model/model';
 import { periodsPerYearOf } from '../series/calendar';
-import type { Mode } from '../series/layout';
+import type { Layout, Mode } from '../series/layout';
 import { dateName, type TensorSeries } from '../series/tensor-series';
 import { wholeIn } from '../series/unit';
-import { type Figure, type FigureRow, rounded, spaced, timeAxis } from './figure';
+import { type Figure, rounded, spaced, timeAxis } from './figure';
+import { heatFigure, MOST_HEAT_LABELS } from './heat-figure';
 import { ofPlainFit } from './model-tables';
+import type { Row } from './section';
 import type { Line } from './browser/page-data';
 
 const MOST_DATES = 1500;
 const MOST_PAIRS = 6;
-const MOST_HEAT_LABELS = 300;
-// The paper's 440 entries all count toward the density. It is averaged over this many dates.
-const MOST_DENSITY_ENTRIES = 500;
+const MOST_PAIRED_LABELS = 300;
+// The density is averaged over this many dates.
 const DENSITY_DATES = 100;
 const DENSITY_POINTS = 160;
 
@@ -39,7 +40,7 @@ class ModePaths {
     typical: Float64Array,
   ) {
     const n = mode.labels.length;
-    const kept = spaced(n, MOST_HEAT_LABELS);
+    const kept = spaced(n, MOST_PAIRED_LABELS);
     const all = kept.flatMap((row) =>
       kept.filter((column) => column < row).map((column) => ({ row, column, values: [] })),
     );
@@ -58,7 +59,8 @@ class ModePaths {
     this.latest = correlation;
   }
 
-  figures(axis: ReturnType<typeof timeAxis>, lastDate: string): FigureRow {
+  /** `subject` starts each title, and `remark` ends it. */
+  rows(axis: ReturnType<typeof timeAxis>, subject: string, lastDate: string, remark: string): Row[] {
     const { name, labels } = this.mode;
     const lines: Line[] = this.pairs.map(({ row, column, values }) => ({
       label: `${labels[column]} – ${labels[row]}`,
@@ -67,23 +69,22 @@ class ModePaths {
     const some = this.count > this.pairs.length;
     if (some) lines.push({ label: 'mean', values: this.means, style: 'bold' });
     const kept = spaced(labels.length, MOST_HEAT_LABELS);
-    const hundredths = kept.flatMap((i, at) =>
-      kept.slice(0, at + 1).map((j) => Math.round(100 * this.latest[i * labels.length + j])),
+    const matrix = Float64Array.from(
+      kept.flatMap((i) => kept.map((j) => this.latest[i * labels.length + j])),
     );
-    return [
-      {
-        title: `${name}: correlations over time`,
-        note: some
-          ? `The mean of all ${counted(this.count, 'pair')}, and ${this.pairs.length} from the highest to the lowest.`
-          : 'Every pair.',
-        chart: { ...axis, yLabel: 'correlation', suffix: '', views: [{ name, lines }] },
-      },
-      {
-        title: `${name}: correlations on ${lastDate}`,
-        note: `Blue is positive, and red negative.${kept.length < labels.length ? ` ${kept.length} of the ${labels.length} labels.` : ''}`,
-        chart: { kind: 'heat', labels: kept.map((i) => labels[i]), hundredths },
-      },
-    ];
+    const { figure, clusters } = heatFigure(
+      `${subject} on ${lastDate}${remark}`,
+      { labels: kept.map((i) => labels[i]), matrix },
+      labels.length,
+    );
+    const paths: Figure = {
+      title: `${subject} over time${remark}`,
+      note: some
+        ? `The mean of all ${counted(this.count, 'pair')}, and ${this.pairs.length} from the highest to the lowest.`
+        : 'Every pair.',
+      chart: { ...axis, yLabel: 'correlation', suffix: '', views: [{ name, lines }] },
+    };
+    return clusters ? [[figure, clusters], [paths]] : [[paths, figure]];
   }
 }
 
@@ -112,7 +113,7 @@ function densityFigure(correlations: Float64Array, note: string): Figure {
   });
   const lines = [{ label: 'density', values, style: 'filled' as const }];
   return {
-    title: 'Correlations between entries',
+    title: 'How the correlations are spread',
     note,
     chart: {
       kind: 'lines',
@@ -128,16 +129,31 @@ function densityFigure(correlations: Float64Array, note: string): Figure {
 
 /** Steps of the golden ratio, which no mode's size lines up with. */
 function scatteredEntries(count: number): Int32Array {
-  if (count <= MOST_DENSITY_ENTRIES) return Int32Array.from(Array(count).keys());
+  if (count <= MOST_HEAT_LABELS) return Int32Array.from(Array(count).keys());
   return Int32Array.from(
-    new Set(
-      Array.from({ length: MOST_DENSITY_ENTRIES }, (_, i) => Math.floor(count * ((i * 0.6180339887) % 1))),
-    ),
+    new Set(Array.from({ length: MOST_HEAT_LABELS }, (_, i) => Math.floor(count * ((i * 0.6180339887) % 1)))),
   ).sort();
 }
 
-export function fitFigures(model: Model, series: TensorSeries): FigureRow[] {
-  const forecaster = new Forecaster(dataOf(model));
+/** For a method that has no modes. Entries that cannot be traded have no correlations of their own to show. */
+function entryRows(
+  { covariance, tradable, names }: InternalForecast,
+  entries: Int32Array,
+  date: string,
+): Row[] {
+  const kept = entries.filter((i) => tradable[i]);
+  if (kept.length < 2) return [];
+  const { figure, clusters } = heatFigure(
+    `Correlations on ${date}`,
+    { labels: Array.from(kept, (i) => names[i]), matrix: toCorrelation(covariance.block(kept)) },
+    names.length,
+  );
+  return [clusters ? [figure, clusters] : [figure]];
+}
+
+/** `layout` is the model's, with the names to show. */
+export function fitFigures(model: Model, series: TensorSeries, layout: Layout): Row[] {
+  const forecaster = new Forecaster({ ...dataOf(model), layout });
   const { dynamics } = forecaster;
   const positions = spaced(series.length, MOST_DATES);
   const [drawn, averaged] = [new Set(positions), new Set(spaced(series.length, DENSITY_DATES))];
@@ -149,6 +165,8 @@ export function fitFigures(model: Model, series: TensorSeries): FigureRow[] {
   const pairMeans = new Float64Array((entries.length * (entries.length - 1)) / 2);
   const periods = periodsPerYearOf(series.dates);
   const volatility: number[] = [];
+  const lastDate = dateName(series.dates, series.length - 1);
+  let ofEntries: Row[] = [];
 
   for (const [t, state] of forecaster.statesOver(series, columnsIn(series, dataOf(model)))) {
     if (drawn.has(t)) {
@@ -160,7 +178,9 @@ export function fitFigures(model: Model, series: TensorSeries): FigureRow[] {
       );
     }
     if (!averaged.has(t)) continue;
-    belowDiagonal(toCorrelation(forecaster.forecast(state).covariance.block(entries))).forEach(
+    const forecast = forecaster.forecast(state);
+    if (t === series.length - 1 && paths.length === 0) ofEntries = entryRows(forecast, entries, lastDate);
+    belowDiagonal(toCorrelation(forecast.covariance.block(entries))).forEach(
       (value, pair) => (pairMeans[pair] += value / averaged.size),
     );
   }
@@ -168,7 +188,7 @@ export function fitFigures(model: Model, series: TensorSeries): FigureRow[] {
   const axis = timeAxis(series.dates, positions);
   const total: Figure = {
     title: `Total volatility${ofPlainFit(model)}`,
-    note: `The root of the mean variance of all entries, for ${periods ? 'a year' : 'one period'}.`,
+    note: `The root of the mean variance of all assets, for ${periods ? 'a year' : 'one period'}.`,
     chart: {
       ...axis,
       yLabel: 'volatility',
@@ -186,14 +206,9 @@ export function fitFigures(model: Model, series: TensorSeries): FigureRow[] {
           ),
         ]
       : [];
-  return [
-    ...paths
-      .filter((mode) => mode !== undefined)
-      .map((mode) =>
-        mode
-          .figures(axis, dateName(series.dates, series.length - 1))
-          .map((figure) => ({ ...figure, title: figure.title + ofPlainFit(model) })),
-      ),
-    [total, ...density],
-  ];
+  const ofModes = paths.flatMap((mode, k) => {
+    const subject = paths.length > 1 ? `${dynamics.modes[k].name}: correlations` : 'Correlations';
+    return mode?.rows(axis, subject, lastDate, ofPlainFit(model)) ?? [];
+  });
+  return [[total, ...density], ...ofEntries, ...ofModes];
 }

@@ -24,7 +24,8 @@ export function modelHeadline({
 }: Model): string {
   // With one mode the two forms are the same.
   const form = modes.length > 1 ? `, ${variances} variances` : '';
-  return `${method} on ${formatShape(shape)} (${counted(names.length, 'entry', 'entries')}), ${counted(length, 'date')}${lastDate ? ` to ${lastDate}` : ''}; ${mean.kind} mean${form}`;
+  const entries = counted(names.length, 'entry', 'entries');
+  return `${method} on ${shape.length > 1 ? `${formatShape(shape)} (${entries})` : entries}, ${counted(length, 'date')}${lastDate ? ` to ${lastDate}` : ''}; ${mean.kind} mean${form}`;
 }
 
 function likelihoodTable({
@@ -44,8 +45,8 @@ function likelihoodTable({
   };
 }
 
-export function modelTables(model: Model): Table[] {
-  const { layout, parameters } = dataOf(model);
+export function modelTables(model: Model, layout: Layout = dataOf(model).layout): Table[] {
+  const { parameters } = dataOf(model);
   return [
     ...parseMethod(model.method, model.shape).tables(parameters.ofMethod, layout),
     likelihoodTable(model),

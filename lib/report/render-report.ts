@@ -4,11 +4,9 @@ import { TdccError } from '../base/errors';
 import { checked, fields, parse, text } from '../base/options';
 import { Model } from '../model/model';
 import { TensorSeries } from '../series/tensor-series';
-import { backtestFigures } from './backtest-figures';
-import { backtestHeadline, backtestTables, backtestWarnings } from './backtest-tables';
-import { fitFigures } from './fit-figures';
-import { pageHtml, type Section } from './html';
-import { modelHeadline, modelTables } from './model-tables';
+import { backtestSection } from './backtest-section';
+import { pageHtml } from './html';
+import { modelSection } from './model-section';
 
 /** A model with its series, a backtest, or both. */
 export interface ReportContent {
@@ -39,29 +37,8 @@ export function renderReport(report: ReportContent): string {
   const { title, model, series, backtest } = parse(content, report, 'the report');
   if (model ? !series : !backtest)
     throw new TdccError('INVALID_OPTION', 'A report needs { model, series }, or { backtest }, or all three.');
-  const sections: Section[] = [];
-  const warnings: string[] = [];
-  if (model && series) {
-    sections.push({
-      title: 'Model',
-      summary: [modelHeadline(model)],
-      tables: modelTables(model),
-      figures: fitFigures(model, series),
-    });
-    warnings.push(...[...model.warnings, ...series.warnings].map(({ message }) => message));
-  }
-  if (backtest) {
-    sections.push({
-      title: 'Backtest',
-      summary: backtestHeadline(backtest),
-      tables: backtestTables(backtest),
-      figures: backtestFigures(backtest),
-    });
-    warnings.push(...backtestWarnings(backtest));
-  }
-  return pageHtml(
-    title ?? (model ? 'Covariance model' : 'Portfolio backtest'),
-    [...new Set(warnings)],
-    sections,
-  );
+  return pageHtml(title ?? (backtest ? 'Portfolio backtest' : 'Covariance model'), [
+    ...(backtest ? [backtestSection(backtest)] : []),
+    ...(model && series ? [modelSection(model, series)] : []),
+  ]);
 }

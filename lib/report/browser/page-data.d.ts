@@ -3,7 +3,7 @@
 export interface Line {
   label: string;
   values: (number | null)[];
-  style?: 'bold' | 'dashed' | 'filled';
+  style?: 'bold' | 'filled';
 }
 
 export interface LineChart {
@@ -16,15 +16,17 @@ export interface LineChart {
   yLabel: string;
   suffix: string;
   logarithmic?: boolean;
-  /** Several views are offered in a menu. */
-  views: { name: string; lines: Line[] }[];
+  /** Several views are offered in a menu. The lines of a stacked one each keep their sign. */
+  views: { name: string; lines: Line[]; stacked?: boolean }[];
 }
 
 export interface HeatMap {
   kind: 'heat';
-  labels: string[];
+  labels: readonly string[];
   /** The lower triangle by rows, with its diagonal, in hundredths. */
   hundredths: number[];
+  /** Where the labels are ordered by cluster: each one's size, and the correlations at the ends of the colours. */
+  clusters?: { sizes: number[]; scale: [low: number, high: number] };
 }
 
 export type Chart = LineChart | HeatMap;

@@ -1,0 +1,51 @@
+// A backtest's part of the page: what it earned, what it held, and how good its forecasts were.
+import type { Backtest } from '../backtest/backtest';
+import { growthFigures, riskFigure, universeFigures } from './backtest-figures';
+import { backtestOpening, leadOf } from './backtest-opening';
+import { backtestHeadline, backtestWarnings, forecastTables, leagueTables, PLAIN } from './backtest-tables';
+import { displayLayout, withDisplayNames } from './display-names';
+import type { Figure } from './figure';
+import type { PageTable, Row, Section } from './section';
+import { weightRows } from './weight-figures';
+import { yearlyTable } from './yearly-returns';
+
+const SMALL_TABLE = { columns: 4, rows: 12 };
+
+/** Its groups then give their modes by place, since the names have changed. */
+function forDisplay(backtest: Backtest): Backtest {
+  const groups = backtest.groups.map((group) =>
+    'mode' in group && typeof group.mode === 'string'
+      ? { ...group, mode: backtest.modes.findIndex(({ name }) => name === group.mode) }
+      : group,
+  );
+  return { ...backtest, ...displayLayout(backtest), groups };
+}
+
+/** A small table stands beside the figure. */
+function withYears(figure: Figure, years: PageTable | null): Row[] {
+  if (years === null) return [[figure]];
+  const isSmall = years.header.length <= SMALL_TABLE.columns && years.rows.length <= SMALL_TABLE.rows;
+  return isSmall ? [[figure, years]] : [[figure], [years]];
+}
+
+export function backtestSection(given: Backtest): Section {
+  const backtest = forDisplay(given);
+  const lead = leadOf(backtest);
+  const leadFirst = [lead, ...backtest.results.filter((result) => result !== lead)];
+  const [growth, drawdown] = growthFigures(backtest);
+  return {
+    title: 'Backtest',
+    opening: backtestOpening(backtest),
+    rows: [
+      [growth],
+      ...leagueTables(backtest, PLAIN).map((table) => [table]),
+      ...withYears(drawdown, yearlyTable(backtest)),
+      ...weightRows(backtest, leadFirst),
+      universeFigures(backtest),
+      [riskFigure(backtest, leadFirst)],
+      ...forecastTables(backtest, PLAIN).map((table) => [table]),
+    ],
+    settings: backtestHeadline(backtest),
+    warnings: backtestWarnings(given).map((message) => withDisplayNames(message, given)),
+  };
+}
