@@ -11,7 +11,7 @@ import { type PortfolioRisk, portfolioRisk } from '../risk/portfolio-risk';
 import { latestLabels } from '../series/latest-labels';
 import type { Layout } from '../series/layout';
 import type { StyleMode } from '../series/style-sort';
-import { checkDestinations, save } from './destinations';
+import { checkDestinations, dataName, save, saveReport } from './destinations';
 import { addMode, checkNeeded, example, fraction, number, pick, withModelFlags, words } from './flags';
 import type { GroupFlags } from './groups';
 import { modelFrom } from './model-input';
@@ -26,6 +26,8 @@ interface Flags extends ReadOptions, FitOptions, Pick<GroupFlags, 'characteristi
   by?: StyleMode[];
   json?: boolean;
   out?: string;
+  report?: string;
+  title?: string;
 }
 
 /** For each of --by, every entry's label in the characteristics. */
@@ -55,8 +57,8 @@ function contributionsCsv({ names, weights, contributions, betas }: PortfolioRis
 }
 
 async function run(files: string[], flags: Flags): Promise<void> {
-  await checkDestinations([flags.out], [...files, flags.holdings, flags.characteristics]);
-  checkNeeded(flags, { by: 'characteristics', characteristics: 'by' });
+  await checkDestinations([flags.out, flags.report], [...files, flags.holdings, flags.characteristics]);
+  checkNeeded(flags, { by: 'characteristics', characteristics: 'by', title: 'report' });
   // With a saved model, these can only be meant for the holdings.
   const model = await modelFrom(files, flags, TEXT_KEYS);
   const { weights, worth } = await holdingsIn(flags.holdings, model.names, flags, 'any');
@@ -67,6 +69,12 @@ async function run(files: string[], flags: Flags): Promise<void> {
     ...new Set(risk.warnings.filter((own) => !model.warnings.includes(own)).map(({ message }) => message)),
   ]);
   await save(flags.out, "each entry's contribution and beta", () => contributionsCsv(risk));
+  await saveReport(flags.report, {
+    risk,
+    worth,
+    periodsPerYear: dataOf(model).origin?.periodsPerYear ?? undefined,
+    title: flags.title ?? `Portfolio risk: ${dataName([flags.holdings])}`,
+  });
   if (flags.json) printJson({ ...risk, worth });
   else print(riskHeadline(risk), ...riskTables(risk, worth));
 }
@@ -88,10 +96,12 @@ export function define(command: Command): void {
     .option('--date <column>', 'in that file; by default found by its name')
     .option('--json', 'print JSON')
     .option('--out <file>', "write each entry's contribution and beta as CSV")
+    .option('--report <file>', 'write an HTML report')
+    .option('--title <text>', 'of the report')
     .action(run);
   example(
     withReadFlags(withModelFlags(command)),
-    'tdcc risk model.json --holdings held.csv --horizon 10',
+    'tdcc risk model.json --holdings held.csv --horizon 10 --report risk.html',
     'tdcc risk prices.csv --method ensemble --holdings held.csv --characteristics firms.csv --by Sector',
   );
 }

@@ -2,6 +2,7 @@ import { growthOf } from '../backtest/accounting';
 import type { Backtest } from '../backtest/backtest';
 import type { MethodResult } from '../backtest/track';
 import { mean } from '../linalg/vectors';
+import { EQUAL } from '../model/methods';
 import { wholeIn } from '../series/unit';
 import { resultName } from './backtest-tables';
 import { asPercent, type Figure, rounded, spaced, stretch, timeAxis } from './figure';
@@ -10,6 +11,8 @@ import type { LineChart } from './browser/page-data';
 // The most numbers in the lines of one figure.
 const FIGURE_BUDGET = 24_000;
 const MOST_DATES = 2000;
+// More of these jagged lines hide each other, and are shown one at a time.
+const MOST_DRAWDOWNS = 3;
 const LARGEST_LINEAR_GROWTH = 10;
 
 function datesFor(backtest: Backtest, lines: number): number[] {
@@ -19,7 +22,11 @@ function datesFor(backtest: Backtest, lines: number): number[] {
   );
 }
 
-export function growthFigures(backtest: Backtest): [growth: Figure, drawdown: Figure] {
+/** `inMenus` are the backtest's results, in the order of the menus. */
+export function growthFigures(
+  backtest: Backtest,
+  inMenus: readonly MethodResult[],
+): [growth: Figure, drawdown: Figure] {
   const positions = datesFor(backtest, backtest.results.length);
   const axis = timeAxis(backtest.dates, positions, backtest.window);
   const paths = backtest.results.map((result) => ({
@@ -49,9 +56,15 @@ export function growthFigures(backtest: Backtest): [growth: Figure, drawdown: Fi
         views: viewsOf(({ wealth }, i) => asPercent(wealth[positions[i]] - 1)),
       };
   // The worst of each stretch, so that thinning hides no trough.
-  const falls = viewsOf(({ drawdown }, i) =>
+  const [falls] = viewsOf(({ drawdown }, i) =>
     asPercent(-drawdown.subarray(...stretch(positions, i)).reduce((a, b) => Math.max(a, b))),
   );
+  const equal = backtest.results.findIndex(({ method }) => method === EQUAL);
+  const againstEqual = (result: MethodResult): LineChart['views'][number] => {
+    const own = backtest.results.indexOf(result);
+    const shown = equal < 0 || result.method === EQUAL ? [own] : [own, equal];
+    return { name: falls.lines[own].label, lines: shown.map((m) => falls.lines[m]) };
+  };
   return [
     {
       title: 'Cumulative return',
@@ -61,7 +74,12 @@ export function growthFigures(backtest: Backtest): [growth: Figure, drawdown: Fi
     {
       title: 'Drawdown',
       note: 'The fall from the highest value so far.',
-      chart: { ...axis, yLabel: 'drawdown', suffix: '%', views: falls },
+      chart: {
+        ...axis,
+        yLabel: 'drawdown',
+        suffix: '%',
+        views: falls.lines.length > MOST_DRAWDOWNS ? inMenus.map(againstEqual) : [falls],
+      },
     },
   ];
 }

@@ -5,16 +5,19 @@ import { varianceTest } from '../backtest/statistics';
 import type { MethodResult } from '../backtest/track';
 import { counted } from '../base/errors';
 import { fixed } from '../base/table';
+import { sum } from '../linalg/vectors';
 import { EQUAL } from '../model/methods';
+import { rowOf } from '../series/shape';
 import { wholeIn } from '../series/unit';
 import { followsRule, isFixed, resultName } from './backtest-tables';
 import type { KeyFigure, Opening } from './section';
-import { assetsText, inProse, periodName, roughPercent } from './wording';
+import { FULLY_INVESTED, inProse, periodName, roughPercent } from './wording';
 
 const SIGNIFICANCE = 0.05;
 // The test of variances is asymptotic, and a risk ratio from a handful of dates is noise.
 const FEWEST_TO_TEST = 60;
 const FEWEST_FORECASTS = 20;
+const TIE = 1e-9;
 
 const RULE_AIMS: Record<Backtest['rule'], string> = {
   'min-variance': 'for the least risk',
@@ -55,6 +58,22 @@ function nameOf(result: MethodResult, backtest: Backtest): string {
   return isFixed(result) ? `the fixed weights "${result.method}"` : resultName(result, backtest);
 }
 
+function universeText({ universe }: Backtest): string {
+  const sizes = Float64Array.from(universe).sort();
+  const most = sizes[sizes.length - 1];
+  return `${sizes[0] < most ? `${sizes[0]} to ` : ''}${counted(most, 'asset')}`;
+}
+
+function fixedText({ results, names }: Backtest): string[] {
+  const given = results.filter(isFixed);
+  if (given.length === 0) return [];
+  const total = sum(rowOf(given[0].weights, 0, names.length));
+  const subject = `The fixed weights ${inProse(given.map(({ method }) => `"${method}"`))} were given, and follow no rule or limit.`;
+  if (Math.abs(total - 1) < FULLY_INVESTED) return [subject];
+  const rest = total < 1 ? 'the rest is cash, which earns nothing' : 'the excess is borrowed at no interest';
+  return [subject, `At the start "${given[0].method}" sums to ${roughPercent(total)}, and ${rest}.`];
+}
+
 function setting(backtest: Backtest): string {
   const { dates, results, rebalanceEvery, costBps, periodsPerYear, rule } = backtest;
   const period = periodName(dates ? periodsPerYear : null);
@@ -68,9 +87,10 @@ function setting(backtest: Backtest): string {
   const chosen = results.filter(followsRule);
   const limit = chosen.every(({ longOnly }) => longOnly) ? ', with no short sales' : '';
   return [
-    `This backtest invests in ${assetsText(backtest)} over ${span}, and rebalances every ${every}, ${costBps > 0 ? `at a cost of ${costBps} basis points on each trade` : 'with no trading costs'}.`,
+    `This backtest has ${universeText(backtest)} to invest in over ${span}, and rebalances every ${every}, ${costBps > 0 ? `at a cost of ${costBps} basis points on each trade` : 'with no trading costs'}.`,
     chosen.length > 0 &&
-      `${chosen.length > 1 ? 'Each method' : `The method ${chosen[0].method}`} forecasts risk from earlier returns alone, and sets the weights ${RULE_AIMS[rule]}${limit}.`,
+      `${chosen.some(({ method }) => method !== chosen[0].method) ? 'Each method' : `The method ${chosen[0].method}`} forecasts risk from earlier returns alone, and sets the weights ${RULE_AIMS[rule]}${limit}.`,
+    ...fixedText(backtest),
     !dates && `There are no dates, so a year is taken as ${counted(periodsPerYear, 'period')}.`,
   ]
     .filter(Boolean)
@@ -105,26 +125,51 @@ function verdict(lead: MethodResult, rival: MethodResult, tries: number): string
     : 'The gap in volatility could be chance.';
 }
 
+/** Names the best of several, and says that it could not have been known beforehand. */
+function ranking(backtest: Backtest): string[] {
+  const tried = backtest.results.filter(followsRule).length;
+  const order = ranked(backtest);
+  if (tried < 2 || order.length === 0) return [];
+  const [best] = order;
+  const score = (result: MethodResult): number | null =>
+    seeksReturn(backtest) ? result.informationRatio : result.standardDeviation;
+  if (score(best) === null) return [];
+  if (order.length === 1)
+    return [`Of the ${tried} portfolios from forecasts, only ${nameOf(best, backtest)} survived.`];
+  const tied = order.filter(
+    (result) => Math.abs((score(result) ?? NaN) - (score(best) ?? NaN)) <= TIE * Math.abs(score(best) ?? NaN),
+  );
+  const aim = seeksReturn(backtest) ? 'highest ratio of return to risk' : 'lowest volatility';
+  return [
+    `Of the ${order.length} ${order.length < tried ? 'surviving ' : ''}portfolios from forecasts, ${inProse(tied.map((result) => nameOf(result, backtest)))} turned out to have the ${aim}.`,
+  ];
+}
+
 function outcome(backtest: Backtest, lead: MethodResult, rival: MethodResult | undefined): string[] {
-  if (lead.ruinedOn !== null) return [];
   const { span, growth, volatility, fall } = measuresOf(backtest);
   const against = (measure: (result: MethodResult) => string): string =>
     rival ? `, against ${measure(rival)}` : '';
-  const tries = followsRule(lead) ? backtest.results.filter(followsRule).length : 1;
-  const name = nameOf(lead, backtest);
-  const best = seeksReturn(backtest) ? 'a higher ratio of return to risk' : 'a lower volatility';
-  return [
-    [
-      tries > 1 &&
-        `In hindsight, none of the ${tries} methods${backtest.results.some(({ ruinedOn }) => ruinedOn !== null) ? ' ended solvent with' : ' had'} ${best} than ${name}.`,
-      `With ${name} the volatility was ${volatility(lead)} a year${against(volatility)}${rival ? ` with ${nameOf(rival, backtest)}` : ''}.`,
-      rival && verdict(lead, rival, tries),
-      `The return was ${growth(lead)} ${span}${against(growth)}, and the worst fall from a peak ${fall(lead)}${against(fall)}.`,
-      lead.failures.length > 0 && 'Some of its fits failed, so not all of its weights were its own.',
-    ]
-      .filter(Boolean)
-      .join(' '),
+  const best = ranked(backtest).at(0);
+  const tries = [lead, rival].includes(best) ? Math.max(1, backtest.results.filter(followsRule).length) : 1;
+  const ofLead = [
+    `With ${nameOf(lead, backtest)} the volatility was ${volatility(lead)} a year${against(volatility)}${rival ? ` with ${nameOf(rival, backtest)}` : ''}.`,
+    rival && verdict(lead, rival, tries),
+    `The return was ${growth(lead)} ${span}${against(growth)}, and the worst fall from a peak was ${fall(lead)}${against(fall)}.`,
+    followsRule(lead) &&
+      lead.failures.length > 0 &&
+      'Some of its fits failed, so not all of its weights were its own.',
   ];
+  const ofBest =
+    best &&
+    ![lead, rival].includes(best) &&
+    `With ${nameOf(best, backtest)} the volatility was ${volatility(best)}, and the return ${growth(best)}.`;
+  const paragraphs = isFixed(lead)
+    ? [ofLead, [...ranking(backtest), ofBest]]
+    : [[...ranking(backtest), ...ofLead]];
+  return paragraphs
+    .slice(lead.ruinedOn === null ? 0 : 1)
+    .map((sentences) => sentences.filter(Boolean).join(' '))
+    .filter(Boolean);
 }
 
 function ruins(backtest: Backtest): string[] {

@@ -4,8 +4,7 @@ import { growthFigures, riskFigure, universeFigures } from './backtest-figures';
 import { backtestOpening, leadOf } from './backtest-opening';
 import { backtestHeadline, backtestWarnings, forecastTables, leagueTables, PLAIN } from './backtest-tables';
 import { displayLayout, withDisplayNames } from './display-names';
-import type { Figure } from './figure';
-import type { PageTable, Row, Section } from './section';
+import type { PageTable, Section } from './section';
 import { weightRows } from './weight-figures';
 import { yearlyTable } from './yearly-returns';
 
@@ -21,29 +20,29 @@ function forDisplay(backtest: Backtest): Backtest {
   return { ...backtest, ...displayLayout(backtest), groups };
 }
 
-/** A small table stands beside the figure. */
-function withYears(figure: Figure, years: PageTable | null): Row[] {
-  if (years === null) return [[figure]];
-  const isSmall = years.header.length <= SMALL_TABLE.columns && years.rows.length <= SMALL_TABLE.rows;
-  return isSmall ? [[figure, years]] : [[figure], [years]];
+function isSmall({ header, rows }: PageTable): boolean {
+  return header.length <= SMALL_TABLE.columns && rows.length <= SMALL_TABLE.rows;
 }
 
 export function backtestSection(given: Backtest): Section {
   const backtest = forDisplay(given);
   const lead = leadOf(backtest);
   const leadFirst = [lead, ...backtest.results.filter((result) => result !== lead)];
-  const [growth, drawdown] = growthFigures(backtest);
+  const [growth, drawdown] = growthFigures(backtest, leadFirst);
+  const years = [yearlyTable(backtest)].filter((table) => table !== null);
   return {
     title: 'Backtest',
     opening: backtestOpening(backtest),
     rows: [
       [growth],
       ...leagueTables(backtest, PLAIN).map((table) => [table]),
-      ...withYears(drawdown, yearlyTable(backtest)),
+      // A long table goes last, where it hides nothing.
+      [drawdown, ...years.filter(isSmall)],
       ...weightRows(backtest, leadFirst),
       universeFigures(backtest),
       [riskFigure(backtest, leadFirst)],
       ...forecastTables(backtest, PLAIN).map((table) => [table]),
+      years.filter((table) => !isSmall(table)),
     ],
     settings: backtestHeadline(backtest),
     warnings: backtestWarnings(given).map((message) => withDisplayNames(message, given)),

@@ -17,19 +17,25 @@ interface Headings {
   readonly breachTests: (level: string) => string[];
 }
 
-const TERSE: Headings = { mean: 'AV', deviation: 'SD', ratio: 'IR', test: 'p(SD)', breachTests: () => ['p'] };
+const TERSE: Headings = {
+  mean: 'AV',
+  deviation: 'SD',
+  ratio: 'IR',
+  test: 'p(SD)',
+  breachTests: () => ['p', 'p(runs)'],
+};
 export const PLAIN: Headings = {
   mean: 'mean return',
   deviation: 'volatility',
   ratio: 'return to risk',
   test: 'p of volatility',
   // On a phone these may be parted from the rate that they test.
-  breachTests: (level) => [`p of ${level} rate`],
+  breachTests: (level) => [`p of ${level} rate`, `p of ${level} runs`],
 };
 
 /** Whether its weights are the user's own. */
 export function isFixed(result: MethodResult): boolean {
-  return 'forecastBy' in result && result.forecastBy !== undefined;
+  return result.forecastBy !== undefined;
 }
 
 /** Whether the rule chose its weights, within the limits. */
@@ -50,15 +56,24 @@ function everyText(every: Rebalancing): string {
   return `every ${every === 1 ? 'date' : typeof every === 'number' ? `${every} dates` : every}`;
 }
 
+function kindOf({ results, rule }: Backtest): string {
+  const ruled = results.find(followsRule);
+  const kinds = [
+    ruled && `${ruled.longOnly ? 'long-only ' : ''}${rule}`,
+    results.some(isFixed) && 'fixed',
+  ].filter(Boolean);
+  return kinds.join(' and ') || 'equal-weight';
+}
+
 export function backtestHeadline(backtest: Backtest): string[] {
-  const { shape, dates, results, window, expanding, refitEvery, rebalanceEvery, rebalances, rule } = backtest;
+  const { shape, dates, results, window, expanding, refitEvery, rebalanceEvery, rebalances } = backtest;
   const { unit, logReturns, periodsPerYear, costBps, universe, names, mean, variances, likelihood, missing } =
     backtest;
   const sizes = Float64Array.from(universe).sort();
   const ofUniverse = `${sizes[0]} to ${sizes.at(-1)} of the ${names.length} entries could be traded: ${universe[0]} on the first date, and ${universe.at(-1)} on the last`;
   const span = dates ? `, ${dates[0]} to ${dates.at(-1)}` : '';
   return [
-    `${results[0].longOnly ? 'long-only ' : ''}${rule} portfolios of ${shape.length > 1 ? `${formatShape(shape)} entries` : counted(names.length, 'entry', 'entries')} over ${counted(results[0].returns.length, 'date')}${span}`,
+    `${kindOf(backtest)} portfolios of ${shape.length > 1 ? `${formatShape(shape)} entries` : counted(names.length, 'entry', 'entries')} over ${counted(results[0].returns.length, 'date')}${span}`,
     `${expanding ? 'expanding window from' : 'moving window of'} ${counted(window, 'date')}, refitted ${refitEvery === 1 && rebalanceEvery !== 1 ? 'for each rebalance' : everyText(refitEvery)}; ` +
       `unit ${unit}, ${logReturns ? 'log returns made simple for the accounts, ' : ''}${Number(periodsPerYear.toFixed(2))} periods a year, ${costBps > 0 ? `costs of ${costBps} bps` : 'no costs'}`,
     `rebalanced ${everyText(rebalanceEvery)}${rebalanceEvery === 1 ? '' : ` (${counted(rebalances.length, 'time')})`}; ` +
@@ -105,9 +120,19 @@ function forecastTable(backtest: Backtest, { breachTests }: Headings): Table {
       .map((result) => [
         resultName(result, backtest),
         fixed(result.logLikelihood, 2),
-        ...result.valueAtRisk.flatMap((test) => [percent(test.rate, 1), pValue(test.pValue)]),
+        ...result.valueAtRisk.flatMap((test) => [
+          percent(test.rate, 1),
+          pValue(test.pValue),
+          pValue(test.christoffersen.pValue),
+        ]),
       ]),
-    note: "The log-likelihood is the mean for a date, out of sample; higher is better. p is Kupiec's test of the breach rate.",
+    note: [
+      'The log-likelihood is the mean for a date, out of sample; higher is better.',
+      "The first p is Kupiec's test of the breach rate, and the second Christoffersen's test that breaches do not come in runs.",
+      ...backtest.results.flatMap(({ method, forecastBy }) =>
+        forecastBy ? `The risk of ${method} is forecast by ${forecastBy}.` : [],
+      ),
+    ].join(' '),
   };
 }
 
@@ -142,18 +167,22 @@ export function leagueTables(backtest: Backtest, headings: Headings): Table[] {
   const leagues = groups.map((only) =>
     league(
       backtest,
-      only ? 'Long-only portfolios' : 'Portfolios',
+      // Fixed weights may be short all the same.
+      only && !backtest.results.some((result) => isFixed(result) && result.longOnly)
+        ? 'Long-only portfolios'
+        : 'Portfolios',
       backtest.results.filter(({ longOnly }) => longOnly === only),
       headings,
     ),
   );
   const daily = backtest.rebalanceEvery === 1;
-  const limited =
-    backtest.results.some(({ method }) => method === EQUAL) && limitTexts(backtest, backtest).length > 0;
+  const exempt = backtest.results.filter((result) => !followsRule(result));
+  const limited = limitTexts(backtest, backtest).length > 0 || (backtest.longOnly && exempt.some(isFixed));
+  const unlimited = limited ? [...new Set(exempt.map(({ method }) => method))] : [];
   const note =
     `${headings === PLAIN ? 'The ' : ''}${mean} and ${deviation} are the yearly mean and standard deviation, and ${ratio} ${backtest.riskFree === 0 ? 'their ratio' : `is ${mean} less the risk-free rate, over ${deviation}`}. ` +
     `Turnover is for one ${daily ? 'date' : 'rebalance'}. The risk ratio is realised over predicted risk${daily ? '' : ', on the dates that trade'}. ` +
-    `${test} is a HAC test of equal variance with ${backtest.results[0].method}.${limited ? ' The limits do not apply to equal.' : ''}`;
+    `${test} is a HAC test of equal variance with ${backtest.results[0].method}.${unlimited.length > 0 ? ` The limits do not apply to ${unlimited.join(' or ')}.` : ''}`;
   return leagues.map((table, i) => (i === leagues.length - 1 ? { ...table, note } : table));
 }
 

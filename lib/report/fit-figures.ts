@@ -210,5 +210,7 @@ export function fitFigures(model: Model, series: TensorSeries, layout: Layout): 
     const subject = paths.length > 1 ? `${dynamics.modes[k].name}: correlations` : 'Correlations';
     return mode?.rows(axis, subject, lastDate, ofPlainFit(model)) ?? [];
   });
+  // A static method's volatility is one flat line.
+  if (volatility.every((value) => value === volatility[0])) return [...ofEntries, ...ofModes, density];
   return [[total, ...density], ...ofEntries, ...ofModes];
 }

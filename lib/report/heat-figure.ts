@@ -47,19 +47,14 @@ function clusterTable({ labels, matrix }: Correlations, clusters: readonly numbe
       .sort((a, b) => b.total - a.total);
     const within = members.length > 1 ? mean(ties.map(({ total }) => total)) / (members.length - 1) : null;
     const typical = ties.slice(0, TYPICAL_MEMBERS).map(({ i }) => labels[i]);
-    return [
-      String(c + 1),
-      `${typical.join(', ')}${members.length > typical.length ? ', …' : ''}`,
-      String(members.length),
-      fixed(within, 2),
-    ];
+    return [String(c + 1), typical.join(', '), String(members.length), fixed(within, 2)];
   });
   return {
     title: 'Clusters',
     header: ['', 'most typical members', 'size', 'mean correlation'],
     nameColumns: 2,
     rows,
-    note: `The ${counted(clusters.length, 'outlined block')} of the heat map, from the top. They come from the correlations alone, and their number is only a choice of scale.`,
+    note: `The ${counted(clusters.length, 'outlined block')} of the heat map. They come from the correlations alone, and their number is only a choice of scale.`,
   };
 }
 

@@ -99,7 +99,7 @@ export function pageHtml(title: string, sections: readonly Section[]): string {
 <style>${asset(require.resolve('uplot/dist/uPlot.min.css'))}${STYLE}</style>
 </head>
 <body>
-<h1>${escape(title)}</h1>
+<h1>${escape(title).replaceAll('_', '_<wbr>')}</h1>
 ${sections.map(sectionHtml).join('\n')}
 <noscript><p>The charts need JavaScript.</p></noscript>
 <footer>Made with tensor-dcc ${escape(version)}. Charts by uPlot, © Leon Sorokin, under the MIT licence.</footer>

@@ -4,12 +4,13 @@ import { fixed } from '../base/table';
 import { dot, indicesWhere, mean, median, standardDeviation } from '../linalg/vectors';
 import { columnsIn } from '../model/match-series';
 import { dataOf, type Model } from '../model/model';
+import { portfolioRisk } from '../risk/portfolio-risk';
 import { periodsPerYearOf } from '../series/calendar';
 import { pickColumns, rowOf } from '../series/shape';
 import type { TensorSeries } from '../series/tensor-series';
 import { wholeIn } from '../series/unit';
 import type { KeyFigure, Opening } from './section';
-import { assetsText, periodName, roughPercent } from './wording';
+import { periodName, roughPercent } from './wording';
 
 /** Each date's mean return, over those of `entries` that have one. */
 function equalWeightReturns(model: Model, series: TensorSeries, entries: Int32Array): Float64Array {
@@ -28,7 +29,7 @@ export function modelOpening(model: Model, series: TensorSeries): Opening {
   const count = entries.length;
   const periods = periodsPerYearOf(series.dates);
   const period = periodName(periods);
-  const subject = `This model forecasts the risk of ${assetsText(model)} by the method ${method}, from ${counted(length, period)} of returns${lastDate === null ? '' : ` up to ${lastDate}`}.`;
+  const subject = `This model forecasts the risk of ${counted(names.length, 'asset')} by the method ${method}, from ${counted(length, period)} of returns${lastDate === null ? '' : ` up to ${lastDate}`}.`;
   if (count === 0) return { sentences: [subject, 'None of them can be traded now.'], figures: [] };
 
   const per = periods === null ? 'a period' : 'a year';
@@ -37,10 +38,6 @@ export function modelOpening(model: Model, series: TensorSeries): Opening {
   const all = covariance.diagonal().map(Math.sqrt);
   const volatilities = Float64Array.from(entries, (i) => all[i]).sort();
   const typical = stated(median(volatilities));
-  const varianceOf = (weightOf: (volatility: number) => number): number => {
-    const weights = all.map((volatility, i) => (tradable[i] ? weightOf(volatility) : 0));
-    return dot(weights, covariance.multiply(weights));
-  };
   const past = equalWeightReturns(model, series, entries);
   const before = past.length > 1 ? stated(standardDeviation(past)) : null;
   const againstPast =
@@ -54,8 +51,17 @@ export function modelOpening(model: Model, series: TensorSeries): Opening {
     figures.push({ label: 'Volatility', value: typical, detail: `${per}, forecast` });
   } else {
     // Over their volatilities, the assets' covariances are their correlations.
-    const correlation = fixed((varianceOf((own) => 1 / own) - count) / (count * (count - 1)), 2);
-    const together = stated(Math.sqrt(varianceOf(() => 1 / count)));
+    const inverses = all.map((volatility, i) => (tradable[i] ? 1 / volatility : 0));
+    const correlation = fixed(
+      (dot(inverses, covariance.multiply(inverses)) - count) / (count * (count - 1)),
+      2,
+    );
+    const together = stated(
+      portfolioRisk(
+        model,
+        tradable.map((open) => Number(open) / count),
+      ).volatility,
+    );
     sentences.push(
       `For the next ${period} it puts the median asset's volatility at ${typical} ${per}, and the mean correlation between two assets at ${correlation}.`,
       `Held in equal weights, they would have a volatility of ${together} ${per}${againstPast}.`,

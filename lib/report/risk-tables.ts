@@ -20,12 +20,20 @@ export function riskHeadline(risk: PortfolioRisk): string[] {
   ];
 }
 
-function tailsTable(risk: PortfolioRisk, worth: number | null): Table {
+export function chanceText(level: number): string {
+  return `${Number((100 * level).toPrecision(6))}%`;
+}
+
+export function tailsTable(
+  risk: PortfolioRisk,
+  worth: number | null,
+  amountText: (amount: number) => string,
+): Table {
   const { unit, volatility, expectedReturn, tails, degreesOfFreedom, horizon } = risk;
   const row = (name: string, value: number): string[] => [
     name,
     percent(value / wholeIn(unit), 3),
-    ...(worth === null ? [] : [fixed((worth * value) / wholeIn(unit), 2)]),
+    ...(worth === null ? [] : [amountText((worth * value) / wholeIn(unit))]),
   ];
   const shape =
     degreesOfFreedom === null
@@ -38,7 +46,7 @@ function tailsTable(risk: PortfolioRisk, worth: number | null): Table {
       row('expected return', expectedReturn),
       row('volatility', volatility),
       ...tails.flatMap(({ level, valueAtRisk, expectedShortfall }) => {
-        const chance = `${Number((100 * level).toPrecision(6))}%`;
+        const chance = chanceText(level);
         return [
           row(`${chance} value at risk`, valueAtRisk),
           row(`${chance} expected shortfall`, expectedShortfall),
@@ -49,7 +57,11 @@ function tailsTable(risk: PortfolioRisk, worth: number | null): Table {
   };
 }
 
-function riskCells({ unit, volatility }: PortfolioRisk, weight: number, contribution: number): string[] {
+export function riskCells(
+  { unit, volatility }: PortfolioRisk,
+  weight: number,
+  contribution: number,
+): string[] {
   return [
     percent(weight),
     percent(contribution / wholeIn(unit), 3),
@@ -81,12 +93,15 @@ function holdingsTable(risk: PortfolioRisk): Table {
   };
 }
 
-export function riskTables(risk: PortfolioRisk, worth: number | null): Table[] {
+export function breakdownsOf({ byMode, byCharacteristic }: PortfolioRisk): RiskBreakdown[] {
   // A vector's one mode is its entries.
-  const breakdowns = [...(risk.byMode.length > 1 ? risk.byMode : []), ...risk.byCharacteristic];
+  return [...(byMode.length > 1 ? byMode : []), ...byCharacteristic];
+}
+
+export function riskTables(risk: PortfolioRisk, worth: number | null): Table[] {
   return [
-    tailsTable(risk, worth),
-    ...breakdowns.map((own) => breakdownTable(risk, own)),
+    tailsTable(risk, worth, (amount) => fixed(amount, 2)),
+    ...breakdownsOf(risk).map((own) => breakdownTable(risk, own)),
     holdingsTable(risk),
   ];
 }

@@ -21,7 +21,8 @@ ul { margin: 4px 0 0; padding-left: 18px; }
 summary { margin-top: 4px; cursor: pointer; }
 .settings { margin-top: 30px; break-inside: avoid; }
 .tables { display: flex; flex-wrap: wrap; gap: 26px 40px; margin-top: 30px; }
-.table { flex: 1 1 calc(110px + 80px * var(--columns, 4)); min-width: 0; break-inside: avoid; }
+.table { flex: 1 1 calc(110px + 80px * var(--columns, 4)); min-width: 0; max-width: calc(160px + 180px * var(--columns, 5));
+  break-inside: avoid; }
 .table .note { margin-top: 6px; }
 .parts { overflow-x: auto; }
 table { width: 100%; border-collapse: collapse; font-size: 14px; font-variant-numeric: tabular-nums; }
@@ -32,6 +33,7 @@ th { color: var(--muted); font-weight: 500; line-height: 1.25; vertical-align: b
 .name { text-align: left; white-space: pre-wrap; }
 .squeezed .name, .squeezed th { overflow-wrap: anywhere; }
 tr > :first-child { padding-left: 0; }
+.tinted td { padding-block: 2px; }
 .bar { width: 35%; min-width: 44px; }
 .bar span { display: block; height: 12px; background: #1f6fb2; }
 .bar .negative { background: #c43d4b; }

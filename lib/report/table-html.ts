@@ -30,7 +30,7 @@ function contentHtml({ header, rows, nameColumns = 1, note, bars, tints }: PageT
   const head =
     header.length > 0 ? `<thead>${row('th', header, bars ? '<th class="bar"></th>' : '')}</thead>` : '';
   const body = rows.map((cells, r) => row('td', cells, drawn.at(r) ?? '', tints?.[r])).join('\n');
-  return `<div class="parts"><table>${head}<tbody>${body}</tbody></table></div>${note ? `<p class="note">${escape(note)}</p>` : ''}`;
+  return `<div class="parts"><table${tints ? ' class="tinted"' : ''}>${head}<tbody>${body}</tbody></table></div>${note ? `<p class="note">${escape(note)}</p>` : ''}`;
 }
 
 export function tableHtml(table: PageTable): string {

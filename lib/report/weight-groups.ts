@@ -69,7 +69,8 @@ function byGroup({ kind, groups }: ListedGroups, size: number): Grouping {
 }
 
 /** How much the largest positions hold, whichever they are on the date. */
-function byRank(size: number): Grouping {
+function byRank({ names: { length: size }, results }: Backtest): Grouping {
+  const hasShorts = results.some(({ weights }) => weights.some((weight) => weight < 0));
   const cuts = size > 100 ? [10, 25, 50] : size > 30 ? [5, 10, 20] : [1, 5, 10];
   const starts = [0, ...cuts];
   const bands = cuts.map((cut, b) =>
@@ -78,13 +79,14 @@ function byRank(size: number): Grouping {
   return {
     title: 'Weights by size of position',
     note: 'The long positions are ranked anew on each date, so a band does not keep the same assets.',
-    labels: [...bands, 'other long', 'short'],
+    labels: [...bands, ...(hasShorts ? ['other long', 'short'] : ['all others'])],
     sums: (weights) => {
       const long = weights
         .filter((weight) => weight > 0)
         .sort()
         .reverse();
-      return [...starts.map((start, b) => sum(long.subarray(start, cuts.at(b)))), sum(weights) - sum(long)];
+      const short = hasShorts ? [sum(weights) - sum(long)] : [];
+      return [...starts.map((start, b) => sum(long.subarray(start, cuts.at(b)))), ...short];
     },
     isPartition: true,
   };
@@ -113,6 +115,6 @@ export function groupingsOf(backtest: Backtest): Grouping[] {
   return [
     ...ofModes,
     ...(listed.groups.length > 0 ? [byGroup(listed, names.length)] : []),
-    ...(coversMost ? [] : [byRank(names.length)]),
+    ...(coversMost ? [] : [byRank(backtest)]),
   ];
 }

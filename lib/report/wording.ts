@@ -1,6 +1,7 @@
 // Numbers and lists, as a sentence has them.
-import { counted } from '../base/errors';
-import type { Layout } from '../series/layout';
+
+/** Weights that sum to within this of 1 are worded as if they summed to 1. */
+export const FULLY_INVESTED = 5e-4;
 
 /** "A, B and C" */
 export function inProse(items: readonly string[]): string {
@@ -9,7 +10,7 @@ export function inProse(items: readonly string[]): string {
     : items.join('');
 }
 
-export function grouped(value: number, decimals: number): string {
+function grouped(value: number, decimals: number): string {
   return value
     .toLocaleString('en', { minimumFractionDigits: decimals, maximumFractionDigits: decimals })
     .replace(/^-(?=[0.]+$)/, '');
@@ -20,10 +21,6 @@ export function roughPercent(fraction: number): string {
   const size = Math.abs(100 * fraction);
   const decimals = size >= 1 || size < 1e-4 ? 1 : 1 - Math.floor(Math.log10(size));
   return `${grouped(100 * fraction, decimals)}%`;
-}
-
-export function assetsText({ names }: Pick<Layout, 'names'>): string {
-  return counted(names.length, 'asset');
 }
 
 const PERIOD_NAMES: Partial<Record<number, string>> = {
@@ -38,4 +35,9 @@ const PERIOD_NAMES: Partial<Record<number, string>> = {
 /** What one row of a series is. */
 export function periodName(periodsPerYear: number | null): string {
   return PERIOD_NAMES[periodsPerYear ?? 0] ?? 'period';
+}
+
+/** In whatever currency the user's amounts were. Cents matter only in a small sum. */
+export function money(amount: number): string {
+  return grouped(amount, Math.abs(amount) < 100 ? 2 : 0);
 }

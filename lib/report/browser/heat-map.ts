@@ -2,6 +2,7 @@ import type { HeatMap } from './page-data';
 import { type Draw, FONT, INK, MUTED } from './theme';
 
 const LINE_HEIGHT = 11;
+const NUMBERS_WIDTH = 22;
 const KEY_HEIGHT = 40;
 
 /** White at zero, toward blue at 1 and red at −1. */
@@ -35,21 +36,21 @@ function drawKey(
   context.fillText(`≥ ${high.toFixed(2)}`, left + width, top + 21);
 }
 
-/** Outlines each on the diagonal. With `numbered`, the margin has their numbers in place of the labels. */
+/** Outlines each on the diagonal. Their numbers stand at `right`. */
 function drawClusters(
   context: CanvasRenderingContext2D,
   sizes: readonly number[],
   margin: number,
   cell: number,
-  numbered: boolean,
+  right: number,
 ): void {
-  Object.assign(context, { strokeStyle: INK, lineWidth: 1, fillStyle: MUTED, textAlign: 'right' });
+  Object.assign(context, { strokeStyle: INK, lineWidth: 1, fillStyle: INK, textAlign: 'left' });
   let [top, free] = [0, LINE_HEIGHT / 2];
   sizes.forEach((size, c) => {
     const side = size * cell;
     context.strokeRect(margin + top + 0.5, top + 0.5, side - 1, side - 1);
     const middle = Math.max(free, top + side / 2);
-    if (numbered) context.fillText(String(c + 1), margin - 6, middle);
+    context.fillText(String(c + 1), right + 5, middle);
     [top, free] = [top + side, middle + LINE_HEIGHT];
   });
 }
@@ -100,13 +101,14 @@ export function heatMap({ labels, hundredths, clusters }: HeatMap, host: HTMLEle
     context.font = FONT;
     const longest = Math.max(...labels.map((label) => context.measureText(label).width));
     margin = Math.min(longest + 10, 0.36 * width);
+    const beside = clusters ? NUMBERS_WIDTH : 0;
     // Every tenth of some hundred names would tell nothing.
-    const labelled = !clusters || (width - margin) / n >= LINE_HEIGHT;
-    if (!labelled) margin = 24;
-    cell = Math.min(54, (width - margin) / n);
+    const labelled = !clusters || (width - margin - beside) / n >= LINE_HEIGHT;
+    if (!labelled) margin = 0;
+    cell = Math.min(54, (width - margin - beside) / n);
     const upright = longest > cell - 4;
     const bottom = n * cell + (labelled ? (upright ? margin : 22) : 0);
-    const size = [margin + n * cell, bottom + (clusters ? KEY_HEIGHT : 0)];
+    const size = [margin + n * cell + beside, bottom + (clusters ? KEY_HEIGHT : 0)];
     const density = Math.max(2, window.devicePixelRatio);
     [canvas.width, canvas.height] = size.map((length) => density * length);
     canvas.style.width = `${size[0]}px`;
@@ -133,7 +135,7 @@ export function heatMap({ labels, hundredths, clusters }: HeatMap, host: HTMLEle
     context.font = FONT;
     if (labelled) drawLabels(context, labels, margin, cell, upright);
     if (!clusters) return;
-    drawClusters(context, clusters.sizes, margin, cell, !labelled);
+    drawClusters(context, clusters.sizes, margin, cell, margin + n * cell);
     drawKey(context, clusters.scale, margin, bottom + 10, Math.min(220, n * cell));
   };
 }

@@ -1,0 +1,115 @@
+// A portfolio's risk on the page: its tails, and the contributions as tables with bars.
+import { counted } from '../base/errors';
+import { fixed } from '../base/table';
+import { scaled, sum, sumOfMagnitudes } from '../linalg/vectors';
+import type { RiskBreakdown } from '../risk/breakdown';
+import type { PortfolioRisk } from '../risk/portfolio-risk';
+import { displayLayout, withDisplayNames } from './display-names';
+import { riskOpening } from './risk-opening';
+import { breakdownsOf, riskCells, riskHeadline, tailsTable } from './risk-tables';
+import type { PageTable, Section } from './section';
+import { money, periodName } from './wording';
+
+const MOST_BARS = 20;
+// Above this the weights are amounts of money, or in percent.
+const LARGEST_LEVERAGE = 50;
+
+function rescaled(risk: PortfolioRisk, factor: number): PortfolioRisk {
+  const times = <T extends Pick<RiskBreakdown, 'weights' | 'contributions'>>(own: T): T => ({
+    ...own,
+    weights: scaled(own.weights, factor),
+    contributions: scaled(own.contributions, factor),
+  });
+  return {
+    ...times(risk),
+    expectedReturn: factor * risk.expectedReturn,
+    volatility: factor * risk.volatility,
+    tails: risk.tails.map(({ level, valueAtRisk, expectedShortfall }) => ({
+      level,
+      valueAtRisk: factor * valueAtRisk,
+      expectedShortfall: factor * expectedShortfall,
+    })),
+    betas: scaled(risk.betas, 1 / factor),
+    byMode: risk.byMode.map(times),
+    byCharacteristic: risk.byCharacteristic.map(times),
+  };
+}
+
+/** The largest either way, so that a hedge shows, and then one row for all the rest. */
+function contributionsTable(
+  risk: PortfolioRisk,
+  { name, labels, weights, contributions }: RiskBreakdown,
+  { ranked, betas }: { ranked: boolean; betas?: Float64Array },
+): PageTable {
+  const held = [...labels.keys()].filter((i) => weights[i] !== 0 || contributions[i] !== 0);
+  const bySize = held.toSorted((a, b) => Math.abs(contributions[b]) - Math.abs(contributions[a]));
+  const rest = bySize.slice(held.length > MOST_BARS + 1 ? MOST_BARS : Infinity);
+  const shown = bySize
+    .slice(0, held.length - rest.length)
+    .sort((a, b) => (ranked || rest.length > 0 ? contributions[b] - contributions[a] : a - b));
+  const row = (label: string, places: readonly number[]): string[] => {
+    const [weight, contribution, share] = riskCells(
+      risk,
+      sum(places.map((i) => weights[i])),
+      sum(places.map((i) => contributions[i])),
+    );
+    return [
+      label,
+      share,
+      weight,
+      contribution,
+      ...(betas ? [fixed(places.length > 1 ? null : betas[places[0]], 2)] : []),
+    ];
+  };
+  return {
+    title: `Risk by ${name}`,
+    header: ['', 'share of risk', 'weight', 'contribution', ...(betas ? ['beta'] : [])],
+    rows: [
+      ...shown.map((i) => row(labels[i], [i])),
+      ...(rest.length > 0 ? [row(counted(rest.length, 'other'), rest)] : []),
+    ],
+    // The rest have no bar, which could dwarf the others.
+    bars: [...shown.map((i) => contributions[i]), ...(rest.length > 0 ? [0] : [])],
+    note:
+      betas &&
+      "The contributions sum to the volatility, and a negative one is a hedge. Beta is the asset's usual move when the portfolio moves by 1.",
+  };
+}
+
+export function riskSection(
+  given: PortfolioRisk,
+  givenWorth: number | null,
+  periodsPerYear: number | null,
+): Section {
+  const { names, byMode } = given;
+  const layout = { names, modes: byMode, shape: byMode.map(({ labels }) => labels.length) };
+  const { modes } = displayLayout(layout);
+  const gross = sumOfMagnitudes(given.weights);
+  const inMoney = gross > LARGEST_LEVERAGE;
+  // Not the net sum, which in a book of longs and shorts may be nothing.
+  const whole = inMoney ? gross : 1;
+  const risk = rescaled({ ...given, byMode: byMode.map((own, k) => ({ ...own, ...modes[k] })) }, 1 / whole);
+  const worth = inMoney ? whole : givenWorth;
+  const period = periodName(periodsPerYear);
+  const opening = riskOpening(risk, worth, period);
+  const tables = [
+    ...breakdownsOf(risk).map((own) =>
+      contributionsTable(risk, own, { ranked: risk.byCharacteristic.includes(own) }),
+    ),
+    contributionsTable(
+      risk,
+      { ...risk, name: 'holding', labels: names },
+      { ranked: true, betas: risk.betas },
+    ),
+  ];
+  return {
+    title: 'Risk',
+    opening,
+    rows: [
+      [{ ...tailsTable(risk, worth, money), title: `The forecast for ${counted(risk.horizon, period)}` }],
+      ...tables.filter(({ rows }) => rows.length > 0).map((table) => [table]),
+    ],
+    settings: riskHeadline(risk),
+    warnings: risk.warnings.map(({ message }) => withDisplayNames(message, layout)),
+  };
+}
