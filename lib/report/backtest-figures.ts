@@ -141,6 +141,7 @@ export function universeFigures(backtest: Backtest): Figure[] {
       chart: {
         ...timeAxis(dates, positions, window),
         yLabel: 'assets',
+        counts: true,
         suffix: '',
         views: [{ name: 'universe', lines }],
       },

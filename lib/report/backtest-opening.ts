@@ -5,13 +5,13 @@ import { varianceTest } from '../backtest/statistics';
 import type { MethodResult } from '../backtest/track';
 import { counted } from '../base/errors';
 import { fixed } from '../base/table';
-import { sum } from '../linalg/vectors';
 import { EQUAL } from '../model/methods';
-import { rowOf } from '../series/shape';
 import { wholeIn } from '../series/unit';
+import { leadOf, ranked, rivalOf, seeksReturn } from './backtest-lead';
+import { setupText } from './backtest-setup';
 import { followsRule, isFixed, resultName } from './backtest-tables';
 import type { KeyFigure, Opening } from './section';
-import { FULLY_INVESTED, inProse, periodName, roughPercent } from './wording';
+import { inProse, roughPercent } from './wording';
 
 const SIGNIFICANCE = 0.05;
 // The test of variances is asymptotic, and a risk ratio from a handful of dates is noise.
@@ -19,82 +19,9 @@ const FEWEST_TO_TEST = 60;
 const FEWEST_FORECASTS = 20;
 const TIE = 1e-9;
 
-const RULE_AIMS: Record<Backtest['rule'], string> = {
-  'min-variance': 'for the least risk',
-  'mean-variance': 'to balance return against risk',
-  'max-sharpe': 'for the best ratio of return to risk',
-  'max-utility': 'to balance return against risk',
-  'risk-parity': 'to spread the risk',
-};
-
-function seeksReturn({ rule }: Backtest): boolean {
-  return rule !== 'min-variance' && rule !== 'risk-parity';
-}
-
-/** The methods that survived, from the best by the rule's own aim. */
-function ranked(backtest: Backtest): MethodResult[] {
-  const loss = ({ informationRatio, standardDeviation }: MethodResult): number =>
-    seeksReturn(backtest) ? -(informationRatio ?? -Number.MAX_VALUE) : standardDeviation;
-  return backtest.results
-    .filter((result) => followsRule(result) && result.ruinedOn === null)
-    .sort((a, b) => loss(a) - loss(b));
-}
-
-/** The one that the page is about: the user's own weights, or else the best method. */
-export function leadOf(backtest: Backtest): MethodResult {
-  const { results } = backtest;
-  return results.find(isFixed) ?? ranked(backtest).at(0) ?? results.find(followsRule) ?? results[0];
-}
-
-/** The lead's yardstick: equal weights, or else the best of the other methods. */
-function rivalOf(backtest: Backtest, lead: MethodResult): MethodResult | undefined {
-  const equal = backtest.results.filter(({ method, ruinedOn }) => method === EQUAL && ruinedOn === null);
-  if (lead.method === EQUAL || lead.ruinedOn !== null) return undefined;
-  return [...equal, ...ranked(backtest)].find((result) => result !== lead);
-}
-
 function nameOf(result: MethodResult, backtest: Backtest): string {
   if (result.method === EQUAL) return 'equal weights';
   return isFixed(result) ? `the fixed weights "${result.method}"` : resultName(result, backtest);
-}
-
-function universeText({ universe }: Backtest): string {
-  const sizes = Float64Array.from(universe).sort();
-  const most = sizes[sizes.length - 1];
-  return `${sizes[0] < most ? `${sizes[0]} to ` : ''}${counted(most, 'asset')}`;
-}
-
-function fixedText({ results, names }: Backtest): string[] {
-  const given = results.filter(isFixed);
-  if (given.length === 0) return [];
-  const total = sum(rowOf(given[0].weights, 0, names.length));
-  const subject = `The fixed weights ${inProse(given.map(({ method }) => `"${method}"`))} were given, and follow no rule or limit.`;
-  if (Math.abs(total - 1) < FULLY_INVESTED) return [subject];
-  const rest = total < 1 ? 'the rest is cash, which earns nothing' : 'the excess is borrowed at no interest';
-  return [subject, `At the start "${given[0].method}" sums to ${roughPercent(total)}, and ${rest}.`];
-}
-
-function setting(backtest: Backtest): string {
-  const { dates, results, rebalanceEvery, costBps, periodsPerYear, rule } = backtest;
-  const period = periodName(dates ? periodsPerYear : null);
-  const span = `${counted(results[0].returns.length, period)}${dates ? `, from ${dates[0]} to ${dates[dates.length - 1]}` : ''}`;
-  const every =
-    typeof rebalanceEvery === 'string'
-      ? rebalanceEvery
-      : rebalanceEvery === 1
-        ? period
-        : counted(rebalanceEvery, period);
-  const chosen = results.filter(followsRule);
-  const limit = chosen.every(({ longOnly }) => longOnly) ? ', with no short sales' : '';
-  return [
-    `This backtest has ${universeText(backtest)} to invest in over ${span}, and rebalances every ${every}, ${costBps > 0 ? `at a cost of ${costBps} basis points on each trade` : 'with no trading costs'}.`,
-    chosen.length > 0 &&
-      `${chosen.some(({ method }) => method !== chosen[0].method) ? 'Each method' : `The method ${chosen[0].method}`} forecasts risk from earlier returns alone, and sets the weights ${RULE_AIMS[rule]}${limit}.`,
-    ...fixedText(backtest),
-    !dates && `There are no dates, so a year is taken as ${counted(periodsPerYear, 'period')}.`,
-  ]
-    .filter(Boolean)
-    .join(' ');
 }
 
 /** A return of under a year is not made yearly, which would claim more than happened. */
@@ -202,7 +129,7 @@ export function backtestOpening(backtest: Backtest): Opening {
   const lead = leadOf(backtest);
   const rival = rivalOf(backtest, lead);
   return {
-    sentences: [setting(backtest), ...outcome(backtest, lead, rival), ...ruins(backtest)],
+    sentences: [setupText(backtest), ...outcome(backtest, lead, rival), ...ruins(backtest)],
     figures: keyFigures(backtest, lead, rival),
   };
 }

@@ -1,7 +1,8 @@
 // A backtest's part of the page: what it earned, what it held, and how good its forecasts were.
 import type { Backtest } from '../backtest/backtest';
 import { growthFigures, riskFigure, universeFigures } from './backtest-figures';
-import { backtestOpening, leadOf } from './backtest-opening';
+import { leadOf } from './backtest-lead';
+import { backtestOpening } from './backtest-opening';
 import { backtestHeadline, backtestWarnings, forecastTables, leagueTables, PLAIN } from './backtest-tables';
 import { displayLayout, withDisplayNames } from './display-names';
 import type { PageTable, Section } from './section';

@@ -400,7 +400,7 @@ test('the result and the report state every setting', async () => {
     '2.5% a year',
     'each weight at least -10%',
     '50% to 60%',
-    'each mode1 at most 40%',
+    'each a1 / a2 / a3 at most 40%',
     'at least 30%',
     '(a1_b1 + a2_b1) from 0% to 70%',
     'leverage at most 1.3',

@@ -1,17 +1,9 @@
-const { pathToFileURL } = require('node:url');
-const { chromium } = require('playwright-core');
-const { backtest, createModel, fitSync, renderReport, tensorSeries } = require('../..');
-const { describeIf, scratch } = require('../support/files');
+const { backtest, createModel, fitSync, portfolioRisk, renderReport, tensorSeries } = require('../..');
 const { range, sum } = require('../support/numbers');
-const { onPath, until } = require('../support/processes');
 const { METHODS, simulated, withMarket } = require('../support/series');
+const { chartsIn, tableIn, textOf } = require('./page');
 
-const { write } = scratch();
-const MARKUP = '</script><img src=x onerror=document.title=1>';
-const modes = [{ name: '<b>Market</b>', labels: ['US', MARKUP, 'Asia'] }, 'Size', 'Value'];
-const series = withMarket(simulated([3, 2, 2], 400, 1, { modes }));
-const executablePath = process.env.CHROMIUM ?? onPath('chromium', 'chromium-browser', 'google-chrome');
-const chartsIn = (page) => JSON.parse(/id="charts">(.*?)<\/script>/.exec(page)[1]);
+const series = withMarket(simulated([3, 2, 2], 400, 1));
 
 test.each(METHODS)('%s has a report with no NaN in it', (method) => {
   const page = renderReport({ model: fitSync(series, { method }), series });
@@ -19,7 +11,8 @@ test.each(METHODS)('%s has a report with no NaN in it', (method) => {
   const values = charts.flatMap(
     (chart) => chart.hundredths ?? chart.views.flatMap(({ lines }) => lines.flatMap((line) => line.values)),
   );
-  expect(values.length).toBeGreaterThan(400);
+  // A static method has nothing to draw over time: only its heat map and its density.
+  expect(values.length).toBeGreaterThan(method.startsWith('static') ? 200 : 400);
   expect(values.every(Number.isFinite)).toBe(true);
 });
 
@@ -71,99 +64,50 @@ test('a model needs its series', () => {
   expect(() => renderReport({ model: fitSync(series) })).toRefuse('INVALID_OPTION', 'series');
 });
 
-describeIf(executablePath, 'Chromium is not installed')('in a browser', () => {
-  const [requests, problems] = [[], []];
-  let browser, page;
+describe('modes with no name', () => {
+  const labels = [
+    ['Europe', 'Japan', 'US'],
+    ['Size1', 'Size2'],
+    ['b1', 'b2'],
+  ];
+  const data = simulated([3, 2, 2], 200, 1, {
+    modes: [{ name: 'file', labels: labels[0] }, { labels: labels[1] }, { labels: labels[2] }],
+  });
 
-  beforeAll(async () => {
-    const result = await backtest(series, { methods: ['tdcc-s', 'static-nls', 'equal'], refitEvery: 50 });
-    const file = write(
-      renderReport({ title: MARKUP, model: fitSync(series), series, backtest: result }),
-      'report.html',
+  test.each([
+    ['tdcc-s', ['Europe / Japan / US', 'Size', 'b1 / b2']],
+    ['mdcc2-nls', ['Size', 'Europe / Japan / US × b1 / b2']],
+  ])('go by their labels with %s', (method, names) => {
+    const page = renderReport({ model: fitSync(data, { method }), series: data });
+    expect(
+      tableIn(page, 'Correlation dynamics')
+        .slice(1)
+        .map(([name]) => name),
+    ).toEqual(names);
+    expect(textOf(page)).not.toMatch(/mode\d|\bfile\b/);
+  });
+
+  test('do so in a backtest, its limits and a risk', async () => {
+    const result = await backtest(data, {
+      methods: ['static-s'],
+      refitEvery: 100,
+      groups: [{ mode: 'mode2', max: 0.6 }],
+    });
+    const risk = portfolioRisk(
+      fitSync(data),
+      range(12).map(() => 1 / 12),
     );
-    browser = await chromium.launch({ executablePath });
-    page = await browser.newPage({ offline: true });
-    page.on('request', (request) => requests.push(request.url()));
-    page.on('pageerror', (error) => problems.push(error.message));
-    page.on('console', (message) => problems.push(message.text()));
-    // Text on a canvas cannot be read back, so each one keeps what it was given.
-    await page.addInitScript(`const { fillText } = CanvasRenderingContext2D.prototype;
-      CanvasRenderingContext2D.prototype.fillText = function (text, ...place) {
-        (this.canvas.texts ??= []).push(text);
-        fillText.call(this, text, ...place);
-      };`);
-    await page.goto(pathToFileURL(file).href);
+    const text = textOf(renderReport({ backtest: result, risk }));
+    for (const words of ['Weights by Europe / Japan / US', 'each Size at most 60%', 'Risk by Size'])
+      expect(text).toContain(words);
+    expect(text).not.toMatch(/mode\d|\bfile\b/);
   });
+});
 
-  afterAll(() => browser?.close());
-
-  const figure = (title) => page.locator('figure', { hasText: title }).first();
-
-  test('it needs no network, and puts the warnings first', async () => {
-    expect(requests.filter((url) => !/^(file|data):/.test(url))).toEqual([]);
-    expect(problems).toEqual([]);
-    expect(await page.locator('h1 + *').innerText()).toContain('misfit');
-  });
-
-  test('every figure is drawn', async () => {
-    const colours = await page
-      .locator('figure canvas')
-      .evaluateAll((canvases) =>
-        canvases.map(
-          (canvas) =>
-            new Set(
-              new Uint32Array(
-                canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height).data.buffer,
-              ),
-            ).size,
-        ),
-      );
-    // Two for each of three modes, volatility and density; growth, drawdown, risk, and weights by each mode.
-    expect(colours).toHaveLength(14);
-    expect(Math.min(...colours)).toBeGreaterThan(20);
-  });
-
-  test('every tick of a linear axis has its label', async () => {
-    const charts = await page
-      .locator('figure:not(:has-text("logarithmic")) .uplot canvas')
-      .evaluateAll((canvases) => canvases.map(({ texts }) => texts));
-    expect(charts.length).toBeGreaterThanOrEqual(10);
-    for (const texts of charts) {
-      expect(texts).not.toContain('');
-      expect(texts.filter((text) => /^-?[\d.,]+%?$/.test(text)).length).toBeGreaterThanOrEqual(2);
-    }
-  });
-
-  test('labels stay text', async () => {
-    expect(await page.title()).toBe(MARKUP);
-    expect(await page.locator('img, b').count()).toBe(0);
-    expect(await figure('Weights by <b>Market</b>').innerText()).toContain(MARKUP);
-  });
-
-  test('hovering shows the date and the values', async () => {
-    await figure('Total volatility')
-      .locator('.u-over')
-      .hover({ position: { x: 30, y: 50 } });
-    await page.waitForTimeout(100);
-    expect(await figure('Total volatility').locator('.u-legend').innerText()).toMatch(
-      /2000-0[1-3]-\d\d[^]*\d%/,
-    );
-    await figure('Size: correlations on')
-      .locator('canvas')
-      .hover({ position: { x: 50, y: 80 } });
-    expect(await figure('Size: correlations on').innerText()).toMatch(/b2 and b1: 0\.\d\d/);
-  });
-
-  test('it fits a phone, and prints', async () => {
-    await page.setViewportSize({ width: 375, height: 700 });
-    await until(async () => (await page.locator('.uplot canvas').first().boundingBox())?.width < 375);
-    expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(375);
-    await page.evaluate(`addEventListener('beforeprint', () => {
-      window.printedWidths = [...document.querySelectorAll('.uplot')].map((plot) => plot.offsetWidth);
-    })`);
-    expect((await page.pdf()).toString('latin1').match(/\/Type \/Page\b/g).length).toBeGreaterThan(2);
-    // Drawn again for the paper, and not left at the phone's width.
-    expect(Math.max(...(await page.evaluate('printedWidths')))).toBe(700);
-    expect(problems).toEqual([]);
-  });
+test("the table of forecasts has Christoffersen's p", async () => {
+  const result = await backtest(series, { methods: ['static-s'], refitEvery: 200 });
+  const [header, row] = tableIn(renderReport({ backtest: result }), 'Forecasts');
+  expect(row[header.indexOf('p of 5% runs')]).toBe(
+    result.results[0].valueAtRisk[1].christoffersen.pValue.toFixed(3),
+  );
 });

@@ -10,6 +10,7 @@ declare const uPlot: typeof UPlot;
 // eslint-disable-next-line @typescript-eslint/no-unsafe-enum-assignment
 const [LINEAR, LOGARITHMIC] = [1, 3] as UPlot.Scale.Distr[];
 const NARROW = 500;
+const WHOLE_STEPS = [1, 10, 100, 1e3, 1e4, 1e5].flatMap((power) => [power, 2 * power, 5 * power]);
 
 type View = LineChart['views'][number];
 
@@ -63,6 +64,7 @@ function axesOf(chart: LineChart, narrow: boolean): UPlot.Axis[] {
     { ...axis, ...(chart.dates > 0 ? ofTime : { size: 28, space: 44, label: chart.xLabel }) },
     {
       ...axis,
+      ...(chart.counts && { incrs: WHOLE_STEPS }),
       // On a phone the title must do, and the room goes to the plot.
       label: narrow ? undefined : chart.yLabel,
       size: (_, labels: string[] | null) =>

@@ -16,6 +16,8 @@ export interface LineChart {
   yLabel: string;
   suffix: string;
   logarithmic?: boolean;
+  /** Whether only whole numbers make sense as ticks. */
+  counts?: boolean;
   /** Several views are offered in a menu. The lines of a stacked one each keep their sign. */
   views: { name: string; lines: Line[]; stacked?: boolean }[];
 }

@@ -1,0 +1,129 @@
+const { backtest, fitSync, renderReport, tensorSeries } = require('../..');
+const { random, range, rowsOf, sum } = require('../support/numbers');
+const { changed, simulated, withGaps, withMarket } = require('../support/series');
+const { inPercent, openingOf, textOf } = require('./page');
+
+// The first entry is far the most volatile, so any forecast beats equal weights.
+const series = changed(simulated([2, 3], 700), (value, _, i) => (i === 0 ? 6 * value : value));
+const pageOf = async (data, options) => {
+  const result = await backtest(data, { window: 100, refitEvery: 300, ...options });
+  const page = renderReport({ backtest: result });
+  return { ...openingOf(page), page, results: result.results };
+};
+const grown = (returns) => returns.reduce((value, gain) => value * (1 + gain / 100), 1);
+
+describe('a backtest', () => {
+  test('opens with the least volatile method against equal weights', async () => {
+    const { text, figures, results } = await pageOf(series, { methods: ['equal', 'static-s', 'vdcc-s'] });
+    const [equal, ...methods] = results;
+    const [best] = methods.sort((a, b) => a.standardDeviation - b.standardDeviation);
+    expect(figures).toEqual({
+      'Volatility a year': `${best.standardDeviation.toFixed(1)}%`,
+      'Return a year': inPercent(grown(best.returns) ** (252 / 600) - 1),
+      'Worst fall from a peak': inPercent(best.maxDrawdown),
+      'Risk against forecast': best.riskRatio.toFixed(2),
+    });
+    expect(text).toContain(`${best.method} turned out to have the lowest volatility`);
+    expect(text).toContain(`against ${equal.standardDeviation.toFixed(1)}% with equal weights`);
+    expect(text).toContain('unlikely to be chance');
+  });
+
+  test('opens alike in decimals and in percent', async () => {
+    const options = { methods: ['static-s', 'equal'] };
+    const decimals = await pageOf(
+      changed(series, (value) => value / 100, { unit: 'decimal' }),
+      options,
+    );
+    expect(decimals.text).toBe((await pageOf(series, options)).text);
+  });
+
+  test('does not call a gap real that its test does not', async () => {
+    const { text, results } = await pageOf(simulated([2, 3], 300), { methods: ['static-s', 'equal'] });
+    expect(results[1].varianceTest.pValue).toBeGreaterThan(0.05);
+    expect(text).toContain('could be chance');
+  });
+
+  test('over a short span gives the whole return, and no verdict', async () => {
+    const { text, figures, results } = await pageOf(series, { methods: ['static-s', 'equal'], window: 690 });
+    expect(parseFloat(figures['Return in all'])).toBeCloseTo(100 * (grown(results[0].returns) - 1), 1);
+    expect(Object.keys(figures)).toHaveLength(3);
+    expect(text).toContain('too short');
+  });
+
+  test('of equal weights alone, with no dates, compares and forecasts nothing', async () => {
+    const { text, page } = await pageOf(
+      changed(series, (value) => value, { dates: undefined }),
+      { methods: ['equal'] },
+    );
+    expect(text).toContain('a year is taken as 252 periods');
+    expect(text).not.toMatch(/against|forecast|trading day/);
+    expect(textOf(page)).not.toMatch(/min-variance|Returns by year/);
+  });
+
+  test('tells of a ruin, and gives it no volatility', async () => {
+    const crashed = changed(series, (value, t) => (t === 300 ? -100 : value));
+    const { text, figures } = await pageOf(crashed, {
+      methods: [{ name: 'geared', weights: [0, 2, 0, 0, 0, 0] }],
+    });
+    expect(text).toContain(`Everything was lost with the fixed weights "geared" on ${series.dates[300]}.`);
+    expect(text).not.toContain('volatility');
+    expect(figures).toEqual({});
+  });
+
+  test('ranks by return to risk where the rule seeks that', async () => {
+    const { text, results } = await pageOf(series, {
+      methods: ['static-s', 'vdcc-s'],
+      rule: 'max-utility',
+      riskAversion: 20,
+    });
+    const [best] = results.toSorted((a, b) => b.informationRatio - a.informationRatio);
+    expect(text).toContain(`${best.method} turned out to have the highest ratio of return to risk`);
+  });
+
+  test("is about the user's fixed weights, which no limit binds", async () => {
+    const mine = { name: 'mine', weights: [0.5, 0.3, -0.2, 0, 0, 0] };
+    const { text, figures, page, results } = await pageOf(series, {
+      methods: ['static-s', mine],
+      longOnly: true,
+    });
+    expect(figures['Volatility a year']).toBe(`${results[1].standardDeviation.toFixed(1)}%`);
+    expect(text).toContain('sums to 60.0%, and the rest is cash');
+    for (const words of [
+      'min-variance and fixed portfolios',
+      'limits do not apply to mine',
+      'mine is forecast by static-s',
+    ])
+      expect(textOf(page)).toContain(words);
+    expect(textOf(page)).not.toContain('Long-only portfolios');
+  });
+});
+
+describe('a model', () => {
+  test('opens with the figures of its dense forecast', () => {
+    const model = fitSync(series, { method: 'vdcc-s' });
+    const matrix = rowsOf(model.forecast().covariance.toDense(), 6);
+    const volatilities = range(6).map((i) => Math.sqrt(matrix[i][i]));
+    const pairs = range(6).flatMap((i) =>
+      range(i).map((j) => matrix[i][j] / volatilities[i] / volatilities[j]),
+    );
+    const sorted = volatilities.toSorted((a, b) => a - b);
+    const yearly = (volatility) => `${(volatility * Math.sqrt(252)).toFixed(1)}%`;
+    expect(openingOf(renderReport({ model, series })).figures).toEqual({
+      "Median asset's volatility": yearly((sorted[2] + sorted[3]) / 2),
+      'Mean correlation': (sum(pairs) / 15).toFixed(2),
+      'Volatility in equal weights': yearly(Math.sqrt(sum(matrix.map(sum))) / 6),
+    });
+  });
+
+  test.each([
+    [
+      'one asset and no dates',
+      tensorSeries(random(1).normals(200), { unit: 'percent' }),
+      /forecasts a volatility of [\d.]+% a period/,
+    ],
+    ['a delisted asset', withGaps(series, (t, i) => i === 2 && t > 400), /for the 5 that can be traded/],
+    ['a misfit', withMarket(simulated([3, 2, 2], 400)), /may be far off/],
+  ])('allows for %s', (_, data, words) => {
+    expect(openingOf(renderReport({ model: fitSync(data), series: data })).text).toMatch(words);
+  });
+});
