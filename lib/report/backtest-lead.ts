@@ -23,9 +23,10 @@ export function leadOf(backtest: Backtest): MethodResult {
   return results.find(isFixed) ?? ranked(backtest).at(0) ?? results.find(followsRule) ?? results[0];
 }
 
-/** The lead's yardstick: equal weights, or else the best of the other methods. */
+/** The lead's yardstick: equal weights, or else the best of the other methods, or else other fixed weights. */
 export function rivalOf(backtest: Backtest, lead: MethodResult): MethodResult | undefined {
-  const equal = backtest.results.filter(({ method, ruinedOn }) => method === EQUAL && ruinedOn === null);
+  const solvent = backtest.results.filter(({ ruinedOn }) => ruinedOn === null);
+  const equal = solvent.filter(({ method }) => method === EQUAL);
   if (lead.method === EQUAL || lead.ruinedOn !== null) return undefined;
-  return [...equal, ...ranked(backtest)].find((result) => result !== lead);
+  return [...equal, ...ranked(backtest), ...solvent.filter(isFixed)].find((result) => result !== lead);
 }

@@ -17,6 +17,7 @@ const SIGNIFICANCE = 0.05;
 // The test of variances is asymptotic, and a risk ratio from a handful of dates is noise.
 const FEWEST_TO_TEST = 60;
 const FEWEST_FORECASTS = 20;
+const NOTABLE_LEVERAGE = 1.1;
 const TIE = 1e-9;
 
 function nameOf(result: MethodResult, backtest: Backtest): string {
@@ -82,6 +83,8 @@ function outcome(backtest: Backtest, lead: MethodResult, rival: MethodResult | u
     `With ${nameOf(lead, backtest)} the volatility was ${volatility(lead)} a year${against(volatility)}${rival ? ` with ${nameOf(rival, backtest)}` : ''}.`,
     rival && verdict(lead, rival, tries),
     `The return was ${growth(lead)} ${span}${against(growth)}, and the worst fall from a peak was ${fall(lead)}${against(fall)}.`,
+    lead.grossLeverage >= NOTABLE_LEVERAGE &&
+      `Its positions, long and short together, averaged ${fixed(lead.grossLeverage, 1)} times its capital.`,
     followsRule(lead) &&
       lead.failures.length > 0 &&
       'Some of its fits failed, so not all of its weights were its own.',

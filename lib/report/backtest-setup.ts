@@ -43,7 +43,7 @@ export function setupText(backtest: Backtest): string {
   const chosen = results.filter(followsRule);
   const limit = chosen.every(({ longOnly }) => longOnly) ? ', with no short sales' : '';
   return [
-    `This backtest has ${universeText(backtest)} to invest in over ${span}, and rebalances every ${every}, ${costBps > 0 ? `at a cost of ${costBps} basis points on each trade` : 'with no trading costs'}.`,
+    `This backtest has ${universeText(backtest)} to invest in over ${span}, and rebalances every ${every}, ${costBps > 0 ? `at a cost of ${costBps} basis point${costBps === 1 ? '' : 's'} on each trade` : 'with no trading costs'}.`,
     chosen.length > 0 &&
       `${chosen.some(({ method }) => method !== chosen[0].method) ? 'Each method' : `The method ${chosen[0].method}`} forecasts risk from earlier returns alone, and sets the weights ${RULE_AIMS[rule]}${limit}.`,
     ...fixedText(backtest),

@@ -38,7 +38,15 @@ describe('a backtest', () => {
   });
 
   test('does not call a gap real that its test does not', async () => {
-    const { text, results } = await pageOf(simulated([2, 3], 300), { methods: ['static-s', 'equal'] });
+    // After the first window, the second has the first's returns backward, and 1% larger.
+    const draws = random(1).normals(400);
+    const noise = tensorSeries(
+      range(400).map((t) => [draws[t], 1.01 * draws[(499 - t) % 400]]),
+      { unit: 'percent' },
+    );
+    const { text, results } = await pageOf(noise, {
+      methods: [{ weights: [1, 0] }, { name: 'other', weights: [0, 1] }],
+    });
     expect(results[1].varianceTest.pValue).toBeGreaterThan(0.05);
     expect(text).toContain('could be chance');
   });
@@ -68,6 +76,11 @@ describe('a backtest', () => {
     expect(text).toContain(`Everything was lost with the fixed weights "geared" on ${series.dates[300]}.`);
     expect(text).not.toContain('volatility');
     expect(figures).toEqual({});
+  });
+
+  test('tells of leverage', async () => {
+    const { text } = await pageOf(series, { methods: [{ weights: [0, 2, -1, 0, 0, 0] }] });
+    expect(text).toContain('averaged 3.0 times its capital');
   });
 
   test('ranks by return to risk where the rule seeks that', async () => {

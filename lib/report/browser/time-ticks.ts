@@ -44,7 +44,7 @@ export function tickLabels(ticks: readonly number[]): string[] {
   const lines = dates.map((date, i) => {
     const [year, month, day] = [date.getUTCFullYear(), MONTH_NAMES[date.getUTCMonth()], date.getUTCDate()];
     if (hasTimes) return [isoText(ticks[i], 16).slice(-5), `${day} ${month}`];
-    if (hasDays) return [`${day}`, `${month}`, `${year}`];
+    if (hasDays) return [`${day}`, month, `${year}`];
     return hasMonths ? [month, `${year}`] : [`${year}`];
   });
   return lines.map((own, i) =>
