@@ -170,9 +170,9 @@ export function fitFigures(model: Model, series: TensorSeries, layout: Layout): 
 
   for (const [t, state] of forecaster.statesOver(series, columnsIn(series, dataOf(model)))) {
     if (drawn.has(t)) {
-      const { correlations, modeVariances, covariance, totalVariance } = dynamics.risk(state.ofMethod, 1);
+      const { correlations, variances } = dynamics.risk(state.ofMethod, 1);
       paths.forEach((mode, k) => mode?.add(correlations[k]));
-      const total = totalVariance?.() ?? sum(modeVariances.at(0) ?? covariance().diagonal());
+      const total = sum(variances());
       volatility.push(
         rounded((100 / wholeIn(series.unit)) * Math.sqrt(((periods ?? 1) * total) / model.names.length)),
       );

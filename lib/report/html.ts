@@ -1,7 +1,7 @@
 // The page itself. Every piece of text passes through `escape`, and the charts' data travels as JSON.
 import { readFileSync } from 'node:fs';
-import { packageVersion } from '../base/package-files';
 import { counted } from '../base/errors';
+import { packageVersion } from '../base/package-files';
 import { escape } from './escape';
 import type { Figure } from './figure';
 import type { Opening, Row, Section } from './section';

@@ -1,3 +1,4 @@
+import * as v from 'valibot';
 import { escape } from './escape';
 import type { PageTable, TableViews } from './section';
 

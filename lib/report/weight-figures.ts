@@ -7,10 +7,10 @@ import { sum } from '../linalg/vectors';
 import { columnMoments } from '../series/moments';
 import { rowOf } from '../series/shape';
 import { followsRule, resultName } from './backtest-tables';
-import type { LineChart } from './browser/page-data';
 import { asPercent, type Figure, spaced, stretch, timeAxis } from './figure';
 import type { PageTable, Row } from './section';
 import { type Grouping, groupingsOf, type ListedGroups, listedGroups } from './weight-groups';
+import type { LineChart } from './browser/page-data';
 
 // The most numbers in all the figures of weights together.
 const WEIGHTS_BUDGET = 150_000;

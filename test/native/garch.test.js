@@ -78,7 +78,14 @@ describeEachInstructionSet(() => {
     const variances = Float64Array.from(paths, (h) => h[0]);
     const [standardized, logLikelihoods] = [new Float64Array(values.length), new Float64Array(ENTRIES)];
     const coefficients = ['omega', 'a', 'b'].map((key) => Float64Array.from(parameters, (own) => own[key]));
-    addon.garchFilter(values, ...coefficients, new Float64Array(variances.length), variances, standardized, logLikelihoods);
+    addon.garchFilter(
+      values,
+      ...coefficients,
+      new Float64Array(variances.length),
+      variances,
+      standardized,
+      logLikelihoods,
+    );
     expect(variances.map((h, i) => h / paths[i].at(-1))).toBeNear(
       columns.map(() => 1),
       1e-13,

@@ -2,7 +2,7 @@
 import { type Estimate, fromInterleaved, interleaved, type Status } from '../common/parameters';
 import { offBoundary } from '../common/persistence';
 import { withoutThinning } from './gaps';
-import type { CorrelationProblem, GivenCorrelation, Recursion, Targets } from './recursion';
+import type { CorrelationProblem, GivenCorrelation, Prepared, Recursion, Targets } from './recursion';
 import { CorrelationLikelihood, type CorrelationValue } from './search/likelihood';
 import { type Maximum, searchCorrelation } from './search/search';
 import { SearchSpace } from './search/space';
@@ -32,20 +32,25 @@ interface Found {
   readonly converged: boolean;
 }
 
-function searched(problem: CorrelationProblem, space: SearchSpace, kept: Float64Array | undefined): Found {
+function searched(
+  problem: CorrelationProblem,
+  space: SearchSpace,
+  { leadingStarts }: Prepared,
+  kept: Float64Array | undefined,
+): Found {
   const { likelihood, spreads } = space;
   const foundAt = ({ dynamics, converged }: Maximum): Found => ({
     parameters: space.parametersOf(kept ? withoutThinning(dynamics, kept) : dynamics),
     maximum: space.parametersOf(dynamics),
     converged,
   });
-  if (!spreads) return foundAt(searchCorrelation(space));
+  if (!spreads) return foundAt(searchCorrelation(space, leadingStarts));
   const variant = { recursion: 'dcc', student: likelihood.variant.student } as const;
   const withoutGamma = searchCorrelation(new SearchSpace(new CorrelationLikelihood(problem, variant)));
   const start = space.widened(withoutGamma.dynamics);
   const [plain, own] = [
     foundAt({ ...withoutGamma, dynamics: start }),
-    foundAt(searchCorrelation(space, start)),
+    foundAt(searchCorrelation(space, leadingStarts, start)),
   ];
   const valueOf = ({ parameters }: Found): number => likelihood.evaluate(parameters).logLikelihood;
   // Undoing the thinning moves both from their maxima, and γ must not end up lowering the likelihood.
@@ -68,7 +73,7 @@ export function fitRecursion(
   const likelihood = new CorrelationLikelihood(problem, variant);
   const { parameters, maximum, converged } = given
     ? givenAs(recursion, given)
-    : searched(problem, new SearchSpace(likelihood, spreads), keptAutocovariance);
+    : searched(problem, new SearchSpace(likelihood, spreads), prepared, keptAutocovariance);
   const [count, end] = [likelihood.weightCount, likelihood.weightCount * shape.length];
   const shockOf = (own: Float64Array, k: number): number =>
     own[count * k] + (spreads ? spreads[k] * own[count * k + 2] : 0);

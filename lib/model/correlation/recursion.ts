@@ -49,6 +49,8 @@ export interface Prepared<Name extends string = string> {
   readonly variant: KernelVariant;
   /** Where there is a third weight γ: each mode's δ, with which the persistence is α + β + δ γ. */
   readonly spreads?: Float64Array;
+  /** Its own kinds of maximum under a misfit: starts as (α, β) for one mode, with any γ taking the place of α. */
+  readonly leadingStarts?: readonly (readonly [number, number])[];
   /** With each Q for the date after the last. */
   finish(values: Values<Name>): Targets & { readonly nextMatrices: readonly Float64Array[] };
 }

@@ -111,8 +111,6 @@ export interface Risk {
   readonly covariance: () => CovarianceForm;
   /** Each entry's variance in the model of its own residuals: h for DCC, before any pooling or suffix. */
   readonly variances: () => Float64Array;
-  /** The trace of the covariance, from a method with no modes whose covariance is costly. */
-  readonly totalVariance?: () => number;
   /** For each of the dynamics' `modes`: R_k (N_k × N_k), and the N_k variances summed over the other modes. */
   readonly correlations: readonly Float64Array[];
   readonly modeVariances: readonly Float64Array[];

@@ -65,6 +65,12 @@ function expectedNegativeMean(intercept: Float64Array): Float64Array {
   );
 }
 
+// A large γ takes most of N̄ out of C, which lowers the usual correlations. Under a misfit that can gain thousands.
+const LEADING_STARTS = [
+  [0.85, 0.02],
+  [0.1, 0.899],
+] as const;
+
 export const ADCC: Recursion<AdccName> = {
   ...DCC,
   parameters: [...DCC.parameters, { name: 'gamma', symbol: 'γ', range: nonNegative, typical: 0.01 }],
@@ -83,6 +89,7 @@ export const ADCC: Recursion<AdccName> = {
     return {
       variant: { recursion: 'adcc', negativeMeans, negatives: sample },
       spreads,
+      leadingStarts: LEADING_STARTS,
       finish: (values) => ({
         intercepts,
         moments: { negativeMean: negativeMeans },

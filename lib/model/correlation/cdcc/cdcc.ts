@@ -42,6 +42,8 @@ export const CDCC: Recursion<DccName> = {
 
   prepare: (problem) => ({
     variant: { recursion: 'cdcc', movingIntercepts: true },
+    // With α + β near 1 a few dates decide C. Under a misfit that can gain thousands.
+    leadingStarts: [[0.5, 0.4999]],
     finish(values) {
       const modes = problem.shape.map((_, k) => {
         const shocks = corrected(problem, values, k);

@@ -4,6 +4,7 @@ import { type BoxNewton, NewtonSettings } from '../../../optimize/box-newton';
 import { type Objective, quasiNewton } from '../../../optimize/quasi-newton';
 import { entryCount } from '../../../series/shape';
 import { Persistence } from '../../common/persistence';
+import type { Prepared } from '../recursion';
 import { ascentsFromZeroAlpha, type ModeProfile, neighbouring, type Peak, profileModes } from './scan';
 import type { SearchSpace } from './space';
 
@@ -145,27 +146,20 @@ function competingPeaks(profiles: readonly ModeProfile[], dynamics: Float64Array
   );
 }
 
-/** Starts from the grid, and where the likelihood is known to have many maxima, from more points. */
-function firstSearches(
-  space: SearchSpace,
+/** For each mode in turn: it at `leading`, and the others at `following`. */
+function leaderStarts(
+  { shape, moved }: SearchSpace,
+  held: Float64Array,
   modes: readonly number[],
-  profiles: readonly ModeProfile[],
-): MultiStart {
-  const { shape, moved } = space;
-  const searches = new MultiStart(
-    space,
-    profiles.flatMap(({ peaks }) => peaks.slice(0, 1)).reduce(moved, space.origin()),
+  [leading, following]: readonly (readonly number[])[],
+  share: number | undefined,
+): Float64Array[] {
+  return modes.map((leader) =>
+    shape.reduce((start, _, mode) => {
+      const [alpha, beta] = mode === leader ? leading : following;
+      return moved(start, { mode, alpha, beta, share });
+    }, held),
   );
-  if (modes.length > 1 && searches.misfit > MISFIT_FOR_RESTARTS) {
-    for (const leader of modes) {
-      for (const others of FOLLOWING_MODES) {
-        const start = searches.dynamics;
-        start.set(shape.flatMap((_, k) => (k === leader ? LEADING_MODE : others)));
-        searches.tryFrom(start);
-      }
-    }
-  }
-  return searches;
 }
 
 export interface Maximum {
@@ -174,13 +168,28 @@ export interface Maximum {
 }
 
 /** A space with a γ needs the dynamics of the `plain` maximum, in its own form. It finds none that is worse. */
-export function searchCorrelation(space: SearchSpace, plain?: Float64Array): Maximum {
+export function searchCorrelation(
+  space: SearchSpace,
+  ownLeading: Prepared['leadingStarts'] = [],
+  plain?: Float64Array,
+): Maximum {
   const { shape, moved } = space;
   const modes = shape.flatMap((size, k) => (size > 1 ? [k] : []));
   // The plain search has tried the share of 0, so this one looks at the other end.
   const share = plain && 1;
   let profiles = plain ? [] : profileModes(space, space.origin(), modes);
-  const searches = plain ? new MultiStart(space, plain) : firstSearches(space, modes, profiles);
+  const searches = new MultiStart(
+    space,
+    plain ?? profiles.flatMap(({ peaks }) => peaks.slice(0, 1)).reduce(moved, space.origin()),
+  );
+  if (modes.length > 1 && searches.misfit > MISFIT_FOR_RESTARTS) {
+    const pairs = [
+      ...(plain ? [] : FOLLOWING_MODES.map((following) => [LEADING_MODE, following])),
+      ...ownLeading.map((leading) => [leading, FOLLOWING_MODES[1]]),
+    ];
+    for (const pair of pairs)
+      for (const start of leaderStarts(space, searches.dynamics, modes, pair, share)) searches.tryFrom(start);
+  }
   if (entryCount(shape) <= FEW_ENTRIES) {
     for (const mode of modes) {
       for (const [alpha, beta] of CORNERS)

@@ -4,7 +4,7 @@ import { LIMITS } from '../../../base/limits';
 import { fixed, percent, type Table } from '../../../base/table';
 import type { CovarianceForm } from '../../../covariance/covariance';
 import { zeros } from '../../../linalg/allocate';
-import { combine, sum } from '../../../linalg/vectors';
+import { combine } from '../../../linalg/vectors';
 import { Scratch } from '../../../linalg/workspace';
 import type { Shape } from '../../../series/shape';
 import { DCC_FAMILY } from '../dcc/family';
@@ -59,7 +59,6 @@ function ensembleDynamics(
         covariance: () =>
           mixture(tdccShare, () => poolCovariance(...ahead(), scratch), ofTdcc).withOptimism(optimism),
         variances,
-        totalVariance: () => sum(variances()),
         correlations: [],
         modeVariances: [],
       };
