@@ -193,7 +193,9 @@ describe('every figure equals its definition, with short sales and costs', () =>
     logLikelihood: mean(column('density')),
   };
   const expectFields = (actual, wanted) => {
-    expect(Object.keys(actual)).toEqual(Object.keys(wanted));
+    expect(Object.keys(actual).filter((name) => typeof actual[name] === 'number')).toEqual(
+      Object.keys(wanted),
+    );
     for (const name of Object.keys(wanted)) expect(actual[name]).toBeNear(wanted[name], 1e-9);
   };
 

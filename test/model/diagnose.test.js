@@ -43,7 +43,7 @@ test.each(METHODS)('%s has paths and tests, and criteria or the reason for none'
   expect([...box.residuals, ...box.squares, constant].every(({ pValue }) => pValue >= 0 && pValue <= 1)).toBe(
     true,
   );
-  expect(aic === null).toBe(!['tdcc-s', 'vdcc-s', 'matrix-garch'].includes(method));
+  expect(aic === null).toBe(!['tdcc-s', 'vdcc-s', 'matrix-garch', 'tdcc-s+gjr+adcc+t'].includes(method));
   expect(notes).toHaveLength(Number(aic === null));
 });
 

@@ -66,25 +66,24 @@ describe.each(SUFFIXES)('tdcc-s%s', (suffix) => {
     }
   });
 
-  test.each([['tdcc-s'], ['mdcc2-s'], ['vdcc-s', 'composite']])(
-    'as %s goes on through gaps as its fit did',
-    (base, likelihood) => {
-      const gappy = withGaps(series, (t, i) => (i === 0 && t < 60) || (t * 7 + i) % 23 === 0);
-      const own = fitSync(gappy, {
-        method: base + suffix,
-        likelihood: suffix.includes('deco') ? 'auto' : likelihood,
-      });
-      const last = [...own.filter(gappy)].length;
-      const [stepped] = [
-        ...own.filter(
-          tensorSeries([...gappy.values, ...rowAt(series, 0)], { shape: [3, 2], missing: 'keep' }),
-        ),
-      ].slice(last);
-      // The fit fills a gap from the whole sample's factors, and so does a step.
-      expect(stepped.covariance.toDense()).toBeNear(own.forecast().covariance.toDense(), 0.01);
-      expect(own.update([NaN, 1, -1, NaN, 0.5, -2]).forecast().covariance.logDet()).toBeLessThan(Infinity);
-    },
-  );
+  test.each([
+    ['tdcc-s', 'full'],
+    ['mdcc2-s', 'full'],
+    ['vdcc-s', 'composite'],
+  ])('as %s goes on through gaps as its fit did', (base, likelihood) => {
+    const gappy = withGaps(series, (t, i) => (i === 0 && t < 60) || (t * 7 + i) % 23 === 0);
+    const own = fitSync(gappy, {
+      method: base + suffix,
+      likelihood: suffix.includes('deco') ? 'auto' : likelihood,
+    });
+    const last = [...own.filter(gappy)].length;
+    const [stepped] = [
+      ...own.filter(tensorSeries([...gappy.values, ...rowAt(series, 0)], { shape: [3, 2], missing: 'keep' })),
+    ].slice(last);
+    // The fit fills a gap from the whole sample's factors, and so does a step.
+    expect(stepped.covariance.toDense()).toBeNear(own.forecast().covariance.toDense(), 0.01);
+    expect(own.update([NaN, 1, -1, NaN, 0.5, -2]).forecast().covariance.logDet()).toBeLessThan(Infinity);
+  });
 });
 
 describe.each([

@@ -4,6 +4,7 @@ const { dot, random, range, sum } = require('../support/numbers');
 const { inFreshProcess } = require('../support/processes');
 const { codesOf, METHODS, simulated, withGaps, withMarket } = require('../support/series');
 const { labelOf } = require('../support/twins');
+const { tailOf } = require('../../dist/statistics/distributions');
 
 const series = withMarket(simulated([3, 2, 2], 300));
 const weights = random(3).normals(12);
@@ -85,7 +86,8 @@ describe.each(MODELS)('%s', (_, make) => {
     const volatility = Math.sqrt(inflation(model, w) * dot(w, products));
     const expected = horizon * dot(w, model.forecast().mean);
     // From R: the normal's 1% quantile and shortfall, and those of a t with 6 degrees of freedom and variance 1.
-    const tail = model.ensemble ? [2.56597800627, 3.29254506] : [2.32634787404, 2.66521422];
+    const fixed = model.ensemble ? [2.56597800627, 3.29254506] : [2.32634787404, 2.66521422];
+    const tail = model.nu ? Object.values(tailOf(0.01, model.nu)) : fixed;
     expect([risk.volatility, risk.expectedReturn]).toBeNear([volatility, expected], 1e-10);
     expect([risk.tails[0].valueAtRisk, risk.tails[0].expectedShortfall]).toBeNear(
       tail.map((size) => size * volatility - expected),

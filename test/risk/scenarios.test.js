@@ -40,11 +40,17 @@ function largestError(rows, { mean, covariance }) {
   );
 }
 
+// The forecasts of +adcc take the negative parts' products to stay at their mean, which a misfit would make false.
+const asymmetric = () =>
+  simulated([2, 2, 2], 1000, 1, { g: 0.1, a: 0.02, b: 0.85, alpha: 0.02, beta: 0.9, gamma: 0.03, nu: 9 });
 const lowRank = () =>
   createModel(withMarket(simulated([50], 20)), { ensemble: { optimism: 1 } }, { method: 'ensemble' });
 
 test.each([
-  ...METHODS.map((method) => [method, () => fitSync(series, { method })]),
+  ...METHODS.map((method) => [
+    method,
+    () => fitSync(method.includes('adcc') ? asymmetric() : series, { method }),
+  ]),
   ['a low-rank ensemble', lowRank],
 ])("the scenarios of %s have its forecasts' moments", (_, make) => {
   const model = make();
