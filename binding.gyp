@@ -23,6 +23,7 @@
         'native/kernels/pool.cc',
         'native/kernels/tensor_sample.cc',
         'native/kernels/threads.cc',
+        'native/kernels/vector_blocks.cc',
         'native/kernels/simd/avx2.cc',
         'native/kernels/simd/avx512.cc',
         'native/kernels/simd/baseline.cc',

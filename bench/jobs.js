@@ -1,4 +1,4 @@
-// What is measured. `data` is a file, `{ file, last }` for its last dates, or the options of `simulate`.
+// What is measured. `data` is a file, `{ file, last }` for its last dates, `{ file, window }` for a part of it, or the options of `simulate`.
 const { writeFileSync } = require('node:fs');
 const { monitorEventLoopDelay } = require('node:perf_hooks');
 const { setTimeout: sleep } = require('node:timers/promises');
@@ -23,6 +23,7 @@ const { runJob } = require('../dist/parallel/job');
 const { columnMoments } = require('../dist/series/moments');
 const { hidden } = require('./gaps');
 const { timed, timedOnce } = require('./measure');
+const { cut } = require('./optima');
 const { checkBinding, limitedProblem } = require('./trading');
 
 /** Adds a market factor in place, so that no Kronecker product fits and the ensemble has to use its pool. */
@@ -32,9 +33,11 @@ function addMarket({ values, length, names }) {
 }
 
 async function seriesOf(data) {
-  const { file, last, market, gaps, ...simulation } = typeof data === 'string' ? { file: data } : data;
+  const { file, last, window, market, gaps, ...simulation } =
+    typeof data === 'string' ? { file: data } : data;
   const series = file ? await readReturns(file) : simulate(simulation).series;
   if (market) addMarket(series);
+  if (window) return cut(require('..'), series, window);
   const recent = last ? series.slice(-last) : series;
   return gaps ? hidden(recent, gaps) : recent;
 }
@@ -48,6 +51,12 @@ const JOBS = {
     if (ensemble?.tdccShare === 1) throw new Error('This would time TDCC, and not the pool.');
     const megabytes = peakMegabytes();
     return { seconds: timed(() => fitSync(series, options)), logLikelihood: logLikelihood.total, megabytes };
+  },
+
+  /** The mean over several windows, which take turns so that none is timed before the code is warm. */
+  async fits(windows, options) {
+    const all = await Promise.all(windows.map(seriesOf));
+    return { seconds: timed(() => all.forEach((series) => fitSync(series, options))) / all.length };
   },
 
   async garch(data) {

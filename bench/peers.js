@@ -18,9 +18,9 @@ function resultOf(command, args) {
   return JSON.parse(stdout.trim().split('\n').at(-1));
 }
 
-function runPeer(name, file) {
+function runPeer(name, file, ...more) {
   if (name === 'fGarch' || name === 'rmgarch')
-    return hasRPackage(name) ? resultOf('Rscript', [`${name.toLowerCase()}.R`, file]) : null;
+    return hasRPackage(name) ? resultOf('Rscript', [`${name.toLowerCase()}.R`, file, ...more]) : null;
   const python = ['python3', '/usr/bin/python3'].find((command) =>
     succeeds(command, ['-c', `import pandas, ${name}`]),
   );

@@ -1,4 +1,4 @@
-// npm run bench -- [part ...]. With no part it runs all but `league`, `monthly` and `gaps`. It prints Markdown.
+// npm run bench -- [part ...]. With no part it runs those that measure speed. It prints Markdown.
 const { spawnSync } = require('node:child_process');
 const { appendFileSync, mkdtempSync, rmSync, statSync, writeFileSync } = require('node:fs');
 const { availableParallelism, cpus, tmpdir } = require('node:os');
@@ -13,7 +13,9 @@ const { gaps } = require('./gaps');
 const { kernels } = require('./kernels');
 const { league } = require('./league');
 const { dataFile, digits, duration, root, runJob, table, timed } = require('./measure');
+const { optima } = require('./optima');
 const { hasRPackage, runPeer } = require('./peers');
+const { suffixes } = require('./suffixes');
 const { monthly } = require('./trading');
 
 const folder = mkdtempSync(join(tmpdir(), 'tdcc-bench-'));
@@ -36,6 +38,7 @@ function realOr(name, path, shape, length) {
 const garchFile = simulatedFile([40], 1000);
 const [dowName, dowFile] = realOr('dji30', 'benchmark/dji30.csv', [30], 1000);
 const ENSEMBLE = { method: 'ensemble' };
+const SUFFIXES = '+gjr+adcc+t';
 const FULL_DCC = { method: 'vdcc-s', likelihood: 'full', mean: 'zero' };
 
 function runFGarch() {
@@ -48,35 +51,75 @@ function runFGarch() {
 const verdict = (met, aimed = false) => (met ? (aimed ? 'aim met' : 'met') : 'MISSED');
 const memory = (megabytes) => (megabytes ? `${Math.round(megabytes)} MB` : '');
 
-function targets() {
+/** Starts a table of targets. Gives the function that prints a row, and one that judges a job in G. */
+function targetTable(title) {
   let before = runFGarch().seconds;
-  console.log(
-    "\nG is fGarch's time for one series at T = 1000: for each job, the mean of a run before it and a run after.",
-  );
-  const row = table('Targets', ['job', 'time', 'G', 'in G', 'peak memory', 'must', 'aim', 'result']);
+  const row = table(title, ['job', 'time', 'G', 'in G', 'peak memory', 'must', 'aim', 'result']);
   const inG = (name, { seconds, megabytes }, must, { aim, mostMemory } = {}) => {
     // A shared machine's speed drifts within a run.
     const after = runFGarch().seconds;
     const G = (before + after) / 2;
     before = after;
-    const met = seconds <= must * G && !(megabytes > mostMemory);
+    const met = seconds <= (must ?? aim) * G && !(megabytes > mostMemory);
     row(
       name,
       duration(seconds),
       duration(G),
       digits(seconds / G),
       memory(megabytes),
-      `${must} G${mostMemory ? `, ${mostMemory} MB` : ''}`,
+      must ? `${must} G${mostMemory ? `, ${mostMemory} MB` : ''}` : '',
       aim ? `${aim} G` : '',
       verdict(met, seconds <= aim * G),
     );
   };
+  return { row, inG };
+}
+
+/** The headline. Real returns do not follow the model, which makes its search far longer. */
+function real() {
+  const file = dataFile('stocks/us_stocks_prices.csv');
+  if (file === null)
+    return console.log('\nThe real data was not found (set TDCC_DATA), so its part is left out.');
+  const { row, inG } = targetTable('Targets on 440 real stocks');
+  const stocks = (start, length, shape = [10, 11, 4]) => ({ file, window: { shape, start, length } });
+  const windows = [0, 337, 674, 1011].map((start) => stocks(start, 1000));
+  const plain = runJob('fits', windows);
+  inG('fit as 10×11×4, T = 1000, the mean of four windows', plain, 1.75, { aim: 1 });
+  row(...againstPlain('the same', runJob('fits', windows, { method: `tdcc-s${SUFFIXES}` }), plain));
+  const options = { methods: ['tdcc-s'], window: 630 };
+  inG('its backtest, window 630, 504 refits', runJob('backtest', stocks(877, 1134), options), 500, {
+    aim: 300,
+  });
+  const full = { method: 'vdcc-nls', likelihood: 'full' };
+  inG('vdcc-nls, full likelihood, T = 1000', runJob('fit', stocks(1011, 1000, [440]), full), null, {
+    aim: 150,
+  });
+}
+
+function againstPlain(name, { seconds, megabytes }, plain) {
+  const ratio = seconds / plain.seconds;
+  return [
+    `${name} with ${SUFFIXES}: ${digits(ratio)}× the plain fit`,
+    duration(seconds),
+    '',
+    '',
+    memory(megabytes),
+    '3×',
+    '',
+    verdict(ratio <= 3),
+  ];
+}
+
+function targets() {
+  const { row, inG } = targetTable('Targets, on simulated data unless it is named');
   const inSeconds = (name, { seconds, megabytes }, must) =>
     row(name, duration(seconds), '', '', memory(megabytes), duration(must), '', verdict(seconds <= must));
   const withoutTarget = (name, { seconds, megabytes }) =>
     row(name, duration(seconds), '', '', memory(megabytes), '', '', '');
 
-  inG('fit, 10×11×4', runJob('fit', {}), 2, { aim: 0.7 });
+  const plain = runJob('fit', {});
+  inG('fit, 10×11×4', plain, 2, { aim: 0.7 });
+  row(...againstPlain('the same', runJob('fit', {}, { method: `tdcc-s${SUFFIXES}` }), plain));
   inG('fit, 20×20×25', runJob('fit', { shape: [20, 20, 25] }), 80, { aim: 25, mostMemory: 600 });
   inG('fit, 4×110', runJob('fit', { shape: [4, 110] }), 70, { aim: 30 });
   inG(`vdcc-s, ${dowName}`, runJob('fit', dowFile, FULL_DCC), 2.5);
@@ -191,6 +234,12 @@ function peers() {
     { rmgarch: runPeer('rmgarch', dowFile) },
     (ratio) => ` (must 50×, aim 200×: ${verdict(ratio >= 50, ratio >= 200)})`,
   );
+  compare(
+    `the same with ${SUFFIXES}`,
+    runJob('fit', dowFile, { ...FULL_DCC, method: `vdcc-s${SUFFIXES}` }),
+    { rmgarch: runPeer('rmgarch', dowFile, 'asymmetric') },
+    (ratio) => ` (must 100×: ${verdict(ratio >= 100)})`,
+  );
   const hundred = simulatedFile([4, 5, 5], 1000);
   compare('DCC, N = 100, T = 1000', runJob('fit', hundred, FULL_DCC), {
     rmgarch: runPeer('rmgarch', hundred),
@@ -244,14 +293,17 @@ function scaling() {
 }
 
 async function main(asked) {
-  const parts = { targets, solver, peers, scaling, kernels, league, monthly, gaps };
+  const parts = { real, targets, solver, peers, scaling, kernels, league, monthly, gaps, suffixes, optima };
   const unknown = asked.find((name) => !Object.hasOwn(parts, name));
   if (unknown) fail(`There is no part "${unknown}". The parts are ${Object.keys(parts).join(', ')}.`);
   const { instructionSet, openblas } = native().describe();
   console.log(
     `${cpus()[0].model}, ${availableParallelism()} cores, ${instructionSet}; Node ${process.version}; ${openblas}`,
   );
-  for (const name of asked.length > 0 ? asked : ['targets', 'solver', 'peers', 'scaling', 'kernels'])
+  console.log(
+    "G is fGarch's time for one series at T = 1000: for each job, the mean of a run before it and a run after.",
+  );
+  for (const name of asked.length > 0 ? asked : ['real', 'targets', 'solver', 'peers', 'scaling', 'kernels'])
     await parts[name]();
 }
 

@@ -50,7 +50,7 @@ export async function save(
 
 /** What a report's title calls its data. */
 export function dataName(files: readonly string[]): string {
-  return files.length === 1 ? stemOf(files[0]) : listOf(fileLabels(files));
+  return (files.length === 1 ? stemOf(files[0]) : listOf(fileLabels(files))).replaceAll('_', ' ');
 }
 
 export async function saveReport(path: string | undefined, content: ReportContent): Promise<void> {

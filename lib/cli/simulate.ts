@@ -10,10 +10,16 @@ import { checkDestinations, saveOrPrint } from './destinations';
 import { example, number, oneOrSeveral, pick, shape } from './flags';
 import { readModel } from './model-input';
 import { printJson, tell, warn } from './output';
+import { pricesOf, withGaps } from './simulated-prices';
 
 interface Output {
   json?: boolean;
   out?: string;
+}
+
+interface SeriesFlags extends SimulateOptions, Output {
+  prices?: boolean;
+  gaps?: boolean;
 }
 
 const SCENARIO_KEYS = ['horizon', 'paths', 'seed'] as const;
@@ -56,10 +62,7 @@ async function fromModel(path: string, { json, out, ...flags }: ScenarioOptions 
   if (json) printJson({ method, lastDate, unit, names, ...options, values });
 }
 
-async function run(
-  model: string | undefined,
-  flags: SimulateOptions & ScenarioOptions & Output,
-): Promise<void> {
+async function run(model: string | undefined, flags: SeriesFlags & ScenarioOptions): Promise<void> {
   if (model !== undefined) return fromModel(model, flags);
   if (flags.horizon === undefined && flags.paths === undefined) return fromParameters(flags);
   throw new TdccError(
@@ -68,15 +71,17 @@ async function run(
   );
 }
 
-async function fromParameters({ json, out, ...options }: SimulateOptions & Output): Promise<void> {
+async function fromParameters({ json, out, prices, gaps, ...options }: SeriesFlags): Promise<void> {
   await checkDestinations([out]);
   const { series, parameters } = simulate(options);
+  const complete = prices ? pricesOf(series) : series.values;
+  const values = gaps ? withGaps(complete, series.names.length) : complete;
   tell(
-    `Simulated ${series.length} dates of ${formatShape(series.shape)} returns, in percent, with seed ${options.seed ?? 1}.`,
+    `Simulated ${series.length} dates of ${formatShape(series.shape)} ${prices ? 'prices' : 'returns, in percent'}, with seed ${options.seed ?? 1}.`,
   );
   if (out !== undefined || !json)
-    await saveOrPrint(out, 'them', csvTable(series.names, series.dates, [series.values]));
-  if (json) printJson({ ...pick(series, ['shape', 'names', 'unit', 'dates', 'values']), parameters });
+    await saveOrPrint(out, 'them', csvTable(series.names, series.dates, [values]));
+  if (json) printJson({ ...pick(series, ['shape', 'names', 'unit', 'dates']), values, parameters });
 }
 
 export function define(command: Command): void {
@@ -93,6 +98,8 @@ export function define(command: Command): void {
     .option('--method <name>', 'tdcc-s (default), with suffixes such as +cdcc')
     .option('--shape <sizes>', 'default 10x11x4', shape)
     .option('--length <n>', 'the number of dates (default 1000)', number)
+    .option('--prices', 'write prices, and not returns')
+    .option('--gaps', 'with late listings, a delisting and a few missing values')
     .option('--omega <x>', 'GARCH ω: one number, or one for each entry (default 0.4)', oneOrSeveral)
     .option('--a <x>', 'GARCH a (default 0.05)', oneOrSeveral)
     .option('--b <x>', 'GARCH b (default 0.9)', oneOrSeveral)

@@ -99,6 +99,7 @@ export interface Addon {
   ): LikelihoodValue;
   correlationScan(...args: [...DccArguments, points: Numbers, out: Numbers, variant?: KernelVariant]): void;
   compositeLikelihood(...args: [...DccArguments, scores: Numbers | null, variant?: KernelVariant]): number;
+  vectorTerms(sample: TensorSample, intercept: Numbers, weights: Numbers, out: Numbers): void;
   matrixGarchLikelihood(sample: TensorSample, parameters: Numbers, gradient: Numbers): LikelihoodValue;
 
   weighHistory(history: readonly Numbers[], weights: Numbers, scales: Numbers, out: Numbers): void;

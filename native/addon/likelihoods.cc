@@ -4,6 +4,7 @@
 
 #include "../kernels/correlation.h"
 #include "../kernels/matrix_garch.h"
+#include "../kernels/vector_blocks.h"
 #include "addon.h"
 
 namespace tdcc::addon {
@@ -154,6 +155,19 @@ Napi::Value composite(const Napi::CallbackInfo& info) {
                                                          problem.model, problem.scores(info[3])));
 }
 
+// (sample, intercept, [β, α_1, α_2, …], out)
+Napi::Value blockTerms(const Napi::CallbackInfo& info) {
+  const TensorSample& sample = SampleHandle::unwrap(info[0]);
+  const Span<double> weights = doubles(info[2], "weights");
+  if (weights.size < 2) refuse(info.Env(), "weights", "a β and at least one α");
+  const BlockProblem problem{doubles(info[1], "intercept", sample.entries() * sample.entries()),
+                             weights.data[0],
+                             {weights.data + 1, weights.data + weights.size}};
+  vectorTerms(currentRun(info.Env()), sample, problem,
+              doubles(info[3], "out", 2 * sample.length() * problem.alphas.size()));
+  return info.Env().Undefined();
+}
+
 // (sample, parameters, gradient) → { logLikelihood, quadratic }
 Napi::Value matrixGarch(const Napi::CallbackInfo& info) {
   const TensorSample& sample = SampleHandle::unwrap(info[0]);
@@ -173,6 +187,7 @@ void exportLikelihoods(Napi::Object exports) {
   exportFunction(exports, "correlationLikelihood", correlation);
   exportFunction(exports, "correlationScan", scan);
   exportFunction(exports, "compositeLikelihood", composite);
+  exportFunction(exports, "vectorTerms", blockTerms);
   exportFunction(exports, "matrixGarchLikelihood", matrixGarch);
 }
 

@@ -15,6 +15,10 @@ void dsyevd_(const char*, const char*, const int*, double*, const int*, double*,
 void dsyevr_(const char*, const char*, const char*, const int*, double*, const int*, const double*,
              const double*, const int*, const int*, const double*, int*, double*, double*, const int*, int*,
              double*, const int*, int*, const int*, int*, size_t, size_t, size_t);
+void dsytrd_(const char*, const int*, double*, const int*, double*, double*, double*, double*, const int*,
+             int*, size_t);
+void dormtr_(const char*, const char*, const char*, const int*, const int*, double*, const int*,
+             const double*, double*, const int*, double*, const int*, int*, size_t, size_t, size_t);
 void dtrsv_(const char*, const char*, const char*, const int*, const double*, const int*, double*,
             const int*);
 void dtrsm_(const char*, const char*, const char*, const char*, const int*, const int*, const double*,
@@ -35,6 +39,8 @@ namespace {
 constexpr double kOne = 1;
 constexpr double kZero = 0;
 constexpr int kAdjacent = 1;
+// Of LAPACK's blocked routines, which take fewer columns at a time if their room is less.
+constexpr size_t kWidestPanel = 64;
 
 void solveTriangle(const char* transpose, const double* factor, size_t n, double* vectors, size_t count) {
   const int size = static_cast<int>(n);
@@ -151,6 +157,25 @@ bool leadingEigen(double* matrix, size_t n, size_t count, double* eigenvalues, d
                  &integerCount, &info, 1, 1, 1);
   std::copy_n(values.begin(), count, eigenvalues);
   return info == 0 && found == static_cast<int>(count);
+}
+
+void tridiagonalize(double* matrix, size_t n, const Tridiagonal& out) {
+  const int size = static_cast<int>(n);
+  std::vector<double> work(kWidestPanel * n);
+  const int workSize = static_cast<int>(work.size());
+  int info = 0;
+  openblas::call(dsytrd_, "U", &size, matrix, &size, out.diagonal, out.below, out.factors, work.data(),
+                 &workSize, &info, 1);
+}
+
+void rotate(double* reflections, const double* factors, size_t n, double* vectors, size_t count) {
+  const int size = static_cast<int>(n);
+  const int columns = static_cast<int>(count);
+  std::vector<double> work(kWidestPanel * (count + kWidestPanel + 1));
+  const int workSize = static_cast<int>(work.size());
+  int info = 0;
+  openblas::call(dormtr_, "L", "U", "T", &size, &columns, reflections, &size, factors, vectors, &size,
+                 work.data(), &workSize, &info, 1, 1, 1);
 }
 
 void mirrorLower(double* matrix, size_t n) {

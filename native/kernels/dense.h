@@ -47,6 +47,17 @@ bool symmetricEigen(double* matrix, size_t n, double* eigenvalues);
 // The `count` largest eigenvalues in rising order, and count × n eigenvectors. It uses up the matrix.
 bool leadingEigen(double* matrix, size_t n, size_t count, double* eigenvalues, double* vectors);
 
+// matrix = H T H', where T is tridiagonal. The matrix then holds H's reflections, with their n `factors`.
+struct Tridiagonal {
+  double* diagonal;  // n
+  double* below;     // n − 1
+  double* factors;
+};
+void tridiagonalize(double* matrix, size_t n, const Tridiagonal& out);
+
+// Each of the `count` vectors becomes H'v. LAPACK writes to the reflections, and puts them back.
+void rotate(double* reflections, const double* factors, size_t n, double* vectors, size_t count);
+
 void mirrorLower(double* matrix, size_t n);
 void clearUpper(double* matrix, size_t n);
 

@@ -34,6 +34,7 @@ const CALLS = {
   correlationLikelihood: () => [...dcc(), zeros(40)],
   correlationScan: () => [...dcc(), Float64Array.of(1, 0.1, 0.5), zeros(1)],
   compositeLikelihood: () => [tensor([2]), [unit()], Float64Array.of(0.1, 0.8), zeros(40)],
+  vectorTerms: () => [tensor([2]), unit(), Float64Array.of(0.9, 0.05), zeros(40)],
   matrixGarchLikelihood: () => [tensor([2]), ones(12), zeros(12)],
   weighHistory: () => [[ones(4), ones(4), ones(4)], ones(3), ones(4), zeros(12)],
   addMovingSums: () => [ones(9), ones(12), ones(4), ones(4), ones(4), [unit(), unit()]],

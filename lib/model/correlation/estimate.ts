@@ -1,8 +1,10 @@
 // A recursion's parameters, and a t's: searched for or given, with their statuses and errors.
+import type { KernelVariant } from '../../linalg/native';
 import { type Estimate, fromInterleaved, interleaved, type Status } from '../common/parameters';
 import { offBoundary } from '../common/persistence';
 import { withoutThinning } from './gaps';
 import type { CorrelationProblem, GivenCorrelation, Prepared, Recursion, Targets } from './recursion';
+import { BlockLikelihood } from './search/block-likelihood';
 import { CorrelationLikelihood, type CorrelationValue } from './search/likelihood';
 import { type Maximum, searchCorrelation } from './search/search';
 import { SearchSpace } from './search/space';
@@ -32,6 +34,13 @@ interface Found {
   readonly converged: boolean;
 }
 
+function likelihoodOf(problem: CorrelationProblem, variant: KernelVariant): CorrelationLikelihood {
+  return new (BlockLikelihood.suits(problem, variant) ? BlockLikelihood : CorrelationLikelihood)(
+    problem,
+    variant,
+  );
+}
+
 function searched(
   problem: CorrelationProblem,
   space: SearchSpace,
@@ -46,7 +55,7 @@ function searched(
   });
   if (!spreads) return foundAt(searchCorrelation(space, leadingStarts));
   const variant = { recursion: 'dcc', student: likelihood.variant.student } as const;
-  const withoutGamma = searchCorrelation(new SearchSpace(new CorrelationLikelihood(problem, variant)));
+  const withoutGamma = searchCorrelation(new SearchSpace(likelihoodOf(problem, variant)));
   const start = space.widened(withoutGamma.dynamics);
   const [plain, own] = [
     foundAt({ ...withoutGamma, dynamics: start }),
@@ -70,10 +79,16 @@ export function fitRecursion(
   const { shape, given } = problem;
   const prepared = recursion.prepare(problem);
   const [{ spreads }, variant] = [prepared, { ...prepared.variant, student }];
+  // Standard errors take differences of its scores, which must then be exact.
   const likelihood = new CorrelationLikelihood(problem, variant);
   const { parameters, maximum, converged } = given
     ? givenAs(recursion, given)
-    : searched(problem, new SearchSpace(likelihood, spreads), prepared, keptAutocovariance);
+    : searched(
+        problem,
+        new SearchSpace(likelihoodOf(problem, variant), spreads),
+        prepared,
+        keptAutocovariance,
+      );
   const [count, end] = [likelihood.weightCount, likelihood.weightCount * shape.length];
   const shockOf = (own: Float64Array, k: number): number =>
     own[count * k] + (spreads ? spreads[k] * own[count * k + 2] : 0);
@@ -102,7 +117,7 @@ export function fitRecursion(
 
   const values = fromInterleaved(recursion, parameters.subarray(0, end));
   const finished = prepared.finish(values);
-  const settled = new CorrelationLikelihood(
+  const settled = likelihoodOf(
     { ...problem, intercepts: finished.intercepts },
     { ...variant, movingIntercepts: false },
   );

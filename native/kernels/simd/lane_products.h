@@ -59,20 +59,25 @@ struct GramPart {
 template <size_t Rows, size_t Columns, bool Diagonal>
 inline void gramTile(const GramPart& part, size_t row, size_t column) {
   const size_t stride = part.stride;
+  // Every loop over them is unrolled, which keeps them in registers.
   Lanes sums[Rows][Columns] = {};
   for (const size_t* start = part.firstStart; start < part.lastStart; ++start) {
     const Lanes* left = part.tensor + *start + row * stride;
     const Lanes* right = Diagonal ? left : part.tensor + *start + column * stride;
+    TDCC_UNROLL
     for (size_t i = 0; i < Rows; ++i) {
-      for (size_t j = 0; j < (Diagonal ? i + 1 : Columns); ++j) {
-        sums[i][j] += left[i * stride] * right[j * stride];
+      TDCC_UNROLL
+      for (size_t j = 0; j < Columns; ++j) {
+        if (!Diagonal || j <= i) sums[i][j] += left[i * stride] * right[j * stride];
       }
     }
   }
+  TDCC_UNROLL
   for (size_t i = 0; i < Rows; ++i) {
     Lanes* out = part.gram + (row + i) * part.pitch + column;
-    for (size_t j = 0; j < (Diagonal ? i + 1 : Columns); ++j) {
-      out[j] = part.adding ? out[j] + sums[i][j] : sums[i][j];
+    TDCC_UNROLL
+    for (size_t j = 0; j < Columns; ++j) {
+      if (!Diagonal || j <= i) out[j] = part.adding ? out[j] + sums[i][j] : sums[i][j];
     }
   }
 }

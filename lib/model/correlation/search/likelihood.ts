@@ -26,7 +26,7 @@ export class CorrelationLikelihood {
   readonly size: number;
 
   constructor(
-    private readonly problem: CorrelationProblem,
+    protected readonly problem: CorrelationProblem,
     readonly variant: KernelVariant,
   ) {
     this.shape = problem.shape;

@@ -46,3 +46,9 @@ export function studentConstant(nu: number, entries: number): { value: number; s
     slope: (digamma((nu + entries) / 2) - digamma(nu / 2) - entries / (nu - 2)) / 2,
   };
 }
+
+/** The derivative in ν of one date's log-density, given its e'R⁻¹e. */
+export function studentScore(nu: number, entries: number, quadratic: number): number {
+  const weighted = ((nu + entries) * quadratic) / (nu - 2 + quadratic);
+  return studentConstant(nu, entries).slope + (weighted / (nu - 2) - Math.log1p(quadratic / (nu - 2))) / 2;
+}
