@@ -37,7 +37,8 @@ export { fit } from './model/fit';
 export { type FitOptions, fitSync, type ModelOptions } from './model/fit-sync';
 export type { Forecast, ModeForecast } from './model/forecaster';
 export { loadModel, type Model } from './model/model';
-export { simulate, type SimulateOptions, type Simulation, type TrueState } from './model/simulate';
+export type { SimulateOptions } from './model/simulate-options';
+export { simulate, type Simulation, type TrueState } from './model/simulate';
 
 export {
   maxSharpe,

@@ -6,7 +6,7 @@ export function bytesOf(values: Float64Array): Buffer {
 }
 
 /** Little-endian, as on every processor that we run on. Bytes that do not fill a double are left out. */
-export function doublesOf(bytes: Uint8Array): Float64Array {
+function doublesOf(bytes: Uint8Array): Float64Array {
   const values = new Float64Array(Math.floor(bytes.length / Float64Array.BYTES_PER_ELEMENT));
   bytesOf(values).set(bytes.subarray(0, values.byteLength));
   return values;

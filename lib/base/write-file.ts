@@ -26,7 +26,7 @@ export interface Destination {
 
 const failure = (code: string): Error => Object.assign(new Error(code), { code });
 
-export async function destinationOf(path: string): Promise<Destination> {
+async function destinationOf(path: string): Promise<Destination> {
   const existing = await fs.stat(path).catch((error: unknown) => {
     if (codeOf(error) !== 'ENOENT') throw error;
     return undefined;

@@ -1,4 +1,4 @@
-import { type Command, InvalidArgumentError } from 'commander';
+import type { Command } from 'commander';
 import { counted, messageOf, TdccError } from '../base/errors';
 import { checkWritable } from '../base/write-file';
 import { membersCsv } from '../io/members';

@@ -53,8 +53,7 @@ export interface ReadOptions extends TextOptions {
   continuing?: { names: readonly string[]; lastDate: string | null; unit: Unit; origin?: Origin };
 }
 
-/** @internal */
-export const textFields = {
+const textFields = {
   encoding: v.optional(text),
   delimiter: v.optional(
     checked<string>(

@@ -1,63 +1,19 @@
-import * as v from 'valibot';
-import { TdccError } from '../base/errors';
-import { LIMITS } from '../base/limits';
-import {
-  fields,
-  finite,
-  finiteNumbers,
-  integer,
-  isList,
-  oneOf,
-  parse,
-  parseOptions,
-  seedRange,
-  text,
-} from '../base/options';
 import type { Covariance } from '../covariance/covariance';
 import { owned } from '../linalg/allocate';
 import { cholesky } from '../linalg/factors';
-import { identity } from '../linalg/matrices';
 import { kroneckerMultiply } from '../linalg/tensors';
-import { filled, scaled, squareRoots, times } from '../linalg/vectors';
+import { scaled, squareRoots, times } from '../linalg/vectors';
 import { checkAbort } from '../parallel/job';
 import { weekdays } from '../series/calendar';
-import { makeLayout, type Mode } from '../series/layout';
-import { checkSize, entryCount, rowOf, type Shape, shapeOption } from '../series/shape';
-import { modesOption, TensorSeries } from '../series/tensor-series';
+import { entryCount, rowOf, type Shape } from '../series/shape';
+import { TensorSeries } from '../series/tensor-series';
 import { RandomSource } from '../statistics/random';
-import { byName, checkValues, type Named, type Values, valuesAt } from './common/parameters';
-import { type Variances, VARIANCES } from './common/settings';
+import { valuesAt } from './common/parameters';
 import { tensorView } from './common/view';
-import { ADCC } from './correlation/adcc/adcc';
-import { checkIntercept } from './correlation/correlation';
-import type { DccName, DccOptions, DccParameters } from './correlation/dcc/dcc';
-import { STUDENT } from './correlation/student/student';
-import { DccDynamics, type DccParts, type DccState, KRONECKER_ASSEMBLY } from './families/dcc/dynamics';
-import { DccMethod } from './families/dcc/family';
-import { DEFAULT_METHOD, parseMethod } from './methods';
-import type { GarchName, GarchOptions, GarchParameters } from './volatility/garch/garch';
-import { GJR } from './volatility/gjr/gjr';
-
-/** The defaults are the paper's simulation. */
-export interface SimulateOptions extends GarchOptions, DccOptions {
-  /** `tdcc-s`, with any of +gjr, +adcc, +cdcc, +deco and +t. By default it has those that `g`, `gamma` and `nu` call for. */
-  method?: string;
-  /** For `+t`. Default 8. */
-  nu?: number;
-  /** Default 10×11×4. */
-  shape?: readonly number[];
-  /** Default 1000. */
-  length?: number;
-  /** Default 1. */
-  seed?: number;
-  /** The off-diagonal of each C_k, as one number or one for each mode. Default 0.03 in the first mode, else 0.2. */
-  correlation?: number | ArrayLike<number>;
-  /** Each C_k in full, in place of `correlation`. */
-  intercepts?: readonly ArrayLike<number>[];
-  /** Default `entrywise`, under which the estimator recovers its parameters. */
-  variances?: Variances;
-  modes?: readonly (string | Partial<Mode>)[];
-}
+import type { DccName, DccParameters } from './correlation/dcc/dcc';
+import { DccDynamics, type DccState, KRONECKER_ASSEMBLY } from './families/dcc/dynamics';
+import { readSimulation, type SimulateOptions } from './simulate-options';
+import type { GarchName, GarchParameters } from './volatility/garch/garch';
 
 /** What generated one date. */
 export interface TrueState {
@@ -80,88 +36,7 @@ export interface Simulation {
   readonly truth: Iterable<TrueState>;
 }
 
-// The parameters that only a suffix has.
-const SUFFIX_OF = { g: '+gjr', gamma: '+adcc', nu: '+t' } as const;
-
 const BURN_IN = 200;
-/** @internal */
-export const PAPER_SHAPE = [10, 11, 4];
-
-const simulateOptions = fields({
-  shape: v.optional(shapeOption, PAPER_SHAPE),
-  length: v.optional(integer(1, LIMITS.simulatedDates), 1000),
-  seed: v.optional(seedRange, 1),
-  method: v.optional(text),
-  ...byName({ parameters: [GJR, ADCC, STUDENT].flatMap(({ parameters }) => parameters) }, () =>
-    v.optional(v.unknown()),
-  ),
-  correlation: v.optional(v.unknown()),
-  intercepts: v.optional(v.array(finiteNumbers, 'an array')),
-  variances: v.optional(oneOf(VARIANCES), 'entrywise'),
-  modes: v.optional(modesOption),
-});
-
-function oneOrEach(given: unknown, count: number, name: string, item: v.GenericSchema<number>): Float64Array {
-  if (!isList(given)) return filled(count, parse(item, given, name));
-  if (given.length === count)
-    return Float64Array.from(given, (value, i) => parse(item, value, `${name}[${i}]`));
-  throw new TdccError('SHAPE_MISMATCH', `${name} has length ${given.length}. Give one number, or ${count}.`);
-}
-
-/** The options' values of a model's parameters, for each of `count` entries or modes. */
-function valuesFrom(options: Record<string, unknown>, model: Named, count: number): Values {
-  return byName(model, ({ name, range, typical }) =>
-    oneOrEach(options[name] === undefined ? typical : options[name], count, name, range),
-  );
-}
-
-function partsFrom(options: { method?: string } & Record<string, unknown>, shape: Shape): DccParts {
-  const called = Object.entries(SUFFIX_OF).filter(([name]) => options[name] !== undefined);
-  const method = parseMethod(
-    options.method ?? DEFAULT_METHOD + called.map(([, suffix]) => suffix).join(''),
-    shape,
-  );
-  if (!(method instanceof DccMethod && method.name.startsWith(DEFAULT_METHOD))) {
-    throw new TdccError(
-      'INVALID_OPTION',
-      `${method.name} needs a sample. Simulate ${DEFAULT_METHOD}, with suffixes such as +gjr, or draw scenarios from a fitted model.`,
-    );
-  }
-  const unused = called.find(([, suffix]) => !method.name.includes(suffix));
-  if (unused === undefined) return method.specification;
-  throw new TdccError(
-    'INVALID_OPTION',
-    `${method.name} has no ${unused[0]}. Add ${unused[1]} to it, or leave that out.`,
-  );
-}
-
-function interceptsFrom(options: v.InferOutput<typeof simulateOptions>): Float64Array[] {
-  const { shape } = options;
-  if (
-    options.intercepts &&
-    (options.correlation !== undefined || options.intercepts.length !== shape.length)
-  ) {
-    throw new TdccError(
-      'INVALID_OPTION',
-      `Give either correlation, or intercepts with ${shape.length} matrices.`,
-    );
-  }
-  const levels = oneOrEach(
-    options.correlation ?? shape.map((_, k) => (k === 0 ? 0.03 : 0.2)),
-    shape.length,
-    'correlation',
-    finite,
-  );
-  return shape.map((size, k) =>
-    options.intercepts
-      ? checkIntercept(options.intercepts[k], size, `intercepts[${k}]`)
-      : checkIntercept(
-          identity(size).map((one) => one || levels[k]),
-          size,
-          `The intercept with correlation ${levels[k]}`,
-        ),
-  );
-}
 
 /** Gives the returns (dates × entries), and the state for their first date. */
 function generate(
@@ -194,16 +69,9 @@ function generate(
 }
 
 export function simulate(options?: SimulateOptions): Simulation {
-  const parsed = parseOptions(simulateOptions, options);
-  const { shape, length, seed, variances } = parsed;
-  checkSize(shape, length, 'The simulation');
-  const parts = partsFrom(parsed, shape);
-  const { volatility, recursion, student } = parts;
-  const layout = makeLayout(shape, parsed.modes);
-  const ofEntries = checkValues(volatility, valuesFrom(parsed, volatility, layout.names.length));
-  const ofModes = checkValues(recursion, valuesFrom(parsed, recursion, shape.length));
-  const { intercepts, moments } = recursion.assumed(ofModes, interceptsFrom(parsed));
-  const nu = student ? valuesFrom(parsed, STUDENT, 1).nu : undefined;
+  const { layout, length, seed, variances, parts, ofEntries, ofModes, intercepts, moments, nu } =
+    readSimulation(options);
+  const [{ shape }, { volatility, recursion }] = [layout, parts];
   const dynamics = new DccDynamics(
     parts,
     tensorView(layout),

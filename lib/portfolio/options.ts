@@ -89,8 +89,7 @@ const group = fields({
   max: v.optional(anyNumber),
 });
 
-/** @internal */
-export const groupsOption = v.array(group, 'an array');
+const groupsOption = v.array(group, 'an array');
 
 /** @internal */
 export const portfolioFields = {

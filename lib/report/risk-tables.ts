@@ -7,7 +7,7 @@ import type { PortfolioRisk } from '../risk/portfolio-risk';
 import { wholeIn } from '../series/unit';
 
 /** "the 10 dates after 2024-01-31 together" */
-export function riskPeriod({ horizon, lastDate }: Pick<PortfolioRisk, 'horizon' | 'lastDate'>): string {
+function riskPeriod({ horizon, lastDate }: Pick<PortfolioRisk, 'horizon' | 'lastDate'>): string {
   const last = lastDate ?? 'the last';
   return horizon === 1 ? `the date after ${last}` : `the ${horizon} dates after ${last} together`;
 }

@@ -1,4 +1,3 @@
-import * as v from 'valibot';
 import { escape } from './escape';
 import type { PageTable, TableViews } from './section';
 
@@ -42,8 +41,8 @@ export function tableHtml(table: PageTable): string {
 
 export function tableViewsHtml({ views }: TableViews): string {
   const each = views.map(
-    ({ name, table }, v) =>
-      `<div class="view" data-name="${escape(name)}"${v > 0 ? ' hidden' : ''}><h3>${escape(table.title)}</h3>${contentHtml(table)}</div>`,
+    ({ name, table }, place) =>
+      `<div class="view" data-name="${escape(name)}"${place > 0 ? ' hidden' : ''}><h3>${escape(table.title)}</h3>${contentHtml(table)}</div>`,
   );
   return `<div class="table views">${each.join('\n')}</div>`;
 }

@@ -4,7 +4,7 @@ import { sum } from '../linalg/vectors';
 import { resolveGroups } from '../portfolio/groups';
 import { sumByMode } from '../series/shape';
 
-export const MOST_LINES = 12;
+const MOST_LINES = 12;
 
 export interface Grouping {
   readonly title: string;

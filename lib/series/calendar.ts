@@ -17,7 +17,7 @@ const WEEKEND_DAYS = 2;
 // A far longer gap than usual is a hole in the data, and no part of the calendar.
 const LONGEST_HOLIDAY_DAYS = 62;
 
-export function isCalendarDay(year: number, month: number, day: number): boolean {
+function isCalendarDay(year: number, month: number, day: number): boolean {
   const leap = year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0);
   return day >= 1 && day <= (leap && month === 2 ? 29 : DAYS_IN_MONTH[month - 1]);
 }

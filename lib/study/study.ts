@@ -21,7 +21,7 @@ import {
   VARIANCES,
 } from '../model/common/settings';
 import { checkLikelihood, paperMethods, parseMethodList } from '../model/methods';
-import { PAPER_SHAPE } from '../model/simulate';
+import { PAPER_SHAPE } from '../model/simulate-options';
 import type { BatchKind } from '../parallel/batch';
 import { batchFields, type BatchOptions, runBatch } from '../parallel/run-batch';
 import { checkSize, entryCount, type Shape, shapeOption } from '../series/shape';

@@ -5,7 +5,7 @@ const { backtest, readReturns, study, tensorSeries } = require('../..');
 const { batchId } = require('../../dist/parallel/batch');
 const { referencePath, root, scratch } = require('../support/files');
 const { startTdcc, tdcc, until } = require('../support/processes');
-const { changed, simulated } = require('../support/series');
+const { changed, simulated, withGaps } = require('../support/series');
 
 const { path, write } = scratch();
 const series = simulated([3, 2], 80);
@@ -131,6 +131,23 @@ test.each([
           ...more,
         })
       ).results[0].returns,
+  ],
+  [
+    'v1-backtest-trading.jsonl',
+    async (more) => {
+      const limits = { longOnly: true, maxTurnover: 0.2, groups: [{ mode: 0, max: 0.4 }] };
+      const options = { methods: ['ensemble'], window: 392, rebalanceEvery: 2, ...limits, ...more };
+      return (await backtest(await readReturns(referencePath('small.csv')), options)).results[0].returns;
+    },
+  ],
+  [
+    'v1-backtest-fixed-t-gaps.jsonl',
+    async (more) => {
+      const gappy = withGaps(await readReturns(referencePath('small.csv')), (t, i) => i === 0 && t > 390);
+      const methods = ['tdcc-s+t', { weights: Array(24).fill(0.04) }];
+      const { results } = await backtest(gappy, { methods, window: 396, ...more });
+      return results.map(({ returns, predictedVolatility }) => [returns, predictedVolatility]);
+    },
   ],
   [
     'v1-study.jsonl',

@@ -41,7 +41,7 @@ export function columnName({ names }: Pick<Panel, 'names'>, column: number): str
 }
 
 /** In place: keeps the columns `order`, in that order. The result is a view of `values`. */
-export function keepColumns(values: Float64Array, width: number, order: Int32Array): Float64Array {
+function keepColumns(values: Float64Array, width: number, order: Int32Array): Float64Array {
   if (order.length === width && order.every((column, i) => column === i)) return values;
   const row = new Float64Array(width);
   let at = 0;

@@ -4,7 +4,7 @@
 export const MOST_PERSISTENCE = 1 - 1e-6;
 const { EPSILON } = Number;
 
-export function atMostPersistence(shock: number, memory: number): boolean {
+function atMostPersistence(shock: number, memory: number): boolean {
   return shock + memory >= MOST_PERSISTENCE - 1e-12;
 }
 
