@@ -65,23 +65,41 @@ inline void solveRows(const Lanes* factor, size_t n, size_t from, Lanes* rows) {
   for (size_t at = from; at < n; at += kBlock) solveTile(factor, pitchOf(n), from, at, rows);
 }
 
-// Every column of the unfolding, in place. With the size known, a column stays in registers.
-template <size_t Size>
-inline void substituteUnrolled(const Mode& mode, const Lanes* factor, Lanes* tensor) {
+// `Count` columns of the unfolding, in place. With the size known they stay in registers, and share each load
+// of the factor.
+template <size_t Size, size_t Count>
+TDCC_INLINE void substituteColumns(const size_t* starts, size_t stride, const Lanes* factor, Lanes* tensor) {
   constexpr size_t kPitch = pitchOf(Size);
-  const size_t stride = mode.stride;
-  for (const size_t start : mode.starts) {
-    Lanes* column = tensor + start;
-    Lanes solved[Size];
+  Lanes solved[Count][Size];
+  Lanes* columns[Count];
+  TDCC_UNROLL
+  for (size_t c = 0; c < Count; ++c) columns[c] = tensor + starts[c];
+  TDCC_UNROLL
+  for (size_t i = 0; i < Size; ++i) {
     TDCC_UNROLL
-    for (size_t i = 0; i < Size; ++i) {
-      Lanes rest = column[i * stride];
+    for (size_t c = 0; c < Count; ++c) solved[c][i] = columns[c][i * stride];
+    TDCC_UNROLL
+    for (size_t j = 0; j < i; ++j) {
+      const Lanes element = factor[i * kPitch + j];
       TDCC_UNROLL
-      for (size_t j = 0; j < i; ++j) rest -= factor[i * kPitch + j] * solved[j];
-      solved[i] = rest * factor[i * kPitch + i];
-      column[i * stride] = solved[i];
+      for (size_t c = 0; c < Count; ++c) solved[c][i] -= element * solved[c][j];
     }
+    const Lanes reciprocal = factor[i * kPitch + i];
+    TDCC_UNROLL
+    for (size_t c = 0; c < Count; ++c) columns[c][i * stride] = solved[c][i] *= reciprocal;
   }
+}
+
+template <size_t Size>
+inline void substituteUnrolled(const Mode& mode, const Lanes* __restrict factor, Lanes* __restrict tensor) {
+  // Two at a time, where there are registers for them.
+  constexpr size_t kCount = Size < kColumnsAtOnce * kBlock - 1 ? 2 : 1;
+  const size_t* starts = mode.starts.data();
+  const size_t stride = mode.stride, columns = mode.columns();
+  size_t m = 0;
+  for (; m + kCount <= columns; m += kCount)
+    substituteColumns<Size, kCount>(starts + m, stride, factor, tensor);
+  if (m < columns) substituteColumns<Size, 1>(starts + m, stride, factor, tensor);
 }
 
 constexpr size_t kLargestUnrolled = 16;
