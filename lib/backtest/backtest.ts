@@ -21,7 +21,7 @@ import { marketOf, TRADABLE } from './market';
 import { type BacktestOptions, backtestOptions, type BacktestSettings, settingsFrom } from './options';
 import { varianceTest } from './statistics';
 import { type MethodResult, Track } from './track';
-import { frozenWarnings, resultWarnings, seriesWarnings, universeWarnings } from './warnings';
+import { cashWarnings, frozenWarnings, resultWarnings, seriesWarnings, universeWarnings } from './warnings';
 import { backtestWindows, stretchesIn } from './windows';
 
 export interface Backtest extends Layout, BacktestSettings {
@@ -107,7 +107,7 @@ export async function backtestWithDefaults(
     given.source,
     given.warnings,
   );
-  const { statuses, halts } = await marketOf(series, settings, parsed.signal);
+  const { statuses, listed, halts } = await marketOf(series, settings, parsed.signal);
   const tape = tapeOf(series, settings, statuses, mandate.trades);
   const spec = specOf(series, entrants, settings, mandate, statuses);
   const tracks = mandate.limits.flatMap((limits, l) =>
@@ -116,7 +116,7 @@ export async function backtestWithDefaults(
       .map(({ name, model, target }) => {
         // `equal` and fixed weights follow the schedule and pay the costs, but know no limits.
         const byRule = model !== null && !target;
-        return new Track(tape, {
+        return new Track(target ? { ...tape, statuses: listed } : tape, {
           method: name,
           model,
           target,
@@ -163,7 +163,12 @@ export async function backtestWithDefaults(
       ...seriesWarnings(series, parsed),
       ...mandate.warnings,
       ...haltWarnings(halts, series, series.keepsMissing && refuser === undefined),
-      ...universeWarnings(universe, width, (t) => dateName(series.dates, window + t)),
+      ...(entrants.every(({ target }) => target)
+        ? []
+        : universeWarnings(universe, width, (t) => dateName(series.dates, window + t))),
+      ...results.flatMap((result, m) =>
+        cashWarnings(result, tracks[m].setup.target, series.names, mandate.trades),
+      ),
       ...frozenWarnings(results),
       ...results.flatMap((result, m) =>
         resultWarnings(

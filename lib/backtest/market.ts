@@ -17,6 +17,8 @@ export const LONGEST_ABSENCE = 63;
 export interface Market {
   /** Dates × entries, for the dates out of sample. Null if every entry is always tradable. */
   readonly statuses: Uint8Array | null;
+  /** The same for fixed weights, which need no history: an entry is theirs to hold from its first return. */
+  readonly listed: Uint8Array | null;
   /** In rows of the whole series. */
   readonly halts: readonly Halt[];
 }
@@ -38,9 +40,9 @@ export async function marketOf(
   { window, expanding, refitEvery }: Pick<WindowsSpec, 'window' | 'expanding' | 'refitEvery'>,
   signal?: AbortSignal,
 ): Promise<Market> {
-  if (!mayHaveAbsences(series)) return { statuses: null, halts: [] };
+  if (!mayHaveAbsences(series)) return { statuses: null, listed: null, halts: [] };
   const [width, length] = [series.names.length, lengthOf(series)];
-  const statuses = new Uint8Array((length - window) * width);
+  const [statuses, listed] = [1, 2].map(() => new Uint8Array((length - window) * width));
   const log = new HaltLog();
   // Counted apart from the windows, which may be shorter than an absence.
   const absentFor = new Int32Array(width);
@@ -60,13 +62,17 @@ export async function marketOf(
     }
     for (let t = refit; t < Math.min(length, refit + refitEvery); t++) {
       for (let i = 0; i < width; i++) {
-        const frozen = isClosed(universe, activity, i) && absentFor[i] < LONGEST_ABSENCE;
-        if (!isTradable(universe, activity, i)) statuses[(t - window) * width + i] = frozen ? CLOSED : OUT;
+        const at = (t - window) * width + i;
+        if (isClosed(universe, activity, i))
+          statuses[at] = listed[at] = absentFor[i] < LONGEST_ABSENCE ? CLOSED : OUT;
+        else if (!isTradable(universe, activity, i)) statuses[at] = OUT;
       }
       activity = stepActivity(universe, activity, rowOf(series.values, t, width));
       activity.absences.forEach((absences, i) => (absentFor[i] = absences > 0 ? absentFor[i] + 1 : 0));
       log.note(universe, activity, t);
     }
   }
-  return { statuses: statuses.some((status) => status !== TRADABLE) ? statuses : null, halts: log.halts };
+  const unlessTradable = (all: Uint8Array): Uint8Array | null =>
+    all.some((status) => status !== TRADABLE) ? all : null;
+  return { statuses: unlessTradable(statuses), listed: unlessTradable(listed), halts: log.halts };
 }

@@ -94,3 +94,19 @@ export function frozenWarnings(results: readonly MethodResult[]): Warning[] {
     },
   ];
 }
+
+/** Where fixed weights could not buy an entry, on one of the dates that trade. */
+export function cashWarnings(
+  { method, weights, ruinedOn }: MethodResult,
+  target: Float64Array | undefined,
+  names: readonly string[],
+  trades: readonly number[],
+): Warning[] {
+  if (target === undefined || ruinedOn !== null) return [];
+  const absent = names.flatMap((name, i) => {
+    const count = target[i] === 0 ? 0 : trades.filter((t) => weights[t * names.length + i] === 0).length;
+    return count > 0 ? `${quote(name)} (${count} of ${counted(trades.length, 'rebalance')})` : [];
+  });
+  const message = `${method} kept cash in place of holdings that were not listed: ${listOf(absent)}. To test it whole, use dates on which all are.`;
+  return absent.length > 0 ? [{ code: 'NOT_TRADABLE', message }] : [];
+}

@@ -45,6 +45,7 @@ export class TdccError extends Error {
 export type WarningCode =
   // From a fit, or a model.
   | 'MISFIT'
+  | 'SPURIOUS_ASYMMETRY'
   | 'SHORT_SAMPLE'
   | 'STALE_ENTRY'
   | 'DOMINANT_ENTRY'

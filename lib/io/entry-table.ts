@@ -14,7 +14,7 @@ export interface EntryColumn {
   readonly heading: string;
   /** One for each entry, and NaN where the table has no row for it. */
   readonly values: Float64Array;
-  /** Whether the numbers or their heading had percent signs, which do not divide them. */
+  /** Whether the numbers had percent signs, or their heading says percent, which does not divide them. */
   readonly percent: boolean;
   /** The other cells of the rows. */
   readonly words: readonly string[];
@@ -28,6 +28,7 @@ export interface EntryTableOptions extends TextOptions {
 }
 
 const HEADER_LINES = 5;
+const PERCENT_HEADING = /%|per.?cent|(?<![a-z])pct(?![a-z])/i;
 
 /** Titles and notes, which have one cell, are passed over unless that cell is an entry. */
 function linesOf(
@@ -130,7 +131,7 @@ function parseEntryTable(rows: Rows, names: readonly string[], options: EntryTab
     );
   const heading = header.at(column) ?? '';
   const words = body.flatMap(({ cells }) => cells.filter((_, c) => c !== nameColumn && c !== column));
-  return { heading, values, percent: signed > 0 || heading.includes('%'), words };
+  return { heading, values, percent: signed > 0 || PERCENT_HEADING.test(heading), words };
 }
 
 /** A name that is none of `names` is an error. A table with a column for each is a `SHAPE_MISMATCH`. */

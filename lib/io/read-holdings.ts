@@ -1,5 +1,5 @@
 // What is held now, from a table of weights or of amounts of money.
-import { quote, TdccError } from '../base/errors';
+import { listOf, quote, TdccError } from '../base/errors';
 import { sum, sumOfMagnitudes } from '../linalg/vectors';
 import { NEARLY_WHOLE } from '../portfolio/given-holdings';
 import { stockFinder } from '../series/characteristics';
@@ -19,15 +19,23 @@ export interface Holdings {
 }
 
 // A broker's export has many columns of numbers, so only these headings pick one. "Gain %" and "Unit value" must not.
-const WEIGHT = /^((current|portfolio)\W*)?(weights?|allocation)(\W|$)|^%\W*(of\b|$)/i;
+const WEIGHT = /^((current|portfolio)[\W_]*)?(weights?|allocation)([\W_]|$)|^%\W*(of\b|$)/i;
 const AMOUNT =
   /^((current|market|mkt|position|total)[\W_]*)?(amount|value|val|worth|notional)\W*(\(.*\)|[a-z]{3})?$/i;
 const COUNT = /shares|quantity|qty|units|lots/i;
+const BASIS_POINTS = /(?<![a-z])(bps?|basis points)(?![a-z])/i;
+const CURRENCY = /(?<![a-z])(USD|EUR|GBP|JPY|CHF|CAD|AUD|CNY|HKD|SEK|NOK|DKK|INR|KRW|SGD|BRL)(?![a-z])/i;
 const CASH = 'Cash';
 // No portfolio's fractions sum to more, and none's percentages or money to less.
 const LARGEST_FRACTIONS = 2;
 // Of Σ|w|. Beyond it the sum of a long-short book says nothing of its capital, and weights are no fractions.
 const LARGEST_LEVERAGE = 10;
+
+/** S is also a size, beside M. */
+function callsSomeShort(words: readonly string[]): boolean {
+  const has = (...some: string[]): boolean => words.some((word) => some.includes(word.toLowerCase()));
+  return has('short', 'sell') || (has('s') && has('l', 'b') && !has('m'));
+}
 
 export async function readHoldings(
   path: string,
@@ -42,7 +50,9 @@ export async function readHoldings(
     example: 'weight',
   });
   const total = sum(values.map((value) => value || 0));
-  const gross = sumOfMagnitudes(values.map((value) => value || 0));
+  const gross = sumOfMagnitudes(values.slice(0, names.length).map((value) => value || 0));
+  // With a row of cash, the file states its capital.
+  const statesCapital = values.length > names.length && !Number.isNaN(values[names.length]) && total > 0;
   const refuse = (problem: string): never => {
     throw new TdccError(
       'AMBIGUOUS_FILE',
@@ -55,14 +65,20 @@ export async function readHoldings(
     reading: `as ${kind}${heading && `, from the column ${quote(heading)}`}`,
   });
   if (COUNT.test(heading)) refuse(`${quote(heading)} counts shares, whose prices are not known`);
-  if (words.some((word) => /^short$/i.test(word)) && !values.some((value) => value < 0))
-    refuse('Some holdings are called short, but none is negative. Give those a minus sign');
+  if (callsSomeShort(words) && !values.some((value) => value < 0))
+    refuse('Some holdings are marked as short or sold, but none is negative. Give those a minus sign');
 
   const isNear = (whole: number): boolean => Math.abs(total / whole - 1) <= NEARLY_WHOLE;
   const isWeight = WEIGHT.test(heading);
   if (percent) return read(100, 'percent');
+  if (BASIS_POINTS.test(heading)) return read(10_000, 'basis points');
   const isAmount = AMOUNT.test(heading);
-  if (isAmount && sums === 'any' && gross > LARGEST_LEVERAGE * Math.max(0, total))
+  const currencies = [...new Set(words.filter((word) => word.length === 3 && CURRENCY.test(word)))];
+  if (isAmount && currencies.length > 1 && !CURRENCY.test(heading))
+    refuse(
+      `The amounts may be in ${listOf(currencies)}. Convert them to one currency, and name it, as in "amount (USD)"`,
+    );
+  if (isAmount && sums === 'any' && !statesCapital && gross > LARGEST_LEVERAGE * Math.max(0, total))
     return read(
       gross,
       'amounts of money that net to little or less, so weights are of their gross value',

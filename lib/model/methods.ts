@@ -59,13 +59,19 @@ export function parseMethod(given: string, shape: Shape): Method {
     );
   }
   const suffixes = SUFFIXES.filter(({ name }) => written.includes(name));
-  if (suffixes.length !== written.length) throw unknownMethod(given, shape.length);
+  const twice = firstRepeated(written);
+  if (suffixes.length !== written.length)
+    throw unknownMethod(given, shape.length, twice === undefined ? '' : `: it has +${twice} twice`);
   const name = [base, ...suffixes.map((suffix) => suffix.name)].join('+');
   return suffixes.reduce(
     (method, suffix) => {
       const wrapped = method.takesNoSuffix ? null : suffix.wrap(method, shape);
       if (wrapped === null)
-        throw unknownMethod(given, shape.length, `: +${suffix.name} does not apply to ${base}`);
+        throw unknownMethod(
+          given,
+          shape.length,
+          `: +${suffix.name} does not apply to ${base}, ${suffix.whyNot}`,
+        );
       if (typeof wrapped === 'string')
         throw new TdccError('UNKNOWN_METHOD', `There is no method ${quote(given)}: ${wrapped}.`);
       return wrapped;

@@ -2,7 +2,7 @@
 import * as v from 'valibot';
 import { listOf, quote, type Warning, type WarningCode } from '../base/errors';
 import { LIMITS } from '../base/limits';
-import { fields, integer, numbersWhere, parseOptions, text } from '../base/options';
+import { fields, finiteNumbers, integer, numberWhere, parseOptions, text } from '../base/options';
 import { subsetOf } from '../covariance/subset';
 import { owned } from '../linalg/allocate';
 import { dot, indicesWhere, scaled } from '../linalg/vectors';
@@ -57,12 +57,20 @@ export interface PortfolioRisk {
   readonly warnings: readonly Warning[];
 }
 
+const tailLevel = numberWhere(
+  'the chance of a loss, from 1e-12 to 0.5 (for 99% confidence, 0.01),',
+  (level) => level >= 1e-12 && level <= 0.5,
+);
+// Below this a variance has lost its digits, and its reciprocal overflows.
+const LEAST_VARIANCE = 1e-300;
+
 const riskOptions = fields({
   horizon: v.optional(integer(1, LIMITS.horizon), 1),
   levels: v.optional(
-    numbersWhere(
-      'chances of a loss above 0 and at most 0.5 (for 99% confidence, 0.01), in an array,',
-      (level) => level > 0 && level <= 0.5,
+    v.pipe(
+      finiteNumbers,
+      v.transform((levels) => [...levels]),
+      v.array(tailLevel),
     ),
     [0.01, 0.05],
   ),
@@ -119,7 +127,7 @@ export function portfolioRisk(model: Model, weights: Weights, options?: RiskOpti
   });
   const variance = dot(given, products);
   const [volatility, expectedReturn] = [Math.sqrt(inflation * variance), dot(given, mean)];
-  const betas = owned(scaled(products, variance > 0 ? 1 / variance : 0));
+  const betas = owned(scaled(products, variance > LEAST_VARIANCE ? 1 / variance : 0));
   // Adding 0 leaves no −0 where nothing is held.
   const contributions = betas.map((beta, i) => given[i] * beta * volatility + 0);
   return {

@@ -83,7 +83,13 @@ test('they change no other result, under any limits, and resume from a checkpoin
 
 test('an entry that is not listed stays in cash, and one that closes is frozen', async () => {
   const gappy = withGaps(series, (t, i) => (i === 0 && t < 230) || (i === 3 && t >= 240));
-  const [own] = (await backtest(gappy, { ...WINDOW, methods: [{ weights, method: 'ensemble' }] })).results;
+  const {
+    results: [own],
+    warnings,
+  } = await backtest(gappy, { ...WINDOW, methods: [{ weights, method: 'ensemble' }] });
+  // From its first return on, whenever the model is fitted.
+  expect([30, 31].map((t) => own.weights[6 * t])).toEqual([0, 0.5]);
+  expect(warnings[0].message).toContain('"a1_b1" (31 of 60 rebalances)');
   expect(rowsOf(own.weights, 6)[0]).toEqual([0, -0.2, 0, 0.3, 0.1, 0]);
   expect(own.frozen).toMatchObject([{ entry: 'a2_b2', from: series.dates[245] }]);
   expect(own.riskRatio).toBeGreaterThan(0.5);

@@ -24,6 +24,12 @@ test.each([
   ['entry,weight\na2_b1,60\na1_b1,-60', [-0.6, 0, 0.6], null],
   ['entry,amount\na2_b1,3000\na1_b1,-1000\nCash,2000', [-0.25, 0, 0.75], 4000],
   ['entry,amount\na2_b1,5000\na1_b1,-5000', [-0.5, 0, 0.5], 10_000],
+  ['entry,Weight (percent)\na2_b1,5\na1_b1,3', [0.03, 0, 0.05], null],
+  ['entry,weight_pct\na2_b1,5\na1_b1,3', [0.03, 0, 0.05], null],
+  ['entry,weight (bps)\na2_b1,500\na1_b1,300', [0.03, 0, 0.05], null],
+  ['entry,market_value,portfolio_weight\na2_b1,600,0.3\na1_b1,400,0.2', [0.2, 0, 0.3], null],
+  ['entry,amount\na2_b1,1000\na1_b1,-1000\nCash,125', [-8, 0, 8], 125],
+  ['entry,amount (USD),currency\na2_b1,750,JPY\na1_b1,250,USD', [0.25, 0, 0.75], 1000],
   ['entry,amount\na2_b1,-5000', [0, 0, -1], 5000],
 ])('risk reads %j', (text, first, worth) => {
   const found = tdccJson(['risk', saved, '--holdings', write(text), '--horizon', '10', '--levels', '2.5%']);
@@ -134,6 +140,9 @@ test.each([
     () => ['risk', saved, '--holdings', write('entry,weight\na1_b1,1'), '--by', 'Sector'],
     'without --characteristics',
   ],
+  [() => ['risk', saved, '--holdings', write('entry,value,L/S\na1_b1,900,L\na2_b1,500,S')], 'minus sign'],
+  [() => ['risk', saved, '--holdings', write('entry,value,ccy\na1_b1,900,USD\na2_b1,500,JPY')], 'USD, JPY'],
+  [() => ['risk', saved, '--holdings', write('entry,weight\na1_b1,1'), '--levels', '0.99'], 'received 0.99'],
   [() => ['simulate', saved, '--shape', '2x2'], '--shape would have no effect'],
   [() => ['simulate', saved, '--paths', '1e9'], 'fewer paths'],
   [() => ['simulate', '--paths', '5'], 'saved model'],

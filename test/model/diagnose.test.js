@@ -3,7 +3,7 @@ const reference = require('../reference/variants.json');
 const { solve } = require('../support/dense');
 const { dataPath, describeWithData } = require('../support/files');
 const { dot, range, rowsOf, sum } = require('../support/numbers');
-const { codesOf, METHODS, rowAt, simulated, withGaps } = require('../support/series');
+const { changed, codesOf, METHODS, rowAt, simulated, withGaps } = require('../support/series');
 const { garchVariances } = require('../support/twins');
 const { constantCorrelation, ljungBox } = require('../../dist/statistics/residual-tests');
 
@@ -65,7 +65,8 @@ test.each([
 test('there are no criteria for another sample, the composite likelihood, or gaps', () => {
   const gappy = withGaps(series, (t, i) => i === 0 || (i === 1 && t < 50));
   const ofGaps = diagnose(fitSync(gappy), gappy);
-  expect(diagnose(model, series.slice(1)).notes).toEqual([expect.stringContaining('not the sample')]);
+  for (const other of [series.slice(1), changed(series, (_, t, i) => rowAt(series, 399 - t)[i])])
+    expect(diagnose(model, other).notes).toEqual([expect.stringContaining('not the sample')]);
   expect(diagnose(fitSync(series, { method: 'vdcc-s', likelihood: 'composite' }), series).notes[0]).toContain(
     'composite',
   );

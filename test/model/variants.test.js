@@ -188,7 +188,7 @@ test.each([
   [() => fitSync(series, { method: 'tdcc-nls+cdcc' }), 'UNKNOWN_METHOD', 'no shrinkage'],
   [() => fitSync(series, { method: 'ensemble+t' }), 'UNKNOWN_METHOD', '+t does not apply to ensemble'],
   [() => fitSync(series, { method: 'matrix-garch+gjr' }), 'UNKNOWN_METHOD', '+gjr does not apply'],
-  [() => fitSync(series, { method: 'tdcc-s+t+t' }), 'UNKNOWN_METHOD', 'Unknown'],
+  [() => fitSync(series, { method: 'tdcc-s+t+t' }), 'UNKNOWN_METHOD', '+t twice'],
   [
     () => fitSync(series, { method: 'vdcc-s+deco', likelihood: 'composite' }),
     'INVALID_OPTION',
@@ -225,6 +225,20 @@ test.each([
   [() => simulate({ shape: [2], method: 'ensemble' }), 'INVALID_OPTION', 'needs a sample'],
 ])('what has no meaning is refused with the reason (%#)', (work, code, reason) => {
   expect(work).toRefuse(code, reason);
+});
+
+test('a γ that only answers a misfit brings a warning, and one that is real does not', () => {
+  const given = { garch, modes: Array(2).fill({ alpha: 0, beta: 0.5, gamma: 0.3 }) };
+  const codesOn = (data) => codesOf(createModel(data, given, { method: 'tdcc-s+adcc' }));
+  expect(codesOn(withMarket(simulated([4, 4], 300)))).toContain('SPURIOUS_ASYMMETRY');
+  expect(codesOn(simulated([4, 4], 300, 1, { ...garch, ...given.modes[0] }))).toEqual([]);
+});
+
+test('too few dates for +cdcc are not met with advice to shrink it', () => {
+  expect(() => fitSync(simulated([30], 25), { method: 'vdcc-s+cdcc+t' })).toRefuse(
+    'SINGULAR_MATRIX',
+    'vdcc-nls+t',
+  );
 });
 
 test('a plain method warns of a ν or a g that it was given', () => {

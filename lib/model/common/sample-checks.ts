@@ -129,9 +129,12 @@ export function checkInvertible(
     labels.length >= observations
       ? `it has ${labels.length} rows, and only ${counted(observations, 'observation')} to estimate them from (more entries than dates)`
       : `${quote(labels[row])} is collinear with those before it`;
+  // +cdcc takes no shrinkage.
   const shrinking = method.replace(/-s\b/, '-nls');
   const remedy =
-    shrinking !== method ? `Use ${shrinking}, which shrinks it.` : 'Leave that entry out, or use tdcc-nls.';
+    shrinking !== method
+      ? `Use ${shrinking.replace('+cdcc', '')}, which shrinks it.`
+      : 'Leave that entry out, or use tdcc-nls.';
   throw new TdccError('SINGULAR_MATRIX', `For ${method}, ${subject} is singular: ${cause}. ${remedy}`);
 }
 

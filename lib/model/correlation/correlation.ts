@@ -1,5 +1,5 @@
 // Step 2 as a whole: each mode's intercept, and then the recursion around it.
-import { TdccError, type Warning } from '../../base/errors';
+import { TdccError } from '../../base/errors';
 import { firstDependentRow } from '../../linalg/factors';
 import { symmetrize, transpose } from '../../linalg/matrices';
 import { entryCount, type Shape } from '../../series/shape';
@@ -31,7 +31,6 @@ export interface CorrelationOptions {
 
 export interface CorrelationFit extends RecursionFit {
   readonly likelihood: Likelihood;
-  readonly warnings: readonly Warning[];
 }
 
 function likelihoodFor(recursion: Recursion, shape: Shape, asked: Likelihood | 'auto'): Likelihood {
@@ -83,6 +82,6 @@ export function fitCorrelation(
         `For ${method}, a correlation matrix is singular on some date. Look for extreme returns and nearly collinear entries.`,
       );
     }
-    return { ...fit, likelihood, warnings: shrunk.flatMap(({ warnings }) => warnings) };
+    return { ...fit, likelihood, warnings: [...shrunk, fit].flatMap(({ warnings }) => warnings) };
   });
 }

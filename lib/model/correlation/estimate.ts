@@ -1,5 +1,7 @@
 // A recursion's parameters, and a t's: searched for or given, with their statuses and errors.
+import type { Warning } from '../../base/errors';
 import type { KernelVariant } from '../../linalg/native';
+import { misfitWarnings } from '../common/fit-warnings';
 import { type Estimate, fromInterleaved, interleaved, type Status } from '../common/parameters';
 import { offBoundary } from '../common/persistence';
 import { withoutThinning } from './gaps';
@@ -13,6 +15,7 @@ import { nuOnBoundary } from './student/student';
 
 export interface RecursionFit extends CorrelationValue, Targets {
   readonly estimate: Estimate;
+  readonly warnings: readonly Warning[];
   /** Only with a t. */
   readonly tails?: Estimate;
   /** Each Q for the date after the last. */
@@ -121,9 +124,11 @@ export function fitRecursion(
     { ...problem, intercepts: finished.intercepts },
     { ...variant, movingIntercepts: false },
   );
+  const value = settled.evaluate(parameters);
   return {
     ...finished,
-    ...settled.evaluate(parameters),
+    ...value,
+    warnings: misfitWarnings(value.misfit).length > 0 ? (prepared.misfitWarnings?.(values) ?? []) : [],
     estimate: {
       values,
       statuses: shape.map((size, k) => statusOf(count * k, count * (k + 1), size > 1)),

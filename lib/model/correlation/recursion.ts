@@ -1,5 +1,6 @@
 // How each mode's N_k × N_k matrix Q moves from date to date, and gives the mode's correlation R. A recursion's
 // parameters are α, β and any further weight, with a value for each mode.
+import type { Warning } from '../../base/errors';
 import type { KernelVariant } from '../../linalg/native';
 import type { Shape } from '../../series/shape';
 import type { Parametric, Values } from '../common/parameters';
@@ -51,6 +52,8 @@ export interface Prepared<Name extends string = string> {
   readonly spreads?: Float64Array;
   /** Its own kinds of maximum under a misfit: starts as (α, β) for one mode, with any γ taking the place of α. */
   readonly leadingStarts?: readonly (readonly [number, number])[];
+  /** What these values should come with, where the model misfits. */
+  misfitWarnings?(values: Values<Name>): Warning[];
   /** With each Q for the date after the last. */
   finish(values: Values<Name>): Targets & { readonly nextMatrices: readonly Float64Array[] };
 }

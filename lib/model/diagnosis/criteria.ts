@@ -1,9 +1,10 @@
 // AIC and BIC, which need a maximised likelihood of the whole sample and a count of its parameters.
-import { times } from '../../linalg/vectors';
+import { sum, sumOfMagnitudes } from '../../linalg/vectors';
 import { columnMoments } from '../../series/moments';
+import { logDensityOf } from '../../statistics/distributions';
 import { coefficientCount } from '../mean/tar';
 import { parseMethod } from '../methods';
-import { dataOf, type Model } from '../model';
+import type { Model } from '../model';
 import type { Paths } from './paths';
 
 export interface Criteria {
@@ -15,7 +16,7 @@ export interface Criteria {
   readonly bic: number | null;
 }
 
-// The fit and the paths sum the same squares in another order.
+// The fit and the paths sum the same terms of step 1's likelihood in another order.
 const SAME_SAMPLE = 1e-9;
 
 /**
@@ -28,10 +29,12 @@ export function criteriaOf(model: Model, { volatilities, standardizedResiduals }
   if (ofMethod === undefined)
     return `${method} shrinks or pools its estimates, so its parameters cannot be counted`;
   if (likelihood === 'composite') return 'the composite likelihood is not that of the returns';
-  const { meanSquares, counts } = columnMoments(times(standardizedResiduals, volatilities), names.length);
-  const fitted = dataOf(model).parameters.meanSquares;
+  const { counts } = columnMoments(standardizedResiduals, names.length);
   if (counts.some((count) => count !== counts[0])) return 'with missing returns the likelihood is not exact';
-  if (!meanSquares.every((square, i) => Math.abs(square / fitted[i] - 1) < SAME_SAMPLE))
+  const terms = standardizedResiduals.map(
+    (e, at) => logDensityOf(e * e, 2 * Math.log(volatilities[at]), 1) || 0,
+  );
+  if (!(Math.abs(sum(terms) - logLikelihood.volatility) < SAME_SAMPLE * sumOfMagnitudes(terms)))
     return 'this series is not the sample that the model was fitted to';
   const ofMean = { zero: 0, constant: names.length, tar: names.length + coefficientCount(shape) }[mean.kind];
   const parameterCount = ofMethod + ofMean;

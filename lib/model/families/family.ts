@@ -34,6 +34,8 @@ export interface Suffix {
   readonly name: string;
   /** Completes "Add +name to …". */
   readonly appliesTo: string;
+  /** Completes "It does not apply to that method, …". */
+  readonly whyNot: string;
   /** Null for a method that it does not apply to, or the reason where that needs one. */
   wrap(method: Method, shape: Shape): Method | string | null;
 }

@@ -1,7 +1,8 @@
 // Cappiello, Engle and Sheppard's asymmetric recursion: Q gains γ (N − N̄), where N is the P of n = min(e, 0), and N̄
 // its mean. N̄ is not centred, so Q still averages to C.
+import type { Warning } from '../../../base/errors';
 import { nonNegative } from '../../../base/options';
-import { significant } from '../../../base/table';
+import { percent, significant } from '../../../base/table';
 import { zeros } from '../../../linalg/allocate';
 import { cholesky, choleskySolve, leadingEigen } from '../../../linalg/factors';
 import {
@@ -12,7 +13,7 @@ import {
   toCorrelation,
   transpose,
 } from '../../../linalg/matrices';
-import { combine } from '../../../linalg/vectors';
+import { combine, largestMagnitude, times } from '../../../linalg/vectors';
 import { chanceBelow, logDensityOf } from '../../../statistics/distributions';
 import { checkPersistence, type Values } from '../../common/parameters';
 import { DCC, type DccName, nextMatrix } from '../dcc/dcc';
@@ -71,6 +72,16 @@ const LEADING_STARTS = [
   [0.1, 0.899],
 ] as const;
 
+// Of δ γ. Real asymmetry comes to a few hundredths.
+const LARGEST_ASYMMETRY = 0.1;
+
+function asymmetryWarnings(largest: number): Warning[] {
+  const message =
+    `γ takes ${percent(largest, 0)} of a mode's persistence. With a misfit that moves the level of the correlations, and is no asymmetry. ` +
+    'Forecasts and risk beyond one date are then unreliable, and disagree with scenarios. Leave out +adcc, or use vdcc.';
+  return largest > LARGEST_ASYMMETRY ? [{ code: 'SPURIOUS_ASYMMETRY', message }] : [];
+}
+
 export const ADCC: Recursion<AdccName> = {
   ...DCC,
   parameters: [...DCC.parameters, { name: 'gamma', symbol: 'γ', range: nonNegative, typical: 0.01 }],
@@ -90,6 +101,7 @@ export const ADCC: Recursion<AdccName> = {
       variant: { recursion: 'adcc', negativeMeans, negatives: sample },
       spreads,
       leadingStarts: LEADING_STARTS,
+      misfitWarnings: ({ gamma }) => asymmetryWarnings(largestMagnitude(times(gamma, spreads))),
       finish: (values) => ({
         intercepts,
         moments: { negativeMean: negativeMeans },

@@ -60,5 +60,6 @@ function blended<P, S>(plain: Method<P, S>, shape: Shape): Method<WithMatrix<P>,
 export const BLEND: Suffix = {
   name: 'blend',
   appliesTo: 'any but static and ensemble',
+  whyNot: 'which is static or a blend already',
   wrap: blended,
 };

@@ -88,6 +88,7 @@ function withCore(plain: DccMethod, shape: Shape): Method<WithMatrix<DccEstimate
 export const CORE: Suffix = {
   name: 'core',
   appliesTo: 'a tdcc or mdcc method',
+  whyNot: 'which has no Kronecker product of DCC recursions to correct',
   wrap: (method, shape) =>
     method instanceof DccMethod && method.specification.stem !== 'vdcc' ? withCore(method, shape) : null,
 };

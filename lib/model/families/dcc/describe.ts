@@ -77,7 +77,7 @@ function estimateTable(
   return {
     header: [
       ...labels,
-      ...model.parameters.flatMap(({ symbol }) => withError(symbol, 's.e.', 't')),
+      ...model.parameters.flatMap(({ symbol }) => withError(symbol, `s.e.(${symbol})`, `t(${symbol})`)),
       'status',
     ],
     rows: leading.map((cells, i) => [

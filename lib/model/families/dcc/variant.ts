@@ -7,6 +7,7 @@ export function variant(name: string, parts: Partial<DccParts>): Suffix {
   return {
     name,
     appliesTo: 'a tdcc, mdcc or vdcc method',
+    whyNot: "which is not fitted in DCC's two steps",
     wrap(method) {
       if (!(method instanceof DccMethod)) return null;
       const { specification, base } = method;
