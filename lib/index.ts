@@ -35,7 +35,7 @@ export type { FilterOptions } from './model/filter';
 export type { ScenarioOptions } from './model/scenarios';
 export { fit } from './model/fit';
 export { type FitOptions, fitSync, type ModelOptions } from './model/fit-sync';
-export type { Forecast, ModeForecast } from './model/forecaster';
+export type { Forecast, ModeForecast } from './model/forecast';
 export { loadModel, type Model } from './model/model';
 export type { SimulateOptions } from './model/simulate-options';
 export { simulate, type Simulation, type TrueState } from './model/simulate';

@@ -2,7 +2,8 @@
 import { messageOf, TdccError, type Warning, type WarningCode } from '../base/errors';
 import { subsetOf } from '../covariance/subset';
 import { combine, dot, indicesWhere } from '../linalg/vectors';
-import { Forecaster, type InternalForecast } from '../model/forecaster';
+import type { InternalForecast } from '../model/forecast';
+import { Forecaster } from '../model/forecaster';
 import type { ModelData } from '../model/saved/model-data';
 import { checkAbort } from '../parallel/job';
 import { isTooFewTradable, type Tradability } from '../portfolio/apply-rule';

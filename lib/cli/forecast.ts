@@ -5,7 +5,7 @@ import type { ReadOptions } from '../io/read-options';
 import { csvLine } from '../io/write-csv';
 import { squareRoots } from '../linalg/vectors';
 import type { FitOptions } from '../model/fit-sync';
-import type { Forecast, ModeForecast } from '../model/forecaster';
+import type { Forecast, ModeForecast } from '../model/forecast';
 import type { Model } from '../model/model';
 import { ofPlainFit } from '../report/model-tables';
 import { rowOf } from '../series/shape';

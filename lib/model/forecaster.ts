@@ -1,49 +1,21 @@
 // Fixed parameters put to work: moves a state on by a date, and turns a state into a forecast.
 import { quote, TdccError, type Warning } from '../base/errors';
-import type { Covariance, CovarianceForm } from '../covariance/covariance';
+import type { CovarianceForm } from '../covariance/covariance';
 import { SumCovariance } from '../covariance/sum';
 import { owned } from '../linalg/allocate';
 import { scaleBothSides, toCorrelation } from '../linalg/matrices';
 import { combine, scaled, squareRoots } from '../linalg/vectors';
-import type { Layout, Mode } from '../series/layout';
+import type { Layout } from '../series/layout';
 import { pickColumns, rowOf } from '../series/shape';
 import { dateName, lengthOf, type SeriesData } from '../series/tensor-series';
 import type { Unit } from '../series/unit';
 import { type Activity, noActivity, stepActivity, tradableFlags } from '../series/universe';
 import { staleWarnings } from './common/sample-checks';
 import type { Dynamics, Risk } from './families/family';
+import { type ForecastParts, type InternalForecast, LazyForecast, type ModeForecast } from './forecast';
 import { forecastMean } from './mean/mean';
 import { parseMethod } from './methods';
 import type { ModelConstants, ModelData, State } from './saved/model-data';
-
-export interface ModeForecast extends Mode {
-  /** R_k: N_k × N_k, row-major. */
-  readonly correlation: Float64Array;
-  /** S_k: the covariance of the mode's labels, summed over the other modes. */
-  readonly covariance: Float64Array;
-}
-
-export interface Forecast {
-  /** Each entry's expected return. */
-  readonly mean: Float64Array;
-  readonly covariance: Covariance;
-  /** Empty for a static method and for the ensemble. With `+core` or `+blend`, those of the plain fit. */
-  readonly modes: readonly ModeForecast[];
-  readonly names: readonly string[];
-  /** For each entry: false if it is halted, has long been missing, or had too few returns in the fitted sample. */
-  readonly tradable: readonly boolean[];
-  /** The series' shape, modes and names. */
-  readonly layout: Layout;
-  readonly unit: Unit;
-  /** From `filter` on a series with dates: the date that is forecast. */
-  readonly date?: string;
-  /** From `filter`: what the forecasts of that run should come with. */
-  readonly warnings?: readonly Warning[];
-}
-
-export interface InternalForecast extends Forecast {
-  readonly covariance: CovarianceForm;
-}
 
 // A return of this many standard deviations is a fault in the data, and would make a Q singular for good.
 const LARGEST_SURPRISE = 1e6;
@@ -125,7 +97,7 @@ export class Forecaster {
     return stale.concat(this.dynamics.warnings?.(ofMethod) ?? []);
   }
 
-  forecast(state: State, horizon = 1, date?: string): InternalForecast {
+  forecast(state: State, horizon = 1): InternalForecast {
     const risk = this.dynamics.risk(state.ofMethod, horizon);
     const mean = forecastMean(
       this.parameters.mean,
@@ -139,7 +111,7 @@ export class Forecaster {
         correlation: risk.correlations[k].slice(),
         covariance: owned(covariance),
       }));
-    return this.assembled(state, { mean, covariance: risk.covariance(), modes }, date);
+    return this.assembled(state, mean, risk.covariance(), modes);
   }
 
   /** For the sum of the returns up to `horizon`. */
@@ -170,28 +142,17 @@ export class Forecaster {
         covariance: owned(total),
       }));
     };
-    return this.assembled(state, { mean: scaled(parameters.mean.center, horizon), covariance, modes });
+    return this.assembled(state, scaled(parameters.mean.center, horizon), covariance, modes);
   }
 
   private assembled(
     { activity }: State,
-    parts: { mean: Float64Array; covariance: CovarianceForm; modes: () => ModeForecast[] },
-    date?: string,
+    mean: Float64Array,
+    covariance: CovarianceForm,
+    modes: ForecastParts['modes'],
   ): InternalForecast {
-    let modes: ModeForecast[] | undefined;
-    return {
-      mean: owned(parts.mean),
-      covariance: parts.covariance.withUnit(this.unit),
-      // Made on demand: for a vector these are two more N × N matrices.
-      get modes(): readonly ModeForecast[] {
-        return (modes ??= parts.modes());
-      },
-      names: this.layout.names,
-      tradable: tradableFlags(this.parameters.universe, activity),
-      layout: this.layout,
-      unit: this.unit,
-      ...(date !== undefined && { date }),
-    };
+    const tradable = tradableFlags(this.parameters.universe, activity);
+    return new LazyForecast({ mean, covariance, modes, tradable }, this.layout, this.unit);
   }
 }
 

@@ -17,7 +17,8 @@ import type { EnsembleSummary } from './families/ensemble/estimates';
 import type { Description, Diagnostics, LogLikelihood } from './families/family';
 import type { MatrixGarchSummary } from './families/matrix-garch/parameters';
 import { filterFields, type FilterOptions, type Run, runOver } from './filter';
-import { type Forecast, Forecaster } from './forecaster';
+import type { Forecast } from './forecast';
+import { Forecaster } from './forecaster';
 import type { MeanParameters } from './mean/mean';
 import { parseMethod } from './methods';
 import { rowWarnings } from './row-checks';
@@ -204,7 +205,7 @@ export class Model {
 
   *#forecasts({ dates }: TensorSeries, { states, warnings }: Run): IterableIterator<Forecast> {
     for (const [t, state] of states)
-      yield Object.assign(this.#shared.forecaster.forecast(state, 1, dates?.[t]), { warnings });
+      yield Object.assign(this.#shared.forecaster.forecast(state), dates && { date: dates[t] }, { warnings });
   }
 }
 

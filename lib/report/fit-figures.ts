@@ -1,7 +1,8 @@
 import { counted } from '../base/errors';
 import { sideOf, toCorrelation } from '../linalg/matrices';
 import { mean, sum } from '../linalg/vectors';
-import { Forecaster, type InternalForecast } from '../model/forecaster';
+import type { InternalForecast } from '../model/forecast';
+import { Forecaster } from '../model/forecaster';
 import { columnsIn } from '../model/match-series';
 import { dataOf, type Model } from '../model/model';
 import { periodsPerYearOf } from '../series/calendar';

@@ -19,7 +19,7 @@ void compositePass(const TensorSample& sample, const CorrelationModel& model, Ta
   const ModeWeights weights = model.modes[0];
   const Tails tails{model.degrees, 2};
   const size_t width = model.parameterCount();
-  const Lanes one = splat<Lanes>(1), none[kBlockSize] = {};
+  const Lanes one = splat<Lanes>(1);
   // A pair's density has the factor ν / (ν − 2) over the normal's.
   const double logFactor = Student ? std::log(tails.degrees / (tails.degrees - 2)) : 0;
   for (size_t task = 0; queue.next(task);) {
@@ -37,8 +37,7 @@ void compositePass(const TensorSample& sample, const CorrelationModel& model, Ta
       for (size_t i = 0; i < count; i += kWidth) {
         const PairLanes pairs{&sample, first + i};
         const Lanes x = pairs.returns(t, 0), y = pairs.returns(t, 1), both = x * y;
-        Lanes products[kBlockSize], slopes[kBlockSize][Pairs::kWeights];
-        pairProducts(x, y, none, products);
+        Lanes slopes[kBlockSize][Pairs::kWeights];
         const auto formulas = states[i / kWidth].at(weights);
         const Lanes qx = formulas.q(0), qy = formulas.q(1);
         const Lanes scale = inverseRoot(qx * qy);
@@ -47,12 +46,12 @@ void compositePass(const TensorSample& sample, const CorrelationModel& model, Ta
         // The root turns a negative determinant into NaN, which the product's exponent would hide.
         const Lanes root = inverseRoot(determinant);
         const Lanes inverse = root * root;
-        const Lanes squares = products[0] + products[1];
-        const Lanes quadratic = ifObserved<true>(both, (squares - 2 * rho * products[2]) * inverse, Lanes{});
+        const Lanes squares = ifObserved<true>(both, x * x + y * y, Lanes{});
+        const Lanes quadratic = ifObserved<true>(both, (squares - 2 * rho * both) * inverse, Lanes{});
         determinants.multiply(ifObserved<true>(both, determinant, one));
         // A t's term comes below, and the product only passes a NaN on.
         excess += (Student ? 0 * quadratic : quadratic) - squares;
-        Lanes pull = products[2] - rho * quadratic;
+        Lanes pull = both - rho * quadratic;
         if constexpr (Student) {
           const Lanes weight = tails.weight(quadratic);
           pull *= weight;
@@ -63,6 +62,7 @@ void compositePass(const TensorSample& sample, const CorrelationModel& model, Ta
 
         const Lanes slope = ifObserved<true>(both, (rho + pull) * inverse * scale, Lanes{});
         const Lanes half = 0.5 * rho * scale;
+        TDCC_UNROLL
         for (size_t e = 0; e < kBlockSize; ++e) formulas.slopes(e, slopes[e]);
         for (size_t p = 0; p < Pairs::kWeights; ++p) {
           totals[p] += slope * (slopes[2][p] - half * (slopes[0][p] * qy + slopes[1][p] * qx));

@@ -1,0 +1,75 @@
+// What a forecast holds.
+import type { Warning } from '../base/errors';
+import type { Covariance, CovarianceForm } from '../covariance/covariance';
+import { owned } from '../linalg/allocate';
+import type { Layout, Mode } from '../series/layout';
+import type { Unit } from '../series/unit';
+
+export interface ModeForecast extends Mode {
+  /** R_k: N_k × N_k, row-major. */
+  readonly correlation: Float64Array;
+  /** S_k: the covariance of the mode's labels, summed over the other modes. */
+  readonly covariance: Float64Array;
+}
+
+export interface Forecast {
+  /** Each entry's expected return. */
+  readonly mean: Float64Array;
+  readonly covariance: Covariance;
+  /** Empty for a static method and for the ensemble. With `+core` or `+blend`, those of the plain fit. */
+  readonly modes: readonly ModeForecast[];
+  readonly names: readonly string[];
+  /** For each entry: false if it is halted, has long been missing, or had too few returns in the fitted sample. */
+  readonly tradable: readonly boolean[];
+  /** The series' shape, modes and names. */
+  readonly layout: Layout;
+  readonly unit: Unit;
+  /** From `filter` on a series with dates: the date that is forecast. */
+  readonly date?: string;
+  /** From `filter`: what the forecasts of that run should come with. */
+  readonly warnings?: readonly Warning[];
+}
+
+export interface InternalForecast extends Forecast {
+  readonly covariance: CovarianceForm;
+}
+
+/** All that differs between forecasts of one model. */
+export interface ForecastParts {
+  readonly mean: Float64Array;
+  readonly covariance: CovarianceForm;
+  /** Called on demand: for a vector these are two more N × N matrices. */
+  readonly modes: () => readonly ModeForecast[];
+  readonly tradable: readonly boolean[];
+}
+
+/** @internal */
+export class LazyForecast implements InternalForecast {
+  readonly mean: Float64Array;
+  readonly covariance: CovarianceForm;
+  declare readonly modes: readonly ModeForecast[];
+  readonly names: readonly string[];
+  readonly tradable: readonly boolean[];
+  #modes: ForecastParts['modes'] | readonly ModeForecast[];
+
+  // A field of its own, so that `{ ...forecast }` has it. One getter serves all, since making one takes microseconds.
+  static readonly #MODES: PropertyDescriptor = {
+    enumerable: true,
+    get(this: LazyForecast) {
+      return typeof this.#modes === 'function' ? (this.#modes = this.#modes()) : this.#modes;
+    },
+  };
+
+  constructor(
+    { mean, covariance, modes, tradable }: ForecastParts,
+    readonly layout: Layout,
+    readonly unit: Unit,
+  ) {
+    this.mean = owned(mean);
+    this.covariance = covariance.withUnit(unit);
+    this.#modes = modes;
+    this.names = layout.names;
+    this.tradable = tradable;
+    Object.defineProperty(this, 'modes', LazyForecast.#MODES);
+  }
+}
