@@ -87,8 +87,10 @@ export async function readHoldings(
   if (isAmount && total > (sums === 'any' ? 0 : LARGEST_FRACTIONS))
     return read(total, 'amounts of money', total);
   if (isNear(1)) return read(1, 'fractions');
-  if (gross <= LARGEST_LEVERAGE && (sums === 'any' || (isWeight && Math.abs(total) <= LARGEST_FRACTIONS)))
-    return read(1, 'fractions');
+  if (gross <= LARGEST_LEVERAGE && (sums === 'any' || (isWeight && Math.abs(total) <= LARGEST_FRACTIONS))) {
+    const doubt = ` (they come to ${Math.round(100 * total)}% of the portfolio; if they are in percent, say so in the heading)`;
+    return read(1, `fractions${Math.abs(total) > LARGEST_FRACTIONS ? doubt : ''}`);
+  }
   const mayBePercent =
     sums === 'any' ? gross <= 100 * LARGEST_LEVERAGE : total > 10 && total <= 100 * LARGEST_FRACTIONS;
   if (isNear(100) || (isWeight && mayBePercent)) return read(100, 'percent');

@@ -42,6 +42,11 @@ test.each([
   });
 });
 
+test('weights that could be a few percent are read as fractions, and it says so', () => {
+  const { stderr } = tdcc(['risk', saved, '--holdings', write('entry,weight\na1_b1,5\na2_b1,3')]);
+  expect(stderr).toMatch(/as fractions .*800%.*if they are in percent/);
+});
+
 test('risk prints money, sums by a characteristic, and writes the contributions', () => {
   const firms = write('ticker,Sector\na1_b1,Oil\na1_b2,Oil\na2_b1,Tech');
   const held = write('entry,amount\na1_b1,600\na3_b1,400');
