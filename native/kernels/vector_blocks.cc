@@ -26,6 +26,15 @@ struct Whitened {
   Buffer returns;  // Dates × N: u.
   Buffer squares;  // Dates × N: the diagonal of D, as in correlation.h.
   double logDeterminant = 0;
+
+  // A reduction costs N³ for a block, and each of its dates N blockSize².
+  explicit Whitened(const TensorSample& sample)
+      : n(sample.entries()),
+        length(sample.length()),
+        blockSize(padToLine(static_cast<size_t>(std::cbrt(static_cast<double>(n * n))))),
+        factor(n * n),
+        returns(length * n),
+        squares(length * n) {}
 };
 
 // One thread's way through its blocks. It carries S past the others' too, so no bit depends on who has which.
@@ -151,10 +160,8 @@ class Blocks {
 }  // namespace
 
 void vectorTerms(const Run& run, const TensorSample& sample, const BlockProblem& problem, double* out) {
-  const size_t n = sample.entries(), length = sample.length();
-  // A reduction costs N³ for a block, and each of its dates N size².
-  const size_t blockSize = padToLine(static_cast<size_t>(std::cbrt(static_cast<double>(n * n))));
-  Whitened whitened{n, length, blockSize, Buffer(n * n), Buffer::unfilled(length * n), Buffer(length * n)};
+  Whitened whitened(sample);
+  const size_t n = whitened.n, length = whitened.length, blockSize = whitened.blockSize;
   std::copy_n(problem.intercept, n * n, whitened.factor.data());
   if (dense::cholesky(whitened.factor.data(), n) != 0) {
     std::fill_n(out, 2 * length * problem.alphas.size(), kNotANumber);
