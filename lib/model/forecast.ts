@@ -43,6 +43,9 @@ export interface ForecastParts {
   readonly tradable: readonly boolean[];
 }
 
+// A symbol, since a #private field cannot be read through a Proxy.
+const MODES_OF = Symbol('modes');
+
 /** @internal */
 export class LazyForecast implements InternalForecast {
   readonly mean: Float64Array;
@@ -50,13 +53,13 @@ export class LazyForecast implements InternalForecast {
   declare readonly modes: readonly ModeForecast[];
   readonly names: readonly string[];
   readonly tradable: readonly boolean[];
-  #modes: ForecastParts['modes'] | readonly ModeForecast[];
+  declare private readonly [MODES_OF]: ForecastParts['modes'];
 
   // A field of its own, so that `{ ...forecast }` has it. One getter serves all, since making one takes microseconds.
   static readonly #MODES: PropertyDescriptor = {
     enumerable: true,
     get(this: LazyForecast) {
-      return typeof this.#modes === 'function' ? (this.#modes = this.#modes()) : this.#modes;
+      return this[MODES_OF]();
     },
   };
 
@@ -67,9 +70,10 @@ export class LazyForecast implements InternalForecast {
   ) {
     this.mean = owned(mean);
     this.covariance = covariance.withUnit(unit);
-    this.#modes = modes;
     this.names = layout.names;
     this.tradable = tradable;
+    let made: readonly ModeForecast[] | undefined;
+    Object.defineProperty(this, MODES_OF, { value: () => (made ??= modes()) });
     Object.defineProperty(this, 'modes', LazyForecast.#MODES);
   }
 }

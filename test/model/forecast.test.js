@@ -24,6 +24,17 @@ test('filter and forecast equal a dense twin, for any shape and either variances
   );
 });
 
+test("a forecast's modes can be read through a proxy, an heir and a copy", () => {
+  const model = fitSync(series);
+  const { modes } = model.forecast();
+  expect(modes).toHaveLength(3);
+  for (const wrap of [(own) => new Proxy(own, {}), (own) => Object.create(own), (own) => ({ ...own })]) {
+    const wrapped = wrap(model.forecast());
+    expect(wrapped.modes).toEqual(modes);
+    expect(wrapped.modes).toBe(wrapped.modes);
+  }
+});
+
 describe.each(METHODS.map((method, i) => [method, i % 2 ? 'tar' : 'constant']))(
   '%s with the %s mean',
   (method, mean) => {
