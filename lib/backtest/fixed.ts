@@ -9,7 +9,7 @@ import { EQUAL, parseMethod, parseMethodList } from '../model/methods';
 import type { Tradability } from '../portfolio/apply-rule';
 import { type Moments, type Solution, solutionOf } from '../portfolio/rules';
 import { tidy } from '../portfolio/weight-bounds';
-import { type Weights, weightsFrom } from '../risk/given-weights';
+import { LARGEST_GROSS_FRACTION, type Weights, weightsFrom } from '../risk/given-weights';
 import { firstRepeated, type Layout } from '../series/layout';
 import { pickColumns, spreadColumns } from '../series/shape';
 
@@ -42,9 +42,6 @@ export const methodsOption = listOfAtLeastOne(
   v.lazy((given) => (typeof given === 'object' && given !== null ? fixedPortfolio : text)),
 );
 
-// Above this the weights are amounts of money, or in percent.
-const LARGEST_LEVERAGE = 50;
-
 /** @internal */
 export function entrantsOf(given: v.InferOutput<typeof methodsOption>, { shape, names }: Layout): Entrant[] {
   const named = parseMethodList(
@@ -60,7 +57,7 @@ export function entrantsOf(given: v.InferOutput<typeof methodsOption>, { shape, 
     }
     const target = weightsFrom(method.weights, names, `methods[${m}].weights`);
     const leverage = sumOfMagnitudes(target);
-    if (leverage === 0 || leverage > LARGEST_LEVERAGE) {
+    if (leverage === 0 || leverage > LARGEST_GROSS_FRACTION) {
       throw new TdccError(
         'INVALID_OPTION',
         `The weights of ${quote(method.name)} come to ${tidy(leverage)} without their signs. Give fractions of the portfolio, and not percent or money.`,

@@ -20,6 +20,11 @@ export function percent(fraction: number | null | undefined, decimals = 2): stri
   return fraction === null || fraction === undefined ? ABSENT : `${fixed(100 * fraction, decimals)}%`;
 }
 
+/** For a setting: 5% and 2.5%, with no trailing zeros. */
+export function shortPercent(fraction: number): string {
+  return `${Number((100 * fraction).toPrecision(6))}%`;
+}
+
 export function significant(value: number | null | undefined): string {
   if (value === null || value === undefined) return ABSENT;
   return value !== 0 && Math.abs(value) < 1e-3 ? value.toExponential(3) : value.toPrecision(4);

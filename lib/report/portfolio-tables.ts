@@ -1,6 +1,6 @@
 // A portfolio's settings in words, its groups and its trades.
 import { counted, listOf, quote } from '../base/errors';
-import { fixed, percent, type Table } from '../base/table';
+import { fixed, percent, shortPercent, type Table } from '../base/table';
 import { sum, sumOfMagnitudes } from '../linalg/vectors';
 import type { NamedSum } from '../portfolio/groups';
 import type { Group } from '../portfolio/options';
@@ -8,12 +8,12 @@ import type { PortfolioSettings } from '../portfolio/settings';
 import type { Layout } from '../series/layout';
 import { type Unit, wholeIn } from '../series/unit';
 
-const share = (fraction: number): string => `${Number((100 * fraction).toPrecision(6))}%`;
-
 function rangeText(min = -Infinity, max = Infinity): string {
-  if (min === max) return `exactly ${share(min)}`;
-  if (min === -Infinity) return max === Infinity ? 'unlimited' : `at most ${share(max)}`;
-  return max === Infinity ? `at least ${share(min)}` : `from ${share(min)} to ${share(max)}`;
+  if (min === max) return `exactly ${shortPercent(min)}`;
+  if (min === -Infinity) return max === Infinity ? 'unlimited' : `at most ${shortPercent(max)}`;
+  return max === Infinity
+    ? `at least ${shortPercent(min)}`
+    : `from ${shortPercent(min)} to ${shortPercent(max)}`;
 }
 
 function boundText(side: string, bound: number | readonly number[] | null): string[] {
@@ -23,9 +23,9 @@ function boundText(side: string, bound: number | readonly number[] | null): stri
     .sort((a, b) => a - b);
   if (values.length === 0) return [];
   const [least, most] = [values[0], values[values.length - 1]];
-  if (typeof bound === 'number') return [`each weight ${side} ${share(bound)}`];
+  if (typeof bound === 'number') return [`each weight ${side} ${shortPercent(bound)}`];
   return [
-    `${counted(values.length, 'weight')} ${side} ${least === most ? share(least) : `their own bounds of ${share(least)} to ${share(most)}`}`,
+    `${counted(values.length, 'weight')} ${side} ${least === most ? shortPercent(least) : `their own bounds of ${shortPercent(least)} to ${shortPercent(most)}`}`,
   ];
 }
 
@@ -72,7 +72,7 @@ export function limitTexts(
     ...boundText('at most', maxWeight),
     ...groupTexts(groups, layout),
     ...(maxLeverage === null ? [] : [`leverage at most ${maxLeverage}`]),
-    ...(maxTurnover === null ? [] : [`turnover at most ${share(maxTurnover)} a rebalance`]),
+    ...(maxTurnover === null ? [] : [`turnover at most ${shortPercent(maxTurnover)} a rebalance`]),
   ];
 }
 
@@ -89,7 +89,7 @@ export function settingsLines(
       `risk aversion ${riskAversion}, over a holding period of ${counted(holdingPeriod ?? 1, 'date')}`,
     budgets && 'the given risk budgets',
     settings.expectedReturns && 'the given expected returns',
-    riskFree !== 0 && `a risk-free rate of ${share(riskFree / wholeIn(unit))} a year`,
+    riskFree !== 0 && `a risk-free rate of ${shortPercent(riskFree / wholeIn(unit))} a year`,
     holdings && `${counted(holdings.filter(Boolean).length, 'holding')} to start from`,
   ].filter(Boolean);
   return [

@@ -1,10 +1,10 @@
 // What a portfolio may lose, and where its risk comes from, in a few sentences.
 import { counted } from '../base/errors';
+import { shortPercent } from '../base/table';
 import { sum, sumOfMagnitudes } from '../linalg/vectors';
 import type { RiskBreakdown } from '../risk/breakdown';
 import type { PortfolioRisk, Tail } from '../risk/portfolio-risk';
 import { wholeIn } from '../series/unit';
-import { chanceText } from './risk-tables';
 import type { KeyFigure, Opening } from './section';
 import { FULLY_INVESTED, money, roughPercent } from './wording';
 
@@ -44,8 +44,8 @@ export function riskOpening(risk: PortfolioRisk, worth: number | null, period: s
   // Over a long horizon the expected return can outweigh the tail.
   const loss = ({ level, valueAtRisk, expectedShortfall }: Tail): string =>
     valueAtRisk > 0
-      ? `It gives a chance of ${chanceText(level)} to a loss of more than ${both(valueAtRisk)}, and such a loss would average ${both(expectedShortfall)}.`
-      : `It gives a chance of ${chanceText(level)} to a return below ${both(-valueAtRisk)}.`;
+      ? `It gives a chance of ${shortPercent(level)} to a loss of more than ${both(valueAtRisk)}, and such a loss would average ${both(expectedShortfall)}.`
+      : `It gives a chance of ${shortPercent(level)} to a return below ${both(-valueAtRisk)}.`;
   const rarest = tails.toSorted((a, b) => a.level - b.level).slice(0, 1);
   const sources = [
     ...risk.byCharacteristic.slice(0, 1),
@@ -69,8 +69,8 @@ export function riskOpening(risk: PortfolioRisk, worth: number | null, period: s
     figures: [
       figure('Volatility', volatility),
       ...rarest.flatMap(({ level, valueAtRisk, expectedShortfall }) => [
-        figure(`${chanceText(level)} value at risk`, valueAtRisk),
-        figure(`${chanceText(level)} expected shortfall`, expectedShortfall),
+        figure(`${shortPercent(level)} value at risk`, valueAtRisk),
+        figure(`${shortPercent(level)} expected shortfall`, expectedShortfall),
       ]),
     ],
   };

@@ -3,6 +3,7 @@ import { counted } from '../base/errors';
 import { fixed } from '../base/table';
 import { scaled, sum, sumOfMagnitudes } from '../linalg/vectors';
 import type { RiskBreakdown } from '../risk/breakdown';
+import { LARGEST_GROSS_FRACTION } from '../risk/given-weights';
 import type { PortfolioRisk } from '../risk/portfolio-risk';
 import { displayLayout, withDisplayNames } from './display-names';
 import { riskOpening } from './risk-opening';
@@ -11,8 +12,6 @@ import type { PageTable, Section } from './section';
 import { money, periodName } from './wording';
 
 const MOST_BARS = 20;
-// Above this the weights are amounts of money, or in percent.
-const LARGEST_LEVERAGE = 50;
 
 function rescaled(risk: PortfolioRisk, factor: number): PortfolioRisk {
   const times = <T extends Pick<RiskBreakdown, 'weights' | 'contributions'>>(own: T): T => ({
@@ -85,7 +84,7 @@ export function riskSection(
   const layout = { names, modes: byMode, shape: byMode.map(({ labels }) => labels.length) };
   const { modes } = displayLayout(layout);
   const gross = sumOfMagnitudes(given.weights);
-  const inMoney = gross > LARGEST_LEVERAGE;
+  const inMoney = gross > LARGEST_GROSS_FRACTION;
   // Not the net sum, which in a book of longs and shorts may be nothing.
   const whole = inMoney ? gross : 1;
   const risk = rescaled({ ...given, byMode: byMode.map((own, k) => ({ ...own, ...modes[k] })) }, 1 / whole);

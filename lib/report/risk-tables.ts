@@ -1,6 +1,6 @@
 // A portfolio's risk as tables. `worth` is the money that a weight of 1 stands for, where that is known.
 import { counted } from '../base/errors';
-import { fixed, percent, type Table } from '../base/table';
+import { fixed, percent, shortPercent, type Table } from '../base/table';
 import { sum, sumOfMagnitudes } from '../linalg/vectors';
 import type { RiskBreakdown } from '../risk/breakdown';
 import type { PortfolioRisk } from '../risk/portfolio-risk';
@@ -18,10 +18,6 @@ export function riskHeadline(risk: PortfolioRisk): string[] {
     `Risk of ${counted(weights.filter(Boolean).length, 'holding')} by ${method}, for ${riskPeriod(risk)}`,
     `The weights sum to ${percent(sum(weights), 1)}, and to ${percent(sumOfMagnitudes(weights), 1)} without their signs.`,
   ];
-}
-
-export function chanceText(level: number): string {
-  return `${Number((100 * level).toPrecision(6))}%`;
 }
 
 export function tailsTable(
@@ -46,7 +42,7 @@ export function tailsTable(
       row('expected return', expectedReturn),
       row('volatility', volatility),
       ...tails.flatMap(({ level, valueAtRisk, expectedShortfall }) => {
-        const chance = chanceText(level);
+        const chance = shortPercent(level);
         return [
           row(`${chance} value at risk`, valueAtRisk),
           row(`${chance} expected shortfall`, expectedShortfall),

@@ -3,11 +3,10 @@ import { growthOf } from '../backtest/accounting';
 import type { Backtest } from '../backtest/backtest';
 import { percent } from '../base/table';
 import { median } from '../linalg/vectors';
-import { dayOf, gapsBetween, timeOf } from '../series/calendar';
+import { dayOf, gapsBetween } from '../series/calendar';
 import { resultName } from './backtest-tables';
 import type { PageTable } from './section';
 
-const DAY = 86_400_000;
 // Markets close for up to this long around the new year.
 const NEW_YEAR_DAYS = 4;
 const SHORTEST_MONTH_DAYS = 28;
@@ -31,7 +30,7 @@ function openEnds(dates: readonly string[]): { early: boolean; late: boolean } {
     return { early: monthOf(first) > months, late: monthOf(last) + months <= 12 };
   }
   const daysFrom = (date: string, day: string): number =>
-    Math.abs(timeOf(dayOf(date)) - timeOf(`${date.slice(0, 4)}-${day}`)) / DAY;
+    Math.abs(gapsBetween([dayOf(date), `${date.slice(0, 4)}-${day}`])[0]);
   return {
     early: daysFrom(first, '01-01') >= Math.max(gap, NEW_YEAR_DAYS),
     late: daysFrom(last, '12-31') >= Math.max(gap, NEW_YEAR_DAYS),

@@ -7,6 +7,9 @@ import { stockFinder } from '../series/characteristics';
 /** One for each entry, or an object of weights by name, in which an absent entry has 0. They need not sum to 1. */
 export type Weights = ArrayLike<number> | Readonly<Record<string, number>>;
 
+/** @internal Weights whose sizes sum to more than this are amounts of money, or in percent. */
+export const LARGEST_GROSS_FRACTION = 50;
+
 // Far above any amount of money, and its square is still a number.
 const LARGEST_WEIGHT = 1e100;
 

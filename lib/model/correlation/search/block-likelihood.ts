@@ -12,7 +12,7 @@ import { CorrelationLikelihood, type CorrelationValue, type ModePoint } from './
 const ALPHA_STEP = 2e-9;
 const BETA_STEP = 1e-8;
 
-// Up to here the lanes are as quick.
+// Up to here the search keeps the lanes, whose gradients are exact.
 const LARGEST_UNBLOCKED = 200;
 
 export class BlockLikelihood extends CorrelationLikelihood {
