@@ -25,6 +25,7 @@ export interface LikelihoodValue {
 export interface KernelVariant {
   readonly recursion: 'dcc' | 'adcc' | 'cdcc' | 'deco';
   readonly student?: boolean;
+  readonly rough?: boolean;
   readonly movingIntercepts?: boolean;
   readonly negativeMeans?: readonly Float64Array[];
   readonly negatives?: TensorSample;

@@ -69,6 +69,11 @@ export class BoxNewton {
     this.step = this.point.slice();
   }
 
+  /** About how much lower the value should be at `trial`. */
+  get expectedDecrease(): number {
+    return this.value === Infinity ? Infinity : this.fraction * this.predictedDecrease;
+  }
+
   /** Whether `observe` would move to the trial point, given its value. */
   accepts(value: number): boolean {
     if (!Number.isFinite(value)) return false;

@@ -76,7 +76,7 @@ ModeWeights weightsAt(const double* values, Recursion recursion) {
 }
 
 // (sample, intercepts, parameters, …), with an optional object at `variantAt`:
-// { recursion, student, movingIntercepts, negativeMeans, negatives }
+// { recursion, student, rough, movingIntercepts, negativeMeans, negatives }
 Problem problemOf(const Napi::CallbackInfo& info, size_t variantAt) {
   const size_t order = SampleHandle::unwrap(info[0]).modes().size();
   const Napi::Object variant =
@@ -84,6 +84,7 @@ Problem problemOf(const Napi::CallbackInfo& info, size_t variantAt) {
   CorrelationModel model;
   model.recursion = recursionOf(variant.Get("recursion"));
   model.movingIntercepts = isSet(variant.Get("movingIntercepts"), "movingIntercepts");
+  model.rough = isSet(variant.Get("rough"), "rough");
   const bool student = isSet(variant.Get("student"), "student");
   const Napi::Value negatives = variant.Get("negatives");
   const std::vector<Napi::Value> intercepts = list(info[1], "intercepts", order);
@@ -121,6 +122,10 @@ Napi::Value valueObject(Napi::Env env, double logLikelihood, double quadratic) {
 Napi::Value correlation(const Napi::CallbackInfo& info) {
   const Problem problem = problemOf(info, 4);
   problem.requireNegatives(info.Env());
+  if (problem.model.rough) {
+    problem.require(info.Env(), Recursion::adcc);
+    if (problem.sample.path() != Path::lanes) refuse(info.Env(), "rough", "false on the path openblas");
+  }
   const CorrelationValue value =
       evaluateCorrelation(currentRun(info.Env()), problem.sample, problem.model, problem.scores(info[3]));
   return valueObject(info.Env(), value.logLikelihood, value.quadratic);

@@ -8,8 +8,9 @@ CorrelationValue evaluateCorrelation(const Run& run, const TensorSample& sample,
                                      const CorrelationModel& model, double* scores) {
   const DateKernels& dates = sample.kernels(run);
   TaskSums sums(dates.taskCount(sample.length()), 2);
-  shareTasks(run, sums.tasks(),
-             [&](TaskQueue& queue) { dates.correlation(sample, model, sums, scores, queue); });
+  if (model.rough) sample.keepSingles(run);
+  const auto pass = model.rough ? run.simd->roughCorrelation : dates.correlation;
+  shareTasks(run, sums.tasks(), [&](TaskQueue& queue) { pass(sample, model, sums, scores, queue); });
   double totals[2];
   sums.total(totals);
   const auto [deviance, quadratic] = totals;

@@ -31,6 +31,10 @@ struct CorrelationModel {
   const TensorSample* negatives = nullptr;  // For adcc's full likelihood: the sample's negative parts.
   bool movingIntercepts = false;            // For cdcc: whether each C follows from the weights.
 
+  // For dcc and adcc on the lanes: whether each date's algebra is in single precision, which is twice as
+  // quick.
+  bool rough = false;
+
   // Each mode's weights in turn, and then any degrees of freedom.
   size_t parameterCount() const { return weightCount(recursion) * modes.size() + (degrees > 0 ? 1 : 0); }
 };

@@ -43,6 +43,21 @@ const DateKernels& TensorSample::kernels(const Run& run) const {
   return path_ == Path::lanes ? run.simd->lanes : run.simd->openblas;
 }
 
+void TensorSample::keepSingles(const Run& run) const {
+  if (singles_.data() != nullptr) return;
+  const size_t blocks = ceilDivide(length_, kLineFloats);
+  Buffer singles = Buffer::unfilled(blocks * entries_ * kLineDoubles);
+  forEachTask(run, blocks, [&](size_t block) {
+    const double* rows[kLineFloats];
+    for (size_t l = 0; l < kLineFloats; ++l) rows[l] = row(std::min(block * kLineFloats + l, length_ - 1));
+    float* out = reinterpret_cast<float*>(singles.data()) + block * entries_ * kLineFloats;
+    for (size_t i = 0; i < entries_; ++i) {
+      for (const double* own : rows) *out++ = static_cast<float>(own[i]);
+    }
+  });
+  singles_ = std::move(singles);
+}
+
 void TensorSample::weightedMoment(const Run& run, size_t k, const double* weights, double* out) const {
   const Mode& mode = modes_[k];
   if (!mode.thin()) {

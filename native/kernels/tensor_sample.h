@@ -21,11 +21,21 @@ class TensorSample {
   const std::vector<Mode>& modes() const { return modes_; }
   const double* row(size_t date) const { return values_.data() + date * entries_; }
   double sumOfSquares() const { return sumOfSquares_; }
+  Path path() const { return path_; }
   const DateKernels& kernels(const Run& run) const;
 
   // Packed. Kept only where the mode is not thin; a thin mode's is made again in each pass.
   const double* moment(size_t k, size_t date) const { return moments_[k].data() + date * momentStride(k); }
   double* moment(size_t k, size_t date) { return moments_[k].data() + date * momentStride(k); }
+
+  // Adds a copy in single precision, unless there is one. It is in blocks of dates, with a cache line for
+  // each entry. The last block is filled up with the last date.
+  void keepSingles(const Run& run) const;
+  // The first entry at this date. Those after it are kLineFloats apart.
+  const float* singles(size_t date) const {
+    return reinterpret_cast<const float*>(singles_.data()) + date / kLineFloats * kLineFloats * entries_ +
+           date % kLineFloats;
+  }
 
   // out = Σ_t weights[t] P_kt as a full matrix, for weights ≥ 0.
   void weightedMoment(const Run& run, size_t k, const double* weights, double* out) const;
@@ -38,6 +48,7 @@ class TensorSample {
   Path path_;
   std::vector<Mode> modes_;
   Buffer values_;
+  mutable Buffer singles_;  // Only the thread that made the sample calls for it.
   std::vector<Buffer> moments_;
   double sumOfSquares_ = 0;
 };

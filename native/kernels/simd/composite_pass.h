@@ -9,7 +9,7 @@ namespace tdcc::TDCC_SIMD {
 
 // What a t adds for one date's pairs.
 struct PairTails {
-  LogProduct growths;
+  LogProduct<> growths;
   Lanes weighted{}, pairs{};
 };
 
@@ -27,7 +27,7 @@ void compositePass(const TensorSample& sample, const CorrelationModel& model, Ta
     const size_t count = std::min(kEntriesPerTask, sample.entries() - 1 - first);
     Pairs states[kEntriesPerTask / kWidth] = {};
     for (size_t i = 0; i < count; i += kWidth) states[i / kWidth].start({&sample, first + i}, model);
-    LogProduct determinants;
+    LogProduct<> determinants;
     Lanes excess{};
     double ofTails = 0;
 

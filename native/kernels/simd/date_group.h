@@ -19,9 +19,16 @@ class DateGroups {
       first_ = task_ * datesPerTask_;
       taskEnd_ = std::min(sample_.length(), first_ + datesPerTask_);
     }
-    LaneRows<Value> rows{};
-    for (size_t l = 0; l < kLanesOf<Value>; ++l) rows.rows[l] = sample_.row(std::min(first_ + l, last()));
-    gatherRun(rows, sample_.entries(), tensor_.data());
+    if constexpr (kIsSingle<Value>) {
+      const float* source = sample_.singles(first_);
+      Value* target = tensor_.data();
+      for (size_t i = 0, count = sample_.entries(); i < count; ++i)
+        std::memcpy(target + i, source + i * kLineFloats, sizeof(Value));
+    } else {
+      LaneRows<Value> rows{};
+      for (size_t l = 0; l < kLanesOf<Value>; ++l) rows.rows[l] = sample_.row(std::min(first_ + l, last()));
+      gatherRun(rows, sample_.entries(), tensor_.data());
+    }
     return true;
   }
 

@@ -11,7 +11,7 @@ namespace tdcc::TDCC_SIMD {
 template <class Value, class Sum>
 struct DccFormulas {
   Sum sum;
-  double alpha;
+  ScalarOf<Value> alpha;
 
   TDCC_INLINE Value q(size_t at) const { return sum.mean[at] + alpha * sum.deviation[at]; }
   TDCC_INLINE void slopes(size_t at, Value* out) const {
@@ -34,7 +34,7 @@ class DccMode {
   void moveTo(size_t date) { sum_.moveTo(date); }
   void select(size_t betaIndex) { sum_.select(betaIndex); }
   DccFormulas<Value, typename Sum::Terms> at(const ModeWeights& weights) const {
-    return {sum_.terms(), weights.alpha};
+    return {sum_.terms(), static_cast<ScalarOf<Value>>(weights.alpha)};
   }
 
  private:

@@ -19,11 +19,13 @@ class DecayedSum {
         withSlope_(withSlope),
         source_(std::move(source)),
         mean_(size_),
+        roundedMean_(size_),
         betas_(std::move(betas)),
         states_(size_ * (withSlope ? 2 : betas_.size())),
         deviation_(size_),
         slope_(withSlope ? size_ : 0) {
     packLower(mean, n, mean_.data());
+    std::copy_n(mean_.data(), size_, roundedMean_.data());
   }
 
   // Moves to the group that starts at `date`. `select` must then be called once for each β.
@@ -39,11 +41,11 @@ class DecayedSum {
 
   // Each is packed.
   struct Terms {
-    const double* mean;
+    const ScalarOf<Value>* mean;
     const Value* deviation;
     const Value* slope;
   };
-  Terms terms() const { return {mean_.data(), deviation_.data(), slope_.data()}; }
+  Terms terms() const { return {roundedMean_.data(), deviation_.data(), slope_.data()}; }
 
  private:
   // Takes one β's state through the loaded dates, with elements in the lanes.
@@ -76,6 +78,7 @@ class DecayedSum {
   bool withSlope_;
   Source source_;
   Buffer mean_;
+  Array<ScalarOf<Value>> roundedMean_;
   std::vector<double> betas_;
   Buffer states_;  // At `date_`: each β's D, or D and then F.
   Array<Value> deviation_;

@@ -39,6 +39,8 @@ struct SimdKernels {
                     TaskQueue&);
   DateKernels lanes;
   DateKernels openblas;
+  // That of `lanes`, in single precision.
+  decltype(DateKernels::correlation) roughCorrelation;
 };
 
 namespace baseline {

@@ -50,7 +50,7 @@ inline void garchLikelihood(const LaneRows<Lanes>& squares, size_t length, const
   Lanes square = one, h = one, signedSquare{}, ratios{};
   VarianceSlopes<kCount, Gaps> slopes;
   Lanes gradient[kCount] = {}, hessian[kCount][kCount] = {};
-  LogProduct variances;
+  LogProduct<> variances;
 
   for (size_t first = 0; first < length; first += kFactorsPerRun) {
     const size_t last = std::min(length, first + kFactorsPerRun);
@@ -118,7 +118,7 @@ inline void garchLikelihoodPass(const GarchSample& sample, const GarchBatch& bat
 inline void garchFilterPass(const GarchFilter& filter, TaskQueue& queue) {
   struct Column {
     Lanes omega, a, b, g, h, ratios, dates;
-    LogProduct variances;
+    LogProduct<> variances;
   };
   for (size_t task = 0; queue.next(task);) {
     const size_t first = task * kEntriesPerTask;

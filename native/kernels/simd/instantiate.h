@@ -12,6 +12,7 @@
 #include <cstdint>
 #include <cstring>
 #include <limits>
+#include <type_traits>
 #include <utility>
 #include <vector>
 #if defined(__x86_64__)
@@ -57,7 +58,8 @@ const SimdKernels kKernels{TDCC_NAME(TDCC_SIMD),
                            garchLikelihoodPass,
                            garchFilterPass,
                            anyCompositePass,
-                           kDateKernels<LaneAlgebra>,
-                           kDateKernels<OpenBlasAlgebra>};
+                           kDateKernels<LaneAlgebra<Lanes>>,
+                           kDateKernels<OpenBlasAlgebra>,
+                           roughCorrelationPass<LaneAlgebra<Singles>>};
 
 }  // namespace tdcc::TDCC_SIMD

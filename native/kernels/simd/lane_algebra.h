@@ -7,9 +7,10 @@
 
 namespace tdcc::TDCC_SIMD {
 
+template <class Vector>
 class LaneAlgebra {
  public:
-  using Value = Lanes;
+  using Value = Vector;
   static constexpr size_t kDatesPerTask = 16;
 
   explicit LaneAlgebra(const Mode& mode)
@@ -20,19 +21,19 @@ class LaneAlgebra {
         panel_(kBlock * pitch_) {}
 
   // Fill this with a matrix R, and then call `factorize`.
-  Lanes* matrix() { return factor_.data(); }
+  Value* matrix() { return factor_.data(); }
   size_t pitch() const { return pitch_; }
 
   // R = L L'. Returns log|R| summed over the first `dates` lanes. Where R is not positive definite,
   // whatever is whitened with it is not finite.
   double factorize(size_t dates) {
-    LogProduct pivots;
+    LogProduct<Value> pivots;
     laneCholesky(factor_.data(), n_, pivots);
     return pivots.log(0, dates);
   }
 
   // Each column of the unfolding becomes L⁻¹ times itself.
-  void whiten(const Mode& mode, Lanes* tensor) {
+  void whiten(const Mode& mode, Value* tensor) {
     if (n_ <= kLargestUnrolled) {
       substituteBySize(mode, factor_.data(), tensor, std::make_index_sequence<kLargestUnrolled>());
       return;
@@ -47,8 +48,8 @@ class LaneAlgebra {
   }
 
   // Σ v'R⁻¹v over the columns of the unfolding. If `triangular`, column m is zero before its element m.
-  Lanes quadratic(const Mode& mode, const Lanes* tensor, bool triangular) {
-    Lanes total{};
+  Value quadratic(const Mode& mode, const Value* tensor, bool triangular) {
+    Value total{};
     for (size_t first = 0; first < mode.columns(); first += kBlock) {
       const size_t from = triangular ? first : 0;
       const size_t count = loadPanel(mode, tensor, first, from);
@@ -59,12 +60,12 @@ class LaneAlgebra {
   }
 
   // Each of `count` adjacent columns becomes L times itself.
-  void colour(Lanes* columns, size_t count) {
+  void colour(Value* columns, size_t count) {
     for (size_t i = n_; i-- > 0;) {
-      const Lanes* row = &factor_[i * pitch_];
-      const Lanes diagonal = 1 / row[i];
-      for (Lanes* column = columns; column < columns + count * n_; column += n_) {
-        Lanes sum = diagonal * column[i];
+      const Value* row = &factor_[i * pitch_];
+      const Value diagonal = 1 / row[i];
+      for (Value* column = columns; column < columns + count * n_; column += n_) {
+        Value sum = diagonal * column[i];
         for (size_t j = 0; j < i; ++j) sum += row[j] * column[j];
         column[i] = sum;
       }
@@ -72,14 +73,14 @@ class LaneAlgebra {
   }
 
   // Fills `matrix()` with mat_k mat_k'.
-  void gram(const Mode& mode, const Lanes* tensor) { laneGram(mode, tensor, factor_.data(), pitch_); }
+  void gram(const Mode& mode, const Value* tensor) { laneGram(mode, tensor, factor_.data(), pitch_); }
 
   // The derivative of M log|R| + tr(R⁻¹G) in R, which is U(M I − Z Z')U' for U = L⁻ᵀ and the fully
   // whitened unfolding Z. It takes the factor's place.
-  const Lanes* sensitivity(const Mode& mode, const Lanes* whitened) {
+  const Value* sensitivity(const Mode& mode, const Value* whitened) {
     if (inverse_.data() == nullptr) {
-      inverse_ = Array<Lanes>(padded_ * pitch_);
-      if (mode.thin()) columns_ = Array<Lanes>(padded_ * pitchOf(mode.columns()));
+      inverse_ = Array<Value>(padded_ * pitch_);
+      if (mode.thin()) columns_ = Array<Value>(padded_ * pitchOf(mode.columns()));
     }
     invert();
     if (mode.thin()) {
@@ -91,21 +92,21 @@ class LaneAlgebra {
   }
 
  private:
-  static void copyStrided(const Lanes* source, size_t sourceStep, Lanes* target, size_t targetStep,
+  static void copyStrided(const Value* source, size_t sourceStep, Value* target, size_t targetStep,
                           size_t count) {
     for (size_t i = 0; i < count; ++i) target[i * targetStep] = source[i * sourceStep];
   }
 
   // Up to four columns of the unfolding, from their element `from`, as the panel's rows. Returns how many.
-  size_t loadPanel(const Mode& mode, const Lanes* tensor, size_t first, size_t from) {
+  size_t loadPanel(const Mode& mode, const Value* tensor, size_t first, size_t from) {
     const size_t count = std::min(kBlock, mode.columns() - first);
-    const Lanes* columns[kBlock];
+    const Value* columns[kBlock];
     for (size_t c = 0; c < kBlock; ++c) columns[c] = tensor + mode.starts[first + std::min(c, count - 1)];
-    Lanes* panel = panel_.data();
+    Value* panel = panel_.data();
     const size_t n = n_, pitch = pitch_, stride = mode.stride;
     for (size_t i = from; i < paddedSize(n); ++i) {
       TDCC_UNROLL
-      for (size_t c = 0; c < kBlock; ++c) panel[c * pitch + i] = i < n ? columns[c][i * stride] : Lanes{};
+      for (size_t c = 0; c < kBlock; ++c) panel[c * pitch + i] = i < n ? columns[c][i * stride] : Value{};
     }
     return count;
   }
@@ -113,28 +114,28 @@ class LaneAlgebra {
   // inverse_ = U, which is upper triangular.
   void invert() {
     for (size_t first = 0; first < padded_; first += kBlock) {
-      Lanes* rows = &inverse_[first * pitch_];
+      Value* rows = &inverse_[first * pitch_];
       for (size_t r = 0; r < kBlock; ++r) {
-        for (size_t j = first; j < padded_; ++j) rows[r * pitch_ + j] = Lanes{};
-        rows[r * pitch_ + first + r] = splat<Lanes>(1);
+        for (size_t j = first; j < padded_; ++j) rows[r * pitch_ + j] = Value{};
+        rows[r * pitch_ + first + r] = splat<Value>(1);
       }
       solveRows(factor_.data(), n_, first, rows);
     }
   }
 
   // Rows `first` to `first` + 3 of U, times four other rows.
-  TDCC_INLINE Tile byInverse(size_t first, const Lanes* rows) const {
+  TDCC_INLINE Tile<Value> byInverse(size_t first, const Value* rows) const {
     return dotTile(&inverse_[first * pitch_ + first], rows + first, pitch_, n_ - first);
   }
 
   // Column block j of the result replaces that of the middle matrix, which no later block needs.
-  void sensitivityByGram(const Mode& mode, const Lanes* whitened) {
+  void sensitivityByGram(const Mode& mode, const Value* whitened) {
     gram(mode, whitened);
-    Lanes* middle = factor_.data();
+    Value* middle = factor_.data();
     const size_t n = n_, pitch = pitch_;
     for (size_t i = 0; i < n; ++i) {
       for (size_t j = 0; j < i; ++j) middle[j * pitch + i] = middle[i * pitch + j] = -middle[i * pitch + j];
-      middle[i * pitch + i] = static_cast<double>(mode.columns()) - middle[i * pitch + i];
+      middle[i * pitch + i] = static_cast<ScalarOf<Value>>(mode.columns()) - middle[i * pitch + i];
     }
     for (size_t j = 0; j < n; j += kBlock) {
       for (size_t k = j; k < n; k += kBlock) storeTile(byInverse(j, middle + k * pitch), &panel_[k], pitch);
@@ -144,7 +145,7 @@ class LaneAlgebra {
   }
 
   // The same as M U U' − Y Y', for the few columns Y = U Z.
-  void sensitivityByColumns(const Mode& mode, const Lanes* whitened) {
+  void sensitivityByColumns(const Mode& mode, const Value* whitened) {
     const size_t count = mode.columns();
     const size_t width = pitchOf(count);
     for (size_t first = 0; first < count; first += kBlock) {
@@ -154,14 +155,14 @@ class LaneAlgebra {
     }
     for (size_t i = 0; i < n_; i += kBlock) {
       for (size_t j = 0; j <= i; j += kBlock) {
-        Lanes* corner = &factor_[i * pitch_ + j];
+        Value* corner = &factor_[i * pitch_ + j];
         storeTile(dotTile(&columns_[i * width], &columns_[j * width], width, count), corner, pitch_);
-        Tile tile = byInverse(i, &inverse_[j * pitch_]);
+        Tile<Value> tile = byInverse(i, &inverse_[j * pitch_]);
         TDCC_UNROLL
         for (size_t r = 0; r < kBlock; ++r) {
           TDCC_UNROLL
           for (size_t c = 0; c < kBlock; ++c) {
-            tile.at[r][c] = static_cast<double>(count) * tile.at[r][c] - corner[r * pitch_ + c];
+            tile.at[r][c] = static_cast<ScalarOf<Value>>(count) * tile.at[r][c] - corner[r * pitch_ + c];
           }
         }
         storeTile(tile, corner, pitch_);
@@ -172,10 +173,10 @@ class LaneAlgebra {
   size_t n_;
   size_t padded_;
   size_t pitch_;
-  Array<Lanes> factor_;
-  Array<Lanes> panel_;  // Four rows.
-  Array<Lanes> inverse_;
-  Array<Lanes> columns_;
+  Array<Value> factor_;
+  Array<Value> panel_;  // Four rows.
+  Array<Value> inverse_;
+  Array<Value> columns_;
 };
 
 }  // namespace tdcc::TDCC_SIMD

@@ -14,13 +14,15 @@ constexpr size_t kColumnsAtOnce = 4;
 constexpr size_t kColumnsAtOnce = 2;
 #endif
 
+template <class Value>
 struct Tile {
-  Lanes at[kBlock][kBlock];
+  Value at[kBlock][kBlock];
 };
 
 // The dot products, over `depth` values, of four rows with four others. Rows are `pitch` apart.
-TDCC_INLINE Tile dotTile(const Lanes* left, const Lanes* right, size_t pitch, size_t depth) {
-  Tile sums{};
+template <class Value>
+TDCC_INLINE Tile<Value> dotTile(const Value* left, const Value* right, size_t pitch, size_t depth) {
+  Tile<Value> sums{};
   TDCC_UNROLL
   for (size_t first = 0; first < kBlock; first += kColumnsAtOnce) {
     for (size_t k = 0; k < depth; ++k) {
@@ -36,7 +38,8 @@ TDCC_INLINE Tile dotTile(const Lanes* left, const Lanes* right, size_t pitch, si
   return sums;
 }
 
-TDCC_INLINE void storeTile(const Tile& tile, Lanes* corner, size_t pitch) {
+template <class Value>
+TDCC_INLINE void storeTile(const Tile<Value>& tile, Value* corner, size_t pitch) {
   TDCC_UNROLL
   for (size_t r = 0; r < kBlock; ++r) {
     TDCC_UNROLL
@@ -45,25 +48,26 @@ TDCC_INLINE void storeTile(const Tile& tile, Lanes* corner, size_t pitch) {
 }
 
 // Some columns of an unfolding, and the Gram matrix that they add to.
+template <class Value>
 struct GramPart {
-  const Lanes* tensor;
+  const Value* tensor;
   size_t stride;
   const size_t* firstStart;
   const size_t* lastStart;
   bool adding;
-  Lanes* gram;
+  Value* gram;
   size_t pitch;
 };
 
 // A Rows × Columns tile at (row, column). On the diagonal only its lower half is made.
-template <size_t Rows, size_t Columns, bool Diagonal>
-inline void gramTile(const GramPart& part, size_t row, size_t column) {
+template <size_t Rows, size_t Columns, bool Diagonal, class Value>
+inline void gramTile(const GramPart<Value>& part, size_t row, size_t column) {
   const size_t stride = part.stride;
   // Every loop over them is unrolled, which keeps them in registers.
-  Lanes sums[Rows][Columns] = {};
+  Value sums[Rows][Columns] = {};
   for (const size_t* start = part.firstStart; start < part.lastStart; ++start) {
-    const Lanes* left = part.tensor + *start + row * stride;
-    const Lanes* right = Diagonal ? left : part.tensor + *start + column * stride;
+    const Value* left = part.tensor + *start + row * stride;
+    const Value* right = Diagonal ? left : part.tensor + *start + column * stride;
     TDCC_UNROLL
     for (size_t i = 0; i < Rows; ++i) {
       TDCC_UNROLL
@@ -74,7 +78,7 @@ inline void gramTile(const GramPart& part, size_t row, size_t column) {
   }
   TDCC_UNROLL
   for (size_t i = 0; i < Rows; ++i) {
-    Lanes* out = part.gram + (row + i) * part.pitch + column;
+    Value* out = part.gram + (row + i) * part.pitch + column;
     TDCC_UNROLL
     for (size_t j = 0; j < Columns; ++j) {
       if (!Diagonal || j <= i) out[j] = part.adding ? out[j] + sums[i][j] : sums[i][j];
@@ -83,8 +87,8 @@ inline void gramTile(const GramPart& part, size_t row, size_t column) {
 }
 
 // Rows from `row` on, where `row` is a multiple of four.
-template <size_t Rows>
-inline void gramBand(const GramPart& part, size_t row) {
+template <size_t Rows, class Value>
+inline void gramBand(const GramPart<Value>& part, size_t row) {
   constexpr size_t kColumns = Rows == kBlock ? kColumnsAtOnce : kBlock;
   for (size_t column = 0; column < row; column += kColumns)
     gramTile<Rows, kColumns, false>(part, row, column);
@@ -92,13 +96,14 @@ inline void gramBand(const GramPart& part, size_t row) {
 }
 
 // The lower triangle of mat_k mat_k', from as many columns at a time as stay in the first-level cache.
-inline void laneGram(const Mode& mode, const Lanes* tensor, Lanes* gram, size_t pitch) {
-  constexpr size_t kCachedValues = 30000 / sizeof(Lanes);
+template <class Value>
+inline void laneGram(const Mode& mode, const Value* tensor, Value* gram, size_t pitch) {
+  constexpr size_t kCachedValues = 30000 / sizeof(Value);
   const size_t batch = std::max<size_t>(16, kCachedValues / mode.size);
   for (size_t first = 0; first < mode.columns(); first += batch) {
     const size_t* starts = mode.starts.data();
     const size_t last = std::min(mode.columns(), first + batch);
-    const GramPart part{tensor, mode.stride, starts + first, starts + last, first > 0, gram, pitch};
+    const GramPart<Value> part{tensor, mode.stride, starts + first, starts + last, first > 0, gram, pitch};
     size_t row = 0;
     for (; row + 4 <= mode.size; row += 4) gramBand<4>(part, row);
     if (mode.size - row == 3) gramBand<3>(part, row);

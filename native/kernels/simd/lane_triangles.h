@@ -11,11 +11,12 @@ constexpr size_t paddedSize(size_t n) { return ceilDivide(n, kBlock) * kBlock; }
 constexpr size_t pitchOf(size_t n) { return paddedSize(n) + 1; }
 
 // Four adjacent elements of a row, less their `known` parts, solved against the tile `diagonal`.
-TDCC_INLINE void solveRun(const Lanes* diagonal, size_t pitch, const Lanes* known, Lanes* run) {
-  Lanes solved[kBlock];
+template <class Value>
+TDCC_INLINE void solveRun(const Value* diagonal, size_t pitch, const Value* known, Value* run) {
+  Value solved[kBlock];
   TDCC_UNROLL
   for (size_t c = 0; c < kBlock; ++c) {
-    Lanes rest = run[c] - known[c];
+    Value rest = run[c] - known[c];
     TDCC_UNROLL
     for (size_t k = 0; k < c; ++k) rest -= diagonal[c * pitch + k] * solved[k];
     solved[c] = rest * diagonal[c * pitch + c];
@@ -25,31 +26,33 @@ TDCC_INLINE void solveRun(const Lanes* diagonal, size_t pitch, const Lanes* know
 }
 
 // Elements `at` to `at` + 3 of four rows, by forward substitution from element `from`.
-TDCC_INLINE void solveTile(const Lanes* factor, size_t pitch, size_t from, size_t at, Lanes* rows) {
-  const Lanes* factorRows = factor + at * pitch;
-  const Tile known = dotTile(rows + from, factorRows + from, pitch, at - from);
+template <class Value>
+TDCC_INLINE void solveTile(const Value* factor, size_t pitch, size_t from, size_t at, Value* rows) {
+  const Value* factorRows = factor + at * pitch;
+  const Tile<Value> known = dotTile(rows + from, factorRows + from, pitch, at - from);
   TDCC_UNROLL
   for (size_t r = 0; r < kBlock; ++r) solveRun(factorRows + at, pitch, known.at[r], rows + r * pitch + at);
 }
 
 // In place. Multiplies `pivots` by the determinant.
-inline void laneCholesky(Lanes* matrix, size_t n, LogProduct& pivots) {
+template <class Value>
+inline void laneCholesky(Value* matrix, size_t n, LogProduct<Value>& pivots) {
   const size_t padded = paddedSize(n);
   const size_t pitch = pitchOf(n);
   for (size_t i = n; i < padded; ++i) {
-    for (size_t j = 0; j <= i; ++j) matrix[i * pitch + j] = splat<Lanes>(i == j ? 1 : 0);
+    for (size_t j = 0; j <= i; ++j) matrix[i * pitch + j] = splat<Value>(i == j ? 1 : 0);
   }
   for (size_t at = 0; at < padded; at += kBlock) {
-    Lanes* rows = matrix + at * pitch;
+    Value* rows = matrix + at * pitch;
     for (size_t earlier = 0; earlier < at; earlier += kBlock) solveTile(matrix, pitch, 0, earlier, rows);
 
-    Tile tile = dotTile(rows, rows, pitch, at);
+    Tile<Value> tile = dotTile(rows, rows, pitch, at);
     TDCC_UNROLL
     for (size_t c = 0; c < kBlock; ++c) {
       if (at + c == n) break;
       TDCC_UNROLL
       for (size_t r = c; r < kBlock; ++r) {
-        Lanes rest = rows[r * pitch + at + c] - tile.at[r][c];
+        Value rest = rows[r * pitch + at + c] - tile.at[r][c];
         TDCC_UNROLL
         for (size_t k = 0; k < c; ++k) rest -= tile.at[r][k] * tile.at[c][k];
         if (r == c) pivots.multiply(rest);
@@ -61,17 +64,18 @@ inline void laneCholesky(Lanes* matrix, size_t n, LogProduct& pivots) {
 }
 
 // Each of four rows v becomes L⁻¹v. Their elements before `from`, a multiple of four, count as zero.
-inline void solveRows(const Lanes* factor, size_t n, size_t from, Lanes* rows) {
+template <class Value>
+inline void solveRows(const Value* factor, size_t n, size_t from, Value* rows) {
   for (size_t at = from; at < n; at += kBlock) solveTile(factor, pitchOf(n), from, at, rows);
 }
 
 // `Count` columns of the unfolding, in place. With the size known they stay in registers, and share each load
 // of the factor.
-template <size_t Size, size_t Count>
-TDCC_INLINE void substituteColumns(const size_t* starts, size_t stride, const Lanes* factor, Lanes* tensor) {
+template <size_t Size, size_t Count, class Value>
+TDCC_INLINE void substituteColumns(const size_t* starts, size_t stride, const Value* factor, Value* tensor) {
   constexpr size_t kPitch = pitchOf(Size);
-  Lanes solved[Count][Size];
-  Lanes* columns[Count];
+  Value solved[Count][Size];
+  Value* columns[Count];
   TDCC_UNROLL
   for (size_t c = 0; c < Count; ++c) columns[c] = tensor + starts[c];
   TDCC_UNROLL
@@ -80,18 +84,18 @@ TDCC_INLINE void substituteColumns(const size_t* starts, size_t stride, const La
     for (size_t c = 0; c < Count; ++c) solved[c][i] = columns[c][i * stride];
     TDCC_UNROLL
     for (size_t j = 0; j < i; ++j) {
-      const Lanes element = factor[i * kPitch + j];
+      const Value element = factor[i * kPitch + j];
       TDCC_UNROLL
       for (size_t c = 0; c < Count; ++c) solved[c][i] -= element * solved[c][j];
     }
-    const Lanes reciprocal = factor[i * kPitch + i];
+    const Value reciprocal = factor[i * kPitch + i];
     TDCC_UNROLL
     for (size_t c = 0; c < Count; ++c) columns[c][i * stride] = solved[c][i] *= reciprocal;
   }
 }
 
-template <size_t Size>
-inline void substituteUnrolled(const Mode& mode, const Lanes* __restrict factor, Lanes* __restrict tensor) {
+template <size_t Size, class Value>
+inline void substituteUnrolled(const Mode& mode, const Value* __restrict factor, Value* __restrict tensor) {
   // Two at a time, where there are registers for them.
   constexpr size_t kCount = Size < kColumnsAtOnce * kBlock - 1 ? 2 : 1;
   const size_t* starts = mode.starts.data();
@@ -104,11 +108,11 @@ inline void substituteUnrolled(const Mode& mode, const Lanes* __restrict factor,
 
 constexpr size_t kLargestUnrolled = 16;
 
-template <size_t... Index>
-inline void substituteBySize(const Mode& mode, const Lanes* factor, Lanes* tensor,
+template <size_t... Index, class Value>
+inline void substituteBySize(const Mode& mode, const Value* factor, Value* tensor,
                              std::index_sequence<Index...> /*sizes*/) {
-  using Kernel = void (*)(const Mode&, const Lanes*, Lanes*);
-  static constexpr Kernel kUnrolled[] = {substituteUnrolled<Index + 1>...};
+  using Kernel = void (*)(const Mode&, const Value*, Value*);
+  static constexpr Kernel kUnrolled[] = {substituteUnrolled<Index + 1, Value>...};
   kUnrolled[mode.size - 1](mode, factor, tensor);
 }
 

@@ -1,4 +1,4 @@
-// A vector of doubles, and what kernels need to be written once for it and for a plain double.
+// Vectors of doubles and of floats, and what kernels need to be written once for them and for a plain double.
 #pragma once
 
 #define TDCC_INLINE inline __attribute__((always_inline))
@@ -9,17 +9,27 @@ namespace tdcc::TDCC_SIMD {
 constexpr size_t kWidth = TDCC_WIDTH;
 using Lanes = double __attribute__((vector_size(TDCC_WIDTH * sizeof(double))));
 using LaneBits = uint64_t __attribute__((vector_size(TDCC_WIDTH * sizeof(double))));
+// Twice the lanes in the same register.
+using Singles = float __attribute__((vector_size(sizeof(Lanes))));
+using SingleBits = uint32_t __attribute__((vector_size(sizeof(Lanes))));
 
 template <class Value>
-constexpr size_t kLanesOf = sizeof(Value) / sizeof(double);
+constexpr bool kIsSingle = std::is_same_v<Value, Singles>;
+template <class Value>
+using ScalarOf = std::conditional_t<kIsSingle<Value>, float, double>;
+template <class Value>
+constexpr size_t kLanesOf = sizeof(Value) / sizeof(ScalarOf<Value>);
 
 template <class Value>
 TDCC_INLINE Value splat(double number) {
-  return number - Value{};
+  return static_cast<ScalarOf<Value>>(number) - Value{};
 }
 
 TDCC_INLINE double lane(double value, size_t /*index*/) { return value; }
-TDCC_INLINE double lane(Lanes value, size_t index) { return value[index]; }
+template <class Vector>
+TDCC_INLINE double lane(Vector value, size_t index) {
+  return value[index];
+}
 
 TDCC_INLINE Lanes magnitude(Lanes value) {
   return reinterpret_cast<Lanes>(reinterpret_cast<LaneBits>(value) & (~uint64_t{0} >> 1U));
@@ -40,6 +50,16 @@ TDCC_INLINE Lanes inverseRoot(Lanes value) {
   return root * (1 / value);
 #endif
 }
+TDCC_INLINE Singles inverseRoot(Singles value) {
+#if TDCC_WIDTH == 8
+  const Singles estimate = _mm512_maskz_rsqrt14_ps(0xffff, value);
+  return estimate + 0.5F * estimate * (1 - value * estimate * estimate);
+#else
+  Singles root{};
+  for (size_t l = 0; l < kLanesOf<Singles>; ++l) root[l] = __builtin_sqrtf(value[l]);
+  return root * (1 / value);
+#endif
+}
 
 template <class Value>
 TDCC_INLINE double sumLanes(Value value, size_t count = kLanesOf<Value>) {
@@ -48,7 +68,7 @@ TDCC_INLINE double sumLanes(Value value, size_t count = kLanesOf<Value>) {
   return sum;
 }
 
-// Of the first `count` lanes, each of which is between 1e-36 and 1e36.
+// Of the first `count` lanes, each of which is between 1e-18 and 1e18.
 template <class Value>
 TDCC_INLINE double sumOfLogs(Value value, size_t count) {
   double product = 1;
@@ -85,33 +105,61 @@ struct LaneRows {
   }
 };
 
+template <class Vector>
+using BitsOf = std::conditional_t<kIsSingle<Vector>, SingleBits, LaneBits>;
+
 // Of two vectors cut into runs of Run lanes: the even runs of both, alternating, or the odd ones.
-template <size_t Run, bool Odd, size_t... Lane>
-TDCC_INLINE Lanes interleave(Lanes a, Lanes b, std::index_sequence<Lane...> /*all*/) {
+template <size_t Run, bool Odd, class Vector, size_t... Lane>
+TDCC_INLINE Vector interleave(Vector a, Vector b, std::index_sequence<Lane...> /*all*/) {
+  constexpr size_t kOther = kLanesOf<Vector> - Run;
 #if defined(__clang__)
-  return __builtin_shufflevector(a, b, ((Lane & Run) != 0 ? kWidth + Lane - Run : Lane) + (Odd ? Run : 0)...);
+  return __builtin_shufflevector(a, b, Lane + ((Lane & Run) != 0 ? kOther : 0) + (Odd ? Run : 0)...);
 #else
   return __builtin_shuffle(a, b,
-                           LaneBits{((Lane & Run) != 0 ? kWidth + Lane - Run : Lane) + (Odd ? Run : 0)...});
+                           BitsOf<Vector>{Lane + ((Lane & Run) != 0 ? kOther : 0) + (Odd ? Run : 0)...});
 #endif
 }
 
-// From a vector of elements for each date, to a Value of dates for each element. It uses up `rows`.
-TDCC_INLINE void storeTransposed(Lanes* rows, double* out) { std::memcpy(out, rows, sizeof(Lanes)); }
-
-template <size_t Run = 1>
-TDCC_INLINE void storeTransposed(Lanes* rows, Lanes* out) {
+// Transposes kWidth rows, in squares of that side. It uses them up.
+template <size_t Run = 1, class Vector>
+TDCC_INLINE void transposeSquares(Vector* rows, Vector* out) {
+  constexpr auto kAll = std::make_index_sequence<kLanesOf<Vector>>();
   TDCC_UNROLL
   for (size_t l = 0; l < kWidth; ++l) {
     if constexpr (Run == kWidth) {
       out[l] = rows[l];
     } else if ((l & Run) == 0) {
-      const Lanes first = rows[l];
-      rows[l] = interleave<Run, false>(first, rows[l + Run], std::make_index_sequence<kWidth>());
-      rows[l + Run] = interleave<Run, true>(first, rows[l + Run], std::make_index_sequence<kWidth>());
+      const Vector first = rows[l];
+      rows[l] = interleave<Run, false>(first, rows[l + Run], kAll);
+      rows[l + Run] = interleave<Run, true>(first, rows[l + Run], kAll);
     }
   }
-  if constexpr (Run < kWidth) storeTransposed<2 * Run>(rows, out);
+  if constexpr (Run < kWidth) transposeSquares<2 * Run>(rows, out);
+}
+
+// The lanes of both, rounded.
+TDCC_INLINE Singles narrow(Lanes low, Lanes high) {
+#if TDCC_WIDTH == 8
+  return _mm512_insertf32x8(_mm512_castps256_ps512(_mm512_maskz_cvtpd_ps(0xff, low)),
+                            _mm512_maskz_cvtpd_ps(0xff, high), 1);
+#else
+  Singles both{};
+  for (size_t l = 0; l < kWidth; ++l) {
+    both[l] = static_cast<float>(low[l]);
+    both[kWidth + l] = static_cast<float>(high[l]);
+  }
+  return both;
+#endif
+}
+
+// From a vector of elements for each date, to a Value of dates for each element. It uses up `rows`.
+TDCC_INLINE void storeTransposed(Lanes* rows, double* out) { std::memcpy(out, rows, sizeof(Lanes)); }
+TDCC_INLINE void storeTransposed(Lanes* rows, Lanes* out) { transposeSquares(rows, out); }
+TDCC_INLINE void storeTransposed(Lanes* rows, Singles* out) {
+  Singles pairs[kWidth];
+  TDCC_UNROLL
+  for (size_t l = 0; l < kWidth; ++l) pairs[l] = narrow(rows[l], rows[kWidth + l]);
+  transposeSquares(pairs, out);
 }
 
 // The first `count` lanes from memory, and `filler` in the others.
@@ -152,7 +200,7 @@ template <class Value>
 class Array {
  public:
   Array() = default;
-  explicit Array(size_t count) : buffer_(count * kLanesOf<Value>) {}
+  explicit Array(size_t count) : buffer_(ceilDivide(count * sizeof(Value), sizeof(double))) {}
   TDCC_INLINE Value* data() { return reinterpret_cast<Value*>(buffer_.data()); }
   TDCC_INLINE const Value* data() const { return reinterpret_cast<const Value*>(buffer_.data()); }
   TDCC_INLINE Value& operator[](size_t index) { return data()[index]; }
@@ -163,17 +211,21 @@ class Array {
 };
 
 // A sum of logarithms taken as one logarithm of a product. `renormalize` moves the product's exponent into
-// an integer, and must be called before the product can leave the range of a double.
+// an integer, and must be called before the product can leave the range of its type.
+template <class Vector = Lanes>
 class LogProduct {
+  using Scalar = ScalarOf<Vector>;
+  using Word = std::conditional_t<kIsSingle<Vector>, uint32_t, uint64_t>;
+
  public:
-  TDCC_INLINE void multiply(Lanes factor) { mantissa_ *= factor; }
+  TDCC_INLINE void multiply(Vector factor) { mantissa_ *= factor; }
 
   TDCC_INLINE void renormalize() {
-    constexpr uint64_t kBias = 1023;
-    constexpr uint64_t kFraction = (uint64_t{1} << 52U) - 1;
-    const auto bits = reinterpret_cast<LaneBits>(mantissa_);
-    exponent_ += (bits >> 52U) - kBias;
-    mantissa_ = reinterpret_cast<Lanes>((bits & kFraction) | (kBias << 52U));
+    constexpr Word kBias = std::numeric_limits<Scalar>::max_exponent - 1;
+    constexpr Word kDigits = std::numeric_limits<Scalar>::digits - 1;
+    const auto bits = reinterpret_cast<BitsOf<Vector>>(mantissa_);
+    exponent_ += (bits >> kDigits) - kBias;
+    mantissa_ = reinterpret_cast<Vector>((bits & ((Word{1} << kDigits) - 1)) | (kBias << kDigits));
   }
 
   // Over lanes first to last − 1.
@@ -184,14 +236,14 @@ class LogProduct {
     int64_t exponent = 0;
     for (size_t l = first; l < last; ++l) {
       mantissa *= mantissa_[l];
-      exponent += static_cast<int64_t>(exponent_[l]);
+      exponent += static_cast<std::make_signed_t<Word>>(exponent_[l]);
     }
     return std::log(mantissa) + kLogTwo * static_cast<double>(exponent);
   }
 
  private:
-  Lanes mantissa_ = Lanes{} + 1;
-  LaneBits exponent_{};
+  Vector mantissa_ = Vector{} + 1;
+  BitsOf<Vector> exponent_{};
 };
 
 // Sixteen factors between 1e-18 and 1e18 cannot overflow or underflow.

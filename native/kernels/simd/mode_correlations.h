@@ -73,7 +73,7 @@ class ModeCorrelations {
     for (size_t i = 0, diagonal = 0; i < n; diagonal += ++i + 1) {
       formulas.slopes(diagonal, slopes);
       for (size_t p = 0; p < Sums::kWeights; ++p)
-        totals[p] -= 0.5 * rowSums[i] * scales[i] * scales[i] * slopes[p];
+        totals[p] -= 0.5F * rowSums[i] * scales[i] * scales[i] * slopes[p];
     }
     for (size_t p = 0; p < Sums::kWeights; ++p) out[p] = -totals[p];
   }

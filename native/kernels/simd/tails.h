@@ -14,7 +14,7 @@ struct Tails {
 
   template <class Value>
   TDCC_INLINE Value growth(Value quadratic) const {
-    return 1 + quadratic / (degrees - 2);
+    return 1 + quadratic / splat<Value>(degrees - 2);
   }
 
   // Summed over the first `dates` lanes.
@@ -26,7 +26,7 @@ struct Tails {
   // A t's derivative of the penalty in q.
   template <class Value>
   TDCC_INLINE Value weight(Value quadratic) const {
-    return (degrees + count) / (degrees - 2 + quadratic);
+    return splat<Value>(degrees + count) / (splat<Value>(degrees - 2) + quadratic);
   }
 
   // A t's derivative of log L in ν, given log(growth) and weight · q, or their sums over several.

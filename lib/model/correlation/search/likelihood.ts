@@ -1,6 +1,7 @@
 // Step 2's objective, from the addon. Its `parameters` are each mode's weights in turn, and then any ν.
 import { type KernelVariant, native } from '../../../linalg/native';
 import { entryCount, type Shape } from '../../../series/shape';
+import { pathFor } from '../../common/tensor-sample';
 import type { CorrelationProblem } from '../recursion';
 import { studentConstant } from '../student/student';
 
@@ -35,8 +36,17 @@ export class CorrelationLikelihood {
     this.size = this.weightCount * this.shape.length + (variant.student ? 1 : 0);
   }
 
-  /** `scores` is dates × `size`, and receives each date's derivatives. */
-  evaluate(parameters: Float64Array, scores: Float64Array | null = null): CorrelationValue {
+  get hasRoughPass(): boolean {
+    const { problem, variant, shape } = this;
+    return (
+      ['dcc', 'adcc'].includes(variant.recursion) &&
+      problem.likelihood === 'full' &&
+      pathFor(shape) === 'lanes'
+    );
+  }
+
+  /** `scores` is dates × `size`, and receives each date's derivatives. A `rough` pass is in single precision. */
+  evaluate(parameters: Float64Array, scores: Float64Array | null = null, rough = false): CorrelationValue {
     const { problem, variant, size } = this;
     const { searched, intercepts, shape, likelihood } = problem;
     if (likelihood === 'composite')
@@ -49,7 +59,7 @@ export class CorrelationLikelihood {
       intercepts,
       parameters,
       scores,
-      variant,
+      { ...variant, rough },
     );
     const constant = this.constantAt(parameters);
     if (scores && constant)

@@ -1,19 +1,14 @@
 // Step 2: all modes' (α, β) together. Real data has several maxima, so this is a search among local searches.
-import { copyOf } from '../../../linalg/allocate';
 import { type BoxNewton, NewtonSettings } from '../../../optimize/box-newton';
-import { type Objective, quasiNewton } from '../../../optimize/quasi-newton';
+import { quasiNewton } from '../../../optimize/quasi-newton';
 import { entryCount } from '../../../series/shape';
-import { Persistence } from '../../common/persistence';
 import type { Prepared } from '../recursion';
+import { SearchObjective } from './objective';
 import { ascentsFromZeroAlpha, type ModeProfile, neighbouring, type Peak, profileModes } from './scan';
 import type { SearchSpace } from './space';
 
-// Near the smallest α and 1 − α − β that real data gives.
-const persistence = new Persistence(0.005, 0.005);
-
-// Above this misfit the maxima differ by which mode carries the dynamics, which no one-mode scan can cross.
-const MISFIT_FOR_RESTARTS = 1.1;
-// Starts, as (α, β): for the mode that carries the dynamics, and two choices for the others.
+// Where the model misfits, the maxima differ by which mode carries the dynamics, which no one-mode scan can cross.
+// Starts, as (α, β): for that mode, and two choices for the others.
 const LEADING_MODE = [0.06, 0.8];
 const FOLLOWING_MODES = [
   [0.001, 0.5],
@@ -40,28 +35,10 @@ const MOST_EVALUATIONS = 300;
 // Smaller gains are the same maximum, found again.
 const IMPROVEMENT = 1e-6;
 
-/** From the search's coordinates, for this many modes. */
-function dynamicsAt(point: readonly number[], order: number): Float64Array {
-  const dynamics = copyOf(point);
-  for (let i = 0; i < 2 * order; i += 2) {
-    const { shock, memory } = persistence.moveTo(point[i], point[i + 1]);
-    dynamics[i] = shock;
-    dynamics[i + 1] = memory;
-  }
-  return dynamics;
-}
-
-/** In place, for the mode at which `persistence` stands: from derivatives in (α, β) to those in its coordinates. */
-function chain(values: Float64Array, alpha: number, beta: number): void {
-  values[alpha] = persistence.shockByFirst * values[alpha] + persistence.memoryByFirst * values[beta];
-  values[beta] *= persistence.memoryBySecond;
-}
-
 /** Local searches, and the best maximum that they have found. */
 class MultiStart {
   best: BoxNewton;
-  /** At the last point evaluated. */
-  misfit = 1;
+  readonly objective: SearchObjective;
   private readonly finished: BoxNewton[] = [];
   private readonly settings: NewtonSettings;
 
@@ -69,18 +46,14 @@ class MultiStart {
     private readonly space: SearchSpace,
     start: Float64Array,
   ) {
-    const { shape, lower, upper } = space;
-    this.settings = new NewtonSettings(
-      Float64Array.of(...shape.flatMap(() => [0, 0]), ...lower),
-      Float64Array.of(...shape.flatMap((size) => (size > 1 ? persistence.upper : [0, 0])), ...upper),
-      MOST_EVALUATIONS,
-    );
+    this.objective = new SearchObjective(space);
+    this.settings = new NewtonSettings(this.objective.lower, this.objective.upper, MOST_EVALUATIONS);
     this.best = this.searchFrom(start);
   }
 
   /** Those of the best maximum. */
   get dynamics(): Float64Array {
-    return dynamicsAt(this.best.point, this.space.shape.length);
+    return this.objective.dynamicsAt(this.best.point);
   }
 
   /** Returns whether it found a better maximum. */
@@ -92,29 +65,14 @@ class MultiStart {
   }
 
   private searchFrom(start: Float64Array, shouldStop?: (search: BoxNewton) => boolean): BoxNewton {
-    const point = start.slice();
-    this.space.shape.forEach((_, k) =>
-      point.set(persistence.coordinatesOf(start[2 * k], start[2 * k + 1]), 2 * k),
-    );
-    const search = quasiNewton(this.objective, point, this.settings, shouldStop);
+    const { objective, settings } = this;
+    const search = quasiNewton(objective.exact, objective.pointOf(start), settings, {
+      shouldStop,
+      approximation: objective,
+    });
     this.finished.push(search);
     return search;
   }
-
-  private readonly objective: Objective = (point, gradient, curvature) => {
-    const [n, order] = [point.length, this.space.shape.length];
-    const { logLikelihood, misfit, total, outer } = this.space.evaluate(dynamicsAt(point, order));
-    this.misfit = misfit ?? 1;
-    for (let k = 0; k < 2 * order; k += 2) {
-      persistence.moveTo(point[k], point[k + 1]);
-      chain(total, k, k + 1);
-      for (let i = 0; i < n; i++) chain(outer, i * n + k, i * n + k + 1);
-      for (let i = 0; i < n; i++) chain(outer, k * n + i, (k + 1) * n + i);
-    }
-    for (let i = 0; i < n; i++) gradient[i] = -total[i];
-    curvature.set(outer);
-    return -logLikelihood;
-  };
 
   /** Whether the search is joining an earlier one, or settling on a maximum far below the best. */
   private isRedundant(search: BoxNewton): boolean {
@@ -182,7 +140,7 @@ export function searchCorrelation(
     space,
     plain ?? profiles.flatMap(({ peaks }) => peaks.slice(0, 1)).reduce(moved, space.origin()),
   );
-  if (modes.length > 1 && searches.misfit > MISFIT_FOR_RESTARTS) {
+  if (modes.length > 1 && searches.objective.isMisfit) {
     const pairs = [
       ...(plain ? [] : FOLLOWING_MODES.map((following) => [LEADING_MODE, following])),
       ...ownLeading.map((leading) => [leading, FOLLOWING_MODES[1]]),

@@ -64,10 +64,18 @@ export class SearchSpace {
     return Float64Array.of(...weights, ...nu);
   }
 
+  /** The log-likelihood alone. */
+  valueAt(dynamics: Float64Array, rough = false): number {
+    return this.likelihood.evaluate(this.parametersOf(dynamics), null, rough).logLikelihood;
+  }
+
   /** With the sum of the dates' scores in the dynamics, and of their outer products. */
-  evaluate(dynamics: Float64Array): CorrelationValue & { total: Float64Array; outer: Float64Array } {
+  evaluate(
+    dynamics: Float64Array,
+    rough = false,
+  ): CorrelationValue & { total: Float64Array; outer: Float64Array } {
     const n = dynamics.length;
-    const value = this.likelihood.evaluate(this.parametersOf(dynamics), this.scores);
+    const value = this.likelihood.evaluate(this.parametersOf(dynamics), this.scores, rough);
     const { total, outer } = sumScores(this.scores, n);
     if (this.lower.length === 0) return { ...value, total, outer };
     const slopes = this.slopesAt(dynamics);
