@@ -4,7 +4,7 @@ import { type Backtest, backtest, backtestWithDefaults } from '../backtest/backt
 import type { FixedPortfolio } from '../backtest/fixed';
 import type { BacktestOptions } from '../backtest/options';
 import { codeOf } from '../base/errors';
-import { stemOf } from '../io/panel/arrange';
+import { stemOf } from '../io/bytes/paths';
 import type { ReadOptions } from '../io/read-options';
 import { csvTable } from '../io/write-csv';
 import { ENSEMBLE } from '../model/families/ensemble/family';

@@ -4,8 +4,8 @@ import * as fs from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { listOf, TdccError } from '../base/errors';
 import { checkWritable, writeAtomically } from '../base/write-file';
+import { fileLabels, stemOf } from '../io/bytes/paths';
 import { notesPath } from '../io/notes';
-import { fileLabels, stemOf } from '../io/panel/arrange';
 import { renderReport, type ReportContent } from '../report/render-report';
 import { tell } from './output';
 

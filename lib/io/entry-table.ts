@@ -2,12 +2,12 @@
 import { listOf, quote, TdccError } from '../base/errors';
 import { stockFinder } from '../series/characteristics';
 import { unreadable, withFile } from './bytes/load';
+import { pathOf } from './bytes/paths';
 import { unescapeLabel } from './cells/labels';
 import { decimalOf, isNumber, parseNumber } from './cells/numbers';
 import type { Rows } from './cells/rows';
 import { openRows } from './cells/sheet';
 import type { TextOptions } from './read-options';
-import { pathOf } from './read-returns';
 
 export interface EntryColumn {
   /** Empty if the table has no header. */

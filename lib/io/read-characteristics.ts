@@ -4,6 +4,7 @@ import type { Characteristics } from '../series/characteristics';
 import { firstRepeated } from '../series/layout';
 import { isMissingCode } from '../series/unit';
 import { unreadable, withFile } from './bytes/load';
+import { pathOf } from './bytes/paths';
 import { writtenDate } from './cells/date-forms';
 import { unescapeLabel } from './cells/labels';
 import { decimalOf, isInteger, isMissing, isNumber, parseNumber } from './cells/numbers';
@@ -11,7 +12,6 @@ import type { Rows } from './cells/rows';
 import { openRows } from './cells/sheet';
 import { isDateName } from './cells/vocabulary';
 import { type TextOptions, textOptions } from './read-options';
-import { pathOf } from './read-returns';
 import { enterRow } from './table/columns';
 import { readDates } from './table/date-column';
 

@@ -1,5 +1,4 @@
-import { fileURLToPath } from 'node:url';
-import { expected, TdccError, type Warning } from '../base/errors';
+import { TdccError, type Warning } from '../base/errors';
 import { parseOptions } from '../base/options';
 import { rootMeanSquare } from '../linalg/vectors';
 import { checkRising } from '../series/calendar';
@@ -10,11 +9,11 @@ import { TensorSeries } from '../series/tensor-series';
 import { guessUnit, type Unit } from '../series/unit';
 import { withFoldersOpened } from './bytes/folder';
 import { STANDARD_INPUT, withFile } from './bytes/load';
+import { pathOf, stemOf } from './bytes/paths';
 import { checkArrayHead } from './cells/arrays';
 import { readNotes, withNotes } from './notes';
 import {
   stack,
-  stemOf,
   withEntries,
   withOnly,
   withSameColumns,
@@ -33,14 +32,6 @@ import {
 } from './panel/price-panel';
 import { readPanel } from './panel/read-panel';
 import { type ReadOptions, readOptions } from './read-options';
-
-/** @internal */
-export function pathOf(path: unknown): string {
-  if (typeof path === 'string' && path !== '' && !path.includes('\0')) return path;
-  if (typeof path === 'object' && path !== null && 'protocol' in path && path.protocol === 'file:')
-    return fileURLToPath(path as URL);
-  throw expected('the path of a file, or "-" for standard input,', 'the path', path, 'INVALID_INPUT');
-}
 
 /** Files that are to be stacked must hold the same kind of number, in the same unit. */
 function checkAlike(panels: readonly Panel[], paths: readonly string[], options: ReadOptions): void {

@@ -4,8 +4,8 @@ import { join } from 'node:path';
 import { listOf, quote, TdccError, type Warning } from '../../base/errors';
 import { fileError } from '../../base/file-error';
 import { STANDARD_INPUT } from './load';
+import { DATA_ENDINGS } from './paths';
 
-const DATA_FILE = /\.(csv|tsv|txt|dat|xlsx|np[yz]|parquet|pq|jsonl?|gz|zip)$/i;
 // Hidden files, the lock of an open workbook, and our own notes.
 const NO_ONES_DATA = /^[._]|^~\$|\.tdcc\.json$/;
 
@@ -19,7 +19,7 @@ async function filesIn(folder: string): Promise<{ files: string[]; warnings: War
     .sort();
   const folders = new Set(entries.filter((entry) => entry.isDirectory()).map(({ name }) => name));
   const isData = (name: string): boolean =>
-    DATA_FILE.test(name) && !/^readme\b/i.test(name) && !folders.has(name);
+    DATA_ENDINGS.test(name) && !/^readme\b/i.test(name) && !folders.has(name);
   const [files, others] = [names.filter(isData), names.filter((name) => !isData(name))];
   if (files.length === 0)
     throw new TdccError(

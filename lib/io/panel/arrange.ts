@@ -1,5 +1,4 @@
 // Gives a panel's columns their shape, and stacks several files into one more mode.
-import { basename, dirname } from 'node:path';
 import { counted, listOf, quote, TdccError } from '../../base/errors';
 import { LIMITS } from '../../base/limits';
 import { indicesWhere } from '../../linalg/vectors';
@@ -14,6 +13,7 @@ import {
   type Shape,
   transposedOrder,
 } from '../../series/shape';
+import { fileLabels } from '../bytes/paths';
 import type { ReadOptions } from '../read-options';
 import { findName } from '../table/body';
 import { columnName, type Panel, withColumns } from './panel';
@@ -75,21 +75,6 @@ export function withShape(panel: Panel, shape: Shape, order: ReadOptions['order'
       ? withColumns(panel, invertOrder(transposedOrder(shape, [...shape.keys()].reverse())))
       : panel;
   return { ...ordered, tensor: { shape, modes: shape.map(() => ({})), from: 'option' } };
-}
-
-export function stemOf(path: string): string {
-  return basename(path).replace(/(\.(csv|tsv|txt|dat|xlsx|np[yz]|parquet|pq|jsonl?|gz|zip))+$/i, '');
-}
-
-/** What tells the files' names apart: Europe_25_Daily.csv and Japan_25_Daily.csv give Europe and Japan. */
-export function fileLabels(paths: readonly string[]): string[] {
-  let words = paths.map((path) => stemOf(path).split(/[_\s]+/));
-  const shared = (at: number): boolean =>
-    words.every((own) => own.length > 1 && own.at(at) === words[0].at(at));
-  while (shared(-1)) words = words.map((own) => own.slice(0, -1));
-  while (shared(0)) words = words.map((own) => own.slice(1));
-  const choices = [words.map((own) => own.join(' ')), paths.map((path) => basename(dirname(path)))];
-  return choices.find((labels) => firstRepeated(labels) === undefined) ?? paths.map((_, f) => `file${f + 1}`);
 }
 
 /** For each column of the first panel, the same column of this one. */
