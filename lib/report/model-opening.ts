@@ -10,7 +10,7 @@ import { pickColumns, rowOf } from '../series/shape';
 import type { TensorSeries } from '../series/tensor-series';
 import { wholeIn } from '../series/unit';
 import type { KeyFigure, Opening } from './section';
-import { periodName, roughPercent } from './wording';
+import { MISFIT_SENTENCE, periodName, roughPercent } from './wording';
 
 /** Each date's mean return, over those of `entries` that have one. */
 function equalWeightReturns(model: Model, series: TensorSeries, entries: Int32Array): Float64Array {
@@ -86,6 +86,6 @@ export function modelOpening(model: Model, series: TensorSeries): Opening {
   }
   if (series.source?.logReturns) sentences.push('These are figures of log returns.');
   if (model.plainMethod === null && warnings.some(({ code }) => code === 'MISFIT'))
-    sentences.push('The returns do not correlate as this method assumes, so its forecasts may be far off.');
+    sentences.push(MISFIT_SENTENCE);
   return { sentences: [subject, sentences.join(' ')], figures };
 }

@@ -6,7 +6,7 @@ import type { RiskBreakdown } from '../risk/breakdown';
 import type { PortfolioRisk, Tail } from '../risk/portfolio-risk';
 import { wholeIn } from '../series/unit';
 import type { KeyFigure, Opening } from './section';
-import { FULLY_INVESTED, money, roughPercent } from './wording';
+import { FULLY_INVESTED, MISFIT_SENTENCE, money, roughPercent } from './wording';
 
 function exposure({ weights }: PortfolioRisk): string[] {
   const [net, gross] = [sum(weights), sumOfMagnitudes(weights)];
@@ -62,7 +62,7 @@ export function riskOpening(risk: PortfolioRisk, worth: number | null, period: s
       [
         ...sources,
         risk.warnings.some(({ code }) => code === 'MISFIT')
-          ? 'The returns do not correlate as this method assumes, so its forecasts may be far off.'
+          ? MISFIT_SENTENCE
           : 'These are forecasts from past returns, and a loss can be larger.',
       ].join(' '),
     ],

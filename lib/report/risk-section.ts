@@ -14,13 +14,13 @@ import { money, periodName } from './wording';
 const MOST_BARS = 20;
 
 function rescaled(risk: PortfolioRisk, factor: number): PortfolioRisk {
-  const times = <T extends Pick<RiskBreakdown, 'weights' | 'contributions'>>(own: T): T => ({
+  const withScaledParts = <T extends Pick<RiskBreakdown, 'weights' | 'contributions'>>(own: T): T => ({
     ...own,
     weights: scaled(own.weights, factor),
     contributions: scaled(own.contributions, factor),
   });
   return {
-    ...times(risk),
+    ...withScaledParts(risk),
     expectedReturn: factor * risk.expectedReturn,
     volatility: factor * risk.volatility,
     tails: risk.tails.map(({ level, valueAtRisk, expectedShortfall }) => ({
@@ -29,8 +29,8 @@ function rescaled(risk: PortfolioRisk, factor: number): PortfolioRisk {
       expectedShortfall: factor * expectedShortfall,
     })),
     betas: scaled(risk.betas, 1 / factor),
-    byMode: risk.byMode.map(times),
-    byCharacteristic: risk.byCharacteristic.map(times),
+    byMode: risk.byMode.map(withScaledParts),
+    byCharacteristic: risk.byCharacteristic.map(withScaledParts),
   };
 }
 

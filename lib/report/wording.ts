@@ -1,7 +1,10 @@
-// Numbers and lists, as a sentence has them.
+// Numbers, lists and phrases, as the report's sentences have them.
 
 /** Weights that sum to within this of 1 are worded as if they summed to 1. */
 export const FULLY_INVESTED = 5e-4;
+
+export const MISFIT_SENTENCE =
+  'The returns do not correlate as this method assumes, so its forecasts may be far off.';
 
 /** "A, B and C" */
 export function inProse(items: readonly string[]): string {
