@@ -1,11 +1,11 @@
 // Narrowing the dates, and what to do about missing values. Both work in place.
-import { counted, listOf, quote, TdccError, type Warning } from '../../base/errors';
+import { counted, listOf, TdccError, type Warning } from '../../base/errors';
 import { compareDates } from '../../series/calendar';
 import { notFinite } from '../../series/flatten';
 import type { MissingPolicy, Source } from '../../series/source';
 import { dateName } from '../../series/tensor-series';
 import type { ReadOptions } from '../read-options';
-import { columnName, type Panel, withColumns, withRows } from './panel';
+import { cellName, columnName, type Panel, withColumns, withRows } from './panel';
 
 /**
  * With `prices`, the row before the first date is kept, since the first return needs it. Where missing values are kept
@@ -64,8 +64,7 @@ function findGaps(panel: Panel): Gaps {
   for (let at = 0; at < values.length; at++) {
     if (Number.isFinite(values[at])) continue;
     const [row, column] = [Math.floor(at / width), at % width];
-    if (!Number.isNaN(values[at]))
-      throw notFinite(values[at], `${quote(columnName(panel, column))} on ${dateName(panel.dates, row)}`);
+    if (!Number.isNaN(values[at])) throw notFinite(values[at], cellName(panel, at));
     if (gaps.count++ === 0) gaps.first = at;
     gaps.rows[row] = gaps.columns[column] = 1;
   }
@@ -80,7 +79,7 @@ function missingError(panel: Panel, { count, first, rows, columns }: Gaps): Tdcc
   const afterLast = dates?.at(rows.lastIndexOf(1) + 1);
   return new TdccError(
     'MISSING_VALUES',
-    `${counted(count, 'value is', 'values are')} missing, the first for ${quote(columnName(panel, first % width))} on ${dateName(dates, Math.floor(first / width))}. ` +
+    `${counted(count, 'value is', 'values are')} missing, the first for ${cellName(panel, first)}. ` +
       `Set missing (--missing) to keep (the model then passes over them), drop-dates (loses ${where(rows, 1).length} of ${rows.length}), drop-columns (loses ${where(columns, 1).length} of ${width}; for a vector only) or zero, ` +
       `or narrow the dates with from and to${afterLast ? ` (none is missing from ${afterLast})` : ''}.`,
   );

@@ -1,8 +1,9 @@
 // What every kind of file is read into, before it becomes a series: numbers by date and column.
-import type { Warning } from '../../base/errors';
+import { quote, type Warning } from '../../base/errors';
 import type { Mode } from '../../series/layout';
 import type { Shape } from '../../series/shape';
 import type { Source } from '../../series/source';
+import { dateName } from '../../series/tensor-series';
 import type { Unit } from '../../series/unit';
 import type { Decimal } from '../cells/numbers';
 
@@ -38,6 +39,12 @@ export type BodyPanel = Omit<Panel, 'source'> & {
 
 export function columnName({ names }: Pick<Panel, 'names'>, column: number): string {
   return names?.[column] ?? `column ${column + 1}`;
+}
+
+/** What a message calls `values[at]`. */
+export function cellName(panel: Panel, at: number): string {
+  const { width, dates } = panel;
+  return `${quote(columnName(panel, at % width))} on ${dateName(dates, Math.floor(at / width))}`;
 }
 
 /** In place: keeps the columns `order`, in that order. The result is a view of `values`. */

@@ -1,11 +1,11 @@
 // Whether a panel holds prices, and what is suspect about them.
 import { counted, listOf, quote, TdccError, type Warning } from '../../base/errors';
-import { median, rootMeanSquare, sum } from '../../linalg/vectors';
+import { indicesWhere, median, rootMeanSquare, sum } from '../../linalg/vectors';
 import { autocorrelation, looksLikePrices } from '../../series/prices';
 import { pickColumns } from '../../series/shape';
 import { dateName } from '../../series/tensor-series';
 import { lowestReturn, type Unit } from '../../series/unit';
-import { columnName, type Panel } from './panel';
+import { cellName, columnName, type Panel } from './panel';
 
 // With fewer dates, neither autocorrelation nor the lack of a loss says anything.
 const ENOUGH_DATES = 20;
@@ -61,14 +61,15 @@ export function inferPrices(panel: Panel, usually?: boolean): boolean {
 
 /** A risk-free rate is slow and never negative too, but no larger than the returns beside it. */
 function withoutRates({ values, width }: Panel, verdicts: readonly Verdict[]): readonly Verdict[] {
-  const signed = [...verdicts.keys()].filter((column) => verdicts[column] === 'returns');
-  const slow = [...verdicts.keys()].filter(
+  const signed = indicesWhere(width, (column) => verdicts[column] === 'returns');
+  const slow = indicesWhere(
+    width,
     (column) => verdicts[column] === 'prices' || verdicts[column] === 'unsure',
   );
   if (slow.length === 0 || slow.length > signed.length) return verdicts;
   const sizeOf = (column: number): number =>
     rootMeanSquare(pickColumns(values, Int32Array.of(column), width));
-  const usual = median(signed.map(sizeOf));
+  const usual = median(Array.from(signed, sizeOf));
   return verdicts.map((verdict, column) =>
     slow.includes(column) && sizeOf(column) < usual ? 'returns' : verdict,
   );
@@ -128,13 +129,12 @@ export function totalLossWarnings(panel: Panel): Warning[] {
 
 /** For a model that goes on from these prices: the first price after a gap has nothing to be compared with. */
 export function lostReturnWarnings(panel: Panel): Warning[] {
-  const { values, width, dates } = panel;
+  const { values, width } = panel;
   const reopened: string[] = [];
   for (let column = 0; column < width; column++) {
     let at = column;
     while (Number.isNaN(values[at])) at += width;
-    if (at >= width && at < values.length)
-      reopened.push(`${quote(columnName(panel, column))} on ${dateName(dates, Math.floor(at / width))}`);
+    if (at >= width && at < values.length) reopened.push(cellName(panel, at));
   }
   if (reopened.length === 0) return [];
   const message = `With no earlier price in the file, a return is lost for ${listOf(reopened)}. Unless that is a new listing, the model misses the move across its gap: give it a file that goes back to the last price.`;
@@ -143,13 +143,13 @@ export function lostReturnWarnings(panel: Panel): Warning[] {
 
 /** In place: a price of zero is missing, and a negative one is an error. */
 export function checkPrices(panel: Panel): void {
-  const { values, width, dates } = panel;
+  const { values } = panel;
   for (let at = 0; at < values.length; at++) {
     if (values[at] === 0) values[at] = NaN;
     if (!(values[at] < 0)) continue;
     throw new TdccError(
       'INVALID_INPUT',
-      `The price of ${quote(columnName(panel, at % width))} on ${dateName(dates, Math.floor(at / width))} is ${values[at]}. Correct it, or if these are returns set prices to false (--no-prices).`,
+      `The price of ${cellName(panel, at)} is ${values[at]}. Correct it, or if these are returns set prices to false (--no-prices).`,
     );
   }
 }
@@ -174,15 +174,13 @@ function resemblesSplit({ values, width }: Panel, at: number): boolean {
 }
 
 export function splitWarnings(panel: Panel): Warning[] {
-  const { values, width, dates } = panel;
+  const { values, width } = panel;
   const jumps: string[] = [];
   let count = 0;
   for (let at = width; at < values.length; at++) {
     if (!resemblesSplit(panel, at) || ++count > 3) continue;
     const [before, after] = [values[at - width], values[at]].map((price) => Number(price.toPrecision(6)));
-    jumps.push(
-      `${quote(columnName(panel, at % width))} on ${dateName(dates, Math.floor(at / width))} (${before} to ${after})`,
-    );
+    jumps.push(`${cellName(panel, at)} (${before} to ${after})`);
   }
   if (count === 0) return [];
   const message = `${counted(count, 'jump')} in price may be an unadjusted split: ${listOf(jumps)}${count > jumps.length ? ' and more' : ''}. If so, use adjusted prices.`;
@@ -191,11 +189,11 @@ export function splitWarnings(panel: Panel): Warning[] {
 
 /** Vendors mark a missing return by numbers such as −66, −99 and −9999. */
 export function lossWarnings(panel: Panel & { unit: Unit }, logReturns: boolean): Warning[] {
-  const { values, width, dates, unit } = panel;
+  const { values, unit } = panel;
   const floor = lowestReturn(unit, logReturns);
   let at = 0;
   while (at < values.length && !(values[at] < floor)) at++;
   if (at === values.length) return [];
-  const message = `${quote(columnName(panel, at % width))} on ${dateName(dates, Math.floor(at / width))} is ${values[at]}, a loss of ${logReturns ? 'all but' : 'more than'} 100% (the unit is ${unit}). If that marks a missing value, empty the cell. If the unit is wrong, set unit (--unit).`;
+  const message = `${cellName(panel, at)} is ${values[at]}, a loss of ${logReturns ? 'all but' : 'more than'} 100% (the unit is ${unit}). If that marks a missing value, empty the cell. If the unit is wrong, set unit (--unit).`;
   return [{ code: 'IMPOSSIBLE_RETURN', message }];
 }

@@ -1,5 +1,6 @@
 // Finds the tables in a sheet: runs of data rows, among titles, headers, notes and empty rows.
 import { counted, listOf, quote, TdccError, type Warning } from '../../base/errors';
+import { indicesWhere } from '../../linalg/vectors';
 import { unreadable } from '../bytes/load';
 import { isMissing, isNumber } from '../cells/numbers';
 import type { Rows } from '../cells/rows';
@@ -160,8 +161,8 @@ export function titleOf({ heading }: Table): string {
 
 export function chooseTable(titles: readonly string[], wanted: number | string): number {
   const squeeze = (text: string): string => text.toLowerCase().replace(/\s+/g, ' ').trim();
-  const where = (test: (title: string, i: number) => boolean): number[] =>
-    [...titles.keys()].filter((i) => test(squeeze(titles[i]), i));
+  const where = (test: (title: string, i: number) => boolean): Int32Array =>
+    indicesWhere(titles.length, (i) => test(squeeze(titles[i]), i));
   const exact = where((title, i) =>
     typeof wanted === 'string' ? title === squeeze(wanted) : i + 1 === wanted,
   );
@@ -173,7 +174,8 @@ export function chooseTable(titles: readonly string[], wanted: number | string):
           typeof wanted === 'string' ? title.includes(squeeze(wanted)) : title === String(wanted),
         );
   if (matches.length === 1) return matches[0];
-  const choices = (matches.length > 0 ? matches : [...titles.keys()]).map(
+  const choices = Array.from(
+    matches.length > 0 ? matches : titles.keys(),
     (i) => `${i + 1} ${quote(titles[i])}`,
   );
   throw new TdccError(
