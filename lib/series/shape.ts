@@ -81,6 +81,11 @@ export function invertOrder(order: Int32Array): Int32Array {
   return inverse;
 }
 
+/** For each entry, its position where the first mode moves fastest. */
+export function columnMajorOrder(shape: Shape): Int32Array {
+  return invertOrder(transposedOrder(shape, [...shape.keys()].reverse()));
+}
+
 /** The columns `order` of each row of `width` values. A null order returns the values themselves. */
 export function pickColumns(values: Float64Array, order: Int32Array | null, width?: number): Float64Array {
   if (order === null) return values;

@@ -7,6 +7,7 @@ import { dimensionsOf, flatten, type Nested } from './flatten';
 import { type Layout, layoutOf, makeLayout, type Mode } from './layout';
 import {
   checkSize,
+  columnMajorOrder,
   entryCount,
   formatShape,
   invertOrder,
@@ -14,7 +15,6 @@ import {
   sameShape,
   type Shape,
   shapeOption,
-  transposedOrder,
 } from './shape';
 import type { Source } from './source';
 import { guessUnit, type Unit, UNITS } from './unit';
@@ -226,8 +226,7 @@ export function tensorSeries(values: Nested, options?: SeriesOptions): TensorSer
     );
   }
 
-  const reversedModes = shape.map((_, k) => shape.length - 1 - k);
-  const columns = order === 'column-major' ? invertOrder(transposedOrder(shape, reversedModes)) : null;
+  const columns = order === 'column-major' ? columnMajorOrder(shape) : null;
   const asGiven = makeLayout(shape, modes, names);
   const layout =
     columns && names

@@ -2,7 +2,7 @@
 import { constants, inflateRawSync } from 'node:zlib';
 import { quote } from '../../base/errors';
 import { dimensionsOf, flatten } from '../../series/flatten';
-import { checkSize, entryCount, invertOrder, type Shape, transposedOrder } from '../../series/shape';
+import { checkSize, columnMajorOrder, entryCount, type Shape } from '../../series/shape';
 import { isMissingCode } from '../../series/unit';
 import { startsWith, unreadable } from '../bytes/load';
 
@@ -90,7 +90,7 @@ export function readNpy(bytes: Buffer): NumberArray {
   }
 
   const view = new DataView(bytes.buffer, bytes.byteOffset + end);
-  const stored = fortran ? invertOrder(transposedOrder(shape, [...shape.keys()].reverse())) : null;
+  const stored = fortran ? columnMajorOrder(shape) : null;
   const values = new Float64Array(length * width);
   for (let t = 0, at = 0; t < length; t++) {
     for (let i = 0; i < width; i++, at++) {

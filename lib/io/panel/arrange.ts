@@ -6,12 +6,11 @@ import { sortedDates } from '../../series/calendar';
 import { firstRepeated, orderByName, placesByName } from '../../series/layout';
 import {
   checkSize,
+  columnMajorOrder,
   entryCount,
   formatShape,
-  invertOrder,
   sameShape,
   type Shape,
-  transposedOrder,
 } from '../../series/shape';
 import { fileLabels } from '../bytes/paths';
 import type { ReadOptions } from '../read-options';
@@ -70,10 +69,7 @@ export function withShape(panel: Panel, shape: Shape, order: ReadOptions['order'
   checkSize(shape, 1, 'The shape');
   const spelled = panel.tensor?.shape ?? (panel.names && tensorFromNames(panel.names)?.shape);
   if (spelled && sameShape(spelled, shape)) return withShapeFromNames(panel);
-  const ordered =
-    order === 'column-major'
-      ? withColumns(panel, invertOrder(transposedOrder(shape, [...shape.keys()].reverse())))
-      : panel;
+  const ordered = order === 'column-major' ? withColumns(panel, columnMajorOrder(shape)) : panel;
   return { ...ordered, tensor: { shape, modes: shape.map(() => ({})), from: 'option' } };
 }
 
