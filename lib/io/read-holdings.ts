@@ -41,7 +41,7 @@ export async function readHoldings(
   path: string,
   names: readonly string[],
   options: TextOptions,
-  sums: Sums = 'whole',
+  sums: Sums,
 ): Promise<Holdings> {
   const rows = stockFinder(names)(CASH) === undefined ? [...names, CASH] : names;
   const { heading, values, percent, words } = await readEntryTable(path, rows, {

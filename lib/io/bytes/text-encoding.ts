@@ -121,7 +121,7 @@ function transcode(bytes: Buffer, decoder: TextDecoder): Buffer {
 export function toUtf8(
   bytes: Buffer,
   given: string | undefined,
-  isKnownHeading: (cell: string) => boolean = () => false,
+  isKnownHeading: (cell: string) => boolean,
 ): { text: Buffer; encoding: string; warnings: Warning[] } {
   const valid = isUtf8(bytes);
   const known = given ?? utf16Of(bytes) ?? (valid || startsWith(bytes, UTF8_MARK) ? 'utf-8' : undefined);
