@@ -1,6 +1,6 @@
 // What could be traded on each date of a backtest, judged as the models judge it: from the rows before that date.
 import { setImmediate } from 'node:timers/promises';
-import { abortError } from '../parallel/job';
+import { checkSignal } from '../parallel/job';
 import { type Halt, SHORTEST_HALT } from '../series/halts';
 import { rowOf } from '../series/shape';
 import { lengthOf, type SeriesData, windowOf } from '../series/tensor-series';
@@ -49,7 +49,7 @@ export async function marketOf(
   for (let refit = window; refit < length; refit += refitEvery) {
     // Each window is a pass over its rows, and the caller's event loop must not wait for all of them.
     await setImmediate();
-    if (signal?.aborted) throw abortError(signal.reason);
+    checkSignal(signal);
     const sample = windowOf(series, expanding ? 0 : refit - window, refit).values;
     const { universe, halts, ...found } = survey(sample, width, series.keepsMissing === true);
     let { activity } = found;

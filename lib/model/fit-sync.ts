@@ -1,6 +1,6 @@
 import * as v from 'valibot';
 import { fields, flag, parseOptions, text } from '../base/options';
-import { abortError, runJob } from '../parallel/job';
+import { checkSignal, runJob } from '../parallel/job';
 import { type Progress, runFields, type RunOptions } from '../parallel/run-options';
 import { checkSeries, type SeriesData, type TensorSeries } from '../series/tensor-series';
 import { estimationFields, type EstimationOptions, type Settings } from './common/settings';
@@ -43,7 +43,7 @@ export function planFit(
   const { method: name, threads, signal, onProgress, ...settings } = parseOptions(fitOptions, options);
   const method = parseMethod(name, series.shape);
   checkLikelihood(settings, [method]);
-  if (signal?.aborted) throw abortError(signal.reason);
+  checkSignal(signal);
   return { task: { series, method: method.name, settings }, run: { threads, signal, onProgress } };
 }
 
@@ -67,7 +67,7 @@ export function fitSync(series: TensorSeries, options?: FitOptions): Model {
   const { task, run } = planFit(series, options);
   const report = (progress: Progress): void => {
     run.onProgress?.(progress);
-    if (run.signal?.aborted) throw abortError(run.signal.reason);
+    checkSignal(run.signal);
   };
   return modelOf(
     runJob(run.threads, null, () => runFit(task, report)),

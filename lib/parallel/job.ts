@@ -7,6 +7,10 @@ export function abortError(cause?: unknown): TdccError {
   return new TdccError('ABORTED', 'The work was aborted before it finished.', { cause });
 }
 
+export function checkSignal(signal: AbortSignal | undefined): void {
+  if (signal?.aborted) throw abortError(signal.reason);
+}
+
 let current: { abortFlag: Int32Array | null } | undefined;
 
 /** Native passes look at the flag themselves. Long loops in TypeScript call this. */

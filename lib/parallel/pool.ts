@@ -4,7 +4,7 @@ import { Piscina } from 'piscina';
 import { messageOf, TdccError } from '../base/errors';
 import { native } from '../linalg/native';
 import { coreCount } from './cores';
-import { abortError } from './job';
+import { checkSignal } from './job';
 import { type Progress, type RunOptions, whenAborted } from './run-options';
 import type { Reply, Request } from './serve';
 
@@ -51,7 +51,7 @@ export async function runOnPool<Result>(
   task: unknown,
   { threads, signal, onProgress, transfer }: PoolOptions,
 ): Promise<Result> {
-  if (signal?.aborted) throw abortError(signal.reason);
+  checkSignal(signal);
   // Loaded here first, since only this thread can keep OpenBLAS from starting threads of its own as it loads.
   native();
   const filename = workerFile();
@@ -86,7 +86,7 @@ export async function runOnPool<Result>(
     // The reply travels on another port, and may have overtaken the last reports.
     for (let late; (late = channel && receiveMessageOnPort(channel.port1));)
       onProgress(late.message as Progress);
-    if (signal?.aborted) throw abortError(signal.reason);
+    checkSignal(signal);
     if ('refusal' in reply) throw new TdccError(reply.refusal.code, reply.refusal.message);
     return localize(reply.result) as Result;
   } finally {

@@ -3,7 +3,7 @@
 import { sum } from '../linalg/vectors';
 import type { Executor } from './batch';
 import { coreCount } from './cores';
-import { abortError } from './job';
+import { checkSignal } from './job';
 
 /** Gives a final result for each of some consecutive tasks. All earlier tasks have been delivered. */
 export type Sequel = (indices: readonly number[], results: readonly unknown[]) => Promise<readonly unknown[]>;
@@ -32,7 +32,7 @@ export function inRounds(
       const results = new Array<unknown>(round.length);
       await execute(round, (index, result) => (results[index - round[0]] = result));
       for (const [i, result] of (await sequel(round, results)).entries()) {
-        if (signal?.aborted) throw abortError(signal.reason);
+        checkSignal(signal);
         deliver(round[i], result);
       }
       first += round.length;

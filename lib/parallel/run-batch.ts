@@ -4,7 +4,7 @@ import { checked, text } from '../base/options';
 import { type Batch, batchId, type Executor } from './batch';
 import { Checkpoint } from './checkpoint';
 import { coreCount } from './cores';
-import { abortError } from './job';
+import { checkSignal } from './job';
 import { runOnPool, type WorkerFile } from './pool';
 import { onRedis } from './redis/coordinator';
 import { inRounds, type Sequel } from './rounds';
@@ -71,7 +71,7 @@ export async function runBatch<Spec>(
   collect: (index: number, result: unknown) => void,
   sequel?: Sequel,
 ): Promise<void> {
-  if (signal?.aborted) throw abortError(signal.reason);
+  checkSignal(signal);
   const total = batch.kind.taskCount(batch.spec, batch.values);
   const pending = new Set(Array.from({ length: total }, (_, index) => index));
   const accept = (index: number, result: unknown): void => {
@@ -96,7 +96,7 @@ export async function runBatch<Spec>(
       accept(index, result);
       report();
     });
-    if (signal?.aborted) throw abortError(signal.reason);
+    checkSignal(signal);
   } finally {
     checkpoint?.close();
   }

@@ -6,7 +6,7 @@ import { bytesOf } from '../../base/encoding';
 import { TdccError } from '../../base/errors';
 import { packageVersion } from '../../base/package-files';
 import { type Batch, batchId, decode, encode, type Executor } from '../batch';
-import { abortError } from '../job';
+import { checkSignal } from '../job';
 import { whenAborted } from '../run-options';
 import {
   connect,
@@ -213,7 +213,7 @@ export function onRedis<Spec>(batch: Batch<Spec>, url: string, signal: AbortSign
     const follow = async (): Promise<void> => {
       await run.attach(handOver);
       for (let reviewedAt = Date.now(); run.pending.size > 0;) {
-        if (signal?.aborted) throw abortError(signal.reason);
+        checkSignal(signal);
         if (!(await run.collect(handOver))) await sleep(POLL_MILLISECONDS);
         if (run.pending.size === 0 || Date.now() - reviewedAt < REVIEW_MILLISECONDS) continue;
         await run.review(handOver);
