@@ -13,6 +13,7 @@ import { backtestHeadline, backtestTables, backtestWarnings, resultName } from '
 import type { Layout } from '../series/layout';
 import { TensorSeries, windowOf } from '../series/tensor-series';
 import { checkDestinations, dataName, save, saveReport } from './destinations';
+import { readExpectedSeries } from './expected-returns';
 import {
   BATCH_KEYS,
   checkNeeded,
@@ -31,7 +32,6 @@ import {
   portfolioFiles,
   type PortfolioFlags,
   portfolioOptionsFrom,
-  readExpectedSeries,
   withPortfolioFlags,
 } from './portfolio-flags';
 import { withProgress } from './progress';

@@ -1,23 +1,29 @@
-// A user's expected returns for one forecast: a row for each entry, or a dated series.
+// A user's expected returns: a row for each entry, or a dated series.
 import { codeOf, listOf, quote, TdccError } from '../base/errors';
 import { readEntryTable } from '../io/entry-table';
 import type { TextOptions } from '../io/read-options';
+import { readReturns } from '../io/read-returns';
 import { spacingWarnings } from '../model/date-spacing';
 import { dataOf, type Model } from '../model/model';
+import { forecastDate } from '../report/model-tables';
 import { compareDates } from '../series/calendar';
 import { stockFinder } from '../series/characteristics';
 import { rowOf } from '../series/shape';
+import type { TensorSeries } from '../series/tensor-series';
 import { type Unit, wholeIn } from '../series/unit';
 import { pick } from './flags';
-import { forecastDate } from './forecast';
 import { tell, warn } from './output';
-import { readExpectedSeries } from './portfolio-flags';
 import { TEXT_KEYS } from './reading';
 
 interface Given {
   /** One for each entry, or NaN. */
   readonly values: Float64Array;
   readonly stated: Unit | null;
+}
+
+/** Expected returns are small and slow, so neither their unit nor whether they are prices can be guessed. */
+export function readExpectedSeries(path: string, flags: TextOptions): Promise<TensorSeries> {
+  return readReturns(path, { ...pick(flags, TEXT_KEYS), prices: false, missing: 'keep' });
 }
 
 async function fromTable(path: string, { names }: Model, flags: TextOptions): Promise<Given> {

@@ -1,12 +1,10 @@
 import type { Command } from 'commander';
-import { significant, type Table } from '../base/table';
 import type { ReadOptions } from '../io/read-options';
 import { diagnose, type Diagnosis } from '../model/diagnosis/diagnose';
 import { type FitOptions, fitSync } from '../model/fit-sync';
-import { dataOf, type Model } from '../model/model';
-import { minVariance, type Portfolio } from '../portfolio/portfolio';
+import { minVariance } from '../portfolio/portfolio';
 import { diagnosticsTables } from '../report/diagnostics-tables';
-import { modelHeadline, modelTables, weightsByMode, weightsByModeTable } from '../report/model-tables';
+import { modelHeadline, modelTables, nextPortfolioTable, weightsByMode } from '../report/model-tables';
 import { checkDestinations, dataName, save, saveReport } from './destinations';
 import { FIT_FILE_KEYS, type FitFileFlags, planFitFiles, withFitFileFlags } from './fit-files';
 import { checkNeeded, example, MODEL_KEYS, number, pick, withModelFlags } from './flags';
@@ -20,14 +18,6 @@ interface Flags extends ReadOptions, FitOptions, FitFileFlags {
   json?: boolean;
   out?: string;
   report?: string;
-}
-
-export function nextPortfolioTable(model: Model, { weights, volatility }: Portfolio): Table {
-  const title = `Minimum-variance portfolio for the next date${model.shape.length > 1 ? ', summed by mode' : ''}`;
-  return {
-    ...weightsByModeTable(title, weights, dataOf(model).layout),
-    note: `Predicted volatility for that date: ${significant(volatility)} (${model.unit}).`,
-  };
 }
 
 async function run(files: string[], flags: Flags): Promise<void> {

@@ -7,7 +7,7 @@ import { squareRoots } from '../linalg/vectors';
 import type { FitOptions } from '../model/fit-sync';
 import type { Forecast, ModeForecast } from '../model/forecast';
 import type { Model } from '../model/model';
-import { ofPlainFit } from '../report/model-tables';
+import { forecastDate, ofPlainFit } from '../report/model-tables';
 import { rowOf } from '../series/shape';
 import { checkDestinations, save } from './destinations';
 import { example, number, pick, withModelFlags } from './flags';
@@ -25,14 +25,6 @@ interface Flags extends ReadOptions, FitOptions {
 // Wider matrices do not fit a terminal, and larger ones swamp a JSON document. --out writes any.
 const LARGEST_PRINTED_MODE = 12;
 const LARGEST_JSON_COVARIANCE = 1000;
-
-export function forecastDate({ lastDate }: Model, horizon = 1, cumulative = false): string {
-  const last = lastDate ?? 'the last';
-  if (horizon === 1) return `the date after ${last}`;
-  return cumulative
-    ? `the sum of the ${horizon} dates after ${last}`
-    : `one date alone, ${horizon} dates after ${last}`;
-}
 
 function correlationTable({ name, labels, correlation }: ModeForecast, model: Model): Table {
   const rows = labels.map((label, i) => [

@@ -5,11 +5,9 @@ import { parseOptions } from '../base/options';
 import { readEntryTable } from '../io/entry-table';
 import { type Holdings, readHoldings, type Sums } from '../io/read-holdings';
 import { type TextOptions, textOptions } from '../io/read-options';
-import { readReturns } from '../io/read-returns';
 import type { Rule } from '../portfolio/goal';
 import type { Group, RiskParityOptions, UtilityOptions } from '../portfolio/options';
 import type { Layout } from '../series/layout';
-import type { TensorSeries } from '../series/tensor-series';
 import { fraction, number, oneOrSeveral, pick, words } from './flags';
 import { addGroups, type GroupFlags, groupsFrom } from './groups';
 import { tell, warn } from './output';
@@ -136,9 +134,4 @@ export async function portfolioOptionsFrom(
     budgets: flags.budgets === undefined ? undefined : await budgetsFrom(flags.budgets, layout, text),
   };
   return { options, worth: holdings?.worth ?? null, warnings };
-}
-
-/** Expected returns are small and slow, so neither their unit nor whether they are prices can be guessed. */
-export function readExpectedSeries(path: string, flags: TextOptions): Promise<TensorSeries> {
-  return readReturns(path, { ...pick(flags, TEXT_KEYS), prices: false, missing: 'keep' });
 }

@@ -15,13 +15,12 @@ import { portfolioFields, ruleFields, type RuleOptions } from '../portfolio/opti
 import { ownMeanWarnings } from '../portfolio/own-mean';
 import { portfolioBy } from '../portfolio/portfolio';
 import { ratePerPeriod, statedOptions } from '../portfolio/settings';
-import { weightsByMode, weightsByModeTable } from '../report/model-tables';
+import { forecastDate, weightsByMode, weightsByModeTable } from '../report/model-tables';
 import { groupsTable, settingsLines, tradesTable } from '../report/portfolio-tables';
 import { spreadWeights } from '../series/styles';
 import { checkDestinations, save } from './destinations';
 import { readOwnMean } from './expected-returns';
 import { example, number, pick, withModelFlags } from './flags';
-import { forecastDate } from './forecast';
 import { modelFrom } from './model-input';
 import { print, printJson, warn } from './output';
 import {

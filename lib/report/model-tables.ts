@@ -1,7 +1,8 @@
 import { counted } from '../base/errors';
-import { fixed, percent, type Table } from '../base/table';
+import { fixed, percent, significant, type Table } from '../base/table';
 import { parseMethod } from '../model/methods';
 import { dataOf, type Model } from '../model/model';
+import type { Portfolio } from '../portfolio/portfolio';
 import type { Layout } from '../series/layout';
 import { formatShape, sumByMode } from '../series/shape';
 
@@ -10,6 +11,14 @@ export function ofPlainFit({ method, plainMethod }: Model): string {
   return plainMethod === null
     ? ''
     : ` (of the plain ${plainMethod} fit, without ${method.slice(plainMethod.length)})`;
+}
+
+export function forecastDate({ lastDate }: Model, horizon = 1, cumulative = false): string {
+  const last = lastDate ?? 'the last';
+  if (horizon === 1) return `the date after ${last}`;
+  return cumulative
+    ? `the sum of the ${horizon} dates after ${last}`
+    : `one date alone, ${horizon} dates after ${last}`;
 }
 
 export function modelHeadline({
@@ -68,5 +77,13 @@ export function weightsByModeTable(title: string, weights: Float64Array, layout:
     rows: weightsByMode(weights, layout).flatMap((mode) =>
       mode.labels.map((label, i) => [i === 0 ? mode.name : '', label, percent(mode.weights[i])]),
     ),
+  };
+}
+
+export function nextPortfolioTable(model: Model, { weights, volatility }: Portfolio): Table {
+  const title = `Minimum-variance portfolio for the next date${model.shape.length > 1 ? ', summed by mode' : ''}`;
+  return {
+    ...weightsByModeTable(title, weights, dataOf(model).layout),
+    note: `Predicted volatility for that date: ${significant(volatility)} (${model.unit}).`,
   };
 }
