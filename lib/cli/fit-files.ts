@@ -4,8 +4,9 @@ import { TdccError } from '../base/errors';
 import { checkLimit, LIMITS } from '../base/limits';
 import { csvLine, csvTable } from '../io/write-csv';
 import { sum } from '../linalg/vectors';
-import type { Paths } from '../model/diagnosis/paths';
-import { forecasterOf, type Model } from '../model/model';
+import { type Paths, pathsOver } from '../model/diagnosis/paths';
+import { runOver } from '../model/filter';
+import { dataOf, forecasterOf, type Model } from '../model/model';
 import { rowOf } from '../series/shape';
 import type { TensorSeries } from '../series/tensor-series';
 import { save } from './destinations';
@@ -109,23 +110,30 @@ function correlationsCsv(model: Model, series: TensorSeries): Iterable<string> {
   return lines();
 }
 
-/** Gives the function that writes them, so that a refusal comes before any file is replaced. */
+function pathsOf(model: Model, series: TensorSeries): Paths {
+  const forecaster = forecasterOf(model);
+  return pathsOver(forecaster, series, runOver(forecaster, dataOf(model), series, {}));
+}
+
+/**
+ * Gives the function that writes them, so that a refusal comes before any file is replaced. `known` are the paths, if
+ * a diagnosis has found them.
+ */
 export function planFitFiles(
   model: Model,
   series: TensorSeries,
   flags: FitFileFlags,
-  diagnosis: () => Paths,
+  known: Paths | undefined,
 ): () => Promise<void> {
   const correlations = flags.correlationsOut === undefined ? [] : correlationsCsv(model, series);
+  const paths = (): Paths => (known ??= pathsOf(model, series));
   const table = (values: Float64Array): Iterable<string> => csvTable(series.names, series.dates, [values]);
   return async () => {
     await save(flags.parametersOut, 'the parameters', () => parametersCsv(model));
     await save(flags.volatilitiesOut, `the volatilities (${model.unit}, for one date)`, () =>
-      table(diagnosis().volatilities),
+      table(paths().volatilities),
     );
     await save(flags.correlationsOut, 'the correlations', () => correlations);
-    await save(flags.residualsOut, 'the standardised residuals', () =>
-      table(diagnosis().standardizedResiduals),
-    );
+    await save(flags.residualsOut, 'the standardised residuals', () => table(paths().standardizedResiduals));
   };
 }

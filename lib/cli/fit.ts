@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { ReadOptions } from '../io/read-options';
-import { diagnose, type Diagnosis } from '../model/diagnosis/diagnose';
+import { diagnose } from '../model/diagnosis/diagnose';
 import { type FitOptions, fitSync } from '../model/fit-sync';
 import { minVariance } from '../portfolio/portfolio';
 import { diagnosticsTables } from '../report/diagnostics-tables';
@@ -26,10 +26,8 @@ async function run(files: string[], flags: Flags): Promise<void> {
   const series = await readSeries(files, flags);
   const model = fitSync(series, pick(flags, [...MODEL_KEYS, 'standardErrors']));
   warn(model.warnings);
-  let found: Diagnosis | undefined;
-  const diagnosis = (): Diagnosis => (found ??= diagnose(model, series, pick(flags, ['lags'])));
-  const diagnostics = flags.diagnostics ? diagnosis() : undefined;
-  const saveFiles = planFitFiles(model, series, flags, diagnosis);
+  const diagnostics = flags.diagnostics ? diagnose(model, series, pick(flags, ['lags'])) : undefined;
+  const saveFiles = planFitFiles(model, series, flags, diagnostics);
   await save(flags.out, 'the model', () => `${JSON.stringify(model)}\n`);
   await saveReport(flags.report, {
     model,
