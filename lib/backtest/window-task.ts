@@ -42,7 +42,7 @@ export function runWindow(task: WindowTask, workspace: Workspace): (WindowOutcom
   const { series, start, methods, fixed, settings, limits } = task;
   // Methods that take gaps see halts as gaps too, and so have a sample of their own.
   const samples = new Map<boolean, SharedFits>();
-  const fit = (name: string): WindowModel => {
+  const fitAnew = (name: string): WindowModel => {
     try {
       const method = parseMethod(name, series.shape);
       const refuser = gapRefuser(method, settings.mean);
@@ -55,6 +55,13 @@ export function runWindow(task: WindowTask, workspace: Workspace): (WindowOutcom
     } catch (error) {
       return failureOf(error);
     }
+  };
+  // Fixed weights usually take their forecasts from one of the methods.
+  const models = new Map<string, WindowModel>();
+  const fit = (name: string): WindowModel => {
+    const model = models.get(name) ?? fitAnew(name);
+    if (fixed.some(({ method }) => method === name)) models.set(name, model);
+    return model;
   };
   try {
     const ofFixed = fixed.map(({ method, weights }) =>
