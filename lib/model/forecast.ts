@@ -34,15 +34,6 @@ export interface InternalForecast extends Forecast {
   readonly covariance: CovarianceForm;
 }
 
-/** All that differs between forecasts of one model. */
-export interface ForecastParts {
-  readonly mean: Float64Array;
-  readonly covariance: CovarianceForm;
-  /** Called on demand: for a vector these are two more N × N matrices. */
-  readonly modes: () => readonly ModeForecast[];
-  readonly tradable: readonly boolean[];
-}
-
 // A symbol, since a #private field cannot be read through a Proxy.
 const MODES_OF = Symbol('modes');
 
@@ -53,7 +44,7 @@ export class LazyForecast implements InternalForecast {
   declare readonly modes: readonly ModeForecast[];
   readonly names: readonly string[];
   readonly tradable: readonly boolean[];
-  declare private readonly [MODES_OF]: ForecastParts['modes'];
+  declare private readonly [MODES_OF]: () => readonly ModeForecast[];
 
   // A field of its own, so that `{ ...forecast }` has it. One getter serves all, since making one takes microseconds.
   static readonly #MODES: PropertyDescriptor = {
@@ -63,8 +54,12 @@ export class LazyForecast implements InternalForecast {
     },
   };
 
+  /** `modes` is called on demand: for a vector these are two more N × N matrices. */
   constructor(
-    { mean, covariance, modes, tradable }: ForecastParts,
+    mean: Float64Array,
+    covariance: CovarianceForm,
+    modes: () => readonly ModeForecast[],
+    tradable: readonly boolean[],
     readonly layout: Layout,
     readonly unit: Unit,
   ) {

@@ -12,7 +12,7 @@ import type { Unit } from '../series/unit';
 import { type Activity, noActivity, stepActivity, tradableFlags } from '../series/universe';
 import { staleWarnings } from './common/sample-checks';
 import type { Dynamics, Risk } from './families/family';
-import { type ForecastParts, type InternalForecast, LazyForecast, type ModeForecast } from './forecast';
+import { type InternalForecast, LazyForecast, type ModeForecast } from './forecast';
 import { forecastMean } from './mean/mean';
 import { parseMethod } from './methods';
 import type { ModelConstants, ModelData, State } from './saved/model-data';
@@ -149,10 +149,10 @@ export class Forecaster {
     { activity }: State,
     mean: Float64Array,
     covariance: CovarianceForm,
-    modes: ForecastParts['modes'],
+    modes: () => readonly ModeForecast[],
   ): InternalForecast {
     const tradable = tradableFlags(this.parameters.universe, activity);
-    return new LazyForecast({ mean, covariance, modes, tradable }, this.layout, this.unit);
+    return new LazyForecast(mean, covariance, modes, tradable, this.layout, this.unit);
   }
 }
 
