@@ -140,6 +140,19 @@ describe('weights', () => {
     );
   });
 
+  test.each([1e100, 1e-140])('of %d keep their digits', (size) => {
+    const [usual, extreme] = [1, size].map((own) => portfolioRisk(model, Array(12).fill(own)));
+    expect(extreme.volatility / size).toBeNear(usual.volatility, 1e-12);
+    expect(extreme.betas.map((beta) => beta * size)).toBeNear(usual.betas, 1e-12);
+    expect(extreme.contributions.map((part) => part / size)).toBeNear(usual.contributions, 1e-12);
+  });
+
+  test('whose variance has no reciprocal have betas and contributions of zero', () => {
+    const { volatility, betas, contributions } = portfolioRisk(model, Array(12).fill(1e-158));
+    expect(volatility).toBeGreaterThan(0);
+    expect([...betas, ...contributions].map(Math.abs)).toEqual(Array(24).fill(0));
+  });
+
   test('are summed by a characteristic', () => {
     const { byCharacteristic, contributions } = portfolioRisk(model, weights, {
       by: { Sector: range(12).map((i) => ['b', 'a', null][i % 3]) },
@@ -155,11 +168,15 @@ describe('weights', () => {
     [[1, 2], {}, 'SHAPE_MISMATCH', '12 entries'],
     [[NaN, ...Array(11).fill(0)], {}, 'INVALID_INPUT', 'finite'],
     [Array(12).fill(1e200), {}, 'INVALID_INPUT', 'finite'],
+    [{ a1_b1_c1: -1e101 }, {}, 'INVALID_INPUT', 'a1_b1_c1'],
     [{ Nobody: 1 }, {}, 'INVALID_INPUT', '"Nobody"'],
     [{ a1_b1_c1: '1' }, {}, 'INVALID_INPUT', 'a1_b1_c1'],
     [{ a1_b1_c1: 1, A1_B1_C1: 1 }, {}, 'DUPLICATE_ENTRY', 'twice'],
     [new Map([['a1_b1_c1', 1]]), {}, 'INVALID_INPUT', 'Map'],
     [weights, { levels: [0.99] }, 'INVALID_OPTION', '99% confidence'],
+    [weights, { levels: [0.51] }, 'INVALID_OPTION', 'to 0.5'],
+    [weights, { levels: [0] }, 'INVALID_OPTION', 'from 1e-12'],
+    [weights, { levels: [0.01, 9e-13] }, 'INVALID_OPTION', 'from 1e-12'],
     [weights, { horizon: 0 }, 'INVALID_OPTION', 'horizon'],
     [weights, { by: { Sector: ['a'] } }, 'SHAPE_MISMATCH', 'Sector'],
   ])('are refused where they or the options are wrong (%#)', (given, options, code, pattern) => {
@@ -182,6 +199,19 @@ test("with entries that cannot be traded, it is the rule's own volatility, and h
     'SHORT_HISTORY',
     'NOT_TRADABLE',
   ]);
+});
+
+test("the least level and the greatest have the normal's tails", () => {
+  const { volatility, tails } = portfolioRisk(fitSync(series, { mean: 'zero' }), weights, {
+    levels: [1e-12, 0.5],
+  });
+  const [rare, even] = tails.map((tail) => [
+    tail.valueAtRisk / volatility,
+    tail.expectedShortfall / volatility,
+  ]);
+  // From SciPy.
+  expect(rare).toBeNear([7.034483825301131, 7.171402473714404], 1e-10);
+  expect(even).toBeNear([0, Math.sqrt(2 / Math.PI)], 1e-10);
 });
 
 test('the tar mean has risk for one date only', () => {
