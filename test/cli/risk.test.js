@@ -94,6 +94,15 @@ test("simulate writes a model's scenarios", () => {
   );
 });
 
+test('fit writes the same paths without diagnostics', () => {
+  const [plain, diagnosed] = [[], ['--diagnostics']].map((flags) => {
+    const [volatilities, residuals] = [path(), path()];
+    tdccJson(['fit', returns, ...flags, '--volatilities-out', volatilities, '--residuals-out', residuals]);
+    return [linesOf(volatilities), linesOf(residuals)];
+  });
+  expect(plain).toEqual(diagnosed);
+});
+
 test('fit gives diagnostics, and writes its parameters and paths', async () => {
   const files = ['parameters', 'volatilities', 'correlations', 'residuals'].flatMap((name) => [
     `--${name}-out`,
