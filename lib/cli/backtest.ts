@@ -4,7 +4,7 @@ import { type Backtest, backtest, backtestWithDefaults } from '../backtest/backt
 import type { FixedPortfolio } from '../backtest/fixed';
 import type { BacktestOptions } from '../backtest/options';
 import { codeOf } from '../base/errors';
-import { stemOf } from '../io/panel/arrange';
+import { stemOf } from '../io/bytes/paths';
 import type { ReadOptions } from '../io/read-options';
 import { csvTable } from '../io/write-csv';
 import { ENSEMBLE } from '../model/families/ensemble/family';
@@ -13,6 +13,7 @@ import { backtestHeadline, backtestTables, backtestWarnings, resultName } from '
 import type { Layout } from '../series/layout';
 import { TensorSeries, windowOf } from '../series/tensor-series';
 import { checkDestinations, dataName, save, saveReport } from './destinations';
+import { readExpectedSeries } from './expected-returns';
 import {
   BATCH_KEYS,
   checkNeeded,
@@ -31,7 +32,6 @@ import {
   portfolioFiles,
   type PortfolioFlags,
   portfolioOptionsFrom,
-  readExpectedSeries,
   withPortfolioFlags,
 } from './portfolio-flags';
 import { withProgress } from './progress';

@@ -1,12 +1,10 @@
 import type { Command } from 'commander';
-import { significant, type Table } from '../base/table';
 import type { ReadOptions } from '../io/read-options';
-import { diagnose, type Diagnosis } from '../model/diagnosis/diagnose';
+import { diagnose } from '../model/diagnosis/diagnose';
 import { type FitOptions, fitSync } from '../model/fit-sync';
-import { dataOf, type Model } from '../model/model';
-import { minVariance, type Portfolio } from '../portfolio/portfolio';
+import { minVariance } from '../portfolio/portfolio';
 import { diagnosticsTables } from '../report/diagnostics-tables';
-import { modelHeadline, modelTables, weightsByMode, weightsByModeTable } from '../report/model-tables';
+import { modelHeadline, modelTables, nextPortfolioTable, weightsByMode } from '../report/model-tables';
 import { checkDestinations, dataName, save, saveReport } from './destinations';
 import { FIT_FILE_KEYS, type FitFileFlags, planFitFiles, withFitFileFlags } from './fit-files';
 import { checkNeeded, example, MODEL_KEYS, number, pick, withModelFlags } from './flags';
@@ -22,24 +20,14 @@ interface Flags extends ReadOptions, FitOptions, FitFileFlags {
   report?: string;
 }
 
-export function nextPortfolioTable(model: Model, { weights, volatility }: Portfolio): Table {
-  const title = `Minimum-variance portfolio for the next date${model.shape.length > 1 ? ', summed by mode' : ''}`;
-  return {
-    ...weightsByModeTable(title, weights, dataOf(model).layout),
-    note: `Predicted volatility for that date: ${significant(volatility)} (${model.unit}).`,
-  };
-}
-
 async function run(files: string[], flags: Flags): Promise<void> {
   await checkDestinations([flags.out, flags.report, ...FIT_FILE_KEYS.map((key) => flags[key])], files);
   checkNeeded(flags, { title: 'report', lags: 'diagnostics' });
   const series = await readSeries(files, flags);
   const model = fitSync(series, pick(flags, [...MODEL_KEYS, 'standardErrors']));
   warn(model.warnings);
-  let found: Diagnosis | undefined;
-  const diagnosis = (): Diagnosis => (found ??= diagnose(model, series, pick(flags, ['lags'])));
-  const diagnostics = flags.diagnostics ? diagnosis() : undefined;
-  const saveFiles = planFitFiles(model, series, flags, diagnosis);
+  const diagnostics = flags.diagnostics ? diagnose(model, series, pick(flags, ['lags'])) : undefined;
+  const saveFiles = planFitFiles(model, series, flags, diagnostics);
   await save(flags.out, 'the model', () => `${JSON.stringify(model)}\n`);
   await saveReport(flags.report, {
     model,
