@@ -12,10 +12,13 @@ namespace tdcc {
 
 // Doubles in one cache line, which is also the widest vector that we use.
 constexpr size_t kLineDoubles = 8;
-constexpr size_t kLineFloats = 16;
 
 constexpr size_t ceilDivide(size_t count, size_t step) { return (count + step - 1) / step; }
-constexpr size_t padToLine(size_t count) { return ceilDivide(count, kLineDoubles) * kLineDoubles; }
+template <class Scalar = double>
+constexpr size_t padToLine(size_t count) {
+  constexpr size_t kLine = kLineDoubles * sizeof(double) / sizeof(Scalar);
+  return ceilDivide(count, kLine) * kLine;
+}
 
 // For a pass down `count` columns of a table at row t. The processor does not prefetch strides as long as a
 // row.

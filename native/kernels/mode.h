@@ -26,9 +26,10 @@ struct Mode {
   bool thin() const { return 2 * columns() <= size; }
 
   // Copies the unfolding out, one column after another.
-  void unfold(const double* tensor, double* out) const {
+  template <class Scalar>
+  void unfold(const double* tensor, Scalar* out) const {
     for (const size_t start : starts) {
-      for (size_t i = 0; i < size; ++i) *out++ = tensor[start + i * stride];
+      for (size_t i = 0; i < size; ++i) *out++ = static_cast<Scalar>(tensor[start + i * stride]);
     }
   }
 
@@ -54,9 +55,10 @@ inline Mode modeOf(const Shape& shape, size_t k) {
 }
 
 // Symmetric matrices that recur over dates are kept as their lower triangle, row after row.
-inline void packLower(const double* matrix, size_t n, double* packed) {
+template <class Scalar>
+void packLower(const double* matrix, size_t n, Scalar* packed) {
   for (size_t i = 0; i < n; ++i) {
-    for (size_t j = 0; j <= i; ++j) *packed++ = matrix[i * n + j];
+    for (size_t j = 0; j <= i; ++j) *packed++ = static_cast<Scalar>(matrix[i * n + j]);
   }
 }
 

@@ -44,18 +44,31 @@ const DateKernels& TensorSample::kernels(const Run& run) const {
 }
 
 void TensorSample::keepSingles(const Run& run) const {
-  if (singles_.data() != nullptr) return;
-  const size_t blocks = ceilDivide(length_, kLineFloats);
-  Buffer singles = Buffer::unfilled(blocks * entries_ * kLineDoubles);
-  forEachTask(run, blocks, [&](size_t block) {
-    const double* rows[kLineFloats];
-    for (size_t l = 0; l < kLineFloats; ++l) rows[l] = row(std::min(block * kLineFloats + l, length_ - 1));
-    float* out = reinterpret_cast<float*>(singles.data()) + block * entries_ * kLineFloats;
-    for (size_t i = 0; i < entries_; ++i) {
-      for (const double* own : rows) *out++ = static_cast<float>(own[i]);
+  const size_t lanes = 2 * run.simd->width, groups = ceilDivide(length_, lanes);
+  if (singleLanes_ == lanes) return;
+  singleLanes_ = 0;  // An abort may leave a part of the copy.
+  singles_ = Buffer::unfilled(groups * lanes * entries_ / 2);
+  singleMoments_.clear();
+  for (const Mode& mode : modes_)
+    singleMoments_.push_back(
+        Buffer::unfilled(mode.thin() ? 0 : length_ * padToLine<float>(mode.packedSize()) / 2));
+
+  forEachTask(run, groups, [&](size_t group) {
+    const size_t first = group * lanes, end = std::min(length_, first + lanes);
+    float* out = floatsOf(singles_) + first * entries_;
+    for (size_t l = 0; l < lanes; ++l) {
+      const double* own = row(std::min(first + l, end - 1));
+      for (size_t i = 0; i < entries_; ++i) out[i * lanes + l] = static_cast<float>(own[i]);
+    }
+    for (size_t k = 0; k < modes_.size(); ++k) {
+      const size_t size = modes_[k].packedSize(), stride = padToLine<float>(size);
+      for (size_t date = first; date < end && !modes_[k].thin(); ++date) {
+        float* packed = floatsOf(singleMoments_[k]) + date * stride;
+        std::fill(std::copy_n(moment(k, date), size, packed), packed + stride, 0.0F);
+      }
     }
   });
-  singles_ = std::move(singles);
+  singleLanes_ = lanes;
 }
 
 void TensorSample::weightedMoment(const Run& run, size_t k, const double* weights, double* out) const {

@@ -28,19 +28,20 @@ class TensorSample {
   const double* moment(size_t k, size_t date) const { return moments_[k].data() + date * momentStride(k); }
   double* moment(size_t k, size_t date) { return moments_[k].data() + date * momentStride(k); }
 
-  // Adds a copy in single precision, unless there is one. It is in blocks of dates, with a cache line for
-  // each entry. The last block is filled up with the last date.
+  // Adds a copy in single precision for the run's instruction set, unless there is one.
   void keepSingles(const Run& run) const;
-  // The first entry at this date. Those after it are kLineFloats apart.
-  const float* singles(size_t date) const {
-    return reinterpret_cast<const float*>(singles_.data()) + date / kLineFloats * kLineFloats * entries_ +
-           date % kLineFloats;
+  // The group of dates that starts here, as a vector for each entry. Lanes past the last date repeat that
+  // date.
+  const float* singles(size_t date) const { return floatsOf(singles_) + date * entries_; }
+  const float* singleMoment(size_t k, size_t date) const {
+    return floatsOf(singleMoments_[k]) + date * padToLine<float>(modes_[k].packedSize());
   }
 
   // out = Σ_t weights[t] P_kt as a full matrix, for weights ≥ 0.
   void weightedMoment(const Run& run, size_t k, const double* weights, double* out) const;
 
  private:
+  static float* floatsOf(Buffer& buffer) { return reinterpret_cast<float*>(buffer.data()); }
   size_t momentStride(size_t k) const { return padToLine(modes_[k].packedSize()); }
 
   size_t length_;
@@ -48,9 +49,12 @@ class TensorSample {
   Path path_;
   std::vector<Mode> modes_;
   Buffer values_;
-  mutable Buffer singles_;  // Only the thread that made the sample calls for it.
   std::vector<Buffer> moments_;
   double sumOfSquares_ = 0;
+  // Made on first use, which needs no lock: a sample belongs to one JavaScript thread.
+  mutable size_t singleLanes_ = 0;
+  mutable Buffer singles_;
+  mutable std::vector<Buffer> singleMoments_;
 };
 
 }  // namespace tdcc

@@ -20,14 +20,12 @@ class DateGroups {
       taskEnd_ = std::min(sample_.length(), first_ + datesPerTask_);
     }
     if constexpr (kIsSingle<Value>) {
-      const float* source = sample_.singles(first_);
-      Value* target = tensor_.data();
-      for (size_t i = 0, count = sample_.entries(); i < count; ++i)
-        std::memcpy(target + i, source + i * kLineFloats, sizeof(Value));
+      latest_ = reinterpret_cast<const Value*>(sample_.singles(first_));
     } else {
       LaneRows<Value> rows{};
       for (size_t l = 0; l < kLanesOf<Value>; ++l) rows.rows[l] = sample_.row(std::min(first_ + l, last()));
       gatherRun(rows, sample_.entries(), tensor_.data());
+      latest_ = tensor_.data();
     }
     return true;
   }
@@ -38,6 +36,10 @@ class DateGroups {
   size_t count() const { return std::min(kLanesOf<Value>, taskEnd_ - first_); }
   size_t last() const { return first_ + count() - 1; }
   bool endsTask() const { return last() + 1 == taskEnd_; }
+
+  // The data as it stands, for a caller that writes all of `tensor()` from it. Singles are first read where
+  // the sample keeps them, so that the wait for memory overlaps that work.
+  const Value* takeTensor() { return std::exchange(latest_, tensor_.data()); }
   Value* tensor() { return tensor_.data(); }
 
  private:
@@ -45,6 +47,7 @@ class DateGroups {
   size_t datesPerTask_;
   TaskQueue& queue_;
   Array<Value> tensor_;
+  const Value* latest_ = nullptr;
   size_t task_ = 0;
   size_t first_ = 0;
   size_t taskEnd_ = 0;
@@ -52,13 +55,19 @@ class DateGroups {
 
 template <class Value>
 inline Value sumOfSquares(const Value* values, size_t count) {
-  Value sums[4] = {};
-  size_t i = 0;
-  for (; i + 4 <= count; i += 4) {
-    for (size_t r = 0; r < 4; ++r) sums[r] += values[i + r] * values[i + r];
+  // In runs, since a long sum of floats would round its small squares away.
+  constexpr size_t kRun = 256;
+  Value total{};
+  for (size_t i = 0; i < count;) {
+    const size_t end = std::min(count, i + kRun);
+    Value sums[4] = {};
+    for (; i + 4 <= end; i += 4) {
+      for (size_t r = 0; r < 4; ++r) sums[r] += values[i + r] * values[i + r];
+    }
+    for (; i < end; ++i) sums[0] += values[i] * values[i];
+    total += (sums[0] + sums[1]) + (sums[2] + sums[3]);
   }
-  for (; i < count; ++i) sums[0] += values[i] * values[i];
-  return (sums[0] + sums[1]) + (sums[2] + sums[3]);
+  return total;
 }
 
 }  // namespace tdcc::TDCC_SIMD

@@ -29,12 +29,13 @@ class Equicorrelation {
   }
 
   // By the symmetric root.
-  void whiten(const Mode& mode, Value* tensor) {
+  void whiten(const Mode& mode, const Value* source, Value* tensor) {
     const Value along = inverseRoot(eigenvalues_[0]), across = inverseRoot(eigenvalues_[1]);
     for (const size_t start : mode.starts) {
-      Value* column = tensor + start;
+      const Value* column = source + start;
       const Value shift = (along - across) * sumOf(column, n_, mode.stride) / (others_ + 1);
-      for (size_t i = 0; i < n_; ++i) column[i * mode.stride] = across * column[i * mode.stride] + shift;
+      for (size_t i = 0; i < n_; ++i)
+        tensor[start + i * mode.stride] = across * column[i * mode.stride] + shift;
     }
   }
 

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "date_group.h"
+#include "lane_small.h"
 #include "lane_triangles.h"
 
 namespace tdcc::TDCC_SIMD {
@@ -16,7 +17,8 @@ class LaneAlgebra {
   explicit LaneAlgebra(const Mode& mode)
       : n_(mode.size),
         padded_(paddedSize(n_)),
-        pitch_(pitchOf(n_)),
+        small_(n_ <= kLargestSmall ? &SmallAlgebra<Value>::of(n_) : nullptr),
+        pitch_(small_ ? kSmallPitch : pitchOf(n_)),
         factor_(padded_ * pitch_),
         panel_(kBlock * pitch_) {}
 
@@ -28,18 +30,18 @@ class LaneAlgebra {
   // whatever is whitened with it is not finite.
   double factorize(size_t dates) {
     LogProduct<Value> pivots;
-    laneCholesky(factor_.data(), n_, pivots);
+    small_ ? small_->cholesky(factor_.data(), pivots) : laneCholesky(factor_.data(), n_, pivots);
     return pivots.log(0, dates);
   }
 
-  // Each column of the unfolding becomes L⁻¹ times itself.
-  void whiten(const Mode& mode, Value* tensor) {
-    if (n_ <= kLargestUnrolled) {
-      substituteBySize(mode, factor_.data(), tensor, std::make_index_sequence<kLargestUnrolled>());
+  // L⁻¹ times each column of the unfolding of `source`, which may be `tensor`.
+  void whiten(const Mode& mode, const Value* source, Value* tensor) {
+    if (small_) {
+      small_->forward(factor_.data(), {mode.starts.data(), mode.columns(), mode.stride}, source, tensor);
       return;
     }
     for (size_t first = 0; first < mode.columns(); first += kBlock) {
-      const size_t count = loadPanel(mode, tensor, first, 0);
+      const size_t count = loadPanel(mode, source, first, 0);
       solveRows(factor_.data(), n_, 0, panel_.data());
       for (size_t c = 0; c < count; ++c) {
         copyStrided(&panel_[c * pitch_], 1, tensor + mode.starts[first + c], mode.stride, n_);
@@ -47,9 +49,18 @@ class LaneAlgebra {
     }
   }
 
-  // Σ v'R⁻¹v over the columns of the unfolding. If `triangular`, column m is zero before its element m.
+  // Σ v'R⁻¹v over the columns of an unfolding whose stride is 1. If `triangular`, column m is zero before its
+  // element m.
   Value quadratic(const Mode& mode, const Value* tensor, bool triangular) {
     Value total{};
+    if (small_) {
+      for (size_t m = 0; m < mode.columns(); ++m) {
+        const size_t from = triangular ? m : 0;
+        total += SmallAlgebra<Value>::of(n_ - from).quadratic(&factor_[from * (pitch_ + 1)],
+                                                              tensor + mode.starts[m] + from);
+      }
+      return total;
+    }
     for (size_t first = 0; first < mode.columns(); first += kBlock) {
       const size_t from = triangular ? first : 0;
       const size_t count = loadPanel(mode, tensor, first, from);
@@ -76,12 +87,13 @@ class LaneAlgebra {
   void gram(const Mode& mode, const Value* tensor) { laneGram(mode, tensor, factor_.data(), pitch_); }
 
   // The derivative of M log|R| + tr(R⁻¹G) in R, which is U(M I − Z Z')U' for U = L⁻ᵀ and the fully
-  // whitened unfolding Z. It takes the factor's place.
+  // whitened unfolding Z. It may take the factor's place.
   const Value* sensitivity(const Mode& mode, const Value* whitened) {
     if (inverse_.data() == nullptr) {
       inverse_ = Array<Value>(padded_ * pitch_);
       if (mode.thin()) columns_ = Array<Value>(padded_ * pitchOf(mode.columns()));
     }
+    if (small_) return sensitivityBySubstitution(mode, whitened);
     invert();
     if (mode.thin()) {
       sensitivityByColumns(mode, whitened);
@@ -128,15 +140,35 @@ class LaneAlgebra {
     return dotTile(&inverse_[first * pitch_ + first], rows + first, pitch_, n_ - first);
   }
 
-  // Column block j of the result replaces that of the middle matrix, which no later block needs.
-  void sensitivityByGram(const Mode& mode, const Value* whitened) {
-    gram(mode, whitened);
-    Value* middle = factor_.data();
+  // M I − Z Z', in full.
+  void makeMiddle(const Mode& mode, const Value* whitened, Value* middle) const {
     const size_t n = n_, pitch = pitch_;
+    laneGram(mode, whitened, middle, pitch);
     for (size_t i = 0; i < n; ++i) {
       for (size_t j = 0; j < i; ++j) middle[j * pitch + i] = middle[i * pitch + j] = -middle[i * pitch + j];
-      middle[i * pitch + i] = static_cast<ScalarOf<Value>>(mode.columns()) - middle[i * pitch + i];
+      middle[i * pitch + i] = splat<Value>(static_cast<double>(mode.columns())) - middle[i * pitch + i];
     }
+  }
+
+  // With no need of U: by back substitution along the rows, and then down the columns.
+  const Value* sensitivityBySubstitution(const Mode& mode, const Value* whitened) {
+    Value* middle = inverse_.data();
+    makeMiddle(mode, whitened, middle);
+    size_t rows[kLargestSmall], columns[kLargestSmall];
+    for (size_t i = 0; i < n_; ++i) {
+      rows[i] = i * pitch_;
+      columns[i] = i;
+    }
+    small_->backward(factor_.data(), {rows, n_, 1}, middle, middle);
+    small_->backward(factor_.data(), {columns, n_, pitch_}, middle, middle);
+    return middle;
+  }
+
+  // Column block j of the result replaces that of the middle matrix, which no later block needs.
+  void sensitivityByGram(const Mode& mode, const Value* whitened) {
+    Value* middle = factor_.data();
+    makeMiddle(mode, whitened, middle);
+    const size_t n = n_, pitch = pitch_;
     for (size_t j = 0; j < n; j += kBlock) {
       for (size_t k = j; k < n; k += kBlock) storeTile(byInverse(j, middle + k * pitch), &panel_[k], pitch);
       for (size_t i = j; i < n; i += kBlock)
@@ -172,10 +204,11 @@ class LaneAlgebra {
 
   size_t n_;
   size_t padded_;
+  const SmallAlgebra<Value>* small_;  // Null for a larger matrix, which goes by tiles.
   size_t pitch_;
   Array<Value> factor_;
-  Array<Value> panel_;  // Four rows.
-  Array<Value> inverse_;
+  Array<Value> panel_;    // Four rows.
+  Array<Value> inverse_;  // Or a small matrix's sensitivity.
   Array<Value> columns_;
 };
 

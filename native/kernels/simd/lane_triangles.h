@@ -1,5 +1,5 @@
-// Cholesky factors and forward substitution, with one date in each lane. A factor keeps the reciprocals of
-// its diagonal. It is padded with the identity to whole tiles, so that no loop has an edge.
+// Cholesky factors and forward substitution by tiles, with one date in each lane. A factor keeps the
+// reciprocals of its diagonal. It is padded with the identity to whole tiles, so that no loop has an edge.
 #pragma once
 
 #include "lane_products.h"
@@ -67,53 +67,6 @@ inline void laneCholesky(Value* matrix, size_t n, LogProduct<Value>& pivots) {
 template <class Value>
 inline void solveRows(const Value* factor, size_t n, size_t from, Value* rows) {
   for (size_t at = from; at < n; at += kBlock) solveTile(factor, pitchOf(n), from, at, rows);
-}
-
-// `Count` columns of the unfolding, in place. With the size known they stay in registers, and share each load
-// of the factor.
-template <size_t Size, size_t Count, class Value>
-TDCC_INLINE void substituteColumns(const size_t* starts, size_t stride, const Value* factor, Value* tensor) {
-  constexpr size_t kPitch = pitchOf(Size);
-  Value solved[Count][Size];
-  Value* columns[Count];
-  TDCC_UNROLL
-  for (size_t c = 0; c < Count; ++c) columns[c] = tensor + starts[c];
-  TDCC_UNROLL
-  for (size_t i = 0; i < Size; ++i) {
-    TDCC_UNROLL
-    for (size_t c = 0; c < Count; ++c) solved[c][i] = columns[c][i * stride];
-    TDCC_UNROLL
-    for (size_t j = 0; j < i; ++j) {
-      const Value element = factor[i * kPitch + j];
-      TDCC_UNROLL
-      for (size_t c = 0; c < Count; ++c) solved[c][i] -= element * solved[c][j];
-    }
-    const Value reciprocal = factor[i * kPitch + i];
-    TDCC_UNROLL
-    for (size_t c = 0; c < Count; ++c) columns[c][i * stride] = solved[c][i] *= reciprocal;
-  }
-}
-
-template <size_t Size, class Value>
-inline void substituteUnrolled(const Mode& mode, const Value* __restrict factor, Value* __restrict tensor) {
-  // Two at a time, where there are registers for them.
-  constexpr size_t kCount = Size < kColumnsAtOnce * kBlock - 1 ? 2 : 1;
-  const size_t* starts = mode.starts.data();
-  const size_t stride = mode.stride, columns = mode.columns();
-  size_t m = 0;
-  for (; m + kCount <= columns; m += kCount)
-    substituteColumns<Size, kCount>(starts + m, stride, factor, tensor);
-  if (m < columns) substituteColumns<Size, 1>(starts + m, stride, factor, tensor);
-}
-
-constexpr size_t kLargestUnrolled = 16;
-
-template <size_t... Index, class Value>
-inline void substituteBySize(const Mode& mode, const Value* factor, Value* tensor,
-                             std::index_sequence<Index...> /*sizes*/) {
-  using Kernel = void (*)(const Mode&, const Value*, Value*);
-  static constexpr Kernel kUnrolled[] = {substituteUnrolled<Index + 1, Value>...};
-  kUnrolled[mode.size - 1](mode, factor, tensor);
 }
 
 }  // namespace tdcc::TDCC_SIMD

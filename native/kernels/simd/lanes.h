@@ -17,6 +17,9 @@ template <class Value>
 constexpr bool kIsSingle = std::is_same_v<Value, Singles>;
 template <class Value>
 using ScalarOf = std::conditional_t<kIsSingle<Value>, float, double>;
+// The vector of the same precision.
+template <class Value>
+using VectorOf = std::conditional_t<kIsSingle<Value>, Singles, Lanes>;
 template <class Value>
 constexpr size_t kLanesOf = sizeof(Value) / sizeof(ScalarOf<Value>);
 
@@ -98,7 +101,7 @@ inline Lanes ifObserved(Lanes value, Lanes present, Lanes absent) {
 // One row for each lane.
 template <class Value>
 struct LaneRows {
-  const double* rows[kLanesOf<Value>];
+  const ScalarOf<Value>* rows[kLanesOf<Value>];
 
   TDCC_INLINE Value operator[](size_t index) const {
     return gatherLanes<Value>(rows, index, std::make_index_sequence<kLanesOf<Value>>());
@@ -120,46 +123,23 @@ TDCC_INLINE Vector interleave(Vector a, Vector b, std::index_sequence<Lane...> /
 #endif
 }
 
-// Transposes kWidth rows, in squares of that side. It uses them up.
+// From a vector of elements for each date, to a Value of dates for each element. It uses up `rows`.
+TDCC_INLINE void storeTransposed(Lanes* rows, double* out) { std::memcpy(out, rows, sizeof(Lanes)); }
+
 template <size_t Run = 1, class Vector>
-TDCC_INLINE void transposeSquares(Vector* rows, Vector* out) {
-  constexpr auto kAll = std::make_index_sequence<kLanesOf<Vector>>();
+TDCC_INLINE void storeTransposed(Vector* rows, Vector* out) {
+  constexpr size_t kSide = kLanesOf<Vector>;
   TDCC_UNROLL
-  for (size_t l = 0; l < kWidth; ++l) {
-    if constexpr (Run == kWidth) {
+  for (size_t l = 0; l < kSide; ++l) {
+    if constexpr (Run == kSide) {
       out[l] = rows[l];
     } else if ((l & Run) == 0) {
       const Vector first = rows[l];
-      rows[l] = interleave<Run, false>(first, rows[l + Run], kAll);
-      rows[l + Run] = interleave<Run, true>(first, rows[l + Run], kAll);
+      rows[l] = interleave<Run, false>(first, rows[l + Run], std::make_index_sequence<kSide>());
+      rows[l + Run] = interleave<Run, true>(first, rows[l + Run], std::make_index_sequence<kSide>());
     }
   }
-  if constexpr (Run < kWidth) transposeSquares<2 * Run>(rows, out);
-}
-
-// The lanes of both, rounded.
-TDCC_INLINE Singles narrow(Lanes low, Lanes high) {
-#if TDCC_WIDTH == 8
-  return _mm512_insertf32x8(_mm512_castps256_ps512(_mm512_maskz_cvtpd_ps(0xff, low)),
-                            _mm512_maskz_cvtpd_ps(0xff, high), 1);
-#else
-  Singles both{};
-  for (size_t l = 0; l < kWidth; ++l) {
-    both[l] = static_cast<float>(low[l]);
-    both[kWidth + l] = static_cast<float>(high[l]);
-  }
-  return both;
-#endif
-}
-
-// From a vector of elements for each date, to a Value of dates for each element. It uses up `rows`.
-TDCC_INLINE void storeTransposed(Lanes* rows, double* out) { std::memcpy(out, rows, sizeof(Lanes)); }
-TDCC_INLINE void storeTransposed(Lanes* rows, Lanes* out) { transposeSquares(rows, out); }
-TDCC_INLINE void storeTransposed(Lanes* rows, Singles* out) {
-  Singles pairs[kWidth];
-  TDCC_UNROLL
-  for (size_t l = 0; l < kWidth; ++l) pairs[l] = narrow(rows[l], rows[kWidth + l]);
-  transposeSquares(pairs, out);
+  if constexpr (Run < kSide) storeTransposed<2 * Run>(rows, out);
 }
 
 // The first `count` lanes from memory, and `filler` in the others.

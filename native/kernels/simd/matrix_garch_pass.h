@@ -42,7 +42,7 @@ class BekkMode {
       for (size_t j = 0; j <= i; ++j) out[j] = parts_[row + j] * inverseTrace_[0];
     }
     const double logDeterminant = algebra_.factorize(group.count());
-    algebra_.whiten(mode_, group.tensor());
+    algebra_.whiten(mode_, group.tensor(), group.tensor());
     return static_cast<double>(mode_.columns()) * logDeterminant;
   }
 

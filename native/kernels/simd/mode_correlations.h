@@ -44,7 +44,7 @@ class ModeCorrelations {
     sums.moveTo(group.first());
     sums.select(0);
     const double logDeterminant = factorize(weights_, group.count());
-    algebra.whiten(mode, group.tensor());
+    algebra.whiten(mode, group.takeTensor(), group.tensor());
     return logDeterminant;
   }
 

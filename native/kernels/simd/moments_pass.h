@@ -38,43 +38,58 @@ void momentsPass(TensorSample& sample, TaskQueue& queue) {
 // The packed P_kt of a group of dates, aligned and padded with zeros to a cache line.
 template <class Value>
 class MomentReader {
+  using Scalar = ScalarOf<Value>;
+  using Elements = VectorOf<Value>;
+  static constexpr size_t kElements = kLanesOf<Elements>;
+
  public:
   MomentReader(const TensorSample& sample, size_t k)
       : sample_(sample),
         k_(k),
         mode_(sample.modes()[k]),
-        stride_(padToLine(mode_.packedSize() + kWidth)),
-        columns_(mode_.thin() ? mode_.entries() + kWidth : 0),
+        stride_(padToLine<Scalar>(mode_.packedSize() + kElements)),
+        columns_(mode_.thin() ? mode_.entries() + kElements : 0),
         packed_(mode_.thin() ? kLanesOf<Value> * stride_ : 0) {}
 
   // Lanes past the last date repeat that date.
   void load(size_t first) {
     for (size_t l = 0; l < kLanesOf<Value>; ++l) {
       const size_t date = std::min(first + l, sample_.length() - 1);
-      rows_.rows[l] = mode_.thin() ? make(date, packed_.data() + l * stride_) : sample_.moment(k_, date);
+      rows_.rows[l] = mode_.thin() ? make(date, packed_.data() + l * stride_) : stored(date);
     }
   }
 
   const LaneRows<Value>& rows() const { return rows_; }
 
  private:
+  const Scalar* stored(size_t date) const {
+    if constexpr (kIsSingle<Value>) {
+      return sample_.singleMoment(k_, date);
+    } else {
+      return sample_.moment(k_, date);
+    }
+  }
+
   // A row's last vector runs on into the next row, which then overwrites it.
-  const double* make(size_t date, double* packed) {
+  const Scalar* make(size_t date, Scalar* packed) {
     mode_.unfold(sample_.row(date), columns_.data());
     const size_t n = mode_.size;
-    const double* first = columns_.data();
-    const double* last = first + mode_.entries();
-    const double scale = 1 / static_cast<double>(mode_.columns());
-    double* row = packed;
+    const Scalar* first = columns_.data();
+    const Scalar* last = first + mode_.entries();
+    const Scalar scale = 1 / static_cast<Scalar>(mode_.columns());
+    Scalar* row = packed;
     for (size_t i = 0; i < n; row += ++i) {
-      for (size_t j = 0; j <= i; j += kWidth) {
-        Lanes sum{};
-        for (const double* column = first; column < last; column += n)
-          sum += column[i] * loadLanes(column + j, kWidth, 0);
-        storeLanes(scale * sum, row + j, kWidth);
+      for (size_t j = 0; j <= i; j += kElements) {
+        Elements sum{}, run;
+        for (const Scalar* column = first; column < last; column += n) {
+          std::memcpy(&run, column + j, sizeof run);
+          sum += column[i] * run;
+        }
+        sum *= scale;
+        std::memcpy(row + j, &sum, sizeof sum);
       }
     }
-    storeLanes(Lanes{}, row, kWidth);
+    std::fill_n(row, kElements, Scalar{});
     return packed;
   }
 
@@ -82,8 +97,8 @@ class MomentReader {
   size_t k_;
   const Mode& mode_;
   size_t stride_;
-  Buffer columns_;
-  Buffer packed_;
+  Array<Scalar> columns_;
+  Array<Scalar> packed_;
   LaneRows<Value> rows_{};
 };
 

@@ -27,8 +27,8 @@ class OpenBlasAlgebra {
     return 2 * sum;
   }
 
-  void whiten(const Mode& mode, double* tensor) {
-    mode.unfold(tensor, columns_.data());
+  void whiten(const Mode& mode, const double* source, double* tensor) {
+    mode.unfold(source, columns_.data());
     dense::solveLower(factor_.data(), n_, columns_.data(), mode.columns());
     mode.fold(columns_.data(), tensor);
   }
