@@ -39,11 +39,13 @@ function haltLength(returns: number, zeroCount: number, runs: readonly number[])
 /** The rows of each run of an entry's zeros that might be a halt. */
 function longRuns(values: Float64Array, width: number, entry: number): number[][] {
   const runs: number[][] = [];
-  for (let at = entry; at < values.length; at += width) {
-    if (values[at] !== 0) continue;
+  const mayBeInRun = (at: number): boolean => at >= 0 && at < values.length && !(Math.abs(values[at]) > 0);
+  // No such run fits between two of the rows that are looked at.
+  for (let at = entry; at < values.length; at += SHORTEST_HALT * width) {
+    if (Math.abs(values[at]) > 0) continue;
+    while (mayBeInRun(at - width)) at -= width;
     const rows = [];
-    for (; at < values.length && !(Math.abs(values[at]) > 0); at += width)
-      if (values[at] === 0) rows.push((at - entry) / width);
+    for (; mayBeInRun(at); at += width) if (values[at] === 0) rows.push((at - entry) / width);
     if (rows.length >= SHORTEST_HALT) runs.push(rows);
   }
   return runs;

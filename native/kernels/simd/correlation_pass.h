@@ -21,9 +21,12 @@ void correlationPass(const TensorSample& sample, const CorrelationModel& model, 
 
   for (DateGroups<Value> group(sample, Algebra::kDatesPerTask, queue); group.next();) {
     double* sum = sums.row(group.task());
-    for (auto& mode : modes) sum[0] += mode.whiten(group);
+    // Another thread zeroed it, so it is in that one's cache.
+    __builtin_prefetch(sum, 1);
+    double logDeterminants = 0;
+    for (auto& mode : modes) logDeterminants += mode.whiten(group);
     const Value quadratic = sumOfSquares(group.tensor(), sample.entries());
-    sum[0] += tails.penalty(quadratic, group.count());
+    sum[0] += logDeterminants + tails.penalty(quadratic, group.count());
     sum[1] += sumLanes(quadratic, group.count());
     if (scores == nullptr) continue;
 

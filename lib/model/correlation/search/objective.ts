@@ -60,7 +60,7 @@ export class SearchObjective implements Approximation {
 
   readonly exact: Objective = (point, gradient, curvature) => {
     const value = this.#evaluate(point, gradient, curvature, false);
-    if (this.isMisfit && this.space.likelihood.hasRoughPass) this.#error ??= this.#errorAt(point, value);
+    if (this.isMisfit) this.#error ??= this.#errorAt(point, value);
     return value;
   };
 
@@ -72,6 +72,7 @@ export class SearchObjective implements Approximation {
   }
 
   #errorAt(point: readonly number[], exact: number): number {
+    if (!this.space.likelihood.hasRoughPass) return Infinity;
     const error = Math.abs(exact + this.space.valueAt(this.dynamicsAt(point), true));
     return error <= LARGEST_ERROR ? Math.max(LEAST_ERROR, error) : Infinity;
   }
