@@ -87,7 +87,7 @@ export async function holdingsIn(
 }
 
 async function budgetsFrom(given: string, { names }: Layout, flags: TextOptions): Promise<ArrayLike<number>> {
-  if (/^[\d\s.,eE+-]+$/.test(given)) return words(given).map(Number);
+  if (/^[\d\s.,eE+-]+$/.test(given)) return words(given).map((word) => (word === '' ? NaN : Number(word)));
   const { values } = await readEntryTable(given, names, {
     ...flags,
     headings: [/budget/i],

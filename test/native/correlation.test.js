@@ -18,10 +18,10 @@ function problem(shape, length, seed = 1) {
       shape,
       intercepts.map((intercept, k) => ({ intercept, alpha: at[2 * k], beta: at[2 * k + 1] })),
     );
-  const evaluate = (path, at = dynamics) => {
+  const evaluate = (path, at = dynamics, variant = {}) => {
     const scores = new Float64Array(length * at.length);
     const value = withSample(values, shape, path, (sample) =>
-      addon.correlationLikelihood(sample, intercepts, at, scores),
+      addon.correlationLikelihood(sample, intercepts, at, scores, variant),
     );
     const byDate = rowsOf(scores, at.length);
     return { ...value, byDate, gradient: range(at.length).map((i) => sum(byDate.map((row) => row[i]))) };
@@ -120,6 +120,76 @@ describeEachInstructionSet(() => {
       }),
       { seed: 1, numRuns: 40 },
     );
+  });
+
+  test('the lanes agree with OpenBLAS at every size that is unrolled, in a pass and in a scan', () => {
+    for (const shape of range(17).flatMap((n) => [[n + 1], [n + 1, 19]])) {
+      const { values, intercepts, dynamics, evaluate } = problem(shape, 9);
+      const scan = (path, out = new Float64Array(1)) =>
+        withSample(values, shape, path, (sample) => {
+          addon.correlationScan(sample, intercepts, dynamics, Float64Array.of(0, 0.1, 0.5), out);
+          return out;
+        });
+      expect([1, evaluate('lanes').byDate]).toBeNear([1, evaluate('openblas').byDate], 1e-10);
+      expect([1, scan('lanes')]).toBeNear([1, scan('openblas')], 1e-10);
+    }
+  });
+
+  describe('the rough pass', () => {
+    const rough = { rough: true };
+    // Its error grows with the condition number, which a random intercept leaves to chance.
+    const wellConditioned = (...given) => {
+      const made = problem(...given);
+      for (const own of made.intercepts)
+        own.set(own.map((x, at) => (at % (Math.sqrt(own.length) + 1) === 0 ? x : x / 2)));
+      return made;
+    };
+
+    test('is the exact one to single precision, on any shape', () => {
+      const shapes = fc
+        .array(fc.integer({ min: 1, max: 24 }), { minLength: 1, maxLength: 4 })
+        .filter((shape) => product(shape) < 1500);
+      fc.assert(
+        fc.property(shapes, fc.integer({ min: 2, max: 70 }), fc.nat(), (shape, length, seed) => {
+          const { dynamics, evaluate } = wellConditioned(shape, length, seed);
+          const [own, exact] = [evaluate('lanes', dynamics, rough), evaluate('lanes')];
+          expect(own.quadratic).toBeNear(exact.quadratic, 1e-5);
+          expect(Math.abs(own.logLikelihood - exact.logLikelihood)).toBeLessThan(1e-5 * exact.quadratic);
+          expect([1, own.byDate]).toBeNear([1, exact.byDate], 1e-4);
+        }),
+        { seed: 1, numRuns: 40 },
+      );
+    });
+
+    test('keeps its precision with a long memory, and in a sum over many entries', () => {
+      for (const [shape, length] of [
+        [[3, 4], 3000],
+        [[20, 20, 25], 17],
+      ]) {
+        const at = Float64Array.from(shape.flatMap(() => [1e-4, 0.99987]));
+        const { evaluate } = wellConditioned(shape, length);
+        const [own, exact] = [evaluate('lanes', at, rough), evaluate('lanes', at)];
+        expect(own.quadratic).toBeNear(exact.quadratic, 1e-6);
+        expect(own.byDate).toBeNear(exact.byDate, 1e-5);
+      }
+    });
+
+    test('gives the same bits on any number of threads', () => {
+      const { dynamics, evaluate } = problem([6, 5, 3], 333);
+      const [one, ...others] = [1, 2, 5].map((threads) =>
+        onThreads(threads, () => evaluate('lanes', dynamics, rough)),
+      );
+      expect(others).toEqual([one, one]);
+    });
+
+    test('gives no finite value where a matrix is singular to its precision', () => {
+      const { intercepts, evaluate } = problem([2, 3], 20);
+      intercepts[0].set([1, 1 - 1e-10, 1 - 1e-10, 1]);
+      const at = new Float64Array(4);
+      expect(
+        [{}, rough].map((variant) => Number.isFinite(evaluate('lanes', at, variant).logLikelihood)),
+      ).toEqual([true, false]);
+    });
   });
 
   test.each([

@@ -12,6 +12,16 @@ test('five zeros are a halt in an entry that has no others, and four are not', (
   ]);
 });
 
+test('halts are found wherever they stand, one trade apart and at both ends', () => {
+  for (const first of range(90)) {
+    const values = zerosAt(100, (t) => t >= first && t < first + 11 && t !== first + 5);
+    expect(haltsOf(values).map((halt) => [halt.first, halt.last])).toEqual([
+      [first, first + 4],
+      [first + 6, first + 10],
+    ]);
+  }
+});
+
 test('an entry that is often zero needs a longer run', () => {
   // p is just under ¼, and 4¹⁰ is the first power above a million.
   const often = (run) => zerosAt(1000, (t) => (t < 980 ? t % 4 === 0 : t < 980 + run));

@@ -1,0 +1,53 @@
+// The search's use of single precision, against the same search without it.
+const { fitSync, simulate, tensorSeries } = require('../..');
+const { CorrelationLikelihood } = require('../../dist/model/correlation/search/likelihood');
+
+afterEach(() => jest.restoreAllMocks());
+
+/** With a market factor, which no Kronecker product fits. */
+function misfit(shape, seed, loading = 1) {
+  const length = 300;
+  const { values, names } = simulate({ shape, length, seed }).series;
+  const market = simulate({ shape: [1], length, seed: seed + 100 }).series.values;
+  return tensorSeries(
+    values.map((value, at) => value + loading * market[Math.floor(at / names.length)]),
+    { shape },
+  );
+}
+
+function counted(series, options) {
+  const evaluate = jest.spyOn(CorrelationLikelihood.prototype, 'evaluate');
+  const model = fitSync(series, options);
+  const rough = evaluate.mock.calls.filter(([, scores, isRough]) => scores && isRough).length;
+  return { model, roughShare: rough / evaluate.mock.calls.length };
+}
+
+function exactly(series, options) {
+  jest.spyOn(CorrelationLikelihood.prototype, 'hasRoughPass', 'get').mockReturnValue(false);
+  return fitSync(series, options);
+}
+
+test.each([
+  ['tdcc-s', [5, 4, 3], 1],
+  ['tdcc-s', [18, 3], 2],
+  ['tdcc-s', [3, 3, 2, 2], 3],
+  ['tdcc-s+adcc', [5, 4, 3], 4],
+  ['tdcc-s+t', [5, 4, 3], 5],
+])('%s on %j ends where a search in double precision does', (method, shape, seed) => {
+  const series = misfit(shape, seed);
+  const { model, roughShare } = counted(series, { method });
+  const twin = exactly(series, { method });
+  expect(roughShare).toBeGreaterThan(0.3);
+  expect(model.logLikelihood.total).toBeCloseTo(twin.logLikelihood.total, 6);
+  expect(model.modes.map(({ alpha }) => alpha)).toBeNear(
+    twin.modes.map(({ alpha }) => alpha),
+    1e-5,
+  );
+});
+
+test('it is not used where the model fits, or where it would be too far off', () => {
+  expect(counted(simulate({ shape: [5, 4, 3], length: 300 }).series).roughShare).toBe(0);
+  const { model, roughShare } = counted(misfit([5, 4, 3], 1, 1000));
+  expect(model.misfit).toBeGreaterThan(1.1);
+  expect(roughShare).toBe(0);
+});
