@@ -1,6 +1,6 @@
 // The flags that `weights` and `backtest` share, and the files that they name.
 import type { Command } from 'commander';
-import { counted, type Warning } from '../base/errors';
+import { counted, expected, type Warning } from '../base/errors';
 import { parseOptions } from '../base/options';
 import { readEntryTable } from '../io/entry-table';
 import { type Holdings, readHoldings, type Sums } from '../io/read-holdings';
@@ -87,7 +87,10 @@ export async function holdingsIn(
 }
 
 async function budgetsFrom(given: string, { names }: Layout, flags: TextOptions): Promise<ArrayLike<number>> {
-  if (/^[\d\s.,eE+-]+$/.test(given)) return words(given).map((word) => (word === '' ? NaN : Number(word)));
+  if (/^[\d\s.,eE+-]+$/.test(given)) {
+    if (words(given).every((word) => word !== '' && Number(word) >= 0)) return words(given).map(Number);
+    throw expected('a number of at least 0 on both sides of each comma', 'budgets', given);
+  }
   const { values } = await readEntryTable(given, names, {
     ...flags,
     headings: [/budget/i],

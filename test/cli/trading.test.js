@@ -135,6 +135,7 @@ describe('weights', () => {
     [['--characteristics', firms], 'no effect'],
     [['--max-turnover', '0.1'], '--holdings'],
     [['--rule', 'risk-parity', '--max-weight', '0.5'], 'no limits'],
+    [['--rule', 'risk-parity', '--budgets', '1,,1,1,1,1'], 'both sides of each comma'],
     [['--holdings', held, '--out', held], 'would be lost'],
   ])('refuses %j', (flags, words) => {
     expect(tdcc(['weights', model, ...flags])).toMatchObject({
