@@ -9,11 +9,11 @@ const { digits, duration, table, timed } = require('./measure');
 const addon = native();
 const standardized = (shape, length) => simulate({ shape, length, omega: 0.05 }).series.values;
 
-function correlationSeconds(shape, length, path) {
+function correlationSeconds(shape, length, path, variant) {
   const sample = addon.createTensorSample(standardized(shape, length), shape, path);
   const dynamics = Float64Array.from(shape.flatMap(() => [0.05, 0.93]));
   const [intercepts, scores] = [shape.map(identity), new Float64Array(length * dynamics.length)];
-  const seconds = timed(() => addon.correlationLikelihood(sample, intercepts, dynamics, scores));
+  const seconds = timed(() => addon.correlationLikelihood(sample, intercepts, dynamics, scores, variant));
   addon.releaseTensorSample(sample);
   return seconds;
 }
@@ -56,6 +56,11 @@ function kernels() {
   show('DGEMM, 1000×1000', 2e9 / peak, 2e9);
   show('GARCH value, gradient and Hessian, 440 entries', garchSeconds(), 440_000 * GARCH_FLOPS);
   show('correlation value and gradient, 10×11×4, lanes', lanes, correlationFlops([10, 11, 4], 1000));
+  show(
+    'the same in single precision',
+    correlationSeconds([10, 11, 4], 1000, 'lanes', { rough: true }),
+    correlationFlops([10, 11, 4], 1000),
+  );
   show('the same on OpenBLAS', openblas, correlationFlops([10, 11, 4], 1000));
   show(
     'the same for 20×20×25, lanes',
