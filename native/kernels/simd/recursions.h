@@ -20,6 +20,7 @@ void anyCorrelationPass(const TensorSample& sample, const CorrelationModel& mode
   kPasses.at(static_cast<size_t>(model.recursion))(sample, model, sums, scores, queue);
 }
 
+// Only the recursions whose sums are written for floats too.
 template <class Algebra>
 void roughCorrelationPass(const TensorSample& sample, const CorrelationModel& model, TaskSums& sums,
                           double* scores, TaskQueue& queue) {

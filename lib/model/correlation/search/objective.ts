@@ -1,6 +1,7 @@
 // Step 2's negative log-likelihood in the coordinates of the local searches, in double and in single precision.
 import { copyOf } from '../../../linalg/allocate';
 import type { Approximation, Objective } from '../../../optimize/quasi-newton';
+import { entryCount } from '../../../series/shape';
 import { Persistence } from '../../common/persistence';
 import type { SearchSpace } from './space';
 
@@ -13,6 +14,8 @@ const LARGE_MISFIT = 1.1;
 const LEAST_ERROR = 0.005;
 // Searches are ranked to within 1, which a larger error would upset.
 const LARGEST_ERROR = 0.25;
+// More than this for each return marks a nearly singular matrix, whose rough gradients would lead a search astray.
+const LARGEST_ERROR_PER_RETURN = 2e-6;
 
 /** In place, for the mode at which `persistence` stands: from derivatives in (α, β) to those in its coordinates. */
 function chain(values: Float64Array, alpha: number, beta: number): void {
@@ -72,9 +75,11 @@ export class SearchObjective implements Approximation {
   }
 
   #errorAt(point: readonly number[], exact: number): number {
-    if (!this.space.likelihood.hasRoughPass) return Infinity;
+    const { hasRoughPass, length, shape } = this.space.likelihood;
+    if (!hasRoughPass) return Infinity;
     const error = Math.abs(exact + this.space.valueAt(this.dynamicsAt(point), true));
-    return error <= LARGEST_ERROR ? Math.max(LEAST_ERROR, error) : Infinity;
+    const largest = Math.min(LARGEST_ERROR, LARGEST_ERROR_PER_RETURN * length * entryCount(shape));
+    return error <= largest ? Math.max(LEAST_ERROR, error) : Infinity;
   }
 
   #evaluate(
