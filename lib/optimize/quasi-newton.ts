@@ -13,7 +13,8 @@ export interface Approximation {
   readonly rough: Objective;
   /** About how far its value is off. It is read before each step, and Infinity rules it out. */
   readonly error: number;
-  exactValue(point: readonly number[]): number;
+  /** It may learn from the `rough` value there that its error is larger. */
+  exactValue(point: readonly number[], rough: number): number;
 }
 
 export interface Shortcuts {
@@ -24,6 +25,10 @@ export interface Shortcuts {
 
 // A step is judged by rough values if it should gain this many times their error.
 const CLEAR_GAIN = 20;
+
+function isLong(search: BoxNewton, { error }: Approximation): boolean {
+  return search.state === 'running' && search.expectedDecrease > CLEAR_GAIN * error;
+}
 
 export function quasiNewton(
   objective: Objective,
@@ -36,18 +41,14 @@ export function quasiNewton(
   const hessian = new Float64Array(n * n);
   const [gradient, lastGradient] = [new Float64Array(n), new Float64Array(n)];
   const memory = new BfgsMemory(n);
-  // Set while the search's own value is rough.
-  let source: Approximation | undefined;
-  const makeExact = (): void => {
-    if (source) search.value = source.exactValue(search.point);
-    source = undefined;
-  };
+  let isValueRough = false;
 
   do {
-    const isLong = approximation && search.expectedDecrease > CLEAR_GAIN * approximation.error;
-    let value = isLong ? approximation.rough(search.trial, gradient, hessian) : NaN;
+    let value =
+      approximation && isLong(search, approximation)
+        ? approximation.rough(search.trial, gradient, hessian)
+        : NaN;
     const isRough = Number.isFinite(value);
-    if (!isLong) makeExact();
     if (!isRough) value = objective(search.trial, gradient, hessian);
     if (search.accepts(value)) {
       if (search.value < Infinity) {
@@ -58,10 +59,16 @@ export function quasiNewton(
         memory.correct(hessian);
       }
       lastGradient.set(gradient);
-      source = isRough ? approximation : undefined;
+      isValueRough = isRough;
     }
     search.observe(value, gradient, hessian);
-  } while (search.state === 'running' && !shouldStop?.(search));
-  if (search.state !== 'running') makeExact();
+    if (search.state === 'running' && shouldStop?.(search)) break;
+    if (approximation && isValueRough && !isLong(search, approximation)) {
+      search.value = approximation.exactValue(search.point, search.value);
+      isValueRough = false;
+      // The path so far, and the curvature learnt on it, cannot be trusted.
+      if (approximation.error === Infinity) return quasiNewton(objective, start, settings, { shouldStop });
+    }
+  } while (search.state === 'running');
   return search;
 }

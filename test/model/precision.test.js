@@ -51,3 +51,14 @@ test('it is not used where the model fits, or where it would be too far off', ()
   expect(model.misfit).toBeGreaterThan(1.1);
   expect(roughShare).toBe(0);
 });
+
+test('it is given up when near twins make it worse along the way than at the start', () => {
+  const { values, shape } = misfit([5, 4, 3], 5);
+  const series = tensorSeries(
+    values.map((value, at) => (at % 3 === 1 ? values[at - 1] + 0.05 * value : value)),
+    { shape },
+  );
+  const { model, roughShare } = counted(series);
+  expect(roughShare).toBeGreaterThan(0);
+  expect(model.modes).toEqual(exactly(series).modes);
+});

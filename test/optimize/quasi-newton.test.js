@@ -9,13 +9,16 @@ function valley([x, y], gradient = [], curvature = []) {
   return 100 * (x - 1) ** 2 + 1000 * bend * bend;
 }
 
-function search(errorAt, error) {
+function search(errorAt, error, isWatched = false) {
   const calls = { exact: 0, rough: 0 };
   const settings = new NewtonSettings(Float64Array.of(-5, -5), Float64Array.of(5, 5), 300);
   const approximation = {
     error,
     rough: (...given) => (calls.rough++, valley(...given) + errorAt(given[0])),
-    exactValue: valley,
+    exactValue(point, rough) {
+      if (isWatched && Math.abs(valley(point) - rough) > 1) this.error = Infinity;
+      return valley(point);
+    },
   };
   const exact = (...given) => (calls.exact++, valley(...given));
   return { ...quasiNewton(exact, Float64Array.of(-3, 2), settings, { approximation }), calls };
@@ -40,4 +43,10 @@ test.each([
   expect(state).toBe('converged');
   expect(point).toBeNear([1, 1], 1e-5);
   expect(Math.abs(value)).toBeLessThan(1e-7);
+});
+
+test('it starts again without them once they prove worse than they claimed', () => {
+  const [misled, plain] = [search(([x]) => 5 + Math.sin(1e6 * x), 1e-3, true), search(() => 0, Infinity)];
+  expect(misled.calls.rough).toBeGreaterThan(0);
+  expect([misled.point, misled.calls.exact]).toEqual([plain.point, plain.calls.exact]);
 });

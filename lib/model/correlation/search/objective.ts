@@ -10,7 +10,7 @@ const persistence = new Persistence(0.005, 0.005);
 
 // Above this misfit there are several maxima, and the searches are long.
 const LARGE_MISFIT = 1.1;
-// The error of single precision is measured at one point, where it may be small by chance.
+// The error of single precision is measured at a few points, where it may be small by chance.
 const LEAST_ERROR = 0.005;
 // Searches are ranked to within 1, which a larger error would upset.
 const LARGEST_ERROR = 0.25;
@@ -63,23 +63,29 @@ export class SearchObjective implements Approximation {
 
   readonly exact: Objective = (point, gradient, curvature) => {
     const value = this.#evaluate(point, gradient, curvature, false);
-    if (this.isMisfit) this.#error ??= this.#errorAt(point, value);
+    if (this.isMisfit && this.#error === undefined) {
+      const { space } = this;
+      this.#noteError(
+        space.likelihood.hasRoughPass ? value + space.valueAt(this.dynamicsAt(point), true) : Infinity,
+      );
+    }
     return value;
   };
 
   readonly rough: Objective = (point, gradient, curvature) =>
     this.#evaluate(point, gradient, curvature, true);
 
-  exactValue(point: readonly number[]): number {
-    return -this.space.valueAt(this.dynamicsAt(point));
+  exactValue(point: readonly number[], rough: number): number {
+    const value = -this.space.valueAt(this.dynamicsAt(point));
+    this.#noteError(value - rough);
+    return value;
   }
 
-  #errorAt(point: readonly number[], exact: number): number {
-    const { hasRoughPass, length, shape } = this.space.likelihood;
-    if (!hasRoughPass) return Infinity;
-    const error = Math.abs(exact + this.space.valueAt(this.dynamicsAt(point), true));
+  #noteError(difference: number): void {
+    const { length, shape } = this.space.likelihood;
+    const error = Math.abs(difference);
     const largest = Math.min(LARGEST_ERROR, LARGEST_ERROR_PER_RETURN * length * entryCount(shape));
-    return error <= largest ? Math.max(LEAST_ERROR, error) : Infinity;
+    this.#error = error <= largest ? Math.max(this.#error ?? LEAST_ERROR, error) : Infinity;
   }
 
   #evaluate(
