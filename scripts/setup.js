@@ -1,5 +1,5 @@
 // Brings a clone up to date: system packages, npm packages, the addon and the TypeScript. It needs only Node.
-const { existsSync, statSync } = require('node:fs');
+const { chmodSync, existsSync, statSync } = require('node:fs');
 const { availableParallelism } = require('node:os');
 const { join } = require('node:path');
 const { ADVICE, probeToolchain } = require('./openblas');
@@ -35,6 +35,8 @@ function build() {
     console.error('Building the addon, which takes about a minute.');
   run([tool('cmake-js'), 'compile', '--parallel', String(availableParallelism())], { quiet: true });
   run([tool('tsc'), '--build', '.', 'lib/report/browser'], { quiet: true });
+  // npx sets this only the first time that it links the command.
+  chmodSync(join(root, 'dist', 'cli', 'main.js'), 0o755);
 }
 
 installToolchain();

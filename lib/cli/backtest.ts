@@ -146,7 +146,11 @@ async function run(files: string[], flags: Flags): Promise<void> {
         : await readExpectedSeries(flags.expectedReturns, flags),
     ...pick(flags, [...SCHEDULE_KEYS, ...ESTIMATION_KEYS, ...BATCH_KEYS]),
   };
-  const found = await withProgress('windows', (watch) => resume(series, { ...options, ...watch }, flags));
+  const found = await withProgress(
+    'windows',
+    (watch) => resume(series, { ...options, ...watch }, flags),
+    flags,
+  );
   warn(
     backtestWarnings({
       ...found,

@@ -1,5 +1,8 @@
 // A long run at the terminal: a progress bar, and Ctrl-C as an abort.
+import { codeOf, messageOf, TdccError } from '../base/errors';
+import type { BatchOptions } from '../parallel/run-batch';
 import type { Progress, RunOptions } from '../parallel/run-options';
+import { tell } from './output';
 
 const BAR_WIDTH = 24;
 const REDRAW_MILLISECONDS = 100;
@@ -18,7 +21,8 @@ function progressBar(noun: string): (progress: Progress) => void {
   let tenths = 0;
   return ({ done, total }) => {
     const now = performance.now();
-    // Tasks restored from a checkpoint took no time.
+    if (first === undefined && done > 0) tell(`The checkpoint has ${done} of the ${total} ${noun}.`);
+    // Those took no time.
     first ??= { done, time: now };
     const left =
       done > first.done && done < total
@@ -57,9 +61,18 @@ export async function untilInterrupted<T>(work: (signal: AbortSignal) => Promise
   }
 }
 
-export async function withProgress<T>(noun: string, work: (options: RunOptions) => Promise<T>): Promise<T> {
+export async function withProgress<T>(
+  noun: string,
+  work: (options: RunOptions) => Promise<T>,
+  { checkpoint }: Pick<BatchOptions, 'checkpoint'> = {},
+): Promise<T> {
   try {
     return await untilInterrupted((signal) => work({ signal, onProgress: progressBar(noun) }));
+  } catch (error) {
+    if (checkpoint === undefined || codeOf(error) !== 'ABORTED') throw error;
+    throw new TdccError('ABORTED', `${messageOf(error)} The same command resumes it from ${checkpoint}.`, {
+      cause: error,
+    });
   } finally {
     if (process.stderr.isTTY) process.stderr.write(CLEAR_LINE);
   }

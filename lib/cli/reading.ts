@@ -131,7 +131,7 @@ function gapsIn({ values, names, length }: TensorSeries): string {
     counts.early += Number(last < length - 1);
     counts.gaps += Number(rows.length <= last - first);
   });
-  const empty = counts.empty > 0 ? ` With no return at all: ${counts.empty}.` : '';
+  const empty = counts.empty > 0 ? ` With no return on these dates: ${counts.empty}.` : '';
   return `Missing returns are kept. Of ${counted(names.length, 'entry', 'entries')}, ${counted(counts.late, 'starts', 'start')} late, ${counted(counts.early, 'ends', 'end')} early and ${counted(counts.gaps, 'has', 'have')} gaps.${empty}`;
 }
 

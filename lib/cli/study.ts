@@ -41,7 +41,7 @@ async function run({
   ...options
 }: StudyOptions & { json?: boolean; out?: string }): Promise<void> {
   await checkDestinations([out, options.checkpoint]);
-  const result = await withProgress('replications', (watch) => study({ ...options, ...watch }));
+  const result = await withProgress('replications', (watch) => study({ ...options, ...watch }), options);
   const failed = result.results.filter(({ failures }) => failures.length > 0);
   warn(
     failed.map(

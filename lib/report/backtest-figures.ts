@@ -62,8 +62,10 @@ export function growthFigures(
   const equal = backtest.results.findIndex(({ method }) => method === EQUAL);
   const againstEqual = (result: MethodResult): LineChart['views'][number] => {
     const own = backtest.results.indexOf(result);
-    const shown = equal < 0 || result.method === EQUAL ? [own] : [own, equal];
-    return { name: falls.lines[own].label, lines: shown.map((m) => falls.lines[m]) };
+    const line = { ...falls.lines[own], colour: own };
+    if (equal < 0 || result.method === EQUAL) return { name: line.label, lines: [line] };
+    // Filled, since among many methods two may share a colour.
+    return { name: line.label, lines: [line, { ...falls.lines[equal], colour: equal, style: 'filled' }] };
   };
   return [
     {

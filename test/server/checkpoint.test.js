@@ -46,7 +46,12 @@ test.each([
   await until(() => existsSync(checkpoint) && readFileSync(checkpoint, 'utf8').split('\n').length > 10);
   expect(await running.kill(signal)).toBe(status);
   expect(running.stdout).toBe('');
-  expect(tdcc([...args, '--checkpoint', checkpoint])).toMatchObject({ status: 0, stdout: tdcc(args).stdout });
+  expect(running.stderr.includes('The same command resumes it')).toBe(signal === 'SIGINT');
+  expect(tdcc([...args, '--checkpoint', checkpoint])).toMatchObject({
+    status: 0,
+    stdout: tdcc(args).stdout,
+    stderr: expect.stringMatching(/The checkpoint has \d+ of the \d+ windows/),
+  });
 });
 
 test('a file of other data, options, version or kind is refused, and left alone', async () => {

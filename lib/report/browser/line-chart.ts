@@ -95,7 +95,12 @@ function plotOptions(chart: LineChart, { lines, stacked = false }: View, width: 
           chart.dates > 0 ? isoText(x ?? chart.x[chart.x.length - 1], chart.dates) : (x ?? ''),
       },
       ...lines.map((line, l) =>
-        seriesOf(line, line.style === 'bold' ? INK : COLOURS[l % COLOURS.length], chart, stacked),
+        seriesOf(
+          line,
+          line.style === 'bold' ? INK : COLOURS[(line.colour ?? l) % COLOURS.length],
+          chart,
+          stacked,
+        ),
       ),
     ],
   };

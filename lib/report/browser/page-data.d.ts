@@ -3,6 +3,8 @@
 export interface Line {
   label: string;
   values: (number | null)[];
+  /** Its place in the palette, if not that among its lines. */
+  colour?: number;
   style?: 'bold' | 'filled';
 }
 
