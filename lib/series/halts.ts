@@ -42,7 +42,7 @@ function longRuns(values: Float64Array, width: number, entry: number): number[][
   const mayBeInRun = (at: number): boolean => at >= 0 && at < values.length && !(Math.abs(values[at]) > 0);
   // No such run fits between two of the rows that are looked at.
   for (let at = entry; at < values.length; at += SHORTEST_HALT * width) {
-    if (Math.abs(values[at]) > 0) continue;
+    if (!mayBeInRun(at)) continue;
     while (mayBeInRun(at - width)) at -= width;
     const rows = [];
     for (; mayBeInRun(at); at += width) if (values[at] === 0) rows.push((at - entry) / width);

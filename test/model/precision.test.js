@@ -1,18 +1,14 @@
 // The search's use of single precision, against the same search without it.
-const { fitSync, simulate, tensorSeries } = require('../..');
+const { fitSync, tensorSeries } = require('../..');
 const { CorrelationLikelihood } = require('../../dist/model/correlation/search/likelihood');
+const { changed, simulated } = require('../support/series');
 
 afterEach(() => jest.restoreAllMocks());
 
-/** With a market factor, which no Kronecker product fits. */
+/** With a market factor whose volatility moves, unlike that of `withMarket`. */
 function misfit(shape, seed, loading = 1) {
-  const length = 300;
-  const { values, names } = simulate({ shape, length, seed }).series;
-  const market = simulate({ shape: [1], length, seed: seed + 100 }).series.values;
-  return tensorSeries(
-    values.map((value, at) => value + loading * market[Math.floor(at / names.length)]),
-    { shape },
-  );
+  const market = simulated([1], 300, seed + 100).values;
+  return changed(simulated(shape, 300, seed), (value, t) => value + loading * market[t]);
 }
 
 function counted(series, options) {
@@ -46,7 +42,7 @@ test.each([
 });
 
 test('it is not used where the model fits, or where it would be too far off', () => {
-  expect(counted(simulate({ shape: [5, 4, 3], length: 300 }).series).roughShare).toBe(0);
+  expect(counted(simulated([5, 4, 3], 300)).roughShare).toBe(0);
   const { model, roughShare } = counted(misfit([5, 4, 3], 1, 1000));
   expect(model.misfit).toBeGreaterThan(1.1);
   expect(roughShare).toBe(0);

@@ -20,7 +20,7 @@ class LaneAlgebra {
         small_(n_ <= kLargestSmall ? &SmallAlgebra<Value>::of(n_) : nullptr),
         pitch_(small_ ? kSmallPitch : pitchOf(n_)),
         factor_(padded_ * pitch_),
-        panel_(kBlock * pitch_) {}
+        panel_(small_ ? Array<Value>() : Array<Value>(kBlock * pitch_)) {}
 
   // Fill this with a matrix R, and then call `factorize`.
   Value* matrix() { return factor_.data(); }
@@ -91,7 +91,7 @@ class LaneAlgebra {
   const Value* sensitivity(const Mode& mode, const Value* whitened) {
     if (inverse_.data() == nullptr) {
       inverse_ = Array<Value>(padded_ * pitch_);
-      if (mode.thin()) columns_ = Array<Value>(padded_ * pitchOf(mode.columns()));
+      if (mode.thin() && !small_) columns_ = Array<Value>(padded_ * pitchOf(mode.columns()));
     }
     if (small_) return sensitivityBySubstitution(mode, whitened);
     invert();
