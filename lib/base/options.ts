@@ -1,6 +1,6 @@
 // Checks of users' options. A schema's message is the X of "Expected X for Y, received Z".
 import * as v from 'valibot';
-import { type ErrorCode, expected, quote, TdccError } from './errors';
+import { describe, type ErrorCode, expected, quote, TdccError } from './errors';
 
 export function checked<T>(what: string, test: (value: unknown) => boolean): v.GenericSchema<T> {
   return v.custom<T>(test, what);
@@ -30,19 +30,23 @@ export function isList(value: unknown): value is ArrayLike<unknown> {
   return Array.isArray(value) || (ArrayBuffer.isView(value) && 'length' in value);
 }
 
+/** Names the first item of a list that fails, since a list may have thousands. Anything else passes. */
+export function eachItem<T>(what: string, test: (item: unknown) => boolean): v.RawCheckAction<T> {
+  return v.rawCheck(({ dataset: { value }, addIssue }) => {
+    if (!isList(value)) return;
+    let i = 0;
+    while (i < value.length && test(value[i])) i++;
+    if (i < value.length) addIssue({ message: what, received: `${describe(value[i])} at index ${i}` });
+  });
+}
+
 export function numbersWhere(
   what: string,
   test: (value: number) => boolean,
 ): v.GenericSchema<ArrayLike<number>, Float64Array> {
-  const allPass = (list: ArrayLike<unknown>): boolean => {
-    for (let i = 0; i < list.length; i++) {
-      const item = list[i];
-      if (typeof item !== 'number' || !test(item)) return false;
-    }
-    return true;
-  };
   return v.pipe(
-    checked<ArrayLike<number>>(what, (value) => isList(value) && allPass(value)),
+    checked<ArrayLike<number>>(what, isList),
+    eachItem(what, (item) => typeof item === 'number' && test(item)),
     v.transform((list) => new Float64Array(list)),
   );
 }
@@ -74,6 +78,8 @@ function pathOf(issue: v.BaseIssue<unknown>, root: string): string {
 
 function explain(issue: v.BaseIssue<unknown>, root: string, code: ErrorCode): TdccError {
   const name = pathOf(issue, root);
+  if (issue.type === 'raw_check')
+    return new TdccError(code, `Expected ${issue.message} for ${name}, received ${issue.received}.`);
   if (!issue.type.endsWith('object')) return expected(issue.message, name, issue.input, code);
   if (issue.expected === 'Object') return expected('an object', name, issue.input, code);
   if (issue.expected !== 'never') return new TdccError(code, `${name} is missing from ${root}.`);

@@ -104,17 +104,21 @@ const SHAPE_ORIGINS = {
   files: 'from the files',
 };
 
-function whatRead(
-  { length, dates, shape: sizes, modes, unit }: TensorSeries,
-  { prices, logReturns, shapeFrom }: Source,
-): string {
+function formOf({ shape: sizes, modes }: TensorSeries, { shapeFrom }: Source): string {
+  return shapeFrom === 'none'
+    ? `a vector of ${sizes[0]}${sizes[0] > 3 ? ' (the names show no tensor; see --shape)' : ''}`
+    : `shape ${formatShape(sizes)} (${modes.map(({ name }) => name).join(' × ')}) ${SHAPE_ORIGINS[shapeFrom]}`;
+}
+
+function whatRead(series: TensorSeries, source: Source, isUpdate: boolean): string {
+  const [{ length, dates, names, unit }, { prices, logReturns }] = [series, source];
   const span = dates
     ? `${counted(length, 'date')} from ${dates[0]} to ${dates.at(-1)}`
     : `${counted(length, 'row')} with no dates`;
-  const form =
-    shapeFrom === 'none'
-      ? `a vector of ${sizes[0]}${sizes[0] > 3 ? ' (the names show no tensor; see --shape)' : ''}`
-      : `shape ${formatShape(sizes)} (${modes.map(({ name }) => name).join(' × ')}) ${SHAPE_ORIGINS[shapeFrom]}`;
+  // An update keeps the model's shape and modes, whatever the file's names spell.
+  const form = isUpdate
+    ? `${counted(names.length, 'entry', 'entries')}, matched to the model by name`
+    : formOf(series, source);
   const kind = prices
     ? `prices turned into ${logReturns ? 'log' : 'simple'} returns`
     : `${logReturns ? 'log ' : ''}returns`;
@@ -141,7 +145,10 @@ export async function readSeries(files: readonly string[], flags: ReadOptions): 
     ...parseOptions(readOptions, pick(flags, READ_KEYS)),
     continuing: flags.continuing,
   });
-  if (series.source) for (const line of [howRead(series.source), whatRead(series, series.source)]) tell(line);
+  if (series.source) {
+    tell(howRead(series.source));
+    tell(whatRead(series, series.source, flags.continuing !== undefined));
+  }
   if (series.values.includes(NaN)) tell(gapsIn(series));
   warn(series.warnings);
   return series;

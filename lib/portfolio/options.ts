@@ -3,6 +3,7 @@ import * as v from 'valibot';
 import { TdccError } from '../base/errors';
 import {
   checked,
+  eachItem,
   fields,
   finite,
   finiteNumbers,
@@ -68,8 +69,12 @@ export interface RiskParityOptions extends Pick<PortfolioOptions, 'holdings'> {
 }
 
 const isNumber = (value: unknown): boolean => typeof value === 'number' && !Number.isNaN(value);
-const bound = checked<number | ArrayLike<number>>('a number, or an array of one for each entry', (value) =>
-  isList(value) ? Array.from(value).every(isNumber) : isNumber(value),
+const bound = v.pipe(
+  checked<number | ArrayLike<number>>(
+    'a number, or an array of one for each entry',
+    (value) => isList(value) || isNumber(value),
+  ),
+  eachItem('an array of numbers', isNumber),
 );
 const anyNumber = checked<number>('a number', isNumber);
 const isReference = (value: unknown): boolean => typeof value === 'string' || Number.isInteger(value);
@@ -79,9 +84,12 @@ const group = fields({
   mode: v.optional(reference),
   label: v.optional(reference),
   entries: v.optional(
-    checked<ArrayLike<string | number>>(
-      'an array of names or indices that is not empty',
-      (value) => isList(value) && value.length > 0 && Array.from(value).every(isReference),
+    v.pipe(
+      checked<ArrayLike<string | number>>(
+        'an array of names or indices that is not empty',
+        (value) => isList(value) && value.length > 0,
+      ),
+      eachItem('an array of names or indices', isReference),
     ),
   ),
   name: v.optional(text),

@@ -142,3 +142,13 @@ describe('bounds', () => {
     expect(() => minVariance(forecast, options)).toRefuse(code, words);
   });
 });
+
+test.each([
+  [{ holdings: Float64Array.of(0.5, 0.5, NaN) }, 'for holdings, received NaN at index 2'],
+  [{ maxWeight: [1, '1', 1] }, 'for maxWeight, received "1" at index 1'],
+  [{ groups: [{ entries: [0, 1.5], max: 1 }] }, 'for groups[0].entries, received 1.5 at index 1'],
+  [{ holdings: 1 }, 'for holdings, received 1.'],
+])('a list with a bad item is refused by its place: %j', (options, words) => {
+  const forecast = fitSync(simulated([3], 100)).forecast();
+  expect(() => minVariance(forecast, options)).toRefuse('INVALID_OPTION', words);
+});

@@ -3,8 +3,12 @@ import { listOf, type Warning } from '../../base/errors';
 
 const MISFIT_FOR_WARNING = 1.25;
 
+export function warrantsWarning(misfit: number | null): misfit is number {
+  return misfit !== null && misfit > MISFIT_FOR_WARNING;
+}
+
 export function misfitWarnings(misfit: number | null): Warning[] {
-  if (misfit === null || misfit <= MISFIT_FOR_WARNING) return [];
+  if (!warrantsWarning(misfit)) return [];
   const message =
     `The misfit is ${misfit.toFixed(2)}, where 1 means that the model holds. These returns do not correlate as a product of ` +
     'one correlation for each mode, as happens when they all follow one market. Portfolios from this model can be ' +

@@ -1,7 +1,7 @@
 // A recursion's parameters, and a t's: searched for or given, with their statuses and errors.
 import type { Warning } from '../../base/errors';
 import type { KernelVariant } from '../../linalg/native';
-import { misfitWarnings } from '../common/fit-warnings';
+import { warrantsWarning } from '../common/fit-warnings';
 import { type Estimate, fromInterleaved, interleaved, type Status } from '../common/parameters';
 import { offBoundary } from '../common/persistence';
 import { withoutThinning } from './gaps';
@@ -128,7 +128,7 @@ export function fitRecursion(
   return {
     ...finished,
     ...value,
-    warnings: misfitWarnings(value.misfit).length > 0 ? (prepared.misfitWarnings?.(values) ?? []) : [],
+    warnings: warrantsWarning(value.misfit) ? (prepared.misfitWarnings?.(values) ?? []) : [],
     estimate: {
       values,
       statuses: shape.map((size, k) => statusOf(count * k, count * (k + 1), size > 1)),
