@@ -123,7 +123,7 @@ Napi::Value correlation(const Napi::CallbackInfo& info) {
   const Problem problem = problemOf(info, 4);
   problem.requireNegatives(info.Env());
   if (problem.model.rough) {
-    problem.require(info.Env(), Recursion::adcc);
+    problem.require(info.Env(), Recursion::dcc);
     if (problem.sample.path() != Path::lanes) refuse(info.Env(), "rough", "false on the path openblas");
   }
   const CorrelationValue value =

@@ -8,9 +8,7 @@ CorrelationValue evaluateCorrelation(const Run& run, const TensorSample& sample,
                                      const CorrelationModel& model, double* scores) {
   const DateKernels& dates = sample.kernels(run);
   TaskSums sums(dates.taskCount(sample.length()), 2);
-  for (const TensorSample* read : {&sample, model.negatives}) {
-    if (model.rough && read != nullptr) read->keepSingles(run);
-  }
+  if (model.rough) sample.keepSingles(run);
   const auto pass = model.rough ? run.simd->roughCorrelation : dates.correlation;
   shareTasks(run, sums.tasks(), [&](TaskQueue& queue) { pass(sample, model, sums, scores, queue); });
   double totals[2];

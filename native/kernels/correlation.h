@@ -31,8 +31,7 @@ struct CorrelationModel {
   const TensorSample* negatives = nullptr;  // For adcc's full likelihood: the sample's negative parts.
   bool movingIntercepts = false;            // For cdcc: whether each C follows from the weights.
 
-  // For dcc and adcc on the lanes: whether each date's algebra is in single precision, which is twice as
-  // quick.
+  // For dcc on the lanes: whether each date's algebra is in single precision, which is twice as quick.
   bool rough = false;
 
   // Each mode's weights in turn, and then any degrees of freedom.

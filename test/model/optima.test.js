@@ -1,4 +1,4 @@
-// Real windows with several optima. Each best value is from a multi-start search in NumPy and SciPy.
+// Real windows with several optima. Each value called best is from a multi-start search in NumPy and SciPy.
 const { fitSync, minVariance, readReturns, tensorSeries } = require('../..');
 const { dataPath, describeWithData } = require('../support/files');
 const { dot, product, range, sum } = require('../support/numbers');
@@ -21,6 +21,11 @@ describeWithData('optima of real data', () => {
     [FF32, [433, 250], 0, [4], 698.912],
   ])('the correlations of %s, rows %j', async (file, rows, column, shape, best) => {
     expect(fitSync(await block(file, rows, column, shape)).logLikelihood.correlation).toBeCloseTo(best, 2);
+  });
+
+  test('+gjr+adcc+t keeps a maximum that a search in single precision misses by 8.6', async () => {
+    const series = await block('stocks/us_stocks_prices.csv', [593, 1000], 16, [5, 4, 3]);
+    expect(fitSync(series, { method: 'tdcc-s+gjr+adcc+t' }).logLikelihood.total).toBeGreaterThan(152501.14);
   });
 
   test.each([

@@ -27,8 +27,8 @@ test.each([
   ['tdcc-s', [5, 4, 3], 1],
   ['tdcc-s', [18, 3], 2],
   ['tdcc-s', [3, 3, 2, 2], 3],
-  ['tdcc-s+adcc', [5, 4, 3], 4],
-  ['tdcc-s+t', [5, 4, 3], 5],
+  ['tdcc-nls', [5, 4, 3], 4],
+  ['tdcc-s+gjr', [5, 4, 3], 5],
 ])('%s on %j ends where a search in double precision does', (method, shape, seed) => {
   const series = misfit(shape, seed);
   const { model, roughShare } = counted(series, { method });
@@ -46,6 +46,16 @@ test('it is not used where the model fits, or where it would be too far off', ()
   const { model, roughShare } = counted(misfit([5, 4, 3], 1, 1000));
   expect(model.misfit).toBeGreaterThan(1.1);
   expect(roughShare).toBe(0);
+});
+
+test.each(['+adcc', '+t', '+gjr+adcc+t'])('it is not used to search the γ or ν of %s', (suffixes) => {
+  const evaluate = jest.spyOn(CorrelationLikelihood.prototype, 'evaluate');
+  const model = fitSync(misfit([5, 4, 3], 4), { method: `tdcc-s${suffixes}` });
+  // The plain search, from which +adcc starts, has an α and a β for each mode.
+  const passes = evaluate.mock.calls.filter(([parameters]) => parameters.length > 6);
+  expect(model.misfit).toBeGreaterThan(1.1);
+  expect(passes.length).toBeGreaterThan(20);
+  expect(passes.filter(([, , isRough]) => isRough)).toHaveLength(0);
 });
 
 test('it is given up when near twins make it worse along the way than at the start', () => {

@@ -197,32 +197,6 @@ describeEachInstructionSet(() => {
   });
 });
 
-describeEachInstructionSet(() => {
-  test.each([
-    ['dcc', true],
-    ['adcc', false],
-    ['adcc', true],
-  ])('the rough pass of %s, with a t: %s, is the exact one to single precision', (recursion, student) => {
-    for (const shape of [
-      [3, 4, 2],
-      [9, 2],
-    ]) {
-      const { intercepts, parameters, run } = problem(shape, 37, recursion, student);
-      const [own, exact] = [true, false].map((rough) =>
-        run('lanes', (sample, variant) => {
-          const scores = new Float64Array(37 * parameters.length);
-          return {
-            ...addon.correlationLikelihood(sample, intercepts, parameters, scores, { ...variant, rough }),
-            scores,
-          };
-        }),
-      );
-      expect(own.logLikelihood).toBeNear(exact.logLikelihood, 1e-5);
-      expect(own.scores).toBeNear(exact.scores, 1e-5);
-    }
-  });
-});
-
 test('a variant that does not fit its pass is refused', () => {
   const { intercepts, parameters, run } = problem([4], 9, 'adcc', false);
   run('lanes', (sample, variant) => {
@@ -233,6 +207,7 @@ test('a variant that does not fit its pass is refused', () => {
     expect(evaluate({ negatives: undefined })).toThrow('negatives');
     expect(evaluate({ negativeMeans: [] })).toThrow('negativeMeans');
     expect(evaluate({ recursion: 'other' })).toThrow('recursion');
+    expect(evaluate({ rough: true })).toThrow('recursion');
     expect(evaluate({ recursion: 'deco', rough: true }, new Float64Array(2))).toThrow('recursion');
     expect(evaluate({ student: true }, Float64Array.of(0, 0, 0, 2))).toThrow('above 2');
     withSample(new Float64Array(8), [4], 'lanes', (negatives) =>
@@ -242,9 +217,9 @@ test('a variant that does not fit its pass is refused', () => {
       addon.compositeLikelihood(sample, intercepts, parameters.slice(0, 2), null, { recursion: 'deco' }),
     ).toThrow('recursion');
   });
-  run('openblas', (sample, variant) =>
+  run('openblas', (sample) =>
     expect(() =>
-      addon.correlationLikelihood(sample, intercepts, parameters, null, { ...variant, rough: true }),
+      addon.correlationLikelihood(sample, intercepts, parameters.slice(0, 2), null, { rough: true }),
     ).toThrow('rough'),
   );
 });

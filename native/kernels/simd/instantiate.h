@@ -60,6 +60,6 @@ const SimdKernels kKernels{TDCC_NAME(TDCC_SIMD),
                            anyCompositePass,
                            kDateKernels<LaneAlgebra<Lanes>>,
                            kDateKernels<OpenBlasAlgebra>,
-                           roughCorrelationPass<LaneAlgebra<Singles>>};
+                           correlationPass<LaneAlgebra<Singles>, DccMode>};
 
 }  // namespace tdcc::TDCC_SIMD

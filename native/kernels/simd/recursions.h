@@ -20,15 +20,6 @@ void anyCorrelationPass(const TensorSample& sample, const CorrelationModel& mode
   kPasses.at(static_cast<size_t>(model.recursion))(sample, model, sums, scores, queue);
 }
 
-// Only the recursions whose sums are written for floats too.
-template <class Algebra>
-void roughCorrelationPass(const TensorSample& sample, const CorrelationModel& model, TaskSums& sums,
-                          double* scores, TaskQueue& queue) {
-  static constexpr std::array kPasses{&correlationPass<Algebra, DccMode>,
-                                      &correlationPass<Algebra, AdccMode>};
-  kPasses.at(static_cast<size_t>(model.recursion))(sample, model, sums, scores, queue);
-}
-
 template <class Algebra>
 void anyScanPass(const TensorSample& sample, const CorrelationModel& model,
                  const std::vector<ScanPoint>& points, TaskSums& sums, TaskQueue& queue) {

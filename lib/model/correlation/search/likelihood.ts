@@ -36,10 +36,12 @@ export class CorrelationLikelihood {
     this.size = this.weightCount * this.shape.length + (variant.student ? 1 : 0);
   }
 
+  /** Not for γ or ν, whose searches end in corners, where rounding can send them to a lower maximum. */
   get hasRoughPass(): boolean {
     const { problem, variant, shape } = this;
     return (
-      ['dcc', 'adcc'].includes(variant.recursion) &&
+      variant.recursion === 'dcc' &&
+      !variant.student &&
       problem.likelihood === 'full' &&
       pathFor(shape) === 'lanes'
     );
