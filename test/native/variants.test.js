@@ -197,6 +197,28 @@ describeEachInstructionSet(() => {
   });
 });
 
+describeEachInstructionSet(() => {
+  test('the rough pass of dcc with a t is the exact one to single precision', () => {
+    for (const shape of [
+      [3, 4, 2],
+      [9, 2],
+    ]) {
+      const { intercepts, parameters, run } = problem(shape, 37, 'dcc', true);
+      const [own, exact] = [true, false].map((rough) =>
+        run('lanes', (sample, variant) => {
+          const scores = new Float64Array(37 * parameters.length);
+          return {
+            ...addon.correlationLikelihood(sample, intercepts, parameters, scores, { ...variant, rough }),
+            scores,
+          };
+        }),
+      );
+      expect(own.logLikelihood).toBeNear(exact.logLikelihood, 1e-5);
+      expect(own.scores).toBeNear(exact.scores, 1e-5);
+    }
+  });
+});
+
 test('a variant that does not fit its pass is refused', () => {
   const { intercepts, parameters, run } = problem([4], 9, 'adcc', false);
   run('lanes', (sample, variant) => {

@@ -9,7 +9,7 @@ template <class Value, class Sum>
 struct AdccFormulas {
   DccFormulas<Value, Sum> plain;
   Sum negative;
-  ScalarOf<Value> gamma;
+  double gamma;
 
   TDCC_INLINE Value q(size_t at) const { return plain.q(at) + gamma * negative.deviation[at]; }
   TDCC_INLINE void slopes(size_t at, Value* out) const {
@@ -43,7 +43,7 @@ class AdccMode {
   }
 
   AdccFormulas<Value, typename Sum::Terms> at(const ModeWeights& weights) const {
-    return {plain_.at(weights), negative_.terms(), static_cast<ScalarOf<Value>>(weights.gamma)};
+    return {plain_.at(weights), negative_.terms(), weights.gamma};
   }
 
  private:
