@@ -15,6 +15,9 @@ export type { Unit } from './series/unit';
 
 export type { TestResult } from './statistics/distributions';
 export type { Covariance } from './covariance/covariance';
+export type { FactorModel } from './covariance/factor';
+export { factorCovariance, type FactorModelInput } from './covariance/from-factors';
+export type { RiskShares } from './covariance/risk-shares';
 export { denseCovariance } from './covariance/from-matrix';
 
 export type { Status } from './model/common/parameters';
@@ -24,6 +27,7 @@ export type { GarchParameters, GarchSummary } from './model/volatility/garch/gar
 export type { DccParameters, ModeSummary } from './model/correlation/dcc/dcc';
 export type { TailsSummary } from './model/correlation/student/student';
 export type { EnsembleSummary } from './model/families/ensemble/estimates';
+export type { FactorSummary } from './model/families/factor/estimates';
 export type { LogLikelihood } from './model/families/family';
 export type { BekkParameters, MatrixGarchSummary } from './model/families/matrix-garch/parameters';
 export type { SavedModel } from './model/saved/saved-model';

@@ -3,8 +3,8 @@ import { checkLimit, LIMITS } from '../base/limits';
 import { parseOptions } from '../base/options';
 import { gapsRefused } from '../model/common/gappy-sample';
 import { checkFinite, checkNotPrices } from '../model/common/sample-checks';
-import { gapRefuser } from '../model/families/shared-fits';
-import { checkLikelihood } from '../model/methods';
+import { sampleNeeds } from '../model/families/shared-fits';
+import { checkSettings } from '../model/methods';
 import { sharedCopy } from '../parallel/batch';
 import { runBatch } from '../parallel/run-batch';
 import { haltWarnings } from '../series/halts';
@@ -83,7 +83,7 @@ export async function backtestWithDefaults(
   const chosen = parsed.methods ? { methods: parsed.methods, warnings: [] } : defaultMethods(given.shape);
   const entrants = entrantsOf([...chosen.methods, ...(parsed.methods ? [] : moreDefaults)], given);
   const models = entrants.flatMap(({ model }) => model ?? []);
-  checkLikelihood(parsed, models);
+  checkSettings(parsed, models);
   const settings = settingsFrom(given, parsed);
   const { window } = settings;
   const [length, width] = [given.length - window, given.names.length];
@@ -97,7 +97,9 @@ export async function backtestWithDefaults(
   );
   const mandate = mandateOf(given, parsed, settings, longOnly);
   checkFinite(given);
-  const refuser = models.map((method) => gapRefuser(method, parsed.mean)).find((name) => name !== null);
+  const refuser = models
+    .map((method) => sampleNeeds(method, parsed.mean).refuser)
+    .find((name) => name !== null);
   if (refuser !== undefined && given.values.includes(NaN)) throw gapsRefused(given, refuser);
   checkNotPrices(windowOf(given, 0, window));
 

@@ -29,7 +29,7 @@ export interface Course {
 export interface WindowOutcome {
   /** Trading dates × entries. The next three arrays have a value for each of those dates. */
   weights: Float64Array;
-  /** The predicted variance: w'Σw, with any optimism. NaN on a date with too few tradable entries for a portfolio. */
+  /** The predicted variance: w'Σw, with the method's allowance. NaN on a date with too few tradable entries for a portfolio. */
   variances: Float64Array;
   /** The portfolio's return less its forecast, w'(x − μ). */
   surprises: Float64Array;

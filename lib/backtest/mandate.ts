@@ -64,7 +64,7 @@ export function mandateOf(
 export function specOf(
   series: TensorSeries,
   entrants: readonly Entrant[],
-  { window, expanding, refitEvery, mean, variances, likelihood, unit, logReturns }: BacktestSettings,
+  { window, expanding, refitEvery, mean, variances, likelihood, factors, unit, logReturns }: BacktestSettings,
   { goal, limits, holdings, trades, expectedReturns }: Mandate,
   statuses: Uint8Array | null,
 ): WindowsSpec {
@@ -83,7 +83,7 @@ export function specOf(
     fixed: entrants.flatMap(({ model, target }) =>
       model && target ? { method: model.name, weights: target } : [],
     ),
-    settings: { mean, variances, likelihood },
+    settings: { mean, variances, likelihood, factors },
     window,
     expanding,
     refitEvery,

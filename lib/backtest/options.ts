@@ -3,7 +3,7 @@ import * as v from 'valibot';
 import { counted, TdccError } from '../base/errors';
 import { checked, fields, flag, integer, oneOf, positive } from '../base/options';
 import { FEWEST_DATES } from '../model/common/sample-checks';
-import { estimationFields, type EstimationOptions } from '../model/common/settings';
+import { estimationFields, type EstimationOptions, type Settings } from '../model/common/settings';
 import { batchFields, type BatchOptions } from '../parallel/run-batch';
 import { type Rule, RULES } from '../portfolio/goal';
 import {
@@ -50,7 +50,7 @@ export interface BacktestOptions
 }
 
 /** Every setting that was in force, under its option's name. */
-export interface BacktestSettings extends AccountingOptions, PortfolioSettings, Required<EstimationOptions> {
+export interface BacktestSettings extends AccountingOptions, PortfolioSettings, Settings {
   readonly window: number;
   readonly expanding: boolean;
   readonly refitEvery: number;
@@ -126,6 +126,7 @@ export function settingsFrom(series: TensorSeries, options: ParsedOptions): Back
     mean,
     variances,
     likelihood,
+    ...(options.factors !== undefined && { factors: options.factors }),
     missing: series.keepsMissing
       ? 'keep'
       : series.source?.missing === 'keep'

@@ -5,7 +5,8 @@ import { dot, mean, sum } from '../linalg/vectors';
 import type { Method } from '../model/families/family';
 import { EQUAL } from '../model/methods';
 import { rowOf } from '../series/shape';
-import { dateName, type SeriesData } from '../series/tensor-series';
+import { holdsFor } from '../series/source';
+import { dateName, type TensorSeries } from '../series/tensor-series';
 import { chanceBelow } from '../statistics/distributions';
 import { type AccountingOptions, type Accounts, keepAccounts } from './accounting';
 import { Book, type Opening, type Tape } from './book';
@@ -63,7 +64,7 @@ export interface TrackSetup extends Opening {
   /** What forecasts its risk. */
   readonly model: Method | null;
   /** The whole series, and the row in it of the tape's first date. */
-  readonly series: Pick<SeriesData, 'names' | 'dates'>;
+  readonly series: Pick<TensorSeries, 'names' | 'dates' | 'source'>;
   readonly firstRow: number;
 }
 
@@ -116,7 +117,7 @@ export class Track {
     const firstSkipped = variances.findIndex(Number.isNaN);
     const failedAt = trades[firstSkipped < 0 ? variances.length : firstSkipped];
     if (failure !== null) this.failures.push({ index: this.setup.firstRow + failedAt, reason: failure });
-    for (const warning of warnings) {
+    for (const warning of warnings.filter((one) => holdsFor(this.setup.series.source, one))) {
       const known = this.warnings.get(warning.code);
       const earliest = known && known.first < start ? known : { ...warning, first: start };
       this.warnings.set(warning.code, { ...earliest, windows: (known?.windows ?? 0) + 1 });

@@ -2,7 +2,7 @@
 import type { Workspace } from '../linalg/workspace';
 import type { Settings } from '../model/common/settings';
 import { estimate } from '../model/estimate';
-import { gapRefuser, SharedFits } from '../model/families/shared-fits';
+import { sampleNeeds, SharedFits } from '../model/families/shared-fits';
 import { parseMethod } from '../model/methods';
 import { applyRule } from '../portfolio/apply-rule';
 import type { Goal } from '../portfolio/goal';
@@ -40,17 +40,16 @@ function portfoliosOf(model: WindowModel, task: WindowTask, limits: Limits): Win
 /** A result for each method, under each of the limits in turn, and then an outcome for each of the fixed weights. */
 export function runWindow(task: WindowTask, workspace: Workspace): (WindowOutcome | WindowModel)[] {
   const { series, start, methods, fixed, settings, limits } = task;
-  // Methods that take gaps see halts as gaps too, and so have a sample of their own.
-  const samples = new Map<boolean, SharedFits>();
+  // Methods that take gaps see halts as gaps too, and some see more assets. Each kind has a sample of its own.
+  const samples = new Map<string, SharedFits>();
   const fitAnew = (name: string): WindowModel => {
     try {
       const method = parseMethod(name, series.shape);
-      const refuser = gapRefuser(method, settings.mean);
-      const takesGaps = series.keepsMissing === true && refuser === null;
+      const needs = sampleNeeds(method, settings.mean);
+      const kind = [series.keepsMissing === true && needs.refuser === null, needs.fewestReturns].join();
       const sample =
-        samples.get(takesGaps) ??
-        new SharedFits(windowOf(series, 0, start), { ...settings, workspace }, refuser);
-      samples.set(takesGaps, sample);
+        samples.get(kind) ?? new SharedFits(windowOf(series, 0, start), { ...settings, workspace }, needs);
+      samples.set(kind, sample);
       return estimate(sample, method);
     } catch (error) {
       return failureOf(error);

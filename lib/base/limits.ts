@@ -11,6 +11,8 @@ export const LIMITS = {
   denseSize: 5000,
   /** Matrix GARCH searches over half the square of each mode's size. */
   matrixGarchMode: 200,
+  /** Of the factor model. */
+  factors: 128,
   /** In a saved model's base64: 430 MB of text, where a string may have 536. */
   savedValues: 40_000_000,
   /** Of several entries each. The solver factorises a matrix with a row for each that binds. */

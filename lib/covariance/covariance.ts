@@ -4,9 +4,10 @@ import { finiteNumbers, parse } from '../base/options';
 import { owned } from '../linalg/allocate';
 import { cholesky } from '../linalg/factors';
 import { multiplyTransposed } from '../linalg/matrices';
-import { dot, filled, sum } from '../linalg/vectors';
+import { dot } from '../linalg/vectors';
 import type { Unit } from '../series/unit';
 import type { Noise } from '../statistics/random';
+import type { FactorModel } from './factor';
 
 /** A positive definite N × N matrix, kept in whatever form is cheapest. */
 export interface Covariance {
@@ -17,15 +18,21 @@ export interface Covariance {
   solve(vector: ArrayLike<number>): Float64Array;
   diagonal(): Float64Array;
   logDet(): number;
-  /** Row-major. For a Kronecker or low-rank form, the only method that makes an N × N array. */
+  /** Row-major. For a Kronecker, low-rank or factor form, the only method that makes an N × N array. */
   toDense(): Float64Array;
 }
+
+/**
+ * A method's own rule for the variance to report, for weights whose w'Σw is `variance`. It is given the covariance
+ * that it travels with, which may be a subset of the method's.
+ */
+export type Allowance = (covariance: CovarianceForm, weights: Float64Array, variance: number) => number;
 
 /** What every form shares, and what the library's own solvers may ask of one beyond `Covariance`. */
 export abstract class CovarianceForm implements Covariance {
   /** Whether products cost far less than N², so that a solver should iterate and not factorise. */
   abstract readonly factored: boolean;
-  #optimism = 1;
+  #allowance: Allowance | null = null;
   #unit: Unit = 'decimal';
 
   constructor(readonly size: number) {}
@@ -72,30 +79,33 @@ export abstract class CovarianceForm implements Covariance {
     return this;
   }
 
-  get optimism(): number {
-    return this.#optimism;
+  /** Each asset's specific variance, which the caller must not change. Null unless this is a factor model. */
+  get specific(): Float64Array | null {
+    return null;
   }
 
-  /** ρ: how many times its forecast the minimum-variance portfolio's volatility has been. The matrix stays as it is. */
-  withOptimism(optimism: number): this {
-    this.#optimism = optimism;
+  factorModel(): FactorModel | null {
+    return null;
+  }
+
+  get allowance(): Allowance | null {
+    return this.#allowance;
+  }
+
+  /** The matrix stays as it is. */
+  withAllowance(allowance: Allowance | null): this {
+    this.#allowance = allowance;
     return this;
   }
 
-  /**
-   * The variance to report for weights whose w'Σw is `variance`. An optimiser exploits the errors of a forecast, so
-   * the least risky portfolio gets all of ρ, and one far from it almost none. The cube is empirical.
-   */
+  /** The variance to report for weights whose w'Σw is `variance`. */
   reportedVariance(weights: Float64Array, variance: number): number {
-    if (this.#optimism === 1) return variance;
-    const least = sum(weights) ** 2 / sum(this.applyInverse(filled(this.size, 1)));
-    const square = this.#optimism ** 2;
-    return Math.max(square * least, variance * (1 + (square - 1) * (least / variance) ** 3));
+    return this.#allowance && variance > 0 ? this.#allowance(this, weights, variance) : variance;
   }
 
   /** The reported variance of these weights, over w'Σw. */
   inflation(weights: Float64Array): number {
-    const variance = this.#optimism === 1 ? 0 : dot(weights, this.apply(weights));
+    const variance = this.#allowance ? dot(weights, this.apply(weights)) : 0;
     return variance > 0 ? this.reportedVariance(weights, variance) / variance : 1;
   }
 

@@ -7,6 +7,7 @@ import { combine, indicesWhere } from '../linalg/vectors';
 import { pickColumns, spreadColumns } from '../series/shape';
 import { CovarianceForm } from './covariance';
 import { DenseCovariance } from './dense';
+import { FactorCovariance } from './factor';
 import { LowRankCovariance } from './low-rank';
 import { SumCovariance } from './sum';
 
@@ -63,7 +64,7 @@ class SubsetCovariance extends CovarianceForm {
       LIMITS.denseSize,
       'entries',
       'The set that cannot be traded',
-      'Use ensemble on the series as a vector.',
+      'Use the method factor.',
     );
     const block = new Float64Array(dropped.length ** 2);
     for (let first = 0, step = Math.ceil(MOST_BATCH_VALUES / size); first < dropped.length; first += step) {
@@ -75,14 +76,14 @@ class SubsetCovariance extends CovarianceForm {
   }
 }
 
-/** The rows and columns `entries`, which rise. It keeps the structure and the optimism of the whole. */
+/** The rows and columns `entries`, which rise. It keeps the structure and the allowance of the whole. */
 export function subsetOf(whole: CovarianceForm, entries: Int32Array): CovarianceForm {
   if (entries.length === whole.size) return whole;
   if (whole instanceof SumCovariance) return whole.subset((term) => subsetOf(term, entries));
   const fewKept = 2 * entries.length <= whole.size && entries.length <= LIMITS.denseSize;
   let subset: CovarianceForm;
-  if (whole instanceof LowRankCovariance) subset = whole.subset(entries);
+  if (whole instanceof LowRankCovariance || whole instanceof FactorCovariance) subset = whole.subset(entries);
   else if (whole instanceof DenseCovariance || fewKept) subset = new DenseCovariance(whole.block(entries));
   else subset = new SubsetCovariance(whole, entries);
-  return subset.withOptimism(whole.optimism);
+  return subset.withAllowance(whole.allowance);
 }

@@ -25,7 +25,8 @@ export class SumCovariance extends CovarianceForm {
     super(first.size);
     this.#first = first;
     this.#terms = terms;
-    this.withOptimism(first.optimism);
+    // A method's allowance is known only for one date, so the sum is raised in the first date's proportion.
+    if (first.allowance) this.withAllowance((_, weights, variance) => variance * first.inflation(weights));
   }
 
   apply(vectors: Float64Array): Float64Array {
@@ -53,15 +54,6 @@ export class SumCovariance extends CovarianceForm {
     return this.#whole().logDet();
   }
 
-  /** The optimism is known only for one date, so the sum takes the first date's factor. */
-  override reportedVariance(weights: Float64Array, variance: number): number {
-    return variance * this.inflation(weights);
-  }
-
-  override inflation(weights: Float64Array): number {
-    return this.#first.inflation(weights);
-  }
-
   /** As in `subsetOf`. */
   subset(subsetOfTerm: (term: CovarianceForm) => CovarianceForm): SumCovariance {
     const { count, at } = this.#terms;
@@ -74,7 +66,7 @@ export class SumCovariance extends CovarianceForm {
       LIMITS.denseSize,
       'rows',
       'The matrix of a cumulative forecast',
-      'Use multiply(), diagonal() or portfolioRisk, which need no N×N matrix, or forecast one date.',
+      'Use the method factor, whose sum needs no N×N matrix, or only multiply(), diagonal() and portfolioRisk.',
     );
     return (this.#dense ??= new DenseCovariance(this.#summed((term) => term.toDense())));
   }

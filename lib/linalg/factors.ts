@@ -1,12 +1,17 @@
 // Cholesky factors and eigensystems of symmetric n × n matrices, through OpenBLAS.
 import { TdccError } from '../base/errors';
 import { copyOf, zeros } from './allocate';
-import { diagonalOf, sideOf, symmetrize, transposeMultiply } from './matrices';
+import { addToDiagonal, diagonalOf, multiply, sideOf, symmetrize, transposeMultiply } from './matrices';
 import { native } from './native';
-import { sum } from './vectors';
+import { combine, dot, scaled, sum } from './vectors';
 
 // A row that the earlier rows explain to within this share of its variance is collinear with them.
 const COLLINEAR = 1e-11;
+// Shares of each variance. The last passes a singular matrix that was written with six digits.
+const RIDGES = [0, 1e-14, 1e-12, 1e-10, 1e-8, 1e-6, 1e-5, 1e-4];
+// Power iteration that has not come this near after so many steps is slower than a decomposition.
+const EIGEN_RESIDUAL = 1e-13;
+const MOST_POWER_STEPS = 40;
 
 /** The first row that is a combination of the rows before it, or −1 if the matrix is positive definite. */
 export function firstDependentRow(matrix: Float64Array): number {
@@ -35,6 +40,28 @@ export function cholesky(matrix: Float64Array): Float64Array {
 export function choleskyInPlace(matrix: Float64Array): Float64Array {
   if (native().cholesky(matrix) === 0) return matrix;
   throw notPositiveDefinite();
+}
+
+/**
+ * A Cholesky factor of a matrix that may be singular, with as little added to its diagonal as rounding needs. Null
+ * if the matrix is plainly indefinite.
+ */
+export function semidefiniteRoot(matrix: Float64Array): Float64Array | null {
+  const variances = diagonalOf(matrix);
+  const n = variances.length;
+  if (variances.some((variance, i) => variance === 0 && matrix.subarray(i * n, (i + 1) * n).some(Boolean)))
+    return null;
+  for (const ridge of RIDGES) {
+    // A row of zeros is factorised as one of the identity, and then cleared again.
+    const root = addToDiagonal(
+      copyOf(matrix),
+      variances.map((variance) => (variance === 0 ? 1 : ridge * variance)),
+    );
+    if (native().cholesky(root) !== 0) continue;
+    variances.forEach((variance, i) => (root[i * n + i] *= Number(variance !== 0)));
+    return root;
+  }
+  return null;
 }
 
 /** (L L')⁻¹ times each of the `vectors`, which lie one after another. */
@@ -81,6 +108,23 @@ export function leadingEigen(matrix: Float64Array, count: number): Eigensystem {
   const vectors = zeros(count * sideOf(matrix));
   if (native().leadingEigen(copyOf(matrix), values, vectors)) return { values, vectors };
   throw noEigenvalues();
+}
+
+/** The same for the largest alone, which mostly stands far above the rest. It fills in the upper triangle. */
+export function leadingEigenvector(matrix: Float64Array): Eigensystem {
+  symmetrize(matrix);
+  // A start with no pattern, so that no structure in the matrix makes it orthogonal to the answer.
+  let vector = zeros(sideOf(matrix)).map((_, i) => 1 + Math.sin(i * i)) as Float64Array;
+  for (let step = 0; step < MOST_POWER_STEPS; step++) {
+    vector = scaled(vector, 1 / Math.sqrt(dot(vector, vector)));
+    const product = multiply(matrix, vector);
+    const value = dot(vector, product);
+    const residual = combine(1, product, -value, vector);
+    if (Math.sqrt(dot(residual, residual)) < EIGEN_RESIDUAL * value)
+      return { values: Float64Array.of(value), vectors: vector };
+    vector = product;
+  }
+  return leadingEigen(matrix, 1);
 }
 
 export function fromEigen({ values, vectors }: Eigensystem): Float64Array {

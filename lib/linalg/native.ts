@@ -42,6 +42,13 @@ export interface AddonDescription {
 type Numbers = Float64Array;
 type Shape = readonly number[];
 type DccArguments = [sample: TensorSample, intercepts: readonly Numbers[], dynamics: Numbers];
+type OverExposures = (
+  table: Numbers,
+  factors: number,
+  rows: Int32Array,
+  input: Numbers,
+  out: Numbers,
+) => void;
 
 /** The headers in native/kernels describe each function. Outputs go into the caller's arrays. */
 export interface Addon {
@@ -113,6 +120,35 @@ export interface Addon {
     out: readonly Numbers[],
   ): void;
   gaussianTerms(matrices: readonly Numbers[], returns: Numbers, out: Numbers): void;
+
+  measureAssets(returns: Numbers, out: Numbers): void;
+  trimmedMeanSquares(returns: Numbers, scales: Numbers, trimOneIn: number, out: Numbers): void;
+  standardize(
+    returns: Numbers,
+    dateScales: Numbers,
+    limits: Numbers,
+    weights: Numbers,
+    a: number,
+    b: number,
+    power: number,
+    grace: number,
+    assets: Int32Array,
+    standardized: Numbers,
+    figures: Numbers,
+  ): void;
+  powers(values: Numbers, power: number, out: Numbers): void;
+  residualSquares(
+    standardized: Numbers,
+    loadings: Numbers,
+    factors: Numbers,
+    weights: Numbers,
+    out: Numbers,
+  ): void;
+  sumRows: OverExposures;
+  dotRows: OverExposures;
+  dotSquares: OverExposures;
+  sumOuterProducts: OverExposures;
+  quadraticForms: OverExposures;
 }
 
 const INSTALL_OPENBLAS =

@@ -1,5 +1,6 @@
 // Sums and element-wise arithmetic. No function changes its arguments.
 import { zeros } from './allocate';
+import { native } from './native';
 
 export function sum(values: ArrayLike<number>): number {
   let total = 0;
@@ -84,6 +85,13 @@ export function over(a: Float64Array, b: Float64Array): Float64Array {
 export function squareRoots(values: Float64Array): Float64Array {
   const out = zeros(values.length);
   for (let i = 0; i < out.length; i++) out[i] = Math.sqrt(values[i]);
+  return out;
+}
+
+/** For values above 0, and a power from −½ to ½. It is many times quicker than `**`. */
+export function powers(values: Float64Array, power: number): Float64Array {
+  const out = zeros(values.length);
+  native().powers(values, power, out);
   return out;
 }
 

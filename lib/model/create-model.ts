@@ -7,13 +7,13 @@ import { checkSeries, type TensorSeries } from '../series/tensor-series';
 import type { DccParameters } from './correlation/dcc/dcc';
 import { estimate } from './estimate';
 import type { BekkParameters } from './families/matrix-garch/parameters';
-import { gapRefuser, SharedFits } from './families/shared-fits';
+import { sampleNeeds, SharedFits } from './families/shared-fits';
 import { modelFields, type ModelOptions } from './fit-sync';
-import { checkLikelihood, parseMethod } from './methods';
+import { checkSettings, parseMethod } from './methods';
 import { Model, modelOf } from './model';
 import type { GarchParameters } from './volatility/garch/garch';
 
-/** A fitted `Model` is valid here too. A static method needs nothing. */
+/** A fitted `Model` is valid here too. A static method and `factor` need nothing. */
 export interface ModelParameters {
   /** One for each entry, or one for all. */
   garch?: GarchParameters | readonly GarchParameters[];
@@ -34,7 +34,7 @@ const createOptions = fields({ ...modelFields, threads: runFields.threads });
 const FEWEST_GIVEN_DATES = 3;
 
 // A model leaves those of other methods null or empty.
-const FAMILY_FIELDS = ['garch', 'modes', 'nu', 'tails', 'matrixGarch', 'ensemble'];
+const FAMILY_FIELDS = ['garch', 'modes', 'nu', 'tails', 'matrixGarch', 'ensemble', 'factor'];
 
 const isRecord = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' && value !== null && !ArrayBuffer.isView(value);
@@ -66,8 +66,9 @@ function usedFields(model: Model, { garch, modes }: ModelParameters): object {
 /** A fitted model brings its own settings, unless the options say otherwise. */
 function withSettingsOf(parameters: ModelParameters, options: unknown = {}): unknown {
   if (!(parameters instanceof Model) || typeof options !== 'object' || options === null) return options;
-  const { method, mean, variances, likelihood } = parameters;
-  return { method, mean: mean.kind, variances, likelihood, ...options };
+  const { method, mean, variances, likelihood, factor } = parameters;
+  const settings = { method, mean: mean.kind, variances, likelihood, ...options };
+  return settings.method === method ? { factors: factor?.factors, ...settings } : settings;
 }
 
 /** A model from given parameters, with no search. The mean, s² and the state come from the series. */
@@ -84,10 +85,10 @@ export function createModel(
     ...settings
   } = parseOptions(createOptions, withSettingsOf(parameters, options));
   const method = parseMethod(name, series.shape);
-  checkLikelihood(settings, [method]);
+  checkSettings(settings, [method]);
   const data = runJob(threads, null, () =>
     estimate(
-      new SharedFits(series, settings, gapRefuser(method, settings.mean), FEWEST_GIVEN_DATES),
+      new SharedFits(series, settings, sampleNeeds(method, settings.mean), FEWEST_GIVEN_DATES),
       method,
       parameters,
     ),

@@ -5,8 +5,8 @@ import { type Progress, runFields, type RunOptions } from '../parallel/run-optio
 import { checkSeries, type SeriesData, type TensorSeries } from '../series/tensor-series';
 import { estimationFields, type EstimationOptions, type Settings } from './common/settings';
 import { estimate } from './estimate';
-import { gapRefuser, SharedFits, type Stage } from './families/shared-fits';
-import { checkLikelihood, DEFAULT_METHOD, parseMethod } from './methods';
+import { sampleNeeds, SharedFits, type Stage } from './families/shared-fits';
+import { checkSettings, DEFAULT_METHOD, parseMethod } from './methods';
 import { type Model, modelOf } from './model';
 import type { ModelData } from './saved/model-data';
 
@@ -42,7 +42,7 @@ export function planFit(
   checkSeries(series);
   const { method: name, threads, signal, onProgress, ...settings } = parseOptions(fitOptions, options);
   const method = parseMethod(name, series.shape);
-  checkLikelihood(settings, [method]);
+  checkSettings(settings, [method]);
   checkSignal(signal);
   return { task: { series, method: method.name, settings }, run: { threads, signal, onProgress } };
 }
@@ -57,7 +57,7 @@ export function runFit(
     report?.({ done: STAGES.indexOf(stage) + 1, total: STAGES.length, stage });
   const parsed = parseMethod(method, series.shape);
   return estimate(
-    new SharedFits(series, { ...settings, onStage }, gapRefuser(parsed, settings.mean)),
+    new SharedFits(series, { ...settings, onStage }, sampleNeeds(parsed, settings.mean)),
     parsed,
   );
 }

@@ -1,6 +1,7 @@
 // What a forecast holds.
 import type { Warning } from '../base/errors';
 import type { Covariance, CovarianceForm } from '../covariance/covariance';
+import type { FactorModel } from '../covariance/factor';
 import { owned } from '../linalg/allocate';
 import type { Layout, Mode } from '../series/layout';
 import type { Unit } from '../series/unit';
@@ -16,7 +17,9 @@ export interface Forecast {
   /** Each entry's expected return. */
   readonly mean: Float64Array;
   readonly covariance: Covariance;
-  /** Empty for a static method and for the ensemble. With `+core` or `+blend`, those of the plain fit. */
+  /** For `factor`: the covariance as B F B' + diag(d). Null for other methods. */
+  readonly factorModel: FactorModel | null;
+  /** Empty for a static method, the ensemble and `factor`. With `+core` or `+blend`, those of the plain fit. */
   readonly modes: readonly ModeForecast[];
   readonly names: readonly string[];
   /** For each entry: false if it is halted, has long been missing, or had too few returns in the fitted sample. */
@@ -35,24 +38,32 @@ export interface InternalForecast extends Forecast {
 }
 
 // A symbol, since a #private field cannot be read through a Proxy.
-const MODES_OF = Symbol('modes');
+const ON_DEMAND = Symbol('on demand');
+
+type OnDemand = { readonly [Field in 'modes' | 'factorModel']: () => Forecast[Field] };
 
 /** @internal */
 export class LazyForecast implements InternalForecast {
   readonly mean: Float64Array;
   readonly covariance: CovarianceForm;
+  declare readonly factorModel: FactorModel | null;
   declare readonly modes: readonly ModeForecast[];
   readonly names: readonly string[];
   readonly tradable: readonly boolean[];
-  declare private readonly [MODES_OF]: () => readonly ModeForecast[];
+  declare private readonly [ON_DEMAND]: OnDemand;
 
-  // A field of its own, so that `{ ...forecast }` has it. One getter serves all, since making one takes microseconds.
-  static readonly #MODES: PropertyDescriptor = {
-    enumerable: true,
-    get(this: LazyForecast) {
-      return this[MODES_OF]();
-    },
-  };
+  // Fields of its own, so that `{ ...forecast }` has them. These getters serve all, since making one takes microseconds.
+  static readonly #MODES = LazyForecast.#getter('modes');
+  static readonly #FACTOR_MODEL = LazyForecast.#getter('factorModel');
+
+  static #getter(field: keyof OnDemand): PropertyDescriptor {
+    return {
+      enumerable: true,
+      get(this: LazyForecast) {
+        return this[ON_DEMAND][field]();
+      },
+    };
+  }
 
   /** `modes` is called on demand: for a vector these are two more N × N matrices. */
   constructor(
@@ -68,7 +79,13 @@ export class LazyForecast implements InternalForecast {
     this.names = layout.names;
     this.tradable = tradable;
     let made: readonly ModeForecast[] | undefined;
-    Object.defineProperty(this, MODES_OF, { value: () => (made ??= modes()) });
+    let model: FactorModel | null = null;
+    const onDemand: OnDemand = {
+      modes: () => (made ??= modes()),
+      factorModel: () => (model ??= covariance.factorModel()),
+    };
+    Object.defineProperty(this, ON_DEMAND, { value: onDemand });
+    Object.defineProperty(this, 'factorModel', LazyForecast.#FACTOR_MODEL);
     Object.defineProperty(this, 'modes', LazyForecast.#MODES);
   }
 }

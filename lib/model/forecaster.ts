@@ -24,6 +24,8 @@ export class Forecaster {
   readonly dynamics: Dynamics;
   /** Of the t that returns are forecast to follow. Without it they are normal. */
   readonly degreesOfFreedom: number | undefined;
+  /** Whether the method also follows assets that had too few returns to be bought. */
+  private readonly followsAll: boolean;
   private readonly layout: Layout;
   private readonly unit: Unit;
   private readonly parameters: ModelConstants;
@@ -34,6 +36,7 @@ export class Forecaster {
     this.unit = unit;
     this.parameters = parameters;
     const parsed = parseMethod(method, layout.shape);
+    this.followsAll = parsed.fewestReturns !== undefined;
     this.dynamics = parsed.dynamics(ofMethod, { layout, meanSquares, variances });
     this.degreesOfFreedom = this.dynamics.degreesOfFreedom ?? parsed.degreesOfFreedom;
   }
@@ -75,7 +78,7 @@ export class Forecaster {
     const residual = forecastMean(mean, this.layout.shape, state.activity?.lastRow ?? null, 1);
     const [{ keepsMissing, modelled }, { absences }] = [universe, activity];
     for (let i = 0; i < row.length; i++) {
-      if (keepsMissing && (absences[i] > 0 || modelled[i] === 0)) {
+      if (keepsMissing && (absences[i] > 0 || (modelled[i] === 0 && !this.followsAll))) {
         residual[i] = NaN;
         continue;
       }
@@ -125,11 +128,13 @@ export class Forecaster {
     }
     if (horizon === 1) return this.forecast(state);
     const riskAt = (date: number): Risk => dynamics.risk(state.ofMethod, date);
-    const covariance = new SumCovariance({
-      count: horizon,
-      at: (date) => riskAt(date).covariance(),
-      multiply: dynamics.multiplySum?.bind(undefined, state.ofMethod, horizon),
-    });
+    const covariance =
+      dynamics.covarianceOfSum?.(state.ofMethod, horizon) ??
+      new SumCovariance({
+        count: horizon,
+        at: (date) => riskAt(date).covariance(),
+        multiply: dynamics.multiplySum?.bind(undefined, state.ofMethod, horizon),
+      });
     const modes = (): ModeForecast[] => {
       let sums = modeCovariances(riskAt(1));
       for (let date = 2; date <= horizon; date++) {

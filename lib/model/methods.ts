@@ -12,12 +12,19 @@ import { CORE } from './families/core/suffix';
 import { DCC_FAMILY, matrixStems } from './families/dcc/family';
 import { variant } from './families/dcc/variant';
 import { ENSEMBLE_FAMILY } from './families/ensemble/family';
+import { FACTOR_FAMILY } from './families/factor/family';
 import type { Family, Method, Suffix } from './families/family';
 import { MATRIX_GARCH_FAMILY } from './families/matrix-garch/family';
 import { STATIC_FAMILY } from './families/static/family';
 import { GJR } from './volatility/gjr/gjr';
 
-const FAMILIES: readonly Family[] = [DCC_FAMILY, STATIC_FAMILY, MATRIX_GARCH_FAMILY, ENSEMBLE_FAMILY];
+const FAMILIES: readonly Family[] = [
+  DCC_FAMILY,
+  STATIC_FAMILY,
+  MATRIX_GARCH_FAMILY,
+  ENSEMBLE_FAMILY,
+  FACTOR_FAMILY,
+];
 /** In the order in which they apply, and are spelled. */
 const SUFFIXES: readonly Suffix[] = [
   variant('gjr', { volatility: GJR }),
@@ -65,7 +72,8 @@ export function parseMethod(given: string, shape: Shape): Method {
   const name = [base, ...suffixes.map((suffix) => suffix.name)].join('+');
   return suffixes.reduce(
     (method, suffix) => {
-      const wrapped = method.takesNoSuffix ? null : suffix.wrap(method, shape);
+      if (method.takesNoSuffix) throw unknownMethod(given, shape.length, `: ${base} takes no suffix`);
+      const wrapped = suffix.wrap(method, shape);
       if (wrapped === null)
         throw unknownMethod(
           given,
@@ -96,11 +104,16 @@ export function parseMethodList(
   return { names, models: parsed.filter((method) => method !== null) };
 }
 
-/** Refuses the composite likelihood where none of the methods could use it. */
-export function checkLikelihood(
-  { likelihood }: Pick<Settings, 'likelihood'>,
+/** Refuses a setting that none of the methods could use. */
+export function checkSettings(
+  { likelihood, factors }: Pick<Settings, 'likelihood' | 'factors'>,
   methods: readonly Method[],
 ): void {
+  if (factors !== undefined && !methods.some(({ takesFactors }) => takesFactors))
+    throw new TdccError(
+      'INVALID_OPTION',
+      'factors is only for the method factor. Use that method, or leave factors out.',
+    );
   if (likelihood !== 'composite' || methods.some(({ takesComposite }) => takesComposite)) return;
   const refuser = methods.find(({ refusesComposite }) => refusesComposite);
   if (refuser) {

@@ -7,6 +7,7 @@ import { compareDates, isoDate } from '../series/calendar';
 import { dimensionsOf, flatten, type Nested } from '../series/flatten';
 import type { Layout } from '../series/layout';
 import { entryCount, formatShape, sameShape, type Shape } from '../series/shape';
+import { holdsFor } from '../series/source';
 import type { TensorSeries } from '../series/tensor-series';
 import type { Unit } from '../series/unit';
 import type { Likelihood, Variances } from './common/settings';
@@ -14,6 +15,7 @@ import type { ModeSummary } from './correlation/dcc/dcc';
 import type { TailsSummary } from './correlation/student/student';
 import { spacingOf, spacingWarnings } from './date-spacing';
 import type { EnsembleSummary } from './families/ensemble/estimates';
+import type { FactorSummary } from './families/factor/estimates';
 import type { Description, Diagnostics, LogLikelihood } from './families/family';
 import type { MatrixGarchSummary } from './families/matrix-garch/parameters';
 import { filterFields, type FilterOptions, type Run, runOver } from './filter';
@@ -43,7 +45,14 @@ interface Shared extends Description {
   readonly forecaster: Forecaster;
 }
 
-const NO_DESCRIPTION: Description = { garch: [], modes: [], tails: null, matrixGarch: null, ensemble: null };
+const NO_DESCRIPTION: Description = {
+  garch: [],
+  modes: [],
+  tails: null,
+  matrixGarch: null,
+  ensemble: null,
+  factor: null,
+};
 
 function sharedPartOf({ parameters, diagnostics, ...data }: ModelData): Shared {
   const layout = immutable(data.layout);
@@ -90,9 +99,10 @@ export class Model {
   readonly tails: TailsSummary | null;
   readonly matrixGarch: MatrixGarchSummary | null;
   readonly ensemble: EnsembleSummary | null;
+  readonly factor: FactorSummary | null;
   /** The likelihood that the correlations were fitted by, and that `logLikelihood` reports. */
   readonly likelihood: Likelihood;
-  /** Of the fitted sample. For the ensemble, of the last dates, on which it checked its forecasts. */
+  /** Of the fitted sample. For the ensemble, of the last dates, on which it checked its forecasts. For `factor`, of independent returns with constant variances. */
   readonly logLikelihood: LogLikelihood;
   /** Near 1 where the Kronecker correlation holds. Null where the method has none. */
   readonly misfit: number | null;
@@ -126,6 +136,7 @@ export class Model {
     this.tails = shared.tails;
     this.matrixGarch = shared.matrixGarch;
     this.ensemble = shared.ensemble;
+    this.factor = shared.factor;
     this.likelihood = diagnostics.likelihood;
     this.logLikelihood = diagnostics.logLikelihood;
     this.misfit = diagnostics.misfit;
@@ -219,8 +230,10 @@ export function checkModel(model: unknown): asserts model is Model {
 export function modelOf(data: ModelData, { source, dates }: TensorSeries): Model {
   if (source === undefined) return new Model(data);
   const { prices, logReturns, column, table, missing } = source;
+  const warnings = data.diagnostics.warnings.filter((warning) => holdsFor(source, warning));
   return new Model({
     ...data,
+    diagnostics: { ...data.diagnostics, warnings },
     origin: {
       prices,
       logReturns,

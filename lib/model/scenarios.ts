@@ -50,12 +50,19 @@ function drawResiduals(
     return;
   }
   const batch = Math.ceil(MOST_BATCH_VALUES / width);
+  const ofPaths = dynamics.sharesTailScale
+    ? Float64Array.from({ length: paths }, () => random.tailFactor(degreesOfFreedom))
+    : null;
   for (let date = 0; date < horizon; date++) {
     const covariance = dynamics.risk(start, date + 1).covariance();
     for (let first = 0; first < paths; first += batch) {
       const rows = covariance.draw(random.normals, Math.min(batch, paths - first));
       for (let i = 0; i < rows.length / width; i++)
-        put(first + i, date, scaled(rowOf(rows, i, width), random.tailFactor(degreesOfFreedom)));
+        put(
+          first + i,
+          date,
+          scaled(rowOf(rows, i, width), ofPaths?.[first + i] ?? random.tailFactor(degreesOfFreedom)),
+        );
     }
   }
 }

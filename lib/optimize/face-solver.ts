@@ -19,17 +19,46 @@ export interface QuadraticForm {
   /** The square submatrix with these rows and columns. */
   block(indices: Int32Array): Float64Array;
   diagonal(): Float64Array;
+  /** That submatrix as a form, where H has a structure that makes its solves cheap. */
+  face?(indices: Int32Array): QuadraticForm;
 }
 
 // A block of up to this many times √size rows factorises in the time of some thirty products.
 const DIRECT_ROWS = 8;
 const ROUGH_REDUCTION = 0.1;
 
+type Product = (vectors: Float64Array) => Float64Array;
+
+/** Products with H's rows and columns `entries`, and with a preconditioner M for them. */
+function productsOn(
+  form: QuadraticForm,
+  entries: Int32Array,
+): { multiply: Product; precondition: Product; isExact: boolean } {
+  const [{ size }, count] = [form, entries.length];
+  const face = count === size ? form : form.face?.(entries);
+  if (face)
+    return {
+      multiply: (vectors) => face.apply(vectors),
+      precondition: (vectors) => face.applyInverse(vectors),
+      isExact: true,
+    };
+  const multiply: Product = (vectors) =>
+    pickColumns(form.apply(spreadColumns(vectors, entries, size)), entries, size);
+  if (form.factored && count > DIRECT_ROWS * Math.sqrt(size)) {
+    const precondition: Product = (vectors) =>
+      pickColumns(form.applyInverse(spreadColumns(vectors, entries, size)), entries, size);
+    return { multiply, precondition, isExact: false };
+  }
+  const factor = choleskyInPlace(form.block(entries));
+  return { multiply, precondition: (vectors) => choleskySolve(factor, vectors), isExact: true };
+}
+
 /** Conjugate gradients, projected so that the rows stay as they are. With an exact preconditioner M it takes one step. */
 export class FaceSolver {
   /** Whether M is the face's own matrix, so that no solve is rough. */
   readonly isExact: boolean;
-  readonly #precondition: (vectors: Float64Array) => Float64Array;
+  readonly #multiply: Product;
+  readonly #precondition: Product;
   /** Those of the rows that are independent. */
   readonly #basis: number[];
   /** These two are rows × segments: A, and A M⁻¹. */
@@ -39,19 +68,17 @@ export class FaceSolver {
   readonly #factor: Float64Array;
 
   constructor(
-    private readonly form: QuadraticForm,
+    form: QuadraticForm,
     private readonly segments: Segments,
     heldRows: readonly number[],
     rowCount: number,
   ) {
     const { count, entries } = segments;
-    const iterate = count === form.size || (form.factored && count > DIRECT_ROWS * Math.sqrt(form.size));
-    const factor = iterate ? null : choleskyInPlace(form.block(entries));
-    this.isExact = factor !== null || count === form.size;
-    this.#precondition = factor
-      ? (vectors) => choleskySolve(factor, vectors)
-      : (vectors) =>
-          pickColumns(form.applyInverse(spreadColumns(vectors, entries, form.size)), entries, form.size);
+    ({
+      multiply: this.#multiply,
+      precondition: this.#precondition,
+      isExact: this.isExact,
+    } = productsOn(form, entries));
     const { independent } = rowBasis(segments.gram(heldRows, filled(count, 1)), heldRows.length);
     this.#basis = independent.map((place) => heldRows[place]);
     this.#rows = zeros(this.#basis.length * count);
@@ -67,8 +94,7 @@ export class FaceSolver {
    * has left each row some `shortfall`. It ends when no slope is above the `tolerance`, or sooner if it is `rough`.
    */
   minimize(slopes: Float64Array, shortfalls: Float64Array, tolerance: number, rough: boolean): Float64Array {
-    const { count, entries } = this.segments;
-    const { size } = this.form;
+    const { count } = this.segments;
     // Twice, since multipliers that are far larger than what they leave also leave their rounding.
     let residual = this.#withoutMultipliers(this.#withoutMultipliers(scaled(slopes, -1)));
     const enough = Math.max(
@@ -88,7 +114,7 @@ export class FaceSolver {
       if (!(residualNorm > 0)) break;
       direction = combine(1, preconditioned, residualNorm / previous, direction);
       previous = residualNorm;
-      const product = pickColumns(this.form.apply(spreadColumns(direction, entries, size)), entries, size);
+      const product = this.#multiply(direction);
       const length = residualNorm / dot(direction, product);
       step = combine(1, step, length, direction);
       residual = this.#withoutMultipliers(combine(1, residual, -length, product));

@@ -3,6 +3,7 @@ import { expected, TdccError, type Warning } from '../base/errors';
 import { fields, finiteNumbers, oneOf, parse, parseOptions, texts } from '../base/options';
 import { type Covariance, CovarianceForm } from '../covariance/covariance';
 import { DenseCovariance } from '../covariance/dense';
+import { type RiskShares, riskShares } from '../covariance/risk-shares';
 import { owned } from '../linalg/allocate';
 import { combine, dot, sumOfMagnitudes } from '../linalg/vectors';
 import { type Layout, layoutOf, layoutSchema } from '../series/layout';
@@ -22,7 +23,7 @@ import {
   type UtilityOptions,
 } from './options';
 
-/** A `Forecast`, or your own expected returns with a forecast's covariance or a `denseCovariance`. */
+/** A `Forecast`, or your own expected returns with a forecast's covariance, a `denseCovariance` or a `factorCovariance`. */
 export interface PortfolioInput {
   readonly mean: ArrayLike<number>;
   readonly covariance: Covariance;
@@ -35,13 +36,15 @@ export interface PortfolioInput {
   readonly unit?: Unit;
 }
 
-export interface Portfolio {
+export interface Portfolio extends Partial<RiskShares> {
   /** One for each entry, summing to 1. */
   readonly weights: Float64Array;
   /** For one period, in the unit of the returns. */
   readonly expectedReturn: number;
-  /** √(w'Σw), raised by the optimism of an ensemble's forecast. */
+  /** √(w'Σw), raised by the allowance that `factor` and `ensemble` make for the errors of their forecasts. */
   readonly volatility: number;
+  /** √(w'Σw) alone. */
+  readonly rawVolatility: number;
   /** Only with `holdings`: the weights less the holdings, and Σ|trades|. */
   readonly trades?: Float64Array;
   readonly turnover?: number;
@@ -131,14 +134,21 @@ export function portfolioBy(rule: Rule, forecast: PortfolioInput, options: RuleO
       message: 'costBps has no effect without holdings (--holdings) to trade from.',
     });
 
-  const { weights, variance, warnings } = applyRule(goal, { mean, covariance, tradable, names }, limits, {
-    holdings,
-  });
+  const { weights, variance, rawVariance, warnings } = applyRule(
+    goal,
+    { mean, covariance, tradable, names },
+    limits,
+    {
+      holdings,
+    },
+  );
   const trades = holdings && owned(combine(1, weights, -1, holdings));
   return {
     weights: owned(weights),
     expectedReturn: dot(weights, mean),
     volatility: Math.sqrt(variance),
+    rawVolatility: Math.sqrt(rawVariance),
+    ...riskShares(covariance, weights, rawVariance),
     ...(trades && { trades, turnover: sumOfMagnitudes(trades) }),
     warnings: ofOptions.concat(warnings),
   };

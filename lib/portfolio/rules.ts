@@ -25,7 +25,8 @@ export interface Departure {
 
 export interface Solution {
   weights: Float64Array;
-  /** With any optimism. */
+  /** w'Σw, and the same with the method's allowance. */
+  rawVariance: number;
   variance: number;
   warnings: Warning[];
 }
@@ -92,12 +93,9 @@ export function solutionOf(
   covariance: CovarianceForm,
   weights: Float64Array,
   warnings: Warning[] = [],
+  rawVariance = dot(weights, covariance.apply(weights)),
 ): Solution {
-  return {
-    weights,
-    variance: covariance.reportedVariance(weights, dot(weights, covariance.apply(weights))),
-    warnings,
-  };
+  return { weights, rawVariance, variance: covariance.reportedVariance(weights, rawVariance), warnings };
 }
 
 function programFor(
@@ -142,12 +140,7 @@ export function optimize(
   if (limits.length === 0) {
     const solvedOnes = covariance.applyInverse(filled(covariance.size, 1));
     leastRisky = normalized(solvedOnes);
-    if (rule === 'min-variance')
-      return {
-        weights: leastRisky,
-        variance: covariance.reportedVariance(leastRisky, 1 / sum(solvedOnes)),
-        warnings: [],
-      };
+    if (rule === 'min-variance') return solutionOf(covariance, leastRisky, [], 1 / sum(solvedOnes));
     best = unboundedRatio(rule, moments, solvedOnes);
   } else {
     const program = programFor(covariance, limits, departure);

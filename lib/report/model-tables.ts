@@ -5,6 +5,7 @@ import { dataOf, type Model } from '../model/model';
 import type { Portfolio } from '../portfolio/portfolio';
 import type { Layout } from '../series/layout';
 import { formatShape, sumByMode } from '../series/shape';
+import { allowanceSentences } from './wording';
 
 /** Follows a title, where what it shows is not of the method's own covariance. */
 export function ofPlainFit({ method, plainMethod }: Model): string {
@@ -56,9 +57,10 @@ function likelihoodTable({
 
 export function modelTables(model: Model, layout: Layout = dataOf(model).layout): Table[] {
   const { parameters } = dataOf(model);
+  const method = parseMethod(model.method, model.shape);
   return [
-    ...parseMethod(model.method, model.shape).tables(parameters.ofMethod, layout),
-    likelihoodTable(model),
+    ...method.tables(parameters.ofMethod, layout),
+    ...(method.hidesLikelihood ? [] : [likelihoodTable(model)]),
   ].map((table) => ({ ...table, title: table.title + ofPlainFit(model) }));
 }
 
@@ -80,10 +82,14 @@ export function weightsByModeTable(title: string, weights: Float64Array, layout:
   };
 }
 
-export function nextPortfolioTable(model: Model, { weights, volatility }: Portfolio): Table {
+export function nextPortfolioTable(model: Model, portfolio: Portfolio): Table {
+  const { weights, volatility } = portfolio;
   const title = `Minimum-variance portfolio for the next date${model.shape.length > 1 ? ', summed by mode' : ''}`;
   return {
     ...weightsByModeTable(title, weights, dataOf(model).layout),
-    note: `Predicted volatility for that date: ${significant(volatility)} (${model.unit}).`,
+    note: [
+      `Predicted volatility for that date: ${significant(volatility)} (${model.unit}).`,
+      ...allowanceSentences(portfolio, significant),
+    ].join(' '),
   };
 }

@@ -1,4 +1,6 @@
 // Numbers, lists and phrases, as the report's sentences have them.
+import { percent } from '../base/table';
+import type { Portfolio } from '../portfolio/portfolio';
 
 /** Weights that sum to within this of 1 are worded as if they summed to 1. */
 export const FULLY_INVESTED = 5e-4;
@@ -43,4 +45,31 @@ export function periodName(periodsPerYear: number | null): string {
 /** In whatever currency the user's amounts were. Cents matter only in a small sum. */
 export function money(amount: number): string {
   return grouped(amount, Math.abs(amount) < 100 ? 2 : 0);
+}
+
+type Volatilities = Pick<Portfolio, 'volatility' | 'rawVolatility' | 'commonShare' | 'specificShare'>;
+
+export function hasAllowance({ volatility, rawVolatility }: Volatilities): boolean {
+  return volatility > rawVolatility;
+}
+
+export const ALLOWANCE_SENTENCE =
+  "The raw volatility is √(w'Σw), and the reported one adds an allowance for the model's errors.";
+
+/** What lies behind a portfolio's volatility, where the method has more to say. */
+export function allowanceSentences(
+  portfolio: Volatilities,
+  textOf: (volatility: number) => string,
+): string[] {
+  const { rawVolatility, commonShare, specificShare } = portfolio;
+  return [
+    ...(hasAllowance(portfolio)
+      ? [`The raw volatility, with no allowance for the model's errors, is ${textOf(rawVolatility)}.`]
+      : []),
+    ...(commonShare === undefined || specificShare === undefined
+      ? []
+      : [
+          `Of the raw variance, ${percent(commonShare, 1)} is common and ${percent(specificShare, 1)} specific.`,
+        ]),
+  ];
 }

@@ -3,6 +3,7 @@ import * as v from 'valibot';
 import { listOf, quote, type Warning, type WarningCode } from '../base/errors';
 import { LIMITS } from '../base/limits';
 import { fields, finiteNumbers, integer, numberWhere, parseOptions, text } from '../base/options';
+import { type RiskShares, riskShares } from '../covariance/risk-shares';
 import { subsetOf } from '../covariance/subset';
 import { owned } from '../linalg/allocate';
 import { dot, indicesWhere, scaled } from '../linalg/vectors';
@@ -34,7 +35,7 @@ export interface Tail {
 }
 
 /** Every figure is for the whole horizon, and in the unit of the returns times that of the weights. */
-export interface PortfolioRisk {
+export interface PortfolioRisk extends Partial<RiskShares> {
   readonly method: string;
   readonly lastDate: string | null;
   readonly unit: Unit;
@@ -42,8 +43,10 @@ export interface PortfolioRisk {
   readonly names: readonly string[];
   readonly weights: Float64Array;
   readonly expectedReturn: number;
-  /** It includes an ensemble's optimism. */
+  /** It includes the allowance that `factor` and `ensemble` make for the errors of their forecasts. */
   readonly volatility: number;
+  /** √(w'Σw) alone. */
+  readonly rawVolatility: number;
   /** Of the Student's t that the tails follow. Null where they are normal. */
   readonly degreesOfFreedom: number | null;
   readonly tails: readonly Tail[];
@@ -112,17 +115,18 @@ export function portfolioRisk(model: Model, weights: Weights, options?: RiskOpti
   const { method, lastDate, unit, names } = model;
   const given = owned(weightsFrom(weights, names));
   const [forecaster, { state, layout }] = [forecasterOf(model), dataOf(model)];
-  const { mean, tradable, products, inflation } = runJob(coreCount(), null, () => {
+  const { mean, covariance, tradable, products, inflation } = runJob(coreCount(), null, () => {
     const forecast = horizon === 1 ? forecaster.forecast(state) : forecaster.cumulative(state, horizon);
-    const { covariance } = forecast;
-    // The optimism compares with the least risky portfolio that could be had, as the rules do.
+    const whole = forecast.covariance;
+    // An allowance may compare with the least risky portfolio that could be had, as the rules do.
     const kept = indicesWhere(names.length, (i) => forecast.tradable[i] || given[i] !== 0);
-    const plain = covariance.optimism === 1 || kept.length === 0;
+    const plain = whole.allowance === null || kept.length === 0;
     return {
       mean: forecast.mean,
       tradable: forecast.tradable,
-      products: covariance.apply(given),
-      inflation: plain ? 1 : subsetOf(covariance, kept).inflation(pickColumns(given, kept, names.length)),
+      covariance: whole,
+      products: whole.apply(given),
+      inflation: plain ? 1 : subsetOf(whole, kept).inflation(pickColumns(given, kept, names.length)),
     };
   });
   const variance = dot(given, products);
@@ -139,6 +143,8 @@ export function portfolioRisk(model: Model, weights: Weights, options?: RiskOpti
     weights: given,
     expectedReturn,
     volatility,
+    rawVolatility: Math.sqrt(variance),
+    ...riskShares(covariance, given, variance),
     degreesOfFreedom: forecaster.degreesOfFreedom ?? null,
     tails: Array.from(levels, (level) => {
       const { quantile, shortfall } = tailOf(level, forecaster.degreesOfFreedom);

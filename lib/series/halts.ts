@@ -103,12 +103,11 @@ export function haltsInTurn(values: Float64Array, width: number): Halt[] {
   return halts;
 }
 
-/** A copy in which the halted returns are missing. */
-export function withoutHalts(values: Float64Array, width: number, halts: readonly Halt[]): Float64Array {
-  const copy = values.slice();
+/** In place: the halted returns become missing. */
+export function hideHalts(values: Float64Array, width: number, halts: readonly Halt[]): Float64Array {
   for (const { entry, knownFrom, last } of halts)
-    for (let t = knownFrom; t <= last; t++) copy[t * width + entry] = NaN;
-  return copy;
+    for (let t = knownFrom; t <= last; t++) values[t * width + entry] = NaN;
+  return values;
 }
 
 export function haltWarnings(
@@ -123,7 +122,7 @@ export function haltWarnings(
   );
   const effect = countAsMissing
     ? 'its returns count as missing'
-    : "its zeros make it look less risky than it is. With missing: 'keep' and a method that takes gaps, such as ensemble, they count as missing";
+    : "its zeros make it look less risky than it is. With missing: 'keep' and a method that takes gaps, such as factor, they count as missing";
   return [
     {
       code: 'HALTED_ENTRY',

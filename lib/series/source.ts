@@ -1,3 +1,5 @@
+import type { Warning } from '../base/errors';
+
 export type MissingPolicy = 'error' | 'keep' | 'drop-dates' | 'drop-columns' | 'zero';
 export const MISSING_POLICIES: readonly MissingPolicy[] = [
   'error',
@@ -42,4 +44,9 @@ export interface Origin extends Pick<Source, 'prices' | 'logReturns' | 'column'>
   readonly barMinutes?: number;
   /** Absent for `error`. */
   readonly missing?: MissingPolicy;
+}
+
+/** A fit does not know where its returns came from. From prices none is lost, since the next one spans a gap. */
+export function holdsFor(source: Source | undefined, { code }: Warning): boolean {
+  return code !== 'LOST_RETURNS' || source?.prices !== true;
 }

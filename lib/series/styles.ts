@@ -15,7 +15,7 @@ import {
 import { mean } from '../linalg/vectors';
 import { compareDates, isoDate } from './calendar';
 import { type Characteristics, type MatchedTable, matchTable } from './characteristics';
-import { haltsInTurn, haltWarnings, withoutHalts } from './halts';
+import { haltsInTurn, haltWarnings, hideHalts } from './halts';
 import { type Layout, makeLayout } from './layout';
 import { returnsOfSeries } from './prices';
 import { checkSize, rowOf } from './shape';
@@ -156,7 +156,9 @@ export function buildStyles(
   const { dates, names: tickers, unit, unitGuessed, logReturns, keepsMissing = false } = stocks;
   const halts = haltsInTurn(stocks.values, tickers.length);
   const values =
-    keepsMissing && halts.length > 0 ? withoutHalts(stocks.values, tickers.length, halts) : stocks.values;
+    keepsMissing && halts.length > 0
+      ? hideHalts(stocks.values.slice(), tickers.length, halts)
+      : stocks.values;
   const table = matchTable(
     parse(tableSchema, characteristics, 'the characteristics', 'INVALID_INPUT'),
     tickers,

@@ -1,5 +1,6 @@
 // Which entries can be traded on each date, from the rows before it. Every array has a value for each entry.
 import { copyOf, zeros } from '../linalg/allocate';
+import { indicesWhere } from '../linalg/vectors';
 import { findHalts, type Halt } from './halts';
 import { type ColumnMoments, columnMoments } from './moments';
 
@@ -14,7 +15,7 @@ export interface Universe {
   readonly keepsMissing: boolean;
   /** The length at which a run of zeros is a halt. */
   readonly haltLengths: Float64Array;
-  /** 1 for an entry with enough returns in the sample to be modelled, and otherwise 0. */
+  /** 1 for an entry that is modelled and had enough returns in the sample to be bought, and otherwise 0. */
   readonly modelled: Float64Array;
 }
 
@@ -113,6 +114,8 @@ export interface Survey {
   readonly halts: readonly Halt[];
   /** Whether any return is missing, apart from halts. */
   readonly hasGaps: boolean;
+  /** How many returns each asset has, without those of halts where these count as missing. */
+  readonly returns: Float64Array;
   /** Of the returns as they were given. */
   readonly moments: ColumnMoments;
 }
@@ -131,14 +134,14 @@ export function survey(values: Float64Array, width: number, keepsMissing: boolea
     haltLengths,
     modelled: counts.map((count) => Number(count >= enoughReturns(length))),
   };
-  return { universe, activity: activityAfter(values, universe), halts, hasGaps, moments };
+  return { universe, activity: activityAfter(values, universe), halts, hasGaps, returns: counts, moments };
 }
 
 /** In place: the columns that are not `modelled` become missing. */
 export function hideColumns(values: Float64Array, modelled: Float64Array): Float64Array {
-  modelled.forEach((kept, entry) => {
-    for (let at = entry; at < values.length && kept === 0; at += modelled.length) values[at] = NaN;
-  });
+  const hidden = indicesWhere(modelled.length, (entry) => modelled[entry] === 0);
+  for (let row = 0; row < values.length; row += modelled.length)
+    for (let i = 0; i < hidden.length; i++) values[row + hidden[i]] = NaN;
   return values;
 }
 

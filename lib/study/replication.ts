@@ -45,7 +45,7 @@ export function runReplication({
   lossEvery,
 }: ReplicationTask): ReplicationOutcome {
   const { series, truth } = simulate({ shape, length, seed, variances: settings.variances });
-  const sample = new SharedFits(series, settings, null);
+  const sample = new SharedFits(series, settings, { refuser: null });
   const runs = methods.map((name) => {
     try {
       const forecaster = new Forecaster(estimate(sample, parseMethod(name, shape)));

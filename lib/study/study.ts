@@ -20,7 +20,7 @@ import {
   settingsSchema,
   VARIANCES,
 } from '../model/common/settings';
-import { checkLikelihood, paperMethods, parseMethodList } from '../model/methods';
+import { checkSettings, paperMethods, parseMethodList } from '../model/methods';
 import { PAPER_SHAPE } from '../model/simulate-options';
 import type { BatchKind } from '../parallel/batch';
 import { batchFields, type BatchOptions, runBatch } from '../parallel/run-batch';
@@ -135,15 +135,15 @@ function summarize(method: string, length: number, outcomes: ReplicationOutcome)
 /** The paper's simulation experiment, at the defaults of `simulate`. */
 export async function study(options?: StudyOptions): Promise<Study> {
   const parsed = parseOptions(studyOptions, options);
-  const { shape, replications, seed, variances, likelihood } = parsed;
+  const { shape, replications, seed, variances, likelihood, factors } = parsed;
   const lengths = [...new Set(parsed.lengths)];
   const { names: methods, models } = parseMethodList(
     parsed.methods ?? paperMethods(shape.length),
     shape,
     false,
   );
-  const settings = { mean: parsed.mean, variances, likelihood };
-  checkLikelihood(settings, models);
+  const settings = { mean: parsed.mean, variances, likelihood, ...(factors !== undefined && { factors }) };
+  checkSettings(settings, models);
   const lossEvery = parsed.lossEvery ?? (entryCount(shape) <= 100 ? 1 : 25);
   const spec = { shape, lengths, methods, replications, seed, lossEvery, settings };
 

@@ -22,6 +22,7 @@ Napi::Object initialize(Napi::Env /*env*/, Napi::Object exports) {
   tdcc::addon::exportGarch(exports);
   tdcc::addon::exportLikelihoods(exports);
   tdcc::addon::exportEnsemble(exports);
+  tdcc::addon::exportFactor(exports);
   return exports;
 }
 

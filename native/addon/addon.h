@@ -18,6 +18,7 @@ void exportAlgebra(Napi::Object exports);
 void exportGarch(Napi::Object exports);
 void exportLikelihoods(Napi::Object exports);
 void exportEnsemble(Napi::Object exports);
+void exportFactor(Napi::Object exports);
 
 // Exports a function, and turns whatever a kernel throws into a JavaScript error.
 inline void exportFunction(Napi::Object exports, const char* name,

@@ -34,6 +34,35 @@ function solve(a, vector) {
 
 const inverse = (a) => identity(a.length).map((unit) => solve(a, unit).solution);
 
+/** By Jacobi's rotations, the largest first. */
+function eigenpairs(symmetric) {
+  const n = symmetric.length;
+  const [a, vectors] = [symmetric.map((row) => [...row]), identity(n)];
+  for (let sweep = 0; sweep < 12; sweep++) {
+    for (const [p, q] of range(n).flatMap((i) => range(i).map((j) => [j, i]))) {
+      if (Math.abs(a[p][q]) < 1e-30) continue;
+      const angle = Math.atan((2 * a[p][q]) / (a[q][q] - a[p][p])) / 2;
+      const turn = (x, y) => [
+        Math.cos(angle) * x - Math.sin(angle) * y,
+        Math.sin(angle) * x + Math.cos(angle) * y,
+      ];
+      for (const rows of [a, vectors])
+        for (let i = 0; i < n; i++) [rows[p][i], rows[q][i]] = turn(rows[p][i], rows[q][i]);
+      for (const row of a) [row[p], row[q]] = turn(row[p], row[q]);
+    }
+  }
+  return vectors.map((vector, i) => ({ value: a[i][i], vector })).sort((x, y) => y.value - x.value);
+}
+
+function cholesky(a) {
+  const lower = matrix(a.length, () => 0);
+  for (const [i, j] of range(a.length).flatMap((row) => range(row + 1).map((column) => [row, column]))) {
+    const rest = a[i][j] - dot(lower[i], lower[j]);
+    lower[i][j] = i === j ? Math.sqrt(rest) : rest / lower[j][j];
+  }
+  return lower;
+}
+
 function logDensity(covariance, x) {
   const { solution, logDet } = solve(covariance, x);
   return -(x.length * Math.log(2 * Math.PI) + logDet + dot(x, solution)) / 2;
@@ -46,6 +75,8 @@ function randomCorrelation(n, { normals }, common = 0) {
 
 module.exports = {
   apply,
+  cholesky,
+  eigenpairs,
   identity,
   inverse,
   kronecker,

@@ -1,29 +1,9 @@
 // The ensemble's pool, written out plainly with N × N matrices and whole paths.
-const { apply, identity, matrix, transpose } = require('./dense');
+const { apply, eigenpairs, matrix, transpose } = require('./dense');
 const { dot, range, sum } = require('./numbers');
 
 const mean = (values) => sum(values) / values.length;
 const squares = (values) => values.map((x) => x * x);
-
-/** By Jacobi's rotations, the largest first. */
-function eigenpairs(symmetric) {
-  const n = symmetric.length;
-  const [a, vectors] = [symmetric.map((row) => [...row]), identity(n)];
-  for (let sweep = 0; sweep < 12; sweep++) {
-    for (const [p, q] of range(n).flatMap((i) => range(i).map((j) => [j, i]))) {
-      if (Math.abs(a[p][q]) < 1e-30) continue;
-      const angle = Math.atan((2 * a[p][q]) / (a[q][q] - a[p][p])) / 2;
-      const turn = (x, y) => [
-        Math.cos(angle) * x - Math.sin(angle) * y,
-        Math.sin(angle) * x + Math.cos(angle) * y,
-      ];
-      for (const rows of [a, vectors])
-        for (let i = 0; i < n; i++) [rows[p][i], rows[q][i]] = turn(rows[p][i], rows[q][i]);
-      for (const row of a) [row[p], row[q]] = turn(row[p], row[q]);
-    }
-  }
-  return vectors.map((vector, i) => ({ value: a[i][i], vector })).sort((x, y) => y.value - x.value);
-}
 
 /** The variance of each column of `rows` before row t, moved on by `steps` dates. Means are over the first n rows. */
 function track(rows, n, a, b) {

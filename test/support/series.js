@@ -41,6 +41,7 @@ const METHODS = [
   'tdcc-s+gjr+adcc+t',
   'mdcc2-s+cdcc+core',
   'vdcc-ls+deco+t+blend',
+  'factor',
 ];
 
 module.exports = { changed, codesOf, METHODS, rowAt, simulated, withGaps, withMarket };

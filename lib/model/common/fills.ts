@@ -152,13 +152,22 @@ export function emptyRows(values: Float64Array, width: number): Int32Array {
   );
 }
 
+/** The table itself, if it has none. */
+export function withoutEmptyRows(values: Float64Array, width: number): Float64Array {
+  const empty = new Set(emptyRows(values, width));
+  if (empty.size === 0) return values;
+  const out = new Float64Array(values.length - empty.size * width);
+  for (let t = 0, kept = 0; t < values.length / width; t++)
+    if (!empty.has(t)) out.set(rowOf(values, t, width), kept++ * width);
+  return out;
+}
+
 /** A factor model of a table with gaps, and the table completed by it, without its empty rows. */
 export function fitFills(
   values: Float64Array,
   width: number,
 ): Completed & { split: Split; gappy: Float64Array } {
-  const empty = new Set(emptyRows(values, width));
-  const gappy = empty.size === 0 ? values : values.filter((_, at) => !empty.has(Math.floor(at / width)));
+  const gappy = withoutEmptyRows(values, width);
   const split = fitSplit(gappy.slice(), width, width > 1 ? Math.max(1, factorsAllowed(width)) : 0);
   return { split, gappy, ...complete(split, gappy) };
 }

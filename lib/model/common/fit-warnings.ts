@@ -12,7 +12,7 @@ export function misfitWarnings(misfit: number | null): Warning[] {
   const message =
     `The misfit is ${misfit.toFixed(2)}, where 1 means that the model holds. These returns do not correlate as a product of ` +
     'one correlation for each mode, as happens when they all follow one market. Portfolios from this model can be ' +
-    'much riskier than they need be, and riskier than it predicts. Use the method ensemble, which is made for such returns.';
+    'much riskier than they need be, and riskier than it predicts. Use the method factor, or ensemble, which are made for such returns.';
   return [{ code: 'MISFIT', message }];
 }
 

@@ -23,7 +23,7 @@ function sameColumns({ values, names }: SeriesData, a: number, b: number): boole
 }
 
 /** The entry's one value, or null if it has several. */
-function constantOf({ values, names }: SeriesData, entry: number): number | null {
+export function constantOf({ values, names }: SeriesData, entry: number): number | null {
   let at = entry;
   while (Number.isNaN(values[at])) at += names.length;
   const first = values[at];
@@ -50,12 +50,9 @@ export function checkEnoughDates(length: number, fewestDates: number): void {
   }
 }
 
-export function checkSample(series: SeriesData, moments: ColumnMoments): void {
+/** Refuses assets that are constant, or the same as another. */
+export function checkDistinct(series: SeriesData, { fingerprints, counts }: ColumnMoments): void {
   const { names } = series;
-  const length = lengthOf(series);
-  const { fingerprints, counts } = moments;
-  if (!fingerprints.every(Number.isFinite)) checkFinite(series);
-
   const seen = new Map<number, number[]>();
   names.forEach((name, entry) => {
     if (counts[entry] === 0) return;
@@ -76,8 +73,6 @@ export function checkSample(series: SeriesData, moments: ColumnMoments): void {
     }
     seen.set(fingerprints[entry], [...alike, entry]);
   });
-
-  if (length >= FEWEST_DATES) checkNotPrices(series);
 }
 
 export function checkNotPrices(series: SeriesData): void {

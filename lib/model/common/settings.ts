@@ -1,6 +1,7 @@
 // The options that say what is fitted. `fit`, `backtest` and `study` share them.
 import * as v from 'valibot';
-import { fields, oneOf } from '../../base/options';
+import { LIMITS } from '../../base/limits';
+import { fields, integer, oneOf } from '../../base/options';
 
 export type MeanKind = 'constant' | 'zero' | 'tar';
 export type Variances = 'separable' | 'entrywise';
@@ -17,15 +18,18 @@ export interface EstimationOptions {
   variances?: Variances;
   /** For a vector. The default, `auto`, is `full` up to 50 entries and `composite` above. */
   likelihood?: Likelihood | 'auto';
+  /** For `factor`: the most factors, up to 128. By default one for each asset up to 128 assets, and 64 above. */
+  factors?: number;
 }
 
-export type Settings = Required<EstimationOptions>;
+export type Settings = Required<Omit<EstimationOptions, 'factors'>> & Pick<EstimationOptions, 'factors'>;
 
 /** @internal */
 export const estimationFields = {
   mean: v.optional(oneOf(MEAN_KINDS), 'constant'),
   variances: v.optional(oneOf(VARIANCES), 'separable'),
   likelihood: v.optional(oneOf(LIKELIHOOD_CHOICES), 'auto'),
+  factors: v.optional(integer(1, LIMITS.factors)),
 };
 
 /** For a batch's description. These three have no default there, since a checkpoint's identity always holds them. */

@@ -5,12 +5,14 @@ import type { Table } from '../../base/table';
 import type { CovarianceForm } from '../../covariance/covariance';
 import type { Layout, Mode } from '../../series/layout';
 import type { Shape } from '../../series/shape';
+import type { SeriesData } from '../../series/tensor-series';
 import type { Noise } from '../../statistics/random';
 import type { Likelihood, Variances } from '../common/settings';
 import type { ModeSummary } from '../correlation/dcc/dcc';
 import type { TailsSummary } from '../correlation/student/student';
 import type { GarchSummary } from '../volatility/garch/garch';
 import type { EnsembleSummary } from './ensemble/estimates';
+import type { FactorSummary } from './factor/estimates';
 import type { MatrixGarchSummary } from './matrix-garch/parameters';
 import type { FieldReader, SavedFields } from './saved-fields';
 import type { SharedFits } from './shared-fits';
@@ -52,6 +54,15 @@ export interface Method<P = unknown, S = unknown> extends MethodName {
   /** Otherwise its residuals may have NaN for a gap, both in the fit and in a step. */
   readonly refusesGaps?: boolean;
   readonly takesNoSuffix?: boolean;
+  /** Whether the option `factors` applies to it. */
+  readonly takesFactors?: boolean;
+  /**
+   * If it is set, the method models every asset with this many returns, tradable or not. It takes duplicates too, and
+   * a constant asset is left out and not refused.
+   */
+  readonly fewestReturns?: number;
+  /** Whether its log-likelihood says too little to be printed. */
+  readonly hidesLikelihood?: boolean;
   /** Of the Student's t that a portfolio's returns are forecast to follow, where that is assumed and not fitted. */
   readonly degreesOfFreedom?: number;
   /** How many its likelihood was maximised over, where it has such a number. The mean's are not among them. */
@@ -66,6 +77,8 @@ export interface Method<P = unknown, S = unknown> extends MethodName {
   /** `given` is the unchecked argument of `createModel`. With it there is no search. */
   fit(sample: SharedFits, given?: object): Fitted<P, S>;
   dynamics(parameters: P, context: Context): Dynamics<S>;
+  /** Refuses, before a fit, a series whose model `save` would refuse. */
+  checkSavable?(series: SeriesData): void;
   save(parameters: P, state: S): SavedFields;
   /** Must check the size of every array. */
   load(saved: FieldReader, layout: Layout): { parameters: P; state: S };
@@ -130,12 +143,16 @@ export interface Dynamics<S = unknown> {
   readonly modes: readonly Mode[];
   /** Of a t that was fitted. */
   readonly degreesOfFreedom?: number;
+  /** Whether all the dates of a scenario have one scale of the t, so that its sum has those tails too. */
+  readonly sharesTailScale?: boolean;
   /** The state for the first date of the fitted sample. */
   start(): S;
   /** The state one date on, given that date's N returns less their mean. */
   step(state: S, residual: Float64Array): S;
   /** Horizon 1 is the date that the state is for. */
   risk(state: S, horizon: number): Risk;
+  /** For the sum of the returns up to `horizon`, where that is not just the sum of the dates' covariances. */
+  covarianceOfSum?(state: S, horizon: number): CovarianceForm;
   /** The sum of the covariances up to `horizon`, times a vector, where there is a quicker way than date by date. */
   multiplySum?(this: void, state: S, horizon: number, vector: Float64Array): Float64Array;
   /** A scenario's next date. Without this, each date is drawn from its forecast, and the state stays. */
@@ -151,6 +168,7 @@ export interface Description {
   readonly tails: TailsSummary | null;
   readonly matrixGarch: MatrixGarchSummary | null;
   readonly ensemble: EnsembleSummary | null;
+  readonly factor: FactorSummary | null;
 }
 
 export function splitLogLikelihood(volatility: number, total: number): LogLikelihood {
@@ -158,6 +176,6 @@ export function splitLogLikelihood(volatility: number, total: number): LogLikeli
 }
 
 export function checkMatrixSize(rows: number, { name }: MethodName, limit: number = LIMITS.denseSize): void {
-  const remedy = 'Use ensemble, or tdcc-s on a tensor with small modes, which need no N×N matrix.';
+  const remedy = 'Use factor, or tdcc-s on a tensor with small modes, which need no N×N matrix.';
   checkLimit(rows, limit, 'rows', `A matrix of ${name}`, remedy);
 }

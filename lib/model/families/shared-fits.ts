@@ -3,8 +3,14 @@ import { Workspace } from '../../linalg/workspace';
 import { columnMoments } from '../../series/moments';
 import { lengthOf, type SeriesData } from '../../series/tensor-series';
 import { fitFills, withPlaceholders } from '../common/fills';
-import { type SurveyedSample, surveySample } from '../common/gappy-sample';
-import { checkEnoughDates, checkSample, checkScale, FEWEST_DATES } from '../common/sample-checks';
+import { type SampleNeeds, type SurveyedSample, surveySample } from '../common/gappy-sample';
+import {
+  checkDistinct,
+  checkEnoughDates,
+  checkNotPrices,
+  checkScale,
+  FEWEST_DATES,
+} from '../common/sample-checks';
 import type { MeanKind, Settings } from '../common/settings';
 import { fitMean, type MeanFit } from '../mean/mean';
 import type { Method } from './family';
@@ -30,22 +36,24 @@ export class SharedFits {
   readonly length: number;
   /** s²: each entry's mean squared residual. */
   readonly meanSquares: Float64Array;
+  /** How many residuals each asset has. */
+  readonly counts: Float64Array;
   readonly #results = new Map<string, unknown>();
 
-  /** `refuser` names the method or the mean, if either cannot take gaps. */
   constructor(
     readonly series: SeriesData,
     readonly options: SampleOptions,
-    refuser: string | null,
+    needs: SampleNeeds,
     fewestDates = FEWEST_DATES,
   ) {
     checkEnoughDates(lengthOf(series), fewestDates);
-    this.survey = surveySample(series, refuser);
+    this.workspace = options.workspace ?? new Workspace();
+    this.survey = surveySample(series, needs, this.workspace);
     const { seen, gappy } = this.survey;
     const moments = gappy ? columnMoments(seen.values, series.names.length) : this.survey.moments;
     const { means } = moments;
-    checkSample(seen, moments);
-    this.workspace = options.workspace ?? new Workspace();
+    if (needs.fewestReturns === undefined) checkDistinct(seen, moments);
+    if (lengthOf(series) >= FEWEST_DATES) checkNotPrices(seen);
     this.mean = fitMean(
       seen,
       options.mean,
@@ -54,7 +62,8 @@ export class SharedFits {
     );
     this.residuals = this.mean.residuals;
     this.length = this.residuals.length / series.names.length;
-    const { meanSquares } = columnMoments(this.residuals, series.names.length);
+    const { meanSquares, counts } = columnMoments(this.residuals, series.names.length);
+    this.counts = counts;
     this.meanSquares = gappy ? withPlaceholders(meanSquares) : meanSquares;
     checkScale(this.meanSquares, series.names);
     options.onStage?.('mean');
@@ -84,8 +93,8 @@ export class SharedFits {
   }
 }
 
-/** The method or the mean that cannot take gaps, or null if both can. */
-export function gapRefuser(method: Method, mean: MeanKind): string | null {
-  if (method.refusesGaps) return method.name;
-  return mean === 'tar' ? 'The tar mean' : null;
+export function sampleNeeds({ name, refusesGaps, fewestReturns }: Method, mean: MeanKind): SampleNeeds {
+  if (refusesGaps) return { refuser: name };
+  // An asset that is left out is a column of gaps.
+  return mean === 'tar' ? { refuser: 'The tar mean' } : { refuser: null, fewestReturns };
 }

@@ -4,6 +4,8 @@
 #include <vector>
 
 #include "../correlation.h"
+#include "../exposures.h"
+#include "../factor.h"
 #include "../garch.h"
 #include "../task_sums.h"
 
@@ -30,6 +32,12 @@ struct DateKernels {
   size_t taskCount(size_t length) const { return ceilDivide(length, datesPerTask); }
 };
 
+struct FactorKernels {
+  void (*measure)(const AssetSizes&, TaskQueue&);
+  void (*standardize)(const Standardizing&, TaskQueue&);
+  void (*powers)(const Powers&);
+};
+
 struct SimdKernels {
   const char* name;
   size_t width;
@@ -41,6 +49,8 @@ struct SimdKernels {
   DateKernels openblas;
   // That of `lanes`, in single precision.
   decltype(DateKernels::correlation) roughCorrelation;
+  FactorKernels factor;
+  ExposureKernels exposures;
 };
 
 namespace baseline {

@@ -33,6 +33,8 @@ TDCC_PRAGMA(clang attribute push(__attribute__((target(TDCC_TARGET))), apply_to 
 TDCC_PRAGMA(GCC target(TDCC_TARGET))
 #endif
 
+#include "exposures_pass.h"
+#include "factor_pass.h"
 #include "garch_pass.h"
 #include "lane_algebra.h"
 #include "matrix_garch_pass.h"
@@ -53,13 +55,16 @@ constexpr DateKernels kDateKernels{Algebra::kDatesPerTask, momentsPass<Algebra>,
                                    anyScanPass<Algebra>, matrixGarchPass<Algebra>};
 
 // NOLINTNEXTLINE(misc-definitions-in-headers): each instruction set includes this file exactly once.
-const SimdKernels kKernels{TDCC_NAME(TDCC_SIMD),
-                           kWidth,
-                           garchLikelihoodPass,
-                           garchFilterPass,
-                           anyCompositePass,
-                           kDateKernels<LaneAlgebra<Lanes>>,
-                           kDateKernels<OpenBlasAlgebra>,
-                           correlationPass<LaneAlgebra<Singles>, DccMode>};
+const SimdKernels kKernels{
+    TDCC_NAME(TDCC_SIMD),
+    kWidth,
+    garchLikelihoodPass,
+    garchFilterPass,
+    anyCompositePass,
+    kDateKernels<LaneAlgebra<Lanes>>,
+    kDateKernels<OpenBlasAlgebra>,
+    correlationPass<LaneAlgebra<Singles>, DccMode>,
+    {measurePass, standardizePass, powersPass},
+    {sumRowsPass, dotRowsPass<false>, dotRowsPass<true>, outerProductsPass, quadraticFormsPass}};
 
 }  // namespace tdcc::TDCC_SIMD

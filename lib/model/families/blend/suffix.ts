@@ -11,7 +11,7 @@ function blended<P, S>(plain: Method<P, S>, shape: Shape): Method<WithMatrix<P>,
     ...withMatrix(plain, shape, 'parameters.staticCovariance'),
     poolsVariances: (variances) =>
       plain.poolsVariances?.(variances) ??
-      'Half of a blend is static-nls, which pulls every variance toward their mean. Leave out +blend, or use ensemble.',
+      'Half of a blend is static-nls, which pulls every variance toward their mean. Leave out +blend, or use factor.',
 
     fit(sample, given) {
       const { parameters, state, diagnostics } = plain.fit(sample, given);
@@ -59,7 +59,7 @@ function blended<P, S>(plain: Method<P, S>, shape: Shape): Method<WithMatrix<P>,
 
 export const BLEND: Suffix = {
   name: 'blend',
-  appliesTo: 'any but static and ensemble',
-  whyNot: 'which is static or a blend already',
+  appliesTo: 'any but static, ensemble and factor',
+  whyNot: 'which is static already',
   wrap: blended,
 };

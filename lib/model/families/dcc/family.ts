@@ -76,7 +76,7 @@ export class DccMethod implements Method<DccEstimates, DccState> {
 
   poolsVariances(variances: Variances): string | null {
     return variances === 'separable' && this.specification.shape.length > 1
-      ? 'Separable variances are a product of one number for each label. Set variances (--variances) to entrywise, or use ensemble.'
+      ? 'Separable variances are a product of one number for each label. Set variances (--variances) to entrywise, or use factor.'
       : null;
   }
 

@@ -2,9 +2,9 @@
 import { counted } from '../../../base/errors';
 import { LIMITS } from '../../../base/limits';
 import { fixed, percent, type Table } from '../../../base/table';
-import type { CovarianceForm } from '../../../covariance/covariance';
+import type { Allowance, CovarianceForm } from '../../../covariance/covariance';
 import { zeros } from '../../../linalg/allocate';
-import { combine } from '../../../linalg/vectors';
+import { combine, filled, sum } from '../../../linalg/vectors';
 import { Scratch } from '../../../linalg/workspace';
 import type { Shape } from '../../../series/shape';
 import { DCC_FAMILY } from '../dcc/family';
@@ -14,7 +14,7 @@ import { type EnsembleEstimates, type EnsembleState, present } from './estimates
 import { fitEnsemble } from './fit';
 import { dominanceWarnings, type Pool, poolAhead, type PoolState, startPool, stepPool } from './pool';
 import { poolCovariance, poolSumTimes, poolVariances } from './pool-covariance';
-import { loadEnsemble, saveEnsemble } from './saved';
+import { checkSavable, loadEnsemble, saveEnsemble } from './saved';
 
 const TDCC = { name: 'tdcc-s', base: 'tdcc-s' };
 
@@ -22,6 +22,20 @@ const TDCC = { name: 'tdcc-s', base: 'tdcc-s' };
 function tdccFor(shape: Shape): Method | null {
   const isTensor = shape.filter((size) => size > 1).length > 1;
   return isTensor && Math.max(...shape) <= LIMITS.denseSize ? DCC_FAMILY.method(TDCC, shape) : null;
+}
+
+/**
+ * `optimism` is how many times its forecast the minimum-variance portfolio's volatility has been. An optimiser exploits
+ * the errors of a forecast, so the least risky portfolio gets all of it, and one far from that almost none.
+ */
+function allowanceFor(optimism: number): Allowance | null {
+  if (optimism === 1) return null;
+  return (covariance, weights, variance) => {
+    const least = sum(weights) ** 2 / sum(covariance.applyInverse(filled(covariance.size, 1)));
+    const square = optimism ** 2;
+    // The cube is empirical.
+    return Math.max(square * least, variance * (1 + (square - 1) * (least / variance) ** 3));
+  };
 }
 
 function ensembleDynamics(
@@ -57,7 +71,9 @@ function ensembleDynamics(
         );
       return {
         covariance: () =>
-          mixture(tdccShare, () => poolCovariance(...ahead(), scratch), ofTdcc).withOptimism(optimism),
+          mixture(tdccShare, () => poolCovariance(...ahead(), scratch), ofTdcc).withAllowance(
+            allowanceFor(optimism),
+          ),
         variances,
         correlations: [],
         modeVariances: [],
@@ -112,6 +128,8 @@ function ensembleMethod(name: MethodName, tdcc: Method | null): Method<EnsembleE
         estimates.tdccShare > 0 ? present(tdcc).dynamics(estimates.tdcc, context) : null,
         context.layout.names,
       ),
+    // Where TDCC may take all the weight, only the fit can tell whether there is a history to save.
+    checkSavable: tdcc ? undefined : checkSavable,
     save: (estimates, state) => saveEnsemble(tdcc, estimates, state),
     load: (saved, layout) => loadEnsemble(tdcc, saved, layout),
     describe: ({ tdccShare, optimism, factors }) => ({ ensemble: { tdccShare, optimism, factors } }),

@@ -6,6 +6,9 @@ import { checkLimit, LIMITS } from '../../../base/limits';
 import { fields, integer, numberWhere, positive } from '../../../base/options';
 import { sum } from '../../../linalg/vectors';
 import type { Layout } from '../../../series/layout';
+import { rowOf } from '../../../series/shape';
+import { lengthOf, type SeriesData } from '../../../series/tensor-series';
+import { surveySample } from '../../common/gappy-sample';
 import { MOST_FACTORS } from '../../common/split';
 import type { Method } from '../family';
 import {
@@ -19,19 +22,32 @@ import {
 import { type EnsembleEstimates, type EnsembleState, present } from './estimates';
 import { LONGEST_HISTORY, type Pool, type PoolState } from './pool';
 
+function checkHistory(values: number): void {
+  checkLimit(
+    values,
+    LIMITS.savedValues,
+    'values',
+    "The ensemble's history",
+    'JavaScript has no string long enough to save more. Use the method factor, which keeps no history, or fit fewer dates or entries.',
+  );
+}
+
+/** The history has 2N values for each of the last dates that has a return, and as many again if it has a gap. */
+export function checkSavable(series: SeriesData): void {
+  const width = series.names.length;
+  const { seen } = surveySample(series, { refuser: null });
+  const rows = Array.from({ length: lengthOf(seen) }, (_, t) => rowOf(seen.values, t, width));
+  const kept = rows.filter((row) => !row.every(Number.isNaN)).slice(-LONGEST_HISTORY);
+  checkHistory(2 * width * (kept.length + kept.filter((row) => row.includes(NaN)).length));
+}
+
 export function saveEnsemble(
   method: Method | null,
   { tdcc, pool, ...summary }: EnsembleEstimates,
   state: EnsembleState,
 ): SavedFields {
   const { history = [], lacking = [] } = state.pool ?? {};
-  checkLimit(
-    sum([...history, ...lacking].map((row) => row?.length ?? 0)),
-    LIMITS.savedValues,
-    'values',
-    "The ensemble's history",
-    'JavaScript has no string long enough for more. Fit fewer dates or entries, or keep the model in memory.',
-  );
+  checkHistory(sum([...history, ...lacking].map((row) => row?.length ?? 0)));
   return {
     ...(summary.tdccShare > 0 && present(method).save(tdcc, state.tdcc)),
     'parameters.ensemble': summary,

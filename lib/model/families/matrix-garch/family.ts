@@ -36,7 +36,7 @@ function matrixGarchMethod(name: MethodName, shape: Shape): Method<MatrixGarchEs
     refusesGaps: true,
     // Each mode has a triangular root, whose first value is 1, and two diagonals.
     parameterCount: 3 + sum(shape.map((size) => (size > 1 ? (size * (size + 1)) / 2 - 1 + 2 * size : 0))),
-    poolsVariances: () => 'Its variances are a product of one number for each label. Use ensemble.',
+    poolsVariances: () => 'Its variances are a product of one number for each label. Use factor.',
 
     fit: (sample, given) =>
       sample.once(name.base, () =>

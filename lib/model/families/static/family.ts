@@ -51,7 +51,7 @@ function staticMethod(name: MethodName, shrinkage: Shrinkage, size: number): Met
     poolsVariances: () =>
       shrinkage === 's'
         ? null
-        : 'Shrinkage pulls every variance toward their mean. Use ensemble, or vdcc-nls.',
+        : 'Shrinkage pulls every variance toward their mean. Use factor, ensemble or vdcc-nls.',
 
     fit(sample) {
       const { matrix, warnings } = staticCovariance(sample, shrinkage);
