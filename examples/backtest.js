@@ -8,7 +8,7 @@ async function main(files) {
   if (files.length === 0) console.log('No file was given, so the data is simulated.');
   const series = files.length > 0 ? await readReturns(files) : simulate({ shape: [4, 3, 2] }).series;
   const result = await backtest(series, {
-    methods: ['ensemble', 'tdcc-s', 'equal'],
+    methods: ['factor', 'tdcc-s', 'equal'],
     refitEvery: 21,
     longOnly: true,
     costBps: 5,

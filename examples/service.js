@@ -6,7 +6,7 @@
 const { createServer } = require('node:http');
 const { fit, minVariance, readReturns, simulate, TdccError, tensorSeries } = require('tensor-dcc');
 
-const FIT_OPTIONS = { method: 'ensemble' };
+const FIT_OPTIONS = { method: 'factor' };
 const WINDOW = 630;
 const REFIT_EVERY = Number(process.env.REFIT_EVERY ?? 21);
 const LARGEST_BODY = 1e6;

@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import type { Command } from 'commander';
-import { type Backtest, backtest, backtestWithDefaults } from '../backtest/backtest';
+import { type Backtest, backtestWithDefaults } from '../backtest/backtest';
 import type { FixedPortfolio } from '../backtest/fixed';
 import type { BacktestOptions } from '../backtest/options';
 import { codeOf } from '../base/errors';
@@ -8,6 +8,7 @@ import { stemOf } from '../io/bytes/paths';
 import type { ReadOptions } from '../io/read-options';
 import { csvTable } from '../io/write-csv';
 import { ENSEMBLE } from '../model/families/ensemble/family';
+import { FACTOR } from '../model/families/factor/family';
 import { EQUAL, paperMethods } from '../model/methods';
 import { backtestHeadline, backtestTables, backtestWarnings, resultName } from '../report/backtest-tables';
 import type { Layout } from '../series/layout';
@@ -78,17 +79,22 @@ function forJson(result: Backtest): unknown {
   return { ...result, results: result.results.map((one) => ({ ...one, weights: null })) };
 }
 
-/** With no methods named, the ensemble joins the library's defaults wherever the run can take it. */
-async function compare(series: TensorSeries, options: BacktestOptions): Promise<Backtest> {
+/** With no methods named, `added` follow the library's defaults, as far as the run can take them. */
+async function compare(
+  series: TensorSeries,
+  options: BacktestOptions,
+  added = [ENSEMBLE, FACTOR],
+): Promise<Backtest> {
   try {
-    return await backtestWithDefaults(series, options, [ENSEMBLE]);
+    return await backtestWithDefaults(series, options, added);
   } catch (refusal) {
-    // The checkpoint may have been made without it, or there may be room for no more weights.
-    const [code, remedy] = [codeOf(refusal), 'To include it, name it in --methods, in a run of its own.'];
-    if (options.methods || (code !== 'INVALID_CHECKPOINT' && code !== 'LIMIT_EXCEEDED')) throw refusal;
-    const result = await backtest(series, options);
+    // The checkpoint may have been made without the last, or there may be room for no more weights.
+    const [code, last] = [codeOf(refusal), added.at(-1)];
+    const isNeeded = options.methods !== undefined || options.factors !== undefined || last === undefined;
+    if (isNeeded || (code !== 'INVALID_CHECKPOINT' && code !== 'LIMIT_EXCEEDED')) throw refusal;
+    const result = await compare(series, options, added.slice(0, -1));
     const reason = code === 'INVALID_CHECKPOINT' ? 'The checkpoint was made without' : 'There is no room for';
-    tell(`${reason} ${ENSEMBLE}, so it is left out. ${remedy}`);
+    tell(`${reason} ${last}, so it is left out. To include it, name it in --methods, in a run of its own.`);
     return result;
   }
 }
@@ -186,7 +192,7 @@ export function define(command: Command): void {
     .option('--report <file>', 'write an HTML report')
     .option('--title <text>', 'of the report')
     .optionsGroup('Backtest:')
-    .option('--methods <names>', `such as ensemble,equal; "paper" stands for the paper's nine`, words)
+    .option('--methods <names>', `such as factor,equal; "paper" stands for the paper's nine`, words)
     .option(
       '--weights <file>',
       'adds your own fixed weights, whose risk the first method forecasts; may be repeated',
@@ -208,7 +214,7 @@ export function define(command: Command): void {
   example(
     withReadFlags(withBatchFlags(command)),
     'tdcc backtest returns.csv --window 630 --refit-every 21 --report backtest.html',
-    'tdcc backtest prices.csv --methods ensemble,equal --rebalance-every month --cost-bps 10 \\',
+    'tdcc backtest prices.csv --methods factor,equal --rebalance-every month --cost-bps 10 \\',
     '  --long-only --max-turnover 0.2 --characteristics firms.csv --groups Sector:max=0.2',
   );
 }

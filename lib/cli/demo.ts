@@ -46,14 +46,14 @@ async function run({ seed, report, title }: { seed: number; report: string; titl
   print(
     [modelHeadline(model), took],
     ...modelTables(model),
-    'On real data, use the method ensemble. It keeps TDCC only as far as the data follows it.',
+    'For stocks and large universes, use the method factor. For a real tensor there is also ensemble, which keeps TDCC only as far as the data follows it.',
     ...modelTables(ensemble).slice(0, 1),
     nextPortfolioTable(ensemble, minVariance(ensemble.forecast())),
     'Backtest',
   );
 
   const options = {
-    methods: ['ensemble', 'tdcc-s', 'vdcc-nls', 'static-nls', 'equal'],
+    methods: ['ensemble', 'factor', 'tdcc-s', 'vdcc-nls', 'static-nls', 'equal'],
     refitEvery: 21,
     variances: 'entrywise' as const,
   };

@@ -56,7 +56,7 @@ function rowsOf(part: string, name: string, summary: object): Cells[] {
   );
 }
 
-function parametersCsv({ names, mean, garch, modes, tails, matrixGarch, ensemble }: Model): string[] {
+function parametersCsv({ names, mean, garch, modes, tails, matrixGarch, ensemble, factor }: Model): string[] {
   const { center } = mean;
   return [
     ['part', 'name', 'parameter', 'value', 'standardError', 'tStatistic', 'status'],
@@ -69,6 +69,7 @@ function parametersCsv({ names, mean, garch, modes, tails, matrixGarch, ensemble
       labels.flatMap((label, i) => rowsOf('matrixGarch', `${name}: ${label}`, { a: a[i], b: b[i] })),
     ),
     ...rowsOf('ensemble', '', ensemble ?? {}),
+    ...rowsOf('factor', '', factor ?? {}),
   ].map(csvLine);
 }
 

@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import type { ReadOptions } from '../io/read-options';
 import { diagnose } from '../model/diagnosis/diagnose';
 import { type FitOptions, fitSync } from '../model/fit-sync';
+import { DEFAULT_METHOD, parseMethod } from '../model/methods';
 import { minVariance } from '../portfolio/portfolio';
 import { diagnosticsTables } from '../report/diagnostics-tables';
 import { modelHeadline, modelTables, nextPortfolioTable, weightsByMode } from '../report/model-tables';
@@ -24,6 +25,8 @@ async function run(files: string[], flags: Flags): Promise<void> {
   await checkDestinations([flags.out, flags.report, ...FIT_FILE_KEYS.map((key) => flags[key])], files);
   checkNeeded(flags, { title: 'report', lags: 'diagnostics' });
   const series = await readSeries(files, flags);
+  const method = parseMethod(flags.method ?? DEFAULT_METHOD, series.shape);
+  if (flags.out !== undefined) method.checkSavable?.(series);
   const model = fitSync(series, pick(flags, [...MODEL_KEYS, 'standardErrors']));
   warn(model.warnings);
   const diagnostics = flags.diagnostics ? diagnose(model, series, pick(flags, ['lags'])) : undefined;
@@ -38,7 +41,10 @@ async function run(files: string[], flags: Flags): Promise<void> {
   await saveFiles();
   const portfolio = minVariance(model.forecast());
   warn(portfolio.warnings.filter(({ code }) => code === 'EXTREME_LEVERAGE'));
-  const summary = Object.fromEntries(Object.entries(model));
+  const summary = {
+    ...Object.fromEntries(Object.entries(model)),
+    ...(method.hidesLikelihood && { logLikelihood: null }),
+  };
   if (flags.json)
     printJson({
       ...summary,
@@ -71,8 +77,5 @@ export function define(command: Command): void {
     .option('--lags <n>', 'of those tests (default 10 for Ljung-Box, and 5 for correlation)', number)
     .action(run);
   withModelFlags(command).option('--standard-errors', 'add robust standard errors and t-statistics');
-  example(
-    withReadFlags(withFitFileFlags(command)),
-    'tdcc fit returns.csv --method ensemble --out model.json',
-  );
+  example(withReadFlags(withFitFileFlags(command)), 'tdcc fit prices.csv --method factor --out model.json');
 }

@@ -76,13 +76,14 @@ export function example(command: Command, ...lines: string[]): Command {
   return command.addHelpText('after', `\nExample:\n${lines.map((line) => `  ${line}`).join('\n')}`);
 }
 
-export const ESTIMATION_KEYS = ['mean', 'variances', 'likelihood'] as const;
+export const ESTIMATION_KEYS = ['mean', 'variances', 'likelihood', 'factors'] as const;
 
 export function withEstimationFlags(command: Command, variances = 'separable'): Command {
   return command
     .option('--mean <kind>', 'constant (default), zero or tar')
     .option('--variances <form>', `separable or entrywise (default ${variances})`)
     .option('--likelihood <kind>', 'for a vector: auto (default), full or composite')
+    .option('--factors <n>', 'for factor: how many (default: one for each asset up to 128, else 64)', number)
     .option('--threads <n>', 'the most threads to use (default: all cores)', number);
 }
 
@@ -92,7 +93,7 @@ export function withModelFlags(command: Command): Command {
   return withEstimationFlags(
     command
       .optionsGroup('Model:')
-      .option('--method <name>', 'ensemble (recommended), tdcc-s (default), vdcc-s+gjr+adcc+t, …'),
+      .option('--method <name>', 'factor (recommended), ensemble, tdcc-s (default), vdcc-s+gjr+adcc+t, …'),
   );
 }
 

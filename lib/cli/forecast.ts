@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { listOf, quote } from '../base/errors';
+import { listOf, quote, TdccError } from '../base/errors';
 import { fixed, significant, type Table } from '../base/table';
 import type { ReadOptions } from '../io/read-options';
 import { csvLine } from '../io/write-csv';
@@ -20,6 +20,7 @@ interface Flags extends ReadOptions, FitOptions {
   cumulative?: boolean;
   json?: boolean;
   out?: string;
+  factorModelOut?: string;
 }
 
 // Wider matrices do not fit a terminal, and larger ones swamp a JSON document. --out writes any.
@@ -40,11 +41,39 @@ function* covarianceCsv({ names, covariance }: Forecast): Iterable<string> {
   for (const [i, name] of names.entries()) yield csvLine([name, ...rowOf(matrix, i, names.length)]);
 }
 
+/** A row for each asset, with d and B, and then one for each factor, with F. It is checked at the call. */
+function factorModelCsv({ names, tradable, factorModel }: Forecast, method: string): Iterable<string> {
+  if (factorModel === null) {
+    throw new TdccError(
+      'INVALID_OPTION',
+      `${method} is no factor model, so --factor-model-out has nothing to write. Fit with --method factor, or write the whole matrix with --out.`,
+    );
+  }
+  const { exposures, covariance, specific } = factorModel;
+  const factors = Array.from({ length: exposures.length / names.length }, (_, j) => `factor${j + 1}`);
+  function* lines(): Iterable<string> {
+    yield csvLine(['kind', 'name', 'tradable', 'specific', ...factors]);
+    for (const [i, name] of names.entries())
+      yield csvLine([
+        'asset',
+        name,
+        Number(tradable[i]),
+        specific[i],
+        ...rowOf(exposures, i, factors.length),
+      ]);
+    for (const [j, name] of factors.entries())
+      yield csvLine(['factor', name, '', '', ...rowOf(covariance, j, factors.length)]);
+  }
+  return lines();
+}
+
 async function run(files: string[], flags: Flags): Promise<void> {
-  await checkDestinations([flags.out], files);
+  await checkDestinations([flags.out, flags.factorModelOut], files);
   const model = await modelFrom(files, flags);
   const forecast = model.forecast(pick(flags, ['horizon', 'cumulative']));
+  const factorLines = flags.factorModelOut === undefined ? [] : factorModelCsv(forecast, model.method);
   await save(flags.out, 'the covariance matrix', () => covarianceCsv(forecast));
+  await save(flags.factorModelOut, `the factor model (${model.unit})`, () => factorLines);
 
   const { names, mean, modes, covariance, tradable } = forecast;
   const volatility = squareRoots(covariance.diagonal());
@@ -92,6 +121,11 @@ export function define(command: Command): void {
     .option('--cumulative', 'forecast the sum of the returns up to that date')
     .option('--json', 'print JSON')
     .option('--out <file>', 'write the whole covariance matrix as CSV')
+    .option('--factor-model-out <file>', "for factor: write B, F and d of Σ = B F B' + diag(d) as CSV")
     .action(run);
-  example(withReadFlags(withModelFlags(command)), 'tdcc forecast model.json --horizon 10 --cumulative');
+  example(
+    withReadFlags(withModelFlags(command)),
+    'tdcc forecast model.json --horizon 10 --cumulative',
+    'tdcc forecast prices.csv --method factor --factor-model-out factors.csv',
+  );
 }

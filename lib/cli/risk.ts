@@ -102,6 +102,6 @@ export function define(command: Command): void {
   example(
     withReadFlags(withModelFlags(command)),
     'tdcc risk model.json --holdings held.csv --horizon 10 --report risk.html',
-    'tdcc risk prices.csv --method ensemble --holdings held.csv --characteristics firms.csv --by Sector',
+    'tdcc risk prices.csv --method factor --holdings held.csv --characteristics firms.csv --by Sector',
   );
 }

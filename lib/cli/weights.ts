@@ -1,12 +1,12 @@
 import type { Command } from 'commander';
 import * as v from 'valibot';
-import { TdccError } from '../base/errors';
+import { counted, TdccError } from '../base/errors';
 import { fields, oneOf, parse, parseOptions, positive } from '../base/options';
 import { percent, significant, type Table } from '../base/table';
 import { readMembers } from '../io/members';
 import type { ReadOptions } from '../io/read-options';
 import { csvLine } from '../io/write-csv';
-import { sum } from '../linalg/vectors';
+import { scaled, sum } from '../linalg/vectors';
 import type { FitOptions } from '../model/fit-sync';
 import { dataOf, type Model } from '../model/model';
 import { RULES } from '../portfolio/goal';
@@ -17,6 +17,7 @@ import { portfolioBy } from '../portfolio/portfolio';
 import { ratePerPeriod, statedOptions } from '../portfolio/settings';
 import { forecastDate, weightsByMode, weightsByModeTable } from '../report/model-tables';
 import { groupsTable, settingsLines, tradesTable } from '../report/portfolio-tables';
+import { allowanceSentences } from '../report/wording';
 import { spreadWeights } from '../series/styles';
 import { checkDestinations, save } from './destinations';
 import { readOwnMean } from './expected-returns';
@@ -33,6 +34,7 @@ import { TEXT_KEYS, withReadFlags } from './reading';
 
 interface Flags extends ReadOptions, FitOptions, PortfolioFlags {
   horizon?: number;
+  cumulative?: boolean;
   members?: string;
   json?: boolean;
   out?: string;
@@ -85,17 +87,20 @@ async function run(files: string[], flags: Flags): Promise<void> {
   // With a saved model, these can only be meant for the portfolio's own files.
   const model = await modelFrom(files, flags, portfolioFiles(flags).some(Boolean) ? TEXT_KEYS : []);
   const { layout } = dataOf(model);
-  const forecast = model.forecast(pick(flags, ['horizon']));
+  const forecast = model.forecast(pick(flags, ['horizon', 'cumulative']));
+  const periods = flags.cumulative ? (flags.horizon ?? 1) : 1;
   const styles = flags.members === undefined ? undefined : await readMembers(flags.members, model.names);
   // A style's last stock may have closed before the style's own returns show it.
   const tradable = forecast.tradable.map((can, style) => can && styles?.members[style].length !== 0);
   const { options: given, worth, warnings: ofGroups } = await portfolioOptionsFrom(flags, layout);
   const options = parseOptions(ruleOptions, given);
-  const riskFree = riskFreePerDate(options, model, flags);
-  const mean =
+  const rate = riskFreePerDate(options, model, flags);
+  const riskFree = rate === undefined ? undefined : periods * rate;
+  const ownMean =
     flags.expectedReturns === undefined
-      ? forecast.mean
+      ? null
       : await readOwnMean(flags.expectedReturns, model, tradable, flags);
+  const mean = ownMean ? scaled(ownMean, periods) : forecast.mean;
   const { covariance, names } = forecast;
   const portfolio = portfolioBy(
     rule,
@@ -104,14 +109,14 @@ async function run(files: string[], flags: Flags): Promise<void> {
   );
   const ofPortfolio = [
     ...portfolio.warnings,
-    ...(mean === forecast.mean
-      ? []
-      : ownMeanWarnings(rule, mean, Math.sqrt(sum(covariance.diagonal()) / names.length))),
+    ...(ownMean
+      ? ownMeanWarnings(rule, ownMean, Math.sqrt(sum(covariance.diagonal()) / names.length / periods))
+      : []),
   ];
   warn(ofPortfolio);
 
   const { weights, expectedReturn, volatility, trades } = portfolio;
-  const settings = { ...statedOptions(options), expectedReturns: mean !== forecast.mean };
+  const settings = { ...statedOptions(options), expectedReturns: ownMean !== null };
   const entries = { noun: 'entry', names, weights };
   const stocks: Weights | undefined = styles && {
     noun: 'ticker',
@@ -128,6 +133,8 @@ async function run(files: string[], flags: Flags): Promise<void> {
     printJson({
       ...pick(model, ['method', 'lastDate', 'unit', 'names']),
       rule,
+      horizon: flags.horizon ?? 1,
+      cumulative: flags.cumulative ?? false,
       ...settings,
       ...portfolio,
       sharpeRatio,
@@ -140,9 +147,10 @@ async function run(files: string[], flags: Flags): Promise<void> {
   const ratio = sharpeRatio === undefined ? '' : `, Sharpe ratio ${significant(sharpeRatio)}`;
   print(
     [
-      `${flags.longOnly ? 'long-only ' : ''}${rule} portfolio by ${model.method} for ${forecastDate(model, flags.horizon)}`,
+      `${flags.longOnly ? 'long-only ' : ''}${rule} portfolio by ${model.method} for ${forecastDate(model, flags.horizon, flags.cumulative)}`,
       ...settingsLines(settings, layout, model.unit),
-      `expected return ${significant(expectedReturn)}, volatility ${significant(volatility)}${ratio} (${model.unit}, for one date)`,
+      `expected return ${significant(expectedReturn)}, volatility ${significant(volatility)}${ratio} (${model.unit}, for ${periods === 1 ? 'one date' : counted(periods, 'date')})`,
+      ...allowanceSentences(portfolio, significant),
     ],
     weightsTable(entries),
     ...(layout.shape.length > 1 ? [weightsByModeTable('Weights summed by mode', weights, layout)] : []),
@@ -157,6 +165,7 @@ export function define(command: Command): void {
     .description("the next date's portfolio")
     .argument('<files...>', 'a saved model, or returns to fit one to')
     .option('--horizon <n>', 'for the one date that is this many ahead (default 1)', number)
+    .option('--cumulative', 'for holding until that date: the risk and return are those of the sum')
     .option('--members <file>', 'from tdcc styles: also give the weights by ticker')
     .option('--json', 'print JSON')
     .option('--out <file>', 'write the weights as CSV')
@@ -164,6 +173,7 @@ export function define(command: Command): void {
   example(
     withReadFlags(withModelFlags(withPortfolioFlags(command))),
     'tdcc weights model.json --long-only --max-weight 0.1',
+    'tdcc weights model.json --long-only --horizon 21 --cumulative',
     'tdcc weights model.json --long-only --holdings held.csv --max-turnover 0.2 --groups Sector:max=0.2',
   );
 }

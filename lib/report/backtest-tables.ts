@@ -77,7 +77,7 @@ export function backtestHeadline(backtest: Backtest): string[] {
     `${expanding ? 'expanding window from' : 'moving window of'} ${counted(window, 'date')}, refitted ${refitEvery === 1 && rebalanceEvery !== 1 ? 'for each rebalance' : everyText(refitEvery)}; ` +
       `unit ${unit}, ${logReturns ? 'log returns made simple for the accounts, ' : ''}${Number(periodsPerYear.toFixed(2))} periods a year, ${costBps > 0 ? `costs of ${costBps} bps` : 'no costs'}`,
     `rebalanced ${everyText(rebalanceEvery)}${rebalanceEvery === 1 ? '' : ` (${counted(rebalances.length, 'time')})`}; ` +
-      `mean ${mean}, variances ${variances}, likelihood ${likelihood}, missing ${missing}`,
+      `mean ${mean}, variances ${variances}, likelihood ${likelihood}, missing ${missing}${backtest.factors === undefined ? '' : `, ${counted(backtest.factors, 'factor')}`}`,
     ...settingsLines(backtest, backtest, unit),
     ...(sizes[0] < names.length ? [ofUniverse] : []),
   ];

@@ -7,7 +7,7 @@ import { LARGEST_GROSS_FRACTION } from '../risk/given-weights';
 import type { PortfolioRisk } from '../risk/portfolio-risk';
 import { displayLayout, withDisplayNames } from './display-names';
 import { riskOpening } from './risk-opening';
-import { breakdownsOf, riskCells, riskHeadline, tailsTable } from './risk-tables';
+import { breakdownsOf, riskCells, riskHeadline, sourcesTables, tailsTable } from './risk-tables';
 import type { PageTable, Section } from './section';
 import { money, periodName } from './wording';
 
@@ -23,6 +23,7 @@ function rescaled(risk: PortfolioRisk, factor: number): PortfolioRisk {
     ...withScaledParts(risk),
     expectedReturn: factor * risk.expectedReturn,
     volatility: factor * risk.volatility,
+    rawVolatility: factor * risk.rawVolatility,
     tails: risk.tails.map(({ level, valueAtRisk, expectedShortfall }) => ({
       level,
       valueAtRisk: factor * valueAtRisk,
@@ -105,7 +106,10 @@ export function riskSection(
     title: 'Risk',
     opening,
     rows: [
-      [{ ...tailsTable(risk, worth, money), title: `The forecast for ${counted(risk.horizon, period)}` }],
+      [
+        { ...tailsTable(risk, worth, money), title: `The forecast for ${counted(risk.horizon, period)}` },
+        ...sourcesTables(risk),
+      ],
       ...tables.filter(({ rows }) => rows.length > 0).map((table) => [table]),
     ],
     settings: riskHeadline(risk),

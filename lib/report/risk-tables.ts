@@ -5,6 +5,7 @@ import { sum, sumOfMagnitudes } from '../linalg/vectors';
 import type { RiskBreakdown } from '../risk/breakdown';
 import type { PortfolioRisk } from '../risk/portfolio-risk';
 import { wholeIn } from '../series/unit';
+import { ALLOWANCE_SENTENCE, hasAllowance } from './wording';
 
 /** "the 10 dates after 2024-01-31 together" */
 function riskPeriod({ horizon, lastDate }: Pick<PortfolioRisk, 'horizon' | 'lastDate'>): string {
@@ -25,7 +26,7 @@ export function tailsTable(
   worth: number | null,
   amountText: (amount: number) => string,
 ): Table {
-  const { unit, volatility, expectedReturn, tails, degreesOfFreedom, horizon } = risk;
+  const { unit, volatility, rawVolatility, expectedReturn, tails, degreesOfFreedom, horizon } = risk;
   const row = (name: string, value: number): string[] => [
     name,
     percent(value / wholeIn(unit), 3),
@@ -41,6 +42,7 @@ export function tailsTable(
     rows: [
       row('expected return', expectedReturn),
       row('volatility', volatility),
+      ...(hasAllowance(risk) ? [row('raw volatility', rawVolatility)] : []),
       ...tails.flatMap(({ level, valueAtRisk, expectedShortfall }) => {
         const chance = shortPercent(level);
         return [
@@ -49,8 +51,23 @@ export function tailsTable(
         ];
       }),
     ],
-    note: `Value at risk is the loss that is exceeded with that chance, and expected shortfall the mean loss when it is. The tails are ${shape}.`,
+    note: `Value at risk is the loss that is exceeded with that chance, and expected shortfall the mean loss when it is. The tails are ${shape}.${hasAllowance(risk) ? ` ${ALLOWANCE_SENTENCE}` : ''}`,
   };
+}
+
+/** Only a factor model has one. */
+export function sourcesTables({ commonShare, specificShare }: PortfolioRisk): Table[] {
+  if (commonShare === undefined || specificShare === undefined) return [];
+  return [
+    {
+      title: 'Common and specific risk',
+      header: ['', 'share of the raw variance'],
+      rows: [
+        ['common factors', percent(commonShare, 1)],
+        ["each asset's own returns", percent(specificShare, 1)],
+      ],
+    },
+  ];
 }
 
 export function riskCells(
@@ -97,6 +114,7 @@ export function breakdownsOf({ byMode, byCharacteristic }: PortfolioRisk): RiskB
 export function riskTables(risk: PortfolioRisk, worth: number | null): Table[] {
   return [
     tailsTable(risk, worth, (amount) => fixed(amount, 2)),
+    ...sourcesTables(risk),
     ...breakdownsOf(risk).map((own) => breakdownTable(risk, own)),
     holdingsTable(risk),
   ];
