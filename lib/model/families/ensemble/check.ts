@@ -12,6 +12,7 @@ import { emptyRows } from '../../common/fills';
 import { type Dynamics, type LogLikelihood, splitLogLikelihood } from '../family';
 import type { SharedFits } from '../shared-fits';
 import { present } from './estimates';
+import { withoutWildDates } from './guards';
 import { fitPool, type Pool, type PoolState, startPool, stepPool } from './pool';
 import { poolCovariance, rankOf } from './pool-covariance';
 import { poolMatrices } from './pool-matrices';
@@ -229,7 +230,10 @@ export function runCheck(
     -sum(scores.map((score) => score.count * Math.log(2 * Math.PI) + termOf(score))) / 2;
   return {
     tdccShare,
-    optimism: Math.max(1, Math.sqrt(mean(scores.map(({ standardizedReturn }) => standardizedReturn ** 2)))),
+    optimism: Math.max(
+      1,
+      Math.sqrt(mean(withoutWildDates(scores.map(({ standardizedReturn }) => standardizedReturn ** 2)))),
+    ),
     logLikelihood: splitLogLikelihood(
       gaussian(({ ofDiagonal }) => ofDiagonal),
       gaussian(({ logDet, quadratic }) => logDet + quadratic),

@@ -4,15 +4,16 @@ import { LIMITS } from '../../../base/limits';
 import { fixed, percent, type Table } from '../../../base/table';
 import type { Allowance, CovarianceForm } from '../../../covariance/covariance';
 import { zeros } from '../../../linalg/allocate';
-import { combine, filled, sum } from '../../../linalg/vectors';
+import { combine, filled, over, sum } from '../../../linalg/vectors';
 import { Scratch } from '../../../linalg/workspace';
 import type { Shape } from '../../../series/shape';
 import { DCC_FAMILY } from '../dcc/family';
-import type { Dynamics, Family, Method, MethodName } from '../family';
+import type { Context, Dynamics, Family, Method, MethodName } from '../family';
 import { mixture } from './check';
 import { type EnsembleEstimates, type EnsembleState, present } from './estimates';
 import { fitEnsemble } from './fit';
-import { dominanceWarnings, type Pool, poolAhead, type PoolState, startPool, stepPool } from './pool';
+import { cappedReturns, dominanceWarnings } from './guards';
+import { type Pool, poolAhead, type PoolState, startPool, stepPool } from './pool';
 import { poolCovariance, poolSumTimes, poolVariances } from './pool-covariance';
 import { checkSavable, loadEnsemble, saveEnsemble } from './saved';
 
@@ -41,7 +42,7 @@ function allowanceFor(optimism: number): Allowance | null {
 function ensembleDynamics(
   { tdccShare, optimism, pool }: EnsembleEstimates,
   tdcc: Dynamics | null,
-  names: readonly string[],
+  { layout, meanSquares }: Context,
 ): Dynamics<EnsembleState> {
   const scratch = new Scratch();
   return {
@@ -49,9 +50,14 @@ function ensembleDynamics(
     start: () => ({ pool: pool && startPool(pool), tdcc: tdcc?.start() ?? null }),
     step: (state, x) => ({
       pool: pool && stepPool(pool, present(state.pool), x),
-      tdcc: tdcc?.step(state.tdcc, x) ?? null,
+      tdcc:
+        tdcc?.step(
+          state.tdcc,
+          cappedReturns(x, meanSquares, () => tdcc.risk(state.tdcc, 1).variances()),
+        ) ?? null,
     }),
-    warnings: (state) => (pool ? dominanceWarnings(pool, present(state.pool), names) : []),
+    warnings: (state) =>
+      pool ? dominanceWarnings(over(present(state.pool).entries, pool.meanSquares), layout.names) : [],
     multiplySum:
       pool && !tdcc
         ? (state, horizon, vector) => poolSumTimes(pool, present(state.pool), horizon, vector)
@@ -65,9 +71,9 @@ function ensembleDynamics(
       const variances = (): Float64Array =>
         combine(
           1 - tdccShare,
-          pool ? poolVariances(...ahead()) : zeros(names.length),
+          pool ? poolVariances(...ahead()) : zeros(meanSquares.length),
           tdccShare,
-          tdcc ? ofTdcc().diagonal() : zeros(names.length),
+          tdcc ? ofTdcc().diagonal() : zeros(meanSquares.length),
         );
       return {
         covariance: () =>
@@ -126,7 +132,7 @@ function ensembleMethod(name: MethodName, tdcc: Method | null): Method<EnsembleE
       ensembleDynamics(
         estimates,
         estimates.tdccShare > 0 ? present(tdcc).dynamics(estimates.tdcc, context) : null,
-        context.layout.names,
+        context,
       ),
     // Where TDCC may take all the weight, only the fit can tell whether there is a history to save.
     checkSavable: tdcc ? undefined : checkSavable,

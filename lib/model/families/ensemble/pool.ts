@@ -1,15 +1,16 @@
 // The pool's parameters and state. It needs no search: each variance follows a GARCH with fixed a and b, around its
 // sample mean. docs/model.md has the equations.
-import { listOf, quote, TdccError, type Warning } from '../../../base/errors';
+import { listOf, quote, TdccError } from '../../../base/errors';
 import { zeros } from '../../../linalg/allocate';
 import { multiplyTransposed, transposeMultiply } from '../../../linalg/matrices';
-import { combine, median, over, times } from '../../../linalg/vectors';
+import { combine, times } from '../../../linalg/vectors';
 import type { Scratch } from '../../../linalg/workspace';
 import { checkAbort } from '../../../parallel/job';
 import { columnMoments } from '../../../series/moments';
 import { rowOf } from '../../../series/shape';
 import { type Completed, completeScaled, emptyRows, withPlaceholders } from '../../common/fills';
 import { factorsAllowed, fitSplit, MOST_FACTORS, type Split } from '../../common/split';
+import { wildAsset } from './guards';
 
 /** h ← (1 − a − b) m + a y + b h, for squares y with the sample mean m. */
 interface Track {
@@ -25,7 +26,6 @@ export const LONGEST_HISTORY = 1260;
 
 // An entry's mean r² is a share of its variance.
 const COLLINEAR = 1e-10;
-const RAISED_LEVEL = 2;
 
 export interface Pool {
   /** The most dates that the history holds. */
@@ -90,15 +90,27 @@ function squaresOf(
   return { factors: times(f, f), residuals: u, completed };
 }
 
-function nextLevel(market: Split, level: number, x: Float64Array): number {
-  const { residuals } = squaresOf(market, x);
-  let [shock, count] = [0, 0];
+/** Each asset's squared residual from the market, over its mean. */
+function shocksOf(market: Split, x: Float64Array): Float64Array {
+  const shocks = squaresOf(market, x).residuals;
+  for (let i = 0; i < shocks.length; i++) shocks[i] /= market.residualMeans[i];
+  return shocks;
+}
+
+/** The level after a date, and that date's returns with NaN for each wild one, which says nothing of the others. */
+function stepLevel(market: Split, level: number, x: Float64Array): { tame: Float64Array; level: number } {
+  const shocks = shocksOf(market, x);
+  // A wild return leaks into the others' residuals through the market, so those are found again without it.
+  const wild = wildAsset(shocks, level, (asset) => shocksOf(market, x.with(asset, NaN)));
+  if (wild >= 0) return stepLevel(market, level, x.with(wild, NaN));
+  let [total, count] = [0, 0];
   for (let i = 0; i < x.length; i++) {
     if (Number.isNaN(x[i])) continue;
-    shock += residuals[i] / market.residualMeans[i];
+    total += shocks[i];
     count++;
   }
-  return 1 - LEVEL.a - LEVEL.b + (count > 0 ? (LEVEL.a * shock) / count : LEVEL.a * level) + LEVEL.b * level;
+  const news = count > 0 ? (LEVEL.a * total) / count : LEVEL.a * level;
+  return { tame: x, level: 1 - LEVEL.a - LEVEL.b + news + LEVEL.b * level };
 }
 
 function checkedSplit(table: Float64Array, names: readonly string[], most: number): Split {
@@ -147,7 +159,7 @@ export function fitPool(residuals: Float64Array, names: readonly string[], scrat
     const z = rowOf(table, t, width);
     const root = Math.sqrt(level);
     for (let i = 0; i < width; i++) z[i] = x[i] / root;
-    level = nextLevel(market, level, x);
+    ({ level } = stepLevel(market, level, x));
   }
   return {
     span: Math.min(length - emptyRows(residuals, width).length, LONGEST_HISTORY),
@@ -180,14 +192,21 @@ export function stepPool(
     row[i] = x[i] / root;
     row[x.length + i] = x[i] / Math.sqrt(state.entries[i]);
   }
-  const squares = squaresOf(factorModel, x, root, state.residuals);
-  const lacking = squares.completed && fillHistory(row, factorModel, state.factors, squares.completed);
+  const { tame, level } = stepLevel(market, state.level, x);
+  const squares = squaresOf(factorModel, tame, root, state.residuals);
+  // A wild return is all its asset's own.
+  for (let i = 0; tame !== x && i < x.length; i++)
+    if (Number.isNaN(tame[i])) squares.residuals[i] = (row[i] / factorModel.scales[i]) ** 2;
+  const lacking =
+    squares.completed && x.includes(NaN)
+      ? fillHistory(row, factorModel, state.factors, squares.completed)
+      : null;
   const isEmpty = x.every(Number.isNaN);
   if (isEmpty) squares.factors.fill(NaN);
   const extended = <T>(earlier: readonly T[], latest: T): readonly T[] =>
     isEmpty ? earlier : earlier.slice(earlier.length < span ? 0 : 1).concat([latest]);
   return {
-    level: nextLevel(market, state.level, x),
+    level,
     factors: tracked(FACTORS, factorModel.factorMeans, squares.factors, state.factors),
     residuals: tracked(FACTORS, factorModel.residualMeans, squares.residuals, state.residuals),
     entries: tracked(ENTRIES, meanSquares, times(x, x), state.entries),
@@ -210,19 +229,4 @@ export function poolAhead({ meanSquares, factorModel }: Pool, state: PoolState, 
     history: state.history,
     lacking: state.lacking,
   };
-}
-
-/** The level is a mean over the entries, so one wild entry raises every forecast. */
-export function dominanceWarnings(
-  { meanSquares }: Pool,
-  state: PoolState,
-  names: readonly string[],
-): Warning[] {
-  if (state.level < RAISED_LEVEL) return [];
-  const growth = over(state.entries, meanSquares);
-  const wildest = growth.reduce((best, value, i) => (value > growth[best] ? i : best), 0);
-  // Its part in the mean of them all, against what is typical.
-  if (growth[wildest] / growth.length < RAISED_LEVEL * median(growth)) return [];
-  const message = `${quote(names[wildest])} has ${Math.round(growth[wildest])} times its usual variance, which has raised the ensemble's forecast of every entry. Check its last returns. If they are right, fit again, or leave it out.`;
-  return [{ code: 'DOMINANT_ENTRY', message }];
 }
