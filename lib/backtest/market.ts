@@ -2,9 +2,9 @@
 import { setImmediate } from 'node:timers/promises';
 import { checkSignal } from '../parallel/job';
 import { type Halt, SHORTEST_HALT } from '../series/halts';
-import { rowOf } from '../series/shape';
-import { lengthOf, type SeriesData, windowOf } from '../series/tensor-series';
-import { HaltLog, isClosed, isHalted, isTradable, stepActivity, survey } from '../series/universe';
+import { ReturnHistory } from '../series/return-history';
+import { lengthOf, type SeriesData } from '../series/tensor-series';
+import { enoughReturns } from '../series/universe';
 import type { WindowsSpec } from './windows';
 
 /** A holding that is `CLOSED` is frozen. One that is `OUT` is sold: it has been absent too long, or is too new. */
@@ -35,44 +35,58 @@ export function mayHaveAbsences({ values, names }: SeriesData): boolean {
   return false;
 }
 
-export async function marketOf(
+type Windows = Pick<WindowsSpec, 'window' | 'expanding' | 'refitEvery'>;
+
+// The caller's event loop waits for this many returns at a time.
+const RETURNS_AT_ONCE = 2 ** 18;
+
+/** Fills in one asset's statuses, and adds its halts. */
+function followAsset(
   series: SeriesData,
-  { window, expanding, refitEvery }: Pick<WindowsSpec, 'window' | 'expanding' | 'refitEvery'>,
-  signal?: AbortSignal,
-): Promise<Market> {
+  asset: number,
+  { window, expanding, refitEvery }: Windows,
+  { statuses, listed, halts }: { statuses: Uint8Array; listed: Uint8Array; halts: Halt[] },
+): void {
+  const [width, length] = [series.names.length, lengthOf(series)];
+  const history = new ReturnHistory(series.values, width, asset);
+  let [from, haltLength, isModelled] = [0, history.haltLength(0, window), false];
+  // Counted apart from the windows, which may be shorter than an absence.
+  let absentFor = 0;
+  let haltFirst = -1;
+  for (let t = 0, refit = window; t < length; t++) {
+    if (t === refit) {
+      from = expanding ? 0 : t - window;
+      haltLength = history.haltLength(from, t);
+      const returns = history.returns(from, t, series.keepsMissing ? haltLength : Infinity);
+      isModelled = returns >= enoughReturns(t - from);
+      refit += refitEvery;
+    }
+    if (t >= window) {
+      const at = (t - window) * width + asset;
+      if (history.isClosed(from, t, haltLength)) statuses[at] = listed[at] = absentFor < LONGEST_ABSENCE ? CLOSED : OUT;
+      else if (!isModelled) statuses[at] = OUT;
+    }
+    const isHalted = history.lastZeros(from, t + 1) >= haltLength;
+    absentFor = isHalted || history.isMissing(t) ? absentFor + 1 : 0;
+    if (!isHalted || history.isMissing(t)) continue;
+    const first = history.firstZero(t);
+    if (first === haltFirst) halts[halts.length - 1] = { ...halts[halts.length - 1], last: t };
+    else halts.push({ entry: asset, first, knownFrom: t, last: t });
+    haltFirst = first;
+  }
+}
+
+export async function marketOf(series: SeriesData, windows: Windows, signal?: AbortSignal): Promise<Market> {
   if (!mayHaveAbsences(series)) return { statuses: null, listed: null, halts: [] };
   const [width, length] = [series.names.length, lengthOf(series)];
-  const [statuses, listed] = [1, 2].map(() => new Uint8Array((length - window) * width));
-  const log = new HaltLog();
-  // Counted apart from the windows, which may be shorter than an absence.
-  const absentFor = new Int32Array(width);
-  for (let refit = window; refit < length; refit += refitEvery) {
-    // Each window is a pass over its rows, and the caller's event loop must not wait for all of them.
-    await setImmediate();
+  const [statuses, listed] = [1, 2].map(() => new Uint8Array((length - windows.window) * width));
+  const halts: Halt[] = [];
+  for (let asset = 0; asset < width; asset++) {
+    if (asset % Math.ceil(RETURNS_AT_ONCE / length) === 0) await setImmediate();
     checkSignal(signal);
-    const sample = windowOf(series, expanding ? 0 : refit - window, refit).values;
-    const { universe, halts, ...found } = survey(sample, width, series.keepsMissing === true);
-    let { activity } = found;
-    if (refit === window) {
-      log.halts.push(
-        ...halts.filter(({ entry, last }) => last < window - 1 || !isHalted(universe, activity, entry)),
-      );
-      log.note(universe, activity, window - 1);
-      absentFor.set(activity.absences);
-    }
-    for (let t = refit; t < Math.min(length, refit + refitEvery); t++) {
-      for (let i = 0; i < width; i++) {
-        const at = (t - window) * width + i;
-        if (isClosed(universe, activity, i))
-          statuses[at] = listed[at] = absentFor[i] < LONGEST_ABSENCE ? CLOSED : OUT;
-        else if (!isTradable(universe, activity, i)) statuses[at] = OUT;
-      }
-      activity = stepActivity(universe, activity, rowOf(series.values, t, width));
-      activity.absences.forEach((absences, i) => (absentFor[i] = absences > 0 ? absentFor[i] + 1 : 0));
-      log.note(universe, activity, t);
-    }
+    followAsset(series, asset, windows, { statuses, listed, halts });
   }
-  const unlessTradable = (all: Uint8Array): Uint8Array | null =>
-    all.some((status) => status !== TRADABLE) ? all : null;
-  return { statuses: unlessTradable(statuses), listed: unlessTradable(listed), halts: log.halts };
+  const unlessTradable = (all: Uint8Array): Uint8Array | null => (all.includes(CLOSED) || all.includes(OUT) ? all : null);
+  halts.sort((a, b) => a.knownFrom - b.knownFrom);
+  return { statuses: unlessTradable(statuses), listed: unlessTradable(listed), halts };
 }

@@ -20,7 +20,10 @@ const PROMISED = 5e-10;
 const AT_LIMIT = 10 * ROW_TOLERANCE;
 // Projections are only guides, and a wider spread of curvatures than this would cost them their precision.
 const CURVATURE_SPREAD = 1e3;
-const ARC_STEPS = 8;
+// A step that must be cut is halved this many times. Among thousands of tiny weights that may not be enough, and
+// stopping at the first corner would hold only one of them, so it then shrinks faster.
+const HALVINGS = 8;
+const FASTER = 8;
 
 // A projected descent holds every variable that oversteps its segment, which usually ends lower and soon. A
 // monotone one lowers the value at each step, and so always does.
@@ -229,7 +232,7 @@ export class QuadraticProgram {
       limits: slackOf(limits, here.rows),
       tolerance: ROW_TOLERANCE / 100,
     };
-    for (let count = 0, share = 1; count < ARC_STEPS && share > reach; count++, share /= 2) {
+    for (let count = 0, share = 1; share > Math.max(reach, Number.EPSILON); share /= ++count < HALVINGS ? 2 : FASTER) {
       const found = project({ ...problem, wanted: scaled(step, share) });
       if (typeof found === 'string') break;
       const trial = this.arrive(here, face, found.step, found.multipliers);

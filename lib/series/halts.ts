@@ -1,6 +1,5 @@
 // A halt is a run of zero returns that is too long for chance. Missing returns neither end a run nor add to it.
 import { listOf, quote, type Warning } from '../base/errors';
-import { sum } from '../linalg/vectors';
 import { columnMoments } from './moments';
 import { dateName, type SeriesData } from './tensor-series';
 
@@ -26,10 +25,11 @@ function unlikelyRun(returns: number, zeroCount: number): number {
 }
 
 /** The m for an entry with this many returns and zeros, and these long runs of them. */
-function haltLength(returns: number, zeroCount: number, runs: readonly number[]): number {
+export function haltLengthFor(returns: number, zeroCount: number, runs: readonly number[]): number {
   // Each run that turns out to be no halt raises p, and with it m.
   for (let length = SHORTEST_HALT; ;) {
-    const halted = sum(runs.filter((run) => run >= length));
+    let halted = 0;
+    for (const run of runs) if (run >= length) halted += run;
     const needed = unlikelyRun(returns - halted, zeroCount - halted);
     if (needed <= length) return length;
     length = needed;
@@ -66,7 +66,7 @@ export function findHalts(
   const halts: Halt[] = [];
   const haltLengths = counts.map((count, entry) => {
     const runs = zeroCounts[entry] < SHORTEST_HALT ? [] : longRuns(values, width, entry);
-    const least = haltLength(
+    const least = haltLengthFor(
       count,
       zeroCounts[entry],
       runs.map((rows) => rows.length),

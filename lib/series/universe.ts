@@ -7,7 +7,7 @@ import { type ColumnMoments, columnMoments } from './moments';
 const ENOUGH_RETURNS = 63;
 const ENOUGH_SHARE = 1 / 4;
 // Longer than a holiday.
-const CLOSED_AFTER = 5;
+export const CLOSED_AFTER = 5;
 
 /** What a sample fixes. */
 export interface Universe {
