@@ -15,6 +15,7 @@
         'native/kernels/columns.cc',
         'native/kernels/correlation.cc',
         'native/kernels/dense.cc',
+        'native/kernels/eigen.cc',
         'native/kernels/factor.cc',
         'native/kernels/gaps.cc',
         'native/kernels/garch.cc',

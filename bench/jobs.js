@@ -1,4 +1,5 @@
 // What is measured. `data` is a file, `{ file, last }` for its last dates, `{ file, window }` for a part of it, or the options of `simulate`.
+// With `assets` it is that many columns of a file that has gaps.
 const { writeFileSync } = require('node:fs');
 const { monitorEventLoopDelay } = require('node:perf_hooks');
 const { setTimeout: sleep } = require('node:timers/promises');
@@ -22,6 +23,7 @@ const { coreCount } = require('../dist/parallel/cores');
 const { runJob } = require('../dist/parallel/job');
 const { columnMoments } = require('../dist/series/moments');
 const { hidden } = require('./gaps');
+const { firstAssets } = require('./league');
 const { timed, timedOnce } = require('./measure');
 const { cut } = require('./optima');
 const { checkBinding, limitedProblem } = require('./trading');
@@ -33,12 +35,15 @@ function addMarket({ values, length, names }) {
 }
 
 async function seriesOf(data) {
-  const { file, last, window, market, gaps, ...simulation } =
+  const { file, last, window, market, gaps, assets, ...simulation } =
     typeof data === 'string' ? { file: data } : data;
-  const series = file ? await readReturns(file) : simulate(simulation).series;
+  const series = file
+    ? await readReturns(file, assets ? { missing: 'keep' } : {})
+    : simulate(simulation).series;
   if (market) addMarket(series);
   if (window) return cut(require('..'), series, window);
   const recent = last ? series.slice(-last) : series;
+  if (assets) return firstAssets(recent, assets);
   return gaps ? hidden(recent, gaps) : recent;
 }
 
@@ -88,6 +93,10 @@ const JOBS = {
   async backtest(data, options) {
     const series = await seriesOf(data);
     return { seconds: await timedOnce(() => backtest(series, options)) };
+  },
+
+  async savedSize(data, options) {
+    return { bytes: JSON.stringify(fitSync(await seriesOf(data), options)).length };
   },
 
   longOnly(data) {

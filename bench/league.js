@@ -1,8 +1,8 @@
 // The table of docs/choosing-a-method.md: unconstrained minimum-variance backtests.
-const { backtest, buildStyles, readCharacteristics, readReturns, simulate } = require('..');
+const { backtest, buildStyles, readCharacteristics, readReturns, simulate, tensorSeries } = require('..');
 const { dataFile, table } = require('./measure');
 
-const METHODS = ['ensemble', 'vdcc-nls+blend', 'static-nls', 'tdcc-s', 'equal'];
+const METHODS = ['factor', 'ensemble', 'vdcc-nls+blend', 'static-nls', 'tdcc-s', 'equal'];
 const REGIONS = ['North_America', 'Europe', 'Japan', 'Asia_Pacific_ex_Japan'];
 
 const FIRMS = 'stocks/constituents-financials_2014-03-08.csv';
@@ -15,6 +15,15 @@ async function stockStyles() {
   }).series;
 }
 
+/** As a vector, with its gaps. */
+function firstAssets(series, count) {
+  const { values, names, dates, unit, length } = series;
+  if (count === names.length) return series;
+  const rows = Array.from({ length }, (_, t) => values.subarray(t * names.length, t * names.length + count));
+  return tensorSeries(rows, { names: names.slice(0, count), dates, unit, missing: 'keep' });
+}
+
+const withGaps = (name) => readReturns(dataFile(name), { missing: 'keep' });
 const us100 = () => readReturns(dataFile('french/100_Portfolios_10x10_Daily.CSV'));
 const simulated = () => simulate({ length: 1638 }).series;
 
@@ -37,6 +46,12 @@ const REAL = [
   ['US stocks, daily', stocks, { refitEvery: 126 }],
   ['US size × value, daily', us100, { window: 126 }],
   ['US size × value, daily', us100, { window: 63 }],
+  ['Market × sector × size, daily', () => withGaps('international/market_sector_size_prices.csv'), {}],
+  [
+    'US stocks and funds, daily, traded weekly',
+    async () => firstAssets((await withGaps('large/us_prices.csv.gz')).slice(-1890), 1000),
+    { refitEvery: 125, rebalanceEvery: 5 },
+  ],
 ];
 const SIMULATED = [
   ['Simulated TDCC', simulated, { variances: 'entrywise' }],
@@ -61,7 +76,7 @@ async function cellsOf([name, load, more]) {
     window,
     ...results.map(cell),
     results
-      .slice(0, 3)
+      .slice(0, 4)
       .map(({ turnover }) => turnover.toFixed(2))
       .join(' / '),
   ];
@@ -75,9 +90,9 @@ async function league() {
     'shape',
     'window',
     ...METHODS.map((method) => `\`${method}\``),
-    'turnover of the first three',
+    'turnover of the first four',
   ]);
   for (const setting of [...(hasData ? REAL : []), ...SIMULATED]) row(...(await cellsOf(setting)));
 }
 
-module.exports = { FIRMS, league, METHODS, REAL, stocks };
+module.exports = { FIRMS, firstAssets, league, METHODS, REAL, stocks };

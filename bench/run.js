@@ -38,6 +38,7 @@ function realOr(name, path, shape, length) {
 const garchFile = simulatedFile([40], 1000);
 const [dowName, dowFile] = realOr('dji30', 'benchmark/dji30.csv', [30], 1000);
 const ENSEMBLE = { method: 'ensemble' };
+const FACTOR = { method: 'factor' };
 const SUFFIXES = '+gjr+adcc+t';
 const FULL_DCC = { method: 'vdcc-s', likelihood: 'full', mean: 'zero' };
 
@@ -94,6 +95,36 @@ function real() {
   inG('vdcc-nls, full likelihood, T = 1000', runJob('fit', stocks(1011, 1000, [440]), full), null, {
     aim: 150,
   });
+}
+
+/** The factor model, on stocks with gaps. */
+function factor() {
+  const [few, many] = ['stocks/us_stocks_prices.csv', 'large/us_prices.csv.gz'].map(dataFile);
+  if (many === null)
+    return console.log('\nThe large panel was not found (set TDCC_DATA), so its part is left out.');
+  const { row, inG } = targetTable('Targets of the factor model, on real stocks with T = 630');
+  const [tenth, all] = [400, 4000].map((assets) => ({ file: many, last: 630, assets }));
+  inG('fit, 460 stocks', runJob('fit', { file: few, last: 630 }, FACTOR), 2, { aim: 1 });
+  const fit = runJob('fit', all, FACTOR);
+  inG('fit, 4,000 stocks', fit, 12, { aim: 6 });
+  const growth = fit.seconds / runJob('fit', tenth, FACTOR).seconds;
+  row(`that over the fit of 400: ${digits(growth)}×`, '', '', '', '', '12×', '', verdict(growth <= 12));
+  inG('its update, forecast and minVariance', runJob('update', all, FACTOR), 0.15, { aim: 0.05 });
+  const megabytes = runJob('savedSize', all, FACTOR).bytes / 1e6;
+  row(`its saved model: ${digits(megabytes)} MB`, '', '', '', '', '5 MB', '', verdict(megabytes <= 5));
+  const mandate = {
+    methods: ['factor'],
+    rebalanceEvery: 'month',
+    longOnly: true,
+    maxWeight: 0.02,
+    maxTurnover: 0.3,
+  };
+  inG(
+    'all dates: monthly, long-only, 2% cap, 30% turnover',
+    runJob('backtest', { file: many, assets: 4000 }, mandate),
+    2000,
+    { aim: 800, mostMemory: 1500 },
+  );
 }
 
 function againstPlain(name, { seconds, megabytes }, plain) {
@@ -293,7 +324,20 @@ function scaling() {
 }
 
 async function main(asked) {
-  const parts = { real, targets, solver, peers, scaling, kernels, league, monthly, gaps, suffixes, optima };
+  const parts = {
+    factor,
+    real,
+    targets,
+    solver,
+    peers,
+    scaling,
+    kernels,
+    league,
+    monthly,
+    gaps,
+    suffixes,
+    optima,
+  };
   const unknown = asked.find((name) => !Object.hasOwn(parts, name));
   if (unknown) fail(`There is no part "${unknown}". The parts are ${Object.keys(parts).join(', ')}.`);
   const { instructionSet, openblas } = native().describe();
@@ -303,7 +347,9 @@ async function main(asked) {
   console.log(
     "G is fGarch's time for one series at T = 1000: for each job, the mean of a run before it and a run after.",
   );
-  for (const name of asked.length > 0 ? asked : ['real', 'targets', 'solver', 'peers', 'scaling', 'kernels'])
+  for (const name of asked.length > 0
+    ? asked
+    : ['factor', 'real', 'targets', 'solver', 'peers', 'scaling', 'kernels'])
     await parts[name]();
 }
 

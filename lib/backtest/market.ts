@@ -63,7 +63,8 @@ function followAsset(
     }
     if (t >= window) {
       const at = (t - window) * width + asset;
-      if (history.isClosed(from, t, haltLength)) statuses[at] = listed[at] = absentFor < LONGEST_ABSENCE ? CLOSED : OUT;
+      if (history.isClosed(from, t, haltLength))
+        statuses[at] = listed[at] = absentFor < LONGEST_ABSENCE ? CLOSED : OUT;
       else if (!isModelled) statuses[at] = OUT;
     }
     const isHalted = history.lastZeros(from, t + 1) >= haltLength;
@@ -86,7 +87,8 @@ export async function marketOf(series: SeriesData, windows: Windows, signal?: Ab
     checkSignal(signal);
     followAsset(series, asset, windows, { statuses, listed, halts });
   }
-  const unlessTradable = (all: Uint8Array): Uint8Array | null => (all.includes(CLOSED) || all.includes(OUT) ? all : null);
+  const unlessTradable = (all: Uint8Array): Uint8Array | null =>
+    all.includes(CLOSED) || all.includes(OUT) ? all : null;
   halts.sort((a, b) => a.knownFrom - b.knownFrom);
   return { statuses: unlessTradable(statuses), listed: unlessTradable(listed), halts };
 }

@@ -1,5 +1,6 @@
 import { layoutOf } from '../series/layout';
 import { lengthOf } from '../series/tensor-series';
+import { gapWarnings } from './common/gap-warnings';
 import { twinWarnings } from './common/near-twins';
 import { shortSampleWarnings } from './common/sample-checks';
 import { distortionWarnings } from './distortion';
@@ -37,6 +38,9 @@ export function estimate(sample: SharedFits, method: Method, given?: object): Mo
         ...mean.warnings,
         ...shortSampleWarnings(length),
         ...survey.warnings,
+        ...(survey.gappy && !method.spansGaps
+          ? sample.once('gaps', () => gapWarnings(survey.seen.values, series.names))
+          : []),
       ],
     },
     state: { ofMethod: state, activity: survey.activity },

@@ -5,26 +5,31 @@ import { HIGHEST_MISSING_CODE, isMissingCode, lowestReturn } from '../series/uni
 import { oddSize } from './common/sample-checks';
 import type { ModelData } from './saved/model-data';
 
-// In standard deviations. A row is looked at closely if a value is past the first. Prices take all of them upward, and
+// In standard deviations. A row is looked at closely if more than a few values are past the first. Prices take all of them upward, and
 // together past the second, which a rally hardly ever does.
 const LARGE = 10;
 const ALL_UP = 6;
 const WILD = 50;
+// Among thousands of stocks, some have news on most dates.
+const FEW_LARGE = 0.01;
 // Decimals in place of percent leave every value below this. So may chance, if there are few.
 const QUIET = 0.05;
 const FEWEST_TO_JUDGE = 4;
 
 /** It is a single pass for a usual row, since an update takes microseconds. */
 function isUsual(row: Float64Array, meanSquares: Float64Array, floor: number): boolean {
+  let [moves, large] = [0, 0];
   let quiet = true;
   let falls = false;
   for (let i = 0; i < row.length; i++) {
     const square = row[i] * row[i];
-    if (square > LARGE * LARGE * meanSquares[i] || row[i] <= floor) return false;
+    if (square > WILD * WILD * meanSquares[i] || row[i] <= floor) return false;
+    if (square > 0) moves++;
+    if (square > LARGE * LARGE * meanSquares[i]) large++;
     if (square > QUIET * QUIET * meanSquares[i]) quiet = false;
-    if (row[i] < 0) falls = true;
+    falls ||= row[i] < 0;
   }
-  return falls && !quiet;
+  return falls && !quiet && large <= FEW_LARGE * moves;
 }
 
 /** `row` has NaN where it is not to be judged. */

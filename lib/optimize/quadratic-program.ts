@@ -232,7 +232,11 @@ export class QuadraticProgram {
       limits: slackOf(limits, here.rows),
       tolerance: ROW_TOLERANCE / 100,
     };
-    for (let count = 0, share = 1; share > Math.max(reach, Number.EPSILON); share /= ++count < HALVINGS ? 2 : FASTER) {
+    for (
+      let count = 0, share = 1;
+      share > Math.max(reach, Number.EPSILON);
+      share /= ++count < HALVINGS ? 2 : FASTER
+    ) {
       const found = project({ ...problem, wanted: scaled(step, share) });
       if (typeof found === 'string') break;
       const trial = this.arrive(here, face, found.step, found.multipliers);

@@ -2,6 +2,7 @@
 import { codeOf, counted, listOf, messageOf, quote, TdccError } from '../base/errors';
 import type { CovarianceForm } from '../covariance/covariance';
 import { subsetOf } from '../covariance/subset';
+import { zeros } from '../linalg/allocate';
 import { combine, filled, indicesWhere, sum, sumOfMagnitudes } from '../linalg/vectors';
 import { pickColumns, spreadColumns } from '../series/shape';
 import { checkCompatible, waiveConflicts } from './conflicts';
@@ -64,7 +65,7 @@ function amongTradable(
       ? parityAround(covariance, budgets)
       : optimize(goal, { mean, covariance }, listLimits(limits), departure);
 
-  const others = [...tradable.keys()].filter((i) => !tradable[i]);
+  const others = Array.from(indicesWhere(size, (i) => !tradable[i]));
   const list = (entries: readonly number[]): string =>
     listOf(entries.map((i) => (names ? quote(names[i]) : `entry ${i}`)));
   if (others.length === size) {
@@ -77,7 +78,8 @@ function amongTradable(
   const [held, absent] = [others.filter(isHeld), others.filter((i) => !isHeld(i))];
   const kept = indicesWhere(size, (i) => tradable[i] || isHeld(i));
   const pick = (values: Float64Array): Float64Array => pickColumns(values, kept, size);
-  const frozen = Float64Array.from(kept, (i) => (tradable[i] ? 0 : (holdings?.[i] ?? 0)));
+  const frozen = zeros(kept.length);
+  for (let a = 0; holdings && a < kept.length; a++) if (!tradable[kept[a]]) frozen[a] = holdings[kept[a]];
   const asked = limitsOn(kept, frozen, limits);
   const mayWaive = hasJointLimits(limits) && (elastic === true || held.length > 0);
   const { limits: within, waived } = mayWaive

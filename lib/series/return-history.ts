@@ -65,7 +65,8 @@ export class ReturnHistory {
   #runsIn(from: number, to: number): number[] {
     const lengths = [];
     for (const { start, end } of this.#longRuns)
-      if (start < to && end > from) lengths.push(this.#zeros[Math.min(to, end)] - this.#zeros[Math.max(from, start)]);
+      if (start < to && end > from)
+        lengths.push(this.#zeros[Math.min(to, end)] - this.#zeros[Math.max(from, start)]);
     return lengths;
   }
 }

@@ -12,6 +12,9 @@
 namespace tdcc::addon {
 namespace {
 
+// A product with this many multiplications takes about a millisecond, and is worth sharing among threads.
+constexpr size_t kSharedProducts = size_t{1} << 24U;
+
 // (matrix) → 0, or the order of the first leading block that is not positive definite
 Napi::Value cholesky(const Napi::CallbackInfo& info) {
   const Span<double> matrix = doubles(info[0], "matrix");
@@ -85,9 +88,14 @@ Napi::Value multiply(const Napi::CallbackInfo& info) {
   const size_t depth = integer(info[4], "depth", 1, kLargestCount);
   const size_t rows = rowCount(info.Env(), left, "left", depth);
   const size_t columns = rowCount(info.Env(), right, "right", depth);
-  dense::multiply({left.data, boolean(info[1], "leftTransposed")},
-                  {right.data, boolean(info[3], "rightTransposed")}, rows, depth, columns,
-                  doubles(info[5], "out", rows * columns));
+  const bool leftTransposed = boolean(info[1], "leftTransposed");
+  const dense::Operand other{right.data, boolean(info[3], "rightTransposed")};
+  double* out = doubles(info[5], "out", rows * columns);
+  if (leftTransposed || left.size * columns < kSharedProducts) {
+    dense::multiply({left.data, leftTransposed}, other, rows, depth, columns, out);
+  } else {
+    multiplyInParts(currentRun(info.Env()), {left.data, rows, depth, false}, other, columns, out);
+  }
   return info.Env().Undefined();
 }
 

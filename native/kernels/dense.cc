@@ -1,7 +1,6 @@
 #include "dense.h"
 
 #include <algorithm>
-#include <vector>
 
 #include "openblas.h"
 
@@ -10,15 +9,6 @@
 extern "C" {
 void dpotrf_(const char*, const int*, double*, const int*, int*, size_t);
 void dpotri_(const char*, const int*, double*, const int*, int*, size_t);
-void dsyevd_(const char*, const char*, const int*, double*, const int*, double*, double*, const int*, int*,
-             const int*, int*, size_t, size_t);
-void dsyevr_(const char*, const char*, const char*, const int*, double*, const int*, const double*,
-             const double*, const int*, const int*, const double*, int*, double*, double*, const int*, int*,
-             double*, const int*, int*, const int*, int*, size_t, size_t, size_t);
-void dsytrd_(const char*, const int*, double*, const int*, double*, double*, double*, double*, const int*,
-             int*, size_t);
-void dormtr_(const char*, const char*, const char*, const int*, const int*, double*, const int*,
-             const double*, double*, const int*, double*, const int*, int*, size_t, size_t, size_t);
 void dtrsv_(const char*, const char*, const char*, const int*, const double*, const int*, double*,
             const int*);
 void dtrsm_(const char*, const char*, const char*, const char*, const int*, const int*, const double*,
@@ -39,8 +29,6 @@ namespace {
 constexpr double kOne = 1;
 constexpr double kZero = 0;
 constexpr int kAdjacent = 1;
-// Of LAPACK's blocked routines, which take fewer columns at a time if their room is less.
-constexpr size_t kWidestPanel = 64;
 
 void solveTriangle(const char* transpose, const double* factor, size_t n, double* vectors, size_t count) {
   const int size = static_cast<int>(n);
@@ -127,55 +115,6 @@ void gramTile(const Vectors& vectors, Range rows, Range columns, double* out) {
     openblas::call(dgemm_, first, vectors.areColumns ? "T" : "N", &n, &m, &depth, &kOne,
                    vectors.values + columns.first * spacing, &stride, ofRows, &stride, &kZero, tile, &count);
   }
-}
-
-bool symmetricEigen(double* matrix, size_t n, double* eigenvalues) {
-  const int size = static_cast<int>(n);
-  // LAPACK's minimum for divide and conquer, and room for a blocked reduction.
-  std::vector<double> work(1 + 70 * n + 2 * n * n);
-  std::vector<int> integers(3 + 5 * n);
-  const int workSize = static_cast<int>(work.size());
-  const int integerCount = static_cast<int>(integers.size());
-  int info = 0;
-  openblas::call(dsyevd_, "V", "U", &size, matrix, &size, eigenvalues, work.data(), &workSize,
-                 integers.data(), &integerCount, &info, 1, 1);
-  return info == 0;
-}
-
-bool leadingEigen(double* matrix, size_t n, size_t count, double* eigenvalues, double* vectors) {
-  const int size = static_cast<int>(n);
-  const int first = static_cast<int>(n - count + 1);
-  // LAPACK's minimum, and room for a blocked reduction. It may find n eigenvalues before it drops any.
-  std::vector<double> work(90 * n), values(n);
-  std::vector<int> integers(10 * n), supports(2 * n);
-  const int workSize = static_cast<int>(work.size());
-  const int integerCount = static_cast<int>(integers.size());
-  int found = 0;
-  int info = 0;
-  openblas::call(dsyevr_, "V", "I", "U", &size, matrix, &size, &kZero, &kZero, &first, &size, &kZero, &found,
-                 values.data(), vectors, &size, supports.data(), work.data(), &workSize, integers.data(),
-                 &integerCount, &info, 1, 1, 1);
-  std::copy_n(values.begin(), count, eigenvalues);
-  return info == 0 && found == static_cast<int>(count);
-}
-
-void tridiagonalize(double* matrix, size_t n, const Tridiagonal& out) {
-  const int size = static_cast<int>(n);
-  std::vector<double> work(kWidestPanel * n);
-  const int workSize = static_cast<int>(work.size());
-  int info = 0;
-  openblas::call(dsytrd_, "U", &size, matrix, &size, out.diagonal, out.below, out.factors, work.data(),
-                 &workSize, &info, 1);
-}
-
-void rotate(double* reflections, const double* factors, size_t n, double* vectors, size_t count) {
-  const int size = static_cast<int>(n);
-  const int columns = static_cast<int>(count);
-  std::vector<double> work(kWidestPanel * (count + kWidestPanel + 1));
-  const int workSize = static_cast<int>(work.size());
-  int info = 0;
-  openblas::call(dormtr_, "L", "U", "T", &size, &columns, reflections, &size, factors, vectors, &size,
-                 work.data(), &workSize, &info, 1, 1, 1);
 }
 
 void mirrorLower(double* matrix, size_t n) {

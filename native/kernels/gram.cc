@@ -30,4 +30,13 @@ void gram(const Run& run, const dense::Vectors& vectors, double* out) {
   });
 }
 
+void multiplyInParts(const Run& run, const dense::Vectors& left, dense::Operand right, size_t columns,
+                     double* out) {
+  forEachTask(run, ceilDivide(left.count, kLargestTile), [&](size_t task) {
+    const size_t first = task * kLargestTile;
+    dense::multiply({left.values + first * left.depth, false}, right,
+                    std::min(kLargestTile, left.count - first), left.depth, columns, out + first * columns);
+  });
+}
+
 }  // namespace tdcc

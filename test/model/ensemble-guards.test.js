@@ -4,7 +4,7 @@ const { changed, codesOf, rowAt, simulated, withMarket } = require('../support/s
 
 const ENSEMBLE = { method: 'ensemble' };
 
-test('one wild entry raises every forecast, and is named; a crash of them all is not', () => {
+test('one wild asset is named, and a crash of them all is not', () => {
   const series = withMarket(simulated([30], 300));
   const model = fitSync(series.slice(0, -1), ENSEMBLE);
   const wild = model.update(rowAt(series, 299).with(4, 150));

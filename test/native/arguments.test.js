@@ -6,6 +6,7 @@ const ones = (count) => zeros(count).fill(1);
 const unit = () => Float64Array.of(1, 0, 0, 1);
 const data = () => random(1).normals(40);
 const tensor = (shape = [2, 2]) => addon.createTensorSample(data(), shape, 'lanes');
+const rows = () => Int32Array.of(0, 3);
 const garch = () => addon.createGarchSample(data(), ones(4));
 const dcc = () => [tensor(), [unit(), unit()], Float64Array.of(0.1, 0.8, 0.1, 0.8)];
 
@@ -39,6 +40,16 @@ const CALLS = {
   weighHistory: () => [[ones(4), ones(4), ones(4)], ones(3), ones(4), zeros(12)],
   addMovingSums: () => [ones(9), ones(12), ones(4), ones(4), ones(4), [unit(), unit()]],
   gaussianTerms: () => [[unit(), unit()], ones(4), zeros(8)],
+  measureAssets: () => [data(), zeros(8)],
+  trimmedMeanSquares: () => [data(), ones(4), 20, zeros(10)],
+  standardize: () => [data(), ones(10), ones(10), ones(40), 0.04, 0.95, 0.2, 5, rows(), zeros(20), zeros(36)],
+  powers: () => [ones(4), 0.25, zeros(4)],
+  residualSquares: () => [data(), ones(8), ones(20), ones(30), zeros(12)],
+  sumRows: () => [data(), 4, rows(), ones(2), zeros(4)],
+  dotRows: () => [data(), 4, rows(), ones(4), zeros(2)],
+  dotSquares: () => [data(), 4, rows(), ones(4), zeros(2)],
+  sumOuterProducts: () => [data(), 4, rows(), ones(2), zeros(16)],
+  quadraticForms: () => [data(), 4, rows(), ones(16), zeros(2)],
   useInstructionSet: () => [addon.describe().instructionSet],
   beginJob: () => [1, 1, null],
 };

@@ -1,7 +1,6 @@
 // What makes a sample unfit for any model, and what deserves a warning.
 import { counted, listOf, quote, TdccError, type Warning } from '../../base/errors';
 import { firstDependentRow } from '../../linalg/factors';
-import { median } from '../../linalg/vectors';
 import { notFinite } from '../../series/flatten';
 import { SHORTEST_HALT } from '../../series/halts';
 import type { ColumnMoments } from '../../series/moments';
@@ -91,12 +90,18 @@ const ENOUGH_VALUES = 4;
 
 /** How rows differ from a fitted sample, if by so much that they seem to be in another unit. */
 export function oddSize(values: Float64Array, meanSquares: Float64Array): 'larger' | 'smaller' | null {
-  const sizes = values
-    .map((value, at) => Math.abs(value) / Math.sqrt(meanSquares[at % meanSquares.length]))
-    .filter((size) => size > 0);
-  const usual = median(sizes);
-  if (usual > LARGEST_USUAL_SIZE) return 'larger';
-  return sizes.length >= ENOUGH_VALUES && usual < SMALLEST_USUAL_SIZE ? 'smaller' : null;
+  let [moves, large, small] = [0, 0, 0];
+  for (let at = 0; at < values.length;) {
+    for (let i = 0; i < meanSquares.length; i++, at++) {
+      const square = (values[at] * values[at]) / meanSquares[i];
+      if (!(square > 0)) continue;
+      moves++;
+      if (square > LARGEST_USUAL_SIZE * LARGEST_USUAL_SIZE) large++;
+      if (square < SMALLEST_USUAL_SIZE * SMALLEST_USUAL_SIZE) small++;
+    }
+  }
+  if (2 * large > moves) return 'larger';
+  return moves >= ENOUGH_VALUES && 2 * small > moves ? 'smaller' : null;
 }
 
 export function checkScale(meanSquares: Float64Array, names: readonly string[]): void {

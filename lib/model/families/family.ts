@@ -53,6 +53,8 @@ export interface Method<P = unknown, S = unknown> extends MethodName {
   readonly refusesComposite?: string;
   /** Otherwise its residuals may have NaN for a gap, both in the fit and in a step. */
   readonly refusesGaps?: boolean;
+  /** Whether it allows for new listings, and for returns that span a gap. */
+  readonly spansGaps?: boolean;
   readonly takesNoSuffix?: boolean;
   /** Whether the option `factors` applies to it. */
   readonly takesFactors?: boolean;

@@ -63,6 +63,7 @@ export const FACTOR_FAMILY: Family = {
   names: () => [FACTOR],
   method: (name): Method<FactorEstimates, FactorState> => ({
     ...name,
+    spansGaps: true,
     takesNoSuffix: true,
     takesFactors: true,
     fewestReturns: 10,

@@ -1,0 +1,149 @@
+// The factor model and the ensemble on dirty data.
+const { fitSync, minVariance, portfolioRisk, tensorSeries } = require('../..');
+const { dot, random, range } = require('../support/numbers');
+const { codesOf } = require('../support/series');
+
+const FACTOR = { method: 'factor' };
+
+/** In percent: a market, and each asset's own returns. */
+function stocks(length, assets, seed = 1) {
+  const { normal } = random(seed);
+  return range(length).map(() => {
+    const market = normal();
+    return range(assets).map((i) => (0.6 + (i % 5) / 5) * market + (1 + (i % 3) / 2) * normal());
+  });
+}
+
+const seriesOf = (rows) => tensorSeries(rows, { missing: 'keep', unit: 'percent' });
+const edited = (rows, change) => rows.map((row, t) => row.map((value, i) => change(value, t, i)));
+
+describe.each([
+  ['factor', 0.04],
+  ['ensemble', 0.15],
+])("under %s, one asset's wild return leaves the others' risk", (method, most) => {
+  const [length, assets, at] = [400, 80, 396];
+  const calm = stocks(length, assets);
+  const pegged = edited(calm, (value, _, i) => (i === 0 ? value / 200 : value));
+  const others = range(assets).map((i) => (i === 0 ? 0 : 1 / (assets - 1)));
+  const single = range(assets).map((i) => Number(i === 7));
+
+  test.each([
+    ['a tick of ×100', calm, (value, t) => (t === at ? 9900 : t === at + 1 ? -99 : value)],
+    ['a takeover', calm, (value, t) => (t === at ? 60 : t > at ? value / 50 : value)],
+    ['a halving', calm, (value, t) => (t === at ? -50 : value)],
+    ['a broken peg', pegged, (value, t) => (t === at ? -15 : t > at ? 100 * value : value)],
+  ])('%s', (_, before, change) => {
+    const after = edited(before, (value, t, i) => (i === 0 ? change(value, t) : value));
+    const fitted = (rows) => fitSync(seriesOf(rows), { method });
+    const updated = (rows) =>
+      rows.slice(-10).reduce((model, row) => model.update(row), fitted(rows.slice(0, -10)));
+    for (const make of [fitted, updated]) {
+      const [wild, usual] = [make(after), make(before)];
+      for (const weights of [others, single])
+        expect(portfolioRisk(wild, weights).volatility).toBeNear(
+          portfolioRisk(usual, weights).volatility,
+          most,
+        );
+    }
+  });
+});
+
+test('a basket of 20 stocks with 70 returns each is as risky as factor says', () => {
+  const basket = range(100).map((i) => (i < 20 ? 1 / 20 : 0));
+  const loading = dot(
+    basket,
+    range(100).map((i) => 0.6 + (i % 5) / 5),
+  );
+  const truth =
+    loading ** 2 +
+    dot(
+      basket,
+      range(100).map((i) => (1 + (i % 3) / 2) ** 2 / 20),
+    );
+  const ratios = range(30).map((seed) => {
+    const rows = edited(stocks(630, 100, seed), (value, t, i) => (i < 20 && t < 560 ? NaN : value));
+    return truth / portfolioRisk(fitSync(seriesOf(rows), FACTOR), basket).rawVolatility ** 2;
+  });
+  expect(Math.sqrt(dot(ratios, Array(30).fill(1 / 30)))).toBeNear(1, 0.07);
+});
+
+describe('gaps that the older methods misjudge', () => {
+  const daily = stocks(400, 12);
+  const weekly = edited(daily, (value, t, i) =>
+    i > 0 ? value : t % 5 < 4 ? NaN : daily.slice(t - 4, t + 1).reduce((total, row) => total + row[0], 0),
+  );
+  const listed = edited(daily, (value, t, i) => (i < 3 && t < 330 ? NaN : value));
+
+  test('factor gives a stock that is priced weekly its daily volatility', () => {
+    const volatility = (rows) =>
+      Math.sqrt(fitSync(seriesOf(rows), FACTOR).forecast().covariance.diagonal()[0]);
+    expect(volatility(weekly)).toBeNear(volatility(daily), 0.25);
+  });
+
+  test.each(['ensemble', 'tdcc-s', 'static-nls'])('%s warns of them, and names factor', (method) => {
+    const warningOf = (rows, wanted) =>
+      fitSync(seriesOf(rows), { method }).warnings.find(({ code }) => code === wanted)?.message;
+    expect(warningOf(weekly, 'SPANNING_RETURNS')).toMatch(/for "\w+"\. .* factor/);
+    expect(warningOf(listed, 'NEW_LISTINGS')).toMatch(/^3 assets .* factor/);
+    expect(warningOf(weekly, 'NEW_LISTINGS') ?? warningOf(listed, 'SPANNING_RETURNS')).toBeUndefined();
+    const weekends = edited(daily, (value, t) => (t % 7 > 4 ? NaN : value));
+    expect(warningOf(weekends, 'SPANNING_RETURNS')).toBeUndefined();
+  });
+
+  test('factor warns only that returns may be lost', () => {
+    expect(codesOf(fitSync(seriesOf(weekly), FACTOR))).toEqual(['LOST_RETURNS']);
+    expect(codesOf(fitSync(seriesOf(listed), FACTOR))).toEqual([]);
+  });
+});
+
+describe('bad input to factor', () => {
+  const rows = stocks(120, 30);
+
+  test.each([
+    ['duplicates', edited(rows, (value, t, i) => (i < 10 ? rows[t][0] : value))],
+    ['nothing but duplicates', edited(rows, (_, t) => rows[t][0])],
+    ['a constant', edited(rows, (value, _, i) => (i === 2 ? 0.01 : value))],
+    ['cash', edited(rows, (value, _, i) => (i === 2 ? 0.01 + value * 1e-6 : value))],
+    ['an asset that never trades', edited(rows, (value, _, i) => (i === 2 ? NaN : value))],
+    ['an asset of zeros', edited(rows, (value, _, i) => (i === 2 ? 0 : value))],
+    ['far more assets than dates', stocks(25, 3000)],
+    ['20 dates', rows.slice(0, 20)],
+    ['one asset', stocks(50, 1)],
+    ['a universe that turns over', edited(rows, (value, t, i) => (i < 15 === t < 60 ? value : NaN))],
+  ])('%s gives a positive definite forecast', (_, values) => {
+    const model = fitSync(seriesOf(values), FACTOR).update(values.at(-1));
+    for (const forecast of [model.forecast(), model.forecast({ horizon: 21, cumulative: true })]) {
+      const x = random(2).normals(values[0].length);
+      expect(forecast.factorModel.specific.every((variance) => variance > 0)).toBe(true);
+      expect(forecast.covariance.multiply(forecast.covariance.solve(x))).toBeNear(x, 1e-6);
+      expect(minVariance(forecast, { longOnly: true }).volatility).toBeGreaterThan(0);
+    }
+  });
+
+  test('what leaves nothing to model is refused', () => {
+    expect(() => fitSync(seriesOf(edited(rows, () => 0.5)), FACTOR)).toRefuse('CONSTANT_ENTRY', 'constant');
+    const sparse = edited(rows, (value, t, i) => (t % 30 === i ? value : NaN));
+    expect(() => fitSync(seriesOf(sparse), FACTOR)).toRefuse('TOO_FEW_DATES', '10 returns');
+  });
+
+  test.each(['factor+t', 'factor+blend', 'ensemble+gjr', 'ensemble+t'])('%s is refused', (method) => {
+    expect(() => fitSync(seriesOf(rows), { method })).toRefuse('UNKNOWN_METHOD', 'suffix');
+  });
+
+  test('factors is from 1 to 128, and for that method alone', () => {
+    expect(fitSync(seriesOf(rows), { ...FACTOR, factors: 4 }).factor.factors).toBe(4);
+    expect(() => fitSync(seriesOf(rows), { ...FACTOR, factors: 129 })).toRefuse('INVALID_OPTION', '128');
+    expect(() => fitSync(seriesOf(rows), { factors: 4 })).toRefuse('INVALID_OPTION', 'factor');
+  });
+
+  test('100,000 assets need no N×N matrix', () => {
+    const values = random(3).normals(20 * 100_000);
+    const model = fitSync(tensorSeries(values, { shape: [100_000] }), { ...FACTOR, factors: 4 });
+    const forecast = model.forecast({ horizon: 5, cumulative: true });
+    const marginal = forecast.covariance.multiply(minVariance(forecast).weights);
+    expect(marginal).toBeNear(
+      marginal.map(() => marginal[0]),
+      1e-9,
+    );
+  });
+});
