@@ -50,7 +50,7 @@ Napi::Value standardized(const Napi::CallbackInfo& info) {
       {returns, doubles(info[1], "dateScales", returns.length), doubles(info[2], "limits", returns.length),
        doubles(info[3], "weights", (kHalfLives + 1) * returns.length), numberFrom(info[4], "a", 0, 1),
        numberFrom(info[5], "b", 0, 1), numberFrom(info[6], "power", -0.5, 0.5),
-       numberFrom(info[7], "grace", 0, kLargestCount), std::move(places),
+       static_cast<double>(integer(info[7], "grace", 0, kLargestCount)), std::move(places),
        doubles(info[9], "standardized", assets.size() * returns.length), figures.data});
   return info.Env().Undefined();
 }

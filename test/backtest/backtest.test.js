@@ -347,6 +347,20 @@ describeWithData('the league of methods', () => {
     expect(results[0].riskRatio).toBeCloseTo(ratio, 2);
   });
 
+  test.each([
+    [paths.ff32, 360, 12, 12.36],
+    [paths.us100, 630, 21, 7.04],
+    [paths.us100, 63, 21, 7.48],
+    [dataPath('stocks/us_stocks_prices.csv'), 630, 126, 11.01],
+  ])('factor, case %#', async (path, window, refitEvery, deviation) => {
+    const { results, unit } = await backtest(await readReturns(path), {
+      methods: ['factor'],
+      window,
+      refitEvery,
+    });
+    expect(results[0].standardDeviation * (unit === 'percent' ? 1 : 100)).toBeNear(deviation, 0.005);
+  });
+
   test.each(Object.entries(league))(
     '%s',
     async (name, { lastRows, window, refitEvery, periodsPerYear, methods }) => {

@@ -115,14 +115,14 @@ test('fit says what the ensemble found', () => {
   );
 });
 
-test("backtest adds the ensemble to the library's methods, except to resume a checkpoint that lacks it", async () => {
+test("backtest adds ensemble and factor to the library's methods, except to resume a checkpoint that lacks them", async () => {
   const methodsOf = ({ results }) => results.map(({ method }) => method);
   const run = (checkpoint) =>
     tdcc(['backtest', file, '--refit-every', '100', '--checkpoint', checkpoint, '--json']);
   const [old, fresh] = [path(), path()];
   const usual = methodsOf(await backtest(await readReturns(file), { refitEvery: 100, checkpoint: old }));
   for (const { stdout } of [run(fresh), run(fresh)])
-    expect(methodsOf(JSON.parse(stdout))).toEqual([...usual, 'ensemble']);
+    expect(methodsOf(JSON.parse(stdout))).toEqual([...usual, 'ensemble', 'factor']);
   const resumed = run(old);
   expect(methodsOf(JSON.parse(resumed.stdout))).toEqual(usual);
   expect(resumed.stderr).toContain('made without ensemble');
@@ -130,7 +130,7 @@ test("backtest adds the ensemble to the library's methods, except to resume a ch
 
   const large = tdcc(['simulate', '--shape', '8x8x8', '--length', '44']).stdout;
   const result = tdccJson(['backtest', '-', '--refit-every', '100'], { input: large });
-  expect(methodsOf(result)).toEqual(['tdcc-s', 'equal', 'ensemble']);
+  expect(methodsOf(result)).toEqual(['tdcc-s', 'equal', 'ensemble', 'factor']);
   expect(result.warnings).toMatchObject([{ code: 'METHODS_LEFT_OUT' }]);
 });
 

@@ -31,6 +31,17 @@ test.each(['constant', 'zero'])(
   },
 );
 
+test('a model that will be too large to save is refused before any fit', () => {
+  const { checkSavable } = require('../../dist/model/families/ensemble/saved');
+  const seriesOf = (assets) =>
+    tensorSeries(
+      new Float64Array(1260 * assets).map((_, at) => (at % 7) - 3.5),
+      { shape: [assets] },
+    );
+  expect(() => checkSavable(seriesOf(20))).not.toThrow();
+  expect(() => checkSavable(seriesOf(20_000))).toRefuse('LIMIT_EXCEEDED', 'factor');
+});
+
 test('createModel names the parameters that the method has no use for', () => {
   const { series, parameters } = simulate({ shape: [3, 4], length: 300 });
   const ignored = (given, options) =>

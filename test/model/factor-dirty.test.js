@@ -1,6 +1,7 @@
 // The factor model and the ensemble on dirty data.
-const { fitSync, minVariance, portfolioRisk, tensorSeries } = require('../..');
-const { dot, random, range } = require('../support/numbers');
+const { fitSync, minVariance, portfolioRisk, readReturns, tensorSeries } = require('../..');
+const { dataPath, describeWithData } = require('../support/files');
+const { dot, random, range, rowsOf, sum } = require('../support/numbers');
 const { codesOf } = require('../support/series');
 
 const FACTOR = { method: 'factor' };
@@ -60,11 +61,30 @@ test('a basket of 20 stocks with 70 returns each is as risky as factor says', ()
       basket,
       range(100).map((i) => (1 + (i % 3) / 2) ** 2 / 20),
     );
-  const ratios = range(30).map((seed) => {
+  const ratios = range(150).map((seed) => {
     const rows = edited(stocks(630, 100, seed), (value, t, i) => (i < 20 && t < 560 ? NaN : value));
-    return truth / portfolioRisk(fitSync(seriesOf(rows), FACTOR), basket).rawVolatility ** 2;
+    return truth / portfolioRisk(fitSync(seriesOf(rows), FACTOR), basket).volatility ** 2;
   });
-  expect(Math.sqrt(dot(ratios, Array(30).fill(1 / 30)))).toBeNear(1, 0.07);
+  expect(Math.sqrt(dot(ratios, Array(150).fill(1 / 150)))).toBeNear(1, 0.07);
+});
+
+describeWithData('new listings among real stocks', () => {
+  test('a basket of 20 with 70 returns each has a risk ratio near 1', async () => {
+    const { values, length } = await readReturns(dataPath('stocks/us_stocks_prices.csv'));
+    const [rows, squares] = [rowsOf(values, 460), []];
+    for (let start = 630; start < length - 21; start += 21) {
+      const basket = range(460).map((i) => ((i + start) % 23 === 0 ? 1 / 20 : 0));
+      const sample = edited(rows.slice(start - 630, start), (value, t, i) =>
+        basket[i] && t < 560 ? NaN : value,
+      );
+      let model = fitSync(seriesOf(sample), FACTOR);
+      for (const row of rows.slice(start, start + 21)) {
+        squares.push((dot(basket, row) / portfolioRisk(model, basket).volatility) ** 2);
+        model = model.update(row);
+      }
+    }
+    expect(Math.sqrt(sum(squares) / squares.length)).toBeNear(1, 0.07);
+  });
 });
 
 describe('gaps that the older methods misjudge', () => {

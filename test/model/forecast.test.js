@@ -79,7 +79,11 @@ describe.each(METHODS.map((method, i) => [method, i % 2 ? 'tar' : 'constant']))(
 
     test('updating date by date equals filtering from the start', () => {
       let updated = model;
-      for (const forecast of [...model.filter(whole)].slice(220)) {
+      // A fresh filter of factor starts from the fit's last averages, so it never reaches the fitted state.
+      const filtered = model.factor
+        ? model.filter(whole.slice(220), { fromState: true })
+        : model.filter(whole);
+      for (const forecast of [...filtered].slice(-20)) {
         expect(forecast.date).toBe(whole.dates[updated.length]);
         expect(updated.forecast().covariance.toDense()).toBeNear(forecast.covariance.toDense(), 1e-11);
         expect(updated.forecast().mean).toEqual(forecast.mean);

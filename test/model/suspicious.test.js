@@ -38,7 +38,7 @@ describe('an entry like cash', () => {
     ['static-ls', tall, 'vdcc-nls'],
     ['static-nls', wide, 'vdcc-nls'],
     ['vdcc-nls+blend', wide, '+blend'],
-    ['matrix-garch', tall, 'ensemble'],
+    ['matrix-garch', tall, 'factor'],
   ])('is named where %s inflates its volatility', (method, data, remedy) => {
     const model = fitSync(data, { method });
     const own = rowsOf(data.values, data.names.length).map((row) => row[4]);

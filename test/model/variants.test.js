@@ -186,7 +186,7 @@ const modes = Array(2).fill({ alpha: 0.05, beta: 0.9 });
 test.each([
   [() => fitSync(series, { method: 'tdcc-s+adcc+cdcc' }), 'UNKNOWN_METHOD', 'Keep one'],
   [() => fitSync(series, { method: 'tdcc-nls+cdcc' }), 'UNKNOWN_METHOD', 'no shrinkage'],
-  [() => fitSync(series, { method: 'ensemble+t' }), 'UNKNOWN_METHOD', '+t does not apply to ensemble'],
+  [() => fitSync(series, { method: 'ensemble+t' }), 'UNKNOWN_METHOD', 'ensemble takes no suffix'],
   [() => fitSync(series, { method: 'matrix-garch+gjr' }), 'UNKNOWN_METHOD', '+gjr does not apply'],
   [() => fitSync(series, { method: 'tdcc-s+t+t' }), 'UNKNOWN_METHOD', '+t twice'],
   [

@@ -32,7 +32,11 @@ function inflation(model, w) {
 const ensembleOf = (data, tdccShare) =>
   createModel(data, { ensemble: { tdccShare, optimism: 1.3 } }, { method: 'ensemble' });
 const MODELS = [
-  ...METHODS.map((method) => [method, () => fitSync(series, { method })]),
+  // The factor model's sums and allowance are its own, and are tested against its twin.
+  ...METHODS.filter((method) => method !== 'factor').map((method) => [
+    method,
+    () => fitSync(series, { method }),
+  ]),
   ['a mixed ensemble', () => ensembleOf(series, 0.5)],
   ['a low-rank ensemble', () => ensembleOf(withMarket(simulated([10, 3, 3], 30)), 0)],
   [

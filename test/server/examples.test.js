@@ -34,13 +34,13 @@ test('the service updates, refuses a bad row, and refits in the background', asy
     ])
       expect((await post({ row })).status).toBe(400);
     expect(Object.values((await postRow(1000)).weights)).toEqual([
-      ...weightsOf(fitSync(series.slice(370, 1000), { method: 'ensemble' }).update(rowAt(series, 1000))),
+      ...weightsOf(fitSync(series.slice(370, 1000), { method: 'factor' }).update(rowAt(series, 1000))),
     ]);
     await postRow(1001);
     await until(async () => (await latest()).refits === 1);
     const { weights, lastDate } = await latest();
     expect(Object.values(weights)).toEqual([
-      ...weightsOf(fitSync(series.slice(372, 1001), { method: 'ensemble' }).update(rowAt(series, 1001))),
+      ...weightsOf(fitSync(series.slice(372, 1001), { method: 'factor' }).update(rowAt(series, 1001))),
     ]);
     expect(lastDate).toBe(series.dates[1001]);
     expect((await post({ row: [...rowAt(series, 0)] })).status).toBe(400);
