@@ -5,7 +5,7 @@ import { notFinite } from '../../series/flatten';
 import { SHORTEST_HALT } from '../../series/halts';
 import type { ColumnMoments } from '../../series/moments';
 import { holdsPrices } from '../../series/prices';
-import { lengthOf, placeName, type SeriesData } from '../../series/tensor-series';
+import { placeName, type SeriesData } from '../../series/tensor-series';
 import { type Activity, isHalted, type Universe } from '../../series/universe';
 
 export const FEWEST_DATES = 20;
