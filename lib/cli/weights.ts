@@ -105,7 +105,7 @@ async function run(files: string[], flags: Flags): Promise<void> {
   const portfolio = portfolioBy(
     rule,
     { mean, covariance, names, layout, tradable },
-    { ...options, riskFree },
+    { ...options, riskFree, holdingPeriod: options.holdingPeriod && options.holdingPeriod / periods },
   );
   const ofPortfolio = [
     ...portfolio.warnings,
@@ -116,7 +116,11 @@ async function run(files: string[], flags: Flags): Promise<void> {
   warn(ofPortfolio);
 
   const { weights, expectedReturn, volatility, trades } = portfolio;
-  const settings = { ...statedOptions(options), expectedReturns: ownMean !== null };
+  const settings = {
+    ...statedOptions(options),
+    holdingPeriod: options.holdingPeriod ?? (periods > 1 ? periods : null),
+    expectedReturns: ownMean !== null,
+  };
   const entries = { noun: 'entry', names, weights };
   const stocks: Weights | undefined = styles && {
     noun: 'ticker',

@@ -61,7 +61,7 @@ function historyWarnings(
     young.length > 0 &&
       `Modelled, but not bought until a fit has ${needed} of their returns: ${listOf(young)}.`,
   ].filter(Boolean);
-  const ofConstants = `Left out of the model and of portfolios, with one return on every date: ${listOf(constant)}. Such an asset's forecast is a placeholder. If it is cash, leave it out of the series.`;
+  const ofConstants = `Left out of the model and of portfolios, since their returns never change: ${listOf(constant)}. Such an asset's forecast is a placeholder. If it is cash, leave it out of the series.`;
   return [
     ...(history.length > 0 ? [{ code: 'SHORT_HISTORY' as const, message: history.join(' ') }] : []),
     ...(constant.length > 0 ? [{ code: 'CONSTANT_ENTRY' as const, message: ofConstants }] : []),

@@ -26,9 +26,9 @@ export function constantOf({ values, names }: SeriesData, entry: number): number
   let at = entry;
   while (Number.isNaN(values[at])) at += names.length;
   const first = values[at];
-  // A constant growth rate, turned into returns, differs in its last digits.
+  // A constant growth rate, turned into returns, differs by the rounding of one plus that rate.
   for (; at < values.length; at += names.length)
-    if (Math.abs(values[at] - first) > 1e-12 * Math.abs(first)) return null;
+    if (Math.abs(values[at] - first) > 1e-9 * Math.abs(first)) return null;
   return first;
 }
 
@@ -133,8 +133,8 @@ export function checkInvertible(
   const shrinking = method.replace(/-s\b/, '-nls');
   const remedy =
     shrinking !== method
-      ? `Use ${shrinking.replace('+cdcc', '')}, which shrinks it.`
-      : 'Leave that entry out, or use tdcc-nls.';
+      ? `Use ${shrinking.replace('+cdcc', '')}, which shrinks it, or factor, which is made for many assets.`
+      : 'Leave that entry out, or use tdcc-nls or factor.';
   throw new TdccError('SINGULAR_MATRIX', `For ${method}, ${subject} is singular: ${cause}. ${remedy}`);
 }
 
@@ -162,7 +162,8 @@ export function staleWarnings(
     if (repeats < SHORTEST_HALT) continue;
     const entry = `${quote(names[i])} (the last ${repeats} dates${lastDate === null ? '' : `, to ${lastDate}`})`;
     if (isHalted(universe, activity, i)) halted.push(entry);
-    else if (repeats >= STALE_RUN && activity.absences[i] === 0) stale.push(entry);
+    else if (repeats >= STALE_RUN && activity.absences[i] === 0 && universe.modelled[i] === 1)
+      stale.push(entry);
   }
   const sentences = [];
   if (halted.length > 0) sentences.push(`Halted, and not bought until it trades again: ${listOf(halted)}.`);
