@@ -3,6 +3,7 @@ export { type ErrorCode, TdccError, type Warning, type WarningCode } from './bas
 export type { BatchOptions } from './parallel/run-batch';
 export type { Progress, RunOptions } from './parallel/run-options';
 
+export type { ByAsset, Dated } from './series/by-asset';
 export type { Characteristics } from './series/characteristics';
 export type { Nested } from './series/flatten';
 export type { Layout, Mode } from './series/layout';
@@ -44,7 +45,10 @@ export { loadModel, type Model } from './model/model';
 export type { SimulateOptions } from './model/simulate-options';
 export { simulate, type Simulation, type TrueState } from './model/simulate';
 
+export { type OrderOptions, type Orders, orders } from './portfolio/orders';
+export type { BindingLimit } from './portfolio/problem';
 export {
+  maxReturn,
   maxSharpe,
   maxUtility,
   meanVariance,
@@ -55,10 +59,13 @@ export {
 } from './portfolio/portfolio';
 export type { Rule } from './portfolio/goal';
 export type {
+  Exposure,
   Group,
+  LabelledGroup,
   ListedGroup,
   ModeGroup,
   PortfolioOptions,
+  ReturnOptions,
   RiskParityOptions,
   UtilityOptions,
 } from './portfolio/options';
@@ -68,14 +75,18 @@ export type { Weights } from './risk/given-weights';
 export { type PortfolioRisk, portfolioRisk, type RiskOptions, type Tail } from './risk/portfolio-risk';
 export { type Backtest, backtest } from './backtest/backtest';
 export type { FrozenHolding } from './backtest/frozen';
-export type { FixedPortfolio } from './backtest/fixed';
+export type { ActiveFigures } from './backtest/benchmark';
+export type { GroupResult } from './backtest/by-group';
+export type { DatedPortfolio, FixedPortfolio, PolicyKind, StrategyPortfolio } from './backtest/portfolios';
+export type { Strategy, StrategyContext, StrategyResult } from './backtest/strategy';
 export type { BacktestOptions } from './backtest/options';
 export type { Rebalancing } from './backtest/schedule';
 export type { ValueAtRisk, VarianceTest } from './backtest/statistics';
-export type { Failure, MethodResult } from './backtest/track';
+export type { Failure, MethodResult } from './backtest/result';
 export { type Study, study, type StudyOptions, type StudyResult } from './study/study';
 
 export { readCharacteristics } from './io/read-characteristics';
+export { type DatedOptions, readDated } from './io/read-dated';
 export type { DateOrder, ReadOptions, TextOptions } from './io/read-options';
 export { readReturns } from './io/read-returns';
 

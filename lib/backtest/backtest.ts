@@ -1,63 +1,40 @@
-import { TdccError, type Warning } from '../base/errors';
-import { checkLimit, LIMITS } from '../base/limits';
+import { quote, TdccError, type Warning } from '../base/errors';
 import { parseOptions } from '../base/options';
-import { gapsRefused } from '../model/common/gappy-sample';
-import { checkFinite, checkNotPrices } from '../model/common/sample-checks';
-import { sampleNeeds } from '../model/families/shared-fits';
-import { checkSettings } from '../model/methods';
-import { sharedCopy } from '../parallel/batch';
 import { runBatch } from '../parallel/run-batch';
-import { haltWarnings } from '../series/halts';
+import { groups as groupLimits, type KeptGroups } from '../portfolio/limits/groups';
+import { AssetReader } from '../series/by-asset';
 import { type Layout, layoutOf } from '../series/layout';
-import { checkSeries, dateName, placeName, TensorSeries, windowOf } from '../series/tensor-series';
-import { toSimple } from '../series/unit';
-import type { Tape } from './book';
-import { defaultMethods } from './default-methods';
-import { entrantsOf } from './fixed';
-import type { WindowOutcome } from './follow-window';
-import { tradingInTurn } from './in-turn';
-import { mandateOf, specOf } from './mandate';
-import { marketOf, TRADABLE } from './market';
-import { type BacktestOptions, backtestOptions, type BacktestSettings, settingsFrom } from './options';
+import { checkSeries, type TensorSeries, windowOf } from '../series/tensor-series';
+import { Account } from './account';
+import { followerOf } from './follow';
+import { dateCount, statusesOn } from './market';
+import { type BacktestOptions, backtestOptions, type BacktestSettings } from './options';
+import { type Plan, planOf } from './plan';
+import { type MethodResult, resultOf } from './result';
 import { varianceTest } from './statistics';
-import { type MethodResult, Track } from './track';
-import { cashWarnings, frozenWarnings, resultWarnings, seriesWarnings, universeWarnings } from './warnings';
-import { backtestWindows, stretchesIn } from './windows';
+import { runWarnings } from './warnings';
+import { backtestWindows } from './windows';
 
 export interface Backtest extends Layout, BacktestSettings {
   /** The dates out of sample: the series' from row `window` on. */
   readonly dates: readonly string[] | undefined;
-  /** Those on which it traded, as places among them. */
+  /** Those on which it traded, as places among them. Dated weights trade on dates of their own. */
   readonly rebalances: readonly number[];
-  /** For each date, how many entries could be traded. */
+  /** The number of windows that were fitted. */
+  readonly windows: number;
+  /** For each date, how many assets could be traded. */
   readonly universe: readonly number[];
+  /** For each date, in the unit of the series. Null without a benchmark. */
+  readonly benchmarkReturns: Float64Array | null;
   readonly results: readonly MethodResult[];
   readonly warnings: readonly Warning[];
 }
 
+const MOST_LABELS = 30;
+
 /** Rolling out-of-sample portfolios. The weights for a date use only the rows before it. */
 export async function backtest(series: TensorSeries, options?: BacktestOptions): Promise<Backtest> {
   return backtestWithDefaults(series, options, []);
-}
-
-function tapeOf(
-  series: TensorSeries,
-  { window, unit, logReturns }: BacktestSettings,
-  statuses: Uint8Array | null,
-  trades: readonly number[],
-): Tape {
-  const trading = new Array<boolean>(series.length - window).fill(false);
-  for (const t of trades) trading[t] = true;
-  // A missing return earns nothing.
-  const returns = series.values
-    .slice(window * series.names.length)
-    .map((value) => (Number.isNaN(value) ? 0 : logReturns ? toSimple(value, unit) : value));
-  const at = logReturns ? returns.indexOf(Infinity) : -1;
-  if (at < 0) return { returns, statuses, trading, unit };
-  throw new TdccError(
-    'NOT_FINITE',
-    `The log return of ${placeName(series.names, series.dates, window * series.names.length + at)} is too large to be one. Check the value and its unit.`,
-  );
 }
 
 /** Each result is tested against the first that has its limits. */
@@ -67,6 +44,19 @@ function compared(finished: readonly Omit<MethodResult, 'varianceTest'>[]): Meth
     const comparable = result !== first && result.ruinedOn === null && first.ruinedOn === null;
     return { ...result, varianceTest: comparable ? varianceTest(result.returns, first.returns) : null };
   });
+}
+
+/** The groups to sum by, where the weights alone would not tell a reader. */
+function groupsToShow({ spec, settings, benchmark }: Plan): KeptGroups {
+  const limited = spec.mandates[0].limits.groups?.flat() ?? [];
+  if (benchmark === null) return settings.dated.includes('groups') ? limited : [];
+  const { shape, names } = spec.layout;
+  if (limited.length > 0 || shape.length === 1) return limited;
+  const modes = [...shape.keys()]
+    .filter((mode) => shape[mode] > 1 && shape[mode] <= MOST_LABELS)
+    .map((mode) => ({ mode, min: -Infinity }));
+  const reader = new AssetReader({ ...spec.layout, size: names.length });
+  return groupLimits.read(modes, { reader, hasBenchmark: true, isWhole: true })?.flat() ?? [];
 }
 
 /**
@@ -80,105 +70,44 @@ export async function backtestWithDefaults(
 ): Promise<Backtest> {
   checkSeries(given);
   const parsed = parseOptions(backtestOptions, options);
-  const chosen = parsed.methods ? { methods: parsed.methods, warnings: [] } : defaultMethods(given.shape);
-  const entrants = entrantsOf([...chosen.methods, ...(parsed.methods ? [] : moreDefaults)], given);
-  const models = entrants.flatMap(({ model }) => model ?? []);
-  checkSettings(parsed, models);
-  const settings = settingsFrom(given, parsed);
-  const { window } = settings;
-  const [length, width] = [given.length - window, given.names.length];
-  const longOnly = parsed.alsoLongOnly && !parsed.longOnly ? [false, true] : [settings.longOnly];
-  checkLimit(
-    longOnly.length * entrants.length * length * width,
-    LIMITS.values,
-    'weights',
-    'The backtest',
-    'Run fewer methods at a time, or fewer dates.',
-  );
-  const mandate = mandateOf(given, parsed, settings, longOnly);
-  checkFinite(given);
-  const refuser = models
-    .map((method) => sampleNeeds(method, parsed.mean).refuser)
-    .find((name) => name !== null);
-  if (refuser !== undefined && given.values.includes(NaN)) throw gapsRefused(given, refuser);
-  checkNotPrices(windowOf(given, 0, window));
-
-  // A copy, since the caller may change the values while this runs.
-  const series = new TensorSeries(
-    { ...windowOf(given, 0, Infinity), values: sharedCopy(given.values) },
-    given.source,
-    given.warnings,
-  );
-  const { statuses, listed, halts } = await marketOf(series, settings, parsed.signal);
-  const tape = tapeOf(series, settings, statuses, mandate.trades);
-  const spec = specOf(series, entrants, settings, mandate, statuses);
-  const tracks = mandate.limits.flatMap((limits, l) =>
-    entrants
-      .filter(({ target }) => l === 0 || !target)
-      .map(({ name, model, target }) => {
-        // `equal` and fixed weights follow the schedule and pay the costs, but know no limits.
-        const byRule = model !== null && !target;
-        return new Track(target ? { ...tape, statuses: listed } : tape, {
-          method: name,
-          model,
-          target,
-          longOnly: longOnly[l],
-          held: mandate.holdings,
-          limits: byRule ? limits : null,
-          inTurn: byRule && spec.inTurn !== null,
-          series,
-          firstRow: window,
-        });
-      }),
-  );
-  const ruled = tracks.filter(({ setup }) => setup.limits !== null);
-  // In the order of a window's outcomes.
-  const fitted = [...ruled, ...tracks.filter(({ setup }) => setup.model && setup.target)];
-  const batch = { kind: backtestWindows, spec, values: series.values };
-  const stretches = stretchesIn(spec, series.values);
+  const strategy = parsed.methods?.find((method) => typeof method === 'object' && 'strategy' in method);
+  if (strategy && parsed.checkpoint !== undefined) {
+    throw new TdccError(
+      'INVALID_OPTION',
+      `A checkpoint cannot serve the strategy ${quote(strategy.name)}: a function cannot be saved, and may have changed or have a state of its own, so a resumed run could mix two strategies. Leave out checkpoint, or give the strategy's weights as dated rows.`,
+    );
+  }
+  const plan = await planOf(given, parsed, moreDefaults);
+  const { series, settings, market, spec, benchmark } = plan;
+  const asAccounted = { ...windowOf(series, 0, Infinity), unit: market.unit, logReturns: market.logReturns };
+  const accounts = plan.accounts.map((setup) => new Account(setup, market, asAccounted, parsed.signal));
+  const forecasted = plan.forecasted.map((setup) => accounts[plan.accounts.indexOf(setup)]);
+  // These go first, so that a fault in a strategy shows before the fits are made.
+  for (const account of accounts.filter(({ setup }) => setup.strategy && !setup.model))
+    await account.ask(plan.schedule);
   await runBatch(
-    batch,
+    { kind: backtestWindows, spec, values: series.values },
     parsed,
-    (index, outcomes) => {
-      fitted.forEach((track, m) => {
-        track.record(stretches[index].trades, (outcomes as WindowOutcome[])[m]);
-      });
-    },
-    spec.inTurn ? tradingInTurn(batch, ruled, tape, parsed) : undefined,
+    followerOf(plan, forecasted),
   );
+  for (const account of accounts) await account.runTo(dateCount(market));
 
+  const around = { ...settings, series, market, benchmark, groups: groupsToShow(plan) };
+  const results = compared(accounts.map((account) => resultOf(account, around)));
   const universe = Array.from(
-    { length },
+    { length: dateCount(market) },
     (_, t) =>
-      statuses?.subarray(t * width, (t + 1) * width).filter((status) => status === TRADABLE).length ?? width,
+      statusesOn(market, t)?.reduce((count, status) => count + Number(status === 0), 0) ?? market.width,
   );
-  const results = compared(tracks.map((track) => track.finish(settings)));
   return {
     ...layoutOf(series),
-    dates: series.dates?.slice(window),
+    dates: series.dates?.slice(settings.window),
     ...settings,
-    rebalances: mandate.trades,
+    rebalances: plan.schedule,
+    windows: spec.inOrder.length,
     universe,
+    benchmarkReturns: benchmark && benchmark.returns,
     results,
-    warnings: [
-      ...chosen.warnings,
-      ...seriesWarnings(series, parsed),
-      ...mandate.warnings,
-      ...haltWarnings(halts, series, series.keepsMissing && refuser === undefined),
-      ...(entrants.every(({ target }) => target)
-        ? []
-        : universeWarnings(universe, width, (t) => dateName(series.dates, window + t))),
-      ...results.flatMap((result, m) =>
-        cashWarnings(result, tracks[m].setup.target, series.names, mandate.trades),
-      ),
-      ...frozenWarnings(results),
-      ...results.flatMap((result, m) =>
-        resultWarnings(
-          result,
-          results.slice(0, m).find(({ method }) => method === result.method) ?? null,
-          settings,
-        ),
-      ),
-    ],
+    warnings: [...plan.warnings, ...runWarnings(results, plan, universe)],
   };
 }

@@ -1,10 +1,14 @@
 // A user's own expected returns, matched to a backtest's entries, dates and unit.
 import { counted, listOf, quote, TdccError } from '../base/errors';
-import { rootMeanSquare } from '../linalg/vectors';
+import { rootMeanSquare, scaled } from '../linalg/vectors';
+import { type Rule, usesMean } from '../portfolio/goal';
+import { ownMeanWarnings } from '../portfolio/own-mean';
+import { type AssetReader, SCORES } from '../series/by-asset';
 import { timeOf } from '../series/calendar';
 import { makeLayout, orderByName } from '../series/layout';
 import { pickColumns, rowOf } from '../series/shape';
-import { placeName, type TensorSeries } from '../series/tensor-series';
+import { placeName, TensorSeries } from '../series/tensor-series';
+import { isTimeline, timelineFrom, type Values } from '../series/timeline';
 import { type Unit, wholeIn } from '../series/unit';
 
 // No forecast of returns varies this many times more than the returns do.
@@ -44,7 +48,7 @@ function rowFinder(expected: TensorSeries, series: TensorSeries): (row: number) 
 }
 
 /** Expected returns are small in any unit, so a guess at theirs means nothing, and the series' is taken. */
-export function scaleOf(expected: TensorSeries, series: TensorSeries, unit: Unit): number {
+function scaleOf(expected: TensorSeries, series: TensorSeries, unit: Unit): number {
   if (!expected.unitGuessed) return wholeIn(unit) / wholeIn(expected.unit);
   if (!(rootMeanSquare(expected.values) > IMPLAUSIBLE_SIZE * rootMeanSquare(series.values))) return 1;
   throw new TdccError(
@@ -54,7 +58,7 @@ export function scaleOf(expected: TensorSeries, series: TensorSeries, unit: Unit
 }
 
 /** A row for each of the series' `rows`. An entry needs a value only where it `isTradable`. */
-export function expectedRows(
+function expectedRows(
   expected: TensorSeries,
   series: TensorSeries,
   {
@@ -92,4 +96,31 @@ export function expectedRows(
     });
   });
   return table;
+}
+
+/** Null where none were given, or the rule has no use for them. `rows` are those of the series that trade. */
+export function expectedReturnsFrom(
+  given: unknown,
+  series: TensorSeries,
+  reader: AssetReader,
+  use: {
+    rule: Rule;
+    rows: readonly number[];
+    unit: Unit;
+    isTradable: (row: number, entry: number) => boolean;
+  },
+): Values | null {
+  if (given === undefined) return null;
+  const { rule, rows, unit } = use;
+  const warnOf = (means: Float64Array): void =>
+    void reader.warnings.push(...ownMeanWarnings(rule, means, rootMeanSquare(series.values)));
+  if (!(given instanceof TensorSeries)) {
+    const values = reader.values(given, 'expectedReturns', SCORES);
+    warnOf((isTimeline(values) ? values.table : values).filter(Boolean));
+    return usesMean(rule) ? values : null;
+  }
+  warnOf(scaled(given.values, scaleOf(given, series, unit)));
+  if (!usesMean(rule)) return null;
+  const [table, width] = [expectedRows(given, series, use), series.names.length];
+  return timelineFrom(rows, width, (k) => rowOf(table, k, width));
 }

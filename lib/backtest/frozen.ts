@@ -1,6 +1,5 @@
 // The spells in which a holding could not be traded.
-import type { Tape } from './book';
-import { CLOSED, OUT } from './market';
+import { CLOSED, isFrozen, type MarketData, WRITTEN_OFF } from './market';
 
 export interface FrozenHolding {
   readonly entry: string;
@@ -14,12 +13,12 @@ export interface FrozenHolding {
 }
 
 /**
- * `weights` has a row for each date of the tape, or for those up to a ruin.
+ * `weights` has a row for each date, or for those up to a ruin.
  * @internal
  */
 export function frozenHoldings(
   weights: Float64Array,
-  { returns, statuses }: Tape,
+  { statuses }: MarketData,
   names: readonly string[],
   nameDate: (t: number) => string,
 ): FrozenHolding[] {
@@ -27,10 +26,12 @@ export function frozenHoldings(
   // For each entry that is frozen now, its place in that list.
   const open = new Map<number, number>();
   for (let at = 0; statuses && at < weights.length; at++) {
+    // A spell can begin or end only where the weight is not 0, now or on the date before.
+    if (weights[at] === 0 && !weights[at - names.length]) continue;
     const [i, t] = [at % names.length, Math.floor(at / names.length)];
     const place = open.get(i);
     if (place === undefined) {
-      if (weights[at] !== 0 && statuses[at] === CLOSED)
+      if (weights[at] !== 0 && isFrozen(statuses[at]))
         open.set(
           i,
           frozen.push({
@@ -43,12 +44,10 @@ export function frozenHoldings(
         );
       continue;
     }
-    // One that is out for want of history is trading again, and is sold in the market.
-    const gone = statuses[at] === OUT && returns[at - names.length] === 0;
-    if (weights[at] !== 0 && (statuses[at] === CLOSED || gone)) {
+    if (weights[at] !== 0 && statuses[at] & CLOSED) {
       frozen[place] = { ...frozen[place], to: nameDate(t) };
     } else {
-      frozen[place] = { ...frozen[place], sold: gone };
+      frozen[place] = { ...frozen[place], sold: (statuses[at] & WRITTEN_OFF) !== 0 };
       open.delete(i);
     }
   }

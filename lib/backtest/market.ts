@@ -1,26 +1,70 @@
-// What could be traded on each date of a backtest, judged as the models judge it: from the rows before that date.
+// The market data of a backtest: each date's returns, and what could be traded on it. That is judged as the models
+// judge it, from the rows before the date. Dates are counted from the first out of sample.
 import { setImmediate } from 'node:timers/promises';
+import { zeros } from '../linalg/allocate';
 import { checkSignal } from '../parallel/job';
 import { type Halt, SHORTEST_HALT } from '../series/halts';
 import { ReturnHistory } from '../series/return-history';
 import { lengthOf, type SeriesData } from '../series/tensor-series';
+import { type Values, valuesOn } from '../series/timeline';
+import { toSimple, type Unit } from '../series/unit';
 import { enoughReturns } from '../series/universe';
-import type { WindowsSpec } from './windows';
 
-/** A holding that is `CLOSED` is frozen. One that is `OUT` is sold: it has been absent too long, or is too new. */
-export const TRADABLE = 0;
+/** An asset's status is a sum of these flags. With none of them it can be traded. */
 export const CLOSED = 1;
-export const OUT = 2;
-/** Dates of absence after which a holding is sold at its last price. */
+/** It has been closed for so long that a holding is sold at its last price. */
+export const WRITTEN_OFF = 2;
+/** It has too few returns for a forecast. */
+export const TOO_NEW = 4;
+export const NO_MEMBER = 8;
+/** Dates of absence after which a holding is written off. */
 export const LONGEST_ABSENCE = 63;
 
-export interface Market {
-  /** Dates × entries, for the dates out of sample. Null if every entry is always tradable. */
+/** Plain data. */
+export interface MarketData {
+  /** The whole series, dates × `width`, and its first row out of sample. */
+  readonly values: Float64Array;
+  readonly width: number;
+  readonly firstRow: number;
+  readonly unit: Unit;
+  readonly logReturns: boolean;
+  /** Dates × assets. Null if every asset can always be traded. */
   readonly statuses: Uint8Array | null;
-  /** The same for fixed weights, which need no history: an entry is theirs to hold from its first return. */
-  readonly listed: Uint8Array | null;
-  /** In rows of the whole series. */
-  readonly halts: readonly Halt[];
+  /** What cash earns in one period, in the unit. */
+  readonly cashReturn: number;
+  readonly delistingReturn: number;
+}
+
+export function dateCount({ values, width, firstRow }: MarketData): number {
+  return values.length / width - firstRow;
+}
+
+/** Simple returns. A missing one earns nothing. */
+export function returnsOn(
+  { values, width, firstRow, unit, logReturns }: MarketData,
+  t: number,
+): Float64Array {
+  const returns = zeros(width);
+  for (let i = 0, at = (firstRow + t) * width; i < width; i++, at++)
+    returns[i] = (logReturns ? toSimple(values[at], unit) : values[at]) || 0;
+  return returns;
+}
+
+export function statusesOn({ statuses, width }: MarketData, t: number): Uint8Array | null {
+  return statuses && statuses.subarray(t * width, (t + 1) * width);
+}
+
+/** Given weights need no forecast, so for them an asset is never too new. */
+export function tradableOn(market: MarketData, t: number, needsForecast = true): boolean[] {
+  const [tradable, statuses] = [new Array<boolean>(market.width).fill(true), statusesOn(market, t)];
+  for (let i = 0; statuses && i < tradable.length; i++)
+    tradable[i] = statuses[i] === 0 || (!needsForecast && statuses[i] === TOO_NEW);
+  return tradable;
+}
+
+/** Whether a holding must stay as it is. Any other that cannot be traded is sold by force. */
+export function isFrozen(status: number): boolean {
+  return (status & (CLOSED | WRITTEN_OFF)) === CLOSED;
 }
 
 /** Whether any return is missing, or any entry has enough zeros in a row to be halted in some window. */
@@ -35,7 +79,11 @@ export function mayHaveAbsences({ values, names }: SeriesData): boolean {
   return false;
 }
 
-type Windows = Pick<WindowsSpec, 'window' | 'expanding' | 'refitEvery'>;
+export interface Windows {
+  readonly window: number;
+  readonly expanding: boolean;
+  readonly refitEvery: number;
+}
 
 // The caller's event loop waits for this many returns at a time.
 const RETURNS_AT_ONCE = 2 ** 18;
@@ -45,7 +93,8 @@ function followAsset(
   series: SeriesData,
   asset: number,
   { window, expanding, refitEvery }: Windows,
-  { statuses, listed, halts }: { statuses: Uint8Array; listed: Uint8Array; halts: Halt[] },
+  statuses: Uint8Array,
+  halts: Halt[],
 ): void {
   const [width, length] = [series.names.length, lengthOf(series)];
   const history = new ReturnHistory(series.values, width, asset);
@@ -64,8 +113,8 @@ function followAsset(
     if (t >= window) {
       const at = (t - window) * width + asset;
       if (history.isClosed(from, t, haltLength))
-        statuses[at] = listed[at] = absentFor < LONGEST_ABSENCE ? CLOSED : OUT;
-      else if (!isModelled) statuses[at] = OUT;
+        statuses[at] = absentFor < LONGEST_ABSENCE ? CLOSED : CLOSED | WRITTEN_OFF;
+      else if (!isModelled) statuses[at] = TOO_NEW;
     }
     const isHalted = history.lastZeros(from, t + 1) >= haltLength;
     absentFor = isHalted || history.isMissing(t) ? absentFor + 1 : 0;
@@ -77,18 +126,26 @@ function followAsset(
   }
 }
 
-export async function marketOf(series: SeriesData, windows: Windows, signal?: AbortSignal): Promise<Market> {
-  if (!mayHaveAbsences(series)) return { statuses: null, listed: null, halts: [] };
-  const [width, length] = [series.names.length, lengthOf(series)];
-  const [statuses, listed] = [1, 2].map(() => new Uint8Array((length - windows.window) * width));
-  const halts: Halt[] = [];
-  for (let asset = 0; asset < width; asset++) {
+/** The halts are in rows of the whole series. */
+export async function findStatuses(
+  series: SeriesData,
+  windows: Windows,
+  membership: Values | null,
+  signal?: AbortSignal,
+): Promise<{ statuses: Uint8Array | null; halts: Halt[] }> {
+  const [width, length, halts] = [series.names.length, lengthOf(series), [] as Halt[]];
+  const hasAbsences = mayHaveAbsences(series);
+  if (!hasAbsences && membership === null) return { statuses: null, halts };
+  const statuses = new Uint8Array(new SharedArrayBuffer((length - windows.window) * width));
+  for (let asset = 0; hasAbsences && asset < width; asset++) {
     if (asset % Math.ceil(RETURNS_AT_ONCE / length) === 0) await setImmediate();
     checkSignal(signal);
-    followAsset(series, asset, windows, { statuses, listed, halts });
+    followAsset(series, asset, windows, statuses, halts);
   }
-  const unlessTradable = (all: Uint8Array): Uint8Array | null =>
-    all.includes(CLOSED) || all.includes(OUT) ? all : null;
+  for (let row = windows.window, at = 0; membership && row < length; row++) {
+    const members = valuesOn(membership, row);
+    for (let i = 0; i < width; i++, at++) if (members[i] === 0) statuses[at] |= NO_MEMBER;
+  }
   halts.sort((a, b) => a.knownFrom - b.knownFrom);
-  return { statuses: unlessTradable(statuses), listed: unlessTradable(listed), halts };
+  return { statuses: statuses.some(Boolean) ? statuses : null, halts };
 }

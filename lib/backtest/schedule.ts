@@ -49,20 +49,22 @@ export function holdingPeriodOf(every: Rebalancing, periodsPerYear: number): num
   return typeof every === 'number' ? every : Math.max(1, Math.round(periodsPerYear / PERIODS[every].perYear));
 }
 
-/** The dates that one fit serves. `first` is the place of the first among all the trading dates. */
-export interface Stretch {
-  readonly refit: number;
-  readonly first: number;
-  readonly trades: number[];
+/** The date of a fit, and for each portfolio the rebalances that it serves. */
+export interface Refit {
+  readonly date: number;
+  readonly rebalances: readonly number[][];
 }
 
-/** A refit that no trade follows would change nothing, and is left out. */
-export function stretchesOf(trades: readonly number[], refitEvery: number): Stretch[] {
-  const stretches: Stretch[] = [];
-  trades.forEach((t, first) => {
-    const [refit, last] = [t - (t % refitEvery), stretches.at(-1)];
-    if (last?.refit === refit) last.trades.push(t);
-    else stretches.push({ refit, first, trades: [t] });
+/** `schedules` has each portfolio's rebalances. A refit that none follows would change nothing, and is left out. */
+export function refitsFor(schedules: readonly (readonly number[])[], refitEvery: number): Refit[] {
+  const refits = new Map<number, Refit>();
+  schedules.forEach((schedule, p) => {
+    for (const t of schedule) {
+      const date = t - (t % refitEvery);
+      const refit = refits.get(date) ?? { date, rebalances: schedules.map(() => []) };
+      refit.rebalances[p].push(t);
+      refits.set(date, refit);
+    }
   });
-  return stretches;
+  return [...refits.values()].sort((a, b) => a.date - b.date);
 }

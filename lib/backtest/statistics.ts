@@ -1,29 +1,29 @@
 // Tests of a backtest's results.
-import { dot, mean } from '../linalg/vectors';
-import { chiSquareTest, type TestResult, twoSidedNormal } from '../statistics/distributions';
+import { mean } from '../linalg/vectors';
+import { chanceBelow, chiSquareTest, tailOf, type TestResult, twoSidedT } from '../statistics/distributions';
+import type { Prediction } from './ledger';
 
-/** The long-run variance of a series of mean zero: Bartlett's kernel, at Andrews' (1991) AR(1) bandwidth. */
-function longRunVariance(series: Float64Array): number {
+// Squares have a small but long autocorrelation, which only the lowest frequencies show.
+const COSINE_TERMS = 6;
+
+/** From the slowest cosines (Lazarus, Lewis, Stock and Watson 2018). It has as many degrees of freedom as `terms`. */
+function longRunVariance(series: Float64Array, terms: number): number {
   const n = series.length;
-  const autocovariance = (lag: number): number => dot(series.subarray(lag), series) / n;
-  const variance = autocovariance(0);
-  const rho = Math.max(-0.97, Math.min(0.97, autocovariance(1) / variance));
-  const bandwidth = Math.min(n, 1.1447 * Math.cbrt(((2 * rho) / (1 - rho * rho)) ** 2 * n));
-  let total = variance;
-  for (let lag = 1; lag < bandwidth; lag++) total += 2 * (1 - lag / bandwidth) * autocovariance(lag);
-  return total;
+  const coefficient = (j: number): number =>
+    series.reduce((total, value, t) => total + value * Math.cos((Math.PI * j * (t + 0.5)) / n), 0);
+  return mean(Array.from({ length: terms }, (_, j) => (2 * coefficient(j + 1) ** 2) / n));
 }
 
 export interface VarianceTest {
   /** This method's variance over the first method's. */
   readonly ratio: number;
-  /** Standard normal if the two are equal. Negative where this method's is lower. */
+  /** If the two are equal it has about Student's t with 6 degrees of freedom. Negative where this method's is lower. */
   readonly statistic: number;
   /** Two-sided. */
   readonly pValue: number;
 }
 
-/** The HAC test of equal log variances, by the delta method (Ledoit and Wolf 2011). Null if either is constant. */
+/** The test of equal log variances, by the delta method (Ledoit and Wolf 2011). Null if either is constant. */
 export function varianceTest(returns: Float64Array, benchmark: Float64Array): VarianceTest | null {
   const [own, other] = [returns, benchmark].map((series) => {
     const center = mean(series);
@@ -33,16 +33,21 @@ export function varianceTest(returns: Float64Array, benchmark: Float64Array): Va
   if (!(own.variance > 0 && other.variance > 0)) return null;
   const ratio = own.variance / other.variance;
   const influence = own.squares.map((square, t) => square / own.variance - other.squares[t] / other.variance);
-  const error = Math.sqrt(longRunVariance(influence) / returns.length);
+  const terms = Math.min(COSINE_TERMS, returns.length - 1);
+  const error = Math.sqrt(longRunVariance(influence, terms) / returns.length);
   // Two methods that are the same but for rounding do not differ.
   const statistic = error > 1e-10 ? Math.log(ratio) / error : 0;
-  return { ratio, statistic, pValue: twoSidedNormal(statistic) };
+  return { ratio, statistic, pValue: twoSidedT(statistic, terms) };
 }
 
 export interface ValueAtRisk {
   /** 0.01 or 0.05 */
   readonly level: number;
   readonly breaches: number;
+  /** The dates of those breaches. For a series with no dates, "row" and its number. */
+  readonly dates: readonly string[];
+  /** For each date: the loss before costs that was forecast to be exceeded with the chance `level`, or null with no forecast. */
+  readonly values: readonly (number | null)[];
   /** The share of dates with a breach, which should be near `level`. */
   readonly rate: number;
   /** Kupiec's likelihood ratio for that, and its χ²(1) tail. */
@@ -54,7 +59,8 @@ export interface ValueAtRisk {
   readonly conditionalCoverage: TestResult;
 }
 
-const LEVELS = [0.01, 0.05];
+/** @internal */
+export const LEVELS = [0.01, 0.05];
 
 /** The log-likelihood of `hits` in `count` trials, at the given chance or else at their own rate. */
 function binomial(hits: number, count: number, chance = hits / count): number {
@@ -71,18 +77,33 @@ function clustering(breached: readonly boolean[]): number {
   return Math.max(0, 2 * (fit(afterBreach) + fit(afterNone) - fit(later)));
 }
 
-/** `chances` has, for each date in order, the chance that its forecast gave to a return as low as the one that came. */
-export function valueAtRisk(chances: readonly number[]): ValueAtRisk[] {
-  const n = chances.length;
+/** @internal */
+export function valueAtRisk(
+  predicted: readonly (Prediction | null)[],
+  nameDate: (t: number) => string,
+): ValueAtRisk[] {
+  // For each date with a forecast, the chance that it gave to a return as low as the one that came.
+  const judged = predicted.flatMap((own, t) =>
+    own?.volatility ? { t, chance: chanceBelow(own.surprise / own.volatility, own.degreesOfFreedom) } : [],
+  );
+  const n = judged.length;
   if (n === 0) return [];
   return LEVELS.map((level) => {
-    const breached = chances.map((chance) => chance < level);
+    const quantiles = new Map<number | undefined, number>();
+    const lossOf = ({ volatility, expectedReturn, degreesOfFreedom }: Prediction): number => {
+      const quantile = quantiles.get(degreesOfFreedom) ?? tailOf(level, degreesOfFreedom).quantile;
+      quantiles.set(degreesOfFreedom, quantile);
+      return quantile * volatility - expectedReturn;
+    };
+    const breached = judged.map(({ chance }) => chance < level);
     const breaches = breached.filter(Boolean).length;
     const ofRate = Math.max(0, 2 * (binomial(breaches, n) - binomial(breaches, n, level)));
     const ofClusters = clustering(breached);
     return {
       level,
       breaches,
+      dates: judged.filter((_, k) => breached[k]).map(({ t }) => nameDate(t)),
+      values: predicted.map((own) => own && lossOf(own)),
       rate: breaches / n,
       ...chiSquareTest(ofRate, 1),
       christoffersen: chiSquareTest(ofClusters, 1),

@@ -1,4 +1,4 @@
 import { serve } from '../parallel/serve';
-import { tradeInTurn } from './trade-task';
+import { tradeInOrder } from './window-task';
 
-export = serve(tradeInTurn);
+export = serve(tradeInOrder);

@@ -1,13 +1,16 @@
 // What a backtest says of itself.
 import { isDeepStrictEqual } from 'node:util';
 import { counted, listOf, quote, type Warning } from '../base/errors';
-import { percent, significant } from '../base/table';
-import type { TensorSeries } from '../series/tensor-series';
+import { percent, shortPercent, significant } from '../base/table';
+import { dateName, type TensorSeries } from '../series/tensor-series';
+import { valuesOn } from '../series/timeline';
 import { wholeIn } from '../series/unit';
+import type { AccountSetup } from './account';
 import type { FrozenHolding } from './frozen';
 import { LONGEST_ABSENCE } from './market';
 import { type BacktestSettings, type ParsedOptions, TRADING_DAYS } from './options';
-import type { MethodResult } from './track';
+import type { Plan } from './plan';
+import type { MethodResult } from './result';
 
 export function seriesWarnings(series: TensorSeries, { unit, periodsPerYear }: ParsedOptions): Warning[] {
   const warnings = series.warnings.filter(({ code }) => unit === undefined || code !== 'UNIT_GUESSED');
@@ -17,12 +20,12 @@ export function seriesWarnings(series: TensorSeries, { unit, periodsPerYear }: P
 }
 
 /** A long-only result may have a `twin` with short sales, whose failures it does not repeat. */
-export function resultWarnings(
+function resultWarnings(
   result: MethodResult,
   twin: MethodResult | null,
-  { unit, maxTurnover }: BacktestSettings,
+  { unit, maxTurnover, maxVolatility }: BacktestSettings,
 ): Warning[] {
-  const { method, turnoverExceeded, ruinedOn, returns } = result;
+  const { method, turnoverExceeded, riskExceeded, ruinedOn, returns } = result;
   const name = twin ? `${method} (long-only)` : method;
   const warnings = isDeepStrictEqual(result.failures, twin?.failures) ? [] : failureWarnings(result, name);
   if (turnoverExceeded.length > 0) {
@@ -32,21 +35,28 @@ export function resultWarnings(
       message: `${name} could not keep to maxTurnover ${maxTurnover} on ${counted(turnoverExceeded.length, 'date')}, after drift or a forced sale, and traded the least that met its other limits. The most was ${significant(worst.turnover)}, on ${worst.date}.`,
     });
   }
+  if (riskExceeded.length > 0) {
+    const worst = riskExceeded.reduce((most, one) => (one.risk > most.risk ? one : most));
+    warnings.push({
+      code: 'RISK_EXCEEDED',
+      message: `${name} could not keep to ${maxVolatility === null ? 'maxTrackingError' : 'maxVolatility'} on ${counted(riskExceeded.length, 'date')}, and took the least risk that met its other limits. The most was ${percent(worst.risk / wholeIn(unit))} a year, on ${worst.date}.`,
+    });
+  }
   if (ruinedOn !== null) {
     const loss = -returns.reduce((least, own) => Math.min(least, own)) / wholeIn(unit);
     warnings.push({
       code: 'RUIN',
-      message: `${name} was ruined on ${ruinedOn}, by a loss of ${percent(loss, 0)}. Its accounts end there, with an AV of −100% and no IR. Limit its leverage, or if the unit (${unit}) is wrong, set unit (--unit).`,
+      message: `${name} was ruined on ${ruinedOn}, by a loss of ${percent(loss, 0)}. Its accounts end there, with an annual return of −100% and no Sharpe ratio. Limit its leverage, or if the unit (${unit}) is wrong, set unit (--unit).`,
     });
   }
   return warnings;
 }
 
-function failureWarnings({ failures, equalWeightDates, forecastBy }: MethodResult, name: string): Warning[] {
+function failureWarnings({ failures, equalWeightDates, policy }: MethodResult, name: string): Warning[] {
   if (failures.length === 0) return [];
   const [{ date, reason }] = failures;
   const windows = counted(failures.length, 'window');
-  if (forecastBy)
+  if (policy === 'fixed' || policy === 'dated')
     return [
       {
         code: 'WINDOWS_FAILED',
@@ -55,18 +65,18 @@ function failureWarnings({ failures, equalWeightDates, forecastBy }: MethodResul
     ];
   const equal =
     equalWeightDates > 0
-      ? ` It had none yet on the first ${counted(equalWeightDates, 'date')}, so those are equal weights in whatever could be traded, as far as the limits allow, and not its own.`
+      ? ` It had none yet on the first ${counted(equalWeightDates, 'date')}, so those start from equal weights in whatever could be traded, as far as the limits allow, and not its own.`
       : '';
   return [
     {
       code: 'WINDOWS_FAILED',
-      message: `${name} failed in ${windows}, where the weights before were held.${equal} First on ${date}: ${reason}`,
+      message: `${name} failed in ${windows}, where it kept its holdings.${equal} First on ${date}: ${reason}`,
     },
   ];
 }
 
 /** `universe` has the number of tradable entries on each date. */
-export function universeWarnings(
+function universeWarnings(
   universe: readonly number[],
   width: number,
   nameDate: (t: number) => string,
@@ -77,7 +87,7 @@ export function universeWarnings(
   return [{ code: 'NOT_TRADABLE', message }];
 }
 
-export function frozenWarnings(results: readonly MethodResult[]): Warning[] {
+function frozenWarnings(results: readonly MethodResult[], { delistingReturn }: BacktestSettings): Warning[] {
   const all = results.flatMap(({ frozen }) => frozen);
   if (all.length === 0) return [];
   const entriesOf = (holdings: readonly FrozenHolding[]): string =>
@@ -85,7 +95,7 @@ export function frozenWarnings(results: readonly MethodResult[]): Warning[] {
   const sold = all.filter((holding) => holding.sold);
   const ofSales =
     sold.length > 0
-      ? ` Sold at the last price after ${LONGEST_ABSENCE} dates with no return: ${entriesOf(sold)}. A real delisting may have paid less.`
+      ? ` Sold at the last price${delistingReturn === 0 ? '' : ` and a return of ${shortPercent(delistingReturn)},`} after ${LONGEST_ABSENCE} dates with no return: ${entriesOf(sold)}.${delistingReturn === 0 ? ' A real delisting may have paid less, which delistingReturn (--delisting-return) allows for.' : ''}`
       : '';
   return [
     {
@@ -95,18 +105,45 @@ export function frozenWarnings(results: readonly MethodResult[]): Warning[] {
   ];
 }
 
-/** Where fixed weights could not buy an entry, on one of the dates that trade. */
-export function cashWarnings(
+/** Where given weights could not buy an asset, on one of their rebalances. */
+function cashWarnings(
   { method, weights, ruinedOn }: MethodResult,
-  target: Float64Array | undefined,
-  names: readonly string[],
-  trades: readonly number[],
+  { weights: given, rebalances }: AccountSetup,
+  { series, market }: Plan,
 ): Warning[] {
-  if (target === undefined || ruinedOn !== null) return [];
-  const absent = names.flatMap((name, i) => {
-    const count = target[i] === 0 ? 0 : trades.filter((t) => weights[t * names.length + i] === 0).length;
-    return count > 0 ? `${quote(name)} (${count} of ${counted(trades.length, 'rebalance')})` : [];
-  });
-  const message = `${method} kept cash in place of holdings that were not listed: ${listOf(absent)}. To test it whole, use dates on which all are.`;
+  if (given === undefined || ruinedOn !== null) return [];
+  const counts = new Int32Array(market.width);
+  for (const t of rebalances)
+    valuesOn(given, market.firstRow + t).forEach(
+      (wanted, i) => (counts[i] += Number(wanted !== 0 && weights[t * market.width + i] === 0)),
+    );
+  const absent = series.names.flatMap((name, i) =>
+    counts[i] > 0 ? `${quote(name)} (${counts[i]} of ${counted(rebalances.length, 'rebalance')})` : [],
+  );
+  const message = `${method} kept cash in place of holdings that could not be bought: ${listOf(absent)}. To test it whole, use dates on which all can.`;
   return absent.length > 0 ? [{ code: 'NOT_TRADABLE', message }] : [];
+}
+
+/** Those that only the finished run shows. */
+export function runWarnings(
+  results: readonly MethodResult[],
+  plan: Plan,
+  universe: readonly number[],
+): Warning[] {
+  const { accounts, series, settings, market } = plan;
+  const choosesAssets = accounts.some(({ policy }) => policy === 'rule' || policy === 'equal');
+  return [
+    ...(choosesAssets
+      ? universeWarnings(universe, market.width, (t) => dateName(series.dates, market.firstRow + t))
+      : []),
+    ...results.flatMap((result, m) => cashWarnings(result, accounts[m], plan)),
+    ...frozenWarnings(results, settings),
+    ...results.flatMap((result, m) =>
+      resultWarnings(
+        result,
+        results.slice(0, m).find(({ method }) => method === result.method) ?? null,
+        settings,
+      ),
+    ),
+  ];
 }

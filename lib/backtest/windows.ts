@@ -1,111 +1,123 @@
-// A backtest as a batch of windows.
+// A backtest as a batch, with a task for each window that is fitted.
 import * as v from 'valibot';
 import { TdccError } from '../base/errors';
-import {
-  fields,
-  finite,
-  finiteNumbers,
-  flag,
-  integer,
-  nonNegative,
-  numbersWhere,
-  oneOf,
-  positive,
-  text,
-  texts,
-} from '../base/options';
+import { checked, fields, finite, flag, integer, isList, oneOf, text, texts } from '../base/options';
 import { type Settings, settingsSchema } from '../model/common/settings';
-import type { Bounds } from '../optimize/polytope';
 import type { BatchKind } from '../parallel/batch';
-import { type Goal, RULES } from '../portfolio/goal';
-import type { Limits } from '../portfolio/limits';
+import { RULES } from '../portfolio/goal';
+import { dependsOnHoldings, type Mandate } from '../portfolio/mandate';
 import { type Layout, layoutSchema } from '../series/layout';
 import { windowOf } from '../series/tensor-series';
-import { type Unit, UNITS } from '../series/unit';
-import type { Course } from './follow-window';
-import { type Stretch, stretchesOf, tradingDates } from './schedule';
-import type { FixedWeights, WindowTask } from './window-task';
+import { isTimeline, type Values } from '../series/timeline';
+import { UNITS } from '../series/unit';
+import type { WindowRows } from './forecasts';
+import { isFrozen, type MarketData, statusesOn } from './market';
+import { type Refit, refitsFor } from './schedule';
+import type { Forecasted, Terms, WindowTask } from './window-task';
 
-/** All that changes a weight, and nothing that changes only the accounts. */
-export interface WindowsSpec extends Goal, Omit<Limits, 'bounds'> {
-  layout: Layout;
-  dates: readonly string[] | null;
-  methods: readonly string[];
-  fixed: readonly FixedWeights[];
-  settings: Settings;
-  bounds: readonly (Bounds | null)[];
-  window: number;
-  expanding: boolean;
-  refitEvery: number;
-  keepsMissing: boolean;
-  /** The dates that trade, counted from the first out of sample. Null for all. */
-  trades: readonly number[] | null;
-  /** Trading dates × entries. */
-  expectedReturns: Float64Array | null;
-  /** Only where weights depend on what is held: what that starts from, and how it drifts. */
-  inTurn: { holdings: Float64Array | null; unit: Unit; logReturns: boolean } | null;
-}
-
-const boundSide = numbersWhere('an array of numbers', (x) => !Number.isNaN(x));
-const indices = v.array(integer(0), 'an array');
-const unlessNull = <S extends v.GenericSchema>(
-  schema: S,
-): v.OptionalSchema<v.NullableSchema<S, undefined>, null> => v.optional(v.nullable(schema), null);
-
-export function goalIn({ rule, riskFree, utility, budgets }: WindowsSpec): Goal {
-  return { rule, riskFree, utility, budgets };
-}
-
-export function limitsIn({ bounds: all, groups, maxLeverage, maxTurnover }: WindowsSpec): Limits[] {
-  return all.map((bounds) => ({ bounds, groups, maxLeverage, maxTurnover }));
+export interface WindowsSpec extends Omit<Terms, 'market'> {
+  readonly layout: Layout;
+  readonly dates: readonly string[] | null;
+  readonly keepsMissing: boolean;
+  readonly market: Omit<MarketData, 'values'>;
+  readonly settings: Settings;
+  readonly expanding: boolean;
+  readonly refitEvery: number;
+  readonly portfolios: readonly Forecasted[];
+  /** For each window, whether a rule's weights in it may depend on the holdings. */
+  readonly inOrder: readonly boolean[];
 }
 
 // Each task asks for them, and there may be as many as there are dates.
-const knownStretches = new WeakMap<WindowsSpec, Stretch[]>();
+const knownRefits = new WeakMap<readonly Forecasted[], Refit[]>();
 
 /** One for each task. */
-export function stretchesIn(spec: WindowsSpec, values: Float64Array): Stretch[] {
-  const length = values.length / spec.layout.names.length - spec.window;
-  const stretches =
-    knownStretches.get(spec) ??
-    stretchesOf(spec.trades ?? tradingDates(1, length, undefined), spec.refitEvery);
-  knownStretches.set(spec, stretches);
-  return stretches;
+export function refitsIn({
+  portfolios,
+  refitEvery,
+}: Pick<WindowsSpec, 'portfolios' | 'refitEvery'>): Refit[] {
+  const refits =
+    knownRefits.get(portfolios) ??
+    refitsFor(
+      portfolios.map(({ rebalances }) => rebalances),
+      refitEvery,
+    );
+  knownRefits.set(portfolios, refits);
+  return refits;
 }
 
-export function courseOf(spec: WindowsSpec, values: Float64Array, { refit, first, trades }: Stretch): Course {
-  const { layout, dates, window, expanding, keepsMissing, expectedReturns } = spec;
-  const [from, width] = [expanding ? 0 : refit, layout.names.length];
-  const rows = trades.map((t) => window + t - from);
-  // No estimate depends on the unit.
-  const whole = { ...layout, values, dates: dates ?? undefined, unit: 'decimal' as const, keepsMissing };
-  return {
-    series: windowOf(whole, from, from + rows[rows.length - 1] + 1),
-    start: window + refit - from,
-    trades: rows,
-    expectedReturns: expectedReturns && expectedReturns.slice(first * width, (first + trades.length) * width),
+/** A rule depends on the holdings through turnover and costs, and on a date when one of them may be frozen. */
+export function windowsInOrder(
+  spec: Omit<WindowsSpec, 'inOrder'>,
+  market: MarketData,
+  held: Float64Array | null,
+): boolean[] {
+  const rule = spec.portfolios.findIndex(({ mandate }) => mandate !== undefined);
+  const mayBeHeld = Uint8Array.from({ length: market.width }, (_, i) => Number(Boolean(held?.[i])));
+  const mayHoldFrozen = (t: number): boolean => {
+    let found = false;
+    statusesOn(market, t)?.forEach((status, i) => {
+      if (!isFrozen(status)) mayBeHeld[i] = Number(status === 0);
+      else if (mayBeHeld[i] === 1) found = true;
+    });
+    return found;
   };
-}
-
-function fitsItsData(spec: WindowsSpec, values: Float64Array): boolean {
-  const { layout, dates, bounds, budgets, groups, window, trades, expectedReturns } = spec;
-  const width = layout.names.length;
-  const length = values.length / width;
-  const ofEachEntry = [
-    budgets,
-    ...spec.fixed.map(({ weights }) => weights),
-    ...bounds.flatMap((both) => [both?.lower, both?.upper]),
-  ];
-  return (
-    Number.isInteger(length) &&
-    length > window &&
-    (dates?.length ?? length) === length &&
-    ofEachEntry.every((own) => (own?.length ?? width) === width) &&
-    groups.every(({ entries }) => entries.every((entry) => entry < width)) &&
-    (trades ?? []).every((t, k, all) => t < (all.at(k + 1) ?? length - window)) &&
-    (expectedReturns === null || expectedReturns.length === (trades?.length ?? length - window) * width)
+  return refitsIn(spec).map(
+    ({ rebalances }) =>
+      rule >= 0 &&
+      rebalances[rule].length > 0 &&
+      (dependsOnHoldings(spec.mandates[0]) || rebalances[rule].filter(mayHoldFrozen).length > 0),
   );
 }
+
+export function termsOf({ market, mandates, expectedReturns }: WindowsSpec, values: Float64Array): Terms {
+  return { market: { ...market, values }, mandates, expectedReturns };
+}
+
+export function rowsOf(spec: WindowsSpec, values: Float64Array, { date, rebalances }: Refit): WindowRows {
+  const [{ layout, dates, expanding, keepsMissing }, { firstRow: window, unit }] = [spec, spec.market];
+  const [firstRow, last] = [expanding ? 0 : date, Math.max(...rebalances.map((own) => own.at(-1) ?? 0))];
+  const whole = { ...layout, values, dates: dates ?? undefined, unit, keepsMissing };
+  return { series: windowOf(whole, firstRow, window + last + 1), firstRow, fitted: window + date - firstRow };
+}
+
+function fitsItsData(
+  { layout, dates, market, mandates, portfolios, expectedReturns, inOrder, refitEvery }: WindowsSpec,
+  values: Float64Array,
+): boolean {
+  const { width, firstRow, statuses } = market;
+  const length = values.length / width;
+  const isByAsset = (own: Values | null | undefined): boolean =>
+    !own || (isTimeline(own) ? own.table.length / own.starts.length : own.length) === width;
+  return (
+    width === layout.names.length &&
+    Number.isInteger(length) &&
+    length > firstRow &&
+    (dates?.length ?? length) === length &&
+    (statuses === null || statuses.length === (length - firstRow) * width) &&
+    [
+      expectedReturns,
+      ...mandates.map(({ benchmark }) => benchmark),
+      ...portfolios.map(({ weights }) => weights),
+    ].every(isByAsset) &&
+    portfolios.every(
+      ({ mandate = 0, rebalances }) =>
+        mandate < mandates.length &&
+        rebalances.every((t, k) => t < (rebalances.at(k + 1) ?? length - firstRow)),
+    ) &&
+    inOrder.length === refitsIn({ portfolios, refitEvery }).length
+  );
+}
+
+const valuesSchema = checked<Values>('values by asset', (value) =>
+  isList(isTimeline(value) ? value.table : value),
+);
+const mandateShape = v.object({
+  goal: v.object({ rule: oneOf(RULES) }),
+  limits: v.object({}),
+  rates: v.object({}),
+  benchmark: v.nullable(valuesSchema),
+});
 
 export const backtestWindows: BatchKind<WindowsSpec> = {
   name: 'backtest',
@@ -113,50 +125,49 @@ export const backtestWindows: BatchKind<WindowsSpec> = {
   schema: fields({
     layout: layoutSchema,
     dates: v.nullable(texts),
-    methods: texts,
-    fixed: v.optional(v.array(fields({ method: text, weights: finiteNumbers }), 'an array'), []),
+    keepsMissing: flag,
+    market: fields({
+      width: integer(1),
+      firstRow: integer(1),
+      unit: oneOf(UNITS),
+      logReturns: flag,
+      statuses: v.nullable(checked<Uint8Array>('bytes', isList)),
+      cashReturn: finite,
+      delistingReturn: finite,
+    }),
+    mandates: v.array(
+      checked<Mandate>('a mandate', (value) => v.is(mandateShape, value)),
+      'an array',
+    ),
+    expectedReturns: v.nullable(valuesSchema),
     settings: settingsSchema,
-    rule: oneOf(RULES),
-    bounds: v.array(v.nullable(fields({ lower: boundSide, upper: boundSide })), 'an array'),
-    window: integer(1),
     expanding: flag,
     refitEvery: integer(1),
-    keepsMissing: v.optional(flag, false),
-    riskFree: v.optional(finite, 0),
-    utility: unlessNull(
-      fields({ riskAversion: positive, costBps: nonNegative, holdingPeriod: positive, unit: oneOf(UNITS) }),
+    portfolios: v.array(
+      fields({
+        method: text,
+        mandate: v.optional(integer(0)),
+        weights: v.optional(valuesSchema),
+        rebalances: v.array(integer(0), 'an array'),
+      }),
+      'an array',
     ),
-    budgets: unlessNull(finiteNumbers),
-    groups: v.optional(
-      v.array(
-        fields({ name: text, entries: indices, min: v.optional(finite), max: v.optional(finite) }),
-        'an array',
-      ),
-      [],
-    ),
-    maxLeverage: unlessNull(positive),
-    maxTurnover: unlessNull(nonNegative),
-    trades: unlessNull(indices),
-    expectedReturns: unlessNull(finiteNumbers),
-    inTurn: unlessNull(fields({ holdings: v.nullable(finiteNumbers), unit: oneOf(UNITS), logReturns: flag })),
+    inOrder: v.array(flag, 'an array'),
   }),
 
   taskCount(spec, values) {
-    if (!fitsItsData(spec, values))
-      throw new TdccError('INVALID_TASK', 'The data does not fit its description.');
-    return spec.methods.length + spec.fixed.length === 0 ? 0 : stretchesIn(spec, values).length;
+    if (fitsItsData(spec, values)) return spec.inOrder.length;
+    throw new TdccError('INVALID_TASK', 'The data does not fit its description.');
   },
 
   taskAt(spec, values, index): WindowTask {
-    const { methods, fixed, settings, inTurn } = spec;
-    const course = courseOf(spec, values, stretchesIn(spec, values)[index]);
+    const refit = refitsIn(spec)[index];
     return {
-      ...course,
-      methods,
-      fixed,
-      settings,
-      goal: goalIn(spec),
-      limits: inTurn ? null : limitsIn(spec),
+      ...termsOf(spec, values),
+      rows: rowsOf(spec, values, refit),
+      settings: spec.settings,
+      portfolios: spec.portfolios.map((own, p) => ({ ...own, rebalances: refit.rebalances[p] })),
+      isInOrder: spec.inOrder[index],
     };
   },
 };

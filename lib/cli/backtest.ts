@@ -1,18 +1,27 @@
-import { basename } from 'node:path';
 import type { Command } from 'commander';
 import { type Backtest, backtestWithDefaults } from '../backtest/backtest';
-import type { FixedPortfolio } from '../backtest/fixed';
+import { asOnceRead, firstThatRuns } from '../backtest/old-checkpoints';
 import type { BacktestOptions } from '../backtest/options';
 import { codeOf } from '../base/errors';
-import { stemOf } from '../io/bytes/paths';
 import type { ReadOptions } from '../io/read-options';
 import { csvTable } from '../io/write-csv';
 import { ENSEMBLE } from '../model/families/ensemble/family';
 import { FACTOR } from '../model/families/factor/family';
-import { EQUAL, paperMethods } from '../model/methods';
-import { backtestHeadline, backtestTables, backtestWarnings, resultName } from '../report/backtest-tables';
-import type { Layout } from '../series/layout';
-import { TensorSeries, windowOf } from '../series/tensor-series';
+import { activeGroupTable, activeTables } from '../report/active-tables';
+import { returnLines } from '../report/backtest-figures';
+import {
+  backtestHeadline,
+  backtestWarnings,
+  forecastTables,
+  leagueTables,
+  OF_PAPER,
+  PLAIN,
+  resultName,
+  valueAtRiskName,
+} from '../report/backtest-tables';
+import { layoutOf } from '../series/layout';
+import type { TensorSeries } from '../series/tensor-series';
+import { holdingsIn } from './asset-files';
 import { checkDestinations, dataName, save, saveReport } from './destinations';
 import { readExpectedSeries } from './expected-returns';
 import {
@@ -20,6 +29,7 @@ import {
   checkNeeded,
   ESTIMATION_KEYS,
   example,
+  fraction,
   number,
   pick,
   repeated,
@@ -28,8 +38,8 @@ import {
   words,
 } from './flags';
 import { print, printJson, tell, warn } from './output';
+import { isPaper, methodsFrom, type OwnFlags } from './own-portfolios';
 import {
-  holdingsIn,
   portfolioFiles,
   type PortfolioFlags,
   portfolioOptionsFrom,
@@ -38,9 +48,8 @@ import {
 import { withProgress } from './progress';
 import { readSeries, withReadFlags } from './reading';
 
-interface Flags extends ReadOptions, PortfolioFlags, Omit<BacktestOptions, keyof PortfolioFlags | 'methods'> {
-  methods?: string[];
-  weights?: string[];
+interface Flags
+  extends ReadOptions, PortfolioFlags, OwnFlags, Omit<BacktestOptions, keyof PortfolioFlags | 'methods'> {
   title?: string;
   json?: boolean;
   out?: string;
@@ -56,6 +65,7 @@ const SCHEDULE_KEYS = [
   'rule',
   'alsoLongOnly',
   'periodsPerYear',
+  'delistingReturn',
 ] as const;
 // About 100 MB of JSON.
 const MOST_JSON_WEIGHTS = 5e6;
@@ -73,88 +83,86 @@ function weightsCsv(result: Backtest): Iterable<string> {
   );
 }
 
+/** Each portfolio's returns and the benchmark's, and then each portfolio's rarest value at risk. */
+function returnsCsv(result: Backtest): Iterable<string> {
+  const ofRisk = result.results.flatMap((one) =>
+    one.valueAtRisk.slice(0, 1).map(({ level, values }) => ({
+      label: `${resultName(one, result)} ${valueAtRiskName(level)}`,
+      returns: Float64Array.from(values, (value) => value ?? NaN),
+    })),
+  );
+  const columns = [...returnLines(result), ...ofRisk];
+  return csvTable(
+    columns.map(({ label }) => label),
+    result.dates,
+    columns.map(({ returns }) => returns),
+  );
+}
+
 function forJson(result: Backtest): unknown {
   if (result.results.length * result.results[0].weights.length <= MOST_JSON_WEIGHTS) return result;
   tell('The weights are too many for JSON, and are left out of it. Write them with --weights-out.');
   return { ...result, results: result.results.map((one) => ({ ...one, weights: null })) };
 }
 
-/** With no methods named, `added` follow the library's defaults, as far as the run can take them. */
+/** With no methods named, two more follow the library's defaults, as far as the run and its checkpoint can take them. */
 async function compare(
-  series: TensorSeries,
+  given: TensorSeries,
   options: BacktestOptions,
-  added = [ENSEMBLE, FACTOR],
+  { missing, checkpoint }: Flags,
 ): Promise<Backtest> {
-  try {
-    return await backtestWithDefaults(series, options, added);
-  } catch (refusal) {
-    // The checkpoint may have been made without the last, or there may be room for no more weights.
-    const [code, last] = [codeOf(refusal), added.at(-1)];
-    const isNeeded = options.methods !== undefined || options.factors !== undefined || last === undefined;
-    if (isNeeded || (code !== 'INVALID_CHECKPOINT' && code !== 'LIMIT_EXCEEDED')) throw refusal;
-    const result = await compare(series, options, added.slice(0, -1));
-    const reason = code === 'INVALID_CHECKPOINT' ? 'The checkpoint was made without' : 'There is no room for';
-    tell(`${reason} ${last}, so it is left out. To include it, name it in --methods, in a run of its own.`);
-    return result;
-  }
-}
-
-/** A checkpoint may have been made with --missing error, under which halted returns stay zeros. */
-async function resume(series: TensorSeries, options: BacktestOptions, flags: Flags): Promise<Backtest> {
-  try {
-    return await compare(series, options);
-  } catch (refusal) {
-    if (codeOf(refusal) !== 'INVALID_CHECKPOINT' || flags.missing || series.values.includes(NaN))
-      throw refusal;
-    const result = await compare(
-      new TensorSeries(
-        { ...windowOf(series, 0, Infinity), keepsMissing: false },
-        series.source,
-        series.warnings,
-      ),
-      options,
-    );
-    tell('The checkpoint was made with --missing error, so that is how it was resumed.');
-    return result;
-  }
-}
-
-/** Fixed weights go by their files' names, and are compared with the ensemble and `equal` unless others are named. */
-async function methodsFrom(flags: Flags, { shape, names }: Layout): Promise<BacktestOptions['methods']> {
-  const named = flags.methods?.flatMap((name) =>
-    name.toLowerCase() === 'paper' ? paperMethods(shape.length) : [name],
+  const all = options.methods ? [] : [ENSEMBLE, FACTOR];
+  const lists = options.factors === undefined && !options.methods ? [all, [ENSEMBLE], []] : [all];
+  const other = checkpoint !== undefined && missing === undefined ? asOnceRead(given) : null;
+  const guesses = [given, ...(other ? [other] : [])].flatMap((series) =>
+    lists.map((added) => ({ series, added })),
   );
-  if (flags.weights === undefined) return named;
-  const methods: (string | FixedPortfolio)[] = named ?? [ENSEMBLE, EQUAL];
-  for (const path of flags.weights) {
-    const { weights } = await holdingsIn(path, names, flags, 'any');
-    const name = stemOf(path);
-    methods.push({ name: methods.includes(name) ? basename(path) : name, weights });
-  }
-  return methods;
+  const { guess, result, refusal } = await firstThatRuns(guesses, ({ series, added }) =>
+    backtestWithDefaults(series, options, added),
+  );
+  const reason =
+    codeOf(refusal) === 'INVALID_CHECKPOINT' ? 'The checkpoint was made without' : 'There is no room for';
+  for (const name of all.slice(guess.added.length))
+    tell(`${reason} ${name}, so it is left out. To include it, name it in --methods, in a run of its own.`);
+  if (guess.series !== given)
+    tell('The checkpoint was made with --missing error, so that is how it was resumed.');
+  return result;
 }
 
 async function run(files: string[], flags: Flags): Promise<void> {
   await checkDestinations(
     [flags.out, flags.weightsOut, flags.report, flags.checkpoint],
-    [...files, ...portfolioFiles(flags), ...(flags.weights ?? [])],
+    [...files, ...portfolioFiles(flags), ...(flags.weights ?? []), ...(flags.strategy ?? [])],
   );
   checkNeeded(flags, { title: 'report' });
   const series = await readSeries(files, flags);
   const methods = await methodsFrom(flags, series);
-  const portfolio = await portfolioOptionsFrom(flags, series);
+  const holdings =
+    flags.holdings === undefined
+      ? undefined
+      : await holdingsIn(
+          flags.holdings,
+          series.names,
+          flags,
+          flags.netExposure === undefined ? 'whole' : 'any',
+        );
+  const portfolio = await portfolioOptionsFrom(
+    flags,
+    { ...layoutOf(series), dates: series.dates, isBacktest: true },
+    series.unit,
+  );
   const options = {
     methods,
+    holdings: holdings?.weights,
     ...portfolio.options,
-    expectedReturns:
-      flags.expectedReturns === undefined
-        ? undefined
-        : await readExpectedSeries(flags.expectedReturns, flags),
+    ...(flags.expectedReturns !== undefined && {
+      expectedReturns: await readExpectedSeries(flags.expectedReturns, flags),
+    }),
     ...pick(flags, [...SCHEDULE_KEYS, ...ESTIMATION_KEYS, ...BATCH_KEYS]),
   };
   const found = await withProgress(
     'windows',
-    (watch) => resume(series, { ...options, ...watch }, flags),
+    (watch) => compare(series, { ...options, ...watch }, flags),
     flags,
   );
   warn(
@@ -165,21 +173,20 @@ async function run(files: string[], flags: Flags): Promise<void> {
   );
 
   const result = { ...found, warnings: [...portfolio.warnings, ...found.warnings] };
-  const { results, dates } = result;
-  await save(flags.out, 'the returns', () =>
-    csvTable(
-      results.map((one) => resultName(one, result)),
-      dates,
-      results.map(({ returns }) => returns),
-    ),
-  );
+  await save(flags.out, 'the returns', () => returnsCsv(result));
   await save(flags.weightsOut, 'the weights', () => weightsCsv(result));
   await saveReport(flags.report, {
     backtest: result,
     title: flags.title ?? `Portfolio backtest: ${dataName(files)}`,
   });
-  if (flags.json) printJson(forJson(result));
-  else print(backtestHeadline(result), ...backtestTables(result));
+  if (flags.json) return printJson(forJson(result));
+  print(
+    backtestHeadline(result),
+    ...activeTables(result),
+    ...leagueTables(result, flags.methods?.some(isPaper) ? OF_PAPER : PLAIN),
+    ...[activeGroupTable(result.results[0], result)].filter((table) => table !== null),
+    ...forecastTables(result),
+  );
 }
 
 export function define(command: Command): void {
@@ -187,7 +194,7 @@ export function define(command: Command): void {
     .description('compare methods out of sample, on a rolling window')
     .argument('<files...>', 'returns or prices; several stack into a mode')
     .option('--json', 'print JSON')
-    .option('--out <file>', "write each method's returns as CSV")
+    .option('--out <file>', "write each method's returns and value at risk as CSV")
     .option('--weights-out <file>', "write each method's weights as CSV")
     .option('--report <file>', 'write an HTML report')
     .option('--title <text>', 'of the report')
@@ -195,8 +202,18 @@ export function define(command: Command): void {
     .option('--methods <names>', `such as factor,equal; "paper" stands for the paper's nine`, words)
     .option(
       '--weights <file>',
-      'adds your own fixed weights, whose risk the first method forecasts; may be repeated',
+      'adds your own weights, fixed or dated, whose risk the first method forecasts; may be repeated',
       repeated,
+    )
+    .option(
+      '--strategy <file>',
+      'adds the function that a JavaScript module exports; may be repeated',
+      repeated,
+    )
+    .option(
+      '--delisting-return <r>',
+      'what a holding earns when it is written off, as in -0.3 (default 0)',
+      fraction,
     )
     .option('--window <n>', 'dates in each fit (default 630, or half the series if less)', number)
     .option('--expanding', 'fit on all earlier dates; --window is then the first fit')
@@ -216,5 +233,6 @@ export function define(command: Command): void {
     'tdcc backtest returns.csv --window 630 --refit-every 21 --report backtest.html',
     'tdcc backtest prices.csv --methods factor,equal --rebalance-every month --cost-bps 10 \\',
     '  --long-only --max-turnover 0.2 --characteristics firms.csv --groups Sector:max=0.2',
+    'tdcc backtest prices.csv --strategy momentum.js --membership members.csv --rebalance-every month',
   );
 }

@@ -4,7 +4,7 @@ import { ENSEMBLE } from '../model/families/ensemble/family';
 import { fitSync } from '../model/fit-sync';
 import { simulate } from '../model/simulate';
 import { minVariance } from '../portfolio/portfolio';
-import { backtestHeadline, backtestTables, backtestWarnings } from '../report/backtest-tables';
+import { backtestHeadline, forecastTables, leagueTables, PLAIN, backtestWarnings } from '../report/backtest-tables';
 import { modelHeadline, modelTables, nextPortfolioTable } from '../report/model-tables';
 import { checkDestinations, saveReport } from './destinations';
 import { example, number } from './flags';
@@ -59,7 +59,7 @@ async function run({ seed, report, title }: { seed: number; report: string; titl
   };
   const result = await withProgress('windows', (watch) => backtest(series, { ...options, ...watch }));
   warn(backtestWarnings(result));
-  print(backtestHeadline(result), ...backtestTables(result));
+  print(backtestHeadline(result), ...leagueTables(result, PLAIN), ...forecastTables(result));
   await saveReport(report, { title, model, series, backtest: result });
 }
 

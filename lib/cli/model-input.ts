@@ -31,7 +31,7 @@ export async function readModel(path: string): Promise<Model> {
 }
 
 /** JSON may hold returns too. A database may have put a model's keys in any order. */
-async function isModel(path: string): Promise<boolean> {
+export async function isModel(path: string): Promise<boolean> {
   // A pipe cannot be read twice.
   if (!(await fs.stat(path).catch(() => undefined))?.isFile()) return /\.json$/i.test(path);
   const file = await fs.open(path).catch((error: unknown) => {

@@ -1,98 +1,154 @@
 // The flags that `weights` and `backtest` share, and the files that they name.
-import type { Command } from 'commander';
-import { counted, expected, type Warning } from '../base/errors';
-import { parseOptions } from '../base/options';
+import { existsSync } from 'node:fs';
+import { type Command, InvalidArgumentError } from 'commander';
+import { expected, quote, type Warning } from '../base/errors';
 import { readEntryTable } from '../io/entry-table';
-import { type Holdings, readHoldings, type Sums } from '../io/read-holdings';
-import { type TextOptions, textOptions } from '../io/read-options';
-import type { Rule } from '../portfolio/goal';
-import type { Group, RiskParityOptions, UtilityOptions } from '../portfolio/options';
-import type { Layout } from '../series/layout';
+import { type Rule, RULES } from '../portfolio/goal';
+import { LIMIT_KINDS, type LimitOption } from '../portfolio/limits/table';
+import { type Unit, wholeIn } from '../series/unit';
+import { fileOf, textOptionsIn, valuesIn, weightsIn } from './asset-files';
 import { fraction, number, oneOrSeveral, pick, words } from './flags';
-import { addGroups, type GroupFlags, groupsFrom } from './groups';
-import { tell, warn } from './output';
-import { TEXT_KEYS } from './reading';
+import { warn } from './output';
+import {
+  addExposures,
+  addGroups,
+  exposureFiles,
+  type Occasion,
+  rangeIn,
+  type SumFlags,
+  sumsFrom,
+} from './sum-flags';
 
-export interface PortfolioFlags extends GroupFlags, Omit<Partial<UtilityOptions>, 'groups' | 'holdings'> {
+/** A number, a list or a range, or the path of a file. */
+type FlagValue = boolean | number | number[] | object | string;
+
+export interface PortfolioFlags
+  extends
+    SumFlags,
+    Partial<Record<Exclude<LimitOption, 'groups' | 'exposures'> | 'costBps' | 'borrowBps', FlagValue>> {
   rule?: Rule;
   holdings?: string;
+  benchmark?: string;
+  membership?: string;
   budgets?: string;
   expectedReturns?: string;
+  signals?: string;
+  maxVolatility?: string;
+  maxTrackingError?: string;
+  riskFree?: string;
+  riskAversion?: number;
+  holdingPeriod?: number;
   periodsPerYear?: number;
 }
 
-const PLAIN_KEYS = [
-  'longOnly',
-  'minWeight',
-  'maxWeight',
-  'maxLeverage',
-  'maxTurnover',
-  'riskFree',
-  'riskAversion',
+const FLAGGED = LIMIT_KINDS.flatMap(([option, { flag }]) =>
+  flag ? { option: option as Exclude<LimitOption, 'groups' | 'exposures'>, ...flag } : [],
+);
+const BY_ASSET = [
+  ...FLAGGED.filter(({ byAsset }) => byAsset).map(({ option }) => option),
   'costBps',
-  'holdingPeriod',
+  'borrowBps',
 ] as const;
+const YEARLY = ['maxVolatility', 'maxTrackingError', 'riskFree'] as const;
+
+function orFile(parse: (text: string) => FlagValue): (text: string) => FlagValue {
+  return (text) => {
+    if (/^[\d\s.,eE%+-]*$|^-?Infinity/.test(text)) return parse(text);
+    if (existsSync(fileOf(text).path)) return text;
+    throw new InvalidArgumentError(`${quote(text)} is not a number, and no such file exists.`);
+  };
+}
+
+const rates = orFile((text) => (text.includes(',') ? words(text).map(number) : number(text)));
+const numberOrRange = (text: string): FlagValue => (text.includes('=') && rangeIn(text)) || fraction(text);
+/** The unit of the returns is not yet known, so a percent sign is kept. */
+const yearly = (text: string): string => (fraction(text), text);
 
 export function withPortfolioFlags(command: Command): Command {
-  return command
+  command
     .optionsGroup('Portfolio:')
-    .option('--rule <name>', 'min-variance (default), mean-variance, max-sharpe, max-utility or risk-parity')
+    .option('--rule <name>', `one of ${RULES.join(', ')} (default ${RULES[0]})`)
     .option('--holdings <file>', 'what is held at the start: a row for each entry, with its weight or amount')
-    .option('--cost-bps <n>', 'cost in basis points of the amount traded', number)
-    .option('--expected-returns <file>', "your own, for one date, in place of the model's mean")
-    .option('--risk-free <rate>', 'for a year, in the unit of the returns', number)
+    .option('--benchmark <file>', 'its weights, by asset or dated; risk is then measured against it')
+    .option(
+      '--membership <file>',
+      'what may be held: spells as ticker, start, end, or dated values other than 0',
+    )
+    .option('--cost-bps <n>', 'cost in basis points of the amount traded, or a file by asset', rates)
+    .option('--borrow-bps <n>', 'yearly fee in basis points of short weights, or a file by asset', rates)
+    .option(
+      '--expected-returns <file>',
+      "your own, for one date, in place of the model's mean; a row is used on its date",
+    )
+    .option(
+      '--signals <file>',
+      'the same, but a row is known at the close of its date, and holds until the next',
+    )
+    .option(
+      '--max-volatility <rate>',
+      'for max-return: for a year, in the unit of the returns or as in 6%',
+      yearly,
+    )
+    .option('--max-tracking-error <rate>', 'for max-return, likewise', yearly)
+    .option('--risk-free <rate>', 'for a year, likewise', yearly)
     .option('--periods-per-year <n>', 'by default from the dates', number)
     .option('--risk-aversion <n>', 'for max-utility; usually 2 to 10', number)
-    .option('--holding-period <n>', 'for max-utility: the dates until the next trade', number)
+    .option('--holding-period <n>', 'for max-utility and max-return: the dates until the next trade', number)
     .option('--budgets <shares>', 'for risk-parity: b1,b2,… or a file with a row for each entry')
-    .optionsGroup('Limits:')
-    .option('--long-only', 'no short sales')
-    .option('--min-weight <w>', 'a lower bound such as -0.05, or one for each entry: w1,w2,…', oneOrSeveral)
-    .option('--max-weight <w>', 'an upper bound, or one for each entry', oneOrSeveral)
-    .option('--max-leverage <n>', 'limits the sum of |weights|; 1.6 is 130/30', number)
-    .option(
-      '--max-turnover <n>',
-      'limits the purchases and sales of one rebalance together, as in 0.2',
-      fraction,
-    )
+    .optionsGroup('Limits:');
+  for (const { option, value, help, byAsset } of FLAGGED) {
+    const flag = `--${option.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)}`;
+    if (value === '') command.option(flag, help);
+    else command.option(`${flag} ${value}`, help, byAsset ? orFile(oneOrSeveral) : numberOrRange);
+  }
+  return command
     .option(
       '--groups <limit>',
-      'as in Sector:max=0.2, Sector=Energy:min=0.05,max=0.1 or AAPL,MSFT:max=0.1; may be repeated',
+      'as in Sector:max=0.2, Sector=Energy:min=0.05, AAPL,MSFT:max=0.1, or from the benchmark Sector:within=0.02,active; may be repeated',
       addGroups,
     )
-    .option('--characteristics <file>', 'a row for each entry, whose columns --groups may name')
+    .option(
+      '--exposures <limit>',
+      'on beta, a column of numbers or a file, as in beta:min=0,max=0 or Size:within=0.1,active; may be repeated',
+      addExposures,
+    )
+    .option(
+      '--characteristics <file>',
+      'a row for each entry, or for each entry and date, whose columns those two may name',
+    )
     .option('--ticker <column>', 'in that file; by default found by its name')
     .option('--date <column>', 'in that file; by default found by its name');
 }
 
-export function portfolioFiles({
-  holdings,
-  budgets,
-  expectedReturns,
-  characteristics,
-}: PortfolioFlags): (string | undefined)[] {
-  return [holdings, budgets, expectedReturns, characteristics];
+export function portfolioFiles(flags: PortfolioFlags): string[] {
+  const { holdings, benchmark, membership, budgets, expectedReturns, signals, characteristics } = flags;
+  const given = [
+    holdings,
+    benchmark,
+    membership,
+    budgets,
+    expectedReturns,
+    signals,
+    characteristics,
+    ...BY_ASSET.map((option) => flags[option]),
+  ];
+  return [
+    ...given.flatMap((own) => (typeof own === 'string' ? fileOf(own).path : [])),
+    ...exposureFiles(flags),
+  ];
 }
 
-/** Says how it read them. */
-export async function holdingsIn(
-  path: string,
+async function budgetsFrom(
+  given: string,
   names: readonly string[],
-  flags: TextOptions,
-  sums: Sums,
-): Promise<Holdings> {
-  const holdings = await readHoldings(path, names, parseOptions(textOptions, pick(flags, TEXT_KEYS)), sums);
-  tell(`Read ${counted(holdings.weights.filter(Boolean).length, 'holding')} ${holdings.reading}.`);
-  return holdings;
-}
-
-async function budgetsFrom(given: string, { names }: Layout, flags: TextOptions): Promise<ArrayLike<number>> {
+  flags: PortfolioFlags,
+): Promise<ArrayLike<number>> {
   if (/^[\d\s.,eE+-]+$/.test(given)) {
     if (words(given).every((word) => word !== '' && Number(word) >= 0)) return words(given).map(Number);
     throw expected('a number of at least 0 on both sides of each comma', 'budgets', given);
   }
   const { values } = await readEntryTable(given, names, {
-    ...flags,
+    ...textOptionsIn(flags),
     headings: [/budget/i],
     example: 'budget',
   });
@@ -109,32 +165,68 @@ function percentWarnings(limits: readonly unknown[]): string[] {
     : [`A limit of ${odd} is ${100 * odd}% of the portfolio. For ${odd}%, write ${odd / 100} or ${odd}%.`];
 }
 
-/** All but the rule and the expected returns. The risk-free rate is still yearly. The warnings have been told. */
+/**
+ * The library's options, unchecked, but for the rule, the holdings and a series of expected returns. Those from files
+ * may be dated, and rates and risks are for a year. The warnings have been told.
+ */
 export async function portfolioOptionsFrom(
   flags: PortfolioFlags,
-  layout: Layout,
-): Promise<{
-  options: Partial<UtilityOptions> & RiskParityOptions;
-  worth: number | null;
-  warnings: Warning[];
-}> {
-  const text = parseOptions(textOptions, pick(flags, TEXT_KEYS));
-  const holdings =
-    flags.holdings === undefined ? undefined : await holdingsIn(flags.holdings, layout.names, flags, 'whole');
-  const { groups, warnings } = await groupsFrom(flags, layout);
+  occasion: Occasion,
+  unit: Unit,
+): Promise<{ options: Record<string, unknown>; warnings: Warning[] }> {
+  const { names } = occasion;
+  const { benchmark, membership, signals, budgets } = flags;
+  if (signals !== undefined && flags.expectedReturns !== undefined)
+    throw expected('--signals or --expected-returns, and not both,', 'the expected returns', signals);
+  const { warnings, ...sums } = await sumsFrom(flags, occasion);
+  const ofGroups = (sums.groups ?? []).map((group) => (group as { max?: unknown } | null)?.max);
   warn([
     ...warnings,
     ...percentWarnings([
       flags.maxTurnover,
       flags.maxWeight,
-      ...(groups ?? []).map((group) => (group as Group | null)?.max),
+      flags.maxActiveWeight,
+      flags.minPosition,
+      ...ofGroups,
     ]),
   ]);
-  const options = {
-    ...pick(flags, PLAIN_KEYS),
-    holdings: holdings?.weights,
-    groups,
-    budgets: flags.budgets === undefined ? undefined : await budgetsFrom(flags.budgets, layout, text),
+  const options: Record<string, unknown> = {
+    ...pick(flags, [
+      ...FLAGGED.map(({ option }) => option),
+      'costBps',
+      'borrowBps',
+      'riskAversion',
+      'holdingPeriod',
+    ]),
+    ...sums,
   };
-  return { options, worth: holdings?.worth ?? null, warnings };
+  for (const option of BY_ASSET) {
+    const given = flags[option];
+    if (typeof given === 'string')
+      options[option] = await valuesIn(
+        given,
+        names,
+        flags,
+        new RegExp(/^[a-z]+/.exec(option)?.[0] ?? option, 'i'),
+        option.endsWith('Bps') ? 10_000 : 1,
+      );
+  }
+  for (const option of YEARLY) {
+    const given = flags[option];
+    if (given !== undefined)
+      options[option] = given.trim().endsWith('%') ? wholeIn(unit) * fraction(given) : number(given);
+  }
+  if (benchmark !== undefined) options.benchmark = await weightsIn(benchmark, names, flags);
+  if (membership !== undefined)
+    options.membership = await valuesIn(membership, names, flags, /member|weight/i);
+  if (signals !== undefined)
+    options.expectedReturns = await valuesIn(
+      signals,
+      names,
+      flags,
+      /signal|expected|mean|return|alpha/i,
+      wholeIn(unit),
+    );
+  if (budgets !== undefined) options.budgets = await budgetsFrom(budgets, names, flags);
+  return { options, warnings };
 }

@@ -11,15 +11,15 @@ import { type PortfolioRisk, portfolioRisk } from '../risk/portfolio-risk';
 import { latestLabels } from '../series/latest-labels';
 import type { Layout } from '../series/layout';
 import type { StyleMode } from '../series/style-sort';
+import { holdingsIn } from './asset-files';
 import { checkDestinations, dataName, save, saveReport } from './destinations';
 import { addMode, checkNeeded, example, fraction, number, pick, withModelFlags, words } from './flags';
-import type { GroupFlags } from './groups';
 import { modelFrom } from './model-input';
 import { print, printJson, warn } from './output';
-import { holdingsIn } from './portfolio-flags';
 import { TEXT_KEYS, withReadFlags } from './reading';
+import type { SumFlags } from './sum-flags';
 
-interface Flags extends ReadOptions, FitOptions, Pick<GroupFlags, 'characteristics' | 'ticker' | 'date'> {
+interface Flags extends ReadOptions, FitOptions, Pick<SumFlags, 'characteristics' | 'ticker' | 'date'> {
   holdings: string;
   horizon?: number;
   levels?: number[];

@@ -116,21 +116,18 @@ export class FactorCovariance extends CovarianceForm {
     };
   }
 
-  subset(entries: Int32Array): FactorCovariance {
+  /** `shift` is added to the specific variances. */
+  subset(entries: Int32Array, shift = zeros(entries.length)): FactorCovariance {
     const pick = (values: Float64Array): Float64Array => pickColumns(values, entries, this.size);
-    return new FactorCovariance(
-      this.#loadings.subset(entries),
-      pick(this.#scales),
-      this.#root,
-      pick(this.#specific),
-    );
+    const specific = combine(1, pick(this.#specific), 1, shift);
+    return new FactorCovariance(this.#loadings.subset(entries), pick(this.#scales), this.#root, specific);
   }
 
   /** The solver's form for these assets. With no more of them than factors, their own matrix is the cheaper. */
-  face(entries: Int32Array): CovarianceForm {
+  face(entries: Int32Array, shift = zeros(entries.length)): CovarianceForm {
     return entries.length > this.#loadings.factors
-      ? this.subset(entries)
-      : new DenseCovariance(this.block(entries));
+      ? this.subset(entries, shift)
+      : new DenseCovariance(addToDiagonal(this.block(entries), shift));
   }
 
   #forEach(vectors: Float64Array, work: (vector: Float64Array) => Float64Array): Float64Array {

@@ -4,7 +4,7 @@ import { stockFinder } from '../series/characteristics';
 import { unreadable, withFile } from './bytes/load';
 import { pathOf } from './bytes/paths';
 import { unescapeLabel } from './cells/labels';
-import { decimalOf, isNumber, parseNumber } from './cells/numbers';
+import { decimalOf, isMissing, isNumber, parseNumber } from './cells/numbers';
 import type { Rows } from './cells/rows';
 import { openRows } from './cells/sheet';
 import type { TextOptions } from './read-options';
@@ -25,6 +25,10 @@ export interface EntryTableOptions extends TextOptions {
   readonly headings: readonly RegExp[];
   /** The same, for a message. */
   readonly example: string;
+  /** Whether a row may lack its number, and so count as absent. */
+  readonly blanksAllowed?: boolean;
+  /** Whether rows with other names are passed over, as in a table of a whole market. */
+  readonly othersAllowed?: boolean;
 }
 
 const HEADER_LINES = 5;
@@ -107,6 +111,7 @@ function parseEntryTable(rows: Rows, names: readonly string[], options: EntryTab
   body.forEach(({ line, cells }, r) => {
     const [name, value] = [cells[nameColumn] ?? '', parseNumber(texts[r], decimal)];
     const entry = find(name);
+    if (entry === undefined ? options.othersAllowed : options.blanksAllowed && isMissing(texts[r])) return;
     if (entry === undefined)
       throw new TdccError(
         'INVALID_INPUT',

@@ -38,7 +38,8 @@ function readRecords(rows: Rows): { header: string[]; records: string[][]; posit
   return { header, records: body.map(({ cells }) => cells), positions: body.map(({ position }) => position) };
 }
 
-function parseTable(rows: Rows, options: TextOptions): Characteristics[] {
+/** @internal */
+export function parseTable(rows: Rows, options: TextOptions): Characteristics[] {
   const { header, records, positions } = readRecords(rows);
   const texts = header.map((_, c) => records.map((cells) => cells[c]));
   const present = texts.map((cells) => cells.filter((cell) => !isMissing(cell)));

@@ -1,9 +1,9 @@
 // What is held now, from a table of weights or of amounts of money.
 import { listOf, quote, TdccError } from '../base/errors';
 import { sum, sumOfMagnitudes } from '../linalg/vectors';
-import { NEARLY_WHOLE } from '../portfolio/given-holdings';
+import { NEARLY_WHOLE } from '../portfolio/mandate';
 import { stockFinder } from '../series/characteristics';
-import { readEntryTable } from './entry-table';
+import { type EntryColumn, readEntryTable } from './entry-table';
 import type { TextOptions } from './read-options';
 
 /** Whether the holdings must be about a whole portfolio, to trade from, or may have any sum, to be measured. */
@@ -37,6 +37,23 @@ function callsSomeShort(words: readonly string[]): boolean {
   return has('short', 'sell') || (has('s') && has('l', 'b') && !has('m'));
 }
 
+/** Null unless the table has a column that counts shares. A row named Cash is money. */
+export async function readShares(
+  path: string,
+  names: readonly string[],
+  options: TextOptions,
+): Promise<{ shares: Float64Array; cash: number | null } | null> {
+  const rows = stockFinder(names)(CASH) === undefined ? [...names, CASH] : names;
+  const read = (headings: RegExp[]): Promise<EntryColumn> =>
+    readEntryTable(path, rows, { ...options, headings, example: 'shares', blanksAllowed: true });
+  const { heading, values } = await read([COUNT, WEIGHT, AMOUNT]);
+  if (!COUNT.test(heading)) return null;
+  // Where there is a column of money too, the cash stands in that.
+  const money = await read([AMOUNT, COUNT]);
+  const cash = [money.values, values].map((own) => own.at(names.length) ?? NaN).find(Number.isFinite);
+  return { shares: values.slice(0, names.length).map((count) => count || 0), cash: cash ?? null };
+}
+
 export async function readHoldings(
   path: string,
   names: readonly string[],
@@ -64,7 +81,10 @@ export async function readHoldings(
     worth,
     reading: `as ${kind}${heading && `, from the column ${quote(heading)}`}`,
   });
-  if (COUNT.test(heading)) refuse(`${quote(heading)} counts shares, whose prices are not known`);
+  if (COUNT.test(heading))
+    refuse(
+      `${quote(heading)} counts shares, whose prices are not known. tdcc weights takes shares with --share-prices or --orders-out`,
+    );
   if (callsSomeShort(words) && !values.some((value) => value < 0))
     refuse('Some holdings are marked as short or sold, but none is negative. Give those a minus sign');
 

@@ -51,9 +51,15 @@ export interface ReadOptions extends TextOptions {
    * @internal
    */
   continuing?: { names: readonly string[]; lastDate: string | null; unit: Unit; origin?: Origin };
+  /**
+   * Whether the numbers need be neither returns nor prices, so that no column is judged by them.
+   * @internal
+   */
+  anyNumbers?: boolean;
 }
 
-const textFields = {
+/** @internal */
+export const textFields = {
   encoding: v.optional(text),
   delimiter: v.optional(
     checked<string>(

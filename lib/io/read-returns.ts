@@ -196,3 +196,19 @@ export async function readFiles(paths: readonly string[], settings: ReadOptions)
     ],
   );
 }
+
+/**
+ * Each column's latest price, by name. Null if the files hold returns.
+ * @internal
+ */
+export async function readLastPrices(
+  paths: readonly string[],
+  settings: ReadOptions,
+): Promise<Record<string, number> | null> {
+  const stacked = await readStack((await withFoldersOpened(paths)).files, settings);
+  if (!(settings.prices ?? inferPrices(stacked))) return null;
+  const { values, width, names = [] } = withinDates(stacked, settings, true);
+  const latest = new Float64Array(width).fill(NaN);
+  values.forEach((price, at) => price > 0 && (latest[at % width] = price));
+  return Object.fromEntries(names.map((name, column) => [name, latest[column]]));
+}

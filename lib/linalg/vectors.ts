@@ -37,8 +37,13 @@ export function dot(a: Float64Array, b: Float64Array): number {
 
 /** Of the values that are finite. */
 export function rootMeanSquare(values: Float64Array): number {
-  const known = values.filter(Number.isFinite);
-  return Math.sqrt(dot(known, known) / known.length);
+  let [squares, count] = [0, 0];
+  for (let i = 0; i < values.length; i++) {
+    if (!Number.isFinite(values[i])) continue;
+    squares += values[i] * values[i];
+    count++;
+  }
+  return Math.sqrt(squares / count);
 }
 
 export function largestMagnitude(values: Float64Array): number {

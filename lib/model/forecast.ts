@@ -35,6 +35,8 @@ export interface Forecast {
 
 export interface InternalForecast extends Forecast {
   readonly covariance: CovarianceForm;
+  /** A copy in which other assets are tradable. */
+  within(tradable: readonly boolean[]): Forecast;
 }
 
 // A symbol, since a #private field cannot be read through a Proxy.
@@ -87,5 +89,16 @@ export class LazyForecast implements InternalForecast {
     Object.defineProperty(this, ON_DEMAND, { value: onDemand });
     Object.defineProperty(this, 'factorModel', LazyForecast.#FACTOR_MODEL);
     Object.defineProperty(this, 'modes', LazyForecast.#MODES);
+  }
+
+  within(tradable: readonly boolean[]): Forecast {
+    return new LazyForecast(
+      this.mean.slice(),
+      this.covariance,
+      this[ON_DEMAND].modes,
+      tradable,
+      this.layout,
+      this.unit,
+    );
   }
 }

@@ -5,29 +5,13 @@ import { multiplyTransposed, transposeMultiply } from '../linalg/matrices';
 import { combine, dot, filled, largestMagnitude, scaled } from '../linalg/vectors';
 import { checkAbort } from '../parallel/job';
 import { pickColumns, spreadColumns } from '../series/shape';
+import type { Product, QuadraticForm } from './program';
 import { rowBasis } from './row-basis';
 import type { Segments } from './segments';
-
-/** A positive definite H, known by its products. */
-export interface QuadraticForm {
-  readonly size: number;
-  /** Whether products cost far less than size². */
-  readonly factored: boolean;
-  /** Each takes any number of vectors, one after another. */
-  apply(vectors: Float64Array): Float64Array;
-  applyInverse(vectors: Float64Array): Float64Array;
-  /** The square submatrix with these rows and columns. */
-  block(indices: Int32Array): Float64Array;
-  diagonal(): Float64Array;
-  /** That submatrix as a form, where H has a structure that makes its solves cheap. */
-  face?(indices: Int32Array): QuadraticForm;
-}
 
 // A block of up to this many times √size rows factorises in the time of some thirty products.
 const DIRECT_ROWS = 8;
 const ROUGH_REDUCTION = 0.1;
-
-type Product = (vectors: Float64Array) => Float64Array;
 
 /** Products with H's rows and columns `entries`, and with a preconditioner M for them. */
 function productsOn(
@@ -85,8 +69,11 @@ export class FaceSolver {
     this.#basis.forEach((row, a) =>
       segments.slopes(zeros(rowCount).fill(1, row, row + 1), this.#rows.subarray(a * count, (a + 1) * count)),
     );
-    this.#solvedRows = this.#precondition(this.#rows);
-    this.#factor = choleskyInPlace(multiplyTransposed(this.#rows, this.#solvedRows, count));
+    const isFree = this.#basis.length === 0;
+    this.#solvedRows = isFree ? this.#rows : this.#precondition(this.#rows);
+    this.#factor = isFree
+      ? this.#rows
+      : choleskyInPlace(multiplyTransposed(this.#rows, this.#solvedRows, count));
   }
 
   /**
@@ -120,6 +107,7 @@ export class FaceSolver {
       residual = this.#withoutMultipliers(combine(1, residual, -length, product));
     }
 
+    if (this.#basis.length === 0) return step;
     // What rounding has taken from the rows goes back where it changes the gradient least.
     const changes = this.segments.rowChanges(step);
     const lacking = Float64Array.from(this.#basis, (row) => shortfalls[row] - changes[row]);
@@ -132,6 +120,7 @@ export class FaceSolver {
   }
 
   #withoutMultipliers(residual: Float64Array): Float64Array {
+    if (this.#basis.length === 0) return residual;
     const multipliers = choleskySolve(
       this.#factor,
       multiplyTransposed(residual, this.#solvedRows, residual.length),

@@ -1,8 +1,8 @@
 // The step nearest to a wanted one that keeps within its room and the rows' limits. Given a multiplier for each row,
 // each segment's step is a clamp, so the search is Newton's method on those few multipliers: an ascent of the dual.
 import { copyOf, zeros } from '../linalg/allocate';
-import { choleskyInPlace, choleskySolve } from '../linalg/factors';
-import { combine, dot, largestMagnitude, over, sum, sumOfMagnitudes } from '../linalg/vectors';
+import { choleskySolve, notPositiveDefinite, semidefiniteRoot } from '../linalg/factors';
+import { combine, dot, indicesWhere, largestMagnitude, over, sum, sumOfMagnitudes } from '../linalg/vectors';
 import { checkAbort } from '../parallel/job';
 import { type Bounds, clamp } from './polytope';
 import { rowBasis } from './row-basis';
@@ -22,6 +22,8 @@ export interface Projection {
   readonly elasticRows?: readonly number[];
   /** The multipliers of a like problem, to start from. */
   readonly guess?: Float64Array;
+  /** It gives up where more rows than this hold the step back, since each round costs their cube. */
+  readonly mostRows?: number;
 }
 
 export interface Projected {
@@ -32,7 +34,7 @@ export interface Projected {
   readonly stretch: number;
 }
 
-/** The limits conflict, or rounding kept the search from ending. */
+/** The limits conflict, or else rounding or too many rows kept the search from ending. */
 export type NoStep = 'conflict' | 'stalled';
 
 // Of a sum, relative to the size of its terms.
@@ -77,12 +79,15 @@ class DualAscent {
   }
 
   run(): Projected | NoStep {
-    const { elasticRows = [] } = this.problem;
+    const { elasticRows = [], mostRows = Infinity } = this.problem;
     const multipliers = this.#multipliers;
     let stretch = 0;
     for (let round = 0; round < 500 + 50 * multipliers.length; round++) {
       checkAbort();
       const excesses = this.#excesses();
+      const isInPlay = (row: number): boolean =>
+        multipliers[row] !== 0 || Math.abs(excesses[row]) > this.#tolerance;
+      if (excesses.length > mostRows && indicesWhere(excesses.length, isInPlay).length > mostRows) break;
       const direction =
         largestMagnitude(excesses) > this.#tolerance ? this.#direction(excesses, round < EAGER_ROUNDS) : null;
       if (direction === null) return { step: this.#step, multipliers, stretch };
@@ -159,7 +164,8 @@ class DualAscent {
     const basis = independent.map((place) => rows[place]);
     const gradient = Float64Array.from(basis, (row) => excesses[row]);
     if (largestMagnitude(gradient) <= this.#tolerance) return null;
-    const factor = choleskyInPlace(segments.gram(basis, this.#give));
+    const factor = semidefiniteRoot(segments.gram(basis, this.#give));
+    if (factor === null) throw notPositiveDefinite();
     choleskySolve(factor, gradient).forEach((value, place) => (change[basis[place]] = value));
     return { change, linear: false };
   }

@@ -1,7 +1,7 @@
 // Rows of limits often repeat one another: every sector's sum makes up the total, as does Σ|w| with no short sales.
 import { zeros } from '../linalg/allocate';
 
-// The rows hold only 0 and ±1, so one that is independent is far from this.
+// No coefficient is above 1, and a row that is independent is seldom near this.
 const DEPENDENT = 1e-9;
 
 export interface RowBasis {

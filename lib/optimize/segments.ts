@@ -62,6 +62,17 @@ export class Segments {
     return new Segments(this.polytope, entries, floors, ceilings);
   }
 
+  /** The slope along each of a value with this gradient, plus `weight` times the penalties. */
+  slopesOf(gradient: Float64Array, weight: number): Float64Array {
+    const [slopes, { entries, count }] = [this.gather(gradient), this];
+    const { ofDistance, ofNegative } = this.polytope.penalties;
+    for (let j = 0; ofDistance && j < count; j++)
+      slopes[j] += weight * ofDistance[entries[j]] * this.distanceSigns[j];
+    for (let j = 0; ofNegative && j < count; j++)
+      if (this.floors[j] < 0) slopes[j] -= weight * ofNegative[entries[j]];
+    return slopes;
+  }
+
   /** From a value for each variable, one for each segment. */
   gather(values: Float64Array): Float64Array {
     const gathered = zeros(this.count);
@@ -89,7 +100,7 @@ export class Segments {
 
   /** A · step */
   rowChanges(step: Float64Array): Float64Array {
-    const { firstSums, sumRows, limits } = this.polytope;
+    const { firstSums, sumRows, coefficients, limits } = this.polytope;
     const changes = zeros(limits.lower.length);
     let [total, norm, distance] = [0, 0, 0];
     for (let j = 0; j < this.count; j++) {
@@ -99,7 +110,8 @@ export class Segments {
       norm += this.normSigns[j] * move;
       distance += this.distanceSigns[j] * move;
       const i = this.entries[j];
-      for (let at = firstSums[i]; at < firstSums[i + 1]; at++) changes[sumRows[at]] += move;
+      for (let at = firstSums[i]; at < firstSums[i + 1]; at++)
+        changes[sumRows[at]] += coefficients[at] * move;
     }
     changes.set([total, norm, distance]);
     return changes;
@@ -107,12 +119,13 @@ export class Segments {
 
   /** A' · multipliers */
   slopes(multipliers: Float64Array, out = zeros(this.count)): Float64Array {
-    const { firstSums, sumRows } = this.polytope;
+    const { firstSums, sumRows, coefficients } = this.polytope;
     const [total, norm, distance] = [multipliers[TOTAL], multipliers[NORM], multipliers[DISTANCE]];
     for (let j = 0; j < this.count; j++) {
       let slope = total + this.normSigns[j] * norm + this.distanceSigns[j] * distance;
       const i = this.entries[j];
-      for (let at = firstSums[i]; at < firstSums[i + 1]; at++) slope += multipliers[sumRows[at]];
+      for (let at = firstSums[i]; at < firstSums[i + 1]; at++)
+        slope += coefficients[at] * multipliers[sumRows[at]];
       out[j] = slope;
     }
     return out;
@@ -120,7 +133,7 @@ export class Segments {
 
   /** A diag(weights) A', for some `rows` of A. */
   gram(rows: readonly number[], weights: Float64Array): Float64Array {
-    const { firstSums, sumRows, limits } = this.polytope;
+    const { firstSums, sumRows, coefficients, limits } = this.polytope;
     // Rows that are not asked for go to a spare last place.
     const side = rows.length + 1;
     const places = new Int32Array(limits.lower.length).fill(rows.length);
@@ -141,10 +154,13 @@ export class Segments {
       const i = this.entries[j];
       for (let at = firstSums[i]; at < firstSums[i + 1]; at++) {
         const line = places[sumRows[at]] * side;
-        half[line + total] += weight;
-        half[line + norm] += ofNorm;
-        half[line + distance] += ofDistance;
-        for (let other = firstSums[i]; other <= at; other++) half[line + places[sumRows[other]]] += weight;
+        if (line === rows.length * side) continue;
+        const own = coefficients[at];
+        half[line + total] += own * weight;
+        half[line + norm] += own * ofNorm;
+        half[line + distance] += own * ofDistance;
+        for (let other = firstSums[i]; other <= at; other++)
+          half[line + places[sumRows[other]]] += own * weight * coefficients[other];
       }
     }
     for (const place of [total, norm, distance]) half[place * side + place] = plain;

@@ -6,10 +6,7 @@ import type { WorkerFile } from './pool';
 
 export interface BatchKind<Spec> {
   readonly name: string;
-  /**
-   * Checks a description that has come from another machine. Give every new field a default here, with which the
-   * work is as it was before: at that value it is left out of `batchId`, so that older checkpoints still resume.
-   */
+  /** Checks a description that has come from another machine. */
   readonly schema: v.GenericSchema<unknown, Spec>;
   readonly workerFile: WorkerFile;
   /** Refuses values that do not fit the description. */
@@ -19,49 +16,56 @@ export interface BatchKind<Spec> {
 
 export interface Batch<Spec> {
   readonly kind: BatchKind<Spec>;
-  /** Everything besides `values` that decides the results. Plain data and Float64Arrays. */
+  /** Everything besides `values` that decides the results. Plain data and typed arrays. */
   readonly spec: Spec;
   readonly values: Float64Array;
 }
 
-/** Runs the tasks `indices`, and hands over each result once. */
-export type Executor = (
-  indices: readonly number[],
-  deliver: (index: number, result: unknown) => void,
-) => Promise<void>;
+/** Runs tasks, here or elsewhere. */
+export interface Executor {
+  start(index: number): void;
+  /** Puts a task's finished result in place of its partial one, for a run that resumes. With null it keeps neither. */
+  replace(index: number, result: unknown): void;
+  close(isFinished: boolean): Promise<void>;
+}
 
-/** JSON in which a Float64Array keeps every bit, infinities included. */
+/** Where an executor sends what comes of the tasks. */
+export interface Receiver {
+  /** It `isFinished` if an earlier run had put it in place of a partial one. */
+  deliver(index: number, result: unknown, isFinished?: boolean): void;
+  fail(error: unknown): void;
+}
+
+/** JSON in which a Float64Array keeps every bit, infinities included. The only other typed arrays hold bytes. */
 export function encode(value: unknown): string {
-  return JSON.stringify(value, (_, item: unknown) =>
-    ArrayBuffer.isView(item) ? { float64: encodeDoubles(item as Float64Array) } : item,
-  );
+  return JSON.stringify(value, (_, item: unknown) => {
+    if (!ArrayBuffer.isView(item)) return item;
+    const base64 = encodeDoubles(item as Float64Array);
+    return (item as Float64Array).BYTES_PER_ELEMENT === 1 ? { uint8: base64 } : { float64: base64 };
+  });
 }
 
-export function decode(json: string): unknown {
-  return JSON.parse(json, (_, item: unknown) =>
-    typeof item === 'object' && item !== null && 'float64' in item && typeof item.float64 === 'string'
-      ? decodeDoubles(item.float64)
-      : item,
-  );
+/** With `isShared`, the arrays are in memory that every worker thread can read in place. */
+export function decode(json: string, isShared = false): unknown {
+  return JSON.parse(json, (_, item: unknown) => {
+    const { float64, uint8 } = (item ?? {}) as { float64?: unknown; uint8?: unknown };
+    if (typeof float64 === 'string')
+      return isShared ? sharedCopy(decodeDoubles(float64)) : decodeDoubles(float64);
+    if (typeof uint8 !== 'string') return item;
+    const bytes = Buffer.from(uint8, 'base64');
+    const copy = new Uint8Array(new SharedArrayBuffer(bytes.length));
+    copy.set(bytes);
+    return copy;
+  });
 }
 
-/** The value without those fields, at any depth, that are at the default which the schema gives them. */
-function withoutDefaults(schema: v.GenericSchema, value: unknown): unknown {
-  if (!('entries' in schema)) return value;
-  const entries = schema.entries as Record<string, v.GenericSchema>;
-  return Object.fromEntries(
-    Object.entries(value as object)
-      .filter(
-        ([key, item]) =>
-          !(key in entries) || encode(item) !== encode((entries[key] as { default?: unknown }).default),
-      )
-      .map(([key, item]) => [key, key in entries ? withoutDefaults(entries[key], item) : item]),
-  );
-}
-
-/** The same for the same work, and for nothing else. A checkpoint is kept under it, so it may never change. */
-export function batchId<Spec>({ kind, spec, values }: Batch<Spec>): string {
-  return fingerprint([kind.name, JSON.parse(encode(withoutDefaults(kind.schema, spec)))], values);
+/** The same for the same work, and for nothing else. */
+export function batchId<Spec>({
+  kind,
+  spec,
+  values,
+}: Omit<Batch<Spec>, 'kind'> & { kind: { name: string } }): string {
+  return fingerprint([kind.name, JSON.parse(encode(spec))], values);
 }
 
 /** A copy that every worker thread can read in place. */

@@ -3,6 +3,7 @@
 import { createHash } from 'node:crypto';
 import { appendFileSync, closeSync, createReadStream, openSync, statSync } from 'node:fs';
 import { createInterface } from 'node:readline';
+import { fingerprint } from '../base/encoding';
 import { TdccError } from '../base/errors';
 import { fileError } from '../base/file-error';
 import { writeAtomically } from '../base/write-file';
@@ -24,38 +25,91 @@ function headerIn(line: string): Record<string, unknown> {
   }
 }
 
-function checkHeader(line: string, path: string, run: string): void {
+/** Whether a saved result still holds. */
+export type Filter = (index: number, result: unknown) => boolean;
+
+export interface Identity {
+  /** All that decides the results, under the names that a user knows. One that is not in force is undefined. */
+  readonly options: Readonly<Record<string, unknown>>;
+  /** For a header that has only a hash: which of its results hold, or null if the hash is not of this run. */
+  readonly recognize: (run: string) => Filter | null;
+}
+
+type Stored = Readonly<Record<string, unknown>>;
+
+const LONGEST_STORED = 200;
+const HASHED = 'sha256:';
+
+/** A long value is stored as its hash. */
+function stored(options: Identity['options']): Stored {
+  return Object.fromEntries(
+    Object.entries(options).flatMap(([name, value]) => {
+      if (value === undefined) return [];
+      const json = encode(value);
+      return [
+        [
+          name,
+          json.length > LONGEST_STORED || json.includes('"float64"')
+            ? HASHED + fingerprint(JSON.parse(json))
+            : JSON.parse(json),
+        ],
+      ];
+    }),
+  );
+}
+
+function differences(saved: Stored, now: Stored): string[] {
+  const isHashed = (value: unknown): boolean => typeof value === 'string' && value.startsWith(HASHED);
+  return [...new Set([...Object.keys(saved), ...Object.keys(now)])]
+    .filter((name) => fingerprint([saved[name]]) !== fingerprint([now[name]]))
+    .map((name) => {
+      const [was, is] = [saved[name], now[name]].map((value) =>
+        value === undefined ? 'not set' : isHashed(value) ? 'set' : JSON.stringify(value),
+      );
+      return was === is ? `${name} had other values` : `${name} was ${was}, and is now ${is}`;
+    });
+}
+
+/** Refuses the header of another run. Gives which of the results that follow it hold. */
+function filterAfter(header: Stored, path: string, identity: Identity): Filter {
   const refuse = (problem: string, remedy: string): never => {
     throw new TdccError('INVALID_CHECKPOINT', `${path} ${problem}, and was left as it is. ${remedy}`);
   };
-  const header = headerIn(line);
   if (header.format !== FORMAT) refuse('is not a tensor-dcc checkpoint', 'Give another path.');
   if (header.version !== VERSION)
     refuse(
       `is a checkpoint of version ${String(header.version)}, newer than this release reads (${VERSION})`,
       'Upgrade tensor-dcc.',
     );
-  if (header.run !== run)
-    refuse(
-      'is a checkpoint made from other data or options',
-      'Repeat the original ones, or give another path.',
-    );
+  const [problem, remedy] = [
+    'is a checkpoint made from other data or options',
+    'Repeat the original ones, or give another path.',
+  ];
+  if (typeof header.options !== 'object' || header.options === null)
+    return identity.recognize(String(header.run)) ?? refuse(problem, remedy);
+  const changed = differences(header.options as Stored, stored(identity.options));
+  return changed.length === 0 ? (): boolean => true : refuse(`${problem} (${changed.join('; ')})`, remedy);
 }
 
+/** Gives whether the file's last header has the options. A file whose first has none gets a second when it resumes. */
 async function replay(
   path: string,
-  run: string,
+  identity: Identity,
   restore: (index: number, result: unknown) => void,
-): Promise<void> {
+): Promise<boolean> {
   const input = createReadStream(path);
-  let headerSeen = false;
+  let [holds, hasOptions]: [Filter | undefined, boolean] = [undefined, false];
   try {
     for await (const line of createInterface({ input })) {
-      const record = line.slice(CHECKSUM_LENGTH + 1);
-      if (!headerSeen) checkHeader(line, path, run);
-      else if (line.startsWith(checksumOf(record))) restore(...(decode(record) as [number, unknown]));
-      headerSeen = true;
+      const [header, record] = [line.startsWith('{') ? headerIn(line) : {}, line.slice(CHECKSUM_LENGTH + 1)];
+      if (holds === undefined || 'options' in header) {
+        [holds, hasOptions] = [filterAfter(header, path, identity), 'options' in header];
+      } else if (line.startsWith(checksumOf(record))) {
+        const [index, result] = decode(record) as [number, unknown];
+        if (holds(index, result)) restore(index, result);
+      }
     }
+    return hasOptions;
   } finally {
     input.destroy();
   }
@@ -65,18 +119,23 @@ export class Checkpoint {
   private constructor(
     private readonly path: string,
     private readonly file: number,
+    /** What must come before the next record. */
+    private preamble: string,
   ) {}
 
-  /** Hands the finished tasks to `restore`, or starts a new log. `run` identifies the data and options. */
+  /** Hands the finished tasks to `restore`, or starts a new log. */
   static async open(
     path: string,
-    run: string,
+    identity: Identity,
     restore: (index: number, result: unknown) => void,
   ): Promise<Checkpoint> {
+    const options = stored(identity.options);
+    const header = JSON.stringify({ format: FORMAT, version: VERSION, run: fingerprint(options), options });
     try {
-      if (statSync(path, { throwIfNoEntry: false })?.size) await replay(path, run, restore);
-      else await writeAtomically(path, JSON.stringify({ format: FORMAT, version: VERSION, run }));
-      return new Checkpoint(path, openSync(path, 'a'));
+      const isNew = !statSync(path, { throwIfNoEntry: false })?.size;
+      if (isNew) await writeAtomically(path, header);
+      const isCurrent = isNew || (await replay(path, identity, restore));
+      return new Checkpoint(path, openSync(path, 'a'), isCurrent ? '' : `\n${header}`);
     } catch (error) {
       throw fileError(error, 'use the checkpoint', path);
     }
@@ -86,7 +145,8 @@ export class Checkpoint {
     const record = encode([index, result]);
     try {
       // The line break comes first, so that a record never joins one that was cut short.
-      appendFileSync(this.file, `\n${checksumOf(record)} ${record}`);
+      appendFileSync(this.file, `${this.preamble}\n${checksumOf(record)} ${record}`);
+      this.preamble = '';
     } catch (error) {
       throw fileError(error, 'write', this.path);
     }

@@ -1,155 +1,208 @@
-// A rule, where some entries may not be tradable. Those keep what is held in them, whatever their bounds.
-import { codeOf, counted, listOf, messageOf, quote, TdccError } from '../base/errors';
-import type { CovarianceForm } from '../covariance/covariance';
-import { subsetOf } from '../covariance/subset';
-import { zeros } from '../linalg/allocate';
+// A mandate's portfolio for one date: poses the problem, solves it, and explains what came of that.
+import { codeOf, counted, listOf, messageOf, TdccError, type Warning } from '../base/errors';
 import { combine, filled, indicesWhere, sum, sumOfMagnitudes } from '../linalg/vectors';
+import { assetName } from '../series/by-asset';
 import { pickColumns, spreadColumns } from '../series/shape';
-import { checkCompatible, waiveConflicts } from './conflicts';
-import type { Goal } from './goal';
-import { hasJointLimits, type Limit, type Limits, listLimits } from './limits';
+import { valuesOn } from '../series/timeline';
+import {
+  checkBounds,
+  checkCompatible,
+  conflictAmong,
+  isSoft,
+  waiveConflicts,
+  withoutTurnover,
+} from './conflicts';
+import type { Mandate } from './mandate';
+import { type Outlook, pose, type Posed, type Situation } from './pose';
+import {
+  activeVarianceOf,
+  type Attempt,
+  type BindingLimit,
+  type Problem,
+  type Solved,
+  type Variance,
+  varianceOf,
+} from './problem';
 import { parityWeights } from './risk-parity';
-import { type Departure, type Moments, optimize, type Solution, solutionOf } from './rules';
-import { checkReachable } from './weight-bounds';
+import { riskAsGiven, riskLimitName } from './rules';
+import { optimizeSelecting } from './selection';
 
-export interface Tradability {
-  readonly tradable?: readonly boolean[];
-  readonly names?: readonly string[];
+export interface Solution {
+  readonly weights: Float64Array;
+  readonly variance: Variance;
+  /** Of the weights less the benchmark, if there is one. */
+  readonly activeVariance: Variance | null;
+  readonly warnings: readonly Warning[];
+  readonly binding: () => BindingLimit[];
 }
 
-/** The weights that are not `frozen` share what the others leave. */
-function parityAround(
-  covariance: CovarianceForm,
-  budgets: Float64Array | null,
-  frozen?: Float64Array,
-): Solution {
-  const shares = (budgets ?? filled(covariance.size, 1)).map((share, i) => (frozen?.[i] ? 0 : share));
-  const weights = parityWeights(covariance, shares);
-  if (!frozen) return solutionOf(covariance, weights);
-  if (sum(frozen) <= 1) return solutionOf(covariance, combine(1 - sum(frozen), weights, 1, frozen));
-  throw new TdccError(
-    'INFEASIBLE_BOUNDS',
-    'The holdings that cannot be traded sum to more than 1, which leaves no long-only weights. Use another rule.',
+// Minimum variance on real stocks and styles, with shrinkage, reaches about 10.
+const LARGEST_LEVERAGE = 50;
+const NEXT_TO_NOTHING = 1e-9;
+
+/** The weights that are not frozen share what the others leave. */
+function byParity({ covariance, constraints }: Problem, budgets: Float64Array | null): Solved {
+  const pinned = constraints.find(({ isFrozen }) => isFrozen)?.lower;
+  const shares = (budgets ?? filled(covariance.size, 1)).map((share, i) =>
+    Number.isFinite(pinned?.[i]) ? 0 : share,
   );
-}
-
-/** The limits on the `kept` entries. One that is `frozen` has no bounds but its holding, and counts in the rest. */
-function limitsOn(kept: Int32Array, frozen: Float64Array, { bounds, groups, ...rest }: Limits): Limit[] {
-  const side = (all: Float64Array, none: number): Float64Array =>
-    Float64Array.from(kept, (i, a) => (frozen[a] === 0 ? all[i] : none));
-  const within = bounds && { lower: side(bounds.lower, -Infinity), upper: side(bounds.upper, Infinity) };
-  const places = new Map(groups.length > 0 ? Array.from(kept, (i, a) => [i, a]) : []);
-  const limits = listLimits({
-    ...rest,
-    bounds: within,
-    groups: groups.map((group) => ({ ...group, entries: group.entries.flatMap((i) => places.get(i) ?? []) })),
-  });
-  if (frozen.every((weight) => weight === 0)) {
-    if (within) checkReachable(within, ' of the tradable entries');
-    return limits;
-  }
-  const [lower, upper] = [-Infinity, Infinity].map((none) => frozen.map((weight) => weight || none));
-  return [...limits, { name: 'the holdings that cannot be traded', lower, upper }];
-}
-
-function amongTradable(
-  goal: Goal,
-  forecast: Moments & Tradability,
-  limits: Limits,
-  departure: Departure,
-): Solution {
-  const { mean, covariance, tradable, names } = forecast;
-  const [{ size }, { budgets }, { holdings, start, elastic }] = [covariance, goal, departure];
-  if (!tradable?.includes(false))
-    return goal.rule === 'risk-parity'
-      ? parityAround(covariance, budgets)
-      : optimize(goal, { mean, covariance }, listLimits(limits), departure);
-
-  const others = Array.from(indicesWhere(size, (i) => !tradable[i]));
-  const list = (entries: readonly number[]): string =>
-    listOf(entries.map((i) => (names ? quote(names[i]) : `entry ${i}`)));
-  if (others.length === size) {
-    throw new TdccError(
-      'NOTHING_TRADABLE',
-      `No entry can be traded: not ${list(others)}. Each is halted, has been missing for 5 dates, or has too short a history. Wait for more dates, and fit again.`,
-    );
-  }
-  const isHeld = (i: number): boolean => (holdings?.[i] ?? 0) !== 0;
-  const [held, absent] = [others.filter(isHeld), others.filter((i) => !isHeld(i))];
-  const kept = indicesWhere(size, (i) => tradable[i] || isHeld(i));
-  const pick = (values: Float64Array): Float64Array => pickColumns(values, kept, size);
-  const frozen = zeros(kept.length);
-  for (let a = 0; holdings && a < kept.length; a++) if (!tradable[kept[a]]) frozen[a] = holdings[kept[a]];
-  const asked = limitsOn(kept, frozen, limits);
-  const mayWaive = hasJointLimits(limits) && (elastic === true || held.length > 0);
-  const { limits: within, waived } = mayWaive
-    ? waiveConflicts(asked, kept.length)
-    : { limits: asked, waived: [] };
-  // Limits that conflict even where everything can be traded are the user's to mend.
-  if (waived.length > 0) checkCompatible(limits, size);
-  const subset = subsetOf(covariance, kept);
-  let solution: Solution;
-  try {
-    solution =
-      goal.rule === 'risk-parity'
-        ? parityAround(subset, budgets && pick(budgets), held.length > 0 ? frozen : undefined)
-        : optimize(goal, { mean: pick(mean), covariance: subset }, within, {
-            holdings: holdings && pick(holdings),
-            start: start && pick(start),
-            elastic,
-          });
-  } catch (error) {
-    if (codeOf(error) !== 'INFEASIBLE_BOUNDS') throw error;
+  const frozen = pinned?.map((weight) => (Number.isFinite(weight) ? weight : 0));
+  if (frozen && sum(frozen) > 1)
     throw new TdccError(
       'INFEASIBLE_BOUNDS',
-      `${messageOf(error)} These entries cannot be traded: ${list(others)}.`,
+      'The holdings that cannot be traded sum to more than 1, which leaves no long-only weights. Use another rule.',
     );
-  }
+  const free = parityWeights(covariance, shares);
+  const weights = frozen ? combine(1 - sum(frozen), free, 1, frozen) : free;
+  return { status: 'solved', weights, loss: 0, warnings: [], binding: () => [] };
+}
 
-  const { warnings } = solution;
+function refusalOf(
+  attempt: Exclude<Attempt, Solved>,
+  { goal, constraints, covariance, holdings, elastic }: Problem,
+): TdccError {
+  switch (attempt.status) {
+    case 'conflict':
+      return elastic || !constraints.some(({ maxDistance }) => maxDistance !== undefined)
+        ? conflictAmong(withoutTurnover(constraints), covariance.size)
+        : conflictAmong(constraints, covariance.size, holdings ?? undefined);
+    case 'too-risky':
+      return new TdccError(
+        'INFEASIBLE_BOUNDS',
+        `No portfolio meets ${riskLimitName(goal)}: the least ${goal.isRelative ? 'tracking error' : 'volatility'} within the other limits is ${riskAsGiven(goal, attempt.leastRisk)}. Raise the limit above that, or loosen the others.`,
+      );
+    case 'unselected':
+      return new TdccError(
+        'INFEASIBLE_BOUNDS',
+        `The search could not find a portfolio that meets ${constraints.flatMap((own) => ((own.maxCount ?? own.minSize) ? own.name : [])).join(' and ')} together with the other limits, though there may be one. Loosen it, or them.`,
+      );
+    case 'stalled':
+      return new TdccError(
+        'NO_CONVERGENCE',
+        'The solver stalled before it reached the optimum. That comes from limits that can only just be met, or else from a nearly singular covariance. Loosen such limits a little, or use factor or a method with shrinkage (-nls).',
+      );
+  }
+}
+
+/** Where assets that cannot be traded put groups, exposures or the leverage out of reach, those give way. */
+function withinLimits({ problem, kept, asked }: Posed, size: number): Solved {
+  const { constraints, covariance, holdings, elastic } = problem;
+  let attempt = optimizeSelecting(problem);
+  if (attempt.status === 'solved') return attempt;
+  const isFrozen = constraints.some(
+    (own) => own.isFrozen && own.lower?.some((weight) => Number.isFinite(weight) && weight !== 0),
+  );
+  if (
+    attempt.status !== 'conflict' ||
+    kept === null ||
+    !constraints.some(isSoft) ||
+    !(elastic || (holdings && isFrozen))
+  )
+    throw refusalOf(attempt, problem);
+  const { constraints: widened, waived } = waiveConflicts(constraints, covariance.size);
+  // Limits that conflict even where everything can be traded are the user's to mend.
+  if (waived.length > 0) checkCompatible(asked, size);
+  attempt = optimizeSelecting({ ...problem, constraints: widened });
+  if (attempt.status !== 'solved') throw refusalOf(attempt, { ...problem, constraints: widened });
+  const message = `Entries that cannot be traded put these limits out of reach, so they are missed by as little as can be: ${waived.slice(0, 5).join('; ')}${waived.length > 5 ? '; and more' : ''}.`;
+  return { ...attempt, warnings: [...attempt.warnings, { code: 'LIMIT_WAIVED', message }] };
+}
+
+function listed(assets: ArrayLike<number>, names: readonly string[] | undefined): string {
+  // A message shows only the first few.
+  return listOf(Array.from(assets, (i, place) => (place < 5 ? assetName(names, i) : '')));
+}
+
+function tradabilityWarnings(
+  others: Int32Array,
+  { names, covariance }: Outlook,
+  holdings: Float64Array | null | undefined,
+): Warning[] {
+  const [held, absent] = [true, false].map((isHeld) =>
+    others.filter((i) => Boolean(holdings?.[i]) === isHeld),
+  );
+  const warnings: Warning[] = [];
   if (absent.length > 0) {
-    const message = `No weight for ${counted(absent.length, 'entry', 'entries')} that cannot be traded, which leaves ${kept.length}: ${list(absent)}.`;
+    const message = `No weight for ${counted(absent.length, 'entry', 'entries')} that cannot be traded, which leaves ${covariance.size - absent.length}: ${listed(absent, names)}.`;
     warnings.push({ code: 'NOT_TRADABLE', message });
   }
   if (held.length > 0)
     warnings.push({
       code: 'HOLDINGS_FROZEN',
-      message: `These holdings cannot be traded, and stay as they are: ${list(held)}.`,
+      message: `These holdings cannot be traded, and stay as they are: ${listed(held, names)}.`,
     });
-  if (waived.length > 0) {
-    const message = `Entries that cannot be traded put these limits out of reach, so they are missed by as little as can be: ${waived.slice(0, 5).join('; ')}${waived.length > 5 ? '; and more' : ''}.`;
-    warnings.push({ code: 'LIMIT_WAIVED', message });
-  }
-  return { ...solution, weights: spreadColumns(solution.weights, kept, size) };
+  return warnings;
 }
 
-/** What `applyRule` throws where limits that are sound in themselves leave no portfolio of the tradable entries. */
+function doubtsOf(
+  weights: Float64Array,
+  { goal, limits }: Mandate,
+  { covariance, names, isStandIn }: Outlook,
+): Warning[] {
+  const [leverage, warnings] = [sumOfMagnitudes(weights), [] as Warning[]];
+  if (goal.rule === 'max-return' && !(covariance.specific && covariance.allowance)) {
+    const message =
+      "Positions that are chosen for their expected returns often realise 1.4 to 2.3 times their raw risk. Only the method factor allows for that, so this portfolio's risk may be well above its limit.";
+    warnings.push({ code: 'RISK_UNDERSTATED', message });
+  }
+  if (leverage < NEXT_TO_NOTHING && !isStandIn) {
+    const message = `With a netExposure of 0 allowed, ${goal.rule} is best served by holding nothing. Use max-return with expected returns, or ask for a position in groups or exposures.`;
+    warnings.push({ code: 'EMPTY_PORTFOLIO', message });
+  }
+  if (leverage <= LARGEST_LEVERAGE || limits.maxLeverage !== undefined) return warnings;
+  const largest = [...weights.keys()]
+    .sort((a, b) => Math.abs(weights[b]) - Math.abs(weights[a]))
+    .slice(0, 2)
+    .map((i) => `${Number(weights[i].toPrecision(3))} in ${assetName(names, i)}`);
+  const message =
+    `The positions come to ${Number(leverage.toPrecision(3))} times the portfolio's worth, with ${largest.join(' and ')}. ` +
+    'Such weights bet on errors in the forecast, as between near twins or in a sample mean. Set maxLeverage (--max-leverage), or bounds.';
+  return [...warnings, { code: 'EXTREME_LEVERAGE', message }];
+}
+
+/** What `applyRule` throws where limits that are sound in themselves leave no portfolio of the tradable assets. */
 export function isTooFewTradable(error: unknown): boolean {
   return codeOf(error) === 'INFEASIBLE_BOUNDS' || codeOf(error) === 'NOTHING_TRADABLE';
 }
 
-// Minimum variance on real stocks and styles, with shrinkage, reaches about 10.
-const LARGEST_LEVERAGE = 50;
-
-export function applyRule(
-  goal: Goal,
-  forecast: Moments & Tradability,
-  limits: Limits,
-  departure: Departure = {},
-): Solution {
-  const solution = amongTradable(goal, forecast, limits, departure);
-  const { weights } = solution;
-  const leverage = sumOfMagnitudes(weights);
-  if (leverage <= LARGEST_LEVERAGE || limits.maxLeverage !== null) return solution;
-  const largest = [...weights.keys()]
-    .sort((a, b) => Math.abs(weights[b]) - Math.abs(weights[a]))
-    .slice(0, 2)
-    .map(
-      (i) =>
-        `${Number(weights[i].toPrecision(3))} in ${forecast.names ? quote(forecast.names[i]) : `entry ${i}`}`,
+export function applyRule(mandate: Mandate, outlook: Outlook, situation: Situation = {}): Solution {
+  const [{ tradable, names }, { size }, { rule, budgets }] = [outlook, outlook.covariance, mandate.goal];
+  const others = tradable?.includes(false) ? indicesWhere(size, (i) => !tradable[i]) : null;
+  if (others?.length === size) {
+    throw new TdccError(
+      'NOTHING_TRADABLE',
+      `No entry can be traded: not ${listed(others, names)}. Each is halted, has been missing for 5 dates, has too short a history, or is no member. Wait for more dates, and fit again.`,
     );
-  const message =
-    `The positions come to ${Number(leverage.toPrecision(3))} times the portfolio's worth, with ${largest.join(' and ')}. ` +
-    'Such weights bet on errors in the forecast, as between near twins or in a sample mean. Set maxLeverage (--max-leverage), or bounds.';
-  return { ...solution, warnings: [...solution.warnings, { code: 'EXTREME_LEVERAGE', message }] };
+  }
+  const posed = pose(mandate, outlook, situation);
+  const { problem, kept, asked } = posed;
+  checkBounds(asked, size, names);
+  let found: Solved;
+  try {
+    if (kept && !problem.constraints.some(({ isFrozen }) => isFrozen))
+      checkBounds(problem.constraints, kept.length, undefined, ' of the tradable entries');
+    found =
+      rule === 'risk-parity'
+        ? byParity(problem, budgets ? pickColumns(valuesOn(budgets, situation.row ?? 0), kept, size) : null)
+        : withinLimits(posed, size);
+  } catch (error) {
+    if (others === null || codeOf(error) !== 'INFEASIBLE_BOUNDS') throw error;
+    throw new TdccError(
+      'INFEASIBLE_BOUNDS',
+      `${messageOf(error)} These entries cannot be traded: ${listed(others, names)}.`,
+    );
+  }
+  const { covariance, benchmark } = problem;
+  const weights = kept ? spreadColumns(found.weights, kept, size) : found.weights;
+  return {
+    weights,
+    variance: varianceOf(covariance, found.weights, found.rawVariance),
+    activeVariance: benchmark && activeVarianceOf(covariance, found.weights, benchmark),
+    warnings: [
+      ...(others ? tradabilityWarnings(others, outlook, situation.holdings) : []),
+      ...found.warnings,
+      ...doubtsOf(weights, mandate, outlook),
+    ],
+    binding: found.binding,
+  };
 }

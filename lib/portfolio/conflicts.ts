@@ -1,42 +1,63 @@
 // Finds the limits at fault where no portfolio meets them all, and how far they are from being met.
 import { TdccError } from '../base/errors';
 import { zeros } from '../linalg/allocate';
+import { sum } from '../linalg/vectors';
 import { feasiblePoint } from '../optimize/feasible-point';
-import { DISTANCE, FIRST_SUM, NORM, Polytope, type Region } from '../optimize/polytope';
-import { type Limit, type Limits, listLimits, regionOf } from './limits';
+import { DISTANCE, FIRST_SUM, NORM, Polytope, type Region, ROW_TOLERANCE } from '../optimize/polytope';
+import { assetName } from '../series/by-asset';
+import { type Constraint, rangeText, tidy } from './limits/limit';
+import { regionOf, totalOf } from './problem';
 
 // Each trial is a projection. After this many, what is left still conflicts, though some of it may be innocent.
 const MOST_TRIALS = 300;
 const MOST_NAMED = 12;
 
-function conflict(limits: readonly Limit[], size: number, holdings?: Float64Array): boolean {
-  return feasiblePoint(new Polytope(regionOf(limits, size, holdings)), holdings ?? zeros(size)) === null;
+function conflict(constraints: readonly Constraint[], size: number, holdings?: Float64Array): boolean {
+  return (
+    feasiblePoint(new Polytope(regionOf(constraints, size, holdings)), holdings ?? zeros(size)) === 'conflict'
+  );
 }
 
-/** The least amount by which some `rows` must widen to leave a point, if any amount will do. */
-function leastStretch(region: Region, rows: readonly number[]): number | undefined {
-  return feasiblePoint(new Polytope(region), region.anchor ?? zeros(region.lower.length), undefined, rows)
-    ?.stretch;
+/** The least amount by which some rows must widen to leave a point, if any amount will do. */
+function leastStretch(region: Region, elasticRows: readonly number[]): number | undefined {
+  const found = feasiblePoint(new Polytope(region), region.anchor ?? zeros(region.lower.length), {
+    elasticRows,
+  });
+  return typeof found === 'string' ? undefined : found.stretch;
 }
 
-/** The `limits` must conflict. It drops them, in ever smaller runs, for as long as the rest still do. */
-function guiltyAmong(limits: readonly Limit[], size: number, holdings?: Float64Array): readonly Limit[] {
-  let [guilty, trials] = [limits, 0];
-  for (let run = 2 ** Math.floor(Math.log2(limits.length)); run >= 1; run /= 2) {
+/** The `constraints` must conflict. It drops them, in ever smaller runs, for as long as the rest still do. */
+function guiltyAmong(
+  constraints: readonly Constraint[],
+  size: number,
+  holdings?: Float64Array,
+): readonly Constraint[] {
+  const ofTotal = constraints.filter(({ total }) => total);
+  let [guilty, trials] = [constraints.filter(({ total }) => !total), 0];
+  for (let run = 2 ** Math.floor(Math.log2(guilty.length)); run >= 1; run /= 2) {
     for (let first = 0; first < guilty.length && trials < MOST_TRIALS; trials++) {
       const rest = guilty.toSpliced(first, run);
-      if (conflict(rest, size, holdings)) guilty = rest;
+      if (conflict([...rest, ...ofTotal], size, holdings)) guilty = rest;
       else first += run;
     }
   }
   return guilty;
 }
 
-export function conflictAmong(limits: readonly Limit[], size: number, holdings?: Float64Array): TdccError {
-  const guilty = guiltyAmong(limits, size, holdings);
+function totalText(constraints: readonly Constraint[]): string {
+  const text = rangeText(totalOf(constraints), String).replace(/^exactly |^from /, '');
+  return constraints.some(({ total }) => total) ? `${text} (netExposure)` : text;
+}
+
+export function conflictAmong(
+  constraints: readonly Constraint[],
+  size: number,
+  holdings?: Float64Array,
+): TdccError {
+  const guilty = guiltyAmong(constraints, size, holdings);
   const maxTurnover = guilty.find(({ maxDistance }) => maxDistance !== undefined)?.maxDistance;
   const stretch =
-    maxTurnover === undefined ? undefined : leastStretch(regionOf(limits, size, holdings), [DISTANCE]);
+    maxTurnover === undefined ? undefined : leastStretch(regionOf(constraints, size, holdings), [DISTANCE]);
   const remedy =
     maxTurnover === undefined || stretch === undefined
       ? `Loosen ${guilty.length > 1 ? 'one of them' : 'it'}.`
@@ -45,51 +66,100 @@ export function conflictAmong(limits: readonly Limit[], size: number, holdings?:
   const more = guilty.length > MOST_NAMED ? `; and ${guilty.length - MOST_NAMED} more` : '';
   return new TdccError(
     'INFEASIBLE_BOUNDS',
-    `No weights that sum to 1 meet ${guilty.length > 1 ? 'these limits together' : 'this limit'}: ${names.join('; ')}${more}. ${remedy}`,
+    `No weights that sum to ${totalText(constraints)} meet ${guilty.length > 1 ? 'these limits together' : 'this limit'}: ${names.join('; ')}${more}. ${remedy}`,
+  );
+}
+
+export function withoutTurnover(constraints: readonly Constraint[]): Constraint[] {
+  return constraints.filter(({ maxDistance }) => maxDistance === undefined);
+}
+
+/** Refuses bounds that cross, or within which the weights cannot have their sum. `whose` follows "bounds" in the message. */
+export function checkBounds(
+  constraints: readonly Constraint[],
+  size: number,
+  names?: readonly string[],
+  whose = '',
+): void {
+  const bounds = constraints.filter(({ lower, upper }) => lower ?? upper);
+  if (bounds.length === 0) return;
+  const [{ lower, upper }, { min = -Infinity, max = Infinity }] = [
+    regionOf(bounds, size),
+    totalOf(constraints),
+  ];
+  const optionsOn = (side: 'lower' | 'upper'): string =>
+    bounds
+      .flatMap((own) => (own[side] ? own.name.split(' ')[0].replace('longOnly', 'minWeight') : []))
+      .filter((name, b, all) => all.indexOf(name) === b)
+      .join(' or ');
+  const crossed = lower.findIndex(
+    (least, i) => least > upper[i] || least === Infinity || upper[i] === -Infinity,
+  );
+  if (crossed >= 0) {
+    throw new TdccError(
+      'INFEASIBLE_BOUNDS',
+      `No weight of entry ${assetName(names, crossed).replace('entry ', '')} lies between its lower bound ${lower[crossed]} and its upper bound ${upper[crossed]}. Loosen ${bounds.map(({ name }) => name).join(' or ')}.`,
+    );
+  }
+  const side = sum(lower) > max + ROW_TOLERANCE ? 'lower' : sum(upper) < min - ROW_TOLERANCE ? 'upper' : null;
+  if (side === null) return;
+  const values = side === 'lower' ? lower : upper;
+  const each = values.every((value) => value === values[0]) ? ` of ${tidy(values[0])}` : '';
+  throw new TdccError(
+    'INFEASIBLE_BOUNDS',
+    `${values.length} ${side} bounds${each}${whose} sum to ${tidy(sum(values))}, but the weights must sum to ${totalText(constraints)}. ${side === 'lower' ? 'Lower' : 'Raise'} ${optionsOn(side)}.`,
   );
 }
 
 /** Refuses limits that conflict whatever is held. */
-export function checkCompatible(limits: Limits, size: number): void {
-  const lasting = listLimits({ ...limits, maxTurnover: null });
-  if (conflict(lasting, size)) throw conflictAmong(lasting, size);
+export function checkCompatible(
+  constraints: readonly Constraint[],
+  size: number,
+  names?: readonly string[],
+): void {
+  checkBounds(constraints, size, names);
+  const lasting = withoutTurnover(constraints);
+  if (lasting.some(isSoft) && conflict(lasting, size)) throw conflictAmong(lasting, size);
 }
 
-function widened({ sum, maxNorm, name }: Limit, by: number): Limit {
-  if (!sum) return { name, maxNorm: (maxNorm ?? Infinity) + by };
-  return {
-    name,
-    sum: { entries: sum.entries, min: (sum.min ?? -Infinity) - by, max: (sum.max ?? Infinity) + by },
-  };
+/** Whether it gives way to holdings that cannot be traded. */
+export function isSoft({ row, maxNorm }: Constraint): boolean {
+  return (row ?? maxNorm) !== undefined;
+}
+
+function widened({ row, maxNorm = Infinity, ...rest }: Constraint, by: number): Constraint {
+  if (!row) return { ...rest, maxNorm: maxNorm + by };
+  return { ...rest, row: { ...row, min: (row.min ?? -Infinity) - by, max: (row.max ?? Infinity) + by } };
 }
 
 /**
- * Settles each conflict by widening its groups alike, or if it has none its leverage, by the least amount. Bounds
- * stay as they are, and the turnover plays no part. It also gives the names of those that it widened.
+ * Settles each conflict by widening its groups and exposures alike, or if it has none its leverage, by the least
+ * amount. Bounds stay as they are, and the turnover plays no part. It also gives the names of those that it widened.
  */
 export function waiveConflicts(
-  given: readonly Limit[],
+  given: readonly Constraint[],
   size: number,
-): { limits: readonly Limit[]; waived: string[] } {
+): { constraints: readonly Constraint[]; waived: string[] } {
   const waived = new Set<string>();
-  let limits = given;
+  let constraints = given;
   for (let left = 2 * given.length; left > 0; left--) {
-    const lasting = limits.filter(({ maxDistance }) => maxDistance === undefined);
+    const lasting = withoutTurnover(constraints);
     if (!conflict(lasting, size)) break;
     const guilty = guiltyAmong(lasting, size);
-    const sums = guilty.flatMap(({ sum }) => sum ?? []);
+    const sums = guilty.flatMap(({ row }) => row ?? []);
     const region = {
       ...regionOf(
-        guilty.filter(({ sum }) => !sum),
+        guilty.filter(({ row }) => !row),
         size,
       ),
+      total: totalOf(given),
       sums,
     };
     const by = leastStretch(region, sums.length > 0 ? sums.map((_, s) => FIRST_SUM + s) : [NORM]);
     if (by === undefined) break;
-    const soft = guilty.filter(({ sum, maxNorm }) => (sums.length > 0 ? sum : maxNorm) !== undefined);
+    const soft = guilty.filter(({ row, maxNorm }) => (sums.length > 0 ? row : maxNorm) !== undefined);
     for (const { name } of soft) waived.add(name);
-    limits = limits.map((limit) => (soft.includes(limit) ? widened(limit, by) : limit));
+    constraints = constraints.map((own) => (soft.includes(own) ? widened(own, by) : own));
   }
-  return { limits, waived: [...waived] };
+  return { constraints, waived: [...waived] };
 }

@@ -1,25 +1,14 @@
 // What a user may ask of a portfolio.
 import * as v from 'valibot';
-import { TdccError } from '../base/errors';
-import {
-  checked,
-  eachItem,
-  fields,
-  finite,
-  finiteNumbers,
-  flag,
-  isList,
-  nonNegative,
-  numbersWhere,
-  numberWhere,
-  positive,
-  text,
-} from '../base/options';
-import { filled } from '../linalg/vectors';
+import { finite, positive } from '../base/options';
+import type { ByAsset } from '../series/by-asset';
+import { limitFields } from './limits/table';
 
 interface Range {
   min?: number;
   max?: number;
+  /** Measures the limit from the benchmark's own sum. */
+  active?: boolean;
 }
 
 /** Limits the summed weights of one label of a mode, or with no `label` those of each. Either is a name or an index. */
@@ -28,7 +17,7 @@ export interface ModeGroup extends Range {
   label?: string | number;
 }
 
-/** Limits the summed weights of some entries, given by name or index. `name` is what messages call them. */
+/** Limits the summed weights of some assets, given by name or index. `name` is what messages call them. */
 export interface ListedGroup extends Range {
   entries: readonly (string | number)[];
   name?: string;
@@ -36,87 +25,106 @@ export interface ListedGroup extends Range {
 
 export type Group = ModeGroup | ListedGroup;
 
-/** Weights, limits and turnover are fractions of the portfolio. */
-export interface PortfolioOptions {
+/** Limits the summed weights of the assets that have `label`, or with none those of each label. */
+export interface LabelledGroup<Labels = ByAsset<string | number | null>> extends Range {
+  /** An asset with null, or with no label, is in no group. */
+  labels: Labels;
+  label?: string | number;
+  /** What the labels are of, such as "Sector". */
+  name?: string;
+}
+
+/** Limits Σ values · w. */
+export interface Exposure<Values = ByAsset> extends Range {
+  name?: string;
+  /** `beta` stands for the forecast's betas to the benchmark, or else to equal weights. */
+  values: Values | 'beta';
+}
+
+/** An exposure as a result states it, without its values. */
+export interface StatedExposure extends Readonly<Range> {
+  readonly name: string;
+}
+
+/**
+ * Weights, limits and turnover are fractions of the portfolio. `Values` are numbers by asset, and `Labels` labels by
+ * asset. In a backtest either may also be dated.
+ */
+export interface PortfolioOptions<Values = ByAsset, Labels = ByAsset<string | number | null>> {
   /** The same as a `minWeight` of 0. With both, the higher counts. */
   longOnly?: boolean;
-  /** One number, or one for each entry. */
-  minWeight?: number | ArrayLike<number>;
-  maxWeight?: number | ArrayLike<number>;
-  groups?: readonly Group[];
-  /** Limits Σ|w|. */
+  /** One number, or one for each asset. An asset that is not named has no bound. */
+  minWeight?: number | Values;
+  maxWeight?: number | Values;
+  /** Its weights are scaled to sum to 1. Risk is then that of the weights less these. */
+  benchmark?: Values;
+  /** Limits each |w − benchmark|. */
+  maxActiveWeight?: number | Values;
+  groups?: readonly (Group | LabelledGroup<Labels>)[];
+  exposures?: readonly Exposure<Values>[];
+  /** The sum of the weights, by default 1. Once it is given, the rest is cash that earns `riskFree`. */
+  netExposure?: number | { min?: number; max?: number };
+  /** Limits the gross exposure, Σ|w|. */
   maxLeverage?: number;
-  /** The weights now, one for each entry. Those that are not `tradable` are kept. */
-  holdings?: ArrayLike<number>;
+  /** The weights now. Those that are not `tradable` are kept. */
+  holdings?: Values;
   /** Limits Σ|w − holdings|, which counts both purchases and sales. */
   maxTurnover?: number;
+  /** At most so many weights other than 0. It is met by a heuristic search. */
+  maxHoldings?: number;
+  /** No weight other than 0 is smaller than this in size. It is met by the same search. */
+  minPosition?: number;
   /** In the unit of the returns: for one period in a rule, and for a year in a backtest. Default 0. */
   riskFree?: number;
 }
 
-export interface UtilityOptions extends PortfolioOptions {
-  /** For returns as decimals, whatever the forecast's unit. Usual values are 2 to 10. */
-  riskAversion: number;
-  /** The cost of trading, in basis points of the amount traded. */
-  costBps?: number;
+export interface CostOptions<Values = ByAsset> {
+  /** The cost of trading, in basis points of the amount traded: one number, or one for each asset. */
+  costBps?: number | Values;
   /** For how many periods the portfolio will be held. It multiplies μ and Σ. Default 1. */
   holdingPeriod?: number;
 }
 
-export interface RiskParityOptions extends Pick<PortfolioOptions, 'holdings'> {
-  /** Each entry's share of the variance, in any scale. By default all are equal. */
-  budgets?: ArrayLike<number>;
+export interface UtilityOptions extends PortfolioOptions, CostOptions {
+  /** For returns as decimals, whatever the forecast's unit. Usual values are 2 to 10. */
+  riskAversion: number;
 }
 
-const isNumber = (value: unknown): boolean => typeof value === 'number' && !Number.isNaN(value);
-const bound = v.pipe(
-  checked<number | ArrayLike<number>>(
-    'a number, or an array of one for each entry',
-    (value) => isList(value) || isNumber(value),
-  ),
-  eachItem('an array of numbers', isNumber),
-);
-const anyNumber = checked<number>('a number', isNumber);
-const isReference = (value: unknown): boolean => typeof value === 'string' || Number.isInteger(value);
-const reference = checked<string | number>('a name or an index', isReference);
+/** Give one of the two. Each is in the unit of the returns: for one period in a rule, and for a year in a backtest. */
+export interface RiskLimits {
+  /** Limits the reported `volatility`. */
+  maxVolatility?: number;
+  /** Limits the reported `trackingError` against the `benchmark`. */
+  maxTrackingError?: number;
+}
 
-const group = fields({
-  mode: v.optional(reference),
-  label: v.optional(reference),
-  entries: v.optional(
-    v.pipe(
-      checked<ArrayLike<string | number>>(
-        'an array of names or indices that is not empty',
-        (value) => isList(value) && value.length > 0,
-      ),
-      eachItem('an array of names or indices', isReference),
-    ),
-  ),
-  name: v.optional(text),
-  min: v.optional(anyNumber),
-  max: v.optional(anyNumber),
-});
+export interface ReturnOptions extends PortfolioOptions, CostOptions, RiskLimits {}
 
-const groupsOption = v.array(group, 'an array');
+export interface RiskParityOptions<Values = ByAsset> extends Pick<PortfolioOptions<Values>, 'holdings'> {
+  /** Each asset's share of the variance, in any scale. By default all are equal. */
+  budgets?: Values;
+}
+
+// An `AssetReader` checks these, since that takes the assets' names.
+const byAsset = v.optional(v.unknown());
 
 /** @internal */
 export const portfolioFields = {
-  longOnly: v.optional(flag),
-  minWeight: v.optional(bound),
-  maxWeight: v.optional(bound),
-  groups: v.optional(groupsOption),
-  maxLeverage: v.optional(anyNumber),
-  holdings: v.optional(finiteNumbers),
-  maxTurnover: v.optional(numberWhere('a number of at least 0', (x) => x >= 0)),
+  ...limitFields,
+  benchmark: byAsset,
+  holdings: byAsset,
   riskFree: v.optional(finite),
 };
 
 /** @internal */
 export const ruleFields = {
   riskAversion: v.optional(positive),
-  costBps: v.optional(nonNegative),
+  costBps: byAsset,
+  borrowBps: byAsset,
   holdingPeriod: v.optional(positive),
-  budgets: v.optional(numbersWhere('an array of numbers of at least 0', (x) => x >= 0 && x < Infinity)),
+  maxVolatility: v.optional(positive),
+  maxTrackingError: v.optional(positive),
+  budgets: byAsset,
 };
 
 /**
@@ -126,13 +134,3 @@ export const ruleFields = {
 export type RuleOptions = v.InferOutput<
   v.ObjectSchema<typeof portfolioFields & typeof ruleFields, undefined>
 >;
-
-/** @internal */
-export function perEntry(given: number | ArrayLike<number>, size: number, name: string): Float64Array {
-  if (typeof given === 'number') return filled(size, given);
-  if (given.length === size) return Float64Array.from(given);
-  throw new TdccError(
-    'SHAPE_MISMATCH',
-    `${name} has ${given.length} values. Give one for each of the ${size} entries.`,
-  );
-}

@@ -1,31 +1,34 @@
 import * as v from 'valibot';
 import { expected, TdccError, type Warning } from '../base/errors';
-import { fields, finiteNumbers, oneOf, parse, parseOptions, texts } from '../base/options';
+import { fields, finiteNumbers, isList, oneOf, parse, parseOptions, texts } from '../base/options';
 import { type Covariance, CovarianceForm } from '../covariance/covariance';
 import { DenseCovariance } from '../covariance/dense';
 import { type RiskShares, riskShares } from '../covariance/risk-shares';
 import { owned } from '../linalg/allocate';
-import { combine, dot, sumOfMagnitudes } from '../linalg/vectors';
+import { combine, dot, sum, sumOfMagnitudes } from '../linalg/vectors';
+import { AssetReader, type Assets, type ByAsset, SCORES } from '../series/by-asset';
 import { type Layout, layoutOf, layoutSchema } from '../series/layout';
 import { entryCount } from '../series/shape';
 import { type Unit, UNITS } from '../series/unit';
 import { applyRule } from './apply-rule';
-import { holdingsFrom } from './given-holdings';
-import { goalFrom, type Rule } from './goal';
-import type { Entries } from './groups';
-import { limitsFrom } from './limits';
+import type { Rule } from './goal';
+import { holdingsFrom, type Mandate, mandateFrom } from './mandate';
 import {
   portfolioFields,
   type PortfolioOptions,
+  type ReturnOptions,
   type RiskParityOptions,
   ruleFields,
   type RuleOptions,
   type UtilityOptions,
 } from './options';
+import type { Outlook } from './pose';
+import type { BindingLimit } from './problem';
 
 /** A `Forecast`, or your own expected returns with a forecast's covariance, a `denseCovariance` or a `factorCovariance`. */
 export interface PortfolioInput {
-  readonly mean: ArrayLike<number>;
+  /** For one period. By name it needs `names`, and an asset that it lacks has 0. */
+  readonly mean: ByAsset;
   readonly covariance: Covariance;
   readonly names?: readonly string[];
   /** An entry that is false here gets no weight, or keeps what is held in it. */
@@ -37,7 +40,7 @@ export interface PortfolioInput {
 }
 
 export interface Portfolio extends Partial<RiskShares> {
-  /** One for each entry, summing to 1. */
+  /** One for each asset. They sum to 1, or to `netExposure`. */
   readonly weights: Float64Array;
   /** For one period, in the unit of the returns. */
   readonly expectedReturn: number;
@@ -45,15 +48,21 @@ export interface Portfolio extends Partial<RiskShares> {
   readonly volatility: number;
   /** √(w'Σw) alone. */
   readonly rawVolatility: number;
+  /** Only with a `benchmark`: the same two figures for the weights less the benchmark's. */
+  readonly trackingError?: number;
+  readonly rawTrackingError?: number;
+  /** The limits that hold it back, and what each costs at the margin. */
+  readonly binding: readonly BindingLimit[];
   /** Only with `holdings`: the weights less the holdings, and Σ|trades|. */
   readonly trades?: Float64Array;
   readonly turnover?: number;
   readonly warnings: readonly Warning[];
 }
 
-const { budgets, ...utilityFields } = ruleFields;
+const { budgets, riskAversion, costBps, holdingPeriod, maxVolatility, maxTrackingError } = ruleFields;
 const portfolioOptions = fields(portfolioFields);
-const utilityOptions = fields({ ...portfolioFields, ...utilityFields });
+const utilityOptions = fields({ ...portfolioFields, riskAversion, costBps, holdingPeriod });
+const returnOptions = fields({ ...portfolioFields, maxVolatility, maxTrackingError, costBps, holdingPeriod });
 const parityOptions = fields({ budgets, holdings: portfolioFields.holdings });
 const unitOption = v.optional(oneOf(UNITS));
 
@@ -75,12 +84,9 @@ function formOf(forecast: unknown): CovarianceForm {
   );
 }
 
-function entriesOf(
-  { layout, names = layout?.names }: PortfolioInput,
-  size: number,
-  forGroups: boolean,
-): Entries {
-  if (!forGroups) return { size, names };
+/** Checking the names takes longer than a small problem does, so it is done only where they are `used`. */
+function assetsOf({ layout, names = layout?.names }: PortfolioInput, size: number, used: boolean): Assets {
+  if (!used) return { size, names };
   const known = {
     ...(layout && parse(layoutSchema, layoutOf(layout), "the forecast's layout", 'INVALID_INPUT')),
     names: names && parse(texts, names, "the forecast's names", 'INVALID_INPUT'),
@@ -93,88 +99,129 @@ function entriesOf(
   );
 }
 
-/** @internal */
-export function portfolioBy(rule: Rule, forecast: PortfolioInput, options: RuleOptions): Portfolio {
+function usesNames({ mean }: PortfolioInput, options: RuleOptions): boolean {
+  return [mean, ...Object.values(options)].some(
+    (value) =>
+      typeof value === 'object' &&
+      !ArrayBuffer.isView(value) &&
+      typeof (value as unknown[] | null)?.[0] !== 'number',
+  );
+}
+
+function meanOf({ mean }: PortfolioInput, reader: AssetReader): Float64Array {
+  if (!isList(mean)) return reader.list(mean, "the forecast's mean", { ...SCORES, code: 'INVALID_INPUT' });
+  const list = parse(finiteNumbers, mean, "the forecast's mean", 'INVALID_INPUT');
+  if (list.length === reader.assets.size) return list;
+  throw new TdccError(
+    'SHAPE_MISMATCH',
+    `The forecast's mean has ${list.length} values, but its covariance has ${reader.assets.size} entries.`,
+  );
+}
+
+/**
+ * A user's forecast, checked, and the reader of the values that go with it.
+ * @internal
+ */
+export function outlookOf(
+  forecast: PortfolioInput,
+  options: RuleOptions,
+): { outlook: Outlook; reader: AssetReader; unit: Unit } {
   const covariance = formOf(forecast);
-  const mean = parse(finiteNumbers, forecast.mean, "the forecast's mean", 'INVALID_INPUT');
-  if (mean.length !== covariance.size) {
-    throw new TdccError(
-      'SHAPE_MISMATCH',
-      `The forecast's mean has ${mean.length} values, but its covariance has ${covariance.size} entries.`,
-    );
-  }
-  const { tradable, names } = forecast;
+  const [{ size }, { tradable }] = [covariance, forecast];
+  const reader = new AssetReader(assetsOf(forecast, size, usesNames(forecast, options)));
+  const mean = meanOf(forecast, reader);
   if (
     tradable !== undefined &&
     !(
       Array.isArray(tradable) &&
-      tradable.length === mean.length &&
+      tradable.length === size &&
       tradable.every((item) => typeof item === 'boolean')
     )
   )
-    throw expected(
-      `an array of ${mean.length} booleans`,
-      "the forecast's tradable",
-      tradable,
-      'INVALID_INPUT',
-    );
-  const { size } = covariance;
+    throw expected(`an array of ${size} booleans`, "the forecast's tradable", tradable, 'INVALID_INPUT');
   const unit = parse(unitOption, forecast.unit, "the forecast's unit", 'INVALID_INPUT') ?? covariance.unit;
-  const goal = goalFrom(rule, options, size, unit);
-  const limits = limitsFrom(options, entriesOf(forecast, size, options.groups !== undefined));
-  const { holdings, warnings: ofOptions } = holdingsFrom(options.holdings, size);
-  if (!holdings && limits.maxTurnover !== null)
+  return { outlook: { mean, covariance, tradable, names: reader.assets.names }, reader, unit };
+}
+
+/**
+ * With `periodsPerYear`, rates and risks among the options are for a year. A holding that `isSold` goes by force.
+ * @internal
+ */
+export function portfolioBy(
+  rule: Rule,
+  forecast: PortfolioInput,
+  options: RuleOptions,
+  { periodsPerYear, isSold }: { periodsPerYear?: number; isSold?: readonly boolean[] } = {},
+): { portfolio: Portfolio; mandate: Mandate; holdings: Float64Array | null } {
+  const { outlook, reader, unit } = outlookOf(forecast, options);
+  const mandate = mandateFrom(rule, options, reader, { unit, periodsPerYear });
+  const holdings = holdingsFrom(options.holdings, mandate, reader);
+  if (!holdings && mandate.limits.maxTurnover !== undefined)
     throw new TdccError(
       'INVALID_OPTION',
       'maxTurnover is measured from the weights now. Give those as holdings (--holdings).',
     );
   if (!holdings && options.costBps)
-    ofOptions.push({
+    reader.warnings.push({
       code: 'OPTION_UNUSED',
       message: 'costBps has no effect without holdings (--holdings) to trade from.',
     });
 
-  const { weights, variance, rawVariance, warnings } = applyRule(
-    goal,
-    { mean, covariance, tradable, names },
-    limits,
-    {
-      holdings,
-    },
-  );
+  const left = holdings && isSold ? holdings.map((weight, i) => (isSold[i] ? 0 : weight)) : holdings;
+  const sold = holdings && left && left !== holdings ? sumOfMagnitudes(combine(1, holdings, -1, left)) : 0;
+  const { weights, variance, activeVariance, warnings, binding } = applyRule(mandate, outlook, {
+    holdings: left,
+    sold,
+  });
   const trades = holdings && owned(combine(1, weights, -1, holdings));
-  return {
+  const ofCash = mandate.limits.netExposure ? (1 - sum(weights)) * mandate.goal.riskFree : 0;
+  const matters = (_: number, i: number): boolean => (outlook.tradable?.[i] ?? true) || weights[i] !== 0;
+  const portfolio = {
     weights: owned(weights),
-    expectedReturn: dot(weights, mean),
-    volatility: Math.sqrt(variance),
-    rawVolatility: Math.sqrt(rawVariance),
-    ...riskShares(covariance, weights, rawVariance),
+    expectedReturn: dot(weights, outlook.mean) + ofCash,
+    volatility: Math.sqrt(variance.reported),
+    rawVolatility: Math.sqrt(variance.raw),
+    ...(activeVariance && {
+      trackingError: Math.sqrt(activeVariance.reported),
+      rawTrackingError: Math.sqrt(activeVariance.raw),
+    }),
+    ...riskShares(outlook.covariance, weights, variance.raw),
     ...(trades && { trades, turnover: sumOfMagnitudes(trades) }),
-    warnings: ofOptions.concat(warnings),
+    binding: binding(),
+    warnings: reader.warnings.concat(reader.absenceWarnings([0], matters), warnings),
   };
+  return { portfolio, mandate, holdings };
 }
 
-/** Minimises w'Σw. */
+/** Minimises w'Σw, or with a `benchmark` the tracking error. */
 export function minVariance(forecast: PortfolioInput, options?: PortfolioOptions): Portfolio {
-  return portfolioBy('min-variance', forecast, parseOptions(portfolioOptions, options));
+  return portfolioBy('min-variance', forecast, parseOptions(portfolioOptions, options)).portfolio;
 }
 
 /** Maximises (w'μ − riskFree) / w'Σw, the paper's objective. */
 export function meanVariance(forecast: PortfolioInput, options?: PortfolioOptions): Portfolio {
-  return portfolioBy('mean-variance', forecast, parseOptions(portfolioOptions, options));
+  return portfolioBy('mean-variance', forecast, parseOptions(portfolioOptions, options)).portfolio;
 }
 
 /** Maximises (w'μ − riskFree) / √(w'Σw). */
 export function maxSharpe(forecast: PortfolioInput, options?: PortfolioOptions): Portfolio {
-  return portfolioBy('max-sharpe', forecast, parseOptions(portfolioOptions, options));
+  return portfolioBy('max-sharpe', forecast, parseOptions(portfolioOptions, options)).portfolio;
 }
 
 /** Maximises w'μ − riskAversion / 2 · w'Σw − cost · Σ|w − holdings|, with the returns as decimals. */
 export function maxUtility(forecast: PortfolioInput, options: UtilityOptions): Portfolio {
-  return portfolioBy('max-utility', forecast, parseOptions(utilityOptions, options));
+  return portfolioBy('max-utility', forecast, parseOptions(utilityOptions, options)).portfolio;
+}
+
+/**
+ * The most expected return, after any costs, within a limit on the reported volatility or tracking error. It is the
+ * portfolio of `maxUtility` whose risk meets that limit, or the riskiest of them if none does.
+ */
+export function maxReturn(forecast: PortfolioInput, options: ReturnOptions): Portfolio {
+  return portfolioBy('max-return', forecast, parseOptions(returnOptions, options)).portfolio;
 }
 
 /** Long-only weights whose shares of the variance are equal, or in proportion to `budgets`. It takes no limits. */
 export function riskParity(forecast: PortfolioInput, options?: RiskParityOptions): Portfolio {
-  return portfolioBy('risk-parity', forecast, parseOptions(parityOptions, options));
+  return portfolioBy('risk-parity', forecast, parseOptions(parityOptions, options)).portfolio;
 }

@@ -1,35 +1,12 @@
-// The rules that take limits. Each optimum lies on the frontier w(τ) = argmin ½ w'Σw − τ μ'w, less any costs.
-import { TdccError, type Warning } from '../base/errors';
-import type { CovarianceForm } from '../covariance/covariance';
-import { combine, dot, filled, largestMagnitude, scaled, sum } from '../linalg/vectors';
-import { QuadraticProgram } from '../optimize/quadratic-program';
+// The rules that take limits. Each finds its own point on the frontier.
+import type { Warning } from '../base/errors';
+import { combine, dot, filled, largestMagnitude, mean, scaled, sum } from '../linalg/vectors';
+import type { NoStep } from '../optimize/projection';
 import { risingRoot } from '../optimize/root';
 import { wholeIn } from '../series/unit';
-import { conflictAmong } from './conflicts';
-import type { Goal, Rule } from './goal';
-import { type Limit, regionOf } from './limits';
-
-export interface Moments {
-  readonly mean: Float64Array;
-  readonly covariance: CovarianceForm;
-}
-
-/** Where a portfolio comes from. */
-export interface Departure {
-  readonly holdings?: Float64Array;
-  /** Weights near the answer, which shorten the search. */
-  readonly start?: Float64Array;
-  /** Whether limits that drift or absent entries put out of reach are missed by the least amount, and not refused. */
-  readonly elastic?: boolean;
-}
-
-export interface Solution {
-  weights: Float64Array;
-  /** w'Σw, and the same with the method's allowance. */
-  rawVariance: number;
-  variance: number;
-  warnings: Warning[];
-}
+import { Frontier, type FrontierPoint } from './frontier';
+import { type Goal, isRatio } from './goal';
+import type { Attempt, BindingLimit, Problem, Solved } from './problem';
 
 // Weights whose sum cancels to this share of their size are a maximum that is only approached, at infinity.
 const VANISHING_SUM = 1e-10;
@@ -37,117 +14,157 @@ const VANISHING_SUM = 1e-10;
 const LARGEST_WEIGHT = 1e6;
 // A portfolio with no positive return, where returns count this many times more than risk, shows that there is none.
 const LARGEST_APPETITE = 1e10;
+// Where returns count this many times more than the risk that is allowed, the frontier has ended.
+const END_OF_FRONTIER = 1e8;
+// Relative. The risk comes this near to its limit.
+const RISK_TOLERANCE = 1e-10;
 
 const normalized = (weights: Float64Array): Float64Array => scaled(weights, 1 / sum(weights));
+const noLimits = (): BindingLimit[] => [];
 
-function solve(program: QuadraticProgram, c: Float64Array): Float64Array {
-  const weights = program.solve(c);
-  if (weights !== null) return weights;
-  throw new TdccError(
-    'NO_CONVERGENCE',
-    'The optimum within the limits was not found, because the covariance is nearly singular. Use a method with shrinkage (-nls).',
-  );
+function noMaximum({ rule }: Goal): Warning[] {
+  const message = `The ${rule} ratio has no positive maximum for these expected returns and bounds, so the weights are those of minimum variance.`;
+  return [{ code: 'NO_POSITIVE_MAXIMUM', message }];
 }
 
-/** `solvedOnes` is Σ⁻¹1. Null where the rule's ratio has no positive maximum. */
-function unboundedRatio(
-  rule: Rule,
-  { mean, covariance }: Moments,
-  solvedOnes: Float64Array,
-): Float64Array | null {
-  const solvedMean = covariance.applyInverse(mean);
-  const reward = dot(mean, solvedMean);
-  if (!(reward > 0)) return null;
+/** Minimum variance and the two ratios, where the weights sum to 1 and have no other limit. */
+function inClosedForm({ goal, mean: means, covariance }: Problem): Solved {
+  const solvedOnes = covariance.applyInverse(filled(covariance.size, 1));
+  const rawVariance = 1 / sum(solvedOnes);
+  const leastRisky: Solved = {
+    status: 'solved',
+    weights: normalized(solvedOnes),
+    loss: 0,
+    rawVariance,
+    warnings: [],
+    binding: noLimits,
+  };
+  if (goal.rule === 'min-variance') return leastRisky;
+  const excess = goal.riskFree === 0 ? means : means.map((own) => own - goal.riskFree);
+  const solvedMean = covariance.applyInverse(excess);
+  const reward = dot(excess, solvedMean);
   const tangent = scaled(solvedMean, 1 / Math.sqrt(reward));
   const weights =
-    rule === 'max-sharpe' ? tangent : combine(1, tangent, 1 / Math.sqrt(sum(solvedOnes)), solvedOnes);
-  return sum(weights) > VANISHING_SUM * largestMagnitude(tangent) ? normalized(weights) : null;
+    goal.rule === 'max-sharpe' ? tangent : combine(1, tangent, 1 / Math.sqrt(sum(solvedOnes)), solvedOnes);
+  return reward > 0 && sum(weights) > VANISHING_SUM * largestMagnitude(tangent)
+    ? { ...leastRisky, weights: normalized(weights), rawVariance: undefined }
+    : { ...leastRisky, warnings: noMaximum(goal) };
+}
+
+function solved(
+  frontier: Frontier,
+  found: FrontierPoint,
+  loss: number,
+  worth: number,
+  warnings: Warning[] = [],
+): Solved {
+  return {
+    status: 'solved',
+    weights: found.point,
+    loss,
+    warnings,
+    binding: () => frontier.bindingAt(found, worth),
+  };
+}
+
+function asLeastRisky(frontier: Frontier, found: FrontierPoint, warnings?: Warning[]): Solved {
+  const risk = Math.sqrt(frontier.varianceOf(found.point).raw);
+  return solved(frontier, found, risk, risk > 0 ? 1 / risk : 0, warnings);
+}
+
+/** The point at which `excess` rises through 0. It is not `isRoot` if that turned NaN first. */
+function searchFrom(
+  frontier: Frontier,
+  start: FrontierPoint,
+  excess: (found: FrontierPoint) => number,
+  guess: number,
+  tolerance = 0,
+): { last: FrontierPoint | NoStep; isRoot: boolean } {
+  let last: FrontierPoint | NoStep = start;
+  const excessAt = (tau: number): number =>
+    typeof (last = frontier.at(tau)) === 'string' ? NaN : excess(last);
+  const precision = (): number => Math.max(tolerance, frontier.solver.precision);
+  const isRoot = guess < Infinity && risingRoot(excessAt, excess(start), guess, precision) !== null;
+  return { last, isRoot };
 }
 
 /** The optimum has τ = w'Σw / (2 w'μ) for mean-variance, and τ = w'Σw / w'μ for the Sharpe ratio. */
-function boundedRatio(
-  rule: Rule,
-  { mean, covariance }: Moments,
-  program: QuadraticProgram,
-  leastRisky: Float64Array,
-): Float64Array | null {
-  const multiple = rule === 'mean-variance' ? 2 : 1;
-  const varianceOf = (weights: Float64Array): number => dot(weights, covariance.apply(weights));
-  const leastVariance = varianceOf(leastRisky);
-  let weights = leastRisky;
-  const excess = (tau: number): number => {
-    weights = solve(program, scaled(mean, tau));
-    const variance = varianceOf(weights);
-    if (
-      largestMagnitude(weights) > LARGEST_WEIGHT ||
-      tau * largestMagnitude(mean) > LARGEST_APPETITE * variance
-    )
+function bestRatio(goal: Goal, frontier: Frontier, leastRisky: FrontierPoint): Attempt {
+  const [multiple, { rewardScale }] = [goal.rule === 'mean-variance' ? 2 : 1, frontier];
+  const leastVariance = frontier.varianceOf(leastRisky.point).raw;
+  const excess = ({ point, tau }: FrontierPoint): number => {
+    const variance = frontier.varianceOf(point).raw;
+    if (largestMagnitude(point) > LARGEST_WEIGHT || tau * rewardScale > LARGEST_APPETITE * variance)
       return NaN;
-    return (multiple * tau * dot(weights, mean) - variance) / leastVariance;
+    return (multiple * tau * frontier.rewardOf(point) - variance) / leastVariance;
   };
-  const guess = leastVariance / (multiple * largestMagnitude(mean));
-  return guess === Infinity || risingRoot(excess, -1, guess) === null ? null : weights;
+  const { last, isRoot } = searchFrom(frontier, leastRisky, excess, leastVariance / (multiple * rewardScale));
+  if (typeof last === 'string') return { status: 'stalled' };
+  if (!isRoot) return asLeastRisky(frontier, leastRisky, noMaximum(goal));
+  const denominator = frontier.varianceOf(last.point).raw ** (multiple / 2);
+  return solved(frontier, last, -frontier.rewardOf(last.point) / denominator, 1 / (last.tau * denominator));
 }
 
-export function solutionOf(
-  covariance: CovarianceForm,
-  weights: Float64Array,
-  warnings: Warning[] = [],
-  rawVariance = dot(weights, covariance.apply(weights)),
-): Solution {
-  return { weights, rawVariance, variance: covariance.reportedVariance(weights, rawVariance), warnings };
-}
-
-function programFor(
-  covariance: CovarianceForm,
-  limits: readonly Limit[],
-  { holdings, start, elastic }: Departure,
-  cost = 0,
-): QuadraticProgram {
-  const anchor =
-    cost > 0 || limits.some(({ maxDistance }) => maxDistance !== undefined) ? holdings : undefined;
-  const region = regionOf(limits, covariance.size, anchor);
-  const program = QuadraticProgram.over(covariance, region, { start: anchor ?? start, cost, elastic });
-  if (program) return program;
-  throw conflictAmong(
-    limits.filter(({ maxDistance }) => !elastic || maxDistance === undefined),
-    covariance.size,
-    anchor,
+function mostReturn(
+  { goal, covariance, elastic }: Problem,
+  frontier: Frontier,
+  leastRisky: FrontierPoint,
+): Attempt {
+  const [limit, { excess: means, rewardScale }] = [goal.maxRisk ?? Infinity, frontier];
+  const riskOf = ({ point }: FrontierPoint): number => Math.sqrt(frontier.varianceOf(point).reported);
+  const leastRisk = riskOf(leastRisky);
+  if (leastRisk > limit * (1 + RISK_TOLERANCE) && !elastic) return { status: 'too-risky', leastRisk };
+  // Its loss is above that of any portfolio which meets the limit.
+  if (leastRisk > limit * (1 + RISK_TOLERANCE))
+    return { ...asLeastRisky(frontier, leastRisky), loss: LARGEST_WEIGHT * leastRisk };
+  // With no limits and no correlations, the risk would be τ times this.
+  const center = mean(means);
+  const slope = Math.sqrt(
+    sum(covariance.diagonal().map((variance, i) => (means[i] - center) ** 2 / variance)),
   );
+  const end = (END_OF_FRONTIER * limit * limit) / rewardScale;
+  const excess = (found: FrontierPoint): number => {
+    const over = riskOf(found) / limit - 1;
+    return over < 0 && found.tau >= end ? NaN : over;
+  };
+  const guess = leastRisk < limit ? Math.min(limit / slope, end) : Infinity;
+  const { last, isRoot } = searchFrom(frontier, leastRisky, excess, guess, RISK_TOLERANCE);
+  if (typeof last === 'string' || riskOf(last) > limit * (1 + 10 * RISK_TOLERANCE))
+    return { status: 'stalled' };
+  const best = solved(frontier, last, -frontier.rewardOf(last.point), last.tau > 0 ? 1 / last.tau : 0);
+  if (!isRoot) return best;
+  const ofRisk = {
+    limit: riskLimitName(goal),
+    cost: frontier.varianceOf(last.point).raw / (limit * last.tau),
+  };
+  return { ...best, binding: () => [ofRisk, ...best.binding()] };
 }
 
-export function optimize(
-  { rule, riskFree, utility }: Goal,
-  forecast: Moments,
-  limits: readonly Limit[],
-  departure: Departure,
-): Solution {
-  const { covariance } = forecast;
-  if (utility) {
-    // The utility of decimal returns, divided by the factor that ½ w'Σw has in it.
-    const [{ riskAversion, costBps, holdingPeriod }, whole] = [utility, wholeIn(utility.unit)];
-    const cost = ((costBps / 10_000) * whole * whole) / (riskAversion * holdingPeriod);
-    const program = programFor(covariance, limits, departure, departure.holdings ? cost : 0);
-    return solutionOf(covariance, solve(program, scaled(forecast.mean, whole / riskAversion)));
-  }
+/** As the user gave it, which may be for a year. */
+export function riskAsGiven({ periodsPerYear = 1 }: Goal, risk: number): number {
+  return Number((risk * Math.sqrt(periodsPerYear)).toPrecision(6));
+}
 
-  const moments = {
-    covariance,
-    mean: riskFree === 0 ? forecast.mean : forecast.mean.map((own) => own - riskFree),
-  };
-  let leastRisky: Float64Array;
-  let best: Float64Array | null;
-  if (limits.length === 0) {
-    const solvedOnes = covariance.applyInverse(filled(covariance.size, 1));
-    leastRisky = normalized(solvedOnes);
-    if (rule === 'min-variance') return solutionOf(covariance, leastRisky, [], 1 / sum(solvedOnes));
-    best = unboundedRatio(rule, moments, solvedOnes);
-  } else {
-    const program = programFor(covariance, limits, departure);
-    leastRisky = solve(program, new Float64Array(covariance.size));
-    best = rule === 'min-variance' ? leastRisky : boundedRatio(rule, moments, program, leastRisky);
-  }
-  if (best !== null) return solutionOf(covariance, best);
-  const message = `The ${rule} ratio has no positive maximum for these expected returns and bounds, so the weights are those of minimum variance.`;
-  return solutionOf(covariance, leastRisky, [{ code: 'NO_POSITIVE_MAXIMUM', message }]);
+export function riskLimitName(goal: Goal): string {
+  return `${goal.isRelative ? 'maxTrackingError' : 'maxVolatility'} ${riskAsGiven(goal, goal.maxRisk ?? Infinity)}`;
+}
+
+export function optimize(problem: Problem): Attempt {
+  const { goal, constraints } = problem;
+  if (constraints.length === 0 && !goal.isRelative && (goal.rule === 'min-variance' || isRatio(goal.rule)))
+    return inClosedForm(problem);
+  const frontier = new Frontier(problem);
+  // The utility is that of returns as decimals.
+  const tau = goal.riskAversion === undefined ? 0 : wholeIn(goal.unit) / goal.riskAversion;
+  const first = frontier.at(tau);
+  if (typeof first === 'string') return { status: first };
+  if (isRatio(goal.rule)) return bestRatio(goal, frontier, first);
+  if (goal.rule === 'max-return') return mostReturn(problem, frontier, first);
+  if (tau === 0) return asLeastRisky(frontier, first);
+  return solved(
+    frontier,
+    first,
+    frontier.varianceOf(first.point).raw / (2 * tau) - frontier.rewardOf(first.point),
+    1 / tau,
+  );
 }

@@ -1,57 +1,66 @@
 // The options of a portfolio as a result states them.
-import { TdccError } from '../base/errors';
-import { type Unit, wholeIn } from '../series/unit';
-import type { Group, RuleOptions } from './options';
+import { mean } from '../linalg/vectors';
+import { isTimeline, type Values } from '../series/timeline';
+import { stateLimits, statedValue } from './limits/table';
+import type { Mandate } from './mandate';
+import type { Group, RuleOptions, StatedExposure } from './options';
 
-/** Null where there was none. */
+/** Null where there was none, or where it was dated. */
 export interface PortfolioSettings {
   readonly longOnly: boolean;
   readonly minWeight: number | readonly number[] | null;
   readonly maxWeight: number | readonly number[] | null;
+  readonly maxActiveWeight: number | readonly number[] | null;
+  /** Those by labels are stated as a list of members for each label, which is empty where the labels are dated. */
   readonly groups: readonly Group[];
+  readonly exposures: readonly StatedExposure[];
+  readonly netExposure: number | { readonly min?: number; readonly max?: number } | null;
   readonly maxLeverage: number | null;
   readonly maxTurnover: number | null;
+  readonly maxHoldings: number | null;
+  readonly minPosition: number | null;
+  /** Whether one was given. */
+  readonly benchmark: boolean;
   readonly holdings: readonly number[] | null;
   readonly riskAversion: number | null;
   readonly holdingPeriod: number | null;
-  readonly budgets: readonly number[] | null;
-  readonly costBps: number;
-  /** For a year, in the unit of the returns. */
+  /** These two and `riskFree` are for a year, in the unit of the returns. */
+  readonly maxVolatility: number | null;
+  readonly maxTrackingError: number | null;
   readonly riskFree: number;
+  readonly budgets: readonly number[] | null;
+  /** Where either of these two was given by asset, it is the mean, and `byAsset` names it. */
+  readonly costBps: number;
+  readonly borrowBps: number;
+  readonly byAsset: readonly ('costBps' | 'borrowBps')[];
+  /** The options that were given as dated rows. */
+  readonly dated: readonly string[];
+}
+
+function meanRate(rates: number | Values): number {
+  return typeof rates === 'number' ? rates : mean(isTimeline(rates) ? rates.table : rates);
 }
 
 /** @internal */
-export function statedOptions(options: RuleOptions): PortfolioSettings {
-  const list = (values: ArrayLike<number> | undefined): number[] | null =>
-    values ? Array.from(values) : null;
-  const bound = (given: number | ArrayLike<number> | undefined): number | number[] | null =>
-    typeof given === 'number' ? given : list(given);
+export function statedOptions(
+  options: RuleOptions,
+  { goal, limits, rates, benchmark }: Mandate,
+  holdings: Float64Array | null,
+  dated: Iterable<string>,
+): PortfolioSettings {
   return {
-    longOnly: options.longOnly ?? false,
-    minWeight: bound(options.minWeight),
-    maxWeight: bound(options.maxWeight),
-    groups: (options.groups ?? []).map(
-      ({ entries, ...group }) => ({ ...group, ...(entries && { entries: Array.from(entries) }) }) as Group,
-    ),
-    maxLeverage: options.maxLeverage ?? null,
-    maxTurnover: options.maxTurnover ?? null,
-    holdings: list(options.holdings),
+    ...(stateLimits(limits, options) as PortfolioSettings),
+    benchmark: benchmark !== null,
+    holdings: holdings && Array.from(holdings),
     riskAversion: options.riskAversion ?? null,
     holdingPeriod: options.holdingPeriod ?? null,
-    budgets: list(options.budgets),
-    costBps: options.costBps ?? 0,
+    maxVolatility: options.maxVolatility ?? null,
+    maxTrackingError: options.maxTrackingError ?? null,
     riskFree: options.riskFree ?? 0,
+    budgets: statedValue(goal.budgets ?? null) as number[] | null,
+    costBps: meanRate(rates.costBps),
+    borrowBps: meanRate(rates.borrowBps),
+    byAsset: (['costBps', 'borrowBps'] as const).filter((option) => typeof rates[option] !== 'number'),
+    dated: [...dated],
   };
-}
-
-/**
- * A yearly risk-free rate, for one period.
- * @internal
- */
-export function ratePerPeriod(yearly: number, periodsPerYear: number, unit: Unit): number {
-  if (Math.abs(yearly) < wholeIn(unit)) return yearly / periodsPerYear;
-  throw new TdccError(
-    'INVALID_OPTION',
-    `riskFree is ${yearly}, which is ${(100 * yearly) / wholeIn(unit)}% a year. Give it in the unit of the returns (${unit}): ${0.02 * wholeIn(unit)} is 2%.`,
-  );
 }

@@ -1,12 +1,12 @@
-import { growthOf } from '../backtest/accounting';
+import { growthOf } from '../backtest/result';
 import type { Backtest } from '../backtest/backtest';
-import type { MethodResult } from '../backtest/track';
+import type { MethodResult } from '../backtest/result';
 import { mean } from '../linalg/vectors';
-import { EQUAL } from '../model/methods';
+import { dateName } from '../series/tensor-series';
 import { wholeIn } from '../series/unit';
-import { resultName } from './backtest-tables';
+import { resultName, valueAtRiskName } from './backtest-tables';
 import { asPercent, type Figure, rounded, spaced, stretch, timeAxis } from './figure';
-import type { LineChart } from './browser/page-data';
+import type { Line, LineChart } from './browser/page-data';
 
 // The most numbers in the lines of one figure.
 const FIGURE_BUDGET = 24_000;
@@ -22,17 +22,28 @@ function datesFor(backtest: Backtest, lines: number): number[] {
   );
 }
 
-/** `inMenus` are the backtest's results, in the order of the menus. */
-export function growthFigures(
+/** Each portfolio's returns, and last the benchmark's. */
+export function returnLines(
   backtest: Backtest,
-  inMenus: readonly MethodResult[],
-): [growth: Figure, drawdown: Figure] {
-  const positions = datesFor(backtest, backtest.results.length);
-  const axis = timeAxis(backtest.dates, positions, backtest.window);
-  const paths = backtest.results.map((result) => ({
-    label: resultName(result, backtest),
-    ...growthOf(result.returns, backtest.unit),
+): { label: string; returns: Float64Array; ruinedOn: string | null }[] {
+  const { results, benchmarkReturns: returns } = backtest;
+  return [
+    ...results.map((result) => ({
+      label: resultName(result, backtest),
+      returns: result.returns,
+      ruinedOn: result.ruinedOn,
+    })),
+    ...(returns ? [{ label: 'benchmark', returns, ruinedOn: null }] : []),
+  ];
+}
+
+export function growthFigures(backtest: Backtest): [growth: Figure, drawdown: Figure] {
+  const paths = returnLines(backtest).map(({ label, returns }) => ({
+    label,
+    ...growthOf(returns, backtest.unit),
   }));
+  const positions = datesFor(backtest, paths.length);
+  const axis = timeAxis(backtest.dates, positions, backtest.window);
   const viewsOf = (valueAt: (path: (typeof paths)[number], i: number) => number): LineChart['views'] => [
     {
       name: 'all',
@@ -59,13 +70,18 @@ export function growthFigures(
   const [falls] = viewsOf(({ drawdown }, i) =>
     asPercent(-drawdown.subarray(...stretch(positions, i)).reduce((a, b) => Math.max(a, b))),
   );
-  const equal = backtest.results.findIndex(({ method }) => method === EQUAL);
-  const againstEqual = (result: MethodResult): LineChart['views'][number] => {
-    const own = backtest.results.indexOf(result);
+  const yardstick = backtest.benchmark
+    ? paths.length - 1
+    : backtest.results.findIndex(({ policy }) => policy === 'equal');
+  const againstYardstick = (result: MethodResult, own: number): LineChart['views'][number] => {
     const line = { ...falls.lines[own], colour: own };
-    if (equal < 0 || result.method === EQUAL) return { name: line.label, lines: [line] };
+    if (yardstick < 0 || result.method === backtest.results.at(yardstick)?.method)
+      return { name: line.label, lines: [line] };
     // Filled, since among many methods two may share a colour.
-    return { name: line.label, lines: [line, { ...falls.lines[equal], colour: equal, style: 'filled' }] };
+    return {
+      name: line.label,
+      lines: [line, { ...falls.lines[yardstick], colour: yardstick, style: 'filled' }],
+    };
   };
   return [
     {
@@ -80,15 +96,99 @@ export function growthFigures(
         ...axis,
         yLabel: 'drawdown',
         suffix: '%',
-        views: falls.lines.length > MOST_DRAWDOWNS ? inMenus.map(againstEqual) : [falls],
+        views: falls.lines.length > MOST_DRAWDOWNS ? backtest.results.map(againstYardstick) : [falls],
       },
     },
   ];
 }
 
-/** `results` are the backtest's, in the order of the menus. */
-export function riskFigure(backtest: Backtest, results: readonly MethodResult[]): Figure {
-  const { periodsPerYear, unit } = backtest;
+export function activeFigures(backtest: Backtest): Figure[] {
+  const { results, benchmarkReturns, unit } = backtest;
+  if (benchmarkReturns === null) return [];
+  const [positions, { wealth: ofBenchmark }] = [
+    datesFor(backtest, results.length),
+    growthOf(benchmarkReturns, unit),
+  ];
+  const lines = results.map((result) => {
+    const { wealth } = growthOf(result.returns, unit);
+    return {
+      label: resultName(result, backtest),
+      values: positions.map((t) => (ofBenchmark[t] > 0 ? asPercent(wealth[t] / ofBenchmark[t] - 1) : null)),
+    };
+  });
+  const chart = {
+    ...timeAxis(backtest.dates, positions, backtest.window),
+    yLabel: 'relative value',
+    suffix: '%',
+    views: [{ name: 'all', lines }],
+  };
+  return [
+    {
+      title: 'Cumulative return against the benchmark',
+      note: "How far each portfolio's value is above the benchmark's.",
+      chart,
+    },
+  ];
+}
+
+export function breachFigures(backtest: Backtest): Figure[] {
+  const results = backtest.results.filter(({ valueAtRisk }) => valueAtRisk.length > 0);
+  if (results.length === 0) return [];
+  const [positions, whole] = [datesFor(backtest, 3 * results.length), wholeIn(backtest.unit)];
+  const name = valueAtRiskName(results[0].valueAtRisk[0].level);
+  const views = results.map((result) => {
+    const [{ values, dates }] = result.valueAtRisk;
+    let last: number | null = null;
+    const [limits, breached] = [values.map((value) => (last = value ?? last)), new Set(dates)];
+    const isBreach = (t: number): boolean =>
+      breached.has(dateName(backtest.dates, backtest.dates ? t : backtest.window + t));
+    // Of the dates that one point stands for it shows a breach, or else the largest move, so that thinning hides neither.
+    const shown = positions.map((_, i) => {
+      const [start, end] = stretch(positions, i);
+      const all = Array.from({ length: end - start }, (__, k) => start + k);
+      return (
+        all.find(isBreach) ??
+        all.reduce((most, t) => (Math.abs(result.returns[t]) > Math.abs(result.returns[most]) ? t : most))
+      );
+    });
+    const returns = shown.map((t) => asPercent((result.returns[t] + result.costs[t]) / whole));
+    const lines: Line[] = [
+      { label: 'return', values: returns },
+      {
+        label: name,
+        values: shown.map((t) => (limits[t] === null ? null : asPercent(-limits[t] / whole))),
+        style: 'bold',
+      },
+      {
+        label: 'breach',
+        values: shown.map((t, i) => (isBreach(t) ? returns[i] : null)),
+        style: 'points',
+        colour: 1,
+      },
+    ];
+    return { name: resultName(result, backtest), lines };
+  });
+  const between =
+    backtest.rebalanceEvery === 1
+      ? ''
+      : ' It is forecast, and breaches are counted, only on the dates that trade.';
+  const chart = {
+    ...timeAxis(backtest.dates, positions, backtest.window),
+    yLabel: 'return',
+    suffix: '%',
+    views,
+  };
+  return [
+    {
+      title: `Returns against the ${name}`,
+      note: `Each return is before costs, and the value at risk is drawn as a loss.${between}`,
+      chart,
+    },
+  ];
+}
+
+export function riskFigure(backtest: Backtest): Figure {
+  const { periodsPerYear, unit, results } = backtest;
   const positions = datesFor(backtest, results.length);
   const span = Math.min(
     Math.max(

@@ -1,32 +1,39 @@
-// Which of a backtest's results the page is about, and which it compares that with.
+// What the first of a backtest's results is compared with, and how the methods rank.
 import type { Backtest } from '../backtest/backtest';
-import type { MethodResult } from '../backtest/track';
-import { EQUAL } from '../model/methods';
-import { followsRule, isFixed } from './backtest-tables';
+import type { MethodResult } from '../backtest/result';
+import { usesMean } from '../portfolio/goal';
+import { followsRule } from './backtest-tables';
 
-export function seeksReturn({ rule }: Backtest): boolean {
-  return rule !== 'min-variance' && rule !== 'risk-parity';
+/** What the rule aims at, of which less is better. Null where a result has no such figure. */
+export function lossOf(
+  { sharpeRatio, standardDeviation, active }: MethodResult,
+  backtest: Backtest,
+): number | null {
+  if (!usesMean(backtest.rule))
+    return active && backtest.rule === 'min-variance' ? active.trackingError : standardDeviation;
+  const ratio = active ? active.informationRatio : sharpeRatio;
+  return ratio === null ? null : -ratio;
+}
+
+export function aimOf({ rule, benchmark }: Backtest): string {
+  if (usesMean(rule)) return `highest ${benchmark ? 'information' : 'Sharpe'} ratio`;
+  return `lowest ${benchmark && rule === 'min-variance' ? 'tracking error' : 'volatility'}`;
 }
 
 /** The methods that survived, from the best by the rule's own aim. */
 export function ranked(backtest: Backtest): MethodResult[] {
-  const loss = ({ informationRatio, standardDeviation }: MethodResult): number =>
-    seeksReturn(backtest) ? -(informationRatio ?? -Number.MAX_VALUE) : standardDeviation;
+  const loss = (result: MethodResult): number => lossOf(result, backtest) ?? Number.MAX_VALUE;
   return backtest.results
     .filter((result) => followsRule(result) && result.ruinedOn === null)
     .sort((a, b) => loss(a) - loss(b));
 }
 
-/** The one that the page is about: the user's own weights, or else the best method. */
-export function leadOf(backtest: Backtest): MethodResult {
-  const { results } = backtest;
-  return results.find(isFixed) ?? ranked(backtest).at(0) ?? results.find(followsRule) ?? results[0];
-}
-
-/** The lead's yardstick: equal weights, or else the best of the other methods, or else other fixed weights. */
-export function rivalOf(backtest: Backtest, lead: MethodResult): MethodResult | undefined {
-  const solvent = backtest.results.filter(({ ruinedOn }) => ruinedOn === null);
-  const equal = solvent.filter(({ method }) => method === EQUAL);
-  if (lead.method === EQUAL || lead.ruinedOn !== null) return undefined;
-  return [...equal, ...ranked(backtest), ...solvent.filter(isFixed)].find((result) => result !== lead);
+/** The first portfolio's yardstick, where there is no benchmark: equal weights, or else the next in the list. */
+export function rivalOf({ results: [lead, ...others] }: Backtest): MethodResult | undefined {
+  const solvent = others.filter(
+    ({ ruinedOn, method }) => ruinedOn === null && !(lead.policy === 'equal' && method === lead.method),
+  );
+  return lead.ruinedOn === null
+    ? (solvent.find(({ policy }) => policy === 'equal') ?? solvent.at(0))
+    : undefined;
 }

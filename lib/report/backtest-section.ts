@@ -1,9 +1,16 @@
 // A backtest's part of the page: what it earned, what it held, and how good its forecasts were.
 import type { Backtest } from '../backtest/backtest';
-import { growthFigures, riskFigure, universeFigures } from './backtest-figures';
-import { leadOf } from './backtest-lead';
+import { activeGroupTable, activeTables } from './active-tables';
+import { activeFigures, breachFigures, growthFigures, riskFigure, universeFigures } from './backtest-figures';
 import { backtestOpening } from './backtest-opening';
-import { backtestHeadline, backtestWarnings, forecastTables, leagueTables, PLAIN } from './backtest-tables';
+import {
+  backtestHeadline,
+  backtestWarnings,
+  forecastTables,
+  leagueTables,
+  PLAIN,
+  resultName,
+} from './backtest-tables';
 import { displayLayout, withDisplayNames } from './display-names';
 import type { PageTable, Section } from './section';
 import { weightRows } from './weight-figures';
@@ -27,22 +34,28 @@ function isSmall({ header, rows }: PageTable): boolean {
 
 export function backtestSection(given: Backtest): Section {
   const backtest = forDisplay(given);
-  const lead = leadOf(backtest);
-  const leadFirst = [lead, ...backtest.results.filter((result) => result !== lead)];
-  const [growth, drawdown] = growthFigures(backtest, leadFirst);
+  const [growth, drawdown] = growthFigures(backtest);
+  const views = backtest.results.flatMap((result) => {
+    const table = activeGroupTable(result, backtest);
+    return table ? { name: resultName(result, backtest), table } : [];
+  });
   const years = [yearlyTable(backtest)].filter((table) => table !== null);
   return {
     title: 'Backtest',
     opening: backtestOpening(backtest),
     rows: [
       [growth],
+      ...activeTables(backtest).map((table) => [table]),
+      activeFigures(backtest),
+      views.length > 0 ? [{ views }] : [],
       ...leagueTables(backtest, PLAIN).map((table) => [table]),
       // A long table goes last, where it hides nothing.
       [drawdown, ...years.filter(isSmall)],
-      ...weightRows(backtest, leadFirst),
+      ...weightRows(backtest),
       universeFigures(backtest),
-      [riskFigure(backtest, leadFirst)],
-      ...forecastTables(backtest, PLAIN).map((table) => [table]),
+      [riskFigure(backtest)],
+      breachFigures(backtest),
+      ...forecastTables(backtest).map((table) => [table]),
       years.filter((table) => !isSmall(table)),
     ],
     settings: backtestHeadline(backtest),

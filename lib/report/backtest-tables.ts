@@ -1,46 +1,42 @@
 import type { Backtest } from '../backtest/backtest';
-import { type Rebalancing, stretchesOf } from '../backtest/schedule';
-import type { MethodResult } from '../backtest/track';
-import { counted } from '../base/errors';
+import type { Rebalancing } from '../backtest/schedule';
+import type { MethodResult } from '../backtest/result';
+import { LEVELS } from '../backtest/statistics';
+import { counted, listOf } from '../base/errors';
 import { fixed, percent, pValue, type Table } from '../base/table';
-import { EQUAL } from '../model/methods';
 import { formatShape } from '../series/shape';
 import { wholeIn } from '../series/unit';
-import { limitTexts, settingsLines } from './portfolio-tables';
+import { limitTexts, rateText, settingsLines } from './portfolio-tables';
 
-/** The columns that the terminal abbreviates, and the page spells out. */
-interface Headings {
+/** The columns that the paper abbreviates. */
+export interface Headings {
   readonly mean: string;
   readonly deviation: string;
   readonly ratio: string;
   readonly test: string;
-  readonly breachTests: (level: string) => string[];
 }
 
-const TERSE: Headings = {
-  mean: 'AV',
-  deviation: 'SD',
-  ratio: 'IR',
-  test: 'p(SD)',
-  breachTests: () => ['p', 'p(runs)'],
-};
+export const OF_PAPER: Headings = { mean: 'AV', deviation: 'SD', ratio: 'IR', test: 'p(SD)' };
 export const PLAIN: Headings = {
   mean: 'mean return',
   deviation: 'volatility',
-  ratio: 'return to risk',
+  ratio: 'Sharpe ratio',
   test: 'p of volatility',
-  // On a phone these may be parted from the rate that they test.
-  breachTests: (level) => [`p of ${level} rate`, `p of ${level} runs`],
 };
 
-/** Whether its weights are the user's own. */
-export function isFixed(result: MethodResult): boolean {
-  return result.forecastBy !== undefined;
+/** Whether its weights are the user's own, given or from a strategy. */
+export function isOwn({ policy }: MethodResult): boolean {
+  return policy !== 'rule' && policy !== 'equal';
 }
 
 /** Whether the rule chose its weights, within the limits. */
-export function followsRule(result: MethodResult): boolean {
-  return result.method !== EQUAL && !isFixed(result);
+export function followsRule({ policy }: MethodResult): boolean {
+  return policy === 'rule';
+}
+
+/** "99% VaR" */
+export function valueAtRiskName(level: number): string {
+  return `${Math.round(100 * (1 - level))}% VaR`;
 }
 
 function isMixed({ results }: Backtest): boolean {
@@ -60,7 +56,7 @@ function kindOf({ results, rule }: Backtest): string {
   const ruled = results.find(followsRule);
   const kinds = [
     ruled && `${ruled.longOnly ? 'long-only ' : ''}${rule}`,
-    results.some(isFixed) && 'fixed',
+    ...new Set(results.filter(isOwn).map(({ policy }) => (policy === 'strategy' ? 'your own' : policy))),
   ].filter(Boolean);
   return kinds.join(' and ') || 'equal-weight';
 }
@@ -75,7 +71,7 @@ export function backtestHeadline(backtest: Backtest): string[] {
   return [
     `${kindOf(backtest)} portfolios of ${shape.length > 1 ? `${formatShape(shape)} entries` : counted(names.length, 'entry', 'entries')} over ${counted(results[0].returns.length, 'date')}${span}`,
     `${expanding ? 'expanding window from' : 'moving window of'} ${counted(window, 'date')}, refitted ${refitEvery === 1 && rebalanceEvery !== 1 ? 'for each rebalance' : everyText(refitEvery)}; ` +
-      `unit ${unit}, ${logReturns ? 'log returns made simple for the accounts, ' : ''}${Number(periodsPerYear.toFixed(2))} periods a year, ${costBps > 0 ? `costs of ${costBps} bps` : 'no costs'}`,
+      `unit ${unit}, ${logReturns ? 'log returns made simple for the accounts, ' : ''}${Number(periodsPerYear.toFixed(2))} periods a year, ${costBps > 0 ? `costs of ${rateText(backtest, 'costBps')}` : 'no costs'}`,
     `rebalanced ${everyText(rebalanceEvery)}${rebalanceEvery === 1 ? '' : ` (${counted(rebalances.length, 'time')})`}; ` +
       `mean ${mean}, variances ${variances}, likelihood ${likelihood}, missing ${missing}${backtest.factors === undefined ? '' : `, ${counted(backtest.factors, 'factor')}`}`,
     ...settingsLines(backtest, backtest, unit),
@@ -92,31 +88,37 @@ function league(
   const whole = wholeIn(backtest.unit);
   return {
     title,
-    header: ['method', mean, deviation, ratio, 'turnover', 'drawdown', 'leverage', 'risk ratio', test],
+    header: ['method', mean, deviation, ratio, 'turnover', 'drawdown', 'gross', 'risk ratio', test],
     rows: results.map((result) => [
       result.ruinedOn === null ? result.method : `${result.method} (ruined ${result.ruinedOn})`,
       percent(result.averageReturn / whole),
       percent(result.standardDeviation / whole),
-      fixed(result.informationRatio, 2),
+      fixed(result.sharpeRatio, 2),
       percent(result.turnoverPerRebalance, 1),
       percent(result.maxDrawdown, 1),
       fixed(result.grossLeverage, 2),
-      fixed(result.riskRatio, 2),
+      fixed(result.heldRiskRatio, 2),
       pValue(result.varianceTest?.pValue),
     ]),
   };
 }
 
-function forecastTable(backtest: Backtest, { breachTests }: Headings): Table {
+function forecastTable(backtest: Backtest): Table {
+  const daily = backtest.rebalanceEvery === 1;
   return {
     title: 'Forecasts',
     header: [
       'method',
       'log-likelihood',
-      ...['1%', '5%'].flatMap((level) => [`${level} VaR breached`, ...breachTests(level)]),
+      // On a phone the tests may be parted from the rate that they test.
+      ...LEVELS.map(valueAtRiskName).flatMap((name) => [
+        `${name} breached`,
+        `p of ${name.slice(0, 3)} rate`,
+        `p of ${name.slice(0, 3)} runs`,
+      ]),
     ],
     rows: backtest.results
-      .filter(({ logLikelihood }) => logLikelihood !== null)
+      .filter(({ valueAtRisk }) => valueAtRisk.length > 0)
       .map((result) => [
         resultName(result, backtest),
         fixed(result.logLikelihood, 2),
@@ -127,12 +129,27 @@ function forecastTable(backtest: Backtest, { breachTests }: Headings): Table {
         ]),
       ]),
     note: [
-      'The log-likelihood is the mean for a date, out of sample; higher is better.',
+      `The log-likelihood is the mean for a date, out of sample; higher is better.${daily ? '' : ' This table counts only the dates that trade.'}`,
       "The first p is Kupiec's test of the breach rate, and the second Christoffersen's test that breaches do not come in runs.",
       ...backtest.results.flatMap(({ method, forecastBy }) =>
         forecastBy ? `The risk of ${method} is forecast by ${forecastBy}.` : [],
       ),
     ].join(' '),
+  };
+}
+
+function breachTable(backtest: Backtest): Table {
+  return {
+    title: `Breaches of the ${valueAtRiskName(LEVELS[0])}`,
+    header: ['method', 'the latest dates', 'breaches'],
+    nameColumns: 2,
+    rows: backtest.results.flatMap((result) => {
+      const dates = result.valueAtRisk.at(0)?.dates ?? [];
+      return dates.length > 0
+        ? [[resultName(result, backtest), listOf(dates.toReversed(), 6), String(dates.length)]]
+        : [];
+    }),
+    note: 'Every date is in the JSON result.',
   };
 }
 
@@ -168,7 +185,7 @@ export function leagueTables(backtest: Backtest, headings: Headings): Table[] {
     league(
       backtest,
       // Fixed weights may be short all the same.
-      only && !backtest.results.some((result) => isFixed(result) && result.longOnly)
+      only && !backtest.results.some((result) => isOwn(result) && result.longOnly)
         ? 'Long-only portfolios'
         : 'Portfolios',
       backtest.results.filter(({ longOnly }) => longOnly === only),
@@ -177,26 +194,25 @@ export function leagueTables(backtest: Backtest, headings: Headings): Table[] {
   );
   const daily = backtest.rebalanceEvery === 1;
   const exempt = backtest.results.filter((result) => !followsRule(result));
-  const limited = limitTexts(backtest, backtest).length > 0 || (backtest.longOnly && exempt.some(isFixed));
+  const limited =
+    limitTexts(backtest, backtest, backtest.unit).length > 0 || (backtest.longOnly && exempt.some(isOwn));
   const unlimited = limited ? [...new Set(exempt.map(({ method }) => method))] : [];
   const note =
     `${headings === PLAIN ? 'The ' : ''}${mean} and ${deviation} are the yearly mean and standard deviation, and ${ratio} ${backtest.riskFree === 0 ? 'their ratio' : `is ${mean} less the risk-free rate, over ${deviation}`}. ` +
-    `Turnover is for one ${daily ? 'date' : 'rebalance'}. The risk ratio is realised over predicted risk${daily ? '' : ', on the dates that trade'}. ` +
-    `${test} is a HAC test of equal variance with ${backtest.results[0].method}.${unlimited.length > 0 ? ` The limits do not apply to ${unlimited.join(' or ')}.` : ''}`;
+    `Turnover is for one ${daily ? 'date' : 'rebalance'}. Gross is the mean sum of the weights without their signs. The risk ratio is realised over predicted risk${daily ? '' : ': that of every date, over what was predicted at the last rebalance'}. ` +
+    `${test} tests for equal variance with ${backtest.results[0].method}.${unlimited.length > 0 ? ` The limits do not apply to ${unlimited.join(' or ')}.` : ''}`;
   return leagues.map((table, i) => (i === leagues.length - 1 ? { ...table, note } : table));
 }
 
-export function forecastTables(backtest: Backtest, headings: Headings): Table[] {
-  return [forecastTable(backtest, headings), frozenTable(backtest)].filter(({ rows }) => rows.length > 0);
-}
-
-export function backtestTables(backtest: Backtest): Table[] {
-  return [...leagueTables(backtest, TERSE), ...forecastTables(backtest, TERSE)];
+export function forecastTables(backtest: Backtest): Table[] {
+  return [forecastTable(backtest), breachTable(backtest), frozenTable(backtest)].filter(
+    ({ rows }) => rows.length > 0,
+  );
 }
 
 /** The backtest's own warnings, and then one of each code from its fits. */
-export function backtestWarnings({ warnings, results, refitEvery, rebalances }: Backtest): string[] {
-  const windows = counted(stretchesOf(rebalances, refitEvery).length, 'window');
+export function backtestWarnings({ warnings, results, windows: count }: Backtest): string[] {
+  const windows = counted(count, 'window');
   const all = results.flatMap(({ method, warnings: own }) => own.map((warning) => ({ method, ...warning })));
   const ofFits = [...new Set(all.map(({ code }) => code))].map((code) => {
     const alike = all.filter((warning) => warning.code === code);

@@ -1,93 +1,64 @@
-// A portfolio's settings in words, its groups and its trades.
-import { counted, listOf, quote } from '../base/errors';
-import { fixed, percent, shortPercent, type Table } from '../base/table';
-import { sum, sumOfMagnitudes } from '../linalg/vectors';
-import type { NamedSum } from '../portfolio/groups';
-import type { Group } from '../portfolio/options';
+// A portfolio's settings in words, its limits and its trades.
+import { counted } from '../base/errors';
+import { fixed, percent, shortPercent, significant, type Table } from '../base/table';
+import { dot, sum, sumOfMagnitudes } from '../linalg/vectors';
+import type { NamedSum } from '../portfolio/limits/groups';
+import { limitWords } from '../portfolio/limits/table';
+import type { Orders } from '../portfolio/orders';
+import type { Rule } from '../portfolio/goal';
+import type { BindingLimit } from '../portfolio/problem';
 import type { PortfolioSettings } from '../portfolio/settings';
 import type { Layout } from '../series/layout';
 import { type Unit, wholeIn } from '../series/unit';
+import { money } from './wording';
 
-function rangeText(min = -Infinity, max = Infinity): string {
-  if (min === max) return `exactly ${shortPercent(min)}`;
-  if (min === -Infinity) return max === Infinity ? 'unlimited' : `at most ${shortPercent(max)}`;
-  return max === Infinity
-    ? `at least ${shortPercent(min)}`
-    : `from ${shortPercent(min)} to ${shortPercent(max)}`;
+// A longer table shows only its largest rows.
+const MOST_ROWS = 40;
+
+/** The places of the values other than 0: all in their order, or the largest first, with a sentence on the rest. */
+export function largestOf(
+  values: ArrayLike<number>,
+  noun: string,
+  where: string,
+): { shown: number[]; note: string } {
+  const all = Array.from(values, (_, i) => i).filter((i) => values[i] !== 0);
+  if (all.length <= MOST_ROWS) return { shown: all, note: '' };
+  const shown = all.sort((a, b) => Math.abs(values[b]) - Math.abs(values[a])).slice(0, MOST_ROWS);
+  return { shown, note: `These are the ${MOST_ROWS} largest of ${counted(all.length, noun)}. ${where}` };
 }
 
-function boundText(side: string, bound: number | readonly number[] | null): string[] {
-  const values = [bound ?? []]
-    .flat()
-    .filter(Number.isFinite)
-    .sort((a, b) => a - b);
-  if (values.length === 0) return [];
-  const [least, most] = [values[0], values[values.length - 1]];
-  if (typeof bound === 'number') return [`each weight ${side} ${shortPercent(bound)}`];
+/** "10 bps", or for rates by asset their mean. */
+export function rateText(settings: PortfolioSettings, option: 'costBps' | 'borrowBps', unit = 'bps'): string {
+  const rate = `${Number(settings[option].toPrecision(4))} ${unit}`;
+  return settings.byAsset.includes(option) ? `${rate} on average` : rate;
+}
+
+export function limitTexts(settings: PortfolioSettings, layout: Layout, unit: Unit): string[] {
+  const yearly = (noun: string, limit: number | null): string[] =>
+    limit === null ? [] : [`${noun} at most ${shortPercent(limit / wholeIn(unit))} a year`];
   return [
-    `${counted(values.length, 'weight')} ${side} ${least === most ? shortPercent(least) : `their own bounds of ${shortPercent(least)} to ${shortPercent(most)}`}`,
-  ];
-}
-
-function groupName(group: Group, { modes, names }: Layout): string {
-  const named = (reference: string | number, all: readonly string[]): string =>
-    typeof reference === 'number' ? all[reference] : reference;
-  if ('entries' in group)
-    return (
-      group.name ??
-      `(${listOf(
-        group.entries.map((entry) => named(entry, names)),
-        8,
-      ).replaceAll(', ', ' + ')})`
-    );
-  const mode = named(
-    group.mode,
-    modes.map(({ name }) => name),
-  );
-  const labels = modes.find(({ name }) => name === mode)?.labels ?? [];
-  return group.label === undefined ? `each ${mode}` : `${mode} ${quote(named(group.label, labels))}`;
-}
-
-/** Groups with the same range are told together, and a word that they all start with once. */
-function groupTexts(groups: readonly Group[], layout: Layout): string[] {
-  const alike = new Map<string, string[]>();
-  for (const group of groups) {
-    const [, kind = '', name = groupName(group, layout)] =
-      /^(.+? )(".*")$/.exec(groupName(group, layout)) ?? [];
-    const key = JSON.stringify([kind || name, kind, rangeText(group.min, group.max)]);
-    alike.set(key, [...(alike.get(key) ?? []), name]);
-  }
-  return [...alike].map(([key, names]) => {
-    const [, kind, range] = JSON.parse(key) as string[];
-    return `${kind}${listOf(names, 30)} ${names.length > 1 ? 'each ' : ''}${range}`;
-  });
-}
-
-export function limitTexts(
-  { minWeight, maxWeight, groups, maxLeverage, maxTurnover }: PortfolioSettings,
-  layout: Layout,
-): string[] {
-  return [
-    ...boundText('at least', minWeight),
-    ...boundText('at most', maxWeight),
-    ...groupTexts(groups, layout),
-    ...(maxLeverage === null ? [] : [`leverage at most ${maxLeverage}`]),
-    ...(maxTurnover === null ? [] : [`turnover at most ${shortPercent(maxTurnover)} a rebalance`]),
+    ...yearly('volatility', settings.maxVolatility),
+    ...yearly('tracking error', settings.maxTrackingError),
+    ...limitWords(settings, layout),
   ];
 }
 
 /** A line for the limits and one for the rule's other settings, where there are any. */
 export function settingsLines(
-  settings: PortfolioSettings & { expectedReturns: boolean },
+  settings: PortfolioSettings & { expectedReturns: boolean; membership?: boolean; delistingReturn?: number },
   layout: Layout,
   unit: Unit,
 ): string[] {
-  const { holdings, riskAversion, holdingPeriod, budgets, riskFree } = settings;
-  const limits = limitTexts(settings, layout);
+  const { holdings, riskAversion, holdingPeriod, budgets, riskFree, dated, delistingReturn } = settings;
+  const limits = limitTexts(settings, layout, unit);
   const others = [
     riskAversion !== null &&
       `risk aversion ${riskAversion}, over a holding period of ${counted(holdingPeriod ?? 1, 'date')}`,
-    budgets && 'the given risk budgets',
+    (budgets !== null || dated.includes('budgets')) && 'the given risk budgets',
+    settings.benchmark && 'the given benchmark',
+    settings.membership && 'the given members',
+    settings.borrowBps > 0 && `a fee of ${rateText(settings, 'borrowBps')} a year on short weights`,
+    delistingReturn && `a delisting return of ${shortPercent(delistingReturn)}`,
     settings.expectedReturns && 'the given expected returns',
     riskFree !== 0 && `a risk-free rate of ${shortPercent(riskFree / wholeIn(unit))} a year`,
     holdings && `${counted(holdings.filter(Boolean).length, 'holding')} to start from`,
@@ -98,43 +69,103 @@ export function settingsLines(
   ];
 }
 
-export function groupsTable(groups: readonly NamedSum[], weights: Float64Array): Table {
+export function groupsTable(
+  groups: readonly NamedSum[],
+  weights: Float64Array,
+  benchmark: Float64Array | null,
+): Table {
+  const sumOf = (values: Float64Array, entries: readonly number[]): number =>
+    sum(entries.map((i) => values[i]));
   return {
     title: 'Groups',
-    header: ['group', 'weight', 'min', 'max'],
+    header: ['group', 'weight', ...(benchmark ? ['active weight'] : []), 'min', 'max'],
     rows: groups.map(({ name, entries, min, max }) => [
       name,
-      percent(sum(entries.map((i) => weights[i]))),
+      percent(sumOf(weights, entries)),
+      ...(benchmark ? [percent(sumOf(weights, entries) - sumOf(benchmark, entries))] : []),
       percent(min),
       percent(max),
     ]),
+    note: groups.some(({ active }) => active)
+      ? `The limits are on the active weight${groups.every(({ active }) => active) ? '' : ' where that was asked'}.`
+      : undefined,
   };
 }
 
-/** `worth` is the portfolio's in money, where that is known. */
+const AIMS: Record<Rule, string> = {
+  'min-variance': 'the fall in raw risk',
+  'mean-variance': 'the rise in the ratio',
+  'max-sharpe': 'the rise in the Sharpe ratio',
+  'max-utility': 'the rise in utility',
+  'max-return': 'the rise in expected return after costs',
+  'risk-parity': '',
+};
+
+export function bindingTable(binding: readonly BindingLimit[], rule: Rule, unit: Unit): Table {
+  const { shown, note } = largestOf(
+    binding.map(({ cost }) => cost),
+    'limit',
+    '--json has them all.',
+  );
+  const ofRisk =
+    rule === 'max-return'
+      ? ' For the limit on risk it is that rise over the rise in the risk of the forecast.'
+      : '';
+  return {
+    title: 'Limits that bind',
+    header: ['limit', 'assets', 'cost'],
+    rows: shown.map((b) => [binding[b].limit, String(binding[b].assets ?? ''), significant(binding[b].cost)]),
+    note: `A cost is ${AIMS[rule]} (${unit}) for each unit by which the limit is loosened, at the margin: a hundredth of it for one point.${ofRisk} ${note}`,
+  };
+}
+
+/** `worth` is the portfolio's in money, where that is known. `cost` is a fraction of it. */
 export function tradesTable(
   names: readonly string[],
   weights: Float64Array,
   trades: Float64Array,
-  { worth, costBps }: { worth: number | null; costBps: number },
+  { worth, cost }: { worth: number | null; cost: number },
 ): Table | string {
-  const traded = [...trades.keys()].filter((i) => trades[i] !== 0).sort((a, b) => trades[a] - trades[b]);
-  if (traded.length === 0) return 'No trades.';
-  const turnover = sumOfMagnitudes(trades);
-  const cost =
-    costBps > 0
-      ? ` At ${costBps} bps it costs ${percent((turnover * costBps) / 10_000, 4)} of the portfolio.`
-      : '';
+  const { shown, note } = largestOf(trades, 'trade', '--out writes them all.');
+  if (shown.length === 0) return 'No trades.';
   return {
     title: 'Trades',
     header: ['entry', 'side', 'held', 'trade', 'weight', ...(worth === null ? [] : ['amount'])],
     nameColumns: 2,
-    rows: traded.map((i) => [
-      names[i],
-      trades[i] < 0 ? 'sell' : 'buy',
-      ...[weights[i] - trades[i], trades[i], weights[i]].map((value) => percent(value, 3)),
-      ...(worth === null ? [] : [fixed(trades[i] * worth, 2)]),
-    ]),
-    note: `Turnover is ${percent(turnover)}, in ${counted(traded.length, 'trade')}.${cost}`,
+    rows: shown
+      .sort((a, b) => trades[a] - trades[b])
+      .map((i) => [
+        names[i],
+        trades[i] < 0 ? 'sell' : 'buy',
+        ...[weights[i] - trades[i], trades[i], weights[i]].map((value) => percent(value, 3)),
+        ...(worth === null ? [] : [fixed(trades[i] * worth, 2)]),
+      ]),
+    note: `Turnover is ${percent(sumOfMagnitudes(trades))}, in ${counted(trades.filter(Boolean).length, 'trade')}.${cost > 0 ? ` It costs ${percent(cost, 4)} of the portfolio.` : ''} ${note}`,
+  };
+}
+
+export function ordersTable(
+  names: readonly string[],
+  { shares, trades, cash }: Orders,
+  prices: Float64Array,
+): Table | string {
+  const amounts = trades.map((trade, i) => trade * prices[i]);
+  const { shown, note } = largestOf(amounts, 'order', '--orders-out writes them all.');
+  const ofCash = `The shares are then worth ${money(dot(shares, prices))}, and ${money(cash)} is left in cash.`;
+  if (shown.length === 0) return `No orders. ${ofCash}`;
+  return {
+    title: 'Orders',
+    header: ['asset', 'side', 'shares', 'price', 'amount', 'then held'],
+    nameColumns: 2,
+    rows: shown
+      .sort((a, b) => amounts[a] - amounts[b])
+      .map((i) => [
+        names[i],
+        trades[i] < 0 ? 'sell' : 'buy',
+        ...[Math.abs(trades[i]), prices[i]].map((value) => String(Number(value.toPrecision(10)))),
+        money(Math.abs(amounts[i])),
+        String(Number(shares[i].toPrecision(10))),
+      ]),
+    note: `${ofCash} ${note}`,
   };
 }

@@ -1,6 +1,6 @@
 // What a backtest held: its weights by group over time, and its largest holdings at the end.
 import type { Backtest } from '../backtest/backtest';
-import type { MethodResult } from '../backtest/track';
+import type { MethodResult } from '../backtest/result';
 import { counted } from '../base/errors';
 import { percent } from '../base/table';
 import { sum } from '../linalg/vectors';
@@ -30,7 +30,7 @@ function viewOf(
     const [start, end] = stretch(positions, i);
     const totals = new Float64Array(labels.length);
     for (let t = start; t < end; t++) {
-      const ofDate = sums(rowOf(result.weights, t, backtest.names.length));
+      const ofDate = sums(result, t);
       for (let g = 0; g < totals.length; g++) totals[g] += ofDate[g];
     }
     return totals.map((total) => asPercent(total / (end - start)));
@@ -44,7 +44,7 @@ function holdingsTable(result: MethodResult, backtest: Backtest, { kind, groups 
   const { names, dates, rebalances, maxWeight, window } = backtest;
   // After a ruin the weights are 0.
   const lived = Math.max(1, Math.ceil((result.weights.findLastIndex(Boolean) + 1) / names.length));
-  const t = rebalances.findLast((trade) => trade < lived) ?? 0;
+  const t = result.policy === 'dated' ? lived - 1 : (rebalances.findLast((trade) => trade < lived) ?? 0);
   const weights = rowOf(result.weights, t, names.length);
   const { means } = columnMoments(result.weights.subarray(0, lived * names.length), names.length);
   const size = (i: number): number => Math.round(Math.abs(weights[i]) / NEGLIGIBLE);
@@ -69,7 +69,7 @@ function holdingsTable(result: MethodResult, backtest: Backtest, { kind, groups 
     rows: shown.map((i) => [names[i], ...groupsOf(i), percent(weights[i]), percent(means[i])]),
     bars: shown.some((i) => size(i) !== size(shown[0])) ? shown.map((i) => weights[i]) : undefined,
     note: [
-      `At the last rebalance it held ${held.length} of the ${counted(names.length, 'asset')}`,
+      `${result.policy === 'dated' ? 'At the end' : 'At the last rebalance'} it held ${held.length} of the ${counted(names.length, 'asset')}`,
       short > 0 ? `, ${short} of them short` : '',
       capped > 0 ? `, with ${capped} at the upper limit.` : '.',
       shown.length < held.length
@@ -80,8 +80,8 @@ function holdingsTable(result: MethodResult, backtest: Backtest, { kind, groups 
   };
 }
 
-/** `results` are the backtest's, in the order of the menus. */
-export function weightRows(backtest: Backtest, results: readonly MethodResult[]): Row[] {
+export function weightRows(backtest: Backtest): Row[] {
+  const { results } = backtest;
   if (backtest.names.length === 1) return [];
   const groupings = groupingsOf(backtest);
   const length = results[0].returns.length;

@@ -1,8 +1,9 @@
 // Ways to sum many weights into a few lines.
 import type { Backtest } from '../backtest/backtest';
-import { sum } from '../linalg/vectors';
-import { resolveGroups } from '../portfolio/groups';
-import { sumByMode } from '../series/shape';
+import type { GroupResult } from '../backtest/by-group';
+import type { MethodResult } from '../backtest/result';
+import { sum, sumOfMagnitudes } from '../linalg/vectors';
+import { rowOf, sumByMode } from '../series/shape';
 
 const MOST_LINES = 12;
 
@@ -11,7 +12,7 @@ export interface Grouping {
   readonly note: string;
   readonly labels: readonly string[];
   /** One date's weights, summed for each label. */
-  readonly sums: (weights: Float64Array) => ArrayLike<number>;
+  readonly sums: (result: MethodResult, t: number) => ArrayLike<number>;
   /** Whether every weight counts exactly once, so that the lines may be stacked. */
   readonly isPartition: boolean;
 }
@@ -28,8 +29,12 @@ export function listedGroups(backtest: Backtest): ListedGroups {
   const listed = backtest.groups
     .filter((group) => 'entries' in group)
     .filter(({ entries }) => entries.length > 1);
-  const all = resolveGroups(listed, { names, size: names.length }).map(({ entries }, g) => {
-    const name = listed[g].name ?? `${names[entries[0]]} and ${entries.length - 1} more`;
+  const places = new Map(names.map((name, i) => [name, i]));
+  const all = listed.map((group) => {
+    const entries = group.entries.map((entry) =>
+      typeof entry === 'number' ? entry : (places.get(entry) ?? 0),
+    );
+    const name = group.name ?? `${names[entries[0]]} and ${entries.length - 1} more`;
     const [, kind = 'group', label = name] = /^(.+?) "(.*)"$/.exec(name) ?? [];
     return { name, kind, label, entries };
   });
@@ -63,7 +68,8 @@ function byGroup({ kind, groups }: ListedGroups, size: number): Grouping {
       ...(isPartition ? [] : ['They overlap.']),
     ].join(' '),
     labels: all.map(({ label }) => label),
-    sums: (weights) => all.map(({ entries }) => entries.reduce((total, i) => total + weights[i], 0)),
+    sums: ({ weights }, t) =>
+      all.map(({ entries }) => entries.reduce((total, i) => total + weights[t * size + i], 0)),
     isPartition,
   };
 }
@@ -80,7 +86,8 @@ function byRank({ names: { length: size }, results }: Backtest): Grouping {
     title: 'Weights by size of position',
     note: 'The long positions are ranked anew on each date, so a band does not keep the same assets.',
     labels: [...bands, ...(hasShorts ? ['other long', 'short'] : ['all others'])],
-    sums: (weights) => {
+    sums: (result, t) => {
+      const weights = rowOf(result.weights, t, size);
       const long = weights
         .filter((weight) => weight > 0)
         .sort()
@@ -90,6 +97,31 @@ function byRank({ names: { length: size }, results }: Backtest): Grouping {
     },
     isPartition: true,
   };
+}
+
+/** From the sums that the backtest itself has made, for the groups that weigh most in the first portfolio. */
+function bySummedGroup(
+  { results: [{ byGroup: all }] }: Backtest,
+  field: 'weights' | 'activeWeights',
+): Grouping[] {
+  const sizeOf = (group: GroupResult): number => sumOfMagnitudes(group[field] ?? new Float64Array(0));
+  const largest = new Set(all.toSorted((a, b) => sizeOf(b) - sizeOf(a)).slice(0, MOST_LINES));
+  const shown = all.filter((group) => largest.has(group) && group[field] !== null).map(({ name }) => name);
+  if (shown.length === 0) return [];
+  const what =
+    field === 'weights'
+      ? 'Each asset counts under the label that was known on the date.'
+      : "A group's weight less the benchmark's.";
+  return [
+    {
+      title: field === 'weights' ? 'Weights by group' : 'Active weight by group',
+      note: `${what}${shown.length < all.length ? ` These are the ${shown.length} largest of ${all.length}.` : ''}`,
+      labels: shown,
+      sums: ({ byGroup: own }, t) =>
+        shown.map((label) => own.find(({ name }) => name === label)?.[field]?.[t] ?? 0),
+      isPartition: false,
+    },
+  ];
 }
 
 /** The modes that have few labels, the limits' groups, and bands by rank where those do not tell the whole. */
@@ -104,15 +136,20 @@ export function groupingsOf(backtest: Backtest): Grouping[] {
             note:
               shape.length > 1 ? `Each is the sum of ${names.length / labels.length} assets' weights.` : '',
             labels,
-            sums: (weights) => sumByMode(weights, shape)[k],
+            sums: ({ weights }, t) => sumByMode(rowOf(weights, t, names.length), shape)[k],
             isPartition: true,
           },
         ],
   );
-  if (shape.every((size) => size <= MOST_LINES)) return ofModes;
+  const summed = [
+    ...bySummedGroup(backtest, 'activeWeights'),
+    ...(backtest.dated.includes('groups') ? bySummedGroup(backtest, 'weights') : []),
+  ];
+  if (shape.every((size) => size <= MOST_LINES)) return [...summed, ...ofModes];
   const listed = listedGroups(backtest);
   const coversMost = new Set(listed.groups.flatMap(({ entries }) => entries)).size > names.length / 2;
   return [
+    ...summed,
     ...ofModes,
     ...(listed.groups.length > 0 ? [byGroup(listed, names.length)] : []),
     ...(coversMost ? [] : [byRank(backtest)]),

@@ -1,10 +1,10 @@
 // A backtest's returns, compounded over each calendar year.
-import { growthOf } from '../backtest/accounting';
+import { growthOf } from '../backtest/result';
 import type { Backtest } from '../backtest/backtest';
 import { percent } from '../base/table';
 import { median } from '../linalg/vectors';
 import { dayOf, gapsBetween } from '../series/calendar';
-import { resultName } from './backtest-tables';
+import { returnLines } from './backtest-figures';
 import type { PageTable } from './section';
 
 // Markets close for up to this long around the new year.
@@ -45,7 +45,7 @@ function yearsOf(dates: readonly string[]): Year[] {
 
 /** Null for a series with no dates. */
 export function yearlyTable(backtest: Backtest): PageTable | null {
-  const { dates, results, unit, costBps } = backtest;
+  const [{ dates, unit, costBps }, results] = [backtest, returnLines(backtest)];
   if (dates === undefined) return null;
   const years = yearsOf(dates);
   const { early, late } = openEnds(dates);
@@ -60,7 +60,7 @@ export function yearlyTable(backtest: Backtest): PageTable | null {
   const ends = [early && `start on ${dates[0]}`, late && `end on ${dates[dates.length - 1]}`].filter(Boolean);
   return {
     title: 'Returns by year',
-    header: ['year', ...results.map((result) => resultName(result, backtest))],
+    header: ['year', ...results.map(({ label }) => label)],
     rows: years.map(({ name }, y) => [
       isPart(y) ? `${name} (part)` : name,
       ...returns[y].map((value) => percent(value, 1)),

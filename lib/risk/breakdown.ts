@@ -1,9 +1,10 @@
 // Weights and contributions to risk, summed over groups of entries.
 import { quote } from '../base/errors';
 import { owned } from '../linalg/allocate';
-import { checkCount } from '../model/common/parameters';
+import type { AssetReader, ByAsset } from '../series/by-asset';
 import type { Layout, Mode } from '../series/layout';
 import { sumByMode } from '../series/shape';
+import { valuesOn } from '../series/timeline';
 
 /** The two arrays have a value for each label. */
 export interface RiskBreakdown extends Mode {
@@ -13,7 +14,7 @@ export interface RiskBreakdown extends Mode {
 }
 
 /** Under each characteristic's name, a label for each entry, or null where it has none. */
-export type EntryLabels = Readonly<Record<string, readonly (string | null)[]>>;
+export type EntryLabels = Readonly<Record<string, ByAsset<string | null>>>;
 
 const NO_LABEL = '(none)';
 
@@ -26,29 +27,22 @@ export function breakdownByMode(
   return modes.map((mode, k) => ({ ...mode, weights: ofWeights[k], contributions: ofRisk[k] }));
 }
 
+/** @internal */
 export function breakdownByLabels(
-  by: EntryLabels,
+  by: Record<string, unknown>,
+  reader: AssetReader,
   weights: Float64Array,
   contributions: Float64Array,
 ): RiskBreakdown[] {
-  return Object.entries(by).map(([name, ofEntries]) => {
-    checkCount(ofEntries.length, weights.length, `by[${quote(name)}]`);
-    const known = [...new Set(ofEntries)].filter((label) => label !== null);
-    const labels = [
-      ...known.sort(new Intl.Collator('en', { numeric: true }).compare),
-      ...(ofEntries.includes(null) ? [null] : []),
-    ];
-    const places = new Map(labels.map((label, place) => [label, place]));
+  return Object.entries(by).map(([name, given]) => {
+    const { labels: known, codes } = reader.labels(given, `by[${quote(name)}]`);
+    const places = valuesOn(codes, 0).map((code) => (code < 0 ? known.length : code));
+    const labels = places.includes(known.length) ? [...known, NO_LABEL] : known;
     const summed = (values: Float64Array): Float64Array => {
       const sums = new Float64Array(labels.length);
-      ofEntries.forEach((label, i) => (sums[places.get(label) ?? 0] += values[i]));
+      places.forEach((place, i) => (sums[place] += values[i]));
       return sums;
     };
-    return {
-      name,
-      labels: labels.map((label) => label ?? NO_LABEL),
-      weights: summed(weights),
-      contributions: summed(contributions),
-    };
+    return { name, labels, weights: summed(weights), contributions: summed(contributions) };
   });
 }

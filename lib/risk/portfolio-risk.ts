@@ -6,15 +6,19 @@ import { fields, finiteNumbers, integer, numberWhere, parseOptions, text } from 
 import { type RiskShares, riskShares } from '../covariance/risk-shares';
 import { subsetOf } from '../covariance/subset';
 import { owned } from '../linalg/allocate';
-import { dot, indicesWhere, scaled } from '../linalg/vectors';
+import { combine, dot, scaled } from '../linalg/vectors';
 import { checkModel, dataOf, forecasterOf, type Model } from '../model/model';
 import { coreCount } from '../parallel/cores';
 import { runJob } from '../parallel/job';
+import { benchmarkFrom } from '../portfolio/mandate';
+import { assetsInPlay } from '../portfolio/pose';
+import { AssetReader } from '../series/by-asset';
 import { pickColumns } from '../series/shape';
+import { valuesOn } from '../series/timeline';
 import type { Unit } from '../series/unit';
 import { tailOf } from '../statistics/distributions';
 import { breakdownByLabels, breakdownByMode, type EntryLabels, type RiskBreakdown } from './breakdown';
-import { type Weights, weightsFrom } from './given-weights';
+import { GIVEN_WEIGHTS, type Weights } from './given-weights';
 
 export interface RiskOptions {
   /** The number of dates whose returns are summed. Default 1. */
@@ -23,6 +27,8 @@ export interface RiskOptions {
   levels?: ArrayLike<number>;
   /** Characteristics to sum the contributions by, as in `{ Sector: ['Energy', 'Health', …] }`. */
   by?: EntryLabels;
+  /** Its weights are scaled to sum to 1. The result then also has the tracking error. */
+  benchmark?: Weights;
 }
 
 /** Losses are positive, and net of the expected return. */
@@ -47,6 +53,9 @@ export interface PortfolioRisk extends Partial<RiskShares> {
   readonly volatility: number;
   /** √(w'Σw) alone. */
   readonly rawVolatility: number;
+  /** Only with a `benchmark`: the same two figures for the weights less the benchmark's. */
+  readonly trackingError?: number;
+  readonly rawTrackingError?: number;
   /** Of the Student's t that the tails follow. Null where they are normal. */
   readonly degreesOfFreedom: number | null;
   readonly tails: readonly Tail[];
@@ -77,14 +86,8 @@ const riskOptions = fields({
     ),
     [0.01, 0.05],
   ),
-  by: v.optional(
-    v.record(
-      text,
-      v.array(v.nullable(text), 'an array of labels'),
-      'an object with an array of labels for each name',
-    ),
-    {},
-  ),
+  by: v.optional(v.record(text, v.unknown(), 'an object with labels by asset under each name'), {}),
+  benchmark: v.optional(v.unknown()),
 });
 
 /** An entry's forecast is stale while it is closed, and only a placeholder if it had too few returns. */
@@ -111,22 +114,32 @@ function untradableWarnings(model: Model, weights: Float64Array, tradable: reado
 /** `weights` may be any numbers: fractions that leave cash, a long-short book, or amounts of money. */
 export function portfolioRisk(model: Model, weights: Weights, options?: RiskOptions): PortfolioRisk {
   checkModel(model);
-  const { horizon, levels, by } = parseOptions(riskOptions, options);
+  const { horizon, levels, by, benchmark: ofBenchmark } = parseOptions(riskOptions, options);
   const { method, lastDate, unit, names } = model;
-  const given = owned(weightsFrom(weights, names));
+  const reader = new AssetReader({ size: names.length, names });
+  const given = owned(reader.list(weights, 'weights', GIVEN_WEIGHTS));
+  const benchmark = ofBenchmark === undefined ? null : valuesOn(benchmarkFrom(ofBenchmark, reader), 0);
   const [forecaster, { state, layout }] = [forecasterOf(model), dataOf(model)];
-  const { mean, covariance, tradable, products, inflation } = runJob(coreCount(), null, () => {
+  const { mean, covariance, tradable, products, inflation, active } = runJob(coreCount(), null, () => {
     const forecast = horizon === 1 ? forecaster.forecast(state) : forecaster.cumulative(state, horizon);
     const whole = forecast.covariance;
     // An allowance may compare with the least risky portfolio that could be had, as the rules do.
-    const kept = indicesWhere(names.length, (i) => forecast.tradable[i] || given[i] !== 0);
-    const plain = whole.allowance === null || kept.length === 0;
+    const kept = assetsInPlay(forecast.tradable, given, benchmark);
+    const inflationOf = (own: Float64Array): number =>
+      whole.allowance === null || kept.length === 0
+        ? 1
+        : subsetOf(whole, kept).inflation(pickColumns(own, kept, names.length));
+    const difference = benchmark && combine(1, given, -1, benchmark);
     return {
       mean: forecast.mean,
       tradable: forecast.tradable,
       covariance: whole,
       products: whole.apply(given),
-      inflation: plain ? 1 : subsetOf(whole, kept).inflation(pickColumns(given, kept, names.length)),
+      inflation: inflationOf(given),
+      active: difference && {
+        variance: Math.max(0, dot(difference, whole.apply(difference))),
+        inflation: inflationOf(difference),
+      },
     };
   });
   const variance = dot(given, products);
@@ -144,6 +157,10 @@ export function portfolioRisk(model: Model, weights: Weights, options?: RiskOpti
     expectedReturn,
     volatility,
     rawVolatility: Math.sqrt(variance),
+    ...(active && {
+      trackingError: Math.sqrt(active.inflation * active.variance),
+      rawTrackingError: Math.sqrt(active.variance),
+    }),
     ...riskShares(covariance, given, variance),
     degreesOfFreedom: forecaster.degreesOfFreedom ?? null,
     tails: Array.from(levels, (level) => {
@@ -156,7 +173,7 @@ export function portfolioRisk(model: Model, weights: Weights, options?: RiskOpti
     }),
     contributions,
     byMode: breakdownByMode(layout, given, contributions),
-    byCharacteristic: breakdownByLabels(by, given, contributions),
+    byCharacteristic: breakdownByLabels(by, reader, given, contributions),
     betas,
     warnings: [...untradableWarnings(model, given, tradable), ...model.warnings],
   };

@@ -8,8 +8,6 @@ import { sortIntoCells, type StyleMode, styleMode } from './style-sort';
 export interface LatestLabels extends Mode {
   /** Null for a stock that the table lacks, or gives no value. */
   readonly ofEntries: readonly (string | null)[];
-  /** The stocks that once had another value. */
-  readonly changed: readonly string[];
   readonly warnings: Warning[];
 }
 
@@ -27,14 +25,10 @@ export function latestLabels(
   const profiles = [...latest.values()].filter((profile) => profile !== null);
   for (const [cell, members] of sortIntoCells(profiles, [mode], [labels.length]))
     for (const { stock } of members) ofEntries[stock] = labels[cell];
-  const earlier = rows.filter(
-    ({ stock, profile }) => profile && profile.traits[0] !== latest.get(stock)?.traits[0],
-  );
   return {
     name,
     labels,
     ofEntries,
-    changed: [...new Set(earlier.map(({ stock }) => tickers[stock]))],
     warnings: warnings.filter(({ code }) => code === 'TICKERS_RESPELLED'),
   };
 }

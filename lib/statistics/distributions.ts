@@ -15,6 +15,13 @@ export function twoSidedNormal(z: number): number {
   return chiSquareTest(z * z, 1).pValue;
 }
 
+/** P(|T| > t) for Student's t as tables have it, whose variance is above 1. */
+export function twoSidedT(t: number, degrees: number): number {
+  return t === 0
+    ? 1
+    : incompleteBeta(degrees / 2, 0.5, degrees / (degrees + t * t), (t * t) / (degrees + t * t));
+}
+
 /** P(X < z) */
 export function chanceBelow(z: number, degrees?: number): number {
   const ratio = degrees && (z * z) / (degrees - 2);

@@ -22,7 +22,7 @@ import {
 } from '../model/common/settings';
 import { checkSettings, paperMethods, parseMethodList } from '../model/methods';
 import { PAPER_SHAPE } from '../model/simulate-options';
-import type { BatchKind } from '../parallel/batch';
+import { batchId, type BatchKind } from '../parallel/batch';
 import { batchFields, type BatchOptions, runBatch } from '../parallel/run-batch';
 import { checkSize, entryCount, type Shape, shapeOption } from '../series/shape';
 import type { ReplicationOutcome, ReplicationTask } from './replication';
@@ -148,8 +148,16 @@ export async function study(options?: StudyOptions): Promise<Study> {
   const spec = { shape, lengths, methods, replications, seed, lossEvery, settings };
 
   const outcomes: ReplicationOutcome[] = [];
-  await runBatch({ kind: studyReplications, spec, values: new Float64Array(0) }, parsed, (index, outcome) => {
-    outcomes[index] = outcome as ReplicationOutcome;
+  const batch = { kind: studyReplications, spec, values: new Float64Array(0) };
+  await runBatch(batch, parsed, {
+    identity: () => ({
+      options: { ...spec, settings: undefined, ...settings },
+      recognize: (run) => (run === batchId(batch) ? () => true : null),
+    }),
+    follow(_, finished) {
+      outcomes.push(...(finished as ReplicationOutcome[]));
+      return finished;
+    },
   });
   const results = lengths.flatMap((length, l) => {
     const own = outcomes.filter((_, index) => index % lengths.length === l);

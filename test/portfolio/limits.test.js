@@ -9,7 +9,8 @@ const {
   simulate,
 } = require('../..');
 const { applyRule } = require('../../dist/portfolio/apply-rule');
-const { limitsFrom } = require('../../dist/portfolio/limits');
+const { mandateFrom } = require('../../dist/portfolio/mandate');
+const { AssetReader } = require('../../dist/series/by-asset');
 const { dot, range, sum } = require('../support/numbers');
 const { randomProblem } = require('../support/problems');
 const { changed, codesOf, simulated, withMarket } = require('../support/series');
@@ -95,9 +96,8 @@ describe('beside HiGHS, on seeded problems', () => {
       ).weights;
       if (nearest === null) continue;
       const { weights } = applyRule(
-        { rule: 'min-variance', riskFree: 0, utility: null, budgets: null },
+        mandateFrom('min-variance', limits, new AssetReader({ size: nearest.length }), { unit: 'decimal' }),
         forecast,
-        limitsFrom(limits, { size: nearest.length }),
         { holdings: Float64Array.from(limits.holdings), elastic: true },
       );
       const maxTurnover = distance(weights, limits.holdings);

@@ -82,4 +82,42 @@ function randomProblem(seed, largestMode = 5) {
   return { forecast, limits, riskAversion: 10 ** uniform(-2, 1), costBps: pick(0, 100, 10 ** uniform(1, 4)) };
 }
 
-module.exports = { randomForecast, randomProblem };
+/** Many overlapping groups that a known portfolio only just meets, with some assets that are nearly cash or twins. */
+function tightProblem(seed) {
+  const { uniform, normal } = random(seed);
+  const pick = (...choices) => choices[Math.floor(uniform(0, choices.length))];
+  const [n, slack, cashLike] = [pick(12, 40, 80), pick(0, 1e-12, 1e-9, 1e-6, 1e-3), pick(0, 0, 1, 2)];
+  const all = range(n);
+  const raw = all.map(() => pick(0, 1, 2, 3, pick(1, -1)));
+  const known = raw.map((weight) => weight / sum(raw));
+  const scales = all.map((i) => (i < cashLike ? 1e-6 : uniform(0.01, 0.03)));
+  const correlation = dense.randomCorrelation(n, random(seed + 1), pick(0.5, 2));
+  const holdings = all.map(() => 1 / n);
+  const groups = range(pick(n, 3 * n)).map(() => {
+    const entries = all.filter((i) => i === seed % n || uniform() < 0.3);
+    const total = sum(entries.map((i) => known[i]));
+    const [min, max] = [total - slack, total + slack];
+    return {
+      entries,
+      ...pick({ max }, { max }, { max }, { min }, { min }, pick({ min }, { max }, { min, max })),
+    };
+  });
+  return {
+    forecast: {
+      mean: Float64Array.from(scales, (scale) => scale * (0.05 + 0.03 * normal())),
+      covariance: denseCovariance(dense.matrix(n, (i, j) => scales[i] * scales[j] * correlation[i][j])),
+    },
+    limits: {
+      groups,
+      holdings,
+      minWeight: pick(
+        undefined,
+        known.map((weight) => Math.min(0, weight)),
+      ),
+      maxLeverage: pick(undefined, sum(known.map(Math.abs)) + slack),
+      maxTurnover: pick(undefined, sum(known.map((weight) => Math.abs(weight - 1 / n))) + slack),
+    },
+  };
+}
+
+module.exports = { randomForecast, randomProblem, tightProblem };

@@ -129,7 +129,10 @@ export async function openContent(
 
 /** For a table with named columns: the rows of the first sheet that has two lines of them. */
 export async function openRows(bytes: Buffer, options: TextOptions): Promise<Rows> {
-  const content = await openContent(bytes, options);
+  return rowsIn(await openContent(bytes, options));
+}
+
+export function rowsIn(content: Content): Rows {
   if ('array' in content || content.sheets.length === 0)
     throw unreadable('It has no table with names. Give CSV, .xlsx, Parquet or JSON records.');
   const hasTable = ({ rows }: Sheet): boolean =>

@@ -150,7 +150,11 @@ function chooseAssets(panel: Panel, names: readonly string[]): Choice {
 }
 
 /** Whether the user, or the model that the file continues, has said what the columns are. */
-export function areChosen({ entries, shape, continuing }: ReadOptions, { names, width }: Panel): boolean {
+export function areChosen(
+  { entries, shape, continuing, anyNumbers }: ReadOptions,
+  { names, width }: Panel,
+): boolean {
+  if (anyNumbers) return true;
   const ofModel =
     continuing &&
     (names

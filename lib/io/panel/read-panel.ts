@@ -113,7 +113,7 @@ function fromSheets(
   return { ...panel, warnings: [...ofSheets, ...(chosen.warnings ?? []), ...panel.warnings] };
 }
 
-function fromContent(content: Content, fallbackName: string, options: ReadOptions): Panel {
+export function fromContent(content: Content, fallbackName: string, options: ReadOptions): Panel {
   if ('array' in content) return fromArray(content.array, content, fallbackName, options);
   const candidates = content.sheets.flatMap(tablesIn);
   if (candidates.length === 0)

@@ -70,7 +70,9 @@ export function findDateColumn(rows: Rows): DateColumn | null {
     );
   const isBody = leading.map(
     ({ cells }) =>
-      filled(cells).length > 1 && cells.some((cell) => isNumber(cell) || writtenDate(cell) !== null),
+      // In a wide table, all the assets that are looked at may not be listed yet.
+      (filled(cells).length > 1 || cells.length >= SEARCHED_COLUMNS) &&
+      cells.some((cell) => isNumber(cell) || writtenDate(cell) !== null),
   );
   const heading = leading.filter((_, r) => !isBody[r]);
   const body = leading.filter((_, r) => isBody[r]);

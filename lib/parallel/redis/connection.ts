@@ -17,7 +17,9 @@ export interface TaskMessage {
   index: number;
 }
 
-export type TaskReply = { index: number; result: unknown } | { index: number; refusal: string };
+/** A coordinator marks a reply `isFinished` when it has put the finished result, or null, in place of a partial one. */
+export type TaskReply =
+  { index: number; result: unknown; isFinished?: boolean } | { index: number; refusal: string };
 
 const CONNECT_MILLISECONDS = 5000;
 const COMMAND_MILLISECONDS = 30_000;

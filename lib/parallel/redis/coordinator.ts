@@ -5,9 +5,7 @@ import type { Queue } from 'bullmq';
 import { bytesOf } from '../../base/encoding';
 import { TdccError } from '../../base/errors';
 import { packageVersion } from '../../base/package-files';
-import { type Batch, batchId, decode, encode, type Executor } from '../batch';
-import { checkSignal } from '../job';
-import { whenAborted } from '../run-options';
+import { type Batch, batchId, decode, encode, type Executor, type Receiver } from '../batch';
 import {
   connect,
   type Connection,
@@ -47,11 +45,19 @@ class RemoteRun<Spec> {
   private activeAt = Date.now();
   /** How many times the run has been found damaged since the last reply. */
   private repairs = 0;
+  /** The tasks that have been queued and not yet answered, in order, and those that are still to be queued. */
+  readonly awaited = new Set<number>();
+  readonly unqueued: number[] = [];
+  /** Where each reply stands in the list, and the finished results that are to take the places of partial ones. */
+  readonly places = new Map<number, number>();
+  readonly replacements = new Map<number, unknown>();
 
   constructor(
     private readonly connection: Connection,
     private readonly batch: Batch<Spec>,
-    readonly pending: Set<number>,
+    /** The tasks that have no result yet. The receiver takes each out as it gets one. */
+    private readonly pending: ReadonlySet<number>,
+    private readonly receiver: Receiver,
   ) {
     this.run = `${this.version}-${batchId(batch).slice(0, 32)}`;
     this.keys = keysOf(this.run);
@@ -66,13 +72,39 @@ class RemoteRun<Spec> {
   }
 
   /** Publishes the run unless it is there already, as it is after a restart. */
-  async attach(deliver: (index: number, result: unknown) => void): Promise<void> {
+  async attach(): Promise<void> {
     const { redis } = this.connection;
     if ((await inTime(redis.exists(this.keys.data, this.keys.replies))) < 2) await this.upload();
     this.marker = await inTime(redis.lindex(this.keys.replies, 0));
     this.repliesRead = 0;
-    while (await this.collect(deliver, true));
-    const indices = [...this.pending];
+    this.places.clear();
+    while (await this.collect(true));
+    await this.enqueue([...this.awaited]);
+  }
+
+  /** Sends what has come up since the last call. */
+  async send(): Promise<void> {
+    await this.replaceReplies();
+    if (this.unqueued.length > 0)
+      await this.enqueue(this.unqueued.splice(0).filter((index) => this.pending.has(index)));
+  }
+
+  private async replaceReplies(): Promise<void> {
+    for (const [index, result] of this.replacements) {
+      const place = this.places.get(index);
+      this.replacements.delete(index);
+      // If the list has been lost, the next review finds that.
+      if (place !== undefined)
+        await inTime(
+          this.connection.redis.lset(this.keys.replies, place, encode({ index, result, isFinished: true })),
+        ).catch(() => undefined);
+    }
+  }
+
+  private async enqueue(indices: readonly number[]): Promise<void> {
+    // Workers are missed only while there is work for them.
+    if (this.awaited.size === 0) this.workerSeenAt = Date.now();
+    for (const index of indices) this.awaited.add(index);
     for (let first = 0; first < indices.length; first += PAGE) {
       const jobs = indices.slice(first, first + PAGE).map((index) => ({
         name: this.batch.kind.name,
@@ -90,16 +122,18 @@ class RemoteRun<Spec> {
   }
 
   /** Returns whether there were replies. Refusals from before a restart are passed over, and tried again. */
-  async collect(deliver: (index: number, result: unknown) => void, old = false): Promise<boolean> {
+  async collect(old = false): Promise<boolean> {
     const replies = await inTime(
       this.connection.redis.lrange(this.keys.replies, this.repliesRead + 1, this.repliesRead + PAGE),
     );
-    this.repliesRead += replies.length;
-    for (const reply of replies.map((text) => decode(text) as TaskReply)) {
+    for (const text of replies) {
+      const [reply, place] = [decode(text) as TaskReply, ++this.repliesRead];
       if ('result' in reply) {
-        if (!this.pending.delete(reply.index)) continue;
+        if (reply.result === null || !this.pending.has(reply.index)) continue;
         [this.activeAt, this.repairs] = [Date.now(), 0];
-        deliver(reply.index, reply.result);
+        this.awaited.delete(reply.index);
+        this.places.set(reply.index, place);
+        this.receiver.deliver(reply.index, reply.result, reply.isFinished);
       } else if (!old) {
         throw new TdccError('INVALID_TASK', `A worker refused a task: ${reply.refusal}`);
       }
@@ -108,19 +142,19 @@ class RemoteRun<Spec> {
   }
 
   /** Looks for what would otherwise be a silent wait. It mends what it can, and ends the run for the rest. */
-  async review(deliver: (index: number, result: unknown) => void): Promise<void> {
+  async review(): Promise<void> {
     const { redis, address } = this.connection;
     // A write that a full Redis refuses. Its workers then seem to be gone, since it refuses their heartbeats too.
     await inTime(redis.set(PROBE_KEY, 1, 'PX', 1));
     await this.checkWorkers();
-    if (await this.isWhole(deliver)) return;
+    if (await this.isWhole()) return;
     if (++this.repairs > MOST_REPAIRS) {
       throw new TdccError(
         'REDIS_UNAVAILABLE',
         `Redis at ${address} keeps losing this run's data or tasks. Set its maxmemory-policy to noeviction, and run the same command again.`,
       );
     }
-    await this.attach(deliver);
+    await this.attach();
   }
 
   private async checkWorkers(): Promise<void> {
@@ -153,7 +187,7 @@ class RemoteRun<Spec> {
    * Redis may have gone back to a snapshot or evicted a key, and another coordinator of the same run may have cleared
    * up. A lost task or reply shows when its turn comes: it is the first that is pending, and no longer queued.
    */
-  private async isWhole(deliver: (index: number, result: unknown) => void): Promise<boolean> {
+  private async isWhole(): Promise<boolean> {
     const { redis } = this.connection;
     const renewed = await inTime(
       Promise.all(Object.values(this.keys).map((key) => redis.expire(key, KEEP_SECONDS))),
@@ -161,16 +195,17 @@ class RemoteRun<Spec> {
     if (!renewed.every(Boolean) || this.marker !== (await inTime(redis.lindex(this.keys.replies, 0))))
       return false;
     if ((await inTime(redis.llen(this.keys.replies))) <= this.repliesRead) return false;
-    const [first] = this.pending;
+    const [first] = this.awaited;
     if ((await inTime(this.queue.getJobState(this.jobId(first)))) !== 'unknown') return true;
     // It may have finished a moment ago.
-    while (await this.collect(deliver));
+    while (await this.collect());
     return !this.pending.has(first);
   }
 
   async cleanUp(keepReplies: boolean): Promise<void> {
-    if (!keepReplies) await this.connection.redis.del(this.keys.data, this.keys.replies);
-    await Promise.all([...this.pending].map((index) => this.queue.remove(this.jobId(index))));
+    if (keepReplies) await this.replaceReplies();
+    else await this.connection.redis.del(this.keys.data, this.keys.replies);
+    await Promise.all([...this.awaited].map((index) => this.queue.remove(this.jobId(index))));
     await this.queue.trimEvents(0);
     await this.queue.close();
   }
@@ -197,45 +232,37 @@ class RemoteRun<Spec> {
   }
 }
 
-export function onRedis<Spec>(batch: Batch<Spec>, url: string, signal: AbortSignal | undefined): Executor {
-  return async (indices, deliver) => {
-    const connection = await connect(url);
-    const run = new RemoteRun(connection, batch, new Set(indices));
-    // What the caller's own callback throws is no fault of Redis.
-    let callerFailure: unknown;
-    const handOver = (index: number, result: unknown): void => {
-      try {
-        if (!signal?.aborted) deliver(index, result);
-      } catch (error) {
-        throw (callerFailure = error);
-      }
-    };
-    const follow = async (): Promise<void> => {
-      await run.attach(handOver);
-      for (let reviewedAt = Date.now(); run.pending.size > 0;) {
-        checkSignal(signal);
-        if (!(await run.collect(handOver))) await sleep(POLL_MILLISECONDS);
-        if (run.pending.size === 0 || Date.now() - reviewedAt < REVIEW_MILLISECONDS) continue;
-        await run.review(handOver);
-        reviewedAt = Date.now();
-      }
-    };
-
-    let stopListening: (() => void) | undefined;
-    let keepReplies = false;
-    try {
-      await Promise.race([
-        follow(),
-        new Promise((_, reject) => (stopListening = whenAborted(signal, reject))),
-      ]);
-    } catch (error) {
-      // Finished tasks stay for a run that is only interrupted, so that repeating the call resumes it.
-      keepReplies = run.pending.size < indices.length;
-      throw error instanceof TdccError || error === callerFailure ? error : connection.unavailable(error);
-    } finally {
-      stopListening?.();
-      await inTime(run.cleanUp(keepReplies), CLEAN_UP_MILLISECONDS).catch(() => undefined);
-      connection.redis.disconnect();
+export async function onRedis<Spec>(
+  batch: Batch<Spec>,
+  url: string,
+  pending: ReadonlySet<number>,
+  receiver: Receiver,
+): Promise<Executor> {
+  const connection = await connect(url);
+  const [run, wanted] = [new RemoteRun(connection, batch, pending, receiver), pending.size];
+  const closing = new AbortController();
+  const follow = async (): Promise<void> => {
+    await run.attach();
+    for (let reviewedAt = Date.now(); !closing.signal.aborted;) {
+      await run.send();
+      if (!(await run.collect())) await sleep(POLL_MILLISECONDS);
+      if (run.awaited.size === 0 || Date.now() - reviewedAt < REVIEW_MILLISECONDS) continue;
+      await run.review();
+      reviewedAt = Date.now();
     }
+  };
+  const following = follow().catch((error: unknown) =>
+    receiver.fail(error instanceof TdccError ? error : connection.unavailable(error)),
+  );
+  return {
+    start: (index) => void run.unqueued.push(index),
+    replace: (index, result) => void run.replacements.set(index, result),
+    async close(isFinished) {
+      closing.abort();
+      // Finished tasks stay for a run that is only interrupted, so that repeating the call resumes it.
+      const cleaning = following.then(() => run.cleanUp(!isFinished && pending.size < wanted));
+      await inTime(cleaning, CLEAN_UP_MILLISECONDS).catch(() => undefined);
+      connection.redis.disconnect();
+    },
   };
 }

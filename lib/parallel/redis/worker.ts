@@ -43,7 +43,7 @@ export interface WorkerOptions {
 
 function parseSpec(kind: BatchKind<unknown>, json: string): unknown {
   try {
-    return parse(kind.schema, decode(json), 'the task', 'INVALID_TASK');
+    return parse(kind.schema, decode(json, true), 'the task', 'INVALID_TASK');
   } catch (error) {
     throw error instanceof TdccError
       ? error

@@ -26,7 +26,8 @@ function seriesOf(
     stroke: colour,
     width: stacked ? 0.5 : style === 'bold' ? 2 : 1.25,
     fill: stacked ? colour : style === 'filled' ? `${colour}30` : undefined,
-    points: { show: values.length === 1 },
+    points: style === 'points' ? { show: true, size: 6, fill: colour } : { show: values.length === 1 },
+    ...(style === 'points' && { paths: () => null }),
     value: (_, __, ___, index) => {
       const value = index === null && dates === 0 ? null : values[index ?? values.length - 1];
       return value === null ? '' : `${value}${suffix}`;

@@ -5,7 +5,7 @@ export interface Line {
   values: (number | null)[];
   /** Its place in the palette, if not that among its lines. */
   colour?: number;
-  style?: 'bold' | 'filled';
+  style?: 'bold' | 'filled' | 'points';
 }
 
 export interface LineChart {

@@ -1,11 +1,18 @@
-// min ½ w'Hw − c'w + cost · Σ|w − anchor| over a polytope. A primal active-set method that moves many variables onto
-// and off their corners at once. Every point is feasible, and each round ends lower than it began, so it cannot cycle.
+// A primal active-set method that moves many variables onto and off their corners at once. Every point is feasible,
+// and each round ends lower than it began, so it cannot cycle.
 import { zeros } from '../linalg/allocate';
-import { combine, dot, indicesWhere, largestMagnitude, median, over, scaled, times } from '../linalg/vectors';
+import { combine, dot, indicesWhere, largestMagnitude, over, scaled, times } from '../linalg/vectors';
 import { pickColumns, spreadColumns } from '../series/shape';
-import { FaceSolver, type QuadraticForm } from './face-solver';
-import { feasiblePoint } from './feasible-point';
-import { type Bounds, clamp, DISTANCE, NORM, Polytope, type Region, ROW_TOLERANCE } from './polytope';
+import { FaceSolver } from './face-solver';
+import { type Bounds, clamp, type Polytope, ROW_TOLERANCE } from './polytope';
+import {
+  linearScale,
+  meetsLimits,
+  type Objective,
+  type Optimum,
+  quadraticAt,
+  type QuadraticForm,
+} from './program';
 import { project } from './projection';
 import { Segments } from './segments';
 
@@ -15,11 +22,7 @@ const OPTIMALITY = 2e-11;
 const FACE_OPTIMALITY = 5e-13;
 const HIDDEN_CHANGE = 1e-14;
 const MOST_HIDDEN_ROUNDS = 6;
-// Far more than a row should ever miss its limit by.
-const PROMISED = 5e-10;
 const AT_LIMIT = 10 * ROW_TOLERANCE;
-// Projections are only guides, and a wider spread of curvatures than this would cost them their precision.
-const CURVATURE_SPREAD = 1e3;
 // A step that must be cut is halved this many times. Among thousands of tiny weights that may not be enough, and
 // stopping at the first corner would hold only one of them, so it then shrinks faster.
 const HALVINGS = 8;
@@ -47,6 +50,7 @@ interface Release extends Face {
   readonly direction: Float64Array;
   /** Whether any variable leaves a corner. */
   readonly frees: boolean;
+  readonly multipliers: Float64Array;
 }
 
 /** The limits, with each row that has a side (1 for upper, −1 for lower) held at that one. */
@@ -70,56 +74,43 @@ function reachOf(step: Float64Array, room: Bounds, j: number): number {
   return step[j] > 0 ? room.upper[j] / step[j] : step[j] < 0 ? room.lower[j] / step[j] : Infinity;
 }
 
-/** Each solve starts from the last one's solution. */
-export class QuadraticProgram {
-  private c: Float64Array = zeros(0);
+/** Each solve starts from the last one's solution. The first `start` must be feasible. */
+export class ActiveSet {
+  private objective: Objective = { c: zeros(0), penaltyWeight: 0 };
+  private linearScale = 0;
   /** Of the rows, in the last round. */
   private multipliers: Float64Array | undefined;
 
-  private constructor(
+  constructor(
     private readonly form: QuadraticForm,
     private readonly polytope: Polytope,
     private readonly curvatures: Float64Array,
-    private readonly cost: number,
     private start: Float64Array,
+    private readonly mostRows: number,
   ) {}
 
-  /** Null if the region is empty. If it is `elastic`, its `maxDistance` rises by the least that leaves a point. */
-  static over(
-    form: QuadraticForm,
-    region: Region,
-    { start = zeros(form.size), cost = 0, elastic = false } = {},
-  ): QuadraticProgram | null {
-    const diagonal = form.diagonal();
-    const usual = median(diagonal);
-    const curvatures = diagonal.map((own) =>
-      Math.min(usual * CURVATURE_SPREAD, Math.max(usual / CURVATURE_SPREAD, own)),
-    );
-    const polytope = new Polytope(region);
-    const found = feasiblePoint(polytope, start, curvatures, elastic ? [DISTANCE] : []);
-    if (found === null) return null;
-    polytope.limits.upper[DISTANCE] += found.stretch;
-    return new QuadraticProgram(form, polytope, curvatures, cost, found.point);
-  }
-
-  /** Null if the search does not end, as can happen where H is nearly singular. */
-  solve(c: Float64Array): Float64Array | null {
-    [this.c, this.multipliers] = [c, undefined];
+  /** Null if the search does not end, or if more than `mostRows` rows are in play. */
+  solve(objective: Objective): Optimum | null {
+    [this.objective, this.multipliers] = [objective, undefined];
+    this.linearScale = linearScale(this.polytope, objective);
     let here = this.positionAt(this.start);
     for (let round = 0, hidden = 0; round < 200 + 20 * this.form.size; round++) {
       const release = this.release(here);
       if (release === null) return null;
       const slopes = times(release.direction, release.segments.gather(this.curvatures));
       const scale = this.scaleAt(here);
-      if (largestMagnitude(slopes) <= OPTIMALITY * scale || hidden === MOST_HIDDEN_ROUNDS)
-        return this.isFeasible(here) ? (this.start = here.point).slice() : null;
+      if (largestMagnitude(slopes) <= OPTIMALITY * scale || hidden === MOST_HIDDEN_ROUNDS) {
+        if (!meetsLimits(this.polytope, here.rows)) return null;
+        this.start = here.point;
+        return { point: here.point.slice(), multipliers: release.multipliers, iterations: round };
+      }
 
       const rough = release.frees && hidden === 0;
       let next = this.descend(here, release, 'projected', rough);
       if (this.rise(here, next) > -HIDDEN_CHANGE * scale) {
         const { segments, direction } = release;
         const spread = spreadColumns(direction, segments.entries, this.form.size);
-        const best = dot(direction, slopes) / dot(spread, this.form.apply(spread));
+        const best = dot(direction, slopes) / quadraticAt(this.form, spread);
         next = this.descend(...this.advance(here, release, scaled(direction, best)), 'monotone', rough);
         if (this.rise(here, next) > -HIDDEN_CHANGE * scale) hidden++;
       }
@@ -131,29 +122,24 @@ export class QuadraticProgram {
   private positionAt(point: Float64Array): Position {
     return {
       point,
-      gradient: combine(1, this.form.apply(point), -1, this.c),
+      gradient: combine(1, this.form.apply(point), -1, this.objective.c),
       rows: this.polytope.rowsAt(point),
     };
   }
 
-  private isFeasible({ rows }: Position): boolean {
-    const allowed = PROMISED + ROW_TOLERANCE * rows[NORM];
-    return rows.every((value, row) => Math.abs(value - clamp(value, this.polytope.limits, row)) <= allowed);
-  }
-
   /** The size of the gradient's terms. */
   private scaleAt({ point, gradient }: Position): number {
-    return dot(point, gradient) + dot(point, this.c) + largestMagnitude(this.c) + this.cost;
+    return dot(point, gradient) + dot(point, this.objective.c) + this.linearScale;
   }
 
   private slopesAlong(segments: Segments, { gradient }: Position): Float64Array {
-    return combine(1, segments.gather(gradient), this.cost, segments.distanceSigns);
+    return segments.slopesOf(gradient, this.objective.penaltyWeight);
   }
 
   /** The change in value from one position to another, without the cancellation of two totals. */
   private rise(from: Position, to: Position): number {
     const smooth = dot(combine(1, to.point, -1, from.point), combine(0.5, from.gradient, 0.5, to.gradient));
-    return smooth + this.cost * (to.rows[DISTANCE] - from.rows[DISTANCE]);
+    return smooth + this.objective.penaltyWeight * this.polytope.penaltyRise(from.point, to.point);
   }
 
   /** The face that the steepest feasible direction leads into. It needs no multipliers, which may not be unique. */
@@ -176,6 +162,7 @@ export class QuadraticProgram {
       room: cone(room, 0),
       limits: cone(slack, AT_LIMIT),
       guess: this.multipliers,
+      mostRows: this.mostRows,
       tolerance: (HIDDEN_CHANGE * this.scaleAt(here)) / largestMagnitude(this.curvatures),
     });
     if (typeof found === 'string') return null;
@@ -190,6 +177,7 @@ export class QuadraticProgram {
       segments: segments.only(moving),
       limits: holding(limits, found.multipliers),
       direction: pickColumns(found.step, moving, segments.count),
+      multipliers: found.multipliers,
       frees: !moving.every(isInside),
     };
   }
@@ -231,6 +219,7 @@ export class QuadraticProgram {
       room: segments.roomFrom(here.point),
       limits: slackOf(limits, here.rows),
       tolerance: ROW_TOLERANCE / 100,
+      mostRows: this.mostRows,
     };
     for (
       let count = 0, share = 1;

@@ -1,0 +1,161 @@
+// One portfolio's way through a backtest: its simulator and its ledger, and what its windows had to say.
+import { setImmediate } from 'node:timers/promises';
+import type { Warning } from '../base/errors';
+import { checkSignal } from '../parallel/job';
+import { whenAborted } from '../parallel/run-options';
+import type { Mandate } from '../portfolio/mandate';
+import { rowOf } from '../series/shape';
+import type { SeriesData } from '../series/tensor-series';
+import { valuesOn } from '../series/timeline';
+import { wholeIn } from '../series/unit';
+import { decisionFor, Forecasts, type WindowModel, type WindowOutcome, type WindowRows } from './forecasts';
+import { Ledger } from './ledger';
+import { dateCount, type MarketData } from './market';
+import { equalWeights, givenWeights, withoutForecast } from './policies';
+import type { Contender } from './portfolios';
+import { type Policy, Simulator } from './simulator';
+import { StrategyRunner } from './strategy';
+
+export interface AccountSetup extends Contender {
+  /** Every portfolio pays its costs and is set against its benchmark. Only a rule follows its goal and its limits. */
+  readonly mandate: Mandate;
+  readonly longOnly: boolean;
+  readonly rebalances: readonly number[];
+  readonly held: Float64Array | null;
+}
+
+// The caller's event loop waits for about this long at a time.
+const BUSY_MILLISECONDS = 10;
+const WEIGHTS_AT_ONCE = 2 ** 16;
+
+export class Account {
+  readonly ledger: Ledger;
+  readonly simulator: Simulator;
+  /** For each window that failed: the first date with no forecast. */
+  readonly failures: { readonly t: number; readonly reason: string }[] = [];
+  /** The earliest of each code, and how many windows gave it. */
+  readonly warnings = new Map<string, Warning & { windows: number }>();
+  /** It serves on a rebalance for which nothing was decided elsewhere. */
+  readonly #policy: Policy;
+  readonly #runner: StrategyRunner | undefined;
+  #pausedAt = performance.now();
+
+  constructor(
+    readonly setup: AccountSetup,
+    private readonly market: MarketData,
+    series: SeriesData,
+    private readonly signal: AbortSignal | undefined,
+  ) {
+    const { name, policy, weights, strategy, mandate, rebalances, held } = setup;
+    const ledger = (this.ledger = new Ledger(dateCount(market), market.width, wholeIn(market.unit)));
+    const record = ledger.record.bind(ledger);
+    this.simulator = new Simulator(market, {
+      rebalances,
+      held,
+      rates: mandate.rates,
+      needsForecast: !weights,
+      record,
+    });
+    this.#runner = strategy && new StrategyRunner(name, strategy, series);
+    this.#policy = weights
+      ? givenWeights(weights)
+      : policy === 'equal'
+        ? equalWeights
+        : strategy
+          ? (): null => null
+          : withoutForecast(mandate);
+  }
+
+  /** Up to, but without, the date `end`. */
+  async runTo(end: number, policy = this.#policy): Promise<void> {
+    const { simulator } = this;
+    while (simulator.date < end) {
+      simulator.runTo(Math.min(end, simulator.date + Math.ceil(WEIGHTS_AT_ONCE / this.market.width)), policy);
+      if (performance.now() - this.#pausedAt < BUSY_MILLISECONDS) continue;
+      await setImmediate();
+      checkSignal(this.signal);
+      this.#pausedAt = performance.now();
+    }
+  }
+
+  /** Goes through one window's `rebalances`, with what was decided for them ahead. */
+  async replay(rebalances: readonly number[], outcome: WindowOutcome): Promise<void> {
+    if (rebalances.length === 0) return;
+    const { weights, variances } = outcome;
+    let k = -1;
+    const asDecided: Policy = (context) =>
+      variances[++k] >= 0 ? rowOf(weights, k, this.market.width) : this.#policy(context);
+    await this.runTo(
+      rebalances[rebalances.length - 1] + 1,
+      this.setup.policy === 'rule' ? asDecided : this.#policy,
+    );
+    this.#note(rebalances, outcome);
+  }
+
+  /** Asks the strategy at each of these rebalances. It is not asked where its method has no forecast. */
+  async ask(rebalances: readonly number[], window?: { model: WindowModel; rows: WindowRows }): Promise<void> {
+    const { benchmark: benchmarks } = this.setup.mandate;
+    const forecasts =
+      window && new Forecasts(window.model, window.rows, rebalances.length, benchmarks !== null);
+    for (const t of rebalances) {
+      await this.runTo(t);
+      if (this.ledger.isRuined) break;
+      const context = this.simulator.context();
+      const [forecast, benchmark] = [
+        forecasts?.next(context.row) ?? null,
+        benchmarks && valuesOn(benchmarks, context.row),
+      ];
+      const wanted =
+        forecasts && !forecast
+          ? null
+          : await untilAborted(this.#runner?.ask(context, forecast, benchmark), this.signal);
+      const weights = wanted ?? context.holdings ?? new Float64Array(this.market.width);
+      if (forecast)
+        forecasts?.record(forecast, () => decisionFor(weights, forecast, context.tradable, benchmark));
+      await this.runTo(t + 1, () => weights);
+    }
+    if (forecasts) this.#note(rebalances, forecasts.outcome);
+  }
+
+  #note(rebalances: readonly number[], outcome: WindowOutcome): void {
+    const [{ values, width, firstRow }, { weights, variances, activeVariances, surprises, logLikelihoods }] =
+      [this.market, outcome];
+    variances.forEach((variance, k) => {
+      if (Number.isNaN(variance)) return;
+      const returns = rowOf(values, firstRow + rebalances[k], width);
+      this.ledger.predict(rebalances[k], {
+        volatility: Math.sqrt(variance),
+        trackingError: activeVariances ? Math.sqrt(activeVariances[k]) : null,
+        expectedReturn: returns.reduce(
+          (total, value, i) => total + weights[k * width + i] * (value || 0),
+          -surprises[k],
+        ),
+        surprise: surprises[k],
+        logLikelihood: logLikelihoods[k],
+        degreesOfFreedom: outcome.degreesOfFreedom ?? this.setup.model?.degreesOfFreedom,
+      });
+    });
+    const failedAt = rebalances.find((_, k) => !(variances[k] >= 0)) ?? rebalances[0];
+    if (outcome.failure !== null) this.failures.push({ t: failedAt, reason: outcome.failure });
+    for (const warning of outcome.warnings) {
+      const known = this.warnings.get(warning.code) ?? { ...warning, windows: 0 };
+      this.warnings.set(warning.code, { ...known, windows: known.windows + 1 });
+    }
+  }
+}
+
+/** A strategy may wait for something that never comes. */
+async function untilAborted<T>(
+  work: Promise<T> | undefined,
+  signal: AbortSignal | undefined,
+): Promise<T | undefined> {
+  let stopListening: (() => void) | undefined;
+  try {
+    return await Promise.race([
+      work,
+      new Promise<never>((_, reject) => (stopListening = whenAborted(signal, reject))),
+    ]);
+  } finally {
+    stopListening?.();
+  }
+}

@@ -1,0 +1,114 @@
+// All the guessing that checkpoints need if their header has only a hash, and not the options.
+import { codeOf } from '../base/errors';
+import { filled } from '../linalg/vectors';
+import { batchId } from '../parallel/batch';
+import type { Filter } from '../parallel/checkpoint';
+import { isRatio } from '../portfolio/goal';
+import { dependsOnHoldings, type Mandate } from '../portfolio/mandate';
+import { TensorSeries, windowOf } from '../series/tensor-series';
+import { eachOn, isTimeline } from '../series/timeline';
+import type { WindowOutcome } from './forecasts';
+import { statusesOn } from './market';
+import type { Plan } from './plan';
+import { refitsIn } from './windows';
+
+const OLD_LIMITS = ['longOnly', 'minWeight', 'maxWeight', 'groups', 'maxLeverage', 'maxTurnover'];
+
+function boundsOf({ limits }: Mandate, size: number): object | null {
+  const lower = eachOn(limits.minWeight ?? -Infinity, 0, size).map((least) =>
+    limits.longOnly ? Math.max(0, least) : least,
+  );
+  const upper = limits.maxWeight === undefined ? filled(size, Infinity) : eachOn(limits.maxWeight, 0, size);
+  return lower.some(Number.isFinite) || upper.some(Number.isFinite) ? { lower, upper } : null;
+}
+
+/** The hash was of this description, in which a field that is undefined is left out. */
+function describedAsOld({ spec, market, schedule, forecasted, series }: Plan, inTurn: boolean): object {
+  const [{ goal, limits, rates }, { unit, logReturns }] = [spec.mandates[0], market];
+  const { riskAversion, holdingPeriod } = goal;
+  return {
+    layout: spec.layout,
+    dates: spec.dates,
+    methods: spec.portfolios.filter(({ mandate }) => mandate === 0).map(({ method }) => method),
+    fixed: spec.portfolios.some(({ weights }) => weights)
+      ? spec.portfolios.flatMap(({ method, weights }) => (weights ? { method, weights } : []))
+      : undefined,
+    settings: spec.settings,
+    window: market.firstRow,
+    expanding: spec.expanding,
+    refitEvery: spec.refitEvery,
+    rule: goal.rule,
+    riskFree: (isRatio(goal.rule) && goal.riskFree) || undefined,
+    utility: riskAversion && { riskAversion, costBps: rates.costBps, holdingPeriod, unit },
+    budgets: goal.budgets,
+    bounds: spec.mandates.map((mandate) => boundsOf(mandate, market.width)),
+    groups: limits.groups?.flat(),
+    maxLeverage: limits.maxLeverage,
+    maxTurnover: limits.maxTurnover,
+    trades: schedule.length < series.length - market.firstRow ? schedule : undefined,
+    expectedReturns: isTimeline(spec.expectedReturns)
+      ? spec.expectedReturns.table
+      : (spec.expectedReturns ?? undefined),
+    inTurn: inTurn ? { holdings: forecasted.at(0)?.held ?? null, unit, logReturns } : undefined,
+    keepsMissing: spec.keepsMissing || undefined,
+  };
+}
+
+/**
+ * Null unless `run` is this backtest's. Such a run either traded in order, and then all its windows hold, or it solved
+ * each window as if nothing were frozen. A window is then run again where something may be.
+ */
+export function recognizeOld(plan: Plan, run: string): Filter | null {
+  const { spec, market, settings, series } = plan;
+  const [{ limits }] = spec.mandates;
+  const usesNew =
+    settings.dated.length > 0 ||
+    settings.benchmark ||
+    settings.membership ||
+    settings.borrowBps > 0 ||
+    settings.delistingReturn !== 0;
+  if (usesNew || Object.keys(limits).some((option) => !OLD_LIMITS.includes(option))) return null;
+  const inTurn =
+    dependsOnHoldings(spec.mandates[0]) ||
+    (market.statuses !== null && (limits.groups ?? limits.maxLeverage) !== undefined);
+  if (
+    run !== batchId({ kind: { name: 'backtest' }, spec: describedAsOld(plan, inTurn), values: series.values })
+  )
+    return null;
+  return (index, outcomes) => {
+    const rebalances = refitsIn(spec).at(index)?.rebalances[0] ?? [];
+    // The oldest of them also bought halted assets.
+    const boughtUntradable = ({ weights }: WindowOutcome): boolean =>
+      rebalances.some((t, k) =>
+        statusesOn(market, t)?.some((status, i) => status !== 0 && Boolean(weights[k * market.width + i])),
+      );
+    return inTurn || !(spec.inOrder[index] || (outcomes as WindowOutcome[]).some(boughtUntradable));
+  };
+}
+
+/** The same series as the command read it with `--missing error`, which was once its default. Null if it would refuse it. */
+export function asOnceRead(series: TensorSeries): TensorSeries | null {
+  if (!series.keepsMissing || series.values.includes(NaN)) return null;
+  return new TensorSeries(
+    { ...windowOf(series, 0, Infinity), keepsMissing: false },
+    series.source,
+    series.warnings,
+  );
+}
+
+/** Tries each guess at how a checkpoint was made, while it is refused or a run is too large. The first refusal stands. */
+export async function firstThatRuns<Guess, Result>(
+  guesses: readonly Guess[],
+  attempt: (guess: Guess) => Promise<Result>,
+): Promise<{ guess: Guess; result: Result; refusal: unknown }> {
+  let refusal: unknown;
+  for (const guess of guesses) {
+    try {
+      return { guess, result: await attempt(guess), refusal };
+    } catch (error) {
+      if (codeOf(error) !== 'INVALID_CHECKPOINT' && codeOf(error) !== 'LIMIT_EXCEEDED') throw error;
+      refusal ??= error;
+    }
+  }
+  throw refusal;
+}

@@ -1,0 +1,205 @@
+// A portfolio's result: its ledger, and the figures that follow from that.
+import type { Warning } from '../base/errors';
+import { combine, mean, standardDeviation, sum, sumOfMagnitudes } from '../linalg/vectors';
+import type { KeptGroups } from '../portfolio/limits/groups';
+import { holdsFor } from '../series/source';
+import { dateName, type TensorSeries } from '../series/tensor-series';
+import { type Unit, wholeIn } from '../series/unit';
+import type { Account } from './account';
+import { type ActiveFigures, activeFigures } from './benchmark';
+import { byGroup, type GroupResult } from './by-group';
+import { type FrozenHolding, frozenHoldings } from './frozen';
+import type { Ledger } from './ledger';
+import type { MarketData } from './market';
+import type { PolicyKind } from './portfolios';
+import { type ValueAtRisk, valueAtRisk, type VarianceTest } from './statistics';
+
+export interface Failure {
+  /** The first date with held weights. For a series with no dates, "row" and its number. */
+  readonly date: string;
+  /** That date's row in the series. */
+  readonly index: number;
+  readonly reason: string;
+}
+
+export interface MethodResult {
+  readonly method: string;
+  readonly policy: PolicyKind;
+  /** Only for given weights and strategies: the method that forecast their risk, or null. */
+  readonly forecastBy?: string | null;
+  /** Whether short sales were ruled out, by `longOnly` or `alsoLongOnly`. */
+  readonly longOnly: boolean;
+  /** Dates × assets. Each row is held over its date. */
+  readonly weights: Float64Array;
+  /** Each date's simple return after costs, in the unit of the series. After a ruin they are 0. */
+  readonly returns: Float64Array;
+  /** Each date's costs of trading and borrowing, in the same unit. */
+  readonly costs: Float64Array;
+  /** The annual return and volatility, in the unit of the series. After a ruin the first is −100%. */
+  readonly averageReturn: number;
+  readonly standardDeviation: number;
+  /** The annual return less `riskFree`, over the volatility. Null if the returns do not vary, or after a ruin. */
+  readonly sharpeRatio: number | null;
+  /** The same, under the paper's name for it. `active` has the ratio against a benchmark. */
+  readonly informationRatio: number | null;
+  /** The mean of Σ|w_t − w_{t-1} after drift|, from the second date on, or from the first if there were `holdings`. */
+  readonly turnover: number;
+  /** The same mean, over its rebalances. */
+  readonly turnoverPerRebalance: number;
+  /** The largest fall from a peak, as a fraction from 0 to 1. */
+  readonly maxDrawdown: number;
+  /** The mean gross exposure, Σ|w|. */
+  readonly grossLeverage: number;
+  /** Null without a benchmark. */
+  readonly active: ActiveFigures | null;
+  /** With a benchmark or dated labels: the groups that have limits, or else the labels of a tensor's modes. */
+  readonly byGroup: readonly GroupResult[];
+  /** The portfolio's `volatility` for each date. Null where there was no forecast, as between rebalances. */
+  readonly predictedVolatility: readonly (number | null)[];
+  /** Only with a benchmark: its `trackingError`, likewise. */
+  readonly predictedTrackingError?: readonly (number | null)[];
+  /** Realised over predicted risk: every date's return, against the variance that was predicted at the last rebalance. */
+  readonly heldRiskRatio: number | null;
+  /** The same, for the return less its forecast. This and the next two count only the dates with a forecast. */
+  readonly riskRatio: number | null;
+  /** The mean log-density of a date's returns under its forecast: Gaussian, or that of a t which was fitted. */
+  readonly logLikelihood: number | null;
+  readonly valueAtRisk: readonly ValueAtRisk[];
+  /** Against the first method, for which it is null. */
+  readonly varianceTest: VarianceTest | null;
+  readonly failures: readonly Failure[];
+  /** How many dates at the start rest on equal weights, because the method had made no forecast yet. */
+  readonly equalWeightDates: number;
+  /** Holdings that could not be traded for some dates. */
+  readonly frozen: readonly FrozenHolding[];
+  /** The dates on which `maxTurnover` could not be met, each with its row in the series. */
+  readonly turnoverExceeded: readonly {
+    readonly date: string;
+    readonly index: number;
+    readonly turnover: number;
+  }[];
+  /** The dates on which even the least risk was above the limit of `max-return`, each with that risk for a year. */
+  readonly riskExceeded: readonly { readonly date: string; readonly index: number; readonly risk: number }[];
+  /** The date that lost everything, with which every figure ends. The later weights are 0. */
+  readonly ruinedOn: string | null;
+  /** The earliest of each code, and how many windows gave it. */
+  readonly warnings: readonly (Warning & { readonly windows: number })[];
+}
+
+/** @internal */
+export interface Surroundings {
+  readonly series: TensorSeries;
+  readonly market: MarketData;
+  readonly benchmark: Ledger | null;
+  readonly groups: KeptGroups;
+  readonly periodsPerYear: number;
+  /** For a year. */
+  readonly riskFree: number;
+}
+
+// What the solver may miss a limit by.
+const TOLERANCE = 1e-9;
+
+/**
+ * The value of 1 invested, after each date, and how far that is below its peak. Ruin is final.
+ * @internal
+ */
+export function growthOf(
+  returns: Float64Array,
+  unit: Unit,
+): { wealth: Float64Array; drawdown: Float64Array } {
+  let [value, peak] = [1, 1];
+  const wealth = returns.map((gain) => (value = Math.max(0, value * (1 + gain / wholeIn(unit)))));
+  return { wealth, drawdown: wealth.map((now) => 1 - now / (peak = Math.max(peak, now))) };
+}
+
+/** The root mean square of the values that have a prediction of their size, each over that. */
+function biasRatio(values: ArrayLike<number>, predicted: readonly (number | null)[]): number | null {
+  const squares = predicted.flatMap((size, t) => (size ? (values[t] / size) ** 2 : []));
+  return squares.length > 0 ? Math.sqrt(mean(squares)) : null;
+}
+
+/** Each date gets the prediction of the last rebalance. */
+function held(
+  predicted: readonly (number | null)[],
+  rebalances: readonly number[],
+  lived: number,
+): (number | null)[] {
+  let k = 0;
+  return predicted.slice(0, lived).map((_, t) => predicted[rebalances[t === rebalances[k + 1] ? ++k : k]]);
+}
+
+/** @internal */
+export function resultOf(
+  { ledger, setup, failures, warnings }: Account,
+  around: Surroundings,
+): Omit<MethodResult, 'varianceTest'> {
+  const { series, market, benchmark, groups, periodsPerYear, riskFree } = around;
+  const { weights, returns, costs, turnover, predicted, width, lived, isRuined } = ledger;
+  const { name, policy, model, mandate, rebalances } = setup;
+  const placeOf = (t: number): { date: string; index: number } => ({
+    date: dateName(series.dates, market.firstRow + t),
+    index: market.firstRow + t,
+  });
+  const counted = (values: Float64Array): Float64Array => values.subarray(0, Math.max(2, lived));
+  const averageReturn = isRuined ? -wholeIn(market.unit) : mean(counted(returns)) * periodsPerYear;
+  const deviation = standardDeviation(counted(returns)) * Math.sqrt(periodsPerYear);
+  const sharpeRatio = deviation > 0 && !isRuined ? (averageReturn - riskFree) / deviation : null;
+  const [free, traded] = [setup.held ? 0 : 1, rebalances.filter((t) => t < lived)];
+  const made = predicted.filter((own) => own !== null);
+  const volatilities = predicted.map((own) => own && own.volatility);
+  const trackingErrors = predicted.map((own) => own && own.trackingError);
+  const { maxRisk = Infinity, isRelative } = policy === 'rule' ? mandate.goal : { isRelative: false };
+  const maxTurnover = (policy === 'rule' ? mandate.limits.maxTurnover : undefined) ?? Infinity;
+  return {
+    method: name,
+    policy,
+    ...(policy !== 'rule' && policy !== 'equal' && { forecastBy: model?.name ?? null }),
+    longOnly: setup.longOnly,
+    returns,
+    costs,
+    averageReturn,
+    standardDeviation: deviation,
+    sharpeRatio,
+    informationRatio: sharpeRatio,
+    turnover: sum(turnover) / Math.max(1, lived - free),
+    turnoverPerRebalance: sum(turnover) / Math.max(1, traded.length - free),
+    maxDrawdown: growthOf(returns, market.unit).drawdown.reduce((most, fall) => Math.max(most, fall)),
+    grossLeverage: sumOfMagnitudes(weights) / lived,
+    active:
+      benchmark &&
+      activeFigures(
+        counted(returns),
+        counted(benchmark.returns),
+        periodsPerYear,
+        biasRatio(combine(1, returns, -1, benchmark.returns), held(trackingErrors, rebalances, lived)),
+      ),
+    byGroup: groups.length > 0 ? byGroup(groups, ledger, benchmark, market, periodsPerYear) : [],
+    weights,
+    predictedVolatility: volatilities,
+    ...(benchmark && { predictedTrackingError: trackingErrors }),
+    heldRiskRatio: biasRatio(returns, held(volatilities, rebalances, lived)),
+    riskRatio: biasRatio(
+      predicted.map((own) => own?.surprise ?? 0),
+      volatilities,
+    ),
+    logLikelihood: made.length > 0 ? mean(made.map(({ logLikelihood }) => logLikelihood)) : null,
+    valueAtRisk: valueAtRisk(predicted, (t) => placeOf(t).date),
+    failures: failures.filter(({ t }) => t < lived).map(({ t, reason }) => ({ ...placeOf(t), reason })),
+    equalWeightDates:
+      policy !== 'rule' || setup.held ? 0 : made.length > 0 ? predicted.indexOf(made[0]) : lived,
+    frozen: frozenHoldings(weights.subarray(0, lived * width), market, series.names, (t) => placeOf(t).date),
+    turnoverExceeded: traded.flatMap((t) =>
+      turnover[t] > maxTurnover + TOLERANCE ? { ...placeOf(t), turnover: turnover[t] } : [],
+    ),
+    riskExceeded: (isRelative ? trackingErrors : volatilities).flatMap((risk, t) =>
+      risk !== null && risk > maxRisk * (1 + 10 * TOLERANCE)
+        ? { ...placeOf(t), risk: risk * Math.sqrt(periodsPerYear) }
+        : [],
+    ),
+    ruinedOn: isRuined ? placeOf(lived - 1).date : null,
+    warnings: [...warnings.values()]
+      .filter((warning) => holdsFor(series.source, warning))
+      .sort((a, b) => (a.code < b.code ? -1 : 1)),
+  };
+}

@@ -1,0 +1,98 @@
+// A user's own function as a policy: what it is shown, and the checks of what it gives.
+import { describe, messageOf, quote, TdccError } from '../base/errors';
+import { isList } from '../base/options';
+import type { Forecast, InternalForecast } from '../model/forecast';
+import { GIVEN_WEIGHTS, type Weights } from '../risk/given-weights';
+import { AssetReader } from '../series/by-asset';
+import { dateName, type SeriesData, TensorSeries, windowOf } from '../series/tensor-series';
+import type { Context } from './simulator';
+
+/** What a strategy knows as it chooses the weights for one date. Every list is in the order of `history.names`. */
+export interface StrategyContext {
+  /** The date whose return is about to be earned. For a series with no dates, "row" and its number. */
+  readonly date: string;
+  /** The whole series before that date. */
+  readonly history: TensorSeries;
+  /** The weights now, after drift and any forced sale. All are 0 at the start, unless `holdings` were given. */
+  readonly holdings: Float64Array;
+  /** An asset that is false here must keep its weight in `holdings`. */
+  readonly tradable: readonly boolean[];
+  /** That of the portfolio's `method`, or null without one. The portfolio rules take it as it is. */
+  readonly forecast: Forecast | null;
+  /** The benchmark's weights on that date, or null without one. */
+  readonly benchmark: Float64Array | null;
+}
+
+/** Weights as fractions of the portfolio, or a rule's result, or null for no trade. */
+export type StrategyResult = Weights | { readonly weights: ArrayLike<number> } | null;
+
+export type Strategy = (context: StrategyContext) => StrategyResult | Promise<StrategyResult>;
+
+// What a solver may move a frozen weight by.
+const TOLERANCE = 1e-9;
+
+/** @internal */
+export class StrategyRunner {
+  /** Rows are copied in as their dates pass, so that not even the memory behind `history` holds a later one. */
+  readonly #past: SeriesData;
+  readonly #reader: AssetReader;
+  #copied = 0;
+
+  constructor(
+    private readonly name: string,
+    private readonly strategy: Strategy,
+    private readonly series: SeriesData,
+  ) {
+    this.#past = { ...windowOf(series, 0, Infinity), values: new Float64Array(series.values.length) };
+    this.#reader = new AssetReader({ size: series.names.length, names: series.names });
+  }
+
+  /** Null for no trade. */
+  async ask(
+    { row, holdings, tradable }: Context,
+    forecast: InternalForecast | null,
+    benchmark: Float64Array | null,
+  ): Promise<Float64Array | null> {
+    const { names, values, dates } = this.series;
+    const date = dateName(dates, row);
+    const fail = (problem: string, cause?: unknown): never => {
+      throw new TdccError(
+        'STRATEGY_FAILED',
+        `The strategy ${quote(this.name)} failed on ${date}: ${problem}`,
+        { cause },
+      );
+    };
+    this.#past.values.set(values.subarray(this.#copied, row * names.length), this.#copied);
+    this.#copied = row * names.length;
+    let weights: Float64Array;
+    try {
+      const answer: unknown = await this.strategy({
+        date,
+        history: new TensorSeries(windowOf(this.#past, 0, row)),
+        holdings: holdings?.slice() ?? new Float64Array(names.length),
+        tradable: [...tradable],
+        forecast: forecast && forecast.within([...tradable]),
+        benchmark: benchmark?.slice() ?? null,
+      });
+      if (answer === null) return null;
+      if (typeof answer !== 'object')
+        throw new Error(
+          `It gave ${describe(answer)}. Return weights, a rule's result, or null for no trade.`,
+        );
+      weights = this.#reader.list(
+        'weights' in answer && isList(answer.weights) ? answer.weights : answer,
+        'its weights',
+        GIVEN_WEIGHTS,
+      );
+    } catch (error) {
+      return fail(messageOf(error), error);
+    }
+    const moved = tradable.findIndex(
+      (can, i) => !can && Math.abs(weights[i] - (holdings?.[i] ?? 0)) > TOLERANCE,
+    );
+    if (moved < 0) return weights.map((weight, i) => (tradable[i] ? weight : (holdings?.[i] ?? 0)));
+    return fail(
+      `It changed the weight of ${quote(names[moved])} from ${holdings?.[moved] ?? 0} to ${weights[moved]}, but that cannot be traded. Where tradable is false, keep the weight in holdings.`,
+    );
+  }
+}

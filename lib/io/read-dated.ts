@@ -1,0 +1,195 @@
+// Dated values by asset, such as weights, members or a signal: from a wide or long table, or from spells of membership.
+import * as v from 'valibot';
+import { quote, TdccError } from '../base/errors';
+import { fields, parseOptions, text } from '../base/options';
+import type { Dated } from '../series/by-asset';
+import { compareDates, sortedDates, timeOf } from '../series/calendar';
+import type { Characteristics } from '../series/characteristics';
+import { folded } from '../series/layout';
+import { rowOf } from '../series/shape';
+import { withFile } from './bytes/load';
+import { pathOf, stemOf } from './bytes/paths';
+import { writtenDate } from './cells/date-forms';
+import { isMissing, isNumber } from './cells/numbers';
+import { type Content, openContent, rowsIn, sampleRows } from './cells/sheet';
+import { isDateName, isQualifiedDateName, isTickerName } from './cells/vocabulary';
+import { fromContent } from './panel/read-panel';
+import { parseTable } from './read-characteristics';
+import { textFields, type TextOptions } from './read-options';
+
+export interface DatedOptions extends TextOptions {
+  /** In a long table with several columns of values: the one to take. */
+  column?: string;
+}
+
+/** @internal */
+export interface DatedFile {
+  readonly rows: readonly {
+    readonly date: string;
+    readonly values: Readonly<Record<string, number | string>>;
+  }[];
+  /** Whether its numbers were marked as percent. They have been divided by 100. */
+  readonly percent: boolean;
+}
+
+const datedOptions = fields({ column: v.optional(text), ...textFields });
+
+const plain = (name: string): string => name.toLowerCase().replace(/[\s_.-]+|date/g, '');
+const START = /^(start|from|begin|added|entry|entered|joined|since|mbrstartdt)$/;
+const END = /^(end|ending|to|thru|through|until|removed|exit|exited|left|mbrenddt)$/;
+const NAME = /^(name|asset|entry|stock|security|member|id)$/;
+const HEADER_CELLS = 40;
+
+type Changes = Map<string, [name: string, value: number | string | null][]>;
+
+/** Each date's row is the one before it, with that date's changes. */
+function accumulated(changes: Changes): DatedFile {
+  const now = new Map<string, number | string>();
+  const rows = sortedDates(changes.keys()).map((date) => {
+    for (const [name, value] of changes.get(date) ?? []) {
+      if (value === null) now.delete(name);
+      else now.set(name, value);
+    }
+    return { date, values: Object.fromEntries(now) };
+  });
+  return { rows, percent: false };
+}
+
+function add(changes: Changes, date: string, name: string, value: number | string | null): void {
+  const own = changes.get(date) ?? [];
+  own.push([name, value]);
+  changes.set(date, own);
+}
+
+function dateIn(record: Characteristics, column: string, name: string): string {
+  const date = String(record[column] ?? '');
+  if (!Number.isNaN(timeOf(date))) return date;
+  throw new TdccError(
+    'INVALID_DATE',
+    `${quote(column)} of ${quote(name)} is ${quote(date)}, which is no date. Correct it.`,
+  );
+}
+
+/** A member is held from the close of its start to the close of its end. Spells may touch or overlap. */
+function fromSpells(
+  records: readonly Characteristics[],
+  ticker: string,
+  start: string,
+  end: string,
+): DatedFile {
+  const events = records.flatMap((record) => {
+    const name = String(record[ticker] ?? '');
+    const [from, to] = [dateIn(record, start, name), record[end] === null ? null : dateIn(record, end, name)];
+    if (to !== null && compareDates(to, from) < 0)
+      throw new TdccError(
+        'INVALID_DATE',
+        `A spell of ${quote(name)} ends on ${to}, before it starts on ${from}. Correct its dates.`,
+      );
+    return [{ name, date: from, change: 1 }, ...(to === null ? [] : [{ name, date: to, change: -1 }])];
+  });
+  const [changes, open]: [Changes, Map<string, number>] = [new Map(), new Map<string, number>()];
+  for (const { name, date, change } of events.sort((a, b) => timeOf(a.date) - timeOf(b.date))) {
+    const count = (open.get(name) ?? 0) + change;
+    open.set(name, count);
+    add(changes, date, name, count > 0 ? 1 : null);
+  }
+  return accumulated(changes);
+}
+
+/** With a `column`, an asset's label holds until its own next row. Without one, each date lists its members. */
+function fromRecords(
+  records: readonly Characteristics[],
+  ticker: string,
+  dated: string,
+  column?: string,
+): DatedFile {
+  const changes: Changes = new Map();
+  for (const record of records) {
+    const name = String(record[ticker] ?? '');
+    add(changes, dateIn(record, dated, name), name, column === undefined ? 1 : (record[column] ?? null));
+  }
+  if (column !== undefined) return accumulated(changes);
+  const rows = sortedDates(changes.keys()).map((date) => ({
+    date,
+    values: Object.fromEntries((changes.get(date) ?? []).map(([name]) => [name, 1])),
+  }));
+  return { rows, percent: false };
+}
+
+function fromNumbers(content: Content, name: string, options: DatedOptions): DatedFile {
+  const {
+    values,
+    width,
+    names,
+    dates,
+    percent = false,
+  } = fromContent(content, name, { ...options, anyNumbers: true });
+  if (dates === undefined || names === undefined)
+    throw new TdccError(
+      'SHAPE_MISMATCH',
+      `It has no ${dates ? 'header of names' : 'column of dates'}. Give a row for each date, or the columns date, ticker and a value, or ticker, start and end.`,
+    );
+  const rows = dates.flatMap((date, t) => {
+    const row = rowOf(values, t, width);
+    const given = names.flatMap((own, i): [string, number][] =>
+      Number.isNaN(row[i]) ? [] : [[own, percent ? row[i] / 100 : row[i]]],
+    );
+    // A blank row is no row, as where a monthly signal is set out on daily dates.
+    return given.length > 0 ? { date, values: Object.fromEntries(given) } : [];
+  });
+  if (rows.length > 0) return { rows, percent };
+  throw new TdccError(
+    'MISSING_VALUES',
+    'Every one of its values is missing. Check the file, or choose another column (--column).',
+  );
+}
+
+function parseDated(content: Content, name: string, options: DatedOptions): DatedFile {
+  const rows = rowsIn(content);
+  const lines = sampleRows(rows, HEADER_CELLS)
+    .map(({ cells }) => cells)
+    .filter((cells) => cells.filter(Boolean).length > 1);
+  const top = Math.max(
+    0,
+    lines.findIndex((cells) => cells.some((cell) => isNumber(cell) || writtenDate(cell) !== null)) - 1,
+  );
+  const [header, body] = [lines.at(top) ?? [], lines.slice(top + 1)];
+  const isText = (column: string): boolean => {
+    const cells = body.map((row) => row[header.indexOf(column)] ?? '').filter((cell) => !isMissing(cell));
+    return cells.length > 0 && !cells.some((cell) => isNumber(cell) || writtenDate(cell) !== null);
+  };
+  const ticker = header.find(isTickerName) ?? header.find((cell) => NAME.test(plain(cell)) && isText(cell));
+  const [start, end] = [START, END].map((pattern) => header.find((cell) => pattern.test(plain(cell))));
+  if (ticker && start && end && options.column === undefined)
+    return fromSpells(parseTable(rows, options), ticker, start, end);
+  const dated = header.find(isDateName) ?? header.find(isQualifiedDateName);
+  const others = header.filter((cell) => cell !== '' && cell !== ticker && cell !== dated);
+  const chosen = others.filter(
+    (cell) => options.column === undefined || folded(cell) === folded(options.column),
+  );
+  if (ticker && dated && (others.length === 0 || (chosen.length === 1 && isText(chosen[0]))))
+    return fromRecords(parseTable(rows, options), ticker, dated, chosen.at(0));
+  return fromNumbers(content, name, {
+    ...options,
+    ...(ticker && !isTickerName(ticker) && { keys: [ticker] }),
+  });
+}
+
+/** @internal */
+export async function readDatedFile(path: string, options: DatedOptions): Promise<DatedFile> {
+  return withFile(path, async (bytes) =>
+    parseDated(await openContent(bytes, options), stemOf(path), options),
+  );
+}
+
+/**
+ * Reads dated values by asset. The table may have a column for each asset, or the columns date, ticker and a value, or
+ * spells of membership as ticker, start and end, which give 1. A missing value is left out, and 5% is 0.05. For a
+ * column of text, such as sectors, say `readDated<string>`.
+ */
+export async function readDated<Value extends number | string = number>(
+  path: string | URL,
+  options?: DatedOptions,
+): Promise<Dated<Value>> {
+  return (await readDatedFile(pathOf(path), parseOptions(datedOptions, options))).rows as Dated<Value>;
+}

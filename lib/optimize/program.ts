@@ -1,0 +1,51 @@
+// The problem that both solvers take: min ½ w'Hw − c'w + weight · penalties(w), over a polytope.
+import { dot, largestMagnitude } from '../linalg/vectors';
+import { clamp, NORM, type Polytope, ROW_TOLERANCE } from './polytope';
+
+/** It takes any number of vectors, one after another. */
+export type Product = (vectors: Float64Array) => Float64Array;
+
+/** A positive definite H, known by its products. */
+export interface QuadraticForm {
+  readonly size: number;
+  /** Whether products cost far less than size². */
+  readonly factored: boolean;
+  apply: Product;
+  applyInverse: Product;
+  /** The square submatrix with these rows and columns. */
+  block(indices: Int32Array): Float64Array;
+  diagonal(): Float64Array;
+  /** That submatrix as a form, with any `shift` on its diagonal, where H has a structure that makes its solves cheap. */
+  face?(indices: Int32Array, shift?: Float64Array): QuadraticForm;
+}
+
+export interface Objective {
+  readonly c: Float64Array;
+  readonly penaltyWeight: number;
+}
+
+export interface Optimum {
+  readonly point: Float64Array;
+  /** For each row: how fast the value falls as its upper limit rises, or if negative as its lower one falls. */
+  readonly multipliers: Float64Array;
+  readonly iterations: number;
+}
+
+// Far more than a row should ever miss its limit by.
+const PROMISED = 5e-10;
+
+export function meetsLimits({ limits }: Polytope, rows: Float64Array): boolean {
+  const allowed = PROMISED + ROW_TOLERANCE * rows[NORM];
+  return rows.every((value, row) => Math.abs(value - clamp(value, limits, row)) <= allowed);
+}
+
+/** The size of the linear terms. */
+export function linearScale({ penalties }: Polytope, { c, penaltyWeight }: Objective): number {
+  const sizes = [penalties.ofDistance, penalties.ofNegative].map((own) => (own ? largestMagnitude(own) : 0));
+  return largestMagnitude(c) + penaltyWeight * Math.max(...sizes);
+}
+
+/** w'Hw */
+export function quadraticAt(form: QuadraticForm, point: Float64Array): number {
+  return dot(point, form.apply(point));
+}

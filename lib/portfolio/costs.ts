@@ -1,0 +1,66 @@
+// What trading and holding cost, for the solver and the ledger alike. Every cost is a fraction of the portfolio.
+import { filled, scaled } from '../linalg/vectors';
+import type { Penalties } from '../optimize/polytope';
+import type { AssetReader } from '../series/by-asset';
+import { eachOn, type Values } from '../series/timeline';
+import type { RuleOptions } from './options';
+
+/** Plain data, in basis points. */
+export interface CostRates {
+  /** Of the amount traded. */
+  readonly costBps: number | Values;
+  /** Of a short weight, for `periods` periods. */
+  readonly borrowBps: number | Values;
+  readonly periods: number;
+}
+
+const BASIS_POINT = 1e-4;
+const RATES = { what: 'numbers of at least 0', test: (x: number) => x >= 0 && x < Infinity, absent: NaN };
+
+export const NO_COSTS: CostRates = { costBps: 0, borrowBps: 0, periods: 1 };
+
+export function ratesFrom(
+  { costBps = 0, borrowBps = 0 }: RuleOptions,
+  reader: AssetReader,
+  periods = 1,
+): CostRates {
+  return {
+    costBps: reader.numberOrValues(costBps, 'costBps', RATES),
+    borrowBps: reader.numberOrValues(borrowBps, 'borrowBps', RATES),
+    periods,
+  };
+}
+
+/** The rates that are in force on one row of the series. */
+export class Costs {
+  readonly #trading: Float64Array | undefined;
+  readonly #borrowing: Float64Array | undefined;
+
+  constructor({ costBps, borrowBps, periods }: CostRates, row: number, size: number) {
+    const fractions = (rates: number | Values, factor: number): Float64Array | undefined =>
+      rates === 0
+        ? undefined
+        : typeof rates === 'number'
+          ? filled(size, factor * rates)
+          : scaled(eachOn(rates, row, size), factor);
+    this.#trading = fractions(costBps, BASIS_POINT);
+    this.#borrowing = fractions(borrowBps, BASIS_POINT / periods);
+  }
+
+  ofTrades(trades: Float64Array): number {
+    return this.#trading?.reduce((total, rate, i) => total + rate * Math.abs(trades[i]), 0) ?? 0;
+  }
+
+  /** For one period. */
+  ofHolding(weights: Float64Array): number {
+    return this.#borrowing?.reduce((total, rate, i) => total + rate * Math.max(0, -weights[i]), 0) ?? 0;
+  }
+
+  /** For one period, in a unit of returns that has `whole` for 100%. A trade is paid for once in `holdingPeriod` periods. */
+  terms(holdingPeriod: number, whole: number): Penalties {
+    return {
+      ofDistance: this.#trading && scaled(this.#trading, whole / holdingPeriod),
+      ofNegative: this.#borrowing && scaled(this.#borrowing, whole),
+    };
+  }
+}

@@ -1,0 +1,86 @@
+// Limits on each weight alone.
+import * as v from 'valibot';
+import { counted } from '../../base/errors';
+import { flag } from '../../base/options';
+import { shortPercent } from '../../base/table';
+import { combine, filled } from '../../linalg/vectors';
+import type { NumberKind } from '../../series/by-asset';
+import { eachOn, type Values } from '../../series/timeline';
+import { type LimitKind, needBenchmark, tidy } from './limit';
+
+type Bound = LimitKind<unknown, number | Values, number | readonly number[]>;
+
+function nameOf(option: string, values: Float64Array): string {
+  return values.every((value) => value === values[0]) ? `${option} ${tidy(values[0])}` : option;
+}
+
+function boundWords(bound: number | readonly number[], relation: string, after = ''): string[] {
+  const values = [bound]
+    .flat()
+    .filter(Number.isFinite)
+    .sort((a, b) => a - b);
+  if (values.length === 0) return [];
+  const [least, most] = [values[0], values[values.length - 1]];
+  if (typeof bound === 'number') return [`each weight ${relation} ${shortPercent(bound)}${after}`];
+  const range =
+    least === most
+      ? shortPercent(least)
+      : `their own bounds of ${shortPercent(least)} to ${shortPercent(most)}`;
+  return [`${counted(values.length, 'weight')} ${relation} ${range}${after}`];
+}
+
+function oneSide(option: string, side: 'lower' | 'upper', help: string): Bound {
+  const kind: NumberKind = {
+    what: 'numbers',
+    test: (x) => !Number.isNaN(x),
+    absent: side === 'lower' ? -Infinity : Infinity,
+  };
+  return {
+    schema: v.unknown(),
+    flag: { value: '<w>', help, byAsset: true },
+    read: (given, { reader }) =>
+      given === kind.absent ? undefined : reader.numberOrValues(given, option, kind),
+    constraints(kept, { row, size }) {
+      const values = eachOn(kept, row, size);
+      return values.every((value) => value === kind.absent)
+        ? []
+        : [{ name: nameOf(option, values), [side]: values }];
+    },
+    words: (stated) => boundWords(stated, side === 'lower' ? 'at least' : 'at most'),
+  };
+}
+
+export const longOnly: LimitKind<boolean, true, boolean> = {
+  schema: flag,
+  flag: { value: '', help: 'no short sales' },
+  unset: false,
+  read: (given) => given || undefined,
+  constraints: (_, { size }) => [{ name: 'longOnly', lower: filled(size, 0) }],
+  // Headlines say it.
+  words: () => [],
+};
+
+export const minWeight = oneSide(
+  'minWeight',
+  'lower',
+  'a lower bound such as -0.05; or w1,w2,… or a file, by asset',
+);
+export const maxWeight = oneSide('maxWeight', 'upper', 'an upper bound, likewise');
+
+export const maxActiveWeight: Bound = {
+  schema: v.unknown(),
+  flag: { value: '<w>', help: "how far a weight may be from the benchmark's, likewise", byAsset: true },
+  read(given, reading) {
+    needBenchmark(reading, 'maxActiveWeight');
+    const kind = { what: 'numbers of at least 0', test: (x: number) => x >= 0, absent: Infinity };
+    return given === Infinity ? undefined : reading.reader.numberOrValues(given, 'maxActiveWeight', kind);
+  },
+  constraints(kept, { row, size, benchmark }) {
+    const most = eachOn(kept, row, size);
+    const name = nameOf('maxActiveWeight', most);
+    return benchmark
+      ? [{ name, lower: combine(1, benchmark, -1, most), upper: combine(1, benchmark, 1, most) }]
+      : [];
+  },
+  words: (stated) => boundWords(stated, 'within', ' of the benchmark'),
+};

@@ -1,0 +1,87 @@
+// Everything that a user asks of a portfolio, checked, and as plain data that can go to another thread or machine.
+import { TdccError } from '../base/errors';
+import { sum, sumOfMagnitudes } from '../linalg/vectors';
+import { type AssetReader, WEIGHTS } from '../series/by-asset';
+import { rowOf } from '../series/shape';
+import { isTimeline, UNKNOWN_START, type Values, valuesOn } from '../series/timeline';
+import { type CostRates, ratesFrom } from './costs';
+import { type Goal, goalFrom, type Rule, type Scale, weighsCosts } from './goal';
+import { type Limits, needHoldings, readLimits } from './limits/table';
+import type { RuleOptions } from './options';
+
+export interface Mandate {
+  readonly goal: Goal;
+  readonly limits: Limits;
+  readonly rates: CostRates;
+  /** Each row sums to 1. */
+  readonly benchmark: Values | null;
+}
+
+/** Room for weights that were rounded. */
+export const NEARLY_WHOLE = 0.02;
+const LARGEST_SUM = 10;
+// Of the gross exposure. Scaling up weights that cancel to less than this would make nothing like a benchmark.
+const LEAST_NET_SHARE = 1e-6;
+
+export function benchmarkFrom(given: unknown, reader: AssetReader): Values {
+  const benchmark = reader.values(given, 'benchmark', WEIGHTS);
+  const { starts, table } = isTimeline(benchmark) ? benchmark : { starts: [0], table: benchmark };
+  const { size, calendar } = reader.assets;
+  if (starts[0] === UNKNOWN_START) {
+    throw new TdccError(
+      'INVALID_DATE',
+      `The benchmark starts after the backtest does on ${calendar?.dates?.[calendar.firstRow]}: it is first known for ${calendar?.dates?.[starts[1]]}. Give it an earlier row, or set window (--window) to ${starts[1]}.`,
+    );
+  }
+  starts.forEach((start, k) => {
+    const row = rowOf(table, k, size);
+    const total = sum(row);
+    if (!(total > LEAST_NET_SHARE * sumOfMagnitudes(row))) {
+      const when = isTimeline(benchmark) ? ` for ${calendar?.dates?.[start]}, among the series' assets,` : '';
+      throw new TdccError(
+        'INVALID_OPTION',
+        `The weights of the benchmark${when} sum to ${Number(total.toFixed(9))}, so they cannot be scaled to sum to 1. Give a portfolio that is long on balance.`,
+      );
+    }
+    row.forEach((weight, i) => (row[i] = weight / total));
+  });
+  return benchmark;
+}
+
+export function mandateFrom(rule: Rule, options: RuleOptions, reader: AssetReader, scale: Scale): Mandate {
+  const goal = goalFrom(rule, options, reader, scale);
+  const benchmark = options.benchmark === undefined ? null : benchmarkFrom(options.benchmark, reader);
+  const reading = { reader, hasBenchmark: benchmark !== null, isWhole: options.netExposure === undefined };
+  return {
+    goal,
+    limits: readLimits(options, reading),
+    rates: ratesFrom(options, reader, scale.periodsPerYear),
+    benchmark,
+  };
+}
+
+/** Whether its weights depend on the holdings even where all of those can be traded. */
+export function dependsOnHoldings({ goal, limits, rates }: Mandate): boolean {
+  return needHoldings(limits) || (weighsCosts(goal.rule) && rates.costBps !== 0);
+}
+
+/** Dated ones are those in force at a backtest's start. */
+export function holdingsFrom(given: unknown, { limits }: Mandate, reader: AssetReader): Float64Array | null {
+  if (given === undefined) return null;
+  const holdings = valuesOn(
+    reader.values(given, 'holdings', WEIGHTS),
+    reader.assets.calendar?.firstRow ?? 0,
+  ).slice();
+  const total = sum(holdings);
+  const fault = (): string => `The holdings sum to ${Number(total.toPrecision(6))}`;
+  if (!(Math.abs(total) <= LARGEST_SUM))
+    throw new TdccError(
+      'INVALID_OPTION',
+      `${fault()}. Give them as fractions of the portfolio, and not in percent or money.`,
+    );
+  if (limits.netExposure === undefined && Math.abs(total - 1) > NEARLY_WHOLE) {
+    const message = `${fault()}, so the rest is taken to be cash. The new weights sum to 1, and the difference counts as turnover.`;
+    reader.warnings.push({ code: 'HOLDINGS_SUM', message });
+  }
+  return holdings;
+}

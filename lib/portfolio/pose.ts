@@ -1,0 +1,130 @@
+// From a mandate and what is known on a date to that date's problem. An asset that cannot be traded keeps what is
+// held in it, whatever its bounds, and takes no part unless it is held or is in the benchmark.
+import type { CovarianceForm } from '../covariance/covariance';
+import { subsetOf } from '../covariance/subset';
+import { dot, filled, indicesWhere, scaled } from '../linalg/vectors';
+import { pickColumns } from '../series/shape';
+import { valuesOn } from '../series/timeline';
+import { wholeIn } from '../series/unit';
+import { Costs } from './costs';
+import { weighsCosts } from './goal';
+import type { Constraint } from './limits/limit';
+import { constraintsOf } from './limits/table';
+import type { Mandate } from './mandate';
+import type { Problem } from './problem';
+
+export interface Outlook {
+  readonly mean: Float64Array;
+  readonly covariance: CovarianceForm;
+  readonly tradable?: readonly boolean[];
+  readonly names?: readonly string[];
+  /** Whether the covariance only stands in for a forecast, and so has no betas. */
+  readonly isStandIn?: boolean;
+}
+
+/** Where a portfolio comes from. */
+export interface Situation extends Partial<Pick<Problem, 'holdings' | 'start' | 'elastic'>> {
+  /** The date's row in the series, for values that are dated. */
+  readonly row?: number;
+  /** The turnover of forced sales, which have already left the holdings. */
+  readonly sold?: number;
+}
+
+export interface Posed {
+  readonly problem: Problem;
+  /** The assets that take part, or null for all. */
+  readonly kept: Int32Array | null;
+  /** The constraints as they would be if everything could be traded. */
+  readonly asked: readonly Constraint[];
+}
+
+function betasOf({ covariance, tradable }: Outlook, benchmark: Float64Array | null): Float64Array {
+  const equal = filled(covariance.size, 1).map((_, i) => Number(tradable?.[i] ?? true));
+  const market = benchmark ?? scaled(equal, 1 / dot(equal, equal));
+  const products = covariance.apply(market);
+  return scaled(products, 1 / dot(market, products));
+}
+
+/** `frozen` has the weight of each kept asset that cannot move, and NaN for the others. */
+function restricted(
+  constraints: readonly Constraint[],
+  kept: Int32Array,
+  frozen: Float64Array,
+  size: number,
+): Constraint[] {
+  const places = new Int32Array(size).fill(-1);
+  kept.forEach((asset, place) => (places[asset] = place));
+  const side = (all: Float64Array | undefined, none: number): Float64Array | undefined =>
+    all && frozen.map((weight, a) => (Number.isNaN(weight) ? all[kept[a]] : none));
+  const own = constraints.map(({ lower, upper, row, ...rest }) => ({
+    ...rest,
+    lower: side(lower, -Infinity),
+    upper: side(upper, Infinity),
+    row: row && {
+      ...row,
+      entries: row.entries.map((asset) => places[asset]).filter((place) => place >= 0),
+      coefficients: row.coefficients?.filter((_, a) => places[row.entries[a]] >= 0),
+    },
+  }));
+  if (frozen.every(Number.isNaN)) return own;
+  const [lower, upper] = [-Infinity, Infinity].map((none) =>
+    frozen.map((weight) => (Number.isNaN(weight) ? none : weight)),
+  );
+  return [...own, { name: 'the holdings that cannot be traded', isFrozen: true, lower, upper }];
+}
+
+/** The assets whose risk counts: those that can be traded, and those in any of the `portfolios`. */
+export function assetsInPlay(
+  tradable: readonly boolean[],
+  ...portfolios: (Float64Array | null)[]
+): Int32Array {
+  const flags = Uint8Array.from(tradable, Number);
+  for (const weights of portfolios)
+    for (let i = 0; weights && i < flags.length; i++) if (weights[i] !== 0) flags[i] = 1;
+  return indicesWhere(flags.length, (i) => flags[i] === 1);
+}
+
+export function pose(
+  { goal, limits, rates, ...mandate }: Mandate,
+  outlook: Outlook,
+  situation: Situation,
+): Posed {
+  const { mean, covariance, tradable, isStandIn } = outlook;
+  const [{ size }, { holdings = null, start = null, elastic = false, row = 0, sold = 0 }] = [
+    covariance,
+    situation,
+  ];
+  const benchmark = mandate.benchmark && valuesOn(mandate.benchmark, row);
+  const asked = constraintsOf(limits, {
+    size,
+    row,
+    turnoverUsed: holdings && sold,
+    benchmark,
+    betas: () => (isStandIn ? null : betasOf(outlook, benchmark)),
+  });
+  const costs = weighsCosts(goal.rule)
+    ? new Costs(rates, row, size).terms(goal.holdingPeriod, wholeIn(goal.unit))
+    : {};
+  const whole = { goal, mean, covariance, constraints: asked, benchmark, costs, holdings, start, elastic };
+  if (!tradable?.includes(false)) return { problem: whole, kept: null, asked };
+
+  const kept = assetsInPlay(tradable, holdings, benchmark);
+  const pick = (values: Float64Array): Float64Array => pickColumns(values, kept, size);
+  const frozen = new Float64Array(kept.length).map((_, a) =>
+    tradable[kept[a]] ? NaN : (holdings?.[kept[a]] ?? 0),
+  );
+  const problem = {
+    ...whole,
+    mean: pick(mean),
+    covariance: subsetOf(covariance, kept),
+    constraints: restricted(asked, kept, frozen, size),
+    benchmark: benchmark && pick(benchmark),
+    costs: {
+      ofDistance: costs.ofDistance && pick(costs.ofDistance),
+      ofNegative: costs.ofNegative && pick(costs.ofNegative),
+    },
+    holdings: holdings && pick(holdings),
+    start: start && pick(start),
+  };
+  return { problem, kept, asked };
+}

@@ -1,0 +1,125 @@
+// Meets `maxHoldings` and `minPosition` by a depth-first branch and bound with a budget. Every node is solved within
+// all the other limits, so whatever it finds meets them. It first dives, settling many assets at a step.
+import { filled, indicesWhere } from '../linalg/vectors';
+import { checkAbort } from '../parallel/job';
+import { type Attempt, type Problem, regionOf, type Solved } from './problem';
+import { optimize } from './rules';
+
+// The most solves before it has a portfolio.
+const MOST_SOLVES = 400;
+// After that it has this many over the number of assets, which lets it finish the search of a small problem.
+const IMPROVING_SOLVES = 4000;
+// Of the loss. A node must promise more than this to be worth its solves.
+const LEAST_GAIN = 1e-9;
+
+/** What has been decided for an asset. */
+const [OPEN, OUT, LONG, SHORT] = [0, 1, 2, 3];
+
+class Selection {
+  best: Solved | null = null;
+  #solvesLeft = MOST_SOLVES;
+  /** A frozen holding is let be, however small. */
+  readonly #isFrozen: (asset: number) => boolean;
+  readonly #mayBeZero: (asset: number) => boolean;
+  readonly #mayBeShort: (asset: number) => boolean;
+
+  constructor(
+    private readonly problem: Problem,
+    private readonly maxCount: number,
+    private readonly minSize: number,
+  ) {
+    const { lower, upper } = regionOf(problem.constraints, problem.covariance.size);
+    const frozen = problem.constraints.find(({ isFrozen }) => isFrozen)?.lower;
+    this.#isFrozen = (i) => Number.isFinite(frozen?.[i]);
+    this.#mayBeZero = (i) => lower[i] <= 0 && upper[i] >= 0;
+    this.#mayBeShort = (i) => lower[i] < 0;
+  }
+
+  /** `found` is the optimum under these `decisions`. */
+  explore(decisions: Uint8Array, found: Solved): void {
+    if (this.best && found.loss >= this.best.loss - LEAST_GAIN * Math.abs(this.best.loss)) return;
+    const { weights } = found;
+    const sizeOf = (i: number): number => Math.abs(weights[i]);
+    const held = indicesWhere(weights.length, (i) => weights[i] !== 0);
+    const open = [...held]
+      .filter((i) => decisions[i] === OPEN && !this.#isFrozen(i))
+      .sort((a, b) => sizeOf(a) - sizeOf(b));
+    const [small, surplus] = [open.filter((i) => sizeOf(i) < this.minSize), held.length - this.maxCount];
+    if (surplus <= 0 && small.length === 0) {
+      if (this.best === null) this.#solvesLeft = Math.ceil(IMPROVING_SOLVES / weights.length);
+      this.best = found;
+      return;
+    }
+    const visit = (assets: readonly number[], decide: (asset: number) => number): void => {
+      const next = decisions.slice();
+      for (const i of assets) next[i] = decide(i);
+      this.#visit(next, weights);
+    };
+    const [drop, keep] = [(): number => OUT, (i: number): number => (weights[i] > 0 ? LONG : SHORT)];
+    const droppable = open.filter(this.#mayBeZero);
+    if (surplus > droppable.length) return;
+    const tiny = droppable.filter((i) => sizeOf(i) < this.minSize / 2);
+    const dropsFirst = surplus > 0 || tiny.length > 0;
+    // Half of those that must go or grow are settled at once, and fewer if that leads nowhere.
+    const due = dropsFirst ? droppable.slice(0, Math.max(surplus, tiny.length)) : small.toReversed();
+    for (let count = due.length >> 1; count > 1 && this.best === null; count >>= 1)
+      visit(due.slice(0, count), dropsFirst ? drop : keep);
+
+    // To keep the largest of the assets at stake leaves the fewest others to try, which is how a search ends soon.
+    const asset = this.best && surplus > 0 ? open[open.length - 1] : due[0];
+    const turn = (i: number): number => (weights[i] > 0 ? SHORT : LONG);
+    const mayTurn = this.minSize > 0 && (weights[asset] < 0 || this.#mayBeShort(asset));
+    const ways = dropsFirst && asset === due[0] ? [drop, keep] : [keep, drop];
+    for (const decide of mayTurn ? [...ways, turn] : ways)
+      if (decide !== drop || this.#mayBeZero(asset)) visit([asset], decide);
+  }
+
+  #visit(decisions: Uint8Array, start: Float64Array): void {
+    const { problem, maxCount, minSize } = this;
+    const { size } = problem.covariance;
+    const isTaken = (i: number): boolean => decisions[i] > OUT || !this.#mayBeZero(i);
+    const taken = indicesWhere(size, isTaken).length;
+    if (taken > maxCount || this.#solvesLeft <= 0) return;
+    checkAbort();
+    this.#solvesLeft--;
+    const [lower, upper] = [filled(size, -Infinity), filled(size, Infinity)];
+    decisions.forEach((decision, i) => {
+      if (decision === OUT || (taken === maxCount && !isTaken(i))) lower[i] = upper[i] = 0;
+      else if (minSize > 0 && decision === LONG) lower[i] = minSize;
+      else if (minSize > 0 && decision === SHORT) upper[i] = -minSize;
+    });
+    const name = problem.constraints
+      .flatMap((own) => ((own.maxCount ?? own.minSize) ? own.name : []))
+      .join(' with ');
+    const found = optimize({
+      ...problem,
+      constraints: [...problem.constraints, { name, lower, upper }],
+      start,
+    });
+    if (found.status === 'solved') this.explore(decisions, found);
+  }
+}
+
+export function optimizeSelecting(problem: Problem): Attempt {
+  const { constraints, covariance, holdings } = problem;
+  const maxCount = constraints.find((own) => own.maxCount)?.maxCount;
+  const minSize = constraints.find((own) => own.minSize)?.minSize;
+  const relaxed = optimize(problem);
+  if (relaxed.status !== 'solved' || (maxCount ?? minSize) === undefined) return relaxed;
+  // The turnover that could not be avoided even without these two limits is allowed from the start.
+  const needed =
+    holdings?.reduce((total, weight, i) => total + Math.abs(relaxed.weights[i] - weight), 0) ?? 0;
+  const widened = constraints.map((own) =>
+    own.maxDistance === undefined ? own : { ...own, maxDistance: Math.max(own.maxDistance, needed) },
+  );
+  for (const elastic of problem.elastic ? [false, true] : [false]) {
+    const selection = new Selection(
+      { ...problem, constraints: widened, elastic },
+      maxCount ?? Infinity,
+      minSize ?? 0,
+    );
+    selection.explore(new Uint8Array(covariance.size), relaxed);
+    if (selection.best) return selection.best;
+  }
+  return { status: 'unselected' };
+}
