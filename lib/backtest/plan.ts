@@ -217,7 +217,7 @@ export async function planOf(
         options,
         asGiven,
         held,
-        [...reader.dated].filter((option) => option !== 'methods'),
+        reader,
       ),
     },
     market,

@@ -194,7 +194,7 @@ async function run(files: string[], flags: Flags): Promise<void> {
       costBps: options.costBps as OrderOptions['costBps'],
     });
   const settings = {
-    ...statedOptions(options, mandate, holdings, []),
+    ...statedOptions(options, mandate, holdings, reader),
     holdingPeriod: options.holdingPeriod ?? (periods > 1 ? periods : null),
     expectedReturns: ownMean !== null,
     membership: members !== null,

@@ -16,8 +16,9 @@ const LARGEST_WEIGHT = 1e6;
 const LARGEST_APPETITE = 1e10;
 // Where returns count this many times more than the risk that is allowed, the frontier has ended.
 const END_OF_FRONTIER = 1e8;
-// Relative. The risk comes this near to its limit.
+// Both are relative. The solver's own tolerance makes the risk jump by less than the second as τ moves.
 const RISK_TOLERANCE = 1e-10;
+const NEAR_LIMIT = 1e-7;
 
 const normalized = (weights: Float64Array): Float64Array => scaled(weights, 1 / sum(weights));
 const noLimits = (): BindingLimit[] => [];
@@ -124,13 +125,18 @@ function mostReturn(
   );
   const end = (END_OF_FRONTIER * limit * limit) / rewardScale;
   const excess = (found: FrontierPoint): number => {
-    const over = riskOf(found) / limit - 1;
+    const over = riskOf(found) / limit - 1 - 2 * NEAR_LIMIT;
     return over < 0 && found.tau >= end ? NaN : over;
   };
   const guess = leastRisk < limit ? Math.min(limit / slope, end) : Infinity;
-  const { last, isRoot } = searchFrom(frontier, leastRisky, excess, guess, RISK_TOLERANCE);
-  if (typeof last === 'string' || riskOf(last) > limit * (1 + 10 * RISK_TOLERANCE))
-    return { status: 'stalled' };
+  const { last: above, isRoot } = searchFrom(frontier, leastRisky, excess, guess, NEAR_LIMIT);
+  // The search ends just above the limit. The frontier is straight from there to a point just below it.
+  let below = above;
+  for (let back = 10 * NEAR_LIMIT; typeof below !== 'string' && below !== leastRisky && riskOf(below) > limit; back *= 8)
+    below = back < 1 ? frontier.at(below.tau * (1 - back)) : leastRisky;
+  if (typeof above === 'string' || typeof below === 'string') return { status: 'stalled' };
+  const share = above === below ? 0 : Math.max(0, (limit - riskOf(below)) / (riskOf(above) - riskOf(below)));
+  const last = { ...above, point: below.point.map((weight, i) => weight + share * (above.point[i] - weight)) };
   const best = solved(frontier, last, -frontier.rewardOf(last.point), last.tau > 0 ? 1 / last.tau : 0);
   if (!isRoot) return best;
   const ofRisk = {

@@ -1,5 +1,6 @@
 // The options of a portfolio as a result states them.
 import { mean } from '../linalg/vectors';
+import type { AssetReader } from '../series/by-asset';
 import { isTimeline, type Values } from '../series/timeline';
 import { stateLimits, statedValue } from './limits/table';
 import type { Mandate } from './mandate';
@@ -46,10 +47,10 @@ export function statedOptions(
   options: RuleOptions,
   { goal, limits, rates, benchmark }: Mandate,
   holdings: Float64Array | null,
-  dated: Iterable<string>,
+  { assets, dated }: AssetReader,
 ): PortfolioSettings {
   return {
-    ...(stateLimits(limits, options) as PortfolioSettings),
+    ...(stateLimits(limits, options, assets.names) as PortfolioSettings),
     benchmark: benchmark !== null,
     holdings: holdings && Array.from(holdings),
     riskAversion: options.riskAversion ?? null,
@@ -61,6 +62,6 @@ export function statedOptions(
     costBps: meanRate(rates.costBps),
     borrowBps: meanRate(rates.borrowBps),
     byAsset: (['costBps', 'borrowBps'] as const).filter((option) => typeof rates[option] !== 'number'),
-    dated: [...dated],
+    dated: [...dated].filter((option) => option !== 'methods'),
   };
 }

@@ -106,7 +106,7 @@ test('alsoLongOnly equals a second, long-only run', async () => {
   expect(await run({ alsoLongOnly: true })).toEqual([...(await run({})), ...(await run({ longOnly: true }))]);
 });
 
-test('a window that cannot be fitted holds the weights before it', async () => {
+test('a window that cannot be fitted keeps what is held', async () => {
   // One entry is constant in the first window, and another in the fourth.
   const data = changed(series, (value, t, i) =>
     (i === 0 && t < 25) || (i === 4 && t >= 75 && t < 100) ? 0 : value,
@@ -118,12 +118,9 @@ test('a window that cannot be fitted holds the weights before it', async () => {
     { date: series.dates[100], index: 100, reason: expect.stringContaining('a3_b1') },
   ]);
   const rows = weightRows(own);
-  expect(rows[24]).toEqual(range(6).fill(1 / 6));
-  // The constant entry was halted, so the method wanted none of it, and only a frozen holding was left.
-  expect(rows[99]).toBeNear(
-    rows[74].map((weight, i) => (i === 4 ? 0 : weight / (1 - rows[74][4]))),
-    1e-14,
-  );
+  expect(rows[0].filter(Boolean)).toBeNear(range(5).fill(1 / 5), 1e-14);
+  for (const t of range(24).map((k) => 76 + k))
+    expect(rows[t]).toBeNear(rows[t - 1].map((weight, i) => (weight * (100 + rowAt(data, 24 + t)[i])) / (100 + own.returns[t - 1])), 1e-12);
   expect(own.equalWeightDates).toBe(25);
   expect(rows[100]).not.toEqual(rows[74]);
   expect(codesOf(result)).toContain('WINDOWS_FAILED');
@@ -186,6 +183,9 @@ describe('every figure equals its definition, with short sales and costs', () =>
   const ofEqual = accountsOf(days.map(() => range(6).fill(1 / 6)));
   const expected = {
     ...accounts,
+    sharpeRatio: accounts.informationRatio,
+    heldRiskRatio: Math.sqrt(mean(accounts.returns.map((gain, t) => (gain / days[t].volatility) ** 2))),
+    costs: days.map(({ weights }, t) => dot(weights, rows[window + t]) - accounts.returns[t]),
     turnoverPerRebalance: accounts.turnover,
     weights: column('weights'),
     predictedVolatility: column('volatility'),
@@ -209,6 +209,13 @@ describe('every figure equals its definition, with short sales and costs', () =>
     );
   });
 
+  test('the dates of the breaches, and each value at risk', () => {
+    const [{ dates, values }] = results[1].valueAtRisk;
+    const breached = range(days.length).filter((t) => days[t].z < -2.326348);
+    expect(dates).toEqual(breached.map((t) => `row ${window + t}`));
+    expect(range(days.length).filter((t) => dot(days[t].weights, rows[window + t]) < -values[t])).toEqual(breached);
+  });
+
   test('varianceTest', () => {
     expectFields(results[1].varianceTest, equalVarianceTest(accounts.returns, ofEqual.returns));
   });
@@ -220,11 +227,15 @@ describe('every figure equals its definition, with short sales and costs', () =>
         .filter((name) => !(name in expected))
         .sort(),
     ).toEqual([
+      'active',
+      'byGroup',
       'equalWeightDates',
       'failures',
       'frozen',
       'longOnly',
       'method',
+      'policy',
+      'riskExceeded',
       'ruinedOn',
       'turnoverExceeded',
       'valueAtRisk',

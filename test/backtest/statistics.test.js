@@ -1,9 +1,13 @@
-const { valueAtRisk, varianceTest } = require('../../dist/backtest/statistics');
+const statistics = require('../../dist/backtest/statistics');
 const { random, range } = require('../support/numbers');
 const { equalVarianceTest } = require('../support/statistics');
 
+const { varianceTest } = statistics;
+const valueAtRisk = (surprises) =>
+  statistics.valueAtRisk(surprises.map((surprise) => ({ surprise, volatility: 1, expectedReturn: 0 })), String);
+
 test("Kupiec's test of 10 breaches in 250 dates", () => {
-  const [test1] = valueAtRisk(range(250).map((t) => (t < 10 ? 0.001 : 0.5)));
+  const [test1] = valueAtRisk(range(250).map((t) => (t < 10 ? -3 : 0)));
   const logLikelihood = (p) => 10 * Math.log(p) + 240 * Math.log(1 - p);
   expect(test1).toMatchObject({ level: 0.01, breaches: 10, rate: 0.04 });
   expect(test1.statistic).toBeNear(2 * (logLikelihood(0.04) - logLikelihood(0.01)), 1e-12);
@@ -11,7 +15,7 @@ test("Kupiec's test of 10 breaches in 250 dates", () => {
 });
 
 describe("Christoffersen's test", () => {
-  const at = (breaches) => valueAtRisk(range(250).map((t) => (breaches.includes(t) ? 0.001 : 0.5)))[0];
+  const at = (breaches) => valueAtRisk(range(250).map((t) => (breaches.includes(t) ? -3 : 0)))[0];
 
   test('equals its definition, and finds a cluster', () => {
     const found = at([20, 21, 22, 100, 101, 200]);
@@ -32,7 +36,7 @@ describe("Christoffersen's test", () => {
   );
 });
 
-test('the HAC test equals its definition, where the variances cluster', () => {
+test('the variance test equals its definition, where the variances cluster', () => {
   const { normal } = random(1);
   const own = range(400).map((t) => (1.5 + Math.sin(t / 15)) * normal());
   const other = range(400).map(() => 1.4 * normal());
@@ -42,7 +46,7 @@ test('the HAC test equals its definition, where the variances cluster', () => {
   expect(found.statistic).toBeGreaterThan(0);
 });
 
-describe('the HAC test, on correlated returns whose variances cluster', () => {
+describe('the variance test, on correlated returns whose variances cluster', () => {
   const rejectionRate = (scale) =>
     range(400).filter((seed) => {
       const { normal } = random(seed);
@@ -61,7 +65,23 @@ describe('the HAC test, on correlated returns whose variances cluster', () => {
     expect(Math.abs(rejectionRate(1) - 0.05)).toBeLessThan(0.03);
   });
 
-  test('finds a volatility that is a fifth higher', () => {
-    expect(rejectionRate(1.2)).toBeGreaterThan(0.95);
+  test('finds a volatility that is 30% higher', () => {
+    expect(rejectionRate(1.3)).toBeGreaterThan(0.95);
   });
+});
+
+test.each([
+  [0.05, 0.09],
+  [0.08, 0.13],
+])('on GARCH returns with a = %d and b = 0.9, a true null is rejected at 5%% in under %d of samples', (a, most) => {
+  const rejected = range(1000).filter((seed) => {
+    const { normal } = random(seed);
+    const [own, other] = range(2).map(() => {
+      let [variance, last] = [1, 1];
+      return new Float64Array(1200).map(() => (last = Math.sqrt((variance = 0.1 - a + a * last ** 2 + 0.9 * variance)) * normal())).slice(200);
+    });
+    return varianceTest(own, other).pValue < 0.05;
+  });
+  console.log(a, rejected.length);
+  expect(rejected.length / 1000).toBeLessThan(most);
 });

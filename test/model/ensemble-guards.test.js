@@ -1,6 +1,7 @@
 const { createModel, fitSync, simulate, tensorSeries } = require('../..');
-const { rowsOf } = require('../support/numbers');
-const { changed, codesOf, rowAt, simulated, withMarket } = require('../support/series');
+const { dataOf } = require('../../dist/model/model');
+const { range, rowsOf } = require('../support/numbers');
+const { changed, codesOf, rowAt, simulated, withGaps, withMarket } = require('../support/series');
 
 const ENSEMBLE = { method: 'ensemble' };
 
@@ -40,6 +41,15 @@ test('a model that will be too large to save is refused before any fit', () => {
     );
   expect(() => checkSavable(seriesOf(20))).not.toThrow();
   expect(() => checkSavable(seriesOf(20_000))).toRefuse('LIMIT_EXCEEDED', 'factor');
+});
+
+test('what a filled gap lacks is on the scale of its fill, in both halves of the history', () => {
+  const gappy = withGaps(withMarket(simulated([12], 120)), (t, i) => (t + 3 * i) % 11 === 0);
+  const { history, lacking } = dataOf(fitSync(gappy, ENSEMBLE)).state.ofMethod.pool;
+  const shares = (offset) =>
+    lacking.flatMap((row, t) => range(12).flatMap((i) => (row?.[i] > 0 ? Math.log(row[offset + i] / history[t][offset + i] ** 2) : [])));
+  expect(shares(0).length).toBeGreaterThan(100);
+  expect(shares(12)).toBeNear(shares(0), 1e-12);
 });
 
 test('createModel names the parameters that the method has no use for', () => {

@@ -69,8 +69,8 @@ describeIf(executablePath, 'Chromium is not installed')('in a browser', () => {
             ).size,
         ),
       );
-    // Two for each of three modes, volatility and density; growth, drawdown, risk, and weights by each mode.
-    expect(colours).toHaveLength(14);
+    // Two for each of three modes, volatility and density; growth, drawdown, risk, value at risk, and weights by each mode.
+    expect(colours).toHaveLength(15);
     expect(Math.min(...colours)).toBeGreaterThan(20);
   });
 
@@ -108,7 +108,9 @@ describeIf(executablePath, 'Chromium is not installed')('in a browser', () => {
   test('one menu chooses the method in every chart and table', async () => {
     await figure('Weights by Size').locator('select').selectOption('equal');
     const chosen = await page.locator('select').evaluateAll((menus) => menus.map(({ value }) => value));
-    expect(chosen).toEqual(range(5).map(() => 'equal'));
+    // Equal weights have no value at risk, so that chart stays.
+    expect(chosen.filter((name) => name !== 'equal')).toEqual(['tdcc-s']);
+    expect(chosen).toHaveLength(6);
     expect((await page.locator('.views').innerText()).match(/8\.33%\s+8\.33%/g)).toHaveLength(12);
   });
 

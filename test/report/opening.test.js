@@ -13,15 +13,15 @@ const pageOf = async (data, options) => {
 const grown = (returns) => returns.reduce((value, gain) => value * (1 + gain / 100), 1);
 
 describe('a backtest', () => {
-  test('opens with the least volatile method against equal weights', async () => {
-    const { text, figures, results } = await pageOf(series, { methods: ['equal', 'static-s', 'vdcc-s'] });
-    const [equal, ...methods] = results;
-    const [best] = methods.sort((a, b) => a.standardDeviation - b.standardDeviation);
+  test('opens with the first method against equal weights, and names the best', async () => {
+    const { text, figures, results } = await pageOf(series, { methods: ['static-s', 'vdcc-s', 'equal'] });
+    const [first, , equal] = results;
+    const [best] = results.toSorted((a, b) => a.standardDeviation - b.standardDeviation);
     expect(figures).toEqual({
-      'Volatility a year': `${best.standardDeviation.toFixed(1)}%`,
-      'Return a year': inPercent(grown(best.returns) ** (252 / 600) - 1),
-      'Worst fall from a peak': inPercent(best.maxDrawdown),
-      'Risk against forecast': best.riskRatio.toFixed(2),
+      'Volatility a year': `${first.standardDeviation.toFixed(1)}%`,
+      'Return a year': inPercent(grown(first.returns) ** (252 / 600) - 1),
+      'Worst fall from a peak': inPercent(first.maxDrawdown),
+      'Risk against forecast': first.heldRiskRatio.toFixed(2),
     });
     expect(text).toContain(`${best.method} turned out to have the lowest volatility`);
     expect(text).toContain(`against ${equal.standardDeviation.toFixed(1)}% with equal weights`);
@@ -90,16 +90,16 @@ describe('a backtest', () => {
       riskAversion: 20,
     });
     const [best] = results.toSorted((a, b) => b.informationRatio - a.informationRatio);
-    expect(text).toContain(`${best.method} turned out to have the highest ratio of return to risk`);
+    expect(text).toContain(`${best.method} turned out to have the highest Sharpe ratio`);
   });
 
-  test("is about the user's fixed weights, which no limit binds", async () => {
+  test("is about fixed weights that come first, which no limit binds", async () => {
     const mine = { name: 'mine', weights: [0.5, 0.3, -0.2, 0, 0, 0] };
     const { text, figures, page, results } = await pageOf(series, {
-      methods: ['static-s', mine],
+      methods: [mine, 'static-s'],
       longOnly: true,
     });
-    expect(figures['Volatility a year']).toBe(`${results[1].standardDeviation.toFixed(1)}%`);
+    expect(figures['Volatility a year']).toBe(`${results[0].standardDeviation.toFixed(1)}%`);
     expect(text).toContain('sums to 60.0%, and the rest is cash');
     for (const words of [
       'min-variance and fixed portfolios',

@@ -107,7 +107,7 @@ describe('modes with no name', () => {
 test("the table of forecasts has Christoffersen's p", async () => {
   const result = await backtest(series, { methods: ['static-s'], refitEvery: 200 });
   const [header, row] = tableIn(renderReport({ backtest: result }), 'Forecasts');
-  expect(row[header.indexOf('p of 5% runs')]).toBe(
+  expect(row[header.indexOf('p of 95% runs')]).toBe(
     result.results[0].valueAtRisk[1].christoffersen.pValue.toFixed(3),
   );
 });

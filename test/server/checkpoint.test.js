@@ -1,8 +1,6 @@
 const { copyFileSync, existsSync, readFileSync, writeFileSync } = require('node:fs');
 const { join } = require('node:path');
-const v = require('valibot');
 const { backtest, readReturns, study, tensorSeries } = require('../..');
-const { batchId } = require('../../dist/parallel/batch');
 const { referencePath, root, scratch } = require('../support/files');
 const { startTdcc, tdcc, until } = require('../support/processes');
 const { changed, simulated, withGaps } = require('../support/series');
@@ -26,8 +24,9 @@ test.each([
   const expected = await run({});
   expect(await run({ checkpoint })).toEqual(expected);
   const whole = readFileSync(checkpoint);
+  const header = whole.indexOf('\n');
   for (const share of [0.2, 0.55, 0.999]) {
-    writeFileSync(checkpoint, whole.subarray(0, Math.floor(share * whole.length)));
+    writeFileSync(checkpoint, whole.subarray(0, header + Math.floor(share * (whole.length - header))));
     const { result, restored } = await resume(run, { checkpoint });
     expect(result).toEqual(expected);
     expect(Math.abs(restored - 10 * share)).toBeLessThan(1.5);
@@ -60,14 +59,14 @@ test('a file of other data, options, version or kind is refused, and left alone'
   const text = readFileSync(checkpoint, 'utf8');
   await expect(backtest(series, { ...options, checkpoint, window: 61 })).rejects.toRefuse(
     'INVALID_CHECKPOINT',
-    'other data or options',
+    'window was 60, and is now 61',
   );
   await expect(
     backtest(
       changed(series, (x, t) => (t === 5 ? 0 : x)),
       { ...options, checkpoint },
     ),
-  ).rejects.toRefuse('INVALID_CHECKPOINT', 'other data');
+  ).rejects.toRefuse('INVALID_CHECKPOINT', 'data had other values');
   await expect(
     backtest(series, { ...options, checkpoint: write(text.replace('"version":1', '"version":2')) }),
   ).rejects.toRefuse('INVALID_CHECKPOINT', 'Upgrade');
@@ -96,31 +95,26 @@ describe("a run's identity", () => {
   };
 
   test.each([
-    ['25814108046bf0d0', ofBacktest, {}],
-    ['590d168c632b9de2', ofBacktest, { methods: ['vdcc-nls+blend'], ...schedule, ...settings }],
-    ['f542e50ac9062aa4', ofStudy, {}],
-    ['6325d00252ece8c6', ofStudy, { seed: 5, mean: 'zero', variances: 'separable', lossEvery: 3 }],
-  ])('is %s, as it was in the first release', async (identity, run, more) => {
-    const checkpoint = path();
-    await run({ ...more, checkpoint });
-    expect(readFileSync(checkpoint, 'utf8')).toContain(`"run":"${identity}`);
+    ['25814108046bf0d0bc966f76e23e51503aac191227fe79967c6780df23b3cb64', ofBacktest, {}],
+    ['590d168c632b9de225b819da47ace1362667c1d6af422fd54d3d9b5ab3cefedc', ofBacktest, { methods: ['vdcc-nls+blend'], ...schedule, ...settings }],
+    ['f542e50ac9062aa4335b149ec85744799eee7347e534f692086ea0854662f224', ofStudy, {}],
+    ['6325d00252ece8c63525fcfc3902002ab79f2e08ee3996dfda3d83b876576784', ofStudy, { seed: 5, mean: 'zero', variances: 'separable', lossEvery: 3 }],
+  ])('%s from the first release is still known', async (identity, run, more) => {
+    const header = (hash) => write(JSON.stringify({ format: 'tensor-dcc/checkpoint', version: 1, run: hash }));
+    expect(await run({ ...more, checkpoint: header(identity) })).toEqual(await run(more));
+    await expect(run({ ...more, checkpoint: header(`0${identity.slice(1)}`) })).rejects.toRefuse('INVALID_CHECKPOINT');
   });
+});
 
-  test('does not change with a new option, at any depth, until that leaves its default', () => {
-    const identity = (more, spec) => {
-      const schema = v.object({ window: v.number(), ...more, settings: v.object(more) });
-      return batchId({
-        kind: { name: 'test', schema },
-        spec: v.parse(schema, spec),
-        values: new Float64Array(1),
-      });
-    };
-    const added = { every: v.optional(v.number(), 1), groups: v.optional(v.array(v.string()), []) };
-    const spec = { window: 9, settings: {} };
-    expect(identity(added, spec)).toBe(identity({}, spec));
-    const changes = [{}, { every: 2 }, { groups: ['a'] }, { settings: { every: 2 } }];
-    expect(new Set(changes.map((change) => identity(added, { ...spec, ...change }))).size).toBe(4);
-  });
+test('an old checkpoint runs again just the windows in which a holding may be frozen, and only once', async () => {
+  const halted = changed(await readReturns(referencePath('small.csv')), (value, t, i) => (i === 2 && t >= 380 && t < 390 ? 0 : value));
+  const run = (more) => backtest(halted, { methods: ['static-ls'], window: 370, refitEvery: 5, rebalanceEvery: 2, ...more });
+  const checkpoint = path();
+  copyFileSync(join(root, 'test', 'saved', 'checkpoints', 'v1-backtest-halt.jsonl'), checkpoint);
+  const [first, second] = [await resume(run, { checkpoint }), await resume(run, { checkpoint })];
+  expect([first.restored, second.restored]).toEqual([4, 6]);
+  expect(second.result).toEqual(first.result);
+  expect(first.result.results[0].weights).toBeNear((await run({})).results[0].weights, 1e-9);
 });
 
 // These were written by a release, and must never be written again.

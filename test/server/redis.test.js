@@ -1,5 +1,5 @@
 const { Queue } = require('bullmq');
-const { backtest, study } = require('../..');
+const { backtest, minVariance, study } = require('../..');
 const { version } = require('../../package.json');
 const { scratch } = require('../support/files');
 const { range } = require('../support/numbers');
@@ -53,6 +53,22 @@ describeWithRedis('through Redis', () => {
         await backtest(data, { ...inOrder, ...more }),
       );
     expect(await leftOver()).toEqual([]);
+  });
+
+  test('a run that trades in order resumes from Redis alone, and a strategy gets its fits there', async () => {
+    const worker = await startWorker();
+    const gappy = withGaps(series, (t, i) => i === 2 && t > 320);
+    const inOrder = { methods: ['static-ls'], window: 300, refitEvery: 10, maxTurnover: 0.1 };
+    const controller = new AbortController();
+    const onProgress = ({ done }) => done === 8 && controller.abort();
+    await expect(backtest(gappy, { ...inOrder, redis, signal: controller.signal, onProgress })).rejects.toRefuse('ABORTED');
+    const [key] = await client.keys('*:replies');
+    expect((await client.lrange(key, 1, -1)).filter((reply) => reply.includes('"isFinished":true')).length).toBeGreaterThanOrEqual(8);
+    expect(await backtest(gappy, { ...inOrder, redis })).toEqual(await backtest(gappy, inOrder));
+
+    const own = { ...inOrder, methods: [{ method: 'factor', strategy: ({ forecast, holdings }) => minVariance(forecast, { holdings }) }] };
+    expect(await backtest(gappy, { ...own, redis })).toEqual(await backtest(gappy, own));
+    expect(worker.stderr.match(/Joined a backtest/g)).toHaveLength(2);
   });
 
   test('two workers give the local results, fetch the data once, and leave nothing behind', async () => {

@@ -7,14 +7,13 @@ const total = (letter, entries) => entries.map((i) => `+ ${letter}${i}`).join(' 
 const distance = (a, b) => sum(Array.from(a, (value, i) => Math.abs(value - (b?.[i] ?? 0))));
 
 /** Groups list their entries by index, and bounds are arrays. */
-function rowsFor(n, { groups = [], maxLeverage, holdings, maxTurnover }) {
+function rowsFor(n, { groups = [], maxLeverage, holdings, maxTurnover, netExposure = { min: 1, max: 1 } }) {
   const all = range(n);
   return [
-    `${total('w', all)} = 1`,
-    ...groups.flatMap(({ entries, min, max }) => [
-      min !== undefined && `${total('w', entries)} >= ${min}`,
-      max !== undefined && `${total('w', entries)} <= ${max}`,
-    ]),
+    ...[{ entries: all, ...netExposure }, ...groups].flatMap(({ entries, values, min, max }) => {
+      const row = entries.map((i) => term(values?.[i] ?? 1, `w${i}`)).join(' ');
+      return [min !== undefined && `${row} >= ${min}`, max !== undefined && `${row} <= ${max}`];
+    }),
     ...(maxLeverage === undefined
       ? []
       : [
@@ -41,7 +40,7 @@ async function twinSolver() {
     const text = [
       'Minimize',
       `value: ${all.map((i) => term(linear[i], `w${i}`)).join(' ')}`,
-      cost > 0 ? all.map((i) => term(cost, `t${i}`)).join(' ') : '',
+      cost ? all.map((i) => term(cost[i] ?? cost, `t${i}`)).join(' ') : '',
       matrix ? `+ [ ${all.flatMap(squares).join(' ')} ] / 2` : '',
       'Subject To',
       ...rowsFor(all.length, limits).map((row, r) => `r${r}: ${row}`),
@@ -72,19 +71,39 @@ function valueOf({ matrix, linear, cost = 0 }, { holdings }, weights) {
   const risk = matrix
     ? sum(range(n).map((i) => weights[i] * dot(matrix.slice(i * n, (i + 1) * n), weights)))
     : 0;
-  return risk / 2 + dot(linear, weights) + cost * distance(weights, holdings);
+  return risk / 2 + dot(linear, weights) + sum(range(n).map((i) => (cost[i] ?? cost) * Math.abs(weights[i] - (holdings?.[i] ?? 0))));
 }
 
 /** The most by which the weights break any limit. */
-function violation(weights, { minWeight, maxWeight, groups = [], maxLeverage, holdings, maxTurnover }) {
+function violation(weights, { minWeight, maxWeight, groups = [], maxLeverage, holdings, maxTurnover, netExposure = { min: 1, max: 1 } }) {
   const beyond = (value, min = -Infinity, max = Infinity) => Math.max(min - value, value - max, 0);
   return [
-    beyond(sum(weights), 1, 1),
+    beyond(sum(weights), netExposure.min, netExposure.max),
     ...Array.from(weights, (weight, i) => beyond(weight, minWeight?.[i], maxWeight?.[i])),
-    ...groups.map(({ entries, min, max }) => beyond(sum(entries.map((i) => weights[i])), min, max)),
+    ...groups.map(({ entries, values, min, max }) => beyond(sum(entries.map((i) => (values?.[i] ?? 1) * weights[i])), min, max)),
     beyond(distance(weights), 0, maxLeverage),
     beyond(distance(weights, holdings), 0, maxTurnover),
   ].reduce((most, own) => Math.max(most, own));
 }
 
-module.exports = { distance, twinSolver, valueOf, violation };
+/** A mandate's options as bounds and weighted groups alone, with every active limit shifted by the benchmark. */
+function inPlainTerms({ maxActiveWeight = Infinity, groups = [], exposures = [], netExposure = 1, ...options }, covariance) {
+  const all = range(covariance.size);
+  const benchmark = options.benchmark?.map((weight) => weight / sum(options.benchmark));
+  const market = benchmark ?? all.map(() => 1 / all.length);
+  const betas = covariance.multiply(market).map((own) => own / dot(market, covariance.multiply(market)));
+  const rows = [...groups, ...exposures.map((own) => ({ ...own, entries: all, values: own.values === 'beta' ? betas : own.values }))];
+  return {
+    ...options,
+    benchmark,
+    netExposure: typeof netExposure === 'number' ? { min: netExposure, max: netExposure } : netExposure,
+    minWeight: all.map((i) => Math.max(options.minWeight?.[i] ?? -Infinity, market[i] - maxActiveWeight)),
+    maxWeight: all.map((i) => Math.min(options.maxWeight?.[i] ?? Infinity, market[i] + maxActiveWeight)),
+    groups: rows.map(({ entries, values, min, max, active }) => {
+      const origin = active ? sum(entries.map((i) => (values?.[i] ?? 1) * market[i])) : 0;
+      return { entries, values, min: min === undefined ? min : origin + min, max: max === undefined ? max : origin + max };
+    }),
+  };
+}
+
+module.exports = { distance, inPlainTerms, twinSolver, valueOf, violation };

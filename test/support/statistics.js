@@ -21,7 +21,7 @@ function breachTest(standardized, level) {
   return { level, breaches, rate: breaches / n, statistic, pValue: 2 * normalBelow(-Math.sqrt(statistic)) };
 }
 
-/** Ledoit and Wolf's test of log variances, with the HAC variance as a sum over all pairs of dates. */
+/** Ledoit and Wolf's test of log variances, with the variance of six cosine terms as a sum over all pairs of dates. */
 function equalVarianceTest(own, other) {
   const n = own.length;
   const squares = [own, other].map((returns) => returns.map((x) => (x - mean(returns)) ** 2));
@@ -30,14 +30,13 @@ function equalVarianceTest(own, other) {
   const influence = range(n).map((t) =>
     dot(gradient, [squares[0][t] - variances[0], squares[1][t] - variances[1]]),
   );
-  const rho = dot(influence.slice(1), influence) / dot(influence, influence);
-  // Andrews (1991), equations 6.2 and 6.4.
-  const bandwidth = 1.1447 * ((4 * rho ** 2 * n) / ((1 - rho) ** 2 * (1 + rho) ** 2)) ** (1 / 3);
-  const bartlett = (lag) => Math.max(0, 1 - Math.abs(lag) / bandwidth);
-  const variance =
-    sum(influence.flatMap((a, s) => influence.map((b, t) => a * b * bartlett(s - t)))) / n ** 2;
+  const cosines = range(n).map((t) => range(6).map((j) => Math.cos((Math.PI * (j + 1) * (t + 0.5)) / n)));
+  const variance = sum(influence.flatMap((a, s) => influence.map((b, t) => a * b * dot(cosines[s], cosines[t])))) / (3 * n ** 2);
   const statistic = (Math.log(variances[0]) - Math.log(variances[1])) / Math.sqrt(variance);
-  return { ratio: variances[0] / variances[1], statistic, pValue: 2 * normalBelow(-Math.abs(statistic)) };
+  // Student's t with 6 degrees of freedom has a closed form (Abramowitz and Stegun 26.7.4).
+  const square = 6 / (6 + statistic ** 2);
+  const pValue = 1 - Math.sqrt(1 - square) * (1 + square / 2 + (3 * square ** 2) / 8);
+  return { ratio: variances[0] / variances[1], statistic, pValue };
 }
 
 /** A ledger in money, which pays `costBps` on each trade but the first. Both tables are rows of decimals. */

@@ -169,10 +169,10 @@ export function groupsOn(kept: KeptGroups, row: number): NamedSum[] {
 }
 
 /** A result lists the members of a labelled group, and none where its labels are dated. */
-function statedOf(kept: KeptGroups, { entries, labels, ...given }: GivenGroup): Group[] {
+function statedOf(kept: KeptGroups, { entries, labels, ...given }: GivenGroup, names?: readonly string[]): Group[] {
   if (labels === undefined) return [{ ...given, ...(entries && { entries: Array.from(entries) }) } as Group];
   return kept.flatMap((own) =>
-    'codes' in own ? sumsOn(own, Infinity).map((sum) => ({ ...sum, entries: [] })) : own,
+    'codes' in own ? sumsOn(own, Infinity).map((sum) => ({ ...sum, entries: [] })) : { ...own, entries: own.entries.map((i) => names?.[i] ?? i) },
   );
 }
 
@@ -197,6 +197,6 @@ export const groups: LimitKind<GivenGroup[], KeptGroups[], readonly Group[]> = {
       .filter(({ entries }) => entries.length > 0)
       .map(({ name, ...sum }) => rowConstraint(`${name} in groups`, sum, setting)),
 
-  state: (kept, given) => given.flatMap((own, g) => statedOf(kept[g], own)),
+  state: (kept, given, names) => given.flatMap((own, g) => statedOf(kept[g], own, names)),
   words: groupWords,
 };

@@ -55,7 +55,7 @@ export interface LimitKind<Given = unknown, Kept = unknown, Stated = unknown> {
   read(given: Given, reading: Reading): Kept | undefined;
   constraints(kept: Kept, setting: Setting): Constraint[];
   /** By default a result states what was kept. */
-  state?(kept: Kept, given: Given): Stated;
+  state?(kept: Kept, given: Given, names?: readonly string[]): Stated;
   words(stated: Stated, layout: Layout): string[];
 }
 

@@ -65,12 +65,12 @@ export function statedValue(kept: unknown): unknown {
   return isTimeline(kept) ? null : ArrayBuffer.isView(kept) ? Array.from(kept as Float64Array) : kept;
 }
 
-export function stateLimits(limits: Limits, options: ByOption): ByOption {
+export function stateLimits(limits: Limits, options: ByOption, names?: readonly string[]): ByOption {
   return Object.fromEntries(
     LIMIT_KINDS.map(([option, kind]) => {
       const [kept, given] = [limits[option], options[option]];
       if (kept === undefined) return [option, given ?? kind.unset ?? null];
-      return [option, kind.state ? kind.state(kept, given) : statedValue(kept)];
+      return [option, kind.state ? kind.state(kept, given, names) : statedValue(kept)];
     }),
   );
 }

@@ -1,14 +1,14 @@
-const menus: { menu: HTMLSelectElement; show: (chosen: number) => void }[] = [];
+const menus: { menu: HTMLSelectElement; names: readonly string[]; show: (chosen: number) => void }[] = [];
 
-/** Every menu lists the same methods, and they move together. */
+/** The menus move together. One that lacks the chosen method stays as it is. */
 export function methodMenu(names: readonly string[], show: (chosen: number) => void): HTMLSelectElement {
   const menu = document.createElement('select');
   menu.append(...names.map((name) => new Option(name)));
   menu.setAttribute('aria-label', 'Method');
   menu.addEventListener('change', () => {
-    const chosen = menu.selectedIndex;
-    for (const other of menus) other.show((other.menu.selectedIndex = chosen));
+    const name = names[menu.selectedIndex];
+    for (const other of menus) if (other.names.includes(name)) other.show((other.menu.selectedIndex = other.names.indexOf(name)));
   });
-  menus.push({ menu, show });
+  menus.push({ menu, names, show });
   return menu;
 }
