@@ -122,4 +122,4 @@ async function gaps() {
   await accuracy();
 }
 
-module.exports = { gaps, hidden, speed };
+module.exports = { gaps, hidden, speed, uniforms };

@@ -26,6 +26,7 @@ const { hidden } = require('./gaps');
 const { firstAssets } = require('./league');
 const { timed, timedOnce } = require('./measure');
 const { cut } = require('./optima');
+const { asRow, MANDATE_JOBS } = require('./mandates');
 const { checkBinding, limitedProblem } = require('./trading');
 
 /** Adds a market factor in place, so that no Kronecker product fits and the ensemble has to use its pool. */
@@ -50,6 +51,8 @@ async function seriesOf(data) {
 const peakMegabytes = () => process.resourceUsage().maxRSS / 1024;
 
 const JOBS = {
+  ...MANDATE_JOBS,
+
   async fit(data, options) {
     const series = await seriesOf(data);
     const { logLikelihood, ensemble } = fitSync(series, options);
@@ -110,7 +113,8 @@ const JOBS = {
     const { model, limits } = await limitedProblem(size);
     const { mean, covariance } = model.forecast();
     const matrix = file && covariance.toDense();
-    if (file) writeFileSync(file, JSON.stringify({ matrix: [...matrix], ...limits }));
+    const rows = limits.groups.map((group) => asRow(group, size));
+    if (file) writeFileSync(file, JSON.stringify({ matrix: [...matrix], ...limits, rows }));
     // A new covariance each time, so that no factor carries over.
     const work = () =>
       minVariance(file ? { mean, covariance: new DenseCovariance(matrix) } : model.forecast(), limits);
@@ -118,7 +122,7 @@ const JOBS = {
     return {
       seconds: timed(work),
       caps: checkBinding(portfolio, limits),
-      variance: dot(portfolio.weights, covariance.multiply(portfolio.weights)),
+      aim: dot(portfolio.weights, covariance.multiply(portfolio.weights)),
     };
   },
 

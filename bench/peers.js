@@ -21,7 +21,7 @@ function resultOf(command, args) {
 function runPeer(name, file, ...more) {
   if (name === 'fGarch' || name === 'rmgarch')
     return hasRPackage(name) ? resultOf('Rscript', [`${name.toLowerCase()}.R`, file, ...more]) : null;
-  const python = ['python3', '/usr/bin/python3'].find((command) =>
+  const python = [process.env.TDCC_PYTHON ?? 'python3', '/usr/bin/python3'].find((command) =>
     succeeds(command, ['-c', `import pandas, ${name}`]),
   );
   return python ? resultOf(python, ['python_peers.py', name, file]) : null;

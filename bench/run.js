@@ -12,6 +12,7 @@ const { installSystemPackages } = require('../scripts/system-packages');
 const { gaps } = require('./gaps');
 const { kernels } = require('./kernels');
 const { league } = require('./league');
+const { selection, writeSignal } = require('./mandates');
 const { dataFile, digits, duration, root, runJob, table, timed } = require('./measure');
 const { optima } = require('./optima');
 const { hasRPackage, runPeer } = require('./peers');
@@ -196,36 +197,33 @@ function targets() {
   inSeconds('from an abort until the work stops, 20×20×25', runJob('abort', { shape: [20, 20, 25] }), 0.1);
 }
 
+/** The solver, beside Clarabel on the same problem. */
 function solver() {
-  const row = table('Minimum variance with ten sector caps, and binding leverage and turnover', [
-    'job',
-    'time',
-    'peak memory',
-    'caps that bind',
-    'result',
-  ]);
+  const { row, inG } = targetTable('Portfolios within limits');
   const file = join(folder, 'problem.json');
-  const [ours, peer] = [runJob('limited', 460, file), runPeer('cvxopt', file)];
-  row('N = 460, a dense covariance', duration(ours.seconds), memory(ours.megabytes), ours.caps, '');
-  if (peer) {
-    const [ratio, excess] = [peer.seconds / ours.seconds, peer.variance / ours.variance - 1];
-    row(
-      `cvxopt ${peer.version}, whose variance is higher by ${excess.toExponential(0)}`,
-      duration(peer.seconds),
-      memory(peer.megabytes),
-      '',
-      `${digits(ratio)}× (must 50×: ${verdict(ratio >= 50)})`,
-    );
-  } else row('cvxopt', 'not installed', '', '', '');
-  const [before, large, after] = [runFGarch(), runJob('limited', 10_000), runFGarch()];
-  const inG = (2 * large.seconds) / (before.seconds + after.seconds);
-  row(
-    'N = 10,000, a Kronecker covariance',
-    duration(large.seconds),
-    memory(large.megabytes),
-    large.caps,
-    `${digits(inG)} G (must 100 G: ${verdict(inG <= 100)})`,
-  );
+  const beside = (ours, aim) => {
+    const peer = runPeer('clarabel', file);
+    if (peer === null) return row('Clarabel is not installed (set TDCC_PYTHON)', ...Array(7).fill(''));
+    const ratio = peer.seconds / ours.seconds;
+    const name = `Clarabel ${peer.version}, whose objective differs by ${(peer.aim / ours.aim - 1).toExponential(0)}: ${digits(ratio)}× our time`;
+    row(name, duration(peer.seconds), '', '', memory(peer.megabytes), '', aim ? `${aim}×` : '', aim ? verdict(ratio >= aim, true) : '');
+  };
+  const dense = runJob('limited', 460, file);
+  row('minVariance, N = 460, with sectors, leverage and turnover', duration(dense.seconds), '', '', memory(dense.megabytes), '', '', '');
+  beside(dense, 20);
+  inG('the same, N = 10,000, a Kronecker covariance', runJob('limited', 10_000), 100);
+  if (dataFile('large') === null) return;
+  const groups = runJob('manyGroups', file);
+  inG('minVariance, 460 stocks with 300 overlapping groups', groups, 25);
+  beside(groups);
+  const signal = join(folder, 'momentum.csv');
+  writeSignal(signal);
+  const large = runJob('maxReturn', signal, file);
+  inG('maxReturn, 4,000 stocks: long-only, sectors, beta, turnover and costs', large, 25);
+  beside(large, 20);
+  const [fund, book] = [false, true].map((isNeutral) => runJob('fund', signal, isNeutral));
+  inG(`the momentum fund, whose tracking error is ${digits(100 * fund.risk)}% (must 2.4% to 3.9%)`, fund, 3000);
+  row(`the neutral book, whose volatility is ${digits(100 * book.risk)}%`, duration(book.seconds), '', '', memory(book.megabytes), '', '', '');
 }
 
 function peers() {
@@ -336,6 +334,7 @@ async function main(asked) {
     monthly,
     gaps,
     suffixes,
+    selection,
     optima,
   };
   const unknown = asked.find((name) => !Object.hasOwn(parts, name));

@@ -1,4 +1,4 @@
-"""Usage: python_peers.py arch|pandas FILE.csv, or cvxopt FILE.json. Prints one line of JSON."""
+"""Usage: python_peers.py arch|pandas FILE.csv, or clarabel FILE.json. Prints one line of JSON."""
 import json
 import resource
 import statistics
@@ -35,44 +35,60 @@ def read_with_pandas(path):
     return {"version": pandas.__version__, "seconds": statistics.median(times)}
 
 
-def solve_with_cvxopt(path):
-    """The variables are w, then u >= |w|, then t >= |w - holdings|. All but the covariance is sparse."""
-    import cvxopt
-    from cvxopt import matrix, sparse, spdiag, spmatrix
+def solve_with_clarabel(path):
+    """The variables are w, then any u >= |w|, any t >= |w - holdings|, and for a factor model y = root' B' (w - benchmark)."""
+    import clarabel
+    import numpy as np
+    from scipy import sparse
 
     with open(path) as file:
         problem = json.load(file)
-    holdings, groups = problem["holdings"], problem["groups"]
-    n = len(holdings)
-    covariance = matrix(problem["matrix"], (n, n))
-    # Its tolerances are partly absolute, so the variances are scaled to about 1.
-    objective = spdiag([covariance / covariance[0], spmatrix([], [], [], (2 * n, 2 * n))])
+    n = len(problem.get("holdings") or problem["lower"])
+    loadings = np.reshape(problem["loadings"], (n, -1)) if "loadings" in problem else np.zeros((n, 0))
+    sizes = [n, n * ("maxLeverage" in problem), n * ("holdings" in problem), loadings.shape[1]]
+    starts = np.cumsum([0] + sizes)
+    w, u, t, y = (sparse.eye(size, starts[-1], start, format="csr") for size, start in zip(sizes, starts))
 
-    def block(k):
-        return spmatrix(1.0, range(n), range(k * n, (k + 1) * n), (n, 3 * n))
+    def total(block):
+        return sparse.csr_matrix(block.sum(axis=0))
 
-    def total(columns):
-        return spmatrix(1.0, [0] * len(columns), columns, (1, 3 * n))
+    equal, below = [(total(w), [1.0])], []
+    if "lower" in problem:
+        lower, upper = np.array(problem["lower"]), np.array(problem["upper"])
+        below += [(-w, -lower), (w[upper < 1], upper[upper < 1])]
+    for row in problem["rows"]:
+        line = sparse.csr_matrix(row["values"]) @ w
+        below += [(sign * line, [sign * row[end]]) for sign, end in ((1, "max"), (-1, "min")) if end in row]
+    if "maxLeverage" in problem:
+        below += [(w - u, np.zeros(n)), (-w - u, np.zeros(n)), (total(u), [problem["maxLeverage"]])]
+    if "holdings" in problem:
+        held = np.array(problem["holdings"])
+        below += [(w - t, held), (-w - t, -held), (total(t), [problem["maxTurnover"]])]
 
-    w, u, t = (block(k) for k in range(3))
-    sums = [group["entries"] for group in groups] + [range(n, 2 * n), range(2 * n, 3 * n)]
-    rows = sparse([w - u, -w - u, w - t, -w - t] + [total(columns) for columns in sums])
-    caps = [group["max"] for group in groups] + [problem["maxLeverage"], problem["maxTurnover"]]
-    limits = matrix([0.0] * (2 * n) + holdings + [-held for held in holdings] + caps)
+    # Its tolerances are partly absolute, so the objective and the cone are scaled to about 1.
+    quadratic, linear, cone = sparse.csc_matrix((starts[-1],) * 2), np.zeros(starts[-1]), []
+    if "matrix" in problem:
+        covariance = np.reshape(problem["matrix"], (n, n))
+        quadratic = sparse.triu(w.T @ sparse.csr_matrix(covariance / covariance[0, 0]) @ w, format="csc")
+    else:
+        mean, benchmark, limit = np.array(problem["mean"]), np.array(problem["benchmark"]), problem["limit"]
+        linear = (problem["cost"] * total(t).toarray()[0] - w.T @ mean) / abs(mean).max()
+        roots = np.sqrt(problem["specific"]) / limit
+        equal.append((sparse.csr_matrix(loadings.T / limit) @ w - y, loadings.T @ benchmark / limit))
+        cone = [(0 * total(w), [1.0]), (-y, np.zeros(sizes[3])), (-sparse.diags(roots) @ w, -roots * benchmark)]
 
-    def solve():
-        quiet = {"show_progress": False}
-        return cvxopt.solvers.qp(objective, matrix(0.0, (3 * n, 1)), rows, limits, total(range(n)), matrix(1.0), options=quiet)
+    kinds = (clarabel.ZeroConeT, clarabel.NonnegativeConeT, clarabel.SecondOrderConeT)
+    cones = [kind(sum(len(ends) for _, ends in part)) for kind, part in zip(kinds, (equal, below, cone)) if part]
+    rows = sparse.vstack([lines for lines, _ in equal + below + cone], format="csc")
+    ends = np.concatenate([ends for _, ends in equal + below + cone])
+    settings = clarabel.DefaultSettings()
+    settings.verbose = False
+    runs = [timed(lambda: clarabel.DefaultSolver(quadratic, linear, rows, ends, cones, settings).solve()) for _ in range(3)]
+    weights = np.array(runs[0][1].x[:n])
+    aim = weights @ covariance @ weights if "matrix" in problem else mean @ weights - problem["cost"] * abs(weights - held).sum()
+    return {"version": clarabel.__version__, "seconds": statistics.median(seconds for seconds, _ in runs), "aim": aim}
 
-    runs = [timed(solve) for _ in range(3)]
-    weights = runs[0][1]["x"][:n]
-    return {
-        "version": cvxopt.__version__,
-        "seconds": statistics.median(seconds for seconds, _ in runs),
-        "variance": (weights.T * covariance * weights)[0],
-    }
 
-
-result = {"arch": fit_with_arch, "cvxopt": solve_with_cvxopt, "pandas": read_with_pandas}[sys.argv[1]](sys.argv[2])
+result = {"arch": fit_with_arch, "clarabel": solve_with_clarabel, "pandas": read_with_pandas}[sys.argv[1]](sys.argv[2])
 peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 print(json.dumps({**result, "megabytes": peak / (2**20 if sys.platform == "darwin" else 2**10)}))

@@ -21,6 +21,8 @@ export interface AccountSetup extends Contender {
   readonly mandate: Mandate;
   readonly longOnly: boolean;
   readonly rebalances: readonly number[];
+  /** The backtest's rebalances. Dated weights have their own, but forced sales are made on these too. */
+  readonly schedule: readonly number[];
   readonly held: Float64Array | null;
 }
 
@@ -46,7 +48,9 @@ export class Account {
     series: SeriesData,
     private readonly signal: AbortSignal | undefined,
   ) {
-    const { name, policy, weights, strategy, mandate, rebalances, held } = setup;
+    const { name, policy, weights, strategy, mandate, schedule, held } = setup;
+    const own = new Set(setup.rebalances);
+    const rebalances = policy === 'dated' ? [...new Set([...own, ...schedule])].sort((a, b) => a - b) : schedule;
     const ledger = (this.ledger = new Ledger(dateCount(market), market.width, wholeIn(market.unit)));
     const record = ledger.record.bind(ledger);
     this.simulator = new Simulator(market, {
@@ -57,13 +61,12 @@ export class Account {
       record,
     });
     this.#runner = strategy && new StrategyRunner(name, strategy, series);
-    this.#policy = weights
-      ? givenWeights(weights)
-      : policy === 'equal'
-        ? equalWeights
-        : strategy
-          ? (): null => null
-          : withoutForecast(mandate);
+    if (weights) {
+      const given = givenWeights(weights);
+      this.#policy = (context) => (own.has(context.t) ? given(context) : null);
+    } else {
+      this.#policy = policy === 'equal' ? equalWeights : strategy ? (): null => null : withoutForecast(mandate);
+    }
   }
 
   /** Up to, but without, the date `end`. */

@@ -37,8 +37,11 @@ export async function backtest(series: TensorSeries, options?: BacktestOptions):
   return backtestWithDefaults(series, options, []);
 }
 
-/** Each result is tested against the first that has its limits. */
-function compared(finished: readonly Omit<MethodResult, 'varianceTest'>[]): MethodResult[] {
+/**
+ * Each result is tested against the first that has its limits.
+ * @internal
+ */
+export function compared(finished: readonly Omit<MethodResult, 'varianceTest'>[]): MethodResult[] {
   return finished.map((result) => {
     const first = finished.find(({ longOnly }) => longOnly === result.longOnly) ?? result;
     const comparable = result !== first && result.ruinedOn === null && first.ruinedOn === null;

@@ -1,6 +1,6 @@
 // A fitted model through the dates that it serves: updated on each, and forecasting on those that trade. It keeps
 // what was decided from each forecast, and how that forecast turned out.
-import { TdccError, type Warning, type WarningCode } from '../base/errors';
+import { codeOf, TdccError, type Warning, type WarningCode } from '../base/errors';
 import { subsetOf } from '../covariance/subset';
 import { combine, dot, indicesWhere } from '../linalg/vectors';
 import type { InternalForecast } from '../model/forecast';
@@ -164,8 +164,8 @@ export class Forecasts {
     } catch (error) {
       const reason = failureOf(error);
       this.outcome.failure ??= reason;
-      // Too few tradable assets may be over tomorrow.
-      if (!isTooFewTradable(error)) this.#model = null;
+      // Too few tradable assets, or a solver's stall, may be over tomorrow.
+      if (!isTooFewTradable(error) && codeOf(error) !== 'NO_CONVERGENCE') this.#model = null;
       return null;
     }
   }

@@ -31,7 +31,7 @@ import {
 } from './options';
 import { type Contender, contendersOf } from './portfolios';
 import { tradingDates } from './schedule';
-import { seriesWarnings } from './warnings';
+import { seriesWarnings, unusedLimitWarnings } from './warnings';
 import { windowsInOrder, type WindowsSpec } from './windows';
 
 export interface Plan {
@@ -182,7 +182,7 @@ export async function planOf(
       .map((own) => ({
         ...own,
         mandate,
-        longOnly: longOnly[m],
+        longOnly: longOnly[m], schedule,
         held,
         rebalances: rebalancesOf(own, schedule, window),
       })),
@@ -213,12 +213,7 @@ export async function planOf(
     series,
     settings: {
       ...run,
-      ...statedOptions(
-        options,
-        asGiven,
-        held,
-        reader,
-      ),
+      ...statedOptions(options, asGiven, held, reader),
     },
     market,
     schedule,
@@ -231,6 +226,7 @@ export async function planOf(
       ...chosen.warnings,
       ...seriesWarnings(series, options),
       ...reader.warnings,
+      ...unusedLimitWarnings(contenders, asGiven),
       ...reader.absenceWarnings(
         rows,
         (row, asset) => isTradable(row, asset) || (row === window && Boolean(held?.[asset])),

@@ -53,6 +53,7 @@ export interface Contender {
   readonly strategy?: Strategy;
 }
 
+const methodName = v.string('a name, { name, strategy } or { name, weights }');
 const method = v.optional(text);
 const ofWeights = fields({ weights: v.unknown(), name: v.optional(text, 'fixed'), method });
 const ofStrategy = fields({ strategy: callback<Strategy>(), name: v.optional(text, 'strategy'), method });
@@ -60,7 +61,7 @@ const ofStrategy = fields({ strategy: callback<Strategy>(), name: v.optional(tex
 /** @internal */
 export const methodsOption = listOfAtLeastOne(
   v.lazy((given) =>
-    typeof given !== 'object' || given === null ? text : 'strategy' in given ? ofStrategy : ofWeights,
+    typeof given !== 'object' || given === null ? methodName : 'strategy' in given ? ofStrategy : ofWeights,
   ),
 );
 

@@ -1,8 +1,8 @@
 // A user's own function as a policy: what it is shown, and the checks of what it gives.
 import { describe, messageOf, quote, TdccError } from '../base/errors';
-import { isList } from '../base/options';
+import { sumOfMagnitudes } from '../linalg/vectors';
 import type { Forecast, InternalForecast } from '../model/forecast';
-import { GIVEN_WEIGHTS, type Weights } from '../risk/given-weights';
+import { GIVEN_WEIGHTS, LARGEST_GROSS_FRACTION, type Weights } from '../risk/given-weights';
 import { AssetReader } from '../series/by-asset';
 import { dateName, type SeriesData, TensorSeries, windowOf } from '../series/tensor-series';
 import type { Context } from './simulator';
@@ -79,20 +79,20 @@ export class StrategyRunner {
         throw new Error(
           `It gave ${describe(answer)}. Return weights, a rule's result, or null for no trade.`,
         );
-      weights = this.#reader.list(
-        'weights' in answer && isList(answer.weights) ? answer.weights : answer,
-        'its weights',
-        GIVEN_WEIGHTS,
-      );
+      const isResult = 'weights' in answer && typeof answer.weights === 'object';
+      weights = this.#reader.list(isResult ? answer.weights : answer, 'its weights', GIVEN_WEIGHTS);
+      if (!isResult && sumOfMagnitudes(weights) > LARGEST_GROSS_FRACTION)
+        throw new Error(`Its weights come to ${Math.round(sumOfMagnitudes(weights))} without their signs. Give fractions of the portfolio, and not percent or money.`);
     } catch (error) {
-      return fail(messageOf(error), error);
+      const lacksForecast = forecast === null && /forecast|\bnull\b/.test(messageOf(error)) && !messageOf(error).includes('no trade');
+      return fail(`${messageOf(error)}${lacksForecast ? ' It is given a forecast only if it names a method.' : ''}`, error);
     }
     const moved = tradable.findIndex(
       (can, i) => !can && Math.abs(weights[i] - (holdings?.[i] ?? 0)) > TOLERANCE,
     );
     if (moved < 0) return weights.map((weight, i) => (tradable[i] ? weight : (holdings?.[i] ?? 0)));
     return fail(
-      `It changed the weight of ${quote(names[moved])} from ${holdings?.[moved] ?? 0} to ${weights[moved]}, but that cannot be traded. Where tradable is false, keep the weight in holdings.`,
+      `It changed the weight of ${quote(names[moved])} from ${holdings?.[moved] ?? 0} to ${weights[moved]}, but that cannot be traded: it is closed, too new, or no member. Where tradable is false, keep the weight in holdings.`,
     );
   }
 }

@@ -12,7 +12,7 @@ import { type ByAsset, type Dated, isDated } from '../series/by-asset';
 import { compareDates } from '../series/calendar';
 import { stockFinder } from '../series/characteristics';
 import { pick } from './flags';
-import { tell } from './output';
+import { tell, warn } from './output';
 import { TEXT_KEYS } from './reading';
 
 // A row that sums to more than this is not in fractions.
@@ -49,19 +49,16 @@ function tellDated(path: string, { rows }: DatedFile, more = ''): void {
 const totalOf = ({ values }: DatedFile['rows'][number]): number => sum(Object.values(values).map(Number));
 
 /**
- * A table with a row for each asset may have a column of dates too, such as those of purchase. So a file is dated where
- * it names an asset on two dates, or each date has a whole portfolio, or its assets run across the top.
+ * A file is dated wherever it can be read so. But a broker's `holdings` may have a column of dates too, so those are
+ * dated only if they name an asset on two dates, have a whole portfolio on each, or run across the top.
  */
-async function datedOr<Plain>(
-  given: string,
-  flags: TextOptions,
-  plainly: (path: string, column?: string) => Promise<Plain>,
-): Promise<{ dated: DatedFile } | { plain: Plain }> {
+async function datedOr<Plain>(given: string, flags: TextOptions, areHoldings: boolean, plainly: (path: string, column?: string) => Promise<Plain>): Promise<{ dated: DatedFile } | { plain: Plain }> {
   const { path, column } = fileOf(given);
   const dated = await readDatedFile(path, { ...textOptionsIn(flags), column }).catch((error: unknown) => {
     if (error instanceof TdccError) return error;
     throw error;
   });
+  if (!(dated instanceof TdccError) && !areHoldings) return { dated };
   if (!(dated instanceof TdccError) && dated.rows.length > 1) {
     const named = dated.rows.flatMap(({ values }) => Object.keys(values));
     if (
@@ -71,7 +68,10 @@ async function datedOr<Plain>(
       return { dated };
   }
   try {
-    return { plain: await plainly(path, column) };
+    const plain = await plainly(path, column);
+    if (!(dated instanceof TdccError))
+      warn([`The dates in ${path} are not used: its weights are fixed from the start, which looks ahead if they were chosen later.`]);
+    return { plain };
   } catch (error) {
     const [isAcross, hasNoDates] = [error, dated].map((own) => codeOf(own) === 'SHAPE_MISMATCH');
     if (!(dated instanceof TdccError)) {
@@ -88,12 +88,13 @@ async function datedOr<Plain>(
 }
 
 /** Weights of any sum. Dated ones are fractions, unless every row that is not empty sums to about 100. */
-export async function weightsIn(
-  given: string,
-  names: readonly string[],
-  flags: TextOptions,
-): Promise<Float64Array | Dated> {
-  const found = await datedOr(given, flags, (path) => holdingsIn(path, names, flags, 'any'));
+export async function weightsIn(given: string, names: readonly string[], flags: TextOptions, role: 'holdings' | 'benchmark'): Promise<Float64Array | Dated> {
+  const found = await datedOr(given, flags, role === 'holdings', async (path) => {
+    if (role === 'holdings') return holdingsIn(path, names, flags, 'any');
+    const { values } = await readEntryTable(path, names, { ...textOptionsIn(flags), headings: [/weight/i, /value|amount|cap/i], example: 'weight' });
+    tell(`Read the benchmark's ${counted(values.filter(Boolean).length, 'weight')}, which are scaled to sum to 1.`);
+    return { weights: values.map((value) => value || 0) };
+  });
   if ('plain' in found) return found.plain.weights;
   const totals = found.dated.rows.map(totalOf).filter(Boolean);
   const inPercent =
@@ -119,7 +120,7 @@ export async function valuesIn(
   heading: RegExp,
   whole = 1,
 ): Promise<ByAsset | Dated> {
-  const found = await datedOr(given, flags, (path, column) => {
+  const found = await datedOr(given, flags, false, (path, column) => {
     const headings = [
       column === undefined ? heading : new RegExp(`^${column.replace(/[^\w ]/g, '\\$&')}$`, 'i'),
     ];

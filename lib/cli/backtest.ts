@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { type Backtest, backtestWithDefaults } from '../backtest/backtest';
+import { type Backtest, backtestWithDefaults, compared } from '../backtest/backtest';
 import { asOnceRead, firstThatRuns } from '../backtest/old-checkpoints';
 import type { BacktestOptions } from '../backtest/options';
 import { codeOf } from '../base/errors';
@@ -13,6 +13,7 @@ import {
   backtestHeadline,
   backtestWarnings,
   forecastTables,
+  isOwn,
   leagueTables,
   OF_PAPER,
   PLAIN,
@@ -99,6 +100,11 @@ function returnsCsv(result: Backtest): Iterable<string> {
   );
 }
 
+/** Where the command chose the order, the report is about the user's own weights. */
+function ownFirst(result: Backtest): Backtest {
+  return { ...result, results: compared(result.results.toSorted((a, b) => Number(isOwn(b)) - Number(isOwn(a)))) };
+}
+
 function forJson(result: Backtest): unknown {
   if (result.results.length * result.results[0].weights.length <= MOST_JSON_WEIGHTS) return result;
   tell('The weights are too many for JSON, and are left out of it. Write them with --weights-out.');
@@ -176,7 +182,7 @@ async function run(files: string[], flags: Flags): Promise<void> {
   await save(flags.out, 'the returns', () => returnsCsv(result));
   await save(flags.weightsOut, 'the weights', () => weightsCsv(result));
   await saveReport(flags.report, {
-    backtest: result,
+    backtest: flags.methods === undefined ? ownFirst(result) : result,
     title: flags.title ?? `Portfolio backtest: ${dataName(files)}`,
   });
   if (flags.json) return printJson(forJson(result));
@@ -199,7 +205,7 @@ export function define(command: Command): void {
     .option('--report <file>', 'write an HTML report')
     .option('--title <text>', 'of the report')
     .optionsGroup('Backtest:')
-    .option('--methods <names>', `such as factor,equal; "paper" stands for the paper's nine`, words)
+    .option('--methods <names>', `such as factor,equal; "paper" stands for the paper's nine; name your own files' stems to place them`, words)
     .option(
       '--weights <file>',
       'adds your own weights, fixed or dated, whose risk the first method forecasts; may be repeated',

@@ -4,7 +4,13 @@ import { ENSEMBLE } from '../model/families/ensemble/family';
 import { fitSync } from '../model/fit-sync';
 import { simulate } from '../model/simulate';
 import { minVariance } from '../portfolio/portfolio';
-import { backtestHeadline, forecastTables, leagueTables, PLAIN, backtestWarnings } from '../report/backtest-tables';
+import {
+  backtestHeadline,
+  forecastTables,
+  leagueTables,
+  PLAIN,
+  backtestWarnings,
+} from '../report/backtest-tables';
 import { modelHeadline, modelTables, nextPortfolioTable } from '../report/model-tables';
 import { checkDestinations, saveReport } from './destinations';
 import { example, number } from './flags';

@@ -38,7 +38,13 @@ async function main(): Promise<void> {
   for (const name of Object.hasOwn(COMMANDS, process.argv[2]) ? [process.argv[2]] : Object.keys(COMMANDS)) {
     (COMMANDS[name]() as { define(command: Command): void }).define(program.command(name));
   }
-  await program.parseAsync();
+  // Node ends quietly where all that is left is a promise that never settles, as a user's strategy may give.
+  const unfinished = (): void => {
+    process.stderr.write('error: The work stopped unfinished, waiting for something that never came. Check that a strategy settles its promise.\n');
+    process.exitCode = 1;
+  };
+  process.once('beforeExit', unfinished);
+  await program.parseAsync().finally(() => process.off('beforeExit', unfinished));
 }
 
 process.stdout.on('error', (error) => {

@@ -1,13 +1,15 @@
 // The flags of `tdcc weights` that turn a portfolio into orders for shares.
 import type { Command } from 'commander';
 import { codeOf, counted, listOf, quote, TdccError } from '../base/errors';
+import { percent } from '../base/table';
 import { readEntryTable } from '../io/entry-table';
 import { readShares } from '../io/read-holdings';
 import type { ReadOptions } from '../io/read-options';
 import { readLastPrices } from '../io/read-returns';
 import { csvLine } from '../io/write-csv';
-import { dot } from '../linalg/vectors';
+import { combine, dot, sumOfMagnitudes } from '../linalg/vectors';
 import type { Model } from '../model/model';
+import { tidy } from '../portfolio/limits/limit';
 import type { Orders } from '../portfolio/orders';
 import { money } from '../report/wording';
 import { stockFinder } from '../series/characteristics';
@@ -16,6 +18,11 @@ import { number, pick } from './flags';
 import { isModel } from './model-input';
 import { tell } from './output';
 import { READ_KEYS } from './reading';
+
+// Shares worth this many times the fund show a wrong worth.
+const MOST_BORROWED = 5;
+// Of the fund. Lots that miss the weights by more than this in all deserve a word.
+const NOTABLE_MISS = 0.02;
 
 export interface OrderFlags extends ReadOptions {
   holdings?: string;
@@ -31,6 +38,8 @@ export interface OrderFlags extends ReadOptions {
 export interface Fund {
   readonly holdings?: Float64Array;
   readonly worth: number | null;
+  /** The assets whose price is not the last date's. */
+  readonly stale?: ReadonlySet<number>;
   readonly market?: { readonly prices: Float64Array; readonly shares: Float64Array; readonly worth: number };
 }
 
@@ -49,8 +58,8 @@ export function withOrderFlags(command: Command): Command {
     .option('--orders-out <file>', 'write the orders as CSV');
 }
 
-/** NaN for an asset with none. */
-async function pricesFrom(files: readonly string[], model: Model, flags: OrderFlags): Promise<Float64Array> {
+/** NaN for an asset with none. It adds to `stale` those whose price is from before the file's last date. */
+async function pricesFrom(files: readonly string[], model: Model, flags: OrderFlags, stale: Set<number>): Promise<Float64Array> {
   const { sharePrices: path } = flags;
   const [{ names }, text] = [model, textOptionsIn(flags)];
   const byAsset = await (path === undefined
@@ -65,9 +74,7 @@ async function pricesFrom(files: readonly string[], model: Model, flags: OrderFl
         if (codeOf(error) !== 'SHAPE_MISMATCH' && codeOf(error) !== 'DUPLICATE_ENTRY') throw error;
       }));
   if (byAsset) return byAsset.values;
-  const mayBePrices =
-    path !== undefined ||
-    !(files.includes('-') || (await isModel(files[0])));
+  const mayBePrices = path !== undefined || !(files.includes('-') || (await isModel(files[0])));
   const last = mayBePrices
     ? await readLastPrices(
         path === undefined ? files : [path],
@@ -81,7 +88,11 @@ async function pricesFrom(files: readonly string[], model: Model, flags: OrderFl
     );
   tell(`Took each asset's last price in ${path ?? files.join(', ')}.`);
   const [find, prices] = [stockFinder(names), new Float64Array(names.length).fill(NaN)];
-  for (const [name, price] of Object.entries(last)) prices[find(name) ?? -1] = price;
+  for (const [name, { price, isStale }] of Object.entries(last)) {
+    const asset = find(name);
+    if (asset !== undefined) prices[asset] = price;
+    if (asset !== undefined && isStale) stale.add(asset);
+  }
   return prices;
 }
 
@@ -95,19 +106,19 @@ function checkPriced(prices: Float64Array, held: Float64Array, names: readonly s
 }
 
 export async function fundFrom(files: readonly string[], model: Model, flags: OrderFlags): Promise<Fund> {
-  const [{ names }, path] = [model, flags.holdings];
+  const [{ names }, path, stale] = [model, flags.holdings, new Set<number>()];
   const wantsOrders =
     (flags.worth ?? flags.sharePrices ?? flags.lot ?? flags.minTrade ?? flags.ordersOut) !== undefined;
   const inShares =
     path !== undefined && wantsOrders ? await readShares(path, names, textOptionsIn(flags)) : null;
   if (inShares) {
     const { shares, cash } = inShares;
-    const prices = checkPriced(await pricesFrom(files, model, flags), shares, names);
+    const prices = checkPriced(await pricesFrom(files, model, flags, stale), shares, names);
     const worth = flags.worth ?? dot(shares, prices) + (cash ?? 0);
-    if (!(worth > 0))
+    if (!(worth > 0) || dot(shares, prices) > MOST_BORROWED * worth)
       throw new TdccError(
         'INVALID_OPTION',
-        `The fund is worth ${worth}. Give its worth, with its cash, as --worth.`,
+        `The shares are worth ${money(dot(shares, prices))}, and the fund only ${money(worth)}. Give its worth, with its cash, as --worth.`,
       );
     tell(
       `Read ${counted(shares.filter(Boolean).length, 'holding')} as shares, which are worth ${money(dot(shares, prices))} in a fund of ${money(worth)}.`,
@@ -130,13 +141,23 @@ export async function fundFrom(files: readonly string[], model: Model, flags: Or
       "Orders need the fund's worth. Give --worth, or holdings in money or in shares.",
     );
   const weights = held?.weights ?? new Float64Array(names.length);
-  const prices = checkPriced(await pricesFrom(files, model, flags), weights, names);
+  const prices = checkPriced(await pricesFrom(files, model, flags, stale), weights, names);
   if (held)
     tell(
       'The holdings do not count shares, so those are taken as the nearest whole numbers at these prices.',
     );
   const shares = weights.map((weight, i) => weight && Math.round((weight * worth) / prices[i]));
-  return { holdings: held?.weights, worth, market: { prices, shares, worth } };
+  return { holdings: held?.weights, worth, market: { prices, shares, worth }, stale };
+}
+
+export function orderWarnings(names: readonly string[], wanted: Float64Array, { weights, trades }: Orders, { stale }: Fund): string[] {
+  const old = [...(stale ?? [])].filter((i) => trades[i] !== 0).map((i) => quote(names[i]));
+  const miss = sumOfMagnitudes(combine(1, weights, -1, wanted));
+  return [
+    old.length > 0 && `The orders for ${listOf(old)} rest on a price from before the last date. Give today's with --share-prices.`,
+    miss > NOTABLE_MISS &&
+      `In whole lots the weights miss those that were found by ${percent(miss, 1)} of the fund in all, so its risk and its limits are not quite as shown. Use smaller lots, or --max-holdings.`,
+  ].filter((message) => message !== false);
 }
 
 /** A row for each trade, with the sales first, since they pay for the purchases. */
@@ -156,7 +177,7 @@ export function ordersCsv(
         trades[i] < 0 ? 'sell' : 'buy',
         trades[i],
         prices[i],
-        trades[i] * prices[i],
+        tidy(trades[i] * prices[i]),
         shares[i],
       ]),
     ),

@@ -1,9 +1,11 @@
 // The flags --methods, --weights and --strategy: the portfolios that `tdcc backtest` compares.
+import { access } from 'node:fs/promises';
 import { basename, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { BacktestOptions } from '../backtest/options';
 import type { StrategyPortfolio } from '../backtest/portfolios';
 import { messageOf, TdccError } from '../base/errors';
+import { fileError } from '../base/file-error';
 import { stemOf } from '../io/bytes/paths';
 import type { TextOptions } from '../io/read-options';
 import { ENSEMBLE } from '../model/families/ensemble/family';
@@ -25,6 +27,9 @@ export const isPaper = (name: string): boolean => name.toLowerCase() === 'paper'
 
 async function strategyIn(path: string, fallbackMethod: string | undefined): Promise<StrategyPortfolio> {
   let module: Exports;
+  await access(path).catch((error: unknown) => {
+    throw fileError(error, 'read', path);
+  });
   try {
     module = (await import(pathToFileURL(resolve(path)).href)) as Exports;
   } catch (cause) {
@@ -70,7 +75,7 @@ export async function methodsFrom(flags: OwnFlags, { shape, names }: Layout): Pr
     const isTaken = (named ?? [ENSEMBLE, EQUAL]).includes(stemOf(path)) && !isOwn(stemOf(path));
     given.push({
       name: isTaken ? basename(path) : stemOf(path),
-      weights: await weightsIn(path, names, flags),
+      weights: await weightsIn(path, names, flags, 'holdings'),
     });
   }
   const own = [...strategies, ...given] as Exclude<Methods[number], string>[];

@@ -216,7 +216,7 @@ export async function portfolioOptionsFrom(
     if (given !== undefined)
       options[option] = given.trim().endsWith('%') ? wholeIn(unit) * fraction(given) : number(given);
   }
-  if (benchmark !== undefined) options.benchmark = await weightsIn(benchmark, names, flags);
+  if (benchmark !== undefined) options.benchmark = await weightsIn(benchmark, names, flags, 'benchmark');
   if (membership !== undefined)
     options.membership = await valuesIn(membership, names, flags, /member|weight/i);
   if (signals !== undefined)

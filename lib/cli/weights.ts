@@ -35,7 +35,7 @@ import { checkDestinations, save } from './destinations';
 import { readOwnMean } from './expected-returns';
 import { example, number, pick, withModelFlags } from './flags';
 import { modelFrom } from './model-input';
-import { fundFrom, type OrderFlags, ordersCsv, withOrderFlags } from './orders';
+import { fundFrom, type OrderFlags, ordersCsv, orderWarnings, withOrderFlags } from './orders';
 import { print, printJson, warn } from './output';
 import {
   portfolioFiles,
@@ -68,7 +68,7 @@ function weightsTable({ noun, names, weights }: Weights): Table {
     title: `Weights by ${noun}`,
     header: [noun, 'weight'],
     rows: shown.map((i) => [names[i], percent(weights[i], 3)]),
-    note: `${note}${zeros > 0 ? ` ${counted(zeros, 'other has', 'others have')} no weight.` : ''}`,
+    note: `${note}${zeros > 0 ? ` ${counted(zeros, 'asset has', 'assets have')} no weight.` : ''}`,
   };
 }
 
@@ -137,7 +137,8 @@ async function run(files: string[], flags: Flags): Promise<void> {
   const forecast = model.forecast(pick(flags, ['horizon', 'cumulative']));
   const periods = flags.cumulative ? (flags.horizon ?? 1) : 1;
   const styles = flags.members === undefined ? undefined : await readMembers(flags.members, names);
-  const { holdings: held, worth, market } = await fundFrom(files, model, flags);
+  const fund = await fundFrom(files, model, flags);
+  const { holdings: held, worth, market } = fund;
   if (market && styles)
     throw new TdccError(
       'INVALID_OPTION',
@@ -193,6 +194,7 @@ async function run(files: string[], flags: Flags): Promise<void> {
       minTrade: flags.minTrade,
       costBps: options.costBps as OrderOptions['costBps'],
     });
+  if (ordered) warn(orderWarnings(names, weights, ordered, fund));
   const settings = {
     ...statedOptions(options, mandate, holdings, reader),
     holdingPeriod: options.holdingPeriod ?? (periods > 1 ? periods : null),

@@ -11,6 +11,7 @@ import { withFile } from './bytes/load';
 import { pathOf, stemOf } from './bytes/paths';
 import { writtenDate } from './cells/date-forms';
 import { isMissing, isNumber } from './cells/numbers';
+import { Rows } from './cells/rows';
 import { type Content, openContent, rowsIn, sampleRows } from './cells/sheet';
 import { isDateName, isQualifiedDateName, isTickerName } from './cells/vocabulary';
 import { fromContent } from './panel/read-panel';
@@ -36,8 +37,10 @@ const datedOptions = fields({ column: v.optional(text), ...textFields });
 
 const plain = (name: string): string => name.toLowerCase().replace(/[\s_.-]+|date/g, '');
 const START = /^(start|from|begin|added|entry|entered|joined|since|mbrstartdt)$/;
-const END = /^(end|ending|to|thru|through|until|removed|exit|exited|left|mbrenddt)$/;
+const END = /^(end|ending|stop|to|thru|through|until|removed|exit|exited|left|mbrenddt)$/;
 const NAME = /^(name|asset|entry|stock|security|member|id)$/;
+const VALUE = /^(weight|value)s?$/;
+const TRUTH = /^(true|false)$/i;
 const HEADER_CELLS = 40;
 
 type Changes = Map<string, [name: string, value: number | string | null][]>;
@@ -61,6 +64,12 @@ function add(changes: Changes, date: string, name: string, value: number | strin
   changes.set(date, own);
 }
 
+function nameIn(record: Characteristics, column: string): string {
+  const name = record[column] ?? null;
+  if (name !== null) return String(name);
+  throw new TdccError('UNREADABLE_FILE', `A row has no ${quote(column)}. Fill it in, or remove the row.`);
+}
+
 function dateIn(record: Characteristics, column: string, name: string): string {
   const date = String(record[column] ?? '');
   if (!Number.isNaN(timeOf(date))) return date;
@@ -70,28 +79,27 @@ function dateIn(record: Characteristics, column: string, name: string): string {
   );
 }
 
-/** A member is held from the close of its start to the close of its end. Spells may touch or overlap. */
-function fromSpells(
-  records: readonly Characteristics[],
-  ticker: string,
-  start: string,
-  end: string,
-): DatedFile {
+/** A member is held from the close of its start to the close of its end. Spells may touch or overlap, and have the value in `column`, or else 1. */
+function fromSpells(records: readonly Characteristics[], ticker: string, start: string, end: string, column?: string): DatedFile {
   const events = records.flatMap((record) => {
-    const name = String(record[ticker] ?? '');
+    const name = nameIn(record, ticker);
     const [from, to] = [dateIn(record, start, name), record[end] === null ? null : dateIn(record, end, name)];
     if (to !== null && compareDates(to, from) < 0)
       throw new TdccError(
         'INVALID_DATE',
         `A spell of ${quote(name)} ends on ${to}, before it starts on ${from}. Correct its dates.`,
       );
-    return [{ name, date: from, change: 1 }, ...(to === null ? [] : [{ name, date: to, change: -1 }])];
+    const value = column === undefined ? 1 : (record[column] ?? null);
+    const spell = { name, value: typeof value === 'string' && isNumber(value) ? Number(value) : value };
+    return [{ spell, date: from, begins: true }, ...(to === null ? [] : [{ spell, date: to, begins: false }])];
   });
-  const [changes, open]: [Changes, Map<string, number>] = [new Map(), new Map<string, number>()];
-  for (const { name, date, change } of events.sort((a, b) => timeOf(a.date) - timeOf(b.date))) {
-    const count = (open.get(name) ?? 0) + change;
-    open.set(name, count);
-    add(changes, date, name, count > 0 ? 1 : null);
+  const changes: Changes = new Map();
+  const open = new Map<string, (typeof events)[number]['spell'][]>();
+  for (const { spell, date, begins } of events.sort((a, b) => timeOf(a.date) - timeOf(b.date))) {
+    const others = (open.get(spell.name) ?? []).filter((own) => own !== spell);
+    const now = begins ? [...others, spell] : others;
+    open.set(spell.name, now);
+    add(changes, date, spell.name, now.at(-1)?.value ?? null);
   }
   return accumulated(changes);
 }
@@ -105,8 +113,11 @@ function fromRecords(
 ): DatedFile {
   const changes: Changes = new Map();
   for (const record of records) {
-    const name = String(record[ticker] ?? '');
-    add(changes, dateIn(record, dated, name), name, column === undefined ? 1 : (record[column] ?? null));
+    const name = nameIn(record, ticker);
+    const date = dateIn(record, dated, name);
+    if (column !== undefined) add(changes, date, name, record[column] ?? null);
+    // One cell may list all of a date's members.
+    else for (const member of name.split(/\s*,\s*/)) add(changes, date, member, 1);
   }
   if (column !== undefined) return accumulated(changes);
   const rows = sortedDates(changes.keys()).map((date) => ({
@@ -160,8 +171,14 @@ function parseDated(content: Content, name: string, options: DatedOptions): Date
   };
   const ticker = header.find(isTickerName) ?? header.find((cell) => NAME.test(plain(cell)) && isText(cell));
   const [start, end] = [START, END].map((pattern) => header.find((cell) => pattern.test(plain(cell))));
-  if (ticker && start && end && options.column === undefined)
-    return fromSpells(parseTable(rows, options), ticker, start, end);
+  const columnNamed = (test: (name: string) => boolean): string | undefined => header.find((cell) => test(folded(cell)));
+  const valued = columnNamed((cell) => (options.column === undefined ? VALUE.test(cell) : cell === folded(options.column)));
+  if (ticker && start && end && (valued ?? options.column) === valued) return fromSpells(parseTable(rows, options), ticker, start, end, valued);
+  // pandas writes a table of members as True and False.
+  if (header.some((_, c) => body.length > 0 && body.every((cells) => TRUTH.test(cells[c] ?? '')))) {
+    const digits = rows.bytes.toString().replace(/(?<=^|[,;\t|"])(true|false)(?=$|[,;\t|"\r])/gim, (word) => (/^t/i.test(word) ? '1' : '0'));
+    return fromNumbers({ ...content, sheets: [{ name: '', rows: new Rows(Buffer.from(digits), rows.delimiter) }] }, name, options);
+  }
   const dated = header.find(isDateName) ?? header.find(isQualifiedDateName);
   const others = header.filter((cell) => cell !== '' && cell !== ticker && cell !== dated);
   const chosen = others.filter(

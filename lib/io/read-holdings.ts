@@ -83,7 +83,7 @@ export async function readHoldings(
   });
   if (COUNT.test(heading))
     refuse(
-      `${quote(heading)} counts shares, whose prices are not known. tdcc weights takes shares with --share-prices or --orders-out`,
+      `${quote(heading)} counts shares, whose prices are not known. tdcc weights takes shares with --worth, --share-prices or --orders-out`,
     );
   if (callsSomeShort(words) && !values.some((value) => value < 0))
     refuse('Some holdings are marked as short or sold, but none is negative. Give those a minus sign');

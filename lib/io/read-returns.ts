@@ -198,17 +198,17 @@ export async function readFiles(paths: readonly string[], settings: ReadOptions)
 }
 
 /**
- * Each column's latest price, by name. Null if the files hold returns.
+ * Each column's latest price and whether that is from an earlier date than the last, by name. Null if the files hold returns.
  * @internal
  */
 export async function readLastPrices(
   paths: readonly string[],
   settings: ReadOptions,
-): Promise<Record<string, number> | null> {
+): Promise<Record<string, { price: number; isStale: boolean }> | null> {
   const stacked = await readStack((await withFoldersOpened(paths)).files, settings);
   if (!(settings.prices ?? inferPrices(stacked))) return null;
   const { values, width, names = [] } = withinDates(stacked, settings, true);
   const latest = new Float64Array(width).fill(NaN);
   values.forEach((price, at) => price > 0 && (latest[at % width] = price));
-  return Object.fromEntries(names.map((name, column) => [name, latest[column]]));
+  return Object.fromEntries(names.map((name, column) => [name, { price: latest[column], isStale: !(values[values.length - width + column] > 0) }]));
 }

@@ -5,8 +5,7 @@ import { combine, dot, indicesWhere, largestMagnitude, over, scaled, times } fro
 import { pickColumns, spreadColumns } from '../series/shape';
 import { FaceSolver } from './face-solver';
 import { type Bounds, clamp, type Polytope, ROW_TOLERANCE } from './polytope';
-import {
-  linearScale,
+import { leastScale, linearScale,
   meetsLimits,
   type Objective,
   type Optimum,
@@ -92,7 +91,7 @@ export class ActiveSet {
   /** Null if the search does not end, or if more than `mostRows` rows are in play. */
   solve(objective: Objective): Optimum | null {
     [this.objective, this.multipliers] = [objective, undefined];
-    this.linearScale = linearScale(this.polytope, objective);
+    this.linearScale = linearScale(this.polytope, objective) + leastScale(this.polytope, this.curvatures);
     let here = this.positionAt(this.start);
     for (let round = 0, hidden = 0; round < 200 + 20 * this.form.size; round++) {
       const release = this.release(here);

@@ -6,7 +6,7 @@ import { combine, dot, filled, largestMagnitude, median } from '../linalg/vector
 import { checkAbort } from '../parallel/job';
 import { NewtonSystem } from './newton-system';
 import { type Bounds, clamp, type Polytope } from './polytope';
-import { linearScale, meetsLimits, type Objective, type Optimum, type QuadraticForm } from './program';
+import { leastScale, linearScale, meetsLimits, type Objective, type Optimum, type QuadraticForm } from './program';
 import { Segments } from './segments';
 
 const MOST_ITERATIONS = 80;
@@ -89,6 +89,7 @@ class InteriorPoint {
     const [{ form, polytope, objective }, segments, barrier] = [this, this.#segments, this.#barrier];
     if (segments.count === 0) return null;
     const system = new NewtonSystem(form, polytope, segments);
+    const ofLinear = linearScale(polytope, objective) + leastScale(polytope, form.diagonal());
     let [best, leastError]: [Optimum | null, number] = [null, ACCEPTED];
     for (let iterations = 0; iterations < MOST_ITERATIONS; iterations++) {
       checkAbort();
@@ -107,7 +108,7 @@ class InteriorPoint {
       const unbalanced = pulls.slice();
       barrier.unknowns.forEach((k, b) => (unbalanced[k] += barrier.sides[b] * barrier.duals[b]));
       const gap = dot(barrier.slacks, barrier.duals);
-      const scale = dot(point, product) + linearScale(polytope, objective) + TOLERANCE * this.#usualVariance;
+      const scale = dot(point, product) + ofLinear;
       const error = Math.max(gap / scale, largestMagnitude(unbalanced) / scale, largestMagnitude(shortfalls));
       if (Number.isNaN(error)) break;
       if (error < leastError) {

@@ -1,6 +1,6 @@
 // The problem that both solvers take: min ½ w'Hw − c'w + weight · penalties(w), over a polytope.
-import { dot, largestMagnitude } from '../linalg/vectors';
-import { clamp, NORM, type Polytope, ROW_TOLERANCE } from './polytope';
+import { dot, largestMagnitude, median } from '../linalg/vectors';
+import { clamp, NORM, type Polytope, ROW_TOLERANCE, TOTAL } from './polytope';
 
 /** It takes any number of vectors, one after another. */
 export type Product = (vectors: Float64Array) => Float64Array;
@@ -33,6 +33,7 @@ export interface Optimum {
 
 // Far more than a row should ever miss its limit by.
 const PROMISED = 5e-10;
+const SHARE_OF_VARIANCE = 1e-4;
 
 export function meetsLimits({ limits }: Polytope, rows: Float64Array): boolean {
   const allowed = PROMISED + ROW_TOLERANCE * rows[NORM];
@@ -43,6 +44,11 @@ export function meetsLimits({ limits }: Polytope, rows: Float64Array): boolean {
 export function linearScale({ penalties }: Polytope, { c, penaltyWeight }: Objective): number {
   const sizes = [penalties.ofDistance, penalties.ofNegative].map((own) => (own ? largestMagnitude(own) : 0));
   return largestMagnitude(c) + penaltyWeight * Math.max(...sizes);
+}
+
+/** Where the variables may all be 0, so may every term of the gradient, and no error would be small beside those. */
+export function leastScale({ limits }: Polytope, variances: Float64Array): number {
+  return limits.lower[TOTAL] <= 0 && limits.upper[TOTAL] >= 0 ? SHARE_OF_VARIANCE * median(variances) : 0;
 }
 
 /** w'Hw */

@@ -25,7 +25,7 @@ import {
 } from './problem';
 import { parityWeights } from './risk-parity';
 import { riskAsGiven, riskLimitName } from './rules';
-import { optimizeSelecting } from './selection';
+import { optimizeSelecting, selectionName } from './selection';
 
 export interface Solution {
   readonly weights: Float64Array;
@@ -74,12 +74,12 @@ function refusalOf(
     case 'unselected':
       return new TdccError(
         'INFEASIBLE_BOUNDS',
-        `The search could not find a portfolio that meets ${constraints.flatMap((own) => ((own.maxCount ?? own.minSize) ? own.name : [])).join(' and ')} together with the other limits, though there may be one. Loosen it, or them.`,
+        `The search could not find a portfolio that meets ${selectionName(constraints)} together with the other limits, though there may be one. Loosen it, or them.`,
       );
     case 'stalled':
       return new TdccError(
         'NO_CONVERGENCE',
-        'The solver stalled before it reached the optimum. That comes from limits that can only just be met, or else from a nearly singular covariance. Loosen such limits a little, or use factor or a method with shrinkage (-nls).',
+        'The solver stalled before it reached the optimum. That comes from limits that can only just be met, or else from a nearly singular covariance. Loosen such limits a little, or leave out near twins.',
       );
   }
 }
@@ -146,7 +146,7 @@ function doubtsOf(
     warnings.push({ code: 'RISK_UNDERSTATED', message });
   }
   if (leverage < NEXT_TO_NOTHING && !isStandIn) {
-    const message = `With a netExposure of 0 allowed, ${goal.rule} is best served by holding nothing. Use max-return with expected returns, or ask for a position in groups or exposures.`;
+    const message = `With a netExposure of 0 allowed, ${goal.rule} is best served by holding nothing. ${limits.longOnly ? 'With longOnly too, a net exposure of 0 leaves no other choice.' : 'Give expected returns to max-return, or ask for a position in groups or exposures.'}`;
     warnings.push({ code: 'EMPTY_PORTFOLIO', message });
   }
   if (leverage <= LARGEST_LEVERAGE || limits.maxLeverage !== undefined) return warnings;

@@ -106,6 +106,24 @@ function bestRatio(goal: Goal, frontier: Frontier, leastRisky: FrontierPoint): A
   return solved(frontier, last, -frontier.rewardOf(last.point) / denominator, 1 / (last.tau * denominator));
 }
 
+/**
+ * From a point just above the limit, the one that meets it exactly. The frontier is straight from there to a point
+ * that is just below it. Null if the solver stalls.
+ */
+function atLimit(frontier: Frontier, leastRisky: FrontierPoint, first: FrontierPoint, excess: (found: FrontierPoint) => number): FrontierPoint | null {
+  if (first === leastRisky || excess(first) <= 0) return first;
+  let [below, above] = [leastRisky, first];
+  for (let back = 10 * NEAR_LIMIT; above.tau - below.tau > 20 * NEAR_LIMIT * first.tau; back *= 8) {
+    const found = frontier.at(Math.max(above.tau * (1 - back), (below.tau + above.tau) / 2));
+    if (typeof found === 'string') return null;
+    if (excess(found) > 0) above = found;
+    else below = found;
+  }
+  const mixed = (share: number): FrontierPoint => ({ ...above, point: below.point.map((weight, i) => weight + Math.min(1, share) * (above.point[i] - weight)) });
+  const short = excess(below);
+  return mixed(short < 0 ? (risingRoot((share) => excess(mixed(share)), short, 1, () => RISK_TOLERANCE / 100) ?? 0) : 0);
+}
+
 function mostReturn(
   { goal, covariance, elastic }: Problem,
   frontier: Frontier,
@@ -130,13 +148,8 @@ function mostReturn(
   };
   const guess = leastRisk < limit ? Math.min(limit / slope, end) : Infinity;
   const { last: above, isRoot } = searchFrom(frontier, leastRisky, excess, guess, NEAR_LIMIT);
-  // The search ends just above the limit. The frontier is straight from there to a point just below it.
-  let below = above;
-  for (let back = 10 * NEAR_LIMIT; typeof below !== 'string' && below !== leastRisky && riskOf(below) > limit; back *= 8)
-    below = back < 1 ? frontier.at(below.tau * (1 - back)) : leastRisky;
-  if (typeof above === 'string' || typeof below === 'string') return { status: 'stalled' };
-  const share = above === below ? 0 : Math.max(0, (limit - riskOf(below)) / (riskOf(above) - riskOf(below)));
-  const last = { ...above, point: below.point.map((weight, i) => weight + share * (above.point[i] - weight)) };
+  const last = typeof above === 'string' ? null : atLimit(frontier, leastRisky, above, (found) => riskOf(found) / limit - 1);
+  if (last === null) return { status: 'stalled' };
   const best = solved(frontier, last, -frontier.rewardOf(last.point), last.tau > 0 ? 1 / last.tau : 0);
   if (!isRoot) return best;
   const ofRisk = {

@@ -2,6 +2,7 @@
 // all the other limits, so whatever it finds meets them. It first dives, settling many assets at a step.
 import { filled, indicesWhere } from '../linalg/vectors';
 import { checkAbort } from '../parallel/job';
+import type { Constraint } from './limits/limit';
 import { type Attempt, type Problem, regionOf, type Solved } from './problem';
 import { optimize } from './rules';
 
@@ -88,9 +89,7 @@ class Selection {
       else if (minSize > 0 && decision === LONG) lower[i] = minSize;
       else if (minSize > 0 && decision === SHORT) upper[i] = -minSize;
     });
-    const name = problem.constraints
-      .flatMap((own) => ((own.maxCount ?? own.minSize) ? own.name : []))
-      .join(' with ');
+    const name = selectionName(problem.constraints);
     const found = optimize({
       ...problem,
       constraints: [...problem.constraints, { name, lower, upper }],
@@ -112,14 +111,26 @@ export function optimizeSelecting(problem: Problem): Attempt {
   const widened = constraints.map((own) =>
     own.maxDistance === undefined ? own : { ...own, maxDistance: Math.max(own.maxDistance, needed) },
   );
-  for (const elastic of problem.elastic ? [false, true] : [false]) {
-    const selection = new Selection(
-      { ...problem, constraints: widened, elastic },
-      maxCount ?? Infinity,
-      minSize ?? 0,
-    );
-    selection.explore(new Uint8Array(covariance.size), relaxed);
-    if (selection.best) return selection.best;
-  }
-  return { status: 'unselected' };
+  const search = (own: Problem, root: Attempt): Solved | null => {
+    const selection = new Selection(own, maxCount ?? Infinity, minSize ?? 0);
+    if (root.status === 'solved') selection.explore(new Uint8Array(covariance.size), root);
+    return selection.best;
+  };
+  const strict = { ...problem, constraints: widened, elastic: false };
+  const best = search(strict, relaxed);
+  if (best) return best;
+  if (problem.goal.rule !== 'max-return') return (problem.elastic && search({ ...strict, elastic: true }, relaxed)) || { status: 'unselected' };
+  // A search for return may end where too much risk is left. The assets of the least risk are the safest to try.
+  const cautious = { ...strict, goal: { ...problem.goal, rule: 'min-variance' as const } };
+  const root = optimize(cautious);
+  const safest = search(cautious, root) ?? (problem.elastic ? search({ ...cautious, elastic: true }, root) : null);
+  if (safest === null) return { status: 'unselected' };
+  const sideOf = (sign: number): Float64Array =>
+    safest.weights.map((weight) => (weight === 0 ? 0 : sign * weight > 0 && minSize ? sign * Math.min(minSize, sign * weight) : -sign * Infinity));
+  const chosen = { name: selectionName(constraints), lower: sideOf(1), upper: sideOf(-1) };
+  return optimize({ ...problem, constraints: [...widened, chosen] });
+}
+
+export function selectionName(constraints: readonly Constraint[]): string {
+  return constraints.flatMap((own) => ((own.maxCount ?? own.minSize) ? own.name : [])).join(' with ');
 }

@@ -11,6 +11,8 @@ import {
   type Warning,
 } from '../base/errors';
 import { fields, isList, numbersWhere, parse } from '../base/options';
+import { percent } from '../base/table';
+import { sumOfMagnitudes } from '../linalg/vectors';
 import { checkRising, compareDates, isoDate } from './calendar';
 import { stockFinder } from './characteristics';
 import type { Layout } from './layout';
@@ -118,7 +120,7 @@ export class AssetReader {
           (flag, asset) => flag === 1 && matters(row, asset) && lacking.add(asset),
         );
       const names = [...lacking].map((asset) => this.nameOf(asset));
-      const message = `${subject} has no value for ${counted(names.length, 'asset')} that can be bought or is held${'table' in flags ? ', on some dates' : ''}: ${listOf(names)}. Such an asset counts as 0.`;
+      const message = `${subject} has no value for ${counted(names.length, 'asset')} that can be bought or sold${'table' in flags ? ', on some dates' : ''}: ${listOf(names)}. Such an asset counts as 0.`;
       return names.length > 0 ? [{ code: 'VALUES_ABSENT' as const, message }] : [];
     });
   }
@@ -229,13 +231,23 @@ export class AssetReader {
         `${subject} begins on ${rows[0].date}, so none of it is known before the series ends on ${dates[dates.length - 1]}. Check its dates.`,
       );
     const unknown = new Set<string>();
+    let largestShare = 0;
     const { timeline, warnings } = timelineOf(
       rows,
       { dates, firstRow, subject },
       new Float64Array(size).fill(absent),
-      ({ date, values }) => rowOf(values, `${subject} on ${date}`, unknown),
+      ({ date, values }) => {
+        const row = rowOf(values, `${subject} on ${date}`, unknown);
+        // Only weights have a total that means something.
+        if (absent === 0 && unknown.size > 0) {
+          const all = sumOfMagnitudes(Float64Array.from(Object.values(values as object), Number));
+          largestShare = Math.max(largestShare, 1 - sumOfMagnitudes(row) / all || 0);
+        }
+        return row;
+      },
     );
-    const message = `${subject} names ${counted(unknown.size, 'asset')} that the series lacks, which ${unknown.size === 1 ? 'is' : 'are'} left out: ${listOf([...unknown].map(quote))}.`;
+    const ofShare = largestShare > 0 ? ` That is up to ${percent(largestShare, 1)} of a row's total.` : '';
+    const message = `${subject} names ${counted(unknown.size, 'asset')} that the series lacks, which ${unknown.size === 1 ? 'is' : 'are'} left out: ${listOf([...unknown].map(quote))}.${ofShare}`;
     this.warnings.push(
       ...warnings,
       ...(unknown.size > 0 ? [{ code: 'UNMATCHED_TICKERS' as const, message }] : []),

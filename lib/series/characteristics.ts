@@ -67,7 +67,7 @@ function numberIn(row: Characteristics, column: string, ticker: string): number 
   if (text === '' || Number.isFinite(Number(text))) return text === '' ? NaN : Number(text);
   throw new TdccError(
     'INVALID_INPUT',
-    `${quote(column)} of ${ticker} is ${describe(row[column])}, not a number. Correct it, or sort by it as a category.`,
+    `${quote(column)} of ${ticker} is ${describe(row[column])}, not a number. Correct it, or use it as a category, to sort or to group by.`,
   );
 }
 

@@ -120,7 +120,10 @@ test('a window that cannot be fitted keeps what is held', async () => {
   const rows = weightRows(own);
   expect(rows[0].filter(Boolean)).toBeNear(range(5).fill(1 / 5), 1e-14);
   for (const t of range(24).map((k) => 76 + k))
-    expect(rows[t]).toBeNear(rows[t - 1].map((weight, i) => (weight * (100 + rowAt(data, 24 + t)[i])) / (100 + own.returns[t - 1])), 1e-12);
+    expect(rows[t]).toBeNear(
+      rows[t - 1].map((weight, i) => (weight * (100 + rowAt(data, 24 + t)[i])) / (100 + own.returns[t - 1])),
+      1e-12,
+    );
   expect(own.equalWeightDates).toBe(25);
   expect(rows[100]).not.toEqual(rows[74]);
   expect(codesOf(result)).toContain('WINDOWS_FAILED');
@@ -213,7 +216,9 @@ describe('every figure equals its definition, with short sales and costs', () =>
     const [{ dates, values }] = results[1].valueAtRisk;
     const breached = range(days.length).filter((t) => days[t].z < -2.326348);
     expect(dates).toEqual(breached.map((t) => `row ${window + t}`));
-    expect(range(days.length).filter((t) => dot(days[t].weights, rows[window + t]) < -values[t])).toEqual(breached);
+    expect(range(days.length).filter((t) => dot(days[t].weights, rows[window + t]) < -values[t])).toEqual(
+      breached,
+    );
   });
 
   test('varianceTest', () => {

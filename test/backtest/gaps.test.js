@@ -81,8 +81,17 @@ test('bounds hold for all but a frozen holding', async () => {
 test('dates with too few entries for the bounds do not end their window', async () => {
   const paused = changed(complete, (value, t, i) => (i === 2 && t >= 110 && t < 117 ? 0 : value));
   // With one of its four assets halted and two others no members for those dates, too few are left.
-  const membership = [99, 114, 117].map((t) => ({ date: dates[t], values: [1, 1, 1, Number(t !== 114), Number(t !== 114), 1] }));
-  const bounded = { window: 100, refitEvery: 200, methods: ['static-nls'], longOnly: true, maxWeight: [0, 0, 0.3, 0.3, 0.3, 0.3] };
+  const membership = [99, 114, 117].map((t) => ({
+    date: dates[t],
+    values: [1, 1, 1, Number(t !== 114), Number(t !== 114), 1],
+  }));
+  const bounded = {
+    window: 100,
+    refitEvery: 200,
+    methods: ['static-nls'],
+    longOnly: true,
+    maxWeight: [0, 0, 0.3, 0.3, 0.3, 0.3],
+  };
   const [own] = (await backtest(paused, { ...bounded, membership })).results;
   expect(range(160).filter((t) => own.predictedVolatility[t] === null)).toEqual([15, 16, 17]);
   expect(own.failures).toMatchObject([{ index: 115 }]);

@@ -4,7 +4,10 @@ const { equalVarianceTest } = require('../support/statistics');
 
 const { varianceTest } = statistics;
 const valueAtRisk = (surprises) =>
-  statistics.valueAtRisk(surprises.map((surprise) => ({ surprise, volatility: 1, expectedReturn: 0 })), String);
+  statistics.valueAtRisk(
+    surprises.map((surprise) => ({ surprise, volatility: 1, expectedReturn: 0 })),
+    String,
+  );
 
 test("Kupiec's test of 10 breaches in 250 dates", () => {
   const [test1] = valueAtRisk(range(250).map((t) => (t < 10 ? -3 : 0)));
@@ -73,15 +76,19 @@ describe('the variance test, on correlated returns whose variances cluster', () 
 test.each([
   [0.05, 0.09],
   [0.08, 0.13],
-])('on GARCH returns with a = %d and b = 0.9, a true null is rejected at 5%% in under %d of samples', (a, most) => {
-  const rejected = range(1000).filter((seed) => {
-    const { normal } = random(seed);
-    const [own, other] = range(2).map(() => {
-      let [variance, last] = [1, 1];
-      return new Float64Array(1200).map(() => (last = Math.sqrt((variance = 0.1 - a + a * last ** 2 + 0.9 * variance)) * normal())).slice(200);
+])(
+  'on GARCH returns with a = %d and b = 0.9, a true null is rejected at 5%% in under %d of samples',
+  (a, most) => {
+    const rejected = range(1000).filter((seed) => {
+      const { normal } = random(seed);
+      const [own, other] = range(2).map(() => {
+        let [variance, last] = [1, 1];
+        return new Float64Array(1200)
+          .map(() => (last = Math.sqrt((variance = 0.1 - a + a * last ** 2 + 0.9 * variance)) * normal()))
+          .slice(200);
+      });
+      return varianceTest(own, other).pValue < 0.05;
     });
-    return varianceTest(own, other).pValue < 0.05;
-  });
-  console.log(a, rejected.length);
-  expect(rejected.length / 1000).toBeLessThan(most);
-});
+      expect(rejected.length / 1000).toBeLessThan(most);
+  },
+);

@@ -47,7 +47,9 @@ test('what a filled gap lacks is on the scale of its fill, in both halves of the
   const gappy = withGaps(withMarket(simulated([12], 120)), (t, i) => (t + 3 * i) % 11 === 0);
   const { history, lacking } = dataOf(fitSync(gappy, ENSEMBLE)).state.ofMethod.pool;
   const shares = (offset) =>
-    lacking.flatMap((row, t) => range(12).flatMap((i) => (row?.[i] > 0 ? Math.log(row[offset + i] / history[t][offset + i] ** 2) : [])));
+    lacking.flatMap((row, t) =>
+      range(12).flatMap((i) => (row?.[i] > 0 ? Math.log(row[offset + i] / history[t][offset + i] ** 2) : [])),
+    );
   expect(shares(0).length).toBeGreaterThan(100);
   expect(shares(12)).toBeNear(shares(0), 1e-12);
 });

@@ -93,7 +93,7 @@ describe('a backtest', () => {
     expect(text).toContain(`${best.method} turned out to have the highest Sharpe ratio`);
   });
 
-  test("is about fixed weights that come first, which no limit binds", async () => {
+  test('is about fixed weights that come first, which no limit binds', async () => {
     const mine = { name: 'mine', weights: [0.5, 0.3, -0.2, 0, 0, 0] };
     const { text, figures, page, results } = await pageOf(series, {
       methods: [mine, 'static-s'],

@@ -50,9 +50,17 @@ const MODELS = [
 ];
 
 test("a holding that cannot be traded counts in the ensemble's least risky portfolio, and one that is not held does not", () => {
-  const model = ensembleOf(withGaps(series, (t, i) => i < 2 && t >= 290), 0);
-  const matrix = square(summedMatrix(model, 1)).slice(1).map((row) => row.slice(1));
-  const { solution } = solve(matrix, matrix.map(() => 1));
+  const model = ensembleOf(
+    withGaps(series, (t, i) => i < 2 && t >= 290),
+    0,
+  );
+  const matrix = square(summedMatrix(model, 1))
+    .slice(1)
+    .map((row) => row.slice(1));
+  const { solution } = solve(
+    matrix,
+    matrix.map(() => 1),
+  );
   const least = solution.map((weight) => weight / sum(solution));
   expect(portfolioRisk(model, [0, ...least]).volatility).toBeNear(1.3 / Math.sqrt(sum(solution)), 1e-10);
 });

@@ -96,19 +96,33 @@ describe("a run's identity", () => {
 
   test.each([
     ['25814108046bf0d0bc966f76e23e51503aac191227fe79967c6780df23b3cb64', ofBacktest, {}],
-    ['590d168c632b9de225b819da47ace1362667c1d6af422fd54d3d9b5ab3cefedc', ofBacktest, { methods: ['vdcc-nls+blend'], ...schedule, ...settings }],
+    [
+      '590d168c632b9de225b819da47ace1362667c1d6af422fd54d3d9b5ab3cefedc',
+      ofBacktest,
+      { methods: ['vdcc-nls+blend'], ...schedule, ...settings },
+    ],
     ['f542e50ac9062aa4335b149ec85744799eee7347e534f692086ea0854662f224', ofStudy, {}],
-    ['6325d00252ece8c63525fcfc3902002ab79f2e08ee3996dfda3d83b876576784', ofStudy, { seed: 5, mean: 'zero', variances: 'separable', lossEvery: 3 }],
+    [
+      '6325d00252ece8c63525fcfc3902002ab79f2e08ee3996dfda3d83b876576784',
+      ofStudy,
+      { seed: 5, mean: 'zero', variances: 'separable', lossEvery: 3 },
+    ],
   ])('%s from the first release is still known', async (identity, run, more) => {
-    const header = (hash) => write(JSON.stringify({ format: 'tensor-dcc/checkpoint', version: 1, run: hash }));
+    const header = (hash) =>
+      write(JSON.stringify({ format: 'tensor-dcc/checkpoint', version: 1, run: hash }));
     expect(await run({ ...more, checkpoint: header(identity) })).toEqual(await run(more));
-    await expect(run({ ...more, checkpoint: header(`0${identity.slice(1)}`) })).rejects.toRefuse('INVALID_CHECKPOINT');
+    await expect(run({ ...more, checkpoint: header(`0${identity.slice(1)}`) })).rejects.toRefuse(
+      'INVALID_CHECKPOINT',
+    );
   });
 });
 
 test('an old checkpoint runs again just the windows in which a holding may be frozen, and only once', async () => {
-  const halted = changed(await readReturns(referencePath('small.csv')), (value, t, i) => (i === 2 && t >= 380 && t < 390 ? 0 : value));
-  const run = (more) => backtest(halted, { methods: ['static-ls'], window: 370, refitEvery: 5, rebalanceEvery: 2, ...more });
+  const halted = changed(await readReturns(referencePath('small.csv')), (value, t, i) =>
+    i === 2 && t >= 380 && t < 390 ? 0 : value,
+  );
+  const run = (more) =>
+    backtest(halted, { methods: ['static-ls'], window: 370, refitEvery: 5, rebalanceEvery: 2, ...more });
   const checkpoint = path();
   copyFileSync(join(root, 'test', 'saved', 'checkpoints', 'v1-backtest-halt.jsonl'), checkpoint);
   const [first, second] = [await resume(run, { checkpoint }), await resume(run, { checkpoint })];

@@ -61,12 +61,21 @@ describeWithRedis('through Redis', () => {
     const inOrder = { methods: ['static-ls'], window: 300, refitEvery: 10, maxTurnover: 0.1 };
     const controller = new AbortController();
     const onProgress = ({ done }) => done === 8 && controller.abort();
-    await expect(backtest(gappy, { ...inOrder, redis, signal: controller.signal, onProgress })).rejects.toRefuse('ABORTED');
+    await expect(
+      backtest(gappy, { ...inOrder, redis, signal: controller.signal, onProgress }),
+    ).rejects.toRefuse('ABORTED');
     const [key] = await client.keys('*:replies');
-    expect((await client.lrange(key, 1, -1)).filter((reply) => reply.includes('"isFinished":true')).length).toBeGreaterThanOrEqual(8);
+    expect(
+      (await client.lrange(key, 1, -1)).filter((reply) => reply.includes('"isFinished":true')).length,
+    ).toBeGreaterThanOrEqual(8);
     expect(await backtest(gappy, { ...inOrder, redis })).toEqual(await backtest(gappy, inOrder));
 
-    const own = { ...inOrder, methods: [{ method: 'factor', strategy: ({ forecast, holdings }) => minVariance(forecast, { holdings }) }] };
+    const own = {
+      ...inOrder,
+      methods: [
+        { method: 'factor', strategy: ({ forecast, holdings }) => minVariance(forecast, { holdings }) },
+      ],
+    };
     expect(await backtest(gappy, { ...own, redis })).toEqual(await backtest(gappy, own));
     expect(worker.stderr.match(/Joined a backtest/g)).toHaveLength(2);
   });

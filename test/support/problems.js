@@ -127,15 +127,26 @@ function randomMandate(seed) {
   const { uniform, normal } = random(seed + 1e6);
   const pick = (...choices) => choices[Math.floor(uniform(0, choices.length))];
   const all = range(forecast.mean.length);
-  const benchmark = pick(undefined, all.map(() => 1), all.map((i) => (i === 0 ? 1 : pick(0, uniform(0, 3)))));
-  const [active, netExposure] = [benchmark && pick(true, false), pick(undefined, undefined, undefined, 0, 0.8, { min: 0, max: 1 }, { max: 1.2 })];
-  const around = (center) => pick({ min: center, max: center }, { max: center + 0.1 }, { min: center - 0.2, max: center + 0.05 });
+  const benchmark = pick(
+    undefined,
+    all.map(() => 1),
+    all.map((i) => (i === 0 ? 1 : pick(0, uniform(0, 3)))),
+  );
+  const [active, netExposure] = [
+    benchmark && pick(true, false),
+    pick(undefined, undefined, undefined, 0, 0.8, { min: 0, max: 1 }, { max: 1.2 }),
+  ];
+  const around = (center) =>
+    pick({ min: center, max: center }, { max: center + 0.1 }, { min: center - 0.2, max: center + 0.05 });
   const options = {
     ...limits,
     benchmark,
     netExposure,
     maxActiveWeight: benchmark && pick(undefined, undefined, 0.15, 0.5),
-    groups: netExposure === 0 ? [] : limits.groups.map((group) => (active ? { entries: group.entries, active, ...around(0) } : group)),
+    groups:
+      netExposure === 0
+        ? []
+        : limits.groups.map((group) => (active ? { entries: group.entries, active, ...around(0) } : group)),
     exposures: [
       ...range(pick(0, 1, 2)).map(() => ({ values: all.map(normal), active, ...around(0) })),
       ...pick([], [{ values: 'beta', active, ...around(active || netExposure === 0 ? 0 : 1) }]),

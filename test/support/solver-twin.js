@@ -71,28 +71,43 @@ function valueOf({ matrix, linear, cost = 0 }, { holdings }, weights) {
   const risk = matrix
     ? sum(range(n).map((i) => weights[i] * dot(matrix.slice(i * n, (i + 1) * n), weights)))
     : 0;
-  return risk / 2 + dot(linear, weights) + sum(range(n).map((i) => (cost[i] ?? cost) * Math.abs(weights[i] - (holdings?.[i] ?? 0))));
+  return (
+    risk / 2 +
+    dot(linear, weights) +
+    sum(range(n).map((i) => (cost[i] ?? cost) * Math.abs(weights[i] - (holdings?.[i] ?? 0))))
+  );
 }
 
 /** The most by which the weights break any limit. */
-function violation(weights, { minWeight, maxWeight, groups = [], maxLeverage, holdings, maxTurnover, netExposure = { min: 1, max: 1 } }) {
+function violation(
+  weights,
+  { minWeight, maxWeight, groups = [], maxLeverage, holdings, maxTurnover, netExposure = { min: 1, max: 1 } },
+) {
   const beyond = (value, min = -Infinity, max = Infinity) => Math.max(min - value, value - max, 0);
   return [
     beyond(sum(weights), netExposure.min, netExposure.max),
     ...Array.from(weights, (weight, i) => beyond(weight, minWeight?.[i], maxWeight?.[i])),
-    ...groups.map(({ entries, values, min, max }) => beyond(sum(entries.map((i) => (values?.[i] ?? 1) * weights[i])), min, max)),
+    ...groups.map(({ entries, values, min, max }) =>
+      beyond(sum(entries.map((i) => (values?.[i] ?? 1) * weights[i])), min, max),
+    ),
     beyond(distance(weights), 0, maxLeverage),
     beyond(distance(weights, holdings), 0, maxTurnover),
   ].reduce((most, own) => Math.max(most, own));
 }
 
 /** A mandate's options as bounds and weighted groups alone, with every active limit shifted by the benchmark. */
-function inPlainTerms({ maxActiveWeight = Infinity, groups = [], exposures = [], netExposure = 1, ...options }, covariance) {
+function inPlainTerms(
+  { maxActiveWeight = Infinity, groups = [], exposures = [], netExposure = 1, ...options },
+  covariance,
+) {
   const all = range(covariance.size);
   const benchmark = options.benchmark?.map((weight) => weight / sum(options.benchmark));
   const market = benchmark ?? all.map(() => 1 / all.length);
   const betas = covariance.multiply(market).map((own) => own / dot(market, covariance.multiply(market)));
-  const rows = [...groups, ...exposures.map((own) => ({ ...own, entries: all, values: own.values === 'beta' ? betas : own.values }))];
+  const rows = [
+    ...groups,
+    ...exposures.map((own) => ({ ...own, entries: all, values: own.values === 'beta' ? betas : own.values })),
+  ];
   return {
     ...options,
     benchmark,
@@ -101,7 +116,12 @@ function inPlainTerms({ maxActiveWeight = Infinity, groups = [], exposures = [],
     maxWeight: all.map((i) => Math.min(options.maxWeight?.[i] ?? Infinity, market[i] + maxActiveWeight)),
     groups: rows.map(({ entries, values, min, max, active }) => {
       const origin = active ? sum(entries.map((i) => (values?.[i] ?? 1) * market[i])) : 0;
-      return { entries, values, min: min === undefined ? min : origin + min, max: max === undefined ? max : origin + max };
+      return {
+        entries,
+        values,
+        min: min === undefined ? min : origin + min,
+        max: max === undefined ? max : origin + max,
+      };
     }),
   };
 }

@@ -31,7 +31,9 @@ function equalVarianceTest(own, other) {
     dot(gradient, [squares[0][t] - variances[0], squares[1][t] - variances[1]]),
   );
   const cosines = range(n).map((t) => range(6).map((j) => Math.cos((Math.PI * (j + 1) * (t + 0.5)) / n)));
-  const variance = sum(influence.flatMap((a, s) => influence.map((b, t) => a * b * dot(cosines[s], cosines[t])))) / (3 * n ** 2);
+  const variance =
+    sum(influence.flatMap((a, s) => influence.map((b, t) => a * b * dot(cosines[s], cosines[t])))) /
+    (3 * n ** 2);
   const statistic = (Math.log(variances[0]) - Math.log(variances[1])) / Math.sqrt(variance);
   // Student's t with 6 degrees of freedom has a closed form (Abramowitz and Stegun 26.7.4).
   const square = 6 / (6 + statistic ** 2);

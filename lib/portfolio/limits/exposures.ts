@@ -57,7 +57,7 @@ export const exposures: LimitKind<
       if (own === null) return [];
       const entries = [...own.keys()].filter((i) => own[i] !== 0);
       return rowConstraint(
-        `${name} in exposures`,
+        name.startsWith('exposures[') ? name : `${name} in exposures`,
         { entries, coefficients: entries.map((i) => own[i]), ...range },
         setting,
       );

@@ -169,10 +169,16 @@ export function groupsOn(kept: KeptGroups, row: number): NamedSum[] {
 }
 
 /** A result lists the members of a labelled group, and none where its labels are dated. */
-function statedOf(kept: KeptGroups, { entries, labels, ...given }: GivenGroup, names?: readonly string[]): Group[] {
+function statedOf(
+  kept: KeptGroups,
+  { entries, labels, ...given }: GivenGroup,
+  names?: readonly string[],
+): Group[] {
   if (labels === undefined) return [{ ...given, ...(entries && { entries: Array.from(entries) }) } as Group];
   return kept.flatMap((own) =>
-    'codes' in own ? sumsOn(own, Infinity).map((sum) => ({ ...sum, entries: [] })) : { ...own, entries: own.entries.map((i) => names?.[i] ?? i) },
+    'codes' in own
+      ? sumsOn(own, Infinity).map((sum) => ({ ...sum, entries: [] }))
+      : { ...own, entries: own.entries.map((i) => names?.[i] ?? i) },
   );
 }
 

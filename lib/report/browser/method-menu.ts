@@ -7,7 +7,8 @@ export function methodMenu(names: readonly string[], show: (chosen: number) => v
   menu.setAttribute('aria-label', 'Method');
   menu.addEventListener('change', () => {
     const name = names[menu.selectedIndex];
-    for (const other of menus) if (other.names.includes(name)) other.show((other.menu.selectedIndex = other.names.indexOf(name)));
+    for (const other of menus)
+      if (other.names.includes(name)) other.show((other.menu.selectedIndex = other.names.indexOf(name)));
   });
   menus.push({ menu, names, show });
   return menu;
