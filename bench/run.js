@@ -206,10 +206,28 @@ function solver() {
     if (peer === null) return row('Clarabel is not installed (set TDCC_PYTHON)', ...Array(7).fill(''));
     const ratio = peer.seconds / ours.seconds;
     const name = `Clarabel ${peer.version}, whose objective differs by ${(peer.aim / ours.aim - 1).toExponential(0)}: ${digits(ratio)}× our time`;
-    row(name, duration(peer.seconds), '', '', memory(peer.megabytes), '', aim ? `${aim}×` : '', aim ? verdict(ratio >= aim, true) : '');
+    row(
+      name,
+      duration(peer.seconds),
+      '',
+      '',
+      memory(peer.megabytes),
+      '',
+      aim ? `${aim}×` : '',
+      aim ? verdict(ratio >= aim, true) : '',
+    );
   };
   const dense = runJob('limited', 460, file);
-  row('minVariance, N = 460, with sectors, leverage and turnover', duration(dense.seconds), '', '', memory(dense.megabytes), '', '', '');
+  row(
+    'minVariance, N = 460, with sectors, leverage and turnover',
+    duration(dense.seconds),
+    '',
+    '',
+    memory(dense.megabytes),
+    '',
+    '',
+    '',
+  );
   beside(dense, 20);
   inG('the same, N = 10,000, a Kronecker covariance', runJob('limited', 10_000), 100);
   if (dataFile('large') === null) return;
@@ -222,8 +240,21 @@ function solver() {
   inG('maxReturn, 4,000 stocks: long-only, sectors, beta, turnover and costs', large, 25);
   beside(large, 20);
   const [fund, book] = [false, true].map((isNeutral) => runJob('fund', signal, isNeutral));
-  inG(`the momentum fund, whose tracking error is ${digits(100 * fund.risk)}% (must 2.4% to 3.9%)`, fund, 3000);
-  row(`the neutral book, whose volatility is ${digits(100 * book.risk)}%`, duration(book.seconds), '', '', memory(book.megabytes), '', '', '');
+  inG(
+    `the momentum fund, whose tracking error is ${digits(100 * fund.risk)}% (must 2.4% to 3.9%)`,
+    fund,
+    3000,
+  );
+  row(
+    `the neutral book, whose volatility is ${digits(100 * book.risk)}%`,
+    duration(book.seconds),
+    '',
+    '',
+    memory(book.megabytes),
+    '',
+    '',
+    '',
+  );
 }
 
 function peers() {

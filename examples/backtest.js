@@ -15,7 +15,7 @@ async function main(files) {
   });
   for (const { method, standardDeviation, turnover } of result.results) {
     console.log(
-      `${method.padEnd(10)} SD ${standardDeviation.toPrecision(4)}  turnover ${turnover.toFixed(3)}`,
+      `${method.padEnd(10)} volatility ${standardDeviation.toPrecision(4)}  turnover ${turnover.toFixed(3)}`,
     );
   }
   await writeFile('backtest.html', renderReport({ backtest: result }));

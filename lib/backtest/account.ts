@@ -50,7 +50,8 @@ export class Account {
   ) {
     const { name, policy, weights, strategy, mandate, schedule, held } = setup;
     const own = new Set(setup.rebalances);
-    const rebalances = policy === 'dated' ? [...new Set([...own, ...schedule])].sort((a, b) => a - b) : schedule;
+    const rebalances =
+      policy === 'dated' ? [...new Set([...own, ...schedule])].sort((a, b) => a - b) : schedule;
     const ledger = (this.ledger = new Ledger(dateCount(market), market.width, wholeIn(market.unit)));
     const record = ledger.record.bind(ledger);
     this.simulator = new Simulator(market, {
@@ -65,7 +66,8 @@ export class Account {
       const given = givenWeights(weights);
       this.#policy = (context) => (own.has(context.t) ? given(context) : null);
     } else {
-      this.#policy = policy === 'equal' ? equalWeights : strategy ? (): null => null : withoutForecast(mandate);
+      this.#policy =
+        policy === 'equal' ? equalWeights : strategy ? (): null => null : withoutForecast(mandate);
     }
   }
 

@@ -182,7 +182,8 @@ export async function planOf(
       .map((own) => ({
         ...own,
         mandate,
-        longOnly: longOnly[m], schedule,
+        longOnly: longOnly[m],
+        schedule,
         held,
         rebalances: rebalancesOf(own, schedule, window),
       })),

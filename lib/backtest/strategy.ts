@@ -82,10 +82,18 @@ export class StrategyRunner {
       const isResult = 'weights' in answer && typeof answer.weights === 'object';
       weights = this.#reader.list(isResult ? answer.weights : answer, 'its weights', GIVEN_WEIGHTS);
       if (!isResult && sumOfMagnitudes(weights) > LARGEST_GROSS_FRACTION)
-        throw new Error(`Its weights come to ${Math.round(sumOfMagnitudes(weights))} without their signs. Give fractions of the portfolio, and not percent or money.`);
+        throw new Error(
+          `Its weights come to ${Math.round(sumOfMagnitudes(weights))} without their signs. Give fractions of the portfolio, and not percent or money.`,
+        );
     } catch (error) {
-      const lacksForecast = forecast === null && /forecast|\bnull\b/.test(messageOf(error)) && !messageOf(error).includes('no trade');
-      return fail(`${messageOf(error)}${lacksForecast ? ' It is given a forecast only if it names a method.' : ''}`, error);
+      const lacksForecast =
+        forecast === null &&
+        /forecast|\bnull\b/.test(messageOf(error)) &&
+        !messageOf(error).includes('no trade');
+      return fail(
+        `${messageOf(error)}${lacksForecast ? ' It is given a forecast only if it names a method.' : ''}`,
+        error,
+      );
     }
     const moved = tradable.findIndex(
       (can, i) => !can && Math.abs(weights[i] - (holdings?.[i] ?? 0)) > TOLERANCE,

@@ -52,7 +52,12 @@ const totalOf = ({ values }: DatedFile['rows'][number]): number => sum(Object.va
  * A file is dated wherever it can be read so. But a broker's `holdings` may have a column of dates too, so those are
  * dated only if they name an asset on two dates, have a whole portfolio on each, or run across the top.
  */
-async function datedOr<Plain>(given: string, flags: TextOptions, areHoldings: boolean, plainly: (path: string, column?: string) => Promise<Plain>): Promise<{ dated: DatedFile } | { plain: Plain }> {
+async function datedOr<Plain>(
+  given: string,
+  flags: TextOptions,
+  areHoldings: boolean,
+  plainly: (path: string, column?: string) => Promise<Plain>,
+): Promise<{ dated: DatedFile } | { plain: Plain }> {
   const { path, column } = fileOf(given);
   const dated = await readDatedFile(path, { ...textOptionsIn(flags), column }).catch((error: unknown) => {
     if (error instanceof TdccError) return error;
@@ -70,7 +75,9 @@ async function datedOr<Plain>(given: string, flags: TextOptions, areHoldings: bo
   try {
     const plain = await plainly(path, column);
     if (!(dated instanceof TdccError))
-      warn([`The dates in ${path} are not used: its weights are fixed from the start, which looks ahead if they were chosen later.`]);
+      warn([
+        `The dates in ${path} are not used: its weights are fixed from the start, which looks ahead if they were chosen later.`,
+      ]);
     return { plain };
   } catch (error) {
     const [isAcross, hasNoDates] = [error, dated].map((own) => codeOf(own) === 'SHAPE_MISMATCH');
@@ -88,11 +95,22 @@ async function datedOr<Plain>(given: string, flags: TextOptions, areHoldings: bo
 }
 
 /** Weights of any sum. Dated ones are fractions, unless every row that is not empty sums to about 100. */
-export async function weightsIn(given: string, names: readonly string[], flags: TextOptions, role: 'holdings' | 'benchmark'): Promise<Float64Array | Dated> {
+export async function weightsIn(
+  given: string,
+  names: readonly string[],
+  flags: TextOptions,
+  role: 'holdings' | 'benchmark',
+): Promise<Float64Array | Dated> {
   const found = await datedOr(given, flags, role === 'holdings', async (path) => {
     if (role === 'holdings') return holdingsIn(path, names, flags, 'any');
-    const { values } = await readEntryTable(path, names, { ...textOptionsIn(flags), headings: [/weight/i, /value|amount|cap/i], example: 'weight' });
-    tell(`Read the benchmark's ${counted(values.filter(Boolean).length, 'weight')}, which are scaled to sum to 1.`);
+    const { values } = await readEntryTable(path, names, {
+      ...textOptionsIn(flags),
+      headings: [/weight/i, /value|amount|cap/i],
+      example: 'weight',
+    });
+    tell(
+      `Read the benchmark's ${counted(values.filter(Boolean).length, 'weight')}, which are scaled to sum to 1.`,
+    );
     return { weights: values.map((value) => value || 0) };
   });
   if ('plain' in found) return found.plain.weights;

@@ -102,7 +102,10 @@ function returnsCsv(result: Backtest): Iterable<string> {
 
 /** Where the command chose the order, the report is about the user's own weights. */
 function ownFirst(result: Backtest): Backtest {
-  return { ...result, results: compared(result.results.toSorted((a, b) => Number(isOwn(b)) - Number(isOwn(a)))) };
+  return {
+    ...result,
+    results: compared(result.results.toSorted((a, b) => Number(isOwn(b)) - Number(isOwn(a)))),
+  };
 }
 
 function forJson(result: Backtest): unknown {
@@ -205,7 +208,11 @@ export function define(command: Command): void {
     .option('--report <file>', 'write an HTML report')
     .option('--title <text>', 'of the report')
     .optionsGroup('Backtest:')
-    .option('--methods <names>', `such as factor,equal; "paper" stands for the paper's nine; name your own files' stems to place them`, words)
+    .option(
+      '--methods <names>',
+      `such as factor,equal; "paper" stands for the paper's nine; name your own files' stems to place them`,
+      words,
+    )
     .option(
       '--weights <file>',
       'adds your own weights, fixed or dated, whose risk the first method forecasts; may be repeated',

@@ -40,7 +40,9 @@ async function main(): Promise<void> {
   }
   // Node ends quietly where all that is left is a promise that never settles, as a user's strategy may give.
   const unfinished = (): void => {
-    process.stderr.write('error: The work stopped unfinished, waiting for something that never came. Check that a strategy settles its promise.\n');
+    process.stderr.write(
+      'error: The work stopped unfinished, waiting for something that never came. Check that a strategy settles its promise.\n',
+    );
     process.exitCode = 1;
   };
   process.once('beforeExit', unfinished);

@@ -59,7 +59,12 @@ export function withOrderFlags(command: Command): Command {
 }
 
 /** NaN for an asset with none. It adds to `stale` those whose price is from before the file's last date. */
-async function pricesFrom(files: readonly string[], model: Model, flags: OrderFlags, stale: Set<number>): Promise<Float64Array> {
+async function pricesFrom(
+  files: readonly string[],
+  model: Model,
+  flags: OrderFlags,
+  stale: Set<number>,
+): Promise<Float64Array> {
   const { sharePrices: path } = flags;
   const [{ names }, text] = [model, textOptionsIn(flags)];
   const byAsset = await (path === undefined
@@ -150,11 +155,17 @@ export async function fundFrom(files: readonly string[], model: Model, flags: Or
   return { holdings: held?.weights, worth, market: { prices, shares, worth }, stale };
 }
 
-export function orderWarnings(names: readonly string[], wanted: Float64Array, { weights, trades }: Orders, { stale }: Fund): string[] {
+export function orderWarnings(
+  names: readonly string[],
+  wanted: Float64Array,
+  { weights, trades }: Orders,
+  { stale }: Fund,
+): string[] {
   const old = [...(stale ?? [])].filter((i) => trades[i] !== 0).map((i) => quote(names[i]));
   const miss = sumOfMagnitudes(combine(1, weights, -1, wanted));
   return [
-    old.length > 0 && `The orders for ${listOf(old)} rest on a price from before the last date. Give today's with --share-prices.`,
+    old.length > 0 &&
+      `The orders for ${listOf(old)} rest on a price from before the last date. Give today's with --share-prices.`,
     miss > NOTABLE_MISS &&
       `In whole lots the weights miss those that were found by ${percent(miss, 1)} of the fund in all, so its risk and its limits are not quite as shown. Use smaller lots, or --max-holdings.`,
   ].filter((message) => message !== false);

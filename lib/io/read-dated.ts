@@ -80,7 +80,13 @@ function dateIn(record: Characteristics, column: string, name: string): string {
 }
 
 /** A member is held from the close of its start to the close of its end. Spells may touch or overlap, and have the value in `column`, or else 1. */
-function fromSpells(records: readonly Characteristics[], ticker: string, start: string, end: string, column?: string): DatedFile {
+function fromSpells(
+  records: readonly Characteristics[],
+  ticker: string,
+  start: string,
+  end: string,
+  column?: string,
+): DatedFile {
   const events = records.flatMap((record) => {
     const name = nameIn(record, ticker);
     const [from, to] = [dateIn(record, start, name), record[end] === null ? null : dateIn(record, end, name)];
@@ -91,7 +97,10 @@ function fromSpells(records: readonly Characteristics[], ticker: string, start: 
       );
     const value = column === undefined ? 1 : (record[column] ?? null);
     const spell = { name, value: typeof value === 'string' && isNumber(value) ? Number(value) : value };
-    return [{ spell, date: from, begins: true }, ...(to === null ? [] : [{ spell, date: to, begins: false }])];
+    return [
+      { spell, date: from, begins: true },
+      ...(to === null ? [] : [{ spell, date: to, begins: false }]),
+    ];
   });
   const changes: Changes = new Map();
   const open = new Map<string, (typeof events)[number]['spell'][]>();
@@ -171,13 +180,23 @@ function parseDated(content: Content, name: string, options: DatedOptions): Date
   };
   const ticker = header.find(isTickerName) ?? header.find((cell) => NAME.test(plain(cell)) && isText(cell));
   const [start, end] = [START, END].map((pattern) => header.find((cell) => pattern.test(plain(cell))));
-  const columnNamed = (test: (name: string) => boolean): string | undefined => header.find((cell) => test(folded(cell)));
-  const valued = columnNamed((cell) => (options.column === undefined ? VALUE.test(cell) : cell === folded(options.column)));
-  if (ticker && start && end && (valued ?? options.column) === valued) return fromSpells(parseTable(rows, options), ticker, start, end, valued);
+  const columnNamed = (test: (name: string) => boolean): string | undefined =>
+    header.find((cell) => test(folded(cell)));
+  const valued = columnNamed((cell) =>
+    options.column === undefined ? VALUE.test(cell) : cell === folded(options.column),
+  );
+  if (ticker && start && end && (valued ?? options.column) === valued)
+    return fromSpells(parseTable(rows, options), ticker, start, end, valued);
   // pandas writes a table of members as True and False.
   if (header.some((_, c) => body.length > 0 && body.every((cells) => TRUTH.test(cells[c] ?? '')))) {
-    const digits = rows.bytes.toString().replace(/(?<=^|[,;\t|"])(true|false)(?=$|[,;\t|"\r])/gim, (word) => (/^t/i.test(word) ? '1' : '0'));
-    return fromNumbers({ ...content, sheets: [{ name: '', rows: new Rows(Buffer.from(digits), rows.delimiter) }] }, name, options);
+    const digits = rows.bytes
+      .toString()
+      .replace(/(?<=^|[,;\t|"])(true|false)(?=$|[,;\t|"\r])/gim, (word) => (/^t/i.test(word) ? '1' : '0'));
+    return fromNumbers(
+      { ...content, sheets: [{ name: '', rows: new Rows(Buffer.from(digits), rows.delimiter) }] },
+      name,
+      options,
+    );
   }
   const dated = header.find(isDateName) ?? header.find(isQualifiedDateName);
   const others = header.filter((cell) => cell !== '' && cell !== ticker && cell !== dated);

@@ -5,7 +5,9 @@ import { combine, dot, indicesWhere, largestMagnitude, over, scaled, times } fro
 import { pickColumns, spreadColumns } from '../series/shape';
 import { FaceSolver } from './face-solver';
 import { type Bounds, clamp, type Polytope, ROW_TOLERANCE } from './polytope';
-import { leastScale, linearScale,
+import {
+  leastScale,
+  linearScale,
   meetsLimits,
   type Objective,
   type Optimum,

@@ -6,7 +6,14 @@ import { combine, dot, filled, largestMagnitude, median } from '../linalg/vector
 import { checkAbort } from '../parallel/job';
 import { NewtonSystem } from './newton-system';
 import { type Bounds, clamp, type Polytope } from './polytope';
-import { leastScale, linearScale, meetsLimits, type Objective, type Optimum, type QuadraticForm } from './program';
+import {
+  leastScale,
+  linearScale,
+  meetsLimits,
+  type Objective,
+  type Optimum,
+  type QuadraticForm,
+} from './program';
 import { Segments } from './segments';
 
 const MOST_ITERATIONS = 80;

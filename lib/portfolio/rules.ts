@@ -110,7 +110,12 @@ function bestRatio(goal: Goal, frontier: Frontier, leastRisky: FrontierPoint): A
  * From a point just above the limit, the one that meets it exactly. The frontier is straight from there to a point
  * that is just below it. Null if the solver stalls.
  */
-function atLimit(frontier: Frontier, leastRisky: FrontierPoint, first: FrontierPoint, excess: (found: FrontierPoint) => number): FrontierPoint | null {
+function atLimit(
+  frontier: Frontier,
+  leastRisky: FrontierPoint,
+  first: FrontierPoint,
+  excess: (found: FrontierPoint) => number,
+): FrontierPoint | null {
   if (first === leastRisky || excess(first) <= 0) return first;
   let [below, above] = [leastRisky, first];
   for (let back = 10 * NEAR_LIMIT; above.tau - below.tau > 20 * NEAR_LIMIT * first.tau; back *= 8) {
@@ -119,9 +124,21 @@ function atLimit(frontier: Frontier, leastRisky: FrontierPoint, first: FrontierP
     if (excess(found) > 0) above = found;
     else below = found;
   }
-  const mixed = (share: number): FrontierPoint => ({ ...above, point: below.point.map((weight, i) => weight + Math.min(1, share) * (above.point[i] - weight)) });
+  const mixed = (share: number): FrontierPoint => ({
+    ...above,
+    point: below.point.map((weight, i) => weight + Math.min(1, share) * (above.point[i] - weight)),
+  });
   const short = excess(below);
-  return mixed(short < 0 ? (risingRoot((share) => excess(mixed(share)), short, 1, () => RISK_TOLERANCE / 100) ?? 0) : 0);
+  return mixed(
+    short < 0
+      ? (risingRoot(
+          (share) => excess(mixed(share)),
+          short,
+          1,
+          () => RISK_TOLERANCE / 100,
+        ) ?? 0)
+      : 0,
+  );
 }
 
 function mostReturn(
@@ -148,7 +165,10 @@ function mostReturn(
   };
   const guess = leastRisk < limit ? Math.min(limit / slope, end) : Infinity;
   const { last: above, isRoot } = searchFrom(frontier, leastRisky, excess, guess, NEAR_LIMIT);
-  const last = typeof above === 'string' ? null : atLimit(frontier, leastRisky, above, (found) => riskOf(found) / limit - 1);
+  const last =
+    typeof above === 'string'
+      ? null
+      : atLimit(frontier, leastRisky, above, (found) => riskOf(found) / limit - 1);
   if (last === null) return { status: 'stalled' };
   const best = solved(frontier, last, -frontier.rewardOf(last.point), last.tau > 0 ? 1 / last.tau : 0);
   if (!isRoot) return best;

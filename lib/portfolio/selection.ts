@@ -1,5 +1,6 @@
 // Meets `maxHoldings` and `minPosition` by a depth-first branch and bound with a budget. Every node is solved within
 // all the other limits, so whatever it finds meets them. It first dives, settling many assets at a step.
+// Where the budget ends the search, it then tries to exchange one holding at a time.
 import { filled, indicesWhere } from '../linalg/vectors';
 import { checkAbort } from '../parallel/job';
 import type { Constraint } from './limits/limit';
@@ -10,6 +11,7 @@ import { optimize } from './rules';
 const MOST_SOLVES = 400;
 // After that it has this many over the number of assets, which lets it finish the search of a small problem.
 const IMPROVING_SOLVES = 4000;
+const EXCHANGING_SOLVES = 10_000;
 // Of the loss. A node must promise more than this to be worth its solves.
 const LEAST_GAIN = 1e-9;
 
@@ -75,6 +77,25 @@ class Selection {
       if (decide !== drop || this.#mayBeZero(asset)) visit([asset], decide);
   }
 
+  /** Searches again among the best portfolio's assets and one more, taking first the largest of the `relaxed` weights. */
+  exchange(relaxed: Float64Array): void {
+    if (this.#solvesLeft > 0) return;
+    this.#solvesLeft = Math.ceil(EXCHANGING_SOLVES / relaxed.length);
+    const candidates = [...relaxed.keys()].sort((a, b) => Math.abs(relaxed[b]) - Math.abs(relaxed[a]));
+    for (let before = null; this.best !== null && this.best !== before;) {
+      before = this.best;
+      for (const candidate of candidates) {
+        const weights: Float64Array = this.best.weights;
+        if (this.#solvesLeft <= 0) return;
+        if (weights[candidate] !== 0) continue;
+        const decisions = Uint8Array.from(weights, (weight, i) =>
+          weight !== 0 || i === candidate ? OPEN : OUT,
+        );
+        this.#visit(decisions, weights);
+      }
+    }
+  }
+
   #visit(decisions: Uint8Array, start: Float64Array): void {
     const { problem, maxCount, minSize } = this;
     const { size } = problem.covariance;
@@ -113,20 +134,30 @@ export function optimizeSelecting(problem: Problem): Attempt {
   );
   const search = (own: Problem, root: Attempt): Solved | null => {
     const selection = new Selection(own, maxCount ?? Infinity, minSize ?? 0);
-    if (root.status === 'solved') selection.explore(new Uint8Array(covariance.size), root);
+    if (root.status !== 'solved') return null;
+    selection.explore(new Uint8Array(covariance.size), root);
+    selection.exchange(root.weights);
     return selection.best;
   };
   const strict = { ...problem, constraints: widened, elastic: false };
   const best = search(strict, relaxed);
   if (best) return best;
-  if (problem.goal.rule !== 'max-return') return (problem.elastic && search({ ...strict, elastic: true }, relaxed)) || { status: 'unselected' };
+  if (problem.goal.rule !== 'max-return')
+    return (problem.elastic && search({ ...strict, elastic: true }, relaxed)) || { status: 'unselected' };
   // A search for return may end where too much risk is left. The assets of the least risk are the safest to try.
   const cautious = { ...strict, goal: { ...problem.goal, rule: 'min-variance' as const } };
   const root = optimize(cautious);
-  const safest = search(cautious, root) ?? (problem.elastic ? search({ ...cautious, elastic: true }, root) : null);
+  const safest =
+    search(cautious, root) ?? (problem.elastic ? search({ ...cautious, elastic: true }, root) : null);
   if (safest === null) return { status: 'unselected' };
   const sideOf = (sign: number): Float64Array =>
-    safest.weights.map((weight) => (weight === 0 ? 0 : sign * weight > 0 && minSize ? sign * Math.min(minSize, sign * weight) : -sign * Infinity));
+    safest.weights.map((weight) =>
+      weight === 0
+        ? 0
+        : sign * weight > 0 && minSize
+          ? sign * Math.min(minSize, sign * weight)
+          : -sign * Infinity,
+    );
   const chosen = { name: selectionName(constraints), lower: sideOf(1), upper: sideOf(-1) };
   return optimize({ ...problem, constraints: [...widened, chosen] });
 }

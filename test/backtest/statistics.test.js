@@ -89,6 +89,6 @@ test.each([
       });
       return varianceTest(own, other).pValue < 0.05;
     });
-      expect(rejected.length / 1000).toBeLessThan(most);
+    expect(rejected.length / 1000).toBeLessThan(most);
   },
 );

@@ -269,7 +269,12 @@ describe('dated values', () => {
     }));
     const { results, universe } = await backtest(halted, {
       ...base,
-      methods: ['equal', 'static-ls', { weights: range(6).fill(1 / 6) }, { name: 'once', weights: [{ date: dates[0], values: range(6).fill(1 / 6) }] }],
+      methods: [
+        'equal',
+        'static-ls',
+        { weights: range(6).fill(1 / 6) },
+        { name: 'once', weights: [{ date: dates[0], values: range(6).fill(1 / 6) }] },
+      ],
       rebalanceEvery: 20,
       membership,
     });

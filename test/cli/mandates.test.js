@@ -163,7 +163,9 @@ test('the example strategy runs from its module, among the members', () => {
 
 test('a file with one date is still dated', () => {
   const late = write(`date,ticker,weight\n${series.dates.at(-9)},${series.names[0]},1`);
-  expect(tdcc(['backtest', files['prices.csv'], '--methods', 'equal', '--benchmark', late]).stderr).toContain('starts after the backtest');
+  expect(tdcc(['backtest', files['prices.csv'], '--methods', 'equal', '--benchmark', late]).stderr).toContain(
+    'starts after the backtest',
+  );
 });
 
 test('holdings in shares become orders in whole lots, within the cash', () => {
@@ -219,9 +221,18 @@ describe('readDated', () => {
         'ticker,start_date,end_date\nA,2020-01-02,2020-03-02\nB,2020-02-03,\nA,2020-03-02,2020-04-01',
       ),
     ).toEqual(['2020-01-02 A,1', '2020-02-03 A,1,B,1', '2020-03-02 B,1,A,1', '2020-04-01 B,1']);
-    expect(await read('ticker,start,end,weight\nA,2020-01-02,2020-02-03,0.3')).toEqual(['2020-01-02 A,0.3', '2020-02-03 ']);
-    expect(await read('date,A,B\n2020-01-02,True,False\n2020-02-03,True,True')).toEqual(['2020-01-02 A,1,B,0', '2020-02-03 A,1,B,1']);
-    expect(await read('date,tickers\n2020-01-02,"A,B"\n2020-02-03,B')).toEqual(['2020-01-02 A,1,B,1', '2020-02-03 B,1']);
+    expect(await read('ticker,start,end,weight\nA,2020-01-02,2020-02-03,0.3')).toEqual([
+      '2020-01-02 A,0.3',
+      '2020-02-03 ',
+    ]);
+    expect(await read('date,A,B\n2020-01-02,True,False\n2020-02-03,True,True')).toEqual([
+      '2020-01-02 A,1,B,0',
+      '2020-02-03 A,1,B,1',
+    ]);
+    expect(await read('date,tickers\n2020-01-02,"A,B"\n2020-02-03,B')).toEqual([
+      '2020-01-02 A,1,B,1',
+      '2020-02-03 B,1',
+    ]);
     expect(await read('date,ticker\n2020-01-02,A\n2020-02-03,B')).toEqual([
       '2020-01-02 A,1',
       '2020-02-03 B,1',

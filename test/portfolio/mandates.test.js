@@ -25,8 +25,9 @@ function expectOptimal({ mean, covariance }, options, weights, tau) {
   const risk = covariance.multiply(weights.map((weight, i) => weight - (limits.benchmark?.[i] ?? 0)));
   const scale =
     dot(covariance.multiply(weights), weights) +
-      Math.max(...risk.map(Math.abs)) +
-      tau * Math.max(...mean.map(Math.abs)) + (weights.every((weight) => Math.abs(weight) < 1e-9) ? 1 : 0);
+    Math.max(...risk.map(Math.abs)) +
+    tau * Math.max(...mean.map(Math.abs)) +
+    (weights.every((weight) => Math.abs(weight) < 1e-9) ? 1 : 0);
   const tangent = {
     linear: Array.from(risk, (own, i) => (own - tau * mean[i]) / scale),
     cost: Array.from(mean, (_, i) => (tau * (options.costBps?.[i] ?? 0)) / 1e4 / scale),

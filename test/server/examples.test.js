@@ -9,7 +9,7 @@ const { folder, path } = scratch();
 
 test('the backtest script ranks its methods, and writes a report', () => {
   const { stdout } = node([join(root, 'examples', 'backtest.js')], { cwd: folder });
-  const [tdcc, , equal] = Array.from(stdout.matchAll(/SD (\S+)/g), ([, value]) => Number(value));
+  const [tdcc, , equal] = Array.from(stdout.matchAll(/volatility (\S+)/g), ([, value]) => Number(value));
   expect(tdcc).toBeLessThan(equal);
   expect(readFileSync(path('backtest.html'), 'utf8')).toContain('Drawdown');
 });
