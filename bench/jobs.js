@@ -17,6 +17,7 @@ const { DenseCovariance } = require('../dist/covariance/dense');
 const { dot, median } = require('../dist/linalg/vectors');
 const { Workspace } = require('../dist/linalg/workspace');
 const { fitMean } = require('../dist/model/mean/mean');
+const { dataOf, Model } = require('../dist/model/model');
 const { GARCH } = require('../dist/model/volatility/garch/garch');
 const { fitVolatility } = require('../dist/model/volatility/volatility');
 const { coreCount } = require('../dist/parallel/cores');
@@ -24,9 +25,10 @@ const { runJob } = require('../dist/parallel/job');
 const { columnMoments } = require('../dist/series/moments');
 const { hidden } = require('./gaps');
 const { firstAssets } = require('./league');
-const { timed, timedOnce } = require('./measure');
+const { newForecast, timed, timedOnce } = require('./measure');
 const { cut } = require('./optima');
 const { asRow, MANDATE_JOBS } = require('./mandates');
+const { clientPortfolios } = require('./service');
 const { checkBinding, limitedProblem } = require('./trading');
 
 /** Adds a market factor in place, so that no Kronecker product fits and the ensemble has to use its pool. */
@@ -47,6 +49,9 @@ async function seriesOf(data) {
   if (assets) return firstAssets(recent, assets);
   return gaps ? hidden(recent, gaps) : recent;
 }
+
+/** The same model, with none of the forecasts that it has kept. */
+const afresh = (model) => new Model(dataOf(model));
 
 const peakMegabytes = () => process.resourceUsage().maxRSS / 1024;
 
@@ -105,7 +110,7 @@ const JOBS = {
   longOnly(data) {
     const { series, parameters } = simulate(data);
     const model = createModel(series, parameters);
-    return { seconds: timed(() => minVariance(model.forecast(), { longOnly: true })) };
+    return { seconds: timed(() => minVariance(newForecast(model), { longOnly: true })) };
   },
 
   /** With a `file`, it also writes the problem there for a peer. */
@@ -117,7 +122,7 @@ const JOBS = {
     if (file) writeFileSync(file, JSON.stringify({ matrix: [...matrix], ...limits, rows }));
     // A new covariance each time, so that no factor carries over.
     const work = () =>
-      minVariance(file ? { mean, covariance: new DenseCovariance(matrix) } : model.forecast(), limits);
+      minVariance(file ? { mean, covariance: new DenseCovariance(matrix) } : newForecast(model), limits);
     const portfolio = work();
     return {
       seconds: timed(work),
@@ -146,7 +151,19 @@ const JOBS = {
       options?.method === 'ensemble'
         ? createModel(series, { ensemble: { tdccShare: 0, optimism: 1.1 } }, options)
         : fitSync(series, options);
-    return { seconds: timed(() => portfolioRisk(model, weights, { horizon: 10 })) };
+    return { seconds: timed(() => portfolioRisk(afresh(model), weights, { horizon: 10 })) };
+  },
+
+  /** The forecast is part of the time. With `asLists`, each portfolio has a weight in every asset. */
+  async clients(data, options, count, asLists) {
+    const series = await seriesOf(data);
+    const [model, byName] = [fitSync(series, options), clientPortfolios(series.names, count)];
+    const portfolios = asLists ? byName.map((own) => series.names.map((name) => own[name] ?? 1e-4)) : byName;
+    const work = () => {
+      const own = afresh(model);
+      for (const weights of portfolios) portfolioRisk(own, weights, { horizon: 10 });
+    };
+    return { seconds: timed(work) };
   },
 
   async eventLoop() {

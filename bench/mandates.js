@@ -17,7 +17,7 @@ const { multiplyTransposed, transpose } = require('../dist/linalg/matrices');
 const { dot, mean, sum } = require('../dist/linalg/vectors');
 const { uniforms } = require('./gaps');
 const { stocks } = require('./league');
-const { dataFile, root, table, timed, timedOnce } = require('./measure');
+const { dataFile, newForecast, root, table, timed, timedOnce } = require('./measure');
 
 const range = (count) => [...Array(count).keys()];
 const PRICES = 'large/us_prices.csv.gz';
@@ -113,7 +113,7 @@ const MANDATE_JOBS = {
     };
     const work = () =>
       maxReturn(
-        { ...model.forecast(), mean: expected },
+        { ...newForecast(model), mean: expected },
         { ...limits, maxTrackingError: 0.03 / Math.sqrt(252) },
       );
     const [portfolio, products, [{ labels }]] = [work(), covariance.multiply(benchmark), groups];

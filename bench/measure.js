@@ -3,6 +3,7 @@ const { spawnSync } = require('node:child_process');
 const { existsSync } = require('node:fs');
 const { join } = require('node:path');
 const { median } = require('../dist/linalg/vectors');
+const { dataOf, forecasterOf } = require('../dist/model/model');
 
 const root = join(__dirname, '..');
 const dataFolder = process.env.TDCC_DATA ?? join(root, '..', 'shared', 'data');
@@ -26,6 +27,9 @@ function timed(work) {
   const cold = runFor(1000);
   return cold > 10 ? cold : runFor(1500);
 }
+
+/** The next forecast, made anew: one that the model has kept would bring its factorisation along. */
+const newForecast = (model) => forecasterOf(model).forecast(dataOf(model).state);
 
 async function timedOnce(work) {
   const started = performance.now();
@@ -56,4 +60,4 @@ function table(title, header) {
   return row;
 }
 
-module.exports = { dataFile, digits, duration, root, runJob, table, timed, timedOnce };
+module.exports = { dataFile, digits, duration, newForecast, root, runJob, table, timed, timedOnce };

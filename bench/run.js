@@ -16,6 +16,7 @@ const { selection, writeSignal } = require('./mandates');
 const { dataFile, digits, duration, root, runJob, table, timed } = require('./measure');
 const { optima } = require('./optima');
 const { hasRPackage, runPeer } = require('./peers');
+const { serviceLoad } = require('./service');
 const { suffixes } = require('./suffixes');
 const { monthly } = require('./trading');
 
@@ -126,6 +127,30 @@ function factor() {
     2000,
     { aim: 800, mostMemory: 1500 },
   );
+}
+
+/** Many clients' risk from one model, in the library and through the example service. */
+async function desk() {
+  const [few, many] = ['stocks/us_stocks_prices.csv', 'large/us_prices.csv.gz'].map(dataFile);
+  if (many === null)
+    return console.log('\nThe large panel was not found (set TDCC_DATA), so its part is left out.');
+  const { inG } = targetTable('Targets of ten-day risk, on real stocks with T = 630');
+  for (const [form, asLists] of [
+    ['of 50 holdings by name', false],
+    ['as full lists', true],
+  ]) {
+    inG(
+      `factor, 4,000 stocks, 1,000 portfolios ${form}`,
+      runJob('clients', { file: many, last: 630, assets: 4000 }, FACTOR, 1000, asLists),
+      25,
+    );
+    inG(
+      `ensemble, 460 stocks, 300 portfolios ${form}`,
+      runJob('clients', { file: few, last: 630 }, ENSEMBLE, 300, asLists),
+      30,
+    );
+  }
+  await serviceLoad(many);
 }
 
 function againstPlain(name, { seconds, megabytes }, plain) {
@@ -355,6 +380,7 @@ function scaling() {
 async function main(asked) {
   const parts = {
     factor,
+    desk,
     real,
     targets,
     solver,
@@ -379,7 +405,7 @@ async function main(asked) {
   );
   for (const name of asked.length > 0
     ? asked
-    : ['factor', 'real', 'targets', 'solver', 'peers', 'scaling', 'kernels'])
+    : ['factor', 'desk', 'real', 'targets', 'solver', 'peers', 'scaling', 'kernels'])
     await parts[name]();
 }
 

@@ -73,6 +73,7 @@ export type {
 export type { EntryLabels, RiskBreakdown } from './risk/breakdown';
 export type { Weights } from './risk/given-weights';
 export { type PortfolioRisk, portfolioRisk, type RiskOptions, type Tail } from './risk/portfolio-risk';
+export { type Shock, type StressOptions, type StressTest, stressTest } from './risk/stress-test';
 export { type Backtest, backtest } from './backtest/backtest';
 export type { FrozenHolding } from './backtest/frozen';
 export type { ActiveFigures } from './backtest/benchmark';

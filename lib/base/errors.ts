@@ -22,6 +22,8 @@ export type ErrorCode =
   | 'AMBIGUOUS_FILE'
   | 'MISSING_VALUES'
   | 'LOOKS_LIKE_PRICES'
+  | 'RETURNS_REVISED'
+  | 'DOUBTFUL_DATA'
   | 'LIMIT_EXCEEDED'
   | 'INVALID_MODEL'
   | 'INVALID_CHECKPOINT'
@@ -64,6 +66,7 @@ export type WarningCode =
   | 'LINEAR_SHRINKAGE_USED'
   | 'UNKNOWN_PARAMETER'
   | 'DATE_SPACING'
+  | 'RETURNS_REVISED'
   | 'STARTS_AFRESH'
   // From a portfolio, or a backtest.
   | 'NO_POSITIVE_MAXIMUM'

@@ -7,6 +7,8 @@ const REASONS: Record<string, string | undefined> = {
   EACCES: 'permission is denied. Check its owner and mode',
   EROFS: 'the file system is read-only. Give another path',
   ELOOP: 'its links lead in a circle. Check the path',
+  EFBIG: 'it is past the limit on the size of a file. Raise that (ulimit -f)',
+  EDQUOT: 'the quota is used up. Free some space',
   ENOSPC: 'the disk is full. Free some space',
 };
 

@@ -57,12 +57,13 @@ export async function checkWritable(path: string): Promise<Destination> {
   }
 }
 
-async function writeToStream({ target, descriptor }: Destination, content: Content): Promise<void> {
-  // Through our own streams, so that it takes its place among what else is printed.
+async function writeToStream({ target, existing, descriptor }: Destination, content: Content): Promise<void> {
+  // Through our own streams, so that it takes its place among what else is printed. To a file those write at once,
+  // but do not notice that it took only a part.
   const stream = descriptor === 1 ? process.stdout : descriptor === 2 ? process.stderr : undefined;
   if (descriptor === undefined) return fs.writeFile(target, content);
   const write = promisify((piece: string, done: (error?: Error | null) => void) => {
-    if (stream) stream.write(piece, done);
+    if (stream && !existing?.isFile()) stream.write(piece, done);
     else writeFile(descriptor, piece, done);
   });
   for (const piece of typeof content === 'string' ? [content] : content) await write(piece);

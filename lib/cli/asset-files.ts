@@ -183,3 +183,11 @@ export function knownOn(
   if (unknown.length > 0) warnings.push({ code: 'UNMATCHED_TICKERS', message });
   return Object.fromEntries(all.filter(([name]) => find(name) !== undefined)) as ByAsset;
 }
+
+export async function portfoliosIn(
+  path: string,
+  names: readonly string[],
+  flags: TextOptions,
+): Promise<(Holdings & { name: string })[]> {
+  return [{ name: path, ...(await holdingsIn(path, names, flags, 'any')) }];
+}

@@ -7,7 +7,7 @@ import { checkWritable, writeAtomically } from '../base/write-file';
 import { fileLabels, stemOf } from '../io/bytes/paths';
 import { notesPath } from '../io/notes';
 import { renderReport, type ReportContent } from '../report/render-report';
-import { tell } from './output';
+import { claimOutput, tell, writeOut } from './output';
 
 async function identityOf(path: string): Promise<string> {
   const status = await fs.stat(path).catch(() => undefined);
@@ -25,7 +25,8 @@ export async function checkDestinations(
     inputs.flatMap((path) => (path === undefined ? [] : [path, notesPath(path)])).map(identityOf),
   );
   for (const path of paths) {
-    const { target, existing } = await checkWritable(path);
+    const { target, existing, descriptor } = await checkWritable(path);
+    if (descriptor === process.stdout.fd) claimOutput(path);
     if (existing?.isCharacterDevice()) continue;
     const identity = await identityOf(target);
     if (taken.includes(identity))
@@ -63,5 +64,5 @@ export async function saveOrPrint(
   pieces: Iterable<string>,
 ): Promise<void> {
   if (path !== undefined) return save(path, what, () => pieces);
-  for (const piece of pieces) if (!process.stdout.write(piece)) await once(process.stdout, 'drain');
+  for (const piece of pieces) if (!writeOut(piece)) await once(process.stdout, 'drain');
 }

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import type { ReadOptions } from '../io/read-options';
 import { diagnose } from '../model/diagnosis/diagnose';
+import { doubtsAbout, withDoubts } from '../model/doubts';
 import { type FitOptions, fitSync } from '../model/fit-sync';
 import { DEFAULT_METHOD, parseMethod } from '../model/methods';
 import { minVariance } from '../portfolio/portfolio';
@@ -9,10 +10,13 @@ import { modelHeadline, modelTables, nextPortfolioTable, weightsByMode } from '.
 import { checkDestinations, dataName, save, saveReport } from './destinations';
 import { FIT_FILE_KEYS, type FitFileFlags, planFitFiles, withFitFileFlags } from './fit-files';
 import { checkNeeded, example, MODEL_KEYS, number, pick, withModelFlags } from './flags';
+import { withLock } from './lock';
+import { lastDateIn } from './model-input';
 import { print, printJson, warn } from './output';
 import { readSeries, withReadFlags } from './reading';
+import { heed, type StrictFlags, withStrictFlag } from './strict';
 
-interface Flags extends ReadOptions, FitOptions, FitFileFlags {
+interface Flags extends ReadOptions, FitOptions, FitFileFlags, StrictFlags {
   diagnostics?: boolean;
   lags?: number;
   title?: string;
@@ -28,10 +32,17 @@ async function run(files: string[], flags: Flags): Promise<void> {
   const method = parseMethod(flags.method ?? DEFAULT_METHOD, series.shape);
   if (flags.out !== undefined) method.checkSavable?.(series);
   const model = fitSync(series, pick(flags, [...MODEL_KEYS, 'standardErrors']));
+  const { out } = flags;
+  const found = doubtsAbout(model, series);
+  // The model that this one replaces has been through its own dates, and reading it is worth the time only now.
+  const doubts =
+    found.length > 0 && out !== undefined ? doubtsAbout(model, series, await lastDateIn(out)) : found;
+  heed(doubts, flags);
   warn(model.warnings);
   const diagnostics = flags.diagnostics ? diagnose(model, series, pick(flags, ['lags'])) : undefined;
   const saveFiles = planFitFiles(model, series, flags, diagnostics);
-  await save(flags.out, 'the model', () => `${JSON.stringify(model)}\n`);
+  if (out !== undefined)
+    await withLock(out, () => save(out, 'the model', () => `${JSON.stringify(withDoubts(model, doubts))}\n`));
   await saveReport(flags.report, {
     model,
     series,
@@ -48,6 +59,7 @@ async function run(files: string[], flags: Flags): Promise<void> {
   if (flags.json)
     printJson({
       ...summary,
+      warnings: [...doubts, ...model.warnings],
       diagnostics:
         diagnostics &&
         pick(diagnostics, ['parameterCount', 'aic', 'bic', 'ljungBox', 'constantCorrelation', 'notes']),
@@ -76,6 +88,9 @@ export function define(command: Command): void {
     .option('--diagnostics', 'add AIC and BIC, Ljung-Box tests, and the test of constant correlation')
     .option('--lags <n>', 'of those tests (default 10 for Ljung-Box, and 5 for correlation)', number)
     .action(run);
-  withModelFlags(command).option('--standard-errors', 'add robust standard errors and t-statistics');
+  withModelFlags(withStrictFlag(command)).option(
+    '--standard-errors',
+    'add robust standard errors and t-statistics',
+  );
   example(withReadFlags(withFitFileFlags(command)), 'tdcc fit prices.csv --method factor --out model.json');
 }

@@ -7,6 +7,7 @@ import { squareRoots } from '../linalg/vectors';
 import type { FitOptions } from '../model/fit-sync';
 import type { Forecast, ModeForecast } from '../model/forecast';
 import type { Model } from '../model/model';
+import { largestOf } from '../report/largest';
 import { forecastDate, ofPlainFit } from '../report/model-tables';
 import { rowOf } from '../series/shape';
 import { checkDestinations, save } from './destinations';
@@ -93,7 +94,14 @@ async function run(files: string[], flags: Flags): Promise<void> {
     return;
   }
   const untradable = names.filter((_, i) => !tradable[i]);
+  const { shown, note } = largestOf(
+    volatility.map((own, i) => (tradable[i] ? own : 0)),
+    'asset',
+    '--json has all.',
+    { zeros: true, superlative: 'most volatile' },
+  );
   const notes = [
+    note,
     (flags.horizon ?? 1) > 1 &&
       !flags.cumulative &&
       `For the ${flags.horizon} dates together, add --cumulative.`,
@@ -102,7 +110,7 @@ async function run(files: string[], flags: Flags): Promise<void> {
   const entries = {
     title: `Forecast by ${model.method} for ${forecastDate(model, flags.horizon, flags.cumulative)} (${model.unit})`,
     header: ['entry', 'mean', 'volatility'],
-    rows: names.map((name, i) => [name, significant(mean[i]), significant(volatility[i])]),
+    rows: shown.map((i) => [names[i], significant(mean[i]), significant(volatility[i])]),
     ...(notes.length > 0 && { note: notes.join(' ') }),
   };
   print(

@@ -2,7 +2,8 @@
 import { Command } from 'commander';
 import { codeOf, messageOf, TdccError } from '../base/errors';
 import { packageVersion } from '../base/package-files';
-import { printable } from './output';
+import { checkArguments } from './arguments';
+import { claimOutput, printable, writeOut } from './output';
 
 // Only the command that runs is loaded, with its dependencies.
 const COMMANDS: Record<string, () => unknown> = {
@@ -33,10 +34,16 @@ function inFlagTerms({ code, message }: TdccError): string {
 async function main(): Promise<void> {
   const program = new Command('tdcc')
     .description('Forecast the covariance of many assets, and turn it into portfolios.')
+    .configureOutput({ writeOut })
     .version(packageVersion())
+    .hook('preAction', (_, command) => {
+      if (command.opts().json) claimOutput('--json');
+    })
     .addHelpText('after', '\nExample:\n  tdcc fit returns.csv');
   for (const name of Object.hasOwn(COMMANDS, process.argv[2]) ? [process.argv[2]] : Object.keys(COMMANDS)) {
-    (COMMANDS[name]() as { define(command: Command): void }).define(program.command(name));
+    const command = program.command(name);
+    (COMMANDS[name]() as { define(command: Command): void }).define(command);
+    checkArguments(command, process.argv);
   }
   // Node ends quietly where all that is left is a promise that never settles, as a user's strategy may give.
   const unfinished = (): void => {

@@ -4,11 +4,13 @@ import { TdccError } from '../base/errors';
 import { fileError } from '../base/file-error';
 import { utf16Of } from '../io/bytes/text-encoding';
 import type { ReadOptions } from '../io/read-options';
+import { doubtsAbout, withDoubts } from '../model/doubts';
 import { type FitOptions, fitSync } from '../model/fit-sync';
-import { loadModel, type Model } from '../model/model';
+import { dataOf, loadModel, type Model } from '../model/model';
 import { MODEL_KEYS, pick } from './flags';
 import { warn } from './output';
 import { READ_KEYS, readSeries } from './reading';
+import { heed, type StrictFlags } from './strict';
 
 const HEAD_BYTES = 256;
 const MODEL_START =
@@ -30,6 +32,15 @@ export async function readModel(path: string): Promise<Model> {
   }
 }
 
+/** Null unless the path holds a saved model that has a last date. */
+export async function lastDateIn(path: string): Promise<string | null> {
+  if (!(await fs.stat(path).catch(() => undefined))?.isFile()) return null;
+  return readModel(path).then(
+    ({ lastDate }) => lastDate,
+    () => null,
+  );
+}
+
 /** JSON may hold returns too. A database may have put a model's keys in any order. */
 export async function isModel(path: string): Promise<boolean> {
   // A pipe cannot be read twice.
@@ -48,7 +59,7 @@ export async function isModel(path: string): Promise<boolean> {
 /** `stillUsed` are the flags for reading that have an effect even with a saved model. */
 export async function modelFrom(
   files: readonly string[],
-  flags: ReadOptions & FitOptions,
+  flags: ReadOptions & FitOptions & StrictFlags,
   stillUsed: readonly string[] = [],
 ): Promise<Model> {
   const saved = await isModel(files[0]);
@@ -61,9 +72,10 @@ export async function modelFrom(
       `${files[0]} is a saved model, so ${unused === undefined ? 'more files' : `the option ${unused}`} would have no effect. Use tdcc update for new dates, or tdcc fit for a new model.`,
     );
   }
-  const model = saved
-    ? await readModel(files[0])
-    : fitSync(await readSeries(files, flags), pick(flags, MODEL_KEYS));
+  const series = saved ? null : await readSeries(files, flags);
+  const fitted = series && fitSync(series, pick(flags, MODEL_KEYS));
+  const model = fitted ? withDoubts(fitted, doubtsAbout(fitted, series)) : await readModel(files[0]);
+  heed(dataOf(model).history.doubts ?? [], flags);
   warn(model.warnings);
   return model;
 }

@@ -1,8 +1,35 @@
 // Results go to standard output, and everything else to standard error.
-import type { Warning } from '../base/errors';
+import { fstatSync, writeFileSync } from 'node:fs';
+import { TdccError, type Warning } from '../base/errors';
+import { fileError } from '../base/file-error';
 import type { Table } from '../base/table';
 
 const NOTE_WIDTH = 100;
+// A table that has no order of its own to be cut by is cut at this length.
+const LONGEST_TABLE = 200;
+
+let claimant: string | undefined;
+
+/** Standard output then carries that one thing, so that it can be read back, and tables go to standard error. */
+export function claimOutput(what: string): void {
+  if (claimant !== undefined)
+    throw new TdccError(
+      'INVALID_OPTION',
+      `${claimant} and ${what} would both go to standard output. Write one of them to a file.`,
+    );
+  claimant = what;
+}
+
+/** False where the reader has fallen behind. Node's stream does not notice that a file took only a part of a write. */
+export function writeOut(text: string): boolean {
+  try {
+    if (!fstatSync(process.stdout.fd).isFile()) return process.stdout.write(text);
+    writeFileSync(process.stdout.fd, text);
+    return true;
+  } catch (error) {
+    throw fileError(error, 'write', 'the output');
+  }
+}
 
 /** A label from a file must not be able to steer the terminal. */
 export function printable(text: string): string {
@@ -23,7 +50,7 @@ function columnsOf(text: string): number {
 }
 
 function tableLines({ title, header, rows, nameColumns = 1, note }: Table): string[] {
-  const all = [...(header.length > 0 ? [header] : []), ...rows];
+  const all = [...(header.length > 0 ? [header] : []), ...rows.slice(0, LONGEST_TABLE)];
   const widths = all[0].map((_, c) => all.reduce((most, cells) => Math.max(most, columnsOf(cells[c])), 0));
   const line = (cells: readonly string[]): string =>
     cells
@@ -33,7 +60,9 @@ function tableLines({ title, header, rows, nameColumns = 1, note }: Table): stri
       })
       .join('')
       .trimEnd();
-  const notes = note?.match(new RegExp(`\\S.{0,${NOTE_WIDTH}}(?=\\s|$)`, 'g')) ?? [];
+  const notes: string[] = note?.trim().match(new RegExp(`\\S.{0,${NOTE_WIDTH}}(?=\\s|$)`, 'g')) ?? [];
+  if (rows.length > LONGEST_TABLE)
+    notes.unshift(`These are the first ${LONGEST_TABLE} of ${rows.length} rows. --json has all.`);
   return [title, ...all.map(line), ...notes.map((text) => `  ${text}`)];
 }
 
@@ -44,12 +73,14 @@ export function print(...blocks: readonly (Table | string | string[])[]): void {
       .map(printable)
       .join('\n'),
   );
-  process.stdout.write(`${texts.join('\n\n')}\n`);
+  const text = `${texts.join('\n\n')}\n`;
+  if (claimant === undefined) writeOut(text);
+  else process.stderr.write(text);
 }
 
 export function printJson(value: unknown): void {
   const json = JSON.stringify(value, (_, item: unknown) =>
     ArrayBuffer.isView(item) ? Array.from(item as Float64Array) : item,
   );
-  process.stdout.write(`${json}\n`);
+  writeOut(`${json}\n`);
 }

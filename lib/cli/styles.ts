@@ -81,7 +81,7 @@ export function define(command: Command): void {
     .requiredOption('--characteristics <file>', 'a row for each stock, or for each stock and date')
     .requiredOption(
       '--by <mode>',
-      'once for each mode: Column for a category, Column:3 for quantiles, Column@2,10 for breakpoints; Name=… names it',
+      'one mode: Column for a category, Column:3 for quantiles, Column@2,10 for breakpoints; Name=… names it; may be repeated',
       addMode,
     )
     .option('--within', 'find quantiles within the earlier modes')

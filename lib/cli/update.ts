@@ -1,23 +1,30 @@
 import type { Command } from 'commander';
-import { codeOf, counted, messageOf, TdccError, type Warning } from '../base/errors';
+import { codeOf, counted, messageOf, TdccError, type Warning, type WarningCode } from '../base/errors';
 import type { ReadOptions } from '../io/read-options';
 import { spacingWarnings } from '../model/date-spacing';
-import { dataOf, Model } from '../model/model';
+import { withDoubts } from '../model/doubts';
+import { dataOf, type Model } from '../model/model';
 import { newRows } from '../model/new-rows';
+import { revisionOf } from '../model/revisions';
 import { haltWarnings } from '../series/halts';
 import { rowOf } from '../series/shape';
 import type { MissingPolicy } from '../series/source';
 import { HaltLog } from '../series/universe';
 import { checkDestinations, save } from './destinations';
 import { example } from './flags';
+import { withLock } from './lock';
 import { readModel } from './model-input';
 import { print, printJson, tell, warn } from './output';
 import { readSeries, withReadFlags } from './reading';
+import { heed, type StrictFlags, withStrictFlag } from './strict';
 
-interface Flags extends ReadOptions {
+interface Flags extends ReadOptions, StrictFlags {
+  force?: boolean;
   json?: boolean;
   out?: string;
 }
+
+const DOUBTS_OF_A_ROW: readonly WarningCode[] = ['ODD_ROW', 'IMPOSSIBLE_RETURN', 'POSSIBLE_SPLIT'];
 
 /** A column of the model cannot be dropped, and a model that takes no gaps needs them named before it sees them. */
 function missingAsFitted(model: Model): MissingPolicy {
@@ -30,7 +37,7 @@ async function updated(
   model: Model,
   files: string[],
   flags: Flags,
-): Promise<{ model: Model; warnings: Warning[] }> {
+): Promise<{ model: Model; warnings: Warning[]; doubts: Warning[] }> {
   const { names, lastDate, unit } = model;
   const continuing = { names, lastDate, unit, origin: dataOf(model).origin };
   const series = await readSeries(files, { missing: missingAsFitted(model), ...flags, continuing }).catch(
@@ -39,7 +46,7 @@ async function updated(
       tell(messageOf(error));
     },
   );
-  if (series === undefined) return { model, warnings: [] };
+  if (series === undefined) return { model, warnings: [], doubts: [] };
   if (series.dates && lastDate === null && flags.from === undefined) {
     throw new TdccError(
       'INVALID_DATE',
@@ -47,31 +54,47 @@ async function updated(
     );
   }
   const { values, dates, warnings } = newRows(model, series);
+  const revision = revisionOf(model, series);
+  if (revision && !flags.force) {
+    throw new TdccError(
+      'RETURNS_REVISED',
+      `${revision.message} An update cannot take a row back, so the model is left as it was. Fit it again (tdcc fit), or go on with --force.`,
+    );
+  }
   let next = model;
   const halts = new HaltLog();
   let oddRow: Warning | undefined;
   for (let t = 0; t < values.length / names.length; t++) {
     next = next.update(rowOf(values, t, names.length), { date: dates?.[t] });
-    oddRow ??= next.warnings.find(({ code }) => code === 'ODD_ROW' || code === 'IMPOSSIBLE_RETURN');
+    oddRow ??= next.warnings.find(({ code }) => DOUBTS_OF_A_ROW.includes(code));
     const { parameters, state } = dataOf(next);
     if (state.activity) halts.note(parameters.universe, state.activity, t);
   }
   const ofHalts = haltWarnings(halts.halts, { names, dates }, dataOf(model).parameters.universe.keepsMissing);
   const ofSpacing = spacingWarnings(continuing.origin, lastDate, dates);
+  const doubts = [...(oddRow ? [oddRow] : []), ...ofSpacing];
   // Made anew, so that its warnings are not also those of its last row.
   return {
-    model: new Model(dataOf(next)),
-    warnings: [...warnings, ...(oddRow ? [oddRow] : []), ...ofHalts, ...ofSpacing],
+    model: withDoubts(next, doubts),
+    warnings: [...warnings, ...(revision ? [revision] : []), ...ofHalts],
+    doubts,
   };
 }
 
 async function run(path: string, files: string[], flags: Flags): Promise<void> {
   const before = await readModel(path);
   await checkDestinations([flags.out ?? path], files);
-  const { model, warnings: ofDates } = await updated(before, files, flags);
-  const warnings = [...ofDates, ...model.warnings];
+  const { model, warnings: ofDates, doubts } = await updated(before, files, flags);
+  const warnings = [...ofDates, ...doubts, ...model.warnings];
   const added = model.length - before.length;
-  warn(warnings);
+  if (added === 0 && flags.strict) {
+    throw new TdccError(
+      'DOUBTFUL_DATA',
+      `The file has no date after the model's last${model.lastDate ? `, ${model.lastDate}` : ''}, so nothing was written. Check that the new data has arrived.`,
+    );
+  }
+  heed(doubts, flags);
+  warn([...ofDates, ...model.warnings]);
   await save(flags.out ?? (added > 0 ? path : undefined), 'the model', () => `${JSON.stringify(model)}\n`);
   if (flags.json) printJson({ added, length: model.length, lastDate: model.lastDate, warnings });
   else
@@ -87,6 +110,12 @@ export function define(command: Command): void {
     .argument('<files...>', 'returns or prices; dates that the model has seen are skipped')
     .option('--json', 'print JSON')
     .option('--out <file>', 'write the new model there')
-    .action(run);
-  example(withReadFlags(command), 'tdcc update model.json returns.csv');
+    .option('--force', "go on even if the file has other returns for the model's last date")
+    .action((path: string, files: string[], flags: Flags) =>
+      withLock(flags.out ?? path, () => run(path, files, flags)),
+    );
+  example(
+    withReadFlags(withStrictFlag(command, ', or if there is no new date')),
+    'tdcc update model.json returns.csv',
+  );
 }

@@ -16,11 +16,11 @@ import { type OrderOptions, orders } from '../portfolio/orders';
 import { ownMeanWarnings } from '../portfolio/own-mean';
 import { portfolioBy } from '../portfolio/portfolio';
 import { statedOptions } from '../portfolio/settings';
+import { largestOf } from '../report/largest';
 import { forecastDate, weightsByMode, weightsByModeTable } from '../report/model-tables';
 import {
   bindingTable,
   groupsTable,
-  largestOf,
   ordersTable,
   settingsLines,
   tradesTable,
@@ -44,8 +44,9 @@ import {
   withPortfolioFlags,
 } from './portfolio-flags';
 import { TEXT_KEYS, withReadFlags } from './reading';
+import { type StrictFlags, withStrictFlag } from './strict';
 
-interface Flags extends Omit<OrderFlags, 'netExposure'>, FitOptions, PortfolioFlags {
+interface Flags extends Omit<OrderFlags, 'netExposure'>, FitOptions, PortfolioFlags, StrictFlags {
   horizon?: number;
   cumulative?: boolean;
   members?: string;
@@ -223,7 +224,7 @@ async function run(files: string[], flags: Flags): Promise<void> {
       ...settings,
       ...portfolio,
       sharpeRatio,
-      warnings: [...model.warnings, ...ofFlags, ...ofPortfolio],
+      warnings: [...(dataOf(model).history.doubts ?? []), ...model.warnings, ...ofFlags, ...ofPortfolio],
       byMode: weightsByMode(weights, layout),
       stocks: stocks && { tickers: stocks.names, weights: stocks.weights },
       orders: ordered && { ...ordered, names: undefined, worth, prices: market.prices },
@@ -273,7 +274,7 @@ export function define(command: Command): void {
     .option('--out <file>', 'write the weights as CSV')
     .action(run);
   example(
-    withReadFlags(withModelFlags(withOrderFlags(withPortfolioFlags(command)))),
+    withReadFlags(withModelFlags(withOrderFlags(withPortfolioFlags(withStrictFlag(command))))),
     'tdcc weights model.json --long-only --max-weight 0.1',
     'tdcc weights model.json --long-only --horizon 21 --cumulative',
     'tdcc weights model.json --long-only --holdings held.csv --max-turnover 0.2 --groups Sector:max=0.2',

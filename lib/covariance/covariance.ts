@@ -1,6 +1,7 @@
-import { TdccError } from '../base/errors';
+import { TdccError, type Warning } from '../base/errors';
 import { checkLimit, LIMITS } from '../base/limits';
 import { finiteNumbers, parse } from '../base/options';
+import { Recent } from '../base/recent';
 import { owned } from '../linalg/allocate';
 import { cholesky } from '../linalg/factors';
 import { multiplyTransposed } from '../linalg/matrices';
@@ -28,12 +29,42 @@ export interface Covariance {
  */
 export type Allowance = (covariance: CovarianceForm, weights: Float64Array, variance: number) => number;
 
+/** What a covariance is a forecast of. It goes with the matrix, since users pair that with their own mean. */
+export interface Provenance {
+  readonly method: string;
+  /** The unit of the returns. */
+  readonly unit: Unit;
+  /** How many periods' returns are summed, from the one after `lastDate`. */
+  readonly horizon: number;
+  readonly lastDate: string | null;
+  /** Null for normal tails. */
+  readonly degreesOfFreedom: number | null;
+  /** 0 for an asset whose variance is only a placeholder. */
+  readonly modelled: Float64Array | null;
+  readonly warnings: readonly Warning[];
+}
+
+/** The provenance of a user's own covariance. */
+export const GIVEN: Provenance = {
+  method: 'given',
+  unit: 'decimal',
+  horizon: 1,
+  lastDate: null,
+  degreesOfFreedom: null,
+  modelled: null,
+  warnings: [],
+};
+
+// Most portfolios share the subset of the tradable assets, and one with a frozen holding must not displace that.
+const KEPT_SUBSETS = 2;
+
 /** What every form shares, and what the library's own solvers may ask of one beyond `Covariance`. */
 export abstract class CovarianceForm implements Covariance {
   /** Whether products cost far less than N², so that a solver should iterate and not factorise. */
   abstract readonly factored: boolean;
   #allowance: Allowance | null = null;
-  #unit: Unit = 'decimal';
+  #provenance = GIVEN;
+  #subsets: Recent<{ readonly entries: Int32Array; readonly subset: CovarianceForm }> | undefined;
 
   constructor(readonly size: number) {}
 
@@ -69,13 +100,38 @@ export abstract class CovarianceForm implements Covariance {
     return multiplyTransposed(noise(count * this.size), cholesky(this.toDense()), this.size);
   }
 
-  get unit(): Unit {
-    return this.#unit;
+  /** The same matrix in the form that suits many products and solves. */
+  forSolver(): CovarianceForm {
+    return this;
   }
 
-  /** That of the returns. It goes with the matrix, since users pair a forecast's covariance with their own mean. */
-  withUnit(unit: Unit): this {
-    this.#unit = unit;
+  /** The subset that `make` gave for these entries before, with its factorisation, or else a new one. */
+  keptSubset(entries: Int32Array, make: () => CovarianceForm): CovarianceForm {
+    const subsets = (this.#subsets ??= new Recent(KEPT_SUBSETS));
+    const kept = subsets.find(
+      (own) => own.entries.length === entries.length && own.entries.every((entry, i) => entry === entries[i]),
+    );
+    return (kept ?? subsets.add({ entries, subset: make() })).subset;
+  }
+
+  /** About how many numbers it keeps once it is factorised, with its subsets. */
+  footprint(): number {
+    return (this.#subsets?.items ?? []).reduce(
+      (total, { subset }) => total + subset.footprint(),
+      this.ownFootprint(),
+    );
+  }
+
+  protected ownFootprint(): number {
+    return 2 * this.size * (this.factored ? 1 : this.size);
+  }
+
+  get provenance(): Provenance {
+    return this.#provenance;
+  }
+
+  withProvenance(provenance: Provenance): this {
+    this.#provenance = provenance;
     return this;
   }
 

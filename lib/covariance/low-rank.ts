@@ -75,6 +75,10 @@ export class LowRankCovariance extends CovarianceForm {
     );
   }
 
+  protected override ownFootprint(): number {
+    return this.#rank * (this.size + this.#rank);
+  }
+
   /** W v for each vector of N. */
   #project(vectors: Float64Array): Float64Array {
     return multiplyTransposed(vectors, this.#loadings, this.size);

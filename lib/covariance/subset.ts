@@ -76,9 +76,7 @@ class SubsetCovariance extends CovarianceForm {
   }
 }
 
-/** The rows and columns `entries`, which rise. It keeps the structure and the allowance of the whole. */
-export function subsetOf(whole: CovarianceForm, entries: Int32Array): CovarianceForm {
-  if (entries.length === whole.size) return whole;
+function newSubset(whole: CovarianceForm, entries: Int32Array): CovarianceForm {
   if (whole instanceof SumCovariance) return whole.subset((term) => subsetOf(term, entries));
   const fewKept = 2 * entries.length <= whole.size && entries.length <= LIMITS.denseSize;
   let subset: CovarianceForm;
@@ -86,4 +84,9 @@ export function subsetOf(whole: CovarianceForm, entries: Int32Array): Covariance
   else if (whole instanceof DenseCovariance || fewKept) subset = new DenseCovariance(whole.block(entries));
   else subset = new SubsetCovariance(whole, entries);
   return subset.withAllowance(whole.allowance);
+}
+
+/** The rows and columns `entries`, which rise. It keeps the structure and the allowance of the whole. */
+export function subsetOf(whole: CovarianceForm, entries: Int32Array): CovarianceForm {
+  return entries.length === whole.size ? whole : whole.keptSubset(entries, () => newSubset(whole, entries));
 }

@@ -30,8 +30,7 @@ export class SumCovariance extends CovarianceForm {
   }
 
   apply(vectors: Float64Array): Float64Array {
-    if (this.#dense !== undefined || this.#first instanceof DenseCovariance)
-      return this.#whole().apply(vectors);
+    if (this.#first instanceof DenseCovariance) return this.#whole().apply(vectors);
     const { multiply } = this.#terms;
     return multiply && vectors.length === this.size
       ? multiply(vectors)
@@ -47,11 +46,19 @@ export class SumCovariance extends CovarianceForm {
   }
 
   diagonal(): Float64Array {
-    return this.#dense?.diagonal() ?? owned(this.#summed((term) => term.diagonal()));
+    return owned(this.#summed((term) => term.diagonal()));
   }
 
   logDet(): number {
     return this.#whole().logDet();
+  }
+
+  override forSolver(): CovarianceForm {
+    return this.size > LIMITS.denseSize ? this : this.#whole().withAllowance(this.allowance);
+  }
+
+  protected override ownFootprint(): number {
+    return this.#first.footprint() + (this.#dense?.footprint() ?? 0);
   }
 
   /** As in `subsetOf`. */

@@ -56,6 +56,8 @@ export interface Addon {
   useInstructionSet(name: string): void;
   beginJob(threads: number, cores: number, abortFlag: Int32Array | null): void;
   endJob(): void;
+  /** False while another process has the file locked. Closing the descriptor frees the lock. */
+  tryLock(descriptor: number): boolean;
 
   sumColumns(values: Numbers, out: Numbers): void;
   subtractFromRows(values: Numbers, center: Numbers, out: Numbers): void;

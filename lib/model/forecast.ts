@@ -77,7 +77,7 @@ export class LazyForecast implements InternalForecast {
     readonly unit: Unit,
   ) {
     this.mean = owned(mean);
-    this.covariance = covariance.withUnit(unit);
+    this.covariance = covariance;
     this.names = layout.names;
     this.tradable = tradable;
     let made: readonly ModeForecast[] | undefined;

@@ -1,6 +1,6 @@
 // Fixed parameters put to work: moves a state on by a date, and turns a state into a forecast.
 import { quote, TdccError, type Warning } from '../base/errors';
-import type { CovarianceForm } from '../covariance/covariance';
+import { type CovarianceForm, GIVEN, type Provenance } from '../covariance/covariance';
 import { SumCovariance } from '../covariance/sum';
 import { owned } from '../linalg/allocate';
 import { scaleBothSides, toCorrelation } from '../linalg/matrices';
@@ -8,7 +8,6 @@ import { combine, scaled, squareRoots } from '../linalg/vectors';
 import type { Layout } from '../series/layout';
 import { pickColumns, rowOf } from '../series/shape';
 import { dateName, lengthOf, type SeriesData } from '../series/tensor-series';
-import type { Unit } from '../series/unit';
 import { type Activity, noActivity, stepActivity, tradableFlags } from '../series/universe';
 import { staleWarnings } from './common/sample-checks';
 import type { Dynamics, Risk } from './families/family';
@@ -27,18 +26,19 @@ export class Forecaster {
   /** Whether the method also follows assets that had too few returns to be bought. */
   private readonly followsAll: boolean;
   private readonly layout: Layout;
-  private readonly unit: Unit;
+  private readonly provenance: Provenance;
   private readonly parameters: ModelConstants;
 
   constructor({ layout, unit, parameters }: Pick<ModelData, 'layout' | 'unit' | 'parameters'>) {
     const { method, ofMethod, meanSquares, variances } = parameters;
     this.layout = layout;
-    this.unit = unit;
     this.parameters = parameters;
     const parsed = parseMethod(method, layout.shape);
     this.followsAll = parsed.fewestReturns !== undefined;
     this.dynamics = parsed.dynamics(ofMethod, { layout, meanSquares, variances });
     this.degreesOfFreedom = this.dynamics.degreesOfFreedom ?? parsed.degreesOfFreedom;
+    const [degreesOfFreedom, { modelled }] = [this.degreesOfFreedom ?? null, parameters.universe];
+    this.provenance = { ...GIVEN, method, unit, degreesOfFreedom, modelled };
   }
 
   /** The state for the first date of the fitted sample. */
@@ -100,8 +100,10 @@ export class Forecaster {
     return stale.concat(this.dynamics.warnings?.(ofMethod) ?? []);
   }
 
-  forecast(state: State, horizon = 1): InternalForecast {
-    const risk = this.dynamics.risk(state.ofMethod, horizon);
+  /** `kept` is the covariance of an earlier call with the same arguments. */
+  forecast(state: State, horizon = 1, kept?: CovarianceForm): InternalForecast {
+    let found: Risk | undefined;
+    const risk = (): Risk => (found ??= this.dynamics.risk(state.ofMethod, horizon));
     const mean = forecastMean(
       this.parameters.mean,
       this.layout.shape,
@@ -109,16 +111,16 @@ export class Forecaster {
       horizon,
     );
     const modes = (): ModeForecast[] =>
-      modeCovariances(risk).map((covariance, k) => ({
+      modeCovariances(risk()).map((covariance, k) => ({
         ...this.dynamics.modes[k],
-        correlation: risk.correlations[k].slice(),
+        correlation: risk().correlations[k].slice(),
         covariance: owned(covariance),
       }));
-    return this.assembled(state, mean, risk.covariance(), modes);
+    return this.assembled(state, mean, kept ?? risk().covariance().withProvenance(this.provenance), modes);
   }
 
   /** For the sum of the returns up to `horizon`. */
-  cumulative(state: State, horizon: number): InternalForecast {
+  cumulative(state: State, horizon: number, kept?: CovarianceForm): InternalForecast {
     const { dynamics, parameters } = this;
     if (parameters.mean.kind === 'tar') {
       throw new TdccError(
@@ -126,15 +128,16 @@ export class Forecaster {
         'With the tar mean each return depends on the one before, so the variances of several dates do not add up. Fit with the constant mean, or sum scenarios from simulate.',
       );
     }
-    if (horizon === 1) return this.forecast(state);
+    if (horizon === 1) return this.forecast(state, 1, kept);
     const riskAt = (date: number): Risk => dynamics.risk(state.ofMethod, date);
-    const covariance =
+    const summed = (): CovarianceForm =>
       dynamics.covarianceOfSum?.(state.ofMethod, horizon) ??
       new SumCovariance({
         count: horizon,
         at: (date) => riskAt(date).covariance(),
         multiply: dynamics.multiplySum?.bind(undefined, state.ofMethod, horizon),
       });
+    const covariance = kept ?? summed().withProvenance({ ...this.provenance, horizon });
     const modes = (): ModeForecast[] => {
       let sums = modeCovariances(riskAt(1));
       for (let date = 2; date <= horizon; date++) {
@@ -157,7 +160,7 @@ export class Forecaster {
     modes: () => readonly ModeForecast[],
   ): InternalForecast {
     const tradable = tradableFlags(this.parameters.universe, activity);
-    return new LazyForecast(mean, covariance, modes, tradable, this.layout, this.unit);
+    return new LazyForecast(mean, covariance, modes, tradable, this.layout, this.provenance.unit);
   }
 }
 

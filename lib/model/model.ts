@@ -5,7 +5,7 @@ import { LIMITS } from '../base/limits';
 import { fields, flag, integer, parseOptions } from '../base/options';
 import { compareDates, isoDate } from '../series/calendar';
 import { dimensionsOf, flatten, type Nested } from '../series/flatten';
-import type { Layout } from '../series/layout';
+import { type Layout, ownLayout } from '../series/layout';
 import { entryCount, formatShape, sameShape, type Shape } from '../series/shape';
 import { holdsFor } from '../series/source';
 import type { TensorSeries } from '../series/tensor-series';
@@ -19,8 +19,9 @@ import type { FactorSummary } from './families/factor/estimates';
 import type { Description, Diagnostics, LogLikelihood } from './families/family';
 import type { MatrixGarchSummary } from './families/matrix-garch/parameters';
 import { filterFields, type FilterOptions, type Run, runOver } from './filter';
-import type { Forecast } from './forecast';
+import type { Forecast, InternalForecast } from './forecast';
 import { Forecaster } from './forecaster';
+import { KeptForecasts } from './kept-forecasts';
 import type { MeanParameters } from './mean/mean';
 import { parseMethod } from './methods';
 import { rowWarnings } from './row-checks';
@@ -36,13 +37,14 @@ const forecastOptions = fields({
 const filterOptions = fields(filterFields);
 const updateOptions = fields({ date: v.optional(isoDate) });
 
-/** What a model shares with every model that is updated from it. All but the forecaster is immutable. */
+/** What a model shares with every model that is updated from it. All but the last two fields is immutable. */
 interface Shared extends Description {
   readonly plainMethod: string | null;
   readonly layout: Layout;
   readonly mean: MeanParameters;
   readonly diagnostics: Diagnostics;
   readonly forecaster: Forecaster;
+  readonly kept: KeptForecasts;
 }
 
 const NO_DESCRIPTION: Description = {
@@ -55,7 +57,7 @@ const NO_DESCRIPTION: Description = {
 };
 
 function sharedPartOf({ parameters, diagnostics, ...data }: ModelData): Shared {
-  const layout = immutable(data.layout);
+  const layout = ownLayout(data.layout);
   const method = parseMethod(parameters.method, layout.shape);
   const description = method.describe(parameters.ofMethod, layout);
   return {
@@ -63,6 +65,7 @@ function sharedPartOf({ parameters, diagnostics, ...data }: ModelData): Shared {
     plainMethod: method.plainMethod ?? null,
     layout,
     forecaster: new Forecaster({ layout, unit: data.unit, parameters }),
+    kept: new KeptForecasts(),
   };
 }
 
@@ -149,8 +152,25 @@ export class Model {
   /** For the single date `horizon` steps after the last one seen, or if `cumulative` for the sum of all up to it. */
   forecast(options?: { horizon?: number; cumulative?: boolean }): Forecast {
     const { horizon, cumulative } = parseOptions(forecastOptions, options);
-    const [{ forecaster }, { state }] = [this.#shared, this.#data];
-    return cumulative ? forecaster.cumulative(state, horizon) : forecaster.forecast(state, horizon);
+    return this.forecastOf(horizon, cumulative);
+  }
+
+  /**
+   * Calls with the same arguments share their covariance, which no user can change, and have their own of the rest.
+   * @internal
+   */
+  forecastOf(horizon: number, cumulative: boolean): InternalForecast {
+    const [{ forecaster, kept }, { state }] = [this.#shared, this.#data];
+    const key = { model: this, horizon, cumulative: cumulative && horizon > 1 };
+    const earlier = kept.find(key);
+    const forecast = cumulative
+      ? forecaster.cumulative(state, horizon, earlier)
+      : forecaster.forecast(state, horizon, earlier);
+    if (earlier) return forecast;
+    const { covariance } = forecast;
+    const lastDate = cumulative || horizon === 1 ? this.lastDate : null;
+    kept.add(key, covariance.withProvenance({ ...covariance.provenance, lastDate, warnings: this.warnings }));
+    return forecast;
   }
 
   /** Seeded returns that go on from the last date seen: paths × horizon × N. */

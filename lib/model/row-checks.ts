@@ -1,7 +1,9 @@
 // Whether one new row can be a model's returns.
-import { quote, type Warning, type WarningCode } from '../base/errors';
+import { listOf, quote, type Warning, type WarningCode } from '../base/errors';
+import { percent } from '../base/table';
 import { largestMagnitude, rootMeanSquare } from '../linalg/vectors';
-import { HIGHEST_MISSING_CODE, isMissingCode, lowestReturn } from '../series/unit';
+import { resemblesSplit, SPLIT_RATIOS } from '../series/splits';
+import { isMissingCode, lowestReturn, wholeIn } from '../series/unit';
 import { oddSize } from './common/sample-checks';
 import type { ModelData } from './saved/model-data';
 
@@ -17,13 +19,13 @@ const QUIET = 0.05;
 const FEWEST_TO_JUDGE = 4;
 
 /** It is a single pass for a usual row, since an update takes microseconds. */
-function isUsual(row: Float64Array, meanSquares: Float64Array, floor: number): boolean {
+function isUsual(row: Float64Array, meanSquares: Float64Array, floor: number, ceiling: number): boolean {
   let [moves, large] = [0, 0];
   let quiet = true;
   let falls = false;
   for (let i = 0; i < row.length; i++) {
     const square = row[i] * row[i];
-    if (square > WILD * WILD * meanSquares[i] || row[i] <= floor) return false;
+    if (square > WILD * WILD * meanSquares[i] || row[i] <= floor || row[i] >= ceiling) return false;
     if (square > 0) moves++;
     if (square > LARGE * LARGE * meanSquares[i]) large++;
     if (square > QUIET * QUIET * meanSquares[i]) quiet = false;
@@ -67,10 +69,14 @@ export function rowWarnings(
 ): Warning[] {
   const { layout, unit, parameters, origin } = model;
   const { meanSquares, universe } = parameters;
-  const floor = lowestReturn(unit, origin?.logReturns ?? false);
-  if (isUsual(row, meanSquares, Math.max(floor, HIGHEST_MISSING_CODE))) return [];
+  const [whole, logReturns] = [wholeIn(unit), origin?.logReturns ?? false];
+  const returnAt = (ratio: number): number => whole * (logReturns ? Math.log(ratio) : ratio - 1);
+  if (isUsual(row, meanSquares, returnAt(SPLIT_RATIOS.down), returnAt(SPLIT_RATIOS.up))) return [];
+  const floor = lowestReturn(unit, logReturns);
+  let forecast: Float64Array | undefined;
+  const variances = (): Float64Array => (forecast ??= forecastVariances());
   const warning = (code: WarningCode, problem: string): Warning[] => [
-    { code, message: `${problem} A wrong row spoils the forecasts of every model that is updated from it.` },
+    { code, message: `${problem} A wrong row spoils the forecasts that follow it.` },
   ];
   const impossible = row.findIndex((value) => value < floor || isMissingCode(value));
   if (impossible >= 0) {
@@ -84,7 +90,17 @@ export function rowWarnings(
   const known = row.map((value, i) => (universe.modelled[i] === 1 ? value : NaN));
   const odd = oddness(known, meanSquares, model, when);
   // In a crisis, a row that is odd for the sample may be what the model expects.
-  return odd !== null && oddness(known, forecastVariances(), model, when) !== null
-    ? warning('ODD_ROW', odd)
-    : [];
+  if (odd !== null && oddness(known, variances(), model, when) !== null) return warning('ODD_ROW', odd);
+  const splits = Array.from(known).flatMap((value, i) => {
+    const ratio = logReturns ? Math.exp(value / whole) : 1 + value / whole;
+    const usualMove = (): number => Math.sqrt(variances()[i]) / whole;
+    return resemblesSplit(ratio, usualMove)
+      ? `${quote(layout.names[i])} moves by ${percent(ratio - 1, 1)}`
+      : [];
+  });
+  if (splits.length === 0) return [];
+  return warning(
+    'POSSIBLE_SPLIT',
+    `${listOf(splits)} (${when}), which may be an unadjusted split or a bad price.`,
+  );
 }

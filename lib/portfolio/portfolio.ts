@@ -7,7 +7,7 @@ import { type RiskShares, riskShares } from '../covariance/risk-shares';
 import { owned } from '../linalg/allocate';
 import { combine, dot, sum, sumOfMagnitudes } from '../linalg/vectors';
 import { AssetReader, type Assets, type ByAsset, SCORES } from '../series/by-asset';
-import { type Layout, layoutOf, layoutSchema } from '../series/layout';
+import { isOwnLayout, type Layout, layoutOf, layoutSchema } from '../series/layout';
 import { entryCount } from '../series/shape';
 import { type Unit, UNITS } from '../series/unit';
 import { applyRule } from './apply-rule';
@@ -87,6 +87,8 @@ function formOf(forecast: unknown): CovarianceForm {
 /** Checking the names takes longer than a small problem does, so it is done only where they are `used`. */
 function assetsOf({ layout, names = layout?.names }: PortfolioInput, size: number, used: boolean): Assets {
   if (!used) return { size, names };
+  if (layout && isOwnLayout(layout) && names === layout.names && names.length === size)
+    return { ...layout, size };
   const known = {
     ...(layout && parse(layoutSchema, layoutOf(layout), "the forecast's layout", 'INVALID_INPUT')),
     names: names && parse(texts, names, "the forecast's names", 'INVALID_INPUT'),
@@ -99,8 +101,8 @@ function assetsOf({ layout, names = layout?.names }: PortfolioInput, size: numbe
   );
 }
 
-function usesNames({ mean }: PortfolioInput, options: RuleOptions): boolean {
-  return [mean, ...Object.values(options)].some(
+function usesNames(forecast: Partial<PortfolioInput> | null | undefined, options: RuleOptions): boolean {
+  return [forecast?.mean, ...Object.values(options)].some(
     (value) =>
       typeof value === 'object' &&
       !ArrayBuffer.isView(value) &&
@@ -124,11 +126,11 @@ function meanOf({ mean }: PortfolioInput, reader: AssetReader): Float64Array {
  */
 export function outlookOf(
   forecast: PortfolioInput,
-  options: RuleOptions,
+  needsNames: boolean,
 ): { outlook: Outlook; reader: AssetReader; unit: Unit } {
   const covariance = formOf(forecast);
   const [{ size }, { tradable }] = [covariance, forecast];
-  const reader = new AssetReader(assetsOf(forecast, size, usesNames(forecast, options)));
+  const reader = new AssetReader(assetsOf(forecast, size, needsNames));
   const mean = meanOf(forecast, reader);
   if (
     tradable !== undefined &&
@@ -139,7 +141,8 @@ export function outlookOf(
     )
   )
     throw expected(`an array of ${size} booleans`, "the forecast's tradable", tradable, 'INVALID_INPUT');
-  const unit = parse(unitOption, forecast.unit, "the forecast's unit", 'INVALID_INPUT') ?? covariance.unit;
+  const unit =
+    parse(unitOption, forecast.unit, "the forecast's unit", 'INVALID_INPUT') ?? covariance.provenance.unit;
   return { outlook: { mean, covariance, tradable, names: reader.assets.names }, reader, unit };
 }
 
@@ -153,7 +156,7 @@ export function portfolioBy(
   options: RuleOptions,
   { periodsPerYear, isSold }: { periodsPerYear?: number; isSold?: readonly boolean[] } = {},
 ): { portfolio: Portfolio; mandate: Mandate; holdings: Float64Array | null } {
-  const { outlook, reader, unit } = outlookOf(forecast, options);
+  const { outlook, reader, unit } = outlookOf(forecast, usesNames(forecast, options));
   const mandate = mandateFrom(rule, options, reader, { unit, periodsPerYear });
   const holdings = holdingsFrom(options.holdings, mandate, reader);
   if (!holdings && mandate.limits.maxTurnover !== undefined)

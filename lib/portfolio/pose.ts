@@ -78,7 +78,8 @@ export function assetsInPlay(
   tradable: readonly boolean[],
   ...portfolios: (Float64Array | null)[]
 ): Int32Array {
-  const flags = Uint8Array.from(tradable, Number);
+  const flags = new Uint8Array(tradable.length);
+  for (let i = 0; i < flags.length; i++) flags[i] = tradable[i] ? 1 : 0;
   for (const weights of portfolios)
     for (let i = 0; weights && i < flags.length; i++) if (weights[i] !== 0) flags[i] = 1;
   return indicesWhere(flags.length, (i) => flags[i] === 1);
@@ -106,7 +107,8 @@ export function pose(
     ? new Costs(rates, row, size).terms(goal.holdingPeriod, wholeIn(goal.unit))
     : {};
   const whole = { goal, mean, covariance, constraints: asked, benchmark, costs, holdings, start, elastic };
-  if (!tradable?.includes(false)) return { problem: whole, kept: null, asked };
+  if (!tradable?.includes(false))
+    return { problem: { ...whole, covariance: covariance.forSolver() }, kept: null, asked };
 
   const kept = assetsInPlay(tradable, holdings, benchmark);
   const pick = (values: Float64Array): Float64Array => pickColumns(values, kept, size);
@@ -116,7 +118,7 @@ export function pose(
   const problem = {
     ...whole,
     mean: pick(mean),
-    covariance: subsetOf(covariance, kept),
+    covariance: subsetOf(covariance, kept).forSolver(),
     constraints: restricted(asked, kept, frozen, size),
     benchmark: benchmark && pick(benchmark),
     costs: {

@@ -5,7 +5,7 @@ import { fixed, percent, type Table } from '../base/table';
 import { mean, standardDeviation } from '../linalg/vectors';
 import { wholeIn } from '../series/unit';
 import { resultName } from './backtest-tables';
-import { largestOf } from './portfolio-tables';
+import { largestOf } from './largest';
 
 /** None without a benchmark. */
 export function activeTables(backtest: Backtest): Table[] {

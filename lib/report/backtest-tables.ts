@@ -7,6 +7,7 @@ import { fixed, percent, pValue, type Table } from '../base/table';
 import { formatShape } from '../series/shape';
 import { wholeIn } from '../series/unit';
 import { limitTexts, rateText, settingsLines } from './portfolio-tables';
+import { confidenceOf } from './wording';
 
 /** The columns that the paper abbreviates. */
 export interface Headings {
@@ -36,7 +37,7 @@ export function followsRule({ policy }: MethodResult): boolean {
 
 /** "99% VaR" */
 export function valueAtRiskName(level: number): string {
-  return `${Math.round(100 * (1 - level))}% VaR`;
+  return `${confidenceOf(level)} VaR`;
 }
 
 function isMixed({ results }: Backtest): boolean {

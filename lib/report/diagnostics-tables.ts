@@ -3,9 +3,9 @@ import { counted } from '../base/errors';
 import { fixed, pValue, type Table } from '../base/table';
 import type { Diagnosis } from '../model/diagnosis/diagnose';
 import type { TestResult } from '../statistics/distributions';
+import { largestOf } from './largest';
 
 const LEVEL = 0.05;
-const MOST_ENTRIES = 40;
 
 function summaryTable({
   parameterCount,
@@ -43,10 +43,12 @@ function summaryTable({
 
 function ljungBoxTable({ names, ljungBox: { lags, residuals, squares } }: Diagnosis): Table {
   const worst = (i: number): number => Math.max(residuals[i]?.statistic ?? 0, squares[i]?.statistic ?? 0);
-  const isCut = names.length > MOST_ENTRIES;
-  const shown = isCut
-    ? [...names.keys()].sort((a, b) => worst(b) - worst(a)).slice(0, MOST_ENTRIES)
-    : [...names.keys()];
+  const { shown, note } = largestOf(
+    names.map((_, i) => worst(i)),
+    'asset',
+    '--json has all.',
+    { zeros: true, superlative: 'worst' },
+  );
   return {
     title: `Ljung-Box tests of the standardised residuals, with ${counted(lags, 'lag')}`,
     header: ['entry', 'residuals', 'p', 'squares', 'p'],
@@ -54,7 +56,7 @@ function ljungBoxTable({ names, ljungBox: { lags, residuals, squares } }: Diagno
       names[i],
       ...[residuals[i], squares[i]].flatMap((test) => [fixed(test?.statistic, 2), pValue(test?.pValue)]),
     ]),
-    ...(isCut && { note: `The ${MOST_ENTRIES} worst of ${names.length} entries. --json has all.` }),
+    ...(note && { note }),
   };
 }
 

@@ -5,6 +5,7 @@ import { dataOf, type Model } from '../model/model';
 import type { Portfolio } from '../portfolio/portfolio';
 import type { Layout } from '../series/layout';
 import { formatShape, sumByMode } from '../series/shape';
+import { largestOf } from './largest';
 import { allowanceSentences } from './wording';
 
 /** Follows a title, where what it shows is not of the method's own covariance. */
@@ -72,22 +73,29 @@ export function weightsByMode(
 }
 
 export function weightsByModeTable(title: string, weights: Float64Array, layout: Layout): Table {
+  const modes = weightsByMode(weights, layout).map((mode) => ({
+    ...mode,
+    ...largestOf(mode.weights, 'weight', '--json has all.', { zeros: true }),
+  }));
   return {
     title,
     header: ['mode', 'label', 'weight'],
     nameColumns: 2,
-    rows: weightsByMode(weights, layout).flatMap((mode) =>
-      mode.labels.map((label, i) => [i === 0 ? mode.name : '', label, percent(mode.weights[i])]),
+    rows: modes.flatMap((mode) =>
+      mode.shown.map((i, row) => [row === 0 ? mode.name : '', mode.labels[i], percent(mode.weights[i])]),
     ),
+    note: modes.find(({ note }) => note)?.note,
   };
 }
 
 export function nextPortfolioTable(model: Model, portfolio: Portfolio): Table {
   const { weights, volatility } = portfolio;
   const title = `Minimum-variance portfolio for the next date${model.shape.length > 1 ? ', summed by mode' : ''}`;
+  const table = weightsByModeTable(title, weights, dataOf(model).layout);
   return {
-    ...weightsByModeTable(title, weights, dataOf(model).layout),
+    ...table,
     note: [
+      ...(table.note ? [table.note] : []),
       `Predicted volatility for that date: ${significant(volatility)} (${model.unit}).`,
       ...allowanceSentences(portfolio, significant),
     ].join(' '),

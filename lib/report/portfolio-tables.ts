@@ -10,22 +10,8 @@ import type { BindingLimit } from '../portfolio/problem';
 import type { PortfolioSettings } from '../portfolio/settings';
 import type { Layout } from '../series/layout';
 import { type Unit, wholeIn } from '../series/unit';
+import { largestOf } from './largest';
 import { money } from './wording';
-
-// A longer table shows only its largest rows.
-const MOST_ROWS = 40;
-
-/** The places of the values other than 0: all in their order, or the largest first, with a sentence on the rest. */
-export function largestOf(
-  values: ArrayLike<number>,
-  noun: string,
-  where: string,
-): { shown: number[]; note: string } {
-  const all = Array.from(values, (_, i) => i).filter((i) => values[i] !== 0);
-  if (all.length <= MOST_ROWS) return { shown: all, note: '' };
-  const shown = all.sort((a, b) => Math.abs(values[b]) - Math.abs(values[a])).slice(0, MOST_ROWS);
-  return { shown, note: `These are the ${MOST_ROWS} largest of ${counted(all.length, noun)}. ${where}` };
-}
 
 /** "10 bps", or for rates by asset their mean. */
 export function rateText(settings: PortfolioSettings, option: 'costBps' | 'borrowBps', unit = 'bps'): string {

@@ -4,6 +4,7 @@ import { TdccError } from '../base/errors';
 import { checked, fields, parse, positive, text } from '../base/options';
 import { Model } from '../model/model';
 import type { PortfolioRisk } from '../risk/portfolio-risk';
+import type { StressTest } from '../risk/stress-test';
 import { periodsPerYearOf } from '../series/calendar';
 import { TensorSeries } from '../series/tensor-series';
 import { backtestSection } from './backtest-section';
@@ -18,7 +19,10 @@ export interface ReportContent {
   /** The model is run over it, for the figures. */
   series?: TensorSeries;
   backtest?: Backtest;
-  risk?: PortfolioRisk;
+  /** One portfolio's risk, or a list of them for several horizons. The page goes into the first. */
+  risk?: PortfolioRisk | readonly PortfolioRisk[];
+  /** With `risk`: the stress tests of the same weights. */
+  stress?: StressTest | readonly StressTest[];
   /** With `risk`: the money that a weight of 1 stands for. */
   worth?: number | null;
   /** With `risk`: lets the page call its dates days, weeks or months. By default that of `series`. */
@@ -33,6 +37,21 @@ const isRisk = (value: unknown): boolean => {
   return ArrayBuffer.isView(contributions) && Array.isArray(byMode);
 };
 
+const isStressTest = (value: unknown): boolean => {
+  const { contributions, name, return: total } = (value ?? {}) as Partial<StressTest>;
+  return ArrayBuffer.isView(contributions) && typeof name === 'string' && typeof total === 'number';
+};
+
+function oneOrList<T>(
+  what: string,
+  test: (value: unknown) => boolean,
+): v.GenericSchema<T | readonly T[], T[]> {
+  return v.pipe(
+    checked<T | readonly T[]>(`${what}, or a list of them,`, (value) => [value].flat().every(test)),
+    v.transform((value) => [value].flat() as T[]),
+  );
+}
+
 const content = fields({
   title: v.optional(text),
   model: v.optional(checked<Model>('a model from fit', (value) => value instanceof Model)),
@@ -43,30 +62,51 @@ const content = fields({
     ),
   ),
   backtest: v.optional(checked<Backtest>('the result of backtest', isBacktest)),
-  risk: v.optional(checked<PortfolioRisk>('the result of portfolioRisk', isRisk)),
+  risk: v.optional(oneOrList<PortfolioRisk>('the result of portfolioRisk', isRisk), []),
+  stress: v.optional(oneOrList<StressTest>('the result of stressTest', isStressTest), []),
   worth: v.nullish(positive),
   periodsPerYear: v.optional(positive),
 });
 
 /** One HTML page that needs no network. */
 export function renderReport(report: ReportContent): string {
-  const { title, model, series, backtest, risk, worth, periodsPerYear } = parse(
-    content,
-    report,
-    'the report',
-  );
+  const {
+    title,
+    model,
+    series,
+    backtest,
+    risk: risks,
+    stress,
+    worth,
+    periodsPerYear,
+  } = parse(content, report, 'the report');
+  const risk = risks.at(0);
   if (model ? !series : !backtest && !risk)
     throw new TdccError(
       'INVALID_OPTION',
       'A report needs { model, series }, { backtest } or { risk }, or several of those.',
     );
-  if (!risk && (worth ?? periodsPerYear) !== undefined)
+  if (!risk && (worth ?? periodsPerYear ?? stress.at(0)) !== undefined)
     throw new TdccError(
       'INVALID_OPTION',
-      'worth and periodsPerYear have no effect without risk. Add that, or leave them out.',
+      'stress, worth and periodsPerYear have no effect without risk. Add that, or leave them out.',
+    );
+  const isOfAnother = ({ weights }: PortfolioRisk): boolean =>
+    weights.length !== risk?.weights.length || weights.some((weight, i) => weight !== risk.weights[i]);
+  if (risks.some(isOfAnother))
+    throw new TdccError(
+      'INVALID_OPTION',
+      'A page is about one portfolio, but risk has results for different weights. Make a page for each.',
     );
   return pageHtml(title ?? (risk ? 'Portfolio risk' : backtest ? 'Portfolio backtest' : 'Covariance model'), [
-    ...(risk ? [riskSection(risk, worth ?? null, periodsPerYear ?? periodsPerYearOf(series?.dates))] : []),
+    ...(risk
+      ? [
+          riskSection(
+            { name: '', risks, stress, worth: worth ?? null },
+            periodsPerYear ?? periodsPerYearOf(series?.dates),
+          ),
+        ]
+      : []),
     ...(backtest ? [backtestSection(backtest)] : []),
     ...(model && series ? [modelSection(model, series)] : []),
   ]);

@@ -1,12 +1,15 @@
 // What a portfolio may lose, and where its risk comes from, in a few sentences.
 import { counted } from '../base/errors';
 import { shortPercent } from '../base/table';
+import { GIVEN } from '../covariance/covariance';
 import { sum, sumOfMagnitudes } from '../linalg/vectors';
 import type { RiskBreakdown } from '../risk/breakdown';
 import type { PortfolioRisk, Tail } from '../risk/portfolio-risk';
 import { wholeIn } from '../series/unit';
+import type { Measured } from './risk-overview';
+import { annualised, riskPeriod, sourceOf } from './risk-tables';
 import type { KeyFigure, Opening } from './section';
-import { FULLY_INVESTED, MISFIT_SENTENCE, money, roughPercent } from './wording';
+import { confidenceOf, FULLY_INVESTED, MISFIT_SENTENCE, money, periodName, roughPercent } from './wording';
 
 function exposure({ weights }: PortfolioRisk): string[] {
   const [net, gross] = [sum(weights), sumOfMagnitudes(weights)];
@@ -26,16 +29,25 @@ function largestSource(
   ];
 }
 
-/** `period` is what one of the horizon's dates is, such as "month". */
-export function riskOpening(risk: PortfolioRisk, worth: number | null, period: string): Opening {
-  const { method, lastDate, horizon, unit, names, weights, contributions, volatility, tails } = risk;
+export function riskOpening(
+  { risks: [risk], stress, worth }: Measured,
+  periodsPerYear: number | null,
+): Opening {
+  const { method, horizon, unit, names, weights, contributions, volatility, trackingError, tails } = risk;
+  const period = periodName(periodsPerYear);
   const held = weights.filter(Boolean).length;
   if (held === 0) return { sentences: ['The portfolio holds nothing, and so has no risk.'], figures: [] };
-  const span = horizon === 1 ? period : counted(horizon, period);
   const share = (value: number): string => roughPercent(value / wholeIn(unit));
   const amount = (value: number): string | null =>
     worth === null ? null : money((worth * value) / wholeIn(unit));
   const both = (value: number): string => `${share(value)}${worth === null ? '' : ` (${amount(value)})`}`;
+  const yearly = (value: number): string =>
+    periodsPerYear ? `, or ${share(annualised(value, risk, periodsPerYear))} a year` : '';
+  const annual = (label: string, value: number): KeyFigure[] =>
+    periodsPerYear
+      ? [{ label, value: share(annualised(value, risk, periodsPerYear)), detail: 'at the forecast rate' }]
+      : [];
+  const worst = stress.toSorted((a, b) => a.return - b.return).slice(0, 1);
   const figure = (label: string, value: number): KeyFigure => ({
     label,
     value: share(value),
@@ -56,10 +68,17 @@ export function riskOpening(risk: PortfolioRisk, worth: number | null, period: s
       [
         `The portfolio has ${counted(held, 'holding')}${worth === null ? '' : `, and percentages are of a value of ${money(worth)}`}.`,
         ...exposure(risk),
-        `For the ${lastDate === null ? `next ${span}` : `${span} after ${lastDate}`}, the method ${method} forecasts a volatility of ${both(volatility)}.`,
+        `For ${riskPeriod(risk, period)}, ${method === GIVEN.method ? sourceOf(risk) : `the method ${method}`} forecasts a volatility of ${both(volatility)}${yearly(volatility)}.`,
+        ...(trackingError === undefined
+          ? []
+          : [`Its tracking error is ${share(trackingError)}${yearly(trackingError)}.`]),
         ...rarest.map(loss),
       ].join(' '),
       [
+        ...worst.map(
+          (own) =>
+            `In ${stress.length > 1 ? 'the worst stress test' : 'the stress test'}, ${own.name}, it ${own.return < 0 ? 'loses' : 'gains'} ${both(Math.abs(own.return))}.`,
+        ),
         ...sources,
         risk.warnings.some(({ code }) => code === 'MISFIT')
           ? MISFIT_SENTENCE
@@ -68,9 +87,10 @@ export function riskOpening(risk: PortfolioRisk, worth: number | null, period: s
     ],
     figures: [
       figure('Volatility', volatility),
+      ...annual('Annual volatility', volatility),
       ...rarest.flatMap(({ level, valueAtRisk, expectedShortfall }) => [
-        figure(`${shortPercent(level)} value at risk`, valueAtRisk),
-        figure(`${shortPercent(level)} expected shortfall`, expectedShortfall),
+        figure(`${confidenceOf(level)} VaR`, valueAtRisk),
+        figure(`${confidenceOf(level)} expected shortfall`, expectedShortfall),
       ]),
     ],
   };

@@ -5,11 +5,21 @@ import { scaled, sum, sumOfMagnitudes } from '../linalg/vectors';
 import type { RiskBreakdown } from '../risk/breakdown';
 import { LARGEST_GROSS_FRACTION } from '../risk/given-weights';
 import type { PortfolioRisk } from '../risk/portfolio-risk';
+import { wholeIn } from '../series/unit';
 import { displayLayout, withDisplayNames } from './display-names';
 import { riskOpening } from './risk-opening';
-import { breakdownsOf, riskCells, riskHeadline, sourcesTables, tailsTable } from './risk-tables';
+import { horizonsTable, type Measured, portfoliosTables, stressTable } from './risk-overview';
+import {
+  breakdownsOf,
+  riskCells,
+  riskHeadline,
+  riskPeriod,
+  sourceOf,
+  sourcesTables,
+  tailsTable,
+} from './risk-tables';
 import type { PageTable, Section } from './section';
-import { money, periodName } from './wording';
+import { money, periodName, roughPercent } from './wording';
 
 const MOST_BARS = 20;
 
@@ -24,6 +34,7 @@ function rescaled(risk: PortfolioRisk, factor: number): PortfolioRisk {
     expectedReturn: factor * risk.expectedReturn,
     volatility: factor * risk.volatility,
     rawVolatility: factor * risk.rawVolatility,
+    trackingError: risk.trackingError && factor * risk.trackingError,
     tails: risk.tails.map(({ level, valueAtRisk, expectedShortfall }) => ({
       level,
       valueAtRisk: factor * valueAtRisk,
@@ -76,11 +87,8 @@ function contributionsTable(
   };
 }
 
-export function riskSection(
-  given: PortfolioRisk,
-  givenWorth: number | null,
-  periodsPerYear: number | null,
-): Section {
+export function riskSection(portfolio: Measured, periodsPerYear: number | null): Section {
+  const [given] = portfolio.risks;
   const { names, byMode } = given;
   const layout = { names, modes: byMode, shape: byMode.map(({ labels }) => labels.length) };
   const { modes } = displayLayout(layout);
@@ -88,10 +96,16 @@ export function riskSection(
   const inMoney = gross > LARGEST_GROSS_FRACTION;
   // Not the net sum, which in a book of longs and shorts may be nothing.
   const whole = inMoney ? gross : 1;
-  const risk = rescaled({ ...given, byMode: byMode.map((own, k) => ({ ...own, ...modes[k] })) }, 1 / whole);
-  const worth = inMoney ? whole : givenWorth;
-  const period = periodName(periodsPerYear);
-  const opening = riskOpening(risk, worth, period);
+  const risks = portfolio.risks.map((own) =>
+    rescaled({ ...own, byMode: own.byMode.map((mode, k) => ({ ...mode, ...modes[k] })) }, 1 / whole),
+  );
+  const stress = portfolio.stress.map((own) => ({
+    ...own,
+    return: own.return / whole,
+    contributions: scaled(own.contributions, 1 / whole),
+  }));
+  const [[risk], worth, period] = [risks, inMoney ? whole : portfolio.worth, periodName(periodsPerYear)];
+  const opening = riskOpening({ ...portfolio, risks, stress, worth }, periodsPerYear);
   const tables = [
     ...breakdownsOf(risk).map((own) =>
       contributionsTable(risk, own, { ranked: risk.byCharacteristic.includes(own) }),
@@ -107,12 +121,40 @@ export function riskSection(
     opening,
     rows: [
       [
-        { ...tailsTable(risk, worth, money), title: `The forecast for ${counted(risk.horizon, period)}` },
+        {
+          ...tailsTable(risk, worth, periodsPerYear, money),
+          title: `The forecast for ${counted(risk.horizon, period)}`,
+        },
         ...sourcesTables(risk),
       ],
+      ...(risks.length > 1 ? [[horizonsTable(risks, period)]] : []),
+      ...(stress.length > 0 ? [[stressTable(stress, worth, money)]] : []),
       ...tables.filter(({ rows }) => rows.length > 0).map((table) => [table]),
     ],
-    settings: riskHeadline(risk),
-    warnings: risk.warnings.map(({ message }) => withDisplayNames(message, layout)),
+    settings: riskHeadline(risk, periodsPerYear),
+    warnings: messagesOf(portfolio).map((message) => withDisplayNames(message, layout)),
+  };
+}
+
+export function messagesOf({ risks, stress }: Measured): string[] {
+  return [
+    ...new Set([...risks, ...stress].flatMap(({ warnings }) => warnings.map(({ message }) => message))),
+  ];
+}
+
+export function portfoliosSection(portfolios: readonly Measured[], periodsPerYear: number | null): Section {
+  const period = periodName(periodsPerYear);
+  const ranked = portfolios.toSorted((a, b) => a.risks[0].volatility - b.risks[0].volatility);
+  const [least, most] = [ranked[0], ranked[ranked.length - 1]].map(
+    ({ name, risks: [{ volatility, unit }] }) => `${roughPercent(volatility / wholeIn(unit))} for ${name}`,
+  );
+  const [risk] = portfolios[0].risks;
+  const sentence = `For ${riskPeriod(risk, period)}, the volatility of these ${portfolios.length} portfolios ranges from ${least} to ${most}. These are forecasts from past returns, and a loss can be larger.`;
+  return {
+    title: 'Risk',
+    opening: { sentences: [sentence], figures: [] },
+    rows: portfoliosTables(portfolios, period, '').map((table) => [table]),
+    settings: [`The risk is forecast by ${sourceOf(risk)}.`],
+    warnings: [...new Set(portfolios.flatMap(messagesOf))],
   };
 }

@@ -37,6 +37,11 @@ const PERIOD_NAMES: Partial<Record<number, string>> = {
   365: 'day',
 };
 
+/** "99%" for the loss that is exceeded with a chance of 1%. */
+export function confidenceOf(level: number): string {
+  return `${Number((100 * (1 - level)).toPrecision(14))}%`;
+}
+
 /** What one row of a series is. */
 export function periodName(periodsPerYear: number | null): string {
   return PERIOD_NAMES[periodsPerYear ?? 0] ?? 'period';

@@ -1,27 +1,29 @@
 // The risk of given weights over the next dates.
 import * as v from 'valibot';
-import { listOf, quote, type Warning, type WarningCode } from '../base/errors';
+import type { Warning } from '../base/errors';
 import { LIMITS } from '../base/limits';
 import { fields, finiteNumbers, integer, numberWhere, parseOptions, text } from '../base/options';
+import { Recent } from '../base/recent';
 import { type RiskShares, riskShares } from '../covariance/risk-shares';
 import { subsetOf } from '../covariance/subset';
 import { owned } from '../linalg/allocate';
 import { combine, dot, scaled } from '../linalg/vectors';
-import { checkModel, dataOf, forecasterOf, type Model } from '../model/model';
+import type { Model } from '../model/model';
 import { coreCount } from '../parallel/cores';
 import { runJob } from '../parallel/job';
 import { benchmarkFrom } from '../portfolio/mandate';
+import type { PortfolioInput } from '../portfolio/portfolio';
 import { assetsInPlay } from '../portfolio/pose';
-import { AssetReader } from '../series/by-asset';
 import { pickColumns } from '../series/shape';
 import { valuesOn } from '../series/timeline';
 import type { Unit } from '../series/unit';
 import { tailOf } from '../statistics/distributions';
 import { breakdownByLabels, breakdownByMode, type EntryLabels, type RiskBreakdown } from './breakdown';
 import { GIVEN_WEIGHTS, type Weights } from './given-weights';
+import { holdingWarnings, riskBasis } from './risk-input';
 
 export interface RiskOptions {
-  /** The number of dates whose returns are summed. Default 1. */
+  /** The number of periods whose returns are summed. The default is 1 for a model, and a forecast has its own. */
   horizon?: number;
   /** The chances of the losses, such as 0.01. Default 0.01 and 0.05. */
   levels?: ArrayLike<number>;
@@ -42,6 +44,7 @@ export interface Tail {
 
 /** Every figure is for the whole horizon, and in the unit of the returns times that of the weights. */
 export interface PortfolioRisk extends Partial<RiskShares> {
+  /** The model's method, or `given` for your own covariance. */
   readonly method: string;
   readonly lastDate: string | null;
   readonly unit: Unit;
@@ -77,7 +80,7 @@ const tailLevel = numberWhere(
 const LEAST_VARIANCE = 1e-300;
 
 const riskOptions = fields({
-  horizon: v.optional(integer(1, LIMITS.horizon), 1),
+  horizon: v.optional(integer(1, LIMITS.horizon)),
   levels: v.optional(
     v.pipe(
       finiteNumbers,
@@ -90,91 +93,84 @@ const riskOptions = fields({
   benchmark: v.optional(v.unknown()),
 });
 
-/** An entry's forecast is stale while it is closed, and only a placeholder if it had too few returns. */
-function untradableWarnings(model: Model, weights: Float64Array, tradable: readonly boolean[]): Warning[] {
-  const { modelled } = dataOf(model).parameters.universe;
-  const warning = (code: WarningCode, isModelled: number, problem: string): Warning[] => {
-    const held = model.names.filter((_, i) => weights[i] !== 0 && !tradable[i] && modelled[i] === isModelled);
-    return held.length === 0 ? [] : [{ code, message: `${problem}: ${listOf(held.map(quote))}.` }];
-  };
-  return [
-    ...warning(
-      'SHORT_HISTORY',
-      0,
-      'The risk of these holdings is only a placeholder, since they had too few returns. Fit again when they have more',
-    ),
-    ...warning(
-      'NOT_TRADABLE',
-      1,
-      'These holdings cannot be traded. Their risk is that of a usual date, and leaves out the jump when they reopen',
-    ),
-  ];
+const knownTails = new Recent<{ level: number; degrees: number | null } & ReturnType<typeof tailOf>>(16);
+
+/** A quantile takes a search, and a server asks for the same few again and again. */
+function tailAt(level: number, degrees: number | null): ReturnType<typeof tailOf> {
+  return (
+    knownTails.find((own) => own.level === level && own.degrees === degrees) ??
+    knownTails.add({ level, degrees, ...tailOf(level, degrees ?? undefined) })
+  );
 }
 
-/** `weights` may be any numbers: fractions that leave cash, a long-short book, or amounts of money. */
-export function portfolioRisk(model: Model, weights: Weights, options?: RiskOptions): PortfolioRisk {
-  checkModel(model);
-  const { horizon, levels, by, benchmark: ofBenchmark } = parseOptions(riskOptions, options);
-  const { method, lastDate, unit, names } = model;
-  const reader = new AssetReader({ size: names.length, names });
-  const given = owned(reader.list(weights, 'weights', GIVEN_WEIGHTS));
-  const benchmark = ofBenchmark === undefined ? null : valuesOn(benchmarkFrom(ofBenchmark, reader), 0);
-  const [forecaster, { state, layout }] = [forecasterOf(model), dataOf(model)];
-  const { mean, covariance, tradable, products, inflation, active } = runJob(coreCount(), null, () => {
-    const forecast = horizon === 1 ? forecaster.forecast(state) : forecaster.cumulative(state, horizon);
-    const whole = forecast.covariance;
-    // An allowance may compare with the least risky portfolio that could be had, as the rules do.
-    const kept = assetsInPlay(forecast.tradable, given, benchmark);
-    const inflationOf = (own: Float64Array): number =>
-      whole.allowance === null || kept.length === 0
-        ? 1
-        : subsetOf(whole, kept).inflation(pickColumns(own, kept, names.length));
-    const difference = benchmark && combine(1, given, -1, benchmark);
+/**
+ * The risk of given weights, by a model, one of its forecasts, or your own `{ mean, covariance }`. The weights may be
+ * any numbers: fractions that leave cash, a long-short book, or amounts of money.
+ */
+export function portfolioRisk(
+  model: Model | PortfolioInput,
+  weights: Weights,
+  options?: RiskOptions,
+): PortfolioRisk {
+  const { horizon: asked, levels, by, benchmark: ofBenchmark } = parseOptions(riskOptions, options);
+  return runJob(coreCount(), null, () => {
+    const basis = riskBasis(model, asked);
+    const { mean, covariance, tradable, layout, provenance, reader } = basis;
+    const { method, lastDate, unit, horizon, degreesOfFreedom } = provenance;
+    const given = owned(reader.list(weights, 'weights', GIVEN_WEIGHTS));
+    const benchmark = ofBenchmark === undefined ? null : valuesOn(benchmarkFrom(ofBenchmark, reader), 0);
+    const measure = (own: Float64Array): { products: Float64Array; variance: number; reported: number } => {
+      const products = covariance.apply(own);
+      const variance = Math.max(0, dot(own, products));
+      if (covariance.allowance === null || variance === 0) return { products, variance, reported: variance };
+      // An allowance may compare with the least risky portfolio that could be had, as the rules do.
+      const kept = assetsInPlay(tradable, given, benchmark);
+      const reported = subsetOf(covariance, kept).reportedVariance(
+        pickColumns(own, kept, own.length),
+        variance,
+      );
+      return { products, variance, reported };
+    };
+    const { products, variance, reported } = measure(given);
+    const active = benchmark && measure(combine(1, given, -1, benchmark));
+    const [volatility, expectedReturn] = [Math.sqrt(reported), dot(given, mean)];
+    const betas = owned(scaled(products, variance > LEAST_VARIANCE ? 1 / variance : 0));
+    const contributions = new Float64Array(given.length);
+    // Adding 0 leaves no −0 where nothing is held.
+    for (let i = 0; i < given.length; i++) contributions[i] = given[i] * betas[i] * volatility + 0;
     return {
-      mean: forecast.mean,
-      tradable: forecast.tradable,
-      covariance: whole,
-      products: whole.apply(given),
-      inflation: inflationOf(given),
-      active: difference && {
-        variance: Math.max(0, dot(difference, whole.apply(difference))),
-        inflation: inflationOf(difference),
-      },
+      method,
+      lastDate,
+      unit,
+      horizon,
+      names: layout.names,
+      weights: given,
+      expectedReturn,
+      volatility,
+      rawVolatility: Math.sqrt(variance),
+      ...(active && {
+        trackingError: Math.sqrt(active.reported),
+        rawTrackingError: Math.sqrt(active.variance),
+      }),
+      ...riskShares(covariance, given, variance),
+      degreesOfFreedom,
+      tails: Array.from(levels, (level) => {
+        const { quantile, shortfall } = tailAt(level, degreesOfFreedom);
+        return {
+          level,
+          valueAtRisk: quantile * volatility - expectedReturn,
+          expectedShortfall: shortfall * volatility - expectedReturn,
+        };
+      }),
+      contributions,
+      byMode: breakdownByMode(layout, given, contributions),
+      byCharacteristic: breakdownByLabels(by, reader, given, contributions),
+      betas,
+      warnings: [
+        ...reader.absenceWarnings([0], (_, i) => given[i] !== 0),
+        ...holdingWarnings(basis, given),
+        ...provenance.warnings,
+      ],
     };
   });
-  const variance = dot(given, products);
-  const [volatility, expectedReturn] = [Math.sqrt(inflation * variance), dot(given, mean)];
-  const betas = owned(scaled(products, variance > LEAST_VARIANCE ? 1 / variance : 0));
-  // Adding 0 leaves no −0 where nothing is held.
-  const contributions = betas.map((beta, i) => given[i] * beta * volatility + 0);
-  return {
-    method,
-    lastDate,
-    unit,
-    horizon,
-    names,
-    weights: given,
-    expectedReturn,
-    volatility,
-    rawVolatility: Math.sqrt(variance),
-    ...(active && {
-      trackingError: Math.sqrt(active.inflation * active.variance),
-      rawTrackingError: Math.sqrt(active.variance),
-    }),
-    ...riskShares(covariance, given, variance),
-    degreesOfFreedom: forecaster.degreesOfFreedom ?? null,
-    tails: Array.from(levels, (level) => {
-      const { quantile, shortfall } = tailOf(level, forecaster.degreesOfFreedom);
-      return {
-        level,
-        valueAtRisk: quantile * volatility - expectedReturn,
-        expectedShortfall: shortfall * volatility - expectedReturn,
-      };
-    }),
-    contributions,
-    byMode: breakdownByMode(layout, given, contributions),
-    byCharacteristic: breakdownByLabels(by, reader, given, contributions),
-    betas,
-    warnings: [...untradableWarnings(model, given, tradable), ...model.warnings],
-  };
 }

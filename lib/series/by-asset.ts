@@ -56,13 +56,23 @@ export function isDated(given: unknown): given is Dated<unknown> {
   return Array.isArray(given) && typeof given[0] === 'object' && given[0] !== null && !isList(given[0]);
 }
 
+type Finder = ReturnType<typeof stockFinder>;
+const finders = new WeakMap<readonly string[], Finder>();
+
+/** Indexing thousands of names takes longer than measuring a portfolio, so it is done once for a model's. */
+function finderOf(names: readonly string[]): Finder {
+  const finder = finders.get(names) ?? stockFinder(names);
+  if (Object.isFrozen(names)) finders.set(names, finder);
+  return finder;
+}
+
 /** Checks values, puts them in the assets' order, and gathers what deserves a warning. */
 export class AssetReader {
   readonly warnings: Warning[] = [];
   /** The options that were given as dated rows. */
   readonly dated = new Set<string>();
   readonly #absences: { readonly subject: string; readonly flags: Values }[] = [];
-  #find: ((name: string) => number | undefined) | undefined;
+  #find: Finder | undefined;
 
   constructor(readonly assets: Assets) {}
 
@@ -183,7 +193,7 @@ export class AssetReader {
         code,
         `${subject} is by name, but the forecast has no names. Add its names, or give a list.`,
       );
-    const [find, seen] = [(this.#find ??= stockFinder(names)), new Uint8Array(names.length)];
+    const [find, seen] = [(this.#find ??= finderOf(names)), new Uint8Array(names.length)];
     for (const [name, value] of Object.entries(given as object)) {
       const asset = find(name);
       if (asset === undefined) {

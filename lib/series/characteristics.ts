@@ -80,11 +80,11 @@ function dateIn(row: Characteristics, column: string, ticker: string): string {
   );
 }
 
-function checkCategories(column: string, labels: readonly string[]): void {
+function checkCategories(column: string, labels: readonly string[], remedy: string | undefined): void {
   if (labels.length > MOST_NUMBERS_AS_LABELS && labels.some((label) => /^-?\d*\.\d+$/.test(label))) {
     throw new TdccError(
       'INVALID_OPTION',
-      `${quote(column)} holds ${labels.length} different numbers, and not categories. Give levels or breakpoints for it, as in --by "${column}:3".`,
+      `${quote(column)} holds ${labels.length} different numbers, and not categories. ${remedy ?? `Give levels or breakpoints for it, as in --by "${column}:3".`}`,
     );
   }
   const twice = firstRepeated(labels.map((label) => label.toLowerCase()));
@@ -106,6 +106,7 @@ export function matchTable(
   table: readonly Characteristics[],
   tickers: readonly string[],
   wanted: Columns,
+  remedyForNumbers?: string,
 ): MatchedTable {
   const columns = [...new Set(table.flatMap((row) => Object.keys(row)))];
   const dateColumn =
@@ -154,7 +155,7 @@ export function matchTable(
     const labels = [...new Set(complete.map(({ row }) => textIn(row, column)))].sort(
       new Intl.Collator('en', { numeric: true }).compare,
     );
-    checkCategories(column, labels);
+    checkCategories(column, labels, remedyForNumbers);
     const positions = new Map(labels.map((label, i) => [label, i]));
     return { name, labels, traitOf: (row: Characteristics) => positions.get(textIn(row, column)) ?? NaN };
   });

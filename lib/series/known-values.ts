@@ -20,7 +20,12 @@ export function knownValues(
 ): KnownValues {
   // Only a mode that is cut into levels has numbers for traits.
   const mode = kind === 'numbers' ? { column, levels: 1 } : { column };
-  const { rows: given, modes, warnings } = matchTable(table, tickers, { modes: [mode], ticker, date });
+  const remedy = `To limit the portfolio's mean of it, use --exposures in place of --groups. For groups, add a column of labels.`;
+  const {
+    rows: given,
+    modes,
+    warnings,
+  } = matchTable(table, tickers, { modes: [mode], ticker, date }, remedy);
   const now = new Map<string, number | string>();
   const rows: { date: string; values: Record<string, number | string> }[] = [];
   let isChanged = false;

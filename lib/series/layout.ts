@@ -1,6 +1,7 @@
 // What a series' entries are called.
 import * as v from 'valibot';
 import { counted, quote, TdccError } from '../base/errors';
+import { immutable } from '../base/immutable';
 import { fields, text, texts } from '../base/options';
 import { checkSize, coordinatesOf, entryCount, formatShape, type Shape, shapeOption } from './shape';
 
@@ -126,4 +127,21 @@ export function placesByName(names: readonly string[], wanted: readonly string[]
 export function orderByName(names: readonly string[], wanted: readonly string[]): Int32Array | null {
   const order = placesByName(names, wanted);
   return order.includes(-1) ? null : order;
+}
+
+const ownLayouts = new WeakSet<Layout>();
+
+/**
+ * A checked layout as a model keeps it. No user can change it, so it needs no check when it comes back in a forecast.
+ * @internal
+ */
+export function ownLayout(layout: Layout): Layout {
+  const frozen = immutable(layout);
+  ownLayouts.add(frozen);
+  return frozen;
+}
+
+/** @internal */
+export function isOwnLayout(layout: Layout): boolean {
+  return ownLayouts.has(layout);
 }

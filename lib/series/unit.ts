@@ -63,7 +63,7 @@ export function toLogarithmic(simpleReturn: number, unit: Unit): number {
 
 /** Kenneth French's library writes these for a missing return. */
 const MISSING_CODES = [-99.99, -999];
-export const HIGHEST_MISSING_CODE = -99.98;
+const HIGHEST_MISSING_CODE = -99.98;
 
 export function isMissingCode(value: number): boolean {
   // Single precision turns −99.99 into −99.98999786.

@@ -1,4 +1,9 @@
-// Threads, aborts and the choice of instruction set, kept for each JavaScript thread.
+// Threads, aborts and the choice of instruction set, kept for each JavaScript thread, and locks on files.
+#include <sys/file.h>
+
+#include <cerrno>
+#include <climits>
+
 #include "../kernels/openblas.h"
 #include "../kernels/simd/dispatch.h"
 #include "addon.h"
@@ -70,6 +75,14 @@ Napi::Value endJob(const Napi::CallbackInfo& info) {
   return info.Env().Undefined();
 }
 
+// (descriptor). Node has no flock, whose lock the system frees however its process ends.
+Napi::Value tryLock(const Napi::CallbackInfo& info) {
+  const auto descriptor = static_cast<int>(integer(info[0], "descriptor", 0, INT_MAX));
+  // A file system that has no locks must not stop the work.
+  const bool mayGoOn = flock(descriptor, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK;
+  return Napi::Boolean::New(info.Env(), mayGoOn);
+}
+
 Napi::Value useInstructionSet(const Napi::CallbackInfo& info) {
   const std::string name = text(info[0], "instructionSet");
   for (const SimdKernels* kernels : supportedKernels()) {
@@ -100,6 +113,7 @@ void exportRuntime(Napi::Object exports) {
   exports.Env().SetInstanceData(new Runtime);
   exportFunction(exports, "beginJob", beginJob);
   exportFunction(exports, "endJob", endJob);
+  exportFunction(exports, "tryLock", tryLock);
   exportFunction(exports, "useInstructionSet", useInstructionSet);
   exportFunction(exports, "describe", describe);
 }

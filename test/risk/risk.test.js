@@ -204,7 +204,7 @@ describe('weights', () => {
   });
 
   test('need a model', () => {
-    expect(() => portfolioRisk(model.forecast(), weights)).toRefuse('INVALID_INPUT', 'loadModel');
+    expect(() => portfolioRisk(Promise.resolve(model), weights)).toRefuse('INVALID_INPUT', 'loadModel');
   });
 });
 

@@ -1,9 +1,9 @@
 const { readFileSync } = require('node:fs');
 const { join } = require('node:path');
-const { fitSync, minVariance } = require('../..');
+const { fitSync, minVariance, portfolioRisk, stressTest } = require('../..');
 const { root, scratch } = require('../support/files');
 const { node, start, until } = require('../support/processes');
-const { rowAt, simulated } = require('../support/series');
+const { rowAt, simulated, withGaps } = require('../support/series');
 
 const { folder, path } = scratch();
 
@@ -14,8 +14,8 @@ test('the backtest script ranks its methods, and writes a report', () => {
   expect(readFileSync(path('backtest.html'), 'utf8')).toContain('Drawdown');
 });
 
-test('the service updates, refuses a bad row, and refits in the background', async () => {
-  const series = simulated([3, 2], 1002);
+test('the service takes gaps, refuses a bad row, measures risk, and refits in the background', async () => {
+  const series = withGaps(simulated([3, 2], 1002), (t, i) => t === 1000 && i === 2);
   const weightsOf = (model) => minVariance(model.forecast(), { longOnly: true }).weights;
   const service = start(process.execPath, ['examples/service.js'], {
     env: { ...process.env, PORT: '0', REFIT_EVERY: '2' },
@@ -39,9 +39,15 @@ test('the service updates, refuses a bad row, and refits in the background', asy
     await postRow(1001);
     await until(async () => (await latest()).refits === 1);
     const { weights, lastDate } = await latest();
-    expect(Object.values(weights)).toEqual([
-      ...weightsOf(fitSync(series.slice(372, 1001), { method: 'factor' }).update(rowAt(series, 1001))),
-    ]);
+    const refitted = fitSync(series.slice(372, 1001), { method: 'factor' }).update(rowAt(series, 1001));
+    expect(Object.values(weights)).toEqual([...weightsOf(refitted)]);
+    const askRisk = (body) => fetch(`${url}/risk`, { method: 'POST', body: JSON.stringify(body) });
+    const [held, shocks] = [{ a1_b1: 0.6, a2_b2: 0.4 }, [{ on: 'market', by: -0.1 }]];
+    expect(await (await askRisk({ weights: held, horizon: 10, shocks })).json()).toMatchObject({
+      tails: portfolioRisk(refitted, held, { horizon: 10 }).tails,
+      stressReturn: stressTest(refitted, held, { shocks }).return,
+    });
+    expect((await askRisk({ weights: { unknown: 1 } })).status).toBe(400);
     expect(lastDate).toBe(series.dates[1001]);
     expect((await post({ row: [...rowAt(series, 0)] })).status).toBe(400);
     expect((await post({ row: [50, 60, 70, 80, 90, 99], date: '2010-01-01', confirmed: true })).status).toBe(

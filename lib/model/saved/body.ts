@@ -79,6 +79,8 @@ export function writeBody(data: ModelData): object {
   }) as object;
 }
 
+// Any code passes, so that a model from a later release is not called damaged for a new kind of warning.
+const warning = fields({ code: text as v.GenericSchema<WarningCode>, message: text });
 const section = v.record(text, v.unknown(), 'an object');
 
 /** All that can be checked before the shape and the method are known. */
@@ -92,6 +94,7 @@ export const sectionsSchema = fields({
     length: integer(1),
     lastDate: v.nullable(isoDate),
     lastKnownDate: v.optional(isoDate),
+    doubts: v.optional(v.array(warning, 'an array')),
     repeats: v.unknown(),
   }),
   trading: v.optional(v.unknown()),
@@ -112,9 +115,6 @@ export const sectionsSchema = fields({
 function parseAt<T>(path: string, value: unknown, schema: v.GenericSchema<unknown, T>): T {
   return parse(v.object({ [path]: schema }), { [path]: value }, 'the model')[path];
 }
-
-// Any code passes, so that a model from a later release is not called damaged for a new kind of warning.
-const warning = fields({ code: text as v.GenericSchema<WarningCode>, message: text });
 
 export function readBody({ trading, ...sections }: v.InferOutput<typeof sectionsSchema>): ModelData {
   const { layout, history } = sections;
@@ -176,6 +176,7 @@ export function readBody({ trading, ...sections }: v.InferOutput<typeof sections
       length: history.length,
       lastDate: history.lastDate,
       ...(history.lastKnownDate && { lastKnownDate: history.lastKnownDate }),
+      ...(history.doubts && { doubts: history.doubts }),
     },
   };
   for (const [path, value] of unread) {

@@ -1,4 +1,5 @@
 // A model as plain data: what goes between threads, and what is saved.
+import type { Warning } from '../../base/errors';
 import type { Layout } from '../../series/layout';
 import type { Origin } from '../../series/source';
 import type { Unit } from '../../series/unit';
@@ -32,6 +33,8 @@ export interface History {
   readonly lastDate: string | null;
   /** Only where the last row had no date, and an earlier one had. */
   readonly lastKnownDate?: string;
+  /** Only where the command doubted the newest rows. */
+  readonly doubts?: readonly Warning[];
 }
 
 export interface ModelData {

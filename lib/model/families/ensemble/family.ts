@@ -31,8 +31,12 @@ function tdccFor(shape: Shape): Method | null {
  */
 function allowanceFor(optimism: number): Allowance | null {
   if (optimism === 1) return null;
+  // 1'Σ⁻¹1 takes a solve, and is the same for every portfolio.
+  const precisions = new WeakMap<CovarianceForm, number>();
   return (covariance, weights, variance) => {
-    const least = sum(weights) ** 2 / sum(covariance.applyInverse(filled(covariance.size, 1)));
+    const precision = precisions.get(covariance) ?? sum(covariance.applyInverse(filled(covariance.size, 1)));
+    precisions.set(covariance, precision);
+    const least = sum(weights) ** 2 / precision;
     const square = optimism ** 2;
     // The cube is empirical.
     return Math.max(square * least, variance * (1 + (square - 1) * (least / variance) ** 3));

@@ -1,0 +1,23 @@
+// Which rows a long table shows.
+import { counted } from '../base/errors';
+
+export const MOST_ROWS = 40;
+
+/**
+ * The places of the values other than 0: all in their order, or the largest first, with a sentence on the rest.
+ * `where` says where all of them can be had.
+ */
+export function largestOf(
+  values: ArrayLike<number>,
+  noun: string,
+  where: string,
+  { zeros = false, superlative = 'largest' } = {},
+): { shown: number[]; note: string } {
+  const all = Array.from(values, (_, i) => i).filter((i) => zeros || values[i] !== 0);
+  if (all.length <= MOST_ROWS) return { shown: all, note: '' };
+  const shown = all.sort((a, b) => Math.abs(values[b]) - Math.abs(values[a])).slice(0, MOST_ROWS);
+  return {
+    shown,
+    note: `These are the ${MOST_ROWS} ${superlative} of ${counted(all.length, noun)}. ${where}`,
+  };
+}

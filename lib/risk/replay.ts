@@ -1,0 +1,52 @@
+// What each asset made over a stretch of history, if it was bought at the start and held.
+import { listOf, quote, TdccError } from '../base/errors';
+import { FEWEST_DATES } from '../model/common/sample-checks';
+import { stockFinder } from '../series/characteristics';
+import { holdsPrices } from '../series/prices';
+import { placeName, type TensorSeries } from '../series/tensor-series';
+import { toSimple, type Unit, wholeIn } from '../series/unit';
+import { CLOSED_AFTER } from '../series/universe';
+
+/** NaN for a column that is not yet listed: one whose first return comes later than a holiday would explain. */
+function compounded(
+  { values, names, dates, length, unit, logReturns }: TensorSeries,
+  column: number,
+): number {
+  let gain = NaN;
+  for (let t = 0, at = column; t < length; t++, at += names.length) {
+    if (Number.isNaN(gain) && t === CLOSED_AFTER) break;
+    if (Number.isNaN(values[at])) continue;
+    const simple = (logReturns ? toSimple(values[at], unit) : values[at]) / wholeIn(unit);
+    if (simple < -1)
+      throw new TdccError(
+        'INVALID_INPUT',
+        `The replay's return of ${placeName(names, dates, at)} is ${values[at]}, a loss of more than 100% (${unit}). Correct it, or give the series its unit.`,
+      );
+    gain = Number.isNaN(gain) ? simple : gain + simple + gain * simple;
+  }
+  return gain;
+}
+
+/** The simple return in `unit` of each of `names`, or NaN where the series lacks it. A missing return earns 0. */
+export function heldReturns(series: TensorSeries, names: readonly string[], unit: Unit): Float64Array {
+  if (
+    series.source === undefined &&
+    !series.values.some((value) => value < 0) &&
+    series.length >= FEWEST_DATES &&
+    holdsPrices(series)
+  )
+    throw new TdccError(
+      'LOOKS_LIKE_PRICES',
+      'The replay looks like prices. Give returns, as readReturns does.',
+    );
+  const find = stockFinder(series.names);
+  const returns = Float64Array.from(names, (name) => {
+    const column = find(name);
+    return column === undefined ? NaN : wholeIn(unit) * compounded(series, column);
+  });
+  if (!returns.every(Number.isNaN)) return returns;
+  throw new TdccError(
+    'SHAPE_MISMATCH',
+    `The replay has no returns for any of the assets (${listOf(names.map(quote), 3)}). They are matched by name, and it has ${listOf(series.names.map(quote), 3)}.`,
+  );
+}
