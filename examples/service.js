@@ -72,9 +72,10 @@ class Desk {
       this.#refit().catch((error) =>
         console.error(`The refit failed, and the old model stays: ${error.message}`),
       );
-    return this.weights();
+    return { lastDate: next.lastDate, refits: this.#refits, warnings: next.warnings };
   }
 
+  /** The solve holds up other requests, so it is made only when it is asked for, and once for each model. */
   weights() {
     const model = this.#model;
     if (!this.#portfolios.has(model))

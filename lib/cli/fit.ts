@@ -33,10 +33,7 @@ async function run(files: string[], flags: Flags): Promise<void> {
   if (flags.out !== undefined) method.checkSavable?.(series);
   const model = fitSync(series, pick(flags, [...MODEL_KEYS, 'standardErrors']));
   const { out } = flags;
-  const found = doubtsAbout(model, series);
-  // The model that this one replaces has been through its own dates, and reading it is worth the time only now.
-  const doubts =
-    found.length > 0 && out !== undefined ? doubtsAbout(model, series, await lastDateIn(out)) : found;
+  const doubts = doubtsAbout(model, series, out === undefined ? null : await lastDateIn(out));
   heed(doubts, flags);
   warn(model.warnings);
   const diagnostics = flags.diagnostics ? diagnose(model, series, pick(flags, ['lags'])) : undefined;

@@ -58,6 +58,9 @@ export const GIVEN: Provenance = {
 // Most portfolios share the subset of the tradable assets, and one with a frozen holding must not displace that.
 const KEPT_SUBSETS = 2;
 
+const bytesOf = ({ buffer, byteOffset, byteLength }: Int32Array): Buffer =>
+  Buffer.from(buffer, byteOffset, byteLength);
+
 /** What every form shares, and what the library's own solvers may ask of one beyond `Covariance`. */
 export abstract class CovarianceForm implements Covariance {
   /** Whether products cost far less than N², so that a solver should iterate and not factorise. */
@@ -108,9 +111,7 @@ export abstract class CovarianceForm implements Covariance {
   /** The subset that `make` gave for these entries before, with its factorisation, or else a new one. */
   keptSubset(entries: Int32Array, make: () => CovarianceForm): CovarianceForm {
     const subsets = (this.#subsets ??= new Recent(KEPT_SUBSETS));
-    const kept = subsets.find(
-      (own) => own.entries.length === entries.length && own.entries.every((entry, i) => entry === entries[i]),
-    );
+    const kept = subsets.find((own) => bytesOf(own.entries).equals(bytesOf(entries)));
     return (kept ?? subsets.add({ entries, subset: make() })).subset;
   }
 

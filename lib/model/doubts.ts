@@ -7,8 +7,10 @@ import { spacingWarnings } from './date-spacing';
 import { dataOf, Model } from './model';
 import { rowWarnings } from './row-checks';
 
-// A week of trading, so that a job which missed a few days still sees what came in them.
-const NEWEST_ROWS = 5;
+// Among thousands of stocks a real move looks like a split on about one day in ten, so few rows count as new. More
+// do where an earlier model shows that they have not been seen.
+const NEWEST_ROWS = 3;
+const MOST_UNSEEN_ROWS = 10;
 const RECENT_ROWS = 21;
 
 /** From the mean absolute return of some rows, which one old bad tick moves far less than it does the mean square. */
@@ -29,9 +31,9 @@ export function doubtsAbout(model: Model, series: SeriesData, seenUntil: string 
   const length = values.length / names.length;
   const isSeen = (t: number): boolean =>
     !!dates && seenUntil !== null && compareDates(dates[t], seenUntil) <= 0;
-  let first = length - NEWEST_ROWS;
+  let first = length - (dates && seenUntil !== null ? MOST_UNSEEN_ROWS : NEWEST_ROWS);
   while (first < length - 1 && isSeen(first)) first++;
-  const meanSquares = variancesOver(series, 0, length - NEWEST_ROWS);
+  const meanSquares = variancesOver(series, 0, first);
   const recent = variancesOver(series, first - RECENT_ROWS, first).map((own, i) => own || meanSquares[i]);
   const before = { ...data, parameters: { ...data.parameters, meanSquares } };
   const doubts = dates ? spacingWarnings(data.origin, dates[first - 1], dates.slice(first)) : [];

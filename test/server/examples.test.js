@@ -33,7 +33,8 @@ test('the service takes gaps, refuses a bad row, measures risk, and refits in th
       [0.1, 0.2, -999, 1, 2, 1],
     ])
       expect((await post({ row })).status).toBe(400);
-    expect(Object.values((await postRow(1000)).weights)).toEqual([
+    await postRow(1000);
+    expect(Object.values((await latest()).weights)).toEqual([
       ...weightsOf(fitSync(series.slice(370, 1000), { method: 'factor' }).update(rowAt(series, 1000))),
     ]);
     await postRow(1001);
