@@ -11,39 +11,50 @@ export type { Shape } from './series/shape';
 export type { MissingPolicy, Source } from './series/source';
 export type { StyleMode } from './series/style-sort';
 export { buildStyles, type Styles, type StylesOptions } from './series/styles';
-export { type SeriesOptions, type TensorSeries, tensorSeries } from './series/tensor-series';
+export { type SeriesData, type SeriesOptions, type TensorSeries, tensorSeries } from './series/tensor-series';
 export type { Unit } from './series/unit';
 
 export type { TestResult } from './statistics/distributions';
 export type { Covariance } from './covariance/covariance';
-export type { FactorModel } from './covariance/factor';
+export type { FactorModel } from './covariance/covariance';
 export { factorCovariance, type FactorModelInput } from './covariance/from-factors';
 export type { RiskShares } from './covariance/risk-shares';
 export { denseCovariance } from './covariance/from-matrix';
 
+export type { MethodName } from './model/methods';
 export type { Status } from './model/common/parameters';
-export type { EstimationOptions, Likelihood, MeanKind, Variances } from './model/common/settings';
+export type {
+  EstimationOptions,
+  Likelihood,
+  MeanKind,
+  Settings as EstimationSettings,
+  Variances,
+} from './model/common/settings';
 export type { MeanParameters } from './model/mean/mean';
-export type { GarchParameters, GarchSummary } from './model/volatility/garch/garch';
-export type { DccParameters, ModeSummary } from './model/correlation/dcc/dcc';
+export type { GarchOptions, GarchParameters, GarchSummary } from './model/volatility/garch/garch';
+export type { DccOptions, DccParameters, ModeSummary } from './model/correlation/dcc/dcc';
 export type { TailsSummary } from './model/correlation/student/student';
 export type { EnsembleSummary } from './model/families/ensemble/estimates';
 export type { FactorSummary } from './model/families/factor/estimates';
 export type { LogLikelihood } from './model/families/family';
-export type { BekkParameters, MatrixGarchSummary } from './model/families/matrix-garch/parameters';
+export type {
+  BekkParameters,
+  MatrixGarchParameters,
+  MatrixGarchSummary,
+} from './model/families/matrix-garch/parameters';
 export type { SavedModel } from './model/saved/saved-model';
-export { createModel, type ModelParameters } from './model/create-model';
+export { createModel, type ModelParameters } from './model/fitting/create-model';
 export type { Criteria } from './model/diagnosis/criteria';
 export { diagnose, type DiagnoseOptions, type Diagnosis } from './model/diagnosis/diagnose';
 export type { Paths } from './model/diagnosis/paths';
-export type { FilterOptions } from './model/filter';
-export type { ScenarioOptions } from './model/scenarios';
-export { fit } from './model/fit';
-export { type FitOptions, fitSync, type ModelOptions } from './model/fit-sync';
-export type { Forecast, ModeForecast } from './model/forecast';
+export type { FilterOptions } from './model/forecasting/filter';
+export type { ScenarioOptions } from './model/forecasting/scenarios';
+export { fit } from './model/fitting/fit';
+export { type FitOptions, fitSync, type ModelOptions } from './model/fitting/fit-sync';
+export type { Forecast, ModeForecast } from './model/forecasting/forecast';
 export { loadModel, type Model } from './model/model';
-export type { SimulateOptions } from './model/simulate-options';
-export { simulate, type Simulation, type TrueState } from './model/simulate';
+export type { SimulateOptions } from './model/simulation/options';
+export { simulate, type Simulation, type TrueState } from './model/simulation/simulate';
 
 export { type OrderOptions, type Orders, orders } from './portfolio/orders';
 export type { BindingLimit } from './portfolio/problem';
@@ -57,18 +68,25 @@ export {
   type PortfolioInput,
   riskParity,
 } from './portfolio/portfolio';
+export type { PortfolioSettings } from './portfolio/settings';
 export type { Rule } from './portfolio/goal';
+export type {
+  CostOptions,
+  PortfolioOptions,
+  ReturnOptions,
+  RiskLimits,
+  RiskParityOptions,
+  UtilityOptions,
+} from './portfolio/options';
 export type {
   Exposure,
   Group,
   LabelledGroup,
   ListedGroup,
   ModeGroup,
-  PortfolioOptions,
-  ReturnOptions,
-  RiskParityOptions,
-  UtilityOptions,
-} from './portfolio/options';
+  StatedExposure,
+  SumRange,
+} from './portfolio/limits/sums';
 
 export type { EntryLabels, RiskBreakdown } from './risk/breakdown';
 export type { Weights } from './risk/given-weights';
@@ -80,11 +98,11 @@ export type { ActiveFigures } from './backtest/benchmark';
 export type { GroupResult } from './backtest/by-group';
 export type { DatedPortfolio, FixedPortfolio, PolicyKind, StrategyPortfolio } from './backtest/portfolios';
 export type { Strategy, StrategyContext, StrategyResult } from './backtest/strategy';
-export type { BacktestOptions } from './backtest/options';
+export type { BacktestOptions, BacktestSettings, RunSettings } from './backtest/options';
 export type { Rebalancing } from './backtest/schedule';
 export type { ValueAtRisk, VarianceTest } from './backtest/statistics';
 export type { Failure, MethodResult } from './backtest/result';
-export { type Study, study, type StudyOptions, type StudyResult } from './study/study';
+export { type Study, study, type StudyOptions, type StudyResult, type StudySettings } from './study/study';
 
 export { readCharacteristics } from './io/read-characteristics';
 export { type DatedOptions, readDated } from './io/read-dated';

@@ -3,8 +3,8 @@
 import { codeOf, TdccError, type Warning, type WarningCode } from '../base/errors';
 import { subsetOf } from '../covariance/subset';
 import { combine, dot, indicesWhere } from '../linalg/vectors';
-import type { InternalForecast } from '../model/forecast';
-import { Forecaster } from '../model/forecaster';
+import type { InternalForecast } from '../model/forecasting/forecast';
+import { Forecaster } from '../model/forecasting/forecaster';
 import type { ModelData, State } from '../model/saved/model-data';
 import { checkAbort } from '../parallel/job';
 import { isTooFewTradable, type Solution } from '../portfolio/apply-rule';

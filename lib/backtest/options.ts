@@ -4,6 +4,7 @@ import { counted, TdccError } from '../base/errors';
 import { fields, flag, integer, numberWhere, oneOf, positive } from '../base/options';
 import { FEWEST_DATES } from '../model/common/sample-checks';
 import { estimationFields, type EstimationOptions, type Settings } from '../model/common/settings';
+import type { MethodName } from '../model/methods';
 import { batchFields, type BatchOptions } from '../parallel/run-batch';
 import { type Rule, RULES, weighsCosts } from '../portfolio/goal';
 import {
@@ -37,7 +38,7 @@ export interface BacktestOptions
     RiskParityOptions<ByAsset | Dated>,
     BatchOptions {
   /** Names of methods, your own weights, or your own strategies. Reports lead with the first, and the rest are tested against it. */
-  methods?: readonly (string | FixedPortfolio | DatedPortfolio | StrategyPortfolio)[];
+  methods?: readonly (MethodName | 'equal' | FixedPortfolio | DatedPortfolio | StrategyPortfolio)[];
   /** Dates in each fit. By default the paper's 630, or half the series if that is less. */
   window?: number;
   /** Fit on every earlier date. `window` is then the length of the first fit. */

@@ -3,7 +3,7 @@ import { TdccError, type Warning } from '../base/errors';
 import { checkLimit, LIMITS } from '../base/limits';
 import { gapsRefused } from '../model/common/gappy-sample';
 import { checkFinite, checkNotPrices } from '../model/common/sample-checks';
-import { sampleNeeds } from '../model/families/shared-fits';
+import { sampleNeeds } from '../model/families/family';
 import { checkSettings } from '../model/methods';
 import { sharedCopy } from '../parallel/batch';
 import { checkCompatible } from '../portfolio/conflicts';
@@ -29,9 +29,9 @@ import {
   settingsFrom,
   withHoldingPeriod,
 } from './options';
+import { seriesWarnings, unusedLimitWarnings } from './plan-warnings';
 import { type Contender, contendersOf } from './portfolios';
 import { tradingDates } from './schedule';
-import { seriesWarnings, unusedLimitWarnings } from './warnings';
 import { windowsInOrder, type WindowsSpec } from './windows';
 
 export interface Plan {

@@ -4,7 +4,7 @@ import { quote, TdccError } from '../base/errors';
 import { callback, fields, listOfAtLeastOne, text } from '../base/options';
 import { sumOfMagnitudes } from '../linalg/vectors';
 import type { Method } from '../model/families/family';
-import { EQUAL, parseMethod, parseMethodList } from '../model/methods';
+import { EQUAL, type MethodName, parseMethod, parseMethodList } from '../model/methods';
 import { tidy } from '../portfolio/limits/limit';
 import { GIVEN_WEIGHTS, LARGEST_GROSS_FRACTION, type Weights } from '../risk/given-weights';
 import type { AssetReader, Dated } from '../series/by-asset';
@@ -20,7 +20,7 @@ export interface FixedPortfolio {
   /** What the results call it. Default `fixed`. */
   name?: string;
   /** The method that forecasts its risk. By default the first in the list that has a model, if any has. */
-  method?: string;
+  method?: MethodName;
 }
 
 /** Your own weights over time. It trades to each row once, when that is first known, whatever `rebalanceEvery` is. */
@@ -34,7 +34,7 @@ export interface StrategyPortfolio {
   /** What the results call it. Default `strategy`. */
   name?: string;
   /** The method whose forecasts it is given, and which forecasts its risk. By default none. */
-  method?: string;
+  method?: MethodName;
 }
 
 /** What chooses a portfolio's weights. */

@@ -1,7 +1,7 @@
 // A user's own function as a policy: what it is shown, and the checks of what it gives.
 import { describe, messageOf, quote, TdccError } from '../base/errors';
 import { sumOfMagnitudes } from '../linalg/vectors';
-import type { Forecast, InternalForecast } from '../model/forecast';
+import type { Forecast, InternalForecast } from '../model/forecasting/forecast';
 import { GIVEN_WEIGHTS, LARGEST_GROSS_FRACTION, type Weights } from '../risk/given-weights';
 import { AssetReader } from '../series/by-asset';
 import { dateName, type SeriesData, TensorSeries, windowOf } from '../series/tensor-series';

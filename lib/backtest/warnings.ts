@@ -2,33 +2,15 @@
 import { isDeepStrictEqual } from 'node:util';
 import { counted, listOf, quote, type Warning } from '../base/errors';
 import { percent, shortPercent, significant } from '../base/table';
-import type { Mandate } from '../portfolio/mandate';
-import { dateName, type TensorSeries } from '../series/tensor-series';
+import { dateName } from '../series/tensor-series';
 import { valuesOn } from '../series/timeline';
 import { wholeIn } from '../series/unit';
 import type { AccountSetup } from './account';
 import type { FrozenHolding } from './frozen';
 import { LONGEST_ABSENCE } from './market';
-import { type BacktestSettings, type ParsedOptions, TRADING_DAYS } from './options';
+import { type BacktestSettings } from './options';
 import type { Plan } from './plan';
-import type { Contender } from './portfolios';
 import type { MethodResult } from './result';
-
-export function seriesWarnings(series: TensorSeries, { unit, periodsPerYear }: ParsedOptions): Warning[] {
-  const warnings = series.warnings.filter(({ code }) => unit === undefined || code !== 'UNIT_GUESSED');
-  if (periodsPerYear !== undefined || series.dates !== undefined) return warnings;
-  const message = `The series has no dates, so ${TRADING_DAYS} periods a year are assumed. Set periodsPerYear (--periods-per-year).`;
-  return [...warnings, { code: 'PERIODS_ASSUMED', message }];
-}
-
-export function unusedLimitWarnings(contenders: readonly Contender[], { limits }: Mandate): Warning[] {
-  const has = (...kinds: string[]): boolean => contenders.some(({ policy }) => kinds.includes(policy));
-  // A net exposure also makes cash earn, and groups are also summed by.
-  const unused = Object.keys(limits).filter((option) => option !== 'netExposure' && option !== 'groups');
-  if (has('rule') || !has('strategy', 'dated') || unused.length === 0) return [];
-  const message = `${listOf(unused)} changed no weight, since limits apply only to a method's rule. A strategy can pass them to the rule that it calls.`;
-  return [{ code: 'OPTION_UNUSED', message }];
-}
 
 /** A long-only result may have a `twin` with short sales, whose failures it does not repeat. */
 function resultWarnings(

@@ -3,8 +3,9 @@
 import { TdccError } from '../base/errors';
 import type { Workspace } from '../linalg/workspace';
 import type { Settings } from '../model/common/settings';
-import { estimate } from '../model/estimate';
-import { sampleNeeds, SharedFits } from '../model/families/shared-fits';
+import { sampleNeeds } from '../model/families/family';
+import { SharedFits } from '../model/families/shared-fits';
+import { estimate } from '../model/fitting/estimate';
 import { parseMethod } from '../model/methods';
 import { applyRule } from '../portfolio/apply-rule';
 import { NO_COSTS } from '../portfolio/costs';

@@ -7,8 +7,8 @@ import type { ReadOptions } from '../io/read-options';
 import { csvTable } from '../io/write-csv';
 import { ENSEMBLE } from '../model/families/ensemble/family';
 import { FACTOR } from '../model/families/factor/family';
-import { activeGroupTable, activeTables } from '../report/active-tables';
-import { returnLines } from '../report/backtest-figures';
+import { activeGroupTable, activeTables } from '../report/backtest/active-tables';
+import { returnLines } from '../report/backtest/figures';
 import {
   backtestHeadline,
   backtestWarnings,
@@ -19,7 +19,7 @@ import {
   PLAIN,
   resultName,
   valueAtRiskName,
-} from '../report/backtest-tables';
+} from '../report/backtest/tables';
 import { layoutOf } from '../series/layout';
 import type { TensorSeries } from '../series/tensor-series';
 import { holdingsIn } from './asset-files';

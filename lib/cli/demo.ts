@@ -1,17 +1,17 @@
 import type { Command } from 'commander';
 import { backtest } from '../backtest/backtest';
 import { ENSEMBLE } from '../model/families/ensemble/family';
-import { fitSync } from '../model/fit-sync';
-import { simulate } from '../model/simulate';
+import { fitSync } from '../model/fitting/fit-sync';
+import { simulate } from '../model/simulation/simulate';
 import { minVariance } from '../portfolio/portfolio';
 import {
   backtestHeadline,
+  backtestWarnings,
   forecastTables,
   leagueTables,
   PLAIN,
-  backtestWarnings,
-} from '../report/backtest-tables';
-import { modelHeadline, modelTables, nextPortfolioTable } from '../report/model-tables';
+} from '../report/backtest/tables';
+import { modelHeadline, modelTables, nextPortfolioTable } from '../report/model/tables';
 import { checkDestinations, saveReport } from './destinations';
 import { example, number } from './flags';
 import { print, warn } from './output';

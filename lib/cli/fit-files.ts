@@ -5,7 +5,7 @@ import { checkLimit, LIMITS } from '../base/limits';
 import { csvLine, csvTable } from '../io/write-csv';
 import { sum } from '../linalg/vectors';
 import { type Paths, pathsOver } from '../model/diagnosis/paths';
-import { runOver } from '../model/filter';
+import { runOver } from '../model/forecasting/filter';
 import { dataOf, forecasterOf, type Model } from '../model/model';
 import { rowOf } from '../series/shape';
 import type { TensorSeries } from '../series/tensor-series';

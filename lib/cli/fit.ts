@@ -1,12 +1,12 @@
 import type { Command } from 'commander';
 import type { ReadOptions } from '../io/read-options';
 import { diagnose } from '../model/diagnosis/diagnose';
-import { doubtsAbout, withDoubts } from '../model/doubts';
-import { type FitOptions, fitSync } from '../model/fit-sync';
+import { type FitOptions, fitSync } from '../model/fitting/fit-sync';
 import { DEFAULT_METHOD, parseMethod } from '../model/methods';
+import { doubtsAbout, withDoubts } from '../model/updating/doubts';
 import { minVariance } from '../portfolio/portfolio';
-import { diagnosticsTables } from '../report/diagnostics-tables';
-import { modelHeadline, modelTables, nextPortfolioTable, weightsByMode } from '../report/model-tables';
+import { diagnosticsTables } from '../report/model/diagnostics-tables';
+import { modelHeadline, modelTables, nextPortfolioTable, weightsByMode } from '../report/model/tables';
 import { checkDestinations, dataName, save, saveReport } from './destinations';
 import { FIT_FILE_KEYS, type FitFileFlags, planFitFiles, withFitFileFlags } from './fit-files';
 import { checkNeeded, example, MODEL_KEYS, number, pick, withModelFlags } from './flags';

@@ -1,7 +1,7 @@
 // What tdcc risk writes for other programs: CSV files and JSON.
 import { csvLine } from '../io/write-csv';
 import { indicesWhere } from '../linalg/vectors';
-import type { Measured } from '../report/risk-overview';
+import type { Measured } from '../report/risk/overview';
 import { confidenceOf } from '../report/wording';
 import { pickColumns } from '../series/shape';
 

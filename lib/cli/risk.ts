@@ -1,12 +1,12 @@
 import type { Command } from 'commander';
 import { counted, listOf, type Warning } from '../base/errors';
 import { readCharacteristics } from '../io/read-characteristics';
-import type { FitOptions } from '../model/fit-sync';
+import type { FitOptions } from '../model/fitting/fit-sync';
 import { dataOf, type Model } from '../model/model';
-import { pageHtml } from '../report/html';
-import { type Measured, portfoliosTables } from '../report/risk-overview';
-import { messagesOf, portfoliosSection, riskSection } from '../report/risk-section';
-import { riskHeadline, riskTables, sourceOf } from '../report/risk-tables';
+import { pageHtml } from '../report/page/html';
+import { type Measured, portfoliosTables } from '../report/risk/overview';
+import { messagesOf, portfoliosSection, riskSection } from '../report/risk/section';
+import { riskHeadline, riskTables, sourceOf } from '../report/risk/tables';
 import { periodName } from '../report/wording';
 import { portfolioRisk, type RiskOptions } from '../risk/portfolio-risk';
 import { stressTest } from '../risk/stress-test';

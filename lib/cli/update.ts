@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
 import { codeOf, counted, messageOf, TdccError, type Warning, type WarningCode } from '../base/errors';
 import type { ReadOptions } from '../io/read-options';
-import { spacingWarnings } from '../model/date-spacing';
-import { withDoubts } from '../model/doubts';
 import { dataOf, type Model } from '../model/model';
-import { newRows } from '../model/new-rows';
-import { revisionOf } from '../model/revisions';
+import { spacingWarnings } from '../model/updating/date-spacing';
+import { withDoubts } from '../model/updating/doubts';
+import { newRows } from '../model/updating/new-rows';
+import { revisionOf } from '../model/updating/revisions';
 import { haltWarnings } from '../series/halts';
 import { rowOf } from '../series/shape';
 import type { MissingPolicy } from '../series/source';

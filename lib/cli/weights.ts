@@ -6,7 +6,7 @@ import { percent, significant, type Table } from '../base/table';
 import { readMembers } from '../io/members';
 import { csvLine } from '../io/write-csv';
 import { scaled, sum } from '../linalg/vectors';
-import type { FitOptions } from '../model/fit-sync';
+import type { FitOptions } from '../model/fitting/fit-sync';
 import { dataOf, type Model } from '../model/model';
 import { Costs } from '../portfolio/costs';
 import { RULES } from '../portfolio/goal';
@@ -17,7 +17,7 @@ import { ownMeanWarnings } from '../portfolio/own-mean';
 import { portfolioBy } from '../portfolio/portfolio';
 import { statedOptions } from '../portfolio/settings';
 import { largestOf } from '../report/largest';
-import { forecastDate, weightsByMode, weightsByModeTable } from '../report/model-tables';
+import { forecastDate, weightsByMode, weightsByModeTable } from '../report/model/tables';
 import {
   bindingTable,
   groupsTable,

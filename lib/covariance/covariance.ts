@@ -8,7 +8,6 @@ import { multiplyTransposed } from '../linalg/matrices';
 import { dot } from '../linalg/vectors';
 import type { Unit } from '../series/unit';
 import type { Noise } from '../statistics/random';
-import type { FactorModel } from './factor';
 
 /** A positive definite N × N matrix, kept in whatever form is cheapest. */
 export interface Covariance {
@@ -21,6 +20,16 @@ export interface Covariance {
   logDet(): number;
   /** Row-major. For a Kronecker, low-rank or factor form, the only method that makes an N × N array. */
   toDense(): Float64Array;
+}
+
+/** Σ = B F B' + diag(d), for N assets and K factors. */
+export interface FactorModel {
+  /** B: N × K, row-major. */
+  readonly exposures: Float64Array;
+  /** F: the covariance of the factors, K × K. */
+  readonly covariance: Float64Array;
+  /** d: each asset's specific variance. */
+  readonly specific: Float64Array;
 }
 
 /**

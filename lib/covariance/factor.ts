@@ -15,18 +15,8 @@ import {
 import { combine, filled, largestMagnitude, over, squareRoots, times } from '../linalg/vectors';
 import { pickColumns, rowOf } from '../series/shape';
 import type { Noise } from '../statistics/random';
-import { CovarianceForm } from './covariance';
+import { CovarianceForm, type FactorModel } from './covariance';
 import { DenseCovariance } from './dense';
-
-/** Σ = B F B' + diag(d), for N assets and K factors. */
-export interface FactorModel {
-  /** B: N × K, row-major. */
-  readonly exposures: Float64Array;
-  /** F: the covariance of the factors, K × K. */
-  readonly covariance: Float64Array;
-  /** d: each asset's specific variance. */
-  readonly specific: Float64Array;
-}
 
 // Woodbury's identity loses as many digits as the factors' variance has over the specific. Above this ratio, a solve
 // is refined to win them back.

@@ -36,6 +36,20 @@ const SUFFIXES: readonly Suffix[] = [
   BLEND,
 ];
 
+/**
+ * The name of a method. An editor completes the usual ones. Any other spelling that is valid, with more modes or more
+ * suffixes, is taken too.
+ */
+export type MethodName =
+  | 'factor'
+  | 'ensemble'
+  | `${'tdcc' | 'vdcc' | 'mdcc1' | 'mdcc2' | 'mdcc3' | 'static'}-${'s' | 'ls' | 'nls'}`
+  | 'matrix-garch'
+  | `${'tdcc-s' | 'vdcc-s' | 'vdcc-nls'}+${'t' | 'gjr' | 'adcc' | 'gjr+adcc+t' | 'cdcc' | 'deco' | 'blend'}`
+  | 'tdcc-s+core'
+  // Plain `string` would swallow the names above.
+  | (string & Record<never, never>);
+
 export const DEFAULT_METHOD = 'tdcc-s';
 /** 1/N weights: a backtest's benchmark, with no model behind it. */
 export const EQUAL = 'equal';

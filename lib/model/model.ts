@@ -13,21 +13,21 @@ import type { Unit } from '../series/unit';
 import type { Likelihood, Variances } from './common/settings';
 import type { ModeSummary } from './correlation/dcc/dcc';
 import type { TailsSummary } from './correlation/student/student';
-import { spacingOf, spacingWarnings } from './date-spacing';
 import type { EnsembleSummary } from './families/ensemble/estimates';
 import type { FactorSummary } from './families/factor/estimates';
 import type { Description, Diagnostics, LogLikelihood } from './families/family';
 import type { MatrixGarchSummary } from './families/matrix-garch/parameters';
-import { filterFields, type FilterOptions, type Run, runOver } from './filter';
-import type { Forecast, InternalForecast } from './forecast';
-import { Forecaster } from './forecaster';
-import { KeptForecasts } from './kept-forecasts';
+import { filterFields, type FilterOptions, type Run, runOver } from './forecasting/filter';
+import type { Forecast, InternalForecast } from './forecasting/forecast';
+import { Forecaster } from './forecasting/forecaster';
+import { KeptForecasts } from './forecasting/kept-forecasts';
+import { type ScenarioOptions, scenarioOptions, scenarios } from './forecasting/scenarios';
 import type { MeanParameters } from './mean/mean';
 import { parseMethod } from './methods';
-import { rowWarnings } from './row-checks';
 import type { ModelData } from './saved/model-data';
 import { fromSaved, type SavedModel, toSaved } from './saved/saved-model';
-import { type ScenarioOptions, scenarioOptions, scenarios } from './scenarios';
+import { spacingOf, spacingWarnings } from './updating/date-spacing';
+import { rowWarnings } from './updating/row-checks';
 import type { GarchSummary } from './volatility/garch/garch';
 
 const forecastOptions = fields({

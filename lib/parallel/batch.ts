@@ -2,7 +2,7 @@
 // machine's threads or through Redis, and be checkpointed, without either knowing what the tasks do.
 import type * as v from 'valibot';
 import { decodeDoubles, encodeDoubles, fingerprint } from '../base/encoding';
-import type { WorkerFile } from './pool';
+import type { WorkerFile } from './workers';
 
 export interface BatchKind<Spec> {
   readonly name: string;

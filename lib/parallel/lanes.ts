@@ -1,7 +1,7 @@
 // One run's share of the worker pool: at most so many of its tasks at a time, whatever their kind.
 import { coreCount } from './cores';
 import { checkSignal } from './job';
-import { runOnPool, type WorkerFile } from './pool';
+import { runOnWorker, type WorkerFile } from './workers';
 
 export class Lanes {
   readonly count: number;
@@ -31,7 +31,7 @@ export class Lanes {
     try {
       checkSignal(signal);
       const threads = Math.floor(this.threads / Math.min(this.count, peers));
-      return await runOnPool<Result>(workerFile, makeTask(), { threads, signal });
+      return await runOnWorker<Result>(workerFile, makeTask(), { threads, signal });
     } finally {
       const begin =
         this.#urgent.shift() ?? (this.#next < this.#waiting.length ? this.#waiting[this.#next++] : null);

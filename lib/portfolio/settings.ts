@@ -2,9 +2,10 @@
 import { mean } from '../linalg/vectors';
 import type { AssetReader } from '../series/by-asset';
 import { isTimeline, type Values } from '../series/timeline';
-import { stateLimits, statedValue } from './limits/table';
+import type { Group, StatedExposure } from './limits/sums';
+import { statedValue, stateLimits } from './limits/table';
 import type { Mandate } from './mandate';
-import type { Group, RuleOptions, StatedExposure } from './options';
+import type { RuleOptions } from './options';
 
 /** Null where there was none, or where it was dated. */
 export interface PortfolioSettings {

@@ -7,10 +7,10 @@ import type { PortfolioRisk } from '../risk/portfolio-risk';
 import type { StressTest } from '../risk/stress-test';
 import { periodsPerYearOf } from '../series/calendar';
 import { TensorSeries } from '../series/tensor-series';
-import { backtestSection } from './backtest-section';
-import { pageHtml } from './html';
-import { modelSection } from './model-section';
-import { riskSection } from './risk-section';
+import { backtestSection } from './backtest/section';
+import { modelSection } from './model/section';
+import { pageHtml } from './page/html';
+import { riskSection } from './risk/section';
 
 /** A model with its series, a backtest, a portfolio's risk, or several of those. */
 export interface ReportContent {

@@ -86,7 +86,7 @@ export const layoutSchema = v.pipe(
     names: texts,
   }),
   v.transform(({ shape, modes, names }) => {
-    // Any number of modes, since the first release saved models with more than the limit.
+    // Any number of modes, since a saved model may have more than the limit.
     checkSize([entryCount(shape)], 1, 'The layout');
     return makeLayout(shape, modes, names);
   }),

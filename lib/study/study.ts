@@ -20,8 +20,8 @@ import {
   settingsSchema,
   VARIANCES,
 } from '../model/common/settings';
-import { checkSettings, paperMethods, parseMethodList } from '../model/methods';
-import { PAPER_SHAPE } from '../model/simulate-options';
+import { checkSettings, type MethodName, paperMethods, parseMethodList } from '../model/methods';
+import { PAPER_SHAPE } from '../model/simulation/options';
 import { batchId, type BatchKind } from '../parallel/batch';
 import { batchFields, type BatchOptions, runBatch } from '../parallel/run-batch';
 import { checkSize, entryCount, type Shape, shapeOption } from '../series/shape';
@@ -34,7 +34,7 @@ export interface StudyOptions extends EstimationOptions, BatchOptions {
   /** Default 500, 750 and 1000. */
   lengths?: readonly number[];
   /** Default the paper's: nine for three modes. */
-  methods?: readonly string[];
+  methods?: readonly MethodName[];
   /** Default 20. */
   replications?: number;
   seed?: number;
@@ -54,7 +54,7 @@ export interface StudyResult {
   readonly failures: readonly { readonly replication: number; readonly reason: string }[];
 }
 
-interface StudySpec {
+export interface StudySettings {
   readonly shape: Shape;
   readonly lengths: readonly number[];
   readonly methods: readonly string[];
@@ -64,7 +64,7 @@ interface StudySpec {
   readonly settings: Settings;
 }
 
-export interface Study extends StudySpec {
+export interface Study extends StudySettings {
   /** For each length, each method. */
   readonly results: readonly StudyResult[];
 }
@@ -85,7 +85,7 @@ const studyOptions = fields({
 });
 
 /** @internal */
-export const studyReplications: BatchKind<StudySpec> = {
+export const studyReplications: BatchKind<StudySettings> = {
   name: 'study',
   workerFile: () => require.resolve('./replication-worker'),
   schema: fields({

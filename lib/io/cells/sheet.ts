@@ -1,6 +1,6 @@
 // Opens a file of any format as sheets of rows, finding the encoding and the delimiter.
 import type { Warning } from '../../base/errors';
-import { runOnPool } from '../../parallel/pool';
+import { runOnWorker } from '../../parallel/workers';
 import type { Source } from '../../series/source';
 import { checkKnownFormat } from '../bytes/formats';
 import { startsWith, unreadable } from '../bytes/load';
@@ -99,7 +99,9 @@ async function openPlain(bytes: Buffer, options: TextOptions): Promise<Content> 
   checkKnownFormat(bytes);
   if (!startsWith(bytes, 'PAR1') || !bytes.subarray(0, 4096).some((byte) => byte < 9))
     return openText(bytes, options);
-  const pieces = await runOnPool<string[]>(() => require.resolve('./parquet-worker'), bytes, { threads: 1 });
+  const pieces = await runOnWorker<string[]>(() => require.resolve('./parquet-worker'), bytes, {
+    threads: 1,
+  });
   return {
     format: 'parquet',
     encoding: null,

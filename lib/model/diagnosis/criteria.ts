@@ -27,7 +27,7 @@ export function criteriaOf(model: Model, { volatilities, standardizedResiduals }
   const { method, shape, names, mean, likelihood, logLikelihood } = model;
   const ofMethod = parseMethod(method, shape).parameterCount;
   if (ofMethod === undefined)
-    return `${method} shrinks or pools its estimates, so its parameters cannot be counted`;
+    return `${method} shrinks or averages its estimates, so its parameters cannot be counted`;
   if (likelihood === 'composite') return 'the composite likelihood is not that of the returns';
   const { counts } = columnMoments(standardizedResiduals, names.length);
   if (counts.some((count) => count !== counts[0])) return 'with missing returns the likelihood is not exact';

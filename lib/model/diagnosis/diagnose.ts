@@ -10,7 +10,7 @@ import { pickColumns, rowOf } from '../../series/shape';
 import type { TensorSeries } from '../../series/tensor-series';
 import type { TestResult } from '../../statistics/distributions';
 import { constantCorrelation, ljungBox } from '../../statistics/residual-tests';
-import { filterFields, type FilterOptions, runOver } from '../filter';
+import { filterFields, type FilterOptions, runOver } from '../forecasting/filter';
 import { checkModel, dataOf, forecasterOf, type Model } from '../model';
 import { type Criteria, criteriaOf } from './criteria';
 import { type Paths, pathsOver } from './paths';

@@ -2,11 +2,11 @@
 import { over, squareRoots } from '../../linalg/vectors';
 import { pickColumns, rowOf } from '../../series/shape';
 import { dateName, type TensorSeries } from '../../series/tensor-series';
-import type { Run } from '../filter';
-import type { Forecaster } from '../forecaster';
+import type { Run } from '../forecasting/filter';
+import type { Forecaster } from '../forecasting/forecaster';
 
 export interface Paths {
-  /** Dates × entries, each forecast from the rows before it. For DCC it is √h, before any pooling or suffix. */
+  /** Dates × entries, each forecast from the rows before it. For DCC it is √h, before it is made separable, and before any suffix. */
   readonly volatilities: Float64Array;
   /** Dates × entries: the return less its mean, over that volatility. NaN only where the model saw no return. */
   readonly standardizedResiduals: Float64Array;

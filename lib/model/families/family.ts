@@ -7,7 +7,8 @@ import type { Layout, Mode } from '../../series/layout';
 import type { Shape } from '../../series/shape';
 import type { SeriesData } from '../../series/tensor-series';
 import type { Noise } from '../../statistics/random';
-import type { Likelihood, Variances } from '../common/settings';
+import type { SampleNeeds } from '../common/gappy-sample';
+import type { Likelihood, MeanKind, Variances } from '../common/settings';
 import type { ModeSummary } from '../correlation/dcc/dcc';
 import type { TailsSummary } from '../correlation/student/student';
 import type { GarchSummary } from '../volatility/garch/garch';
@@ -17,7 +18,7 @@ import type { MatrixGarchSummary } from './matrix-garch/parameters';
 import type { FieldReader, SavedFields } from './saved-fields';
 import type { SharedFits } from './shared-fits';
 
-export interface MethodName {
+export interface NamedMethod {
   /** In lower case, with the suffixes in their usual order. */
   readonly name: string;
   /** The name without its suffixes, but for those that change the fit itself. */
@@ -28,7 +29,7 @@ export interface Family {
   /** The `base` of each of its methods, for a tensor with this many modes. */
   names(order: number): string[];
   /** Refuses a shape that is too large for the method. */
-  method(name: MethodName, shape: Shape): Method;
+  method(name: NamedMethod, shape: Shape): Method;
 }
 
 /** Such as +core: makes one method of another. */
@@ -46,7 +47,7 @@ export interface Suffix {
  * One method, for series of one shape. P is what its fit fixes, and S what moves from date to date. Both go between
  * threads, so they hold only plain objects, arrays and Float64Arrays. Nothing changes either in place.
  */
-export interface Method<P = unknown, S = unknown> extends MethodName {
+export interface Method<P = unknown, S = unknown> extends NamedMethod {
   /** Whether it can be fitted by the composite likelihood. */
   readonly takesComposite?: boolean;
   /** Why not, where a user might expect that it can. */
@@ -75,7 +76,7 @@ export interface Method<P = unknown, S = unknown> extends MethodName {
   readonly plainMethod?: string;
 
   /** If it makes an entry's variance from those of others: how, and what to use where that misleads. */
-  poolsVariances?(variances: Variances): string | null;
+  constrainsVariances?(variances: Variances): string | null;
   /** `given` is the unchecked argument of `createModel`. With it there is no search. */
   fit(sample: SharedFits, given?: object): Fitted<P, S>;
   dynamics(parameters: P, context: Context): Dynamics<S>;
@@ -126,7 +127,7 @@ export interface Context {
 export interface Risk {
   /** Made on demand, since for some methods it costs far more than the rest. */
   readonly covariance: () => CovarianceForm;
-  /** Each entry's variance in the model of its own residuals: h for DCC, before any pooling or suffix. */
+  /** Each entry's variance in the model of its own residuals: h for DCC, before it is made separable, and before any suffix. */
   readonly variances: () => Float64Array;
   /** For each of the dynamics' `modes`: R_k (N_k × N_k), and the N_k variances summed over the other modes. */
   readonly correlations: readonly Float64Array[];
@@ -177,7 +178,13 @@ export function splitLogLikelihood(volatility: number, total: number): LogLikeli
   return { volatility, correlation: total - volatility, total };
 }
 
-export function checkMatrixSize(rows: number, { name }: MethodName, limit: number = LIMITS.denseSize): void {
+export function checkMatrixSize(rows: number, { name }: NamedMethod, limit: number = LIMITS.denseSize): void {
   const remedy = 'Use factor, or tdcc-s on a tensor with small modes, which need no N×N matrix.';
   checkLimit(rows, limit, 'rows', `A matrix of ${name}`, remedy);
+}
+
+export function sampleNeeds({ name, refusesGaps, fewestReturns }: Method, mean: MeanKind): SampleNeeds {
+  if (refusesGaps) return { refuser: name };
+  // An asset that is left out is a column of gaps.
+  return mean === 'tar' ? { refuser: 'The tar mean' } : { refuser: null, fewestReturns };
 }

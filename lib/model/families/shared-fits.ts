@@ -2,7 +2,8 @@ import { addToDiagonal, secondMoment } from '../../linalg/matrices';
 import { Workspace } from '../../linalg/workspace';
 import { columnMoments } from '../../series/moments';
 import { lengthOf, type SeriesData } from '../../series/tensor-series';
-import { fitFills, withPlaceholders } from '../common/fills';
+import { withPlaceholders } from '../common/fills';
+import { fitFills } from '../common/fit-split';
 import { type SampleNeeds, type SurveyedSample, surveySample } from '../common/gappy-sample';
 import {
   checkDistinct,
@@ -11,9 +12,8 @@ import {
   checkScale,
   FEWEST_DATES,
 } from '../common/sample-checks';
-import type { MeanKind, Settings } from '../common/settings';
+import type { Settings } from '../common/settings';
 import { fitMean, type MeanFit } from '../mean/mean';
-import type { Method } from './family';
 
 export type Stage = 'mean' | 'volatility' | 'correlation';
 
@@ -91,10 +91,4 @@ export class SharedFits {
       };
     });
   }
-}
-
-export function sampleNeeds({ name, refusesGaps, fewestReturns }: Method, mean: MeanKind): SampleNeeds {
-  if (refusesGaps) return { refuser: name };
-  // An asset that is left out is a column of gaps.
-  return mean === 'tar' ? { refuser: 'The tar mean' } : { refuser: null, fewestReturns };
 }

@@ -1,6 +1,6 @@
 // Serves tasks from Redis on this machine's threads. A task names a known kind of batch, and is never code.
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { Job } from 'bullmq';
+import { setTimeout as sleep } from 'node:timers/promises';
 import * as v from 'valibot';
 import { bytesOf } from '../../base/encoding';
 import { quote, TdccError } from '../../base/errors';
@@ -8,8 +8,8 @@ import { checked, fields, integer, parse, text } from '../../base/options';
 import { packageVersion } from '../../base/package-files';
 import { type Batch, batchId, type BatchKind, decode, encode } from '../batch';
 import { coreCount } from '../cores';
-import { runOnPool } from '../pool';
 import { whenAborted } from '../run-options';
+import { runOnWorker } from '../workers';
 import {
   connect,
   type Connection,
@@ -78,7 +78,7 @@ class TaskServer {
         throw new TdccError('INVALID_TASK', `The run has no task ${index}.`);
       reply = {
         index,
-        result: await runOnPool(kind.workerFile, kind.taskAt(spec, values, index), { threads: 1 }),
+        result: await runOnWorker(kind.workerFile, kind.taskAt(spec, values, index), { threads: 1 }),
       };
     } catch (error) {
       // Anything else may be this machine's fault, and BullMQ tries the task again.

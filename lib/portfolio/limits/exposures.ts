@@ -6,8 +6,8 @@ import { fields, flag, text } from '../../base/options';
 import type { Range } from '../../optimize/polytope';
 import { SCORES } from '../../series/by-asset';
 import { type Values, valuesOn } from '../../series/timeline';
-import type { StatedExposure } from '../options';
 import { anyNumber, type LimitKind, needBenchmark, rangeFrom, rangeText, rowConstraint } from './limit';
+import type { StatedExposure } from './sums';
 
 const BETA = 'beta';
 

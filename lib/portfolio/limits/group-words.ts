@@ -1,8 +1,8 @@
 // Limits on groups, as a report words them.
 import { listOf, quote } from '../../base/errors';
 import type { Layout } from '../../series/layout';
-import type { Group } from '../options';
 import { rangeText } from './limit';
+import type { Group } from './sums';
 
 function groupName(group: Group, { modes, names }: Layout): string {
   const named = (reference: string | number, all: readonly string[]): string =>

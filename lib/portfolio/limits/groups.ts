@@ -8,9 +8,9 @@ import { assetName, type Assets } from '../../series/by-asset';
 import { firstRepeated } from '../../series/layout';
 import { entryCount } from '../../series/shape';
 import { isTimeline, type Timeline, valuesOn } from '../../series/timeline';
-import type { Group } from '../options';
 import { groupWords } from './group-words';
 import { anyNumber, type LimitKind, needBenchmark, rangeFrom, type Reading, rowConstraint } from './limit';
+import type { Group } from './sums';
 
 interface GroupRange extends Range {
   readonly active?: boolean;

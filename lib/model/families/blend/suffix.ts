@@ -9,8 +9,8 @@ import { type WithMatrix, withMatrix } from '../with-matrix';
 function blended<P, S>(plain: Method<P, S>, shape: Shape): Method<WithMatrix<P>, S> {
   return {
     ...withMatrix(plain, shape, 'parameters.staticCovariance'),
-    poolsVariances: (variances) =>
-      plain.poolsVariances?.(variances) ??
+    constrainsVariances: (variances) =>
+      plain.constrainsVariances?.(variances) ??
       'Half of a blend is static-nls, which pulls every variance toward their mean. Leave out +blend, or use factor.',
 
     fit(sample, given) {

@@ -10,8 +10,9 @@ import { columnMoments } from '../../../series/moments';
 import { entryCount, rowOf, type Shape } from '../../../series/shape';
 import { shrink, type Shrunk } from '../../common/shrinkage';
 import { type DccState, modeCoefficients } from '../dcc/dynamics';
-import { type DccEstimates, DccMethod, type DccSpecification } from '../dcc/family';
+import { DccMethod } from '../dcc/family';
 import type { DccFit } from '../dcc/fit';
+import { type DccEstimates, type DccSpecification } from '../dcc/specification';
 import type { Method, Suffix } from '../family';
 import { type WithMatrix, withMatrix } from '../with-matrix';
 

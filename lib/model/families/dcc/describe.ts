@@ -15,7 +15,7 @@ import { STUDENT, type TailsSummary } from '../../correlation/student/student';
 import type { GarchSummary } from '../../volatility/garch/garch';
 import type { Volatility } from '../../volatility/volatility';
 import type { Description } from '../family';
-import type { DccEstimates, DccSpecification } from './family';
+import type { DccEstimates, DccSpecification } from './specification';
 
 /** The standard error of parameter `p` for entry or mode `i`. */
 function errorAt({ parameters }: Named, { standardErrors }: Estimate, i: number, p: number): number | null {

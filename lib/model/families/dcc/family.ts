@@ -3,10 +3,9 @@ import type { Table } from '../../../base/table';
 import { sum } from '../../../linalg/vectors';
 import type { Layout } from '../../../series/layout';
 import { entryCount, type Shape } from '../../../series/shape';
-import type { Estimate } from '../../common/parameters';
 import type { Variances } from '../../common/settings';
 import { type Shrinkage, SHRINKAGES } from '../../common/shrinkage';
-import { matrixView, tensorView, vectorView, type View } from '../../common/view';
+import { matrixView, tensorView, vectorView } from '../../common/view';
 import { DCC } from '../../correlation/dcc/dcc';
 import { GARCH } from '../../volatility/garch/garch';
 import {
@@ -15,38 +14,18 @@ import {
   type Description,
   type Family,
   type Method,
-  type MethodName,
+  type NamedMethod,
 } from '../family';
 import type { FieldReader, SavedFields } from '../saved-fields';
 import type { SharedFits } from '../shared-fits';
 import { dccTables, describeDcc } from './describe';
-import {
-  type DccCoefficients,
-  DccDynamics,
-  type DccParts,
-  type DccState,
-  KRONECKER_ASSEMBLY,
-} from './dynamics';
+import { DccDynamics, type DccParts, type DccState, KRONECKER_ASSEMBLY } from './dynamics';
 import { type DccFit, fitDcc } from './fit';
 import { readGivenDcc } from './given';
 import { loadDcc, saveDcc } from './saved';
+import type { DccEstimates, DccSpecification } from './specification';
 
 export const DEFAULT_PARTS: DccParts = { volatility: GARCH, recursion: DCC, student: false };
-
-export interface DccSpecification extends DccParts {
-  /** Such as "mdcc2". */
-  readonly stem: string;
-  readonly shrinkage: Shrinkage;
-  /** Of the view. */
-  readonly shape: Shape;
-  readonly viewOf: (layout: Layout) => View;
-}
-
-export interface DccEstimates extends DccCoefficients {
-  readonly volatility: Estimate;
-  readonly correlation: Estimate;
-  readonly tails?: Estimate;
-}
 
 export class DccMethod implements Method<DccEstimates, DccState> {
   readonly name: string;
@@ -56,7 +35,7 @@ export class DccMethod implements Method<DccEstimates, DccState> {
   readonly parameterCount: number | undefined;
 
   constructor(
-    { name, base }: MethodName,
+    { name, base }: NamedMethod,
     readonly specification: DccSpecification,
   ) {
     this.name = name;
@@ -74,7 +53,7 @@ export class DccMethod implements Method<DccEstimates, DccState> {
         : undefined;
   }
 
-  poolsVariances(variances: Variances): string | null {
+  constrainsVariances(variances: Variances): string | null {
     return variances === 'separable' && this.specification.shape.length > 1
       ? 'Separable variances are a product of one number for each label. Set variances (--variances) to entrywise, or use factor.'
       : null;

@@ -1,16 +1,16 @@
 // The two steps: each entry's variance, and then each mode's correlations.
 import { quote } from '../../../base/errors';
-import { fitFills } from '../../common/fills';
+import { fitFills } from '../../common/fit-split';
 import { convergenceWarnings, misfitWarnings } from '../../common/fit-warnings';
 import { checkInvertible } from '../../common/sample-checks';
 import { inViewOrder } from '../../common/view';
 import { fitCorrelation } from '../../correlation/correlation';
 import { fitVolatility } from '../../volatility/volatility';
-import type { Fitted } from '../family';
+import type { Fitted, NamedMethod } from '../family';
 import type { SharedFits } from '../shared-fits';
 import type { DccState } from './dynamics';
-import type { DccEstimates, DccMethod } from './family';
 import type { GivenDcc } from './given';
+import type { DccEstimates, DccSpecification } from './specification';
 
 export interface DccFit extends Fitted<DccEstimates, DccState> {
   /** Dates × entries: e = x / √h, in the view's order, with any gaps filled. */
@@ -20,7 +20,7 @@ export interface DccFit extends Fitted<DccEstimates, DccState> {
 }
 
 export function fitDcc(
-  { name, base, specification }: DccMethod,
+  { name, base, specification }: NamedMethod & { readonly specification: DccSpecification },
   sample: SharedFits,
   given?: GivenDcc,
 ): DccFit {

@@ -8,7 +8,7 @@ import { byName, checkCount, checkValues, type Parametric, type Values } from '.
 import { checkIntercept } from '../../correlation/correlation';
 import type { GivenCorrelation } from '../../correlation/recursion';
 import { NU } from '../../correlation/student/student';
-import type { DccSpecification } from './family';
+import type { DccSpecification } from './specification';
 
 export interface GivenDcc {
   readonly volatility: Values;

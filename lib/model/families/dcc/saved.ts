@@ -1,8 +1,8 @@
 import * as v from 'valibot';
 import { fields, finite, integer } from '../../../base/options';
 import { entryCount } from '../../../series/shape';
+import { MOST_FACTORS } from '../../common/fit-split';
 import { byName, fromInterleaved, interleaved } from '../../common/parameters';
-import { MOST_FACTORS } from '../../common/split';
 import { NU } from '../../correlation/student/student';
 import {
   exactly,
@@ -16,7 +16,7 @@ import {
   savedSymmetric,
 } from '../saved-fields';
 import type { DccState } from './dynamics';
-import type { DccEstimates, DccSpecification } from './family';
+import type { DccEstimates, DccSpecification } from './specification';
 
 const savedTails = fields({
   values: fields({

@@ -8,7 +8,7 @@ import { combine, filled, over, sum } from '../../../linalg/vectors';
 import { Scratch } from '../../../linalg/workspace';
 import type { Shape } from '../../../series/shape';
 import { DCC_FAMILY } from '../dcc/family';
-import type { Context, Dynamics, Family, Method, MethodName } from '../family';
+import type { Context, Dynamics, Family, Method, NamedMethod } from '../family';
 import { mixture } from './check';
 import { type EnsembleEstimates, type EnsembleState, present } from './estimates';
 import { fitEnsemble } from './fit';
@@ -124,7 +124,7 @@ function findings(
   };
 }
 
-function ensembleMethod(name: MethodName, tdcc: Method | null): Method<EnsembleEstimates, EnsembleState> {
+function ensembleMethod(name: NamedMethod, tdcc: Method | null): Method<EnsembleEstimates, EnsembleState> {
   return {
     ...name,
     takesNoSuffix: true,

@@ -9,7 +9,8 @@ import { checkAbort } from '../../../parallel/job';
 import { columnMoments } from '../../../series/moments';
 import { rowOf } from '../../../series/shape';
 import { type Completed, completeScaled, emptyRows, withPlaceholders } from '../../common/fills';
-import { factorsAllowed, fitSplit, MOST_FACTORS, type Split } from '../../common/split';
+import { factorsAllowed, fitSplit, MOST_FACTORS } from '../../common/fit-split';
+import { type Split } from '../../common/split';
 import { wildAsset } from './guards';
 
 /** h ← (1 − a − b) m + a y + b h, for squares y with the sample mean m. */

@@ -8,8 +8,8 @@ import { sum } from '../../../linalg/vectors';
 import type { Layout } from '../../../series/layout';
 import { rowOf } from '../../../series/shape';
 import { lengthOf, type SeriesData } from '../../../series/tensor-series';
+import { MOST_FACTORS } from '../../common/fit-split';
 import { surveySample } from '../../common/gappy-sample';
-import { MOST_FACTORS } from '../../common/split';
 import type { Method } from '../family';
 import {
   exactly,

@@ -6,7 +6,7 @@ import { sum } from '../../../linalg/vectors';
 import type { Layout } from '../../../series/layout';
 import type { Shape } from '../../../series/shape';
 import { tensorView } from '../../common/view';
-import { checkMatrixSize, type Family, type Method, type MethodName } from '../family';
+import { checkMatrixSize, type Family, type Method, type NamedMethod } from '../family';
 import { oneForEach, packSymmetric, savedNumbers, savedStatuses, savedSymmetric } from '../saved-fields';
 import { MatrixGarchDynamics } from './dynamics';
 import { fitMatrixGarch } from './fit';
@@ -30,13 +30,13 @@ function tableOf({ omega, a, b, modes, status }: MatrixGarchSummary): Table {
   };
 }
 
-function matrixGarchMethod(name: MethodName, shape: Shape): Method<MatrixGarchEstimates, MatrixGarchState> {
+function matrixGarchMethod(name: NamedMethod, shape: Shape): Method<MatrixGarchEstimates, MatrixGarchState> {
   return {
     ...name,
     refusesGaps: true,
     // Each mode has a triangular root, whose first value is 1, and two diagonals.
     parameterCount: 3 + sum(shape.map((size) => (size > 1 ? (size * (size + 1)) / 2 - 1 + 2 * size : 0))),
-    poolsVariances: () => 'Its variances are a product of one number for each label. Use factor.',
+    constrainsVariances: () => 'Its variances are a product of one number for each label. Use factor.',
 
     fit: (sample, given) =>
       sample.once(name.base, () =>

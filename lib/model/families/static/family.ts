@@ -11,7 +11,7 @@ import {
   type Family,
   type LogLikelihood,
   type Method,
-  type MethodName,
+  type NamedMethod,
   splitLogLikelihood,
 } from '../family';
 import { packSymmetric, savedSymmetric } from '../saved-fields';
@@ -43,12 +43,12 @@ function gaussianLogLikelihood(sample: SharedFits, matrix: Float64Array): LogLik
   );
 }
 
-function staticMethod(name: MethodName, shrinkage: Shrinkage, size: number): Method<Float64Array, null> {
+function staticMethod(name: NamedMethod, shrinkage: Shrinkage, size: number): Method<Float64Array, null> {
   return {
     ...name,
     takesNoSuffix: true,
     parameterCount: shrinkage === 's' ? (size * (size + 1)) / 2 : undefined,
-    poolsVariances: () =>
+    constrainsVariances: () =>
       shrinkage === 's'
         ? null
         : 'Shrinkage pulls every variance toward their mean. Use factor, ensemble or vdcc-nls.',

@@ -5,13 +5,14 @@ import { owned, zeros } from '../../../linalg/allocate';
 import { native } from '../../../linalg/native';
 import { combine, sum, times } from '../../../linalg/vectors';
 import type { BoxNewton } from '../../../optimize/box-newton';
-import type { Status, Values } from '../../common/parameters';
+import type { Status } from '../../common/parameters';
 import { onBoundary } from '../../common/persistence';
 import type { Volatility } from '../volatility';
 import { withGarchSample } from './sample';
 import { GARCH_PLAN, searchGarch } from './search';
 import { type GarchSpace, omegaOnBoundary } from './space';
 import { garchStandardErrors } from './standard-errors';
+import type { GarchName, GarchValues } from './values';
 
 export interface GarchParameters {
   omega: number;
@@ -20,11 +21,6 @@ export interface GarchParameters {
   /** With `+gjr`: what a fall adds to a. */
   g?: number;
 }
-
-export type GarchName = 'omega' | 'a' | 'b';
-
-/** A model without g has none. */
-export type GarchValues = Values<GarchName> & { readonly g?: Float64Array };
 
 export interface GarchSummary extends Readonly<GarchParameters> {
   readonly status: Status;

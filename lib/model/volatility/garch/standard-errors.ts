@@ -3,9 +3,9 @@ import { native } from '../../../linalg/native';
 import { rowOf } from '../../../series/shape';
 import { offBoundary } from '../../common/persistence';
 import { sandwich, sumScores } from '../../common/sandwich';
-import type { GarchValues } from './garch';
 import { garchOutputs, withGarchSample } from './sample';
 import { omegaOnBoundary } from './space';
+import type { GarchValues } from './values';
 
 /** Dates × 3 or 4: each date's score in (ω, a, b) and any g, for one entry, on x / s. */
 function garchScores(

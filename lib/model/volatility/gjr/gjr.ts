@@ -2,10 +2,11 @@
 import { finite } from '../../../base/options';
 import { combine } from '../../../linalg/vectors';
 import type { BoxNewton } from '../../../optimize/box-newton';
-import { GARCH, garchEstimate, type GarchName, type GarchValues, plainSearches } from '../garch/garch';
+import { GARCH, garchEstimate, plainSearches } from '../garch/garch';
 import { withGarchSample } from '../garch/sample';
 import { type GarchPlan, searchGarch } from '../garch/search';
 import { GarchSpace, type Start } from '../garch/space';
+import { type GarchName, type GarchValues } from '../garch/values';
 import type { Volatility } from '../volatility';
 
 /**

@@ -1,0 +1,36 @@
+// Some methods make an entry's variance from those of others, which fails for one that is unlike them, such as cash.
+import { listOf, quote, type Warning } from '../../base/errors';
+import { columnMoments } from '../../series/moments';
+import type { SharedFits } from '../families/shared-fits';
+
+// Times the entry's own volatility, both over the sample and lately.
+const LARGEST_FACTOR = 3;
+const RECENT_DATES = 21;
+
+/** `variances` are those forecast for the date after the sample. */
+export function distortionWarnings(
+  { series, residuals, meanSquares, survey }: SharedFits,
+  variances: Float64Array,
+  remedy: string,
+): Warning[] {
+  const { names } = series;
+  const recent = columnMoments(residuals.subarray(-RECENT_DATES * names.length), names.length).meanSquares;
+  const far: { entry: number; factor: number }[] = [];
+  variances.forEach((variance, entry) => {
+    const [usual, lately] = [meanSquares[entry], recent[entry] || meanSquares[entry]];
+    const nearest = Math.min(Math.max(usual, lately), Math.max(Math.min(usual, lately), variance));
+    const factor = Math.sqrt(variance / nearest);
+    if (Math.max(factor, 1 / factor) > LARGEST_FACTOR && survey.universe.modelled[entry] === 1)
+      far.push({ entry, factor });
+  });
+  if (far.length === 0) return [];
+  const list = far
+    .sort((a, b) => Math.abs(Math.log(b.factor)) - Math.abs(Math.log(a.factor)))
+    .map(({ entry, factor }) => `${quote(names[entry])} (${Number(factor.toPrecision(2))} times)`);
+  return [
+    {
+      code: 'DISTORTED_VOLATILITY',
+      message: `The forecast volatility is far from the entry's own for ${listOf(list)}. ${remedy}`,
+    },
+  ];
+}

@@ -1,0 +1,35 @@
+// The last few covariances that were forecast, with whatever factorisations they have made since. A model shares
+// them with all that are updated from it, so that keeping many of those takes no more memory than keeping one.
+import { Recent } from '../../base/recent';
+import type { CovarianceForm } from '../../covariance/covariance';
+
+const MOST_FORECASTS = 8;
+const MOST_BYTES = 256 * 2 ** 20;
+
+export interface ForecastKey {
+  /** `length` counts the dates that it has seen. */
+  readonly model: { readonly length: number };
+  readonly horizon: number;
+  readonly cumulative: boolean;
+}
+
+export class KeptForecasts {
+  readonly #recent = new Recent<ForecastKey & { readonly covariance: CovarianceForm }>(MOST_FORECASTS);
+
+  find({ model, horizon, cumulative }: ForecastKey): CovarianceForm | undefined {
+    return this.#recent.find(
+      (own) => own.model === model && own.horizon === horizon && own.cumulative === cumulative,
+    )?.covariance;
+  }
+
+  /** The newest stays however large it is. Those of models from before yesterday's are of no more use. */
+  add({ model, horizon, cumulative }: ForecastKey, covariance: CovarianceForm): void {
+    this.#recent.add({ model, horizon, cumulative, covariance });
+    let bytes = 0;
+    this.#recent.keep(
+      (own, place) =>
+        own.model.length >= model.length - 1 &&
+        ((bytes += Float64Array.BYTES_PER_ELEMENT * own.covariance.footprint()) <= MOST_BYTES || place === 0),
+    );
+  }
+}

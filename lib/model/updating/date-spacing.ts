@@ -1,0 +1,46 @@
+// Whether new dates go on as those of a model's file did.
+import type { Warning } from '../../base/errors';
+import { median } from '../../linalg/vectors';
+import { DAYS_IN_YEAR, gapsBetween, LONGEST_BAR_DAYS, periodsPerYearOf } from '../../series/calendar';
+import type { Origin } from '../../series/source';
+
+const MINUTES_IN_DAY = 24 * 60;
+// Longer than any run of market holidays.
+const LONGEST_CLOSURE_DAYS = 12;
+// Enough to count a year's dates, and few enough that an earlier frequency does not count.
+const RECENT_YEARS = 2;
+const FEWEST_RECENT = 60;
+
+export function spacingOf(dates: readonly string[] = []): Pick<Origin, 'periodsPerYear' | 'barMinutes'> {
+  const last = dates.slice(-FEWEST_RECENT);
+  const gap = median(gapsBetween(last));
+  const recent = dates.slice(-Math.max(FEWEST_RECENT, Math.ceil((RECENT_YEARS * DAYS_IN_YEAR) / gap) || 0));
+  return {
+    periodsPerYear: periodsPerYearOf(recent),
+    ...(gap < LONGEST_BAR_DAYS && { barMinutes: gap * MINUTES_IN_DAY }),
+  };
+}
+
+/** Dates that were skipped cannot be put in later, and another frequency is another model. */
+export function spacingWarnings(
+  origin: Origin | undefined,
+  lastDate: string | null,
+  dates: readonly string[] = [],
+): Warning[] {
+  if (!origin?.periodsPerYear || lastDate === null) return [];
+  const { periodsPerYear, barMinutes } = origin;
+  const [mean, bar] = [DAYS_IN_YEAR / periodsPerYear, barMinutes && barMinutes / MINUTES_IN_DAY];
+  // Bars fill only the hours of trading, and a saved model may not say how long they are.
+  const shortest = bar ? bar / 2 : mean / (mean < LONGEST_BAR_DAYS ? 40 : 4);
+  const before = [lastDate, ...dates];
+  const gaps = gapsBetween(before);
+  let odd = gaps.findIndex((days) => days > Math.max(LONGEST_CLOSURE_DAYS, 1.6 * mean) || days < shortest);
+  // A night or a break makes one long gap between bars, and never many in a row.
+  if (odd < 0 && bar && gaps.length > 3 && gaps.every((days) => days > 1.9 * bar)) odd = 1;
+  if (odd < 0) return [];
+  const spacing = barMinutes
+    ? `bars of ${Number(barMinutes.toPrecision(3))} minutes`
+    : `about ${Math.round(periodsPerYear)} dates a year`;
+  const message = `The model has ${spacing}, but ${dates[odd]} follows ${before[odd]}. If dates are missing or wrong, or of another frequency, fit the model again.`;
+  return [{ code: 'DATE_SPACING', message }];
+}

@@ -1,0 +1,103 @@
+import { counted } from '../../base/errors';
+import { fixed, percent, significant, type Table } from '../../base/table';
+import { parseMethod } from '../../model/methods';
+import { dataOf, type Model } from '../../model/model';
+import type { Portfolio } from '../../portfolio/portfolio';
+import type { Layout } from '../../series/layout';
+import { formatShape, sumByMode } from '../../series/shape';
+import { largestOf } from '../largest';
+import { allowanceSentences } from '../wording';
+
+/** Follows a title, where what it shows is not of the method's own covariance. */
+export function ofPlainFit({ method, plainMethod }: Model): string {
+  return plainMethod === null
+    ? ''
+    : ` (of the plain ${plainMethod} fit, without ${method.slice(plainMethod.length)})`;
+}
+
+export function forecastDate({ lastDate }: Model, horizon = 1, cumulative = false): string {
+  const last = lastDate ?? 'the last';
+  if (horizon === 1) return `the date after ${last}`;
+  return cumulative
+    ? `the sum of the ${horizon} dates after ${last}`
+    : `one date alone, ${horizon} dates after ${last}`;
+}
+
+export function modelHeadline({
+  method,
+  shape,
+  names,
+  length,
+  lastDate,
+  mean,
+  modes,
+  variances,
+}: Model): string {
+  // With one mode the two forms are the same.
+  const form = modes.length > 1 ? `, ${variances} variances` : '';
+  const entries = counted(names.length, 'entry', 'entries');
+  return `${method} on ${shape.length > 1 ? `${formatShape(shape)} (${entries})` : entries}, ${counted(length, 'date')}${lastDate ? ` to ${lastDate}` : ''}; ${mean.kind} mean${form}`;
+}
+
+function likelihoodTable({
+  logLikelihood: { volatility, correlation, total },
+  likelihood,
+  misfit,
+}: Model): Table {
+  return {
+    title: 'Fit',
+    header: [],
+    rows: [
+      ['log-likelihood', fixed(total, 2)],
+      ['  of volatility', fixed(volatility, 2)],
+      [`  of correlation${likelihood === 'composite' ? ' (composite)' : ''}`, fixed(correlation, 2)],
+      ...(misfit === null ? [] : [['misfit (1 where the model holds)', fixed(misfit, 3)]]),
+    ],
+  };
+}
+
+export function modelTables(model: Model, layout: Layout = dataOf(model).layout): Table[] {
+  const { parameters } = dataOf(model);
+  const method = parseMethod(model.method, model.shape);
+  return [
+    ...method.tables(parameters.ofMethod, layout),
+    ...(method.hidesLikelihood ? [] : [likelihoodTable(model)]),
+  ].map((table) => ({ ...table, title: table.title + ofPlainFit(model) }));
+}
+
+export function weightsByMode(
+  weights: Float64Array,
+  { shape, modes }: Layout,
+): { name: string; labels: readonly string[]; weights: Float64Array }[] {
+  return sumByMode(weights, shape).map((sums, k) => ({ ...modes[k], weights: sums }));
+}
+
+export function weightsByModeTable(title: string, weights: Float64Array, layout: Layout): Table {
+  const modes = weightsByMode(weights, layout).map((mode) => ({
+    ...mode,
+    ...largestOf(mode.weights, 'weight', '--json has all.', { zeros: true }),
+  }));
+  return {
+    title,
+    header: ['mode', 'label', 'weight'],
+    nameColumns: 2,
+    rows: modes.flatMap((mode) =>
+      mode.shown.map((i, row) => [row === 0 ? mode.name : '', mode.labels[i], percent(mode.weights[i])]),
+    ),
+    note: modes.find(({ note }) => note)?.note,
+  };
+}
+
+export function nextPortfolioTable(model: Model, portfolio: Portfolio): Table {
+  const { weights, volatility } = portfolio;
+  const title = `Minimum-variance portfolio for the next date${model.shape.length > 1 ? ', summed by mode' : ''}`;
+  const table = weightsByModeTable(title, weights, dataOf(model).layout);
+  return {
+    ...table,
+    note: [
+      ...(table.note ? [table.note] : []),
+      `Predicted volatility for that date: ${significant(volatility)} (${model.unit}).`,
+      ...allowanceSentences(portfolio, significant),
+    ].join(' '),
+  };
+}
