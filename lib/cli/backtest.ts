@@ -188,7 +188,10 @@ async function run(files: string[], flags: Flags): Promise<void> {
     backtest: flags.methods === undefined ? ownFirst(result) : result,
     title: flags.title ?? `Portfolio backtest: ${dataName(files)}`,
   });
-  if (flags.json) return printJson(forJson(result));
+  if (flags.json) {
+    printJson(forJson(result));
+    return;
+  }
   print(
     backtestHeadline(result),
     ...activeTables(result),

@@ -13,12 +13,13 @@ export function withStrictFlag(command: Command, more = ''): Command {
 
 /** Refuses under --strict, and otherwise warns. */
 export function heed(doubts: readonly Warning[], { strict }: StrictFlags): void {
-  if (!strict || doubts.length === 0) return warn(doubts);
-  throw new TdccError(
-    'DOUBTFUL_DATA',
-    [
-      'The newest rows are in doubt, so nothing was written. Correct them, or if they are right run once without --strict.',
-      ...doubts.map(({ message }) => message),
-    ].join('\n'),
-  );
+  if (strict && doubts.length > 0)
+    throw new TdccError(
+      'DOUBTFUL_DATA',
+      [
+        'The newest rows are in doubt, so nothing was written. Correct them, or if they are right run once without --strict.',
+        ...doubts.map(({ message }) => message),
+      ].join('\n'),
+    );
+  warn(doubts);
 }

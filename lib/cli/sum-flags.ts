@@ -196,7 +196,9 @@ export async function sumsFrom(
   const groups = flags.groups?.flatMap((group) => (isTargeted(group) ? resolver.groups(group) : [group]));
   const exposures =
     flags.exposures &&
-    (await Promise.all(flags.exposures.map(async (own) => (isTargeted(own) ? resolver.exposure(own) : own))));
+    (await Promise.all(
+      flags.exposures.map((own) => (isTargeted(own) ? resolver.exposure(own) : Promise.resolve(own))),
+    ));
   if (characteristics !== undefined && !resolver.isTableUsed)
     throw new TdccError(
       'INVALID_OPTION',

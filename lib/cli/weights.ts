@@ -216,7 +216,7 @@ async function run(files: string[], flags: Flags): Promise<void> {
   const sharpeRatio =
     options.riskFree === undefined ? undefined : (expectedReturn - mandate.goal.riskFree) / volatility;
   if (flags.json) {
-    return printJson({
+    printJson({
       ...pick(model, ['method', 'lastDate', 'unit', 'names']),
       rule,
       horizon: flags.horizon ?? 1,
@@ -229,6 +229,7 @@ async function run(files: string[], flags: Flags): Promise<void> {
       stocks: stocks && { tickers: stocks.names, weights: stocks.weights },
       orders: ordered && { ...ordered, names: undefined, worth, prices: market.prices },
     });
+    return;
   }
   const groups = groupsOn(mandate.limits.groups?.flat() ?? [], 0);
   const risks = Object.entries({ volatility, 'tracking error': trackingError }).flatMap(([noun, risk]) =>

@@ -112,10 +112,8 @@ export abstract class CovarianceForm implements Covariance {
     return multiplyTransposed(noise(count * this.size), cholesky(this.toDense()), this.size);
   }
 
-  /** The same matrix in the form that suits many products and solves. */
-  forSolver(): CovarianceForm {
-    return this;
-  }
+  /** The same matrix in a form that suits many products and solves better, where there is one. */
+  forSolver?(): CovarianceForm;
 
   /** The subset that `make` gave for these entries before, with its factorisation, or else a new one. */
   keptSubset(entries: Int32Array, make: () => CovarianceForm): CovarianceForm {

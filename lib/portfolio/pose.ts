@@ -85,6 +85,8 @@ export function assetsInPlay(
   return indicesWhere(flags.length, (i) => flags[i] === 1);
 }
 
+const forSolver = (covariance: CovarianceForm): CovarianceForm => covariance.forSolver?.() ?? covariance;
+
 export function pose(
   { goal, limits, rates, ...mandate }: Mandate,
   outlook: Outlook,
@@ -108,7 +110,7 @@ export function pose(
     : {};
   const whole = { goal, mean, covariance, constraints: asked, benchmark, costs, holdings, start, elastic };
   if (!tradable?.includes(false))
-    return { problem: { ...whole, covariance: covariance.forSolver() }, kept: null, asked };
+    return { problem: { ...whole, covariance: forSolver(covariance) }, kept: null, asked };
 
   const kept = assetsInPlay(tradable, holdings, benchmark);
   const pick = (values: Float64Array): Float64Array => pickColumns(values, kept, size);
@@ -118,7 +120,7 @@ export function pose(
   const problem = {
     ...whole,
     mean: pick(mean),
-    covariance: subsetOf(covariance, kept).forSolver(),
+    covariance: forSolver(subsetOf(covariance, kept)),
     constraints: restricted(asked, kept, frozen, size),
     benchmark: benchmark && pick(benchmark),
     costs: {

@@ -140,7 +140,8 @@ export class AssetReader {
   }
 
   #withZeros<V extends Values>(values: V, subject: string, { absent }: NumberKind): V {
-    const table = 'table' in values ? values.table : (values as Float64Array);
+    const plain: Values = values;
+    const table = 'table' in plain ? plain.table : plain;
     if (!Number.isNaN(absent) || !table.includes(NaN)) return values;
     const flags = table.map((value) => Number(Number.isNaN(value)));
     this.#absences.push({ subject, flags: 'table' in values ? { ...values, table: flags } : flags });
