@@ -1,6 +1,6 @@
 const { spawnSync } = require('node:child_process');
-const { readFileSync } = require('node:fs');
-const { join } = require('node:path');
+const { readdirSync, readFileSync, symlinkSync } = require('node:fs');
+const { dirname, join } = require('node:path');
 const { root, scratch } = require('../support/files');
 const { sum } = require('../support/numbers');
 const { MAIN } = require('../support/processes');
@@ -29,8 +29,8 @@ const [walk, readme] = [scratch(), scratch()];
 
 test('the walk-through runs, and gives what it says', () => {
   const { stdout, stderr } = runPage('docs/walkthrough.md', walk);
-  expect(stderr).toContain('Of 18 entries, 3 start late, 1 ends early');
-  expect(stdout).toMatch(/Added \d+ dates[^]*1% value at risk[^]*Contributions by Sector[^]*Trades/);
+  expect(stderr).toMatch(/Of 18 \w+, 3 start late, 1 ends early/);
+  expect(stdout).toMatch(/99% VaR[^]*market −10%[^]*Contributions by Sector[^]*Trades/);
   const [held, wanted] = ['held.csv', 'wanted.csv'].map((name) => weightsIn(walk.path(name)));
   expect([sum(held), sum(wanted)]).toBeNear([1, 1], 1e-9);
   expect([held.at(-1), wanted.at(-1)]).toEqual([0, 0]);
@@ -38,6 +38,36 @@ test('the walk-through runs, and gives what it says', () => {
   expect(readFileSync(walk.path('backtest.html'), 'utf8')).toContain('<h1>Monthly minimum variance</h1>');
 });
 
-test("the README's job runs", () => {
-  expect(runPage('README.md', readme).stdout).toContain('expected shortfall');
+test("the README's three jobs run", () => {
+  symlinkSync(join(root, 'examples'), readme.path('examples'));
+  expect(runPage('README.md', readme).stdout).toMatch(
+    /Correlation dynamics[^]*expected shortfall[^]*tracking error/,
+  );
+});
+
+test('every link in the manual leads to a file, and to a heading in it', () => {
+  const pages = [
+    'README.md',
+    'CHANGELOG.md',
+    'bench/README.md',
+    ...readdirSync(join(root, 'docs')).map((name) => `docs/${name}`),
+  ];
+  const anchorsIn = (file) =>
+    Array.from(readFileSync(file, 'utf8').matchAll(/^#+ (.*)/gm), ([, heading]) =>
+      heading
+        .toLowerCase()
+        .replace(/[^\w -]/g, '')
+        .replaceAll(' ', '-'),
+    );
+  const broken = pages
+    .filter((page) => page.endsWith('.md'))
+    .flatMap((page) =>
+      Array.from(readFileSync(join(root, page), 'utf8').matchAll(/]\(([^)#]*)#?([^)]*)\)/g))
+        .filter(([, path, anchor]) => {
+          const anchors = anchorsIn(path ? join(root, dirname(page), path) : join(root, page));
+          return anchor !== '' && !anchors.includes(anchor);
+        })
+        .map(([link]) => `${page}: ${link}`),
+    );
+  expect(broken).toEqual([]);
 });
