@@ -10,9 +10,11 @@ set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
 find_package(Threads REQUIRED)
-find_library(OPENBLAS_LIBRARY openblas HINTS /opt/homebrew/opt/openblas/lib /usr/local/opt/openblas/lib)
+# On Fedora, openblas is the serial build and openblasp the pthread one. Keep in step with scripts/openblas.js.
+find_library(OPENBLAS_LIBRARY NAMES openblasp openblas HINTS /opt/homebrew/opt/openblas/lib /usr/local/opt/openblas/lib)
 if(NOT OPENBLAS_LIBRARY)
-  message(FATAL_ERROR "OpenBLAS was not found. Install libopenblas-dev (apt) or openblas (Homebrew).")
+  message(FATAL_ERROR
+    "OpenBLAS was not found. Install libopenblas-dev (apt), openblas-devel (dnf), openblas-dev (apk) or openblas (Homebrew).")
 endif()
 
 file(GLOB_RECURSE SOURCES CONFIGURE_DEPENDS native/*.cc)

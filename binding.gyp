@@ -36,7 +36,7 @@
       'defines': ['NAPI_VERSION=8', 'NAPI_CPP_EXCEPTIONS', 'NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS'],
       'cflags_cc!': ['-fno-exceptions', '-fno-rtti'],
       'cflags_cc': ['-O3', '-fno-math-errno', '-fno-trapping-math', '-ffp-contract=fast', '-fvisibility=hidden'],
-      'libraries': ['-lopenblas'],
+      'libraries': ['<!(node scripts/openblas.js)'],
       'conditions': [
         ['OS=="linux"', {'libraries': ['-ldl']}],
         ['OS=="mac"', {

@@ -12,12 +12,12 @@ function hasBuild() {
     findBuild(root);
     return true;
   } catch (error) {
-    return /openblas/i.test(error.message) && probeToolchain() !== 'ready';
+    return /openblas/i.test(error.message) && probeToolchain().state !== 'ready';
   }
 }
 
 if (process.env.npm_config_build_from_source === 'true' || !hasBuild()) {
-  const toolchain = probeToolchain();
+  const toolchain = probeToolchain().state;
   if (toolchain !== 'ready') {
     console.error(`tensor-dcc cannot build its native addon. ${ADVICE[toolchain]}`);
     process.exit(1);

@@ -7,12 +7,12 @@ const { fail, has, root, run } = require('./run');
 const { installSystemPackages } = require('./system-packages');
 
 function installToolchain() {
-  const toolchain = probeToolchain();
+  const toolchain = probeToolchain().state;
   if (toolchain === 'no-compiler') fail(ADVICE[toolchain]);
   const missing = [
-    toolchain === 'no-openblas' && { apt: 'libopenblas-dev', brew: 'openblas' },
-    !has('cmake') && { apt: 'cmake', brew: 'cmake' },
-    !has('make') && !has('ninja') && { apt: 'make', brew: 'make' },
+    toolchain === 'no-openblas' && 'openblas',
+    !has('cmake') && 'cmake',
+    !has('make') && !has('ninja') && 'make',
   ].filter(Boolean);
   installSystemPackages(missing);
 }

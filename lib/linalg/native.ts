@@ -152,7 +152,9 @@ export interface Addon {
 }
 
 const INSTALL_OPENBLAS =
-  process.platform === 'darwin' ? 'brew install openblas' : 'sudo apt-get install libopenblas-dev';
+  process.platform === 'darwin'
+    ? 'brew install openblas'
+    : 'sudo apt-get install libopenblas-dev (on Fedora: sudo dnf install openblas-devel; on Alpine: apk add openblas-dev)';
 
 function loadFailure(cause: unknown): TdccError {
   const reason = messageOf(cause).trim().split('\n')[0];

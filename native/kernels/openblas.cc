@@ -1,5 +1,7 @@
 #include "openblas.h"
 
+#include <dlfcn.h>
+
 #include "spin.h"
 
 extern "C" {
@@ -22,6 +24,24 @@ std::mutex& turns() {
   return *instance;
 }
 
+// A function of the OpenMP runtime that OpenBLAS uses, or null. It is looked up and not linked, since there
+// are several runtimes, and the other builds have none.
+void* openMpFunction(const char* name) {
+  if (openblas_get_parallel() != kOpenMp) return nullptr;
+#if !defined(__APPLE__)
+  // Outside macOS, a runtime that the host has loaded globally takes the place of OpenBLAS's own.
+  if (void* global = dlsym(RTLD_DEFAULT, name)) return global;
+#endif
+  Dl_info library{};
+  if (dladdr(reinterpret_cast<void*>(&openblas_get_parallel), &library) == 0) return nullptr;
+  void* handle = dlopen(library.dli_fname, RTLD_LAZY | RTLD_NOLOAD);
+  return handle == nullptr ? nullptr : dlsym(handle, name);
+}
+
+// They are found as the addon loads, which is when OpenBLAS is bound to its runtime.
+const auto getOpenMpThreads = reinterpret_cast<int (*)()>(openMpFunction("omp_get_max_threads"));
+const auto setOpenMpThreads = reinterpret_cast<void (*)(int)>(openMpFunction("omp_set_num_threads"));
+
 }  // namespace
 
 const char* threading() {
@@ -33,22 +53,23 @@ const char* threading() {
 const char* kernelName() { return openblas_get_corename(); }
 const char* configuration() { return openblas_get_config(); }
 
-std::unique_lock<std::mutex> enter() {
+Turn::Turn() : lock_(turns(), std::defer_lock) {
   static const int kBuild = openblas_get_parallel();
-  std::unique_lock<std::mutex> turn(turns(), std::defer_lock);
   if (kBuild == kSerial) {
     // Most calls are over before a sleeping thread could be woken.
-    if (!spinUntil([&] { return turn.try_lock(); })) turn.lock();
-    return turn;
+    if (!spinUntil([&] { return lock_.try_lock(); })) lock_.lock();
+    return;
   }
-  // The OpenMP build keeps the number of threads for each caller. Setting it changes shared buffers.
-  thread_local bool limited = false;
-  if (!limited) {
-    const std::lock_guard<std::mutex> setting(turns());
-    openblas_set_num_threads(1);
-    limited = true;
-  }
-  return turn;
+  // Many versions of the OpenMP build, 0.3.30 among them, obey only the calling thread's OpenMP setting.
+  if (getOpenMpThreads != nullptr && setOpenMpThreads != nullptr) openMpThreads_ = getOpenMpThreads();
+  if (openMpThreads_ != 1) setOpenMpThreads(1);
+  // The others, and the pthread build, obey this. It frees buffers that all threads share, so it is set once.
+  static std::once_flag once;
+  std::call_once(once, openblas_set_num_threads, 1);
+}
+
+Turn::~Turn() {
+  if (openMpThreads_ != 1) setOpenMpThreads(openMpThreads_);
 }
 
 }  // namespace tdcc::openblas

@@ -11,13 +11,23 @@ const char* threading();
 const char* kernelName();
 const char* configuration();
 
-// Makes this thread ready to call. The lock is held only for the serial build, whose callers share buffers.
-std::unique_lock<std::mutex> enter();
+// While one lives, this thread may call OpenBLAS, which then uses no other thread.
+class Turn {
+ public:
+  Turn();
+  Turn(const Turn&) = delete;
+  Turn& operator=(const Turn&) = delete;
+  ~Turn();
+
+ private:
+  std::unique_lock<std::mutex> lock_;  // Held only for the serial build, whose callers share buffers.
+  int openMpThreads_ = 1;              // This thread's own setting, which the host program gets back.
+};
 
 // Every routine must be called through this.
 template <class Routine, class... Arguments>
 void call(Routine routine, Arguments... arguments) {
-  const std::unique_lock<std::mutex> turn = enter();
+  const Turn turn;
   routine(arguments...);
 }
 

@@ -1,4 +1,5 @@
 // What differs from one machine or container to the next.
+const { execFileSync } = require('node:child_process');
 const { cpSync, existsSync, mkdirSync, readdirSync, symlinkSync, writeFileSync } = require('node:fs');
 const { dirname, join } = require('node:path');
 const { cpuQuota } = require('../../dist/parallel/cores');
@@ -12,9 +13,39 @@ const folderOf = (build) =>
     .map((name) => `/usr/lib/${name}/openblas-${build}`)
     .find(existsSync);
 
-describe.each(['pthread', 'openmp', 'serial'])("Debian's %s build of OpenBLAS", (build) => {
-  describeIf(folderOf(build), `libopenblas0-${build} is not installed`)(`the ${build} build`, () => {
-    const env = { LD_LIBRARY_PATH: folderOf(build), TDCC_THREADS: '3' };
+const BUILDS = [
+  ...['pthread', 'openmp', 'serial'].map((build) => ({
+    name: `Debian's ${build} build`,
+    build,
+    folder: folderOf(build),
+    lack: `libopenblas0-${build} is not installed`,
+  })),
+  {
+    name: 'a newer openmp build',
+    build: 'openmp',
+    folder: process.env.TDCC_TEST_OPENBLAS,
+    lack: 'TDCC_TEST_OPENBLAS does not name its folder (.ci/run installs 0.3.30 through micromamba)',
+  },
+];
+
+/** A library that sets the main thread's OpenMP limit as a host program would, and prints it at exit. */
+function openMpHost() {
+  const source = `#include <cstdio>
+    #include <cstdlib>
+    extern "C" int omp_get_max_threads();
+    extern "C" void omp_set_num_threads(int);
+    __attribute__((constructor)) static void start() {
+      omp_set_num_threads(3);
+      std::atexit([] { std::printf("%d", omp_get_max_threads()); });
+    }`;
+  const library = path('host.so');
+  execFileSync('c++', ['-shared', '-fPIC', '-fopenmp', '-x', 'c++', '-', '-o', library], { input: source });
+  return library;
+}
+
+describe.each(BUILDS)('OpenBLAS', ({ name, build, folder, lack }) => {
+  describeIf(folder, lack)(name, () => {
+    const env = { LD_LIBRARY_PATH: folder, TDCC_THREADS: '3' };
 
     test('is named by tdcc info', () => {
       expect(tdccJson(['info'], { env: { ...process.env, ...env } }).openblasThreading).toBe(build);
@@ -61,6 +92,53 @@ describe.each(['pthread', 'openmp', 'serial'])("Debian's %s build of OpenBLAS", 
       );
       expect(Math.max(...added)).toBeLessThanOrEqual(0);
     });
+
+    test('OMP_NUM_THREADS changes no bit and adds no thread, on the main thread, helpers and workers', () => {
+      const [one, four] = ['1', '4'].map((OMP_NUM_THREADS) =>
+        inFreshProcess(
+          async ({ backtest, simulate }, from) => {
+            const hash = (values) => require('node:crypto').createHash('sha256').update(values).digest('hex');
+            const count = () => require('node:fs').readdirSync('/proc/self/task').length;
+            const addon = require(`${from}/dist/linalg/native`).native();
+            const table = Float64Array.from({ length: 1500 * 700 }, (_, at) => Math.sin(at * at));
+            const gram = new Float64Array(700 ** 2);
+            const before = count();
+            addon.beginJob(3, 3, null);
+            addon.gram(table, true, gram);
+            addon.endJob();
+            const failedAt = addon.cholesky(gram);
+            const added = count() - before;
+
+            const { series } = simulate({ shape: [10, 15], length: 210 });
+            const { results } = await backtest(series, {
+              methods: ['tdcc-s+core+blend'],
+              window: 200,
+              refitEvery: 2,
+              threads: 2,
+            });
+            return { failedAt, added, factor: hash(gram), weights: hash(results[0].weights) };
+          },
+          { args: [root], env: { ...env, OMP_NUM_THREADS } },
+        ),
+      );
+      // The two are our own helpers.
+      expect(one).toMatchObject({ failedAt: 0, added: 2 });
+      expect(four).toEqual(one);
+    });
+
+    if (build === 'openmp') {
+      test("leaves the host program's OpenMP limit as it was, and does not use it", () => {
+        const script = `const { denseCovariance } = require('.');
+          const count = () => fs.readdirSync('/proc/self/task').length;
+          const before = count();
+          denseCovariance(Array.from({ length: 500 ** 2 }, (_, at) => Number(at % 501 === 0)));
+          fs.writeSync(1, count() - before + ' added, limit ');`;
+        const { stdout } = node(['-e', script], {
+          env: { ...process.env, ...env, LD_PRELOAD: openMpHost() },
+        });
+        expect(stdout).toBe('0 added, limit 3');
+      });
+    }
   });
 });
 
