@@ -56,8 +56,8 @@ class LaneAlgebra {
     if (small_) {
       for (size_t m = 0; m < mode.columns(); ++m) {
         const size_t from = triangular ? m : 0;
-        total += SmallAlgebra<Value>::of(n_ - from).quadratic(&factor_[from * (pitch_ + 1)],
-                                                              tensor + mode.starts[m] + from);
+        const auto kernel = smallQuadratic<Value>(n_ - from, std::make_index_sequence<kLargestSmall>());
+        total += kernel(&factor_[from * (pitch_ + 1)], tensor + mode.starts[m] + from);
       }
       return total;
     }

@@ -103,7 +103,6 @@ struct SmallAlgebra {
   void (*cholesky)(Value*, LogProduct<Value>&);
   void (*forward)(const Value*, Columns, const Value*, Value*);
   void (*backward)(const Value*, Columns, const Value*, Value*);
-  Value (*quadratic)(const Value*, const Value*);
 
   static const SmallAlgebra& of(size_t size) {
     return among(size, std::make_index_sequence<kLargestSmall>());
@@ -112,12 +111,18 @@ struct SmallAlgebra {
  private:
   template <size_t... Index>
   static const SmallAlgebra& among(size_t size, std::index_sequence<Index...> /*sizes*/) {
-    static constexpr SmallAlgebra kBySize[] = {{SmallKernels<Value, Index + 1>::cholesky,
-                                                SmallKernels<Value, Index + 1>::template substitute<false>,
-                                                SmallKernels<Value, Index + 1>::template substitute<true>,
-                                                SmallKernels<Value, Index + 1>::quadratic}...};
+    static constexpr SmallAlgebra kBySize[] = {
+        {SmallKernels<Value, Index + 1>::cholesky, SmallKernels<Value, Index + 1>::template substitute<false>,
+         SmallKernels<Value, Index + 1>::template substitute<true>}...};
     return kBySize[size - 1];
   }
 };
+
+// This table is apart, so that it is not compiled in single precision, in which nothing scans.
+template <class Value, size_t... Index>
+auto smallQuadratic(size_t size, std::index_sequence<Index...> /*sizes*/) {
+  static constexpr std::array kBySize{&SmallKernels<Value, Index + 1>::quadratic...};
+  return kBySize[size - 1];
+}
 
 }  // namespace tdcc::TDCC_SIMD
