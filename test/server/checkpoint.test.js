@@ -3,6 +3,7 @@ const { join } = require('node:path');
 const { backtest, readReturns, study, tensorSeries } = require('../..');
 const { referencePath, root, scratch } = require('../support/files');
 const { startTdcc, tdcc, until } = require('../support/processes');
+const { factorStudy, mandate } = require('../support/saved-runs');
 const { changed, simulated, withGaps } = require('../support/series');
 
 const { path, write } = scratch();
@@ -107,7 +108,7 @@ describe("a run's identity", () => {
       ofStudy,
       { seed: 5, mean: 'zero', variances: 'separable', lossEvery: 3 },
     ],
-  ])('%s from the first release is still known', async (identity, run, more) => {
+  ])('%s, from a header with no options, is still known', async (identity, run, more) => {
     const header = (hash) =>
       write(JSON.stringify({ format: 'tensor-dcc/checkpoint', version: 1, run: hash }));
     expect(await run({ ...more, checkpoint: header(identity) })).toEqual(await run(more));
@@ -168,6 +169,8 @@ test.each([
       (await study({ shape: [2, 2], lengths: [200], methods: ['tdcc-s'], replications: 4, ...more }))
         .results[0].losses,
   ],
+  ['v1-backtest-mandate.jsonl', mandate],
+  ['v1-study-factor.jsonl', factorStudy],
 ])('the released file %s resumes', async (name, run) => {
   const checkpoint = path();
   copyFileSync(join(root, 'test', 'saved', 'checkpoints', name), checkpoint);
