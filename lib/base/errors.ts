@@ -1,3 +1,4 @@
+/** The cause of a `TdccError`. Codes are stable between releases, and messages are not. */
 export type ErrorCode =
   | 'INVALID_OPTION'
   | 'INVALID_INPUT'
@@ -34,9 +35,11 @@ export type ErrorCode =
   | 'INVALID_TASK'
   | 'ADDON_UNAVAILABLE';
 
-/** Every refusal. `code` is stable; the message names the cause and the remedy. */
+/** The error that the library throws for every refusal. Its message names the cause and the remedy. */
 export class TdccError extends Error {
+  /** The name of the error's class, which is always "TdccError". */
   override readonly name = 'TdccError';
+  /** The cause of the error, which is stable between releases. */
   readonly code: ErrorCode;
 
   constructor(code: ErrorCode, message: string, options?: { cause?: unknown }) {
@@ -45,8 +48,9 @@ export class TdccError extends Error {
   }
 }
 
+/** The kind of a `Warning`. Codes are stable between releases, and messages are not. */
 export type WarningCode =
-  // From a fit, or a model.
+  // These warnings come from a fit or a model.
   | 'MISFIT'
   | 'SPURIOUS_ASYMMETRY'
   | 'SHORT_SAMPLE'
@@ -68,7 +72,7 @@ export type WarningCode =
   | 'DATE_SPACING'
   | 'RETURNS_REVISED'
   | 'STARTS_AFRESH'
-  // From a portfolio, or a backtest.
+  // These warnings come from a portfolio or a backtest.
   | 'NO_POSITIVE_MAXIMUM'
   | 'NOT_TRADABLE'
   | 'HOLDINGS_FROZEN'
@@ -86,15 +90,15 @@ export type WarningCode =
   | 'RUIN'
   | 'METHODS_LEFT_OUT'
   | 'PERIODS_ASSUMED'
-  // No longer given, since log returns are converted.
+  // LOG_RETURNS is never raised, since log returns are converted. It stays for callers that name it.
   | 'LOG_RETURNS'
   | 'WINDOWS_FAILED'
-  // From a sort into styles.
+  // These warnings come from a sort into styles.
   | 'LOOK_AHEAD'
   | 'UNMATCHED_TICKERS'
   | 'TICKERS_RESPELLED'
   | 'MISSING_CHARACTERISTICS'
-  // From reading a file.
+  // These warnings come from reading a file.
   | 'UNIT_GUESSED'
   | 'DATES_DROPPED'
   | 'COLUMNS_DROPPED'
@@ -112,15 +116,17 @@ export type WarningCode =
   | 'STALE_NOTES'
   | 'SEVERAL_TABLES';
 
-/** A result that stands, but deserves a look. `code` is stable. */
+/** A note on a result that stands, but deserves a look. */
 export interface Warning {
+  /** The kind of warning, which is stable between releases. */
   readonly code: WarningCode;
+  /** What was found and what to do about it, in plain sentences. */
   readonly message: string;
 }
 
 const LONGEST_QUOTE = 60;
 
-/** A user's text inside a message: quoted, short, and with control characters escaped. */
+/** Quotes a user's text for a message, shortened and with control characters escaped. */
 export function quote(text: string): string {
   return JSON.stringify(text.length > LONGEST_QUOTE ? `${text.slice(0, LONGEST_QUOTE)}…` : text);
 }
@@ -143,18 +149,18 @@ export function expected(
   return new TdccError(code, `Expected ${what} for ${name}, received ${describe(received)}.`);
 }
 
-/** "A, B, C and 4 more" */
+/** Joins items for a message, as in "A, B, C and 4 more". */
 export function listOf(items: readonly string[], most = 5): string {
   const shown = items.slice(0, most).join(', ');
   return items.length > most ? `${shown} and ${items.length - most} more` : shown;
 }
 
-/** "1 date", "2,000 dates" */
+/** Writes a count with its noun, as in "1 period" or "2,000 periods". */
 export function counted(count: number, noun: string, plural = `${noun}s`): string {
   return `${String(count).replace(/\B(?=(\d{3})+$)/g, ',')} ${count === 1 ? noun : plural}`;
 }
 
-// These two read errors by their fields, since one from the addon or from Node fails `instanceof` under jest.
+// These two functions read an error's fields, since an error from the addon or Node fails `instanceof` under jest.
 export function messageOf(error: unknown): string {
   return typeof error === 'object' && error !== null && 'message' in error
     ? String(error.message)

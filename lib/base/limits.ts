@@ -1,21 +1,21 @@
 import { counted, TdccError } from './errors';
 
-/** Each is far above real use, and is checked before the memory that it guards is allocated. */
+/** The limits on sizes. Each is far above real use, and is checked before the memory that it guards is allocated. */
 export const LIMITS = {
   fileBytes: 2 ** 30,
   entries: 100_000,
   order: 8,
-  /** Dates × entries: 2 GB as doubles. */
+  /** The most values in a series, periods × assets: 2 GB as doubles. */
   values: 250_000_000,
-  /** The side of any matrix that is stored whole: a mode, or N in a dense method. 200 MB as doubles. */
+  /** The longest side of a matrix that is stored whole (a mode, or N in a dense method): 200 MB as doubles. */
   denseSize: 5000,
-  /** Matrix GARCH searches over half the square of each mode's size. */
+  /** The largest mode for matrix GARCH, which searches over half the square of each mode's size. */
   matrixGarchMode: 200,
-  /** Of the factor model. */
+  /** The most factors in the factor model. */
   factors: 128,
-  /** In a saved model's base64: 430 MB of text, where a string may have 536. */
+  /** The most values in a saved model's base64: 430 MB of text, where a string may have 536. */
   savedValues: 40_000_000,
-  /** Of several entries each. The solver factorises a matrix with a row for each that binds. */
+  /** The most groups of several assets. The solver factorises a matrix with a row for each group that binds. */
   groups: 1000,
   horizon: 100_000,
   simulatedDates: 1_000_000,

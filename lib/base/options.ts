@@ -25,12 +25,12 @@ export function listOfAtLeastOne<S extends v.GenericSchema>(
   return v.pipe(v.array(item, 'an array'), v.minLength(1, 'an array that is not empty'));
 }
 
-/** Arrays and typed arrays, from any realm. */
+/** Whether a value is an array or a typed array, from any realm. */
 export function isList(value: unknown): value is ArrayLike<unknown> {
   return Array.isArray(value) || (ArrayBuffer.isView(value) && 'length' in value);
 }
 
-/** Names the first item of a list that fails, since a list may have thousands. Anything else passes. */
+/** A check that names the first failing item of a list, which may have thousands. A value that is no list passes. */
 export function eachItem<T>(what: string, test: (item: unknown) => boolean): v.RawCheckAction<T> {
   return v.rawCheck(({ dataset: { value }, addIssue }) => {
     if (!isList(value)) return;
@@ -64,7 +64,7 @@ export const nonNegative = numberWhere('a number of at least 0', (x) => x >= 0 &
 export const seedRange = integer(0, 2 ** 32 - 1);
 export const finiteNumbers = numbersWhere('an array of finite numbers', Number.isFinite);
 
-/** An object in which an unknown key is an error that lists the known ones. */
+/** The schema of an object in which an unknown key is an error that lists the known keys. */
 export function fields<E extends v.ObjectEntries>(entries: E): v.StrictObjectSchema<E, string> {
   return v.strictObject(entries, Object.keys(entries).join(', '));
 }
@@ -86,7 +86,7 @@ function explain(issue: v.BaseIssue<unknown>, root: string, code: ErrorCode): Td
   return new TdccError(code, `Unknown option ${quote(name)}. The valid ones are ${issue.message}.`);
 }
 
-/** `root` names the whole input in a message. */
+/** Checks an input against a schema. `root` names the whole input in a message. */
 export function parse<S extends v.GenericSchema>(
   schema: S,
   input: unknown,

@@ -18,7 +18,7 @@ function readManifest(): Manifest | undefined {
   }
 }
 
-/** Call it before looking for any file of the package. In a bundle, this code is no longer beside them. */
+/** Refuses to run from a bundle, where the package's files are out of reach. Call it before looking for any of them. */
 export function checkNotBundled(): Manifest {
   manifest ??= readManifest();
   if (manifest?.name === 'tensor-dcc') return manifest;

@@ -1,7 +1,7 @@
 // A small cache that forgets what was used longest ago.
 
 export class Recent<Item> {
-  /** The most recently used comes first. */
+  /** The cached items, with the most recently used first. */
   #items: Item[] = [];
 
   constructor(private readonly capacity: number) {}
@@ -21,7 +21,7 @@ export class Recent<Item> {
     return item;
   }
 
-  /** Goes from the most recent to the oldest, and forgets those that fail. */
+  /** Tests the items from the most recent to the oldest, and forgets those that fail. */
   keep(test: (item: Item, place: number) => boolean): void {
     this.#items = this.#items.filter(test);
   }

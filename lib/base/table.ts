@@ -12,7 +12,7 @@ export interface Table {
 const ABSENT = '–';
 
 export function fixed(value: number | null | undefined, decimals: number): string {
-  // No minus sign on a value that rounds to zero.
+  // A value that rounds to zero gets no minus sign.
   return value === null || value === undefined ? ABSENT : value.toFixed(decimals).replace(/^-(?=[0.]+$)/, '');
 }
 
@@ -20,7 +20,7 @@ export function percent(fraction: number | null | undefined, decimals = 2): stri
   return fraction === null || fraction === undefined ? ABSENT : `${fixed(100 * fraction, decimals)}%`;
 }
 
-/** For a setting: 5% and 2.5%, with no trailing zeros. */
+/** Writes a setting as a percentage with no trailing zeros, such as 5% or 2.5%. */
 export function shortPercent(fraction: number): string {
   return `${Number((100 * fraction).toPrecision(6))}%`;
 }

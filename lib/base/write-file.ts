@@ -15,12 +15,12 @@ const MOST_LINKS = 40;
 const DESCRIPTOR = /^\/(?:dev|proc\/\d+(?:\/task\/\d+)?)\/fd\/(\d+)$/;
 
 export interface Destination {
-  /** With every link followed, also one that leads to no file yet. */
+  /** The path with every link followed, even a link that leads to no file yet. */
   readonly target: string;
   readonly existing: Stats | undefined;
-  /** Where the path stands for one that is open. */
+  /** The open file descriptor that the path stands for, if any. */
   readonly descriptor: number | undefined;
-  /** Whether it is a file that can be replaced, and no device, pipe or descriptor. */
+  /** Whether the target is a file that can be replaced, and not a device, pipe or descriptor. */
   readonly isFile: boolean;
 }
 
@@ -38,13 +38,13 @@ async function destinationOf(path: string): Promise<Destination> {
     if (descriptor !== undefined) return { target, existing, descriptor: Number(descriptor), isFile: false };
     const link = await fs.readlink(target).catch(() => undefined);
     if (link === undefined) return { target, existing, descriptor, isFile: existing?.isFile() ?? true };
-    // Not normalised, since ".." after a link does not undo it.
+    // The path is not normalised, since ".." after a link does not undo the link.
     next = isAbsolute(link) ? link : `${dirname(target)}/${link}`;
   }
   throw failure('ELOOP');
 }
 
-/** Finds a path that cannot be written before a long run, and not after it. */
+/** Refuses a path that cannot be written, so that the failure comes before a long run and not after it. */
 export async function checkWritable(path: string): Promise<Destination> {
   try {
     const destination = await destinationOf(path);
@@ -58,8 +58,8 @@ export async function checkWritable(path: string): Promise<Destination> {
 }
 
 async function writeToStream({ target, existing, descriptor }: Destination, content: Content): Promise<void> {
-  // Through our own streams, so that it takes its place among what else is printed. To a file those write at once,
-  // but do not notice that it took only a part.
+  // The content goes through the process's own streams, to keep its place among what else is printed. Those streams do
+  // not notice when a file takes only part of a write, so a file is written directly.
   const stream = descriptor === 1 ? process.stdout : descriptor === 2 ? process.stderr : undefined;
   if (descriptor === undefined) return fs.writeFile(target, content);
   const write = promisify((piece: string, done: (error?: Error | null) => void) => {
@@ -69,7 +69,7 @@ async function writeToStream({ target, existing, descriptor }: Destination, cont
   for (const piece of typeof content === 'string' ? [content] : content) await write(piece);
 }
 
-/** Gives whether the draft could be made like the `existing` file, and so can take its place. */
+/** Writes a draft, and returns whether it could be made like the `existing` file and so can take its place. */
 async function writeDraft(draft: string, content: Content, existing: Stats | undefined): Promise<boolean> {
   const file = await fs.open(draft, 'wx', existing && 0o600);
   try {

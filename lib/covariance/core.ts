@@ -8,7 +8,7 @@ import type { Noise } from '../statistics/random';
 import { CovarianceForm } from './covariance';
 import { DenseCovariance } from './dense';
 
-/** D L Ω L D, with L = ⊗ R_k^(1/2). Ω keeps its factor from date to date, so a solve costs O(N²). */
+/** The covariance D L Ω L D, with L = ⊗ R_k^(1/2). Ω keeps its factor between forecasts, so a solve costs O(N²). */
 export class CoreCovariance extends CovarianceForm {
   readonly factored = false;
   readonly #shape: Shape;

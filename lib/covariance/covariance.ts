@@ -9,26 +9,29 @@ import { dot } from '../linalg/vectors';
 import type { Unit } from '../series/unit';
 import type { Noise } from '../statistics/random';
 
-/** A positive definite N × N matrix, kept in whatever form is cheapest. */
+/** A positive definite N × N covariance Σ of returns, in their unit squared, kept in whatever form is cheapest. */
 export interface Covariance {
+  /** The number of assets, N. */
   readonly size: number;
-  /** Σv */
+  /** The product Σv, for a vector v of N numbers. */
   multiply(vector: ArrayLike<number>): Float64Array;
-  /** Σ⁻¹v */
+  /** The solution Σ⁻¹v, for a vector v of N numbers. */
   solve(vector: ArrayLike<number>): Float64Array;
+  /** Each asset's variance, in a new array. */
   diagonal(): Float64Array;
+  /** The natural logarithm of the determinant of Σ. */
   logDet(): number;
-  /** Row-major. For a Kronecker, low-rank or factor form, the only method that makes an N × N array. */
+  /** The whole matrix, row-major. For a Kronecker, low-rank or factor form, no other method makes an N × N array. */
   toDense(): Float64Array;
 }
 
-/** Σ = B F B' + diag(d), for N assets and K factors. */
+/** A covariance in factor form, Σ = B F B' + diag(d), for N assets and K factors. */
 export interface FactorModel {
-  /** B: N × K, row-major. */
+  /** B: the assets' exposures to the factors, N × K and row-major. */
   readonly exposures: Float64Array;
   /** F: the covariance of the factors, K × K. */
   readonly covariance: Float64Array;
-  /** d: each asset's specific variance. */
+  /** d: each asset's specific variance, in the returns' unit squared. */
   readonly specific: Float64Array;
 }
 
@@ -38,7 +41,7 @@ export interface FactorModel {
  */
 export type Allowance = (covariance: CovarianceForm, weights: Float64Array, variance: number) => number;
 
-/** What a covariance is a forecast of. It goes with the matrix, since users pair that with their own mean. */
+/** What a covariance is a forecast of. This goes with the matrix, since users pair the matrix with their own mean. */
 export interface Provenance {
   readonly method: string;
   /** The unit of the returns. */
@@ -46,9 +49,9 @@ export interface Provenance {
   /** How many periods' returns are summed, from the one after `lastDate`. */
   readonly horizon: number;
   readonly lastDate: string | null;
-  /** Null for normal tails. */
+  /** The degrees of freedom of the t, or null for normal tails. */
   readonly degreesOfFreedom: number | null;
-  /** 0 for an asset whose variance is only a placeholder. */
+  /** Each asset's flag, which is 0 if its variance is only a placeholder. */
   readonly modelled: Float64Array | null;
   readonly warnings: readonly Warning[];
 }
@@ -107,7 +110,7 @@ export abstract class CovarianceForm implements Covariance {
     return this.block(Int32Array.from({ length: this.size }, (_, i) => i));
   }
 
-  /** `count` random vectors with this covariance, one after another. A form with structure has a cheaper way. */
+  /** Draws `count` random vectors with this covariance, one after another. A form with structure has a cheaper way. */
   draw(noise: Noise, count: number): Float64Array {
     return multiplyTransposed(noise(count * this.size), cholesky(this.toDense()), this.size);
   }
@@ -115,14 +118,14 @@ export abstract class CovarianceForm implements Covariance {
   /** The same matrix in a form that suits many products and solves better, where there is one. */
   forSolver?(): CovarianceForm;
 
-  /** The subset that `make` gave for these entries before, with its factorisation, or else a new one. */
+  /** The subset that `make` gave for these assets before, with its factorisation, or else a new one. */
   keptSubset(entries: Int32Array, make: () => CovarianceForm): CovarianceForm {
     const subsets = (this.#subsets ??= new Recent(KEPT_SUBSETS));
     const kept = subsets.find((own) => bytesOf(own.entries).equals(bytesOf(entries)));
     return (kept ?? subsets.add({ entries, subset: make() })).subset;
   }
 
-  /** About how many numbers it keeps once it is factorised, with its subsets. */
+  /** About how many numbers the covariance and its subsets keep once they are factorised. */
   footprint(): number {
     return (this.#subsets?.items ?? []).reduce(
       (total, { subset }) => total + subset.footprint(),
@@ -156,7 +159,7 @@ export abstract class CovarianceForm implements Covariance {
     return this.#allowance;
   }
 
-  /** The matrix stays as it is. */
+  /** Sets the rule for the variance to report. The matrix stays as it is. */
   withAllowance(allowance: Allowance | null): this {
     this.#allowance = allowance;
     return this;

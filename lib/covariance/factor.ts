@@ -93,7 +93,10 @@ export class FactorCovariance extends CovarianceForm {
     return this.#specific;
   }
 
-  /** Copies, which the caller may change. B is made when it is first read, since it is as large as the model. */
+  /**
+   * The model in copies, which the caller may change. B is made when it is first read, since it is as large as the
+   * model.
+   */
   override factorModel(): FactorModel {
     let exposures: Float64Array | undefined;
     const make = (): Float64Array => (exposures ??= this.#loadings.scaledRows(this.#scales));
@@ -106,7 +109,7 @@ export class FactorCovariance extends CovarianceForm {
     };
   }
 
-  /** `shift` is added to the specific variances. */
+  /** The covariance of some assets, with `shift` added to their specific variances. */
   subset(entries: Int32Array, shift = zeros(entries.length)): FactorCovariance {
     const pick = (values: Float64Array): Float64Array => pickColumns(values, entries, this.size);
     const specific = combine(1, pick(this.#specific), 1, shift);
@@ -127,13 +130,13 @@ export class FactorCovariance extends CovarianceForm {
     return stacked(Array.from({ length: count }, (_, i) => work(rowOf(vectors, i, this.size))));
   }
 
-  /** root' B' v */
+  /** The product root' B' v. */
   #project(vector: Float64Array): Float64Array {
     const loadings = this.#loadings;
     return transposeMultiply(this.#root, loadings.sumRows(times(vector, this.#scales)), loadings.factors);
   }
 
-  /** B root v */
+  /** The product B root v. */
   #expand(vector: Float64Array): Float64Array {
     const out = this.#loadings.dotRows(multiply(this.#root, vector));
     for (let i = 0; i < out.length; i++) out[i] *= this.#scales[i];

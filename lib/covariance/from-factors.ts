@@ -1,4 +1,4 @@
-// A user's or a vendor's factor model, checked.
+// Checks a user's or a vendor's factor model.
 import { expected, TdccError } from '../base/errors';
 import { checkLimit, LIMITS } from '../base/limits';
 import { Exposures } from '../linalg/exposures';
@@ -10,7 +10,7 @@ import type { Covariance } from './covariance';
 import { FactorCovariance } from './factor';
 import { checkVariance, makeSymmetric, squareMatrix } from './from-matrix';
 
-/** Σ = B F B' + diag(d). Each matrix is a list of rows, or all its values row after row. */
+/** A factor model to copy, Σ = B F B' + diag(d). Each matrix is a list of rows, or all its values row after row. */
 export interface FactorModelInput {
   /** B: a row of K exposures for each of the N assets. */
   readonly exposures: ArrayLike<number> | readonly ArrayLike<number>[];
@@ -20,7 +20,7 @@ export interface FactorModelInput {
   readonly specific: ArrayLike<number>;
 }
 
-// Of an asset's variance. With less, a solve has no correct digits left.
+// The least specific share of an asset's variance. With less, a solve has no correct digits left.
 const LEAST_SPECIFIC_SHARE = 1e-12;
 const REMEDY = { remedy: 'Correct it, or leave that asset or factor out.' };
 

@@ -1,4 +1,4 @@
-// A user's own matrix, checked.
+// Checks a user's own covariance matrix.
 import { TdccError } from '../base/errors';
 import { checkLimit, LIMITS } from '../base/limits';
 import { firstDependentRow } from '../linalg/factors';
@@ -9,7 +9,7 @@ import { formatShape, sameShape } from '../series/shape';
 import type { Covariance } from './covariance';
 import { DenseCovariance } from './dense';
 
-// Relative to the two volatilities. It passes what rounding leaves, even in single precision.
+// The asymmetry allowed, relative to the two volatilities. It passes what rounding leaves, even in single precision.
 const LARGEST_ASYMMETRY = 1e-6;
 const LARGEST_VARIANCE = 1e200;
 
@@ -48,7 +48,7 @@ export function checkVariance(variance: number, place: string): void {
   }
 }
 
-/** In place: makes the matrix exactly symmetric, if it nearly is. Its diagonal must not be negative. */
+/** Makes a nearly symmetric matrix exactly so, in place. Its diagonal must not be negative. */
 export function makeSymmetric(values: Float64Array, name: string): Float64Array {
   const volatilities = squareRoots(diagonalOf(values));
   const size = volatilities.length;

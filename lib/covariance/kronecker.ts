@@ -7,7 +7,7 @@ import type { Noise } from '../statistics/random';
 import { CovarianceForm } from './covariance';
 import { DenseCovariance } from './dense';
 
-/** D (⊗ R_k) D, with D² the variances and each R_k a correlation matrix. */
+/** The covariance D (⊗ R_k) D, where D² holds the variances and each R_k is a correlation matrix. */
 export class KroneckerCovariance extends CovarianceForm {
   readonly factored = true;
   readonly #shape: Shape;
@@ -78,7 +78,7 @@ export class KroneckerCovariance extends CovarianceForm {
   }
 }
 
-/** D (⊗ R_k) D. With one mode there is no structure to use, so the matrix is stored. */
+/** Makes the covariance D (⊗ R_k) D. With one mode there is no structure to use, so the matrix is stored. */
 export function kroneckerForm(
   correlations: readonly Float64Array[],
   variances: Float64Array,

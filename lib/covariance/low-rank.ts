@@ -79,12 +79,12 @@ export class LowRankCovariance extends CovarianceForm {
     return this.#rank * (this.size + this.#rank);
   }
 
-  /** W v for each vector of N. */
+  /** The product W v, for each vector of N numbers. */
   #project(vectors: Float64Array): Float64Array {
     return multiplyTransposed(vectors, this.#loadings, this.size);
   }
 
-  /** W'v for each vector of R. */
+  /** The product W'v, for each vector of R numbers. */
   #expand(vectors: Float64Array): Float64Array {
     return vectors.length === this.#rank
       ? transposeMultiply(this.#loadings, vectors, this.#rank)

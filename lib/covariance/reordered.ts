@@ -4,13 +4,13 @@ import type { Noise } from '../statistics/random';
 import { CovarianceForm } from './covariance';
 
 export interface Reordering {
-  /** For each position in the working order, the user's entry. */
+  /** For each position in the working order, the user's asset. */
   readonly toWorking: Int32Array;
-  /** For each of the user's entries, its position in the working order. */
+  /** For each of the user's assets, its position in the working order. */
   readonly toOriginal: Int32Array;
 }
 
-/** A covariance of reordered entries, seen in the user's order. */
+/** A covariance of reordered assets, seen in the user's order. */
 export class ReorderedCovariance extends CovarianceForm {
   readonly factored: boolean;
   readonly #inner: CovarianceForm;

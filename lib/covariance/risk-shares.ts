@@ -1,14 +1,14 @@
 import type { CovarianceForm } from './covariance';
 
-/** Only a factor model has these. They are shares of w'Σw, and sum to 1. */
+/** The split of a portfolio's variance w'Σw under a factor model. The two shares sum to 1. */
 export interface RiskShares {
-  /** The share that comes from the common factors. */
+  /** The share of the variance, from 0 to 1, that comes from the common factors. */
   readonly commonShare: number;
-  /** The share that comes from each asset's own returns. */
+  /** The share of the variance, from 0 to 1, that comes from the assets' specific returns. */
   readonly specificShare: number;
 }
 
-/** `variance` is w'Σw. Null for other forms, and where nothing is held. */
+/** Splits the `variance` w'Σw. Returns null for a covariance that is no factor model, and where nothing is held. */
 export function riskShares(
   { specific }: CovarianceForm,
   weights: Float64Array,

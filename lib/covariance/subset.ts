@@ -1,4 +1,4 @@
-// The covariance of some of the entries.
+// The covariance of some of the assets.
 import { checkLimit, LIMITS } from '../base/limits';
 import { owned } from '../linalg/allocate';
 import { choleskyInPlace, choleskyLogDet, choleskySolve } from '../linalg/factors';
@@ -11,10 +11,10 @@ import { FactorCovariance } from './factor';
 import { LowRankCovariance } from './low-rank';
 import { SumCovariance } from './sum';
 
-// Of the unit vectors that are solved for at once.
+// The most values in the unit vectors that are solved for at once.
 const MOST_BATCH_VALUES = 2 ** 21;
 
-/** With Λ = Σ⁻¹, kept entries k and dropped ones d, the inverse of Σ_kk is Λ_kk − Λ_kd Λ_dd⁻¹ Λ_dk. */
+/** With Λ = Σ⁻¹, kept assets k and dropped ones d, the inverse of Σ_kk is Λ_kk − Λ_kd Λ_dd⁻¹ Λ_dk. */
 class SubsetCovariance extends CovarianceForm {
   readonly factored = true;
   readonly #whole: CovarianceForm;
@@ -55,7 +55,7 @@ class SubsetCovariance extends CovarianceForm {
     return this.#whole.logDet() + choleskyLogDet(this.#droppedFactor());
   }
 
-  /** Of Λ_dd. */
+  /** The Cholesky factor of Λ_dd. */
   #droppedFactor(): Float64Array {
     if (this.#factor) return this.#factor;
     const [{ size }, dropped] = [this.#whole, this.#dropped];
@@ -86,7 +86,7 @@ function newSubset(whole: CovarianceForm, entries: Int32Array): CovarianceForm {
   return subset.withAllowance(whole.allowance);
 }
 
-/** The rows and columns `entries`, which rise. It keeps the structure and the allowance of the whole. */
+/** The covariance of the assets `entries`, which rise. It keeps the structure and the allowance of the whole. */
 export function subsetOf(whole: CovarianceForm, entries: Int32Array): CovarianceForm {
   return entries.length === whole.size ? whole : whole.keptSubset(entries, () => newSubset(whole, entries));
 }

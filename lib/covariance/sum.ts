@@ -1,4 +1,4 @@
-// The covariance of the sum of several dates' returns, which are uncorrelated.
+// The covariance of the sum of several periods' returns, which are uncorrelated.
 import { checkLimit, LIMITS } from '../base/limits';
 import { owned } from '../linalg/allocate';
 import { combine } from '../linalg/vectors';
@@ -7,13 +7,18 @@ import { DenseCovariance } from './dense';
 
 export interface Terms {
   readonly count: number;
-  /** For the dates 1 to `count`. They are made again for each pass, since all at once may not fit in memory. */
+  /**
+   * The covariance of each period from 1 to `count`. Each pass makes them again, since together they may not fit in
+   * memory.
+   */
   readonly at: (date: number) => CovarianceForm;
   /** The sum's product with one vector, where there is a quicker way than term by term. */
   readonly multiply?: (vector: Float64Array) => Float64Array;
 }
 
-/** Products keep the terms' structure. A sum has none of its own, so the rest needs the N × N matrix. */
+/**
+ * A sum of covariances. Products keep the terms' structure, but the sum has none, so all else needs the N × N matrix.
+ */
 export class SumCovariance extends CovarianceForm {
   readonly factored = false;
   readonly #first: CovarianceForm;
@@ -25,7 +30,7 @@ export class SumCovariance extends CovarianceForm {
     super(first.size);
     this.#first = first;
     this.#terms = terms;
-    // A method's allowance is known only for one date, so the sum is raised in the first date's proportion.
+    // A method's allowance is known only for one period, so the sum is raised in the first period's proportion.
     if (first.allowance) this.withAllowance((_, weights, variance) => variance * first.inflation(weights));
   }
 
@@ -61,7 +66,7 @@ export class SumCovariance extends CovarianceForm {
     return this.#first.footprint() + (this.#dense?.footprint() ?? 0);
   }
 
-  /** As in `subsetOf`. */
+  /** The sum of a subset of each term, for `subsetOf`. */
   subset(subsetOfTerm: (term: CovarianceForm) => CovarianceForm): SumCovariance {
     const { count, at } = this.#terms;
     return new SumCovariance({ count, at: (date) => subsetOfTerm(date === 1 ? this.#first : at(date)) });

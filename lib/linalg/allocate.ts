@@ -5,7 +5,7 @@ const LARGEST_SHARED = 1024;
 let slab = new ArrayBuffer(0);
 let used = SLAB_DOUBLES;
 
-/** Zeros, maybe as a view of shared memory. Pass it through `owned` before a user sees it. */
+/** An array of zeros, which may be a view of shared memory. Pass it through `owned` before a user sees it. */
 export function zeros(count: number): Float64Array {
   // No rows of no columns make a count of NaN, which would spoil `used` and make all later arrays overlap.
   if (!(count > 0 && count <= LARGEST_SHARED)) return new Float64Array(count);

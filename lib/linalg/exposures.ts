@@ -9,7 +9,7 @@ export class Exposures {
     private readonly rows: Int32Array = Int32Array.from({ length: table.length / factors }, (_, i) => i),
   ) {}
 
-  /** It shares the table. */
+  /** The rows of some assets, as a view that shares the table. */
   subset(assets: Int32Array): Exposures {
     const rows = new Int32Array(assets.length);
     for (let i = 0; i < rows.length; i++) rows[i] = this.rows[assets[i]];
@@ -25,27 +25,27 @@ export class Exposures {
     return out;
   }
 
-  /** Σ w_i x_i */
+  /** The weighted sum of the rows, Σ w_i x_i. */
   sumRows(weights: Float64Array): Float64Array {
     return this.#run('sumRows', weights, this.factors);
   }
 
-  /** Σ w_i x_i x_i' */
+  /** The weighted sum of the rows' outer products, Σ w_i x_i x_i'. */
   sumOuterProducts(weights: Float64Array): Float64Array {
     return this.#run('sumOuterProducts', weights, this.factors ** 2);
   }
 
-  /** Each x_i · vector. */
+  /** Each row's dot product with the vector. */
   dotRows(vector: Float64Array): Float64Array {
     return this.#run('dotRows', vector, this.rows.length);
   }
 
-  /** Each Σ_j x_ij² vector_j. */
+  /** Each row's Σ_j x_ij² vector_j. */
   dotSquares(vector: Float64Array): Float64Array {
     return this.#run('dotSquares', vector, this.rows.length);
   }
 
-  /** Each x_i' M x_i, for a symmetric M. */
+  /** Each row's x_i' M x_i, for a symmetric matrix M. */
   quadraticForms(matrix: Float64Array): Float64Array {
     return this.#run('quadraticForms', matrix, this.rows.length);
   }

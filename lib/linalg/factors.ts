@@ -7,7 +7,7 @@ import { combine, dot, scaled, sum } from './vectors';
 
 // A row that the earlier rows explain to within this share of its variance is collinear with them.
 const COLLINEAR = 1e-11;
-// Shares of each variance. The last passes a singular matrix that was written with six digits.
+// The ridges to try, as shares of each variance. The last passes a singular matrix that was written with six digits.
 const RIDGES = [0, 1e-14, 1e-12, 1e-10, 1e-8, 1e-6, 1e-5, 1e-4];
 // Power iteration that has not come this near after so many steps is slower than a decomposition.
 const EIGEN_RESIDUAL = 1e-13;
@@ -32,7 +32,7 @@ export function notPositiveDefinite(): TdccError {
   );
 }
 
-/** The lower-triangular L of L L'. */
+/** The lower-triangular L for which L L' is the matrix. */
 export function cholesky(matrix: Float64Array): Float64Array {
   return choleskyInPlace(copyOf(matrix));
 }
@@ -52,7 +52,7 @@ export function semidefiniteRoot(matrix: Float64Array): Float64Array | null {
   if (variances.some((variance, i) => variance === 0 && matrix.subarray(i * n, (i + 1) * n).some(Boolean)))
     return null;
   for (const ridge of RIDGES) {
-    // A row of zeros is factorised as one of the identity, and then cleared again.
+    // A row of zeros is factorised as a row of the identity, and then cleared again.
     const root = addToDiagonal(
       copyOf(matrix),
       variances.map((variance) => (variance === 0 ? 1 : ridge * variance)),
@@ -82,7 +82,7 @@ export function choleskyLogDet(factor: Float64Array): number {
 }
 
 export interface Eigensystem {
-  /** In rising order. */
+  /** The eigenvalues, in rising order. */
   values: Float64Array;
   /** Row i, of n numbers, is the eigenvector of `values[i]`. */
   vectors: Float64Array;
@@ -102,7 +102,7 @@ export function symmetricEigen(matrix: Float64Array): Eigensystem {
   throw noEigenvalues();
 }
 
-/** Only the `count` largest eigenvalues, which takes a fraction of the time. */
+/** Finds only the `count` largest eigenvalues and their vectors, in a fraction of the time for all of them. */
 export function leadingEigen(matrix: Float64Array, count: number): Eigensystem {
   const values = zeros(count);
   const vectors = zeros(count * sideOf(matrix));
@@ -110,10 +110,13 @@ export function leadingEigen(matrix: Float64Array, count: number): Eigensystem {
   throw noEigenvalues();
 }
 
-/** The same for the largest alone, which mostly stands far above the rest. It fills in the upper triangle. */
+/**
+ * Finds the largest eigenvalue, which usually stands far above the rest, and its vector. The matrix's upper triangle is
+ * filled in.
+ */
 export function leadingEigenvector(matrix: Float64Array): Eigensystem {
   symmetrize(matrix);
-  // A start with no pattern, so that no structure in the matrix makes it orthogonal to the answer.
+  // The start has no pattern, so that no structure in the matrix makes it orthogonal to the answer.
   let vector = zeros(sideOf(matrix)).map((_, i) => 1 + Math.sin(i * i)) as Float64Array;
   for (let step = 0; step < MOST_POWER_STEPS; step++) {
     vector = scaled(vector, 1 / Math.sqrt(dot(vector, vector)));

@@ -13,7 +13,7 @@ export function identity(n: number): Float64Array {
   return matrix;
 }
 
-/** Rows of one length, as a matrix. */
+/** Stacks rows of equal length into a matrix. */
 export function stacked(rows: readonly Float64Array[]): Float64Array {
   const matrix = zeros(rows.length * rows[0].length);
   rows.forEach((row, i) => matrix.set(row, i * row.length));
@@ -39,14 +39,14 @@ export function transpose(matrix: Float64Array, columns = sideOf(matrix)): Float
   return out;
 }
 
-/** In place: removes the asymmetry that rounding leaves in a product. */
+/** Removes, in place, the asymmetry that rounding leaves in a product. */
 export function symmetrize(matrix: Float64Array): Float64Array {
   const n = sideOf(matrix);
   for (let i = 0; i < n; i++) for (let j = 0; j < i; j++) matrix[j * n + i] = matrix[i * n + j];
   return matrix;
 }
 
-/** diag(s) · matrix · diag(s) */
+/** The product diag(s) · matrix · diag(s). */
 export function scaleBothSides(matrix: Float64Array, s: Float64Array): Float64Array {
   const n = s.length;
   const out = zeros(n * n);
@@ -100,7 +100,7 @@ export function lowerGram(
   return out;
 }
 
-/** In place. */
+/** Adds the values to the matrix's diagonal, in place. */
 export function addToDiagonal(matrix: Float64Array, values: Float64Array): Float64Array {
   for (let i = 0; i < values.length; i++) matrix[i * (values.length + 1)] += values[i];
   return matrix;

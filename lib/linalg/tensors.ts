@@ -14,7 +14,7 @@ export function kroneckerMultiply(
   return out;
 }
 
-/** out = tensor ×_mode matrix. It is fast where the modes after `mode` hold many entries. */
+/** Writes tensor ×_mode matrix to `out`. The product is fast where the modes after `mode` hold many entries. */
 export function modeMultiply(
   shape: readonly number[],
   mode: number,
@@ -26,7 +26,7 @@ export function modeMultiply(
   return out;
 }
 
-/** ⊗ of vectors. */
+/** The Kronecker product of some vectors. */
 export function outerProduct(vectors: readonly Float64Array[]): Float64Array {
   return vectors.reduce((left, right) => {
     const out = zeros(left.length * right.length);
@@ -37,7 +37,7 @@ export function outerProduct(vectors: readonly Float64Array[]): Float64Array {
   });
 }
 
-/** Σ mat_k(left) mat_k(right)' over pairs of tensors. */
+/** The sum of mat_k(left) mat_k(right)' over pairs of tensors. */
 export function modeCrossProduct(
   shape: readonly number[],
   mode: number,

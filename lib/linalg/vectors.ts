@@ -18,7 +18,7 @@ export function mean(values: ArrayLike<number>): number {
   return sum(values) / values.length;
 }
 
-/** With divisor n − 1. */
+/** The sample standard deviation, with the divisor n − 1. */
 export function standardDeviation(values: Float64Array): number {
   const center = mean(values);
   return Math.sqrt(sum(values.map((x) => (x - center) ** 2)) / (values.length - 1));
@@ -35,7 +35,7 @@ export function dot(a: Float64Array, b: Float64Array): number {
   return total;
 }
 
-/** Of the values that are finite. */
+/** The root mean square of the values that are finite. */
 export function rootMeanSquare(values: Float64Array): number {
   let [squares, count] = [0, 0];
   for (let i = 0; i < values.length; i++) {
@@ -62,14 +62,14 @@ export function scaled(values: Float64Array, factor: number): Float64Array {
   return out;
 }
 
-/** p·a + q·b */
+/** The linear combination p·a + q·b. */
 export function combine(p: number, a: Float64Array, q: number, b: Float64Array): Float64Array {
   const out = zeros(a.length);
   for (let i = 0; i < out.length; i++) out[i] = p * a[i] + q * b[i];
   return out;
 }
 
-/** Element by element. `a` may be several rows, each as long as `b`. */
+/** Multiplies element by element. `a` may be several rows, each as long as `b`. */
 export function times(a: Float64Array, b: Float64Array): Float64Array {
   const out = zeros(a.length);
   for (let row = 0; row < a.length; row += b.length) {
@@ -78,7 +78,7 @@ export function times(a: Float64Array, b: Float64Array): Float64Array {
   return out;
 }
 
-/** a / b, with rows as in `times`. */
+/** Divides element by element. `a` may be several rows, each as long as `b`. */
 export function over(a: Float64Array, b: Float64Array): Float64Array {
   const out = zeros(a.length);
   for (let row = 0; row < a.length; row += b.length) {
@@ -93,7 +93,7 @@ export function squareRoots(values: Float64Array): Float64Array {
   return out;
 }
 
-/** For values above 0, and a power from −½ to ½. It is many times quicker than `**`. */
+/** Raises values above 0 to a power from −½ to ½, many times more quickly than `**`. */
 export function powers(values: Float64Array, power: number): Float64Array {
   const out = zeros(values.length);
   native().powers(values, power, out);

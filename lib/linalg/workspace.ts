@@ -1,13 +1,13 @@
 /**
- * Large arrays that one fit after another can use. Allocating its tables of dates × entries anew for each window
+ * Large arrays that one fit after another can use. Allocating its tables of periods × assets anew for each window
  * of a backtest would have the garbage collector go through the whole heap again and again.
  */
 export class Workspace {
   #inUse: Float64Array[] = [];
-  // Held weakly, so that a thread which goes on to other work gives the memory up.
+  // The spare tables are held weakly, so that a thread which goes on to other work gives the memory up.
   #spare: WeakRef<Float64Array[]> | undefined;
 
-  /** Room for `count` numbers, which the caller must write in full: it may hold those of an earlier fit. */
+  /** Room for `count` numbers, which the caller must write in full, since it may hold an earlier fit's numbers. */
   table(count: number): Float64Array {
     const spare = this.#spare?.deref()?.shift();
     const table = spare !== undefined && spare.length >= count ? spare : new Float64Array(count);

@@ -25,7 +25,7 @@ const FAMILIES: readonly Family[] = [
   ENSEMBLE_FAMILY,
   FACTOR_FAMILY,
 ];
-/** In the order in which they apply, and are spelled. */
+/** The suffixes, in the order in which they apply and are spelled. */
 const SUFFIXES: readonly Suffix[] = [
   variant('gjr', { volatility: GJR }),
   variant('adcc', { recursion: ADCC }),
@@ -51,7 +51,7 @@ export type MethodName =
   | (string & Record<never, never>);
 
 export const DEFAULT_METHOD = 'tdcc-s';
-/** 1/N weights: a backtest's benchmark, with no model behind it. */
+/** The name of 1/N weights: a backtest's benchmark, with no model behind it. */
 export const EQUAL = 'equal';
 
 const namesFor = (order: number): string[] => FAMILIES.flatMap((family) => family.names(order));
@@ -102,7 +102,7 @@ export function parseMethod(given: string, shape: Shape): Method {
   );
 }
 
-/** `names` has every method in its usual spelling, and `models` those other than `equal`. */
+/** Parses a list of methods. `names` has every method in its usual spelling, and `models` those other than `equal`. */
 export function parseMethodList(
   given: readonly string[],
   shape: Shape,

@@ -78,37 +78,58 @@ export let dataOf: (model: Model) => ModelData;
 export let forecasterOf: (model: Model) => Forecaster;
 
 /**
- * Parameters, and the state after the last date seen. It is immutable: `update` returns a new one, and each read
- * of a Float64Array in its fields gives a new copy.
+ * A fitted model: its parameters, and its state after the last date seen. It is immutable: `update` returns a new
+ * model, and each read of a Float64Array in its fields gives a new copy.
  */
 export class Model {
+  /** The method's name, in lower case and with its suffixes in their usual order. */
   readonly method: string;
-  /** With `+core` or `+blend`, the method without them. `logLikelihood`, `misfit` and the modes are of its fit. */
+  /**
+   * The method without `+core` or `+blend`, whose fit `logLikelihood`, `misfit` and `modes` describe. It is null for
+   * other methods.
+   */
   readonly plainMethod: string | null;
+  /** The size of each mode of the fitted series. */
   readonly shape: Shape;
+  /** Each asset's name, in the order of forecasts and of the rows that `update` takes. */
   readonly names: readonly string[];
+  /** The unit of the fitted returns, and so of forecasts and new rows. */
   readonly unit: Unit;
-  /** The number of dates seen, in the fit and in updates. */
+  /** The number of periods seen, in the fit and in updates. */
   readonly length: number;
-  /** Null if the last row came with no date. */
+  /** The date of the last row seen, or null if that row came with no date. */
   readonly lastDate: string | null;
+  /** The fitted model of expected returns. */
   readonly mean: MeanParameters;
+  /** The kind of variances: the option `variances`, unless the method overrules it. */
   readonly variances: Variances;
-  /** One for each entry. Empty for all but the DCC methods, as `modes` is. */
+  /** Each asset's GARCH fit. It is empty for all but the DCC methods. */
   readonly garch: readonly GarchSummary[];
+  /** Each mode's correlation dynamics. It is empty for all but the DCC methods. */
   readonly modes: readonly ModeSummary[];
-  /** With `+t`: the degrees of freedom, and the same with a status and any standard error. Otherwise null. */
+  /** The degrees of freedom of `+t`, or null for other methods. */
   readonly nu: number | null;
+  /** The degrees of freedom of `+t` with their status and any standard error, or null for other methods. */
   readonly tails: TailsSummary | null;
+  /** The parameters of `matrix-garch`, or null for other methods. */
   readonly matrixGarch: MatrixGarchSummary | null;
+  /** What `ensemble` found, or null for other methods. */
   readonly ensemble: EnsembleSummary | null;
+  /** What `factor` found, or null for other methods. */
   readonly factor: FactorSummary | null;
   /** The likelihood that the correlations were fitted by, and that `logLikelihood` reports. */
   readonly likelihood: Likelihood;
-  /** Of the fitted sample. For the ensemble, of the last dates, on which it checked its forecasts. For `factor`, of independent returns with constant variances. */
+  /**
+   * The log-likelihood of the fitted sample. For `ensemble` it covers only the last periods, on which the forecasts
+   * were checked. For `factor` it is that of independent returns with constant variances.
+   */
   readonly logLikelihood: LogLikelihood;
-  /** Near 1 where the Kronecker correlation holds. Null where the method has none. */
+  /**
+   * The mean square of the whitened residuals, which is near 1 where the Kronecker correlation holds. It is null where
+   * the method has no such correlation.
+   */
   readonly misfit: number | null;
+  /** The warnings about the last row and the current state, and then those of the fit. */
   readonly warnings: readonly Warning[];
   readonly #data: ModelData;
   readonly #shared: Shared;
@@ -149,14 +170,18 @@ export class Model {
     Object.freeze(this);
   }
 
-  /** For the single date `horizon` steps after the last one seen, or if `cumulative` for the sum of all up to it. */
+  /**
+   * Forecasts the single period `horizon` steps after the last one seen (default 1). With `cumulative` (default false)
+   * it forecasts the sum of the returns of all periods up to that one.
+   */
   forecast(options?: { horizon?: number; cumulative?: boolean }): Forecast {
     const { horizon, cumulative } = parseOptions(forecastOptions, options);
     return this.forecastOf(horizon, cumulative);
   }
 
   /**
-   * Calls with the same arguments share their covariance, which no user can change, and have their own of the rest.
+   * Calls with the same arguments share their covariance, which no user can change, and each gets its own copy of the
+   * rest.
    * @internal
    */
   forecastOf(horizon: number, cumulative: boolean): InternalForecast {
@@ -173,12 +198,16 @@ export class Model {
     return forecast;
   }
 
-  /** Seeded returns that go on from the last date seen: paths × horizon × N. */
+  /** Draws seeded returns that go on from the last date seen, in the model's unit, as paths × horizon × N. */
   simulate(options?: ScenarioOptions): Float64Array {
     return scenarios(this.#shared.forecaster, this.#data, parseOptions(scenarioOptions, options));
   }
 
-  /** A new model, one date on, with the same parameters. `row` is flat or nested, and may have NaN if the model's series kept missing values. Its `warnings` say if the row or the date looks wrong. */
+  /**
+   * Returns a new model, one period on, with the same parameters. `row` holds the returns in the model's unit, flat or
+   * nested, and may have NaN if the fitted series kept missing values. The new model's `warnings` say if the row or its
+   * ISO `date` looks wrong.
+   */
   update(row: Nested, options?: { date?: string }): Model {
     const { date } = parseOptions(updateOptions, options);
     const { parameters, state, history, origin } = this.#data;
@@ -219,8 +248,8 @@ export class Model {
   }
 
   /**
-   * Each date's forecast from the rows before it, made lazily. Unless `fromState` is set, it starts from h_1 and Q_1,
-   * as the fit did. The iterator and each forecast have the same `warnings`.
+   * Forecasts each period of a series from the rows before it, lazily. Unless `fromState` is set, it starts from h_1
+   * and Q_1, as the fit did. The iterator and each forecast have the same `warnings`.
    */
   filter(
     series: TensorSeries,
@@ -230,6 +259,7 @@ export class Model {
     return Object.assign(this.#forecasts(series, run), { warnings: run.warnings });
   }
 
+  /** The model as plain JSON values, which `JSON.stringify(model)` writes and `loadModel` reads. */
   toJSON(): SavedModel {
     return toSaved(this.#data);
   }

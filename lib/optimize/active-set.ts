@@ -17,8 +17,8 @@ import {
 import { project } from './projection';
 import { Segments } from './segments';
 
-// These three are relative to the gradient's terms: the slope that counts as none in the end, and within a face, and
-// the change in value that rounding hides.
+// These three tolerances are relative to the gradient's terms: the slope that counts as none at the end, the slope that
+// counts as none within a face, and the change in value that rounding hides.
 const OPTIMALITY = 2e-11;
 const FACE_OPTIMALITY = 5e-13;
 const HIDDEN_CHANGE = 1e-14;
@@ -35,7 +35,7 @@ type Descent = 'projected' | 'monotone';
 
 interface Position {
   readonly point: Float64Array;
-  /** Hw − c */
+  /** The gradient, Hw − c. */
   readonly gradient: Float64Array;
   readonly rows: Float64Array;
 }
@@ -62,7 +62,7 @@ function holding({ lower, upper }: Bounds, sides: Float64Array): Bounds {
   };
 }
 
-/** What each row may change by. One that is held may not, and no change at all is always allowed. */
+/** How far each row may change. A row that is held may not change, and a change of zero is always allowed. */
 function slackOf({ lower, upper }: Bounds, rows: Float64Array): Bounds {
   return {
     lower: rows.map((value, row) => (lower[row] === upper[row] ? 0 : Math.min(0, lower[row] - value))),
@@ -70,16 +70,16 @@ function slackOf({ lower, upper }: Bounds, rows: Float64Array): Bounds {
   };
 }
 
-/** The share of `step` that keeps within `room`, for number j. */
+/** The share of `step` that keeps its j-th number within `room`. */
 function reachOf(step: Float64Array, room: Bounds, j: number): number {
   return step[j] > 0 ? room.upper[j] / step[j] : step[j] < 0 ? room.lower[j] / step[j] : Infinity;
 }
 
-/** Each solve starts from the last one's solution. The first `start` must be feasible. */
+/** The active-set solver. Each solve starts from the last solution, and the first `start` must be feasible. */
 export class ActiveSet {
   private objective: Objective = { c: zeros(0), penaltyWeight: 0 };
   private linearScale = 0;
-  /** Of the rows, in the last round. */
+  /** The rows' multipliers in the last round. */
   private multipliers: Float64Array | undefined;
 
   constructor(
@@ -90,7 +90,7 @@ export class ActiveSet {
     private readonly mostRows: number,
   ) {}
 
-  /** Null if the search does not end, or if more than `mostRows` rows are in play. */
+  /** Finds the optimum. Returns null if the search does not end, or if more than `mostRows` rows are in play. */
   solve(objective: Objective): Optimum | null {
     [this.objective, this.multipliers] = [objective, undefined];
     this.linearScale = linearScale(this.polytope, objective) + leastScale(this.polytope, this.curvatures);
@@ -210,7 +210,7 @@ export class ActiveSet {
     return here;
   }
 
-  /** The whole step if it is feasible. Otherwise to a point where more is held. */
+  /** Takes the whole step if it is feasible, and otherwise goes to a point where more is held. */
   private follow(here: Position, face: Face, step: Float64Array, descent: Descent): [Position, Face] {
     const { segments, limits } = face;
     const { reach } = this.obstacle(here, face, step);
@@ -235,7 +235,7 @@ export class ActiveSet {
     return this.advance(here, face, step);
   }
 
-  /** The share of the step, up to 1, at which it meets a limit. If that is a row's, `sides` says which. */
+  /** The share of the step, up to 1, at which it meets a limit. If the limit is a row's, `sides` says which. */
   private obstacle(
     here: Position,
     { segments, limits }: Face,
@@ -256,7 +256,7 @@ export class ActiveSet {
     return { reach, sides: changes.map((change, row) => (rowReaches[row] === reach ? change : 0)) };
   }
 
-  /** Along the step, as far as it is feasible. */
+  /** Moves along the step as far as is feasible. */
   private advance(here: Position, face: Face, step: Float64Array): [Position, Face] {
     const { reach, sides } = this.obstacle(here, face, step);
     return this.arrive(here, face, scaled(step, reach), sides);

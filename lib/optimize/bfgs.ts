@@ -24,12 +24,12 @@ export class BfgsMemory {
     this.dampedChange = zeros(size);
   }
 
-  /** Keeps both arrays. */
+  /** Remembers a step and its change in the gradient, and keeps both arrays. */
   add(step: Float64Array, change: Float64Array): void {
     if (this.pairs.push({ step, change }) > REMEMBERED_STEPS) this.pairs.shift();
   }
 
-  /** In place: scales the size × size matrix to the observed curvature, and then updates it by each step, oldest first. */
+  /** Scales the Hessian to the observed curvature, and then updates it by each step, oldest first, all in place. */
   correct(hessian: Float64Array): void {
     let [logRatios, count] = [0, 0];
     for (const { step, change } of this.pairs) {
@@ -43,7 +43,7 @@ export class BfgsMemory {
     for (const pair of this.pairs) this.update(hessian, pair);
   }
 
-  /** s'Hs */
+  /** The curvature s'Hs along a step s. */
   private curvatureAlong(hessian: Float64Array, step: Float64Array): number {
     const { size, product } = this;
     for (let i = 0, at = 0; i < size; i++) {

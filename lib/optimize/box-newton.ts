@@ -2,12 +2,12 @@
 // thousands of searches can share one pass over the data. Nothing is allocated in a step.
 import { type StepLimits, StepSolver } from './newton-step';
 
-/** `lower` and `upper` have a bound for each variable. */
+/** The settings that many searches share. `lower` and `upper` have a bound for each variable. */
 export class NewtonSettings implements StepLimits {
   readonly largestStep: number = 1;
-  /** Stop when a step is predicted to lower the value by less than this. */
+  /** A search stops when a step is predicted to lower the value by less than this. */
   readonly tolerance: number = 1e-8;
-  /** The searches share its scratch space. */
+  /** The step solver, whose scratch space the searches share. */
   readonly solver: StepSolver;
 
   constructor(
@@ -21,7 +21,7 @@ export class NewtonSettings implements StepLimits {
 
 // Armijo's rule: accept a step that gives this share of the decrease that its slope predicts.
 const SUFFICIENT_DECREASE = 1e-4;
-// Relative rounding error of a long sum. A smaller decrease cannot be seen.
+// This is the relative rounding error of a long sum. A smaller decrease cannot be seen.
 const ROUNDING = 1e-13;
 
 /**
@@ -43,7 +43,7 @@ export class BoxNewton {
   value = Infinity;
   /** The decrease in value that the quadratic model predicts for the step to `trial`. */
   predictedDecrease = Infinity;
-  /** Whether that model has a minimum, and the step goes all the way to it. */
+  /** Whether the quadratic model has a minimum, and the step goes all the way to it. */
   isFullStep = false;
   evaluations = 0;
 
@@ -105,7 +105,7 @@ export class BoxNewton {
     this.fraction = fraction;
     for (let i = 0; i < this.size; i++) {
       const move = fraction * this.step[i];
-      // Compared as moves, so that a step to a bound lands on it exactly.
+      // Moves are compared, and not points, so that a step to a bound lands on it exactly.
       if (move <= lower[i] - this.point[i]) this.trial[i] = lower[i];
       else if (move >= upper[i] - this.point[i]) this.trial[i] = upper[i];
       else this.trial[i] = this.point[i] + move;

@@ -43,9 +43,9 @@ export class FaceSolver {
   readonly isExact: boolean;
   readonly #multiply: Product;
   readonly #precondition: Product;
-  /** Those of the rows that are independent. */
+  /** The held rows that are linearly independent. */
   readonly #basis: number[];
-  /** These two are rows × segments: A, and A M⁻¹. */
+  /** The matrices A and A M⁻¹, each rows × segments. */
   readonly #rows: Float64Array;
   readonly #solvedRows: Float64Array;
   /** The Cholesky factor of A M⁻¹ A'. */
@@ -82,7 +82,7 @@ export class FaceSolver {
    */
   minimize(slopes: Float64Array, shortfalls: Float64Array, tolerance: number, rough: boolean): Float64Array {
     const { count } = this.segments;
-    // Twice, since multipliers that are far larger than what they leave also leave their rounding.
+    // The multipliers are removed twice, since ones that are far larger than the residual leave their rounding in it.
     let residual = this.#withoutMultipliers(this.#withoutMultipliers(scaled(slopes, -1)));
     const enough = Math.max(
       tolerance,

@@ -2,7 +2,7 @@
 import { cholesky, choleskySolve, firstDependentRow } from '../linalg/factors';
 import { combine, dot, largestMagnitude } from '../linalg/vectors';
 
-/** `loss` is that of `next`. */
+/** One step of a descent, which gives the next point and the loss there. */
 export type DescentMap = (point: Float64Array) => { next: Float64Array; loss: number };
 
 interface Step {
@@ -42,7 +42,7 @@ export interface FixedPoint {
   converged: boolean;
 }
 
-/** `shouldStop` is asked after every step that lowers the loss. */
+/** Iterates the map to its fixed point. `shouldStop` is asked after every step that lowers the loss. */
 export function fixedPoint(
   map: DescentMap,
   start: Float64Array,

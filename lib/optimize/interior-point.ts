@@ -19,15 +19,16 @@ import { Segments } from './segments';
 const MOST_ITERATIONS = 80;
 // Each row widens by this, so that limits which only just leave a point have an inside.
 const MARGIN = 5e-11;
-// The error at which it stops, and the most that it accepts when rounding stops it first. Both are relative.
+// The search stops at the first error, and accepts up to the second if rounding stops it sooner. Both are relative.
 const TOLERANCE = 1e-13;
 const ACCEPTED = 1e-9;
 const PATIENCE = 4;
-// Of the way to the nearest bound.
+// A step goes at most this share of the way to the nearest bound.
 const LONGEST_STEP = 0.995;
-// A variable this near a corner is put on it. The second serves where the first would break a limit.
+// A variable this near a corner is put on it. The second distance serves where the first would break a limit.
 const DUSTS = [2e-10, 1e-12];
-// Of a usual variance. With less, a variable with no bound and hardly any variance would swamp the rows' system.
+// The least curvature, as a share of a usual variance. With less, a variable with no bound and hardly any variance
+// would swamp the rows' system.
 const LEAST_CURVATURE = 1e-5;
 
 /** The finite bounds. Each has an unknown, a side (1 for lower, −1 for upper), its distance and its multiplier. */
@@ -210,7 +211,7 @@ class InteriorPoint {
   }
 }
 
-/** Null if it does not converge, as where the polytope is empty. */
+/** Solves by the interior-point method. Returns null if it does not converge, as where the polytope is empty. */
 export function interiorPoint(form: QuadraticForm, polytope: Polytope, objective: Objective): Optimum | null {
   return new InteriorPoint(form, polytope, objective).run();
 }

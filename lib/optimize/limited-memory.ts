@@ -4,14 +4,14 @@ import { combine, dot, scaled } from '../linalg/vectors';
 export interface LimitedMemorySettings {
   readonly lower: Float64Array;
   readonly upper: Float64Array;
-  /** Stop when several steps in a row each lower the value by less than this. */
+  /** The search stops when several steps in a row each lower the value by less than this. */
   readonly tolerance: number;
   readonly mostIterations: number;
 }
 
 interface Move {
   step: Float64Array;
-  /** In the gradient, over that step. */
+  /** The change in the gradient over that step. */
   change: Float64Array;
 }
 
@@ -56,7 +56,7 @@ function descentDirection(gradient: Float64Array, free: Float64Array, moves: rea
   return direction;
 }
 
-/** `objective` returns the value and fills in the gradient. */
+/** Minimises `objective`, which returns the value and fills in the gradient. */
 export function limitedMemory(
   objective: (point: Float64Array, gradient: Float64Array) => number,
   start: Float64Array,

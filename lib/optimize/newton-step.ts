@@ -9,7 +9,7 @@ const FIRST_DAMPING = 1e-4;
 // Each step starts from the last one's damping over this. Without that, a search crawls along a flat valley.
 const EASING = 4;
 const LEAST_DAMPING = 1e-10;
-// Lets a variable that has no effect on the value stay where it is.
+// This curvature lets a variable that has no effect on the value stay where it is.
 const TINY_CURVATURE = 1e-12;
 
 function extraCurvature(own: number, damping: number): number {
@@ -88,7 +88,9 @@ export class StepSolver {
     return whole && damping === 0;
   }
 
-  /** L D L' on the free variables. The factor's diagonal holds 1 / D, and its upper triangle L D. */
+  /**
+   * Factorises the free variables' Hessian as L D L'. The factor's diagonal holds 1 / D, and its upper triangle L D.
+   */
   private factorize(hessian: Float64Array, damping: number, count: number): boolean {
     const { size, free, factor } = this;
     for (let a = 0; a < count; a++) {
@@ -109,7 +111,7 @@ export class StepSolver {
     return true;
   }
 
-  /** From `step` to the model's minimum over the free variables. */
+  /** Finds the direction from `step` to the model's minimum over the free variables. */
   private findDirection(
     gradient: Float64Array,
     hessian: Float64Array,

@@ -46,7 +46,10 @@ export class NewtonSystem {
     });
   }
 
-  /** `gives` is the inverse of the barrier's curvature: for each segment, and then for each row. False if it is singular. */
+  /**
+   * Factorises the system, and returns false if it is singular. `gives` is the inverse of the barrier's curvature, for
+   * each segment and then for each row.
+   */
   factorize(gives: Float64Array): boolean {
     const { count, normSigns, distanceSigns } = this.segments;
     const [firsts, shares, merged, width] = [
@@ -110,7 +113,7 @@ export class NewtonSystem {
     return out;
   }
 
-  /** From each variable's move, the step of each of its segments. */
+  /** Spreads each variable's move into a step for each of its segments. */
   #spread(moves: Float64Array, pulls: Float64Array): Float64Array {
     const [firsts, shares, step] = [this.#firsts, this.#shares, zeros(pulls.length)];
     for (let a = 0; a < moves.length; a++) {

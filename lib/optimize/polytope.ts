@@ -3,7 +3,7 @@
 import { zeros } from '../linalg/allocate';
 
 export interface Bounds {
-  /** Either may be infinite. */
+  /** The lower bounds. Like the upper ones, they may be infinite. */
   readonly lower: Float64Array;
   readonly upper: Float64Array;
 }
@@ -26,13 +26,13 @@ export interface Penalties {
 }
 
 export interface Region extends Bounds {
-  /** Of the sum of all variables, which is free without it. */
+  /** The range of the sum of all variables. Without it the sum is free. */
   readonly total?: Range;
   readonly sums?: readonly WeightedRow[];
-  /** Of Σ|w|. */
+  /** The limit on Σ|w|. */
   readonly maxNorm?: number;
   readonly anchor?: Float64Array;
-  /** Of Σ|w − anchor|. */
+  /** The limit on Σ|w − anchor|. */
   readonly maxDistance?: number;
   readonly penalties?: Penalties;
 }
@@ -57,7 +57,7 @@ export class Polytope {
   readonly bounds: Bounds;
   readonly anchor: Float64Array | null;
   readonly penalties: Penalties;
-  /** For each row. */
+  /** The least and the most that each row may be. */
   readonly limits: Bounds;
   /** Variable i is in the rows `sumRows[firstSums[i]]` up to `sumRows[firstSums[i + 1]]`, which rise. */
   readonly firstSums: Int32Array;

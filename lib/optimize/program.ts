@@ -2,7 +2,7 @@
 import { dot, largestMagnitude, median } from '../linalg/vectors';
 import { clamp, NORM, type Polytope, ROW_TOLERANCE, TOTAL } from './polytope';
 
-/** It takes any number of vectors, one after another. */
+/** A matrix's product with any number of vectors, which lie one after another. */
 export type Product = (vectors: Float64Array) => Float64Array;
 
 /** A positive definite H, known by its products. */
@@ -15,7 +15,7 @@ export interface QuadraticForm {
   /** The square submatrix with these rows and columns. */
   block(indices: Int32Array): Float64Array;
   diagonal(): Float64Array;
-  /** That submatrix as a form, with any `shift` on its diagonal, where H has a structure that makes its solves cheap. */
+  /** A submatrix as a form, with any `shift` on its diagonal, where H has a structure that makes its solves cheap. */
   face?(indices: Int32Array, shift?: Float64Array): QuadraticForm;
 }
 
@@ -26,12 +26,14 @@ export interface Objective {
 
 export interface Optimum {
   readonly point: Float64Array;
-  /** For each row: how fast the value falls as its upper limit rises, or if negative as its lower one falls. */
+  /**
+   * Each row's multiplier: how fast the value falls as its upper limit rises, or if negative as its lower limit falls.
+   */
   readonly multipliers: Float64Array;
   readonly iterations: number;
 }
 
-// Far more than a row should ever miss its limit by.
+// This tolerance is far more than a row should ever miss its limit by.
 const PROMISED = 5e-10;
 const SHARE_OF_VARIANCE = 1e-4;
 
@@ -46,12 +48,15 @@ export function linearScale({ penalties }: Polytope, { c, penaltyWeight }: Objec
   return largestMagnitude(c) + penaltyWeight * Math.max(...sizes);
 }
 
-/** Where the variables may all be 0, so may every term of the gradient, and no error would be small beside those. */
+/**
+ * A floor for the scale of errors. Where the variables may all be 0, so may the gradient's terms, and no error would be
+ * small beside them.
+ */
 export function leastScale({ limits }: Polytope, variances: Float64Array): number {
   return limits.lower[TOTAL] <= 0 && limits.upper[TOTAL] >= 0 ? SHARE_OF_VARIANCE * median(variances) : 0;
 }
 
-/** w'Hw */
+/** The quadratic term w'Hw. */
 export function quadraticAt(form: QuadraticForm, point: Float64Array): number {
   return dot(point, form.apply(point));
 }

@@ -10,34 +10,36 @@ import type { Segments } from './segments';
 
 export interface Projection {
   readonly segments: Segments;
-  /** For each segment. To miss `wanted` by d costs curvature · d². */
+  /** The wanted step along each segment. To miss it by d costs curvature · d². */
   readonly wanted: Float64Array;
   readonly curvatures: Float64Array;
   readonly room: Bounds;
-  /** On the change in each row. */
+  /** The limits on the change in each row. */
   readonly limits: Bounds;
   /** By how much a row may miss its limit, besides rounding. */
   readonly tolerance: number;
   /** Rows whose limits all widen, by the least amount, if no step can meet them. */
   readonly elasticRows?: readonly number[];
-  /** The multipliers of a like problem, to start from. */
+  /** The multipliers of a similar problem, to start from. */
   readonly guess?: Float64Array;
-  /** It gives up where more rows than this hold the step back, since each round costs their cube. */
+  /** The most rows that may hold the step back before the search gives up, since each round costs their cube. */
   readonly mostRows?: number;
 }
 
 export interface Projected {
   readonly step: Float64Array;
-  /** For each row: above 0 where its upper limit holds the step back, and below 0 where its lower one does. */
+  /**
+   * Each row's multiplier: above 0 where its upper limit holds the step back, and below 0 where its lower limit does.
+   */
   readonly multipliers: Float64Array;
   /** How far the elastic rows' limits widened. */
   readonly stretch: number;
 }
 
-/** The limits conflict, or else rounding or too many rows kept the search from ending. */
+/** Why there is no step: the limits conflict, or else rounding or too many rows kept the search from ending. */
 export type NoStep = 'conflict' | 'stalled';
 
-// Of a sum, relative to the size of its terms.
+// This is the rounding error of a sum, relative to the size of its terms.
 const ROUNDING = 1e-14;
 // A relation between rows has simple fractions for coefficients, so less than this is a rounded zero.
 const NEGLIGIBLE = 1e-9;
@@ -47,9 +49,11 @@ const NEGLIGIBLE = 1e-9;
 const EAGER_ROUNDS = 30;
 
 interface Direction {
-  /** For each row. */
+  /** The change in each row's multiplier. */
   readonly change: Float64Array;
-  /** Along a relation between rows the dual is linear, until another segment comes free. */
+  /**
+   * Whether the direction is a relation between rows, along which the dual is linear until another segment comes free.
+   */
   readonly linear: boolean;
 }
 
@@ -59,7 +63,7 @@ class DualAscent {
   /** The step before it is clamped, and after. */
   readonly #unclamped: Float64Array;
   readonly #step: Float64Array;
-  /** For a segment whose step is not clamped, 1 and the inverse of its curvature. For the others, 0. */
+  /** Each segment's flag of 1 and the inverse of its curvature, if its step is not clamped. Otherwise both are 0. */
   readonly #free: Float64Array;
   readonly #give: Float64Array;
   readonly #slopes: Float64Array;
@@ -128,7 +132,10 @@ class DualAscent {
     return this.#limits.lower[row] === this.#limits.upper[row];
   }
 
-  /** Null at the maximum. A row that has no multiplier yet takes part only if it would get one of the right sign. */
+  /**
+   * The direction of ascent, or null at the maximum. A row with no multiplier joins only if it would get one of the
+   * right sign.
+   */
   #direction(excesses: Float64Array, eager: boolean): Direction | null {
     const all = [...excesses.keys()];
     const isHeld = (row: number): boolean => this.#multipliers[row] !== 0 || this.#isEquation(row);
@@ -196,7 +203,10 @@ class DualAscent {
     return 0;
   }
 
-  /** The dual's slope falls along straight pieces, which end where a segment comes free or is clamped. */
+  /**
+   * Searches along the direction. The dual's slope falls in straight pieces, which end where a segment comes free or is
+   * clamped.
+   */
   #search(firstSlope: number, longest: number, flat: number): { length: number; unmet: number } {
     const { room, curvatures } = this.problem;
     const [unclamped, slopes] = [this.#unclamped, this.#slopes];

@@ -11,14 +11,19 @@ export type Objective = (point: readonly number[], gradient: Float64Array, curva
 /** A quicker form of an objective, for the steps that are too long to notice its error. */
 export interface Approximation {
   readonly rough: Objective;
-  /** About how far its value is off. It is read before each step, and Infinity rules it out. */
+  /**
+   * About how far the rough value is off. The search reads this before each step, and Infinity rules the rough form
+   * out.
+   */
   readonly error: number;
-  /** It may learn from the `rough` value there that its error is larger. */
+  /** The exact value at a point. Its distance from the `rough` value there may raise `error`. */
   exactValue(point: readonly number[], rough: number): number;
 }
 
 export interface Shortcuts {
-  /** Asked after every step. A search that it ends is returned still running, and its value may be rough. */
+  /**
+   * A test that is asked after every step. A search that it ends is returned still running, and its value may be rough.
+   */
   readonly shouldStop?: (search: BoxNewton) => boolean;
   readonly approximation?: Approximation;
 }

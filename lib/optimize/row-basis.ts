@@ -1,17 +1,21 @@
 // Rows of limits often repeat one another: every sector's sum makes up the total, as does Σ|w| with no short sales.
 import { zeros } from '../linalg/allocate';
 
-// No coefficient is above 1, and a row that is independent is seldom near this.
+// A row is dependent if less than this share of it is left. No coefficient is above 1, so an independent row is seldom
+// near it.
 const DEPENDENT = 1e-9;
 
 export interface RowBasis {
   /** The places of the rows that are no combination of earlier ones. */
   readonly independent: number[];
-  /** For each of the others, a coefficient for every row, with which the rows sum to zero. */
+  /** The relation of each dependent row: a coefficient for every row, with which the rows sum to zero. */
   readonly relations: Float64Array[];
 }
 
-/** `gram` has the products of `count` rows. It is a Cholesky factorisation that passes over the dependent ones. */
+/**
+ * Finds the independent rows by a Cholesky factorisation that passes over the others. `gram` has the `count` rows'
+ * products.
+ */
 export function rowBasis(gram: Float64Array, count: number): RowBasis {
   const independent: number[] = [];
   const relations: Float64Array[] = [];

@@ -1,11 +1,11 @@
-// Stretches between the corners of variables. Along them every row of a polytope is linear, so a step, which has a
-// number for each segment, changes the rows by A · step.
+// Segments are the intervals between the corners of variables. Along them every row of a polytope is linear, so a step,
+// which has a number for each segment, changes the rows by A · step.
 import { copyOf, zeros } from '../linalg/allocate';
 import { type Bounds, DISTANCE, NORM, type Polytope, TOTAL } from './polytope';
 
 export class Segments {
   readonly count: number;
-  /** The slopes of Σ|w| and of Σ|w − anchor| along each. */
+  /** The slopes of Σ|w| and of Σ|w − anchor| along each segment. */
   readonly normSigns: Float64Array;
   readonly distanceSigns: Float64Array;
 
@@ -26,7 +26,7 @@ export class Segments {
     }
   }
 
-  /** All of them, or those that `touching` lies in or at the end of. */
+  /** All the segments of a polytope, or only those that the point `touching` lies in or at the end of. */
   static of(polytope: Polytope, touching?: Float64Array): Segments {
     const { lower, upper } = polytope.bounds;
     const most = (touching ? 2 : 3) * polytope.size;
@@ -62,7 +62,7 @@ export class Segments {
     return new Segments(this.polytope, entries, floors, ceilings);
   }
 
-  /** The slope along each of a value with this gradient, plus `weight` times the penalties. */
+  /** Each segment's slope, for a value with this gradient plus `weight` times the penalties. */
   slopesOf(gradient: Float64Array, weight: number): Float64Array {
     const [slopes, { entries, count }] = [this.gather(gradient), this];
     const { ofDistance, ofNegative } = this.polytope.penalties;
@@ -73,14 +73,14 @@ export class Segments {
     return slopes;
   }
 
-  /** From a value for each variable, one for each segment. */
+  /** Turns a value for each variable into a value for each segment. */
   gather(values: Float64Array): Float64Array {
     const gathered = zeros(this.count);
     for (let j = 0; j < this.count; j++) gathered[j] = values[this.entries[j]];
     return gathered;
   }
 
-  /** How far a step may go along each, from the segment's nearest value to `point`. */
+  /** How far a step may go along each segment, from the segment's nearest value to `point`. */
   roomFrom(point: Float64Array): Bounds {
     const [lower, upper] = [zeros(this.count), zeros(this.count)];
     for (let j = 0; j < this.count; j++) {
@@ -98,7 +98,7 @@ export class Segments {
     return next;
   }
 
-  /** A · step */
+  /** The change in each row, A · step. */
   rowChanges(step: Float64Array): Float64Array {
     const { firstSums, sumRows, coefficients, limits } = this.polytope;
     const changes = zeros(limits.lower.length);
@@ -117,7 +117,7 @@ export class Segments {
     return changes;
   }
 
-  /** A' · multipliers */
+  /** The slope that the multipliers give each segment, A' · multipliers. */
   slopes(multipliers: Float64Array, out = zeros(this.count)): Float64Array {
     const { firstSums, sumRows, coefficients } = this.polytope;
     const [total, norm, distance] = [multipliers[TOTAL], multipliers[NORM], multipliers[DISTANCE]];
@@ -131,7 +131,7 @@ export class Segments {
     return out;
   }
 
-  /** A diag(weights) A', for some `rows` of A. */
+  /** The Gram matrix A diag(weights) A', for some `rows` of A. */
   gram(rows: readonly number[], weights: Float64Array): Float64Array {
     const { firstSums, sumRows, coefficients, limits } = this.polytope;
     // Rows that are not asked for go to a spare last place.

@@ -12,12 +12,12 @@ import type { Objective, Optimum, QuadraticForm } from './program';
 import type { NoStep } from './projection';
 import { Segments } from './segments';
 
-// With more rows in play, the interior-point method is the quicker.
+// With more rows than this in play, the interior-point method is the quicker.
 const MOST_ROWS = 48;
 // Projections are only guides, and a wider spread of curvatures than this would cost them their precision.
 const CURVATURE_SPREAD = 1e3;
 
-/** Without an optimum, the limits conflict, or else neither method converged. */
+/** An optimum, or why there is none: the limits conflict, or else neither method converged. */
 export type Outcome = (Optimum & { readonly status: 'solved' }) | { readonly status: NoStep };
 
 export class Solver {
@@ -26,7 +26,7 @@ export class Solver {
   #activeSet: ActiveSet | NoStep | undefined;
   #usesInterior = false;
 
-  /** If it is `elastic`, the region's `maxDistance` rises by the least that leaves a point. */
+  /** With `elastic`, the region's `maxDistance` rises by the least amount that leaves a feasible point. */
   constructor(
     private readonly form: QuadraticForm,
     region: Region,

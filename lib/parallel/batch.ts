@@ -9,29 +9,29 @@ export interface BatchKind<Spec> {
   /** Checks a description that has come from another machine. */
   readonly schema: v.GenericSchema<unknown, Spec>;
   readonly workerFile: WorkerFile;
-  /** Refuses values that do not fit the description. */
+  /** Counts the tasks, and refuses values that do not fit the description. */
   taskCount(spec: Spec, values: Float64Array): number;
   taskAt(spec: Spec, values: Float64Array, index: number): unknown;
 }
 
 export interface Batch<Spec> {
   readonly kind: BatchKind<Spec>;
-  /** Everything besides `values` that decides the results. Plain data and typed arrays. */
+  /** Everything besides `values` that decides the results, as plain data and typed arrays. */
   readonly spec: Spec;
   readonly values: Float64Array;
 }
 
-/** Runs tasks, here or elsewhere. */
+/** A runner of tasks, on this machine or through Redis. */
 export interface Executor {
   start(index: number): void;
-  /** Puts a task's finished result in place of its partial one, for a run that resumes. With null it keeps neither. */
+  /** Puts a task's finished result in place of its partial one, for a run that resumes. A null result keeps neither. */
   replace(index: number, result: unknown): void;
   close(isFinished: boolean): Promise<void>;
 }
 
 /** Where an executor sends what comes of the tasks. */
 export interface Receiver {
-  /** It `isFinished` if an earlier run had put it in place of a partial one. */
+  /** Takes a task's result. `isFinished` says that an earlier run had put it in place of a partial one. */
   deliver(index: number, result: unknown, isFinished?: boolean): void;
   fail(error: unknown): void;
 }
@@ -45,7 +45,7 @@ export function encode(value: unknown): string {
   });
 }
 
-/** With `isShared`, the arrays are in memory that every worker thread can read in place. */
+/** Reads what `encode` wrote. With `isShared`, the arrays are in memory that every worker thread can read in place. */
 export function decode(json: string, isShared = false): unknown {
   return JSON.parse(json, (_, item: unknown) => {
     const { float64, uint8 } = (item ?? {}) as { float64?: unknown; uint8?: unknown };
@@ -59,7 +59,7 @@ export function decode(json: string, isShared = false): unknown {
   });
 }
 
-/** The same for the same work, and for nothing else. */
+/** A hash that is the same for the same work, and for nothing else. */
 export function batchId<Spec>({
   kind,
   spec,

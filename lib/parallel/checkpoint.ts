@@ -29,9 +29,9 @@ function headerIn(line: string): Record<string, unknown> {
 export type Filter = (index: number, result: unknown) => boolean;
 
 export interface Identity {
-  /** All that decides the results, under the names that a user knows. One that is not in force is undefined. */
+  /** Every option that decides the results, under the name that a user knows. An option not in force is undefined. */
   readonly options: Readonly<Record<string, unknown>>;
-  /** For a header that has only a hash: which of its results hold, or null if the hash is not of this run. */
+  /** Says which results hold under a header that has only a hash. Returns null if the hash is another run's. */
   readonly recognize: (run: string) => Filter | null;
 }
 
@@ -40,7 +40,7 @@ type Stored = Readonly<Record<string, unknown>>;
 const LONGEST_STORED = 200;
 const HASHED = 'sha256:';
 
-/** A long value is stored as its hash. */
+/** The options as a header stores them, with a hash in place of each long value. */
 function stored(options: Identity['options']): Stored {
   return Object.fromEntries(
     Object.entries(options).flatMap(([name, value]) => {
@@ -70,7 +70,7 @@ function differences(saved: Stored, now: Stored): string[] {
     });
 }
 
-/** Refuses the header of another run. Gives which of the results that follow it hold. */
+/** Refuses the header of another run, and otherwise says which of the results that follow it hold. */
 function filterAfter(header: Stored, path: string, identity: Identity): Filter {
   const refuse = (problem: string, remedy: string): never => {
     throw new TdccError('INVALID_CHECKPOINT', `${path} ${problem}, and was left as it is. ${remedy}`);
@@ -91,7 +91,10 @@ function filterAfter(header: Stored, path: string, identity: Identity): Filter {
   return changed.length === 0 ? (): boolean => true : refuse(`${problem} (${changed.join('; ')})`, remedy);
 }
 
-/** Gives whether the file's last header has the options. A file whose first has none gets a second when it resumes. */
+/**
+ * Restores the saved results, and returns whether the file's last header has the options. A file whose first header has
+ * none gets a second header when it resumes.
+ */
 async function replay(
   path: string,
   identity: Identity,
@@ -119,7 +122,7 @@ export class Checkpoint {
   private constructor(
     private readonly path: string,
     private readonly file: number,
-    /** What must come before the next record. */
+    /** The text that must come before the next record. */
     private preamble: string,
   ) {}
 

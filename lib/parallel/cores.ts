@@ -13,7 +13,7 @@ function textOf(path: string): string {
   }
 }
 
-/** In cores. Version 2 writes "max 100000" for no limit, and version 1 a quota of −1. */
+/** A control group's CPU quota, in cores. For no limit, version 2 writes "max 100000" and version 1 a quota of −1. */
 function quotaIn(folder: string): number {
   const text =
     textOf(`${folder}/cpu.max`) ||
@@ -46,7 +46,7 @@ function countCores(): number {
 
 let cores: number | undefined;
 
-/** Fixed at its first use, so a program may set TDCC_THREADS itself after importing the package. */
+/** The number of threads to use. It is fixed at the first call, so a program may set TDCC_THREADS after its imports. */
 export function coreCount(): number {
   return (cores ??= countCores());
 }

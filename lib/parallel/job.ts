@@ -13,7 +13,7 @@ export function checkSignal(signal: AbortSignal | undefined): void {
 
 let current: { abortFlag: Int32Array | null } | undefined;
 
-/** Native passes look at the flag themselves. Long loops in TypeScript call this. */
+/** Throws if the job was aborted. Long loops in TypeScript call this, and native passes read the flag themselves. */
 export function checkAbort(): void {
   if (current?.abortFlag && Atomics.load(current.abortFlag, 0) !== 0) throw abortError();
 }

@@ -1,4 +1,4 @@
-// One run's share of the worker pool: at most so many of its tasks at a time, whatever their kind.
+// One run's share of the workers: at most so many of its tasks at a time, whatever their kind.
 import { coreCount } from './cores';
 import { checkSignal } from './job';
 import { runOnWorker, type WorkerFile } from './workers';
@@ -6,7 +6,7 @@ import { runOnWorker, type WorkerFile } from './workers';
 export class Lanes {
   readonly count: number;
   #busy = 0;
-  /** Each lets one task begin. They leave from `#next` on, since taking the first of a long array is slow. */
+  /** The callbacks that each let one task begin. They are read from `#next` on, since shifting a long array is slow. */
   readonly #waiting: (() => void)[] = [];
   readonly #urgent: (() => void)[] = [];
   #next = 0;
@@ -18,7 +18,7 @@ export class Lanes {
     this.count = Math.min(threads, coreCount());
   }
 
-  /** `peers` is how many such tasks there are. With fewer of them than threads, the rest help within each. */
+  /** Runs a task once a lane is free. `peers` counts such tasks: if threads outnumber them, each task gets several. */
   async run<Result>(
     workerFile: WorkerFile,
     makeTask: () => unknown,

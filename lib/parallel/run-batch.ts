@@ -11,10 +11,16 @@ import { Lanes } from './lanes';
 import { onRedis } from './redis/coordinator';
 import { runFields, type RunOptions, whenAborted } from './run-options';
 
+/** Options for a long run of many tasks, such as a backtest or a study. None of them changes the result. */
 export interface BatchOptions extends RunOptions {
-  /** A file that keeps finished tasks, so that the same call resumes after a kill. */
+  /**
+   * The path of a file that keeps finished tasks, so that the same call resumes after a kill. By default there is none.
+   */
   checkpoint?: string;
-  /** A redis:// or rediss:// URL. The tasks then go to `tdcc worker` processes. */
+  /**
+   * A redis:// or rediss:// URL, through which tasks go to `tdcc worker` processes. By default they run on this
+   * machine.
+   */
   redis?: string;
 }
 
@@ -27,11 +33,11 @@ export const batchFields = {
 
 /** @internal */
 export interface Follower {
-  /** What a checkpoint is kept under. Null for a run that can never resume. */
+  /** The identity that a checkpoint is kept under, or null for a run that can never resume. */
   readonly identity: (() => Identity) | null;
   /** Whether a task gives only the first part of its result, and the rest depends on the tasks before it. */
   isPartial?(index: number): boolean;
-  /** Takes some consecutive results, after all earlier ones, and gives each one finished. */
+  /** Takes some consecutive results, after all earlier ones, and returns each one finished. */
   follow(
     first: number,
     results: readonly unknown[],
@@ -39,7 +45,7 @@ export interface Follower {
   ): Promise<readonly unknown[]> | readonly unknown[];
 }
 
-// Partial results that wait their turn take at most this, unless one for each lane needs more.
+// Partial results that wait their turn take at most this many bytes, unless one result for each lane needs more.
 const WAITING_BYTES = 2 ** 27;
 // Progress shows, and is kept, only when the follower has finished what it was given.
 const FOLLOWING_MILLISECONDS = 2000;
@@ -69,7 +75,7 @@ function onThreads<Spec>(
 }
 
 class BatchRun implements Receiver {
-  /** The first failure stops the other tasks too. */
+  /** The controller by which the first failure stops the other tasks. */
   readonly stop = new AbortController();
   readonly undelivered: Set<number>;
   checkpoint: Checkpoint | undefined;
@@ -154,7 +160,7 @@ class BatchRun implements Receiver {
     if (this.#failure) throw this.#failure.error;
   }
 
-  /** One failure aborts the follower's own tasks, and it is the cause to report. */
+  /** Awaits the follower's work. A task's failure aborts that work, and is then the cause to report. */
   async #unlessFailed<T>(work: Promise<T> | T): Promise<T> {
     try {
       return await work;

@@ -4,18 +4,23 @@ import { callback, checked, integer } from '../base/options';
 import { coreCount } from './cores';
 import { abortError } from './job';
 
+/** How far a fit, a backtest or a study has come. */
 export interface Progress {
+  /** The number of stages or tasks that are finished. */
   readonly done: number;
+  /** The number of stages or tasks in all. */
   readonly total: number;
-  /** In a fit, the stage that has just ended. */
+  /** The stage of a fit that has just ended: "mean", "volatility" or "correlation". */
   readonly stage?: string;
 }
 
 /** Options that change how work runs, and never its result. */
 export interface RunOptions {
-  /** The most threads to use. By default, and at most, one for each core that the process may use. */
+  /** The most threads to use. The default, which is also the limit, is one for each core that the process may use. */
   threads?: number;
+  /** A signal that stops the work, which then fails with the code `ABORTED`. */
   signal?: AbortSignal;
+  /** A function that is called as stages or tasks finish. */
   onProgress?: (progress: Progress) => void;
 }
 

@@ -1,4 +1,4 @@
-// The worker's side of the pool.
+// What a worker thread runs: it takes a task, and replies with a result or a refusal.
 import type { MessagePort } from 'node:worker_threads';
 import { type ErrorCode, TdccError } from '../base/errors';
 import { runJob } from './job';

@@ -1,4 +1,4 @@
-// One pool of worker threads for the process, started on first use. While idle it keeps nothing alive.
+// The process's worker threads, which start on first use. Idle workers do not keep the process alive.
 import { MessageChannel, receiveMessageOnPort, type Transferable } from 'node:worker_threads';
 import { Piscina } from 'piscina';
 import { messageOf, TdccError } from '../base/errors';
@@ -8,16 +8,17 @@ import { checkSignal } from './job';
 import { type Progress, type RunOptions, whenAborted } from './run-options';
 import type { Reply, Request } from './serve';
 
-// Long enough that a server's periodic refits find the workers' code already compiled.
+// Idle workers last long enough that a server's periodic refits find their code already compiled.
 const IDLE_MILLISECONDS = 60_000;
-// A worker's heap for new objects. Dead arrays are freed only as it fills, so it bounds the worker's memory.
+// The size of a worker's heap for new objects. Dead arrays are freed only as it fills, so it bounds the worker's
+// memory.
 const YOUNG_MEGABYTES = 24;
 
-let pool: Piscina | undefined;
+let workers: Piscina | undefined;
 
-function thePool(): Piscina {
-  // No execArgv: flags such as --input-type or --inspect are the parent's, and break a worker.
-  return (pool ??= new Piscina({
+function theWorkers(): Piscina {
+  // Workers get no execArgv, since the parent's flags such as --input-type or --inspect would break them.
+  return (workers ??= new Piscina({
     minThreads: 0,
     maxThreads: coreCount(),
     idleTimeout: IDLE_MILLISECONDS,
@@ -45,14 +46,14 @@ export interface WorkerOptions extends RunOptions {
 /** Finds a file that exports what `serve` returns. It is not called as the package loads, since in a bundle it fails. */
 export type WorkerFile = () => string;
 
-/** Typed arrays in the result must be Float64Arrays. */
+/** Runs one task on a worker thread. Typed arrays in the result must be Float64Arrays. */
 export async function runOnWorker<Result>(
   workerFile: WorkerFile,
   task: unknown,
   { threads, signal, onProgress, transfer }: WorkerOptions,
 ): Promise<Result> {
   checkSignal(signal);
-  // Loaded here first, since only this thread can keep OpenBLAS from starting threads of its own as it loads.
+  // The addon loads here first, since only this thread can keep OpenBLAS from starting threads of its own as it loads.
   native();
   const filename = workerFile();
   const abortFlag = new Int32Array(new SharedArrayBuffer(Int32Array.BYTES_PER_ELEMENT));
@@ -71,7 +72,7 @@ export async function runOnWorker<Result>(
           reject(error instanceof Error ? error : new Error(messageOf(error)));
         }
       });
-      thePool()
+      theWorkers()
         .run(request, { filename, transferList: transferList as never })
         .then(resolve, (cause: unknown) => {
           reject(

@@ -21,15 +21,18 @@ import { type Timeline, timelineOf, type Values, valuesOn } from './timeline';
 /** A value for each asset in the series' order, or an object of values by name. */
 export type ByAsset<T = number> = ArrayLike<T> | Readonly<Record<string, T>>;
 
-/** Rows, oldest first. Each is known at the close of its date, so it holds from the next date until the next row. */
+/**
+ * Dated rows of values, oldest first. A row is known at the close of its date, so it holds from the next date until the
+ * next row.
+ */
 export type Dated<T = number> = readonly { readonly date: string; readonly values: ByAsset<T> }[];
 
 /** What kind of number is wanted. */
 export interface NumberKind {
-  /** In the plural, as in "finite numbers". */
+  /** The numbers' description in the plural, as in "finite numbers". */
   readonly what: string;
   readonly test: (value: number) => boolean;
-  /** What an asset has if it is not named. With NaN it has 0, and a warning if it can be bought. */
+  /** The value of an asset that is not named. With NaN the asset gets 0, and a warning if it can be bought. */
   readonly absent: number;
   readonly code?: ErrorCode;
 }
@@ -40,7 +43,7 @@ export interface Assets extends Partial<Layout> {
   readonly calendar?: { readonly dates: readonly string[] | undefined; readonly firstRow: number };
 }
 
-// Far above any amount of money, and its square is still a number.
+// This limit is far above any amount of money, and its square is still finite.
 const LARGEST_WEIGHT = 1e100;
 
 export const WEIGHTS: NumberKind = {
@@ -59,7 +62,10 @@ export function isDated(given: unknown): given is Dated<unknown> {
 type Finder = ReturnType<typeof stockFinder>;
 const finders = new WeakMap<readonly string[], Finder>();
 
-/** Indexing thousands of names takes longer than measuring a portfolio, so it is done once for a model's. */
+/**
+ * Finds assets by name. Indexing thousands of names takes longer than measuring a portfolio, so a model's index is
+ * kept.
+ */
 function finderOf(names: readonly string[]): Finder {
   const finder = finders.get(names) ?? stockFinder(names);
   if (Object.isFrozen(names)) finders.set(names, finder);
@@ -76,7 +82,7 @@ export class AssetReader {
 
   constructor(readonly assets: Assets) {}
 
-  /** For one date. */
+  /** Reads values that must not be dated. */
   list(given: unknown, subject: string, kind: NumberKind): Float64Array {
     return this.#withZeros(this.#row(given, subject, kind, null), subject, kind);
   }
@@ -89,7 +95,7 @@ export class AssetReader {
     return this.#withZeros(timeline, subject, kind);
   }
 
-  /** One number may stand for every asset. */
+  /** Reads values by asset, or one number that stands for every asset. */
   numberOrValues(given: unknown, subject: string, kind: NumberKind): number | Values {
     if (typeof given !== 'number') return this.values(given, subject, kind);
     if (kind.test(given)) return given;
@@ -121,7 +127,7 @@ export class AssetReader {
     return { labels, codes };
   }
 
-  /** For the assets that lack a value on one of the `rows`, and could be bought or were held then. */
+  /** Warns of the assets that lack a value on one of the `rows`, and could be bought or were held then. */
   absenceWarnings(rows: readonly number[], matters: (row: number, asset: number) => boolean): Warning[] {
     return this.#absences.flatMap(({ subject, flags }) => {
       const lacking = new Set<number>();
@@ -149,7 +155,10 @@ export class AssetReader {
     return values;
   }
 
-  /** With `unknown`, it is a dated row: names that the series lacks are gathered there, and are no error. */
+  /**
+   * Reads one row of values. For a dated row, `unknown` gathers the names that the series lacks, which are then no
+   * error.
+   */
   #row(given: unknown, subject: string, kind: NumberKind, unknown: Set<string> | null): Float64Array {
     const { what, test, absent, code = 'INVALID_OPTION' } = kind;
     // A signal has no value before a listing, and its absence brings a warning.

@@ -4,7 +4,7 @@ import { timeOf } from './calendar';
 import { firstRepeated, folded, type Mode } from './layout';
 import type { Profile, StyleMode } from './style-sort';
 
-/** One row of the table. An absent, null or empty value is missing. */
+/** One row of a table of characteristics, by column name. An absent, null or empty value is missing. */
 export type Characteristics = Readonly<Record<string, string | number | null | undefined>>;
 
 export interface Columns {
@@ -15,7 +15,7 @@ export interface Columns {
 }
 
 export interface MatchedTable {
-  /** Oldest first. A row that lacks a value has no profile, and takes its stock out from then on. */
+  /** The matched rows, oldest first. A row that lacks a value has no profile, and takes its stock out from then on. */
   rows: { stock: number; date: string | null; profile: Profile | null }[];
   modes: Mode[];
   unmatched: { returns: string[]; characteristics: string[] };
@@ -37,7 +37,7 @@ function columnNamed(wanted: string, columns: readonly string[]): string {
   );
 }
 
-/** Vendors write one share class as BRK.B, BRK-B or BRK/B, and spreadsheets drop a code's leading zeros. */
+/** Finds a stock by its ticker, loosely: vendors write BRK.B, BRK-B or BRK/B, and spreadsheets drop leading zeros. */
 export function stockFinder(tickers: readonly string[]): (ticker: string) => number | undefined {
   const loosely = (ticker: string): string =>
     ticker
@@ -61,7 +61,7 @@ function textIn(row: Characteristics, column: string): string {
         .normalize('NFC');
 }
 
-/** NaN where it is missing. */
+/** The number in a row's column, or NaN if it is missing. */
 function numberIn(row: Characteristics, column: string, ticker: string): number {
   const text = textIn(row, column);
   if (text === '' || Number.isFinite(Number(text))) return text === '' ? NaN : Number(text);

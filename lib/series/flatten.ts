@@ -5,7 +5,7 @@ import { isList } from '../base/options';
 import { zeros } from '../linalg/allocate';
 import { entryCount } from './shape';
 
-/** A null is a missing value, where those are kept. */
+/** Numbers in arrays nested to any depth. A null is a missing value, where those are kept. */
 export type Nested = ArrayLike<number | null> | readonly Nested[];
 
 /** The lengths along the first element of each level. */
@@ -24,8 +24,8 @@ export function dimensionsOf(nested: unknown, name: string): number[] {
 }
 
 /**
- * `locate` names a flat position in a message, and `remedy` is for a value that is not finite. With `keepsMissing`,
- * NaN and null are missing values, and become NaN.
+ * Copies nested arrays into a flat one. `locate` names a flat position in a message, and `remedy` is the advice for a
+ * value that is not finite. With `keepsMissing`, NaN and null are missing values, and become NaN.
  */
 export function flatten(
   nested: unknown,

@@ -4,27 +4,27 @@ import { columnMoments } from './moments';
 import { dateName, type SeriesData } from './tensor-series';
 
 export const SHORTEST_HALT = 5;
-// A run of m zeros is a halt once p^m is below this, where p is the entry's share of zeros outside halts.
+// A run of m zeros is a halt once p^m is below this, where p is the asset's share of zeros outside halts.
 const CHANCE = 1e-6;
 
-/** Rows are counted from the series' first. */
+/** One halt of one asset. Rows are counted from the series' first row. */
 export interface Halt {
   readonly entry: number;
-  /** The run's first zero and its last. */
+  /** The rows of the run's first and last zeros. */
   readonly first: number;
   readonly last: number;
-  /** The row from which it is long enough to be a halt. */
+  /** The row from which the run is long enough to be a halt. */
   readonly knownFrom: number;
 }
 
-/** The m for an entry with this many returns and zeros outside halts. */
+/** The shortest run that is a halt, m, for an asset with this many returns and zeros outside halts. */
 function unlikelyRun(returns: number, zeroCount: number): number {
-  // An entry with nothing but a few zeros has shown no trading at all.
+  // An asset with nothing but a few zeros has shown no trading at all.
   if (zeroCount === 0 || zeroCount === returns) return SHORTEST_HALT;
   return Math.max(SHORTEST_HALT, Math.floor(Math.log(CHANCE) / Math.log(zeroCount / returns)) + 1);
 }
 
-/** The m for an entry with this many returns and zeros, and these long runs of them. */
+/** The shortest run that is a halt, m, for an asset with this many returns and zeros, and these long runs of zeros. */
 export function haltLengthFor(returns: number, zeroCount: number, runs: readonly number[]): number {
   // Each run that turns out to be no halt raises p, and with it m.
   for (let length = SHORTEST_HALT; ;) {
@@ -36,11 +36,11 @@ export function haltLengthFor(returns: number, zeroCount: number, runs: readonly
   }
 }
 
-/** The rows of each run of an entry's zeros that might be a halt. */
+/** The rows of each run of an asset's zeros that might be a halt. */
 function longRuns(values: Float64Array, width: number, entry: number): number[][] {
   const runs: number[][] = [];
   const mayBeInRun = (at: number): boolean => at >= 0 && at < values.length && !(Math.abs(values[at]) > 0);
-  // No such run fits between two of the rows that are looked at.
+  // No run that is long enough fits between two of the rows that are looked at.
   for (let at = entry; at < values.length; at += SHORTEST_HALT * width) {
     if (!mayBeInRun(at)) continue;
     while (mayBeInRun(at - width)) at -= width;
@@ -52,12 +52,12 @@ function longRuns(values: Float64Array, width: number, entry: number): number[][
 }
 
 export interface HaltScan {
-  /** For each entry: the length at which a run of its zeros is a halt. */
+  /** The length at which a run of each asset's zeros is a halt. */
   readonly haltLengths: Float64Array;
   readonly halts: readonly Halt[];
 }
 
-/** `values` is dates × `width`. */
+/** Finds the halts in `values`, which is periods × `width`. */
 export function findHalts(
   values: Float64Array,
   width: number,
@@ -78,7 +78,7 @@ export function findHalts(
   return { haltLengths, halts };
 }
 
-/** Like `findHalts`, but each run is judged by the rows before it alone. */
+/** Finds halts as `findHalts` does, but judges each run by the rows before it alone. */
 export function haltsInTurn(values: Float64Array, width: number): Halt[] {
   const halts: Halt[] = [];
   for (let entry = 0; entry < width; entry++) {
@@ -103,7 +103,7 @@ export function haltsInTurn(values: Float64Array, width: number): Halt[] {
   return halts;
 }
 
-/** In place: the halted returns become missing. */
+/** Marks the halted returns as missing, in place. */
 export function hideHalts(values: Float64Array, width: number, halts: readonly Halt[]): Float64Array {
   for (const { entry, knownFrom, last } of halts)
     for (let t = knownFrom; t <= last; t++) values[t * width + entry] = NaN;

@@ -6,7 +6,7 @@ import { type Characteristics, type Columns, matchTable } from './characteristic
 export interface KnownValues {
   /** A row for each date on which something changed. An asset's value holds until its own next row. */
   readonly rows: Dated<number | string>;
-  /** After the last of those, or for a table with no dates. */
+  /** Each asset's value after the last row, or in a table with no dates. */
   readonly latest: Readonly<Record<string, number | string>>;
   readonly warnings: Warning[];
 }

@@ -6,7 +6,7 @@ import type { Mode } from './layout';
 import { sortIntoCells, type StyleMode, styleMode } from './style-sort';
 
 export interface LatestLabels extends Mode {
-  /** Null for a stock that the table lacks, or gives no value. */
+  /** Each stock's label, or null if the table lacks the stock or gives it no value. */
   readonly ofEntries: readonly (string | null)[];
   readonly warnings: Warning[];
 }

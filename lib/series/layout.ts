@@ -1,19 +1,28 @@
-// What a series' entries are called.
+// The names of a series' modes, labels and assets.
 import * as v from 'valibot';
 import { counted, quote, TdccError } from '../base/errors';
 import { immutable } from '../base/immutable';
 import { fields, text, texts } from '../base/options';
 import { checkSize, coordinatesOf, entryCount, formatShape, type Shape, shapeOption } from './shape';
 
+/** One axis of a tensor of returns, such as country or sector. */
 export interface Mode {
+  /** The mode's name. The defaults are mode1, mode2 and so on. */
   readonly name: string;
+  /**
+   * The label of each position along the mode. The defaults are a1, a2, … in the first mode, and b1, b2, … in the
+   * second.
+   */
   readonly labels: readonly string[];
 }
 
+/** How a series' assets are arranged and named. A plain list of assets has one mode. */
 export interface Layout {
+  /** The size of each mode. The product of the sizes is the number of assets. */
   readonly shape: Shape;
+  /** Each mode's name and labels. */
   readonly modes: readonly Mode[];
-  /** One for each entry, the last mode fastest. */
+  /** Each asset's name, with the last mode moving fastest. */
   readonly names: readonly string[];
 }
 
@@ -76,7 +85,7 @@ export function makeLayout(
 }
 
 /**
- * For a layout that has been stored or sent.
+ * The schema of a layout that has been stored or sent.
  * @internal
  */
 export const layoutSchema = v.pipe(
@@ -86,13 +95,13 @@ export const layoutSchema = v.pipe(
     names: texts,
   }),
   v.transform(({ shape, modes, names }) => {
-    // Any number of modes, since a saved model may have more than the limit.
+    // Any number of modes passes, since a saved model may have more than the limit.
     checkSize([entryCount(shape)], 1, 'The layout');
     return makeLayout(shape, modes, names);
   }),
 );
 
-/** The same for names that differ only in their Unicode form or their letter case. */
+/** A key that is the same for names that differ only in their Unicode form or their letter case. */
 export function folded(name: string): string {
   return name.normalize('NFC').toLowerCase();
 }
@@ -123,7 +132,7 @@ export function placesByName(names: readonly string[], wanted: readonly string[]
   return places;
 }
 
-/** The same, or null if some name is not there. */
+/** Where each of `wanted` stands in `names`, as in `placesByName`, or null if any is not there. */
 export function orderByName(names: readonly string[], wanted: readonly string[]): Int32Array | null {
   const order = placesByName(names, wanted);
   return order.includes(-1) ? null : order;

@@ -3,11 +3,11 @@ import { native } from '../linalg/native';
 import type { Workspace } from '../linalg/workspace';
 import { rowOf } from './shape';
 
-/** Each array has a value for each column. Missing values (NaN) are left out, and a column of them gives NaN. */
+/** The moments of each column. Missing values (NaN) are left out, and a column with nothing else gives NaN. */
 export interface ColumnMoments {
   means: Float64Array;
   meanSquares: Float64Array;
-  /** Equal for equal columns, and not finite if any value is infinite. */
+  /** Each column's fingerprint, which is equal for equal columns, and not finite if any value is infinite. */
   fingerprints: Float64Array;
   /** How many values are not missing, and how many are zero. */
   counts: Float64Array;
@@ -24,7 +24,7 @@ export function columnMoments(values: Float64Array, width: number): ColumnMoment
   return { means, meanSquares, fingerprints, counts, zeroCounts };
 }
 
-/** `center` has a value for each column. */
+/** Subtracts `center`, which has a value for each column, from every row. */
 export function subtractFromRows(
   values: Float64Array,
   center: Float64Array,

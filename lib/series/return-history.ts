@@ -1,17 +1,17 @@
 // What `survey` finds for one asset, in any window of a series and without a pass over that window. A backtest has
-// a window for each date. Each method takes the rows from `from` up to, but without, `to`.
+// a window for each period. Each method takes the rows from `from` up to, but without, `to`.
 import { haltLengthFor, SHORTEST_HALT } from './halts';
 import { CLOSED_AFTER } from './universe';
 
 export class ReturnHistory {
-  /** Before each row: the number of returns, the number of zeros, and the first zero since the last move. */
+  /** The number of returns and of zeros before each row, and the row of the first zero since the last move. */
   readonly #returns: Int32Array;
   readonly #zeros: Int32Array;
   readonly #runStarts: Int32Array;
   /** The runs of zeros that are long enough to be a halt in some window. */
   readonly #longRuns: { start: number; end: number }[] = [];
 
-  /** `values` is dates × `width`. */
+  /** Indexes one asset's column of `values`, which is periods × `width`. */
   constructor(values: Float64Array, width: number, asset: number) {
     const length = values.length / width;
     const [returns, zeros, starts] = [1, 2, 3].map(() => new Int32Array(length + 1));
@@ -48,14 +48,14 @@ export class ReturnHistory {
     return haltLengthFor(this.#returns[to] - this.#returns[from], zeros, this.#runsIn(from, to));
   }
 
-  /** Without the zeros from the `haltLength`-th of a run on. */
+  /** The number of returns in the rows, without the zeros from the `haltLength`-th of a run on. */
   returns(from: number, to: number, haltLength: number): number {
     let count = this.#returns[to] - this.#returns[from];
     for (const run of this.#runsIn(from, to)) count -= Math.max(0, run - haltLength + 1);
     return count;
   }
 
-  /** On the date after the rows: halted, long missing, or missing on every one of them. */
+  /** Whether the asset is closed on the date after the rows: halted, long missing, or missing in every row. */
   isClosed(from: number, to: number, haltLength: number): boolean {
     const isMissing = this.#returns[to] === this.#returns[Math.max(from, to - CLOSED_AFTER)];
     return isMissing || this.lastZeros(from, to) >= haltLength;

@@ -3,6 +3,7 @@ import { checkLimit, LIMITS } from '../base/limits';
 import { integer, listOfAtLeastOne } from '../base/options';
 import { zeros } from '../linalg/allocate';
 
+/** The size of each mode of a tensor, such as [10, 11, 4]. A plain list of N assets has the shape [N]. */
 export type Shape = readonly number[];
 
 /** @internal */
@@ -106,7 +107,7 @@ export function spreadColumns(values: Float64Array, order: Int32Array, width: nu
   return out;
 }
 
-/** Row `t`, as a view. */
+/** A view of row `t` of a table. */
 export function rowOf(values: Float64Array, t: number, width: number): Float64Array {
   return values.subarray(t * width, (t + 1) * width);
 }

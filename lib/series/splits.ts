@@ -2,12 +2,12 @@
 
 /** A split leaves the price at no more than the first share of what it was, or at no less than the second. */
 export const SPLIT_RATIOS = { down: 0.68, up: 1.8 };
-// How many times the usual move it must be. A crash comes among other large moves.
+// A split must be this many times the usual move. A crash comes among other large moves.
 const LEAST_PROMINENCE = 12;
 
 /**
- * A split changes the price by a simple `ratio`, give or take that date's own move. `usualMove` gives the size of
- * the asset's log returns around that date.
+ * Whether a price's `ratio` to the last price is a simple one, give or take that period's own move, as after a split.
+ * `usualMove` gives the size of the asset's log returns around that date.
  */
 export function resemblesSplit(ratio: number, usualMove: () => number): boolean {
   if (!(ratio <= SPLIT_RATIOS.down || ratio >= SPLIT_RATIOS.up)) return false;

@@ -3,16 +3,17 @@ import * as v from 'valibot';
 import { fields, finite, flag, integer, listOfAtLeastOne, text } from '../base/options';
 import { entryAt, type Shape } from './shape';
 
+/** How one characteristic sorts stocks along one mode of a tensor of styles. */
 export interface StyleMode {
-  /** The characteristic. With neither `levels` nor `breakpoints`, each of its values is a label. */
+  /** The characteristic's column. With neither `levels` nor `breakpoints`, each of its values is a label. */
   column: string;
-  /** Default `column`. */
+  /** The mode's name. Default `column`. */
   name?: string;
-  /** Cut a number into this many groups of equal count, lowest first. */
+  /** The number of groups of equal count, from 1 to 1,000, into which a numeric column is cut, lowest first. */
   levels?: number;
-  /** Or cut it at these values. A stock exactly on one goes below it. */
+  /** The rising values at which a numeric column is cut, in place of `levels`. A stock exactly on one goes below it. */
   breakpoints?: readonly number[];
-  /** Find the quantiles within each cell of the earlier modes, and not over all stocks. */
+  /** Whether quantiles are found within each cell of the earlier modes, and not over all stocks. Default false. */
   within?: boolean;
 }
 
@@ -42,7 +43,7 @@ export interface Profile {
   size: number;
 }
 
-/** Ties stay together, so the groups may be of unequal count. */
+/** The cuts between `levels` groups. Ties stay together, so the groups may be of unequal count. */
 function quantiles(values: readonly number[], levels: number): number[] {
   const sorted = Float64Array.from(values).sort();
   return Array.from(

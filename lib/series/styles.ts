@@ -1,4 +1,4 @@
-// From a panel of stocks to a tensor of styles, and from style weights back to stocks.
+// Builds a tensor of styles from a panel of stocks, and turns style weights back into stock weights.
 import * as v from 'valibot';
 import { counted, listOf, quote, TdccError, type Warning } from '../base/errors';
 import {
@@ -24,29 +24,35 @@ import { checkSeries, TensorSeries } from './tensor-series';
 import { toLogarithmic, toSimple } from './unit';
 import { isClosed, survey } from './universe';
 
+/** The options of `buildStyles`. */
 export interface StylesOptions {
-  /** A string is a column whose values are categories. */
+  /** The sort along each mode. A string names a column whose values are categories. */
   modes: readonly (string | StyleMode)[];
-  /** A style's return is the mean of its stocks' (the default), or that of its largest stock by `size`. */
+  /** A style's return: the `mean` of its stocks' returns (the default), or that of its `largest` stock by `size`. */
   style?: 'mean' | 'largest';
-  /** Columns of the table. `ticker` and `date` are found by their usual names if absent. */
+  /** The column that says which stock is largest, which `style: 'largest'` needs. */
   size?: string;
+  /** The column of tickers. By default it is found by its usual names, or is the first that holds no dates. */
   ticker?: string;
+  /** The column of the dates on which the rows became known. By default it is found by its usual names. */
   date?: string;
-  /** Whether the panel holds prices. Inferred if absent. */
+  /** Whether the panel holds prices. By default this is inferred from the values. */
   prices?: boolean;
 }
 
+/** A tensor of style returns, and the way back from styles to stocks. */
 export interface Styles {
+  /** The styles' returns, in the panel's unit. */
   readonly series: TensorSeries;
-  /** The panel's names, which is the order of `stockWeights`. */
+  /** The panel's tickers, in the order of `stockWeights`. */
   readonly tickers: readonly string[];
-  /** Tickers on only one side. */
+  /** The tickers that only the returns have, and those that only the characteristics have. */
   readonly unmatched: { readonly returns: readonly string[]; readonly characteristics: readonly string[] };
+  /** The warnings from matching the tickers and sorting the stocks. */
   readonly warnings: readonly Warning[];
-  /** The tickers of each style that can be traded on a date. By default, on the date after the last. */
+  /** Each style's tickers that can be traded on a date. The default is the date after the last. */
   members(options?: { date?: string }): string[][];
-  /** Shares each style's weight equally among its members. */
+  /** Shares each style's weight equally among its members on a date, and returns a weight for each of `tickers`. */
   stockWeights(styleWeights: ArrayLike<number>, options?: { date?: string }): Float64Array;
 }
 
@@ -138,7 +144,10 @@ const LOOK_AHEAD: Warning = {
     'The characteristics have no dates, so every date is sorted by the same ones. A backtest on these styles looks ahead. To avoid that, add a date column.',
 };
 
-/** A dated table is used point-in-time: a row counts for the returns after its date, until the stock's next row. */
+/**
+ * Sorts a panel of stocks into a tensor of styles by their characteristics. A dated table is used point-in-time: a row
+ * counts for the returns after its date, until the stock's next row.
+ */
 export function buildStyles(
   panel: TensorSeries,
   characteristics: readonly Characteristics[],

@@ -21,9 +21,11 @@ import { guessUnit, type Unit, UNITS } from './unit';
 
 /** A series as plain data, which can go to another thread. */
 export interface SeriesData extends Layout {
-  /** Dates × entries. */
+  /** The returns, as periods × assets. */
   readonly values: Float64Array;
+  /** Each period's ISO date, oldest first, or undefined if the series has no dates. */
   readonly dates: readonly string[] | undefined;
+  /** The unit of the returns. */
   readonly unit: Unit;
   /** Whether NaN is a missing return, and not a fault. */
   readonly keepsMissing?: boolean;
@@ -33,26 +35,33 @@ export interface SeriesData extends Layout {
   readonly unitGuessed?: boolean;
 }
 
-/** Returns over time, each date a tensor. Made by `tensorSeries`, `readReturns` or `simulate`. */
+/**
+ * Returns over time, with a tensor of assets for each period. `tensorSeries`, `readReturns` and `simulate` make one.
+ */
 export class TensorSeries implements SeriesData {
+  /** The size of each mode. The product of the sizes is the number of assets. */
   readonly shape: Shape;
-  /** The number of dates. */
+  /** The number of periods. */
   readonly length: number;
-  /** Dates × entries, with the last mode fastest. */
+  /** The returns in the series' unit, as periods × assets, with the last mode moving fastest. */
   readonly values: Float64Array;
+  /** Each period's ISO date, oldest first, or undefined if the series has no dates. */
   readonly dates: readonly string[] | undefined;
+  /** Each asset's name, in the order of the values. */
   readonly names: readonly string[];
+  /** Each mode's name and labels. */
   readonly modes: readonly Mode[];
+  /** The unit of the returns. */
   readonly unit: Unit;
-  /** Whether it was made with `missing: 'keep'`, so that NaN is a missing return. */
+  /** Whether the series was made with `missing: 'keep'`, so that NaN is a missing return. */
   readonly keepsMissing: boolean;
   /** Whether the values are log returns, which a backtest converts for its accounts. */
   readonly logReturns: boolean;
   /** @internal */
   readonly unitGuessed: boolean;
-  /** How it was read, if it came from files. */
+  /** How the series was read, if it came from files. */
   readonly source: Source | undefined;
-  /** From reading or building it. */
+  /** The warnings from reading or building the series. */
   readonly warnings: readonly Warning[];
 
   /** @internal */
@@ -72,7 +81,7 @@ export class TensorSeries implements SeriesData {
     Object.freeze(this);
   }
 
-  /** A copy of the dates from `start` up to `end`, as for arrays. */
+  /** A copy of the rows from `start` up to, but without, `end`. A negative index counts from the end, as for arrays. */
   slice(start = 0, end: number = this.length): TensorSeries {
     const position = (index: unknown, name: string): number => {
       if (typeof index !== 'number' || Number.isNaN(index)) throw expected('a number', name, index);
@@ -133,21 +142,26 @@ export function checkSeries(series: unknown, name = 'series'): asserts series is
   }
 }
 
+/** The options of `tensorSeries`. */
 export interface SeriesOptions {
+  /** The size of each mode. By default it comes from the modes' labels, or else from the nesting of the values. */
   shape?: readonly number[];
-  /** ISO strings, oldest first. */
+  /** Each period's ISO date, oldest first. By default the series has no dates. */
   dates?: readonly string[];
-  /** For each mode, its name, or its name and labels. */
+  /** Each mode's name, or its name and labels. The default names are mode1, mode2 and so on. */
   modes?: readonly (string | Partial<Mode>)[];
-  /** One for each entry, in the order of the values. By default the modes' labels joined by "_". */
+  /** Each asset's name, in the order of the values. By default the modes' labels are joined by "_". */
   names?: readonly string[];
-  /** Inferred from the size of the returns if absent. */
+  /** The unit of the returns. By default it is inferred from their size. */
   unit?: Unit;
-  /** Declares that the values are log returns. */
+  /** Whether the values are log returns. Default false. */
   logReturns?: boolean;
-  /** `column-major`: within each date the first mode moves fastest, as in R and MATLAB. */
+  /**
+   * The order within a flat row. Default `row-major`. With `column-major` the first mode moves fastest, as in R and
+   * MATLAB.
+   */
   order?: 'row-major' | 'column-major';
-  /** With `keep`, NaN and null are missing returns. Default `error`. */
+  /** Whether NaN and null are refused (`error`, the default), or are missing returns (`keep`). */
   missing?: 'error' | 'keep';
 }
 
@@ -177,7 +191,7 @@ function shapeFromLabels(modes: readonly Partial<Mode>[] | undefined): Shape | u
   return sizes?.length && !sizes.includes(0) ? sizes : undefined;
 }
 
-/** The number of dates, where values of these dimensions can be read with this shape. */
+/** The number of periods, where values of these dimensions can be read with this shape. */
 function dateCount(dimensions: readonly number[], shape: Shape): number {
   const entries = entryCount(shape);
   const [count, ...inner] = dimensions;
@@ -193,7 +207,7 @@ function dateCount(dimensions: readonly number[], shape: Shape): number {
   );
 }
 
-/** Copies `values`: a Float64Array, flat rows, or nested arrays with dates outermost. */
+/** Makes a series from a copy of `values`: a Float64Array, flat rows, or nested arrays with periods outermost. */
 export function tensorSeries(values: Nested, options?: SeriesOptions): TensorSeries {
   const { dates, modes, names, unit, logReturns, order, missing, ...given } = parseOptions(
     seriesOptions,

@@ -4,7 +4,10 @@ import { filled } from '../linalg/vectors';
 import { compareDates, dayOf, timeOf } from './calendar';
 import { rowOf } from './shape';
 
-/** Plain data. Row k of the table holds from the series' row `starts[k]`, which rise, until the next. */
+/**
+ * Dated values as plain data. Row k of the table holds from the series' row `starts[k]` until the next start. The
+ * starts rise.
+ */
 export interface Timeline {
   readonly starts: readonly number[];
   readonly table: Float64Array;
@@ -14,7 +17,7 @@ export type Values = Float64Array | Timeline;
 
 /** The start of a first row that stands in for one that is not yet known. */
 export const UNKNOWN_START = -1;
-// A long weekend.
+// The length of a long weekend, in milliseconds.
 const LONGEST_BREAK = 4 * 86_400_000;
 
 export function isTimeline(values: unknown): values is Timeline {
@@ -32,7 +35,7 @@ function firstWhere(count: number, test: (place: number) => boolean): number {
   return low;
 }
 
-/** The caller must not change them. */
+/** The values in force on a row of the series. The caller must not change them. */
 export function valuesOn(values: Values, row: number): Float64Array {
   if (!isTimeline(values)) return values;
   const { starts, table } = values;
@@ -43,7 +46,7 @@ export function eachOn(values: number | Values, row: number, size: number): Floa
   return typeof values === 'number' ? filled(size, values) : valuesOn(values, row);
 }
 
-/** Its table is in memory that worker threads share, so a task does not copy it. */
+/** Makes a timeline whose table is in memory that worker threads share, so that a task does not copy it. */
 export function timelineFrom(
   starts: readonly number[],
   width: number,
@@ -56,7 +59,10 @@ export function timelineFrom(
   return { starts, table };
 }
 
-/** Only the dated `rows` that are in force from `firstRow` on are read. Before the first, the values are `unknown`. */
+/**
+ * Makes a timeline of the dated `rows` that are in force from `firstRow` on. Before the first row the values are
+ * `unknown`.
+ */
 export function timelineOf<Row extends { readonly date: string }>(
   rows: readonly Row[],
   { dates, firstRow, subject }: { dates: readonly string[]; firstRow: number; subject: string },

@@ -3,20 +3,22 @@ import { median } from '../linalg/vectors';
 import { periodsPerYearOf } from './calendar';
 import { columnMoments } from './moments';
 
+/** The unit of returns. A return of 1% is 1 in `percent`, and 0.01 in `decimal`. */
 export type Unit = 'percent' | 'decimal';
 export const UNITS: readonly Unit[] = ['percent', 'decimal'];
 
-// These are yearly volatilities of the usual entry, with the values read as decimals. Above the first they are taken
-// for percent. But short bonds move by 0.6% a year and small coins by 400%, so between those it may be either.
+// These are annual volatilities of the usual asset, with the values read as decimals. Above the first, the values are
+// taken for percent. But short bonds move by 0.6% a year and small coins by 400%, so between those either unit is
+// possible.
 const LARGEST_DECIMAL_VOLATILITY = 1.5;
 const LEAST_PERCENT_VOLATILITY = 0.6;
 const WILDEST_VOLATILITY = 4;
-// Fewer dates say little of the volatility, and are too few to fit or to backtest.
+// Fewer periods say little of the volatility, and are too few to fit or to backtest.
 const FEWEST_TO_DOUBT = 20;
 // A series with no dates is taken to be weekly, and may be anything from monthly to daily.
 const UNDATED_PERIODS = { fewest: 12, assumed: 52, most: 252 };
 
-/** From the size of the returns. It warns where the other unit is plausible too. */
+/** Guesses the unit from the size of the returns, and warns where the other unit is plausible too. */
 export function guessUnit(
   values: Float64Array,
   width: number,
@@ -70,10 +72,10 @@ export function isMissingCode(value: number): boolean {
   return value < HIGHEST_MISSING_CODE && MISSING_CODES.some((code) => Math.abs(value - code) < 1e-5);
 }
 
-// A log return of minus this leaves less than a ten-thousandth.
+// A log return of minus this size leaves less than a ten-thousandth of the price.
 const LOG_OF_ALL = 9.5;
 
-/** Anything below this is no return. */
+/** The lowest value that can be a return. */
 export function lowestReturn(unit: Unit, logReturns: boolean): number {
   return -wholeIn(unit) * (logReturns ? LOG_OF_ALL : 1);
 }

@@ -1,4 +1,4 @@
-// Which entries can be traded on each date, from the rows before it. Every array has a value for each entry.
+// Which assets can be traded on each date, from the rows before it. Every array has a value for each asset.
 import { copyOf, zeros } from '../linalg/allocate';
 import { indicesWhere } from '../linalg/vectors';
 import { findHalts, type Halt } from './halts';
@@ -6,26 +6,26 @@ import { type ColumnMoments, columnMoments } from './moments';
 
 const ENOUGH_RETURNS = 63;
 const ENOUGH_SHARE = 1 / 4;
-// Longer than a holiday.
+// An asset is closed after this many missing periods, which is longer than a holiday.
 export const CLOSED_AFTER = 5;
 
-/** What a sample fixes. */
+/** What a fitted sample fixes about which assets can be traded. */
 export interface Universe {
   /** Whether NaN is a missing return. Halted returns then count as missing too. */
   readonly keepsMissing: boolean;
   /** The length at which a run of zeros is a halt. */
   readonly haltLengths: Float64Array;
-  /** 1 for an entry that is modelled and had enough returns in the sample to be bought, and otherwise 0. */
+  /** Each asset's flag: 1 if it is modelled and had enough returns in the sample to be bought, and otherwise 0. */
   readonly modelled: Float64Array;
 }
 
-/** What the dates so far have shown. */
+/** What the periods so far have shown of each asset's trading. */
 export interface Activity {
   /** The last return that was not missing, or 0 before the first. */
   readonly lastRow: Float64Array;
   /** How many of the last returns that were not missing had that value. */
   readonly repeats: Float64Array;
-  /** How many of the last dates were missing or halted. */
+  /** How many of the last periods were missing or halted. */
   readonly absences: Float64Array;
 }
 
@@ -41,7 +41,10 @@ export function isHalted({ haltLengths }: Universe, { lastRow, repeats }: Activi
   return lastRow[entry] === 0 && repeats[entry] >= haltLengths[entry];
 }
 
-/** It may keep `row`. An update takes microseconds, so the arrays that a usual date leaves alone are not copied. */
+/**
+ * The activity after one more `row`, which it may keep. An update takes microseconds, so unchanged arrays are not
+ * copied.
+ */
 export function stepActivity({ haltLengths }: Universe, before: Activity, row: Float64Array): Activity {
   let { absences } = before;
   let lastRow = row;
@@ -63,7 +66,7 @@ export function stepActivity({ haltLengths }: Universe, before: Activity, row: F
   return { lastRow, repeats, absences };
 }
 
-/** Halted, long missing, or missing on every date so far. */
+/** Whether an asset is halted, has long been missing, or has been missing in every period so far. */
 export function isClosed(universe: Universe, activity: Activity, entry: number): boolean {
   const absences = activity.absences[entry];
   return (
@@ -76,7 +79,7 @@ export function isTradable(universe: Universe, activity: Activity, entry: number
   return universe.modelled[entry] === 1 && !isClosed(universe, activity, entry);
 }
 
-/** Before the first date, `activity` is null. */
+/** Whether each asset can be traded on the next date. Before the first date, `activity` is null. */
 export function tradableFlags(universe: Universe, activity: Activity | null): boolean[] {
   const flags = new Array<boolean>(universe.modelled.length).fill(true);
   for (let i = 0; i < flags.length; i++)
@@ -84,12 +87,12 @@ export function tradableFlags(universe: Universe, activity: Activity | null): bo
   return flags;
 }
 
-/** What `stepActivity` gives after every row, found from the end. */
+/** The activity that `stepActivity` would give after every row, found from the end. */
 function activityAfter(values: Float64Array, { haltLengths }: Universe): Activity {
   const width = haltLengths.length;
   const [lastRow, repeats, absences] = [1, 2, 3].map(() => new Float64Array(width));
   for (let entry = 0; entry < width; entry++) {
-    // How many dates back each of the last, equal returns stands, the latest first.
+    // How many periods back each of the last, equal returns stands, the latest first.
     const ages: number[] = [];
     for (let at = values.length - width + entry, age = 0; at >= 0; at -= width, age++) {
       if (Number.isNaN(values[at])) continue;
@@ -109,18 +112,18 @@ function activityAfter(values: Float64Array, { haltLengths }: Universe): Activit
 
 export interface Survey {
   readonly universe: Universe;
-  /** After the sample's last date. */
+  /** The activity after the sample's last date. */
   readonly activity: Activity;
   readonly halts: readonly Halt[];
   /** Whether any return is missing, apart from halts. */
   readonly hasGaps: boolean;
   /** How many returns each asset has, without those of halts where these count as missing. */
   readonly returns: Float64Array;
-  /** Of the returns as they were given. */
+  /** The moments of the returns as they were given. */
   readonly moments: ColumnMoments;
 }
 
-/** `values` is the sample: dates × `width`. */
+/** Finds the halts, gaps and tradable assets of a sample. `values` is periods × `width`. */
 export function survey(values: Float64Array, width: number, keepsMissing: boolean): Survey {
   const length = values.length / width;
   const moments = columnMoments(values, width);
@@ -137,7 +140,7 @@ export function survey(values: Float64Array, width: number, keepsMissing: boolea
   return { universe, activity: activityAfter(values, universe), halts, hasGaps, returns: counts, moments };
 }
 
-/** In place: the columns that are not `modelled` become missing. */
+/** Marks the columns that are not `modelled` as missing, in place. */
 export function hideColumns(values: Float64Array, modelled: Float64Array): Float64Array {
   const hidden = indicesWhere(modelled.length, (entry) => modelled[entry] === 0);
   for (let row = 0; row < values.length; row += modelled.length)
@@ -145,13 +148,13 @@ export function hideColumns(values: Float64Array, modelled: Float64Array): Float
   return values;
 }
 
-/** The halts that a run through some rows meets. One that began before them has a negative `first`. */
+/** The halts that a pass over some rows meets. A halt that began before those rows has a negative `first`. */
 export class HaltLog {
   readonly halts: Halt[] = [];
-  /** For each entry, the place in `halts` of its latest. */
+  /** The place in `halts` of each asset's latest halt. */
   readonly #latest = new Map<number, number>();
 
-  /** `activity` is that after row `t`. */
+  /** Records the halts that `activity` shows after row `t`. */
   note(universe: Universe, activity: Activity, t: number): void {
     activity.repeats.forEach((repeats, entry) => {
       if (!isHalted(universe, activity, entry)) return;

@@ -1,8 +1,11 @@
 // A return's tails are normal, or with `degrees` of freedom those of Student's t. Either has a variance of 1.
 import { incompleteBeta, logGamma, upperGamma } from './special-functions';
 
+/** The outcome of a statistical test. */
 export interface TestResult {
+  /** The test statistic, which is χ² distributed under the null hypothesis. */
   readonly statistic: number;
+  /** The chance, from 0 to 1, of a statistic at least this large under the null hypothesis. */
   readonly pValue: number;
 }
 
@@ -22,7 +25,7 @@ export function twoSidedT(t: number, degrees: number): number {
     : incompleteBeta(degrees / 2, 0.5, degrees / (degrees + t * t), (t * t) / (degrees + t * t));
 }
 
-/** P(X < z) */
+/** The chance that a return with unit variance is below z. */
 export function chanceBelow(z: number, degrees?: number): number {
   const ratio = degrees && (z * z) / (degrees - 2);
   const both =
@@ -32,7 +35,7 @@ export function chanceBelow(z: number, degrees?: number): number {
   return z < 0 ? both / 2 : 1 - both / 2;
 }
 
-/** Of `count` returns together, given x'Σ⁻¹x and log|Σ|. */
+/** The joint log-density of `count` returns, given x'Σ⁻¹x and log|Σ|. */
 export function logDensityOf(quadratic: number, logDet: number, count: number, degrees?: number): number {
   if (degrees === undefined) return -(count * Math.log(2 * Math.PI) + logDet + quadratic) / 2;
   const constant = logGamma((degrees + count) / 2) - logGamma(degrees / 2);
@@ -42,7 +45,8 @@ export function logDensityOf(quadratic: number, logDet: number, count: number, d
 
 /** The loss that is exceeded with the chance `level`, which is at most ½, and the mean loss beyond it. */
 export function tailOf(level: number, degrees?: number): { quantile: number; shortfall: number } {
-  // By Chebyshev's inequality it is below the upper end. Bisection goes on until no number lies between the ends.
+  // Chebyshev's inequality puts the quantile below the upper end. Bisection goes on until no number lies between the
+  // ends.
   let [low, high] = [0, 1 / Math.sqrt(level)];
   for (let middle = high / 2; middle > low && middle < high; middle = (low + high) / 2) {
     if (chanceBelow(-middle, degrees) > level) low = middle;

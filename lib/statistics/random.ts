@@ -3,7 +3,7 @@ import { uniformFloat64 } from 'pure-rand/distribution/uniformFloat64';
 import { mersenne } from 'pure-rand/generator/mersenne';
 import { zeros } from '../linalg/allocate';
 
-/** Gives that many uncorrelated numbers, of mean 0 and variance 1. */
+/** A source of `count` uncorrelated random numbers, with mean 0 and variance 1. */
 export type Noise = (count: number) => Float64Array;
 
 export class RandomSource {
@@ -13,7 +13,7 @@ export class RandomSource {
     this.#generator = mersenne(seed);
   }
 
-  /** By Box and Muller's method. */
+  /** Draws standard normal numbers, by Box and Muller's method. */
   readonly normals: Noise = (count) => {
     const out = zeros(count);
     for (let i = 0; i < count; i += 2) {
@@ -25,12 +25,12 @@ export class RandomSource {
     return out;
   };
 
-  /** The factor that makes one date's normal returns a multivariate t with the same covariance. */
+  /** The factor that makes one period's normal returns a multivariate t with the same covariance. */
   tailFactor(degrees: number | undefined): number {
     return degrees === undefined ? 1 : Math.sqrt((degrees - 2) / (2 * this.#gamma(degrees / 2)));
   }
 
-  /** By Marsaglia and Tsang's method, for a `shape` of at least 1. */
+  /** Draws a gamma variate by Marsaglia and Tsang's method, for a `shape` of at least 1. */
   #gamma(shape: number): number {
     const center = shape - 1 / 3;
     for (;;) {

@@ -16,13 +16,16 @@ export function ljungBox(values: Float64Array, lags: number): TestResult | null 
   return chiSquareTest(n * (n + 2) * weighted, lags);
 }
 
-/** Σ_{i<j} of the products of two dates' z_i z_j, given their elementwise product. It spares a table of all pairs. */
+/**
+ * The sum over pairs i < j of two periods' z_i z_j multiplied, from their elementwise product. This spares a table of
+ * all pairs.
+ */
 function sumOverPairs(product: Float64Array): number {
   return (sum(product) ** 2 - dot(product, product)) / 2;
 }
 
 /**
- * Engle and Sheppard's test, on dates × `width` residuals with no gap. It regresses the whitened z_i z_j of all pairs
+ * Engle and Sheppard's test, on periods × `width` residuals with no gap. It regresses the whitened z_i z_j of all pairs
  * on their own lags. The constant adds nothing under the null, since whitening makes their mean 0, and so it gets no
  * degree of freedom. Null if the residuals are collinear.
  */
@@ -32,7 +35,7 @@ export function constantCorrelation(residuals: Float64Array, width: number, lags
   if (!correlation.every(Number.isFinite) || firstDependentRow(correlation) >= 0) return null;
   const whitened = multiplyTransposed(residuals, matrixPower(symmetricEigen(correlation), -0.5), width);
   const rows = Array.from({ length }, (_, t) => whitened.subarray(t * width, (t + 1) * width));
-  // For each date, its sum over pairs alone, and then with the dates 0 to `lags` before it.
+  // Each period has its own sum over pairs, and a joint sum with each of the periods 0 to `lags` before it.
   const alone = rows.map(sumOverPairs);
   const withEarlier = rows.map((row, t) =>
     Array.from({ length: Math.min(t, lags) + 1 }, (_, lag) => sumOverPairs(times(row, rows[t - lag]))),

@@ -3,7 +3,7 @@
 const TOLERANCE = 1e-15;
 const MOST_TERMS = 100_000;
 const TINY = 1e-300;
-// From here on, five terms of Stirling's series give every digit.
+// From this argument on, five terms of Stirling's series give every digit.
 const STIRLING_FROM = 15;
 
 /** log Γ(x), for x > 0. */

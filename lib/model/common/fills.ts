@@ -1,4 +1,4 @@
-// Gaps, filled with what a factor model expects from the date's other entries. A fill of zero would make a new
+// Gaps, filled with what a factor model expects from the period's other assets. A fill of zero would make a new
 // listing look like a hedge. A fill also varies less than the return would have, so the rest is kept beside it.
 import { zeros } from '../../linalg/allocate';
 import { transpose } from '../../linalg/matrices';
@@ -7,19 +7,19 @@ import { indicesWhere, median, over, sum } from '../../linalg/vectors';
 import { rowOf } from '../../series/shape';
 import { absorbedShares, noiseVariance, type Split } from './split';
 
-// Keeps a regression determined where it has fewer observations than factors.
+// This penalty keeps a regression determined where it has fewer observations than factors.
 const LEAST_PENALTY = 1e-6;
-// An entry with few returns may be fitted all but exactly.
+// An asset with few returns may be fitted all but exactly.
 export const LEAST_RESIDUAL = 1e-6;
 
 export interface Completed {
   /** The table with its gaps filled. */
   readonly filled: Float64Array;
-  /** For each cell, the variance that its fill lacks: 0 where there was no gap. */
+  /** The variance that each cell's fill lacks, which is 0 where there was no gap. */
   readonly lacking: Float64Array;
 }
 
-/** For an entry with no returns to go by: the median of the others. */
+/** Gives each asset that has no returns to go by the median of the other assets' variances. */
 export function withPlaceholders(variances: Float64Array): Float64Array {
   if (!variances.includes(NaN)) return variances;
   const known = variances.filter((variance) => !Number.isNaN(variance));
@@ -27,7 +27,7 @@ export function withPlaceholders(variances: Float64Array): Float64Array {
   return variances.map((variance) => (Number.isNaN(variance) ? typical : variance));
 }
 
-/** The factors are estimated as in probabilistic PCA: by least squares, drawn toward zero where few entries are there. */
+/** The factors are estimated as in probabilistic PCA: by least squares, drawn toward zero where few assets are there. */
 export function regressionOf({ vectors, factorMeans, residualMeans }: Split): {
   design: Float64Array;
   penalties: Float64Array;
@@ -41,7 +41,7 @@ export function regressionOf({ vectors, factorMeans, residualMeans }: Split): {
   return { design: transpose(vectors, width), penalties, noise };
 }
 
-/** Rows of u = x / s. `residuals` are the variances of r, by default the sample's. */
+/** Fills the gaps in rows of u = x / s. `residuals` are the variances of r, by default the sample's. */
 export function completeScaled(split: Split, u: Float64Array, residuals = split.residualMeans): Completed {
   const [width, k] = [residuals.length, split.factorMeans.length];
   const [filled, lacking] = [zeros(u.length), zeros(u.length)];
@@ -56,7 +56,7 @@ export function completeScaled(split: Split, u: Float64Array, residuals = split.
   return { filled, lacking };
 }
 
-/** Rows of N returns, with NaN for a gap. */
+/** Fills the gaps, marked by NaN, in rows of N returns. */
 export function complete(split: Split, returns: Float64Array): Completed {
   const { scales } = split;
   const { filled, lacking } = completeScaled(split, over(returns, scales));
@@ -77,7 +77,7 @@ export function emptyRows(values: Float64Array, width: number): Int32Array {
   );
 }
 
-/** The table itself, if it has none. */
+/** The table without the rows that have nothing but gaps. A table with no such row is not copied. */
 export function withoutEmptyRows(values: Float64Array, width: number): Float64Array {
   const empty = new Set(emptyRows(values, width));
   if (empty.size === 0) return values;

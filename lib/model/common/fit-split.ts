@@ -26,7 +26,7 @@ import type { Split } from './split';
 
 export const MOST_FACTORS = 20;
 const ENTRIES_PER_FACTOR = 4;
-// Each round regresses every entry on the factors over its own dates, so even a short history settles in a few.
+// Each round regresses every asset on the factors over its own periods, so even a short history settles in a few.
 const ROUNDS = 2;
 
 /** The `count` leading eigenvalues and eigenvectors of the mean of u u', from the smaller of two Gram matrices. */
@@ -45,14 +45,14 @@ function components(u: Float64Array, width: number, count: number): Eigensystem 
   return { values, vectors };
 }
 
-/** How many factors a pool may have. Below four entries it has none. */
+/** How many factors a split of this many assets may have. Below four assets it has none. */
 export function factorsAllowed(entries: number, most = MOST_FACTORS): number {
   return Math.min(most, Math.floor(entries / ENTRIES_PER_FACTOR));
 }
 
 /**
- * `returns` is dates × entries, with NaN for a gap, and is used up. It takes up to `most` factors: one, and any more
- * whose eigenvalues are above those of pure noise.
+ * Splits `returns`, which is periods × assets with NaN for a gap, and is overwritten. The split has up to `most`
+ * factors: one, and any more whose eigenvalues are above those of pure noise.
  */
 export function fitSplit(returns: Float64Array, width: number, most: number): Split {
   const length = returns.length / width;
@@ -79,7 +79,7 @@ export function fitSplit(returns: Float64Array, width: number, most: number): Sp
   return hasGaps && factorMeans.length > 0 ? refineSplit(split, returns, counts) : split;
 }
 
-/** Zeros in the gaps, and each column scaled back to a mean square of 1. */
+/** A copy of u with zeros in the gaps, and each column scaled back to a mean square of 1. */
 function zeroFilled(u: Float64Array, counts: Float64Array): Float64Array {
   const factors = counts.map((count) => Math.sqrt(u.length / counts.length / count));
   const out = new Float64Array(u.length);
@@ -88,7 +88,9 @@ function zeroFilled(u: Float64Array, counts: Float64Array): Float64Array {
   return out;
 }
 
-/** Dates × k: V'u with the gaps in u filled. By the normal equations, that needs only the coefficients. */
+/**
+ * The factors V'u (periods × k), with the gaps in u filled. By the normal equations, they need only the coefficients.
+ */
 function factorsOf(split: Split, u: Float64Array): Float64Array {
   const { design, penalties } = regressionOf(split);
   const k = penalties.length;
@@ -115,7 +117,7 @@ function principalAxes(
   };
 }
 
-/** For each of `count` rows, over its observed values. */
+/** The sum of squared errors in each of `count` rows, over its observed values. */
 function squaredErrors(observed: Float64Array, fitted: Float64Array, count: number): Float64Array {
   const sums = zeros(count);
   for (let row = 0, at = 0; row < count; row++) {
@@ -129,7 +131,10 @@ function squaredErrors(observed: Float64Array, fitted: Float64Array, count: numb
   return sums;
 }
 
-/** From a first split of u with zeros in its gaps, to one of the observed returns. `counts` has each entry's. */
+/**
+ * Refines a first split, of u with zeros in its gaps, into a split of the observed returns. `counts` has each asset's
+ * number of returns.
+ */
 function refineSplit(first: Split, u: Float64Array, counts: Float64Array): Split {
   const [width, k] = [counts.length, first.factorMeans.length];
   const length = u.length / width;
@@ -143,7 +148,7 @@ function refineSplit(first: Split, u: Float64Array, counts: Float64Array): Split
       filled(k, LEAST_RESIDUAL),
     );
     const loadings = zeros(width * k);
-    // A penalty of one date's worth keeps a short history from being fitted exactly.
+    // A penalty of one period's worth keeps a short history from being fitted exactly.
     native().regressRows(byEntry, factors, diagonalOf(moment), loadings, null, null);
     const squares = squaredErrors(byEntry, multiplyTransposed(loadings, factors, k), width);
     const residualMeans = counts.map((count, i) =>

@@ -1,4 +1,4 @@
-// What a fit says of itself.
+// The warnings that a fit gives about itself.
 import { listOf, type Warning } from '../../base/errors';
 
 const MISFIT_FOR_WARNING = 1.25;
@@ -16,7 +16,7 @@ export function misfitWarnings(misfit: number | null): Warning[] {
   return [{ code: 'MISFIT', message }];
 }
 
-/** `subjects` are those whose search stopped short. */
+/** Warns of the `subjects` whose search stopped short. */
 export function convergenceWarnings(subjects: readonly string[]): Warning[] {
   if (subjects.length === 0) return [];
   const message = `The search did not converge for ${listOf(subjects)}, so the best point found is used. Look for outliers, or use more dates.`;

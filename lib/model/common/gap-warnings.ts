@@ -2,11 +2,14 @@
 import { counted, listOf, quote, type Warning } from '../../base/errors';
 import { withoutEmptyRows } from './fills';
 
-// Of an asset's returns. At this share its volatility is about 5% too high.
+// The share of an asset's returns that may follow a gap. At this share its volatility is about 5% too high.
 const MANY_AFTER_GAPS = 0.1;
 const FEWEST_AFTER_GAPS = 10;
 
-/** `returns` is dates × assets, with NaN for a gap and for every return of an asset that is left out. */
+/**
+ * Warns of new listings and frequent gaps. `returns` is periods × assets, with NaN for a gap and for an asset that is
+ * left out.
+ */
 export function gapWarnings(returns: Float64Array, names: readonly string[]): Warning[] {
   const width = names.length;
   const rows = withoutEmptyRows(returns, width);

@@ -8,14 +8,14 @@ import { emptyRows } from './fills';
 import { checkFinite, constantOf } from './sample-checks';
 
 export interface SurveyedSample extends Survey {
-  /** With NaN for every return that the fit must pass over. */
+  /** The series with NaN for every return that the fit must pass over. */
   readonly seen: SeriesData;
-  /** Whether there is any such return. */
+  /** Whether the fit must pass over any return. */
   readonly gappy: boolean;
   readonly warnings: readonly Warning[];
 }
 
-/** `refuser` is the method or the mean that cannot take gaps. */
+/** The refusal of missing returns. `refuser` is the method or the mean that cannot take gaps. */
 export function gapsRefused({ values, names, dates }: SeriesData, refuser: string): TdccError {
   return new TdccError(
     'MISSING_VALUES',
@@ -28,11 +28,13 @@ export function gapsRefused({ values, names, dates }: SeriesData, refuser: strin
 export interface SampleNeeds {
   /** The method or the mean that cannot take gaps, or null if both can. */
   readonly refuser: string | null;
-  /** As in `Method`. */
+  /** The fewest returns with which the method models an asset, as in `Method`. */
   readonly fewestReturns?: number;
 }
 
-/** `returns` has the number of each asset's returns, and `seen` is 0 for one that the method leaves out. */
+/**
+ * Warns of short and constant histories. `returns` counts each asset's returns, and `seen` is 0 for an asset left out.
+ */
 function historyWarnings(
   { names }: SeriesData,
   returns: Float64Array,

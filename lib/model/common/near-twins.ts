@@ -1,16 +1,16 @@
-// Entries that are all but the same, found without looking at every pair. Twins rise and fall on the same dates, so
-// only entries whose signs agree over a stretch of the recent dates are compared.
+// Finds assets that are all but the same, without looking at every pair. Twins rise and fall on the same dates, so only
+// assets whose signs agree over a stretch of recent periods are compared.
 import { listOf, quote, type Warning } from '../../base/errors';
 import { fixed } from '../../base/table';
 
 const TWIN_CORRELATION = 0.99;
-// In a short sample, entries that follow one market reach that by chance.
+// In a short sample, assets that follow one market reach the twins' correlation by chance.
 const SHORT_SAMPLE = { dates: 60, correlation: 0.999 };
-// Entries with that correlation differ in 4.5% of their signs, so nearly always agree over one of the stretches.
+// Twins differ in 4.5% of their signs, so they nearly always agree over one of the stretches.
 const STRETCHES = 8;
 const STRETCH_DATES = 16;
 const MOST_DIFFERING_SIGNS = 14;
-// Bounds the work where many entries are alike.
+// This limit bounds the work where many assets are alike.
 const MOST_COMPARISONS = 32;
 const MOST_NAMED = 3;
 
@@ -20,7 +20,7 @@ function bitCount(bits: number): number {
   return count;
 }
 
-/** Stretches × entries, with a bit for each date. A short sample is gone through more than once. */
+/** The signs of the residuals, as stretches × assets with a bit for each period. A short sample is repeated. */
 function signsOf(residuals: Float64Array, width: number): Uint16Array {
   const length = residuals.length / width;
   const signs = new Uint16Array(STRETCHES * width);
@@ -32,11 +32,11 @@ function signsOf(residuals: Float64Array, width: number): Uint16Array {
   return signs;
 }
 
-/** For each entry, the earlier one whose signs are most like its own, or −1 if none is near. */
+/** For each asset, the earlier one whose signs are most like its own, or −1 if none is near. */
 function likeliestTwins(signs: Uint16Array, width: number): Int32Array {
   const twins = new Int32Array(width).fill(-1);
   const fewest = new Int32Array(width).fill(MOST_DIFFERING_SIGNS + 1);
-  // A hash table of chains: the last entry in each bucket, and the one before each entry.
+  // A hash table of chains: the last asset in each bucket, and the one before each asset.
   const [lasts, earlier] = [new Int32Array(2 * width + 1), new Int32Array(width)];
   for (let stretch = 0; stretch < signs.length; stretch += width) {
     lasts.fill(-1);
@@ -64,7 +64,7 @@ function likeliestTwins(signs: Uint16Array, width: number): Int32Array {
   return twins;
 }
 
-/** Over the dates on which both have a residual. */
+/** The correlation of two assets, over the periods in which both have a residual. */
 function correlationOf(
   residuals: Float64Array,
   width: number,
@@ -84,7 +84,7 @@ function correlationOf(
   return { correlation: product / Math.sqrt(first) / Math.sqrt(second), dates };
 }
 
-/** `residuals` is dates × entries, with NaN for a gap. */
+/** Warns of near twins. `residuals` is periods × assets, with NaN for a gap. */
 export function twinWarnings(residuals: Float64Array, names: readonly string[]): Warning[] {
   const width = names.length;
   const pairs: { text: string; correlation: number }[] = [];

@@ -2,23 +2,27 @@
 import * as v from 'valibot';
 import { TdccError } from '../../base/errors';
 
+/**
+ * How a search ended: at a maximum within the bounds (`converged`), at one on a bound (`boundary`), or short of any
+ * (`failed`).
+ */
 export type Status = 'converged' | 'boundary' | 'failed';
 export const STATUSES: readonly Status[] = ['converged', 'boundary', 'failed'];
 
 export interface Parameter {
-  /** As in `model.garch[i]` or `model.modes[k]`. */
+  /** The parameter's name in `model.garch[i]` or `model.modes[k]`. */
   readonly name: string;
-  /** As in a printed table. */
+  /** The parameter's symbol in a printed table. */
   readonly symbol: string;
   /** The values that a user may give. */
   readonly range: v.GenericSchema<number>;
-  /** That of the paper's simulation. */
+  /** The value that `simulate` uses by default, which is the paper's where it has one. */
   readonly typical: number;
-  /** Whether it is a variance, and so of any size. */
+  /** Whether the parameter is a variance, and so may be of any size. */
   readonly inSquaredUnit?: boolean;
 }
 
-/** Under each parameter's name, its value for each entry, or for each mode. */
+/** Under each parameter's name, its value for each asset, or for each mode. */
 export type Values<Name extends string = string> = Readonly<Record<Name, Float64Array>>;
 
 export interface Named {
@@ -26,9 +30,9 @@ export interface Named {
 }
 
 export interface Parametric<Name extends string = string> extends Named {
-  /** Such as "a + b". */
+  /** The formula of the persistence, such as "a + b". */
   readonly persistenceFormula: string;
-  /** For each entry or mode, the share of a shock that is left one date later. It must be below 1. */
+  /** Each asset's or mode's persistence: the share of a shock that is left one period later. It must be below 1. */
   persistence(values: Values<Name>): Float64Array;
   /** A further sum that must not be negative. */
   readonly floor?: { readonly formula: string; of(values: Values<Name>): Float64Array };
@@ -36,9 +40,9 @@ export interface Parametric<Name extends string = string> extends Named {
 
 export interface Estimate<Name extends string = string> {
   readonly values: Values<Name>;
-  /** One for each entry, or for each mode. */
+  /** The status of each asset's or each mode's search. */
   readonly statuses: readonly Status[];
-  /** Entries (or modes) × parameters, with null for one on a bound. Null unless they were asked for. */
+  /** The standard errors, if asked for, as assets (or modes) × parameters. A parameter on a bound has null. */
   readonly standardErrors: readonly (number | null)[] | null;
 }
 
@@ -52,12 +56,12 @@ export function byName<T>(
   return record;
 }
 
-/** The parameters of entry or mode `i`. */
+/** The parameters of asset or mode `i`. */
 export function valuesAt(model: Named, values: Values, i: number): Record<string, number> {
   return byName(model, ({ name }) => values[name][i]);
 }
 
-/** As one array of entries (or modes) × parameters. */
+/** The values as one array of assets (or modes) × parameters. */
 export function interleaved({ parameters }: Named, values: Values): Float64Array {
   const columns = parameters.map(({ name }) => values[name]);
   return Float64Array.from(
@@ -75,7 +79,7 @@ export function checkPersistence(persistence: number, name: string): void {
     throw new TdccError('INVALID_OPTION', `${name} is ${persistence}. It must be below 1.`);
 }
 
-/** Of values that a user gave. `whose` follows a formula in the message. */
+/** Checks the values that a user gave. `whose` gives the words that follow a formula in the message. */
 export function checkValues(
   model: Parametric,
   values: Values,

@@ -27,7 +27,7 @@ export class Persistence {
   readonly upper: readonly [number, number];
   shock = NaN;
   memory = NaN;
-  // Derivatives in the first coordinate, the second, and both. A repeated derivative equals the single one.
+  // These are derivatives in the first coordinate, the second, and both. A repeated derivative equals the single one.
   shockByFirst = NaN;
   memoryByFirst = NaN;
   memoryBySecond = NaN;

@@ -10,7 +10,7 @@ import { type Activity, isHalted, type Universe } from '../../series/universe';
 
 export const FEWEST_DATES = 20;
 const SHORT_SAMPLE = 200;
-// Longer than any run of market holidays.
+// A stale run is longer than any run of market holidays.
 const STALE_RUN = 10;
 // Squares of returns are multiplied in pairs, and must stay within the range of a double.
 const LARGEST_SIZE = 1e50;
@@ -21,7 +21,7 @@ function sameColumns({ values, names }: SeriesData, a: number, b: number): boole
   return true;
 }
 
-/** The entry's one value, or null if it has several. */
+/** The asset's one value, or null if it has several. */
 export function constantOf({ values, names }: SeriesData, entry: number): number | null {
   let at = entry;
   while (Number.isNaN(values[at])) at += names.length;
@@ -32,7 +32,7 @@ export function constantOf({ values, names }: SeriesData, entry: number): number
   return first;
 }
 
-/** NaN passes where the series keeps missing values. */
+/** Refuses a value that is not finite. NaN passes where the series keeps missing values. */
 export function checkFinite({ values, names, dates, keepsMissing }: SeriesData): void {
   for (let at = 0; at < values.length; at++) {
     if (!Number.isFinite(values[at]) && !(keepsMissing && Number.isNaN(values[at])))
@@ -148,7 +148,7 @@ export function shortSampleWarnings(length: number): Warning[] {
   ];
 }
 
-/** For entries that are halted now, or have had one value for long. */
+/** Warns of the assets that are halted now, or have long repeated one return. */
 export function staleWarnings(
   universe: Universe,
   activity: Activity,

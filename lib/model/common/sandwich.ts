@@ -3,7 +3,7 @@ import { cholesky, choleskyInverse, firstDependentRow } from '../../linalg/facto
 import { diagonalOf, multiply, sideOf, transposeMultiply } from '../../linalg/matrices';
 import { filled } from '../../linalg/vectors';
 
-/** The sum of the dates' scores (n values), and of their outer products (n × n). `scores` is dates × n. */
+/** The sum of the periods' scores (n values), and of their outer products (n × n). `scores` is periods × n. */
 export function sumScores(scores: Float64Array, n: number): { total: Float64Array; outer: Float64Array } {
   const length = scores.length / n;
   return {
@@ -12,7 +12,9 @@ export function sumScores(scores: Float64Array, n: number): { total: Float64Arra
   };
 }
 
-/** `hessian` is that of the negative log-likelihood. Where it has no inverse, no parameter has an error. */
+/**
+ * The standard errors, from the negative log-likelihood's `hessian`. Where that has no inverse, every error is null.
+ */
 export function sandwich(
   hessian: Float64Array,
   outer: Float64Array,

@@ -4,17 +4,17 @@ import { diagonalOf, scaleBothSides, sideOf, trace } from '../../linalg/matrices
 import { dot, mean, over, scaled, squareRoots, sum } from '../../linalg/vectors';
 import { entryCount, type Shape } from '../../series/shape';
 
-/** None (the sample's matrix), linear, or nonlinear. */
+/** The kind of shrinkage: none (the sample's matrix), linear, or nonlinear. */
 export type Shrinkage = 's' | 'ls' | 'nls';
 export const SHRINKAGES: readonly Shrinkage[] = ['s', 'ls', 'nls'];
 
 /** The columns of mode `mode`'s unfolding on every date, whose second moment is being shrunk. */
 export interface Observations {
-  /** Dates × entries. */
+  /** The observations, as periods × assets. */
   values: Float64Array;
   shape: Shape;
   mode: number;
-  /** What the matrix is, for a warning. */
+  /** The matrix's name in a warning. */
   subject: string;
 }
 
@@ -37,7 +37,7 @@ function meanFourthPowerOfNorm({ values, shape, mode }: Observations): number {
   return total / (values.length / size);
 }
 
-/** Ledoit and Wolf (2004), toward a multiple of the identity. */
+/** Shrinks toward a multiple of the identity, as in Ledoit and Wolf (2004). */
 function shrinkLinearly(sample: Float64Array, observations: Observations): Float64Array {
   const p = sideOf(sample);
   const level = trace(sample) / p;
@@ -72,7 +72,7 @@ function shrinkEigenvalues(eigenvalues: Float64Array, n: number): Float64Array {
   return scaled(shrunk, sum(eigenvalues) / sum(shrunk));
 }
 
-// Relative to the largest: about where rounding error swamps an eigenvalue.
+// At about this share of the largest eigenvalue, rounding error swamps an eigenvalue.
 const ZERO_EIGENVALUE = 1e-13;
 
 export function shrink(sample: Float64Array, kind: Shrinkage, observations: Observations): Shrunk {

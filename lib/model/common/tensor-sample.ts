@@ -11,7 +11,7 @@ export function pathFor(shape: Shape): Path {
   return Math.max(...shape) <= largest ? 'lanes' : 'openblas';
 }
 
-/** Hands dates × entries to the addon. */
+/** Hands periods × assets to the addon. */
 export type Holder = (values: Float64Array) => TensorSample;
 
 /** Every sample that `work` makes is released when it ends. */
@@ -32,7 +32,7 @@ export function withTensorSample<T>(
   return withTensorSamples(shape, (hold) => work(hold(values)));
 }
 
-/** The N_k × N_k matrix Σ_t weights[t] · mat_k mat_k' / M_k, given a weight for each date. */
+/** The N_k × N_k matrix Σ_t weights[t] · mat_k mat_k' / M_k, given a weight for each period. */
 export function weightedMoment(
   sample: TensorSample,
   shape: Shape,

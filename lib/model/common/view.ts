@@ -1,4 +1,4 @@
-// A series' entries, regrouped into other modes. MDCC and VDCC are TDCC on such a view.
+// A series' assets, regrouped into other modes. MDCC and VDCC are TDCC on such a view.
 import type { Reordering } from '../../covariance/reordered';
 import { joinedLabels, type Layout, type Mode } from '../../series/layout';
 import { invertOrder, pickColumns, type Shape, transposedOrder } from '../../series/shape';
@@ -6,7 +6,7 @@ import { invertOrder, pickColumns, type Shape, transposedOrder } from '../../ser
 export interface View {
   readonly shape: Shape;
   readonly modes: readonly Mode[];
-  /** Null where the entries stay in their order. */
+  /** The reordering of the assets, or null where they stay in their order. */
   readonly order: Reordering | null;
 }
 
@@ -34,7 +34,7 @@ export function matrixView({ shape, modes, names }: Layout, rowMode: number): Vi
   };
 }
 
-/** Rows of N values, moved from the user's order of entries to the view's. */
+/** Rows of N values, moved from the user's order of assets to the view's. */
 export function inViewOrder({ order }: View, rows: Float64Array): Float64Array {
   return pickColumns(rows, order?.toWorking ?? null);
 }

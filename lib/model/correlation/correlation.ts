@@ -14,7 +14,7 @@ import { type GappyResiduals, keptAutocovariance, searchedResiduals } from './ga
 import type { GivenCorrelation, Recursion } from './recursion';
 import { Shocks } from './shocks';
 
-// Above this many entries `auto` takes the composite likelihood.
+// Above this many assets `auto` takes the composite likelihood.
 const LARGEST_FULL = 50;
 
 export interface CorrelationOptions {
@@ -25,7 +25,7 @@ export interface CorrelationOptions {
   readonly student: boolean;
   readonly standardErrors: boolean;
   readonly given?: GivenCorrelation;
-  /** Where the sample has gaps. The standardised residuals are then its `filled`. */
+  /** The gaps and fills of a sample that has gaps. The standardised residuals are then `gaps.filled`. */
   readonly gaps?: GappyResiduals;
 }
 
@@ -48,7 +48,7 @@ export function checkIntercept(matrix: Float64Array, size: number, name: string)
   throw new TdccError('INVALID_OPTION', `${name} must be a symmetric, positive definite matrix.`);
 }
 
-/** `standardized` is dates × entries, in the view's order. */
+/** Fits step 2. `standardized` is periods × assets, in the view's order. */
 export function fitCorrelation(
   recursion: Recursion,
   standardized: Float64Array,

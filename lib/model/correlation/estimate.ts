@@ -1,4 +1,4 @@
-// A recursion's parameters, and a t's: searched for or given, with their statuses and errors.
+// Searches for a recursion's parameters and a t's, or takes them as given, and finds their statuses and errors.
 import type { Warning } from '../../base/errors';
 import type { KernelVariant } from '../../linalg/native';
 import { warrantsWarning } from '../common/fit-warnings';
@@ -16,23 +16,23 @@ import { nuOnBoundary } from './student/student';
 export interface RecursionFit extends CorrelationValue, Targets {
   readonly estimate: Estimate;
   readonly warnings: readonly Warning[];
-  /** Only with a t. */
+  /** The estimate of ν, for a model with a t. */
   readonly tails?: Estimate;
-  /** Each Q for the date after the last. */
+  /** Each mode's Q for the date after the last. */
   readonly nextMatrices: readonly Float64Array[];
 }
 
 export interface RecursionOptions {
   readonly student: boolean;
   readonly standardErrors: boolean;
-  /** Where the likelihood sees fills: for each mode, the share of the autocovariance of P_kt that they leave. */
+  /** The share of the autocovariance of each mode's P_kt that fills leave, where the likelihood sees fills. */
   readonly keptAutocovariance?: Float64Array;
 }
 
-/** In the likelihood's form. */
+/** The parameters that were found, in the likelihood's form. */
 interface Found {
   readonly parameters: Float64Array;
-  /** Where the likelihood is highest. Only with fills does that differ. */
+  /** The point at which the likelihood is highest. Only with fills does it differ from `parameters`. */
   readonly maximum: Float64Array;
   readonly converged: boolean;
 }
@@ -82,7 +82,7 @@ export function fitRecursion(
   const { shape, given } = problem;
   const prepared = recursion.prepare(problem);
   const [{ spreads }, variant] = [prepared, { ...prepared.variant, student }];
-  // Standard errors take differences of its scores, which must then be exact.
+  // Standard errors take differences of this likelihood's scores, which must then be exact.
   const likelihood = new CorrelationLikelihood(problem, variant);
   const { parameters, maximum, converged } = given
     ? givenAs(recursion, given)

@@ -1,4 +1,4 @@
-// Step 2 on standardised residuals with gaps. The exact likelihood would need a factorisation for each date's gaps.
+// Step 2 on standardised residuals with gaps. The exact likelihood would need a factorisation for each period's gaps.
 import { zeros } from '../../linalg/allocate';
 import { leadingEigen } from '../../linalg/factors';
 import { toCorrelation, transposeMultiply } from '../../linalg/matrices';
@@ -9,11 +9,11 @@ import type { Completed } from '../common/fills';
 import type { Likelihood } from '../common/settings';
 import type { Split } from '../common/split';
 
-/** Tables of dates × entries in the view's order, with no empty date. */
+/** Tables of periods × assets in the view's order, with no empty date. */
 export interface GappyResiduals extends Completed {
-  /** With NaN in the gaps. */
+  /** The residuals with NaN in the gaps. */
   readonly gappy: Float64Array;
-  /** In the view's order. */
+  /** The assets' names, in the view's order. */
   readonly names: readonly string[];
 }
 
@@ -28,7 +28,7 @@ function mix(seed: number, value: number): number {
 /**
  * What the search for the recursion's parameters sees. The composite likelihood skips a pair with a gap. The full one
  * gets each fill plus or minus the deviation that it lacks, since it would reward bare fills for being so easy to
- * predict. The sign is a hash of the entry's name and the date's number, so a fit can be repeated.
+ * predict. The sign is a hash of the asset's name and the period's number, so a fit can be repeated.
  */
 export function searchedResiduals(
   { gappy, filled: fills, lacking, names }: GappyResiduals,
@@ -57,7 +57,10 @@ export function lackingOnDiagonal(
   return scaled(sumByMode(byEntry, shape)[mode], shape[mode] / byEntry.length);
 }
 
-/** For a model whose sample had no gaps: one factor, the leading eigenvector of the intercepts' Kronecker product. */
+/**
+ * A split for a model whose sample had no gaps. Its one factor is the leading eigenvector of the intercepts' Kronecker
+ * product.
+ */
 export function splitOfIntercepts(intercepts: readonly Float64Array[]): Split {
   const leading = intercepts.map((intercept) => leadingEigen(toCorrelation(intercept), 1));
   const vectors = outerProduct(leading.map((system) => system.vectors));
@@ -94,7 +97,7 @@ export function keptAutocovariance({ gappy }: GappyResiduals, shape: Shape): Flo
   return kept;
 }
 
-// With less than this left, the correction would mostly enlarge noise.
+// With less than this share of the autocovariance left, the correction would mostly enlarge noise.
 const LEAST_KEPT = 0.25;
 
 /**
@@ -109,7 +112,7 @@ export function withoutThinning(dynamics: Float64Array, kept: Float64Array): Flo
     const phi = alpha + beta;
     const g = 1 - phi * phi;
     const found = (alpha * (g + alpha * phi)) / (g + alpha * alpha);
-    // At β = 0 it is φ, which is its largest. With φ near 1 it nears that whatever α is, hence the second limit.
+    // The autocorrelation is at most φ, at β = 0. With φ near 1 it nears φ whatever α is, hence the second limit.
     const rho = Math.min(phi, found / Math.max(LEAST_KEPT, share));
     const root = (2 * rho * g) / (g + Math.sqrt(g * g + 4 * (phi - rho) * rho * g));
     restored[2 * k] = Math.min(root, phi, alpha / Math.max(LEAST_KEPT, share));

@@ -1,4 +1,4 @@
-// How each mode's N_k × N_k matrix Q moves from date to date, and gives the mode's correlation R. A recursion's
+// How each mode's N_k × N_k matrix Q moves from period to period, and gives the mode's correlation R. A recursion's
 // parameters are α, β and any further weight, with a value for each mode.
 import type { Warning } from '../../base/errors';
 import type { KernelVariant } from '../../linalg/native';
@@ -26,21 +26,21 @@ export interface GivenCorrelation {
   readonly values: Values;
   readonly intercepts: readonly (Float64Array | undefined)[];
   readonly moments: ModeMoments<Float64Array | undefined>;
-  /** For a t. */
+  /** The degrees of freedom, for a model with a t. */
   readonly nu?: number;
 }
 
 /** What is fixed before the search. */
 export interface CorrelationProblem {
   readonly shape: Shape;
-  /** The number of dates. */
+  /** The number of periods. */
   readonly length: number;
   readonly likelihood: Likelihood;
-  /** As they were given, or else the mean of P, shrunk if the method says so. */
+  /** The intercepts as they were given, or else the mean of P, shrunk if the method says so. */
   readonly intercepts: readonly Float64Array[];
-  /** With any gaps filled. */
+  /** The shocks, with any gaps filled. */
   readonly shocks: Shocks;
-  /** What the likelihood sees. Without gaps it is `shocks`. */
+  /** The shocks that the likelihood sees. Without gaps they are `shocks`. */
   readonly searched: Shocks;
   readonly given?: GivenCorrelation;
 }
@@ -48,26 +48,29 @@ export interface CorrelationProblem {
 /** A recursion, set up for one problem. */
 export interface Prepared<Name extends string = string> {
   readonly variant: KernelVariant;
-  /** Where there is a third weight γ: each mode's δ, with which the persistence is α + β + δ γ. */
+  /** Each mode's δ, where there is a third weight γ. The persistence is then α + β + δ γ. */
   readonly spreads?: Float64Array;
-  /** Its own kinds of maximum under a misfit: starts as (α, β) for one mode, with any γ taking the place of α. */
+  /** Starts for the recursion's own maxima under a misfit, as one mode's (α, β). Any γ takes the place of α. */
   readonly leadingStarts?: readonly (readonly [number, number])[];
-  /** What these values should come with, where the model misfits. */
+  /** The warnings that these values should come with, where the model misfits. */
   misfitWarnings?(values: Values<Name>): Warning[];
-  /** With each Q for the date after the last. */
+  /** The targets for these values, with each mode's Q for the date after the last. */
   finish(values: Values<Name>): Targets & { readonly nextMatrices: readonly Float64Array[] };
 }
 
 export interface Recursion<Name extends string = string> extends Parametric<Name> {
-  /** The names of its `moments`, as in `model.modes[k]`. */
+  /** The names of the recursion's `moments`, as in `model.modes[k]`. */
   readonly momentNames: readonly string[];
-  /** Where it cannot be fitted so: why. */
+  /** Why the recursion takes no shrinkage, or no composite likelihood, if it does not. */
   readonly refusesShrinkage?: string;
   readonly refusesComposite?: string;
   prepare(problem: CorrelationProblem): Prepared<Name>;
   /** The coefficients for a simulation, which has no sample to estimate from. */
   assumed(values: Values<Name>, intercepts: readonly Float64Array[]): Coefficients<Name>;
-  /** Each Q one date on, given that date's standardised residuals `e`, a tensor of this shape. `lacking` is the variance that its fills lack. */
+  /**
+   * Each mode's Q one period on, given the standardised residuals `e`, a tensor of this shape. `lacking` is the
+   * variance that the fills in `e` lack.
+   */
   step(
     coefficients: Coefficients<Name>,
     matrices: readonly Float64Array[],
@@ -75,7 +78,7 @@ export interface Recursion<Name extends string = string> extends Parametric<Name
     e: Float64Array,
     lacking?: Float64Array,
   ): Float64Array[];
-  /** Each Q as expected `steps` dates on. */
+  /** Each mode's Q as expected `steps` periods on. */
   ahead(coefficients: Coefficients<Name>, matrices: readonly Float64Array[], steps: number): Float64Array[];
   correlationOf(this: void, q: Float64Array): Float64Array;
 }

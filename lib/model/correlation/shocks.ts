@@ -10,7 +10,7 @@ import { lackingOnDiagonal } from './gaps';
 export class Shocks {
   #sample: TensorSample | undefined;
 
-  /** `values` is dates × entries, and `lacking` the variance that each fill among them lacks. */
+  /** `values` is periods × assets, and `lacking` the variance that each fill among them lacks. */
   constructor(
     readonly values: Float64Array,
     readonly lacking: Float64Array | undefined,
@@ -23,7 +23,7 @@ export class Shocks {
     return (this.#sample ??= this.hold(this.values));
   }
 
-  /** Other values of the same shape, which last as long as these. */
+  /** Shocks with other values of the same shape, which the addon holds for as long as it holds these. */
   like(values: Float64Array, lacking?: Float64Array): Shocks {
     return new Shocks(values, lacking, this.shape, this.hold);
   }
@@ -32,10 +32,10 @@ export class Shocks {
     return this.#sum(mode, filled(this.#length, 1 / this.#length));
   }
 
-  /** weight · Σ_t β^(T−t) (P_t − center): what they add to the Q after the last date. */
+  /** What the shocks add to the Q after the last date: weight · Σ_t β^(T−t) (P_t − center). */
   decayed(mode: number, center: Float64Array, weight: number, beta: number): Float64Array {
     const weights = new Float64Array(this.#length);
-    // Stopping short of subnormal numbers, which are slow and add nothing.
+    // The loop stops short of subnormal numbers, which are slow and add nothing.
     for (let t = weights.length - 1, own = weight; t >= 0 && own > 1e-100; t--, own *= beta) weights[t] = own;
     return combine(-sum(weights), center, 1, this.#sum(mode, weights));
   }

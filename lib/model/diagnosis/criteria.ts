@@ -7,12 +7,13 @@ import { parseMethod } from '../methods';
 import type { Model } from '../model';
 import type { Paths } from './paths';
 
+/** A model's information criteria. Each is null where it is not defined, and a diagnosis's `notes` then say why. */
 export interface Criteria {
-  /** With the mean's, and the correlations in each intercept. */
+  /** k: the number of parameters, including the mean's and the correlations in each intercept. */
   readonly parameterCount: number | null;
-  /** −2 log L + 2 k. Lower is better. */
+  /** Akaike's criterion, −2 log L + 2 k. Lower is better. */
   readonly aic: number | null;
-  /** −2 log L + k log T. */
+  /** The Bayesian criterion, −2 log L + k log T, for T periods. Lower is better. */
   readonly bic: number | null;
 }
 

@@ -15,24 +15,32 @@ import { checkModel, dataOf, forecasterOf, type Model } from '../model';
 import { type Criteria, criteriaOf } from './criteria';
 import { type Paths, pathsOver } from './paths';
 
+/** The options of `diagnose`. */
 export interface DiagnoseOptions extends FilterOptions {
-  /** For both kinds of test. By default 10 for Ljung-Box, and 5 for constant correlation. */
+  /** The number of lags in both tests, up to 250. The default is 10 for Ljung-Box, and 5 for constant correlation. */
   lags?: number;
 }
 
+/** How well a model accounts for a series: its volatilities and residuals, its criteria, and two tests. */
 export interface Diagnosis extends Paths, Criteria {
+  /** Each asset's name, in the model's order. */
   readonly names: readonly string[];
+  /** Each period's ISO date, or undefined if the series has no dates. */
   readonly dates: readonly string[] | undefined;
-  /** For each entry, of its standardised residuals and of their squares. Null for one with too few. */
+  /** Ljung-Box tests of each asset's standardised residuals and of their squares. An asset with too few has null. */
   readonly ljungBox: {
     readonly lags: number;
     readonly residuals: readonly (TestResult | null)[];
     readonly squares: readonly (TestResult | null)[];
   };
-  /** A small p-value says that the correlations move. `dates` counts those with no gap, which are all it uses. */
+  /**
+   * Engle and Sheppard's test, in which a small p-value says that the correlations move. It uses only the periods with
+   * no gap, which `dates` counts. It is null where it cannot be made.
+   */
   readonly constantCorrelation: (TestResult & { readonly lags: number; readonly dates: number }) | null;
-  /** A sentence for each figure that is null, on why. */
+  /** A sentence for each figure that is null, which says why. */
   readonly notes: readonly string[];
+  /** The warnings about where the run over the series starts, as from `filter`. */
   readonly warnings: readonly Warning[];
 }
 
@@ -58,7 +66,7 @@ function correlationTest(
   return test ? { lags, dates: rows.length, ...test } : 'the residuals are collinear';
 }
 
-/** Runs the model over the series, as `filter` does. Its entries come back in the model's order. */
+/** Runs the model over the series, as `filter` does, and tests its residuals. Assets come back in the model's order. */
 export function diagnose(model: Model, series: TensorSeries, options?: DiagnoseOptions): Diagnosis {
   checkModel(model);
   const { lags: given, ...start } = parseOptions(diagnoseOptions, options);

@@ -1,14 +1,20 @@
-// Each entry's volatility and standardised residual over a series.
+// Each asset's volatility and standardised residual over a series.
 import { over, squareRoots } from '../../linalg/vectors';
 import { pickColumns, rowOf } from '../../series/shape';
 import { dateName, type TensorSeries } from '../../series/tensor-series';
 import type { Run } from '../forecasting/filter';
 import type { Forecaster } from '../forecasting/forecaster';
 
+/** Each asset's volatility and standardised residual in every period of a series. */
 export interface Paths {
-  /** Dates × entries, each forecast from the rows before it. For DCC it is √h, before it is made separable, and before any suffix. */
+  /**
+   * The volatilities in the returns' unit, as periods × assets, each forecast from the rows before it. For DCC a
+   * volatility is √h, before it is made separable, and before `+core` or `+blend`.
+   */
   readonly volatilities: Float64Array;
-  /** Dates × entries: the return less its mean, over that volatility. NaN only where the model saw no return. */
+  /**
+   * Each return less its mean, over its volatility, as periods × assets. It is NaN only where the model saw no return.
+   */
   readonly standardizedResiduals: Float64Array;
 }
 

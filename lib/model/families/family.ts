@@ -19,91 +19,100 @@ import type { FieldReader, SavedFields } from './saved-fields';
 import type { SharedFits } from './shared-fits';
 
 export interface NamedMethod {
-  /** In lower case, with the suffixes in their usual order. */
+  /** The method's name in lower case, with the suffixes in their usual order. */
   readonly name: string;
   /** The name without its suffixes, but for those that change the fit itself. */
   readonly base: string;
 }
 
 export interface Family {
-  /** The `base` of each of its methods, for a tensor with this many modes. */
+  /** The `base` of each of the family's methods, for a tensor with this many modes. */
   names(order: number): string[];
-  /** Refuses a shape that is too large for the method. */
+  /** Makes the method, and refuses a shape that is too large for it. */
   method(name: NamedMethod, shape: Shape): Method;
 }
 
-/** Such as +core: makes one method of another. */
+/** A suffix such as +core, which makes one method from another. */
 export interface Suffix {
   readonly name: string;
-  /** Completes "Add +name to …". */
+  /** The words that complete "Add +name to …". */
   readonly appliesTo: string;
-  /** Completes "It does not apply to that method, …". */
+  /** The words that complete "It does not apply to that method, …". */
   readonly whyNot: string;
-  /** Null for a method that it does not apply to, or the reason where that needs one. */
+  /** The method with this suffix. Where the suffix does not apply, it returns null, or the reason if one is needed. */
   wrap(method: Method, shape: Shape): Method | string | null;
 }
 
 /**
- * One method, for series of one shape. P is what its fit fixes, and S what moves from date to date. Both go between
+ * One method, for series of one shape. P is what its fit fixes, and S what moves from period to period. Both go between
  * threads, so they hold only plain objects, arrays and Float64Arrays. Nothing changes either in place.
  */
 export interface Method<P = unknown, S = unknown> extends NamedMethod {
-  /** Whether it can be fitted by the composite likelihood. */
+  /** Whether the method can be fitted by the composite likelihood. */
   readonly takesComposite?: boolean;
-  /** Why not, where a user might expect that it can. */
+  /** Why the method has no composite likelihood, where a user might expect one. */
   readonly refusesComposite?: string;
-  /** Otherwise its residuals may have NaN for a gap, both in the fit and in a step. */
+  /** Whether the method refuses gaps. Otherwise its residuals may have NaN, both in the fit and in a step. */
   readonly refusesGaps?: boolean;
-  /** Whether it allows for new listings, and for returns that span a gap. */
+  /** Whether the method allows for new listings, and for returns that span a gap. */
   readonly spansGaps?: boolean;
   readonly takesNoSuffix?: boolean;
-  /** Whether the option `factors` applies to it. */
+  /** Whether the option `factors` applies to the method. */
   readonly takesFactors?: boolean;
   /**
-   * If it is set, the method models every asset with this many returns, tradable or not. It takes duplicates too, and
-   * a constant asset is left out and not refused.
+   * The fewest returns with which the method models an asset, tradable or not. A method that sets this takes duplicates
+   * too, and leaves a constant asset out rather than refusing it.
    */
   readonly fewestReturns?: number;
-  /** Whether its log-likelihood says too little to be printed. */
+  /** Whether the method's log-likelihood says too little to be printed. */
   readonly hidesLikelihood?: boolean;
-  /** Of the Student's t that a portfolio's returns are forecast to follow, where that is assumed and not fitted. */
+  /**
+   * The degrees of freedom of the t that a portfolio's returns are forecast to follow, where that is assumed and not
+   * fitted.
+   */
   readonly degreesOfFreedom?: number;
-  /** How many its likelihood was maximised over, where it has such a number. The mean's are not among them. */
+  /**
+   * The number of parameters, without the mean's, that the likelihood was maximised over, where they can be counted.
+   */
   readonly parameterCount?: number;
-  /** Where it overrules the option `variances`. */
+  /** The kind of variances, where the method overrules the option `variances`. */
   readonly variances?: Variances;
-  /** Where it is another method with a suffix: that one, whose likelihood, misfit and modes it shows. */
+  /** The method beneath +core or +blend, whose likelihood, misfit and modes this one shows. */
   readonly plainMethod?: string;
 
-  /** If it makes an entry's variance from those of others: how, and what to use where that misleads. */
+  /**
+   * Says how the method makes an asset's variance from those of others, if it does, and what to use where that
+   * misleads.
+   */
   constrainsVariances?(variances: Variances): string | null;
-  /** `given` is the unchecked argument of `createModel`. With it there is no search. */
+  /** Fits the method. `given` is the unchecked argument of `createModel`, and with it there is no search. */
   fit(sample: SharedFits, given?: object): Fitted<P, S>;
   dynamics(parameters: P, context: Context): Dynamics<S>;
   /** Refuses, before a fit, a series whose model `save` would refuse. */
   checkSavable?(series: SeriesData): void;
   save(parameters: P, state: S): SavedFields;
-  /** Must check the size of every array. */
+  /** Reads what `save` wrote, and must check the size of every array. */
   load(saved: FieldReader, layout: Layout): { parameters: P; state: S };
-  /** Its fields of a `Model`. */
+  /** The method's fields of a `Model`. */
   describe(parameters: P, layout: Layout): Partial<Description>;
-  /** Its part of what `tdcc fit` prints. */
+  /** The method's part of what `tdcc fit` prints. */
   tables(parameters: P, layout: Layout): Table[];
 }
 
 export interface Fitted<P, S> {
   readonly parameters: P;
-  /** For the date after the last. */
+  /** The state for the date after the last. */
   readonly state: S;
   readonly diagnostics: Diagnostics;
 }
 
-/** Sums over the fitted dates. */
+/** A log-likelihood and its two parts, each summed over the fitted periods. */
 export interface LogLikelihood {
-  /** Of the variances alone, as if the entries were independent. */
+  /** The log-likelihood of the variances alone, as if the assets were independent. */
   readonly volatility: number;
-  /** What the correlations add. */
+  /** What the correlations add to the log-likelihood. */
   readonly correlation: number;
+  /** The whole log-likelihood, which is the sum of the two parts. */
   readonly total: number;
 }
 
@@ -118,18 +127,18 @@ export interface Diagnostics {
 /** What a fit fixes for a method of any family. */
 export interface Context {
   readonly layout: Layout;
-  /** s²: each entry's mean squared residual over the fitted sample. */
+  /** s²: each asset's mean squared residual over the fitted sample. */
   readonly meanSquares: Float64Array;
   readonly variances: Variances;
 }
 
-/** The forecast of one date's risk. */
+/** The forecast of one period's risk. */
 export interface Risk {
-  /** Made on demand, since for some methods it costs far more than the rest. */
+  /** Makes the covariance on demand, since for some methods it costs far more than the rest. */
   readonly covariance: () => CovarianceForm;
-  /** Each entry's variance in the model of its own residuals: h for DCC, before it is made separable, and before any suffix. */
+  /** Each asset's variance in the model of its own residuals: h for DCC, before it is made separable, and before any suffix. */
   readonly variances: () => Float64Array;
-  /** For each of the dynamics' `modes`: R_k (N_k × N_k), and the N_k variances summed over the other modes. */
+  /** R_k (N_k × N_k) for each of the dynamics' `modes`, and the mode's N_k variances summed over the other modes. */
   readonly correlations: readonly Float64Array[];
   readonly modeVariances: readonly Float64Array[];
 }
@@ -137,30 +146,33 @@ export interface Risk {
 export interface Drawn<S> {
   /** N random returns less their mean, with the covariance that is forecast. */
   readonly residual: Float64Array;
-  /** Made on demand, since a scenario's last date needs none. */
+  /** Makes the next state on demand, since a scenario's last period needs none. */
   readonly next: () => S;
 }
 
 export interface Dynamics<S = unknown> {
-  /** Those that it forecasts correlations for. */
+  /** The modes whose correlations are forecast. */
   readonly modes: readonly Mode[];
-  /** Of a t that was fitted. */
+  /** The degrees of freedom of a fitted t. */
   readonly degreesOfFreedom?: number;
-  /** Whether all the dates of a scenario have one scale of the t, so that its sum has those tails too. */
+  /** Whether all the periods of a scenario have one scale of the t, so that its sum has those tails too. */
   readonly sharesTailScale?: boolean;
   /** The state for the first date of the fitted sample. */
   start(): S;
-  /** The state one date on, given that date's N returns less their mean. */
+  /** The state one period on, given that period's N returns less their mean. */
   step(state: S, residual: Float64Array): S;
-  /** Horizon 1 is the date that the state is for. */
+  /** The risk of the period `horizon` steps ahead. Horizon 1 is the date that the state is for. */
   risk(state: S, horizon: number): Risk;
-  /** For the sum of the returns up to `horizon`, where that is not just the sum of the dates' covariances. */
+  /**
+   * The covariance of the sum of the returns up to `horizon`, where that is not just the sum of the periods'
+   * covariances.
+   */
   covarianceOfSum?(state: S, horizon: number): CovarianceForm;
-  /** The sum of the covariances up to `horizon`, times a vector, where there is a quicker way than date by date. */
+  /** The sum of the covariances up to `horizon`, times a vector, where there is a quicker way than period by period. */
   multiplySum?(this: void, state: S, horizon: number, vector: Float64Array): Float64Array;
-  /** A scenario's next date. Without this, each date is drawn from its forecast, and the state stays. */
+  /** Draws a scenario's next period. Without this, each period is drawn from its forecast, and the state stays. */
   draw?(this: void, state: S, noise: Noise): Drawn<S>;
-  /** What a forecast from this state should come with. */
+  /** The warnings that a forecast from this state should come with. */
   warnings?(state: S): Warning[];
 }
 

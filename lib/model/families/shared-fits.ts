@@ -19,9 +19,9 @@ export type Stage = 'mean' | 'volatility' | 'correlation';
 
 export interface SampleOptions extends Settings {
   standardErrors?: boolean;
-  /** Where the large arrays come from. By default they are new. */
+  /** The source of the large arrays. By default they are new. */
   workspace?: Workspace;
-  /** Told of each stage as it ends. */
+  /** A function that is told of each stage as it ends. */
   onStage?: (stage: Stage) => void;
 }
 
@@ -30,11 +30,11 @@ export class SharedFits {
   readonly survey: SurveyedSample;
   readonly workspace: Workspace;
   readonly mean: MeanFit;
-  /** Dates × entries: the returns less their mean, with NaN for a gap. */
+  /** The returns less their mean, as periods × assets, with NaN for a gap. */
   readonly residuals: Float64Array;
-  /** The number of dates in `residuals`. */
+  /** The number of periods in `residuals`. */
   readonly length: number;
-  /** s²: each entry's mean squared residual. */
+  /** s²: each asset's mean squared residual. */
   readonly meanSquares: Float64Array;
   /** How many residuals each asset has. */
   readonly counts: Float64Array;

@@ -14,18 +14,21 @@ import type { GarchParameters } from '../volatility/garch/garch';
 import { estimate } from './estimate';
 import { modelFields, type ModelOptions } from './fit-sync';
 
-/** A fitted `Model` is valid here too. A static method and `factor` need nothing. */
+/** The parameters for `createModel`. A fitted `Model` is valid here too. A static method and `factor` need none. */
 export interface ModelParameters {
-  /** One for each entry, or one for all. */
+  /** The GARCH parameters of a DCC method: one set for each asset, or one for all. */
   garch?: GarchParameters | readonly GarchParameters[];
-  /** An intercept that is absent is estimated from the series, as `fit` would. */
+  /** Each mode's DCC parameters. An intercept that is absent is estimated from the series, as `fit` would. */
   modes?: readonly (DccParameters & { intercept?: ArrayLike<number>; negativeMean?: ArrayLike<number> })[];
-  /** For `+t`. */
+  /** The degrees of freedom for `+t`, from 2.1 to 100. */
   nu?: number | null;
-  /** On the returns divided by their root mean square. */
+  /** The parameters of `matrix-garch`, for the returns divided by their root mean square. */
   matrixGarch?:
     (GarchParameters & { modes: readonly Record<keyof BekkParameters, ArrayLike<number>>[] }) | null;
-  /** What is absent is estimated. Its TDCC part takes `garch` and `modes`, if they are given. */
+  /**
+   * The ensemble's share of TDCC and its bias ratio, each estimated if absent. Its TDCC part takes any `garch` and
+   * `modes`.
+   */
   ensemble?: { tdccShare?: number; optimism?: number } | null;
 }
 
@@ -34,7 +37,7 @@ const createOptions = fields({ ...modelFields, threads: runFields.threads });
 // With no search there is little to estimate.
 const FEWEST_GIVEN_DATES = 3;
 
-// A model leaves those of other methods null or empty.
+// A model leaves the fields of other methods null or empty.
 const FAMILY_FIELDS = ['garch', 'modes', 'nu', 'tails', 'matrixGarch', 'ensemble', 'factor'];
 
 const isRecord = (value: unknown): value is Record<string, unknown> =>
@@ -72,7 +75,9 @@ function withSettingsOf(parameters: ModelParameters, options: unknown = {}): unk
   return settings.method === method ? { factors: factor?.factors, ...settings } : settings;
 }
 
-/** A model from given parameters, with no search. The mean, s² and the state come from the series. */
+/**
+ * Makes a model from given parameters, with no search. The mean, the mean squares and the state come from the series.
+ */
 export function createModel(
   series: TensorSeries,
   parameters: ModelParameters,

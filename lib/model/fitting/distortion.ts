@@ -1,13 +1,13 @@
-// Some methods make an entry's variance from those of others, which fails for one that is unlike them, such as cash.
+// Some methods make an asset's variance from those of others, which fails for one that is unlike them, such as cash.
 import { listOf, quote, type Warning } from '../../base/errors';
 import { columnMoments } from '../../series/moments';
 import type { SharedFits } from '../families/shared-fits';
 
-// Times the entry's own volatility, both over the sample and lately.
+// A forecast is distorted beyond this many times the asset's own volatility, both over the sample and lately.
 const LARGEST_FACTOR = 3;
 const RECENT_DATES = 21;
 
-/** `variances` are those forecast for the date after the sample. */
+/** Warns of distorted volatilities. `variances` are those forecast for the date after the sample. */
 export function distortionWarnings(
   { series, residuals, meanSquares, survey }: SharedFits,
   variances: Float64Array,

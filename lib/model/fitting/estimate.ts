@@ -8,7 +8,7 @@ import type { SharedFits } from '../families/shared-fits';
 import type { ModelData } from '../saved/model-data';
 import { distortionWarnings } from './distortion';
 
-/** One method on a sample, as a whole model. With `given` parameters there is no search. */
+/** Fits one method to a sample, as a whole model. With `given` parameters there is no search. */
 export function estimate(sample: SharedFits, method: Method, given?: object): ModelData {
   const { series, options, mean, meanSquares, survey } = sample;
   const { parameters, state, diagnostics } = method.fit(sample, given);

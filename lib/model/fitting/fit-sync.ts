@@ -11,13 +11,15 @@ import { type Model, modelOf } from '../model';
 import type { ModelData } from '../saved/model-data';
 import { estimate } from './estimate';
 
+/** The options that say which model is fitted. */
 export interface ModelOptions extends EstimationOptions {
-  /** Default `tdcc-s`. */
+  /** The method to fit. Default `tdcc-s`. */
   method?: MethodName;
-  /** Sandwich standard errors for the GARCH and DCC parameters. */
+  /** Whether to find robust (sandwich) standard errors for the GARCH and DCC parameters. Default false. */
   standardErrors?: boolean;
 }
 
+/** The options of `fit` and `fitSync`. */
 export interface FitOptions extends ModelOptions, RunOptions {}
 
 /** @internal */
@@ -63,7 +65,7 @@ export function runFit(
   );
 }
 
-/** `fit` on the calling thread, which it blocks. */
+/** Fits a model as `fit` does, but on the calling thread, which it blocks. */
 export function fitSync(series: TensorSeries, options?: FitOptions): Model {
   const { task, run } = planFit(series, options);
   const report = (progress: Progress): void => {

@@ -4,7 +4,7 @@ import { type Model, modelOf } from '../model';
 import type { ModelData } from '../saved/model-data';
 import { type FitOptions, type FitTask, planFit } from './fit-sync';
 
-/** Fits on a worker thread, so the event loop stays free. The series is copied at the call. */
+/** Fits a model to a series on a worker thread, so the event loop stays free. The series is copied at the call. */
 export async function fit(series: TensorSeries, options?: FitOptions): Promise<Model> {
   const { task, run } = planFit(series, options);
   const values = series.values.slice();

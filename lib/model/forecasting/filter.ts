@@ -10,8 +10,12 @@ import { spacingWarnings } from '../updating/date-spacing';
 import type { Forecaster } from './forecaster';
 import { columnsIn } from './match-series';
 
+/** The options of `model.filter`. */
 export interface FilterOptions {
-  /** Go on from the model's state, over dates that follow its last. By default it starts afresh, as the fit did. */
+  /**
+   * Whether to go on from the model's state, over dates after its last. By default the run starts afresh, as the fit
+   * did.
+   */
   fromState?: boolean;
 }
 
@@ -20,9 +24,9 @@ export const filterFields = { fromState: v.optional(flag) };
 
 /** @internal */
 export interface Run {
-  /** Each date's number, and the state before it. */
+  /** Each period's number, and the state before it. */
   readonly states: Iterable<[number, State]>;
-  /** Where the series has the model's entries, or null if they stand alike. */
+  /** The series' column for each of the model's assets, or null if they are in the same order. */
   readonly order: Int32Array | null;
   readonly warnings: readonly Warning[];
 }
@@ -47,7 +51,7 @@ function startWarnings(
 }
 
 /**
- * Checks at once, and steps lazily.
+ * Starts a run over a series. The series is checked at once, and the steps are taken lazily.
  * @internal
  */
 export function runOver(

@@ -5,30 +5,41 @@ import { owned } from '../../linalg/allocate';
 import type { Layout, Mode } from '../../series/layout';
 import type { Unit } from '../../series/unit';
 
+/** The forecast for the labels of one mode. */
 export interface ModeForecast extends Mode {
-  /** R_k: N_k × N_k, row-major. */
+  /** R_k: the correlation of the mode's labels, N_k × N_k and row-major. */
   readonly correlation: Float64Array;
-  /** S_k: the covariance of the mode's labels, summed over the other modes. */
+  /** S_k: the covariance of the mode's labels, summed over the other modes, in the returns' unit squared. */
   readonly covariance: Float64Array;
 }
 
+/** The forecast of the assets' returns for one period, or for the sum of several. */
 export interface Forecast {
-  /** Each entry's expected return. */
+  /** Each asset's expected return, in `unit`. */
   readonly mean: Float64Array;
+  /** The covariance of the returns, in `unit` squared. */
   readonly covariance: Covariance;
-  /** For `factor`: the covariance as B F B' + diag(d). Null for other methods. */
+  /** The covariance as B F B' + diag(d), for the method `factor`. It is null for other methods. */
   readonly factorModel: FactorModel | null;
-  /** Empty for a static method, the ensemble and `factor`. With `+core` or `+blend`, those of the plain fit. */
+  /**
+   * Each mode's forecast, which with `+core` or `+blend` is the plain fit's. A static method, `ensemble` and `factor`
+   * have none.
+   */
   readonly modes: readonly ModeForecast[];
+  /** Each asset's name, in the order of `mean` and `covariance`. */
   readonly names: readonly string[];
-  /** For each entry: false if it is halted, has long been missing, or had too few returns in the fitted sample. */
+  /**
+   * Whether each asset can be traded: not if it is halted, has long been missing, or had too few returns in the fitted
+   * sample.
+   */
   readonly tradable: readonly boolean[];
   /** The series' shape, modes and names. */
   readonly layout: Layout;
+  /** The unit of the returns. */
   readonly unit: Unit;
-  /** From `filter` on a series with dates: the date that is forecast. */
+  /** The date that is forecast, in a forecast from `filter` on a series with dates. */
   readonly date?: string;
-  /** From `filter`: what the forecasts of that run should come with. */
+  /** The warnings of the whole run, in a forecast from `filter`. */
   readonly warnings?: readonly Warning[];
 }
 
@@ -38,7 +49,7 @@ export interface InternalForecast extends Forecast {
   within(tradable: readonly boolean[]): Forecast;
 }
 
-// A symbol, since a #private field cannot be read through a Proxy.
+// The key is a symbol, since a #private field cannot be read through a Proxy.
 const ON_DEMAND = Symbol('on demand');
 
 type OnDemand = { readonly [Field in 'modes' | 'factorModel']: () => Forecast[Field] };
@@ -53,7 +64,8 @@ export class LazyForecast implements InternalForecast {
   readonly tradable: readonly boolean[];
   declare private readonly [ON_DEMAND]: OnDemand;
 
-  // Fields of its own, so that `{ ...forecast }` has them. These getters serve all, since making one takes microseconds.
+  // These are own fields, so that `{ ...forecast }` has them. All forecasts share the getters, since making one takes
+  // microseconds.
   static readonly #MODES = LazyForecast.#getter('modes');
   static readonly #FACTOR_MODEL = LazyForecast.#getter('factorModel');
 
@@ -66,7 +78,7 @@ export class LazyForecast implements InternalForecast {
     };
   }
 
-  /** `modes` is called on demand: for a vector these are two more N × N matrices. */
+  /** `modes` is called on demand, since for a vector it makes two more N × N matrices. */
   constructor(
     mean: Float64Array,
     covariance: CovarianceForm,

@@ -21,7 +21,7 @@ const LARGEST_SURPRISE = 1e6;
 
 export class Forecaster {
   readonly dynamics: Dynamics;
-  /** Of the t that returns are forecast to follow. Without it they are normal. */
+  /** The degrees of freedom of the t that returns are forecast to follow. Without a t they are normal. */
   readonly degreesOfFreedom: number | undefined;
   /** Whether the method also follows assets that had too few returns to be bought. */
   private readonly followsAll: boolean;
@@ -46,7 +46,10 @@ export class Forecaster {
     return { ofMethod: this.dynamics.start(), activity: null };
   }
 
-  /** Each date's number, and the state before it, from `first` on. `order` is where the series has our entries. */
+  /**
+   * Each period's number, and the state before it, from the state `first` on. `order` has the series' column for each
+   * asset.
+   */
   *statesOver(
     series: SeriesData,
     order: Int32Array | null,
@@ -59,7 +62,10 @@ export class Forecaster {
     }
   }
 
-  /** `row` has the date's N returns, with NaN for a gap if the model keeps those. `date` names it in a message. */
+  /**
+   * The state after a `row` of N returns, which has NaN for a gap if the model keeps those. `date` names the row in a
+   * message.
+   */
   step(state: State, row: Float64Array, date: string): State {
     const { activity, residual } = this.observe(state, row, date);
     return { ofMethod: residual ? this.dynamics.step(state.ofMethod, residual) : state.ofMethod, activity };
@@ -92,7 +98,7 @@ export class Forecaster {
     return { activity, residual };
   }
 
-  /** Those that hold for this state alone. `lastDate` is the last date that it has seen. */
+  /** The warnings that hold for this state alone. `lastDate` is the last date that the state has seen. */
   warnings({ activity, ofMethod }: State, lastDate: string | null): Warning[] {
     const stale = activity
       ? staleWarnings(this.parameters.universe, activity, this.layout.names, lastDate)
@@ -100,7 +106,7 @@ export class Forecaster {
     return stale.concat(this.dynamics.warnings?.(ofMethod) ?? []);
   }
 
-  /** `kept` is the covariance of an earlier call with the same arguments. */
+  /** The forecast for one period. `kept` is the covariance of an earlier call with the same arguments. */
   forecast(state: State, horizon = 1, kept?: CovarianceForm): InternalForecast {
     let found: Risk | undefined;
     const risk = (): Risk => (found ??= this.dynamics.risk(state.ofMethod, horizon));
@@ -119,7 +125,7 @@ export class Forecaster {
     return this.assembled(state, mean, kept ?? risk().covariance().withProvenance(this.provenance), modes);
   }
 
-  /** For the sum of the returns up to `horizon`. */
+  /** The forecast for the sum of the returns up to `horizon`. */
   cumulative(state: State, horizon: number, kept?: CovarianceForm): InternalForecast {
     const { dynamics, parameters } = this;
     if (parameters.mean.kind === 'tar') {

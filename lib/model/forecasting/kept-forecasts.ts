@@ -7,7 +7,7 @@ const MOST_FORECASTS = 8;
 const MOST_BYTES = 256 * 2 ** 20;
 
 export interface ForecastKey {
-  /** `length` counts the dates that it has seen. */
+  /** The model, whose `length` counts the periods that it has seen. */
   readonly model: { readonly length: number };
   readonly horizon: number;
   readonly cumulative: boolean;
@@ -22,7 +22,10 @@ export class KeptForecasts {
     )?.covariance;
   }
 
-  /** The newest stays however large it is. Those of models from before yesterday's are of no more use. */
+  /**
+   * Keeps a covariance, however large. Forecasts of models more than one update older are of no more use, and are
+   * dropped.
+   */
   add({ model, horizon, cumulative }: ForecastKey, covariance: CovarianceForm): void {
     this.#recent.add({ model, horizon, cumulative, covariance });
     let bytes = 0;

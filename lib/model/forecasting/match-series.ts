@@ -5,7 +5,10 @@ import { checkSeries, type TensorSeries, windowOf } from '../../series/tensor-se
 import { checkFinite, oddSize } from '../common/sample-checks';
 import type { ModelData } from '../saved/model-data';
 
-/** Checks that a series has a model's entries. Gives each one's column in the series, or null if they stand alike. */
+/**
+ * Checks that a series has a model's assets. Returns each asset's column in the series, or null if the order is the
+ * same.
+ */
 export function columnsIn(
   series: TensorSeries,
   { layout: { names, shape }, unit, parameters }: ModelData,

@@ -9,12 +9,13 @@ import { forecastMean } from '../mean/mean';
 import type { ModelData } from '../saved/model-data';
 import type { Forecaster } from './forecaster';
 
+/** The options of `model.simulate`. */
 export interface ScenarioOptions {
-  /** The dates in each path. Default 1. */
+  /** The number of periods in each path. Default 1. */
   horizon?: number;
-  /** Default 1000. */
+  /** The number of paths. Default 1000. */
   paths?: number;
-  /** Default 1. */
+  /** The seed of the random numbers, a whole number from 0 to 2³² − 1. Default 1. */
   seed?: number;
 }
 
@@ -25,10 +26,10 @@ export const scenarioOptions = fields({
   seed: v.optional(seedRange, 1),
 });
 
-// Of the paths that are drawn from one forecast at once.
+// The most values in the paths that are drawn from one forecast at once.
 const MOST_BATCH_VALUES = 2 ** 20;
 
-/** Gives each path's residuals for each date to `put`, in any order. */
+/** Gives each path's residuals for each period to `put`, in any order. */
 function drawResiduals(
   { dynamics, degreesOfFreedom }: Forecaster,
   start: unknown,
@@ -68,7 +69,7 @@ function drawResiduals(
 }
 
 /**
- * Paths × horizon × N.
+ * Draws random returns, as paths × horizon × N.
  * @internal
  */
 export function scenarios(

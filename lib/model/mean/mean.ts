@@ -9,22 +9,28 @@ import type { SeriesData } from '../../series/tensor-series';
 import type { MeanKind } from '../common/settings';
 import { coefficientCount, fitTar } from './tar';
 
+/** A model's fitted mean. */
 export interface MeanParameters {
+  /** The model of expected returns. */
   readonly kind: MeanKind;
-  /** Each entry's sample mean, or zeros. */
+  /** Each asset's sample mean in the returns' unit, or zeros for the `zero` mean. */
   readonly center: Float64Array;
-  /** For `tar`, each mode's N_k × N_k matrix A_k. Only their Kronecker product is identified. */
+  /**
+   * Each mode's N_k × N_k matrix A_k for the `tar` mean, and otherwise none. Only their Kronecker product is
+   * identified.
+   */
   readonly coefficients: readonly Float64Array[];
 }
 
 export interface MeanFit {
   parameters: MeanParameters;
-  /** Dates × entries: the returns less their mean. With `tar` there is one row fewer than in the series. */
+  /** The returns less their mean, as periods × assets. With `tar` there is one row fewer than in the series. */
   residuals: Float64Array;
   warnings: Warning[];
 }
 
-// Shares of the observations that the tar mean's coefficients use up. The residuals lose as much of their variance.
+// These are shares of the observations that the tar mean's coefficients use up. The residuals lose as much of their
+// variance.
 const CROWDED = 0.2;
 const SATURATED = 0.8;
 

@@ -15,7 +15,7 @@ const MOST_SWEEPS = 1000;
 const SAME_MINIMUM = 0.95;
 // or once it moves this little and is still behind.
 const SETTLED = 1e-3;
-// A minimum that stands well apart from the others is reached in fewer.
+// A minimum that stands well apart from the others is reached in fewer sweeps than this.
 const QUICK_SWEEPS = 14;
 // Up to this many times what chance explains, every minimum is noise, and none forecasts better than another.
 const NOISE = 5;
@@ -23,17 +23,17 @@ const NOISE = 5;
 export interface TarFit {
   /** Each mode's N_k × N_k matrix A_k. */
   coefficients: Float64Array[];
-  /** (Dates − 1) × entries. */
+  /** The residuals, as (periods − 1) × assets. */
   residuals: Float64Array;
   converged: boolean;
 }
 
-/** The free ones: all but one of the A_k have no scale of their own. */
+/** The number of free coefficients. All but one of the A_k have no scale of their own. */
 export function coefficientCount(shape: Shape): number {
   return shape.reduce((count, size) => count + size * size - 1, 1);
 }
 
-/** A point of the search holds every A_k, one after another. These are views of it. */
+/** Views of each A_k in a point of the search, which holds them one after another. */
 function split(flat: Float64Array, shape: Shape): Float64Array[] {
   let at = 0;
   return shape.map((size) => flat.subarray(at, (at += size * size)));
@@ -43,9 +43,9 @@ class Regression {
   readonly totalSquares: number;
   /** What as many coefficients would explain of independent noise. */
   readonly byChance: number;
-  /** With time as a last mode, every product runs along long rows. */
+  /** The shape with time as a last mode, so that every product runs along long rows. */
   private readonly overTime: Shape;
-  /** Entries × dates, as `present` is. */
+  /** The lagged returns, as assets × periods like `present`. */
   private readonly past: Float64Array;
   private readonly present: Float64Array;
   private readonly scratch: Float64Array[];
@@ -69,7 +69,9 @@ class Regression {
     return choleskyInverse(this.normalFactor(mode, this.past));
   }
 
-  /** Each A_k in turn from mode `first`, given the others. All but the last solved are left with a norm of 1. */
+  /**
+   * Solves for each A_k in turn from mode `first`, given the others. All but the last solved are left with a norm of 1.
+   */
   sweep(start: Float64Array, first: number): { next: Float64Array; loss: number } {
     checkAbort();
     const { shape, overTime, scratch } = this;
@@ -123,7 +125,7 @@ function bestMinimum(regression: Regression): FixedPoint {
 
   const isRedundant = ({ point, loss, move }: FixedPoint): boolean =>
     loss >= best.loss && (move < SETTLED || alike(shape, point, best.point));
-  /** Returns whether it led elsewhere. */
+  /** Searches from one more start, and returns whether it led to another minimum. */
   const tryFrom = (start: Float64Array, first: number): boolean => {
     const found = fixedPoint(
       (point) => regression.sweep(point, first),

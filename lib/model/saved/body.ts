@@ -54,7 +54,7 @@ function usualTrading({
   };
 }
 
-/** As JSON values that share nothing with the model. */
+/** The body of a saved model, as JSON values that share nothing with the model. */
 export function writeBody(data: ModelData): object {
   const { ofMethod, universe, ...parameters } = data.parameters;
   const activity = data.state.activity ?? noActivity(data.layout.names.length);
@@ -83,7 +83,7 @@ export function writeBody(data: ModelData): object {
 const warning = fields({ code: text as v.GenericSchema<WarningCode>, message: text });
 const section = v.record(text, v.unknown(), 'an object');
 
-/** All that can be checked before the shape and the method are known. */
+/** The schema of all that can be checked before the shape and the method are known. */
 export const sectionsSchema = fields({
   layout: layoutSchema,
   unit: oneOf(UNITS),

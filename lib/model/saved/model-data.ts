@@ -12,28 +12,28 @@ export interface ModelConstants {
   readonly method: string;
   readonly variances: Variances;
   readonly mean: MeanParameters;
-  /** s²: each entry's mean squared residual over the fitted sample. */
+  /** s²: each asset's mean squared residual over the fitted sample. */
   readonly meanSquares: Float64Array;
   readonly universe: Universe;
-  /** Only the method knows its form. */
+  /** The method's parameters, whose form only the method knows. */
   readonly ofMethod: unknown;
 }
 
-/** For the next date. */
+/** A model's state for the next date. */
 export interface State {
-  /** Only the method knows its form. */
+  /** The method's state, whose form only the method knows. */
   readonly ofMethod: unknown;
-  /** Null before the first date. */
+  /** The assets' trading so far, or null before the first date. */
   readonly activity: Activity | null;
 }
 
-/** The dates that the model has seen, in the fit and in updates. */
+/** The periods that the model has seen, in the fit and in updates. */
 export interface History {
   readonly length: number;
   readonly lastDate: string | null;
-  /** Only where the last row had no date, and an earlier one had. */
+  /** The latest date seen, where the last row had no date and an earlier row had one. */
   readonly lastKnownDate?: string;
-  /** Only where the command doubted the newest rows. */
+  /** The command's doubts about the newest rows, if it had any. */
   readonly doubts?: readonly Warning[];
 }
 
@@ -44,6 +44,6 @@ export interface ModelData {
   readonly diagnostics: Diagnostics;
   readonly state: State;
   readonly history: History;
-  /** Where the series came from a file. */
+  /** How the series was read, where it came from a file. */
   readonly origin?: Origin;
 }

@@ -1,5 +1,5 @@
-// The format, version and checksum around a saved model. docs/formats.md describes it. A released version must open for ever: to change
-// the form, raise VERSION and migrate the older ones in `fromSaved`.
+// The format, version and checksum around a saved model, which docs/formats.md describes. A released version must open
+// for ever: to change the form, raise VERSION and migrate the older ones in `fromSaved`.
 import { fingerprint } from '../../base/encoding';
 import { describe, messageOf, TdccError } from '../../base/errors';
 import { parse } from '../../base/options';
@@ -9,10 +9,15 @@ import type { ModelData } from './model-data';
 const FORMAT = 'tensor-dcc/model';
 const VERSION = 1;
 
+/** A model as plain JSON values. `model.toJSON` makes it, and `loadModel` reads it. */
 export interface SavedModel {
+  /** The name of the format, "tensor-dcc/model". */
   readonly format: string;
+  /** The version of the format. Later releases read every earlier version. */
   readonly version: number;
+  /** The SHA-256 hash of the model's content, by which `loadModel` detects damage. */
   readonly checksum: string;
+  /** The model's content, which docs/formats.md describes. */
   readonly [field: string]: unknown;
 }
 

@@ -1,4 +1,4 @@
-// What `simulate` is asked for, checked, as the parameters of a model.
+// Checks the options of `simulate`, and turns them into the parameters of a model.
 import * as v from 'valibot';
 import { TdccError } from '../../base/errors';
 import { LIMITS } from '../../base/limits';
@@ -32,24 +32,28 @@ import { DEFAULT_METHOD, type MethodName, parseMethod } from '../methods';
 import type { GarchOptions } from '../volatility/garch/garch';
 import { GJR } from '../volatility/gjr/gjr';
 
-/** The defaults are the paper's simulation. */
+/** The options of `simulate`. The defaults are the paper's simulation. */
 export interface SimulateOptions extends GarchOptions, DccOptions {
-  /** `tdcc-s`, with any of +gjr, +adcc, +cdcc, +deco and +t. By default it has those that `g`, `gamma` and `nu` call for. */
+  /**
+   * The method: `tdcc-s`, with any of +gjr, +adcc, +cdcc, +deco and +t. By default it has the suffixes that `g`,
+   * `gamma` and `nu` call for.
+   */
   method?: MethodName;
-  /** For `+t`. Default 8. */
+  /** The degrees of freedom for `+t`, from 2.1 to 100. Default 8. */
   nu?: number;
-  /** Default 10×11×4. */
+  /** The size of each mode. Default [10, 11, 4]. */
   shape?: readonly number[];
-  /** Default 1000. */
+  /** The number of periods. Default 1000. */
   length?: number;
-  /** Default 1. */
+  /** The seed of the random numbers, a whole number from 0 to 2³² − 1. Default 1. */
   seed?: number;
   /** The off-diagonal of each C_k, as one number or one for each mode. Default 0.03 in the first mode, else 0.2. */
   correlation?: number | ArrayLike<number>;
-  /** Each C_k in full, in place of `correlation`. */
+  /** Each mode's intercept C_k in full, row-major, in place of `correlation`. */
   intercepts?: readonly ArrayLike<number>[];
-  /** Default `entrywise`, under which the estimator recovers its parameters. */
+  /** The kind of variances. Default `entrywise`, under which the estimator recovers its parameters. */
   variances?: Variances;
+  /** Each mode's name, or its name and labels. The default names are mode1, mode2 and so on. */
   modes?: readonly (string | Partial<Mode>)[];
 }
 
@@ -80,7 +84,7 @@ function oneOrEach(given: unknown, count: number, name: string, item: v.GenericS
   throw new TdccError('SHAPE_MISMATCH', `${name} has length ${given.length}. Give one number, or ${count}.`);
 }
 
-/** The options' values of a model's parameters, for each of `count` entries or modes. */
+/** The options' values of a model's parameters, for each of `count` assets or modes. */
 function valuesFrom(options: Record<string, unknown>, model: Named, count: number): Values {
   return byName(model, ({ name, range, typical }) =>
     oneOrEach(options[name] === undefined ? typical : options[name], count, name, range),

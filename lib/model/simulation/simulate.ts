@@ -16,30 +16,33 @@ import type { GarchParameters } from '../volatility/garch/garch';
 import type { GarchName } from '../volatility/garch/values';
 import { readSimulation, type SimulateOptions } from './options';
 
-/** What generated one date. */
+/** The true variances and correlations that generated one period's returns. */
 export interface TrueState {
-  /** Each entry's GARCH variance h. */
+  /** Each asset's GARCH variance h, in percent squared. */
   readonly variances: Float64Array;
-  /** Each mode's R_k. */
+  /** Each mode's correlation R_k, N_k × N_k and row-major. */
   readonly correlations: readonly Float64Array[];
+  /** The covariance of the period's returns, in percent squared. */
   readonly covariance: Covariance;
 }
 
+/** A simulated series, with the parameters and the covariances that generated it. */
 export interface Simulation {
+  /** The simulated returns, in percent and dated on weekdays. */
   readonly series: TensorSeries;
-  /** In the form that `createModel` takes. */
+  /** The true parameters, in the form that `createModel` takes. */
   readonly parameters: {
     readonly garch: readonly GarchParameters[];
     readonly modes: readonly (DccParameters & { intercept: Float64Array })[];
     readonly nu?: number;
   };
-  /** The true paths, date by date. They are made again on each pass, so they take no memory. */
+  /** The true state of each period. The states are made again on each pass, so they take no memory. */
   readonly truth: Iterable<TrueState>;
 }
 
 const BURN_IN = 200;
 
-/** Gives the returns (dates × entries), and the state for their first date. */
+/** Gives the returns (periods × assets), and the state for their first date. */
 function generate(
   dynamics: DccDynamics,
   shape: Shape,
@@ -69,6 +72,7 @@ function generate(
   return { values, first };
 }
 
+/** Simulates a series from the tensor DCC model. The same options and seed give the same series. */
 export function simulate(options?: SimulateOptions): Simulation {
   const { layout, length, seed, variances, parts, ofEntries, ofModes, intercepts, moments, nu } =
     readSimulation(options);

@@ -1,13 +1,13 @@
-// Whether new dates go on as those of a model's file did.
+// Checks whether new dates are spaced as those of a model's file were.
 import type { Warning } from '../../base/errors';
 import { median } from '../../linalg/vectors';
 import { DAYS_IN_YEAR, gapsBetween, LONGEST_BAR_DAYS, periodsPerYearOf } from '../../series/calendar';
 import type { Origin } from '../../series/source';
 
 const MINUTES_IN_DAY = 24 * 60;
-// Longer than any run of market holidays.
+// This gap is longer than any run of market holidays.
 const LONGEST_CLOSURE_DAYS = 12;
-// Enough to count a year's dates, and few enough that an earlier frequency does not count.
+// These recent dates are enough to count a year's periods, and so few that an earlier frequency does not count.
 const RECENT_YEARS = 2;
 const FEWEST_RECENT = 60;
 
@@ -21,7 +21,7 @@ export function spacingOf(dates: readonly string[] = []): Pick<Origin, 'periodsP
   };
 }
 
-/** Dates that were skipped cannot be put in later, and another frequency is another model. */
+/** Warns of odd spacing, since skipped dates cannot be put in later, and another frequency needs another model. */
 export function spacingWarnings(
   origin: Origin | undefined,
   lastDate: string | null,

@@ -13,7 +13,10 @@ const NEWEST_ROWS = 3;
 const MOST_UNSEEN_ROWS = 10;
 const RECENT_ROWS = 21;
 
-/** From the mean absolute return of some rows, which one old bad tick moves far less than it does the mean square. */
+/**
+ * Each asset's variance from its mean absolute return in some rows, which one bad tick moves far less than the mean
+ * square.
+ */
 function variancesOver({ values, names }: SeriesData, from: number, to: number): Float64Array {
   const [sizes, counts] = [new Float64Array(names.length), new Float64Array(names.length)];
   for (let at = Math.max(0, from) * names.length; at < to * names.length;)
@@ -25,7 +28,10 @@ function variancesOver({ values, names }: SeriesData, from: number, to: number):
   return sizes.map((size, i) => (size > 0 ? (Math.PI / 2) * (size / counts[i]) ** 2 : NaN));
 }
 
-/** `model` was fitted to `series`. Rows up to `seenUntil` were judged before, but the last one always counts. */
+/**
+ * The doubts about the `series` that `model` was fitted to. Rows up to `seenUntil` were judged before, but the last
+ * always counts.
+ */
 export function doubtsAbout(model: Model, series: SeriesData, seenUntil: string | null = null): Warning[] {
   const [data, { values, names, dates }] = [dataOf(model), series];
   const length = values.length / names.length;

@@ -8,7 +8,10 @@ import { wholeIn } from '../../series/unit';
 import { oddSize } from '../common/sample-checks';
 import { dataOf, type Model } from '../model';
 
-/** Where the file states no unit, the reader has assumed the model's, and the size of the rows must agree. */
+/**
+ * Takes the unseen rows. Where the file states no unit, the reader has assumed the model's, and the rows' size must
+ * agree.
+ */
 export function newRows(
   model: Model,
   series: TensorSeries,

@@ -8,10 +8,11 @@ import { wholeIn } from '../../series/unit';
 import { isHalted } from '../../series/universe';
 import { dataOf, type Model } from '../model';
 
-// Of an asset's volatility. Rounding, as after an adjustment for a dividend, stays below it.
+// The largest change that is no revision, as a share of an asset's volatility. Rounding, as after an adjustment for a
+// dividend, stays below it.
 const LARGEST_REVISION = 0.1;
 
-/** Null if nothing differs, or if the series has no row for that date. */
+/** The warning of a revision, or null if nothing differs or the series has no row for the model's last date. */
 export function revisionOf(model: Model, series: TensorSeries): Warning | null {
   const [{ lastDate, names, unit }, { parameters, state }] = [model, dataOf(model)];
   const row =

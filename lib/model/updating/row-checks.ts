@@ -7,18 +7,19 @@ import { isMissingCode, lowestReturn, wholeIn } from '../../series/unit';
 import { oddSize } from '../common/sample-checks';
 import type { ModelData } from '../saved/model-data';
 
-// In standard deviations. A row is looked at closely if more than a few values are past the first. Prices take all of them upward, and
-// together past the second, which a rally hardly ever does.
+// These sizes are in standard deviations. A row is looked at closely if more than a few values are past LARGE. Prices
+// take all the values upward, and together past ALL_UP, which a rally hardly ever does.
 const LARGE = 10;
 const ALL_UP = 6;
 const WILD = 50;
 // Among thousands of stocks, some have news on most dates.
 const FEW_LARGE = 0.01;
-// Decimals in place of percent leave every value below this. So may chance, if there are few.
+// Decimals in place of percent leave every value below this many standard deviations. So may chance, if there are few
+// values.
 const QUIET = 0.05;
 const FEWEST_TO_JUDGE = 4;
 
-/** It is a single pass for a usual row, since an update takes microseconds. */
+/** Whether a row needs no closer look. This is a single pass, since an update takes microseconds. */
 function isUsual(row: Float64Array, meanSquares: Float64Array, floor: number, ceiling: number): boolean {
   let [moves, large] = [0, 0];
   let quiet = true;
@@ -34,7 +35,7 @@ function isUsual(row: Float64Array, meanSquares: Float64Array, floor: number, ce
   return falls && !quiet && large <= FEW_LARGE * moves;
 }
 
-/** `row` has NaN where it is not to be judged. */
+/** Says what is odd about a row, or returns null. `row` has NaN for each asset that is not to be judged. */
 function oddness(
   row: Float64Array,
   variances: Float64Array,
@@ -60,7 +61,9 @@ function oddness(
     : `${quote(layout.names[wild])} is ${row[wild]} (${when}), which is ${Math.round(Math.abs(sizes[wild]))} standard deviations.`;
 }
 
-/** `when` names the row, and `forecastVariances` gives the model's for its date. */
+/**
+ * The warnings about a new row. `when` names the row, and `forecastVariances` gives the model's variances for its date.
+ */
 export function rowWarnings(
   model: ModelData,
   row: Float64Array,
@@ -86,7 +89,7 @@ export function rowWarnings(
       `${value}, which is no return (${unit}) and may mark a missing one. Give NaN for that.`,
     );
   }
-  // An entry that is not modelled has only a placeholder for its size.
+  // An asset that is not modelled has only a placeholder for its size.
   const known = row.map((value, i) => (universe.modelled[i] === 1 ? value : NaN));
   const odd = oddness(known, meanSquares, model, when);
   // In a crisis, a row that is odd for the sample may be what the model expects.

@@ -1,26 +1,26 @@
-// Step 1: a model of each entry's variance h. Residuals are dates × entries, with NaN for a gap, and every other array has a value
-// for each entry. `meanSquares` is s², the mean of an entry's squared residuals over the fitted sample.
+// Step 1: a model of each asset's variance h. Residuals are periods × assets, with NaN for a gap, and every other array
+// has a value for each asset. `meanSquares` is s², the mean of an asset's squared residuals over the fitted sample.
 import type { Workspace } from '../../linalg/workspace';
 import type { Estimate, Parametric, Status, Values } from '../common/parameters';
 
 export interface FilteredVariances {
-  /** Dates × entries: e = x / √h. */
+  /** The standardised residuals e = x / √h, as periods × assets. */
   readonly standardized: Float64Array;
-  /** h for the date after the last. */
+  /** Each asset's h for the date after the last. */
   readonly nextVariances: Float64Array;
   readonly logLikelihood: number;
 }
 
 export interface Volatility<Name extends string = string> extends Parametric<Name> {
-  /** Such as "GARCH(1,1)". */
+  /** The model's name in a table, such as "GARCH(1,1)". */
   readonly title: string;
 
   search(residuals: Float64Array, meanSquares: Float64Array): Omit<Estimate<Name>, 'standardErrors'>;
-  /** Of values that were given, and not searched for. */
+  /** The statuses of values that were given, and not searched for. */
   statuses(values: Values<Name>, meanSquares: Float64Array): Status[];
-  /** Entries × parameters. */
+  /** The standard errors, as assets × parameters. */
   standardErrors(values: Values<Name>, residuals: Float64Array, meanSquares: Float64Array): (number | null)[];
-  /** `start`, and then `step` through every date. */
+  /** Runs `start`, and then `step` through every period. */
   filter(
     values: Values<Name>,
     residuals: Float64Array,
@@ -28,13 +28,13 @@ export interface Volatility<Name extends string = string> extends Parametric<Nam
     workspace: Workspace,
   ): FilteredVariances;
 
-  /** h for the first date. */
+  /** Each asset's h for the first date. */
   start(values: Values<Name>, meanSquares: Float64Array): Float64Array;
-  /** h one date on, given that date's residuals. */
+  /** Each asset's h one period on, given that period's residuals. */
   step(values: Values<Name>, variances: Float64Array, residual: Float64Array): Float64Array;
-  /** The expected h, `steps` dates on. */
+  /** Each asset's expected h, `steps` periods on. */
   ahead(values: Values<Name>, variances: Float64Array, steps: number): Float64Array;
-  /** What `ahead` tends to. */
+  /** Each asset's long-run variance, which `ahead` tends to. */
   longRun(values: Values<Name>): Float64Array;
 }
 
@@ -42,7 +42,7 @@ export interface VolatilityFit extends FilteredVariances {
   readonly estimate: Estimate;
 }
 
-/** With `given` values there is no search. */
+/** Fits step 1. With `given` values there is no search. */
 export function fitVolatility(
   model: Volatility,
   residuals: Float64Array,

@@ -6,7 +6,10 @@ export const QUEUE = 'tensor-dcc';
 /** Workers renew this key, and a coordinator that finds it missing for long gives up. */
 export const HEARTBEAT_KEY = 'tensor-dcc:heartbeat';
 
-/** The first holds the description and then the values in pieces; the second a marker and then the replies. */
+/**
+ * A run's two keys. `data` holds the description and then the values in pieces, and `replies` a marker and then the
+ * replies.
+ */
 export function keysOf(run: string): { data: string; replies: string } {
   return { data: `tensor-dcc:run:${run}:data`, replies: `tensor-dcc:run:${run}:replies` };
 }
@@ -27,7 +30,7 @@ const COMMAND_MILLISECONDS = 30_000;
 export interface Connection {
   readonly redis: Redis;
   readonly bullmq: typeof import('bullmq');
-  /** Host and port alone: never the user or the password. */
+  /** The server's host and port, and never the user or the password. */
   readonly address: string;
   unavailable(cause: unknown): TdccError;
 }
@@ -73,7 +76,7 @@ function urlOf(given: string): { url: URL; secrets: string[] } {
     )
       return { url, secrets };
   } catch {
-    // Refused below. The parser's own error would repeat the URL.
+    // The URL is refused below, since the parser's own error would repeat it.
   }
   throw new TdccError(
     'INVALID_OPTION',
@@ -124,7 +127,7 @@ export async function connect(url: string): Promise<Connection> {
   redis.on('error', (error) => (lastError = error));
   redis.on('ready', () => (lastError = undefined));
 
-  // No `cause`: the client's errors carry the arguments of AUTH.
+  // The error has no `cause`, since the client's errors carry the arguments of AUTH.
   const unavailable = (cause: unknown): TdccError => {
     // While the connection is down, a command only times out, and the client knows why.
     const reason = secrets.reduce(

@@ -20,15 +20,15 @@ import {
 const PROBE_KEY = 'tensor-dcc:probe';
 const POLL_MILLISECONDS = 50;
 const REVIEW_MILLISECONDS = 1000;
-// Time to start a worker by hand, or for one to be restarted.
+// This wait leaves time to start a worker by hand, or for one to be restarted.
 const WORKER_WAIT_MILLISECONDS = 15_000;
-// Longer than a worker takes to reconnect and find its tasks.
+// This wait is longer than a worker takes to reconnect and find its tasks.
 const IDLE_MILLISECONDS = 30_000;
 const MOST_REPAIRS = 20;
 const CLEAN_UP_MILLISECONDS = 5000;
 // What a killed coordinator leaves behind is kept this long, for its restart.
 const KEEP_SECONDS = 7 * 24 * 3600;
-// Far below the 512 MB that one Redis value can hold.
+// A piece is far below the 512 MB that one Redis value can hold.
 const PIECE_BYTES = 2 ** 24;
 const PAGE = 500;
 
@@ -121,7 +121,9 @@ class RemoteRun<Spec> {
     this.activeAt = Date.now();
   }
 
-  /** Returns whether there were replies. Refusals from before a restart are passed over, and tried again. */
+  /**
+   * Reads new replies, and returns whether there were any. Tasks that were refused before a restart are tried again.
+   */
   async collect(old = false): Promise<boolean> {
     const replies = await inTime(
       this.connection.redis.lrange(this.keys.replies, this.repliesRead + 1, this.repliesRead + PAGE),
@@ -144,7 +146,8 @@ class RemoteRun<Spec> {
   /** Looks for what would otherwise be a silent wait. It mends what it can, and ends the run for the rest. */
   async review(): Promise<void> {
     const { redis, address } = this.connection;
-    // A write that a full Redis refuses. Its workers then seem to be gone, since it refuses their heartbeats too.
+    // A full Redis refuses this write. Without the probe its workers would seem to be gone, since their heartbeats fail
+    // too.
     await inTime(redis.set(PROBE_KEY, 1, 'PX', 1));
     await this.checkWorkers();
     if (await this.isWhole()) return;
@@ -197,7 +200,7 @@ class RemoteRun<Spec> {
     if ((await inTime(redis.llen(this.keys.replies))) <= this.repliesRead) return false;
     const [first] = this.awaited;
     if ((await inTime(this.queue.getJobState(this.jobId(first)))) !== 'unknown') return true;
-    // It may have finished a moment ago.
+    // The task may have finished a moment ago.
     while (await this.collect());
     return !this.pending.has(first);
   }
@@ -224,7 +227,7 @@ class RemoteRun<Spec> {
       .rpush(replies, `${Date.now()} ${process.pid}`)
       .expire(data, KEEP_SECONDS)
       .expire(replies, KEEP_SECONDS);
-    // Allowing a megabyte a second.
+    // The deadline allows for a megabyte a second.
     const failure = (await inTime(transaction.exec(), 30_000 + bytes.length / 1000))?.find(
       ([error]) => error !== null,
     )?.[0];

@@ -22,7 +22,7 @@ import {
 } from './connection';
 
 const HEARTBEAT_MILLISECONDS = 1000;
-// Tasks run on other threads, so this one renews its locks on time, and a dead worker's can lapse soon.
+// Tasks run on other threads, so the main thread renews its locks on time, and a dead worker's locks can lapse soon.
 const LOCK_MILLISECONDS = 5000;
 const KEPT_RUNS = 4;
 
@@ -36,7 +36,7 @@ const taskMessage = fields({ version: text, ...envelope.entries });
 export interface WorkerOptions {
   url: string;
   threads: number;
-  /** Ends the worker, once its current tasks are done. */
+  /** The signal that ends the worker, once its current tasks are done. */
   signal: AbortSignal;
   log: (line: string) => void;
 }
@@ -53,7 +53,7 @@ function parseSpec(kind: BatchKind<unknown>, json: string): unknown {
 
 class TaskServer {
   private readonly version = packageVersion();
-  /** Each run's data is fetched once. Null where the run has ended. */
+  /** Each run's data, which is fetched once. It is null where the run has ended. */
   private readonly runs = new Map<string, Promise<Batch<unknown> | null>>();
 
   constructor(
@@ -81,12 +81,12 @@ class TaskServer {
         result: await runOnWorker(kind.workerFile, kind.taskAt(spec, values, index), { threads: 1 }),
       };
     } catch (error) {
-      // Anything else may be this machine's fault, and BullMQ tries the task again.
+      // Any error but a refusal may be this machine's fault, and BullMQ tries the task again.
       if (!(error instanceof TdccError) || error.code === 'WORKER_FAILED') throw error;
       this.log(`Refused a task: ${error.message}`);
       reply = { index, refusal: error.message };
     }
-    // Only onto a list that exists, so that a late reply leaves nothing behind.
+    // The reply goes only onto a list that exists, so that a late one leaves nothing behind.
     await this.connection.redis.rpushx(keysOf(run).replies, encode(reply));
   }
 
@@ -159,7 +159,7 @@ export async function serveRedis(
 
   await new Promise((resolve) => whenAborted(signal, resolve));
   log('Finishing the current tasks. Interrupt again to stop at once.');
-  // However long they take, unless their results can no longer be delivered.
+  // The worker waits however long its tasks take, unless their results can no longer be delivered.
   const closing = worker.close(redis.status !== 'ready').then(
     () => true,
     () => true,

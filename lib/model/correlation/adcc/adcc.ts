@@ -22,10 +22,10 @@ import { productOf, type Shocks } from '../shocks';
 
 type AdccName = DccName | 'gamma';
 
-/** n = min(e, 0). For a fill, it is the mean and the variance of that, with e normal around the fill. */
+/** The negative parts n = min(e, 0). A fill gets the mean and the variance of n, with e normal around the fill. */
 function negativeParts(e: Float64Array, lacking?: Float64Array): [Float64Array, Float64Array | undefined] {
   const parts = zeros(e.length);
-  // Exact, and far quicker than a branch that is taken half of the time.
+  // This form is exact, and far quicker than a branch that is taken half of the time.
   for (let i = 0; i < e.length; i++) parts[i] = (e[i] - Math.abs(e[i])) / 2;
   const variances = lacking?.map((variance, i) => {
     if (!(variance > 0)) return 0;
@@ -38,14 +38,14 @@ function negativeParts(e: Float64Array, lacking?: Float64Array): [Float64Array, 
   return [parts, variances];
 }
 
-/** Each δ: the largest eigenvalue of C⁻¹ N̄. Q stays positive definite while α + β + δ γ < 1. */
+/** Each mode's δ: the largest eigenvalue of C⁻¹ N̄. Q stays positive definite while α + β + δ γ < 1. */
 function spreadsOf(
   intercepts: readonly Float64Array[],
   negativeMeans: readonly Float64Array[],
 ): Float64Array {
   return Float64Array.from(intercepts, (intercept, k) => {
     const factor = cholesky(intercept);
-    // With C = L L', that is the largest of L' C⁻¹ N̄ C⁻¹ L, which is symmetric.
+    // With C = L L', δ is the largest eigenvalue of L' C⁻¹ N̄ C⁻¹ L, which is symmetric.
     const inverseRoot = choleskySolve(factor, transpose(factor));
     const whitened = multiplyTransposed(multiply(inverseRoot, negativeMeans[k]), inverseRoot, sideOf(factor));
     return leadingEigen(symmetrize(whitened), 1).values[0];
@@ -66,13 +66,14 @@ function expectedNegativeMean(intercept: Float64Array): Float64Array {
   );
 }
 
-// A large γ takes most of N̄ out of C, which lowers the usual correlations. Under a misfit that can gain thousands.
+// A large γ takes most of N̄ out of C, which lowers the usual correlations. Under a misfit that can add thousands to
+// the log-likelihood.
 const LEADING_STARTS = [
   [0.85, 0.02],
   [0.1, 0.899],
 ] as const;
 
-// Of δ γ. Real asymmetry comes to a few hundredths.
+// The largest δ γ that brings no warning. Real asymmetry comes to a few hundredths.
 const LARGEST_ASYMMETRY = 0.1;
 
 function asymmetryWarnings(largest: number): Warning[] {

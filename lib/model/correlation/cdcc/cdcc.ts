@@ -42,7 +42,7 @@ export const CDCC: Recursion<DccName> = {
 
   prepare: (problem) => ({
     variant: { recursion: 'cdcc', movingIntercepts: true },
-    // With α + β near 1 a few dates decide C. Under a misfit that can gain thousands.
+    // With α + β near 1 a few periods decide C. Under a misfit that can add thousands to the log-likelihood.
     leadingStarts: [[0.5, 0.4999]],
     finish(values) {
       const modes = problem.shape.map((_, k) => {

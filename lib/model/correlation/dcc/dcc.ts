@@ -7,38 +7,43 @@ import type { Status, Values } from '../../common/parameters';
 import type { Coefficients, Recursion } from '../recursion';
 import { productOf, type Shocks } from '../shocks';
 
+/** The weights of one mode's recursion, Q ← (1 − α − β) C + α P + β Q, where P is the latest shocks' product. */
 export interface DccParameters {
+  /** α: the weight of the latest shocks. It is at least 0. */
   alpha: number;
+  /** β: the weight of the last Q. It is at least 0, and α + β is below 1. */
   beta: number;
-  /** With `+adcc`: the weight of joint falls. */
+  /** γ: the weight of joint falls, which only `+adcc` has. */
   gamma?: number;
 }
 
+/** The fitted correlation dynamics of one mode. */
 export interface ModeSummary extends Mode, Readonly<DccParameters> {
-  /** C_k: N_k × N_k, row-major. Each read gives a new copy. */
+  /** The intercept C_k, to which Q reverts: N_k × N_k and row-major. Each read gives a new copy. */
   readonly intercept: Float64Array;
-  /** With `+adcc`: the mean of the negative parts' products, in the same form. */
+  /** The mean of the negative shocks' products, N_k × N_k and row-major, which only `+adcc` has. */
   readonly negativeMean?: Float64Array;
+  /** How the search for this mode's parameters ended. */
   readonly status: Status;
-  /** With `standardErrors: true`. Null for a parameter on a bound. */
+  /** Each parameter's robust standard error, with `standardErrors: true`. A parameter on a bound has null. */
   readonly standardErrors?: { readonly [Name in keyof DccParameters]: number | null };
   /** Each estimate over its standard error. */
   readonly tStatistics?: { readonly [Name in keyof DccParameters]: number | null };
 }
 
-/** For `simulate`: one number, or one for each mode. */
+/** The correlation parameters of `simulate`. Each is one number, or one for each mode. */
 export interface DccOptions {
-  /** Default 0.05. */
+  /** α: the weight of the latest shocks. Default 0.05. */
   alpha?: number | ArrayLike<number>;
-  /** Default 0.93. */
+  /** β: the weight of the last Q. Default 0.93. */
   beta?: number | ArrayLike<number>;
-  /** For `+adcc`. Default 0.01. */
+  /** γ: the weight of joint falls, for `+adcc`. Default 0.01. */
   gamma?: number | ArrayLike<number>;
 }
 
 export type DccName = 'alpha' | 'beta';
 
-/** Q_{T+1} = C + α Σ_t β^(T−t) (P_t − C) */
+/** Mode k's Q after the last date: Q_{T+1} = C + α Σ_t β^(T−t) (P_t − C). */
 export function nextMatrix(
   shocks: Shocks,
   intercept: Float64Array,
@@ -48,7 +53,7 @@ export function nextMatrix(
   return combine(1, intercept, 1, shocks.decayed(k, intercept, alpha[k], beta[k]));
 }
 
-/** Mode k's next Q, in place of the date's `product`, which sums over that many `columns`. */
+/** Mode k's next Q, in place of the period's `product`, which sums over that many `columns`. */
 export function steppedMatrix(
   { values, intercepts }: Coefficients<DccName>,
   k: number,
@@ -88,7 +93,7 @@ export const DCC: Recursion<DccName> = {
       steppedMatrix(coefficients, k, q, productOf(shape, k, e, lacking), e.length / shape[k]),
     ),
 
-  // The usual approximation, which takes the expected P to be Q.
+  // This is the usual approximation, which takes the expected P to be Q.
   ahead: ({ values: { alpha, beta }, intercepts }, matrices, steps) =>
     matrices.map((q, k) => {
       const kept = (alpha[k] + beta[k]) ** steps;

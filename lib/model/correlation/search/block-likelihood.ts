@@ -1,5 +1,5 @@
-// The full likelihood of DCC on a large vector, by blocks of dates (native/kernels/vector_blocks.h). Its values are
-// exact. Its scores are differences, since an exact one in β would cost N³ for each date again.
+// The full likelihood of DCC on a large vector, by blocks of periods (native/kernels/vector_blocks.h). Its values are
+// exact. Its scores are differences, since an exact one in β would cost N³ for each period again.
 import { type KernelVariant, native } from '../../../linalg/native';
 import { dot, sum } from '../../../linalg/vectors';
 import { rowOf } from '../../../series/shape';
@@ -8,15 +8,15 @@ import type { CorrelationProblem } from '../recursion';
 import { studentScore } from '../student/student';
 import { CorrelationLikelihood, type CorrelationValue, type ModePoint } from './likelihood';
 
-// Far below the precision of any estimate, and far above the rounding of one date's term.
+// These steps are far below the precision of any estimate, and far above the rounding of one period's term.
 const ALPHA_STEP = 2e-9;
 const BETA_STEP = 1e-8;
 
-// Up to here the search keeps the lanes, whose gradients are exact.
+// Up to this many assets the search keeps the lanes, whose gradients are exact.
 const LARGEST_UNBLOCKED = 200;
 
 export class BlockLikelihood extends CorrelationLikelihood {
-  /** Where it is the quicker. */
+  /** Whether the likelihood by blocks is the quicker for this problem. */
   static suits({ shape, likelihood }: CorrelationProblem, { recursion }: KernelVariant): boolean {
     return shape.length === 1 && shape[0] > LARGEST_UNBLOCKED && likelihood === 'full' && recursion === 'dcc';
   }
@@ -29,7 +29,7 @@ export class BlockLikelihood extends CorrelationLikelihood {
     if (scores) {
       const moved = [
         { values: this.densities(ofAlpha, nu), step: ALPHA_STEP },
-        // At α = 0 it has no effect, and a difference would be noise alone.
+        // At α = 0, β has no effect, and a difference would be noise alone.
         {
           values: alpha > 0 ? this.densities(this.termsAt(beta + BETA_STEP, [alpha])[0], nu) : values,
           step: BETA_STEP,
@@ -61,7 +61,7 @@ export class BlockLikelihood extends CorrelationLikelihood {
     return this.variant.student ? parameters[2] : undefined;
   }
 
-  /** For each α, dates × (log|R|, e'R⁻¹e). */
+  /** For each α, periods × (log|R|, e'R⁻¹e). */
   private termsAt(beta: number, alphas: readonly number[]): Float64Array[] {
     const { searched, intercepts } = this.problem;
     const out = new Float64Array(2 * this.length * alphas.length);
@@ -75,7 +75,7 @@ export class BlockLikelihood extends CorrelationLikelihood {
     );
   }
 
-  /** Less the density of independent normal residuals. */
+  /** The sum of the log-densities, less the log-density of independent normal residuals. */
   private total(densities: Float64Array): number {
     const { values } = this.problem.searched;
     return sum(densities) - logDensityOf(dot(values, values), 0, values.length);

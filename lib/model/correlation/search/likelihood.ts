@@ -6,9 +6,9 @@ import type { CorrelationProblem } from '../recursion';
 import { studentConstant } from '../student/student';
 
 export interface CorrelationValue {
-  /** Not finite if some Q is singular. */
+  /** The log-likelihood, which is not finite if some Q is singular. */
   logLikelihood: number;
-  /** Null where there is no Kronecker product. */
+  /** The misfit, or null where there is no Kronecker product. */
   misfit: number | null;
 }
 
@@ -20,7 +20,7 @@ export interface ModePoint {
 
 export class CorrelationLikelihood {
   readonly shape: Shape;
-  /** The number of dates. */
+  /** The number of periods. */
   readonly length: number;
   /** The number of each mode's weights, and of all parameters. */
   readonly weightCount: number;
@@ -36,7 +36,10 @@ export class CorrelationLikelihood {
     this.size = this.weightCount * this.shape.length + (variant.student ? 1 : 0);
   }
 
-  /** Not for γ or ν, whose searches end in corners, where rounding can send them to a lower maximum. */
+  /**
+   * Whether single precision may be used. Searches over γ or ν end in corners, where rounding can send them to a lower
+   * maximum.
+   */
   get hasRoughPass(): boolean {
     const { problem, variant, shape } = this;
     return (
@@ -47,7 +50,10 @@ export class CorrelationLikelihood {
     );
   }
 
-  /** `scores` is dates × `size`, and receives each date's derivatives. A `rough` pass is in single precision. */
+  /**
+   * Evaluates the likelihood. `scores` (periods × `size`) receives each period's derivatives. A `rough` pass is in
+   * single precision.
+   */
   evaluate(parameters: Float64Array, scores: Float64Array | null = null, rough = false): CorrelationValue {
     const { problem, variant, size } = this;
     const { searched, intercepts, shape, likelihood } = problem;
@@ -83,7 +89,7 @@ export class CorrelationLikelihood {
       });
     }
     if (variant.recursion === 'cdcc') {
-      // Its likelihood has nearly the shape of DCC's, whose scan takes a tenth of the time.
+      // The cdcc likelihood has nearly the shape of DCC's, whose scan takes a tenth of the time.
       const plain = new CorrelationLikelihood(problem, { ...variant, recursion: 'dcc' });
       const offset = this.evaluate(parameters).logLikelihood - plain.evaluate(parameters).logLikelihood;
       return plain.scan(parameters, points).map((value) => value + offset);

@@ -5,7 +5,7 @@ import { entryCount } from '../../../series/shape';
 import { Persistence } from '../../common/persistence';
 import type { SearchSpace } from './space';
 
-// Near the smallest α and 1 − α − β that real data gives.
+// The offsets are near the smallest α and 1 − α − β that real data gives.
 const persistence = new Persistence(0.005, 0.005);
 
 // Above this misfit there are several maxima, and the searches are long.
@@ -14,10 +14,13 @@ const LARGE_MISFIT = 1.1;
 const LEAST_ERROR = 0.005;
 // Searches are ranked to within 1, which a larger error would upset.
 const LARGEST_ERROR = 0.25;
-// More than this for each return marks a nearly singular matrix, whose rough gradients would lead a search astray.
+// A larger error for each return marks a nearly singular matrix, whose rough gradients would lead a search astray.
 const LARGEST_ERROR_PER_RETURN = 2e-6;
 
-/** In place, for the mode at which `persistence` stands: from derivatives in (α, β) to those in its coordinates. */
+/**
+ * Turns derivatives in (α, β) into those in the search's coordinates, in place, for the mode at which `persistence`
+ * stands.
+ */
 function chain(values: Float64Array, alpha: number, beta: number): void {
   values[alpha] = persistence.shockByFirst * values[alpha] + persistence.memoryByFirst * values[beta];
   values[beta] *= persistence.memoryBySecond;
@@ -26,7 +29,7 @@ function chain(values: Float64Array, alpha: number, beta: number): void {
 export class SearchObjective implements Approximation {
   readonly lower: Float64Array;
   readonly upper: Float64Array;
-  /** At the last point evaluated. */
+  /** Whether the model misfits at the last point evaluated. */
   isMisfit = false;
   #error: number | undefined;
 
@@ -39,7 +42,10 @@ export class SearchObjective implements Approximation {
     );
   }
 
-  /** Infinity until a misfit is seen: a short search would not repay the copy of the data. */
+  /**
+   * The error of single precision. It is Infinity until a misfit is seen, since a short search would not repay the copy
+   * of the data.
+   */
   get error(): number {
     return this.#error ?? Infinity;
   }

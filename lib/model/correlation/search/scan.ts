@@ -3,7 +3,7 @@
 import { MOST_PERSISTENCE } from '../../common/persistence';
 import type { ScanPoint, SearchSpace } from './space';
 
-// For each β, a small and a large α. With the value at α = 0 they fix a parabola.
+// The grid has a small and a large α for each β. With the value at α = 0 they fix a parabola.
 const GRID: readonly (readonly [beta: number, small: number, large: number])[] = [
   [0, 0.005, 0.06],
   [0.5, 0.005, 0.06],
@@ -14,12 +14,12 @@ const GRID: readonly (readonly [beta: number, small: number, large: number])[] =
   [0.999, 0.0003, 0.00099],
 ];
 
-// At α = 0 the likelihood is flat in β, and a search cannot tell which β would let α rise. These can.
+// At α = 0 the likelihood is flat in β, and a search cannot tell which β would let α rise. These probes can.
 const PROBE_BETAS = [0, 0.25, 0.5, 0.7, 0.82, 0.9, 0.95, 0.975, 0.988, 0.995, 0.999];
 const PROBE_ALPHA = 2e-5;
 
 export interface Peak extends ScanPoint {
-  /** An estimate, between the grid's points. */
+  /** An estimate of the log-likelihood, between the grid's points. */
   logLikelihood: number;
 }
 
@@ -48,14 +48,14 @@ function scanModes(
   return modes.map((_, m) => values.subarray(m * own.length, (m + 1) * own.length));
 }
 
-/** `profile` has the best α for each β, in the order of β. */
+/** Finds a mode's peaks. `profile` has the best α for each β, in the order of β. */
 function profileOf(mode: number, atZeroAlpha: number, profile: Peak[]): ModeProfile {
   const valueAt = (i: number): number => Math.max(atZeroAlpha, profile[i]?.logLikelihood ?? atZeroAlpha);
   const peaks = profile.filter((_, i) => valueAt(i) > valueAt(i - 1) && valueAt(i) >= valueAt(i + 1));
   return { mode, atZeroAlpha, peaks: peaks.sort((a, b) => b.logLikelihood - a.logLikelihood) };
 }
 
-/** `values` are from `scanModes`. Gives the top of a grid row's parabola, not far beyond its points. */
+/** The top of a grid row's parabola, not far beyond its points. `values` are from `scanModes`. */
 function bestOfRow(mode: number, row: number, values: Float64Array): Peak {
   const [beta, small, large] = GRID[row];
   const atZeroAlpha = values[0];

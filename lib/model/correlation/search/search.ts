@@ -15,7 +15,7 @@ const FOLLOWING_MODES = [
   [0.003, 0.996],
 ];
 
-// With few entries the likelihood is flat, and its maxima can lie off the scan's grid or move two modes at once.
+// With few assets the likelihood is flat, and its maxima can lie off the scan's grid or move two modes at once.
 const FEW_ENTRIES = 25;
 // So each mode also starts from these (α, β).
 const CORNERS = [
@@ -51,12 +51,12 @@ class MultiStart {
     this.best = this.searchFrom(start);
   }
 
-  /** Those of the best maximum. */
+  /** The dynamics of the best maximum. */
   get dynamics(): Float64Array {
     return this.objective.dynamicsAt(this.best.point);
   }
 
-  /** Returns whether it found a better maximum. */
+  /** Searches from one more start, and returns whether it found a better maximum. */
   tryFrom(start: Float64Array): boolean {
     const search = this.searchFrom(start, (running) => this.isRedundant(running));
     if (!(search.value < this.best.value - IMPROVEMENT)) return false;
@@ -104,7 +104,7 @@ function competingPeaks(profiles: readonly ModeProfile[], dynamics: Float64Array
   );
 }
 
-/** For each mode in turn: it at `leading`, and the others at `following`. */
+/** A start for each mode in turn, with that mode at `leading` and the others at `following`. */
 function leaderStarts(
   { shape, moved }: SearchSpace,
   held: Float64Array,
@@ -125,7 +125,9 @@ export interface Maximum {
   readonly converged: boolean;
 }
 
-/** A space with a γ needs the dynamics of the `plain` maximum, in its own form. It finds none that is worse. */
+/**
+ * Finds the best maximum. A space with a γ needs the `plain` maximum's dynamics in its own form, and finds none worse.
+ */
 export function searchCorrelation(
   space: SearchSpace,
   ownLeading: Prepared['leadingStarts'] = [],

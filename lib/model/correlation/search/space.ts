@@ -12,7 +12,7 @@ export interface ScanPoint {
   mode: number;
   alpha: number;
   beta: number;
-  /** Only where there is a γ. */
+  /** The mode's share δ γ / (α + δ γ), where there is a γ. */
   share?: number;
 }
 
@@ -36,7 +36,7 @@ export class SearchSpace {
     this.scores = new Float64Array(size * length);
   }
 
-  /** Constant correlations. */
+  /** The dynamics of constant correlations. */
   origin(): Float64Array {
     const dynamics = new Float64Array(this.likelihood.size);
     if (this.likelihood.variant.student) dynamics[dynamics.length - 1] = TAIL_COORDINATE.of(NU.typical);
@@ -57,7 +57,7 @@ export class SearchSpace {
     return copy;
   };
 
-  /** The likelihood's. */
+  /** The likelihood's parameters at these dynamics. */
   parametersOf(dynamics: Float64Array): Float64Array {
     const weights = this.shape.flatMap((_, k) => this.weightsAt(this.pointOf(dynamics, k)));
     const nu = this.likelihood.variant.student ? [TAIL_COORDINATE.nuAt(dynamics[dynamics.length - 1])] : [];
@@ -69,7 +69,7 @@ export class SearchSpace {
     return this.likelihood.evaluate(this.parametersOf(dynamics), null, rough).logLikelihood;
   }
 
-  /** With the sum of the dates' scores in the dynamics, and of their outer products. */
+  /** The log-likelihood, with the sum of the periods' scores in the dynamics, and the sum of their outer products. */
   evaluate(
     dynamics: Float64Array,
     rough = false,

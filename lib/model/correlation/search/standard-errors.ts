@@ -1,10 +1,10 @@
 import { sandwich, sumScores } from '../../common/sandwich';
 import type { CorrelationLikelihood } from './likelihood';
 
-// For central differences of the exact gradient. It is below the least 1 − α − β, so every Q stays definite.
+// The step for central differences of the exact gradient. It is below the least 1 − α − β, so every Q stays definite.
 const DIFFERENCE_STEP = 5e-7;
 
-/** For those of the `parameters` that are `free`. They take step 1, and the intercepts, as given. */
+/** The standard errors of the `parameters` that are `free`. They take step 1 and the intercepts as given. */
 export function correlationStandardErrors(
   likelihood: CorrelationLikelihood,
   parameters: Float64Array,

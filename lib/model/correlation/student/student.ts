@@ -1,15 +1,18 @@
-// One multivariate t over all entries, scaled so that Σ is its covariance. It changes step 2's likelihood alone.
+// One multivariate t over all assets, scaled so that Σ is its covariance. It changes step 2's likelihood alone.
 import { numberWhere } from '../../../base/options';
 import { logDensityOf } from '../../../statistics/distributions';
 import { digamma } from '../../../statistics/special-functions';
 import type { Named, Parameter, Status } from '../../common/parameters';
 
+/** The fitted tails of a model with `+t`: one multivariate Student's t over all assets. */
 export interface TailsSummary {
   /** The degrees of freedom, from 2.1 to 100. */
   readonly nu: number;
+  /** How the search for ν ended. */
   readonly status: Status;
-  /** With `standardErrors: true`. Null on a bound. */
+  /** The robust standard error of ν, with `standardErrors: true`. It is null on a bound. */
   readonly standardErrors?: { readonly nu: number | null };
+  /** The estimate of ν over its standard error. */
   readonly tStatistics?: { readonly nu: number | null };
 }
 
@@ -39,7 +42,7 @@ export const TAIL_COORDINATE = {
   },
 };
 
-/** What the kernels leave out for each date: the t's log-density at 0 less the normal's, and its derivative in ν. */
+/** What the kernels leave out for each period: the t's log-density at 0 less the normal's, and its derivative in ν. */
 export function studentConstant(nu: number, entries: number): { value: number; slope: number } {
   return {
     value: logDensityOf(0, 0, entries, nu) - logDensityOf(0, 0, entries),
@@ -47,7 +50,7 @@ export function studentConstant(nu: number, entries: number): { value: number; s
   };
 }
 
-/** The derivative in ν of one date's log-density, given its e'R⁻¹e. */
+/** The derivative in ν of one period's log-density, given its e'R⁻¹e. */
 export function studentScore(nu: number, entries: number, quadratic: number): number {
   const weighted = ((nu + entries) * quadratic) / (nu - 2 + quadratic);
   return studentConstant(nu, entries).slope + (weighted / (nu - 2) - Math.log1p(quadratic / (nu - 2))) / 2;

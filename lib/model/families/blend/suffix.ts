@@ -35,7 +35,7 @@ function blended<P, S>(plain: Method<P, S>, shape: Shape): Method<WithMatrix<P>,
       return {
         modes: dynamics.modes,
         degreesOfFreedom: dynamics.degreesOfFreedom,
-        // Two independent draws, so that no date needs a factor of the blend.
+        // The blend mixes two independent draws, so that no period needs a factor of its matrix.
         draw:
           draw &&
           ((state, noise) => {

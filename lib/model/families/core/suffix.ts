@@ -42,7 +42,7 @@ function fitCore(
   }
   let moment = secondMoment(whitened, length);
   if (lacking) {
-    // What the fills lack is whitened once, by the intercepts: each date's own roots would cost N³ a date.
+    // What the fills lack is whitened once, by the intercepts: each period's own roots would cost N³ a period.
     const deviations = squareRoots(columnMoments(lacking, width).means);
     const rows = kroneckerMultiply(shape, intercepts.map(inverseRoot), times(identity(width), deviations));
     moment = combine(1, moment, width, secondMoment(rows, width));

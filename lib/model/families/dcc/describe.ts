@@ -17,7 +17,7 @@ import type { Volatility } from '../../volatility/volatility';
 import type { Description } from '../family';
 import type { DccEstimates, DccSpecification } from './specification';
 
-/** The standard error of parameter `p` for entry or mode `i`. */
+/** The standard error of parameter `p` for asset or mode `i`. */
 function errorAt({ parameters }: Named, { standardErrors }: Estimate, i: number, p: number): number | null {
   return standardErrors?.[i * parameters.length + p] ?? null;
 }
@@ -65,7 +65,7 @@ function cellOf({ inSquaredUnit }: Parameter, value: number | null, decimals: nu
   return inSquaredUnit ? significant(value) : fixed(value, decimals);
 }
 
-/** A row for each entry or mode. `leading` has the cells that name it, under the headings `labels`. */
+/** A row for each asset or mode. `leading` has the cells that name it, under the headings `labels`. */
 function estimateTable(
   model: Named,
   estimate: Estimate,
@@ -94,7 +94,7 @@ function estimateTable(
   };
 }
 
-/** The range of each parameter over the entries. */
+/** The range of each parameter over the assets. */
 function volatilityDigest(model: Volatility, { values, statuses }: Estimate): Table {
   const rangeOf = (column: Float64Array): number[] => {
     const sorted = column.toSorted();

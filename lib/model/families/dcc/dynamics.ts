@@ -1,4 +1,4 @@
-// TDCC one date at a time. The fit runs the same recursions in the addon, over all dates at once.
+// TDCC one period at a time. The fit runs the same recursions in the addon, over all dates at once.
 import type { CovarianceForm } from '../../../covariance/covariance';
 import { kroneckerForm, separableVariances } from '../../../covariance/kronecker';
 import { ReorderedCovariance } from '../../../covariance/reordered';
@@ -25,13 +25,13 @@ export interface DccParts {
 }
 
 export interface DccCoefficients extends Targets {
-  /** For each entry, in the user's order. */
+  /** Each asset's volatility parameters, in the user's order. */
   readonly volatility: { readonly values: Values };
-  /** For each mode of the view. */
+  /** The correlation parameters of each mode of the view. */
   readonly correlation: { readonly values: Values };
-  /** Only with a t. */
+  /** The value of ν, for a model with a t. */
   readonly tails?: { readonly values: Values };
-  /** The factor model of e that fills its gaps, in the view's order. Only from a sample that had some. */
+  /** The factor model of e that fills its gaps, in the view's order. Only a sample with gaps gives one. */
   readonly fills?: Split;
 }
 
@@ -39,9 +39,9 @@ export function modeCoefficients({ correlation, intercepts, moments }: DccCoeffi
   return { values: correlation.values, intercepts, moments };
 }
 
-/** For the next date. */
+/** The state of a DCC model for the next date. */
 export interface DccState {
-  /** Each entry's h, in the user's order. */
+  /** Each asset's h, in the user's order. */
   readonly variances: Float64Array;
   /** Each mode's Q_k. */
   readonly matrices: readonly Float64Array[];
@@ -98,7 +98,7 @@ export class DccDynamics implements Dynamics<DccState> {
     }
     return {
       variances: this.parts.volatility.step(this.coefficients.volatility.values, variances, residual),
-      // A date with no returns says nothing of the correlations.
+      // A period with no returns says nothing of the correlations.
       matrices:
         gaps === residual.length
           ? matrices

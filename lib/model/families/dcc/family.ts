@@ -46,7 +46,7 @@ export class DccMethod implements Method<DccEstimates, DccState> {
     const ofModes = shape.map((size) =>
       size > 1 ? recursion.parameters.length + (size * (size - 1)) / 2 : 0,
     );
-    // A shrunk intercept has fewer free values than it has entries, and nobody can say how many.
+    // A shrunk intercept has fewer free values than it has elements, and nobody can say how many.
     this.parameterCount =
       shrinkage === 's'
         ? entryCount(shape) * volatility.parameters.length + sum(ofModes) + Number(student)
@@ -104,7 +104,7 @@ function viewNamed(stem: string, shape: Shape): Pick<DccSpecification, 'shape' |
   };
 }
 
-/** One for each mode. A vector has no unfolding. */
+/** The stems mdcc1, mdcc2, …, one for each mode. A vector has no unfolding, and so has none. */
 export function matrixStems(order: number): string[] {
   return order > 1 ? Array.from({ length: order }, (_, k) => `mdcc${k + 1}`) : [];
 }

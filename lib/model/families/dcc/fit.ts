@@ -1,4 +1,4 @@
-// The two steps: each entry's variance, and then each mode's correlations.
+// The two steps: each asset's variance, and then each mode's correlations.
 import { quote } from '../../../base/errors';
 import { fitFills } from '../../common/fit-split';
 import { convergenceWarnings, misfitWarnings } from '../../common/fit-warnings';
@@ -13,7 +13,7 @@ import type { GivenDcc } from './given';
 import type { DccEstimates, DccSpecification } from './specification';
 
 export interface DccFit extends Fitted<DccEstimates, DccState> {
-  /** Dates × entries: e = x / √h, in the view's order, with any gaps filled. */
+  /** The standardised residuals e = x / √h, as periods × assets in the view's order, with any gaps filled. */
   readonly standardized: Float64Array;
   /** The variance that each fill lacks. */
   readonly lacking: Float64Array | undefined;
@@ -29,7 +29,7 @@ export function fitDcc(
   const { volatility, recursion, student, shrinkage, stem } = specification;
   const view = specification.viewOf(series);
   if (view.shape.length === 1 && shrinkage === 's' && !given?.correlation.intercepts[0]) {
-    // Dividing by each entry's own volatility would hide a linear relation among the returns.
+    // Dividing by each asset's own volatility would hide a linear relation among the returns.
     checkInvertible(sample.completed().covariance, series.names, sample.length, 'the sample intercept', name);
   }
 

@@ -26,7 +26,10 @@ const MODE_FIELDS = {
   tStatistics: ignored,
 };
 
-/** `records` has an object for each entry or mode, and `nameOf` names one in a message. */
+/**
+ * Reads and checks a model's values. `records` has an object for each asset or mode, and `nameOf` names one in a
+ * message.
+ */
 function stationaryValues(
   model: Parametric,
   records: readonly Record<string, unknown>[],

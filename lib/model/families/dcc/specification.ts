@@ -7,10 +7,10 @@ import type { View } from '../../common/view';
 import type { DccCoefficients, DccParts } from './dynamics';
 
 export interface DccSpecification extends DccParts {
-  /** Such as "mdcc2". */
+  /** The method's name before its shrinkage, such as "mdcc2". */
   readonly stem: string;
   readonly shrinkage: Shrinkage;
-  /** Of the view. */
+  /** The shape of the view. */
   readonly shape: Shape;
   readonly viewOf: (layout: Layout) => View;
 }

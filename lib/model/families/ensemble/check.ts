@@ -1,4 +1,4 @@
-// The check: forecasts of the sample's last dates, each made before it, decide TDCC's share and the optimism.
+// The check: forecasts of the sample's last periods, each made beforehand, decide TDCC's share and the bias ratio.
 import { quote, TdccError } from '../../../base/errors';
 import type { CovarianceForm } from '../../../covariance/covariance';
 import { DenseCovariance } from '../../../covariance/dense';
@@ -24,13 +24,13 @@ const JUDGED_EVERY = 6;
 // A variance this small beside the mean square is that of a constant.
 const ROUNDING = 1e-10;
 const SHARES = [0, 1 / 8, 1 / 2, 1];
-/** A mixture of the pool and TDCC has no structure, so above this many entries the share is 0 or 1. */
+/** A mixture of the pool and TDCC has no structure, so above this many assets the share is 0 or 1. */
 export const LARGEST_MIXTURE = 1000;
 
 export interface CheckResult {
   readonly tdccShare: number;
   readonly optimism: number;
-  /** Gaussian, over the check's dates. */
+  /** The Gaussian log-likelihood over the check's periods. */
   readonly logLikelihood: LogLikelihood;
 }
 
@@ -40,7 +40,7 @@ interface Trial {
   readonly date: number;
 }
 
-/** (1 − share) · pool + share · TDCC. A part with no weight is not made. */
+/** The mixture (1 − share) · pool + share · TDCC. A part with no weight is not made. */
 export function mixture(
   share: number,
   pool: () => CovarianceForm,
@@ -85,7 +85,7 @@ export function checkLength(sampleLength: number): number {
   return Math.min(LONGEST_CHECK, Math.floor(sampleLength / 2));
 }
 
-/** The residuals, without the entries that have too short a history before the check's `dates`, or a flat one. */
+/** The residuals, without the assets that have too short a history before the check's `dates`, or a flat one. */
 function checkedResiduals({ residuals, length, series }: SharedFits, dates: number): Float64Array {
   const width = series.names.length;
   const { counts, means, meanSquares } = columnMoments(residuals.subarray(0, -dates * width), width);
@@ -116,7 +116,7 @@ class Forecasts {
     private readonly scratch: Scratch,
   ) {
     const { names } = sample.series;
-    // It must not have seen the check's dates, or it would seem far better than it is.
+    // The pool must not have seen the check's periods, or it would seem far better than it is.
     const earlier = residuals.subarray(0, -checkLength(sample.length) * names.length);
     const pool = (this.pool = fitPool(earlier, names, scratch));
     this.returns = dates.map((t) => rowOf(residuals, t, names.length));
@@ -128,7 +128,7 @@ class Forecasts {
       : [];
   }
 
-  /** One forecast, against the returns from its own date up to `end`. */
+  /** Scores one forecast against the returns from its own date up to `end`. */
   scoreUntil({ share, date }: Trial, end: number): Score[] {
     checkAbort();
     const pool = (): CovarianceForm => poolCovariance(this.pool, this.poolStates[date], this.scratch, true);
@@ -169,10 +169,13 @@ class Forecasts {
   }
 }
 
-/** Of several lists of scores, the first with the best likelihood. Each date's scale is left free, so a crash does not decide. */
+/**
+ * The place of the first list of scores with the best likelihood. Each period's scale is left free, so a crash does not
+ * decide.
+ */
 function bestOf(candidates: readonly (readonly Score[])[]): number {
   const losses = candidates.map((scores) =>
-    // A date on which every return is zero says nothing.
+    // A period in which every return is zero says nothing.
     sum(
       scores.map(({ count, logDet, quadratic }) =>
         quadratic > 0 ? logDet + count * Math.log(quadratic) : 0,
@@ -187,7 +190,7 @@ function choose(forecasts: Forecasts, shares: readonly number[], entries: number
   const dates = [...forecasts.returns.keys()];
   const judged = dates.filter((date) => (dates.length - 1 - date) % JUDGED_EVERY === 0);
   if (entries > LARGEST_MIXTURE) {
-    // A solve is costly, so each forecast also serves the dates up to the next judged one.
+    // A solve is costly, so each forecast also serves the periods up to the next judged one.
     const starts = [...new Set([0, ...judged])];
     const all = shares.map((share) =>
       starts.flatMap((date, i) => forecasts.scoreUntil({ share, date }, starts[i + 1] ?? dates.length)),
@@ -203,7 +206,7 @@ function choose(forecasts: Forecasts, shares: readonly number[], entries: number
   return [share, forecasts.score(dates.map((date) => ({ share, date })))];
 }
 
-/** `tdcc` is null where there is no such fit. With `givenShare` no other is tried. */
+/** Runs the check. `tdcc` is null where there is no such fit, and with `givenShare` no other share is tried. */
 export function runCheck(
   sample: SharedFits,
   tdcc: Dynamics | null,

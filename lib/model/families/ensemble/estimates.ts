@@ -1,20 +1,24 @@
 import type { Pool, PoolState } from './pool';
 
+/** What the fit of the method `ensemble` found. */
 export interface EnsembleSummary {
   /** The weight of the `tdcc-s` forecast: 0, ⅛, ½ or 1. The pool has the rest. */
   readonly tdccShare: number;
-  /** The minimum-variance portfolio's volatility over its forecast, on the last dates of the sample. At least 1. */
+  /**
+   * The bias ratio: the minimum-variance portfolio's realised over its predicted volatility, in the sample's last
+   * periods. It is at least 1.
+   */
   readonly optimism: number;
-  /** How many the pool's factor model has. */
+  /** The number of factors in the pool's factor model. */
   readonly factors: number;
 }
 
-/** A part with no weight is null, here and in the state. */
+/** What the ensemble's fit fixes. A part with no weight is null, here and in the state. */
 export interface EnsembleEstimates extends EnsembleSummary {
-  /** The number of dates in the check. */
+  /** The number of periods in the check. */
   readonly checkedDates: number;
   readonly pool: Pool | null;
-  /** Of the method `tdcc-s`. */
+  /** The parameters of the method `tdcc-s`. */
   readonly tdcc: unknown;
 }
 

@@ -1,4 +1,4 @@
-// The ensemble: a pool of three simple forecasts, with as much of TDCC as the sample's last dates support.
+// The ensemble: a pool of three simple forecasts, with as much of TDCC as the sample's last periods support.
 import { counted } from '../../../base/errors';
 import { LIMITS } from '../../../base/limits';
 import { fixed, percent, type Table } from '../../../base/table';
@@ -19,15 +19,16 @@ import { checkSavable, loadEnsemble, saveEnsemble } from './saved';
 
 const TDCC = { name: 'tdcc-s', base: 'tdcc-s' };
 
-/** Null for a vector, also one padded with modes of size 1, and where a mode is too large. */
+/** The method tdcc-s. It is null for a vector, even one padded with modes of size 1, and where a mode is too large. */
 function tdccFor(shape: Shape): Method | null {
   const isTensor = shape.filter((size) => size > 1).length > 1;
   return isTensor && Math.max(...shape) <= LIMITS.denseSize ? DCC_FAMILY.method(TDCC, shape) : null;
 }
 
 /**
- * `optimism` is how many times its forecast the minimum-variance portfolio's volatility has been. An optimiser exploits
- * the errors of a forecast, so the least risky portfolio gets all of it, and one far from that almost none.
+ * `optimism` is the minimum-variance portfolio's bias ratio: its realised over its predicted volatility. An optimiser
+ * exploits the errors of a forecast, so the least risky portfolio gets the whole ratio, and one far from it almost
+ * none.
  */
 function allowanceFor(optimism: number): Allowance | null {
   if (optimism === 1) return null;

@@ -20,7 +20,7 @@ const givenSchema = v.object({
   garch: v.optional(v.unknown()),
 });
 
-/** Null where it cannot be fitted. */
+/** Fits TDCC, or returns null where it cannot be fitted. */
 function tryTdcc(sample: SharedFits, tdcc: Method | null, given?: object): Fitted<unknown, unknown> | null {
   try {
     return tdcc?.fit(sample, given) ?? null;
@@ -45,7 +45,7 @@ function checkGivenShare(share: number, hasTdcc: boolean, entries: number): void
   }
 }
 
-/** `tdcc` is the method tdcc-s, where the shape allows it. */
+/** Fits the ensemble. `tdcc` is the method tdcc-s, where the shape allows it. */
 export function fitEnsemble(
   sample: SharedFits,
   tdcc: Method | null,

@@ -1,17 +1,17 @@
-// The ensemble's level and optimism are means, which one asset or one date could take over: a bad tick, a takeover or
-// a broken peg. These guards set such a value aside. They bind only far beyond what a market's crash does.
+// The ensemble's level and bias ratio are means, which one asset or one period could take over: a bad tick, a takeover
+// or a broken peg. These guards set such a value aside. They bind only far beyond what a market's crash does.
 import { quote, type Warning } from '../../../base/errors';
 import { median } from '../../../linalg/vectors';
 
-// A square is wild above this many times the sum of the date's usual ones. One just below it raises the level by a fifth.
+// A square is wild above this many times the sum of the period's usual ones. One just below it raises the level by a fifth.
 const WILD_SHARE = 1.25;
-// Among few assets ordinary news would pass that, so there the limit is 25 standard deviations.
+// Among few assets ordinary news would pass that share, so there the limit is 25 standard deviations.
 const FEW = { assets: 50, wildSquare: 625 };
 // The median of a standard normal's square.
 const MEDIAN_SQUARE = 0.455;
-// Times the mean of the smaller squares, which makes six standard deviations.
+// A portfolio's square is wild above this many times the mean of the smaller ones, which makes six standard deviations.
 const WILD_DATE = 36;
-// In forecast standard deviations.
+// A return is wild above this many forecast volatilities.
 const WILD_RETURN = 25;
 const DOMINANT = 2;
 
@@ -38,7 +38,7 @@ export function wildAsset(
   return largest > limit * usual ? wildest : -1;
 }
 
-/** `squares` are a portfolio's squared returns, each over its forecast. */
+/** Leaves the wild periods out of `squares`, which are a portfolio's squared returns, each over its forecast. */
 export function withoutWildDates(squares: readonly number[]): readonly number[] {
   const sorted = squares.toSorted((a, b) => a - b);
   for (let i = 1, total = sorted[0]; i < sorted.length; total += sorted[i++]) {
@@ -47,7 +47,7 @@ export function withoutWildDates(squares: readonly number[]): readonly number[] 
   return squares;
 }
 
-/** A date's returns for TDCC, where a wild one would wipe out the correlations of all its labels. */
+/** Caps a period's returns for TDCC, where a wild one would wipe out the correlations of all its labels. */
 export function cappedReturns(
   x: Float64Array,
   meanSquares: Float64Array,
@@ -62,10 +62,10 @@ export function cappedReturns(
   });
 }
 
-/** `growth` has each asset's variance over its usual one. */
+/** Warns of an asset that dwarfs the others. `growth` has each asset's variance over its usual one. */
 export function dominanceWarnings(growth: Float64Array, names: readonly string[]): Warning[] {
   const wild = growth.reduce((best, value, i) => (value > growth[best] ? i : best), 0);
-  // Its part in the mean of them all is set against what is typical.
+  // The asset's part in the mean growth is set against the typical growth.
   const part = growth[wild] / growth.length;
   if (part < DOMINANT || part < DOMINANT * median(growth)) return [];
   const message = `${quote(names[wild])} has ${Math.round(growth[wild])} times its usual variance. The ensemble keeps its wildest returns out of the others' risk. Check them, and if they are right, fit again or use factor.`;

@@ -37,9 +37,9 @@ export function exponentialWeights(length: number): { decay: number; weights: Fl
 /** P = diag(`specific`) + L'L + Σ_y diag(s_y) H(y) diag(s_y), over y = z and y = e. */
 export interface PoolTerms {
   readonly specific: Float64Array;
-  /** L: k × N. */
+  /** L: the loadings, k × N. */
   readonly loadings: Float64Array;
-  /** 2N: s_z, and then s_e. */
+  /** The 2N scales of the history: s_z, and then s_e. */
   readonly historyScales: Float64Array;
 }
 
@@ -48,7 +48,7 @@ function lackingIn({ lacking }: PoolState, width: number): Float64Array | null {
   if (lacking.every((row) => row === null)) return null;
   const weights = totalWeights(lacking.length);
   const total = zeros(2 * width);
-  // Four dates at a time, since the passes over `total` are much of a fit with gaps.
+  // The loop takes four periods at a time, since the passes over `total` are much of a fit with gaps.
   const none = zeros(2 * width);
   for (let t = 0; t < lacking.length; t += 4) {
     const [a, b, c, d] = [0, 1, 2, 3].map((next) => lacking[t + next] ?? none);
@@ -61,7 +61,7 @@ function lackingIn({ lacking }: PoolState, width: number): Float64Array | null {
 export function termsOf({ factorModel }: Pool, state: PoolState): PoolTerms {
   const { scales, vectors } = factorModel;
   const width = scales.length;
-  // g: the factor model counts for more where the history is short for so many entries.
+  // g: the factor model counts for more where the history is short for so many assets.
   const share = 1 / (1 + (2 / 3) * Math.sqrt(state.history.length / width));
   const loadings = zeros(vectors.length);
   for (let j = 0, at = 0; j < state.factors.length; j++) {
@@ -137,7 +137,8 @@ export function poolVariances(pool: Pool, state: PoolState): Float64Array {
   return specific;
 }
 
-// Enough that a pass over the history is worth its time, and few enough that their vectors take little room.
+// A batch has enough horizons that a pass over the history is worth its time, and so few that their vectors take little
+// room.
 const HORIZONS_AT_ONCE = 32;
 
 /** The sum of P up to `horizon`, times a vector. Only the scales differ between dates, so they share each pass. */

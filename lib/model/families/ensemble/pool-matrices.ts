@@ -1,5 +1,5 @@
-// The pool's dense forecasts for consecutive dates. H moves by one date in N² steps, where making it anew would
-// take N² for each date of the history.
+// The pool's dense forecasts for consecutive periods. H moves by one period in N² steps, where making it anew would
+// take N² for each period of the history.
 import { zeros } from '../../../linalg/allocate';
 import { addToDiagonal, lowerGram, stacked } from '../../../linalg/matrices';
 import { native } from '../../../linalg/native';
@@ -8,7 +8,7 @@ import { rowOf } from '../../../series/shape';
 import type { Pool, PoolState } from './pool';
 import { exponentialWeights, termsOf } from './pool-covariance';
 
-// Enough to keep several threads busy, and few enough to stay in the cache.
+// A batch has enough periods to keep several threads busy, and few enough to stay in the cache.
 const DATES_AT_ONCE = 6;
 
 /**
@@ -25,7 +25,7 @@ export function* poolMatrices(
   const rates = Float64Array.from(
     exponentials.flatMap(({ decay, weights }) => [decay, weights[span - 1], decay * weights[0]]),
   );
-  // For z and for e, the three exponential means.
+  // Each of z and e has three exponential means.
   const sums = [0, 1].map(() => new Float64Array(exponentials.length * width * width));
   const weighted = new Float64Array(2 * span * width);
   exponentials.forEach(({ weights }, s) => {

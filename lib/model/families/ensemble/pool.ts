@@ -13,7 +13,7 @@ import { factorsAllowed, fitSplit, MOST_FACTORS } from '../../common/fit-split';
 import { type Split } from '../../common/split';
 import { wildAsset } from './guards';
 
-/** h ← (1 − a − b) m + a y + b h, for squares y with the sample mean m. */
+/** The weights of the variance recursion h ← (1 − a − b) m + a y + b h, for squares y with the sample mean m. */
 interface Track {
   readonly a: number;
   readonly b: number;
@@ -22,38 +22,38 @@ interface Track {
 const LEVEL: Track = { a: 0.15, b: 0.84 };
 const FACTORS: Track = { a: 0.04, b: 0.93 };
 const ENTRIES: Track = { a: 0.06, b: 0.92 };
-// Five years of trading days, which is three and a half of the longest half-life.
+// The history is five years of trading days, which is three and a half times the longest half-life.
 export const LONGEST_HISTORY = 1260;
 
-// An entry's mean r² is a share of its variance.
+// An asset is collinear if its mean r², which is a share of its variance, is below this.
 const COLLINEAR = 1e-10;
 
 export interface Pool {
-  /** The most dates that the history holds. */
+  /** The most periods that the history holds. */
   readonly span: number;
-  /** Each entry's sample mean of x². */
+  /** Each asset's sample mean of x². */
   readonly meanSquares: Float64Array;
-  /** Of x, with one factor. Its residuals drive the level. */
+  /** The split of x with one factor, whose residuals drive the level. */
   readonly market: Split;
-  /** Of z = x / √c. */
+  /** The split of z = x / √c. */
   readonly factorModel: Split;
 }
 
-/** Variances for the next date. */
+/** The pool's variances for the next date. */
 export interface PoolVariances {
-  /** c: the level that all entries share. Its mean is 1. */
+  /** c: the level that all assets share. Its mean is 1. */
   readonly level: number;
-  /** Of the factor model's k factors, and of its N residuals. */
+  /** The variances of the factor model's k factors, and of its N residuals. */
   readonly factors: Float64Array;
   readonly residuals: Float64Array;
-  /** o: each entry's own. */
+  /** o: each asset's own variance. */
   readonly entries: Float64Array;
 }
 
 export interface PoolState extends PoolVariances {
-  /** An array of 2N for each date, oldest first: z = x / √c, and then e = x / √o. Later states share them. */
+  /** An array of 2N for each period, oldest first: z = x / √c, and then e = x / √o. Later states share them. */
   readonly history: readonly Float64Array[];
-  /** For each of those dates: the variances that its fills lack, laid out alike, or null if it had no gap. */
+  /** The variances that each history row's fills lack, laid out like that row, or null if the row had no gap. */
   readonly lacking: readonly (Float64Array | null)[];
 }
 
@@ -71,7 +71,7 @@ function tracked(
 }
 
 /**
- * f² and r², in new arrays, for one date's N returns divided by `divisor`. A gap's r² is NaN, and is filled in
+ * f² and r², in new arrays, for one period's N returns divided by `divisor`. A gap's r² is NaN, and is filled in
  * `completed`, which is in units of the split's scales. `residuals` are the variances of r on that date.
  */
 function squaresOf(
@@ -98,7 +98,7 @@ function shocksOf(market: Split, x: Float64Array): Float64Array {
   return shocks;
 }
 
-/** The level after a date, and that date's returns with NaN for each wild one, which says nothing of the others. */
+/** The level after a date, and that period's returns with NaN for each wild one, which says nothing of the others. */
 function stepLevel(market: Split, level: number, x: Float64Array): { tame: Float64Array; level: number } {
   const shocks = shocksOf(market, x);
   // A wild return leaks into the others' residuals through the market, so those are found again without it.
@@ -124,7 +124,7 @@ function checkedSplit(table: Float64Array, names: readonly string[], most: numbe
   );
 }
 
-/** In place: fills the gaps in a row of the history. Gives the variances that those fills lack. */
+/** Fills the gaps in a row of the history, in place, and returns the variances that those fills lack. */
 function fillHistory(
   row: Float64Array,
   factorModel: Split,
@@ -136,7 +136,7 @@ function fillHistory(
   const out = new Float64Array(2 * width);
   for (let i = 0; i < width; i++) {
     if (!Number.isNaN(row[i])) continue;
-    // An absent entry's own variance o goes stale, so its e is scaled by what the factor model forecasts.
+    // An absent asset's own variance o goes stale, so its e is scaled by what the factor model forecasts.
     let variance = lacking[i];
     for (let j = 0; j < factors.length; j++) variance += factors[j] * vectors[j * width + i] ** 2;
     row[i] = scales[i] * filled[i];
@@ -147,7 +147,7 @@ function fillHistory(
   return out;
 }
 
-/** `residuals` is dates × entries, and no entry may be zero throughout. */
+/** Fits the pool. `residuals` is periods × assets, and no asset may be zero throughout. */
 export function fitPool(residuals: Float64Array, names: readonly string[], scratch: Scratch): Pool {
   const width = names.length;
   const length = residuals.length / width;
@@ -187,7 +187,7 @@ export function stepPool(
   x: Float64Array,
 ): PoolState {
   const root = Math.sqrt(state.level);
-  // Not from `zeros`: a row lives for many dates, and would keep the memory that it shares alive.
+  // The row is not from `zeros`, since it lives for many periods and would keep the shared memory alive.
   const row = new Float64Array(2 * x.length);
   for (let i = 0; i < x.length; i++) {
     row[i] = x[i] / root;
@@ -216,7 +216,7 @@ export function stepPool(
   };
 }
 
-/** `steps` dates on, each variance has moved toward its mean, and the history is the same. */
+/** The state `steps` periods on: each variance has moved toward its mean, and the history is the same. */
 export function poolAhead({ meanSquares, factorModel }: Pool, state: PoolState, steps: number): PoolState {
   if (steps === 0) return state;
   const kept = ({ a, b }: Track): number => (a + b) ** steps;

@@ -32,7 +32,10 @@ function checkHistory(values: number): void {
   );
 }
 
-/** The history has 2N values for each of the last dates that has a return, and as many again if it has a gap. */
+/**
+ * Refuses a history too large to save. It has 2N values for each recent period with a return, and twice that with a
+ * gap.
+ */
 export function checkSavable(series: SeriesData): void {
   const width = series.names.length;
   const { seen } = surveySample(series, { refuser: null });

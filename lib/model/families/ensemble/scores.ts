@@ -1,4 +1,4 @@
-// How well a covariance Σ forecast one date's returns x. An entry whose return is NaN is left out.
+// How well a covariance Σ forecast one period's returns x. An asset whose return is NaN is left out.
 import type { CovarianceForm } from '../../../covariance/covariance';
 import { subsetOf } from '../../../covariance/subset';
 import { zeros } from '../../../linalg/allocate';
@@ -9,10 +9,10 @@ import { dot, filled, indicesWhere, sum } from '../../../linalg/vectors';
 import { pickColumns, rowOf } from '../../../series/shape';
 
 export interface Score {
-  /** How many entries had a return. */
+  /** How many assets had a return. */
   readonly count: number;
   readonly logDet: number;
-  /** x'Σ⁻¹x */
+  /** The quadratic form x'Σ⁻¹x. */
   readonly quadratic: number;
   /** w'x / √(w'Σw), for the minimum-variance weights w. */
   readonly standardizedReturn: number;
@@ -20,7 +20,7 @@ export interface Score {
   readonly ofDiagonal: number;
 }
 
-// As `gaussianTerms` in the addon gives them.
+// The addon's `gaussianTerms` gives this many numbers for each matrix.
 const TERMS = 4;
 
 function scoreOf(terms: ArrayLike<number>, variances: Float64Array, x: Float64Array): Score {
@@ -37,8 +37,8 @@ function scoreOf(terms: ArrayLike<number>, variances: Float64Array, x: Float64Ar
 }
 
 /**
- * One forecast against each of several dates' returns. They share one portfolio, of the entries that the first date
- * has. A later date's further gaps count as returns of zero.
+ * Scores one forecast against each of several periods' returns. They share one portfolio, of the assets that the first
+ * period has. A later period's further gaps count as returns of zero.
  */
 export function scoreForm(whole: CovarianceForm, rows: readonly Float64Array[]): Score[] {
   const entries = indicesWhere(whole.size, (i) => !Number.isNaN(rows[0][i]));
@@ -53,7 +53,9 @@ export function scoreForm(whole: CovarianceForm, rows: readonly Float64Array[]):
   );
 }
 
-/** Each matrix against its own returns, on several threads. It reads their lower triangles, and uses them up. */
+/**
+ * Scores each matrix against its own returns, on several threads. It reads their lower triangles, and overwrites them.
+ */
 export function scoreMatrices(matrices: readonly Float64Array[], returns: readonly Float64Array[]): Score[] {
   const variances = matrices.map(diagonalOf);
   const terms = zeros(TERMS * matrices.length);

@@ -9,9 +9,9 @@ import { rowOf } from '../../../series/shape';
 export interface Components {
   /** e: the eigenvalues, the largest first. */
   readonly values: Float64Array;
-  /** V: assets × components. */
+  /** V: the loadings, as assets × components. */
   readonly loadings: Float64Array;
-  /** f = V'u: dates × components. */
+  /** The factors f = V'u, as periods × components. */
   readonly factors: Float64Array;
   /** The trace of ⟨u u'⟩. */
   readonly total: number;
@@ -20,7 +20,7 @@ export interface Components {
 // An eigenvalue of this share of the largest is rounding.
 const NEGLIGIBLE = 1e-10;
 
-/** The largest first, and without those that are rounding. */
+/** The eigensystem with the largest eigenvalue first, and without the eigenvalues that are rounding. */
 function strongest({ values, vectors }: Eigensystem): Eigensystem {
   const size = vectors.length / values.length;
   const kept = values.filter((value) => value > NEGLIGIBLE * values[values.length - 1]).reverse();
@@ -33,7 +33,10 @@ function decomposed(matrix: Float64Array, count: number): Eigensystem {
   return strongest(count === 1 ? leadingEigenvector(matrix) : leadingEigen(matrix, count));
 }
 
-/** Of a table of assets × dates whose first `settled` rows never change. The other rows may, between calls. */
+/**
+ * The second moment of a table of assets × periods. Its first `settled` rows never change, and the others may between
+ * calls.
+ */
 export class SecondMoment {
   readonly #dates: number;
   readonly #assets: number;
@@ -59,7 +62,7 @@ export class SecondMoment {
     this.#weighted = workspace.table(side * this.#dates);
   }
 
-  /** Up to `count` of them. */
+  /** The leading components, up to `count` of them. */
   components(count: number): Components {
     const most = Math.min(count, this.#assets, this.#dates);
     return this.#assets <= this.#dates ? this.#overAssets(most) : this.#overDates(most);
@@ -94,7 +97,7 @@ export class SecondMoment {
     };
   }
 
-  /** u'u, in both triangles. The settled rows' part is found once. */
+  /** The Gram matrix u'u, in both triangles. The settled rows' part is found once. */
   #gramOfDates(): Float64Array {
     const [{ table, settled }, gram, dates] = [this, this.#gram, this.#dates];
     const ofRows = (rows: Float64Array, out: Float64Array): Float64Array =>

@@ -21,13 +21,16 @@ import {
 import { fillListings } from './listings';
 import { dateWeights, type DateWeights, standardize, type Standardized } from './standardize';
 
-// Up to the first number of assets, every one has a factor. Above it there are the second number of factors.
+// Up to the first number of assets, there is a factor for each asset. With more assets there are `USUAL_FACTORS`.
 const ALL_FACTORS_UP_TO = 128;
 const USUAL_FACTORS = 64;
-// Of an asset's live dates.
+// The share of an asset's live periods that may be missing before a warning.
 const MANY_LOST = 0.1;
 
-/** A: a factor near the edge of what noise alone would give is partly noise, the more so in a short sample. */
+/**
+ * A: each factor's trust. A factor near the edge of what noise alone would give is partly noise, the more so in a short
+ * sample.
+ */
 function trustOf({ values, total }: Components, assets: number, weights: Float64Array): Float64Array {
   const leading = leadingCount({ assets, factors: values.length });
   const noise = Math.max(0, total - sum(values.subarray(0, leading))) / Math.max(1, assets - leading);
@@ -35,7 +38,7 @@ function trustOf({ values, total }: Components, assets: number, weights: Float64
   return values.map((value) => 1 - Math.min(1, edge / value) / (1 + Math.sqrt(weights.length / assets) / 2));
 }
 
-/** Γ, from the dates × `count` factors. */
+/** The autocovariances Γ, from the periods × `count` factors. */
 function lagsOf(factors: Float64Array, count: number, leading: number): Float64Array {
   const dates = factors.length / count;
   const whitened = new Float64Array(dates * leading);
@@ -90,7 +93,7 @@ function averagesOf(
   return { moments, residuals, masses };
 }
 
-/** An eigenvector's sign is arbitrary. With this one, the market's exposures are positive. */
+/** Turns each eigenvector, whose sign is arbitrary, so that the market's exposures are positive. */
 function turnPositive({ values, loadings, factors }: Components): void {
   const count = values.length;
   const signs = new Float64Array(count);
@@ -100,7 +103,7 @@ function turnPositive({ values, loadings, factors }: Components): void {
     for (let at = 0; at < table.length;) for (let j = 0; j < count; j++) table[at++] *= signs[j];
 }
 
-/** That of independent normal returns with constant variances. No estimate depends on it. */
+/** The log-likelihood of independent normal returns with constant variances. No estimate depends on it. */
 function plainLogLikelihood({ meanSquares, counts }: SharedFits): LogLikelihood {
   const total =
     -dot(
@@ -111,7 +114,7 @@ function plainLogLikelihood({ meanSquares, counts }: SharedFits): LogLikelihood 
 }
 
 function lostReturnWarnings({ series, counts }: SharedFits, liveDates: Float64Array): Warning[] {
-  // The grace after an asset's last return loses a few dates, which says nothing of its data.
+  // The grace after an asset's last return loses a few periods, which says nothing of its data.
   const lost = series.names.filter(
     (_, i) => liveDates[i] - counts[i] > Math.max(10, MANY_LOST * liveDates[i]),
   );

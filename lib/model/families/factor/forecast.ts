@@ -1,4 +1,4 @@
-// The factor model's covariance for one date or for a sum of dates, and its allowance for a portfolio's risk.
+// The factor model's covariance for one period or for a sum of periods, and its allowance for a portfolio's risk.
 import type { Allowance } from '../../../covariance/covariance';
 import { FactorCovariance } from '../../../covariance/factor';
 import { zeros } from '../../../linalg/allocate';
@@ -18,10 +18,10 @@ import {
 } from './estimates';
 import type { PreparedModel } from './update';
 
-// As a share of an asset's variance.
+// The least specific variance, as a share of an asset's variance.
 const LEAST_SPECIFIC = 1e-6;
-// The correlation that the allowance gives specific returns is at most the first, and otherwise the second over
-// √(breadth × dates). More dates than the third do not lower it.
+// The allowance gives specific returns the correlation CORRELATION_SCALE / √(breadth × periods), up to
+// MOST_CORRELATION. A sample longer than MOST_DATES does not lower it.
 const MOST_CORRELATION = 0.05;
 const CORRELATION_SCALE = 2.7;
 const MOST_DATES = 630;
@@ -51,7 +51,7 @@ function rootOf(matrix: Float64Array): Float64Array {
   return root;
 }
 
-/** Ω: Newey and West's estimate of the whitened factors' covariance per date, in a sum of `dates`. */
+/** Ω: Newey and West's estimate of the whitened factors' covariance per period, in a sum of `dates` periods. */
 function longRunCovariance(model: FactorEstimates, dates: number): Float64Array {
   const [{ factors, lags }, leading, span] = [model, leadingCount(model), Math.min(dates, LAGS + 1)];
   const omega = identity(factors);
@@ -67,8 +67,8 @@ function longRunCovariance(model: FactorEstimates, dates: number): Float64Array 
 }
 
 /**
- * For the sum of `count` dates, of which the first is `first` dates ahead. `placeholders` has the variance of each
- * asset that is left out.
+ * The covariance of the sum of `count` periods, of which the first is `first` periods ahead. `placeholders` has the
+ * variance of each asset that is left out.
  */
 export function factorForecast(
   model: PreparedModel,
@@ -78,7 +78,7 @@ export function factorForecast(
   count: number,
 ): FactorCovariance {
   const { trust, factors, sizes, exposures } = model;
-  // The share of a track's distance from 1 that is left, on average over those dates.
+  // The share of a track's distance from 1 that is left, on average over those periods.
   const kept = ({ a, b }: Track): number =>
     (a + b) ** (first - 1) * (count === 1 ? 1 : (1 - (a + b) ** count) / (count * (1 - a - b)));
   const { ofLevel, ofOwn } = powersFor(model.assets);

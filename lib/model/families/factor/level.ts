@@ -4,7 +4,7 @@ import { native } from '../../../linalg/native';
 import { LEVEL } from './estimates';
 
 const TRIM_ONE_IN = 20;
-// In standard deviations, on a date that is no wilder than its level.
+// A return is an outlier above this many standard deviations, in a period that is no wilder than its level.
 const OUTLIER = 5;
 
 /** What `trimmedSquares` multiplies each asset's returns by: NaN for one that is left out. */
@@ -19,7 +19,7 @@ export function trimmedSquares(rows: Float64Array, inverses: Float64Array, asset
   return out;
 }
 
-/** q: a date's trimmed square over the usual one. Where either is unknown, the level stands in for it. */
+/** q: a period's trimmed square over the usual one. Where either is unknown, the level stands in for it. */
 export function shockOf(trimmed: number, usual: number, level: number): number {
   return usual > 0 && trimmed >= 0 ? trimmed / usual : level;
 }

@@ -1,4 +1,4 @@
-// New listings and long gaps. Where an asset is not live it follows the market, and its residuals on the other dates are
+// New listings and long gaps. Where an asset is not live it follows the market, and its residuals on the other periods are
 // scaled up to stand for them all. Zeros there would understate the risk of a basket of new listings by a fifth.
 import { mean } from '../../../linalg/vectors';
 import { rowOf } from '../../../series/shape';
@@ -6,12 +6,12 @@ import type { SecondMoment } from './components';
 import { LEAST_LIVE_SHARE } from './estimates';
 import type { Standardized } from './standardize';
 
-// An asset's beta is drawn toward the average, as if by this many more dates.
+// An asset's beta is drawn toward the average, as if by this many more periods.
 const PRIOR_DATES = 5;
 // Scaled up for a smaller cover than this, a few residuals would become factors of their own.
 const LEAST_COVER = 1 / 4;
 
-/** In place: NaN becomes 0. Gives 1 for each of the other cells. */
+/** Turns NaN into 0, in place, and returns a flag of 1 for each of the other cells. */
 function takeLiveFlags(rows: Float64Array): Uint8Array {
   const live = new Uint8Array(rows.length);
   for (let at = 0; at < rows.length; at++) {
@@ -21,7 +21,7 @@ function takeLiveFlags(rows: Float64Array): Uint8Array {
   return live;
 }
 
-/** In place, for one asset. Gives the variance that its residuals still lack. */
+/** Fills one asset's row in place, and returns the variance that its residuals still lack. */
 function fillAsset(
   u: Float64Array,
   live: Uint8Array,

@@ -1,4 +1,5 @@
-// From returns x to standardised ones u: without the level and each asset's own volatility, and with outliers folded back.
+// Turns returns x into standardised returns u: without the level and each asset's own volatility, and with outliers
+// folded back.
 import { native } from '../../../linalg/native';
 import { indicesWhere, mean, sum } from '../../../linalg/vectors';
 import type { Workspace } from '../../../linalg/workspace';
@@ -7,18 +8,18 @@ import { DECAYS, GRACE, HALF_LIVES, mixed, OWN, powersFor } from './estimates';
 import { inverseSizes, nextLevel, outlierLimit, shockOf, trimmedSquares } from './level';
 
 export interface DateWeights {
-  /** Half-lives × dates. Each row sums to 1. */
+  /** Each period's weight, as half-lives × periods. Each row sums to 1. */
   readonly byHalfLife: Float64Array;
   readonly mix: Float64Array;
-  /** What each row summed to before that. */
+  /** The sum of each row of weights before it was scaled to 1. */
   readonly masses: Float64Array;
 }
 
-/** Arrays by asset have every column of the series, but for `table`. */
+/** The standardised sample. Its arrays by asset have every column of the series, except for `table`. */
 export interface Standardized {
-  /** u: `assets` × dates, with NaN where an asset is not live. */
+  /** u: the standardised returns, as `assets` × periods, with NaN where an asset is not live. */
   readonly table: Float64Array;
-  /** The column of each of its rows. The first `complete` of them are always live. */
+  /** The series' column for each row of the table. The first `complete` rows are always live. */
   readonly assets: Int32Array;
   readonly complete: number;
   readonly sizes: Float64Array;
@@ -27,17 +28,17 @@ export interface Standardized {
   readonly meanSquares: Float64Array;
   readonly ownVariances: Float64Array;
   readonly scales: Float64Array;
-  /** a: the weight of the dates on which each asset is live, and their number. */
+  /** a: the total weight of the periods in which each asset is live, and the number of those periods. */
   readonly covers: Float64Array;
   readonly liveDates: Float64Array;
   readonly datesMissing: Float64Array;
-  /** Half-lives × columns: the mean of v² − u². */
+  /** The mean of v² − u², as half-lives × columns. */
   readonly excess: Float64Array;
 }
 
-// Keeps an asset that was last live very long ago from having no weight at all.
+// This floor keeps an asset that was last live very long ago from having no weight at all.
 const LEAST_WEIGHT = 1e-100;
-// The rows that the native pass writes before those of the excess.
+// The native pass writes this many rows of figures before the rows of the excess.
 const FIGURES = 6;
 
 export function dateWeights(dates: number): DateWeights {
@@ -53,7 +54,9 @@ export function dateWeights(dates: number): DateWeights {
   return { byHalfLife, mix: mixed(byHalfLife), masses };
 }
 
-/** `returns` is dates × columns, with NaN for a gap and no empty row. A column with no return is left out. */
+/**
+ * Standardises `returns`: periods × columns, with NaN for a gap and no empty row. A column with no return is left out.
+ */
 export function standardize(returns: Float64Array, weights: DateWeights, workspace: Workspace): Standardized {
   const dates = weights.mix.length;
   const width = returns.length / dates;
@@ -82,7 +85,7 @@ export function standardize(returns: Float64Array, weights: DateWeights, workspa
   const allWeights = new Float64Array((HALF_LIVES.length + 1) * dates);
   allWeights.set(weights.byHalfLife);
   allWeights.set(weights.mix, weights.byHalfLife.length);
-  // Its room is for every column, so that the next window of a backtest fits in it.
+  // The table has room for every column, so that the next window of a backtest fits in it.
   const table = workspace.table(width * dates).subarray(0, assets.length * dates);
   const figures = new Float64Array((FIGURES + HALF_LIVES.length) * width);
   native().standardize(

@@ -1,4 +1,4 @@
-// The factor model, one date on. The loadings, the trust and the lags stay as they were fitted.
+// Moves the factor model on by one period. The loadings, the trust and the lags stay as they were fitted.
 import { zeros } from '../../../linalg/allocate';
 import type { Exposures } from '../../../linalg/exposures';
 import { powers } from '../../../linalg/vectors';
@@ -31,7 +31,7 @@ export function startState({ averages, sizes }: FactorEstimates): FactorState {
   };
 }
 
-/** `squares` has each asset's new squared residual, or NaN where its means stay. */
+/** The averages one period on. `squares` has each asset's new squared residual, or NaN where its means stay. */
 function nextAverages(before: Averages, f: Float64Array, squares: Float64Array): Averages {
   const [moments, residuals] = [zeros(before.moments.length), zeros(before.residuals.length)];
   const masses = before.masses.map((mass, h) => 1 + DECAYS[h] * mass);
@@ -47,7 +47,7 @@ function nextAverages(before: Averages, f: Float64Array, squares: Float64Array):
   return { moments, residuals, masses };
 }
 
-/** `x` has the date's returns less their mean, with NaN for a gap. */
+/** The state one period on. `x` has the period's returns less their mean, with NaN for a gap. */
 export function stepState(model: PreparedModel, state: FactorState, x: Float64Array): FactorState {
   const { sizes, scales, meanSquares, marketLoadings, exposures } = model;
   if (!x.some((value, i) => sizes[i] > 0 && !Number.isNaN(value))) return state;
@@ -57,7 +57,7 @@ export function stepState(model: PreparedModel, state: FactorState, x: Float64Ar
   const limit = outlierLimit(state.level, shock);
   const dateScale = state.level ** -ofLevel;
 
-  // It holds each asset's o to the power −ofOwn, until the asset's u replaces that.
+  // `u` holds each asset's o to the power −ofOwn, until the asset's standardised return replaces that.
   const u = powers(state.ownVariances, -ofOwn);
   const [ownVariances, datesMissing, squares] = [zeros(x.length), zeros(x.length), zeros(x.length)];
   let market = 0;

@@ -1,4 +1,4 @@
-// Matrix GARCH one date at a time: Σ_t = y_t ⊗_k S_kt / tr S_kt.
+// Matrix GARCH one period at a time: Σ_t = y_t ⊗_k S_kt / tr S_kt.
 import { kroneckerForm, separableVariances } from '../../../covariance/kronecker';
 import {
   diagonalOf,
@@ -17,7 +17,7 @@ import { tensorView } from '../../common/view';
 import type { Drawn, Dynamics, Risk } from '../family';
 import type { BekkParameters, MatrixGarchParameters, MatrixGarchState } from './parameters';
 
-/** A_0 A_0' */
+/** The intercept A_0 A_0'. */
 export function bekkIntercept({ root, a }: BekkParameters): Float64Array {
   const columns = transpose(root);
   return symmetrize(transposeMultiply(columns, columns, a.length));
@@ -83,7 +83,7 @@ export class MatrixGarchDynamics implements Dynamics<MatrixGarchState> {
     return state;
   }
 
-  /** `shockOf` gives a new array with mat_k mat_k', or its expectation. */
+  /** The state one period on. `shockOf` gives a new array with mat_k mat_k', or its expectation. */
   private advance(
     state: MatrixGarchState,
     sumOfSquares: number,

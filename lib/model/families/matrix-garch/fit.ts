@@ -31,7 +31,7 @@ function runThrough(
   return { state, volatility: -terms / 2 };
 }
 
-/** `method` is its name, for messages. With `given` parameters there is no search. */
+/** Fits matrix GARCH. `method` is its name in messages, and with `given` parameters there is no search. */
 export function fitMatrixGarch(
   { residuals, meanSquares, series }: SharedFits,
   method: string,

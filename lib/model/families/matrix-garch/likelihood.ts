@@ -36,7 +36,7 @@ export interface BekkSlopes extends Omit<BekkParameters, 'root'> {
   readonly intercept: Float64Array;
 }
 
-/** On a sample already divided by its scale. */
+/** The log-likelihood and its gradient, on a sample that is already divided by its scale. */
 export function matrixGarchLikelihood(
   sample: TensorSample,
   { omega, a, b, modes }: Unscaled,

@@ -126,7 +126,7 @@ export function matrixGarchStatus({ a, b, modes }: Unscaled): Status {
   return edge || onBoundary(a, b) ? 'boundary' : 'converged';
 }
 
-/** `moments` are the modes' sample C_k on the scaled data. */
+/** Searches for the parameters. `moments` are the modes' sample C_k on the scaled data. */
 export function searchMatrixGarch(
   sample: TensorSample,
   moments: readonly Float64Array[],

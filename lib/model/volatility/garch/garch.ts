@@ -14,31 +14,37 @@ import { type GarchSpace, omegaOnBoundary } from './space';
 import { garchStandardErrors } from './standard-errors';
 import type { GarchName, GarchValues } from './values';
 
+/** The parameters of one asset's variance, h_t = ω + a x²_{t−1} + b h_{t−1}. */
 export interface GarchParameters {
+  /** ω: the constant, in the returns' unit squared. It is above 0. */
   omega: number;
+  /** The weight of the latest squared residual. It is at least 0. */
   a: number;
+  /** The weight of the last variance. It is at least 0, and a + b (plus any g / 2) is below 1. */
   b: number;
-  /** With `+gjr`: what a fall adds to a. */
+  /** What a fall adds to the weight a, which only `+gjr` has. */
   g?: number;
 }
 
+/** The fitted GARCH model of one asset. */
 export interface GarchSummary extends Readonly<GarchParameters> {
+  /** How the search for this asset's parameters ended. */
   readonly status: Status;
-  /** With `standardErrors: true`. Null for a parameter on a bound. */
+  /** Each parameter's robust standard error, with `standardErrors: true`. A parameter on a bound has null. */
   readonly standardErrors?: { readonly [Name in keyof GarchParameters]: number | null };
   /** Each estimate over its standard error. */
   readonly tStatistics?: { readonly [Name in keyof GarchParameters]: number | null };
 }
 
-/** For `simulate`: one number, or one for each entry. */
+/** The GARCH parameters of `simulate`. Each is one number, or one for each asset. */
 export interface GarchOptions {
-  /** Default 0.4. */
+  /** ω: the constant, in percent squared. Default 0.4. */
   omega?: number | ArrayLike<number>;
-  /** Default 0.05. */
+  /** The weight of the latest squared return. Default 0.05. */
   a?: number | ArrayLike<number>;
-  /** Default 0.9. */
+  /** The weight of the last variance. Default 0.9. */
   b?: number | ArrayLike<number>;
-  /** For `+gjr`. Default 0.06. */
+  /** What a fall adds to the weight a, for `+gjr`. Default 0.06. */
   g?: number | ArrayLike<number>;
 }
 
@@ -54,7 +60,7 @@ function statusesOf({ omega, a, b, g }: GarchValues, meanSquares: Float64Array):
   });
 }
 
-/** From each entry's best search in this space. */
+/** The parameters and statuses from each asset's best search in this space. */
 export function garchEstimate(
   space: GarchSpace,
   searches: readonly Pick<BoxNewton, 'point' | 'state'>[],

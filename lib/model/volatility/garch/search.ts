@@ -1,4 +1,4 @@
-// Step 1: every entry's variance by Newton's method from several starts, all in step with one another.
+// Step 1: every asset's variance by Newton's method from several starts, all in step with one another.
 import { type GarchSample, native } from '../../../linalg/native';
 import { BoxNewton } from '../../../optimize/box-newton';
 import { onBoundary } from '../../common/persistence';
@@ -8,13 +8,13 @@ import { GarchSpace, omegaOnBoundary, type Start } from './space';
 export interface GarchPlan {
   readonly space: GarchSpace;
   readonly starts: readonly Start[];
-  /** Only for the entries whose best maximum is doubtful. */
+  /** The further starts for the assets whose best maximum is doubtful. */
   readonly furtherStarts: readonly Start[];
 }
 
 export const GARCH_PLAN: GarchPlan = {
   space: new GarchSpace(),
-  // One for each usual kind of maximum: long memory, short, none, and a slow drift.
+  // There is a start for each usual kind of maximum: long memory, short, none, and a slow drift.
   starts: [
     [0.05, 0.92],
     [0.1, 0.6],
@@ -33,7 +33,7 @@ export const GARCH_PLAN: GarchPlan = {
 // A bound, a large a or a small b is the mark of a flat likelihood or of outliers, and so of more maxima.
 const LARGE_SHOCK = 0.2;
 const SHORT_MEMORY = 0.6;
-// Few enough that their searches and their data stay in the cache.
+// A batch has so few assets that their searches and their data stay in the cache.
 const ENTRIES_AT_ONCE = 512;
 // Searches this close are bound for one maximum.
 const SAME_MAXIMUM = 0.25;
@@ -47,7 +47,7 @@ function isRedundant(search: BoxNewton, best: BoxNewton): boolean {
   return search.isFullStep && search.value - 3 * search.predictedDecrease - 1 > best.value;
 }
 
-/** Runs the searches to their ends, with one pass over the data for a step of all, and keeps each entry's best one in `best`. */
+/** Runs the searches to their ends, with one pass over the data for a step of all, and keeps each asset's best one in `best`. */
 function runTogether(sample: GarchSample, space: GarchSpace, searches: BoxNewton[], best: BoxNewton[]): void {
   const [{ size }, outputs] = [space, garchOutputs(space.size)];
   const indices = new Int32Array(searches.length);
@@ -77,7 +77,7 @@ function runTogether(sample: GarchSample, space: GarchSpace, searches: BoxNewton
   }
 }
 
-/** Each entry's best search. `ownStart` gives an entry a first point of its own, which its result is no worse than. */
+/** Each asset's best search. `ownStart` gives an asset a first point of its own, which its result is no worse than. */
 export function searchGarch(
   sample: GarchSample,
   entryCount: number,

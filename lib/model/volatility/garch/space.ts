@@ -1,4 +1,4 @@
-// The coordinates in which an entry's variance is searched for. The search is on x / s, so ω is in units of s².
+// The coordinates in which an asset's variance is searched for. The search is on x / s, so ω is in units of s².
 import { type BoxNewton, NewtonSettings } from '../../../optimize/box-newton';
 import { Persistence } from '../../common/persistence';
 
@@ -38,7 +38,7 @@ export class GarchSpace {
     this.hessian = new Float64Array(this.size ** 2);
   }
 
-  /** With the ω that makes the long-run variance s². */
+  /** The coordinates of a start, with the ω that makes the long-run variance s². */
   pointOf([shock, memory, ...further]: Start): Float64Array {
     const ofOmega = Math.log1p((1 - shock - memory) / OFFSET);
     return Float64Array.of(ofOmega, ...this.persistence.coordinatesOf(shock, memory), ...further);

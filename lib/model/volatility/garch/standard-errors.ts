@@ -7,7 +7,7 @@ import { garchOutputs, withGarchSample } from './sample';
 import { omegaOnBoundary } from './space';
 import type { GarchValues } from './values';
 
-/** Dates × 3 or 4: each date's score in (ω, a, b) and any g, for one entry, on x / s. */
+/** One asset's score in (ω, a, b) and any g in each period, on x / s, as periods × 3 or 4. */
 function garchScores(
   residuals: Float64Array,
   meanSquares: Float64Array,
@@ -36,7 +36,7 @@ function garchScores(
   return scores;
 }
 
-// The kernel's (ω, a + g / 2, b, g / 2) from (ω, a, b, g). Without g it is the identity.
+// This matrix gives the kernel's (ω, a + g / 2, b, g / 2) from (ω, a, b, g). Without g it is the identity.
 const TO_KERNEL = [
   [1, 0, 0, 0],
   [0, 1, 0, 0.5],
@@ -44,7 +44,7 @@ const TO_KERNEL = [
   [0, 0, 0, 0.5],
 ];
 
-/** Entries × parameters, in the order ω, a, b and any g. */
+/** The standard errors as assets × parameters, in the order ω, a, b and any g. */
 export function garchStandardErrors(
   { omega, a, b, g }: GarchValues,
   residuals: Float64Array,
@@ -63,7 +63,7 @@ export function garchStandardErrors(
     const hessian = transposeMultiply(toKernel, multiply(ofKernel, toKernel), count);
     const { outer } = sumScores(garchScores(residuals, meanSquares, i, own), count);
     const [shockFree, memoryFree] = offBoundary(a[i] + (g?.[i] ?? 0) / 2, b[i]);
-    // The bound a + g ≥ 0 holds both.
+    // The bound a + g ≥ 0 holds both a and g.
     const gFree = shockFree && a[i] + (g?.[i] ?? 0) > 0;
     const free = [!omegaOnBoundary(own[0]), gFree && a[i] > 0, memoryFree, gFree].slice(0, count);
     const [omegaError, ...others] = sandwich(hessian, outer, free);

@@ -3,5 +3,5 @@ import type { Values } from '../../common/parameters';
 
 export type GarchName = 'omega' | 'a' | 'b';
 
-/** A model without g has none. */
+/** Each asset's parameters. Only a GJR model has g. */
 export type GarchValues = Values<GarchName> & { readonly g?: Float64Array };

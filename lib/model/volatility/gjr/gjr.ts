@@ -23,7 +23,7 @@ class TiltedSpace extends GarchSpace {
     out[at + 3] = out[at + 1] * point[3];
   }
 
-  /** It first turns the derivatives in (s, d) into those in (s, λ), in place. */
+  /** Turns the derivatives in (s, d) into those in (s, λ), in place, before the search sees them. */
   override observe(
     search: BoxNewton,
     parameters: Float64Array,
@@ -49,7 +49,7 @@ class TiltedSpace extends GarchSpace {
   }
 }
 
-// These are beside each entry's GARCH maximum.
+// These starts are tried besides each asset's GARCH maximum.
 const PLAN: GarchPlan = {
   space: new TiltedSpace(),
   starts: [
@@ -64,7 +64,7 @@ const PLAN: GarchPlan = {
   ]),
 };
 
-/** Whether the entry has both falls and rises. Otherwise the data cannot tell a from g. */
+/** Whether the asset has both falls and rises. Otherwise the data cannot tell a from g. */
 function hasBothSigns(residuals: Float64Array, entry: number, width: number): boolean {
   let [fell, rose] = [false, false];
   for (let at = entry; at < residuals.length && !(fell && rose); at += width) {
