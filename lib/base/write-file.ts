@@ -14,7 +14,7 @@ const MOST_LINKS = 40;
 // What /dev/stdout and its like lead to. Behind it may be a file that the shell has opened for appending.
 const DESCRIPTOR = /^\/(?:dev|proc\/\d+(?:\/task\/\d+)?)\/fd\/(\d+)$/;
 
-export interface Destination {
+interface Destination {
   /** The path with every link followed, even a link that leads to no file yet. */
   readonly target: string;
   readonly existing: Stats | undefined;

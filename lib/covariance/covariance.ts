@@ -181,7 +181,7 @@ export abstract class CovarianceForm implements Covariance {
     if (numbers.length === this.size) return numbers;
     throw new TdccError(
       'SHAPE_MISMATCH',
-      `The vector has ${numbers.length} values. Give one for each of the ${this.size} entries.`,
+      `The vector has ${numbers.length} values. Give one for each of the ${this.size} assets.`,
     );
   }
 }

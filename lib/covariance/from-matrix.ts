@@ -27,9 +27,9 @@ export function squareMatrix(given: unknown, name: string): { values: Float64Arr
       `The ${name} has ${formatShape(dimensions)} values, so it is not square. Give N rows of N values, or N² values row after row.`,
     );
   }
-  checkLimit(size, LIMITS.denseSize, 'rows', `The ${name}`, 'Use fewer entries.');
+  checkLimit(size, LIMITS.denseSize, 'rows', `The ${name}`, 'Use fewer assets.');
   const place = (at: number): string => `${name}[${Math.floor(at / size)}][${at % size}]`;
-  const remedy = 'Correct it, or leave that entry out.';
+  const remedy = 'Correct it, or leave that asset out.';
   return { values: flatten(given, dimensions, name, place, { remedy }), size };
 }
 
@@ -37,7 +37,7 @@ export function checkVariance(variance: number, place: string): void {
   if (!(variance > 0)) {
     throw new TdccError(
       'SINGULAR_MATRIX',
-      `The variance ${place} is ${variance}. It must be above 0: correct it, or leave that entry out.`,
+      `The variance ${place} is ${variance}. It must be above 0: correct it, or leave that asset out.`,
     );
   }
   if (variance < 1 / LARGEST_VARIANCE || variance > LARGEST_VARIANCE) {
@@ -75,7 +75,7 @@ export function denseCovariance(matrix: ArrayLike<number> | readonly ArrayLike<n
   if (dependent < 0) return new DenseCovariance(values);
   throw new TdccError(
     'SINGULAR_MATRIX',
-    `The matrix is not positive definite: entry ${dependent} (counted from 0) has no variance beyond what those before it explain. ` +
-      'That comes from collinear entries, fewer dates than entries, or correlations estimated pair by pair. Shrink the matrix, or leave that entry out.',
+    `The matrix is not positive definite: asset ${dependent} (counted from 0) has no variance beyond what those before it explain. ` +
+      'That comes from collinear assets, fewer periods than assets, or correlations estimated pair by pair. Shrink the matrix, or leave that asset out.',
   );
 }

@@ -62,7 +62,7 @@ class SubsetCovariance extends CovarianceForm {
     checkLimit(
       dropped.length,
       LIMITS.denseSize,
-      'entries',
+      'assets',
       'The set that cannot be traded',
       'Use the method factor.',
     );

@@ -28,7 +28,7 @@ export function notPositiveDefinite(): TdccError {
   return new TdccError(
     'SINGULAR_MATRIX',
     'A covariance matrix is not positive definite, to the precision of a double. Look for extreme ' +
-      'returns and nearly collinear entries, or use a method with shrinkage (-nls).',
+      'returns and nearly collinear assets, or use a method with shrinkage (-nls).',
   );
 }
 

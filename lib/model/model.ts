@@ -230,7 +230,7 @@ export class Model {
       row,
       dimensions,
       'row',
-      (i) => `entry ${quote(this.names[i])} (${when})`,
+      (i) => `asset ${quote(this.names[i])} (${when})`,
       parameters.universe,
     );
     const next = {

@@ -3,7 +3,7 @@ import { cholesky, choleskySolve, firstDependentRow } from '../linalg/factors';
 import { combine, dot, largestMagnitude } from '../linalg/vectors';
 
 /** One step of a descent, which gives the next point and the loss there. */
-export type DescentMap = (point: Float64Array) => { next: Float64Array; loss: number };
+type DescentMap = (point: Float64Array) => { next: Float64Array; loss: number };
 
 interface Step {
   next: Float64Array;

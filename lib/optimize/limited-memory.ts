@@ -1,7 +1,7 @@
 // L-BFGS between bounds, for many variables: variables held at a bound sit out, and steps are projected.
 import { combine, dot, scaled } from '../linalg/vectors';
 
-export interface LimitedMemorySettings {
+interface LimitedMemorySettings {
   readonly lower: Float64Array;
   readonly upper: Float64Array;
   /** The search stops when several steps in a row each lower the value by less than this. */

@@ -26,7 +26,7 @@ export interface Projection {
   readonly mostRows?: number;
 }
 
-export interface Projected {
+interface Projected {
   readonly step: Float64Array;
   /**
    * Each row's multiplier: above 0 where its upper limit holds the step back, and below 0 where its lower limit does.

@@ -20,7 +20,7 @@ export interface Approximation {
   exactValue(point: readonly number[], rough: number): number;
 }
 
-export interface Shortcuts {
+interface Shortcuts {
   /**
    * A test that is asked after every step. A search that it ends is returned still running, and its value may be rough.
    */

@@ -5,7 +5,7 @@ import { zeros } from '../linalg/allocate';
 // near it.
 const DEPENDENT = 1e-9;
 
-export interface RowBasis {
+interface RowBasis {
   /** The places of the rows that are no combination of earlier ones. */
   readonly independent: number[];
   /** The relation of each dependent row: a coefficient for every row, with which the rows sum to zero. */

@@ -18,7 +18,7 @@ const MOST_ROWS = 48;
 const CURVATURE_SPREAD = 1e3;
 
 /** An optimum, or why there is none: the limits conflict, or else neither method converged. */
-export type Outcome = (Optimum & { readonly status: 'solved' }) | { readonly status: NoStep };
+type Outcome = (Optimum & { readonly status: 'solved' }) | { readonly status: NoStep };
 
 export class Solver {
   readonly polytope: Polytope;

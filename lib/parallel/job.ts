@@ -28,7 +28,7 @@ export function runJob<T>(threads: number, abortFlag: Int32Array | null, work: (
   } catch (cause) {
     if (codeOf(cause) === 'ABORTED') throw abortError();
     if (codeOf(cause) !== 'OUT_OF_MEMORY') throw cause;
-    throw new TdccError('LIMIT_EXCEEDED', 'Out of memory. Use fewer dates, entries or threads.', { cause });
+    throw new TdccError('LIMIT_EXCEEDED', 'Out of memory. Use fewer periods, assets or threads.', { cause });
   } finally {
     current = undefined;
     native().endJob();

@@ -178,7 +178,7 @@ export class AssetReader {
     if (list.length === this.assets.size) return list;
     throw new TdccError(
       'SHAPE_MISMATCH',
-      `${subject} has ${list.length} values. Give one for each of the ${this.assets.size} entries.`,
+      `${subject} has ${list.length} values. Give one for each of the ${this.assets.size} assets.`,
     );
   }
 
@@ -210,7 +210,7 @@ export class AssetReader {
         if (unknown?.add(name)) continue;
         throw new TdccError(
           code,
-          `${subject} has ${quote(name)}, which is none of the entries (${listOf(names.map(quote), 3)}). Correct it, or leave it out.`,
+          `${subject} has ${quote(name)}, which is none of the assets (${listOf(names.map(quote), 3)}). Correct it, or leave it out.`,
         );
       }
       if (seen[asset]++ > 0)
@@ -287,5 +287,5 @@ function about<T>(subject: string, work: () => T): T {
 }
 
 export function assetName(names: readonly string[] | undefined, asset: number): string {
-  return names ? quote(names[asset]) : `entry ${asset}`;
+  return names ? quote(names[asset]) : `asset ${asset}`;
 }

@@ -51,7 +51,7 @@ function longRuns(values: Float64Array, width: number, entry: number): number[][
   return runs;
 }
 
-export interface HaltScan {
+interface HaltScan {
   /** The length at which a run of each asset's zeros is a halt. */
   readonly haltLengths: Float64Array;
   readonly halts: readonly Halt[];
@@ -126,7 +126,7 @@ export function haltWarnings(
   return [
     {
       code: 'HALTED_ENTRY',
-      message: `Halted, with only zero returns: ${listOf(list)}. Once a halt is plain the entry is not bought, and ${effect}.`,
+      message: `Halted, with only zero returns: ${listOf(list)}. Once a halt is plain the asset is not bought, and ${effect}.`,
     },
   ];
 }

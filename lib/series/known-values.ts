@@ -3,7 +3,7 @@ import type { Warning } from '../base/errors';
 import type { Dated } from './by-asset';
 import { type Characteristics, type Columns, matchTable } from './characteristics';
 
-export interface KnownValues {
+interface KnownValues {
   /** A row for each date on which something changed. An asset's value holds until its own next row. */
   readonly rows: Dated<number | string>;
   /** Each asset's value after the last row, or in a table with no dates. */

@@ -80,7 +80,7 @@ export function makeLayout(
     return Object.freeze({ name, labels: Object.freeze([...labels]) });
   });
   const entryNames = names === undefined ? joinedLabels(modes) : [...names];
-  checkLabels(entryNames, entryCount(shape), 'names of entries', shape);
+  checkLabels(entryNames, entryCount(shape), 'names of assets', shape);
   return { shape: Object.freeze([...shape]), modes: Object.freeze(modes), names: Object.freeze(entryNames) };
 }
 

@@ -24,8 +24,8 @@ export function sameShape(a: Shape, b: Shape): boolean {
 export function checkSize(shape: Shape, length: number, subject: string): void {
   const entries = entryCount(shape);
   checkLimit(shape.length, LIMITS.order, 'modes', subject, 'Merge some of them.');
-  checkLimit(entries, LIMITS.entries, 'entries', subject, 'Use fewer.');
-  checkLimit(entries * length, LIMITS.values, 'values', subject, 'Use fewer dates or entries.');
+  checkLimit(entries, LIMITS.entries, 'assets', subject, 'Use fewer.');
+  checkLimit(entries * length, LIMITS.values, 'values', subject, 'Use fewer periods or assets.');
 }
 
 /** An entry's position along each mode. */

@@ -122,7 +122,7 @@ export function placeName(
   at: number,
 ): string {
   const t = Math.floor(at / names.length);
-  return `entry ${quote(names[at % names.length])} ${dates ? `on ${dates[t]} (row ${t})` : `in row ${t}`}`;
+  return `asset ${quote(names[at % names.length])} ${dates ? `on ${dates[t]} (row ${t})` : `in row ${t}`}`;
 }
 
 export function checkSeries(series: unknown, name = 'series'): asserts series is TensorSeries {
@@ -199,11 +199,11 @@ function dateCount(dimensions: readonly number[], shape: Shape): number {
   if (sameShape(inner, shape) || sameShape(inner, [entries])) return count;
   const held =
     inner.length === 0
-      ? `${counted(count, 'value')} do not fill whole dates`
+      ? `${counted(count, 'value')} do not fill whole periods`
       : `each row has ${formatShape(inner)} values`;
   throw new TdccError(
     'SHAPE_MISMATCH',
-    `The shape ${formatShape(shape)} has ${entries} entries, but ${held}. Correct the shape.`,
+    `The shape ${formatShape(shape)} has ${entries} assets, but ${held}. Correct the shape.`,
   );
 }
 
@@ -216,7 +216,7 @@ export function tensorSeries(values: Nested, options?: SeriesOptions): TensorSer
   const keepsMissing = missing === 'keep';
   const dimensions = dimensionsOf(values, 'values');
   if (dimensions.includes(0))
-    throw new TdccError('TOO_FEW_DATES', 'values is empty. Give a row for each date.');
+    throw new TdccError('TOO_FEW_DATES', 'values is empty. Give a row for each period.');
   const flat = dimensions.length === 1;
   const shape =
     given.shape ??

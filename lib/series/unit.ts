@@ -44,7 +44,7 @@ export function guessUnit(
   );
   const [taken, other] = unit === 'decimal' ? ['as decimals', 'in percent'] : ['in percent', 'as decimals'];
   const message =
-    `The returns are read ${taken}, but could be ${other}: a usual entry moves by ${asDecimals} a date as decimals, and by ${inPercent} in percent. ` +
+    `The returns are read ${taken}, but could be ${other}: a usual asset moves by ${asDecimals} a period as decimals, and by ${inPercent} in percent. ` +
     'Drawdowns, costs and drift depend on it. Say which with unit (--unit percent, or --unit decimal).';
   return { unit, warnings: [{ code: 'UNIT_GUESSED', message }] };
 }

@@ -312,7 +312,7 @@ test("a result's warning is that of the earliest window", async () => {
     refitEvery: 10,
   });
   expect(results[0].warnings).toEqual([
-    { code: 'SHORT_SAMPLE', message: expect.stringContaining('100 dates'), windows: 3 },
+    { code: 'SHORT_SAMPLE', message: expect.stringContaining('100 periods'), windows: 3 },
   ]);
 });
 

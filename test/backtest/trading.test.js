@@ -421,7 +421,7 @@ test.each([
   [{ rule: 'risk-parity', maxTurnover: 1 }, 'INVALID_OPTION', 'no limits'],
   [{ groups: [{ mode: 0, max: 0.3 }] }, 'INFEASIBLE_BOUNDS', '"a3"'],
   [{ riskFree: 2, unit: 'decimal' }, 'INVALID_OPTION', '200% a year'],
-  [{ expectedReturns: [1] }, 'SHAPE_MISMATCH', '6 entries'],
+  [{ expectedReturns: [1] }, 'SHAPE_MISMATCH', '6 assets'],
 ])('%j is refused before any work', async (options, code, words) => {
   await expect(backtest(series, options)).rejects.toRefuse(code, words);
 });

@@ -110,7 +110,7 @@ test('fit says what the ensemble found', () => {
   const { tdccShare, optimism, factors } = fitSync(series, { method: 'ensemble' }).ensemble;
   expect(tdcc(['fit', file, '--method', 'ensemble']).stdout).toMatch(
     new RegExp(
-      `factors +${factors}\n.*share +${100 * tdccShare}\\.0%\n +optimism +${optimism.toFixed(3)}[^]*last\\s+126\\s+dates[^]*riskier`,
+      `factors +${factors}\n.*share +${100 * tdccShare}\\.0%\n +bias ratio +${optimism.toFixed(3)}[^]*last\\s+126\\s+periods[^]*riskier`,
     ),
   );
 });
@@ -216,7 +216,7 @@ test('a wrong TDCC_SIMD is not put down to the file', () => {
 test.each([
   [['fit', 'absent.csv'], 'absent.csv'],
   [['fit', file, '--metod', 'x'], '--method'],
-  [['fit', file, '--shape', '4x4'], '16 entries'],
+  [['fit', file, '--shape', '4x4'], '16 assets'],
   [['fit', file, '--out', file], 'would be lost'],
   [['fit', file, '--out', path('no/such/folder.json')], 'Cannot write'],
   [['backtest', file, '--refit-every', '0'], '--refit-every'],

@@ -141,7 +141,7 @@ describe('limits', () => {
             .join(),
         ),
       ),
-    ).rejects.toRefuse('LIMIT_EXCEEDED', 'entries');
+    ).rejects.toRefuse('LIMIT_EXCEEDED', 'assets');
     await expect(read(npy([], range(10).fill(2)))).rejects.toRefuse('LIMIT_EXCEEDED', 'modes');
     await expect(read(npy([], [1e9, 1000]))).rejects.toRefuse('LIMIT_EXCEEDED', 'values');
   });

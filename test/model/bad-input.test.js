@@ -22,7 +22,7 @@ describe.each([
       'DUPLICATE_ENTRY',
       ['a1_b2', 'a2_b2'],
     ],
-    ['too few dates', series.slice(0, 10), {}, 'TOO_FEW_DATES', ['10 dates']],
+    ['too few dates', series.slice(0, 10), {}, 'TOO_FEW_DATES', ['10 periods']],
     [
       'prices',
       changed(series, (value, t, i) => 100 + t + i + value),
@@ -52,7 +52,7 @@ describe.each([
       simulated([6, 6], 30),
       { method: 'vdcc-s' },
       'SINGULAR_MATRIX',
-      ['more entries than dates', 'vdcc-nls'],
+      ['more assets than periods', 'vdcc-nls'],
     ],
     [
       'the same for a static covariance',
@@ -127,7 +127,7 @@ test('createModel and simulate refuse impossible parameters', () => {
     create({ modes: parameters.modes.with(0, { alpha: 0.1, beta: 0.8, intercept: [1, 2, 2, 1] }) }),
   ).toRefuse('INVALID_OPTION', 'positive definite');
   expect(() => simulate({ shape: [3, 3], correlation: -0.9 })).toRefuse('INVALID_OPTION', '-0.9');
-  expect(() => simulate({ shape: [1000, 1000] })).toRefuse('LIMIT_EXCEEDED', 'entries');
+  expect(() => simulate({ shape: [1000, 1000] })).toRefuse('LIMIT_EXCEEDED', 'assets');
   expect(() => fitSync(series).forecast({ horizon: 0 })).toRefuse('INVALID_OPTION', 'horizon');
 });
 

@@ -81,7 +81,7 @@ test('there are no criteria for another sample, the composite likelihood, or gap
 test('the test of constant correlation needs more dates than entries', () => {
   const { constantCorrelation: test, notes } = diagnose(model, series.slice(0, 12));
   expect(test).toBeNull();
-  expect(notes.at(-1)).toContain('more dates');
+  expect(notes.at(-1)).toContain('more periods');
 });
 
 test("Ljung-Box equals R's Box.test", () => {

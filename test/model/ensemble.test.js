@@ -281,7 +281,7 @@ describe('bad input', () => {
     [withEntry((row) => row[0]), {}, 'DUPLICATE_ENTRY', 'a2_b1'],
     [withEntry(() => 0.01), {}, 'CONSTANT_ENTRY', 'a2_b1'],
     [changed(series, (_, t, i) => (1 + i) * rowAt(series, t)[0]), {}, 'SINGULAR_MATRIX', 'collinear'],
-    [series.slice(0, 19), {}, 'TOO_FEW_DATES', '19 dates'],
+    [series.slice(0, 19), {}, 'TOO_FEW_DATES', '19 periods'],
     [series, { method: 'ensemble+blend' }, 'UNKNOWN_METHOD', 'ensemble'],
   ])('refusal %#', (data, options, code, words) => {
     expect(() => ensemble(data, options)).toRefuse(code, words);

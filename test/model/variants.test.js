@@ -192,7 +192,7 @@ test.each([
   [
     () => fitSync(series, { method: 'vdcc-s+deco', likelihood: 'composite' }),
     'INVALID_OPTION',
-    'all entries together',
+    'all assets together',
   ],
   [() => createModel(series, { garch, modes }, { method: 'tdcc-s+gjr' }), 'INVALID_OPTION', 'g is missing'],
   [

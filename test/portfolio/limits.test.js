@@ -307,7 +307,7 @@ describe('on a model of sectors and sizes', () => {
     ],
     [{ maxLeverage: 0.9 }, 'INFEASIBLE_BOUNDS', 'at least 1'],
     [{ maxTurnover: 0.2 }, 'INVALID_OPTION', 'holdings'],
-    [{ holdings: [1] }, 'SHAPE_MISMATCH', '6 entries'],
+    [{ holdings: [1] }, 'SHAPE_MISMATCH', '6 assets'],
     [{ holdings: equal.with(2, NaN) }, 'INVALID_OPTION', 'holdings'],
     [{ holdings: equal.map((own) => 100 * own) }, 'INVALID_OPTION', 'sum to 100'],
     [{ groups: [{ mode: 'Region', max: 1 }] }, 'INVALID_OPTION', '"Sector", "Size"'],

@@ -51,8 +51,8 @@ test.each([
   [[1, 0, 0.5, 1], 'INVALID_INPUT', 'not symmetric'],
   [[1e-12, 0, 5e-13, 1e-12], 'INVALID_INPUT', 'not symmetric'],
   [[1, 0, 0, -1], 'SINGULAR_MATRIX', 'matrix[1][1] is -1'],
-  [[1, 2, 2, 1], 'SINGULAR_MATRIX', 'entry 1'],
-  [[0.1, 0.3, 0.3, 0.9], 'SINGULAR_MATRIX', 'entry 1'],
+  [[1, 2, 2, 1], 'SINGULAR_MATRIX', 'asset 1'],
+  [[0.1, 0.3, 0.3, 0.9], 'SINGULAR_MATRIX', 'asset 1'],
   [{ length: 5001 }, 'INVALID_INPUT', 'an array'],
 ])('%j is refused', (matrix, code, words) => {
   expect(() => denseCovariance(matrix)).toRefuse(code, words);

@@ -135,7 +135,7 @@ describe('bounds', () => {
     [{ minWeight: 0.15 }, 'INFEASIBLE_BOUNDS', '10 lower bounds of 0.15 sum to 1.5'],
     [{ maxWeight: 0.05 }, 'INFEASIBLE_BOUNDS', '10 upper bounds of 0.05 sum to 0.5'],
     [{ longOnly: true, maxWeight: range(10).fill(1).with(3, -0.1) }, 'INFEASIBLE_BOUNDS', 'a1_b4'],
-    [{ maxWeight: [0.5, 0.5] }, 'SHAPE_MISMATCH', '10 entries'],
+    [{ maxWeight: [0.5, 0.5] }, 'SHAPE_MISMATCH', '10 assets'],
     [{ maxWeight: NaN }, 'INVALID_OPTION', 'maxWeight'],
     [{ longonly: true }, 'INVALID_OPTION', 'longOnly'],
   ])('%j are refused', (options, code, words) => {

@@ -48,7 +48,7 @@ test.each([
   [{ maxWeight: 0.5 }, 'INVALID_OPTION', 'maxWeight'],
   [{ budgets: [1, -1] }, 'INVALID_OPTION', 'at least 0'],
   [{ budgets: [0, 0] }, 'INVALID_OPTION', 'is 0'],
-  [{ budgets: [1] }, 'SHAPE_MISMATCH', '2 entries'],
+  [{ budgets: [1] }, 'SHAPE_MISMATCH', '2 assets'],
 ])('%j is refused', (options, code, words) => {
   expect(() => riskParity(pair, options)).toRefuse(code, words);
 });

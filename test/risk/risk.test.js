@@ -185,7 +185,7 @@ describe('weights', () => {
   });
 
   test.each([
-    [[1, 2], {}, 'SHAPE_MISMATCH', '12 entries'],
+    [[1, 2], {}, 'SHAPE_MISMATCH', '12 assets'],
     [[NaN, ...Array(11).fill(0)], {}, 'INVALID_INPUT', 'finite'],
     [Array(12).fill(1e200), {}, 'INVALID_INPUT', 'finite'],
     [{ a1_b1_c1: -1e101 }, {}, 'INVALID_INPUT', 'a1_b1_c1'],

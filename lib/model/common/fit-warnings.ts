@@ -19,6 +19,6 @@ export function misfitWarnings(misfit: number | null): Warning[] {
 /** Warns of the `subjects` whose search stopped short. */
 export function convergenceWarnings(subjects: readonly string[]): Warning[] {
   if (subjects.length === 0) return [];
-  const message = `The search did not converge for ${listOf(subjects)}, so the best point found is used. Look for outliers, or use more dates.`;
+  const message = `The search did not converge for ${listOf(subjects)}, so the best point found is used. Look for outliers, or use more periods.`;
   return [{ code: 'NOT_CONVERGED', message }];
 }

@@ -49,7 +49,7 @@ function historyWarnings(
   if (short.length === names.length) {
     throw new TdccError(
       'TOO_FEW_DATES',
-      `No entry has the ${fewest} returns that this sample needs: not ${listOf(short)}. Use dates on which some of them trade.`,
+      `No asset has the ${fewest} returns that this sample needs: not ${listOf(short)}. Use dates on which some of them trade.`,
     );
   }
   if (!seen.includes(1))
@@ -59,7 +59,7 @@ function historyWarnings(
     );
   const history = [
     short.length > 0 &&
-      `Left out of portfolios, with fewer than ${fewest} returns in the sample: ${listOf(short)}. Such an entry's forecast is a placeholder, until a later fit has more of its history.`,
+      `Left out of portfolios, with fewer than ${fewest} returns in the sample: ${listOf(short)}. Such an asset's forecast is a placeholder, until a later fit has more of its history.`,
     young.length > 0 &&
       `Modelled, but not bought until a fit has ${needed} of their returns: ${listOf(young)}.`,
   ].filter(Boolean);

@@ -102,6 +102,6 @@ export function twinWarnings(residuals: Float64Array, names: readonly string[]):
     pairs.sort((a, b) => b.correlation - a.correlation).map(({ text }) => text),
     MOST_NAMED,
   );
-  const message = `Near twins, with their correlation: ${list}. A portfolio can bet hugely on the small difference between them. Leave one of each out, or limit the leverage.`;
+  const message = `Near twins, with their correlation: ${list}. A portfolio can bet hugely on the small difference between them. Leave one of each out, or limit the gross exposure.`;
   return [{ code: 'NEAR_TWINS', message }];
 }

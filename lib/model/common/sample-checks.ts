@@ -44,7 +44,7 @@ export function checkEnoughDates(length: number, fewestDates: number): void {
   if (length < fewestDates) {
     throw new TdccError(
       'TOO_FEW_DATES',
-      `The series has ${counted(length, 'date')}, and at least ${fewestDates} are needed. Use a longer sample: ${SHORT_SAMPLE} or more for a reliable fit.`,
+      `The series has ${counted(length, 'period')}, and at least ${fewestDates} are needed. Use a longer sample: ${SHORT_SAMPLE} or more for a reliable fit.`,
     );
   }
 }
@@ -59,7 +59,7 @@ export function checkDistinct(series: SeriesData, { fingerprints, counts }: Colu
     if (level !== null) {
       throw new TdccError(
         'CONSTANT_ENTRY',
-        `Entry ${quote(name)} is ${level} on every date, so it has no variance to model. Leave it out.`,
+        `Asset ${quote(name)} is ${level} on every date, so it has no variance to model. Leave it out.`,
       );
     }
     const alike = seen.get(fingerprints[entry]) ?? [];
@@ -67,7 +67,7 @@ export function checkDistinct(series: SeriesData, { fingerprints, counts }: Colu
     if (twin !== undefined) {
       throw new TdccError(
         'DUPLICATE_ENTRY',
-        `Entries ${quote(names[twin])} and ${quote(name)} are the same on every date. Leave one out.`,
+        `Assets ${quote(names[twin])} and ${quote(name)} are the same on every date. Leave one out.`,
       );
     }
     seen.set(fingerprints[entry], [...alike, entry]);
@@ -78,7 +78,7 @@ export function checkNotPrices(series: SeriesData): void {
   if (holdsPrices(series)) {
     throw new TdccError(
       'LOOKS_LIKE_PRICES',
-      'Most entries are never negative and move slowly, like prices. The model needs returns: convert them, or read the file with prices: true (--prices).',
+      'Most assets are never negative and move slowly, like prices. The model needs returns: convert them, or read the file with prices: true (--prices).',
     );
   }
 }
@@ -111,7 +111,7 @@ export function checkScale(meanSquares: Float64Array, names: readonly string[]):
   if (entry < 0) return;
   throw new TdccError(
     'NOT_FINITE',
-    `The returns of entry ${quote(names[entry])} are too ${meanSquares[entry] < 1 ? 'small' : 'large'} to compute with. Correct them, or change their unit.`,
+    `The returns of asset ${quote(names[entry])} are too ${meanSquares[entry] < 1 ? 'small' : 'large'} to compute with. Correct them, or change their unit.`,
   );
 }
 
@@ -127,14 +127,14 @@ export function checkInvertible(
   if (row < 0) return;
   const cause =
     labels.length >= observations
-      ? `it has ${labels.length} rows, and only ${counted(observations, 'observation')} to estimate them from (more entries than dates)`
+      ? `it has ${labels.length} rows, and only ${counted(observations, 'observation')} to estimate them from (more assets than periods)`
       : `${quote(labels[row])} is collinear with those before it`;
   // +cdcc takes no shrinkage.
   const shrinking = method.replace(/-s\b/, '-nls');
   const remedy =
     shrinking !== method
       ? `Use ${shrinking.replace('+cdcc', '')}, which shrinks it, or factor, which is made for many assets.`
-      : 'Leave that entry out, or use tdcc-nls or factor.';
+      : 'Leave that asset out, or use tdcc-nls or factor.';
   throw new TdccError('SINGULAR_MATRIX', `For ${method}, ${subject} is singular: ${cause}. ${remedy}`);
 }
 
@@ -143,7 +143,7 @@ export function shortSampleWarnings(length: number): Warning[] {
   return [
     {
       code: 'SHORT_SAMPLE',
-      message: `The sample is short: ${length} dates. Estimates from fewer than ${SHORT_SAMPLE} are unreliable.`,
+      message: `The sample is short: ${length} periods. Estimates from fewer than ${SHORT_SAMPLE} are unreliable.`,
     },
   ];
 }
@@ -160,7 +160,7 @@ export function staleWarnings(
   for (let i = 0; i < names.length; i++) {
     const repeats = activity.repeats[i];
     if (repeats < SHORTEST_HALT) continue;
-    const entry = `${quote(names[i])} (the last ${repeats} dates${lastDate === null ? '' : `, to ${lastDate}`})`;
+    const entry = `${quote(names[i])} (the last ${repeats} periods${lastDate === null ? '' : `, to ${lastDate}`})`;
     if (isHalted(universe, activity, i)) halted.push(entry);
     else if (repeats >= STALE_RUN && activity.absences[i] === 0 && universe.modelled[i] === 1)
       stale.push(entry);
@@ -169,7 +169,7 @@ export function staleWarnings(
   if (halted.length > 0) sentences.push(`Halted, and not bought until it trades again: ${listOf(halted)}.`);
   if (stale.length > 0) {
     sentences.push(
-      `Stale, with one value repeated: ${listOf(stale)}. Such an entry looks riskless, and can draw all of a portfolio's weight. Leave it out, or cap its weight.`,
+      `Stale, with one value repeated: ${listOf(stale)}. Such an asset looks riskless, and can draw all of a portfolio's weight. Leave it out, or cap its weight.`,
     );
   }
   return sentences.length > 0 ? [{ code: 'STALE_ENTRY', message: sentences.join(' ') }] : [];

@@ -9,7 +9,7 @@ export type Shrinkage = 's' | 'ls' | 'nls';
 export const SHRINKAGES: readonly Shrinkage[] = ['s', 'ls', 'nls'];
 
 /** The columns of mode `mode`'s unfolding on every date, whose second moment is being shrunk. */
-export interface Observations {
+interface Observations {
   /** The observations, as periods × assets. */
   values: Float64Array;
   shape: Shape;
@@ -95,7 +95,7 @@ export function shrink(sample: Float64Array, kind: Shrinkage, observations: Obse
     return linearInstead(`its size (${p}) is so near the number of observations (${n})`);
   const { values, vectors } = symmetricEigen(sample);
   if (values[Math.max(0, p - n)] <= ZERO_EIGENVALUE * values[p - 1])
-    return linearInstead('entries are collinear');
+    return linearInstead('assets are collinear');
   return { matrix: fromEigen({ values: shrinkEigenvalues(values, n), vectors }), warnings: [] };
 }
 

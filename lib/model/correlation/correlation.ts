@@ -17,7 +17,7 @@ import { Shocks } from './shocks';
 // Above this many assets `auto` takes the composite likelihood.
 const LARGEST_FULL = 50;
 
-export interface CorrelationOptions {
+interface CorrelationOptions {
   /** The method's name, for messages. */
   readonly method: string;
   readonly shrinkage: Shrinkage;
@@ -29,7 +29,7 @@ export interface CorrelationOptions {
   readonly gaps?: GappyResiduals;
 }
 
-export interface CorrelationFit extends RecursionFit {
+interface CorrelationFit extends RecursionFit {
   readonly likelihood: Likelihood;
 }
 
@@ -79,7 +79,7 @@ export function fitCorrelation(
     if (!Number.isFinite(fit.logLikelihood)) {
       throw new TdccError(
         'SINGULAR_MATRIX',
-        `For ${method}, a correlation matrix is singular on some date. Look for extreme returns and nearly collinear entries.`,
+        `For ${method}, a correlation matrix is singular on some date. Look for extreme returns and nearly collinear assets.`,
       );
     }
     return { ...fit, likelihood, warnings: [...shrunk, fit].flatMap(({ warnings }) => warnings) };

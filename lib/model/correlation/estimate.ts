@@ -22,7 +22,7 @@ export interface RecursionFit extends CorrelationValue, Targets {
   readonly nextMatrices: readonly Float64Array[];
 }
 
-export interface RecursionOptions {
+interface RecursionOptions {
   readonly student: boolean;
   readonly standardErrors: boolean;
   /** The share of the autocovariance of each mode's P_kt that fills leave, where the likelihood sees fills. */

@@ -8,7 +8,7 @@ import type { Likelihood } from '../common/settings';
 import type { Shocks } from './shocks';
 
 /** Under each name, a matrix for each mode. */
-export type ModeMoments<Matrix = Float64Array> = Readonly<Record<string, readonly Matrix[]>>;
+type ModeMoments<Matrix = Float64Array> = Readonly<Record<string, readonly Matrix[]>>;
 
 /** What is estimated beside the parameters. */
 export interface Targets {

@@ -55,12 +55,12 @@ function correlationTest(
 ): Exclude<Diagnosis['constantCorrelation'], null> | string {
   const { counts } = columnMoments(residuals, width);
   const entries = indicesWhere(width, (i) => counts[i] > 0);
-  if (entries.length < 2) return 'it needs two entries';
+  if (entries.length < 2) return 'it needs two assets';
   const rows = Array.from({ length: residuals.length / width }, (_, t) =>
     pickColumns(rowOf(residuals, t, width), entries, width),
   ).filter((row) => !row.includes(NaN));
   if (rows.length <= Math.max(entries.length, 2 * lags + 1))
-    return `it needs more dates with no gap (${rows.length}) than entries (${entries.length}), and than twice its lags`;
+    return `it needs more periods with no gap (${rows.length}) than assets (${entries.length}), and than twice its lags`;
   if (entries.length > LIMITS.denseSize) return `it needs an N×N matrix, and N is above ${LIMITS.denseSize}`;
   const test = constantCorrelation(stacked(rows), entries.length, lags);
   return test ? { lags, dates: rows.length, ...test } : 'the residuals are collinear';
@@ -72,7 +72,7 @@ export function diagnose(model: Model, series: TensorSeries, options?: DiagnoseO
   const { lags: given, ...start } = parseOptions(diagnoseOptions, options);
   const [forecaster, { names }] = [forecasterOf(model), model];
   const run = runOver(forecaster, dataOf(model), series, start);
-  if (series.length === 0) throw new TdccError('TOO_FEW_DATES', 'The series is empty. Give it some dates.');
+  if (series.length === 0) throw new TdccError('TOO_FEW_DATES', 'The series is empty. Give it some periods.');
   const paths = pathsOver(forecaster, series, run);
   const residuals = paths.standardizedResiduals;
   const lags = given ?? 10;

@@ -17,7 +17,7 @@ import { fitMean, type MeanFit } from '../mean/mean';
 
 export type Stage = 'mean' | 'volatility' | 'correlation';
 
-export interface SampleOptions extends Settings {
+interface SampleOptions extends Settings {
   standardErrors?: boolean;
   /** The source of the large arrays. By default they are new. */
   workspace?: Workspace;

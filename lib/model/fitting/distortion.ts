@@ -30,7 +30,7 @@ export function distortionWarnings(
   return [
     {
       code: 'DISTORTED_VOLATILITY',
-      message: `The forecast volatility is far from the entry's own for ${listOf(list)}. ${remedy}`,
+      message: `The forecast volatility is far from the asset's own for ${listOf(list)}. ${remedy}`,
     },
   ];
 }

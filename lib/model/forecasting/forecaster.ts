@@ -92,7 +92,7 @@ export class Forecaster {
       if (residual[i] * residual[i] < LARGEST_SURPRISE * LARGEST_SURPRISE * meanSquares[i]) continue;
       throw new TdccError(
         'INVALID_INPUT',
-        `The return ${row[i]} of entry ${quote(this.layout.names[i])} (${date}) is over a million standard deviations. Check the value and its unit.`,
+        `The return ${row[i]} of asset ${quote(this.layout.names[i])} (${date}) is over a million standard deviations. Check the value and its unit.`,
       );
     }
     return { activity, residual };
@@ -131,7 +131,7 @@ export class Forecaster {
     if (parameters.mean.kind === 'tar') {
       throw new TdccError(
         'INVALID_OPTION',
-        'With the tar mean each return depends on the one before, so the variances of several dates do not add up. Fit with the constant mean, or sum scenarios from simulate.',
+        'With the tar mean each return depends on the one before, so the variances of several periods do not add up. Fit with the constant mean, or sum scenarios from simulate.',
       );
     }
     if (horizon === 1) return this.forecast(state, 1, kept);

@@ -6,7 +6,7 @@ import type { CovarianceForm } from '../../covariance/covariance';
 const MOST_FORECASTS = 8;
 const MOST_BYTES = 256 * 2 ** 20;
 
-export interface ForecastKey {
+interface ForecastKey {
   /** The model, whose `length` counts the periods that it has seen. */
   readonly model: { readonly length: number };
   readonly horizon: number;

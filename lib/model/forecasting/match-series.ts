@@ -19,7 +19,7 @@ export function columnsIn(
   if (order === null && !sameShape(series.shape, shape)) {
     throw new TdccError(
       'SHAPE_MISMATCH',
-      `The series has shape ${formatShape(series.shape)}, but the model's is ${formatShape(shape)}. Give the same entries.`,
+      `The series has shape ${formatShape(series.shape)}, but the model's is ${formatShape(shape)}. Give the same assets.`,
     );
   }
   const positions = new Map(order === null ? series.names.map((name, i) => [name, i]) : []);

@@ -37,7 +37,7 @@ const SATURATED = 0.8;
 function checkTarSample(shape: Shape, observations: number): Warning[] {
   const count = coefficientCount(shape);
   if (count <= CROWDED * observations) return [];
-  const message = `The tar mean has ${counted(count, 'coefficient')} for ${counted(observations, 'return')}, so it fits noise, and the risk that is left is understated. Use the constant mean, more dates, or a tensor with smaller modes.`;
+  const message = `The tar mean has ${counted(count, 'coefficient')} for ${counted(observations, 'return')}, so it fits noise, and the risk that is left is understated. Use the constant mean, more periods, or a tensor with smaller modes.`;
   if (count > SATURATED * observations) throw new TdccError('TOO_FEW_DATES', message);
   return [{ code: 'SHORT_SAMPLE', message }];
 }

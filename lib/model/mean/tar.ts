@@ -20,7 +20,7 @@ const QUICK_SWEEPS = 14;
 // Up to this many times what chance explains, every minimum is noise, and none forecasts better than another.
 const NOISE = 5;
 
-export interface TarFit {
+interface TarFit {
   /** Each mode's N_k × N_k matrix A_k. */
   coefficients: Float64Array[];
   /** The residuals, as (periods − 1) × assets. */
@@ -99,7 +99,7 @@ class Regression {
     if (firstDependentRow(normal) < 0) return cholesky(normal);
     throw new TdccError(
       'SINGULAR_MATRIX',
-      `The tar mean cannot be fitted: mode ${mode + 1} has collinear entries, or more of them than the dates can determine. Use the constant mean.`,
+      `The tar mean cannot be fitted: mode ${mode + 1} has collinear assets, or more of them than the periods can determine. Use the constant mean.`,
     );
   }
 }

@@ -28,7 +28,7 @@ export interface State {
 }
 
 /** The periods that the model has seen, in the fit and in updates. */
-export interface History {
+interface History {
   readonly length: number;
   readonly lastDate: string | null;
   /** The latest date seen, where the last row had no date and an earlier row had one. */

@@ -140,7 +140,7 @@ function interceptsFrom(options: v.InferOutput<typeof simulateOptions>): Float64
 }
 
 /** @internal */
-export interface SimulationPlan extends Targets {
+interface SimulationPlan extends Targets {
   readonly layout: Layout;
   readonly length: number;
   readonly seed: number;

@@ -40,7 +40,7 @@ export function spacingWarnings(
   if (odd < 0) return [];
   const spacing = barMinutes
     ? `bars of ${Number(barMinutes.toPrecision(3))} minutes`
-    : `about ${Math.round(periodsPerYear)} dates a year`;
+    : `about ${Math.round(periodsPerYear)} periods a year`;
   const message = `The model has ${spacing}, but ${dates[odd]} follows ${before[odd]}. If dates are missing or wrong, or of another frequency, fit the model again.`;
   return [{ code: 'DATE_SPACING', message }];
 }

@@ -60,7 +60,7 @@ export function newRows(
         : [
             {
               code: 'NOT_TRADABLE',
-              message: `${lacks} Such an entry's returns count as missing, and after 5 dates it gets no weight.`,
+              message: `${lacks} Such an asset's returns count as missing, and after 5 periods it gets no weight.`,
             },
           ],
   };

@@ -3,7 +3,7 @@
 import type { Workspace } from '../../linalg/workspace';
 import type { Estimate, Parametric, Status, Values } from '../common/parameters';
 
-export interface FilteredVariances {
+interface FilteredVariances {
   /** The standardised residuals e = x / √h, as periods × assets. */
   readonly standardized: Float64Array;
   /** Each asset's h for the date after the last. */
@@ -38,7 +38,7 @@ export interface Volatility<Name extends string = string> extends Parametric<Nam
   longRun(values: Values<Name>): Float64Array;
 }
 
-export interface VolatilityFit extends FilteredVariances {
+interface VolatilityFit extends FilteredVariances {
   readonly estimate: Estimate;
 }
 

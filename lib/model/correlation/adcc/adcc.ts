@@ -79,7 +79,7 @@ const LARGEST_ASYMMETRY = 0.1;
 function asymmetryWarnings(largest: number): Warning[] {
   const message =
     `γ takes ${percent(largest, 0)} of a mode's persistence. With a misfit that moves the level of the correlations, and is no asymmetry. ` +
-    'Forecasts and risk beyond one date are then unreliable, and disagree with scenarios. Leave out +adcc, or use vdcc.';
+    'Forecasts and risk beyond one period are then unreliable, and disagree with scenarios. Leave out +adcc, or use vdcc.';
   return largest > LARGEST_ASYMMETRY ? [{ code: 'SPURIOUS_ASYMMETRY', message }] : [];
 }
 

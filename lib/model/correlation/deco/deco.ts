@@ -7,7 +7,7 @@ import type { Recursion } from '../recursion';
 export const DECO: Recursion<DccName> = {
   ...DCC,
   refusesComposite:
-    'equicorrelation belongs to all entries together, and its full likelihood needs no factorisation',
+    'equicorrelation belongs to all assets together, and its full likelihood needs no factorisation',
 
   prepare: (problem) => ({ ...DCC.prepare(problem), variant: { recursion: 'deco' } }),
 

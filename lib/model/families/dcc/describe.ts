@@ -140,7 +140,7 @@ export function dccTables(
     digest,
     {
       title: `${volatility.title} with robust standard errors`,
-      ...estimateTable(volatility, estimates.volatility, ['entry'], entries),
+      ...estimateTable(volatility, estimates.volatility, ['asset'], entries),
     },
   ];
 }

@@ -48,7 +48,7 @@ export interface DccState {
 }
 
 /** Puts a covariance together from each mode's R_k and the variances, all in the view's order. */
-export type Assembly = (
+type Assembly = (
   correlations: readonly Float64Array[],
   entrywise: Float64Array,
   modeVariances: readonly Float64Array[],

@@ -68,7 +68,7 @@ export function readGivenDcc(
   checkCount(garch.length, names.length, 'garch');
   checkCount(modes.length, shape.length, 'modes');
   return {
-    volatility: stationaryValues(volatility, garch, (i) => `entry ${quote(names[i])}`),
+    volatility: stationaryValues(volatility, garch, (i) => `asset ${quote(names[i])}`),
     correlation: {
       values: stationaryValues(recursion, modes, (k) => `modes[${k}]`),
       intercepts: modes.map(

@@ -27,7 +27,7 @@ const SHARES = [0, 1 / 8, 1 / 2, 1];
 /** A mixture of the pool and TDCC has no structure, so above this many assets the share is 0 or 1. */
 export const LARGEST_MIXTURE = 1000;
 
-export interface CheckResult {
+interface CheckResult {
   readonly tdccShare: number;
   readonly optimism: number;
   /** The Gaussian log-likelihood over the check's periods. */
@@ -97,7 +97,7 @@ function checkedResiduals({ residuals, length, series }: SharedFits, dates: numb
   if (kept.includes(1)) return kept.includes(0) ? hideColumns(residuals.slice(), kept) : residuals;
   throw new TdccError(
     'TOO_FEW_DATES',
-    `No entry, such as ${quote(series.names[0])}, moves on enough dates before the last ${dates}, which ensemble keeps to check its forecasts. Start the sample later.`,
+    `No asset, such as ${quote(series.names[0])}, moves on enough periods before the last ${dates}, which ensemble keeps to check its forecasts. Start the sample later.`,
   );
 }
 
@@ -225,7 +225,7 @@ export function runCheck(
   if (dates.length === 0) {
     throw new TdccError(
       'TOO_FEW_DATES',
-      `ensemble checks its forecasts on the last ${count} dates, but no entry has returns both on those and on enough earlier ones. Use dates on which the entries trade, or static-nls.`,
+      `ensemble checks its forecasts on the last ${count} periods, but no asset has returns both on those and on enough earlier ones. Use dates on which the assets trade, or static-nls.`,
     );
   }
   const [tdccShare, scores] = choose(new Forecasts(sample, residuals, dates, tdcc, scratch), shares, entries);

@@ -104,14 +104,14 @@ function findings(
   const sentences = [
     factors > 0
       ? `The returns have ${counted(factors, 'common factor')}.`
-      : 'There are too few entries for a common factor.',
+      : 'There are too few assets for a common factor.',
     isTensor
-      ? `The ensemble weighs TDCC against a pool of ${pool}. On the last ${checkedDates} dates, ${choice}.`
-      : `TDCC needs a tensor, so the forecast pools ${pool}. It was checked on the last ${checkedDates} dates.`,
+      ? `The ensemble weighs TDCC against a pool of ${pool}. On the last ${checkedDates} periods, ${choice}.`
+      : `TDCC needs a tensor, so the forecast pools ${pool}. It was checked on the last ${checkedDates} periods.`,
     optimism > 1
       ? `There the minimum-variance portfolio was ${percent(optimism - 1, 1)} riskier than its raw forecast, and a portfolio's predicted volatility allows for that.`
       : 'There the minimum-variance portfolio was no riskier than its forecast.',
-    'The log-likelihood is for those dates alone.',
+    'The log-likelihood is for those periods alone.',
   ];
   return {
     title: 'What the ensemble found',
@@ -119,7 +119,7 @@ function findings(
     rows: [
       ['factors', String(factors)],
       ["TDCC's share", percent(tdccShare, 1)],
-      ['optimism', fixed(optimism, 3)],
+      ['bias ratio', fixed(optimism, 3)],
     ],
     note: sentences.join(' '),
   };

@@ -40,7 +40,7 @@ function checkGivenShare(share: number, hasTdcc: boolean, entries: number): void
   if (!Number.isInteger(share) && entries > LARGEST_MIXTURE) {
     throw new TdccError(
       'INVALID_OPTION',
-      `ensemble.tdccShare is ${share}, but above ${LARGEST_MIXTURE} entries it must be 0 or 1.`,
+      `ensemble.tdccShare is ${share}, but above ${LARGEST_MIXTURE} assets it must be 0 or 1.`,
     );
   }
 }

@@ -35,7 +35,7 @@ export function exponentialWeights(length: number): { decay: number; weights: Fl
 }
 
 /** P = diag(`specific`) + L'L + Σ_y diag(s_y) H(y) diag(s_y), over y = z and y = e. */
-export interface PoolTerms {
+interface PoolTerms {
   readonly specific: Float64Array;
   /** L: the loadings, k × N. */
   readonly loadings: Float64Array;

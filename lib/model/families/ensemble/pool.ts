@@ -40,7 +40,7 @@ export interface Pool {
 }
 
 /** The pool's variances for the next date. */
-export interface PoolVariances {
+interface PoolVariances {
   /** c: the level that all assets share. Its mean is 1. */
   readonly level: number;
   /** The variances of the factor model's k factors, and of its N residuals. */
@@ -120,7 +120,7 @@ function checkedSplit(table: Float64Array, names: readonly string[], most: numbe
   if (collinear.length === 0) return split;
   throw new TdccError(
     'SINGULAR_MATRIX',
-    `For ensemble, the common factors leave no variance of their own to ${listOf(collinear.map(quote))}, which are collinear with other entries. Leave them out.`,
+    `For ensemble, the common factors leave no variance of their own to ${listOf(collinear.map(quote))}, which are collinear with other assets. Leave them out.`,
   );
 }
 

@@ -28,7 +28,7 @@ function checkHistory(values: number): void {
     LIMITS.savedValues,
     'values',
     "The ensemble's history",
-    'JavaScript has no string long enough to save more. Use the method factor, which keeps no history, or fit fewer dates or entries.',
+    'JavaScript has no string long enough to save more. Use the method factor, which keeps no history, or fit fewer periods or assets.',
   );
 }
 

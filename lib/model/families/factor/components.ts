@@ -56,8 +56,8 @@ export class SecondMoment {
     this.#assets = table.length / weights.length;
     this.#roots = squareRoots(weights);
     const side = Math.min(this.#assets, this.#dates);
-    const remedy = `The factor model decomposes the smaller of the two. Fit the last ${LIMITS.denseSize} dates, since older ones have next to no weight.`;
-    checkLimit(side, LIMITS.denseSize, 'assets and as many dates, or more', 'The sample', remedy);
+    const remedy = `The factor model decomposes the smaller of the two. Fit the last ${LIMITS.denseSize} periods, since older ones have next to no weight.`;
+    checkLimit(side, LIMITS.denseSize, 'assets and as many periods, or more', 'The sample', remedy);
     this.#gram = workspace.table(side * side);
     this.#weighted = workspace.table(side * this.#dates);
   }

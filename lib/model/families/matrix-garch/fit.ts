@@ -60,7 +60,7 @@ export function fitMatrixGarch(
     if (!Number.isFinite(logLikelihood)) {
       throw new TdccError(
         'SINGULAR_MATRIX',
-        'For matrix-garch, a covariance is singular on some date. Look for extreme returns and nearly collinear entries.',
+        'For matrix-garch, a covariance is singular on some date. Look for extreme returns and nearly collinear assets.',
       );
     }
     const parameters = { ...found.parameters, scale, status: found.status };
