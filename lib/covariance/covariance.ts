@@ -52,20 +52,20 @@ export interface Provenance {
   /** The degrees of freedom of the t, or null for normal tails. */
   readonly degreesOfFreedom: number | null;
   /** Each asset's flag, which is 0 if its variance is only a placeholder. */
-  readonly modelled: Float64Array | null;
+  readonly modelled: readonly number[] | null;
   readonly warnings: readonly Warning[];
 }
 
 /** The provenance of a user's own covariance. */
-export const GIVEN: Provenance = {
+export const GIVEN: Provenance = Object.freeze({
   method: 'given',
   unit: 'decimal',
   horizon: 1,
   lastDate: null,
   degreesOfFreedom: null,
   modelled: null,
-  warnings: [],
-};
+  warnings: Object.freeze([]),
+});
 
 // Most portfolios share the subset of the tradable assets, and one with a frozen holding must not displace that.
 const KEPT_SUBSETS = 2;
@@ -141,12 +141,13 @@ export abstract class CovarianceForm implements Covariance {
     return this.#provenance;
   }
 
+  /** Freezes the provenance, which a user can reach and other forecasts share. Its arrays must be frozen already. */
   withProvenance(provenance: Provenance): this {
-    this.#provenance = provenance;
+    this.#provenance = Object.freeze(provenance);
     return this;
   }
 
-  /** Each asset's specific variance, which the caller must not change. Null unless this is a factor model. */
+  /** A copy of each asset's specific variance, or null unless this is a factor model. */
   get specific(): Float64Array | null {
     return null;
   }

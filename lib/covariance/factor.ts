@@ -90,7 +90,7 @@ export class FactorCovariance extends CovarianceForm {
   }
 
   override get specific(): Float64Array {
-    return this.#specific;
+    return this.#specific.slice();
   }
 
   /**

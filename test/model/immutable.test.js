@@ -25,7 +25,8 @@ function vandalize(value, seen = new Set()) {
 function everythingIn(model) {
   const { mean, covariance, modes, names } = model.update(rowAt(series, 0)).forecast();
   const again = createModel(series, model).forecast().covariance.toDense();
-  return text([model, { ...model }, mean, covariance.solve(mean), modes, names, again]);
+  const kept = model.forecast().covariance.toDense();
+  return text([model, { ...model }, mean, covariance.solve(mean), modes, names, again, kept]);
 }
 
 test.each(METHODS)('nothing that a caller is given can change a model of %s', async (method) => {

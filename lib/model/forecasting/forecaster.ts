@@ -37,7 +37,8 @@ export class Forecaster {
     this.followsAll = parsed.fewestReturns !== undefined;
     this.dynamics = parsed.dynamics(ofMethod, { layout, meanSquares, variances });
     this.degreesOfFreedom = this.dynamics.degreesOfFreedom ?? parsed.degreesOfFreedom;
-    const [degreesOfFreedom, { modelled }] = [this.degreesOfFreedom ?? null, parameters.universe];
+    const degreesOfFreedom = this.degreesOfFreedom ?? null;
+    const modelled = Object.freeze(Array.from(parameters.universe.modelled));
     this.provenance = { ...GIVEN, method, unit, degreesOfFreedom, modelled };
   }
 

@@ -27,6 +27,8 @@ export class KeptForecasts {
    * dropped.
    */
   add({ model, horizon, cumulative }: ForecastKey, covariance: CovarianceForm): void {
+    // Later calls get this same object, so no caller may change it.
+    Object.freeze(covariance);
     this.#recent.add({ model, horizon, cumulative, covariance });
     let bytes = 0;
     this.#recent.keep(
