@@ -1,6 +1,6 @@
 const { createModel, fitSync, simulate, tensorSeries } = require('../..');
 const { dataOf } = require('../../dist/model/model');
-const { range, rowsOf } = require('../support/numbers');
+const { range, rowsOf, sum } = require('../support/numbers');
 const { changed, codesOf, rowAt, simulated, withGaps, withMarket } = require('../support/series');
 
 const ENSEMBLE = { method: 'ensemble' };
@@ -16,6 +16,21 @@ test('one wild asset is named, and a crash of them all is not', () => {
   expect(codesOf(model.update(rowAt(series, 299).map((value) => 20 * value)))).not.toContain(
     'DOMINANT_ENTRY',
   );
+});
+
+test.each([1, -1])('TDCC sees a wild return of sign %i as one of 25 volatilities', (sign) => {
+  const series = simulated([3, 2], 200);
+  const options = { mean: 'zero', variances: 'entrywise' };
+  const ensemble = createModel(series, { ensemble: { tdccShare: 1 } }, { ...ENSEMBLE, ...options });
+  const tdcc = fitSync(series, options);
+  const meanSquare = sum(rowsOf(series.values, 6).map((row) => row[4] ** 2)) / 200;
+  const cap = 25 * Math.sqrt(Math.max(meanSquare, tdcc.forecast().covariance.diagonal()[4]));
+  const after = (model, size) =>
+    model
+      .update(rowAt(series, 0).with(4, sign * size))
+      .forecast()
+      .covariance.toDense();
+  expect(after(ensemble, 10 * cap)).toBeNear(after(tdcc, cap), 1e-10);
 });
 
 test.each(['constant', 'zero'])(

@@ -45,6 +45,17 @@ test('a model keeps its last few covariances, and forgets the others', () => {
   expect(model.forecast().covariance).not.toBe(covariance);
 });
 
+test('a model forgets the covariances of those more than one update before it', () => {
+  const row = series.slice(0, 1).values;
+  const model = fitSync(series, { method: 'factor' });
+  const { covariance } = model.forecast();
+  const next = model.update(row);
+  next.forecast();
+  expect(model.forecast().covariance).toBe(covariance);
+  next.update(row).forecast();
+  expect(model.forecast().covariance).not.toBe(covariance);
+});
+
 test('many updated models that have each forecast hold the memory of a few forecasts', () => {
   const megabytes = inFreshProcess(
     ({ fitSync: fitted, minVariance: least, simulate }) => {
