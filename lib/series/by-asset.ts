@@ -37,7 +37,7 @@ export interface NumberKind {
   readonly code?: ErrorCode;
 }
 
-/** As much of a layout as is known, and in a backtest its dates. */
+/** The assets that values are read for: as much of their layout as is known, and in a backtest the dates. */
 export interface Assets extends Partial<Layout> {
   readonly size: number;
   readonly calendar?: { readonly dates: readonly string[] | undefined; readonly firstRow: number };

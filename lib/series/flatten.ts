@@ -32,7 +32,7 @@ export function flatten(
   dimensions: readonly number[],
   name: string,
   locate: (position: number) => string,
-  { remedy, keepsMissing = false }: { remedy?: string; keepsMissing?: boolean } = {},
+  { remedy, keepsMissing = false }: { remedy?: string; keepsMissing?: boolean },
 ): Float64Array {
   const out = zeros(entryCount(dimensions));
   const path: number[] = [];

@@ -216,7 +216,7 @@ test('a wrong TDCC_SIMD is not put down to the file', () => {
 test.each([
   [['fit', 'absent.csv'], 'absent.csv'],
   [['fit', file, '--metod', 'x'], '--method'],
-  [['fit', file, '--shape', '4x4'], '16 assets'],
+  [['fit', file, '--shape', '4x4'], '16 entries'],
   [['fit', file, '--out', file], 'would be lost'],
   [['fit', file, '--out', path('no/such/folder.json')], 'Cannot write'],
   [['backtest', file, '--refit-every', '0'], '--refit-every'],

@@ -9,7 +9,7 @@ import type { Completed } from '../common/fills';
 import type { Likelihood } from '../common/settings';
 import type { Split } from '../common/split';
 
-/** Tables of periods × assets in the view's order, with no empty date. */
+/** Tables of periods × assets in the view's order, with no empty period. */
 export interface GappyResiduals extends Completed {
   /** The residuals with NaN in the gaps. */
   readonly gappy: Float64Array;

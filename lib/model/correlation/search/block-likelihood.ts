@@ -61,7 +61,7 @@ export class BlockLikelihood extends CorrelationLikelihood {
     return this.variant.student ? parameters[2] : undefined;
   }
 
-  /** For each α, periods × (log|R|, e'R⁻¹e). */
+  /** The likelihood's terms at each α, as periods × (log|R|, e'R⁻¹e). */
   private termsAt(beta: number, alphas: readonly number[]): Float64Array[] {
     const { searched, intercepts } = this.problem;
     const out = new Float64Array(2 * this.length * alphas.length);

@@ -72,7 +72,7 @@ export class SearchSpace {
   /** The log-likelihood, with the sum of the periods' scores in the dynamics, and the sum of their outer products. */
   evaluate(
     dynamics: Float64Array,
-    rough = false,
+    rough: boolean,
   ): CorrelationValue & { total: Float64Array; outer: Float64Array } {
     const n = dynamics.length;
     const value = this.likelihood.evaluate(this.parametersOf(dynamics), this.scores, rough);

@@ -19,7 +19,7 @@ const EXPONENTIALS = [
   { halfLife: 360, share: 0.5 },
 ];
 
-/** For each of the three means: its decay, and the weight in H of each of `length` dates, oldest first. */
+/** The decay of each of the three means, and the weight in H of each of `length` periods, oldest first. */
 export function exponentialWeights(length: number): { decay: number; weights: Float64Array }[] {
   return EXPONENTIALS.map(({ halfLife, share }) => {
     const decay = 0.5 ** (1 / halfLife);
