@@ -174,7 +174,7 @@ describe('a later file is read as the first was', () => {
   });
 
   test('two days of gains are not taken for prices', () => {
-    const file = write(`${header}\n${series.dates[209]},1.1,1.2,1.5,1\n${series.dates[210]},1.2,1.3,1.4,1.1`);
+    const file = write(`${header}\n${series.dates[210]},1.1,1.2,1.5,1\n${series.dates[211]},1.2,1.3,1.4,1.1`);
     const model = fitted();
     expect(tdcc(['update', model, file])).toMatchObject({
       status: 1,

@@ -171,17 +171,20 @@ test('the library warns of skipped dates, and the command of an odd row among go
 
 describeWithData('real data', () => {
   test('has no twins and no distortion, and its crashes are no odd rows', async () => {
-    for (const file of [
-      regionalPaths(),
-      dataPath('benchmark/dji30.csv'),
-      dataPath('french/32_Portfolios_ME_BEME_OP_2x4x4.csv'),
+    for (const [file, splits] of [
+      [regionalPaths(), []],
+      // AIG has −93% on 2008-09-15, which no check can tell from a split.
+      [dataPath('benchmark/dji30.csv'), [expect.stringContaining('"AIG" moves by -93.2%')]],
+      [dataPath('french/32_Portfolios_ME_BEME_OP_2x4x4.csv'), []],
     ]) {
       const data = (await readReturns(file)).slice(-1000);
       let model = fitSync(data.slice(0, 500));
-      const codes = new Set();
+      const warnings = [];
       for (let t = 500; t < data.length; t++)
-        for (const code of codesOf((model = model.update(rowAt(data, t))))) codes.add(code);
-      expect([...codes].filter((code) => code !== 'MISFIT')).toEqual([]);
+        warnings.push(...(model = model.update(rowAt(data, t))).warnings);
+      expect(warnings.filter(({ code }) => code !== 'MISFIT')).toEqual(
+        splits.map((message) => ({ code: 'POSSIBLE_SPLIT', message })),
+      );
     }
   });
 });
