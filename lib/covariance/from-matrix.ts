@@ -1,4 +1,4 @@
-// A user's own matrix, checked.
+// Checks a user's own covariance matrix.
 import { TdccError } from '../base/errors';
 import { checkLimit, LIMITS } from '../base/limits';
 import { firstDependentRow } from '../linalg/factors';
@@ -9,7 +9,7 @@ import { formatShape, sameShape } from '../series/shape';
 import type { Covariance } from './covariance';
 import { DenseCovariance } from './dense';
 
-// Relative to the two volatilities. It passes what rounding leaves, even in single precision.
+// The asymmetry allowed, relative to the two volatilities. It passes what rounding leaves, even in single precision.
 const LARGEST_ASYMMETRY = 1e-6;
 const LARGEST_VARIANCE = 1e200;
 
@@ -27,9 +27,9 @@ export function squareMatrix(given: unknown, name: string): { values: Float64Arr
       `The ${name} has ${formatShape(dimensions)} values, so it is not square. Give N rows of N values, or N² values row after row.`,
     );
   }
-  checkLimit(size, LIMITS.denseSize, 'rows', `The ${name}`, 'Use fewer entries.');
+  checkLimit(size, LIMITS.denseSize, 'rows', `The ${name}`, 'Use fewer assets.');
   const place = (at: number): string => `${name}[${Math.floor(at / size)}][${at % size}]`;
-  const remedy = 'Correct it, or leave that entry out.';
+  const remedy = 'Correct it, or leave that asset out.';
   return { values: flatten(given, dimensions, name, place, { remedy }), size };
 }
 
@@ -37,7 +37,7 @@ export function checkVariance(variance: number, place: string): void {
   if (!(variance > 0)) {
     throw new TdccError(
       'SINGULAR_MATRIX',
-      `The variance ${place} is ${variance}. It must be above 0: correct it, or leave that entry out.`,
+      `The variance ${place} is ${variance}. It must be above 0: correct it, or leave that asset out.`,
     );
   }
   if (variance < 1 / LARGEST_VARIANCE || variance > LARGEST_VARIANCE) {
@@ -48,7 +48,7 @@ export function checkVariance(variance: number, place: string): void {
   }
 }
 
-/** In place: makes the matrix exactly symmetric, if it nearly is. Its diagonal must not be negative. */
+/** Makes a nearly symmetric matrix exactly so, in place. Its diagonal must not be negative. */
 export function makeSymmetric(values: Float64Array, name: string): Float64Array {
   const volatilities = squareRoots(diagonalOf(values));
   const size = volatilities.length;
@@ -75,7 +75,7 @@ export function denseCovariance(matrix: ArrayLike<number> | readonly ArrayLike<n
   if (dependent < 0) return new DenseCovariance(values);
   throw new TdccError(
     'SINGULAR_MATRIX',
-    `The matrix is not positive definite: entry ${dependent} (counted from 0) has no variance beyond what those before it explain. ` +
-      'That comes from collinear entries, fewer dates than entries, or correlations estimated pair by pair. Shrink the matrix, or leave that entry out.',
+    `The matrix is not positive definite: asset ${dependent} (counted from 0) has no variance beyond what those before it explain. ` +
+      'That comes from collinear assets, fewer periods than assets, or correlations estimated pair by pair. Shrink the matrix, or leave that asset out.',
   );
 }

@@ -13,7 +13,7 @@ export function checkSignal(signal: AbortSignal | undefined): void {
 
 let current: { abortFlag: Int32Array | null } | undefined;
 
-/** Native passes look at the flag themselves. Long loops in TypeScript call this. */
+/** Throws if the job was aborted. Long loops in TypeScript call this, and native passes read the flag themselves. */
 export function checkAbort(): void {
   if (current?.abortFlag && Atomics.load(current.abortFlag, 0) !== 0) throw abortError();
 }
@@ -28,7 +28,7 @@ export function runJob<T>(threads: number, abortFlag: Int32Array | null, work: (
   } catch (cause) {
     if (codeOf(cause) === 'ABORTED') throw abortError();
     if (codeOf(cause) !== 'OUT_OF_MEMORY') throw cause;
-    throw new TdccError('LIMIT_EXCEEDED', 'Out of memory. Use fewer dates, entries or threads.', { cause });
+    throw new TdccError('LIMIT_EXCEEDED', 'Out of memory. Use fewer periods, assets or threads.', { cause });
   } finally {
     current = undefined;
     native().endJob();

@@ -110,7 +110,7 @@ test('fit says what the ensemble found', () => {
   const { tdccShare, optimism, factors } = fitSync(series, { method: 'ensemble' }).ensemble;
   expect(tdcc(['fit', file, '--method', 'ensemble']).stdout).toMatch(
     new RegExp(
-      `factors +${factors}\n.*share +${100 * tdccShare}\\.0%\n +optimism +${optimism.toFixed(3)}[^]*last\\s+126\\s+dates[^]*riskier`,
+      `factors +${factors}\n.*share +${100 * tdccShare}\\.0%\n +bias ratio +${optimism.toFixed(3)}[^]*last\\s+126\\s+periods[^]*riskier`,
     ),
   );
 });

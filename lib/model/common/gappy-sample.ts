@@ -8,14 +8,14 @@ import { emptyRows } from './fills';
 import { checkFinite, constantOf } from './sample-checks';
 
 export interface SurveyedSample extends Survey {
-  /** With NaN for every return that the fit must pass over. */
+  /** The series with NaN for every return that the fit must pass over. */
   readonly seen: SeriesData;
-  /** Whether there is any such return. */
+  /** Whether the fit must pass over any return. */
   readonly gappy: boolean;
   readonly warnings: readonly Warning[];
 }
 
-/** `refuser` is the method or the mean that cannot take gaps. */
+/** The refusal of missing returns. `refuser` is the method or the mean that cannot take gaps. */
 export function gapsRefused({ values, names, dates }: SeriesData, refuser: string): TdccError {
   return new TdccError(
     'MISSING_VALUES',
@@ -28,11 +28,13 @@ export function gapsRefused({ values, names, dates }: SeriesData, refuser: strin
 export interface SampleNeeds {
   /** The method or the mean that cannot take gaps, or null if both can. */
   readonly refuser: string | null;
-  /** As in `Method`. */
+  /** The fewest returns with which the method models an asset, as in `Method`. */
   readonly fewestReturns?: number;
 }
 
-/** `returns` has the number of each asset's returns, and `seen` is 0 for one that the method leaves out. */
+/**
+ * Warns of short and constant histories. `returns` counts each asset's returns, and `seen` is 0 for an asset left out.
+ */
 function historyWarnings(
   { names }: SeriesData,
   returns: Float64Array,
@@ -47,7 +49,7 @@ function historyWarnings(
   if (short.length === names.length) {
     throw new TdccError(
       'TOO_FEW_DATES',
-      `No entry has the ${fewest} returns that this sample needs: not ${listOf(short)}. Use dates on which some of them trade.`,
+      `No asset has the ${fewest} returns that this sample needs: not ${listOf(short)}. Use dates on which some of them trade.`,
     );
   }
   if (!seen.includes(1))
@@ -57,7 +59,7 @@ function historyWarnings(
     );
   const history = [
     short.length > 0 &&
-      `Left out of portfolios, with fewer than ${fewest} returns in the sample: ${listOf(short)}. Such an entry's forecast is a placeholder, until a later fit has more of its history.`,
+      `Left out of portfolios, with fewer than ${fewest} returns in the sample: ${listOf(short)}. Such an asset's forecast is a placeholder, until a later fit has more of its history.`,
     young.length > 0 &&
       `Modelled, but not bought until a fit has ${needed} of their returns: ${listOf(young)}.`,
   ].filter(Boolean);

@@ -21,7 +21,7 @@ const LARGEST_SURPRISE = 1e6;
 
 export class Forecaster {
   readonly dynamics: Dynamics;
-  /** Of the t that returns are forecast to follow. Without it they are normal. */
+  /** The degrees of freedom of the t that returns are forecast to follow. Without a t they are normal. */
   readonly degreesOfFreedom: number | undefined;
   /** Whether the method also follows assets that had too few returns to be bought. */
   private readonly followsAll: boolean;
@@ -37,7 +37,8 @@ export class Forecaster {
     this.followsAll = parsed.fewestReturns !== undefined;
     this.dynamics = parsed.dynamics(ofMethod, { layout, meanSquares, variances });
     this.degreesOfFreedom = this.dynamics.degreesOfFreedom ?? parsed.degreesOfFreedom;
-    const [degreesOfFreedom, { modelled }] = [this.degreesOfFreedom ?? null, parameters.universe];
+    const degreesOfFreedom = this.degreesOfFreedom ?? null;
+    const modelled = Object.freeze(Array.from(parameters.universe.modelled));
     this.provenance = { ...GIVEN, method, unit, degreesOfFreedom, modelled };
   }
 
@@ -46,7 +47,10 @@ export class Forecaster {
     return { ofMethod: this.dynamics.start(), activity: null };
   }
 
-  /** Each date's number, and the state before it, from `first` on. `order` is where the series has our entries. */
+  /**
+   * Each period's number, and the state before it, from the state `first` on. `order` has the series' column for each
+   * asset.
+   */
   *statesOver(
     series: SeriesData,
     order: Int32Array | null,
@@ -59,7 +63,10 @@ export class Forecaster {
     }
   }
 
-  /** `row` has the date's N returns, with NaN for a gap if the model keeps those. `date` names it in a message. */
+  /**
+   * The state after a `row` of N returns, which has NaN for a gap if the model keeps those. `date` names the row in a
+   * message.
+   */
   step(state: State, row: Float64Array, date: string): State {
     const { activity, residual } = this.observe(state, row, date);
     return { ofMethod: residual ? this.dynamics.step(state.ofMethod, residual) : state.ofMethod, activity };
@@ -86,13 +93,13 @@ export class Forecaster {
       if (residual[i] * residual[i] < LARGEST_SURPRISE * LARGEST_SURPRISE * meanSquares[i]) continue;
       throw new TdccError(
         'INVALID_INPUT',
-        `The return ${row[i]} of entry ${quote(this.layout.names[i])} (${date}) is over a million standard deviations. Check the value and its unit.`,
+        `The return ${row[i]} of asset ${quote(this.layout.names[i])} (${date}) is over a million standard deviations. Check the value and its unit.`,
       );
     }
     return { activity, residual };
   }
 
-  /** Those that hold for this state alone. `lastDate` is the last date that it has seen. */
+  /** The warnings that hold for this state alone. `lastDate` is the last date that the state has seen. */
   warnings({ activity, ofMethod }: State, lastDate: string | null): Warning[] {
     const stale = activity
       ? staleWarnings(this.parameters.universe, activity, this.layout.names, lastDate)
@@ -100,7 +107,7 @@ export class Forecaster {
     return stale.concat(this.dynamics.warnings?.(ofMethod) ?? []);
   }
 
-  /** `kept` is the covariance of an earlier call with the same arguments. */
+  /** The forecast for one period. `kept` is the covariance of an earlier call with the same arguments. */
   forecast(state: State, horizon = 1, kept?: CovarianceForm): InternalForecast {
     let found: Risk | undefined;
     const risk = (): Risk => (found ??= this.dynamics.risk(state.ofMethod, horizon));
@@ -119,13 +126,13 @@ export class Forecaster {
     return this.assembled(state, mean, kept ?? risk().covariance().withProvenance(this.provenance), modes);
   }
 
-  /** For the sum of the returns up to `horizon`. */
+  /** The forecast for the sum of the returns up to `horizon`. */
   cumulative(state: State, horizon: number, kept?: CovarianceForm): InternalForecast {
     const { dynamics, parameters } = this;
     if (parameters.mean.kind === 'tar') {
       throw new TdccError(
         'INVALID_OPTION',
-        'With the tar mean each return depends on the one before, so the variances of several dates do not add up. Fit with the constant mean, or sum scenarios from simulate.',
+        'With the tar mean each return depends on the one before, so the variances of several periods do not add up. Fit with the constant mean, or sum scenarios from simulate.',
       );
     }
     if (horizon === 1) return this.forecast(state, 1, kept);

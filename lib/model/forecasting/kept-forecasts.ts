@@ -6,8 +6,8 @@ import type { CovarianceForm } from '../../covariance/covariance';
 const MOST_FORECASTS = 8;
 const MOST_BYTES = 256 * 2 ** 20;
 
-export interface ForecastKey {
-  /** `length` counts the dates that it has seen. */
+interface ForecastKey {
+  /** The model, whose `length` counts the periods that it has seen. */
   readonly model: { readonly length: number };
   readonly horizon: number;
   readonly cumulative: boolean;
@@ -22,8 +22,13 @@ export class KeptForecasts {
     )?.covariance;
   }
 
-  /** The newest stays however large it is. Those of models from before yesterday's are of no more use. */
+  /**
+   * Keeps a covariance, however large. Forecasts of models more than one update older are of no more use, and are
+   * dropped.
+   */
   add({ model, horizon, cumulative }: ForecastKey, covariance: CovarianceForm): void {
+    // Later calls get this same object, so no caller may change it.
+    Object.freeze(covariance);
     this.#recent.add({ model, horizon, cumulative, covariance });
     let bytes = 0;
     this.#recent.keep(

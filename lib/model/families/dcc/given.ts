@@ -26,7 +26,10 @@ const MODE_FIELDS = {
   tStatistics: ignored,
 };
 
-/** `records` has an object for each entry or mode, and `nameOf` names one in a message. */
+/**
+ * Reads and checks a model's values. `records` has an object for each asset or mode, and `nameOf` names one in a
+ * message.
+ */
 function stationaryValues(
   model: Parametric,
   records: readonly Record<string, unknown>[],
@@ -65,7 +68,7 @@ export function readGivenDcc(
   checkCount(garch.length, names.length, 'garch');
   checkCount(modes.length, shape.length, 'modes');
   return {
-    volatility: stationaryValues(volatility, garch, (i) => `entry ${quote(names[i])}`),
+    volatility: stationaryValues(volatility, garch, (i) => `asset ${quote(names[i])}`),
     correlation: {
       values: stationaryValues(recursion, modes, (k) => `modes[${k}]`),
       intercepts: modes.map(

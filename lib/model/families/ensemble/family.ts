@@ -1,4 +1,4 @@
-// The ensemble: a pool of three simple forecasts, with as much of TDCC as the sample's last dates support.
+// The ensemble: a pool of three simple forecasts, with as much of TDCC as the sample's last periods support.
 import { counted } from '../../../base/errors';
 import { LIMITS } from '../../../base/limits';
 import { fixed, percent, type Table } from '../../../base/table';
@@ -19,15 +19,16 @@ import { checkSavable, loadEnsemble, saveEnsemble } from './saved';
 
 const TDCC = { name: 'tdcc-s', base: 'tdcc-s' };
 
-/** Null for a vector, also one padded with modes of size 1, and where a mode is too large. */
+/** The method tdcc-s. It is null for a vector, even one padded with modes of size 1, and where a mode is too large. */
 function tdccFor(shape: Shape): Method | null {
   const isTensor = shape.filter((size) => size > 1).length > 1;
   return isTensor && Math.max(...shape) <= LIMITS.denseSize ? DCC_FAMILY.method(TDCC, shape) : null;
 }
 
 /**
- * `optimism` is how many times its forecast the minimum-variance portfolio's volatility has been. An optimiser exploits
- * the errors of a forecast, so the least risky portfolio gets all of it, and one far from that almost none.
+ * `optimism` is the minimum-variance portfolio's bias ratio: its realised over its predicted volatility. An optimiser
+ * exploits the errors of a forecast, so the least risky portfolio gets the whole ratio, and one far from it almost
+ * none.
  */
 function allowanceFor(optimism: number): Allowance | null {
   if (optimism === 1) return null;
@@ -103,14 +104,14 @@ function findings(
   const sentences = [
     factors > 0
       ? `The returns have ${counted(factors, 'common factor')}.`
-      : 'There are too few entries for a common factor.',
+      : 'There are too few assets for a common factor.',
     isTensor
-      ? `The ensemble weighs TDCC against a pool of ${pool}. On the last ${checkedDates} dates, ${choice}.`
-      : `TDCC needs a tensor, so the forecast pools ${pool}. It was checked on the last ${checkedDates} dates.`,
+      ? `The ensemble weighs TDCC against a pool of ${pool}. On the last ${checkedDates} periods, ${choice}.`
+      : `TDCC needs a tensor, so the forecast pools ${pool}. It was checked on the last ${checkedDates} periods.`,
     optimism > 1
       ? `There the minimum-variance portfolio was ${percent(optimism - 1, 1)} riskier than its raw forecast, and a portfolio's predicted volatility allows for that.`
       : 'There the minimum-variance portfolio was no riskier than its forecast.',
-    'The log-likelihood is for those dates alone.',
+    'The log-likelihood is for those periods alone.',
   ];
   return {
     title: 'What the ensemble found',
@@ -118,7 +119,7 @@ function findings(
     rows: [
       ['factors', String(factors)],
       ["TDCC's share", percent(tdccShare, 1)],
-      ['optimism', fixed(optimism, 3)],
+      ['bias ratio', fixed(optimism, 3)],
     ],
     note: sentences.join(' '),
   };

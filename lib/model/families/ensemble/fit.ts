@@ -20,7 +20,7 @@ const givenSchema = v.object({
   garch: v.optional(v.unknown()),
 });
 
-/** Null where it cannot be fitted. */
+/** Fits TDCC, or returns null where it cannot be fitted. */
 function tryTdcc(sample: SharedFits, tdcc: Method | null, given?: object): Fitted<unknown, unknown> | null {
   try {
     return tdcc?.fit(sample, given) ?? null;
@@ -40,12 +40,12 @@ function checkGivenShare(share: number, hasTdcc: boolean, entries: number): void
   if (!Number.isInteger(share) && entries > LARGEST_MIXTURE) {
     throw new TdccError(
       'INVALID_OPTION',
-      `ensemble.tdccShare is ${share}, but above ${LARGEST_MIXTURE} entries it must be 0 or 1.`,
+      `ensemble.tdccShare is ${share}, but above ${LARGEST_MIXTURE} assets it must be 0 or 1.`,
     );
   }
 }
 
-/** `tdcc` is the method tdcc-s, where the shape allows it. */
+/** Fits the ensemble. `tdcc` is the method tdcc-s, where the shape allows it. */
 export function fitEnsemble(
   sample: SharedFits,
   tdcc: Method | null,

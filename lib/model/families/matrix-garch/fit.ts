@@ -31,7 +31,7 @@ function runThrough(
   return { state, volatility: -terms / 2 };
 }
 
-/** `method` is its name, for messages. With `given` parameters there is no search. */
+/** Fits matrix GARCH. `method` is its name in messages, and with `given` parameters there is no search. */
 export function fitMatrixGarch(
   { residuals, meanSquares, series }: SharedFits,
   method: string,
@@ -60,7 +60,7 @@ export function fitMatrixGarch(
     if (!Number.isFinite(logLikelihood)) {
       throw new TdccError(
         'SINGULAR_MATRIX',
-        'For matrix-garch, a covariance is singular on some date. Look for extreme returns and nearly collinear entries.',
+        'For matrix-garch, a covariance is singular on some date. Look for extreme returns and nearly collinear assets.',
       );
     }
     const parameters = { ...found.parameters, scale, status: found.status };
