@@ -13,7 +13,7 @@ export interface GroupResult {
   readonly activeReturn: number | null;
 }
 
-export const OTHERS = 'all others';
+const OTHERS = 'all others';
 
 /**
  * The assets that are in no group come last, if any of them was held.

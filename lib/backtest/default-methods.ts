@@ -10,15 +10,15 @@ const LARGEST_DENSE = 500;
 const LARGEST_VECTOR_FOR_CORE = 100;
 
 export function defaultMethods(shape: Shape): { methods: string[]; warnings: Warning[] } {
-  const entries = entryCount(shape);
+  const assets = entryCount(shape);
   let methods = DEFAULT_METHODS;
   let reason = '';
-  if (entries > LARGEST_DENSE) {
+  if (assets > LARGEST_DENSE) {
     methods = ['tdcc-s', EQUAL];
-    reason = `With ${entries} entries, above ${LARGEST_DENSE}, the dense methods are`;
-  } else if (shape.length === 1 && entries > LARGEST_VECTOR_FOR_CORE) {
+    reason = `With ${assets} assets, above ${LARGEST_DENSE}, the dense methods are`;
+  } else if (shape.length === 1 && assets > LARGEST_VECTOR_FOR_CORE) {
     methods = methods.filter((method) => !method.includes('+core'));
-    reason = `For a vector of more than ${LARGEST_VECTOR_FOR_CORE} entries, +core is`;
+    reason = `For a vector of more than ${LARGEST_VECTOR_FOR_CORE} assets, +core is`;
   }
   const omitted = DEFAULT_METHODS.filter((method) => !methods.includes(method));
   const message = `${reason} slow, and left out: ${omitted.join(', ')}. To include any, name it in methods (--methods).`;

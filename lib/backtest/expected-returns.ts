@@ -22,7 +22,7 @@ function columnsOf(expected: TensorSeries, series: TensorSeries): Int32Array | n
   const there = new Set(expected.names);
   throw new TdccError(
     'SHAPE_MISMATCH',
-    `expectedReturns lacks ${listOf(series.names.filter((name) => !there.has(name)).map(quote))}. Give it a column for each entry, under the same name.`,
+    `expectedReturns lacks ${listOf(series.names.filter((name) => !there.has(name)).map(quote))}. Give it a column for each asset, under the same name.`,
   );
 }
 
@@ -53,7 +53,7 @@ function scaleOf(expected: TensorSeries, series: TensorSeries, unit: Unit): numb
   if (!(rootMeanSquare(expected.values) > IMPLAUSIBLE_SIZE * rootMeanSquare(series.values))) return 1;
   throw new TdccError(
     'INVALID_INPUT',
-    `expectedReturns are far larger than the returns (${unit}). Give them for one date, and state their unit if it is another.`,
+    `expectedReturns are far larger than the returns (${unit}). Give them for one period, and state their unit if it is another.`,
   );
 }
 
@@ -65,7 +65,7 @@ function expectedRows(
     rows,
     unit,
     isTradable,
-  }: { rows: readonly number[]; unit: Unit; isTradable: (row: number, entry: number) => boolean },
+  }: { rows: readonly number[]; unit: Unit; isTradable: (row: number, asset: number) => boolean },
 ): Float64Array {
   if (expected.source?.prices) {
     throw new TdccError(
@@ -86,12 +86,12 @@ function expectedRows(
       order,
       expected.names.length,
     );
-    values.forEach((value, entry) => {
-      if (Number.isFinite(value)) table[k * width + entry] = scale * value;
-      else if (isTradable(row, entry))
+    values.forEach((value, asset) => {
+      if (Number.isFinite(value)) table[k * width + asset] = scale * value;
+      else if (isTradable(row, asset))
         throw new TdccError(
           'MISSING_VALUES',
-          `expectedReturns has no value for ${placeName(series.names, series.dates, row * width + entry)}, which can be traded then. Fill it in.`,
+          `expectedReturns has no value for ${placeName(series.names, series.dates, row * width + asset)}, which can be traded then. Fill it in.`,
         );
     });
   });
@@ -107,7 +107,7 @@ export function expectedReturnsFrom(
     rule: Rule;
     rows: readonly number[];
     unit: Unit;
-    isTradable: (row: number, entry: number) => boolean;
+    isTradable: (row: number, asset: number) => boolean;
   },
 ): Values | null {
   if (given === undefined) return null;

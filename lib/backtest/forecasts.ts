@@ -43,7 +43,7 @@ export interface WindowOutcome {
   failure: string | null;
 }
 
-export type Decision = Omit<Solution, 'binding'>;
+type Decision = Omit<Solution, 'binding'>;
 
 // The backtest itself reports halts, which assets could be traded, and what was frozen.
 const UNIVERSE_CODES: readonly WarningCode[] = [

@@ -15,7 +15,7 @@ export const CLOSED = 1;
 /** It has been closed for so long that a holding is sold at its last price. */
 export const WRITTEN_OFF = 2;
 /** It has too few returns for a forecast. */
-export const TOO_NEW = 4;
+const TOO_NEW = 4;
 export const NO_MEMBER = 8;
 /** Dates of absence after which a holding is written off. */
 export const LONGEST_ABSENCE = 63;
@@ -79,7 +79,7 @@ export function mayHaveAbsences({ values, names }: SeriesData): boolean {
   return false;
 }
 
-export interface Windows {
+interface Windows {
   readonly window: number;
   readonly expanding: boolean;
   readonly refitEvery: number;

@@ -134,7 +134,7 @@ function windowFor(length: number, given: number | undefined): number {
   if (length >= window + 2) return window;
   throw new TdccError(
     'TOO_FEW_DATES',
-    `The series has ${counted(length, 'date')}, which leaves fewer than 2 after a window of ${window}. Use a shorter window, or more dates.`,
+    `The series has ${counted(length, 'period')}, which leaves fewer than 2 after a window of ${window}. Use a shorter window, or more periods.`,
   );
 }
 

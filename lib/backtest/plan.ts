@@ -125,7 +125,7 @@ export async function planOf(
     LIMITS.values,
     'weights',
     'The backtest',
-    'Run fewer methods at a time, or fewer dates.',
+    'Run fewer methods at a time, or fewer periods.',
   );
   const asGiven = mandateFrom(rule, options, reader, { unit, periodsPerYear });
   const withLongOnly = (mandate: Mandate): Mandate[] =>

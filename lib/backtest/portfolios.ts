@@ -72,7 +72,7 @@ function checkFractions(weights: Values, name: string): void {
   if (leverage > 0 && leverage <= LARGEST_GROSS_FRACTION) return;
   throw new TdccError(
     'INVALID_OPTION',
-    `The weights of ${quote(name)} come to ${tidy(leverage)} without their signs. Give fractions of the portfolio, and not percent or money${leverage === 0 ? ", under the series' own names" : ''}.`,
+    `The weights of ${quote(name)} come to a gross exposure of ${tidy(leverage)}. Give fractions of the portfolio, and not percent or money${leverage === 0 ? ", under the series' own names" : ''}.`,
   );
 }
 

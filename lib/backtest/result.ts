@@ -86,8 +86,11 @@ export interface MethodResult {
   readonly warnings: readonly (Warning & { readonly windows: number })[];
 }
 
-/** @internal */
-export interface Surroundings {
+/**
+ * What all the portfolios of a backtest share.
+ * @internal
+ */
+interface Surroundings {
   readonly series: TensorSeries;
   readonly market: MarketData;
   readonly benchmark: Ledger | null;

@@ -37,7 +37,7 @@ export function tradingDates(
   if (dates === undefined) {
     throw new TdccError(
       'INVALID_OPTION',
-      `The series has no dates, so the start of a ${every} is not known. Give rebalanceEvery (--rebalance-every) as a number of dates.`,
+      `The series has no dates, so the start of a ${every} is not known. Give rebalanceEvery (--rebalance-every) as a number of periods.`,
     );
   }
   const periods = dates.map((date) => PERIODS[every].of(date));

@@ -37,7 +37,7 @@ export interface Line {
   readonly turnover: number;
 }
 
-export interface SimulatorSetup {
+interface SimulatorSetup {
   /** The dates on which the policy is asked. The first is where the simulation begins. */
   readonly rebalances: readonly number[];
   /** What has drifted into that date. Without it, the first portfolio is free. */

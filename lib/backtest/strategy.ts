@@ -83,7 +83,7 @@ export class StrategyRunner {
       weights = this.#reader.list(isResult ? answer.weights : answer, 'its weights', GIVEN_WEIGHTS);
       if (!isResult && sumOfMagnitudes(weights) > LARGEST_GROSS_FRACTION)
         throw new Error(
-          `Its weights come to ${Math.round(sumOfMagnitudes(weights))} without their signs. Give fractions of the portfolio, and not percent or money.`,
+          `Its weights come to a gross exposure of ${Math.round(sumOfMagnitudes(weights))}. Give fractions of the portfolio, and not percent or money.`,
         );
     } catch (error) {
       const lacksForecast =

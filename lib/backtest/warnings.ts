@@ -39,7 +39,7 @@ function resultWarnings(
     const loss = -returns.reduce((least, own) => Math.min(least, own)) / wholeIn(unit);
     warnings.push({
       code: 'RUIN',
-      message: `${name} was ruined on ${ruinedOn}, by a loss of ${percent(loss, 0)}. Its accounts end there, with an annual return of −100% and no Sharpe ratio. Limit its leverage, or if the unit (${unit}) is wrong, set unit (--unit).`,
+      message: `${name} was ruined on ${ruinedOn}, by a loss of ${percent(loss, 0)}. Its accounts end there, with an annual return of −100% and no Sharpe ratio. Limit its gross exposure, or if the unit (${unit}) is wrong, set unit (--unit).`,
     });
   }
   return warnings;
@@ -58,7 +58,7 @@ function failureWarnings({ failures, equalWeightDates, policy }: MethodResult, n
     ];
   const equal =
     equalWeightDates > 0
-      ? ` It had none yet on the first ${counted(equalWeightDates, 'date')}, so those start from equal weights in whatever could be traded, as far as the limits allow, and not its own.`
+      ? ` It had none yet in the first ${counted(equalWeightDates, 'period')}, so those start from equal weights in whatever could be traded, as far as the limits allow, and not its own.`
       : '';
   return [
     {
@@ -68,7 +68,7 @@ function failureWarnings({ failures, equalWeightDates, policy }: MethodResult, n
   ];
 }
 
-/** `universe` has the number of tradable entries on each date. */
+/** `universe` has the number of tradable assets on each date. */
 function universeWarnings(
   universe: readonly number[],
   width: number,
@@ -76,24 +76,24 @@ function universeWarnings(
 ): Warning[] {
   const thin = [...universe.keys()].filter((t) => universe[t] < Math.min(2, width));
   if (thin.length === 0) return [];
-  const message = `On ${counted(thin.length, 'date')}, from ${nameDate(thin[0])} on, fewer than two entries could be traded. All that was not frozen went into the one that could, or else into cash.`;
+  const message = `On ${counted(thin.length, 'date')}, from ${nameDate(thin[0])} on, fewer than two assets could be traded. All that was not frozen went into the one that could, or else into cash.`;
   return [{ code: 'NOT_TRADABLE', message }];
 }
 
 function frozenWarnings(results: readonly MethodResult[], { delistingReturn }: BacktestSettings): Warning[] {
   const all = results.flatMap(({ frozen }) => frozen);
   if (all.length === 0) return [];
-  const entriesOf = (holdings: readonly FrozenHolding[]): string =>
+  const assetsOf = (holdings: readonly FrozenHolding[]): string =>
     listOf([...new Set(holdings.map(({ entry }) => quote(entry)))]);
   const sold = all.filter((holding) => holding.sold);
   const ofSales =
     sold.length > 0
-      ? ` Sold at the last price${delistingReturn === 0 ? '' : ` and a return of ${shortPercent(delistingReturn)},`} after ${LONGEST_ABSENCE} dates with no return: ${entriesOf(sold)}.${delistingReturn === 0 ? ' A real delisting may have paid less, which delistingReturn (--delisting-return) allows for.' : ''}`
+      ? ` Sold at the last price${delistingReturn === 0 ? '' : ` and a return of ${shortPercent(delistingReturn)},`} after ${LONGEST_ABSENCE} periods with no return: ${assetsOf(sold)}.${delistingReturn === 0 ? ' A real delisting may have paid less, which delistingReturn (--delisting-return) allows for.' : ''}`
       : '';
   return [
     {
       code: 'HOLDINGS_FROZEN',
-      message: `Holdings were frozen while they could not be traded: ${entriesOf(all)}.${ofSales}`,
+      message: `Holdings were frozen while they could not be traded: ${assetsOf(all)}.${ofSales}`,
     },
   ];
 }

@@ -90,7 +90,7 @@ function riskOfGiven(given: Values, benchmark: Values | null, forecasts: Forecas
     return forecasts.record(forecast, () => {
       const weights = target.map((weight, i) => (tradable[i] ? weight : 0));
       if (target.some(Boolean) && !weights.some(Boolean))
-        throw new TdccError('NOTHING_TRADABLE', 'None of the entries that it holds can be traded.');
+        throw new TdccError('NOTHING_TRADABLE', 'None of the assets that it holds can be traded.');
       return decisionFor(weights, forecast, tradable, benchmark && valuesOn(benchmark, row));
     });
   };

@@ -203,46 +203,54 @@ async function run(files: string[], flags: Flags): Promise<void> {
 
 export function define(command: Command): void {
   command
-    .description('compare methods out of sample, on a rolling window')
-    .argument('<files...>', 'returns or prices; several stack into a mode')
+    .description('compare the portfolios of several methods on past returns, out of sample')
+    .argument('<files...>', 'returns or prices; several files become one more mode of a tensor')
     .option('--json', 'print JSON')
-    .option('--out <file>', "write each method's returns and value at risk as CSV")
-    .option('--weights-out <file>', "write each method's weights as CSV")
+    .option('--out <file>', "write each portfolio's returns and 99% VaR as CSV")
+    .option('--weights-out <file>', "write each portfolio's weights as CSV")
     .option('--report <file>', 'write an HTML report')
-    .option('--title <text>', 'of the report')
+    .option('--title <text>', 'the title of the report')
     .optionsGroup('Backtest:')
     .option(
       '--methods <names>',
-      `such as factor,equal; "paper" stands for the paper's nine; name your own files' stems to place them`,
+      `the methods to compare, such as factor,equal; "paper" stands for the paper's nine; to place a file of --weights or --strategy in the order, list its name without the extension`,
       words,
     )
     .option(
       '--weights <file>',
-      'adds your own weights, fixed or dated, whose risk the first method forecasts; may be repeated',
+      'add a portfolio with your own weights, fixed or dated; the first method forecasts its risk; may be repeated',
       repeated,
     )
     .option(
       '--strategy <file>',
-      'adds the function that a JavaScript module exports; may be repeated',
+      'add a portfolio whose weights come from the function that a JavaScript module exports; may be repeated',
       repeated,
     )
     .option(
       '--delisting-return <r>',
-      'what a holding earns when it is written off, as in -0.3 (default 0)',
+      'what a holding earns when it is written off after 63 periods with no return, as in -0.3 (default 0)',
       fraction,
     )
-    .option('--window <n>', 'dates in each fit (default 630, or half the series if less)', number)
-    .option('--expanding', 'fit on all earlier dates; --window is then the first fit')
-    .option('--refit-every <n>', 'update with fixed parameters between refits (default 1)', number)
+    .option(
+      '--window <n>',
+      'the number of periods in each fit (default 630, or half the series if less)',
+      number,
+    )
+    .option('--expanding', 'fit on all earlier periods; --window is then the length of the first fit')
+    .option(
+      '--refit-every <n>',
+      'fit again every n periods, and in between update the model with fixed parameters (default 1)',
+      number,
+    )
     .option(
       '--rebalance-every <period>',
-      'trade every n dates (default 1), or each week, month or quarter',
+      'rebalance every n periods (default 1), or each week, month or quarter',
       (text) => (/^[a-z]/i.test(text) ? text : number(text)),
     )
     .action(run);
   withPortfolioFlags(withEstimationFlags(command)).option(
     '--also-long-only',
-    'give each method both with and without short sales',
+    'run each method both with and without short sales',
   );
   example(
     withReadFlags(withBatchFlags(command)),

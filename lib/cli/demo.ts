@@ -40,7 +40,7 @@ async function run({ seed, report, title }: { seed: number; report: string; titl
   });
   print([
     `This demo uses simulated data (seed ${seed}), and no real returns.`,
-    'The true values are α = 0.05 and β = 0.93 in every mode, and a = 0.05 and b = 0.9 for every entry.',
+    'The true values are α = 0.05 and β = 0.93 in every mode, and a = 0.05 and b = 0.9 for every asset.',
     '',
   ]);
 
@@ -72,9 +72,9 @@ async function run({ seed, report, title }: { seed: number; report: string; titl
 export function define(command: Command): void {
   command
     .description('fit and backtest simulated data, and write a report')
-    .option('--seed <n>', 'of the simulation', number, 1)
+    .option('--seed <n>', 'the seed of the random numbers', number, 1)
     .option('--report <file>', 'where to write the HTML report', 'tdcc-demo.html')
-    .option('--title <text>', 'of the report', 'tensor-dcc on simulated data')
+    .option('--title <text>', 'the title of the report', 'tensor-dcc on simulated data')
     .action(run);
   example(command, 'tdcc demo');
 }

@@ -47,7 +47,7 @@ async function fromSeries(path: string, model: Model, horizon: number, flags: Te
   if (row >= series.length)
     throw new TdccError(
       'INVALID_DATE',
-      `${path} has no row for ${forecastDate(model, horizon)}. Add it, or give a row for each entry with its expected return.`,
+      `${path} has no row for ${forecastDate(model, horizon)}. Add it, or give a row for each asset with its expected return.`,
     );
   if (spacingWarnings(dataOf(model).origin, lastDate, series.dates?.slice(first, row + 1)).length > 0)
     warn([
@@ -77,7 +77,7 @@ export async function readOwnMean(
   if (lacking.length > 0)
     throw new TdccError(
       'MISSING_VALUES',
-      `${path} has no expected return for ${listOf(lacking.map(quote))}. Give one for every entry that can be traded.`,
+      `${path} has no expected return for ${listOf(lacking.map(quote))}. Give one for every asset that can be traded.`,
     );
   return values.map((value) => ((value || 0) * wholeIn(unit)) / wholeIn(stated ?? unit));
 }

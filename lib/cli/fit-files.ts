@@ -23,10 +23,10 @@ export const FIT_FILE_KEYS = ['parametersOut', 'volatilitiesOut', 'correlationsO
 export function withFitFileFlags(command: Command): Command {
   return command
     .optionsGroup('CSV files:')
-    .option('--parameters-out <file>', 'each parameter, with any standard error')
-    .option('--volatilities-out <file>', "each entry's volatility on each date")
-    .option('--correlations-out <file>', "each mode's correlations on each date")
-    .option('--residuals-out <file>', 'the standardised residuals');
+    .option('--parameters-out <file>', 'write each parameter, with its standard error if there is one')
+    .option('--volatilities-out <file>', "write each asset's volatility on each date")
+    .option('--correlations-out <file>', "write each mode's correlations on each date")
+    .option('--residuals-out <file>', 'write the standardised residuals');
 }
 
 type Cells = (string | number)[];
@@ -81,7 +81,7 @@ function correlationsCsv(model: Model, series: TensorSeries): Iterable<string> {
   if (count === 0) {
     throw new TdccError(
       'INVALID_OPTION',
-      `${model.method} has no correlations by mode here, so --correlations-out has nothing to write. Use a DCC method, or tdcc forecast --out for the next date's matrix.`,
+      `${model.method} has no correlations by mode here, so --correlations-out has nothing to write. Use a DCC method, or tdcc forecast --out for the next period's matrix.`,
     );
   }
   checkLimit(
@@ -89,7 +89,7 @@ function correlationsCsv(model: Model, series: TensorSeries): Iterable<string> {
     LIMITS.values,
     'values',
     'The file of correlations',
-    'Use fewer dates, or a tensor with smaller modes.',
+    'Use fewer periods, or a tensor with smaller modes.',
   );
   const header = modes.flatMap(({ name, labels }) =>
     labels.flatMap((first, i) => labels.slice(i + 1).map((second) => `${name}: ${first} & ${second}`)),
@@ -131,7 +131,7 @@ export function planFitFiles(
   const table = (values: Float64Array): Iterable<string> => csvTable(series.names, series.dates, [values]);
   return async () => {
     await save(flags.parametersOut, 'the parameters', () => parametersCsv(model));
-    await save(flags.volatilitiesOut, `the volatilities (${model.unit}, for one date)`, () =>
+    await save(flags.volatilitiesOut, `the volatilities (${model.unit}, for one period)`, () =>
       table(paths().volatilities),
     );
     await save(flags.correlationsOut, 'the correlations', () => correlations);

@@ -48,7 +48,12 @@ async function run(files: string[], flags: Flags): Promise<void> {
 
   await saveFiles();
   const portfolio = minVariance(model.forecast());
-  warn(portfolio.warnings.filter(({ code }) => code === 'EXTREME_LEVERAGE'));
+  // This command takes no limits, so the advice names the command that does.
+  warn(
+    portfolio.warnings
+      .filter(({ code }) => code === 'EXTREME_LEVERAGE')
+      .map(({ message }) => message.replace('(--max-leverage)', '(tdcc weights --max-leverage)')),
+  );
   const summary = {
     ...Object.fromEntries(Object.entries(model)),
     ...(method.hidesLikelihood && { logLikelihood: null }),
@@ -76,14 +81,18 @@ export function define(command: Command): void {
     .description('fit a model to a file of returns or prices')
     .argument(
       '<files...>',
-      'CSV, .xlsx, Parquet, JSON, NumPy, a folder, or - for standard input; several stack into a mode',
+      'CSV, .xlsx, Parquet, JSON, NumPy, a folder, or - for standard input; several files become one more mode of a tensor',
     )
     .option('--json', 'print JSON')
-    .option('--out <file>', 'save the model, for update, forecast and weights')
+    .option('--out <file>', 'save the model, for the commands update, forecast, weights, risk and simulate')
     .option('--report <file>', 'write an HTML report')
-    .option('--title <text>', 'of the report')
+    .option('--title <text>', 'the title of the report')
     .option('--diagnostics', 'add AIC and BIC, Ljung-Box tests, and the test of constant correlation')
-    .option('--lags <n>', 'of those tests (default 10 for Ljung-Box, and 5 for correlation)', number)
+    .option(
+      '--lags <n>',
+      'the number of lags in the tests of --diagnostics (default 10 for Ljung-Box, and 5 for correlation)',
+      number,
+    )
     .action(run);
   withModelFlags(withStrictFlag(command)).option(
     '--standard-errors',

@@ -80,10 +80,23 @@ export const ESTIMATION_KEYS = ['mean', 'variances', 'likelihood', 'factors'] as
 
 export function withEstimationFlags(command: Command, variances = 'separable'): Command {
   return command
-    .option('--mean <kind>', 'constant (default), zero or tar')
-    .option('--variances <form>', `separable or entrywise (default ${variances})`)
-    .option('--likelihood <kind>', 'for a vector: auto (default), full or composite')
-    .option('--factors <n>', 'for factor: how many (default: one for each asset up to 128, else 64)', number)
+    .option(
+      '--mean <kind>',
+      "the model of the mean return: constant (default), zero, or tar for the paper's tensor autoregression",
+    )
+    .option(
+      '--variances <form>',
+      `separable for a product of one variance from each mode, or entrywise for each asset's own (default ${variances})`,
+    )
+    .option(
+      '--likelihood <kind>',
+      'for assets that form no tensor: full, composite (from pairs of assets), or auto (default: full up to 50 assets)',
+    )
+    .option(
+      '--factors <n>',
+      'for the method factor: the number of factors (default: one for each asset up to 128, else 64)',
+      number,
+    )
     .option('--threads <n>', 'the most threads to use (default: all cores)', number);
 }
 
@@ -93,7 +106,10 @@ export function withModelFlags(command: Command): Command {
   return withEstimationFlags(
     command
       .optionsGroup('Model:')
-      .option('--method <name>', 'factor (recommended), ensemble, tdcc-s (default), vdcc-s+gjr+adcc+t, …'),
+      .option(
+        '--method <name>',
+        'how to forecast: factor (recommended), ensemble, tdcc-s (default), vdcc-s+gjr+adcc+t, …',
+      ),
   );
 }
 
@@ -102,6 +118,9 @@ export const BATCH_KEYS = ['threads', 'checkpoint', 'redis'] as const;
 export function withBatchFlags(command: Command): Command {
   return command
     .optionsGroup('Long runs:')
-    .option('--checkpoint <file>', 'keep finished tasks there, so that the same command resumes')
-    .option('--redis <url>', 'run the tasks on `tdcc worker` processes');
+    .option(
+      '--checkpoint <file>',
+      'keep finished work in this file, so that the same command resumes after an interruption',
+    )
+    .option('--redis <url>', 'share the work among the `tdcc worker` processes that use this Redis server');
 }

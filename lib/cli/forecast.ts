@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { listOf, quote, TdccError } from '../base/errors';
+import { counted, listOf, quote, TdccError } from '../base/errors';
 import { fixed, significant, type Table } from '../base/table';
 import type { ReadOptions } from '../io/read-options';
 import { csvLine } from '../io/write-csv';
@@ -8,7 +8,7 @@ import type { FitOptions } from '../model/fitting/fit-sync';
 import type { Forecast, ModeForecast } from '../model/forecasting/forecast';
 import type { Model } from '../model/model';
 import { largestOf } from '../report/largest';
-import { forecastDate, ofPlainFit } from '../report/model/tables';
+import { forecastDate, modelPeriod, ofPlainFit } from '../report/model/tables';
 import { rowOf } from '../series/shape';
 import { checkDestinations, save } from './destinations';
 import { example, number, pick, withModelFlags } from './flags';
@@ -104,17 +104,17 @@ async function run(files: string[], flags: Flags): Promise<void> {
     note,
     (flags.horizon ?? 1) > 1 &&
       !flags.cumulative &&
-      `For the ${flags.horizon} dates together, add --cumulative.`,
+      `For the ${counted(flags.horizon ?? 1, modelPeriod(model))} together, add --cumulative.`,
     untradable.length > 0 && `Not tradable: ${listOf(untradable.map(quote))}.`,
   ].filter(Boolean);
-  const entries = {
+  const assets = {
     title: `Forecast by ${model.method} for ${forecastDate(model, flags.horizon, flags.cumulative)} (${model.unit})`,
-    header: ['entry', 'mean', 'volatility'],
+    header: ['asset', 'mean', 'volatility'],
     rows: shown.map((i) => [names[i], significant(mean[i]), significant(volatility[i])]),
     ...(notes.length > 0 && { note: notes.join(' ') }),
   };
   print(
-    entries,
+    assets,
     ...modes
       .filter(({ labels }) => labels.length > 1 && labels.length <= LARGEST_PRINTED_MODE)
       .map((mode) => correlationTable(mode, model)),
@@ -123,13 +123,16 @@ async function run(files: string[], flags: Flags): Promise<void> {
 
 export function define(command: Command): void {
   command
-    .description("forecast each entry's mean and volatility, and the correlations")
+    .description("forecast each asset's mean and volatility, and the correlations")
     .argument('<files...>', 'a saved model, or returns to fit one to')
-    .option('--horizon <n>', 'forecast the one date that is this many ahead (default 1)', number)
-    .option('--cumulative', 'forecast the sum of the returns up to that date')
+    .option('--horizon <n>', 'forecast the one period that is n periods ahead (default 1)', number)
+    .option('--cumulative', 'forecast the sum of the returns of all the periods up to --horizon')
     .option('--json', 'print JSON')
     .option('--out <file>', 'write the whole covariance matrix as CSV')
-    .option('--factor-model-out <file>', "for factor: write B, F and d of Σ = B F B' + diag(d) as CSV")
+    .option(
+      '--factor-model-out <file>',
+      "for the method factor: write B, F and d of Σ = B F B' + diag(d) as CSV",
+    )
     .action(run);
   example(
     withReadFlags(withModelFlags(command)),

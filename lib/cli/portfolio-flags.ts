@@ -67,34 +67,65 @@ const yearly = (text: string): string => (fraction(text), text);
 export function withPortfolioFlags(command: Command): Command {
   command
     .optionsGroup('Portfolio:')
-    .option('--rule <name>', `one of ${RULES.join(', ')} (default ${RULES[0]})`)
-    .option('--holdings <file>', 'what is held at the start: a row for each entry, with its weight or amount')
-    .option('--benchmark <file>', 'its weights, by asset or dated; risk is then measured against it')
+    .option('--rule <name>', `how to choose the weights: one of ${RULES.join(', ')} (default ${RULES[0]})`)
+    .option('--holdings <file>', 'what is held at the start: a row for each asset, with its weight or amount')
+    .option('--benchmark <file>', "a benchmark's weights, fixed or dated, to measure risk and return against")
     .option(
       '--membership <file>',
-      'what may be held: spells as ticker, start, end, or dated values other than 0',
+      'which assets may be held when: rows of ticker, start and end, or dated values that are 0 for a non-member',
     )
-    .option('--cost-bps <n>', 'cost in basis points of the amount traded, or a file by asset', rates)
-    .option('--borrow-bps <n>', 'yearly fee in basis points of short weights, or a file by asset', rates)
+    .option(
+      '--cost-bps <n>',
+      'the cost of trading, in basis points of the amount traded, or a file by asset',
+      rates,
+    )
+    .option(
+      '--borrow-bps <n>',
+      'the annual fee on short positions, in basis points, or a file by asset',
+      rates,
+    )
     .option(
       '--expected-returns <file>',
-      "your own, for one date, in place of the model's mean; a row is used on its date",
+      "your own expected returns for one period, in place of the model's mean; a dated row is used on its own date",
     )
     .option(
       '--signals <file>',
-      'the same, but a row is known at the close of its date, and holds until the next',
+      'expected returns for one period, where a row is known at the close of its date and holds until the next row',
     )
     .option(
       '--max-volatility <rate>',
-      'for max-return: for a year, in the unit of the returns or as in 6%',
+      'for max-return: the highest annual volatility, in the unit of the returns or as in 6%',
       yearly,
     )
-    .option('--max-tracking-error <rate>', 'for max-return, likewise', yearly)
-    .option('--risk-free <rate>', 'for a year, likewise', yearly)
-    .option('--periods-per-year <n>', 'by default from the dates', number)
-    .option('--risk-aversion <n>', 'for max-utility; usually 2 to 10', number)
-    .option('--holding-period <n>', 'for max-utility and max-return: the dates until the next trade', number)
-    .option('--budgets <shares>', 'for risk-parity: b1,b2,… or a file with a row for each entry')
+    .option(
+      '--max-tracking-error <rate>',
+      'for max-return: the highest annual tracking error, in the unit of the returns or as in 3%',
+      yearly,
+    )
+    .option(
+      '--risk-free <rate>',
+      'the annual risk-free rate, in the unit of the returns or as in 2% (default 0)',
+      yearly,
+    )
+    .option(
+      '--periods-per-year <n>',
+      'the number of periods in a year, such as 252 (default: from the dates)',
+      number,
+    )
+    .option(
+      '--risk-aversion <n>',
+      'for max-utility: how much risk counts against return, usually 2 to 10',
+      number,
+    )
+    .option(
+      '--holding-period <n>',
+      'for max-utility and max-return: the number of periods until the next rebalance, over which costs are spread',
+      number,
+    )
+    .option(
+      '--budgets <shares>',
+      "for risk-parity: each asset's share of the risk, as b1,b2,… or a file with a row for each asset (default: equal)",
+    )
     .optionsGroup('Limits:');
   for (const { option, value, help, byAsset } of FLAGGED) {
     const flag = `--${option.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)}`;
@@ -104,20 +135,26 @@ export function withPortfolioFlags(command: Command): Command {
   return command
     .option(
       '--groups <limit>',
-      'as in Sector:max=0.2, Sector=Energy:min=0.05, AAPL,MSFT:max=0.1, or from the benchmark Sector:within=0.02,active; may be repeated',
+      'limit the summed weight of a group, as in Sector:max=0.2, Sector=Energy:min=0.05, AAPL,MSFT:max=0.1, or from the benchmark Sector:within=0.02,active; may be repeated',
       addGroups,
     )
     .option(
       '--exposures <limit>',
-      'on beta, a column of numbers or a file, as in beta:min=0,max=0 or Size:within=0.1,active; may be repeated',
+      'limit the exposure to beta, to a column of --characteristics or to the scores in a file, as in beta:min=0,max=0 or Size:within=0.1,active; may be repeated',
       addExposures,
     )
     .option(
       '--characteristics <file>',
-      'a row for each entry, or for each entry and date, whose columns those two may name',
+      'a table with a row for each asset, or for each asset and date, whose columns --groups and --exposures may name',
     )
-    .option('--ticker <column>', 'in that file; by default found by its name')
-    .option('--date <column>', 'in that file; by default found by its name');
+    .option(
+      '--ticker <column>',
+      'the column of --characteristics that names the assets (default: found by its heading)',
+    )
+    .option(
+      '--date <column>',
+      'the column of --characteristics that has the dates (default: found by its heading)',
+    );
 }
 
 export function portfolioFiles(flags: PortfolioFlags): string[] {

@@ -57,7 +57,7 @@ async function fromModel(path: string, { json, out, ...flags }: ScenarioOptions 
   warn(model.warnings);
   const values = model.simulate(options);
   tell(
-    `Simulated ${counted(paths, 'path')} of ${counted(horizon, 'date')} after ${lastDate ?? 'the last'} by ${method} (${unit}), with seed ${seed}.`,
+    `Simulated ${counted(paths, 'path')} of ${counted(horizon, 'period')} after ${lastDate ?? 'the last'} by ${method} (${unit}), with seed ${seed}.`,
   );
   if (out !== undefined || !json) await saveOrPrint(out, 'them', scenariosCsv(names, values, horizon));
   if (json) printJson({ method, lastDate, unit, names, ...options, values });
@@ -78,7 +78,7 @@ async function fromParameters({ json, out, prices, gaps, ...options }: SeriesFla
   const complete = prices ? pricesOf(series) : series.values;
   const values = gaps ? withGaps(complete, series.names.length) : complete;
   tell(
-    `Simulated ${series.length} dates of ${formatShape(series.shape)} ${prices ? 'prices' : 'returns, in percent'}, with seed ${options.seed ?? 1}.`,
+    `Simulated ${series.length} periods of ${formatShape(series.shape)} ${prices ? 'prices' : 'returns, in percent'}, with seed ${options.seed ?? 1}.`,
   );
   if (out !== undefined || !json)
     await saveOrPrint(out, 'them', csvTable(series.names, series.dates, [values]));
@@ -88,33 +88,36 @@ async function fromParameters({ json, out, prices, gaps, ...options }: SeriesFla
 export function define(command: Command): void {
   command
     .description("simulate scenarios from a saved model, or a series with the paper's parameters or yours")
-    .argument('[model]', 'from tdcc fit --out; the scenarios go on from its last date')
-    .option('--seed <n>', 'default 1', number)
-    .option('--out <file>', 'write the CSV there, and not to standard output')
+    .argument('[model]', 'a model that tdcc fit --out saved; the scenarios go on from its last date')
+    .option('--seed <n>', 'the seed of the random numbers (default 1)', number)
+    .option('--out <file>', 'write the CSV to this file, and not to standard output')
     .option('--json', 'print JSON')
     .optionsGroup('With a model:')
-    .option('--horizon <n>', 'the dates in each path (default 1)', number)
-    .option('--paths <n>', 'default 1000', number)
-    .optionsGroup('Without one:')
-    .option('--method <name>', 'tdcc-s (default), with suffixes such as +cdcc')
-    .option('--shape <sizes>', 'default 10x11x4', shape)
-    .option('--length <n>', 'the number of dates (default 1000)', number)
+    .option('--horizon <n>', 'the number of periods in each path (default 1)', number)
+    .option('--paths <n>', 'the number of paths (default 1000)', number)
+    .optionsGroup('Without a model:')
+    .option('--method <name>', 'the process to simulate: tdcc-s (default), with any suffixes such as +cdcc')
+    .option('--shape <sizes>', "the sizes of the tensor's modes (default 10x11x4)", shape)
+    .option('--length <n>', 'the number of periods (default 1000)', number)
     .option('--prices', 'write prices, and not returns')
-    .option('--gaps', 'with late listings, a delisting and a few missing values')
-    .option('--omega <x>', 'GARCH ω: one number, or one for each entry (default 0.4)', oneOrSeveral)
-    .option('--a <x>', 'GARCH a (default 0.05)', oneOrSeveral)
-    .option('--b <x>', 'GARCH b (default 0.9)', oneOrSeveral)
+    .option('--gaps', 'add late listings, a delisting and a few missing values')
+    .option('--omega <x>', 'GARCH ω: one number, or one for each asset (default 0.4)', oneOrSeveral)
+    .option('--a <x>', 'GARCH a, the weight of the last squared return (default 0.05)', oneOrSeveral)
+    .option('--b <x>', 'GARCH b, the weight of the last variance (default 0.9)', oneOrSeveral)
     .option('--alpha <x>', 'DCC α: one number, or one for each mode (default 0.05)', oneOrSeveral)
-    .option('--beta <x>', 'DCC β (default 0.93)', oneOrSeveral)
+    .option('--beta <x>', 'DCC β: one number, or one for each mode (default 0.93)', oneOrSeveral)
     .option('--g <x>', 'for +gjr: what a fall adds to a', oneOrSeveral)
     .option('--gamma <x>', 'for +adcc: the weight of joint falls', oneOrSeveral)
     .option('--nu <x>', 'for +t: the degrees of freedom', number)
     .option(
       '--correlation <x>',
-      'within each mode (default 0.03 in the first, 0.2 in the others)',
+      'the long-run correlation within each mode (default 0.03 in the first, 0.2 in the others)',
       oneOrSeveral,
     )
-    .option('--variances <form>', 'entrywise (default) or separable')
+    .option(
+      '--variances <form>',
+      "entrywise (default) for each asset's own variance, or separable for a product of one from each mode",
+    )
     .action(run);
   example(
     command,

@@ -30,8 +30,8 @@ function lossTable({
     ]),
     note:
       lossEvery === 1
-        ? 'The loss is averaged over every date.'
-        : `The loss needs N×N matrices, so it is averaged over one date in every ${lossEvery} (--loss-every).`,
+        ? 'The loss is averaged over every period.'
+        : `The loss needs N×N matrices, so it is averaged over one period in every ${lossEvery} (--loss-every).`,
   };
 }
 
@@ -62,14 +62,18 @@ async function run({
 export function define(command: Command): void {
   command
     .description("run the paper's simulation experiment")
-    .option('--shape <sizes>', 'default 10x11x4', shape)
-    .option('--lengths <list>', 'default 500,750,1000', numbers)
-    .option('--methods <names>', "default the paper's nine", words)
-    .option('--replications <n>', 'default 20', number)
-    .option('--seed <n>', 'default 1', number)
+    .option('--shape <sizes>', "the sizes of the tensor's modes (default 10x11x4)", shape)
+    .option(
+      '--lengths <list>',
+      'the lengths of the simulated series, in periods (default 500,750,1000)',
+      numbers,
+    )
+    .option('--methods <names>', "the methods to compare (default: the paper's nine)", words)
+    .option('--replications <n>', 'the number of series of each length (default 20)', number)
+    .option('--seed <n>', 'the seed of the random numbers (default 1)', number)
     .option(
       '--loss-every <n>',
-      'take the loss on every n-th date (default 1 up to 100 entries, else 25)',
+      'measure the loss in every n-th period (default 1 up to 100 assets, else 25)',
       number,
     )
     .option('--out <file>', 'write the mean losses as CSV')

@@ -47,7 +47,7 @@ async function run(files: string[], flags: Flags): Promise<void> {
   warn(styles.warnings);
   const { series, unmatched, warnings } = styles;
   const members = styles.members();
-  const title = `${formatShape(series.shape)} styles (${series.modes.map(({ name }) => name).join(' × ')}) from ${counted(members.flat().length, 'stock')}, ${counted(series.length, 'date')}`;
+  const title = `${formatShape(series.shape)} styles (${series.modes.map(({ name }) => name).join(' × ')}) from ${counted(members.flat().length, 'stock')}, ${counted(series.length, 'period')}`;
 
   await save(flags.members, "each style's latest members", () => membersCsv(series.names, members));
   const csv = (): Iterable<string> => csvTable(series.names, series.dates, [series.values]);
@@ -78,18 +78,27 @@ export function define(command: Command): void {
   command
     .description('sort stocks into a tensor of styles by their characteristics')
     .argument('<files...>', "the stocks' returns or prices")
-    .requiredOption('--characteristics <file>', 'a row for each stock, or for each stock and date')
+    .requiredOption(
+      '--characteristics <file>',
+      'a table with a row for each stock, or for each stock and date',
+    )
     .requiredOption(
       '--by <mode>',
-      'one mode: Column for a category, Column:3 for quantiles, Column@2,10 for breakpoints; Name=… names it; may be repeated',
+      'a column to sort by, which becomes one mode: Column for a category, Column:3 for quantiles, Column@2,10 for breakpoints; Name=… names the mode; may be repeated',
       addMode,
     )
-    .option('--within', 'find quantiles within the earlier modes')
-    .option('--style <kind>', 'mean (default) of its stocks, or the largest')
-    .option('--size <column>', 'says which stock is the largest')
-    .option('--ticker <column>', 'by default found by its name')
-    .option('--date <column>', 'makes the sort point-in-time; by default found by its name')
-    .option('--out <file>', "write the styles' returns there, and not to standard output")
+    .option('--within', 'find the quantiles of each mode within the groups of the earlier modes')
+    .option(
+      '--style <kind>',
+      "a style's return: mean (default) for the mean of its stocks, or largest for its largest stock",
+    )
+    .option('--size <column>', 'the column that says which stock is the largest')
+    .option('--ticker <column>', 'the column that names the stocks (default: found by its heading)')
+    .option(
+      '--date <column>',
+      'the column of dates, with which each sort uses only what was known then (default: found by its heading)',
+    )
+    .option('--out <file>', "write the styles' returns to this file, and not to standard output")
     .option('--members <file>', "write each style's tickers, for tdcc weights --members")
     .option('--json', 'print JSON')
     .action(run);

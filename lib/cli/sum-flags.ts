@@ -20,7 +20,7 @@ interface Range {
 }
 
 /** A limit as the library takes it, or a `target` that names a mode, a column of characteristics, assets or a file. */
-export type SumFlag = object | (Range & { target: string });
+type SumFlag = object | (Range & { target: string });
 
 export interface SumFlags extends TextOptions {
   groups?: SumFlag[];
@@ -118,7 +118,7 @@ class Resolver {
       throw this.#unknown(
         '--groups',
         name,
-        `mode, column or entry. The modes are ${listOf(
+        `mode, column or asset. The modes are ${listOf(
           modes.map((own) => quote(own.name)),
           8,
         )}`,
@@ -126,7 +126,7 @@ class Resolver {
     }
     const { values, latest } = this.#column(column, 'labels');
     const outside = names.filter((own) => !Object.hasOwn(latest, own));
-    const message = `The characteristics give no ${column} for ${counted(outside.length, 'entry', 'entries')}, which its groups therefore do not limit: ${listOf(outside, 12)}.`;
+    const message = `The characteristics give no ${column} for ${counted(outside.length, 'asset')}, which its groups therefore do not limit: ${listOf(outside, 12)}.`;
     if (outside.length > 0) this.#warn({ code: 'MISSING_CHARACTERISTICS', message });
     const all = [
       ...new Set(

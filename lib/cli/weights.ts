@@ -17,7 +17,7 @@ import { ownMeanWarnings } from '../portfolio/own-mean';
 import { portfolioBy } from '../portfolio/portfolio';
 import { statedOptions } from '../portfolio/settings';
 import { largestOf } from '../report/largest';
-import { forecastDate, weightsByMode, weightsByModeTable } from '../report/model/tables';
+import { forecastDate, modelPeriod, weightsByMode, weightsByModeTable } from '../report/model/tables';
 import {
   bindingTable,
   groupsTable,
@@ -54,8 +54,12 @@ interface Flags extends Omit<OrderFlags, 'netExposure'>, FitOptions, PortfolioFl
   out?: string;
 }
 
+// A CSV file keeps the heading "entry", which programs may read.
+const SPOKEN = { entry: 'asset', ticker: 'ticker' };
+
 interface Weights {
-  noun: string;
+  /** The heading of the names in a CSV file. */
+  noun: 'entry' | 'ticker';
   names: readonly string[];
   weights: Float64Array;
 }
@@ -66,8 +70,8 @@ function weightsTable({ noun, names, weights }: Weights): Table {
   const { shown, note } = largestOf(weights, 'weight', '--out writes them all.');
   const zeros = names.length - weights.filter(Boolean).length;
   return {
-    title: `Weights by ${noun}`,
-    header: [noun, 'weight'],
+    title: `Weights by ${SPOKEN[noun]}`,
+    header: [SPOKEN[noun], 'weight'],
     rows: shown.map((i) => [names[i], percent(weights[i], 3)]),
     note: `${note}${zeros > 0 ? ` ${counted(zeros, 'asset has', 'assets have')} no weight.` : ''}`,
   };
@@ -84,7 +88,7 @@ function periodsPerYearOf(options: RuleOptions, model: Model, flags: Flags): num
   if (periods || yearly === undefined) return periods ?? undefined;
   throw new TdccError(
     'INVALID_OPTION',
-    `${yearly} is for a year, but the model does not know how many dates that has. Give --periods-per-year.`,
+    `${yearly} is for a year, but the model does not know how many periods that has. Give --periods-per-year.`,
   );
 }
 
@@ -202,14 +206,14 @@ async function run(files: string[], flags: Flags): Promise<void> {
     expectedReturns: ownMean !== null,
     membership: members !== null,
   };
-  const entries = { noun: 'entry', names, weights };
+  const assets: Weights = { noun: 'entry', names, weights };
   const stocks: Weights | undefined = styles && {
     noun: 'ticker',
     names: styles.tickers,
     weights: spreadWeights(weights, styles.members, styles.tickers.length, names),
   };
-  await save(flags.out, `the weights by ${(stocks ?? entries).noun}`, () =>
-    weightsCsv(stocks ?? entries, trades, settings.holdings),
+  await save(flags.out, `the weights by ${SPOKEN[(stocks ?? assets).noun]}`, () =>
+    weightsCsv(stocks ?? assets, trades, settings.holdings),
   );
   if (ordered) await save(flags.ordersOut, 'the orders', () => ordersCsv(names, ordered, market.prices));
 
@@ -241,7 +245,7 @@ async function run(files: string[], flags: Flags): Promise<void> {
     [
       `${flags.longOnly ? 'long-only ' : ''}${rule} portfolio by ${model.method} for ${forecastDate(model, flags.horizon, flags.cumulative)}`,
       ...settingsLines(settings, layout, unit),
-      `expected return ${significant(expectedReturn)}, ${risks.map(({ noun, risk }) => `${noun} ${significant(risk)}`).join(', ')}${ratio} (${unit}, for ${periods === 1 ? 'one date' : counted(periods, 'date')})`,
+      `expected return ${significant(expectedReturn)}, ${risks.map(({ noun, risk }) => `${noun} ${significant(risk)}`).join(', ')}${ratio} (${unit}, for ${periods === 1 ? `one ${modelPeriod(model)}` : counted(periods, modelPeriod(model))})`,
       ...(periodsPerYear
         ? [
             `for a year: ${risks.map(({ noun, risk }) => `${noun} ${percent((risk * Math.sqrt(periodsPerYear / periods)) / wholeIn(unit))}`).join(', ')}`,
@@ -249,7 +253,7 @@ async function run(files: string[], flags: Flags): Promise<void> {
         : []),
       ...allowanceSentences(portfolio, significant),
     ],
-    weightsTable(entries),
+    weightsTable(assets),
     ...(layout.shape.length > 1 ? [weightsByModeTable('Weights summed by mode', weights, layout)] : []),
     ...(groups.length > 0
       ? [groupsTable(groups, weights, mandate.benchmark && valuesOn(mandate.benchmark, 0))]
@@ -266,11 +270,17 @@ async function run(files: string[], flags: Flags): Promise<void> {
 
 export function define(command: Command): void {
   command
-    .description("the next date's portfolio")
+    .description('build a portfolio for the next period, and list the trades or orders that reach it')
     .argument('<files...>', 'a saved model, or returns to fit one to')
-    .option('--horizon <n>', 'for the one date that is this many ahead (default 1)', number)
-    .option('--cumulative', 'for holding until that date: the risk and return are those of the sum')
-    .option('--members <file>', 'from tdcc styles: also give the weights by ticker')
+    .option('--horizon <n>', 'build it for the one period that is n periods ahead (default 1)', number)
+    .option(
+      '--cumulative',
+      'build it to be held through all the periods up to --horizon, whose returns are then summed',
+    )
+    .option(
+      '--members <file>',
+      "also give the weights by ticker, from the file of each style's stocks that tdcc styles --members wrote",
+    )
     .option('--json', 'print JSON')
     .option('--out <file>', 'write the weights as CSV')
     .action(run);

@@ -21,8 +21,8 @@ async function run(flags: { redis: string; threads?: number }): Promise<void> {
 export function define(command: Command): void {
   command
     .description('serve backtest and study tasks from Redis, until interrupted')
-    .requiredOption('--redis <url>', 'such as redis://localhost:6379')
-    .option('--threads <n>', 'tasks at a time (default: one for each core)', number)
+    .requiredOption('--redis <url>', 'the Redis server to take tasks from, such as redis://localhost:6379')
+    .option('--threads <n>', 'the number of tasks to run at a time (default: one for each core)', number)
     .action(run);
   example(command, 'tdcc worker --redis redis://localhost:6379');
 }

@@ -104,7 +104,7 @@ function withinLimits({ problem, kept, asked }: Posed, size: number): Solved {
   if (waived.length > 0) checkCompatible(asked, size);
   attempt = optimizeSelecting({ ...problem, constraints: widened });
   if (attempt.status !== 'solved') throw refusalOf(attempt, { ...problem, constraints: widened });
-  const message = `Entries that cannot be traded put these limits out of reach, so they are missed by as little as can be: ${waived.slice(0, 5).join('; ')}${waived.length > 5 ? '; and more' : ''}.`;
+  const message = `Assets that cannot be traded put these limits out of reach, so they are missed by as little as can be: ${waived.slice(0, 5).join('; ')}${waived.length > 5 ? '; and more' : ''}.`;
   return { ...attempt, warnings: [...attempt.warnings, { code: 'LIMIT_WAIVED', message }] };
 }
 
@@ -123,7 +123,7 @@ function tradabilityWarnings(
   );
   const warnings: Warning[] = [];
   if (absent.length > 0) {
-    const message = `No weight for ${counted(absent.length, 'entry', 'entries')} that cannot be traded, which leaves ${covariance.size - absent.length}: ${listed(absent, names)}.`;
+    const message = `No weight for ${counted(absent.length, 'asset')} that cannot be traded, which leaves ${covariance.size - absent.length}: ${listed(absent, names)}.`;
     warnings.push({ code: 'NOT_TRADABLE', message });
   }
   if (held.length > 0)
@@ -171,7 +171,7 @@ export function applyRule(mandate: Mandate, outlook: Outlook, situation: Situati
   if (others?.length === size) {
     throw new TdccError(
       'NOTHING_TRADABLE',
-      `No entry can be traded: not ${listed(others, names)}. Each is halted, has been missing for 5 dates, has too short a history, or is no member. Wait for more dates, and fit again.`,
+      `No asset can be traded: not ${listed(others, names)}. Each is halted, has been missing for 5 periods, has too short a history, or is no member. Wait for more periods, and fit again.`,
     );
   }
   const posed = pose(mandate, outlook, situation);
@@ -180,7 +180,7 @@ export function applyRule(mandate: Mandate, outlook: Outlook, situation: Situati
   let found: Solved;
   try {
     if (kept && !problem.constraints.some(({ isFrozen }) => isFrozen))
-      checkBounds(problem.constraints, kept.length, undefined, ' of the tradable entries');
+      checkBounds(problem.constraints, kept.length, undefined, ' of the tradable assets');
     found =
       rule === 'risk-parity'
         ? byParity(problem, budgets ? pickColumns(valuesOn(budgets, situation.row ?? 0), kept, size) : null)
@@ -189,7 +189,7 @@ export function applyRule(mandate: Mandate, outlook: Outlook, situation: Situati
     if (others === null || codeOf(error) !== 'INFEASIBLE_BOUNDS') throw error;
     throw new TdccError(
       'INFEASIBLE_BOUNDS',
-      `${messageOf(error)} These entries cannot be traded: ${listed(others, names)}.`,
+      `${messageOf(error)} These assets cannot be traded: ${listed(others, names)}.`,
     );
   }
   const { covariance, benchmark } = problem;

@@ -98,7 +98,7 @@ export function checkBounds(
   if (crossed >= 0) {
     throw new TdccError(
       'INFEASIBLE_BOUNDS',
-      `No weight of entry ${assetName(names, crossed).replace('entry ', '')} lies between its lower bound ${tidy(lower[crossed])} and its upper bound ${tidy(upper[crossed])}. Loosen ${bounds.map(({ name }) => name).join(' or ')}.`,
+      `No weight of asset ${assetName(names, crossed).replace(/^(entry|asset) /, '')} lies between its lower bound ${tidy(lower[crossed])} and its upper bound ${tidy(upper[crossed])}. Loosen ${bounds.map(({ name }) => name).join(' or ')}.`,
     );
   }
   const side = sum(lower) > max + ROW_TOLERANCE ? 'lower' : sum(upper) < min - ROW_TOLERANCE ? 'upper' : null;

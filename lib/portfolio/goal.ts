@@ -114,7 +114,7 @@ function checkYearly(value: number | undefined, option: string, { unit, periodsP
 function budgetsFrom(given: unknown, reader: AssetReader): Values {
   const budgets = reader.values(given, 'budgets', BUDGETS);
   if (!(isTimeline(budgets) ? budgets.table : budgets).some(Boolean))
-    refuse('Every one of budgets is 0. Give some entry a share.');
+    refuse('Every one of budgets is 0. Give some asset a share.');
   return budgets;
 }
 

@@ -17,6 +17,6 @@ export function ownMeanWarnings(rule: Rule, means: Float64Array, usualReturn: nu
     ];
   const size = rootMeanSquare(means) / usualReturn;
   if (!(size > LARGEST_SIZE)) return [];
-  const message = `expectedReturns are ${Number(size.toPrecision(2))} times as large as a date's returns themselves. Check that they are for one date and not a year, and in the returns' unit.`;
+  const message = `expectedReturns are ${Number(size.toPrecision(2))} times as large as a period's returns themselves. Check that they are for one period and not a year, and in the returns' unit.`;
   return [{ code: 'IMPLAUSIBLE_MEAN', message }];
 }

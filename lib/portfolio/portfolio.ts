@@ -97,7 +97,7 @@ function assetsOf({ layout, names = layout?.names }: PortfolioInput, size: numbe
     return { ...known, size };
   throw new TdccError(
     'SHAPE_MISMATCH',
-    `The forecast's names or layout are not those of its ${size} entries. Give its own.`,
+    `The forecast's names or layout are not those of its ${size} assets. Give its own.`,
   );
 }
 
@@ -116,7 +116,7 @@ function meanOf({ mean }: PortfolioInput, reader: AssetReader): Float64Array {
   if (list.length === reader.assets.size) return list;
   throw new TdccError(
     'SHAPE_MISMATCH',
-    `The forecast's mean has ${list.length} values, but its covariance has ${reader.assets.size} entries.`,
+    `The forecast's mean has ${list.length} values, but its covariance has ${reader.assets.size} assets.`,
   );
 }
 

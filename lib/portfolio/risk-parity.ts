@@ -91,12 +91,12 @@ function withPositiveBudgets(covariance: CovarianceForm, budgets: Float64Array):
 
 /** An entry whose budget is 0 gets no weight. */
 export function parityWeights(covariance: CovarianceForm, budgets: Float64Array): Float64Array {
-  const entries = indicesWhere(budgets.length, (i) => budgets[i] > 0);
-  if (entries.length === 0)
+  const assets = indicesWhere(budgets.length, (i) => budgets[i] > 0);
+  if (assets.length === 0)
     throw new TdccError(
       'NOTHING_TRADABLE',
-      'No entry that has a budget can be traded. Give another entry a share in budgets.',
+      'No asset that has a budget can be traded. Give another asset a share in budgets.',
     );
-  const shares = scaled(pickColumns(budgets, entries, budgets.length), 1 / largestMagnitude(budgets));
-  return spreadColumns(withPositiveBudgets(subsetOf(covariance, entries), shares), entries, budgets.length);
+  const shares = scaled(pickColumns(budgets, assets, budgets.length), 1 / largestMagnitude(budgets));
+  return spreadColumns(withPositiveBudgets(subsetOf(covariance, assets), shares), assets, budgets.length);
 }

@@ -1,7 +1,7 @@
 // Which rows a long table shows.
 import { counted } from '../base/errors';
 
-export const MOST_ROWS = 40;
+const MOST_ROWS = 40;
 
 /**
  * The places of the values other than 0: all in their order, or the largest first, with a sentence on the rest.

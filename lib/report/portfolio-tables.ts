@@ -39,7 +39,7 @@ export function settingsLines(
   const limits = limitTexts(settings, layout, unit);
   const others = [
     riskAversion !== null &&
-      `risk aversion ${riskAversion}, over a holding period of ${counted(holdingPeriod ?? 1, 'date')}`,
+      `risk aversion ${riskAversion}, over a holding period of ${counted(holdingPeriod ?? 1, 'period')}`,
     (budgets !== null || dated.includes('budgets')) && 'the given risk budgets',
     settings.benchmark && 'the given benchmark',
     settings.membership && 'the given members',
@@ -116,7 +116,7 @@ export function tradesTable(
   if (shown.length === 0) return 'No trades.';
   return {
     title: 'Trades',
-    header: ['entry', 'side', 'held', 'trade', 'weight', ...(worth === null ? [] : ['amount'])],
+    header: ['asset', 'side', 'held', 'trade', 'weight', ...(worth === null ? [] : ['amount'])],
     nameColumns: 2,
     rows: shown
       .sort((a, b) => trades[a] - trades[b])

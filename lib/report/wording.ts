@@ -1,6 +1,7 @@
 // Numbers, lists and phrases, as the report's sentences have them.
 import { percent } from '../base/table';
 import type { Portfolio } from '../portfolio/portfolio';
+import type { PortfolioSettings } from '../portfolio/settings';
 
 /** Weights that sum to within this of 1 are worded as if they summed to 1. */
 export const FULLY_INVESTED = 5e-4;
@@ -45,6 +46,11 @@ export function confidenceOf(level: number): string {
 /** What one row of a series is. */
 export function periodName(periodsPerYear: number | null): string {
   return PERIOD_NAMES[periodsPerYear ?? 0] ?? 'period';
+}
+
+/** What a note says of a backtest's returns. */
+export function compoundedText({ costBps, borrowBps }: PortfolioSettings): string {
+  return `Compounded, ${costBps > 0 || borrowBps > 0 ? 'after' : 'with no'} costs`;
 }
 
 /** In whatever currency the user's amounts were. Cents matter only in a small sum. */

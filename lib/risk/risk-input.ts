@@ -70,7 +70,7 @@ export function holdingWarnings(
     ...warning(
       'NOT_TRADABLE',
       1,
-      'These holdings cannot be traded. Their risk is that of a usual date, and leaves out the jump when they reopen',
+      'These holdings cannot be traded. Their risk is that of a usual period, and leaves out the jump when they reopen',
     ),
   ];
 }

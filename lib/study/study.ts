@@ -103,7 +103,7 @@ export const studyReplications: BatchKind<StudySettings> = {
     checkLimit(
       entryCount(shape),
       LIMITS.denseSize,
-      'entries',
+      'assets',
       'The study',
       'Its loss needs N×N matrices: use a smaller shape.',
     );

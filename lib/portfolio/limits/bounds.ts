@@ -52,7 +52,7 @@ function oneSide(option: string, side: 'lower' | 'upper', help: string): Bound {
 
 export const longOnly: LimitKind<boolean, true, boolean> = {
   schema: flag,
-  flag: { value: '', help: 'no short sales' },
+  flag: { value: '', help: 'allow no short sales' },
   unset: false,
   read: (given) => given || undefined,
   constraints: (_, { size }) => [{ name: 'longOnly', lower: filled(size, 0) }],
@@ -63,13 +63,21 @@ export const longOnly: LimitKind<boolean, true, boolean> = {
 export const minWeight = oneSide(
   'minWeight',
   'lower',
-  'a lower bound such as -0.05; or w1,w2,… or a file, by asset',
+  'the lowest weight of an asset, such as -0.05; or by asset, as w1,w2,… or a file',
 );
-export const maxWeight = oneSide('maxWeight', 'upper', 'an upper bound, likewise');
+export const maxWeight = oneSide(
+  'maxWeight',
+  'upper',
+  'the highest weight of an asset, such as 0.1; or by asset, as w1,w2,… or a file',
+);
 
 export const maxActiveWeight: Bound = {
   schema: v.unknown(),
-  flag: { value: '<w>', help: "how far a weight may be from the benchmark's, likewise", byAsset: true },
+  flag: {
+    value: '<w>',
+    help: "how far an asset's weight may be from its weight in the benchmark, such as 0.02; or by asset, as w1,w2,… or a file",
+    byAsset: true,
+  },
   read(given, reading) {
     needBenchmark(reading, 'maxActiveWeight');
     const kind = { what: 'numbers of at least 0', test: (x: number) => x >= 0, absent: Infinity };

@@ -103,12 +103,12 @@ function ofMode(
 }
 
 function listed(given: ArrayLike<string | number>, { size, names, places }: Lookup, where: string): NamedSum {
-  const what = `${where} has the unknown entry`;
+  const what = `${where} has the unknown asset`;
   const entries = Array.from(given, (own) => placeOf(own, places, size, what));
   const called = (i: number): string => assetName(names, i);
   const twice = firstRepeated(entries);
   if (twice !== undefined)
-    throw new TdccError('INVALID_OPTION', `${where} has ${called(twice)} twice. List each entry once.`);
+    throw new TdccError('INVALID_OPTION', `${where} has ${called(twice)} twice. List each asset once.`);
   return {
     name: `${where} (${entries.slice(0, 3).map(called).join(', ')}${entries.length > 3 ? ', …' : ''})`,
     entries,

@@ -59,8 +59,10 @@ export interface LimitKind<Given = unknown, Kept = unknown, Stated = unknown> {
   words(stated: Stated, layout: Layout): string[];
 }
 
-export const isNumber = (value: unknown): boolean => typeof value === 'number' && !Number.isNaN(value);
-export const anyNumber = checked<number>('a number', isNumber);
+export const anyNumber = checked<number>(
+  'a number',
+  (value) => typeof value === 'number' && !Number.isNaN(value),
+);
 export const tidy = (value: number): number => Number(value.toPrecision(12));
 
 export function needBenchmark({ hasBenchmark }: Reading, subject: string): void {

@@ -6,7 +6,7 @@ import { type LimitKind, tidy } from './limit';
 
 export const maxHoldings: LimitKind<number, number, number> = {
   schema: integer(1),
-  flag: { value: '<n>', help: 'at most so many weights other than 0' },
+  flag: { value: '<n>', help: 'the most assets to hold' },
   read: (given) => given,
   constraints: (most) => [{ name: `maxHoldings ${most}`, maxCount: most }],
   words: (most) => [`at most ${counted(most, 'holding')}`],
@@ -14,7 +14,7 @@ export const maxHoldings: LimitKind<number, number, number> = {
 
 export const minPosition: LimitKind<number, number, number> = {
   schema: nonNegative,
-  flag: { value: '<w>', help: 'no weight nearer to 0 than this, but for 0 itself' },
+  flag: { value: '<w>', help: 'the smallest weight, long or short, of an asset that is held' },
   read: (given) => given || undefined,
   constraints: (least) => [{ name: `minPosition ${tidy(least)}`, minSize: least }],
   words: (least) => [`no position under ${shortPercent(least)}`],

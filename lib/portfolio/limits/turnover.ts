@@ -5,7 +5,7 @@ import { type LimitKind, tidy } from './limit';
 
 export const maxTurnover: LimitKind<number, number, number> = {
   schema: numberWhere('a number of at least 0', (x) => x >= 0),
-  flag: { value: '<n>', help: 'limits the purchases and sales of one rebalance together, as in 0.2' },
+  flag: { value: '<n>', help: 'the most to trade in one rebalance, purchases and sales together, as in 0.2' },
   needsHoldings: true,
   read: (given) => (given < Infinity ? given : undefined),
   // A forced sale leaves less for the rest.

@@ -31,9 +31,9 @@ export function activeTables(backtest: Backtest): Table[] {
   return [
     {
       title: 'Against the benchmark',
-      header: ['method', 'active return', 'tracking error', 'information ratio', 'beta', 'risk ratio'],
+      header: ['method', 'active return', 'tracking error', 'information ratio', 'beta', 'bias ratio'],
       rows: results.flatMap(rowOf),
-      note: `The benchmark pays no costs. Its mean return was ${percent(yearly / whole)} a year, and its volatility ${percent(volatility / whole)}. The first two columns are for a year, and the third is their ratio. The risk ratio is realised over predicted tracking error.`,
+      note: `The benchmark pays no costs. Its annual return was ${percent(yearly / whole)}, and its volatility ${percent(volatility / whole)}. The active return and the tracking error are annual, and the information ratio is the first over the second. The bias ratio is realised over predicted tracking error.`,
     },
   ];
 }

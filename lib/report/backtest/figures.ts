@@ -1,12 +1,14 @@
 import type { Backtest } from '../../backtest/backtest';
 import type { MethodResult } from '../../backtest/result';
 import { growthOf } from '../../backtest/result';
+import { counted } from '../../base/errors';
 import { mean } from '../../linalg/vectors';
 import { dateName } from '../../series/tensor-series';
 import { wholeIn } from '../../series/unit';
 import type { Line, LineChart } from '../browser/page-data';
 import { asPercent, type Figure, rounded, spaced, stretch, timeAxis } from '../page/figure';
-import { resultName, valueAtRiskName } from './tables';
+import { compoundedText } from '../wording';
+import { periodOf, resultName, valueAtRiskName } from './tables';
 
 // The most numbers in the lines of one figure.
 const FIGURE_BUDGET = 24_000;
@@ -50,7 +52,6 @@ export function growthFigures(backtest: Backtest): [growth: Figure, drawdown: Fi
       lines: paths.map((path) => ({ label: path.label, values: positions.map((_, i) => valueAt(path, i)) })),
     },
   ];
-  const compounded = `Compounded, ${backtest.costBps > 0 ? 'after' : 'with no'} costs`;
   const logarithmic =
     paths.some(({ wealth }) => wealth.some((value) => value > LARGEST_LINEAR_GROWTH)) &&
     paths.every(({ wealth }) => !wealth.includes(0));
@@ -86,7 +87,7 @@ export function growthFigures(backtest: Backtest): [growth: Figure, drawdown: Fi
   return [
     {
       title: 'Cumulative return',
-      note: `${compounded}${logarithmic ? ', on a logarithmic scale' : ''}.`,
+      note: `${compoundedText(backtest)}${logarithmic ? ', on a logarithmic scale' : ''}.`,
       chart: { ...axis, ...growth },
     },
     {
@@ -169,9 +170,7 @@ export function breachFigures(backtest: Backtest): Figure[] {
     return { name: resultName(result, backtest), lines };
   });
   const between =
-    backtest.rebalanceEvery === 1
-      ? ''
-      : ' It is forecast, and breaches are counted, only on the dates that trade.';
+    backtest.rebalanceEvery === 1 ? '' : ' It is forecast, and breaches are counted, only at rebalances.';
   const chart = {
     ...timeAxis(backtest.dates, positions, backtest.window),
     yLabel: 'return',
@@ -181,7 +180,7 @@ export function breachFigures(backtest: Backtest): Figure[] {
   return [
     {
       title: `Returns against the ${name}`,
-      note: `Each return is before costs, and the value at risk is drawn as a loss.${between}`,
+      note: `Each return is before costs, and the VaR (value at risk) is drawn as a loss.${between}`,
       chart,
     },
   ];
@@ -221,7 +220,7 @@ export function riskFigure(backtest: Backtest): Figure {
   });
   return {
     title: 'Realised against predicted risk',
-    note: `The portfolio's yearly volatility, both over the last ${span} dates.`,
+    note: `The portfolio's annual volatility, both over the last ${counted(span, periodOf(backtest))}.`,
     chart: {
       ...timeAxis(backtest.dates, positions, backtest.window),
       yLabel: 'volatility',

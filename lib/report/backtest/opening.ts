@@ -20,6 +20,7 @@ const FEWEST_TO_TEST = 60;
 const FEWEST_DATES = 20;
 const NOTABLE_LEVERAGE = 1.1;
 const TIE = 1e-9;
+const IN_ALL = 'in all';
 
 /** Anything with returns that the lead can be set against. */
 type Rival = Pick<MethodResult, 'returns'> & { readonly name: string; readonly label: string };
@@ -56,7 +57,7 @@ function measuresOf({ unit, periodsPerYear, results }: Backtest): {
 } {
   const years = results[0].returns.length / periodsPerYear;
   return {
-    span: years < 1 ? 'in all' : 'a year, compounded',
+    span: years < 1 ? IN_ALL : 'a year, compounded',
     growth: ({ returns }) =>
       roughPercent(growthOf(returns, unit).wealth[returns.length - 1] ** (1 / Math.max(1, years)) - 1),
     volatility: ({ returns }) =>
@@ -114,7 +115,7 @@ function outcome(backtest: Backtest, lead: MethodResult, rival: Rival | undefine
     rival && verdict(lead, rival),
     `The return was ${growth(lead)} ${span}${against(growth)}, and the worst fall from a peak was ${fall(lead)}${against(fall)}.`,
     lead.grossLeverage >= NOTABLE_LEVERAGE &&
-      `Its positions, long and short together, averaged ${fixed(lead.grossLeverage, 1)} times its capital.`,
+      `Its gross exposure, long and short positions together, averaged ${fixed(lead.grossLeverage, 1)} times its capital.`,
     followsRule(lead) &&
       lead.failures.length > 0 &&
       'Some of its fits failed, so not all of its weights were its own.',
@@ -146,28 +147,32 @@ function keyFigures(backtest: Backtest, lead: MethodResult, rival: Rival | undef
   });
   const forecasts = lead.predictedVolatility.filter((value) => value !== null).length;
   const [{ active }, whole, name] = [lead, wholeIn(backtest.unit), resultName(lead, backtest)];
-  const ofReturn = figure(`Return ${span.replace(', compounded', '')}`, growth);
+  const ofReturn = figure(span === IN_ALL ? 'Total return' : 'Annual return, compounded', growth);
   const figures = active
     ? [
         ofReturn,
         {
-          label: 'Active return a year',
+          label: 'Annual active return',
           value: roughPercent(active.averageReturn / whole),
           detail: `${name}\nless the benchmark`,
         },
         {
-          label: 'Tracking error a year',
+          label: 'Annual tracking error',
           value: roughPercent(active.trackingError / whole),
           detail: `${name}\ninformation ratio ${fixed(active.informationRatio, 2)}`,
         },
       ]
-    : [figure('Volatility a year', volatility), ofReturn, figure('Worst fall from a peak', fall)];
+    : [figure('Annual volatility', volatility), ofReturn, figure('Worst fall from a peak', fall)];
   const ratio = active ? active.riskRatio : lead.heldRiskRatio;
   if (ratio === null || lead.returns.length < FEWEST_DATES) return figures;
   const detail = `1 is exact\nfrom ${counted(forecasts, 'forecast')}`;
   return [
     ...figures,
-    { label: `${active ? 'Tracking error' : 'Risk'} against forecast`, value: fixed(ratio, 2), detail },
+    {
+      label: `Realised over predicted ${active ? 'tracking error' : 'risk'}`,
+      value: fixed(ratio, 2),
+      detail,
+    },
   ];
 }
 

@@ -5,8 +5,8 @@ import { counted } from '../../base/errors';
 import { sum } from '../../linalg/vectors';
 import { rowOf } from '../../series/shape';
 import { rateText } from '../portfolio-tables';
-import { FULLY_INVESTED, inProse, periodName, roughPercent } from '../wording';
-import { followsRule } from './tables';
+import { FULLY_INVESTED, inProse, roughPercent } from '../wording';
+import { followsRule, periodOf } from './tables';
 
 const RULE_AIMS: Record<Backtest['rule'], string> = {
   'min-variance': 'for the least risk',
@@ -44,7 +44,7 @@ function ownText({ results, names, netExposure }: Backtest): string[] {
 
 export function setupText(backtest: Backtest): string {
   const { dates, results, rebalanceEvery, costBps, periodsPerYear, rule } = backtest;
-  const period = periodName(dates ? periodsPerYear : null);
+  const period = periodOf(backtest);
   const span = `${counted(results[0].returns.length, period)}${dates ? `, from ${dates[0]} to ${dates[dates.length - 1]}` : ''}`;
   const every =
     typeof rebalanceEvery === 'string'

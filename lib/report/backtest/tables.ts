@@ -7,10 +7,10 @@ import { fixed, percent, pValue, type Table } from '../../base/table';
 import { formatShape } from '../../series/shape';
 import { wholeIn } from '../../series/unit';
 import { limitTexts, rateText, settingsLines } from '../portfolio-tables';
-import { confidenceOf } from '../wording';
+import { confidenceOf, periodName } from '../wording';
 
 /** The columns that the paper abbreviates. */
-export interface Headings {
+interface Headings {
   readonly mean: string;
   readonly deviation: string;
   readonly ratio: string;
@@ -19,7 +19,7 @@ export interface Headings {
 
 export const OF_PAPER: Headings = { mean: 'AV', deviation: 'SD', ratio: 'IR', test: 'p(SD)' };
 export const PLAIN: Headings = {
-  mean: 'mean return',
+  mean: 'annual return',
   deviation: 'volatility',
   ratio: 'Sharpe ratio',
   test: 'p of volatility',
@@ -49,8 +49,13 @@ export function resultName(result: MethodResult, backtest: Backtest): string {
   return result.longOnly && isMixed(backtest) ? `${result.method} (long-only)` : result.method;
 }
 
-function everyText(every: Rebalancing): string {
-  return `every ${every === 1 ? 'date' : typeof every === 'number' ? `${every} dates` : every}`;
+/** What one period of the backtest is called, such as "trading day". */
+export function periodOf({ dates, periodsPerYear }: Backtest): string {
+  return periodName(dates ? periodsPerYear : null);
+}
+
+function everyText(every: Rebalancing, period: string): string {
+  return `every ${every === 1 ? period : typeof every === 'number' ? counted(every, period) : every}`;
 }
 
 function kindOf({ results, rule }: Backtest): string {
@@ -67,13 +72,14 @@ export function backtestHeadline(backtest: Backtest): string[] {
   const { unit, logReturns, periodsPerYear, costBps, universe, names, mean, variances, likelihood, missing } =
     backtest;
   const sizes = Float64Array.from(universe).sort();
-  const ofUniverse = `${sizes[0]} to ${sizes.at(-1)} of the ${names.length} entries could be traded: ${universe[0]} on the first date, and ${universe.at(-1)} on the last`;
+  const ofUniverse = `${sizes[0]} to ${sizes.at(-1)} of the ${names.length} assets could be traded: ${universe[0]} on the first date, and ${universe.at(-1)} on the last`;
+  const period = periodOf(backtest);
   const span = dates ? `, ${dates[0]} to ${dates.at(-1)}` : '';
   return [
-    `${kindOf(backtest)} portfolios of ${shape.length > 1 ? `${formatShape(shape)} entries` : counted(names.length, 'entry', 'entries')} over ${counted(results[0].returns.length, 'date')}${span}`,
-    `${expanding ? 'expanding window from' : 'moving window of'} ${counted(window, 'date')}, refitted ${refitEvery === 1 && rebalanceEvery !== 1 ? 'for each rebalance' : everyText(refitEvery)}; ` +
+    `${kindOf(backtest)} portfolios of ${shape.length > 1 ? `${formatShape(shape)} assets` : counted(names.length, 'asset')} over ${counted(results[0].returns.length, period)}${span}`,
+    `${expanding ? 'expanding window from' : 'moving window of'} ${counted(window, period)}, refitted ${refitEvery === 1 && rebalanceEvery !== 1 ? 'for each rebalance' : everyText(refitEvery, period)}; ` +
       `unit ${unit}, ${logReturns ? 'log returns made simple for the accounts, ' : ''}${Number(periodsPerYear.toFixed(2))} periods a year, ${costBps > 0 ? `costs of ${rateText(backtest, 'costBps')}` : 'no costs'}`,
-    `rebalanced ${everyText(rebalanceEvery)}${rebalanceEvery === 1 ? '' : ` (${counted(rebalances.length, 'time')})`}; ` +
+    `rebalanced ${everyText(rebalanceEvery, period)}${rebalanceEvery === 1 ? '' : ` (${counted(rebalances.length, 'time')})`}; ` +
       `mean ${mean}, variances ${variances}, likelihood ${likelihood}, missing ${missing}${backtest.factors === undefined ? '' : `, ${counted(backtest.factors, 'factor')}`}`,
     ...settingsLines(backtest, backtest, unit),
     ...(sizes[0] < names.length ? [ofUniverse] : []),
@@ -89,7 +95,7 @@ function league(
   const whole = wholeIn(backtest.unit);
   return {
     title,
-    header: ['method', mean, deviation, ratio, 'turnover', 'drawdown', 'gross', 'risk ratio', test],
+    header: ['method', mean, deviation, ratio, 'turnover', 'drawdown', 'gross exposure', 'bias ratio', test],
     rows: results.map((result) => [
       result.ruinedOn === null ? result.method : `${result.method} (ruined ${result.ruinedOn})`,
       percent(result.averageReturn / whole),
@@ -130,7 +136,7 @@ function forecastTable(backtest: Backtest): Table {
         ]),
       ]),
     note: [
-      `The log-likelihood is the mean for a date, out of sample; higher is better.${daily ? '' : ' This table counts only the dates that trade.'}`,
+      `The log-likelihood is the mean for a ${periodOf(backtest)}, out of sample; higher is better.${daily ? '' : ' This table counts only the rebalances.'}`,
       "The first p is Kupiec's test of the breach rate, and the second Christoffersen's test that breaches do not come in runs.",
       ...backtest.results.flatMap(({ method, forecastBy }) =>
         forecastBy ? `The risk of ${method} is forecast by ${forecastBy}.` : [],
@@ -157,7 +163,7 @@ function breachTable(backtest: Backtest): Table {
 function frozenTable(backtest: Backtest): Table {
   return {
     title: 'Holdings that could not be traded',
-    header: ['method', 'frozen', 'sold at the last price', 'largest', 'entry', 'from', 'to'],
+    header: ['method', 'frozen', 'sold at the last price', 'largest', 'asset', 'from', 'to'],
     rows: backtest.results
       .filter(({ frozen }) => frozen.length > 0)
       .map((result) => {
@@ -194,13 +200,14 @@ export function leagueTables(backtest: Backtest, headings: Headings): Table[] {
     ),
   );
   const daily = backtest.rebalanceEvery === 1;
+  const period = periodOf(backtest);
   const exempt = backtest.results.filter((result) => !followsRule(result));
   const limited =
     limitTexts(backtest, backtest, backtest.unit).length > 0 || (backtest.longOnly && exempt.some(isOwn));
   const unlimited = limited ? [...new Set(exempt.map(({ method }) => method))] : [];
   const note =
-    `${headings === PLAIN ? 'The ' : ''}${mean} and ${deviation} are the yearly mean and standard deviation, and ${ratio} ${backtest.riskFree === 0 ? 'their ratio' : `is ${mean} less the risk-free rate, over ${deviation}`}. ` +
-    `Turnover is for one ${daily ? 'date' : 'rebalance'}. Gross is the mean sum of the weights without their signs. The risk ratio is realised over predicted risk${daily ? '' : ': that of every date, over what was predicted at the last rebalance'}. ` +
+    `${headings === PLAIN ? 'The annual return and the volatility are the mean and the standard deviation of the returns, scaled to a year, and the Sharpe ratio' : `${mean} is the annual return and ${deviation} the volatility, and ${ratio}`} is the first${backtest.riskFree === 0 ? '' : ', less the risk-free rate,'} over the second. ` +
+    `Turnover is for one ${daily ? period : 'rebalance'}. The gross exposure is the mean of the long and short weights together. The bias ratio is realised over predicted risk${daily ? '' : `: the risk of every ${period}, over what was predicted at the last rebalance`}. ` +
     `${test} tests for equal variance with ${backtest.results[0].method}.${unlimited.length > 0 ? ` The limits do not apply to ${unlimited.join(' or ')}.` : ''}`;
   return leagues.map((table, i) => (i === leagues.length - 1 ? { ...table, note } : table));
 }

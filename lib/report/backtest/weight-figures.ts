@@ -9,7 +9,7 @@ import { rowOf } from '../../series/shape';
 import type { LineChart } from '../browser/page-data';
 import { asPercent, type Figure, spaced, stretch, timeAxis } from '../page/figure';
 import type { PageTable, Row } from '../page/section';
-import { followsRule, resultName } from './tables';
+import { followsRule, periodOf, resultName } from './tables';
 import { type Grouping, groupingsOf, type ListedGroups, listedGroups } from './weight-groups';
 
 // The most numbers in all the figures of weights together.
@@ -93,7 +93,7 @@ export function weightRows(backtest: Backtest): Row[] {
   const span = Math.round(length / positions.length);
   const figures = groupings.map((grouping): Figure => ({
     title: grouping.title,
-    note: `${grouping.note}${span > 1 ? ` Each point is the mean of about ${span} dates.` : ''}`.trim(),
+    note: `${grouping.note}${span > 1 ? ` Each point is the mean of about ${counted(span, periodOf(backtest))}.` : ''}`.trim(),
     chart: {
       ...timeAxis(backtest.dates, positions, backtest.window),
       yLabel: 'weight',

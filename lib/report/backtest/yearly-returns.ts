@@ -5,6 +5,7 @@ import { percent } from '../../base/table';
 import { median } from '../../linalg/vectors';
 import { dayOf, gapsBetween } from '../../series/calendar';
 import type { PageTable } from '../page/section';
+import { compoundedText } from '../wording';
 import { returnLines } from './figures';
 
 // Markets close for up to this long around the new year.
@@ -45,7 +46,7 @@ function yearsOf(dates: readonly string[]): Year[] {
 
 /** Null for a series with no dates. */
 export function yearlyTable(backtest: Backtest): PageTable | null {
-  const [{ dates, unit, costBps }, results] = [backtest, returnLines(backtest)];
+  const [{ dates, unit }, results] = [backtest, returnLines(backtest)];
   if (dates === undefined) return null;
   const years = yearsOf(dates);
   const { early, late } = openEnds(dates);
@@ -67,7 +68,7 @@ export function yearlyTable(backtest: Backtest): PageTable | null {
     ]),
     tints: returns.map((row) => row.map((value) => Math.tanh((value ?? 0) / DEEPEST_TINT_RETURN))),
     note:
-      `Compounded, ${costBps > 0 ? 'after' : 'with no'} costs.` +
+      `${compoundedText(backtest)}.` +
       (ends.length > 0 ? ` The returns ${ends.join(' and ')}, and part of a year is not scaled up.` : ''),
   };
 }

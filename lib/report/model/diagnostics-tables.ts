@@ -26,15 +26,15 @@ function summaryTable({
       ['parameters', fixed(parameterCount, 0)],
       ['AIC', fixed(aic, 2)],
       ['BIC', fixed(bic, 2)],
-      ['entries with autocorrelated residuals', rejected(box.residuals)],
-      ['entries with autocorrelated squares', rejected(box.squares)],
+      ['assets with autocorrelated residuals', rejected(box.residuals)],
+      ['assets with autocorrelated squares', rejected(box.squares)],
       [`constant correlation${test ? `, χ²(${test.lags})` : ''}`, fixed(test?.statistic, 2)],
       ['  p', pValue(test?.pValue)],
     ],
     note: [
-      'Lower AIC and BIC are better. The entries are counted at the 5% level, so chance alone gives one in twenty.',
+      'Lower AIC and BIC are better. The assets are counted at the 5% level, so chance alone gives one in twenty.',
       ...(test
-        ? [`A small p says that the correlations move, on the ${counted(test.dates, 'date')} with no gap.`]
+        ? [`A small p says that the correlations move, in the ${counted(test.dates, 'period')} with no gap.`]
         : []),
       ...notes,
     ].join(' '),
@@ -51,7 +51,7 @@ function ljungBoxTable({ names, ljungBox: { lags, residuals, squares } }: Diagno
   );
   return {
     title: `Ljung-Box tests of the standardised residuals, with ${counted(lags, 'lag')}`,
-    header: ['entry', 'residuals', 'p', 'squares', 'p'],
+    header: ['asset', 'residuals', 'p', 'squares', 'p'],
     rows: shown.map((i) => [
       names[i],
       ...[residuals[i], squares[i]].flatMap((test) => [fixed(test?.statistic, 2), pValue(test?.pValue)]),

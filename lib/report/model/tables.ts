@@ -6,7 +6,7 @@ import type { Portfolio } from '../../portfolio/portfolio';
 import type { Layout } from '../../series/layout';
 import { formatShape, sumByMode } from '../../series/shape';
 import { largestOf } from '../largest';
-import { allowanceSentences } from '../wording';
+import { allowanceSentences, periodName } from '../wording';
 
 /** Follows a title, where what it shows is not of the method's own covariance. */
 export function ofPlainFit({ method, plainMethod }: Model): string {
@@ -15,28 +15,26 @@ export function ofPlainFit({ method, plainMethod }: Model): string {
     : ` (of the plain ${plainMethod} fit, without ${method.slice(plainMethod.length)})`;
 }
 
-export function forecastDate({ lastDate }: Model, horizon = 1, cumulative = false): string {
-  const last = lastDate ?? 'the last';
-  if (horizon === 1) return `the date after ${last}`;
-  return cumulative
-    ? `the sum of the ${horizon} dates after ${last}`
-    : `one date alone, ${horizon} dates after ${last}`;
+/** What one period of the model is called, such as "trading day". */
+export function modelPeriod(model: Model): string {
+  return periodName(dataOf(model).origin?.periodsPerYear ?? null);
 }
 
-export function modelHeadline({
-  method,
-  shape,
-  names,
-  length,
-  lastDate,
-  mean,
-  modes,
-  variances,
-}: Model): string {
+/** What a forecast is for, as in "the trading day after 2024-01-31". */
+export function forecastDate(model: Model, horizon = 1, cumulative = false): string {
+  const [last, period] = [model.lastDate ?? 'the last', modelPeriod(model)];
+  if (horizon === 1) return `the ${period} after ${last}`;
+  return cumulative
+    ? `the sum of the ${counted(horizon, period)} after ${last}`
+    : `one ${period} alone, ${counted(horizon, period)} after ${last}`;
+}
+
+export function modelHeadline(model: Model): string {
+  const { method, shape, names, length, lastDate, mean, modes, variances } = model;
   // With one mode the two forms are the same.
   const form = modes.length > 1 ? `, ${variances} variances` : '';
-  const entries = counted(names.length, 'entry', 'entries');
-  return `${method} on ${shape.length > 1 ? `${formatShape(shape)} (${entries})` : entries}, ${counted(length, 'date')}${lastDate ? ` to ${lastDate}` : ''}; ${mean.kind} mean${form}`;
+  const assets = counted(names.length, 'asset');
+  return `${method} on ${shape.length > 1 ? `${formatShape(shape)} (${assets})` : assets}, ${counted(length, modelPeriod(model))}${lastDate ? ` to ${lastDate}` : ''}; ${mean.kind} mean${form}`;
 }
 
 function likelihoodTable({
@@ -90,13 +88,13 @@ export function weightsByModeTable(title: string, weights: Float64Array, layout:
 
 export function nextPortfolioTable(model: Model, portfolio: Portfolio): Table {
   const { weights, volatility } = portfolio;
-  const title = `Minimum-variance portfolio for the next date${model.shape.length > 1 ? ', summed by mode' : ''}`;
+  const title = `Minimum-variance portfolio for the next ${modelPeriod(model)}${model.shape.length > 1 ? ', summed by mode' : ''}`;
   const table = weightsByModeTable(title, weights, dataOf(model).layout);
   return {
     ...table,
     note: [
       ...(table.note ? [table.note] : []),
-      `Predicted volatility for that date: ${significant(volatility)} (${model.unit}).`,
+      `Predicted volatility for that ${modelPeriod(model)}: ${significant(volatility)} (${model.unit}).`,
       ...allowanceSentences(portfolio, significant),
     ].join(' '),
   };

@@ -17,7 +17,7 @@ const CLIPPED_SHARE = 0.02;
 // A narrower scale would make rounding look like structure.
 const NARROWEST_SCALE = 20;
 
-export interface Correlations {
+interface Correlations {
   readonly labels: readonly string[];
   /** Row-major, with a row for each label. */
   readonly matrix: Float64Array;
