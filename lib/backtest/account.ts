@@ -1,4 +1,4 @@
-// One portfolio's way through a backtest: its simulator and its ledger, and what its windows had to say.
+// One portfolio's account in a backtest: its simulator, its ledger, and the failures and warnings of its windows.
 import { setImmediate } from 'node:timers/promises';
 import type { Warning } from '../base/errors';
 import { checkSignal } from '../parallel/job';
@@ -17,11 +17,14 @@ import { type Policy, Simulator } from './simulator';
 import { StrategyRunner } from './strategy';
 
 export interface AccountSetup extends Contender {
-  /** Every portfolio pays its costs and is set against its benchmark. Only a rule follows its goal and its limits. */
+  /**
+   * Every portfolio pays the mandate's costs and is set against its benchmark. Only a rule follows its goal and
+   * limits.
+   */
   readonly mandate: Mandate;
   readonly longOnly: boolean;
   readonly rebalances: readonly number[];
-  /** The backtest's rebalances. Dated weights have their own, but forced sales are made on these too. */
+  /** The backtest's rebalances. Dated weights have their own, but forced sales are also made at the backtest's. */
   readonly schedule: readonly number[];
   readonly held: Float64Array | null;
 }
@@ -35,9 +38,9 @@ export class Account {
   readonly simulator: Simulator;
   /** For each window that failed: the first date with no forecast. */
   readonly failures: { readonly t: number; readonly reason: string }[] = [];
-  /** The earliest of each code, and how many windows gave it. */
+  /** The earliest warning of each code, and how many windows gave that code. */
   readonly warnings = new Map<string, Warning & { windows: number }>();
-  /** It serves on a rebalance for which nothing was decided elsewhere. */
+  /** The policy for a rebalance at which nothing was decided elsewhere. */
   readonly #policy: Policy;
   readonly #runner: StrategyRunner | undefined;
   #pausedAt = performance.now();
@@ -71,7 +74,7 @@ export class Account {
     }
   }
 
-  /** Up to, but without, the date `end`. */
+  /** Simulates the periods before `end`, and pauses now and then for the event loop. */
   async runTo(end: number, policy = this.#policy): Promise<void> {
     const { simulator } = this;
     while (simulator.date < end) {
@@ -83,7 +86,7 @@ export class Account {
     }
   }
 
-  /** Goes through one window's `rebalances`, with what was decided for them ahead. */
+  /** Simulates one window's `rebalances`, with the weights that were decided for them in advance. */
   async replay(rebalances: readonly number[], outcome: WindowOutcome): Promise<void> {
     if (rebalances.length === 0) return;
     const { weights, variances } = outcome;
@@ -97,7 +100,7 @@ export class Account {
     this.#note(rebalances, outcome);
   }
 
-  /** Asks the strategy at each of these rebalances. It is not asked where its method has no forecast. */
+  /** Asks the strategy at each of these rebalances, except where its method has no forecast. */
   async ask(rebalances: readonly number[], window?: { model: WindowModel; rows: WindowRows }): Promise<void> {
     const { benchmark: benchmarks } = this.setup.mandate;
     const forecasts =
@@ -149,7 +152,7 @@ export class Account {
   }
 }
 
-/** A strategy may wait for something that never comes. */
+/** Ends the wait for `work` at an abort, since a strategy may wait for something that never comes. */
 async function untilAborted<T>(
   work: Promise<T> | undefined,
   signal: AbortSignal | undefined,

@@ -15,30 +15,36 @@ import { varianceTest } from './statistics';
 import { runWarnings } from './warnings';
 import { backtestWindows } from './windows';
 
+/** The result of `backtest`: the settings that were in force, and a result for each portfolio. */
 export interface Backtest extends Layout, BacktestSettings {
-  /** The dates out of sample: the series' from row `window` on. */
+  /** The dates out of sample, which are those of the series from row `window` on. Undefined if it has no dates. */
   readonly dates: readonly string[] | undefined;
-  /** Those on which it traded, as places among them. Dated weights trade on dates of their own. */
+  /** The rebalances, as indices of the periods out of sample. Dated weights trade on dates of their own. */
   readonly rebalances: readonly number[];
   /** The number of windows that were fitted. */
   readonly windows: number;
-  /** For each date, how many assets could be traded. */
+  /** The number of assets that could be traded in each period. */
   readonly universe: readonly number[];
-  /** For each date, in the unit of the series. Null without a benchmark. */
+  /** The benchmark's simple return in each period, in the unit of the series. Null without a benchmark. */
   readonly benchmarkReturns: Float64Array | null;
+  /** A result for each of `methods` in their order, and then those that `alsoLongOnly` adds. */
   readonly results: readonly MethodResult[];
+  /** Warnings about the data, the options and the portfolios. The warnings of the fits are in each result. */
   readonly warnings: readonly Warning[];
 }
 
 const MOST_LABELS = 30;
 
-/** Rolling out-of-sample portfolios. The weights for a date use only the rows before it. */
+/**
+ * Compares portfolios out of sample, with models that are fitted on a moving or expanding window. The weights for a
+ * period use only the returns before it.
+ */
 export async function backtest(series: TensorSeries, options?: BacktestOptions): Promise<Backtest> {
   return backtestWithDefaults(series, options, []);
 }
 
 /**
- * Each result is tested against the first that has its limits.
+ * Tests each result's variance against that of the first result with the same `longOnly`.
  * @internal
  */
 export function compared(finished: readonly Omit<MethodResult, 'varianceTest'>[]): MethodResult[] {
@@ -49,7 +55,7 @@ export function compared(finished: readonly Omit<MethodResult, 'varianceTest'>[]
   });
 }
 
-/** The groups to sum by, where the weights alone would not tell a reader. */
+/** The groups to sum the weights by, where the weights alone would not tell a reader the sums. */
 function groupsToShow({ spec, settings, benchmark }: Plan): KeptGroups {
   const limited = spec.mandates[0].limits.groups?.flat() ?? [];
   if (benchmark === null) return settings.dated.includes('groups') ? limited : [];
@@ -63,7 +69,7 @@ function groupsToShow({ spec, settings, benchmark }: Plan): KeptGroups {
 }
 
 /**
- * Where the options name no methods, `moreDefaults` follow the usual ones.
+ * Runs a backtest. Where the options name no methods, `moreDefaults` follow the usual ones.
  * @internal
  */
 export async function backtestWithDefaults(
@@ -85,7 +91,7 @@ export async function backtestWithDefaults(
   const asAccounted = { ...windowOf(series, 0, Infinity), unit: market.unit, logReturns: market.logReturns };
   const accounts = plan.accounts.map((setup) => new Account(setup, market, asAccounted, parsed.signal));
   const forecasted = plan.forecasted.map((setup) => accounts[plan.accounts.indexOf(setup)]);
-  // These go first, so that a fault in a strategy shows before the fits are made.
+  // Strategies that need no forecast go first, so that a fault in one shows before the fits are made.
   for (const account of accounts.filter(({ setup }) => setup.strategy && !setup.model))
     await account.ask(plan.schedule);
   await runBatch(

@@ -8,25 +8,30 @@ import { dateCount, type MarketData } from './market';
 import { givenWeights } from './policies';
 import { Simulator } from './simulator';
 
-/** A portfolio's returns less the benchmark's. The first two are for a year, in the unit of the series. */
+/** A portfolio's figures against the benchmark. Its active return is its own return less the benchmark's. */
 export interface ActiveFigures {
+  /** The annual active return: the mean for a period times `periodsPerYear`, in the unit of the series. */
   readonly averageReturn: number;
+  /** The annual volatility of the active return, in the unit of the series. */
   readonly trackingError: number;
-  /** The first over the second. Null if the portfolio is the benchmark. */
+  /** The annual active return over the tracking error. Null if the portfolio is the benchmark. */
   readonly informationRatio: number | null;
-  /** Of its returns on the benchmark's. Null if those do not vary. */
+  /** The slope of the portfolio's returns on the benchmark's. Null if the benchmark's returns do not vary. */
   readonly beta: number | null;
-  /** Every date's active return, over the tracking error that was predicted at the last rebalance. */
+  /**
+   * Realised over predicted tracking error: the root mean square of each period's active return over the tracking
+   * error that was predicted at the last rebalance. Null without forecasts.
+   */
   readonly riskRatio: number | null;
 }
 
 /**
- * A dated benchmark drifts between its rows, and any other goes back to its weights at each rebalance. It pays no
- * costs, and holds whatever it names.
+ * A dated benchmark drifts between its rows, and any other goes back to its weights at each rebalance. A benchmark
+ * pays no costs, and holds whatever it names, even an asset that cannot be traded.
  * @internal
  */
 export function benchmarkLedger(benchmark: Values, market: MarketData, schedule: readonly number[]): Ledger {
-  // Its first row may have been known, and drifting, since before the backtest.
+  // The benchmark's first row may have been known, and drifting, since before the backtest.
   const rebalances = isTimeline(benchmark) ? benchmark.starts.map((row) => row - market.firstRow) : schedule;
   const ledger = new Ledger(dateCount(market), market.width, Infinity);
   const simulator = new Simulator(
@@ -43,7 +48,10 @@ export function benchmarkLedger(benchmark: Values, market: MarketData, schedule:
   return ledger;
 }
 
-/** @internal */
+/**
+ * The ledger's weights in the periods `dates`, as a timeline over the rows of the series.
+ * @internal
+ */
 export function weightsOn({ weights, width }: Ledger, dates: readonly number[], firstRow: number): Timeline {
   return timelineFrom(
     dates.map((t) => firstRow + t),
@@ -52,7 +60,7 @@ export function weightsOn({ weights, width }: Ledger, dates: readonly number[], 
   );
 }
 
-// Of the benchmark's volatility. A smaller tracking error is rounding.
+// A tracking error below this share of the benchmark's volatility is rounding.
 const ROUNDING = 1e-10;
 
 /** @internal */

@@ -3,20 +3,22 @@ import { groupsOn, type KeptGroups } from '../portfolio/limits/groups';
 import type { Ledger } from './ledger';
 import { type MarketData, returnsOn } from './market';
 
+/** A portfolio's weight in one group of assets, and what the group added to its active return. */
 export interface GroupResult {
+  /** The group's name, such as `Sector "Energy"`, or `all others` for the assets that are in no group. */
   readonly name: string;
-  /** The group's weight on each date. */
+  /** The group's weight in each period, as a fraction of the portfolio. */
   readonly weights: Float64Array;
-  /** That less the benchmark's weight in it. Null without a benchmark, as is the next. */
+  /** The group's weight less the benchmark's weight in it, in each period. Null without a benchmark. */
   readonly activeWeights: Float64Array | null;
-  /** Its assets' part in the active return, before costs: for a year, in the unit of the series. */
+  /** The group's part of the annual active return before costs, in the unit of the series. Null without a benchmark. */
   readonly activeReturn: number | null;
 }
 
 const OTHERS = 'all others';
 
 /**
- * The assets that are in no group come last, if any of them was held.
+ * Sums a ledger by group. The assets that are in no group come last, if the portfolio or the benchmark held any.
  * @internal
  */
 export function byGroup(

@@ -4,9 +4,9 @@ import { entryCount, type Shape } from '../series/shape';
 
 const DEFAULT_METHODS = ['tdcc-s', 'tdcc-s+core+blend', 'vdcc-nls', 'vdcc-nls+blend', 'static-nls', EQUAL];
 
-// A dense method factorises an N × N matrix on every date.
+// A dense method factorises an N × N matrix in every period.
 const LARGEST_DENSE = 500;
-// On a vector, +core also takes an N × N eigensystem on every date of every window.
+// On a vector, +core also takes an N × N eigensystem in every period of every window.
 const LARGEST_VECTOR_FOR_CORE = 100;
 
 export function defaultMethods(shape: Shape): { methods: string[]; warnings: Warning[] } {

@@ -1,4 +1,4 @@
-// A user's own expected returns, matched to a backtest's entries, dates and unit.
+// A user's own expected returns, matched to a backtest's assets, dates and unit.
 import { counted, listOf, quote, TdccError } from '../base/errors';
 import { rootMeanSquare, scaled } from '../linalg/vectors';
 import { type Rule, usesMean } from '../portfolio/goal';
@@ -16,7 +16,7 @@ const IMPLAUSIBLE_SIZE = 5;
 
 function columnsOf(expected: TensorSeries, series: TensorSeries): Int32Array | null {
   const order = orderByName(expected.names, series.names);
-  // Without names of its own, it is in the series' order.
+  // Expected returns with no names of their own are in the order of the series.
   const unnamed = makeLayout(expected.shape).names.every((name, i) => name === expected.names[i]);
   if (order !== null || (unnamed && expected.names.length === series.names.length)) return order;
   const there = new Set(expected.names);
@@ -47,7 +47,10 @@ function rowFinder(expected: TensorSeries, series: TensorSeries): (row: number) 
   };
 }
 
-/** Expected returns are small in any unit, so a guess at theirs means nothing, and the series' is taken. */
+/**
+ * The factor that brings expected returns to `unit`. They are small in any unit, so a guess at their unit means
+ * nothing, and that of the series is taken.
+ */
 function scaleOf(expected: TensorSeries, series: TensorSeries, unit: Unit): number {
   if (!expected.unitGuessed) return wholeIn(unit) / wholeIn(expected.unit);
   if (!(rootMeanSquare(expected.values) > IMPLAUSIBLE_SIZE * rootMeanSquare(series.values))) return 1;
@@ -57,7 +60,7 @@ function scaleOf(expected: TensorSeries, series: TensorSeries, unit: Unit): numb
   );
 }
 
-/** A row for each of the series' `rows`. An entry needs a value only where it `isTradable`. */
+/** The expected returns for each of the series' `rows`. An asset needs a value only where it `isTradable`. */
 function expectedRows(
   expected: TensorSeries,
   series: TensorSeries,
@@ -98,7 +101,10 @@ function expectedRows(
   return table;
 }
 
-/** Null where none were given, or the rule has no use for them. `rows` are those of the series that trade. */
+/**
+ * The checked expected returns, or null where none were given or the rule has no use for them. `rows` are the rows of
+ * the series at which the backtest rebalances.
+ */
 export function expectedReturnsFrom(
   given: unknown,
   series: TensorSeries,

@@ -8,12 +8,15 @@ import type { Plan } from './plan';
 import type { TradeTask, WindowResult } from './window-task';
 import { refitsIn, rowsOf, termsOf } from './windows';
 
-/** `accounts` are those of the plan's `forecasted`. */
+/** `accounts` has one account for each portfolio in the plan's `forecasted`. */
 export function followerOf(plan: Plan, accounts: readonly Account[]): Follower {
   const [{ spec }, { values }, refits] = [plan, plan.series, refitsIn(plan.spec)];
   const strategies = accounts.flatMap(({ setup }, p) => (setup.strategy ? p : []));
 
-  /** One portfolio through the windows from `first` on. It puts outcomes in place of the models that a rule trades by. */
+  /**
+   * Moves portfolio `p` through the windows from `first` on. In `results`, each model that a rule has traded by is
+   * replaced with its outcome.
+   */
   async function advance(p: number, first: number, results: WindowResult[], lanes: Lanes): Promise<void> {
     const [account, { mandate }] = [accounts[p], spec.portfolios[p]];
     const windowAt = (i: number): TradeTask['windows'][number] | null => {

@@ -1,5 +1,5 @@
-// A fitted model through the dates that it serves: updated on each, and forecasting on those that trade. It keeps
-// what was decided from each forecast, and how that forecast turned out.
+// A fitted model is updated in every period that it serves, and forecasts at each rebalance. The window's outcome
+// keeps what was decided from each forecast, and how that forecast turned out.
 import { codeOf, TdccError, type Warning, type WarningCode } from '../base/errors';
 import { subsetOf } from '../covariance/subset';
 import { combine, dot, indicesWhere } from '../linalg/vectors';
@@ -24,21 +24,23 @@ export interface WindowRows {
   readonly fitted: number;
 }
 
-/** One portfolio in one window. Checkpoints hold these. A rebalance past the end of the arrays had no forecast. */
+/**
+ * One portfolio's outcome in one window, as a checkpoint holds it. A rebalance past the arrays' end had no forecast.
+ */
 export interface WindowOutcome {
-  /** Rebalances × assets. The other arrays have a value for each of those rebalances. */
+  /** The weights, as rebalances × assets. The other arrays have one value for each rebalance. */
   readonly weights: Float64Array;
   /** The predicted variance, with the method's allowance. NaN where there was no portfolio. */
   readonly variances: Float64Array;
-  /** The same for the weights less the benchmark, if there is one. */
+  /** The predicted variance of the weights less the benchmark's, if there is a benchmark. */
   readonly activeVariances?: Float64Array;
   /** The portfolio's return less its forecast, w'(x − μ). */
   readonly surprises: Float64Array;
-  /** Of the date's N returns, under its forecast. */
+  /** The log-density of the period's N returns under their forecast. */
   readonly logLikelihoods: Float64Array;
-  /** Only where a t was fitted. */
+  /** The degrees of freedom of the Student's t, only where one was fitted. */
   degreesOfFreedom?: number;
-  /** The first of each code. */
+  /** The first warning of each code. */
   readonly warnings: Warning[];
   failure: string | null;
 }
@@ -65,7 +67,7 @@ function logDensity(
   return logDensityOf(dot(x, covariance.applyInverse(x)), covariance.logDet(), x.length, degrees);
 }
 
-/** A refusal is a failure of one window. Anything else ends the backtest. */
+/** Gives a refusal's message, since that fails only one window. Any other error is thrown, and ends the backtest. */
 export function failureOf(error: unknown): string {
   if (error instanceof TdccError && error.code !== 'ABORTED') return error.message;
   throw error;
@@ -88,7 +90,7 @@ export function decisionFor(
 
 export class Forecasts {
   readonly outcome: WindowOutcome;
-  /** Null once the model has failed. The state is for that row of the window. */
+  /** The model, with its state for `row` of the window. Null once the model has failed. */
   #model: { readonly forecaster: Forecaster; state: State; row: number } | null = null;
   #asked = 0;
 
@@ -117,7 +119,7 @@ export class Forecasts {
     });
   }
 
-  /** For that row of the whole series, from the rows before it. Null if the model has failed. */
+  /** The forecast for `row` of the whole series, from the rows before it. Null if the model has failed. */
   next(row: number): InternalForecast | null {
     const [model, { series, firstRow }] = [this.#model, this.rows];
     this.#asked++;
@@ -144,7 +146,7 @@ export class Forecasts {
     return this.#attempt(() => {
       const { weights, variance, activeVariance, warnings } = decide();
       this.#note(warnings);
-      // Only now is the date's own return looked at, to judge the forecast.
+      // Only now is the period's own return looked at, to judge the forecast.
       const errors = combine(1, rowOf(values, this.#model?.row ?? 0, names.length), -1, forecast.mean);
       outcome.logLikelihoods[k] = logDensity(forecast, errors, outcome.degreesOfFreedom);
       outcome.surprises[k] = dot(
@@ -164,7 +166,7 @@ export class Forecasts {
     } catch (error) {
       const reason = failureOf(error);
       this.outcome.failure ??= reason;
-      // Too few tradable assets, or a solver's stall, may be over tomorrow.
+      // Too few tradable assets, or a solver's stall, may be over by the next rebalance.
       if (!isTooFewTradable(error) && codeOf(error) !== 'NO_CONVERGENCE') this.#model = null;
       return null;
     }

@@ -1,19 +1,22 @@
 // The spells in which a holding could not be traded.
 import { CLOSED, isFrozen, type MarketData, WRITTEN_OFF } from './market';
 
+/** A spell in which a holding could not be traded, and so stayed as it was. */
 export interface FrozenHolding {
+  /** The asset's name. */
   readonly entry: string;
-  /** The first and the last date on which it was frozen. */
+  /** The first date on which the holding was frozen. For a series with no dates, "row" and its number. */
   readonly from: string;
+  /** The last date on which the holding was frozen. */
   readonly to: string;
-  /** On the first of those dates. */
+  /** The holding's weight on the date `from`, as a fraction of the portfolio. */
   readonly weight: number;
-  /** Whether it was then sold at its last price, after 63 dates with no return. */
+  /** Whether the holding was then written off, after 63 periods with no return. */
   readonly sold: boolean;
 }
 
 /**
- * `weights` has a row for each date, or for those up to a ruin.
+ * `weights` has a row for each period, or for each period up to a ruin.
  * @internal
  */
 export function frozenHoldings(
@@ -23,7 +26,7 @@ export function frozenHoldings(
   nameDate: (t: number) => string,
 ): FrozenHolding[] {
   const frozen: FrozenHolding[] = [];
-  // For each entry that is frozen now, its place in that list.
+  // For each asset that is frozen now, the place of its spell in `frozen`.
   const open = new Map<number, number>();
   for (let at = 0; statuses && at < weights.length; at++) {
     // A spell can begin or end only where the weight is not 0, now or on the date before.

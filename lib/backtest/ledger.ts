@@ -1,4 +1,4 @@
-// All that happened to one portfolio, date by date. Every figure of its result is a function of this.
+// All that happened to one portfolio, period by period. Every figure of its result follows from this ledger.
 import type { Line } from './simulator';
 
 /** What was forecast at a rebalance. */
@@ -14,17 +14,17 @@ export interface Prediction {
 }
 
 export class Ledger {
-  /** Dates × assets. */
+  /** The weights, as periods × assets. */
   readonly weights: Float64Array;
   readonly returns: Float64Array;
   readonly costs: Float64Array;
   readonly turnover: Float64Array;
   readonly predicted: (Prediction | null)[];
-  /** The number of dates that count: all, or those up to the one that lost everything. Later ones stay 0. */
+  /** The number of periods that count: all, or those up to the one that lost everything. Later ones stay 0. */
   lived: number;
   isRuined = false;
 
-  /** `whole` is a return of 100%. */
+  /** `whole` is a return of 100% in the unit of the series. */
   constructor(
     length: number,
     readonly width: number,

@@ -1,5 +1,5 @@
-// The market data of a backtest: each date's returns, and what could be traded on it. That is judged as the models
-// judge it, from the rows before the date. Dates are counted from the first out of sample.
+// The market data of a backtest: each period's returns, and what could be traded in it. That is judged as the models
+// judge it, from the rows before the period. Periods are counted from the first one out of sample.
 import { setImmediate } from 'node:timers/promises';
 import { zeros } from '../linalg/allocate';
 import { checkSignal } from '../parallel/job';
@@ -12,25 +12,25 @@ import { enoughReturns } from '../series/universe';
 
 /** An asset's status is a sum of these flags. With none of them it can be traded. */
 export const CLOSED = 1;
-/** It has been closed for so long that a holding is sold at its last price. */
+/** The asset has been closed for so long that a holding is sold at its last price. */
 export const WRITTEN_OFF = 2;
-/** It has too few returns for a forecast. */
+/** The asset has too few returns for a forecast. */
 const TOO_NEW = 4;
 export const NO_MEMBER = 8;
-/** Dates of absence after which a holding is written off. */
+/** The number of periods with no return after which a holding is written off. */
 export const LONGEST_ABSENCE = 63;
 
-/** Plain data. */
+/** The market data is plain data, so that it can go to other threads and machines. */
 export interface MarketData {
-  /** The whole series, dates × `width`, and its first row out of sample. */
+  /** The whole series, as periods × `width`. Its first row out of sample is `firstRow`. */
   readonly values: Float64Array;
   readonly width: number;
   readonly firstRow: number;
   readonly unit: Unit;
   readonly logReturns: boolean;
-  /** Dates × assets. Null if every asset can always be traded. */
+  /** Each asset's status, as periods out of sample × assets. Null if every asset can always be traded. */
   readonly statuses: Uint8Array | null;
-  /** What cash earns in one period, in the unit. */
+  /** What cash earns in one period, in the unit of the series. */
   readonly cashReturn: number;
   readonly delistingReturn: number;
 }
@@ -39,7 +39,7 @@ export function dateCount({ values, width, firstRow }: MarketData): number {
   return values.length / width - firstRow;
 }
 
-/** Simple returns. A missing one earns nothing. */
+/** The simple returns of period `t`. An asset whose return is missing earns nothing. */
 export function returnsOn(
   { values, width, firstRow, unit, logReturns }: MarketData,
   t: number,
@@ -62,12 +62,12 @@ export function tradableOn(market: MarketData, t: number, needsForecast = true):
   return tradable;
 }
 
-/** Whether a holding must stay as it is. Any other that cannot be traded is sold by force. */
+/** Whether a holding must stay as it is. Any other holding that cannot be traded is sold by force. */
 export function isFrozen(status: number): boolean {
   return (status & (CLOSED | WRITTEN_OFF)) === CLOSED;
 }
 
-/** Whether any return is missing, or any entry has enough zeros in a row to be halted in some window. */
+/** Whether any return is missing, or any asset has enough zeros in a row to be halted in some window. */
 export function mayHaveAbsences({ values, names }: SeriesData): boolean {
   const runs = new Int32Array(names.length);
   for (let at = 0; at < values.length;) {
@@ -99,7 +99,7 @@ function followAsset(
   const [width, length] = [series.names.length, lengthOf(series)];
   const history = new ReturnHistory(series.values, width, asset);
   let [from, haltLength, isModelled] = [0, history.haltLength(0, window), false];
-  // Counted apart from the windows, which may be shorter than an absence.
+  // An absence is counted apart from the windows, which may be shorter than it is.
   let absentFor = 0;
   let haltFirst = -1;
   for (let t = 0, refit = window; t < length; t++) {
@@ -126,7 +126,7 @@ function followAsset(
   }
 }
 
-/** The halts are in rows of the whole series. */
+/** Finds each asset's status in each period, and the halts, whose places are rows of the whole series. */
 export async function findStatuses(
   series: SeriesData,
   windows: Windows,

@@ -55,8 +55,9 @@ function describedAsOld({ spec, market, schedule, forecasted, series }: Plan, in
 }
 
 /**
- * Null unless `run` is this backtest's. Such a run either traded in order, and then all its windows hold, or it solved
- * each window as if nothing were frozen. A window is then run again where something may be.
+ * Says which windows of an old checkpoint still serve, or gives null unless `run` is this backtest's hash. Such a run
+ * either traded in order, and then all its windows hold, or it solved each window as if nothing were frozen. A window
+ * is then run again where a holding may be frozen.
  */
 export function recognizeOld(plan: Plan, run: string): Filter | null {
   const { spec, market, settings, series } = plan;
@@ -77,7 +78,7 @@ export function recognizeOld(plan: Plan, run: string): Filter | null {
     return null;
   return (index, outcomes) => {
     const rebalances = refitsIn(spec).at(index)?.rebalances[0] ?? [];
-    // The oldest of them also bought halted assets.
+    // The oldest checkpoints also bought halted assets.
     const boughtUntradable = ({ weights }: WindowOutcome): boolean =>
       rebalances.some((t, k) =>
         statusesOn(market, t)?.some((status, i) => status !== 0 && Boolean(weights[k * market.width + i])),
@@ -86,7 +87,10 @@ export function recognizeOld(plan: Plan, run: string): Filter | null {
   };
 }
 
-/** The same series as the command read it with `--missing error`, which was once its default. Null if it would refuse it. */
+/**
+ * The series as the command reads it with `--missing error`, which old checkpoints had as their default. Null if the
+ * series is read that way already, or would be refused.
+ */
 export function asOnceRead(series: TensorSeries): TensorSeries | null {
   if (!series.keepsMissing || series.values.includes(NaN)) return null;
   return new TensorSeries(

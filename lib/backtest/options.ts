@@ -29,6 +29,7 @@ import {
 } from './portfolios';
 import { holdingPeriodOf, type Rebalancing, rebalancing } from './schedule';
 
+/** The options of `backtest`. Rates and limits on risk are annual, and values by asset may also be dated. */
 export interface BacktestOptions
   extends
     EstimationOptions,
@@ -37,54 +38,84 @@ export interface BacktestOptions
     RiskLimits,
     RiskParityOptions<ByAsset | Dated>,
     BatchOptions {
-  /** Names of methods, your own weights, or your own strategies. Reports lead with the first, and the rest are tested against it. */
+  /**
+   * The portfolios to compare: names of methods, your own weights, or your own strategies. Reports lead with the
+   * first, and the rest are tested against it. By default `tdcc-s`, `tdcc-s+core+blend`, `vdcc-nls`,
+   * `vdcc-nls+blend`, `static-nls` and `equal`, less those that are too slow for so many assets.
+   */
   methods?: readonly (MethodName | 'equal' | FixedPortfolio | DatedPortfolio | StrategyPortfolio)[];
-  /** Dates in each fit. By default the paper's 630, or half the series if that is less. */
+  /** The number of periods in each fit. By default the paper's 630, or half the series if that is less. */
   window?: number;
-  /** Fit on every earlier date. `window` is then the length of the first fit. */
+  /** Whether to fit on all earlier periods. `window` is then the length of the first fit. Default false. */
   expanding?: boolean;
-  /** Default 1. Between refits the model is updated with fixed parameters. */
+  /**
+   * The number of periods from one fit to the next. In between, the model is updated with fixed parameters. Default
+   * 1.
+   */
   refitEvery?: number;
-  /** Default 1. It trades on the first date of each period, and the weights drift in between. */
+  /**
+   * How often to rebalance: every so many periods, or on the first date of each week, month or quarter. The weights
+   * drift in between. Default 1.
+   */
   rebalanceEvery?: Rebalancing;
-  /** Default `min-variance`. */
+  /** The rule that turns each method's forecast into weights. Default `min-variance`. */
   rule?: Rule;
-  /** Adds a long-only result for each method after the others, from the same fits. */
+  /** Whether to add a long-only result for each method after the others, from the same fits. Default false. */
   alsoLongOnly?: boolean;
-  /** For `max-utility`, with returns as decimals. Usual values are 2 to 10. */
+  /** The risk aversion, which `max-utility` needs. It is for returns as decimals, and usual values are 2 to 10. */
   riskAversion?: number;
-  /** For one period, in place of the model's mean. A series' row is used on its own date, and a dated row after its date. */
+  /**
+   * Your own expected returns for one period, in place of the model's mean and in the unit of the series. A row of a
+   * series is used on its own date, and a dated row after its date.
+   */
   expectedReturns?: TensorSeries | ByAsset | Dated;
-  /** An asset with a value other than 0 is a member. The others cannot be bought, and are sold at the next rebalance. */
+  /**
+   * The assets that may be held: those with a value other than 0. The others cannot be bought, and are sold at the
+   * next rebalance. By default every asset is a member.
+   */
   membership?: ByAsset | Dated;
-  /** What a holding earns when it is written off, after 63 dates with no return: −0.3 is a loss of 30%. Default 0. */
+  /** What a holding earns when it is written off after 63 periods with no return: −0.3 is a loss of 30%. Default 0. */
   delistingReturn?: number;
-  /** The yearly fee on short weights, in basis points. */
+  /** The annual fee on short weights, in basis points: one number, or one for each asset. Default 0. */
   borrowBps?: number | ByAsset | Dated;
-  /** For `max-utility` and `max-return`. By default the dates from one trade to the next. */
+  /**
+   * For `max-utility` and `max-return`: the number of periods over which the cost of a trade is spread. By default
+   * the periods from one rebalance to the next.
+   */
   holdingPeriod?: number;
-  /** By default from the dates. */
+  /** The number of periods in a year, for the annual figures. By default it is found from the dates, or else is 252. */
   periodsPerYear?: number;
-  /** By default that of the series. */
+  /** The unit of the returns. By default the unit of the series. */
   unit?: Unit;
-  /** Whether the series holds log returns. By default it says so itself. */
+  /** Whether the series holds log returns, which the ledger makes simple. By default the series' own `logReturns`. */
   logReturns?: boolean;
 }
 
-/** The settings that are not a portfolio's. */
+/** The settings of a backtest that are not a portfolio's. */
 export interface RunSettings extends Settings {
+  /** The unit of the returns, and of every return and volatility in the result. */
   readonly unit: Unit;
+  /** The number of periods in a year, for the annual figures. */
   readonly periodsPerYear: number;
+  /** The number of periods in each fit, or with `expanding` in the first fit. */
   readonly window: number;
+  /** Whether each fit used all earlier periods. */
   readonly expanding: boolean;
+  /** The number of periods from one fit to the next. */
   readonly refitEvery: number;
+  /** How often the portfolios were rebalanced. */
   readonly rebalanceEvery: Rebalancing;
+  /** The rule that turned each method's forecast into weights. */
   readonly rule: Rule;
+  /** Whether a long-only result was asked for beside each method's own. */
   readonly alsoLongOnly: boolean;
-  /** These two say whether they were given. */
+  /** Whether expected returns were given. */
   readonly expectedReturns: boolean;
+  /** Whether a membership was given. */
   readonly membership: boolean;
+  /** What a holding earned when it was written off, as a fraction. */
   readonly delistingReturn: number;
+  /** Whether the series was taken to hold log returns. The returns in the result are simple either way. */
   readonly logReturns: boolean;
   /** How the series treated missing values. */
   readonly missing: MissingPolicy;
@@ -95,7 +126,7 @@ export interface BacktestSettings extends RunSettings, PortfolioSettings {}
 
 const PAPER_WINDOW = 630;
 export const TRADING_DAYS = 252;
-// A larger one is surely in percent.
+// A larger delisting return is surely in percent.
 const LARGEST_DELISTING_RETURN = 10;
 
 /** @internal */

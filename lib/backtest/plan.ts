@@ -35,22 +35,22 @@ import { tradingDates } from './schedule';
 import { windowsInOrder, type WindowsSpec } from './windows';
 
 export interface Plan {
-  /** A copy, since the caller may change the values while this runs. */
+  /** A copy of the series, since the caller may change its values while the backtest runs. */
   readonly series: TensorSeries;
   readonly settings: BacktestSettings;
   readonly market: MarketData;
   readonly schedule: readonly number[];
   readonly benchmark: Ledger | null;
   readonly membership: Values | null;
-  /** In the order of the results. */
+  /** Each portfolio's account, in the order of the results. */
   readonly accounts: readonly AccountSetup[];
-  /** Those that need forecasts, in the order of the portfolios of `spec`. */
+  /** The accounts that need forecasts, in the order of the portfolios of `spec`. */
   readonly forecasted: readonly AccountSetup[];
   readonly spec: WindowsSpec;
   readonly warnings: readonly Warning[];
 }
 
-/** Gives whether halts count as missing for every method. */
+/** Refuses returns that the methods cannot take, and gives whether halts count as missing for every method. */
 function checkReturns(
   series: TensorSeries,
   contenders: readonly Contender[],
@@ -73,7 +73,7 @@ function checkReturns(
   );
 }
 
-/** On the last row, when every dated value is known. */
+/** Refuses limits that conflict on the last row, when every dated value is known. */
 function checkLimits({ limits, benchmark }: Mandate, { names, length }: TensorSeries): void {
   const [size, row] = [names.length, length - 1];
   const setting = {
@@ -196,7 +196,7 @@ export async function planOf(
   const spec = {
     layout,
     dates: series.dates ?? null,
-    // Only where it changes a weight, so that a checkpoint of complete data serves with either.
+    // This is true only where it changes a weight, so that a checkpoint of complete data serves with either setting.
     keepsMissing: series.keepsMissing && mayHaveAbsences(series),
     market: ofMarket,
     mandates,

@@ -7,7 +7,7 @@ import type { Mandate } from '../portfolio/mandate';
 import { isTimeline, UNKNOWN_START, type Values, valuesOn } from '../series/timeline';
 import type { Context, Policy } from './simulator';
 
-/** The tradable assets share what is not frozen, in these proportions. With none to buy, it is cash. */
+/** The tradable assets share what is not frozen, in these proportions. With none to buy, that part is cash. */
 function sharedOut({ holdings, tradable }: Context, proportions: Float64Array): Float64Array {
   const free = proportions.map((share, i) => (tradable[i] ? share : 0));
   const [total, left] = [sum(free), 1 - sum(holdings?.filter((_, i) => !tradable[i]) ?? [])];

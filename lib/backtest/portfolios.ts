@@ -13,41 +13,46 @@ import type { Shape } from '../series/shape';
 import { isTimeline, type Values, valuesOn } from '../series/timeline';
 import type { Strategy } from './strategy';
 
-/** Your own weights. No rule or limit applies to them. */
+/** Your own fixed weights, as one of a backtest's `methods`. No rule or limit applies to them. */
 export interface FixedPortfolio {
-  /** It goes back to them at each rebalance. */
+  /** The weights, as fractions of the portfolio. The portfolio goes back to them at each rebalance. */
   weights: Weights;
-  /** What the results call it. Default `fixed`. */
+  /** The portfolio's name in the results. Default `fixed`. */
   name?: string;
-  /** The method that forecasts its risk. By default the first in the list that has a model, if any has. */
+  /** The method that forecasts the portfolio's risk. By default the first of `methods` that has a model, if any has. */
   method?: MethodName;
 }
 
-/** Your own weights over time. It trades to each row once, when that is first known, whatever `rebalanceEvery` is. */
+/** Your own weights over time, as one of a backtest's `methods`. No rule or limit applies to them. */
 export interface DatedPortfolio extends Omit<FixedPortfolio, 'weights'> {
+  /**
+   * Dated rows of weights, as fractions of the portfolio. The portfolio trades to each row once, when the row is
+   * first known, whatever `rebalanceEvery` is.
+   */
   weights: Dated;
 }
 
-/** Your own function, which is asked for weights at each rebalance. No rule or limit applies to it. */
+/** Your own function, as one of a backtest's `methods`. No rule or limit applies to its weights. */
 export interface StrategyPortfolio {
+  /** The function that is asked for weights at each rebalance. */
   strategy: Strategy;
-  /** What the results call it. Default `strategy`. */
+  /** The portfolio's name in the results. Default `strategy`. */
   name?: string;
-  /** The method whose forecasts it is given, and which forecasts its risk. By default none. */
+  /** The method whose forecasts the strategy is given, and which forecasts its risk. By default none. */
   method?: MethodName;
 }
 
-/** What chooses a portfolio's weights. */
+/** What chooses a portfolio's weights: the rule, equal weights, your fixed or dated weights, or your strategy. */
 export type PolicyKind = 'rule' | 'equal' | 'fixed' | 'dated' | 'strategy';
 
 /**
- * One of the methods, checked.
+ * One item of the option `methods`, checked.
  * @internal
  */
 export interface Contender {
   readonly name: string;
   readonly policy: PolicyKind;
-  /** What forecasts its risk. */
+  /** The method that forecasts the portfolio's risk. */
   readonly model: Method | null;
   readonly weights?: Values;
   readonly strategy?: Strategy;
@@ -65,7 +70,7 @@ export const methodsOption = listOfAtLeastOne(
   ),
 );
 
-/** A dated row may be all cash. */
+/** Refuses weights that hold nothing, or that look like percent or money. A single dated row may be all cash. */
 function checkFractions(weights: Values, name: string): void {
   const rows = isTimeline(weights) ? weights.starts.map((start) => valuesOn(weights, start)) : [weights];
   const leverage = rows.reduce((most, row) => Math.max(most, sumOfMagnitudes(row)), 0);

@@ -14,75 +14,103 @@ import type { MarketData } from './market';
 import type { PolicyKind } from './portfolios';
 import { type ValueAtRisk, valueAtRisk, type VarianceTest } from './statistics';
 
+/** A window in which a method could not be fitted, or gave no portfolio. */
 export interface Failure {
-  /** The first date with held weights. For a series with no dates, "row" and its number. */
+  /**
+   * The window's first rebalance with no forecast or no portfolio. For a series with no dates, "row" and its number.
+   */
   readonly date: string;
   /** That date's row in the series. */
   readonly index: number;
+  /** The message of the error that stopped the method. */
   readonly reason: string;
 }
 
+/** One portfolio's ledger in a backtest, and the figures that follow from it. */
 export interface MethodResult {
+  /** The name of the method, or the name that was given to your own weights or strategy. */
   readonly method: string;
+  /** What chose the weights. */
   readonly policy: PolicyKind;
   /** Only for given weights and strategies: the method that forecast their risk, or null. */
   readonly forecastBy?: string | null;
   /** Whether short sales were ruled out, by `longOnly` or `alsoLongOnly`. */
   readonly longOnly: boolean;
-  /** Dates × assets. Each row is held over its date. */
+  /** The weights, as periods × assets in fractions of the portfolio. Each row is held over its period. */
   readonly weights: Float64Array;
-  /** Each date's simple return after costs, in the unit of the series. After a ruin they are 0. */
+  /** Each period's simple return after costs, in the unit of the series. After a ruin the returns are 0. */
   readonly returns: Float64Array;
-  /** Each date's costs of trading and borrowing, in the same unit. */
+  /** Each period's costs of trading and borrowing, in the unit of the series. */
   readonly costs: Float64Array;
-  /** The annual return and volatility, in the unit of the series. After a ruin the first is −100%. */
+  /** The annual return: the mean return times `periodsPerYear`, in the unit of the series. After a ruin it is −100%. */
   readonly averageReturn: number;
+  /** The annual volatility of the returns, in the unit of the series. */
   readonly standardDeviation: number;
   /** The annual return less `riskFree`, over the volatility. Null if the returns do not vary, or after a ruin. */
   readonly sharpeRatio: number | null;
-  /** The same, under the paper's name for it. `active` has the ratio against a benchmark. */
+  /** The Sharpe ratio again, under the paper's name for it. `active` has the information ratio against a benchmark. */
   readonly informationRatio: number | null;
-  /** The mean of Σ|w_t − w_{t-1} after drift|, from the second date on, or from the first if there were `holdings`. */
+  /**
+   * The mean turnover of a period, Σ|w_t − w_{t-1} after drift|, as a fraction of the portfolio. The first period
+   * counts only if there were `holdings`.
+   */
   readonly turnover: number;
-  /** The same mean, over its rebalances. */
+  /** The mean turnover of a rebalance. The first rebalance counts only if there were `holdings`. */
   readonly turnoverPerRebalance: number;
   /** The largest fall from a peak, as a fraction from 0 to 1. */
   readonly maxDrawdown: number;
   /** The mean gross exposure, Σ|w|. */
   readonly grossLeverage: number;
-  /** Null without a benchmark. */
+  /** The portfolio's figures against the benchmark. Null without a benchmark. */
   readonly active: ActiveFigures | null;
-  /** With a benchmark or dated labels: the groups that have limits, or else the labels of a tensor's modes. */
+  /**
+   * Sums by group, which are made only with a benchmark or dated labels. The groups are those that have limits, or
+   * else the labels of a tensor's modes.
+   */
   readonly byGroup: readonly GroupResult[];
-  /** The portfolio's `volatility` for each date. Null where there was no forecast, as between rebalances. */
+  /**
+   * The volatility that was predicted for each period, in the unit of the series and not annual. Null where there was
+   * no forecast, as between rebalances.
+   */
   readonly predictedVolatility: readonly (number | null)[];
-  /** Only with a benchmark: its `trackingError`, likewise. */
+  /** Only with a benchmark: the tracking error that was predicted for each period, or null with no forecast. */
   readonly predictedTrackingError?: readonly (number | null)[];
-  /** Realised over predicted risk: every date's return, against the variance that was predicted at the last rebalance. */
+  /**
+   * The bias ratio, or realised over predicted risk: the root mean square of every period's return over the
+   * volatility that was predicted at the last rebalance. Null without forecasts.
+   */
   readonly heldRiskRatio: number | null;
-  /** The same, for the return less its forecast. This and the next two count only the dates with a forecast. */
+  /** The bias ratio of the return less its forecast, in the periods that had a forecast. Null if none had. */
   readonly riskRatio: number | null;
-  /** The mean log-density of a date's returns under its forecast: Gaussian, or that of a t which was fitted. */
+  /**
+   * The mean log-density of all the assets' returns, in the periods that had a forecast. The density is Gaussian, or
+   * that of a t which was fitted. Null without forecasts.
+   */
   readonly logLikelihood: number | null;
+  /** The tests of the 99% and the 95% VaR, in the periods that had a forecast. Empty if none had. */
   readonly valueAtRisk: readonly ValueAtRisk[];
-  /** Against the first method, for which it is null. */
+  /**
+   * The test of equal variance against the first result with the same `longOnly`. Null for that result itself, and
+   * where either of the two was ruined or has constant returns.
+   */
   readonly varianceTest: VarianceTest | null;
+  /** The windows in which the method failed. A rule keeps its holdings there. */
   readonly failures: readonly Failure[];
-  /** How many dates at the start rest on equal weights, because the method had made no forecast yet. */
+  /** The number of periods at the start that rest on equal weights, because the method had made no forecast yet. */
   readonly equalWeightDates: number;
-  /** Holdings that could not be traded for some dates. */
+  /** The spells in which a holding could not be traded. */
   readonly frozen: readonly FrozenHolding[];
-  /** The dates on which `maxTurnover` could not be met, each with its row in the series. */
+  /** The rebalances at which `maxTurnover` could not be met, each with its row in the series and its turnover. */
   readonly turnoverExceeded: readonly {
     readonly date: string;
     readonly index: number;
     readonly turnover: number;
   }[];
-  /** The dates on which even the least risk was above the limit of `max-return`, each with that risk for a year. */
+  /** The rebalances at which even the least risk was above the limit of `max-return`, each with that annual risk. */
   readonly riskExceeded: readonly { readonly date: string; readonly index: number; readonly risk: number }[];
-  /** The date that lost everything, with which every figure ends. The later weights are 0. */
+  /** The date on which everything was lost, or null. Every figure ends there, and the later weights are 0. */
   readonly ruinedOn: string | null;
-  /** The earliest of each code, and how many windows gave it. */
+  /** The earliest warning of each code from the fits and the rule, and how many windows gave that code. */
   readonly warnings: readonly (Warning & { readonly windows: number })[];
 }
 
@@ -96,7 +124,7 @@ interface Surroundings {
   readonly benchmark: Ledger | null;
   readonly groups: KeptGroups;
   readonly periodsPerYear: number;
-  /** For a year. */
+  /** The annual risk-free rate. */
   readonly riskFree: number;
 }
 
@@ -104,7 +132,7 @@ interface Surroundings {
 const TOLERANCE = 1e-9;
 
 /**
- * The value of 1 invested, after each date, and how far that is below its peak. Ruin is final.
+ * The value of 1 invested after each period, and how far that is below its peak. Ruin is final.
  * @internal
  */
 export function growthOf(
@@ -116,13 +144,13 @@ export function growthOf(
   return { wealth, drawdown: wealth.map((now) => 1 - now / (peak = Math.max(peak, now))) };
 }
 
-/** The root mean square of the values that have a prediction of their size, each over that. */
+/** The root mean square of each value over its predicted size. Values with no prediction do not count. */
 function biasRatio(values: ArrayLike<number>, predicted: readonly (number | null)[]): number | null {
   const squares = predicted.flatMap((size, t) => (size ? (values[t] / size) ** 2 : []));
   return squares.length > 0 ? Math.sqrt(mean(squares)) : null;
 }
 
-/** Each date gets the prediction of the last rebalance. */
+/** Gives each period the prediction of the last rebalance. */
 function held(
   predicted: readonly (number | null)[],
   rebalances: readonly number[],

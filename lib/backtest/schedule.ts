@@ -1,10 +1,10 @@
-// The dates on which a backtest trades. They are counted from its first date out of sample.
+// The rebalances and refits of a backtest. Periods are counted from the first one out of sample.
 import * as v from 'valibot';
 import { TdccError } from '../base/errors';
 import { checked } from '../base/options';
 import { weekOf } from '../series/calendar';
 
-/** A number of dates, or a period of the calendar. */
+/** How often a backtest rebalances: every so many periods, or at the start of each week, month or quarter. */
 export type Rebalancing = number | 'week' | 'month' | 'quarter';
 
 const PERIODS = {
@@ -26,7 +26,7 @@ export const rebalancing = v.optional(
   1,
 );
 
-/** The first of `length` dates, and then the first of each period. */
+/** The rebalances among `length` periods: the first period, and then the start of each interval of `every`. */
 export function tradingDates(
   every: Rebalancing,
   length: number,
@@ -44,7 +44,7 @@ export function tradingDates(
   return all.filter((t) => t === 0 || periods[t] !== periods[t - 1]);
 }
 
-/** How many dates a portfolio is usually held for. */
+/** The number of periods for which a portfolio is usually held. */
 export function holdingPeriodOf(every: Rebalancing, periodsPerYear: number): number {
   return typeof every === 'number' ? every : Math.max(1, Math.round(periodsPerYear / PERIODS[every].perYear));
 }
@@ -55,7 +55,10 @@ export interface Refit {
   readonly rebalances: readonly number[][];
 }
 
-/** `schedules` has each portfolio's rebalances. A refit that none follows would change nothing, and is left out. */
+/**
+ * `schedules` has each portfolio's rebalances. A refit that no rebalance follows would change nothing, and is left
+ * out.
+ */
 export function refitsFor(schedules: readonly (readonly number[])[], refitEvery: number): Refit[] {
   const refits = new Map<number, Refit>();
   schedules.forEach((schedule, p) => {

@@ -14,22 +14,22 @@ import {
   WRITTEN_OFF,
 } from './market';
 
-/** What is known as a date's trades are chosen. */
+/** What is known as a rebalance's trades are chosen. */
 export interface Context {
   readonly t: number;
-  /** That date's row in the series. */
+  /** The row of period `t` in the series. */
   readonly row: number;
-  /** After drift and any forced sale. Null before a first portfolio that is free. */
+  /** The weights after drift and any forced sale. Null before the first portfolio, if that is free of costs. */
   readonly holdings: Float64Array | null;
-  /** The turnover of those forced sales. */
+  /** The turnover of the forced sales. */
   readonly sold: number;
   readonly tradable: readonly boolean[];
 }
 
-/** The weights that it wants, or null for no trade. */
+/** A policy gives the weights that it wants, or null for no trade. */
 export type Policy = (context: Context) => Float64Array | null;
 
-/** One line of a ledger. The return and the cost are in the unit of the series, and the first is after the second. */
+/** One period of a ledger. `earned` is the return after `cost`, and both are in the unit of the series. */
 export interface Line {
   readonly weights: Float64Array;
   readonly earned: number;
@@ -38,9 +38,9 @@ export interface Line {
 }
 
 interface SimulatorSetup {
-  /** The dates on which the policy is asked. The first is where the simulation begins. */
+  /** The periods in which the policy is asked. The simulation begins with the first of them. */
   readonly rebalances: readonly number[];
-  /** What has drifted into that date. Without it, the first portfolio is free. */
+  /** The weights that have drifted into the first rebalance. Without them, the first portfolio is free of costs. */
   readonly held: Float64Array | null;
   readonly rates: CostRates;
   readonly needsForecast: boolean;
@@ -48,11 +48,11 @@ interface SimulatorSetup {
 }
 
 export class Simulator {
-  /** The next date, and the weights that have drifted into it. */
+  /** The next period to simulate. `held` has the weights that have drifted into it. */
   date: number;
   held: Float64Array | null;
   #rebalancesDone = 0;
-  /** Holdings that were no members at the last rebalance, but were frozen then. */
+  /** The assets that were no members at the last rebalance, but could not be sold because they were frozen. */
   #leaving: ArrayLike<number> & Iterable<number> = [];
 
   constructor(
@@ -63,7 +63,7 @@ export class Simulator {
     this.held = setup.held;
   }
 
-  /** For the next date, which must be a rebalance. */
+  /** What a policy would know in the next period, which must be a rebalance. */
   context(): Context {
     return this.#serve(this.#afterWriteOffs().weights);
   }
@@ -133,7 +133,7 @@ export class Simulator {
     return weights;
   }
 
-  /** Between rebalances the only trade is the sale of such a holding, when its halt ends. */
+  /** Between rebalances the only trade is the sale of a holding that is no member, when its halt ends. */
   #withoutLeavers(held: Float64Array): Float64Array {
     const statuses = statusesOn(this.market, this.date);
     let weights = held;

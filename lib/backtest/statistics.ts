@@ -6,7 +6,10 @@ import type { Prediction } from './ledger';
 // Squares have a small but long autocorrelation, which only the lowest frequencies show.
 const COSINE_TERMS = 6;
 
-/** From the slowest cosines (Lazarus, Lewis, Stock and Watson 2018). It has as many degrees of freedom as `terms`. */
+/**
+ * A long-run variance from the slowest cosines (Lazarus, Lewis, Stock and Watson 2018), with `terms` degrees of
+ * freedom.
+ */
 function longRunVariance(series: Float64Array, terms: number): number {
   const n = series.length;
   const coefficient = (j: number): number =>
@@ -14,16 +17,20 @@ function longRunVariance(series: Float64Array, terms: number): number {
   return mean(Array.from({ length: terms }, (_, j) => (2 * coefficient(j + 1) ** 2) / n));
 }
 
+/** A test that two portfolios' returns have equal variances. */
 export interface VarianceTest {
-  /** This method's variance over the first method's. */
+  /** This portfolio's variance over that of the first portfolio. */
   readonly ratio: number;
-  /** If the two are equal it has about Student's t with 6 degrees of freedom. Negative where this method's is lower. */
+  /**
+   * The test statistic, which is negative where this portfolio's variance is the lower. If the variances are equal,
+   * it roughly follows Student's t with 6 degrees of freedom.
+   */
   readonly statistic: number;
-  /** Two-sided. */
+  /** The two-sided p-value of the statistic. */
   readonly pValue: number;
 }
 
-/** The test of equal log variances, by the delta method (Ledoit and Wolf 2011). Null if either is constant. */
+/** The test of equal log variances, by the delta method (Ledoit and Wolf 2011). Null if either series is constant. */
 export function varianceTest(returns: Float64Array, benchmark: Float64Array): VarianceTest | null {
   const [own, other] = [returns, benchmark].map((series) => {
     const center = mean(series);
@@ -40,22 +47,25 @@ export function varianceTest(returns: Float64Array, benchmark: Float64Array): Va
   return { ratio, statistic, pValue: twoSidedT(statistic, terms) };
 }
 
+/** A portfolio's forecasts of value at risk (VaR) at one level, and the tests of how often they were breached. */
 export interface ValueAtRisk {
-  /** 0.01 or 0.05 */
+  /** The chance of a breach: 0.01 for the 99% VaR, or 0.05 for the 95% VaR. */
   readonly level: number;
+  /** The number of periods whose loss before costs exceeded the VaR. */
   readonly breaches: number;
   /** The dates of those breaches. For a series with no dates, "row" and its number. */
   readonly dates: readonly string[];
-  /** For each date: the loss before costs that was forecast to be exceeded with the chance `level`, or null with no forecast. */
+  /** Each period's VaR, as a positive loss before costs in the unit of the series. Null where there was no forecast. */
   readonly values: readonly (number | null)[];
-  /** The share of dates with a breach, which should be near `level`. */
+  /** The share of the periods with a forecast that had a breach. It should be near `level`. */
   readonly rate: number;
-  /** Kupiec's likelihood ratio for that, and its χ²(1) tail. */
+  /** Kupiec's likelihood ratio for the hypothesis that the chance of a breach is `level`. */
   readonly statistic: number;
+  /** The p-value of Kupiec's test, from χ²(1). */
   readonly pValue: number;
-  /** Christoffersen's test that a breach does not change the chance of one on the next date with a forecast. */
+  /** Christoffersen's test that a breach does not change the chance of one in the next period with a forecast. */
   readonly christoffersen: TestResult;
-  /** Both tests together. */
+  /** Kupiec's and Christoffersen's tests together, against χ²(2). */
   readonly conditionalCoverage: TestResult;
 }
 
@@ -82,7 +92,7 @@ export function valueAtRisk(
   predicted: readonly (Prediction | null)[],
   nameDate: (t: number) => string,
 ): ValueAtRisk[] {
-  // For each date with a forecast, the chance that it gave to a return as low as the one that came.
+  // Each period's forecast gives the chance of a return as low as the one that came.
   const judged = predicted.flatMap((own, t) =>
     own?.volatility ? { t, chance: chanceBelow(own.surprise / own.volatility, own.degreesOfFreedom) } : [],
   );

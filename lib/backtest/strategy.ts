@@ -7,7 +7,7 @@ import { AssetReader } from '../series/by-asset';
 import { dateName, type SeriesData, TensorSeries, windowOf } from '../series/tensor-series';
 import type { Context } from './simulator';
 
-/** What a strategy knows as it chooses the weights for one date. Every list is in the order of `history.names`. */
+/** What a strategy knows as it chooses the weights for one period. Every list is in the order of `history.names`. */
 export interface StrategyContext {
   /** The date whose return is about to be earned. For a series with no dates, "row" and its number. */
   readonly date: string;
@@ -15,17 +15,18 @@ export interface StrategyContext {
   readonly history: TensorSeries;
   /** The weights now, after drift and any forced sale. All are 0 at the start, unless `holdings` were given. */
   readonly holdings: Float64Array;
-  /** An asset that is false here must keep its weight in `holdings`. */
+  /** Whether each asset can be traded. One that cannot must keep the weight that it has in `holdings`. */
   readonly tradable: readonly boolean[];
-  /** That of the portfolio's `method`, or null without one. The portfolio rules take it as it is. */
+  /** The forecast by the portfolio's `method`, or null without one. The portfolio rules take it as it is. */
   readonly forecast: Forecast | null;
-  /** The benchmark's weights on that date, or null without one. */
+  /** The benchmark's weights on that date, or null without a benchmark. */
   readonly benchmark: Float64Array | null;
 }
 
-/** Weights as fractions of the portfolio, or a rule's result, or null for no trade. */
+/** What a strategy gives: weights as fractions of the portfolio, a rule's result, or null for no trade. */
 export type StrategyResult = Weights | { readonly weights: ArrayLike<number> } | null;
 
+/** Your own function, which a backtest asks for weights at each rebalance. It may be asynchronous. */
 export type Strategy = (context: StrategyContext) => StrategyResult | Promise<StrategyResult>;
 
 // What a solver may move a frozen weight by.
@@ -33,7 +34,7 @@ const TOLERANCE = 1e-9;
 
 /** @internal */
 export class StrategyRunner {
-  /** Rows are copied in as their dates pass, so that not even the memory behind `history` holds a later one. */
+  /** The history. Rows are copied in as their dates pass, so that not even the memory behind it holds a later row. */
   readonly #past: SeriesData;
   readonly #reader: AssetReader;
   #copied = 0;
@@ -47,7 +48,7 @@ export class StrategyRunner {
     this.#reader = new AssetReader({ size: series.names.length, names: series.names });
   }
 
-  /** Null for no trade. */
+  /** The strategy's weights, checked, or null for no trade. */
   async ask(
     { row, holdings, tradable }: Context,
     forecast: InternalForecast | null,

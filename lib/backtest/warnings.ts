@@ -1,4 +1,4 @@
-// What a backtest says of itself.
+// The warnings about a finished backtest.
 import { isDeepStrictEqual } from 'node:util';
 import { counted, listOf, quote, type Warning } from '../base/errors';
 import { percent, shortPercent, significant } from '../base/table';
@@ -68,7 +68,7 @@ function failureWarnings({ failures, equalWeightDates, policy }: MethodResult, n
   ];
 }
 
-/** `universe` has the number of tradable assets on each date. */
+/** `universe` has the number of tradable assets in each period. */
 function universeWarnings(
   universe: readonly number[],
   width: number,
@@ -98,7 +98,7 @@ function frozenWarnings(results: readonly MethodResult[], { delistingReturn }: B
   ];
 }
 
-/** Where given weights could not buy an asset, on one of their rebalances. */
+/** Warns where given weights could not buy an asset at one of their rebalances. */
 function cashWarnings(
   { method, weights, ruinedOn }: MethodResult,
   { weights: given, rebalances }: AccountSetup,
@@ -117,7 +117,7 @@ function cashWarnings(
   return absent.length > 0 ? [{ code: 'NOT_TRADABLE', message }] : [];
 }
 
-/** Those that only the finished run shows. */
+/** The warnings that only the finished run shows. */
 export function runWarnings(
   results: readonly MethodResult[],
   plan: Plan,

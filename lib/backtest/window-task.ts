@@ -1,5 +1,5 @@
-// The work of a backtest that runs on worker threads. None of it changes a result: it only spares the ledger's loop
-// the fits, the forecasts and the solves.
+// The work of a backtest that runs on the workers. None of it changes a result: it only spares the ledger's loop the
+// fits, the forecasts and the solves.
 import { TdccError } from '../base/errors';
 import type { Workspace } from '../linalg/workspace';
 import type { Settings } from '../model/common/settings';
@@ -27,9 +27,9 @@ import { type Context, type Policy, Simulator } from './simulator';
 /** What all of a backtest's portfolios share. */
 export interface Terms {
   readonly market: MarketData;
-  /** One for each run of the methods: without and with `alsoLongOnly`. */
+  /** The mandate as it was given, and with `alsoLongOnly` its long-only twin. */
   readonly mandates: readonly Mandate[];
-  /** In place of the model's mean. */
+  /** The user's expected returns, in place of the model's mean. */
   readonly expectedReturns: Values | null;
 }
 
@@ -44,23 +44,23 @@ export interface Forecasted {
 export interface WindowTask extends Terms {
   readonly rows: WindowRows;
   readonly settings: Settings;
-  /** Each with its rebalances in this window. */
+  /** The portfolios, each with its rebalances in this window. */
   readonly portfolios: readonly Forecasted[];
   /** Whether a rule's weights here may depend on the holdings, which are not yet known. */
   readonly isInOrder: boolean;
 }
 
-/** For one portfolio: its outcome, or the model from which that is still to be found. */
+/** One portfolio's outcome in a window, or the model from which that outcome is still to be found. */
 export type WindowResult = WindowOutcome | { readonly model: WindowModel };
 
-/** One rule through some fitted windows in a row, from known holdings. */
+/** The task of taking one rule through consecutive fitted windows, from known holdings. */
 export interface TradeTask extends Terms {
   readonly mandate: number;
   readonly held: Float64Array | null;
   readonly windows: readonly { rows: WindowRows; model: WindowModel; rebalances: readonly number[] }[];
 }
 
-/** For one window. It gives null where it has no forecast, or no portfolio. */
+/** A rule's policy for one window. It gives null where there is no forecast, or no portfolio. */
 function rulePolicy(mandate: Mandate, { expectedReturns }: Terms, forecasts: Forecasts): Policy {
   const { groups, exposures, maxLeverage } = mandate.limits;
   let start: Float64Array | null = null;
@@ -82,7 +82,7 @@ function rulePolicy(mandate: Mandate, { expectedReturns }: Terms, forecasts: For
   };
 }
 
-/** It forecasts the risk of that part of the given weights which the model finds tradable. */
+/** A policy that forecasts the risk of the tradable part of the given weights. */
 function riskOfGiven(given: Values, benchmark: Values | null, forecasts: Forecasts): Policy {
   return ({ row, tradable }) => {
     const [forecast, target] = [forecasts.next(row), valuesOn(given, row)];
@@ -123,7 +123,7 @@ function resultOf(
 export function runWindow(task: WindowTask, workspace: Workspace): WindowResult[] {
   const { rows, portfolios, settings } = task;
   const { series } = rows;
-  // Methods that take gaps see halts as gaps too, and some see more assets. Each kind has a sample of its own.
+  // Methods that take gaps see halts as gaps too, and some see more assets. Each kind of method has its own sample.
   const samples = new Map<string, SharedFits>();
   const fit = (name: string): WindowModel => {
     try {

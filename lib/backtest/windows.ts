@@ -28,10 +28,10 @@ export interface WindowsSpec extends Omit<Terms, 'market'> {
   readonly inOrder: readonly boolean[];
 }
 
-// Each task asks for them, and there may be as many as there are dates.
+// Each task asks for the refits, and there may be as many tasks as periods, so the refits are kept.
 const knownRefits = new WeakMap<readonly Forecasted[], Refit[]>();
 
-/** One for each task. */
+/** The refits, of which each is one task. */
 export function refitsIn({
   portfolios,
   refitEvery,
@@ -46,7 +46,9 @@ export function refitsIn({
   return refits;
 }
 
-/** A rule depends on the holdings through turnover and costs, and on a date when one of them may be frozen. */
+/**
+ * For each window, whether a rule depends on the holdings: through turnover and costs, or because one may be frozen.
+ */
 export function windowsInOrder(
   spec: Omit<WindowsSpec, 'inOrder'>,
   market: MarketData,

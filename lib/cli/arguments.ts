@@ -2,7 +2,7 @@
 import type { Command, Option } from 'commander';
 import { quote, TdccError } from '../base/errors';
 
-/** Its help is the one place that says so. */
+/** A flag's help is the one place that says whether it may be repeated. */
 function mayRepeat({ description }: Option): boolean {
   return description.includes('may be repeated');
 }
@@ -11,7 +11,7 @@ export function checkArguments(command: Command, words: readonly string[]): void
   const given = new Map<string, string>();
   for (const option of command.options) {
     const flag = `--${option.name()}`;
-    // This goes before Commander's own listener, which would call the next flag a bad value.
+    // This listener goes before Commander's own, which would call the next flag a bad value.
     (command as unknown as NodeJS.EventEmitter).prependListener(
       `option:${option.name()}`,
       (value?: string) => {

@@ -68,7 +68,7 @@ const SCHEDULE_KEYS = [
   'periodsPerYear',
   'delistingReturn',
 ] as const;
-// About 100 MB of JSON.
+// This many weights take about 100 MB of JSON.
 const MOST_JSON_WEIGHTS = 5e6;
 
 function weightsCsv(result: Backtest): Iterable<string> {
@@ -84,7 +84,7 @@ function weightsCsv(result: Backtest): Iterable<string> {
   );
 }
 
-/** Each portfolio's returns and the benchmark's, and then each portfolio's rarest value at risk. */
+/** The columns are each portfolio's returns, the benchmark's returns, and then each portfolio's 99% VaR. */
 function returnsCsv(result: Backtest): Iterable<string> {
   const ofRisk = result.results.flatMap((one) =>
     one.valueAtRisk.slice(0, 1).map(({ level, values }) => ({
@@ -114,7 +114,10 @@ function forJson(result: Backtest): unknown {
   return { ...result, results: result.results.map((one) => ({ ...one, weights: null })) };
 }
 
-/** With no methods named, two more follow the library's defaults, as far as the run and its checkpoint can take them. */
+/**
+ * With no methods named, `ensemble` and `factor` follow the library's defaults, as far as the run and its checkpoint
+ * can take them.
+ */
 async function compare(
   given: TensorSeries,
   options: BacktestOptions,

@@ -14,7 +14,7 @@ async function identityOf(path: string): Promise<string> {
   return status?.isFile() ? `${status.dev} ${status.ino}` : resolve(path);
 }
 
-/** Before any work: each output must be writable, and must replace neither an input nor another output. */
+/** Checks before any work that each output is writable, and would replace neither an input nor another output. */
 export async function checkDestinations(
   outputs: readonly (string | undefined)[],
   inputs: readonly (string | undefined)[] = [],
@@ -38,7 +38,7 @@ export async function checkDestinations(
   }
 }
 
-/** Does nothing without a path. */
+/** Writes a file and says so, or does nothing without a path. */
 export async function save(
   path: string | undefined,
   what: string,

@@ -1,4 +1,4 @@
-// A user's expected returns: a row for each entry, or a dated series.
+// A user's expected returns: a row for each asset, or a dated series.
 import { codeOf, listOf, quote, TdccError } from '../base/errors';
 import { readEntryTable } from '../io/entry-table';
 import type { TextOptions } from '../io/read-options';
@@ -16,7 +16,7 @@ import { tell, warn } from './output';
 import { TEXT_KEYS } from './reading';
 
 interface Given {
-  /** One for each entry, or NaN. */
+  /** Each asset's expected return, or NaN where it has none. */
   readonly values: Float64Array;
   readonly stated: Unit | null;
 }
@@ -61,7 +61,9 @@ async function fromSeries(path: string, model: Model, horizon: number, flags: Te
   };
 }
 
-/** They are in the model's unit, unless they have percent signs. */
+/**
+ * Reads each asset's expected return. The values are taken to be in the model's unit, unless the file states its own.
+ */
 export async function readOwnMean(
   path: string,
   model: Model,

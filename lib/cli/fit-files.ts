@@ -73,7 +73,7 @@ function parametersCsv({ names, mean, garch, modes, tails, matrixGarch, ensemble
   ].map(csvLine);
 }
 
-/** A column for each pair of each mode's labels. It is checked at the call, and made as it is written. */
+/** The CSV has a column for each pair of each mode's labels. It is checked at the call, and made as it is written. */
 function correlationsCsv(model: Model, series: TensorSeries): Iterable<string> {
   const forecaster = forecasterOf(model);
   const { modes } = forecaster.dynamics;
@@ -117,8 +117,8 @@ function pathsOf(model: Model, series: TensorSeries): Paths {
 }
 
 /**
- * Gives the function that writes them, so that a refusal comes before any file is replaced. `known` are the paths, if
- * a diagnosis has found them.
+ * Gives the function that writes the CSV files, so that a refusal comes before any file is replaced. `known` are the
+ * paths over time, if a diagnosis has found them.
  */
 export function planFitFiles(
   model: Model,

@@ -9,7 +9,7 @@ export function number(text: string): number {
   return Number(text);
 }
 
-/** 0.2 or 20% */
+/** Reads a fraction, which is written as 0.2 or as 20%. */
 export function fraction(text: string): number {
   return text.trim().endsWith('%') ? number(text.trim().slice(0, -1)) / 100 : number(text);
 }

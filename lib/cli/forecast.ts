@@ -42,7 +42,7 @@ function* covarianceCsv({ names, covariance }: Forecast): Iterable<string> {
   for (const [i, name] of names.entries()) yield csvLine([name, ...rowOf(matrix, i, names.length)]);
 }
 
-/** A row for each asset, with d and B, and then one for each factor, with F. It is checked at the call. */
+/** The CSV has a row for each asset, with d and B, and then one for each factor, with F. It is checked at the call. */
 function factorModelCsv({ names, tradable, factorModel }: Forecast, method: string): Iterable<string> {
   if (factorModel === null) {
     throw new TdccError(

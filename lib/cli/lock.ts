@@ -8,7 +8,7 @@ import { tell } from './output';
 const POLL_MILLISECONDS = 50;
 const LONGEST_WAIT_SECONDS = 120;
 
-/** Null where there is no file to lock. It is opened for writing, which a lock over NFS needs. */
+/** Opens the file to lock, or gives null where there is none. It is opened for writing, which a lock over NFS needs. */
 async function opened(path: string): Promise<fs.FileHandle | null> {
   const status = await fs.stat(path).catch(() => undefined);
   return status?.isFile() ? fs.open(path, 'r+').catch(() => null) : null;

@@ -66,7 +66,7 @@ process.stdout.on('error', (error) => {
 process.stderr.on('error', () => undefined);
 
 main().catch((error: unknown) => {
-  // Anything else is a fault of ours, and its stack helps to report it.
+  // An error that is no TdccError is a fault of ours, and its stack helps to report it.
   if (!(error instanceof TdccError)) throw error;
   process.stderr.write(`error: ${inFlagTerms(error).split('\n').map(printable).join('\n')}\n`);
   process.exitCode = error.code === 'ABORTED' ? INTERRUPTED : 1;

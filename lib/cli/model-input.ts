@@ -16,7 +16,7 @@ const HEAD_BYTES = 256;
 const MODEL_START =
   /^\{\s*("(format|version|checksum|layout|unit|parameters|diagnostics|state|history|trading|origin)"|"?\w*$|\})/;
 
-/** PowerShell and Notepad may have saved it again as UTF-16. */
+/** A model's text, which PowerShell or Notepad may have saved again as UTF-16. */
 function textOf(bytes: Buffer): string {
   const encoding = utf16Of(bytes);
   return (encoding ? new TextDecoder(encoding).decode(bytes) : bytes.toString()).trimStart();
@@ -32,7 +32,7 @@ export async function readModel(path: string): Promise<Model> {
   }
 }
 
-/** Null unless the path holds a saved model that has a last date. */
+/** The last date of the model that is saved at the path. Null if there is no model, or it has no dates. */
 export async function lastDateIn(path: string): Promise<string | null> {
   if (!(await fs.stat(path).catch(() => undefined))?.isFile()) return null;
   return readModel(path).then(
@@ -41,7 +41,7 @@ export async function lastDateIn(path: string): Promise<string | null> {
   );
 }
 
-/** JSON may hold returns too. A database may have put a model's keys in any order. */
+/** Whether a file is a saved model. JSON may hold returns too, and a database may have reordered a model's keys. */
 export async function isModel(path: string): Promise<boolean> {
   // A pipe cannot be read twice.
   if (!(await fs.stat(path).catch(() => undefined))?.isFile()) return /\.json$/i.test(path);

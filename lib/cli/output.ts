@@ -10,7 +10,7 @@ const LONGEST_TABLE = 200;
 
 let claimant: string | undefined;
 
-/** Standard output then carries that one thing, so that it can be read back, and tables go to standard error. */
+/** Reserves standard output for one thing, so that it can be read back. Tables then go to standard error. */
 export function claimOutput(what: string): void {
   if (claimant !== undefined)
     throw new TdccError(
@@ -20,7 +20,10 @@ export function claimOutput(what: string): void {
   claimant = what;
 }
 
-/** False where the reader has fallen behind. Node's stream does not notice that a file took only a part of a write. */
+/**
+ * Writes to standard output, and gives false where the reader has fallen behind. A file is written directly, since
+ * Node's stream does not notice that it took only a part of a write.
+ */
 export function writeOut(text: string): boolean {
   try {
     if (!fstatSync(process.stdout.fd).isFile()) return process.stdout.write(text);
@@ -66,7 +69,7 @@ function tableLines({ title, header, rows, nameColumns = 1, note }: Table): stri
   return [title, ...all.map(line), ...notes.map((text) => `  ${text}`)];
 }
 
-/** Paragraphs of text and tables, with an empty line between them. */
+/** Prints paragraphs of text and tables, with an empty line between them. */
 export function print(...blocks: readonly (Table | string | string[])[]): void {
   const texts = blocks.map((block) =>
     (typeof block === 'string' || Array.isArray(block) ? [block].flat() : tableLines(block))

@@ -203,8 +203,8 @@ function percentWarnings(limits: readonly unknown[]): string[] {
 }
 
 /**
- * The library's options, unchecked, but for the rule, the holdings and a series of expected returns. Those from files
- * may be dated, and rates and risks are for a year. The warnings have been told.
+ * The library's options from the flags, unchecked, and without the rule, the holdings and a series of expected
+ * returns. Options from files may be dated, and rates and risks are annual. The warnings have already been printed.
  */
 export async function portfolioOptionsFrom(
   flags: PortfolioFlags,

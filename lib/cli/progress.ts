@@ -22,7 +22,7 @@ function progressBar(noun: string): (progress: Progress) => void {
   return ({ done, total }) => {
     const now = performance.now();
     if (first === undefined && done > 0) tell(`The checkpoint has ${done} of the ${total} ${noun}.`);
-    // Those took no time.
+    // The tasks from a checkpoint took no time, so the estimate counts from the first report.
     first ??= { done, time: now };
     const left =
       done > first.done && done < total
@@ -40,7 +40,7 @@ function progressBar(noun: string): (progress: Progress) => void {
       now - first.time > 10_000 &&
       Math.floor((10 * done) / total) > tenths
     ) {
-      // In a log, a line for each tenth of a long run.
+      // A log gets a line for each tenth of a long run.
       tenths = Math.floor((10 * done) / total);
       process.stderr.write(`${text}\n`);
     }

@@ -5,7 +5,7 @@ import type { Measured } from '../report/risk/overview';
 import { confidenceOf } from '../report/wording';
 import { pickColumns } from '../series/shape';
 
-/** Without the assets that it does not hold, since thousands of portfolios would list thousands of those each. */
+/** A portfolio without the assets that it does not hold, since thousands of portfolios would each list thousands. */
 export function heldOnly(portfolio: Measured): Measured {
   const [{ weights, names: all }] = portfolio.risks;
   const held = indicesWhere(weights.length, (i) => weights[i] !== 0);
@@ -32,7 +32,7 @@ export function heldOnly(portfolio: Measured): Measured {
   };
 }
 
-/** It has a column for the portfolio or the horizon only where there are several. */
+/** The CSV has a column for the portfolio or the horizon only where there are several. */
 export function* contributionsCsv(portfolios: readonly Measured[]): Iterable<string> {
   const [
     {
@@ -65,7 +65,7 @@ export function* contributionsCsv(portfolios: readonly Measured[]): Iterable<str
         ]);
 }
 
-/** A row for each portfolio and horizon. */
+/** The CSV has a row for each portfolio and horizon. */
 export function* summaryCsv(portfolios: readonly Measured[]): Iterable<string> {
   const [
     {

@@ -24,7 +24,7 @@ interface SeriesFlags extends SimulateOptions, Output {
 }
 
 const SCENARIO_KEYS = ['horizon', 'paths', 'seed'] as const;
-// About 400 MB of JSON, where a string may have 536.
+// This many values take about 400 MB of JSON, and a string may have 536 MB.
 const MOST_JSON_VALUES = 2e7;
 
 function* scenariosCsv(names: readonly string[], values: Float64Array, horizon: number): Iterable<string> {

@@ -11,7 +11,7 @@ export function withStrictFlag(command: Command, more = ''): Command {
   return command.option('--strict', `write nothing and exit with 1 if the newest rows look wrong${more}`);
 }
 
-/** Refuses under --strict, and otherwise warns. */
+/** Refuses doubtful data under --strict, and otherwise warns of it. */
 export function heed(doubts: readonly Warning[], { strict }: StrictFlags): void {
   if (strict && doubts.length > 0)
     throw new TdccError(

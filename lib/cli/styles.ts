@@ -51,7 +51,7 @@ async function run(files: string[], flags: Flags): Promise<void> {
 
   await save(flags.members, "each style's latest members", () => membersCsv(series.names, members));
   const csv = (): Iterable<string> => csvTable(series.names, series.dates, [series.values]);
-  // The notes first, so that the returns are never there without their warnings.
+  // The notes are written first, so that the returns are never there without their warnings.
   await save(notes, 'the names of the modes, and any warnings,', () => notesText(series, checksumOf(csv())));
   if (flags.out !== undefined || !flags.json) await saveOrPrint(flags.out, "the styles' returns", csv());
   if (notes === undefined && !flags.json)

@@ -37,7 +37,10 @@ export interface Occasion extends Layout {
   readonly lastDate?: string | null;
 }
 
-/** As in min=0.1,max=20%,active. `within` is a min and a max on both sides of 0. Null if the text is no range. */
+/**
+ * Reads a range such as min=0.1,max=20%,active. `within` sets a min and a max on both sides of 0. Null for other
+ * text.
+ */
 export function rangeIn(text: string): Range | null {
   const parts = words(text).map((word) => (word === 'active' ? [word, 'true'] : word.split(/\s*=\s*/)));
   const isSound = ([key, value, ...more]: string[]): boolean =>

@@ -77,7 +77,7 @@ function weightsTable({ noun, names, weights }: Weights): Table {
   };
 }
 
-/** Undefined where nothing is given for a year, and the model does not know. */
+/** The periods in a year. Undefined where the model does not know them and no option is annual. */
 function periodsPerYearOf(options: RuleOptions, model: Model, flags: Flags): number | undefined {
   const periods =
     parse(v.optional(positive), flags.periodsPerYear, 'periodsPerYear') ??
@@ -136,7 +136,7 @@ async function run(files: string[], flags: Flags): Promise<void> {
     typeof flags.lot === 'string' ? flags.lot : undefined,
   ];
   await checkDestinations([flags.out, flags.ordersOut], [...files, flags.members, ...inputs]);
-  // With a saved model, these can only be meant for the portfolio's own files.
+  // With a saved model, the flags for reading text can only be meant for the portfolio's own files.
   const model = await modelFrom(files, flags, inputs.some(Boolean) ? TEXT_KEYS : []);
   const [{ layout }, { names, unit, lastDate }] = [dataOf(model), model];
   const forecast = model.forecast(pick(flags, ['horizon', 'cumulative']));

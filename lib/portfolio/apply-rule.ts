@@ -1,4 +1,4 @@
-// A mandate's portfolio for one date: poses the problem, solves it, and explains what came of that.
+// A mandate's portfolio for one rebalance: poses the problem, solves it, and explains what came of that.
 import { codeOf, counted, listOf, messageOf, TdccError, type Warning } from '../base/errors';
 import { combine, filled, indicesWhere, sum, sumOfMagnitudes } from '../linalg/vectors';
 import { assetName } from '../series/by-asset';
@@ -30,13 +30,13 @@ import { optimizeSelecting, selectionName } from './selection';
 export interface Solution {
   readonly weights: Float64Array;
   readonly variance: Variance;
-  /** Of the weights less the benchmark, if there is one. */
+  /** The variance of the weights less the benchmark's. Null without a benchmark. */
   readonly activeVariance: Variance | null;
   readonly warnings: readonly Warning[];
   readonly binding: () => BindingLimit[];
 }
 
-// Minimum variance on real stocks and styles, with shrinkage, reaches about 10.
+// Minimum variance on real stocks and styles, with shrinkage, reaches a gross exposure of about 10.
 const LARGEST_LEVERAGE = 50;
 const NEXT_TO_NOTHING = 1e-9;
 
@@ -84,7 +84,9 @@ function refusalOf(
   }
 }
 
-/** Where assets that cannot be traded put groups, exposures or the leverage out of reach, those give way. */
+/**
+ * Where assets that cannot be traded put limits on groups, exposures or gross exposure out of reach, those give way.
+ */
 function withinLimits({ problem, kept, asked }: Posed, size: number): Solved {
   const { constraints, covariance, holdings, elastic } = problem;
   let attempt = optimizeSelecting(problem);
@@ -109,7 +111,7 @@ function withinLimits({ problem, kept, asked }: Posed, size: number): Solved {
 }
 
 function listed(assets: ArrayLike<number>, names: readonly string[] | undefined): string {
-  // A message shows only the first few.
+  // A message shows only the first few names.
   return listOf(Array.from(assets, (i, place) => (place < 5 ? assetName(names, i) : '')));
 }
 
@@ -160,7 +162,7 @@ function doubtsOf(
   return [...warnings, { code: 'EXTREME_LEVERAGE', message }];
 }
 
-/** What `applyRule` throws where limits that are sound in themselves leave no portfolio of the tradable assets. */
+/** Whether `applyRule` threw because limits that are sound in themselves leave no portfolio of the tradable assets. */
 export function isTooFewTradable(error: unknown): boolean {
   return codeOf(error) === 'INFEASIBLE_BOUNDS' || codeOf(error) === 'NOTHING_TRADABLE';
 }

@@ -26,7 +26,7 @@ function leastStretch(region: Region, elasticRows: readonly number[]): number | 
   return typeof found === 'string' ? undefined : found.stretch;
 }
 
-/** The `constraints` must conflict. It drops them, in ever smaller runs, for as long as the rest still do. */
+/** Narrows down `constraints` that conflict, by dropping ever smaller runs of them for as long as the rest still do. */
 function guiltyAmong(
   constraints: readonly Constraint[],
   size: number,
@@ -122,7 +122,7 @@ export function checkCompatible(
   if (lasting.some(isSoft) && conflict(lasting, size)) throw conflictAmong(lasting, size);
 }
 
-/** Whether it gives way to holdings that cannot be traded. */
+/** Whether a constraint gives way to holdings that cannot be traded. */
 export function isSoft({ row, maxNorm }: Constraint): boolean {
   return (row ?? maxNorm) !== undefined;
 }
@@ -133,8 +133,8 @@ function widened({ row, maxNorm = Infinity, ...rest }: Constraint, by: number): 
 }
 
 /**
- * Settles each conflict by widening its groups and exposures alike, or if it has none its leverage, by the least
- * amount. Bounds stay as they are, and the turnover plays no part. It also gives the names of those that it widened.
+ * Settles each conflict by the least widening of its groups and exposures alike, or if it has none, of its gross
+ * exposure. Bounds stay as they are, and the turnover plays no part. `waived` names the limits that were widened.
  */
 export function waiveConflicts(
   given: readonly Constraint[],

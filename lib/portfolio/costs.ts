@@ -5,11 +5,11 @@ import type { AssetReader } from '../series/by-asset';
 import { eachOn, type Values } from '../series/timeline';
 import type { RuleOptions } from './options';
 
-/** Plain data, in basis points. */
+/** The rates of costs in basis points, as plain data. */
 export interface CostRates {
-  /** Of the amount traded. */
+  /** The cost of trading, on the amount traded. */
   readonly costBps: number | Values;
-  /** Of a short weight, for `periods` periods. */
+  /** The fee for holding a short weight through `periods` periods. */
   readonly borrowBps: number | Values;
   readonly periods: number;
 }
@@ -51,12 +51,15 @@ export class Costs {
     return this.#trading?.reduce((total, rate, i) => total + rate * Math.abs(trades[i]), 0) ?? 0;
   }
 
-  /** For one period. */
+  /** The fee on the short weights for one period. */
   ofHolding(weights: Float64Array): number {
     return this.#borrowing?.reduce((total, rate, i) => total + rate * Math.max(0, -weights[i]), 0) ?? 0;
   }
 
-  /** For one period, in a unit of returns that has `whole` for 100%. A trade is paid for once in `holdingPeriod` periods. */
+  /**
+   * The solver's penalties for one period, in a unit of returns that has `whole` for 100%. A trade is paid for once
+   * in `holdingPeriod` periods.
+   */
   terms(holdingPeriod: number, whole: number): Penalties {
     return {
       ofDistance: this.#trading && scaled(this.#trading, whole / holdingPeriod),

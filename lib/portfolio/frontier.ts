@@ -9,7 +9,7 @@ import { Solver } from '../optimize/solver';
 import type { Constraint } from './limits/limit';
 import { type BindingLimit, boundOf, type Problem, regionOf, type Variance, varianceOf } from './problem';
 
-// Of the gradient's terms. A smaller multiplier is rounding.
+// A multiplier below this share of the gradient's terms is rounding.
 const NEGLIGIBLE = 1e-9;
 
 export interface FrontierPoint extends Optimum {
@@ -17,11 +17,11 @@ export interface FrontierPoint extends Optimum {
 }
 
 export class Frontier {
-  /** The expected returns over the risk-free rate. */
+  /** The expected returns less the risk-free rate. */
   readonly excess: Float64Array;
   readonly solver: Solver;
   readonly #region: Region;
-  /** Σ · benchmark, where the risk is that against it. */
+  /** Σ · benchmark where the rule weighs risk against the benchmark, and otherwise 0. */
   readonly #pull: Float64Array;
 
   constructor(private readonly problem: Problem) {
@@ -60,13 +60,13 @@ export class Frontier {
     return dot(this.excess, weights) - this.solver.polytope.penaltyRise(zeros(weights.length), weights);
   }
 
-  /** `worth` is what a fall of 1 in the solver's value does for the rule's aim. */
+  /** The limits that bind at the optimum. `worth` is what a fall of 1 in the solver's value does for the rule's aim. */
   bindingAt(optimum: FrontierPoint, worth: number): BindingLimit[] {
     const [{ point, multipliers, tau }, { constraints, covariance }] = [optimum, this.problem];
     const objective = this.#objectiveAt(tau);
     const least = NEGLIGIBLE * (dot(point, covariance.apply(point)) + largestMagnitude(objective.c));
     const { up, down } = this.solver.pressures(objective, optimum, this.#region);
-    /** It clears what it counts, so that a bound which two limits set goes to the first. */
+    /** Takes a bound's pressure and clears it, so that a bound which two limits set goes to the first. */
     const take = (pressures: Float64Array, i: number, bound: number | undefined): number => {
       if (point[i] !== bound || !(pressures[i] > least)) return 0;
       const pressure = pressures[i];

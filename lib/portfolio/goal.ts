@@ -6,6 +6,7 @@ import { type Unit, wholeIn } from '../series/unit';
 import { LIMIT_KINDS } from './limits/table';
 import type { RuleOptions } from './options';
 
+/** The name of a way to turn a forecast into weights. Each has a function, such as `minVariance` or `riskParity`. */
 export type Rule =
   'min-variance' | 'mean-variance' | 'max-sharpe' | 'max-utility' | 'max-return' | 'risk-parity';
 export const RULES: readonly Rule[] = [
@@ -19,21 +20,21 @@ export const RULES: readonly Rule[] = [
 
 /** @internal */
 export interface Scale {
-  /** Of the returns. */
+  /** The unit of the returns. */
   readonly unit: Unit;
-  /** Where rates and risks are given for a year. Otherwise they are for one period. */
+  /** The periods in a year, where rates and risks are given as annual. Without it they are for one period. */
   readonly periodsPerYear?: number;
 }
 
 /**
- * Plain data.
+ * A rule and its parameters, as plain data.
  * @internal
  */
 export interface Goal extends Scale {
   readonly rule: Rule;
-  /** Whether the risk that it weighs is that of the weights less the benchmark. */
+  /** Whether the rule weighs the risk of the weights less the benchmark's. */
   readonly isRelative: boolean;
-  /** For one period, as is `maxRisk`. */
+  /** The risk-free rate. It is for one period, as is `maxRisk`. */
   readonly riskFree: number;
   readonly maxRisk?: number;
   readonly riskAversion?: number;
@@ -103,7 +104,7 @@ function checkBelonging(rule: Rule, options: RuleOptions): void {
     );
 }
 
-/** A yearly figure of 100% or more is far more likely in the wrong unit. */
+/** An annual figure of 100% or more is most likely in the wrong unit. */
 function checkYearly(value: number | undefined, option: string, { unit, periodsPerYear }: Scale): void {
   if (value === undefined || periodsPerYear === undefined || Math.abs(value) < wholeIn(unit)) return;
   refuse(

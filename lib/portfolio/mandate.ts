@@ -13,14 +13,14 @@ export interface Mandate {
   readonly goal: Goal;
   readonly limits: Limits;
   readonly rates: CostRates;
-  /** Each row sums to 1. */
+  /** The benchmark's weights, of which each row sums to 1. */
   readonly benchmark: Values | null;
 }
 
-/** Room for weights that were rounded. */
+/** How far from 1 the sum of weights may be because they were rounded. */
 export const NEARLY_WHOLE = 0.02;
 const LARGEST_SUM = 10;
-// Of the gross exposure. Scaling up weights that cancel to less than this would make nothing like a benchmark.
+// Weights that cancel to less than this share of their gross exposure would scale up to nothing like a benchmark.
 const LEAST_NET_SHARE = 1e-6;
 
 export function benchmarkFrom(given: unknown, reader: AssetReader): Values {
@@ -60,12 +60,12 @@ export function mandateFrom(rule: Rule, options: RuleOptions, reader: AssetReade
   };
 }
 
-/** Whether its weights depend on the holdings even where all of those can be traded. */
+/** Whether the mandate's weights depend on the holdings even where all of those can be traded. */
 export function dependsOnHoldings({ goal, limits, rates }: Mandate): boolean {
   return needHoldings(limits) || (weighsCosts(goal.rule) && rates.costBps !== 0);
 }
 
-/** Dated ones are those in force at a backtest's start. */
+/** The checked holdings. Of dated holdings, it takes the row that is in force at a backtest's start. */
 export function holdingsFrom(given: unknown, { limits }: Mandate, reader: AssetReader): Float64Array | null {
   if (given === undefined) return null;
   const holdings = valuesOn(

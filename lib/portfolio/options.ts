@@ -6,65 +6,79 @@ import type { Exposure, Group, LabelledGroup } from './limits/sums';
 import { limitFields } from './limits/table';
 
 /**
- * Weights, limits and turnover are fractions of the portfolio. `Values` are numbers by asset, and `Labels` labels by
- * asset. In a backtest either may also be dated.
+ * The limits and the other options that the portfolio rules share. Weights, limits and turnover are fractions of the
+ * portfolio, and by default nothing is limited. `Values` are numbers by asset, and `Labels` are labels by asset. In a
+ * backtest either may also be dated.
  */
 export interface PortfolioOptions<Values = ByAsset, Labels = ByAsset<string | number | null>> {
-  /** The same as a `minWeight` of 0. With both, the higher counts. */
+  /** Whether to rule out short sales, as a `minWeight` of 0 does. With both, the higher bound counts. Default false. */
   longOnly?: boolean;
-  /** One number, or one for each asset. An asset that is not named has no bound. */
+  /** The lowest weight: one number, or one for each asset. An asset that is not named has no bound. */
   minWeight?: number | Values;
+  /** The highest weight: one number, or one for each asset. An asset that is not named has no bound. */
   maxWeight?: number | Values;
-  /** Its weights are scaled to sum to 1. Risk is then that of the weights less these. */
+  /**
+   * A benchmark's weights, which are scaled to sum to 1. Minimum variance and maximum utility then weigh the tracking
+   * error in place of the volatility, as does maximum return under `maxTrackingError`.
+   */
   benchmark?: Values;
-  /** Limits each |w − benchmark|. */
+  /** How far a weight may be from its weight in the `benchmark`: one number, or one for each asset. */
   maxActiveWeight?: number | Values;
+  /** Limits on the summed weights of groups of assets, such as sectors. */
   groups?: readonly (Group | LabelledGroup<Labels>)[];
+  /** Limits on weighted sums of the weights, such as the portfolio's beta. */
   exposures?: readonly Exposure<Values>[];
-  /** The sum of the weights, by default 1. Once it is given, the rest is cash that earns `riskFree`. */
+  /** The sum of the weights, or a range for it. Default 1. Once it is given, the rest is cash that earns `riskFree`. */
   netExposure?: number | { min?: number; max?: number };
-  /** Limits the gross exposure, Σ|w|. */
+  /** The highest gross exposure, Σ|w|. A limit of 1.6 allows 130% long and 30% short. */
   maxLeverage?: number;
-  /** The weights now. Those that are not `tradable` are kept. */
+  /** The weights that are held now, or at the start of a backtest. A holding that is not `tradable` is kept. */
   holdings?: Values;
-  /** Limits Σ|w − holdings|, which counts both purchases and sales. */
+  /** The highest turnover of one rebalance, Σ|w − holdings|, which counts both purchases and sales. */
   maxTurnover?: number;
-  /** At most so many weights other than 0. It is met by a heuristic search. */
+  /** The most assets that may have a weight other than 0. A heuristic search meets this limit. */
   maxHoldings?: number;
-  /** No weight other than 0 is smaller than this in size. It is met by the same search. */
+  /** The smallest size of a weight other than 0. A heuristic search meets this limit. */
   minPosition?: number;
-  /** In the unit of the returns: for one period in a rule, and for a year in a backtest. Default 0. */
+  /** The risk-free rate, in the unit of the returns: for one period in a rule, and annual in a backtest. Default 0. */
   riskFree?: number;
 }
 
+/** The options of the rules that weigh the cost of trading against the expected return. */
 export interface CostOptions<Values = ByAsset> {
-  /** The cost of trading, in basis points of the amount traded: one number, or one for each asset. */
+  /** The cost of trading, in basis points of the amount traded: one number, or one for each asset. Default 0. */
   costBps?: number | Values;
-  /** For how many periods the portfolio will be held. It multiplies μ and Σ. Default 1. */
+  /** The number of periods for which the portfolio will be held, over which a trade's cost is spread. Default 1. */
   holdingPeriod?: number;
 }
 
+/** The options of `maxUtility`. */
 export interface UtilityOptions extends PortfolioOptions, CostOptions {
-  /** For returns as decimals, whatever the forecast's unit. Usual values are 2 to 10. */
+  /** The risk aversion. It is for returns as decimals, whatever the forecast's unit, and usual values are 2 to 10. */
   riskAversion: number;
 }
 
-/** Give one of the two. Each is in the unit of the returns: for one period in a rule, and for a year in a backtest. */
+/**
+ * The limit on risk for maximum return. Give one of the two, in the unit of the returns: for one period in
+ * `maxReturn`, and annual in a backtest.
+ */
 export interface RiskLimits {
-  /** Limits the reported `volatility`. */
+  /** The highest `volatility` that the portfolio may report. */
   maxVolatility?: number;
-  /** Limits the reported `trackingError` against the `benchmark`. */
+  /** The highest `trackingError` against the `benchmark` that the portfolio may report. */
   maxTrackingError?: number;
 }
 
+/** The options of `maxReturn`. */
 export interface ReturnOptions extends PortfolioOptions, CostOptions, RiskLimits {}
 
+/** The options of `riskParity`. */
 export interface RiskParityOptions<Values = ByAsset> extends Pick<PortfolioOptions<Values>, 'holdings'> {
   /** Each asset's share of the variance, in any scale. By default all are equal. */
   budgets?: Values;
 }
 
-// An `AssetReader` checks these, since that takes the assets' names.
+// An `AssetReader` checks values by asset, since that takes the assets' names.
 const byAsset = v.optional(v.unknown());
 
 /** @internal */

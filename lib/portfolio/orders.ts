@@ -6,33 +6,38 @@ import { dot, filled, sum } from '../linalg/vectors';
 import { AssetReader, type ByAsset, type NumberKind, WEIGHTS } from '../series/by-asset';
 import { Costs, ratesFrom } from './costs';
 
+/** The options of `orders`. Money is in the currency of the prices. */
 export interface OrderOptions {
-  /** The price of one share. Only an asset that is held or wanted needs one. */
+  /** The price of one share of each asset. Only an asset that is held or wanted needs a price. */
   prices: ByAsset;
-  /** The whole fund in the prices' currency, with its cash. */
+  /** The value of the whole fund, with its cash. */
   worth: number;
-  /** The shares that are held now. By default none. */
+  /** The number of shares of each asset that are held now. By default none. */
   shares?: ByAsset;
   /** The shares in a lot: one number, or one for each asset. Default 1. */
   lot?: number | ByAsset;
-  /** No trade is for less money than this. A number below 1 is a fraction of `worth`. */
+  /** The least money that a trade may be for. A number below 1 is a fraction of `worth`. Default 0. */
   minTrade?: number;
-  /** The cost of trading, which is paid from the cash. */
+  /** The cost of trading, in basis points of the amount traded. It is paid from the cash. Default 0. */
   costBps?: number | ByAsset;
-  /** The assets, where a list of weights meets values by name. */
+  /** The assets' names, which are needed where the weights are a list and other values are by name. */
   names?: readonly string[];
 }
 
+/** The trades that `orders` found, and the portfolio after them. Each array has a value for each asset. */
 export interface Orders {
-  /** The order of the assets below. Where only weights by name were given, it is theirs, and then that of `shares` and `prices`. */
+  /**
+   * The assets, in the order of the arrays. Without the option `names`, they are those of the weights by name, and
+   * then the others of `shares` and `prices`. Absent where everything was given as lists.
+   */
   readonly names?: readonly string[];
   /** The shares that are held after the trades. */
   readonly shares: Float64Array;
-  /** The shares to buy, or if negative to sell. Each is whole lots, unless it closes a position. */
+  /** The shares to buy, or if negative to sell. Each trade is in whole lots, unless it closes a position. */
   readonly trades: Float64Array;
-  /** The weights that those shares have. */
+  /** The weights after the trades, as fractions of `worth`. */
   readonly weights: Float64Array;
-  /** The money that is left, which is never below 0. */
+  /** The money that is left after the trades and their costs. It is never below 0. */
   readonly cash: number;
 }
 
@@ -48,12 +53,12 @@ const orderOptions = fields({
 
 const PRICES: NumberKind = { what: 'numbers', test: () => true, absent: 0 };
 const LOTS: NumberKind = { what: 'numbers above 0', test: (x) => x > 0 && x < Infinity, absent: 1 };
-// Of the worth: what the solver may miss a sum by, and the rounding of a sum of money.
+// Both are shares of the worth: what the solver may miss a sum by, and the rounding of a sum of money.
 const SLACK = 1e-9;
 const ROUNDING = 1e-14;
 const HALVINGS = 60;
 
-/** Without names, values by name give them.  */
+/** The names of the assets, from the values that are given by name. Undefined where all are lists. */
 function namesIn(weights: unknown, shares: unknown, prices: unknown): string[] | undefined {
   const keysOf = (values: unknown): string[] =>
     typeof values === 'object' && values !== null && !isList(values) ? Object.keys(values) : [];
@@ -65,7 +70,10 @@ function namesIn(weights: unknown, shares: unknown, prices: unknown): string[] |
   );
 }
 
-/** The trades that come nearest to the `weights`, in the sum of squares, and spend no more cash than there is. */
+/**
+ * Turns weights into trades in whole lots. The trades come near to the `weights` in the sum of squares, and spend no
+ * more cash than there is.
+ */
 export function orders(weights: ByAsset, options: OrderOptions): Orders {
   const { worth, minTrade, ...given } = parseOptions(orderOptions, options);
   const names = given.names ?? namesIn(weights, given.shares, given.prices);
@@ -95,7 +103,7 @@ export function orders(weights: ByAsset, options: OrderOptions): Orders {
 
   const costs = new Costs(ratesFrom(given, reader), 0, size);
   const leastMoney = minTrade < 1 ? minTrade * worth : minTrade;
-  /** The trade that may be made and is nearest to the wanted one less `cut`, in money. */
+  /** The shares to trade that are allowed, and are nearest to the wanted trade less `cut`, which is in money. */
   const tradeOf = (i: number, cut: number): number => {
     const gap = wanted[i] * worth - held[i] * prices[i];
     if (Math.abs(gap) <= SLACK * worth) return 0;

@@ -3,10 +3,11 @@ import type { Warning } from '../base/errors';
 import { rootMeanSquare } from '../linalg/vectors';
 import { type Rule, usesMean } from './goal';
 
-// Even a perfect forecast is no larger than the returns. A yearly one, or percent for decimals, is several times that.
+// Even a perfect forecast is no larger than the returns. An annual one, or percent for decimals, is several times
+// that.
 const LARGEST_SIZE = 1.25;
 
-/** `usualReturn` is the root mean square of one date's returns, in the same unit. */
+/** `usualReturn` is the root mean square of one period's returns, in the unit of `means`. */
 export function ownMeanWarnings(rule: Rule, means: Float64Array, usualReturn: number): Warning[] {
   if (!usesMean(rule))
     return [

@@ -27,35 +27,41 @@ import type { BindingLimit } from './problem';
 
 /** A `Forecast`, or your own expected returns with a forecast's covariance, a `denseCovariance` or a `factorCovariance`. */
 export interface PortfolioInput {
-  /** For one period. By name it needs `names`, and an asset that it lacks has 0. */
+  /** Each asset's expected return for one period. Values by name need `names`, and an asset that they lack has 0. */
   readonly mean: ByAsset;
+  /** The covariance of the returns in that period. */
   readonly covariance: Covariance;
+  /** The assets' names, which values by name need. By default the names in `layout`. */
   readonly names?: readonly string[];
-  /** An entry that is false here gets no weight, or keeps what is held in it. */
+  /** Whether each asset can be traded. One that cannot gets no weight, or keeps its holding. By default all can. */
   readonly tradable?: readonly boolean[];
-  /** For `groups` that name a mode. */
+  /** The tensor's shape and modes, for `groups` that name a mode. */
   readonly layout?: Layout;
-  /** Of the returns, for `maxUtility`. By default that of the model that made the covariance, or else `decimal`. */
+  /** The unit of the returns. By default the unit of the model that made the covariance, or else `decimal`. */
   readonly unit?: Unit;
 }
 
+/** The weights that a rule chose, with their forecast return and risk for one period, in the unit of the returns. */
 export interface Portfolio extends Partial<RiskShares> {
-  /** One for each asset. They sum to 1, or to `netExposure`. */
+  /** Each asset's weight. The weights sum to 1, or to `netExposure`. */
   readonly weights: Float64Array;
-  /** For one period, in the unit of the returns. */
+  /** The expected return before costs. With `netExposure` it includes what the cash earns. */
   readonly expectedReturn: number;
-  /** √(w'Σw), raised by the allowance that `factor` and `ensemble` make for the errors of their forecasts. */
+  /** The volatility: √(w'Σw), raised by the allowance that `factor` and `ensemble` make for their forecasts' errors. */
   readonly volatility: number;
-  /** √(w'Σw) alone. */
+  /** The volatility with no allowance, √(w'Σw). */
   readonly rawVolatility: number;
-  /** Only with a `benchmark`: the same two figures for the weights less the benchmark's. */
+  /** Only with a `benchmark`: the volatility of the weights less the benchmark's, with the allowance. */
   readonly trackingError?: number;
+  /** Only with a `benchmark`: the tracking error with no allowance. */
   readonly rawTrackingError?: number;
-  /** The limits that hold it back, and what each costs at the margin. */
+  /** The limits that hold the portfolio back, and what each costs at the margin. */
   readonly binding: readonly BindingLimit[];
-  /** Only with `holdings`: the weights less the holdings, and Σ|trades|. */
+  /** Only with `holdings`: the weights less the holdings. */
   readonly trades?: Float64Array;
+  /** Only with `holdings`: the purchases and sales together, Σ|trades|. */
   readonly turnover?: number;
+  /** Warnings about the options, the assets that cannot be traded, and weights that are not to be trusted. */
   readonly warnings: readonly Warning[];
 }
 
@@ -147,7 +153,8 @@ export function outlookOf(
 }
 
 /**
- * With `periodsPerYear`, rates and risks among the options are for a year. A holding that `isSold` goes by force.
+ * A rule's portfolio. With `periodsPerYear`, the rates and risks among the options are annual. A holding that
+ * `isSold` is sold by force.
  * @internal
  */
 export function portfolioBy(
@@ -196,22 +203,25 @@ export function portfolioBy(
   return { portfolio, mandate, holdings };
 }
 
-/** Minimises w'Σw, or with a `benchmark` the tracking error. */
+/** The portfolio with the least variance w'Σw, or with a `benchmark` the least tracking error. */
 export function minVariance(forecast: PortfolioInput, options?: PortfolioOptions): Portfolio {
   return portfolioBy('min-variance', forecast, parseOptions(portfolioOptions, options)).portfolio;
 }
 
-/** Maximises (w'μ − riskFree) / w'Σw, the paper's objective. */
+/** The portfolio with the highest (w'μ − riskFree) / w'Σw, which is the paper's objective. */
 export function meanVariance(forecast: PortfolioInput, options?: PortfolioOptions): Portfolio {
   return portfolioBy('mean-variance', forecast, parseOptions(portfolioOptions, options)).portfolio;
 }
 
-/** Maximises (w'μ − riskFree) / √(w'Σw). */
+/** The portfolio with the highest Sharpe ratio, (w'μ − riskFree) / √(w'Σw). */
 export function maxSharpe(forecast: PortfolioInput, options?: PortfolioOptions): Portfolio {
   return portfolioBy('max-sharpe', forecast, parseOptions(portfolioOptions, options)).portfolio;
 }
 
-/** Maximises w'μ − riskAversion / 2 · w'Σw − cost · Σ|w − holdings|, with the returns as decimals. */
+/**
+ * The portfolio with the highest w'μ − riskAversion / 2 · w'Σw − cost · Σ|w − holdings| / holdingPeriod, with the
+ * returns as decimals. With a `benchmark`, the variance is that of the weights less the benchmark's.
+ */
 export function maxUtility(forecast: PortfolioInput, options: UtilityOptions): Portfolio {
   return portfolioBy('max-utility', forecast, parseOptions(utilityOptions, options)).portfolio;
 }

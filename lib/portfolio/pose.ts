@@ -22,7 +22,7 @@ export interface Outlook {
   readonly isStandIn?: boolean;
 }
 
-/** Where a portfolio comes from. */
+/** The state from which a portfolio is chosen. */
 export interface Situation extends Partial<Pick<Problem, 'holdings' | 'start' | 'elastic'>> {
   /** The date's row in the series, for values that are dated. */
   readonly row?: number;

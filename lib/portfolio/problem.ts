@@ -1,4 +1,4 @@
-// One date's portfolio problem, among the assets that take part in it.
+// One rebalance's portfolio problem, among the assets that take part in it.
 import type { Warning } from '../base/errors';
 import type { CovarianceForm } from '../covariance/covariance';
 import { combine, dot, filled } from '../linalg/vectors';
@@ -12,7 +12,7 @@ export interface Problem {
   readonly covariance: CovarianceForm;
   readonly constraints: readonly Constraint[];
   readonly benchmark: Float64Array | null;
-  /** For one period, in the unit of the returns. */
+  /** The costs of trading and borrowing for one period, in the unit of the returns. */
   readonly costs: Penalties;
   readonly holdings: Float64Array | null;
   /** Weights near the answer, which shorten the search. */
@@ -23,6 +23,7 @@ export interface Problem {
 
 /** A limit that holds the portfolio back. */
 export interface BindingLimit {
+  /** The limit as messages name it, such as `maxWeight 0.1`. */
   readonly limit: string;
   /** For a bound: the number of assets that it holds back. */
   readonly assets?: number;
@@ -50,7 +51,7 @@ export type Attempt =
   | { readonly status: 'conflict' | 'stalled' | 'unselected' }
   | { readonly status: 'too-risky'; readonly leastRisk: number };
 
-/** w'Σw, and the same with the method's allowance. */
+/** A portfolio's variance: `raw` is w'Σw, and `reported` has the method's allowance too. */
 export interface Variance {
   readonly raw: number;
   readonly reported: number;
@@ -77,7 +78,7 @@ export function totalOf(constraints: readonly Constraint[]): Range {
   return constraints.find(({ total }) => total)?.total ?? { min: 1, max: 1 };
 }
 
-/** A row of one asset is a bound, which costs the solver nothing. */
+/** A row of one asset as a bound, which costs the solver nothing. Null for any other row. */
 export function boundOf({
   entries,
   coefficients = [1],

@@ -18,11 +18,11 @@ import {
 import { checkAbort } from '../parallel/job';
 import { pickColumns, spreadColumns } from '../series/shape';
 
-// Of each share, relative to its budget. Rounding may stop the search between the two.
+// Both limit the error of each share, relative to its budget. Rounding may stop the search between the two.
 const TOLERANCE = 1e-12;
 const PROMISED = 1e-8;
 const MOST_STEPS = 200;
-// Of the way to zero, for a weight that falls.
+// In one step, a weight falls at most this share of the way to zero.
 const LONGEST_FALL = 0.9;
 
 /** Conjugate gradients for (Y Σ Y + B) x = right. Where correlations are positive, its condition number is near 2. */
@@ -48,7 +48,7 @@ function newtonStep(
   return step;
 }
 
-/** Every budget is above 0. */
+/** The risk-parity weights, where every budget is above 0. */
 function withPositiveBudgets(covariance: CovarianceForm, budgets: Float64Array): Float64Array {
   const variances = covariance.diagonal();
   const guess = squareRoots(over(budgets, variances));
@@ -89,7 +89,7 @@ function withPositiveBudgets(covariance: CovarianceForm, budgets: Float64Array):
   );
 }
 
-/** An entry whose budget is 0 gets no weight. */
+/** The risk-parity weights. An asset whose budget is 0 gets no weight. */
 export function parityWeights(covariance: CovarianceForm, budgets: Float64Array): Float64Array {
   const assets = indicesWhere(budgets.length, (i) => budgets[i] > 0);
   if (assets.length === 0)

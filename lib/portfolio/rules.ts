@@ -10,13 +10,14 @@ import type { Attempt, BindingLimit, Problem, Solved } from './problem';
 
 // Weights whose sum cancels to this share of their size are a maximum that is only approached, at infinity.
 const VANISHING_SUM = 1e-10;
-// So is one whose weights grow past this, where some have no bound.
+// A maximum is also at infinity if weights that have no bound grow past this.
 const LARGEST_WEIGHT = 1e6;
 // A portfolio with no positive return, where returns count this many times more than risk, shows that there is none.
 const LARGEST_APPETITE = 1e10;
 // Where returns count this many times more than the risk that is allowed, the frontier has ended.
 const END_OF_FRONTIER = 1e8;
-// Both are relative. The solver's own tolerance makes the risk jump by less than the second as τ moves.
+// Both are relative to the limit on risk. As τ moves, the solver's own tolerance makes the risk jump by less than
+// `NEAR_LIMIT`.
 const RISK_TOLERANCE = 1e-10;
 const NEAR_LIMIT = 1e-7;
 
@@ -73,7 +74,7 @@ function asLeastRisky(frontier: Frontier, found: FrontierPoint, warnings?: Warni
   return solved(frontier, found, risk, risk > 0 ? 1 / risk : 0, warnings);
 }
 
-/** The point at which `excess` rises through 0. It is not `isRoot` if that turned NaN first. */
+/** Finds the point at which `excess` rises through 0. `isRoot` is false if `excess` turned NaN first. */
 function searchFrom(
   frontier: Frontier,
   start: FrontierPoint,
@@ -107,8 +108,8 @@ function bestRatio(goal: Goal, frontier: Frontier, leastRisky: FrontierPoint): A
 }
 
 /**
- * From a point just above the limit, the one that meets it exactly. The frontier is straight from there to a point
- * that is just below it. Null if the solver stalls.
+ * From a point just above the limit on risk, finds the point that meets it exactly. The frontier is straight from
+ * there to a point that is just below the limit. Null if the solver stalls.
  */
 function atLimit(
   frontier: Frontier,
@@ -150,7 +151,7 @@ function mostReturn(
   const riskOf = ({ point }: FrontierPoint): number => Math.sqrt(frontier.varianceOf(point).reported);
   const leastRisk = riskOf(leastRisky);
   if (leastRisk > limit * (1 + RISK_TOLERANCE) && !elastic) return { status: 'too-risky', leastRisk };
-  // Its loss is above that of any portfolio which meets the limit.
+  // A portfolio that misses the limit gets a loss above that of any portfolio which meets it.
   if (leastRisk > limit * (1 + RISK_TOLERANCE))
     return { ...asLeastRisky(frontier, leastRisky), loss: LARGEST_WEIGHT * leastRisk };
   // With no limits and no correlations, the risk would be τ times this.
@@ -179,7 +180,7 @@ function mostReturn(
   return { ...best, binding: () => [ofRisk, ...best.binding()] };
 }
 
-/** As the user gave it, which may be for a year. */
+/** A risk for one period, in the terms in which the user gave the limit, which may be annual. */
 export function riskAsGiven({ periodsPerYear = 1 }: Goal, risk: number): number {
   return Number((risk * Math.sqrt(periodsPerYear)).toPrecision(6));
 }

@@ -7,12 +7,13 @@ import type { Constraint } from './limits/limit';
 import { type Attempt, type Problem, regionOf, type Solved } from './problem';
 import { optimize } from './rules';
 
-// The most solves before it has a portfolio.
+// The most solves that the search makes before it has a portfolio.
 const MOST_SOLVES = 400;
-// After that it has this many over the number of assets, which lets it finish the search of a small problem.
+// With a portfolio, each later stage has its number here over the number of assets. That lets the search of a small
+// problem finish.
 const IMPROVING_SOLVES = 4000;
 const EXCHANGING_SOLVES = 10_000;
-// Of the loss. A node must promise more than this to be worth its solves.
+// A node must promise to lower the loss by more than this share of it to be worth its solves.
 const LEAST_GAIN = 1e-9;
 
 /** What has been decided for an asset. */
@@ -63,7 +64,7 @@ class Selection {
     if (surplus > droppable.length) return;
     const tiny = droppable.filter((i) => sizeOf(i) < this.minSize / 2);
     const dropsFirst = surplus > 0 || tiny.length > 0;
-    // Half of those that must go or grow are settled at once, and fewer if that leads nowhere.
+    // Half of the assets that must go or grow are settled at once, and fewer if that leads nowhere.
     const due = dropsFirst ? droppable.slice(0, Math.max(surplus, tiny.length)) : small.toReversed();
     for (let count = due.length >> 1; count > 1 && this.best === null; count >>= 1)
       visit(due.slice(0, count), dropsFirst ? drop : keep);

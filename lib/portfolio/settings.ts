@@ -7,33 +7,54 @@ import { statedValue, stateLimits } from './limits/table';
 import type { Mandate } from './mandate';
 import type { RuleOptions } from './options';
 
-/** Null where there was none, or where it was dated. */
+/** The portfolio options that were in force. An option is null where it was not given, or where it was dated. */
 export interface PortfolioSettings {
+  /** Whether short sales were ruled out. */
   readonly longOnly: boolean;
+  /** The lowest weight: one number, or one for each asset. */
   readonly minWeight: number | readonly number[] | null;
+  /** The highest weight: one number, or one for each asset. */
   readonly maxWeight: number | readonly number[] | null;
+  /** How far a weight could be from the benchmark's: one number, or one for each asset. */
   readonly maxActiveWeight: number | readonly number[] | null;
-  /** Those by labels are stated as a list of members for each label, which is empty where the labels are dated. */
+  /**
+   * The limits on groups. A group by labels is stated as a list of members for each label, and that list is empty
+   * where the labels are dated.
+   */
   readonly groups: readonly Group[];
+  /** The limits on exposures, without their values by asset. */
   readonly exposures: readonly StatedExposure[];
+  /** The sum of the weights, or its range. With null the weights sum to 1. */
   readonly netExposure: number | { readonly min?: number; readonly max?: number } | null;
+  /** The highest gross exposure, Σ|w|. */
   readonly maxLeverage: number | null;
+  /** The highest turnover of one rebalance, as a fraction of the portfolio. */
   readonly maxTurnover: number | null;
+  /** The most assets that could be held. */
   readonly maxHoldings: number | null;
+  /** The smallest size of a weight other than 0. */
   readonly minPosition: number | null;
-  /** Whether one was given. */
+  /** Whether a benchmark was given. */
   readonly benchmark: boolean;
+  /** Each asset's weight at the start. Of dated holdings, it is the row that was in force then. */
   readonly holdings: readonly number[] | null;
+  /** The risk aversion of `max-utility`, for returns as decimals. */
   readonly riskAversion: number | null;
+  /** The number of periods over which `max-utility` or `max-return` spread the cost of a trade. */
   readonly holdingPeriod: number | null;
-  /** These two and `riskFree` are for a year, in the unit of the returns. */
+  /** The highest annual volatility for `max-return`, in the unit of the returns. */
   readonly maxVolatility: number | null;
+  /** The highest annual tracking error for `max-return`, in the unit of the returns. */
   readonly maxTrackingError: number | null;
+  /** The annual risk-free rate, in the unit of the returns. It is 0 where none was given. */
   readonly riskFree: number;
+  /** Each asset's share of the variance for `risk-parity`, in the scale in which it was given. */
   readonly budgets: readonly number[] | null;
-  /** Where either of these two was given by asset, it is the mean, and `byAsset` names it. */
+  /** The cost of trading in basis points, or its mean where it was given by asset. It is 0 where none was given. */
   readonly costBps: number;
+  /** The annual fee on short weights in basis points, or its mean where it was given by asset. */
   readonly borrowBps: number;
+  /** The rates that were given by asset, and so are stated as their means. */
   readonly byAsset: readonly ('costBps' | 'borrowBps')[];
   /** The options that were given as dated rows. */
   readonly dated: readonly string[];

@@ -4,8 +4,8 @@ import { counted } from '../base/errors';
 const MOST_ROWS = 40;
 
 /**
- * The places of the values other than 0: all in their order, or the largest first, with a sentence on the rest.
- * `where` says where all of them can be had.
+ * The places of the values to show, which leave out 0 unless `zeros` is set. A few are shown in their order. Of many,
+ * the largest come first, and the note tells of the rest. `where` says where all of them can be had.
  */
 export function largestOf(
   values: ArrayLike<number>,

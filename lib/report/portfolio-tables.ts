@@ -13,7 +13,7 @@ import { type Unit, wholeIn } from '../series/unit';
 import { largestOf } from './largest';
 import { money } from './wording';
 
-/** "10 bps", or for rates by asset their mean. */
+/** A rate in words, such as "10 bps". Rates by asset are given as their mean. */
 export function rateText(settings: PortfolioSettings, option: 'costBps' | 'borrowBps', unit = 'bps'): string {
   const rate = `${Number(settings[option].toPrecision(4))} ${unit}`;
   return settings.byAsset.includes(option) ? `${rate} on average` : rate;
@@ -105,7 +105,7 @@ export function bindingTable(binding: readonly BindingLimit[], rule: Rule, unit:
   };
 }
 
-/** `worth` is the portfolio's in money, where that is known. `cost` is a fraction of it. */
+/** `worth` is the portfolio's value in money, where that is known. `cost` is a fraction of that value. */
 export function tradesTable(
   names: readonly string[],
   weights: Float64Array,

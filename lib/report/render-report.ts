@@ -12,20 +12,28 @@ import { modelSection } from './model/section';
 import { pageHtml } from './page/html';
 import { riskSection } from './risk/section';
 
-/** A model with its series, a backtest, a portfolio's risk, or several of those. */
+/** What a report shows: a model with its series, a backtest, a portfolio's risk, or several of those. */
 export interface ReportContent {
+  /**
+   * The page's title. By default "Portfolio risk", "Portfolio backtest" or "Covariance model", after its first part.
+   */
   title?: string;
+  /** A model, whose forecasts and parameters the page shows. It needs `series`. */
   model?: Model;
-  /** The model is run over it, for the figures. */
+  /** The returns that the model is run over, for the figures. */
   series?: TensorSeries;
+  /** The result of `backtest`. */
   backtest?: Backtest;
-  /** One portfolio's risk, or a list of them for several horizons. The page goes into the first. */
+  /** One portfolio's risk, or a list of its risks over several horizons. The page details the first horizon. */
   risk?: PortfolioRisk | readonly PortfolioRisk[];
   /** With `risk`: the stress tests of the same weights. */
   stress?: StressTest | readonly StressTest[];
   /** With `risk`: the money that a weight of 1 stands for. */
   worth?: number | null;
-  /** With `risk`: lets the page call its dates days, weeks or months. By default that of `series`. */
+  /**
+   * With `risk`: the number of periods in a year, with which the page gives annual figures and calls the periods
+   * days, weeks or months. By default it is found from the dates of `series`.
+   */
   periodsPerYear?: number;
 }
 
@@ -68,7 +76,7 @@ const content = fields({
   periodsPerYear: v.optional(positive),
 });
 
-/** One HTML page that needs no network. */
+/** Gives a report as the text of one HTML page, which needs no network. */
 export function renderReport(report: ReportContent): string {
   const {
     title,

@@ -9,7 +9,7 @@ export const FULLY_INVESTED = 5e-4;
 export const MISFIT_SENTENCE =
   'The returns do not correlate as this method assumes, so its forecasts may be far off.';
 
-/** "A, B and C" */
+/** A list in prose, such as "A, B and C". */
 export function inProse(items: readonly string[]): string {
   return items.length > 1
     ? `${items.slice(0, -1).join(', ')} and ${items[items.length - 1]}`
@@ -22,7 +22,7 @@ function grouped(value: number, decimals: number): string {
     .replace(/^-(?=[0.]+$)/, '');
 }
 
-/** With one decimal, or as many as a small figure needs to show two digits. */
+/** A percentage with one decimal, or with as many as a small figure needs to show two digits. */
 export function roughPercent(fraction: number): string {
   const size = Math.abs(100 * fraction);
   const decimals = size >= 1 || size < 1e-4 ? 1 : 1 - Math.floor(Math.log10(size));
@@ -38,12 +38,12 @@ const PERIOD_NAMES: Partial<Record<number, string>> = {
   365: 'day',
 };
 
-/** "99%" for the loss that is exceeded with a chance of 1%. */
+/** The confidence of a value at risk: "99%" for the loss that is exceeded with a chance of 1%. */
 export function confidenceOf(level: number): string {
   return `${Number((100 * (1 - level)).toPrecision(14))}%`;
 }
 
-/** What one row of a series is. */
+/** What one period of a series is called, such as "trading day" or "month". */
 export function periodName(periodsPerYear: number | null): string {
   return PERIOD_NAMES[periodsPerYear ?? 0] ?? 'period';
 }
@@ -53,7 +53,7 @@ export function compoundedText({ costBps, borrowBps }: PortfolioSettings): strin
   return `Compounded, ${costBps > 0 || borrowBps > 0 ? 'after' : 'with no'} costs`;
 }
 
-/** In whatever currency the user's amounts were. Cents matter only in a small sum. */
+/** An amount in whatever currency the user's amounts were. Cents matter only in a small sum. */
 export function money(amount: number): string {
   return grouped(amount, Math.abs(amount) < 100 ? 2 : 0);
 }

@@ -1,4 +1,4 @@
-// Weights and contributions to risk, summed over groups of entries.
+// Weights and contributions to risk, summed over groups of assets.
 import { quote } from '../base/errors';
 import { owned } from '../linalg/allocate';
 import type { AssetReader, ByAsset } from '../series/by-asset';
@@ -6,14 +6,15 @@ import type { Layout, Mode } from '../series/layout';
 import { sumByMode } from '../series/shape';
 import { valuesOn } from '../series/timeline';
 
-/** The two arrays have a value for each label. */
+/** A portfolio's weights and risk, summed for each label of a mode or of a characteristic. */
 export interface RiskBreakdown extends Mode {
+  /** The summed weight of each label's assets. */
   readonly weights: Float64Array;
-  /** They sum to the portfolio's volatility. */
+  /** Each label's contribution to the risk. The contributions sum to the portfolio's volatility. */
   readonly contributions: Float64Array;
 }
 
-/** Under each characteristic's name, a label for each entry, or null where it has none. */
+/** Under each characteristic's name, a label for each asset, or null where the asset has none. */
 export type EntryLabels = Readonly<Record<string, ByAsset<string | null>>>;
 
 const NO_LABEL = '(none)';

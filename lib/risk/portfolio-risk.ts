@@ -1,4 +1,4 @@
-// The risk of given weights over the next dates.
+// The risk of given weights over the next periods.
 import * as v from 'valibot';
 import type { Warning } from '../base/errors';
 import { LIMITS } from '../base/limits';
@@ -22,53 +22,70 @@ import { breakdownByLabels, breakdownByMode, type EntryLabels, type RiskBreakdow
 import { GIVEN_WEIGHTS, type Weights } from './given-weights';
 import { holdingWarnings, riskBasis } from './risk-input';
 
+/** The options of `portfolioRisk`. */
 export interface RiskOptions {
   /** The number of periods whose returns are summed. The default is 1 for a model, and a forecast has its own. */
   horizon?: number;
-  /** The chances of the losses, such as 0.01. Default 0.01 and 0.05. */
+  /** The chances of the losses to report: 0.01 gives the 99% VaR. Default 0.01 and 0.05. */
   levels?: ArrayLike<number>;
   /** Characteristics to sum the contributions by, as in `{ Sector: ['Energy', 'Health', …] }`. */
   by?: EntryLabels;
-  /** Its weights are scaled to sum to 1. The result then also has the tracking error. */
+  /** A benchmark's weights, which are scaled to sum to 1. The result then also has the tracking error. */
   benchmark?: Weights;
 }
 
-/** Losses are positive, and net of the expected return. */
+/** The value at risk and the expected shortfall at one level. Losses are positive, and net of the expected return. */
 export interface Tail {
+  /** The chance of a loss beyond the value at risk: 0.01 for the 99% VaR. */
   readonly level: number;
   /** The loss that is exceeded with the chance `level`. */
   readonly valueAtRisk: number;
-  /** The mean loss when it is. */
+  /** The mean loss when the value at risk is exceeded. */
   readonly expectedShortfall: number;
 }
 
-/** Every figure is for the whole horizon, and in the unit of the returns times that of the weights. */
+/**
+ * The result of `portfolioRisk`. Every return and risk is for the whole horizon, and in the unit of the returns times
+ * that of the weights.
+ */
 export interface PortfolioRisk extends Partial<RiskShares> {
   /** The model's method, or `given` for your own covariance. */
   readonly method: string;
+  /** The model's last date, after which the horizon begins. Null where that is not known. */
   readonly lastDate: string | null;
+  /** The unit of the returns. */
   readonly unit: Unit;
+  /** The number of periods that the figures are for. */
   readonly horizon: number;
+  /** The assets' names, in the order of the arrays. */
   readonly names: readonly string[];
+  /** Each asset's weight, as it was given. */
   readonly weights: Float64Array;
+  /** The portfolio's expected return. */
   readonly expectedReturn: number;
-  /** It includes the allowance that `factor` and `ensemble` make for the errors of their forecasts. */
+  /** The volatility, with the allowance that `factor` and `ensemble` make for the errors of their forecasts. */
   readonly volatility: number;
-  /** √(w'Σw) alone. */
+  /** The volatility with no allowance, √(w'Σw). */
   readonly rawVolatility: number;
-  /** Only with a `benchmark`: the same two figures for the weights less the benchmark's. */
+  /** Only with a `benchmark`: the volatility of the weights less the benchmark's, with the allowance. */
   readonly trackingError?: number;
+  /** Only with a `benchmark`: the tracking error with no allowance. */
   readonly rawTrackingError?: number;
-  /** Of the Student's t that the tails follow. Null where they are normal. */
+  /** The degrees of freedom of the Student's t that the tails follow. Null where the tails are normal. */
   readonly degreesOfFreedom: number | null;
+  /** The value at risk and the expected shortfall for each of `levels`. */
   readonly tails: readonly Tail[];
-  /** For each entry, w_i (Σw)_i, scaled to sum to the volatility. A hedge's is negative. */
+  /**
+   * Each asset's contribution to the risk: w_i (Σw)_i, scaled to sum to the volatility. A hedge contributes below 0.
+   */
   readonly contributions: Float64Array;
+  /** The weights and contributions, summed by the labels of each mode. */
   readonly byMode: readonly RiskBreakdown[];
+  /** The weights and contributions, summed by the labels of each characteristic in the option `by`. */
   readonly byCharacteristic: readonly RiskBreakdown[];
-  /** For each entry, held or not, (Σw)_i / w'Σw. All are 0 if nothing is held. */
+  /** Each asset's beta to the portfolio, (Σw)_i / w'Σw, whether it is held or not. All are 0 if nothing is held. */
   readonly betas: Float64Array;
-  /** Those of these weights, and then the model's. */
+  /** The warnings about these weights, and then the model's warnings. */
   readonly warnings: readonly Warning[];
 }
 

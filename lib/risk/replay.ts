@@ -1,4 +1,4 @@
-// What each asset made over a stretch of history, if it was bought at the start and held.
+// What each asset made over a span of history, if it was bought at the start and held.
 import { listOf, quote, TdccError } from '../base/errors';
 import { FEWEST_DATES } from '../model/common/sample-checks';
 import { stockFinder } from '../series/characteristics';
@@ -7,7 +7,10 @@ import { placeName, type TensorSeries } from '../series/tensor-series';
 import { toSimple, type Unit, wholeIn } from '../series/unit';
 import { CLOSED_AFTER } from '../series/universe';
 
-/** NaN for a column that is not yet listed: one whose first return comes later than a holiday would explain. */
+/**
+ * A column's compounded return, as a fraction. NaN for an asset that is not yet listed, which is one whose first
+ * return comes later than a holiday would explain.
+ */
 function compounded(
   { values, names, dates, length, unit, logReturns }: TensorSeries,
   column: number,

@@ -1,4 +1,4 @@
-// What given weights would make if some returns were known: after shocks, or in a stretch of history.
+// What given weights would make if some returns were known: after shocks, or in a span of history.
 import * as v from 'valibot';
 import { counted, listOf, quote, TdccError, type Warning } from '../base/errors';
 import { checked, fields, finite, parseOptions } from '../base/options';
@@ -18,39 +18,44 @@ import { GIVEN_WEIGHTS, type Weights } from './given-weights';
 import { heldReturns } from './replay';
 import { holdingWarnings, type RiskBasis, riskBasis } from './risk-input';
 
+/** A return that a stress test takes as given, for one asset or for a portfolio. */
 export interface Shock {
-  /** An asset's name, a portfolio's weights, or `market` for equal weights in the tradable assets. */
+  /** What is shocked: an asset's name, a portfolio's weights, or `market` for equal weights in the tradable assets. */
   readonly on: string | Weights;
-  /** Its return, in the unit of the returns: a fall of 10% is −0.1 as a decimal, and −10 in percent. */
+  /** The size of the shock, in the unit of the returns: a fall of 10% is −0.1 as a decimal, and −10 in percent. */
   readonly by: number;
 }
 
-/** Give one of the two. */
+/** The scenario of a stress test. Give either `shocks` or `replay`. */
 export interface StressOptions {
-  /** They all happen together. */
+  /** Shocks that all happen together. */
   shocks?: readonly Shock[];
   /** Returns from the past, which are matched by name, and compounded as if the portfolio were bought and held. */
   replay?: TensorSeries;
 }
 
+/** The result of `stressTest`: what a portfolio and each asset make in one scenario. */
 export interface StressTest {
   /** The scenario in words, as in "market −10%". */
   readonly name: string;
+  /** The unit of the returns. */
   readonly unit: Unit;
+  /** The assets' names, in the order of the arrays. */
   readonly names: readonly string[];
   /** The portfolio's return, in the unit of the returns times that of the weights. */
   readonly return: number;
-  /** Each asset's return. One that the scenario does not give is its expectation, given those that it does. */
+  /** Each asset's return. A return that the scenario does not give is its expectation, given the others. */
   readonly returns: Float64Array;
   /** Each asset's weight times its return. */
   readonly contributions: Float64Array;
+  /** Warnings about holdings whose returns are estimated, stale or impossible. */
   readonly warnings: readonly Warning[];
 }
 
 type Scenario = Pick<StressTest, 'name' | 'returns' | 'warnings'>;
 
 const MARKET = 'market';
-// Each shock takes a vector of N, and a row of a dense matrix.
+// Each shock takes a vector of N values, and a row of a dense matrix.
 const MOST_SHOCKS = 1000;
 
 const stressOptions = fields({
@@ -145,8 +150,8 @@ function replayed(series: TensorSeries, basis: RiskBasis, weights: Float64Array)
 }
 
 /**
- * The return of `weights` in one scenario. The assets that it says nothing of move by their expectation given the
- * others, under the next date's covariance and a mean of 0.
+ * The return of `weights` in one scenario. An asset that the scenario says nothing of moves by its expectation given
+ * the others, under the next period's covariance and a mean of 0.
  */
 export function stressTest(
   model: Model | PortfolioInput,

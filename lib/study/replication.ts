@@ -59,7 +59,8 @@ export function runReplication({
   let t = 0;
   for (const { covariance } of truth) {
     checkAbort();
-    // The middle date of each stretch, so that the start-up from Q_1 = C does not count for more than it is.
+    // The loss is taken in the middle of every `lossEvery` periods, so that the start-up from Q_1 = C does not count
+    // for too much.
     const due = t % lossEvery === Math.floor(Math.min(lossEvery, length) / 2);
     const loss = due && covariance instanceof CovarianceForm ? lossAgainst(covariance) : undefined;
     for (const run of runs) {

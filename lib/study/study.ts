@@ -27,45 +27,62 @@ import { batchFields, type BatchOptions, runBatch } from '../parallel/run-batch'
 import { checkSize, entryCount, type Shape, shapeOption } from '../series/shape';
 import type { ReplicationOutcome, ReplicationTask } from './replication';
 
-/** `variances` (default `entrywise`) both generates the data and estimates it. */
+/** The options of `study`. Here `variances` is `entrywise` by default, and serves both to simulate and to fit. */
 export interface StudyOptions extends EstimationOptions, BatchOptions {
-  /** Default 10×11×4. */
+  /** The sizes of the simulated tensor's modes. Default 10×11×4. */
   shape?: readonly number[];
-  /** Default 500, 750 and 1000. */
+  /** The lengths of the simulated series, in periods. Default 500, 750 and 1000. */
   lengths?: readonly number[];
-  /** Default the paper's: nine for three modes. */
+  /** The methods to compare. By default the paper's, of which there are nine for three modes. */
   methods?: readonly MethodName[];
-  /** Default 20. */
+  /** The number of series to simulate for each length. Default 20. */
   replications?: number;
+  /** The seed of the random numbers. Default 1. */
   seed?: number;
-  /** The loss needs N × N matrices, so it is averaged over every n-th date. Default 1 up to 100 entries, else 25. */
+  /**
+   * The loss needs N × N matrices, so it is averaged over one period in this many. Default 1 up to 100 assets, else
+   * 25.
+   */
   lossEvery?: number;
 }
 
+/** One method's losses on the series of one length. The loss is the paper's, against the true covariance. */
 export interface StudyResult {
+  /** The method's name. */
   readonly method: string;
+  /** The length of the series, in periods. */
   readonly length: number;
-  /** Null if no replication could be fitted. */
+  /** The mean of `losses`. Null if no replication could be fitted. */
   readonly meanLoss: number | null;
-  /** Null with fewer than two losses. */
+  /** The standard error of `meanLoss`. Null with fewer than two losses. */
   readonly standardError: number | null;
-  /** Of the replications that could be fitted, in order. */
+  /** The loss of each replication that could be fitted, in order. */
   readonly losses: Float64Array;
+  /** The replications that could not be fitted, counted from 0, each with its reason. */
   readonly failures: readonly { readonly replication: number; readonly reason: string }[];
 }
 
+/** The settings that were in force in a study. */
 export interface StudySettings {
+  /** The sizes of the simulated tensor's modes. */
   readonly shape: Shape;
+  /** The lengths of the simulated series, in periods. */
   readonly lengths: readonly number[];
+  /** The names of the methods that were compared. */
   readonly methods: readonly string[];
+  /** The number of series that were simulated for each length. */
   readonly replications: number;
+  /** The seed of the random numbers. */
   readonly seed: number;
+  /** The number of periods from one measurement of the loss to the next. */
   readonly lossEvery: number;
+  /** The settings with which every method was fitted. */
   readonly settings: Settings;
 }
 
+/** The result of `study`: its settings, and each method's losses. */
 export interface Study extends StudySettings {
-  /** For each length, each method. */
+  /** A result for each length and method, with all the methods of the first length first. */
   readonly results: readonly StudyResult[];
 }
 
@@ -132,7 +149,7 @@ function summarize(method: string, length: number, outcomes: ReplicationOutcome)
   };
 }
 
-/** The paper's simulation experiment, at the defaults of `simulate`. */
+/** Runs the paper's simulation experiment: simulates at the defaults of `simulate`, and measures each method's loss. */
 export async function study(options?: StudyOptions): Promise<Study> {
   const parsed = parseOptions(studyOptions, options);
   const { shape, replications, seed, variances, likelihood, factors } = parsed;

@@ -56,7 +56,7 @@ export const longOnly: LimitKind<boolean, true, boolean> = {
   unset: false,
   read: (given) => given || undefined,
   constraints: (_, { size }) => [{ name: 'longOnly', lower: filled(size, 0) }],
-  // Headlines say it.
+  // A report's headline already says that a portfolio is long-only.
   words: () => [],
 };
 

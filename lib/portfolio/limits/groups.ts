@@ -21,7 +21,9 @@ export interface NamedSum extends GroupRange {
   readonly entries: readonly number[];
 }
 
-/** Groups whose members change. Each asset's code is its place in `names`, and only the groups `limited` count. */
+/**
+ * Groups whose members change. An asset's code is its group's place in `names`, and only the `limited` groups count.
+ */
 interface DatedSums extends GroupRange {
   readonly names: readonly string[];
   readonly codes: Timeline;
@@ -163,12 +165,12 @@ function keptOf(given: GivenGroup, reading: Reading, known: Lookup, where: strin
   );
 }
 
-/** Every group, with its members on that row of the series. One with dated labels may have none. */
+/** Every group, with its members on `row` of the series. A group with dated labels may have no members. */
 export function groupsOn(kept: KeptGroups, row: number): NamedSum[] {
   return kept.flatMap((own) => ('codes' in own ? sumsOn(own, row) : own));
 }
 
-/** A result lists the members of a labelled group, and none where its labels are dated. */
+/** A result lists the members of a labelled group, or no members where its labels are dated. */
 function statedOf(
   kept: KeptGroups,
   { entries, labels, ...given }: GivenGroup,
@@ -182,7 +184,7 @@ function statedOf(
   );
 }
 
-/** It keeps a list for each group that was given. */
+/** The option `groups`. It keeps a list of sums for each group that was given. */
 export const groups: LimitKind<GivenGroup[], KeptGroups[], readonly Group[]> = {
   schema: v.array(group, 'an array'),
   unset: [],

@@ -1,4 +1,4 @@
-// What a kind of limit provides. Each has a file here, a line in table.ts, and a field in `PortfolioOptions`. The
+// What a kind of limit provides. Each kind has a file here, a line in table.ts, and a field in `PortfolioOptions`. The
 // option's checks, its flag, its place in a checkpoint and a result, and its words in a report all follow from it.
 import type * as v from 'valibot';
 import { TdccError } from '../../base/errors';
@@ -8,7 +8,7 @@ import type { Range, Region, WeightedRow } from '../../optimize/polytope';
 import type { AssetReader } from '../../series/by-asset';
 import type { Layout } from '../../series/layout';
 
-/** One thing that is asked on one date, under the name that messages give it. */
+/** One condition on the weights of one rebalance, under the name that messages give it. */
 export interface Constraint extends Partial<
   Pick<Region, 'lower' | 'upper' | 'total' | 'maxNorm' | 'maxDistance'>
 > {
@@ -18,7 +18,7 @@ export interface Constraint extends Partial<
   readonly scale?: number;
   /** Whether its bounds fix weights that no limit of the user's does, as those of assets that cannot be traded. */
   readonly isFrozen?: boolean;
-  /** These two are met by a search over the assets to hold. */
+  /** The most assets to hold. This and `minSize`, the smallest position, are met by a search over the assets. */
   readonly maxCount?: number;
   readonly minSize?: number;
 }
@@ -26,12 +26,12 @@ export interface Constraint extends Partial<
 /** What is known on the date that a portfolio is made for. */
 export interface Setting {
   readonly size: number;
-  /** Its row in the series, for values that are dated. */
+  /** The date's row in the series, for values that are dated. */
   readonly row: number;
-  /** Null for a backtest's first portfolio, which no turnover limits. */
+  /** The turnover that forced sales have used. Null for a backtest's first portfolio, which no turnover limits. */
   readonly turnoverUsed: number | null;
   readonly benchmark: Float64Array | null;
-  /** Null where there is no forecast. */
+  /** Gives the forecast's betas, or null where there is no forecast. */
   readonly betas: () => Float64Array | null;
 }
 
@@ -45,16 +45,16 @@ export interface Reading {
 /** `Kept` is plain data, which goes to other threads and machines. `Stated` is what a result says of the option. */
 export interface LimitKind<Given = unknown, Kept = unknown, Stated = unknown> {
   readonly schema: v.GenericSchema<unknown, Given>;
-  /** With `byAsset`, the command also takes a list or a file. */
+  /** The command's flag for the option. With `byAsset`, the flag also takes a list or a file. */
   readonly flag?: { readonly value: string; readonly help: string; readonly byAsset?: boolean };
-  /** Whether weights within it depend on the holdings. */
+  /** Whether the weights that meet the limit depend on the holdings. */
   readonly needsHoldings?: boolean;
   /** What a result says where the option was not given. By default null. */
   readonly unset?: Stated;
-  /** Undefined where it limits nothing. */
+  /** Checks the option, and gives what is kept of it, or undefined where it limits nothing. */
   read(given: Given, reading: Reading): Kept | undefined;
   constraints(kept: Kept, setting: Setting): Constraint[];
-  /** By default a result states what was kept. */
+  /** What a result says of the option. By default it states what was kept. */
   state?(kept: Kept, given: Given, names?: readonly string[]): Stated;
   words(stated: Stated, layout: Layout): string[];
 }
@@ -73,7 +73,7 @@ export function needBenchmark({ hasBenchmark }: Reading, subject: string): void 
   );
 }
 
-/** With no infinite end, since JSON has none. */
+/** Checks a range, and leaves out any infinite end, since JSON has no infinity. */
 export function rangeFrom({ min, max }: Range, subject: string): Range {
   if (min === undefined && max === undefined)
     throw new TdccError('INVALID_OPTION', `${subject} limits nothing. Give it a min, a max, or both.`);

@@ -28,7 +28,7 @@ const KINDS = {
 export type LimitOption = keyof typeof KINDS;
 type ByOption = Partial<Record<LimitOption, unknown>>;
 
-/** What each kind kept of its option. Plain data. */
+/** What each kind of limit kept of its option, as plain data. */
 export type Limits = { readonly [Option in LimitOption]?: ReturnType<(typeof KINDS)[Option]['read']> };
 
 export const LIMIT_KINDS = Object.entries(KINDS) as readonly [LimitOption, LimitKind][];
@@ -60,7 +60,7 @@ export function needHoldings(limits: Limits): boolean {
   return LIMIT_KINDS.some(([option, kind]) => kind.needsHoldings && limits[option] !== undefined);
 }
 
-/** As a result states values by asset. Dated ones are too many to state. */
+/** Values by asset as a result states them. Dated values are too many to state, and become null. */
 export function statedValue(kept: unknown): unknown {
   return isTimeline(kept) ? null : ArrayBuffer.isView(kept) ? Array.from(kept as Float64Array) : kept;
 }

@@ -8,7 +8,7 @@ export const maxTurnover: LimitKind<number, number, number> = {
   flag: { value: '<n>', help: 'the most to trade in one rebalance, purchases and sales together, as in 0.2' },
   needsHoldings: true,
   read: (given) => (given < Infinity ? given : undefined),
-  // A forced sale leaves less for the rest.
+  // A forced sale leaves less turnover for the other trades.
   constraints: (most, { turnoverUsed }) =>
     turnoverUsed === null
       ? []

@@ -7,7 +7,7 @@ import { wholeIn } from '../../series/unit';
 import { largestOf } from '../largest';
 import { resultName } from './tables';
 
-/** None without a benchmark. */
+/** The table of active returns and tracking errors, or no table without a benchmark. */
 export function activeTables(backtest: Backtest): Table[] {
   const [{ benchmarkReturns: returns, periodsPerYear, results }, whole] = [backtest, wholeIn(backtest.unit)];
   if (returns === null) return [];
@@ -38,7 +38,7 @@ export function activeTables(backtest: Backtest): Table[] {
   ];
 }
 
-/** Null without a benchmark, or without groups. */
+/** One portfolio's active return and weight by group. Null without a benchmark, or without groups. */
 export function activeGroupTable(
   result: MethodResult,
   backtest: Backtest,

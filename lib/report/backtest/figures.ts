@@ -13,7 +13,7 @@ import { periodOf, resultName, valueAtRiskName } from './tables';
 // The most numbers in the lines of one figure.
 const FIGURE_BUDGET = 24_000;
 const MOST_DATES = 2000;
-// More of these jagged lines hide each other, and are shown one at a time.
+// More drawdowns than this hide each other, and are shown one at a time.
 const MOST_DRAWDOWNS = 3;
 const LARGEST_LINEAR_GROWTH = 10;
 
@@ -67,7 +67,7 @@ export function growthFigures(backtest: Backtest): [growth: Figure, drawdown: Fi
         suffix: '%',
         views: viewsOf(({ wealth }, i) => asPercent(wealth[positions[i]] - 1)),
       };
-  // The worst of each stretch, so that thinning hides no trough.
+  // Each point is the worst of the periods that it stands for, so that thinning hides no trough.
   const [falls] = viewsOf(({ drawdown }, i) =>
     asPercent(-drawdown.subarray(...stretch(positions, i)).reduce((a, b) => Math.max(a, b))),
   );
@@ -78,7 +78,7 @@ export function growthFigures(backtest: Backtest): [growth: Figure, drawdown: Fi
     const line = { ...falls.lines[own], colour: own };
     if (yardstick < 0 || result.method === backtest.results.at(yardstick)?.method)
       return { name: line.label, lines: [line] };
-    // Filled, since among many methods two may share a colour.
+    // The yardstick is filled, since among many methods two may share a colour.
     return {
       name: line.label,
       lines: [line, { ...falls.lines[yardstick], colour: yardstick, style: 'filled' }],
@@ -143,7 +143,7 @@ export function breachFigures(backtest: Backtest): Figure[] {
     const [limits, breached] = [values.map((value) => (last = value ?? last)), new Set(dates)];
     const isBreach = (t: number): boolean =>
       breached.has(dateName(backtest.dates, backtest.dates ? t : backtest.window + t));
-    // Of the dates that one point stands for it shows a breach, or else the largest move, so that thinning hides neither.
+    // A point shows a breach among its periods, or else their largest move, so that thinning hides neither.
     const shown = positions.map((_, i) => {
       const [start, end] = stretch(positions, i);
       const all = Array.from({ length: end - start }, (__, k) => start + k);
@@ -197,7 +197,7 @@ export function riskFigure(backtest: Backtest): Figure {
     ),
     Math.ceil(results[0].returns.length / 3),
   );
-  // There is a forecast only on the dates that trade.
+  // The mean skips nulls, since there is a forecast only at a rebalance.
   const rolling = (values: ArrayLike<number | null>): (number | null)[] =>
     positions.map((t) => {
       const recent = Array.from({ length: span }, (_, back) => (t < back ? NaN : values[t - back])).filter(

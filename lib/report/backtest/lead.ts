@@ -4,7 +4,7 @@ import type { MethodResult } from '../../backtest/result';
 import { usesMean } from '../../portfolio/goal';
 import { followsRule } from './tables';
 
-/** What the rule aims at, of which less is better. Null where a result has no such figure. */
+/** The figure that the rule aims at, signed so that less is better. Null where a result has no such figure. */
 export function lossOf(
   { sharpeRatio, standardDeviation, active }: MethodResult,
   backtest: Backtest,

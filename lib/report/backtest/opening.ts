@@ -15,7 +15,7 @@ import { followsRule, resultName } from './tables';
 
 // On returns whose volatility clusters, the test rejects a true null about twice as often as its p says.
 const SIGNIFICANCE = 0.025;
-// The test of variances is asymptotic, and a risk ratio from a handful of dates is noise.
+// The test of variances is asymptotic, and a bias ratio from a handful of periods is noise.
 const FEWEST_TO_TEST = 60;
 const FEWEST_DATES = 20;
 const NOTABLE_LEVERAGE = 1.1;
@@ -48,7 +48,7 @@ function rivalIn(backtest: Backtest): Rival | undefined {
 
 type Measure = (of: Pick<MethodResult, 'returns'>) => string;
 
-/** A return of under a year is not made yearly, which would claim more than happened. */
+/** A return over less than a year is not made annual, which would claim more than happened. */
 function measuresOf({ unit, periodsPerYear, results }: Backtest): {
   span: string;
   growth: Measure;

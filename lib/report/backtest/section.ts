@@ -18,7 +18,7 @@ import { yearlyTable } from './yearly-returns';
 
 const SMALL_TABLE = { columns: 4, rows: 12 };
 
-/** Its groups then give their modes by place, since the names have changed. */
+/** The backtest with the names to show. Its groups give their modes by place, since the modes' names have changed. */
 function forDisplay(backtest: Backtest): Backtest {
   const groups = backtest.groups.map((group) =>
     'mode' in group && typeof group.mode === 'string'

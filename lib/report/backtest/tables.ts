@@ -9,7 +9,7 @@ import { wholeIn } from '../../series/unit';
 import { limitTexts, rateText, settingsLines } from '../portfolio-tables';
 import { confidenceOf, periodName } from '../wording';
 
-/** The columns that the paper abbreviates. */
+/** The headings of the columns that the paper abbreviates. */
 interface Headings {
   readonly mean: string;
   readonly deviation: string;
@@ -25,17 +25,17 @@ export const PLAIN: Headings = {
   test: 'p of volatility',
 };
 
-/** Whether its weights are the user's own, given or from a strategy. */
+/** Whether a result's weights are the user's own, given or from a strategy. */
 export function isOwn({ policy }: MethodResult): boolean {
   return policy !== 'rule' && policy !== 'equal';
 }
 
-/** Whether the rule chose its weights, within the limits. */
+/** Whether the rule chose a result's weights, within the limits. */
 export function followsRule({ policy }: MethodResult): boolean {
   return policy === 'rule';
 }
 
-/** "99% VaR" */
+/** The name of the value at risk at a level, such as "99% VaR" for 0.01. */
 export function valueAtRiskName(level: number): string {
   return `${confidenceOf(level)} VaR`;
 }
@@ -191,7 +191,7 @@ export function leagueTables(backtest: Backtest, headings: Headings): Table[] {
   const leagues = groups.map((only) =>
     league(
       backtest,
-      // Fixed weights may be short all the same.
+      // The title does not say long-only over a user's own weights, which may be short all the same.
       only && !backtest.results.some((result) => isOwn(result) && result.longOnly)
         ? 'Long-only portfolios'
         : 'Portfolios',
@@ -218,7 +218,7 @@ export function forecastTables(backtest: Backtest): Table[] {
   );
 }
 
-/** The backtest's own warnings, and then one of each code from its fits. */
+/** The backtest's own warnings, and then one warning of each code from its fits. */
 export function backtestWarnings({ warnings, results, windows: count }: Backtest): string[] {
   const windows = counted(count, 'window');
   const all = results.flatMap(({ method, warnings: own }) => own.map((warning) => ({ method, ...warning })));

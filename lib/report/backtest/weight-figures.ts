@@ -14,10 +14,10 @@ import { type Grouping, groupingsOf, type ListedGroups, listedGroups } from './w
 
 // The most numbers in all the figures of weights together.
 const WEIGHTS_BUDGET = 150_000;
-// Weights move much from date to date, and are easier to read as means over stretches.
+// Weights move much from period to period, and are easier to read as means over several periods.
 const MOST_POINTS = 120;
 const MOST_HOLDINGS = 12;
-// Less than this is what a solver leaves behind.
+// A weight below this is what a solver leaves behind.
 const NEGLIGIBLE = 1e-6;
 
 function viewOf(

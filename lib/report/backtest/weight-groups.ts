@@ -11,19 +11,19 @@ export interface Grouping {
   readonly title: string;
   readonly note: string;
   readonly labels: readonly string[];
-  /** One date's weights, summed for each label. */
+  /** One period's weights, summed for each label. */
   readonly sums: (result: MethodResult, t: number) => ArrayLike<number>;
   /** Whether every weight counts exactly once, so that the lines may be stacked. */
   readonly isPartition: boolean;
 }
 
 export interface ListedGroups {
-  /** What they are all groups of, such as "Sector". */
+  /** What all the groups are groups of, such as "Sector". */
   readonly kind: string;
   readonly groups: readonly { readonly label: string; readonly entries: readonly number[] }[];
 }
 
-/** The limits' groups of several entries, other than the modes'. The command names them as in: Sector "Energy". */
+/** The limits' groups of several assets, other than the modes'. The command names them as in: Sector "Energy". */
 export function listedGroups(backtest: Backtest): ListedGroups {
   const { names } = backtest;
   const listed = backtest.groups
@@ -99,7 +99,7 @@ function byRank({ names: { length: size }, results }: Backtest): Grouping {
   };
 }
 
-/** From the sums that the backtest itself has made, for the groups that weigh most in the first portfolio. */
+/** A grouping from the backtest's own sums, for the groups that weigh most in the first portfolio. */
 function bySummedGroup(
   { results: [{ byGroup: all }] }: Backtest,
   field: 'weights' | 'activeWeights',

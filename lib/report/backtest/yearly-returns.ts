@@ -25,7 +25,7 @@ function openEnds(dates: readonly string[]): { early: boolean; late: boolean } {
   if (first.length === 'YYYY'.length) return { early: false, late: false };
   const gap = dates.length > 1 ? median(gapsBetween(dates)) : 1;
   if (gap >= SHORTEST_MONTH_DAYS) {
-    // By months, since such a date may be any day of its period.
+    // The room is counted in months, since such a date may be any day of its period.
     const months = Math.round(gap / 30.4);
     const monthOf = (date: string): number => Number(date.slice(5, 7));
     return { early: monthOf(first) > months, late: monthOf(last) + months <= 12 };
@@ -44,7 +44,7 @@ function yearsOf(dates: readonly string[]): Year[] {
   return starts.map((start, y) => ({ name: nameAt(start), start, end: starts.at(y + 1) ?? dates.length }));
 }
 
-/** Null for a series with no dates. */
+/** Each portfolio's return in each calendar year. Null for a series with no dates. */
 export function yearlyTable(backtest: Backtest): PageTable | null {
   const [{ dates, unit }, results] = [backtest, returnLines(backtest)];
   if (dates === undefined) return null;

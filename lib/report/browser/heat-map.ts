@@ -5,7 +5,7 @@ const LINE_HEIGHT = 11;
 const NUMBERS_WIDTH = 22;
 const KEY_HEIGHT = 40;
 
-/** White at zero, toward blue at 1 and red at −1. */
+/** A correlation's colour: white at zero, toward blue at 1 and red at −1. */
 function shade(correlation: number): string {
   const strength = Math.abs(correlation) ** 0.75;
   const end = correlation >= 0 ? [18, 84, 148] : [184, 44, 56];
@@ -36,7 +36,7 @@ function drawKey(
   context.fillText(`≥ ${high.toFixed(2)}`, left + width, top + 21);
 }
 
-/** Outlines each on the diagonal. Their numbers stand at `right`. */
+/** Outlines each cluster on the diagonal. The clusters' numbers stand at `right`. */
 function drawClusters(
   context: CanvasRenderingContext2D,
   sizes: readonly number[],

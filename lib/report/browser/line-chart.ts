@@ -14,7 +14,7 @@ const WHOLE_STEPS = [1, 10, 100, 1e3, 1e4, 1e5].flatMap((power) => [power, 2 * p
 
 type View = LineChart['views'][number];
 
-/** The legend shows a line's own value, though it be stacked. With the pointer elsewhere, that is its last. */
+/** The legend shows a line's own value even where it is stacked, or its last value when the pointer is elsewhere. */
 function seriesOf(
   { label, style, values }: Line,
   colour: string,

@@ -3,14 +3,14 @@
 export interface Line {
   label: string;
   values: (number | null)[];
-  /** Its place in the palette, if not that among its lines. */
+  /** The line's place in the palette. By default its place among the lines. */
   colour?: number;
   style?: 'bold' | 'filled' | 'points';
 }
 
 export interface LineChart {
   kind: 'lines';
-  /** Seconds since 1970 where `dates` is set. */
+  /** The points of the horizontal axis, in seconds since 1970 where `dates` is set. */
   x: number[];
   /** How many characters of an ISO date to show, or 0 for an axis of plain numbers. */
   dates: number;
@@ -29,7 +29,7 @@ export interface HeatMap {
   labels: readonly string[];
   /** The lower triangle by rows, with its diagonal, in hundredths. */
   hundredths: number[];
-  /** Where the labels are ordered by cluster: each one's size, and the correlations at the ends of the colours. */
+  /** Where the labels are ordered by cluster: each cluster's size, and the correlations at the ends of the colours. */
   clusters?: { sizes: number[]; scale: [low: number, high: number] };
 }
 

@@ -21,7 +21,7 @@ function monthOf(seconds: number): number {
   return 12 * date.getUTCFullYear() + date.getUTCMonth();
 }
 
-/** At most about `most`, and no finer than the dates, which have `dateLength` characters. */
+/** Gives at most about `most` ticks, no finer than the dates, which have `dateLength` characters. */
 export function timeTicks(from: number, to: number, most: number, dateLength: number): number[] {
   const least = (to - from) / most;
   const short = [
@@ -35,7 +35,7 @@ export function timeTicks(from: number, to: number, most: number, dateLength: nu
     .filter((tick) => tick >= from);
 }
 
-/** Short, with the larger unit on a second line wherever it changes. */
+/** Short labels for the ticks, with the larger unit on a second line wherever it changes. */
 export function tickLabels(ticks: readonly number[]): string[] {
   const dates = ticks.map((tick) => new Date(1000 * tick));
   const hasTimes = ticks.some((tick) => tick % (24 * HOUR) !== 0);

@@ -18,7 +18,7 @@ import { ofPlainFit } from './tables';
 const MOST_DATES = 1500;
 const MOST_PAIRS = 6;
 const MOST_PAIRED_LABELS = 300;
-// The density is averaged over this many dates.
+// The density is averaged over this many periods.
 const DENSITY_DATES = 100;
 const DENSITY_POINTS = 160;
 
@@ -128,21 +128,24 @@ function densityFigure(correlations: Float64Array, note: string): Figure {
   };
 }
 
-/** Steps of the golden ratio, which no mode's size lines up with. */
-function scatteredEntries(count: number): Int32Array {
+/** A sample of the assets, in steps of the golden ratio, which no mode's size lines up with. */
+function scatteredAssets(count: number): Int32Array {
   if (count <= MOST_HEAT_LABELS) return Int32Array.from(Array(count).keys());
   return Int32Array.from(
     new Set(Array.from({ length: MOST_HEAT_LABELS }, (_, i) => Math.floor(count * ((i * 0.6180339887) % 1)))),
   ).sort();
 }
 
-/** For a method that has no modes. Entries that cannot be traded have no correlations of their own to show. */
-function entryRows(
+/**
+ * The heat map for a method that has no modes. Assets that cannot be traded have no correlations of their own to
+ * show.
+ */
+function assetRows(
   { covariance, tradable, names }: InternalForecast,
-  entries: Int32Array,
+  assets: Int32Array,
   date: string,
 ): Row[] {
-  const kept = entries.filter((i) => tradable[i]);
+  const kept = assets.filter((i) => tradable[i]);
   if (kept.length < 2) return [];
   const { figure, clusters } = heatFigure(
     `Correlations on ${date}`,
@@ -152,7 +155,7 @@ function entryRows(
   return [clusters ? [figure, clusters] : [figure]];
 }
 
-/** `layout` is the model's, with the names to show. */
+/** The figures of a model over its series. `layout` is the model's layout, with the names to show. */
 export function fitFigures(model: Model, series: TensorSeries, layout: Layout): Row[] {
   const forecaster = new Forecaster({ ...dataOf(model), layout });
   const { dynamics } = forecaster;
@@ -162,12 +165,12 @@ export function fitFigures(model: Model, series: TensorSeries, layout: Layout): 
   const paths = typical.map((correlation, k) =>
     correlation.length > 1 ? new ModePaths(dynamics.modes[k], correlation) : undefined,
   );
-  const entries = scatteredEntries(model.names.length);
-  const pairMeans = new Float64Array((entries.length * (entries.length - 1)) / 2);
+  const assets = scatteredAssets(model.names.length);
+  const pairMeans = new Float64Array((assets.length * (assets.length - 1)) / 2);
   const periods = periodsPerYearOf(series.dates);
   const volatility: number[] = [];
   const lastDate = dateName(series.dates, series.length - 1);
-  let ofEntries: Row[] = [];
+  let ofAssets: Row[] = [];
 
   for (const [t, state] of forecaster.statesOver(series, columnsIn(series, dataOf(model)))) {
     if (drawn.has(t)) {
@@ -180,8 +183,8 @@ export function fitFigures(model: Model, series: TensorSeries, layout: Layout): 
     }
     if (!averaged.has(t)) continue;
     const forecast = forecaster.forecast(state);
-    if (t === series.length - 1 && paths.length === 0) ofEntries = entryRows(forecast, entries, lastDate);
-    belowDiagonal(toCorrelation(forecast.covariance.block(entries))).forEach(
+    if (t === series.length - 1 && paths.length === 0) ofAssets = assetRows(forecast, assets, lastDate);
+    belowDiagonal(toCorrelation(forecast.covariance.block(assets))).forEach(
       (value, pair) => (pairMeans[pair] += value / averaged.size),
     );
   }
@@ -197,7 +200,7 @@ export function fitFigures(model: Model, series: TensorSeries, layout: Layout): 
       views: [{ name: 'total', lines: [{ label: 'volatility', values: volatility }] }],
     },
   };
-  const which = entries.length < model.names.length ? 'a sample of ' : 'all ';
+  const which = assets.length < model.names.length ? 'a sample of ' : 'all ';
   const density =
     pairMeans.length > 0
       ? [
@@ -212,6 +215,6 @@ export function fitFigures(model: Model, series: TensorSeries, layout: Layout): 
     return mode?.rows(axis, subject, lastDate, ofPlainFit(model)) ?? [];
   });
   // A static method's volatility is one flat line.
-  if (volatility.every((value) => value === volatility[0])) return [...ofEntries, ...ofModes, density];
-  return [[total, ...density], ...ofEntries, ...ofModes];
+  if (volatility.every((value) => value === volatility[0])) return [...ofAssets, ...ofModes, density];
+  return [[total, ...density], ...ofAssets, ...ofModes];
 }

@@ -1,4 +1,4 @@
-// What a model says of the next date, in a few sentences.
+// What a model says of the next period, in a few sentences.
 import { counted } from '../../base/errors';
 import { fixed } from '../../base/table';
 import { dot, indicesWhere, mean, median, standardDeviation } from '../../linalg/vectors';
@@ -12,10 +12,10 @@ import { wholeIn } from '../../series/unit';
 import type { KeyFigure, Opening } from '../page/section';
 import { MISFIT_SENTENCE, periodName, roughPercent } from '../wording';
 
-/** Each date's mean return, over those of `entries` that have one. */
-function equalWeightReturns(model: Model, series: TensorSeries, entries: Int32Array): Float64Array {
+/** Each period's mean return, over those of the `assets` that have one. */
+function equalWeightReturns(model: Model, series: TensorSeries, assets: Int32Array): Float64Array {
   const order = columnsIn(series, dataOf(model));
-  const columns = entries.map((i) => order?.[i] ?? i);
+  const columns = assets.map((i) => order?.[i] ?? i);
   return Float64Array.from({ length: series.length }, (_, t) => {
     const row = rowOf(series.values, t, model.names.length);
     return mean(pickColumns(row, columns, row.length).filter((value) => !Number.isNaN(value)));
@@ -25,8 +25,8 @@ function equalWeightReturns(model: Model, series: TensorSeries, entries: Int32Ar
 export function modelOpening(model: Model, series: TensorSeries): Opening {
   const { names, lastDate, length, method, warnings } = model;
   const { covariance, tradable } = model.forecast();
-  const entries = indicesWhere(names.length, (i) => tradable[i]);
-  const count = entries.length;
+  const assets = indicesWhere(names.length, (i) => tradable[i]);
+  const count = assets.length;
   const periods = periodsPerYearOf(series.dates);
   const period = periodName(periods);
   const subject = `This model forecasts the risk of ${counted(names.length, 'asset')} by the method ${method}, from ${counted(length, period)} of returns${lastDate === null ? '' : ` up to ${lastDate}`}.`;
@@ -36,9 +36,9 @@ export function modelOpening(model: Model, series: TensorSeries): Opening {
   const stated = (volatility: number): string =>
     roughPercent((volatility * Math.sqrt(periods ?? 1)) / wholeIn(model.unit));
   const all = covariance.diagonal().map(Math.sqrt);
-  const volatilities = Float64Array.from(entries, (i) => all[i]).sort();
+  const volatilities = Float64Array.from(assets, (i) => all[i]).sort();
   const typical = stated(median(volatilities));
-  const past = equalWeightReturns(model, series, entries);
+  const past = equalWeightReturns(model, series, assets);
   const before = past.length > 1 ? stated(standardDeviation(past)) : null;
   const againstPast =
     before === null ? '' : `, against ${before} over the ${counted(past.length, period)} shown`;

@@ -8,7 +8,7 @@ import { formatShape, sumByMode } from '../../series/shape';
 import { largestOf } from '../largest';
 import { allowanceSentences, periodName } from '../wording';
 
-/** Follows a title, where what it shows is not of the method's own covariance. */
+/** A remark to follow a title, where the table or figure is not of the method's own covariance. */
 export function ofPlainFit({ method, plainMethod }: Model): string {
   return plainMethod === null
     ? ''
@@ -31,7 +31,7 @@ export function forecastDate(model: Model, horizon = 1, cumulative = false): str
 
 export function modelHeadline(model: Model): string {
   const { method, shape, names, length, lastDate, mean, modes, variances } = model;
-  // With one mode the two forms are the same.
+  // With one mode, separable and entrywise variances are the same.
   const form = modes.length > 1 ? `, ${variances} variances` : '';
   const assets = counted(names.length, 'asset');
   return `${method} on ${shape.length > 1 ? `${formatShape(shape)} (${assets})` : assets}, ${counted(length, modelPeriod(model))}${lastDate ? ` to ${lastDate}` : ''}; ${mean.kind} mean${form}`;

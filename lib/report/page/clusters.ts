@@ -2,14 +2,14 @@
 import { sideOf } from '../../linalg/matrices';
 
 interface Branch {
-  /** In the order in which they are drawn. */
+  /** The branch's rows of the matrix, in the order in which they are drawn. */
   readonly leaves: number[];
-  /** How many merges came before its own, or −1 for a leaf. */
+  /** How many merges came before the branch's own, or −1 for a leaf. */
   readonly step: number;
   readonly children: readonly Branch[];
 }
 
-/** Each is turned so that the two ends that meet are the most correlated. */
+/** Joins two lists of leaves. Each is turned so that the two ends that meet are the most correlated. */
 function joined(left: number[], right: number[], between: (i: number, j: number) => number): number[] {
   const ways = [left, left.toReversed()].flatMap((a) => [right, right.toReversed()].map((b) => [a, b]));
   const seam = ([a, b]: number[][]): number => between(a[a.length - 1], b[0]);
@@ -43,7 +43,7 @@ function treeOf(correlation: Float64Array): Branch {
   return branches[open[0]];
 }
 
-/** `count` lists of rows. One after another, they are the order of the whole tree. */
+/** Gives `count` clusters, as lists of rows. One after another, they are the order of the whole tree. */
 export function clustersOf(correlation: Float64Array, count: number): number[][] {
   const root = treeOf(correlation);
   const firstUndone = Math.max(0, root.leaves.length - count);

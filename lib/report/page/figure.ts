@@ -14,7 +14,7 @@ export function spaced(count: number, most: number): number[] {
   return Array.from({ length: most }, (_, i) => Math.round((i * (count - 1)) / (most - 1)));
 }
 
-/** The dates from just after the point drawn before, up to point `i`. */
+/** The periods that point `i` stands for: from just after the point before it, up to itself. */
 export function stretch(positions: readonly number[], i: number): [start: number, end: number] {
   return [i > 0 ? positions[i - 1] + 1 : 0, positions[i] + 1];
 }

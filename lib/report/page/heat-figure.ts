@@ -6,9 +6,9 @@ import { clustersOf } from './clusters';
 import type { Figure } from './figure';
 import type { PageTable } from './section';
 
-/** The paper's 440 entries all fit. The triangle then takes about 400 kB. */
+/** The paper's 440 assets all fit. The triangle then takes about 400 kB. */
 export const MOST_HEAT_LABELS = 500;
-// Up to here the user's order says more than clusters would, as with deciles.
+// With up to this many labels, the user's order says more than clusters would, as with deciles.
 const MOST_UNCLUSTERED = 12;
 const MOST_CLUSTERS = 10;
 const LABELS_PER_CLUSTER = 5;
@@ -19,7 +19,7 @@ const NARROWEST_SCALE = 20;
 
 interface Correlations {
   readonly labels: readonly string[];
-  /** Row-major, with a row for each label. */
+  /** The correlation matrix, row-major, with a row for each label. */
   readonly matrix: Float64Array;
 }
 
@@ -58,7 +58,7 @@ function clusterTable({ labels, matrix }: Correlations, clusters: readonly numbe
   };
 }
 
-/** `total` is how many labels there are, of which these may be some. */
+/** A heat map and its clusters. `total` is the number of all labels, of which `correlations` may have only some. */
 export function heatFigure(
   title: string,
   correlations: Correlations,

@@ -5,7 +5,7 @@ import type { Figure } from './figure';
 export interface KeyFigure {
   label: string;
   value: string;
-  /** What to read it against, or what it is of. */
+  /** What to read the value against, or what it is of. */
   detail: string;
 }
 
@@ -27,14 +27,14 @@ export interface TableViews {
   views: { name: string; table: PageTable }[];
 }
 
-/** Side by side, where there is room. */
+/** Figures and tables that stand side by side, where there is room. */
 export type Row = readonly (Figure | PageTable | TableViews)[];
 
 export interface Section {
   title: string;
   opening: Opening;
   rows: readonly Row[];
-  /** How it was run, for whoever would repeat it. */
+  /** How the result was made, for whoever would repeat it. */
   settings: readonly string[];
   warnings: readonly string[];
 }

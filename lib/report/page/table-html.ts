@@ -34,7 +34,7 @@ function contentHtml({ header, rows, nameColumns = 1, note, bars, tints }: PageT
 }
 
 export function tableHtml(table: PageTable): string {
-  // The width to ask for, so that tables share a row only where each has room.
+  // The columns set the width to ask for, so that tables share a row only where each has room.
   const columns = (table.rows.at(0) ?? []).length + (table.bars ? 2 : 0);
   return `<div class="table" style="--columns:${columns}"><h3>${escape(table.title)}</h3>${contentHtml(table)}</div>`;
 }

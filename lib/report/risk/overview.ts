@@ -12,7 +12,7 @@ import { confidenceOf } from '../wording';
 export interface Measured {
   readonly name: string;
   readonly worth: number | null;
-  /** One for each horizon. */
+  /** The portfolio's risk over each horizon. */
   readonly risks: readonly PortfolioRisk[];
   readonly stress: readonly StressTest[];
 }

@@ -46,7 +46,7 @@ function rescaled(risk: PortfolioRisk, factor: number): PortfolioRisk {
   };
 }
 
-/** The largest either way, so that a hedge shows, and then one row for all the rest. */
+/** A table of the largest contributions of either sign, so that a hedge shows, and then one row for all the rest. */
 function contributionsTable(
   risk: PortfolioRisk,
   { name, labels, weights, contributions }: RiskBreakdown,
@@ -79,7 +79,7 @@ function contributionsTable(
       ...shown.map((i) => row(labels[i], [i])),
       ...(rest.length > 0 ? [row(counted(rest.length, 'other'), rest)] : []),
     ],
-    // The rest have no bar, which could dwarf the others.
+    // The row for the rest has no bar, which could dwarf the others.
     bars: [...shown.map((i) => contributions[i]), ...(rest.length > 0 ? [0] : [])],
     note:
       betas &&
@@ -94,7 +94,7 @@ export function riskSection(portfolio: Measured, periodsPerYear: number | null):
   const { modes } = displayLayout(layout);
   const gross = sumOfMagnitudes(given.weights);
   const inMoney = gross > LARGEST_GROSS_FRACTION;
-  // Not the net sum, which in a book of longs and shorts may be nothing.
+  // Money is scaled by the gross exposure, since the net sum of longs and shorts may be nothing.
   const whole = inMoney ? gross : 1;
   const risks = portfolio.risks.map((own) =>
     rescaled({ ...own, byMode: own.byMode.map((mode, k) => ({ ...mode, ...modes[k] })) }, 1 / whole),

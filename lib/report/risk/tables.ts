@@ -10,7 +10,7 @@ import { largestOf } from '../largest';
 import { ALLOWANCE_SENTENCE, confidenceOf, hasAllowance, periodName } from '../wording';
 import { horizonsTable, type Measured, stressTable } from './overview';
 
-/** "the 10 trading days after 2024-01-31" */
+/** The horizon in words, such as "the 10 trading days after 2024-01-31". */
 export function riskPeriod({ horizon, lastDate }: PortfolioRisk, period: string): string {
   const span = horizon === 1 ? period : counted(horizon, period);
   return lastDate === null ? `the next ${span}` : `the ${span} after ${lastDate}`;
@@ -71,7 +71,7 @@ export function tailsTable(
   };
 }
 
-/** Only a factor model has one. */
+/** The table of common and specific risk, which only a factor model has. */
 export function sourcesTables({ commonShare, specificShare }: PortfolioRisk): Table[] {
   if (commonShare === undefined || specificShare === undefined) return [];
   return [
@@ -125,11 +125,11 @@ function holdingsTable(risk: PortfolioRisk): Table {
 }
 
 export function breakdownsOf({ byMode, byCharacteristic }: PortfolioRisk): RiskBreakdown[] {
-  // A vector's one mode is its entries.
+  // A vector's one mode is its assets, which have a table of their own.
   return [...(byMode.length > 1 ? byMode : []), ...byCharacteristic];
 }
 
-/** The details are those of the first horizon. */
+/** All the tables of one portfolio's risk. The details are those of the first horizon. */
 export function riskTables({ risks, stress, worth }: Measured, periodsPerYear: number | null): Table[] {
   const [[risk], amountText] = [risks, (amount: number): string => fixed(amount, 2)];
   return [
