@@ -245,7 +245,45 @@ test('maxHoldings and minPosition are met, near the best of every choice of asse
   expect(Math.max(...gaps.map(Math.abs))).toBeLessThan(1e-8);
 });
 
+test('minPosition holds for short positions too, at the best of every choice of sides', () => {
+  const bounds = [
+    [-Infinity, -0.2],
+    [0, 0],
+    [0.2, Infinity],
+  ];
+  const choices = range(81)
+    .map((code) => range(4).map((i) => bounds[Math.floor(code / 3 ** i) % 3]))
+    .filter((choice) => choice.some(([least]) => least > 0));
+  const shorts = range(10).map((seed) => {
+    const { normal } = random(seed);
+    const forecast = {
+      mean: [0, 0, 0, 0],
+      covariance: denseCovariance(range(16).map((at) => (at % 5 === 0 ? 1 : 0.3))),
+    };
+    const benchmark = [1.3, -0.15 + 0.02 * normal(), 0.1 * normal(), 0.1 * normal()];
+    const { weights, trackingError } = minVariance(forecast, { benchmark, minPosition: 0.2 });
+    const each = choices.map(
+      (choice) =>
+        minVariance(forecast, {
+          benchmark,
+          minWeight: choice.map(([least]) => least),
+          maxWeight: choice.map(([, most]) => most),
+        }).trackingError,
+    );
+    expect(weights.every((weight) => weight === 0 || Math.abs(weight) >= 0.2)).toBe(true);
+    expect(trackingError).toBeCloseTo(Math.min(...each), 9);
+    return weights.includes(-0.2);
+  });
+  expect(shorts).toContain(true);
+});
+
 describe('orders', () => {
+  test.each([1, -1])('never take a position of sign %d past 0, though the nearest lot would', (sign) => {
+    // Of 18 shares 1 is wanted. Two lots come nearer to that than one, but would change the side.
+    const { shares } = orders([sign * 0.001], { prices: [1], worth: 1000, shares: [sign * 18], lot: 10 });
+    expect([...shares]).toEqual([sign * 8]);
+  });
+
   test('are whole lots, within the cash, and near the weights', () => {
     for (const seed of range(200)) {
       const { uniform } = random(seed);

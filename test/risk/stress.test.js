@@ -101,6 +101,17 @@ test('in a replay a holiday earns 0, and a delisted asset keeps its last price',
   expect(stressTest(forecast, { A: 1 }, { replay }).returns).toBeNear([0.21, 0.1], 1e-14);
 });
 
+test.each([
+  [4, 0.2],
+  [5, 0.05],
+])('in a replay an asset that lacks its first %d returns makes %d', (lacking, made) => {
+  // Four missing returns may be a holiday. After five the asset was not yet listed, and moves by its beta of 0.5.
+  const rows = range(6).map((t) => [t < lacking ? null : t === lacking ? 20 : 0, t === 0 ? 10 : 0]);
+  const replay = tensorSeries(rows, { names: ['A', 'B'], unit: 'percent', missing: 'keep' });
+  const forecast = { mean: [0, 0], covariance: denseCovariance([1, 0.5, 0.5, 1]), names: ['A', 'B'] };
+  expect(stressTest(forecast, { A: 1 }, { replay }).return).toBeCloseTo(made, 14);
+});
+
 test('a scenario that has no meaning is refused by name', () => {
   const model = modelBy('factor');
   const trying = (scenario) => () => stressTest(model, equal, scenario);
