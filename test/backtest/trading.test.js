@@ -347,7 +347,7 @@ describe('expectedReturns', () => {
       'MISSING_VALUES',
       `"${names[1]}" on ${dates[130]}`,
     ],
-    [guesses.map((row) => row.map((value) => 252 * value)), {}, 'INVALID_INPUT', 'for one date'],
+    [guesses.map((row) => row.map((value) => 252 * value)), {}, 'INVALID_INPUT', 'for one period'],
   ])('is refused where it does not fit, case %#', async (values, more, code, words) => {
     await expect(run(values, more)).rejects.toRefuse(code, words);
   });
@@ -395,7 +395,7 @@ test('the result and the report state every setting', async () => {
   const page = renderReport({ backtest: result });
   for (const words of [
     'rebalanced every month (4 times)',
-    'risk aversion 7, over a holding period of 21 dates',
+    'risk aversion 7, over a holding period of 21 periods',
     '12 bps',
     '2.5% a year',
     'each weight at least -10%',
@@ -403,7 +403,7 @@ test('the result and the report state every setting', async () => {
     'each a1 / a2 / a3 at most 40%',
     'at least 30%',
     '(a1_b1 + a2_b1) from 0% to 70%',
-    'leverage at most 1.3',
+    'gross exposure at most 1.3',
     'turnover at most 25%',
     '5 holdings',
     'given expected returns',

@@ -160,7 +160,16 @@ test('study prints mean losses, and says when it thins the dates', async () => {
     results: [{ meanLoss, standardError }],
   } = await study({ shape: [2, 3], lengths: [100], replications: 2, methods: ['tdcc-s'], lossEvery: 5 });
   expect(stdout).toContain(`${meanLoss.toFixed(4)} (${standardError.toFixed(4)})`);
-  expect(stdout).toContain('one date in every 5');
+  expect(stdout).toContain('one period in every 5');
+});
+
+test('fit takes no limits, and so says which command limits the gross exposure', () => {
+  const rows = series.dates.map((date, t) => {
+    const [own, other] = series.values.subarray(6 * t);
+    return `${date},${own},${1.01 * own + 0.001 * other}`;
+  });
+  const { stderr } = tdcc(['fit', write(['date,A,B', ...rows].join('\n')), '--method', 'static-s']);
+  expect(stderr).toContain('(tdcc weights --max-leverage)');
 });
 
 test('styles, and then weights by ticker', () => {

@@ -30,7 +30,7 @@ const [walk, readme] = [scratch(), scratch()];
 test('the walk-through runs, and gives what it says', () => {
   const { stdout, stderr } = runPage('docs/walkthrough.md', walk);
   expect(stderr).toContain('Of 18 entries, 3 start late, 1 ends early');
-  expect(stdout).toMatch(/Added \d+ dates[^]*1% value at risk[^]*Contributions by Sector[^]*Trades/);
+  expect(stdout).toMatch(/Added \d+ dates[^]*99% VaR[^]*Contributions by Sector[^]*Trades/);
   const [held, wanted] = ['held.csv', 'wanted.csv'].map((name) => weightsIn(walk.path(name)));
   expect([sum(held), sum(wanted)]).toBeNear([1, 1], 1e-9);
   expect([held.at(-1), wanted.at(-1)]).toEqual([0, 0]);

@@ -63,7 +63,7 @@ test('risk prints money, sums by a characteristic, and writes the contributions'
     path('risk.csv'),
   ]);
   const risk = portfolioRisk(model, { a1_b1: 0.6, a3_b1: 0.4 });
-  expect(stdout).toMatch(new RegExp(`1% value at risk .*% +${(10 * risk.tails[0].valueAtRisk).toFixed(2)}`));
+  expect(stdout).toMatch(new RegExp(`99% VaR .*% +${(10 * risk.tails[0].valueAtRisk).toFixed(2)}`));
   expect(stdout).toMatch(/Oil +60.00%[^]*\(none\) +40.00%/);
   expect(stderr).toMatch(/no Sector .*a3_b1/);
   expect(linesOf(path('risk.csv'))[1]).toEqual(
@@ -71,10 +71,12 @@ test('risk prints money, sums by a characteristic, and writes the contributions'
   );
 });
 
-test('a forecast says whether it is for one date or for their sum', () => {
-  expect(tdcc(['forecast', saved, '--horizon', '10']).stdout).toMatch(/one date alone[^]*--cumulative/);
+test('a forecast says whether it is for one period or for their sum', () => {
+  expect(tdcc(['forecast', saved, '--horizon', '10']).stdout).toMatch(
+    /one trading day alone[^]*--cumulative/,
+  );
   expect(tdcc(['forecast', saved, '--horizon', '10', '--cumulative']).stdout).toContain(
-    'the sum of the 10 dates',
+    'the sum of the 10 trading days',
   );
   expect(tdccJson(['forecast', saved, '--horizon', '10', '--cumulative']).covariance).toEqual([
     ...model.forecast({ horizon: 10, cumulative: true }).covariance.toDense(),

@@ -105,7 +105,7 @@ describe('weights', () => {
     );
   });
 
-  test('takes groups from a column, and says which entries have none', () => {
+  test('takes groups from a column, and says which assets have none', () => {
     const { stdout, stderr } = tdcc([
       'weights',
       model,
@@ -120,7 +120,7 @@ describe('weights', () => {
       [4, 5],
     ].map((entries) => ({ entries, max: 0.3 }));
     expect(JSON.parse(stdout).weights).toBeNear(minVariance(forecast, { groups }).weights, 1e-12);
-    expect(stderr).toMatch(/no Sector for 1 entry.*a1_b1/);
+    expect(stderr).toMatch(/no Sector for 1 asset.*a1_b1/);
     const flags = ['--methods', 'equal', '--characteristics', firms, '--groups', 'Sector:max=0.6'];
     expect(tdccJson(['backtest', file, ...flags]).warnings).toMatchObject([
       { code: 'MISSING_CHARACTERISTICS' },
@@ -209,7 +209,7 @@ test("backtest takes the library's options, and its heading states them", async 
     informationRatio: results[0].informationRatio,
   });
   expect(tdcc(args).stdout).toMatch(
-    /log returns[^]*every month[^]*each mode1 at most 50%; leverage at most 1.2; turnover at most 30%[^]*2% a year/,
+    /log returns[^]*every month[^]*each mode1 at most 50%; gross exposure at most 1.2; turnover at most 30%[^]*2% a year/,
   );
 });
 

@@ -18,10 +18,10 @@ describe('a backtest', () => {
     const [first, , equal] = results;
     const [best] = results.toSorted((a, b) => a.standardDeviation - b.standardDeviation);
     expect(figures).toEqual({
-      'Volatility a year': `${first.standardDeviation.toFixed(1)}%`,
-      'Return a year': inPercent(grown(first.returns) ** (252 / 600) - 1),
+      'Annual volatility': `${first.standardDeviation.toFixed(1)}%`,
+      'Annual return, compounded': inPercent(grown(first.returns) ** (252 / 600) - 1),
       'Worst fall from a peak': inPercent(first.maxDrawdown),
-      'Risk against forecast': first.heldRiskRatio.toFixed(2),
+      'Realised over predicted risk': first.heldRiskRatio.toFixed(2),
     });
     expect(text).toContain(`${best.method} turned out to have the lowest volatility`);
     expect(text).toContain(`against ${equal.standardDeviation.toFixed(1)}% with equal weights`);
@@ -53,7 +53,7 @@ describe('a backtest', () => {
 
   test('over a short span gives the whole return, and no verdict', async () => {
     const { text, figures, results } = await pageOf(series, { methods: ['static-s', 'equal'], window: 690 });
-    expect(parseFloat(figures['Return in all'])).toBeCloseTo(100 * (grown(results[0].returns) - 1), 1);
+    expect(parseFloat(figures['Total return'])).toBeCloseTo(100 * (grown(results[0].returns) - 1), 1);
     expect(Object.keys(figures)).toHaveLength(3);
     expect(text).toContain('too short');
   });
@@ -93,13 +93,18 @@ describe('a backtest', () => {
     expect(text).toContain(`${best.method} turned out to have the highest Sharpe ratio`);
   });
 
+  test('says that its returns are after costs where it pays only a fee on shorts', async () => {
+    const { page } = await pageOf(series, { methods: ['equal'], window: 690, borrowBps: 50 });
+    expect(textOf(page).match(/Compounded, [a-z ]+/g)).toEqual(Array(2).fill('Compounded, after costs'));
+  });
+
   test('is about fixed weights that come first, which no limit binds', async () => {
     const mine = { name: 'mine', weights: [0.5, 0.3, -0.2, 0, 0, 0] };
     const { text, figures, page, results } = await pageOf(series, {
       methods: [mine, 'static-s'],
       longOnly: true,
     });
-    expect(figures['Volatility a year']).toBe(`${results[0].standardDeviation.toFixed(1)}%`);
+    expect(figures['Annual volatility']).toBe(`${results[0].standardDeviation.toFixed(1)}%`);
     expect(text).toContain('sums to 60.0%, and the rest is cash');
     for (const words of [
       'min-variance and fixed portfolios',

@@ -18,8 +18,9 @@ test('it opens with the rarest loss, in percent and in money', () => {
   const { valueAtRisk, expectedShortfall } = risk.tails[1];
   expect(figures).toEqual({
     Volatility: `${risk.volatility.toFixed(1)}%`,
-    '1% value at risk': `${valueAtRisk.toFixed(1)}%`,
-    '1% expected shortfall': `${expectedShortfall.toFixed(1)}%`,
+    'Annual volatility': `${(risk.volatility * Math.sqrt(25.2)).toFixed(1)}%`,
+    '99% VaR': `${valueAtRisk.toFixed(1)}%`,
+    '99% expected shortfall': `${expectedShortfall.toFixed(1)}%`,
   });
   expect(text).toContain(`10 trading days after ${series.dates.at(-1)}`);
   expect(text).toContain(

@@ -207,7 +207,7 @@ export function leagueTables(backtest: Backtest, headings: Headings): Table[] {
   const unlimited = limited ? [...new Set(exempt.map(({ method }) => method))] : [];
   const note =
     `${headings === PLAIN ? 'The annual return and the volatility are the mean and the standard deviation of the returns, scaled to a year, and the Sharpe ratio' : `${mean} is the annual return and ${deviation} the volatility, and ${ratio}`} is the first${backtest.riskFree === 0 ? '' : ', less the risk-free rate,'} over the second. ` +
-    `Turnover is for one ${daily ? period : 'rebalance'}. The gross exposure is the mean of the long and short weights together. The bias ratio is realised over predicted risk${daily ? '' : `: the risk of every ${period}, over what was predicted at the last rebalance`}. ` +
+    `Turnover is for one ${daily ? period : 'rebalance'}. The gross exposure is the size of the long and short positions together, on average. The bias ratio is realised over predicted risk${daily ? '' : `: the risk of every ${period}, over what was predicted at the last rebalance`}. ` +
     `${test} tests for equal variance with ${backtest.results[0].method}.${unlimited.length > 0 ? ` The limits do not apply to ${unlimited.join(' or ')}.` : ''}`;
   return leagues.map((table, i) => (i === leagues.length - 1 ? { ...table, note } : table));
 }
