@@ -1,4 +1,4 @@
-// A user's own expected returns, matched to a backtest's entries, dates and unit.
+// A user's own expected returns, matched to a backtest's assets, dates and unit.
 import { counted, listOf, quote, TdccError } from '../base/errors';
 import { rootMeanSquare, scaled } from '../linalg/vectors';
 import { type Rule, usesMean } from '../portfolio/goal';
@@ -16,13 +16,13 @@ const IMPLAUSIBLE_SIZE = 5;
 
 function columnsOf(expected: TensorSeries, series: TensorSeries): Int32Array | null {
   const order = orderByName(expected.names, series.names);
-  // Without names of its own, it is in the series' order.
+  // Expected returns with no names of their own are in the order of the series.
   const unnamed = makeLayout(expected.shape).names.every((name, i) => name === expected.names[i]);
   if (order !== null || (unnamed && expected.names.length === series.names.length)) return order;
   const there = new Set(expected.names);
   throw new TdccError(
     'SHAPE_MISMATCH',
-    `expectedReturns lacks ${listOf(series.names.filter((name) => !there.has(name)).map(quote))}. Give it a column for each entry, under the same name.`,
+    `expectedReturns lacks ${listOf(series.names.filter((name) => !there.has(name)).map(quote))}. Give it a column for each asset, under the same name.`,
   );
 }
 
@@ -47,17 +47,20 @@ function rowFinder(expected: TensorSeries, series: TensorSeries): (row: number) 
   };
 }
 
-/** Expected returns are small in any unit, so a guess at theirs means nothing, and the series' is taken. */
+/**
+ * The factor that brings expected returns to `unit`. They are small in any unit, so a guess at their unit means
+ * nothing, and that of the series is taken.
+ */
 function scaleOf(expected: TensorSeries, series: TensorSeries, unit: Unit): number {
   if (!expected.unitGuessed) return wholeIn(unit) / wholeIn(expected.unit);
   if (!(rootMeanSquare(expected.values) > IMPLAUSIBLE_SIZE * rootMeanSquare(series.values))) return 1;
   throw new TdccError(
     'INVALID_INPUT',
-    `expectedReturns are far larger than the returns (${unit}). Give them for one date, and state their unit if it is another.`,
+    `expectedReturns are far larger than the returns (${unit}). Give them for one period, and state their unit if it is another.`,
   );
 }
 
-/** A row for each of the series' `rows`. An entry needs a value only where it `isTradable`. */
+/** The expected returns for each of the series' `rows`. An asset needs a value only where it `isTradable`. */
 function expectedRows(
   expected: TensorSeries,
   series: TensorSeries,
@@ -65,7 +68,7 @@ function expectedRows(
     rows,
     unit,
     isTradable,
-  }: { rows: readonly number[]; unit: Unit; isTradable: (row: number, entry: number) => boolean },
+  }: { rows: readonly number[]; unit: Unit; isTradable: (row: number, asset: number) => boolean },
 ): Float64Array {
   if (expected.source?.prices) {
     throw new TdccError(
@@ -86,19 +89,22 @@ function expectedRows(
       order,
       expected.names.length,
     );
-    values.forEach((value, entry) => {
-      if (Number.isFinite(value)) table[k * width + entry] = scale * value;
-      else if (isTradable(row, entry))
+    values.forEach((value, asset) => {
+      if (Number.isFinite(value)) table[k * width + asset] = scale * value;
+      else if (isTradable(row, asset))
         throw new TdccError(
           'MISSING_VALUES',
-          `expectedReturns has no value for ${placeName(series.names, series.dates, row * width + entry)}, which can be traded then. Fill it in.`,
+          `expectedReturns has no value for ${placeName(series.names, series.dates, row * width + asset)}, which can be traded then. Fill it in.`,
         );
     });
   });
   return table;
 }
 
-/** Null where none were given, or the rule has no use for them. `rows` are those of the series that trade. */
+/**
+ * The checked expected returns, or null where none were given or the rule has no use for them. `rows` are the rows of
+ * the series at which the backtest rebalances.
+ */
 export function expectedReturnsFrom(
   given: unknown,
   series: TensorSeries,
@@ -107,7 +113,7 @@ export function expectedReturnsFrom(
     rule: Rule;
     rows: readonly number[];
     unit: Unit;
-    isTradable: (row: number, entry: number) => boolean;
+    isTradable: (row: number, asset: number) => boolean;
   },
 ): Values | null {
   if (given === undefined) return null;

@@ -68,7 +68,7 @@ const SCHEDULE_KEYS = [
   'periodsPerYear',
   'delistingReturn',
 ] as const;
-// About 100 MB of JSON.
+// This many weights take about 100 MB of JSON.
 const MOST_JSON_WEIGHTS = 5e6;
 
 function weightsCsv(result: Backtest): Iterable<string> {
@@ -84,7 +84,7 @@ function weightsCsv(result: Backtest): Iterable<string> {
   );
 }
 
-/** Each portfolio's returns and the benchmark's, and then each portfolio's rarest value at risk. */
+/** The columns are each portfolio's returns, the benchmark's returns, and then each portfolio's 99% VaR. */
 function returnsCsv(result: Backtest): Iterable<string> {
   const ofRisk = result.results.flatMap((one) =>
     one.valueAtRisk.slice(0, 1).map(({ level, values }) => ({
@@ -114,7 +114,10 @@ function forJson(result: Backtest): unknown {
   return { ...result, results: result.results.map((one) => ({ ...one, weights: null })) };
 }
 
-/** With no methods named, two more follow the library's defaults, as far as the run and its checkpoint can take them. */
+/**
+ * With no methods named, `ensemble` and `factor` follow the library's defaults, as far as the run and its checkpoint
+ * can take them.
+ */
 async function compare(
   given: TensorSeries,
   options: BacktestOptions,
@@ -203,46 +206,54 @@ async function run(files: string[], flags: Flags): Promise<void> {
 
 export function define(command: Command): void {
   command
-    .description('compare methods out of sample, on a rolling window')
-    .argument('<files...>', 'returns or prices; several stack into a mode')
+    .description('compare the portfolios of several methods on past returns, out of sample')
+    .argument('<files...>', 'returns or prices; several files become one more mode of a tensor')
     .option('--json', 'print JSON')
-    .option('--out <file>', "write each method's returns and value at risk as CSV")
-    .option('--weights-out <file>', "write each method's weights as CSV")
+    .option('--out <file>', "write each portfolio's returns and 99% VaR as CSV")
+    .option('--weights-out <file>', "write each portfolio's weights as CSV")
     .option('--report <file>', 'write an HTML report')
-    .option('--title <text>', 'of the report')
+    .option('--title <text>', 'the title of the report')
     .optionsGroup('Backtest:')
     .option(
       '--methods <names>',
-      `such as factor,equal; "paper" stands for the paper's nine; name your own files' stems to place them`,
+      `the methods to compare, such as factor,equal; "paper" stands for the paper's nine; to place a file of --weights or --strategy in the order, list its name without the extension`,
       words,
     )
     .option(
       '--weights <file>',
-      'adds your own weights, fixed or dated, whose risk the first method forecasts; may be repeated',
+      'add a portfolio with your own weights, fixed or dated; the first method forecasts its risk; may be repeated',
       repeated,
     )
     .option(
       '--strategy <file>',
-      'adds the function that a JavaScript module exports; may be repeated',
+      'add a portfolio whose weights come from the function that a JavaScript module exports; may be repeated',
       repeated,
     )
     .option(
       '--delisting-return <r>',
-      'what a holding earns when it is written off, as in -0.3 (default 0)',
+      'what a holding earns when it is written off after 63 periods with no return, as in -0.3 (default 0)',
       fraction,
     )
-    .option('--window <n>', 'dates in each fit (default 630, or half the series if less)', number)
-    .option('--expanding', 'fit on all earlier dates; --window is then the first fit')
-    .option('--refit-every <n>', 'update with fixed parameters between refits (default 1)', number)
+    .option(
+      '--window <n>',
+      'the number of periods in each fit (default 630, or half the series if less)',
+      number,
+    )
+    .option('--expanding', 'fit on all earlier periods; --window is then the length of the first fit')
+    .option(
+      '--refit-every <n>',
+      'fit again every n periods, and in between update the model with fixed parameters (default 1)',
+      number,
+    )
     .option(
       '--rebalance-every <period>',
-      'trade every n dates (default 1), or each week, month or quarter',
+      'rebalance every n periods (default 1), or each week, month or quarter',
       (text) => (/^[a-z]/i.test(text) ? text : number(text)),
     )
     .action(run);
   withPortfolioFlags(withEstimationFlags(command)).option(
     '--also-long-only',
-    'give each method both with and without short sales',
+    'run each method both with and without short sales',
   );
   example(
     withReadFlags(withBatchFlags(command)),

@@ -1,4 +1,4 @@
-// A user's expected returns: a row for each entry, or a dated series.
+// A user's expected returns: a row for each asset, or a dated series.
 import { codeOf, listOf, quote, TdccError } from '../base/errors';
 import { readEntryTable } from '../io/entry-table';
 import type { TextOptions } from '../io/read-options';
@@ -16,7 +16,7 @@ import { tell, warn } from './output';
 import { TEXT_KEYS } from './reading';
 
 interface Given {
-  /** One for each entry, or NaN. */
+  /** Each asset's expected return, or NaN where it has none. */
   readonly values: Float64Array;
   readonly stated: Unit | null;
 }
@@ -47,7 +47,7 @@ async function fromSeries(path: string, model: Model, horizon: number, flags: Te
   if (row >= series.length)
     throw new TdccError(
       'INVALID_DATE',
-      `${path} has no row for ${forecastDate(model, horizon)}. Add it, or give a row for each entry with its expected return.`,
+      `${path} has no row for ${forecastDate(model, horizon)}. Add it, or give a row for each asset with its expected return.`,
     );
   if (spacingWarnings(dataOf(model).origin, lastDate, series.dates?.slice(first, row + 1)).length > 0)
     warn([
@@ -61,7 +61,9 @@ async function fromSeries(path: string, model: Model, horizon: number, flags: Te
   };
 }
 
-/** They are in the model's unit, unless they have percent signs. */
+/**
+ * Reads each asset's expected return. The values are taken to be in the model's unit, unless the file states its own.
+ */
 export async function readOwnMean(
   path: string,
   model: Model,
@@ -77,7 +79,7 @@ export async function readOwnMean(
   if (lacking.length > 0)
     throw new TdccError(
       'MISSING_VALUES',
-      `${path} has no expected return for ${listOf(lacking.map(quote))}. Give one for every entry that can be traded.`,
+      `${path} has no expected return for ${listOf(lacking.map(quote))}. Give one for every asset that can be traded.`,
     );
   return values.map((value) => ((value || 0) * wholeIn(unit)) / wholeIn(stated ?? unit));
 }

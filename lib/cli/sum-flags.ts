@@ -20,7 +20,7 @@ interface Range {
 }
 
 /** A limit as the library takes it, or a `target` that names a mode, a column of characteristics, assets or a file. */
-export type SumFlag = object | (Range & { target: string });
+type SumFlag = object | (Range & { target: string });
 
 export interface SumFlags extends TextOptions {
   groups?: SumFlag[];
@@ -37,7 +37,10 @@ export interface Occasion extends Layout {
   readonly lastDate?: string | null;
 }
 
-/** As in min=0.1,max=20%,active. `within` is a min and a max on both sides of 0. Null if the text is no range. */
+/**
+ * Reads a range such as min=0.1,max=20%,active. `within` sets a min and a max on both sides of 0. Null for other
+ * text.
+ */
 export function rangeIn(text: string): Range | null {
   const parts = words(text).map((word) => (word === 'active' ? [word, 'true'] : word.split(/\s*=\s*/)));
   const isSound = ([key, value, ...more]: string[]): boolean =>
@@ -118,7 +121,7 @@ class Resolver {
       throw this.#unknown(
         '--groups',
         name,
-        `mode, column or entry. The modes are ${listOf(
+        `mode, column or asset. The modes are ${listOf(
           modes.map((own) => quote(own.name)),
           8,
         )}`,
@@ -126,7 +129,7 @@ class Resolver {
     }
     const { values, latest } = this.#column(column, 'labels');
     const outside = names.filter((own) => !Object.hasOwn(latest, own));
-    const message = `The characteristics give no ${column} for ${counted(outside.length, 'entry', 'entries')}, which its groups therefore do not limit: ${listOf(outside, 12)}.`;
+    const message = `The characteristics give no ${column} for ${counted(outside.length, 'asset')}, which its groups therefore do not limit: ${listOf(outside, 12)}.`;
     if (outside.length > 0) this.#warn({ code: 'MISSING_CHARACTERISTICS', message });
     const all = [
       ...new Set(

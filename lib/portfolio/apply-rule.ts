@@ -1,4 +1,4 @@
-// A mandate's portfolio for one date: poses the problem, solves it, and explains what came of that.
+// A mandate's portfolio for one rebalance: poses the problem, solves it, and explains what came of that.
 import { codeOf, counted, listOf, messageOf, TdccError, type Warning } from '../base/errors';
 import { combine, filled, indicesWhere, sum, sumOfMagnitudes } from '../linalg/vectors';
 import { assetName } from '../series/by-asset';
@@ -30,13 +30,13 @@ import { optimizeSelecting, selectionName } from './selection';
 export interface Solution {
   readonly weights: Float64Array;
   readonly variance: Variance;
-  /** Of the weights less the benchmark, if there is one. */
+  /** The variance of the weights less the benchmark's. Null without a benchmark. */
   readonly activeVariance: Variance | null;
   readonly warnings: readonly Warning[];
   readonly binding: () => BindingLimit[];
 }
 
-// Minimum variance on real stocks and styles, with shrinkage, reaches about 10.
+// Minimum variance on real stocks and styles, with shrinkage, reaches a gross exposure of about 10.
 const LARGEST_LEVERAGE = 50;
 const NEXT_TO_NOTHING = 1e-9;
 
@@ -84,7 +84,9 @@ function refusalOf(
   }
 }
 
-/** Where assets that cannot be traded put groups, exposures or the leverage out of reach, those give way. */
+/**
+ * Where assets that cannot be traded put limits on groups, exposures or gross exposure out of reach, those give way.
+ */
 function withinLimits({ problem, kept, asked }: Posed, size: number): Solved {
   const { constraints, covariance, holdings, elastic } = problem;
   let attempt = optimizeSelecting(problem);
@@ -104,12 +106,12 @@ function withinLimits({ problem, kept, asked }: Posed, size: number): Solved {
   if (waived.length > 0) checkCompatible(asked, size);
   attempt = optimizeSelecting({ ...problem, constraints: widened });
   if (attempt.status !== 'solved') throw refusalOf(attempt, { ...problem, constraints: widened });
-  const message = `Entries that cannot be traded put these limits out of reach, so they are missed by as little as can be: ${waived.slice(0, 5).join('; ')}${waived.length > 5 ? '; and more' : ''}.`;
+  const message = `Assets that cannot be traded put these limits out of reach, so they are missed by as little as can be: ${waived.slice(0, 5).join('; ')}${waived.length > 5 ? '; and more' : ''}.`;
   return { ...attempt, warnings: [...attempt.warnings, { code: 'LIMIT_WAIVED', message }] };
 }
 
 function listed(assets: ArrayLike<number>, names: readonly string[] | undefined): string {
-  // A message shows only the first few.
+  // A message shows only the first few names.
   return listOf(Array.from(assets, (i, place) => (place < 5 ? assetName(names, i) : '')));
 }
 
@@ -123,7 +125,7 @@ function tradabilityWarnings(
   );
   const warnings: Warning[] = [];
   if (absent.length > 0) {
-    const message = `No weight for ${counted(absent.length, 'entry', 'entries')} that cannot be traded, which leaves ${covariance.size - absent.length}: ${listed(absent, names)}.`;
+    const message = `No weight for ${counted(absent.length, 'asset')} that cannot be traded, which leaves ${covariance.size - absent.length}: ${listed(absent, names)}.`;
     warnings.push({ code: 'NOT_TRADABLE', message });
   }
   if (held.length > 0)
@@ -160,7 +162,7 @@ function doubtsOf(
   return [...warnings, { code: 'EXTREME_LEVERAGE', message }];
 }
 
-/** What `applyRule` throws where limits that are sound in themselves leave no portfolio of the tradable assets. */
+/** Whether `applyRule` threw because limits that are sound in themselves leave no portfolio of the tradable assets. */
 export function isTooFewTradable(error: unknown): boolean {
   return codeOf(error) === 'INFEASIBLE_BOUNDS' || codeOf(error) === 'NOTHING_TRADABLE';
 }
@@ -171,7 +173,7 @@ export function applyRule(mandate: Mandate, outlook: Outlook, situation: Situati
   if (others?.length === size) {
     throw new TdccError(
       'NOTHING_TRADABLE',
-      `No entry can be traded: not ${listed(others, names)}. Each is halted, has been missing for 5 dates, has too short a history, or is no member. Wait for more dates, and fit again.`,
+      `No asset can be traded: not ${listed(others, names)}. Each is halted, has been missing for 5 periods, has too short a history, or is no member. Wait for more periods, and fit again.`,
     );
   }
   const posed = pose(mandate, outlook, situation);
@@ -180,7 +182,7 @@ export function applyRule(mandate: Mandate, outlook: Outlook, situation: Situati
   let found: Solved;
   try {
     if (kept && !problem.constraints.some(({ isFrozen }) => isFrozen))
-      checkBounds(problem.constraints, kept.length, undefined, ' of the tradable entries');
+      checkBounds(problem.constraints, kept.length, undefined, ' of the tradable assets');
     found =
       rule === 'risk-parity'
         ? byParity(problem, budgets ? pickColumns(valuesOn(budgets, situation.row ?? 0), kept, size) : null)
@@ -189,7 +191,7 @@ export function applyRule(mandate: Mandate, outlook: Outlook, situation: Situati
     if (others === null || codeOf(error) !== 'INFEASIBLE_BOUNDS') throw error;
     throw new TdccError(
       'INFEASIBLE_BOUNDS',
-      `${messageOf(error)} These entries cannot be traded: ${listed(others, names)}.`,
+      `${messageOf(error)} These assets cannot be traded: ${listed(others, names)}.`,
     );
   }
   const { covariance, benchmark } = problem;

@@ -18,11 +18,11 @@ import {
 import { checkAbort } from '../parallel/job';
 import { pickColumns, spreadColumns } from '../series/shape';
 
-// Of each share, relative to its budget. Rounding may stop the search between the two.
+// Both limit the error of each share, relative to its budget. Rounding may stop the search between the two.
 const TOLERANCE = 1e-12;
 const PROMISED = 1e-8;
 const MOST_STEPS = 200;
-// Of the way to zero, for a weight that falls.
+// In one step, a weight falls at most this share of the way to zero.
 const LONGEST_FALL = 0.9;
 
 /** Conjugate gradients for (Y Σ Y + B) x = right. Where correlations are positive, its condition number is near 2. */
@@ -48,7 +48,7 @@ function newtonStep(
   return step;
 }
 
-/** Every budget is above 0. */
+/** The risk-parity weights, where every budget is above 0. */
 function withPositiveBudgets(covariance: CovarianceForm, budgets: Float64Array): Float64Array {
   const variances = covariance.diagonal();
   const guess = squareRoots(over(budgets, variances));
@@ -89,14 +89,14 @@ function withPositiveBudgets(covariance: CovarianceForm, budgets: Float64Array):
   );
 }
 
-/** An entry whose budget is 0 gets no weight. */
+/** The risk-parity weights. An asset whose budget is 0 gets no weight. */
 export function parityWeights(covariance: CovarianceForm, budgets: Float64Array): Float64Array {
-  const entries = indicesWhere(budgets.length, (i) => budgets[i] > 0);
-  if (entries.length === 0)
+  const assets = indicesWhere(budgets.length, (i) => budgets[i] > 0);
+  if (assets.length === 0)
     throw new TdccError(
       'NOTHING_TRADABLE',
-      'No entry that has a budget can be traded. Give another entry a share in budgets.',
+      'No asset that has a budget can be traded. Give another asset a share in budgets.',
     );
-  const shares = scaled(pickColumns(budgets, entries, budgets.length), 1 / largestMagnitude(budgets));
-  return spreadColumns(withPositiveBudgets(subsetOf(covariance, entries), shares), entries, budgets.length);
+  const shares = scaled(pickColumns(budgets, assets, budgets.length), 1 / largestMagnitude(budgets));
+  return spreadColumns(withPositiveBudgets(subsetOf(covariance, assets), shares), assets, budgets.length);
 }

@@ -7,7 +7,7 @@ import { wholeIn } from '../../series/unit';
 import { largestOf } from '../largest';
 import { resultName } from './tables';
 
-/** None without a benchmark. */
+/** The table of active returns and tracking errors, or no table without a benchmark. */
 export function activeTables(backtest: Backtest): Table[] {
   const [{ benchmarkReturns: returns, periodsPerYear, results }, whole] = [backtest, wholeIn(backtest.unit)];
   if (returns === null) return [];
@@ -31,14 +31,14 @@ export function activeTables(backtest: Backtest): Table[] {
   return [
     {
       title: 'Against the benchmark',
-      header: ['method', 'active return', 'tracking error', 'information ratio', 'beta', 'risk ratio'],
+      header: ['method', 'active return', 'tracking error', 'information ratio', 'beta', 'bias ratio'],
       rows: results.flatMap(rowOf),
-      note: `The benchmark pays no costs. Its mean return was ${percent(yearly / whole)} a year, and its volatility ${percent(volatility / whole)}. The first two columns are for a year, and the third is their ratio. The risk ratio is realised over predicted tracking error.`,
+      note: `The benchmark pays no costs. Its annual return was ${percent(yearly / whole)}, and its volatility ${percent(volatility / whole)}. The active return and the tracking error are annual, and the information ratio is the first over the second. The bias ratio is realised over predicted tracking error.`,
     },
   ];
 }
 
-/** Null without a benchmark, or without groups. */
+/** One portfolio's active return and weight by group. Null without a benchmark, or without groups. */
 export function activeGroupTable(
   result: MethodResult,
   backtest: Backtest,

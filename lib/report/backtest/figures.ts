@@ -1,17 +1,19 @@
 import type { Backtest } from '../../backtest/backtest';
 import type { MethodResult } from '../../backtest/result';
 import { growthOf } from '../../backtest/result';
+import { counted } from '../../base/errors';
 import { mean } from '../../linalg/vectors';
 import { dateName } from '../../series/tensor-series';
 import { wholeIn } from '../../series/unit';
 import type { Line, LineChart } from '../browser/page-data';
 import { asPercent, type Figure, rounded, spaced, stretch, timeAxis } from '../page/figure';
-import { resultName, valueAtRiskName } from './tables';
+import { compoundedText } from '../wording';
+import { periodOf, resultName, valueAtRiskName } from './tables';
 
 // The most numbers in the lines of one figure.
 const FIGURE_BUDGET = 24_000;
 const MOST_DATES = 2000;
-// More of these jagged lines hide each other, and are shown one at a time.
+// More drawdowns than this hide each other, and are shown one at a time.
 const MOST_DRAWDOWNS = 3;
 const LARGEST_LINEAR_GROWTH = 10;
 
@@ -50,7 +52,6 @@ export function growthFigures(backtest: Backtest): [growth: Figure, drawdown: Fi
       lines: paths.map((path) => ({ label: path.label, values: positions.map((_, i) => valueAt(path, i)) })),
     },
   ];
-  const compounded = `Compounded, ${backtest.costBps > 0 ? 'after' : 'with no'} costs`;
   const logarithmic =
     paths.some(({ wealth }) => wealth.some((value) => value > LARGEST_LINEAR_GROWTH)) &&
     paths.every(({ wealth }) => !wealth.includes(0));
@@ -66,7 +67,7 @@ export function growthFigures(backtest: Backtest): [growth: Figure, drawdown: Fi
         suffix: '%',
         views: viewsOf(({ wealth }, i) => asPercent(wealth[positions[i]] - 1)),
       };
-  // The worst of each stretch, so that thinning hides no trough.
+  // Each point is the worst of the periods that it stands for, so that thinning hides no trough.
   const [falls] = viewsOf(({ drawdown }, i) =>
     asPercent(-drawdown.subarray(...stretch(positions, i)).reduce((a, b) => Math.max(a, b))),
   );
@@ -77,7 +78,7 @@ export function growthFigures(backtest: Backtest): [growth: Figure, drawdown: Fi
     const line = { ...falls.lines[own], colour: own };
     if (yardstick < 0 || result.method === backtest.results.at(yardstick)?.method)
       return { name: line.label, lines: [line] };
-    // Filled, since among many methods two may share a colour.
+    // The yardstick is filled, since among many methods two may share a colour.
     return {
       name: line.label,
       lines: [line, { ...falls.lines[yardstick], colour: yardstick, style: 'filled' }],
@@ -86,7 +87,7 @@ export function growthFigures(backtest: Backtest): [growth: Figure, drawdown: Fi
   return [
     {
       title: 'Cumulative return',
-      note: `${compounded}${logarithmic ? ', on a logarithmic scale' : ''}.`,
+      note: `${compoundedText(backtest)}${logarithmic ? ', on a logarithmic scale' : ''}.`,
       chart: { ...axis, ...growth },
     },
     {
@@ -142,7 +143,7 @@ export function breachFigures(backtest: Backtest): Figure[] {
     const [limits, breached] = [values.map((value) => (last = value ?? last)), new Set(dates)];
     const isBreach = (t: number): boolean =>
       breached.has(dateName(backtest.dates, backtest.dates ? t : backtest.window + t));
-    // Of the dates that one point stands for it shows a breach, or else the largest move, so that thinning hides neither.
+    // A point shows a breach among its periods, or else their largest move, so that thinning hides neither.
     const shown = positions.map((_, i) => {
       const [start, end] = stretch(positions, i);
       const all = Array.from({ length: end - start }, (__, k) => start + k);
@@ -169,9 +170,7 @@ export function breachFigures(backtest: Backtest): Figure[] {
     return { name: resultName(result, backtest), lines };
   });
   const between =
-    backtest.rebalanceEvery === 1
-      ? ''
-      : ' It is forecast, and breaches are counted, only on the dates that trade.';
+    backtest.rebalanceEvery === 1 ? '' : ' It is forecast, and breaches are counted, only at rebalances.';
   const chart = {
     ...timeAxis(backtest.dates, positions, backtest.window),
     yLabel: 'return',
@@ -181,7 +180,7 @@ export function breachFigures(backtest: Backtest): Figure[] {
   return [
     {
       title: `Returns against the ${name}`,
-      note: `Each return is before costs, and the value at risk is drawn as a loss.${between}`,
+      note: `Each return is before costs, and the VaR (value at risk) is drawn as a loss.${between}`,
       chart,
     },
   ];
@@ -198,7 +197,7 @@ export function riskFigure(backtest: Backtest): Figure {
     ),
     Math.ceil(results[0].returns.length / 3),
   );
-  // There is a forecast only on the dates that trade.
+  // The mean skips nulls, since there is a forecast only at a rebalance.
   const rolling = (values: ArrayLike<number | null>): (number | null)[] =>
     positions.map((t) => {
       const recent = Array.from({ length: span }, (_, back) => (t < back ? NaN : values[t - back])).filter(
@@ -221,7 +220,7 @@ export function riskFigure(backtest: Backtest): Figure {
   });
   return {
     title: 'Realised against predicted risk',
-    note: `The portfolio's yearly volatility, both over the last ${span} dates.`,
+    note: `The portfolio's annual volatility, both over the last ${counted(span, periodOf(backtest))}.`,
     chart: {
       ...timeAxis(backtest.dates, positions, backtest.window),
       yLabel: 'volatility',
