@@ -4,7 +4,7 @@ import { codeOf, counted, listOf, quote, TdccError, type Warning } from '../base
 import { parseOptions } from '../base/options';
 import { readEntryTable } from '../io/entry-table';
 import { type DatedFile, readDatedFile } from '../io/read-dated';
-import { type Holdings, readHoldings, type Sums } from '../io/read-holdings';
+import { type Holdings, type HoldingsOptions, readBenchmark, readHoldings, type Remarks, type Sums } from '../io/read-holdings';
 import { type TextOptions, textOptions } from '../io/read-options';
 import { sum } from '../linalg/vectors';
 import { NEARLY_WHOLE } from '../portfolio/mandate';
@@ -22,15 +22,25 @@ export function textOptionsIn(flags: TextOptions): TextOptions {
   return parseOptions(textOptions, pick(flags, TEXT_KEYS));
 }
 
+export function holdingsOptionsIn(flags: HoldingsOptions): HoldingsOptions {
+  return { ...textOptionsIn(flags), ignoreUnknown: flags.ignoreUnknown };
+}
+
+export function tellRemarks({ notes, warnings }: Remarks): void {
+  notes.forEach(tell);
+  warn(warnings);
+}
+
 /** Says how it read them. */
 export async function holdingsIn(
   path: string,
   names: readonly string[],
-  flags: TextOptions,
+  flags: HoldingsOptions,
   sums: Sums,
 ): Promise<Holdings> {
-  const holdings = await readHoldings(path, names, textOptionsIn(flags), sums);
+  const holdings = await readHoldings(path, names, holdingsOptionsIn(flags), sums);
   tell(`Read ${counted(holdings.weights.filter(Boolean).length, 'holding')} ${holdings.reading}.`);
+  tellRemarks(holdings);
   return holdings;
 }
 
@@ -88,12 +98,13 @@ async function datedOr<Plain>(given: string, flags: TextOptions, areHoldings: bo
 }
 
 /** Weights of any sum. Dated ones are fractions, unless every row that is not empty sums to about 100. */
-export async function weightsIn(given: string, names: readonly string[], flags: TextOptions, role: 'holdings' | 'benchmark'): Promise<Float64Array | Dated> {
+export async function weightsIn(given: string, names: readonly string[], flags: HoldingsOptions, role: 'holdings' | 'benchmark'): Promise<Float64Array | Dated> {
   const found = await datedOr(given, flags, role === 'holdings', async (path) => {
     if (role === 'holdings') return holdingsIn(path, names, flags, 'any');
-    const { values } = await readEntryTable(path, names, { ...textOptionsIn(flags), headings: [/weight/i, /value|amount|cap/i], example: 'weight' });
-    tell(`Read the benchmark's ${counted(values.filter(Boolean).length, 'weight')}, which are scaled to sum to 1.`);
-    return { weights: values.map((value) => value || 0) };
+    const benchmark = await readBenchmark(path, names, holdingsOptionsIn(flags));
+    tell(`Read the benchmark's ${counted(benchmark.weights.filter(Boolean).length, 'weight')}, which are scaled to sum to 1.`);
+    tellRemarks(benchmark);
+    return benchmark;
   });
   if ('plain' in found) return found.plain.weights;
   const totals = found.dated.rows.map(totalOf).filter(Boolean);

@@ -13,7 +13,7 @@ import { tidy } from '../portfolio/limits/limit';
 import type { Orders } from '../portfolio/orders';
 import { money } from '../report/wording';
 import { stockFinder } from '../series/characteristics';
-import { holdingsIn, textOptionsIn } from './asset-files';
+import { holdingsIn, holdingsOptionsIn, tellRemarks, textOptionsIn } from './asset-files';
 import { number, pick } from './flags';
 import { isModel } from './model-input';
 import { tell } from './output';
@@ -110,9 +110,10 @@ export async function fundFrom(files: readonly string[], model: Model, flags: Or
   const wantsOrders =
     (flags.worth ?? flags.sharePrices ?? flags.lot ?? flags.minTrade ?? flags.ordersOut) !== undefined;
   const inShares =
-    path !== undefined && wantsOrders ? await readShares(path, names, textOptionsIn(flags)) : null;
+    path !== undefined && wantsOrders ? await readShares(path, names, holdingsOptionsIn(flags)) : null;
   if (inShares) {
     const { shares, cash } = inShares;
+    tellRemarks(inShares);
     const prices = checkPriced(await pricesFrom(files, model, flags, stale), shares, names);
     const worth = flags.worth ?? dot(shares, prices) + (cash ?? 0);
     if (!(worth > 0) || dot(shares, prices) > MOST_BORROWED * worth)

@@ -9,6 +9,7 @@ import { type Unit, wholeIn } from '../series/unit';
 import { fileOf, textOptionsIn, valuesIn, weightsIn } from './asset-files';
 import { fraction, number, oneOrSeveral, pick, words } from './flags';
 import { warn } from './output';
+import { IGNORE_UNKNOWN } from './reading';
 import {
   addExposures,
   addGroups,
@@ -69,6 +70,7 @@ export function withPortfolioFlags(command: Command): Command {
     .optionsGroup('Portfolio:')
     .option('--rule <name>', `one of ${RULES.join(', ')} (default ${RULES[0]})`)
     .option('--holdings <file>', 'what is held at the start: a row for each entry, with its weight or amount')
+    .option(...IGNORE_UNKNOWN)
     .option('--benchmark <file>', 'its weights, by asset or dated; risk is then measured against it')
     .option(
       '--membership <file>',

@@ -45,6 +45,9 @@ function delimiter(text: string): string {
     : (Object.keys(DELIMITER_NAMES).find((key) => DELIMITER_NAMES[key] === text) ?? text);
 }
 
+/** For the commands that read holdings. */
+export const IGNORE_UNKNOWN = ['--ignore-unknown', 'leave out holdings that are no entry and no cash, and say their share'] as const;
+
 export function withReadFlags(command: Command): Command {
   return command
     .optionsGroup('Reading (inferred where absent):')

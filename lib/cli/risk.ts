@@ -16,7 +16,7 @@ import { checkDestinations, dataName, save, saveReport } from './destinations';
 import { addMode, checkNeeded, example, fraction, number, pick, withModelFlags, words } from './flags';
 import { modelFrom } from './model-input';
 import { print, printJson, warn } from './output';
-import { TEXT_KEYS, withReadFlags } from './reading';
+import { IGNORE_UNKNOWN, TEXT_KEYS, withReadFlags } from './reading';
 import type { SumFlags } from './sum-flags';
 
 interface Flags extends ReadOptions, FitOptions, Pick<SumFlags, 'characteristics' | 'ticker' | 'date'> {
@@ -84,6 +84,7 @@ export function define(command: Command): void {
     .description('the risk of your own holdings, and where it comes from')
     .argument('<files...>', 'a saved model, or returns to fit one to')
     .requiredOption('--holdings <file>', 'a row for each entry held, with its weight or amount')
+    .option(...IGNORE_UNKNOWN)
     .option('--horizon <n>', 'the number of dates, taken together (default 1)', number)
     .option('--levels <chances>', 'of the losses (default 0.01,0.05)', (text) => words(text).map(fraction))
     .option('--characteristics <file>', 'a row for each entry, whose columns --by may name')

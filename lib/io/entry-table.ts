@@ -1,13 +1,31 @@
 // A small table with a row for each of some entries, and a number in it: holdings, budgets or expected returns.
 import { listOf, quote, TdccError } from '../base/errors';
+import { sum } from '../linalg/vectors';
 import { stockFinder } from '../series/characteristics';
 import { unreadable, withFile } from './bytes/load';
 import { pathOf } from './bytes/paths';
-import { unescapeLabel } from './cells/labels';
 import { decimalOf, isMissing, isNumber, parseNumber } from './cells/numbers';
 import type { Rows } from './cells/rows';
-import { openRows } from './cells/sheet';
+import { openContent, rowsIn } from './cells/sheet';
+import { isTickerName } from './cells/vocabulary';
 import type { TextOptions } from './read-options';
+import { usedWidth } from './table/columns';
+import { findRecords, type Line, linesOf, type Records } from './table/records';
+
+/** A row, with the name that it gives and that name's position among the entries. */
+export interface EntryRow extends Line {
+  readonly name: string;
+  readonly entry: number | undefined;
+}
+
+export interface EntryTable extends Records {
+  readonly body: readonly EntryRow[];
+  readonly names: readonly string[];
+  readonly nameColumn: number;
+  /** The columns that hold any number. */
+  readonly numeric: readonly number[];
+  readonly options: TextOptions;
+}
 
 export interface EntryColumn {
   /** Empty if the table has no header. */
@@ -16,8 +34,6 @@ export interface EntryColumn {
   readonly values: Float64Array;
   /** Whether the numbers had percent signs, or their heading says percent, which does not divide them. */
   readonly percent: boolean;
-  /** The other cells of the rows. */
-  readonly words: readonly string[];
 }
 
 export interface EntryTableOptions extends TextOptions {
@@ -31,121 +47,158 @@ export interface EntryTableOptions extends TextOptions {
   readonly othersAllowed?: boolean;
 }
 
-const HEADER_LINES = 5;
-const PERCENT_HEADING = /%|per.?cent|(?<![a-z])pct(?![a-z])/i;
-
-/** Titles and notes, which have one cell, are passed over unless that cell is an entry. */
-function linesOf(
-  rows: Rows,
-  find: (name: string) => number | undefined,
-): { line: number; cells: string[] }[] {
-  const lines = [];
-  for (rows.seek(0); rows.advance();) {
-    const cells = rows.cells().map(unescapeLabel);
-    const full = cells.filter((cell) => cell !== '');
-    if (full.length > 1 || (full.length === 1 && find(full[0]) !== undefined))
-      lines.push({ line: rows.line(), cells });
-  }
-  return lines;
+/** The rows of a table that count, and a number for each. */
+export interface Numbers {
+  readonly heading: string;
+  readonly percent: boolean;
+  /** NaN only for an entry whose cell is blank. */
+  readonly values: ReadonlyMap<EntryRow, number>;
 }
 
-function valueColumn(
-  header: readonly string[],
-  numeric: readonly number[],
-  { headings, example }: EntryTableOptions,
-): number {
-  const named =
-    headings
-      .map((pattern) => numeric.filter((c) => pattern.test(header[c] ?? '')))
-      .find(({ length }) => length > 0) ?? numeric;
+const HEADER_LINES = 5;
+const PERCENT_HEADING = /%|per.?cent|(?<![a-z])pct(?![a-z])/i;
+const TOTAL = '(sub|grand)?[- ]?(totals?|totale|totaal|sum|summe|summa|suma|gesamt(summe|wert)?|razem|итого|всего|[合总總小][计計]|합계)';
+const [ONLY_TOTAL, WITH_TOTAL] = [`^((account|portfolio|fund) )?${TOTAL}:?$`, `(?<!\\p{L})${TOTAL}(?!\\p{L})`].map(
+  (pattern) => new RegExp(pattern, 'iu'),
+);
+// A total may be of numbers that were rounded for show.
+const ROUNDING = 0.002;
+
+/** The column that names the most entries, or else the one headed as tickers are. */
+function locate(rows: Rows, find: (name: string) => number | undefined): { rows: Rows; lines: Line[]; nameColumn: number; matches: number } {
+  const lines = linesOf(rows);
+  const counts = new Int32Array(lines.reduce((most, { cells }) => Math.max(most, cells.length), 1));
+  for (const { cells } of lines) cells.forEach((cell, c) => (counts[c] += Number(find(cell) !== undefined)));
+  const matches = counts.reduce((most, count) => Math.max(most, count));
+  const headed = lines.map(({ cells }) => cells.findIndex(isTickerName)).find((c) => c >= 0 && counts[c] === matches);
+  return { rows, lines, nameColumn: headed ?? counts.indexOf(matches), matches };
+}
+
+/** Calls `read` on the table, in the sheet that names the most entries. A table with a column for each is a `SHAPE_MISMATCH`. */
+export function withEntryTable<Result>(
+  path: string,
+  names: readonly string[],
+  options: TextOptions & { example: string },
+  read: (table: EntryTable) => Result,
+): Promise<Result> {
+  const exactly = stockFinder(names);
+  // Brokers mark a ticker that has a footnote.
+  const find = (name: string): number | undefined => exactly(name) ?? (name.endsWith('*') ? exactly(name.replace(/\s*\*+$/, '')) : undefined);
+  const wanted = `under a header such as: entry,${options.example}`;
+  return withFile(pathOf(path), async (bytes) => {
+    const content = await openContent(bytes, options);
+    const sheets = new Set([rowsIn(content), ...('sheets' in content ? content.sheets.map(({ rows }) => rows) : [])]);
+    const { rows, lines, nameColumn, matches } = Array.from(sheets, (own) => locate(own, find)).reduce((best, own) =>
+      own.matches > best.matches ? own : best,
+    );
+    const across = lines.slice(0, HEADER_LINES).map(({ cells }) => new Set(cells.flatMap((cell) => find(cell) ?? [])).size);
+    if (Math.max(...across) > Math.max(1, matches))
+      throw new TdccError('SHAPE_MISMATCH', `Its entries run across the top. Give a row for each, ${wanted}`);
+    const nameIn = ({ cells }: Line): string => cells.at(nameColumn) ?? '';
+    const records = findRecords(rows, lines, (line) => find(nameIn(line)) !== undefined);
+    const body = records.body.map((line) => ({ ...line, name: nameIn(line), entry: find(nameIn(line)) }));
+    if (body.length === 0) throw unreadable(`It has no row with a name and a number. Give them ${wanted}`);
+    const { header } = records;
+    const width = header.length > 0 ? Math.max(header.length, 2) : body.reduce((most, { cells }) => Math.max(most, cells.length), 0);
+    const long = body.find(({ cells }) => usedWidth(cells) > width && isNumber(cells[width] ?? ''));
+    if (long)
+      throw new TdccError(
+        'RAGGED_ROWS',
+        `Line ${rows.line(long.position)} has more cells than the header's ${width}. Quote any cell that holds the delimiter.`,
+      );
+    const numeric = [...Array(width).keys()].filter((c) => c !== nameColumn && body.some(({ cells }) => isNumber(cells.at(c) ?? '')));
+    return read({ ...records, warnings: [...content.warnings, ...records.warnings], body, names, nameColumn, numeric, options });
+  });
+}
+
+/** The columns of numbers whose headings match the first of `headings` that any does. */
+export function columnsHeaded({ header, numeric }: EntryTable, headings: readonly RegExp[]): number[] {
+  return headings.map((pattern) => numeric.filter((c) => pattern.test(header[c] ?? ''))).find(({ length }) => length > 0) ?? [];
+}
+
+export function valueColumn(table: EntryTable, headings: readonly RegExp[], example: string): number {
+  const named = columnsHeaded(table, [...headings, /^/]);
   if (named.length === 1) return named[0];
   if (named.length === 0)
-    throw unreadable(
-      `No column holds numbers. Give a row for each entry, under a header such as: entry,${example}`,
-    );
+    throw unreadable(`No column holds numbers. Give a row for each entry, under a header such as: entry,${example}`);
   throw new TdccError(
     'AMBIGUOUS_FILE',
-    `Several columns could hold the numbers: ${listOf(named.map((c) => quote(header[c] || `column ${c + 1}`)))}. Head just one of them ${example}.`,
+    `Several columns could hold the numbers: ${listOf(named.map((c) => quote(table.header[c] || `column ${c + 1}`)))}. Head just one of them ${example}.`,
   );
 }
 
-function parseEntryTable(rows: Rows, names: readonly string[], options: EntryTableOptions): EntryColumn {
-  const find = stockFinder(names);
-  const lines = linesOf(rows, find);
-  const columns = [...Array(lines.reduce((most, { cells }) => Math.max(most, cells.length), 0)).keys()];
-  const cellsIn = (c: number, some: typeof lines): string[] => some.map(({ cells }) => cells.at(c) ?? '');
-  const matches = columns.map((c) => cellsIn(c, lines).filter((cell) => find(cell) !== undefined).length);
-  const across = lines
-    .slice(0, HEADER_LINES)
-    .map(({ cells }) => new Set(cells.flatMap((cell) => find(cell) ?? [])).size);
-  if (Math.max(...across) > Math.max(1, ...matches))
-    throw new TdccError(
-      'SHAPE_MISMATCH',
-      `Its entries run across the top. Give a row for each, under a header such as: entry,${options.example}`,
-    );
-  const nameColumn = matches.indexOf(Math.max(...matches));
-  const isData = (cells: readonly string[]): boolean =>
-    find(cells[nameColumn] ?? '') !== undefined ||
-    cells.some((cell, c) => c !== nameColumn && isNumber(cell));
-  // pandas heads a series' values with 0, and its names with nothing.
-  const top = lines.findIndex(({ cells }, r) => isData(cells) && (r > 0 || cells[nameColumn] !== ''));
-  if (top < 0)
-    throw unreadable(
-      `It has no row with a name and a number. Give them under a header such as: entry,${options.example}`,
-    );
-  const [header, body] = [top > 0 ? lines[top - 1].cells : [], lines.slice(top)];
-  const width = Math.max(header.length, 2);
-  const long = header.length > 0 && body.find(({ cells }) => cells.slice(width).some((cell) => cell !== ''));
-  if (long) {
-    throw new TdccError(
-      'RAGGED_ROWS',
-      `Line ${long.line} has more cells than the header's ${width}. Quote any cell that holds the delimiter.`,
-    );
-  }
-  const numeric = columns.filter((c) => c !== nameColumn && cellsIn(c, body).some(isNumber));
-  const column = valueColumn(header, numeric, options);
-  const texts = cellsIn(column, body);
-  const decimal = options.decimal ?? decimalOf(texts, rows.delimiter);
-
-  const values = new Float64Array(names.length).fill(NaN);
-  body.forEach(({ line, cells }, r) => {
-    const [name, value] = [cells[nameColumn] ?? '', parseNumber(texts[r], decimal)];
-    const entry = find(name);
-    if (entry === undefined ? options.othersAllowed : options.blanksAllowed && isMissing(texts[r])) return;
-    if (entry === undefined)
-      throw new TdccError(
-        'INVALID_INPUT',
-        `Line ${line}: ${quote(name)} is none of the entries (${listOf(names.map(quote), 3)}). Correct it, or remove the row.`,
-      );
-    if (!Number.isNaN(values[entry]))
-      throw new TdccError(
-        'DUPLICATE_ENTRY',
-        `Line ${line}: ${quote(name)} has a row already. Merge the two.`,
-      );
-    if (!Number.isFinite(value))
-      throw unreadable(
-        `Line ${line}: ${quote(texts[r])} is not a number. Give ${quote(name)} one, or remove the row.`,
-      );
-    values[entry] = value;
+/**
+ * Rows that sum up others. One that is only called Total needs no proof. One with no name, or with a longer one such as
+ * Total Equities, must match the rows next to it or all the others, since Total is also in the names of securities.
+ */
+function totalsAmong(values: ReadonlyMap<EntryRow, number>): Set<EntryRow> {
+  const all = [...values.keys()];
+  const mayBeTotal = ({ name, cells, entry }: EntryRow): boolean => {
+    const words = cells.filter((cell) => !isMissing(cell) && !isNumber(cell));
+    return entry === undefined && (isMissing(name) ? words.length === 0 || words.some((word) => WITH_TOTAL.test(word)) : WITH_TOTAL.test(name));
+  };
+  const marks = [...all.keys()].filter((r) => mayBeTotal(all[r]));
+  const parts = all.map((row, r) => (marks.includes(r) ? 0 : (values.get(row) ?? 0) || 0));
+  const totals = marks.filter((r, m) => {
+    const [row, value] = [all[r], values.get(all[r]) ?? NaN];
+    if ((isMissing(row.name) ? row.cells : [row.name]).some((cell) => ONLY_TOTAL.test(cell))) return true;
+    const runs = [parts, parts.slice(0, r), ...marks.slice(Math.max(0, m - 3), m).map((from) => parts.slice(from, r)), parts.slice(r, marks[m + 1])];
+    return runs.some((run) => Math.abs(sum(run) - value) <= ROUNDING * Math.abs(value));
   });
+  return new Set(totals.map((r) => all[r]));
+}
+
+/** Totals are left out, and so are rows with neither an entry nor a number, such as the titles of sections and footnotes. */
+export function numbersIn({ rows, header, body, numeric, options }: EntryTable, column: number): Numbers {
+  const textOf = ({ cells }: Line, c = column): string => cells.at(c) ?? '';
+  const cellsIn = (columns: readonly number[]): string[] =>
+    columns.flatMap((c) => (rows.storesNumbers(c) ? [] : body.map((row) => textOf(row, c))));
+  const decimal = options.decimal ?? decimalOf(cellsIn([column]), rows.delimiter, cellsIn(numeric));
+  const last = body.findLastIndex((row) => row.entry !== undefined || isNumber(textOf(row)));
+  const values = new Map<EntryRow, number>();
+  for (const row of body.slice(0, last + 1)) {
+    const value = parseNumber(textOf(row), rows.storesNumbers(column) ? '.' : decimal);
+    if (Number.isFinite(value) || (row.entry !== undefined && isMissing(textOf(row)))) values.set(row, value);
+    else if (!isMissing(textOf(row)) && (row.entry !== undefined || /\d/.test(textOf(row)))) throw notANumber(rows, row, textOf(row));
+  }
+  for (const total of totalsAmong(values)) values.delete(total);
+  const texts = [...values].flatMap(([row, value]) => (value ? textOf(row) : []));
   const signed = texts.filter((text) => text.includes('%')).length;
-  if (signed > 0 && texts.some((text) => !text.includes('%') && parseNumber(text, decimal) !== 0))
+  if (signed > 0 && signed < texts.length)
     throw new TdccError(
       'AMBIGUOUS_FILE',
       'Only some of the numbers have a percent sign, so their units may differ. Write them all in one way.',
     );
   const heading = header.at(column) ?? '';
-  const words = body.flatMap(({ cells }) => cells.filter((_, c) => c !== nameColumn && c !== column));
-  return { heading, values, percent: signed > 0 || PERCENT_HEADING.test(heading), words };
+  return { heading, values, percent: signed > 0 || PERCENT_HEADING.test(heading) };
+}
+
+export function notANumber(rows: Rows, { position, name }: EntryRow, text: string): TdccError {
+  return unreadable(`Line ${rows.line(position)}: ${quote(text)} is not a number. Give ${quote(name)} one, or remove the row.`);
+}
+
+export function unknownName({ rows, names }: EntryTable, { position, name }: EntryRow, remedy: string): TdccError {
+  return new TdccError(
+    'INVALID_INPUT',
+    `Line ${rows.line(position)}: ${quote(name)} is none of the entries (${listOf(names.map(quote), 3)}). ${remedy}`,
+  );
 }
 
 /** A name that is none of `names` is an error. A table with a column for each is a `SHAPE_MISMATCH`. */
-export function readEntryTable(
-  path: string,
-  names: readonly string[],
-  options: EntryTableOptions,
-): Promise<EntryColumn> {
-  return withFile(pathOf(path), async (bytes) =>
-    parseEntryTable(await openRows(bytes, options), names, options),
-  );
+export function readEntryTable(path: string, names: readonly string[], options: EntryTableOptions): Promise<EntryColumn> {
+  return withEntryTable(path, names, options, (table) => {
+    const { othersAllowed, blanksAllowed, headings, example } = options;
+    const body = table.body.filter(({ entry }) => entry !== undefined || !othersAllowed);
+    const { heading, percent, values: found } = numbersIn({ ...table, body }, valueColumn(table, headings, example));
+    const values = new Float64Array(names.length).fill(NaN);
+    for (const [row, value] of found) {
+      if (row.entry === undefined) throw unknownName(table, row, 'Correct it, or remove the row.');
+      if (Number.isNaN(value) && blanksAllowed) continue;
+      if (!Number.isNaN(values[row.entry]))
+        throw new TdccError('DUPLICATE_ENTRY', `Line ${table.rows.line(row.position)}: ${quote(row.name)} has a row already. Merge the two.`);
+      if (Number.isNaN(value)) throw notANumber(table.rows, row, '');
+      values[row.entry] = value;
+    }
+    return { heading, values, percent };
+  });
 }

@@ -5,63 +5,58 @@ import { firstRepeated } from '../series/layout';
 import { isMissingCode } from '../series/unit';
 import { unreadable, withFile } from './bytes/load';
 import { pathOf } from './bytes/paths';
-import { writtenDate } from './cells/date-forms';
-import { unescapeLabel } from './cells/labels';
 import { decimalOf, isInteger, isMissing, isNumber, parseNumber } from './cells/numbers';
-import type { Rows } from './cells/rows';
 import { openRows } from './cells/sheet';
 import { isDateName } from './cells/vocabulary';
 import { type TextOptions, textOptions } from './read-options';
 import { enterRow } from './table/columns';
 import { readDates } from './table/date-column';
+import { findRecords, linesOf, type Records } from './table/records';
+import { isDate } from './table/row-kinds';
 
-/** A header and its rows, as text. Titles and notes, which have one cell, are passed over. */
-function readRecords(rows: Rows): { header: string[]; records: string[][]; positions: number[] } {
-  const lines: { position: number; cells: string[]; count: number }[] = [];
-  for (rows.seek(0); rows.advance();) {
-    const cells = rows.cells().map(unescapeLabel);
-    const count = cells.filter((cell) => cell !== '').length;
-    if (count > 1) lines.push({ position: rows.position, cells, count });
-  }
-  const usual = lines.at(lines.length >> 1)?.count ?? 0;
-  const top = lines.findIndex(({ count }) => count >= usual - 1 && 2 * count > usual);
-  if (top < 0 || top === lines.length - 1)
+// What stands for the end of a spell that has not ended. The number is a spreadsheet's last day.
+const NO_END = /^(present|current|now|today|active|open|ongoing|2958465|9999\D?12\D?31.*|(12\D31|31\D12)\D9999)$/i;
+
+/** The names of the columns, each of which every row must have. */
+function checkedHeader({ rows, header: written, body }: Records): string[] {
+  if (written.length === 0 || body.length === 0)
     throw unreadable('No table was found. Give a header, and then a row for each stock.');
-  const header = lines[top].cells
-    .slice(0, lines[top].cells.findLastIndex((cell) => cell !== '') + 1)
-    .map((name, c) => name || `column ${c + 1}`);
+  const header = written.map((name, c) => name || `column ${c + 1}`);
   const repeated = firstRepeated(header);
   if (repeated !== undefined)
     throw new TdccError('DUPLICATE_ENTRY', `Two columns are named ${quote(repeated)}. Rename or remove one.`);
-  const body = lines.slice(top + 1).filter(({ cells }) => cells.join() !== lines[top].cells.join());
-  for (const { position } of body) enterRow(rows, position, header.length);
-  return { header, records: body.map(({ cells }) => cells), positions: body.map(({ position }) => position) };
+  for (const { position } of body) enterRow(rows, position, header.length, true);
+  return header;
 }
 
-/** @internal */
-export function parseTable(rows: Rows, options: TextOptions): Characteristics[] {
-  const { header, records, positions } = readRecords(rows);
-  const texts = header.map((_, c) => records.map((cells) => cells[c]));
-  const present = texts.map((cells) => cells.filter((cell) => !isMissing(cell)));
-  const dated = header.map(
-    (name, c) =>
-      present[c].length > 0 &&
-      present[c].every(
-        (cell) => writtenDate(cell) !== null && (!isNumber(cell) || isDateName(name) || /date/i.test(name)),
-      ),
-  );
+/**
+ * `datedBy` names columns that are known to hold dates. Those are read together, so that one settles the other's form.
+ * @internal
+ */
+export function parseTable(records: Records, options: TextOptions, datedBy: readonly string[] = []): Characteristics[] {
+  const [{ rows, body }, header] = [records, checkedHeader(records)];
+  const texts = header.map((_, c) => body.map(({ cells }) => cells[c]));
+  const known = datedBy.map((name) => header.indexOf(name));
+  const present = texts.map((cells, c) => cells.filter((cell) => !isMissing(cell) && !(known.includes(c) && NO_END.test(cell))));
+  const dated = header.map((name, c) => {
+    const isNamed = isDateName(name) || /date/i.test(name);
+    // Day numbers need a plainer heading than written dates do.
+    const mayCount = /(?<![a-z])date$/i.test(name);
+    return known.includes(c) || (present[c].length > 0 && present[c].every((cell) => isDate(cell, mayCount) && (isNamed || !isNumber(cell))));
+  });
   // Whole numbers stay text, since they may be codes with leading zeros.
   const numeric = present.map(
     (cells, c) => !dated[c] && 2 * cells.filter(isNumber).length > cells.length && !cells.every(isInteger),
   );
-  const decimal = options.decimal ?? decimalOf(present.filter((_, c) => numeric[c]).flat(), rows.delimiter);
+  const written = present.filter((_, c) => numeric[c] && !rows.storesNumbers(c));
+  const decimal = options.decimal ?? decimalOf(written.flat(), rows.delimiter);
 
   const columns = texts.map((cells, c): (string | number | null)[] => {
     if (dated[c]) {
-      const distinct = [...new Set(present[c])];
-      const { dates } = readDates(distinct, options.dateOrder, (i) =>
-        rows.line(positions[cells.indexOf(distinct[i])]),
-      );
+      const together = known.includes(c) ? known : [c];
+      const distinct = [...new Set(together.flatMap((own) => present[own]))];
+      const lineOf = (i: number): number => rows.line(body.find((line) => together.some((own) => line.cells[own] === distinct[i]))?.position);
+      const { dates } = distinct.length > 0 ? readDates(distinct, options.dateOrder, lineOf, together.length > 1) : { dates: [] };
       const isoOf = new Map(distinct.map((text, i) => [text, dates[i]]));
       return cells.map((cell) => isoOf.get(cell) ?? null);
     }
@@ -69,12 +64,12 @@ export function parseTable(rows: Rows, options: TextOptions): Characteristics[] 
     if (!present[c].some(isNumber))
       return cells.map((cell) => (isMissing(cell) && cell.toUpperCase() !== 'NA' ? null : cell));
     return cells.map((cell) => {
-      const value = parseNumber(cell, decimal);
+      const value = parseNumber(cell, rows.storesNumbers(c) ? '.' : decimal);
       if (isMissing(cell) || isMissingCode(value)) return null;
       return numeric[c] && !Number.isNaN(value) ? value : cell;
     });
   });
-  return records.map((_, r) => Object.fromEntries(header.map((name, c) => [name, columns[c][r]])));
+  return body.map((_, r) => Object.fromEntries(header.map((name, c) => [name, columns[c][r]])));
 }
 
 /** A table for `buildStyles`, from CSV, .xlsx, Parquet or JSON: one object a row, with ISO dates and null for what is missing. */
@@ -83,5 +78,8 @@ export async function readCharacteristics(
   options?: TextOptions,
 ): Promise<Characteristics[]> {
   const settings = parseOptions(textOptions, options);
-  return withFile(pathOf(path), async (bytes) => parseTable(await openRows(bytes, settings), settings));
+  return withFile(pathOf(path), async (bytes) => {
+    const rows = await openRows(bytes, settings);
+    return parseTable(findRecords(rows, linesOf(rows)), settings);
+  });
 }

@@ -9,14 +9,14 @@ import { folded } from '../series/layout';
 import { rowOf } from '../series/shape';
 import { withFile } from './bytes/load';
 import { pathOf, stemOf } from './bytes/paths';
-import { writtenDate } from './cells/date-forms';
-import { isMissing, isNumber } from './cells/numbers';
-import { Rows } from './cells/rows';
-import { type Content, openContent, rowsIn, sampleRows } from './cells/sheet';
-import { isDateName, isQualifiedDateName, isTickerName } from './cells/vocabulary';
+import { isMissing, isNumber, isTruth } from './cells/numbers';
+import { type Content, openContent, rowsIn } from './cells/sheet';
+import { isAssetHeading, isDateName, isLotDateName, isQualifiedDateName, isTickerName } from './cells/vocabulary';
 import { fromContent } from './panel/read-panel';
 import { parseTable } from './read-characteristics';
 import { textFields, type TextOptions } from './read-options';
+import { findRecords, linesOf, type Records } from './table/records';
+import { isDate } from './table/row-kinds';
 
 export interface DatedOptions extends TextOptions {
   /** In a long table with several columns of values: the one to take. */
@@ -38,10 +38,9 @@ const datedOptions = fields({ column: v.optional(text), ...textFields });
 const plain = (name: string): string => name.toLowerCase().replace(/[\s_.-]+|date/g, '');
 const START = /^(start|from|begin|added|entry|entered|joined|since|mbrstartdt)$/;
 const END = /^(end|ending|stop|to|thru|through|until|removed|exit|exited|left|mbrenddt)$/;
-const NAME = /^(name|asset|entry|stock|security|member|id)$/;
 const VALUE = /^(weight|value)s?$/;
-const TRUTH = /^(true|false)$/i;
-const HEADER_CELLS = 40;
+// Enough to tell the layout by.
+const SAMPLE_LINES = 120;
 
 type Changes = Map<string, [name: string, value: number | string | null][]>;
 
@@ -80,8 +79,10 @@ function dateIn(record: Characteristics, column: string, name: string): string {
 }
 
 /** A member is held from the close of its start to the close of its end. Spells may touch or overlap, and have the value in `column`, or else 1. */
-function fromSpells(records: readonly Characteristics[], ticker: string, start: string, end: string, column?: string): DatedFile {
-  const events = records.flatMap((record) => {
+function fromSpells(table: Records, options: TextOptions, [ticker, start, end]: readonly string[], column?: string): DatedFile {
+  const at = table.header.indexOf(column ?? '');
+  const percent = column !== undefined && table.body.some(({ cells }) => isNumber(cells[at] ?? '') && cells[at].includes('%'));
+  const events = parseTable(table, options, [start, end]).flatMap((record) => {
     const name = nameIn(record, ticker);
     const [from, to] = [dateIn(record, start, name), record[end] === null ? null : dateIn(record, end, name)];
     if (to !== null && compareDates(to, from) < 0)
@@ -90,7 +91,8 @@ function fromSpells(records: readonly Characteristics[], ticker: string, start: 
         `A spell of ${quote(name)} ends on ${to}, before it starts on ${from}. Correct its dates.`,
       );
     const value = column === undefined ? 1 : (record[column] ?? null);
-    const spell = { name, value: typeof value === 'string' && isNumber(value) ? Number(value) : value };
+    const number = typeof value === 'string' && !isNumber(value) ? null : value;
+    const spell = { name, value: number === null ? value : Number(number) / (percent ? 100 : 1) };
     return [{ spell, date: from, begins: true }, ...(to === null ? [] : [{ spell, date: to, begins: false }])];
   });
   const changes: Changes = new Map();
@@ -101,7 +103,7 @@ function fromSpells(records: readonly Characteristics[], ticker: string, start: 
     open.set(spell.name, now);
     add(changes, date, spell.name, now.at(-1)?.value ?? null);
   }
-  return accumulated(changes);
+  return { ...accumulated(changes), percent };
 }
 
 /** With a `column`, an asset's label holds until its own next row. Without one, each date lists its members. */
@@ -117,7 +119,7 @@ function fromRecords(
     const date = dateIn(record, dated, name);
     if (column !== undefined) add(changes, date, name, record[column] ?? null);
     // One cell may list all of a date's members.
-    else for (const member of name.split(/\s*,\s*/)) add(changes, date, member, 1);
+    else for (const member of name.split(/\s*[,;]\s*/)) add(changes, date, member, 1);
   }
   if (column !== undefined) return accumulated(changes);
   const rows = sortedDates(changes.keys()).map((date) => ({
@@ -157,35 +159,26 @@ function fromNumbers(content: Content, name: string, options: DatedOptions): Dat
 
 function parseDated(content: Content, name: string, options: DatedOptions): DatedFile {
   const rows = rowsIn(content);
-  const lines = sampleRows(rows, HEADER_CELLS)
-    .map(({ cells }) => cells)
-    .filter((cells) => cells.filter(Boolean).length > 1);
-  const top = Math.max(
-    0,
-    lines.findIndex((cells) => cells.some((cell) => isNumber(cell) || writtenDate(cell) !== null)) - 1,
-  );
-  const [header, body] = [lines.at(top) ?? [], lines.slice(top + 1)];
-  const isText = (column: string): boolean => {
-    const cells = body.map((row) => row[header.indexOf(column)] ?? '').filter((cell) => !isMissing(cell));
-    return cells.length > 0 && !cells.some((cell) => isNumber(cell) || writtenDate(cell) !== null);
-  };
-  const ticker = header.find(isTickerName) ?? header.find((cell) => NAME.test(plain(cell)) && isText(cell));
+  const { header, body } = findRecords(rows, linesOf(rows, SAMPLE_LINES));
+  const whole = (): Records => findRecords(rows, linesOf(rows));
+  const cellsOf = (column: string, c = header.indexOf(column)): string[] => body.map(({ cells }) => cells[c] ?? '').filter((cell) => !isMissing(cell));
+  const isText = (column: string): boolean =>
+    cellsOf(column).length > 0 && !cellsOf(column).some((cell) => isNumber(cell) || isTruth(cell) || isDate(cell, false));
+  const ticker = header.find(isTickerName) ?? header.find((cell) => isAssetHeading(cell) && isText(cell));
   const [start, end] = [START, END].map((pattern) => header.find((cell) => pattern.test(plain(cell))));
   const columnNamed = (test: (name: string) => boolean): string | undefined => header.find((cell) => test(folded(cell)));
   const valued = columnNamed((cell) => (options.column === undefined ? VALUE.test(cell) : cell === folded(options.column)));
-  if (ticker && start && end && (valued ?? options.column) === valued) return fromSpells(parseTable(rows, options), ticker, start, end, valued);
-  // pandas writes a table of members as True and False.
-  if (header.some((_, c) => body.length > 0 && body.every((cells) => TRUTH.test(cells[c] ?? '')))) {
-    const digits = rows.bytes.toString().replace(/(?<=^|[,;\t|"])(true|false)(?=$|[,;\t|"\r])/gim, (word) => (/^t/i.test(word) ? '1' : '0'));
-    return fromNumbers({ ...content, sheets: [{ name: '', rows: new Rows(Buffer.from(digits), rows.delimiter) }] }, name, options);
-  }
-  const dated = header.find(isDateName) ?? header.find(isQualifiedDateName);
+  if (ticker && start && end && (valued ?? options.column) === valued) return fromSpells(whole(), options, [ticker, start, end], valued);
+  const ofRows = header.filter((cell) => !isLotDateName(cell));
+  const dated = ofRows.find(isDateName) ?? ofRows.find(isQualifiedDateName);
+  if (ticker && !dated && ofRows.length < header.length)
+    throw new TdccError('SHAPE_MISMATCH', 'Its only dates are those of lots or securities. Give a column headed date, which says when each row was known.');
   const others = header.filter((cell) => cell !== '' && cell !== ticker && cell !== dated);
   const chosen = others.filter(
     (cell) => options.column === undefined || folded(cell) === folded(options.column),
   );
   if (ticker && dated && (others.length === 0 || (chosen.length === 1 && isText(chosen[0]))))
-    return fromRecords(parseTable(rows, options), ticker, dated, chosen.at(0));
+    return fromRecords(parseTable(whole(), options, [dated]), ticker, dated, chosen.at(0));
   return fromNumbers(content, name, {
     ...options,
     ...(ticker && !isTickerName(ticker) && { keys: [ticker] }),

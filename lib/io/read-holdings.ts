@@ -2,14 +2,23 @@
 import { listOf, quote, TdccError } from '../base/errors';
 import { sum, sumOfMagnitudes } from '../linalg/vectors';
 import { NEARLY_WHOLE } from '../portfolio/mandate';
-import { stockFinder } from '../series/characteristics';
-import { type EntryColumn, readEntryTable } from './entry-table';
+import { isMissing } from './cells/numbers';
+import { columnsHeaded, type EntryTable, numbersIn, valueColumn, withEntryTable } from './entry-table';
+import { CURRENCY_CODES, type Positions, positionsIn } from './positions';
 import type { TextOptions } from './read-options';
+
+export interface HoldingsOptions extends TextOptions {
+  /** Leave out the rows that are neither an entry nor cash, which are otherwise an error. */
+  ignoreUnknown?: boolean;
+}
+
+/** What the user should be told of how the rows were taken. */
+export type Remarks = Pick<Positions, 'notes' | 'warnings'>;
 
 /** Whether the holdings must be about a whole portfolio, to trade from, or may have any sum, to be measured. */
 export type Sums = 'whole' | 'any';
 
-export interface Holdings {
+export interface Holdings extends Remarks {
   /** Fractions of the portfolio. An entry with no row has 0. */
   readonly weights: Float64Array;
   /** The money that a weight of 1 stands for, if the table gave amounts. */
@@ -19,13 +28,17 @@ export interface Holdings {
 }
 
 // A broker's export has many columns of numbers, so only these headings pick one. "Gain %" and "Unit value" must not.
-const WEIGHT = /^((current|portfolio)[\W_]*)?(weights?|allocation)([\W_]|$)|^%\W*(of\b|$)/i;
+const WEIGHT = /^((current|portfolio)[\W_]*)?(weight(s|ing)?|allocation|gewichtung)([\W_]|$)|^%\W*(of\b|$)/i;
 const AMOUNT =
   /^((current|market|mkt|position|total)[\W_]*)?(amount|value|val|worth|notional)\W*(\(.*\)|[a-z]{3})?$/i;
+const MARKET_VALUE = /^((current|market|mkt|ending)[\W_]*(value|val)|kurswert|marktwert|市值)\W*(\(.*\)|[a-z]{3})?$/i;
+const MONEY = [MARKET_VALUE, AMOUNT];
+const PERCENT_OF = /^percent(age)?[\W_]*of/i;
 const COUNT = /shares|quantity|qty|units|lots/i;
 const BASIS_POINTS = /(?<![a-z])(bps?|basis points)(?![a-z])/i;
-const CURRENCY = /(?<![a-z])(USD|EUR|GBP|JPY|CHF|CAD|AUD|CNY|HKD|SEK|NOK|DKK|INR|KRW|SGD|BRL)(?![a-z])/i;
-const CASH = 'Cash';
+const CURRENCY = new RegExp(`(?<![a-z])(${CURRENCY_CODES})(?![a-z])`, 'i');
+// Weights are shown to a tenth of a percent at least.
+const ROUNDED_WEIGHT = 0.0006;
 // No portfolio's fractions sum to more, and none's percentages or money to less.
 const LARGEST_FRACTIONS = 2;
 // Of Σ|w|. Beyond it the sum of a long-short book says nothing of its capital, and weights are no fractions.
@@ -37,50 +50,98 @@ function callsSomeShort(words: readonly string[]): boolean {
   return has('short', 'sell') || (has('s') && has('l', 'b') && !has('m'));
 }
 
-/** Null unless the table has a column that counts shares. A row named Cash is money. */
-export async function readShares(
+const isMoney = (heading: string): boolean => MONEY.some((pattern) => pattern.test(heading));
+
+/** The table's one column of money, if the weights in `column` are only its shares, rounded for show or of each account apart. */
+function moneyBehind(table: EntryTable, column: number): number | undefined {
+  const found = columnsHeaded(table, MONEY);
+  if (found.length !== 1 || found[0] === column) return undefined;
+  try {
+    const [{ heading, values: weights }, { values: amounts }] = [column, found[0]].map((c) => numbersIn(table, c));
+    const pairs = Array.from(weights, ([row, weight]) => [weight || 0, amounts.get(row) ?? 0]);
+    const [whole, worth] = [0, 1].map((side) => sum(pairs.map((pair) => pair[side])));
+    const agree = [1, 100].some(
+      (unit) => Math.abs(whole / unit - 1) < 0.1 && pairs.every(([weight, amount]) => Math.abs(weight / unit - amount / worth) <= ROUNDED_WEIGHT),
+    );
+    return worth > LARGEST_FRACTIONS && (agree || (/acc(oun)?t/i.test(heading) && whole > 150)) ? found[0] : undefined;
+  } catch (error) {
+    // A fault in the column of money does not spoil the weights.
+    if (error instanceof TdccError) return undefined;
+    throw error;
+  }
+}
+
+/** `isChecked` says that the file's own weights vouch for its amounts. */
+function readPositions(
   path: string,
   names: readonly string[],
-  options: TextOptions,
-): Promise<{ shares: Float64Array; cash: number | null } | null> {
-  const rows = stockFinder(names)(CASH) === undefined ? [...names, CASH] : names;
-  const read = (headings: RegExp[]): Promise<EntryColumn> =>
-    readEntryTable(path, rows, { ...options, headings, example: 'shares', blanksAllowed: true });
-  const { heading, values } = await read([COUNT, WEIGHT, AMOUNT]);
-  if (!COUNT.test(heading)) return null;
-  // Where there is a column of money too, the cash stands in that.
-  const money = await read([AMOUNT, COUNT]);
-  const cash = [money.values, values].map((own) => own.at(names.length) ?? NaN).find(Number.isFinite);
-  return { shares: values.slice(0, names.length).map((count) => count || 0), cash: cash ?? null };
+  options: HoldingsOptions,
+  headings: readonly RegExp[],
+): Promise<Positions & { isChecked: boolean }> {
+  return withEntryTable(path, names, { ...options, example: 'weight' }, (table) => {
+    const column = valueColumn(table, headings, 'weight');
+    const money = moneyBehind(table, column);
+    const areWeights = !isMoney(table.header[money ?? column] ?? '');
+    return { ...positionsIn(table, money ?? column, areWeights, options.ignoreUnknown), isChecked: money !== undefined };
+  });
+}
+
+/** Weights in any unit, without any cash. */
+export async function readBenchmark(path: string, names: readonly string[], options: HoldingsOptions): Promise<Remarks & { weights: Float64Array }> {
+  const { values, notes, warnings } = await readPositions(path, names, options, [/weight/i, WEIGHT, MARKET_VALUE, /value|amount|cap/i]);
+  return { weights: values, notes, warnings };
+}
+
+/** Null unless the table has a column that counts shares. A row of cash has money. */
+export function readShares(
+  path: string,
+  names: readonly string[],
+  options: HoldingsOptions,
+): Promise<(Remarks & { shares: Float64Array; cash: number | null }) | null> {
+  return withEntryTable(path, names, { ...options, example: 'shares' }, (table) => {
+    if (columnsHeaded(table, [COUNT]).length === 0) return null;
+    const count = valueColumn(table, [COUNT], 'shares');
+    const taken = (column: number): Positions => {
+      const body = table.body.filter(({ entry, cells }) => entry === undefined || !isMissing(cells.at(column) ?? ''));
+      return positionsIn({ ...table, body }, column, false, options.ignoreUnknown);
+    };
+    // Where there is a column of money too, the cash stands in that, and the rows' shares of the whole come from it.
+    const money = columnsHeaded(table, MONEY).at(0) ?? count;
+    const [inShares, inMoney] = [taken(count), taken(money)];
+    const { notes, warnings } = inMoney.held.length > 0 ? inMoney : inShares;
+    return { shares: inShares.values, cash: inMoney.cash ?? inShares.cash, notes, warnings };
+  });
 }
 
 export async function readHoldings(
   path: string,
   names: readonly string[],
-  options: TextOptions,
+  options: HoldingsOptions,
   sums: Sums,
 ): Promise<Holdings> {
-  const rows = stockFinder(names)(CASH) === undefined ? [...names, CASH] : names;
-  const { heading, values, percent, words } = await readEntryTable(path, rows, {
-    ...options,
-    headings: [WEIGHT, AMOUNT],
-    example: 'weight',
-  });
-  const total = sum(values.map((value) => value || 0));
-  const gross = sumOfMagnitudes(values.slice(0, names.length).map((value) => value || 0));
+  const { heading, values, percent, cash, leftOut, held, notes, warnings, isChecked } = await readPositions(path, names, options, [WEIGHT, ...MONEY, PERCENT_OF]);
+  const words = held.flatMap(({ cells, name }) => cells.filter((cell) => cell !== name));
+  const total = sum(values) + (cash ?? 0) + leftOut;
+  const gross = sumOfMagnitudes(values);
   // With a row of cash, the file states its capital.
-  const statesCapital = values.length > names.length && !Number.isNaN(values[names.length]) && total > 0;
+  const statesCapital = cash !== null && total > 0;
   const refuse = (problem: string): never => {
     throw new TdccError(
       'AMBIGUOUS_FILE',
       `${path}: ${problem}. Give fractions of the portfolio under the heading weight, or money under amount.`,
     );
   };
-  const read = (whole: number, kind: string, worth: number | null = null): Holdings => ({
-    weights: values.slice(0, names.length).map((value) => (value || 0) / whole),
-    worth,
-    reading: `as ${kind}${heading && `, from the column ${quote(heading)}`}`,
-  });
+  const read = (whole: number, kind: string, inMoney = false): Holdings => {
+    const rest = whole - leftOut;
+    if (!(rest > 0)) refuse('Without the rows that were left out, the portfolio is worth nothing');
+    return {
+      weights: values.map((value) => value / rest),
+      worth: inMoney ? rest : null,
+      reading: `as ${kind}${heading && `, from the column ${quote(heading)}`}`,
+      notes,
+      warnings,
+    };
+  };
   if (COUNT.test(heading))
     refuse(
       `${quote(heading)} counts shares, whose prices are not known. tdcc weights takes shares with --worth, --share-prices or --orders-out`,
@@ -92,20 +153,20 @@ export async function readHoldings(
   const isWeight = WEIGHT.test(heading);
   if (percent) return read(100, 'percent');
   if (BASIS_POINTS.test(heading)) return read(10_000, 'basis points');
-  const isAmount = AMOUNT.test(heading);
+  const isAmount = isMoney(heading);
   const currencies = [...new Set(words.filter((word) => word.length === 3 && CURRENCY.test(word)))];
-  if (isAmount && currencies.length > 1 && !CURRENCY.test(heading))
+  if (isAmount && !isChecked && currencies.length > 1 && !CURRENCY.test(heading))
     refuse(
       `The amounts may be in ${listOf(currencies)}. Convert them to one currency, and name it, as in "amount (USD)"`,
     );
   if (isAmount && sums === 'any' && !statesCapital && gross > LARGEST_LEVERAGE * Math.max(0, total))
     return read(
-      gross,
+      gross + leftOut,
       'amounts of money that net to little or less, so weights are of their gross value',
-      gross,
+      true,
     );
   if (isAmount && total > (sums === 'any' ? 0 : LARGEST_FRACTIONS))
-    return read(total, 'amounts of money', total);
+    return read(total, 'amounts of money', true);
   if (isNear(1)) return read(1, 'fractions');
   if (gross <= LARGEST_LEVERAGE && (sums === 'any' || (isWeight && Math.abs(total) <= LARGEST_FRACTIONS))) {
     const doubt = ` (they come to ${Math.round(100 * total)}% of the portfolio; if they are in percent, say so in the heading)`;

@@ -1,3 +1,4 @@
+import { dirname } from 'node:path';
 import { TdccError, type Warning } from '../base/errors';
 import { parseOptions } from '../base/options';
 import { rootMeanSquare } from '../linalg/vectors';
@@ -7,8 +8,8 @@ import { toReturns } from '../series/prices';
 import { entryCount } from '../series/shape';
 import { TensorSeries } from '../series/tensor-series';
 import { guessUnit, type Unit } from '../series/unit';
-import { withFoldersOpened } from './bytes/folder';
-import { STANDARD_INPUT, withFile } from './bytes/load';
+import { areParts, loadParts, type Member, withFoldersOpened } from './bytes/folder';
+import { naming, STANDARD_INPUT, withFile } from './bytes/load';
 import { pathOf, stemOf } from './bytes/paths';
 import { checkArrayHead } from './cells/arrays';
 import { readNotes, withNotes } from './notes';
@@ -20,16 +21,11 @@ import {
   withShape,
   withShapeFromNames,
 } from './panel/arrange';
+import { calendarWarnings, withoutBlankRows } from './panel/calendars';
 import { resolveMissing, withinDates } from './panel/missing';
 import type { Panel } from './panel/panel';
-import {
-  checkPrices,
-  inferPrices,
-  lossWarnings,
-  lostReturnWarnings,
-  splitWarnings,
-  totalLossWarnings,
-} from './panel/price-panel';
+import { dropImpossiblePrices, dropValues, inferPrices } from './panel/price-or-return';
+import { lossWarnings, lostReturnWarnings, splitWarnings, totalLossWarnings } from './panel/price-warnings';
 import { readPanel } from './panel/read-panel';
 import { type ReadOptions, readOptions } from './read-options';
 
@@ -51,7 +47,7 @@ function checkAlike(panels: readonly Panel[], paths: readonly string[], options:
     );
   }
   const kinds = panels.map((panel) => {
-    if (options.prices ?? inferPrices(panel)) return 'prices';
+    if (inferPrices(panel, options.prices).prices) return 'prices';
     return rootMeanSquare(panel.values);
   });
   // Percent against decimals is a factor of 100, and markets differ by far less.
@@ -67,22 +63,47 @@ function checkAlike(panels: readonly Panel[], paths: readonly string[], options:
   );
 }
 
-async function readStack(paths: readonly string[], options: ReadOptions): Promise<Panel> {
-  const { shape, order } = options;
-  let panels: Panel[] = [];
-  for (const path of paths) {
-    const name = path === STANDARD_INPUT ? 'value' : stemOf(path);
-    const notes = await readNotes(path);
-    const panel = await withFile(
-      path,
-      async (bytes) => {
-        const plain = await readPanel(bytes, name, options);
-        return notes === null ? plain : withNotes(plain, bytes, notes, path);
-      },
-      checkArrayHead,
-    );
-    panels.push(withEntries(panel, options.entries));
+async function readOne(path: string, options: ReadOptions): Promise<Panel> {
+  const name = path === STANDARD_INPUT ? 'value' : stemOf(path);
+  const notes = await readNotes(path);
+  return withFile(
+    path,
+    async (bytes) => {
+      const plain = await readPanel(bytes, name, options);
+      return notes === null ? plain : withNotes(plain, bytes, notes, path);
+    },
+    checkArrayHead,
+  );
+}
+
+async function readDataset(files: readonly Member[], options: ReadOptions): Promise<Panel> {
+  const [{ path, keys }] = files;
+  const folder = [...keys].reduce((inner) => dirname(inner), dirname(path));
+  const parts = await loadParts(files);
+  return naming(folder, () => readPanel(parts, stemOf(folder), options));
+}
+
+/** A panel for each file, or one for them all where they are the parts of a table. */
+async function readPanels(files: readonly Member[], options: ReadOptions): Promise<Panel[]> {
+  if (areParts(files)) return [await readDataset(files, options)];
+  const panels = [await readOne(files[0].path, options)];
+  const [{ source, width, dates }] = panels;
+  // Parquet's parts may have any names. They are parts if they make one table, in which no value is given twice.
+  if (files.length > 1 && source.format === 'parquet' && dates && width > 1) {
+    try {
+      return [await readDataset(files, options)];
+    } catch (error) {
+      if (!(error instanceof TdccError)) throw error;
+    }
   }
+  for (const { path } of files.slice(1)) panels.push(await readOne(path, options));
+  return panels;
+}
+
+async function readStack(files: readonly Member[], options: ReadOptions): Promise<Panel> {
+  const { shape, order } = options;
+  let panels = (await readPanels(files, options)).map((panel) => withEntries(panel, options.entries));
+  const paths = files.slice(0, panels.length).map(({ path }) => path);
   checkAlike(panels, paths, options);
   if (options.continuing && options.missing === 'keep') panels = withSameColumns(panels);
   if (shape === undefined) return stack(panels.with(0, withShapeFromNames(panels[0])), paths);
@@ -113,7 +134,8 @@ function asReturns(panel: Panel, prices: boolean, logReturns: boolean, unit: Uni
 
 /**
  * Reads returns or prices from CSV, .xlsx, Parquet, JSON or NumPy's files, or from standard input as "-". Several
- * files with the same columns, or those in a folder, stack into a new first mode. What was inferred is in the series' `source`.
+ * files with the same columns, or those in a folder, stack into a new first mode, unless they are the parts of a dataset.
+ * What was inferred is in the series' `source`.
  */
 export async function readReturns(
   paths: string | URL | readonly (string | URL)[],
@@ -135,18 +157,19 @@ function assumedUnit(
 export async function readFiles(paths: readonly string[], settings: ReadOptions): Promise<TensorSeries> {
   const { files, warnings: ofFolders } = await withFoldersOpened(paths);
   const { continuing } = settings;
-  const stacked = withOnly(await readStack(files, settings), continuing?.names);
+  const stacked = withoutBlankRows(withOnly(await readStack(files, settings), continuing?.names));
   // Judged on the whole file, so that a narrow range of dates is read as the whole is.
-  const prices = settings.prices ?? inferPrices(stacked, continuing?.origin?.prices);
+  const { prices, odd } = inferPrices(stacked, settings.prices, continuing?.origin?.prices);
+  const ofOdd = dropValues(stacked, odd, 'prices amid returns');
   const logReturns = settings.logReturns ?? stacked.logReturns ?? continuing?.origin?.logReturns === true;
   const stated = settings.unit ?? (prices ? 'decimal' : stacked.percent ? 'percent' : stacked.unit);
   const narrowing = settings.from !== undefined || settings.to !== undefined;
   const ofWhole = !stated && narrowing ? assumedUnit(stacked, settings) : undefined;
   const narrowed = withinDates(stacked, settings, prices);
   const ended = prices ? totalLossWarnings(narrowed) : [];
-  if (prices) checkPrices(narrowed);
+  const causes = [...calendarWarnings(narrowed), ...ofOdd, ...(prices ? dropImpossiblePrices(narrowed) : [])];
   const { missing = 'error' } = settings;
-  const { panel, losses, warnings } = resolveMissing(narrowed, missing, prices);
+  const { panel, losses, warnings } = resolveMissing(narrowed, missing, prices, causes);
   const lost = prices && settings.continuing ? lostReturnWarnings(panel) : [];
   const splits = prices ? splitWarnings(panel) : [];
   const { unit, warnings: ofUnit } = stated
@@ -163,7 +186,7 @@ export async function readFiles(paths: readonly string[], settings: ReadOptions)
     })) ?? tensor?.modes;
   const layout = makeLayout(tensor?.shape ?? [returns.width], modes, returns.names);
   const source = {
-    files,
+    files: files.map(({ path }) => path),
     ...returns.source,
     shapeFrom: tensor?.from ?? (settings.shape ? 'option' : 'none'),
     prices,
@@ -187,6 +210,7 @@ export async function readFiles(paths: readonly string[], settings: ReadOptions)
     [
       ...ofFolders,
       ...returns.warnings,
+      ...causes,
       ...warnings,
       ...ended,
       ...lost,
@@ -205,8 +229,8 @@ export async function readLastPrices(
   paths: readonly string[],
   settings: ReadOptions,
 ): Promise<Record<string, { price: number; isStale: boolean }> | null> {
-  const stacked = await readStack((await withFoldersOpened(paths)).files, settings);
-  if (!(settings.prices ?? inferPrices(stacked))) return null;
+  const stacked = withoutBlankRows(await readStack((await withFoldersOpened(paths)).files, settings));
+  if (!inferPrices(stacked, settings.prices).prices) return null;
   const { values, width, names = [] } = withinDates(stacked, settings, true);
   const latest = new Float64Array(width).fill(NaN);
   values.forEach((price, at) => price > 0 && (latest[at % width] = price));

@@ -31,8 +31,10 @@ function thePool(): Piscina {
 function localize(value: unknown): unknown {
   if (typeof value !== 'object' || value === null) return value;
   if (Array.isArray(value)) return Array.from(value, localize);
-  if (ArrayBuffer.isView(value))
-    return new Float64Array(value.buffer, value.byteOffset, (value as Float64Array).length);
+  if (ArrayBuffer.isView(value)) {
+    const { buffer, byteOffset, length, BYTES_PER_ELEMENT: size } = value as Float64Array;
+    return size === 4 ? new Int32Array(buffer, byteOffset, length) : new Float64Array(buffer, byteOffset, length);
+  }
   return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, localize(item)]));
 }
 
@@ -45,7 +47,7 @@ export interface PoolOptions extends RunOptions {
 /** Finds a file that exports what `serve` returns. It is not called as the package loads, since in a bundle it fails. */
 export type WorkerFile = () => string;
 
-/** Typed arrays in the result must be Float64Arrays. */
+/** Typed arrays in the result must be Float64Arrays or Int32Arrays. */
 export async function runOnPool<Result>(
   workerFile: WorkerFile,
   task: unknown,

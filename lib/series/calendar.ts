@@ -4,7 +4,8 @@ import { checked } from '../base/options';
 import { median, sum } from '../linalg/vectors';
 
 const ISO = /^(\d{4})(?:-(\d\d)(?:-(\d\d)(?:T(\d\d):(\d\d)(?::(\d\d(?:\.\d+)?))?(Z|[+-]\d\d:\d\d)?)?)?)?$/;
-const DAY = 86_400_000;
+const ZONE = /(Z|[+-]\d\d:\d\d)$/;
+export const DAY = 86_400_000;
 const DAYS_IN_MONTH = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
 export const DAYS_IN_YEAR = 365.25;
 /** Dates that are usually nearer than this are bars within a day. */
@@ -39,7 +40,11 @@ export const isoDate = checked<string>(
 /** Compares at the coarser precision of the two, so that "2024-01" is neither before nor after "2024-01-15". */
 export function compareDates(a: string, b: string): number {
   const length = Math.min(a.length, b.length);
-  if (length > 'YYYY-MM-DD'.length) return timeOf(a) - timeOf(b);
+  if (length > 'YYYY-MM-DD'.length) {
+    // A time with no zone is never shifted, so it is compared with the other's own clock.
+    const zoned = ZONE.test(a) && ZONE.test(b);
+    return timeOf(zoned ? a : a.replace(ZONE, '')) - timeOf(zoned ? b : b.replace(ZONE, ''));
+  }
   const [left, right] = [a.slice(0, length), b.slice(0, length)];
   return left < right ? -1 : Number(left > right);
 }
@@ -72,6 +77,11 @@ export function dayOf(date: string): string {
   return date.slice(0, 'YYYY-MM-DD'.length);
 }
 
+/** Of the day as it is written, from 0 for Sunday. */
+export function weekdayOf(date: string): number {
+  return new Date(timeOf(dayOf(date))).getUTCDay();
+}
+
 /** Weeks start on Monday. 1 January 1970 was a Thursday. */
 export function weekOf(date: string): number {
   return Math.floor((timeOf(dayOf(date)) / DAY + 3) / 7);
@@ -83,7 +93,7 @@ function customaryPeriods(dates: readonly string[], gap: number): number[] {
     return CUSTOMARY_PERIODS.toSorted(
       (a, b) => Math.abs(Math.log((a * gap) / DAYS_IN_YEAR)) - Math.abs(Math.log((b * gap) / DAYS_IN_YEAR)),
     );
-  const weekends = dates.filter((date) => new Date(timeOf(date)).getUTCDay() % 6 === 0).length;
+  const weekends = dates.filter((date) => weekdayOf(date) % 6 === 0).length;
   return weekends > 0.24 * dates.length ? [365, 252] : [252, 365];
 }
 

@@ -4,7 +4,7 @@ import { mean } from '../linalg/vectors';
 import { placeName, type SeriesData, windowOf } from './tensor-series';
 
 // Returns have almost no autocorrelation, and prices nearly 1. Twenty dates of prices usually exceed this.
-const PRICE_AUTOCORRELATION = 0.5;
+export const PRICE_AUTOCORRELATION = 0.5;
 
 /** Whether a column is never negative and moves slowly. Zeros and NaN count as gaps. */
 export function looksLikePrices(values: Float64Array, width: number, column: number): boolean {

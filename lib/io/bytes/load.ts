@@ -9,6 +9,13 @@ import { checkLimit, LIMITS } from '../../base/limits';
 export const STANDARD_INPUT = '-';
 const HEAD_BYTES = 8192;
 
+/** A file of a dataset. `keys` has the value that each of its `key=value` folders gives to its rows. */
+export interface Part {
+  readonly path: string;
+  readonly keys: ReadonlyMap<string, string | null>;
+  readonly bytes: Buffer;
+}
+
 export function unreadable(message: string): TdccError {
   return new TdccError('UNREADABLE_FILE', message);
 }
@@ -71,19 +78,26 @@ async function readBytes(path: string, peek: Peek): Promise<Buffer> {
   return Buffer.concat(chunks);
 }
 
-/** Calls `parse` on the file's bytes, and puts the file's name before any refusal. */
-export async function withFile<T>(
-  path: string,
-  parse: (bytes: Buffer) => T | Promise<T>,
-  peek: Peek = () => undefined,
-): Promise<T> {
+/** Puts the name of a file or a folder before any refusal. */
+export async function naming<T>(path: string, work: () => Promise<T>): Promise<T> {
   try {
-    const bytes = await readBytes(path, peek).catch((error: unknown) => {
-      throw fileError(error, 'read', path);
-    });
-    return await parse(startsWith(bytes, '\x1f\x8b') ? await gunzip(bytes, peek) : bytes);
+    return await work();
   } catch (error) {
     if (!(error instanceof TdccError) || error.code === 'FILE_ACCESS') throw error;
     throw new TdccError(error.code, `${path === STANDARD_INPUT ? 'Standard input' : path}: ${error.message}`);
   }
+}
+
+/** Calls `parse` on the file's bytes. */
+export function withFile<T>(
+  path: string,
+  parse: (bytes: Buffer) => T | Promise<T>,
+  peek: Peek = () => undefined,
+): Promise<T> {
+  return naming(path, async () => {
+    const bytes = await readBytes(path, peek).catch((error: unknown) => {
+      throw fileError(error, 'read', path);
+    });
+    return parse(startsWith(bytes, '\x1f\x8b') ? await gunzip(bytes, peek) : bytes);
+  });
 }

@@ -92,12 +92,32 @@ function legacyEncodingOf(
   return { encoding: 'windows-1252', guessed: hasLongRuns };
 }
 
-function decoderFor(label: string): TextDecoder {
-  try {
-    return new TextDecoder(label, { fatal: true });
-  } catch {
-    throw expected('the name of an encoding, such as utf-8, gbk or windows-1252,', 'encoding', label);
+// The names that Python, R and Windows have for encodings, without their hyphens and underscores.
+const OTHER_NAMES: readonly (readonly [name: RegExp, label: string])[] = [
+  [/^(utf8(sig|bom)?|u8|cp65001)$/, 'utf-8'],
+  [/^utf16([lb]e)$/, 'utf-16$1'],
+  [/^((cp|ms|windows)949|uhc|euckr)$/, 'euc-kr'],
+  [/^((cp|ms|windows)932|shiftjis|mskanji)$/, 'shift_jis'],
+  [/^((cp|ms|windows)936|euccn)$/, 'gbk'],
+  [/^((cp|ms|windows)950|big5(hkscs|tw))$/, 'big5'],
+  [/^(?:cp|win|windows)(125\d|874)$/, 'windows-$1'],
+  [/^(euc|koi8|iso2022)(jp|r|u)$/, '$1-$2'],
+  [/^macroman$/, 'macintosh'],
+  [/^maccyrillic$/, 'x-mac-cyrillic'],
+];
+
+function decoderFor(given: string, bytes: Buffer): TextDecoder {
+  const bare = given.toLowerCase().replace(/[-_ ]/g, '');
+  const [name, label] = OTHER_NAMES.find(([pattern]) => pattern.test(bare)) ?? [bare, bare];
+  // Plain UTF-16 leaves the order of its bytes to the file.
+  for (const own of bare === 'utf16' ? [utf16Of(bytes) ?? 'utf-16le'] : [given, bare.replace(name, label)]) {
+    try {
+      return new TextDecoder(own, { fatal: true });
+    } catch {
+      continue;
+    }
   }
+  throw expected('the name of an encoding, such as utf-8, gbk or windows-1252,', 'encoding', given);
 }
 
 function transcode(bytes: Buffer, decoder: TextDecoder): Buffer {
@@ -128,7 +148,7 @@ export function toUtf8(
   if (known === undefined && bytes.subarray(0, -1024).includes(0)) throw notText();
   const { encoding, guessed } =
     known === undefined ? legacyEncodingOf(bytes, isKnownHeading) : { encoding: known, guessed: false };
-  const decoder = decoderFor(encoding);
+  const decoder = decoderFor(encoding, bytes);
   let text = valid && decoder.encoding === 'utf-8' ? bytes : transcode(bytes, decoder);
   while (startsWith(text, UTF8_MARK)) text = text.subarray(UTF8_MARK.length);
   while (text.at(-1) === END_OF_FILE || text.at(-1) === 0) text = text.subarray(0, -1);

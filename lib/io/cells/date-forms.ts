@@ -114,6 +114,7 @@ export function fromSerial(days: number): string | null {
 }
 
 export const SPREADSHEET_DAYS = 'spreadsheet day numbers';
+export const UNIX_TIME = 'Unix time in UTC';
 export const MATLAB_DAYS = "MATLAB's day numbers";
 
 /** Ways to count time, each with the counts that it is recognised by. Those do not overlap. */
@@ -122,7 +123,7 @@ const COUNTS = [
   { form: MATLAB_DAYS, least: 693_962, most: 767_000, perDay: 1, in1970: 719_529 },
   { form: 'Julian days', least: 2_415_020, most: 2_488_070, perDay: 1, in1970: 2_440_587.5 },
   ...[1, 1e3, 1e6, 1e9].map((perSecond) => ({
-    form: 'Unix time in UTC',
+    form: UNIX_TIME,
     least: 1e8 * perSecond,
     most: 1e10 * perSecond,
     perDay: 86_400 * perSecond,

@@ -51,26 +51,35 @@ export function isInteger(text: string): boolean {
   return /^\d+$/.test(text);
 }
 
-/** The decimal mark, from the first cell that can be read in only one way. */
-export function decimalOf(cells: Iterable<string>, delimiter: string): Decimal {
+/** pandas writes a table of members as True and False. */
+export function isTruth(text: string): boolean {
+  return /^(true|false)$/i.test(text);
+}
+
+/** The mark that a cell can be read by alone, if any. */
+function markOf(text: string): Decimal | 'either' | undefined {
+  if (!/[.,]/.test(text)) return undefined;
+  const [byPoint, byComma] = [parseNumber(text, '.'), parseNumber(text, ',')].map((value) => !Number.isNaN(value));
+  return byPoint ? (byComma ? 'either' : '.') : byComma ? ',' : undefined;
+}
+
+/** The decimal mark, from the first cell that can be read in only one way. In doubt it asks the `others` of the table. */
+export function decimalOf(cells: Iterable<string>, delimiter: string, others: Iterable<string> = []): Decimal {
   let doubtful: string | undefined;
   let hundreds = false;
   for (const text of cells) {
-    if (!/[.,]/.test(text)) {
-      hundreds ||= /^\d{3}$/.test(text);
-      continue;
-    }
-    const [byPoint, byComma] = [parseNumber(text, '.'), parseNumber(text, ',')].map(
-      (value) => !Number.isNaN(value),
-    );
-    if (byPoint !== byComma) return byPoint ? '.' : ',';
-    if (byPoint) doubtful ??= text;
+    const mark = markOf(text);
+    if (mark === '.' || mark === ',') return mark;
+    if (mark === 'either') doubtful ??= text;
+    else hundreds ||= /^\d{3}$/.test(text);
+  }
+  if (doubtful === undefined) return '.';
+  for (const text of others) {
+    const mark = markOf(text);
+    if (mark === '.' || mark === ',') return mark;
   }
   // 12.345 is a fraction, unless the file has European habits or whole numbers just below a thousand.
-  if (
-    doubtful === undefined ||
-    (doubtful.includes('.') && (delimiter === ',' || (delimiter !== ';' && !hundreds)))
-  )
+  if (doubtful.includes('.') && (delimiter === ',' || (delimiter !== ';' && !hundreds)))
     return '.';
   throw new TdccError(
     'AMBIGUOUS_FILE',
@@ -87,6 +96,7 @@ export class NumberReader {
   constructor(
     private readonly rows: Rows,
     private readonly decimal: Decimal,
+    private readonly withTruths = false,
   ) {
     this.point = decimal.charCodeAt(0);
   }
@@ -97,7 +107,7 @@ export class NumberReader {
     if (!Number.isFinite(value)) {
       const text = this.rows.text(cell);
       if (isMissing(text) || LETTER_CODE.test(text)) return NaN;
-      value = parseNumber(text, this.decimal);
+      value = this.withTruths && isTruth(text) ? Number(/^t/i.test(text)) : parseNumber(text, this.decimal);
       if (!Number.isFinite(value)) throw this.notANumber(text, column);
       percent = text.includes('%');
     }

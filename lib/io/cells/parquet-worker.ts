@@ -1,88 +1,182 @@
-// A Parquet file as CSV. Its reader is an ES module, which a worker thread can load even where the caller, such as a
-// test under jest, cannot.
-import { messageOf, quote, TdccError } from '../../base/errors';
+// Parquet files as typed columns. Their reader is an ES module, which a worker thread can load even where the caller,
+// such as a test under jest, cannot.
+import type { FileMetaData, SchemaTree } from 'hyparquet' with { 'resolution-mode': 'import' };
+import { messageOf, TdccError, type Warning } from '../../base/errors';
 import { checkLimit, LIMITS } from '../../base/limits';
 import type { Reply, Request } from '../../parallel/serve';
-import { checkBytes, unreadable } from '../bytes/load';
-import { csvCell } from './labels';
+import { checkBytes, type Part, unreadable } from '../bytes/load';
+import { type Clock, dayClock, periodClock, wallClock, zoneClock } from './clocks';
+import { describedBy, type TimeNote } from './parquet-schema';
+import { checkSameColumns, folderColumns } from './parts';
+import { ColumnBuilder, headerOf, remembering, type TypedTable } from './typed-rows';
+import { longColumns, type StoredColumn, type Wishes } from './wanted-columns';
+
+type Library = typeof import('hyparquet', { with: { 'resolution-mode': 'import' } });
+
+interface Task {
+  parts: readonly Part[];
+  /** Without them, every column is decoded. */
+  wishes?: Wishes;
+}
+
+interface Result {
+  table: TypedTable;
+  nested: string[];
+  warnings: Warning[];
+}
+
+interface Column extends StoredColumn {
+  /** Its name in the file, where `name` is its heading. */
+  readonly stored: string;
+  readonly clock?: Clock;
+}
+
+interface Opened extends Part {
+  readonly file: ArrayBuffer;
+  readonly metadata: FileMetaData;
+  readonly columns: readonly Column[];
+  readonly nested: string[];
+}
 
 const PANDAS_INDEX = /^__index_level_\d+__$/;
-// How pandas names a column that has two header rows.
-const LEVELS = /^\('(.*)', '(.*)'\)$/;
-const LINES_PER_PIECE = 256;
+const FEWER = 'Use fewer dates or entries.';
+// The library holds this many values at once in plain arrays.
+const BATCH_VALUES = 2 ** 20;
+// Times are handed on as counts, and each distinct one is written out once.
+const PARSERS = {
+  timestampFromMilliseconds: Number,
+  timestampFromMicroseconds: (count: bigint) => Number(count / 1000n),
+  timestampFromNanoseconds: (count: bigint) => Number(count / 1_000_000n),
+  dateFromDays: Number,
+};
 
-/** A moment in the time zone that pandas kept for it, so that a midnight in Tokyo does not fall on the day before. */
-function clockFor(pandas: string | undefined): (moment: Date) => string {
-  const timeZone = /"timezone":\s*"([^"]+)"/.exec(pandas ?? '')?.[1] ?? 'UTC';
-  const [, sign, hours, minutes] = /^([+-])(\d\d):(\d\d)$/.exec(timeZone) ?? [];
-  const offset = sign ? Number(`${sign}1`) * (60 * Number(hours) + Number(minutes)) * 60_000 : 0;
-  if (timeZone === 'UTC' || sign)
-    return (moment) => new Date(moment.getTime() + offset).toISOString().slice(0, -1);
-  const format = new Intl.DateTimeFormat('sv-SE', { timeZone, dateStyle: 'short', timeStyle: 'medium' });
-  return (moment) => format.format(moment);
+/** The footer starts with the length of its list of columns, and is slow to parse where that is vast. */
+function checkWidth(bytes: Uint8Array): void {
+  const footer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+  let at = bytes.length - 8 - footer.readUInt32LE(bytes.length - 8);
+  // In Thrift's compact form: a version, and then a list of more than 14 structures.
+  if (at < 0 || footer[at] !== 0x15 || footer.readUInt16BE(at + 2) !== 0x19fc) return;
+  let count = 0;
+  at += 4;
+  for (let scale = 1; scale === 1 || footer[at - 1] > 127; scale *= 128) count += (footer[at++] & 127) * scale;
+  // The list has its root and the dates too.
+  checkLimit(count - 2, LIMITS.entries, 'entries', 'The table', FEWER);
 }
 
-async function parquetAsCsv(bytes: Uint8Array): Promise<string[]> {
-  const [{ parquetMetadata, parquetRead, parquetSchema }, { compressors }] = await Promise.all([
-    import('hyparquet'),
-    import('hyparquet-compressors'),
-  ]);
-  const file = bytes.buffer.slice(bytes.byteOffset, bytes.byteOffset + bytes.length) as ArrayBuffer;
-  const metadata = parquetMetadata(file);
-  const names = parquetSchema(metadata).children.map(({ element }) => element.name);
-  checkLimit(
-    Number(metadata.num_rows) * names.length,
-    LIMITS.values,
-    'values',
-    'The table',
-    'Use fewer dates or entries.',
-  );
-  const pandas = metadata.key_value_metadata?.find(({ key }) => key === 'pandas')?.value;
+function isFlat({ element: { repetition_type: repetition, converted_type: type, logical_type: logical, type: stored }, children }: SchemaTree): boolean {
+  const isOpaque = stored === 'FIXED_LEN_BYTE_ARRAY' && type === undefined && logical === undefined;
+  return children.length === 0 && repetition !== 'REPEATED' && !isOpaque && !/[BJ]SON|INTERVAL|GEO/.test(`${type} ${logical?.type}`);
+}
+
+function clockOf({ element }: SchemaTree, { zone, frequency }: TimeNote, inZone: (zone: string) => Clock): Clock | undefined {
+  const { type, converted_type: converted, logical_type: logical } = element;
+  if (converted === 'DATE' || logical?.type === 'DATE') return dayClock;
+  // A time with no zone is never shifted. Spark's and Hive's old type holds UTC.
+  if (logical?.type === 'TIMESTAMP') return logical.isAdjustedToUTC ? inZone(zone ?? 'UTC') : wallClock;
+  if (type === 'INT96' || converted?.startsWith('TIMESTAMP')) return inZone(zone ?? 'UTC');
+  return frequency === undefined || type !== 'INT64' ? undefined : periodClock(frequency);
+}
+
+function open(part: Part, library: Library, inZone: (zone: string) => Clock): Opened {
+  const { bytes } = part;
+  checkWidth(bytes);
+  const { buffer, byteOffset, length } = bytes;
+  const file = (length === buffer.byteLength ? buffer : buffer.slice(byteOffset, byteOffset + length)) as ArrayBuffer;
+  const metadata = library.parquetMetadata(file);
+  const { index, notes } = describedBy(metadata.key_value_metadata ?? []);
+  const { children } = library.parquetSchema(metadata);
+  const columns = children.filter(isFlat).map((child): Column => {
+    const { name: stored, type = '', converted_type: converted } = child.element;
+    const clock = clockOf(child, notes.get(stored) ?? {}, inZone);
+    const isText = type === 'BOOLEAN' || (type === 'BYTE_ARRAY' && converted !== 'DECIMAL');
+    return {
+      stored,
+      name: PANDAS_INDEX.test(stored) ? '' : stored,
+      type: clock ? 'time' : isText ? 'text' : type.startsWith('INT') && converted !== 'DECIMAL' ? 'whole' : 'fraction',
+      clock,
+    };
+  });
   // pandas stores its index last.
-  const index = (JSON.parse(pandas ?? '{}') as { index_columns?: unknown[] }).index_columns ?? [];
-  const order = [...names.keys()].sort(
-    (a, b) => Number(index.includes(names[b])) - Number(index.includes(names[a])),
-  );
-  const labels = order.map(
-    (c) => LEVELS.exec(names[c])?.slice(1) ?? ['', PANDAS_INDEX.test(names[c]) ? '' : names[c]],
-  );
-  const header = (labels.some(([top]) => top !== '') ? [0, 1] : [1]).map((level) =>
-    labels.map((own) => csvCell(own[level])).join(','),
-  );
-
-  const [clock, moments] = [clockFor(pandas), new Map<number, string>()];
-  const textOf = (value: unknown, column: number): string => {
-    if (typeof value === 'number' || typeof value === 'bigint' || typeof value === 'boolean')
-      return String(value);
-    if (typeof value === 'string') return csvCell(value);
-    if (value === null || value === undefined) return 'NaN';
-    if (!(value instanceof Date))
-      throw unreadable(`The column ${quote(names[column])} holds lists or records. Save a flat table.`);
-    const known = moments.get(value.getTime()) ?? clock(value);
-    moments.set(value.getTime(), known);
-    return known;
-  };
-  const pieces = header.map((line) => `${line}\n`);
-  let [rowStart, size] = [0, 0];
-  const onComplete = (rows: unknown[][]): void => {
-    for (let first = 0; first < rows.length; first += LINES_PER_PIECE) {
-      const lines = rows
-        .slice(first, first + LINES_PER_PIECE)
-        .map((row) => `${order.map((c) => textOf(row[c], c)).join(',')}\n`);
-      checkBytes((size += pieces[pieces.push(lines.join('')) - 1].length), 'As text, it');
-    }
-  };
-  for (const group of metadata.row_groups) {
-    const rowEnd = rowStart + Number(group.num_rows);
-    await parquetRead({ file, metadata, compressors, rowStart, rowEnd, onComplete });
-    rowStart = rowEnd;
-  }
-  return pieces;
+  columns.sort((a, b) => Number(index.includes(b.stored)) - Number(index.includes(a.stored)));
+  return { ...part, file, metadata, columns, nested: children.filter((own) => !isFlat(own)).map(({ element }) => element.name) };
 }
 
-export = async ({ task }: Request<Uint8Array>): Promise<Reply<string[]>> => {
+/** From the footers alone: the values that would be decoded, and the bytes that they would take. */
+function checkDecodedSize(parts: readonly Opened[], stored: ReadonlySet<string>, length: number): void {
+  checkLimit(length * stored.size, LIMITS.values, 'values', 'The table', FEWER);
+  let size = 0;
+  for (const { columns } of parts.flatMap(({ metadata }) => metadata.row_groups)) {
+    for (const { meta_data: chunk } of columns) {
+      if (chunk === undefined || !stored.has(chunk.path_in_schema[0])) continue;
+      const present = Number(chunk.num_values) - Number(chunk.statistics?.null_count ?? 0);
+      size += Math.max(Number(chunk.total_uncompressed_size), Float64Array.BYTES_PER_ELEMENT * present);
+    }
+  }
+  checkBytes(size, 'Unpacked, it');
+}
+
+function fill(builder: ColumnBuilder, first: number, values: ArrayLike<unknown>, clock: Clock | undefined): void {
+  for (let r = 0; r < values.length; r++) {
+    const value = values[r] as number | string | bigint | boolean | null | undefined;
+    if (value === null || value === undefined) continue;
+    if (clock) builder.set(first + r, clock(Number(value)));
+    else if (typeof value === 'number' || typeof value === 'string') builder.set(first + r, value);
+    // A long identifier would lose digits as a number.
+    else builder.set(first + r, typeof value === 'bigint' && Number.isSafeInteger(Number(value)) ? Number(value) : String(value));
+  }
+}
+
+async function readParts({ parts: given, wishes }: Task): Promise<Result> {
+  const [library, { compressors }] = await Promise.all([import('hyparquet'), import('hyparquet-compressors')]);
+  const [inZone, quick] = [remembering(zoneClock), remembering((clock: Clock) => remembering(clock))];
+  const parts = given.map((part) => open(part, library, inZone));
+  const [{ columns: own, nested }] = parts;
+  for (const part of parts) checkSameColumns(own.map(({ stored }) => stored), part.columns.map(({ stored }) => stored), part);
+  const all: Column[] = [...folderColumns(parts, own).map((column) => ({ ...column, stored: column.name })), ...own];
+  const long = wishes && longColumns(all, wishes);
+  const wanted = long ? all.filter((column) => [...long.dates, ...long.keys, long.value].includes(column)) : all;
+  const length = parts.flatMap(({ metadata }) => metadata.row_groups).reduce((total, group) => total + Number(group.num_rows), 0);
+  checkDecodedSize(parts, new Set(wanted.map(({ stored }) => stored)), length);
+
+  const builders = new Map(wanted.map(({ stored }) => [stored, new ColumnBuilder(length, SharedArrayBuffer)]));
+  const keys = wanted.filter((column) => long?.keys.includes(column)).map(({ stored }) => builders.get(stored));
+  let first = 0;
+  for (const { file, metadata, columns, keys: folders } of parts) {
+    const clocks = new Map(columns.map(({ stored, clock }) => [stored, clock && quick(clock)]));
+    const names = [...builders.keys()].filter((name) => clocks.has(name));
+    for (const group of metadata.row_groups) {
+      const count = Number(group.num_rows);
+      const step = Math.ceil(BATCH_VALUES / count);
+      for (let c = 0; c < names.length && count > 0; c += step) {
+        const chunks: { columnName: string; columnData: ArrayLike<unknown>; rowStart: number }[] = [];
+        await library.parquetRead({
+          ...{ file, compressors, parsers: PARSERS, columns: names.slice(c, c + step) },
+          metadata: { ...metadata, num_rows: group.num_rows, row_groups: [group] },
+          onChunk: (chunk) => chunks.push(chunk),
+        });
+        for (const { columnName, columnData, rowStart } of chunks) {
+          const builder = builders.get(columnName);
+          if (rowStart + columnData.length > count) throw new Error('a column is longer than its table');
+          if (builder) fill(builder, first + rowStart, columnData, clocks.get(columnName));
+        }
+      }
+      for (const [name, value] of folders)
+        for (let r = 0, builder = builders.get(name); r < count && !clocks.has(name); r++) builder?.set(first + r, value);
+      first += count;
+      for (const key of keys) checkLimit((key?.labels.length ?? 0) - 1, LIMITS.entries, 'entries', 'So far, the table', FEWER);
+    }
+  }
+  const columns = [...builders.values()].map((builder) => builder.finish(length));
+  return {
+    table: { header: headerOf(wanted.map(({ name }) => name)), columns, length },
+    nested: long ? [] : nested,
+    warnings: long?.warnings ?? [],
+  };
+}
+
+export = async ({ task }: Request<Task>): Promise<Reply<Result>> => {
   try {
-    return { result: await parquetAsCsv(task) };
+    return { result: await readParts(task) };
   } catch (error) {
     const { code, message } =
       error instanceof TdccError

@@ -1,17 +1,21 @@
 // Opens a file of any format as sheets of rows, finding the encoding and the delimiter.
-import type { Warning } from '../../base/errors';
+import { listOf, quote, type Warning } from '../../base/errors';
 import { runOnPool } from '../../parallel/pool';
 import type { Source } from '../../series/source';
 import { checkKnownFormat } from '../bytes/formats';
-import { startsWith, unreadable } from '../bytes/load';
+import { type Part, startsWith, unreadable } from '../bytes/load';
 import { toUtf8 } from '../bytes/text-encoding';
 import type { TextOptions } from '../read-options';
 import { isNpy, nestedArray, type NumberArray, readNpy } from './arrays';
 import { writtenDate } from './date-forms';
-import { jsonAsCsv, parseJson } from './json';
+import { readJson } from './json';
 import { isNumber } from './numbers';
-import { Rows } from './rows';
+import { joinRows } from './parts';
+import type { Rows } from './rows';
+import { TextRows } from './text-rows';
+import { TypedRows, type TypedTable } from './typed-rows';
 import { isDateName, isField } from './vocabulary';
+import type { Wishes } from './wanted-columns';
 
 export interface Sheet {
   /** Empty outside a workbook. */
@@ -44,11 +48,11 @@ export function sampleRows(rows: Rows, cellCount: number): { position: number; c
 
 /** The delimiter that makes the largest share of the text into numbers and dates, or else the most cells. */
 function delimiterOf(text: Buffer): string {
-  const lines = sampleRows(new Rows(text, '\t'), SAMPLE_CELLS);
+  const lines = sampleRows(new TextRows(text, '\t'), SAMPLE_CELLS);
   const whole = lines.map(({ cells }) => cells);
   const step = Math.ceil(lines.length / SCORED_ROWS);
   const splitBy = (delimiter: string): string[][] => {
-    const rows = new Rows(text, delimiter);
+    const rows = new TextRows(text, delimiter);
     return lines
       .filter((_, r) => r % step === 0)
       .map(({ position }) => rows.moveTo(position, SAMPLE_CELLS).cells(SAMPLE_CELLS));
@@ -75,43 +79,67 @@ function delimiterOf(text: Buffer): string {
   return DELIMITERS[scores.indexOf(Math.max(...scores))];
 }
 
-const asSheet = (csv: Buffer, name = ''): Sheet => ({ name, rows: new Rows(csv, ',') });
+/** `wishes` say what a panel will be made of, so that a typed file's other columns need not be decoded. */
+type OpenOptions = TextOptions & { table?: number | string; wishes?: Wishes };
+
+interface Typed {
+  table: TypedTable;
+  /** The names of the columns that hold lists or records. */
+  nested: string[];
+  warnings: Warning[];
+}
+
+function fromTyped({ table, nested, warnings }: Typed): { sheets: Sheet[]; warnings: Warning[] } {
+  const message = `Columns of lists or records left out: ${listOf(nested.map(quote))}.`;
+  return {
+    sheets: [{ name: '', rows: new TypedRows(table) }],
+    warnings: nested.length > 0 ? [...warnings, { code: 'COLUMNS_SKIPPED', message }] : warnings,
+  };
+}
 
 function openText(bytes: Buffer, options: TextOptions): Content {
   const { text, ...decoded } = toUtf8(bytes, options.encoding, (word) => isDateName(word) || isField(word));
-  const json = options.delimiter === undefined ? parseJson(text) : undefined;
+  const json = options.delimiter === undefined ? readJson(text) : undefined;
   if (json === undefined)
     return {
       ...decoded,
       format: 'text',
-      sheets: [{ name: '', rows: new Rows(text, options.delimiter ?? delimiterOf(text)) }],
+      sheets: [{ name: '', rows: new TextRows(text, options.delimiter ?? delimiterOf(text)) }],
     };
-  const isTensor = Array.isArray(json) && Array.isArray(json[0]) && Array.isArray(json[0][0]);
   return {
     ...decoded,
     format: 'json',
-    ...(isTensor ? { array: nestedArray(json) } : { sheets: [asSheet(jsonAsCsv(json))] }),
+    ...('tensor' in json ? { array: nestedArray(json.tensor) } : fromTyped({ ...decoded, ...json })),
   };
 }
 
-async function openPlain(bytes: Buffer, options: TextOptions): Promise<Content> {
+function isParquet({ bytes }: Pick<Part, 'bytes'>): boolean {
+  return startsWith(bytes, 'PAR1') && bytes.subarray(0, 4096).some((byte) => byte < 9);
+}
+
+async function openParquet(parts: readonly Part[], { wishes }: OpenOptions): Promise<Content> {
+  const typed = await runOnPool<Typed>(() => require.resolve('./parquet-worker'), { parts, wishes }, { threads: 1 });
+  return { format: 'parquet', encoding: null, ...fromTyped(typed) };
+}
+
+async function openPlain(bytes: Buffer, options: OpenOptions): Promise<Content> {
   if (isNpy(bytes)) return { format: 'npy', encoding: null, warnings: [], array: readNpy(bytes) };
   checkKnownFormat(bytes);
-  if (!startsWith(bytes, 'PAR1') || !bytes.subarray(0, 4096).some((byte) => byte < 9))
-    return openText(bytes, options);
-  const pieces = await runOnPool<string[]>(() => require.resolve('./parquet-worker'), bytes, { threads: 1 });
-  return {
-    format: 'parquet',
-    encoding: null,
-    warnings: [],
-    sheets: [asSheet(Buffer.concat(pieces.map((piece) => Buffer.from(piece))))],
-  };
+  return isParquet({ bytes }) ? openParquet([{ path: '', keys: new Map(), bytes }], options) : openText(bytes, options);
 }
 
-export async function openContent(
-  bytes: Buffer,
-  options: TextOptions & { table?: number | string },
-): Promise<Content> {
+/** The parts of a dataset, as one sheet. */
+export async function openParts(parts: readonly Part[], options: OpenOptions): Promise<Content> {
+  if (parts.length === 0) throw unreadable('Every part of the dataset is empty. Write it again.');
+  if (parts.every(isParquet)) return openParquet(parts, options);
+  const contents: Content[] = [];
+  for (const { bytes } of parts) contents.push(await openContent(bytes, { ...options, wishes: undefined }));
+  const own = parts.map((part, p) => ({ ...part, rows: rowsIn(contents[p]) }));
+  const { format, encoding, warnings } = contents[0];
+  return { format, encoding, warnings, sheets: [{ name: '', rows: new TypedRows(joinRows(own), own[0].rows.delimiter) }] };
+}
+
+export async function openContent(bytes: Buffer, options: OpenOptions): Promise<Content> {
   if (!startsWith(bytes, 'PK\x03\x04')) return openPlain(bytes, options);
   // Loaded here, since most programs never open an archive.
   const archive = new (require('./archive') as typeof import('./archive')).Archive(bytes);
@@ -121,7 +149,7 @@ export async function openContent(
       format: 'xlsx',
       encoding: null,
       warnings: [],
-      sheets: sheets.map(({ csv, name }) => asSheet(csv, name)),
+      sheets: sheets.map(({ csv, name }) => ({ name, rows: new TextRows(csv, ',') })),
     };
   const { content, chosen } = archive.member(options.table);
   return { ...(await openPlain(content, options)), tableUsed: chosen };

@@ -6,8 +6,10 @@ const ADJUSTED =
   /^(adj(usted)?(close|closing)?(price|prc)?|(close|closing|price)(price)?adj(usted)?|adjprcwd|tot(al)?returnindex.*|[hq]fqclose|close[hq]fq|(前|后)?复权(收盘)?价)$/;
 const RETURN =
   /^(rets|(daily|monthly|weekly|total|simple|log|excess)?ret(urns?)?(%|pct)?|[dwm]retwd|dlyret|mthret|收益率)$/;
+// Without dividends, but adjusted for splits, which a plain close is not.
+const PRICE_RETURN = /^((dly|mth)?retx|[dwm]retnd|priceret(urn)?)$/;
 const CLOSE = /^(close|closelast|closeprice|closingprice|clsprc|mclsprc|pxlast|收盘价?|schluss(kurs)?)$/;
-const PRICE = /^(price|prc|last|lastprice|nav|kurs)$/;
+const PRICE = /^(price|(dly|mth)?prc|last|lastprice|nav|kurs)$/;
 const VALUE = /^(values?|val)$/;
 const CHANGE = /^(pctchg|pctchange|change%|涨跌幅)$/;
 const OTHER_FIELD =
@@ -35,6 +37,16 @@ export function isTickerName(name: string): boolean {
   );
 }
 
+/** Over a column of text, these name the assets too. */
+export function isAssetHeading(name: string): boolean {
+  return isTickerName(name) || /^(name|asset|entry|stock|security|member|id)$/.test(plain(name));
+}
+
+/** A date that belongs to a lot or to a security, and does not say when a table was true. */
+export function isLotDateName(name: string): boolean {
+  return /acqui|purchas|bought|opened|opendate|dateopen|maturity|settle|accrual|expir/.test(plain(name));
+}
+
 export function isIndexName(name: string): boolean {
   return /^(|unnamed:\d+|sr?no|index|idx|row(names?)?|obs|no|nr|#|id|x|t|n)$/.test(plain(name));
 }
@@ -45,7 +57,7 @@ export function isBystander(name: string, whole: boolean): boolean {
 }
 
 export function isField(name: string): boolean {
-  return [ADJUSTED, RETURN, CLOSE, PRICE, VALUE, CHANGE, OTHER_FIELD].some((pattern) =>
+  return [ADJUSTED, RETURN, PRICE_RETURN, CLOSE, PRICE, VALUE, CHANGE, OTHER_FIELD].some((pattern) =>
     pattern.test(plain(name)),
   );
 }
@@ -67,9 +79,9 @@ export function areFields(names: readonly string[]): boolean {
 /** The position of the field to take, or −1. */
 export function bestField(names: readonly string[], prices: boolean | undefined): number {
   const priceFields = [ADJUSTED, CLOSE, PRICE];
-  let ranking = [ADJUSTED, RETURN, CLOSE, PRICE, VALUE, CHANGE];
+  let ranking = [ADJUSTED, RETURN, PRICE_RETURN, CLOSE, PRICE, VALUE, CHANGE];
   if (prices !== undefined)
-    ranking = prices ? [...priceFields, VALUE] : [RETURN, CHANGE, VALUE, ...priceFields];
+    ranking = prices ? [...priceFields, VALUE] : [RETURN, PRICE_RETURN, CHANGE, VALUE, ...priceFields];
   return (
     ranking.map((pattern) => names.findIndex((name) => pattern.test(plain(name)))).find((at) => at >= 0) ?? -1
   );
@@ -78,5 +90,5 @@ export function bestField(names: readonly string[], prices: boolean | undefined)
 /** Whether a field holds prices. Undefined where its name does not say. */
 export function fieldHoldsPrices(name: string): boolean | undefined {
   if ([ADJUSTED, CLOSE, PRICE].some((pattern) => pattern.test(plain(name)))) return true;
-  return RETURN.test(plain(name)) || CHANGE.test(plain(name)) ? false : undefined;
+  return [RETURN, PRICE_RETURN, CHANGE].some((pattern) => pattern.test(plain(name))) ? false : undefined;
 }

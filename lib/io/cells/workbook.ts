@@ -10,6 +10,9 @@ import { csvCell } from './labels';
 const CHUNK_BYTES = 2 ** 20;
 // A workbook made on an old Mac counts days from 1904.
 const DAYS_TO_1904 = 1462;
+// Up to ZZZ, which is past the last that a spreadsheet has.
+const MOST_COLUMNS = 26 ** 3 + 26 ** 2 + 26;
+const LONGEST_GAP = { columns: 26, rows: 1000 };
 
 type Attributes = Record<string, string | undefined>;
 
@@ -98,6 +101,35 @@ function mergedDown(xml: Buffer): Map<string, number> {
   return new Map(Array.from(ranges, ([, first, last]) => [first, Number(last)]));
 }
 
+interface Line {
+  /** Its row of the sheet, from 1. */
+  readonly number: number;
+  /** The columns that have a cell, and those cells, joined by a character that XML cannot hold. */
+  readonly columns: Uint16Array;
+  readonly cells: string;
+}
+
+/** A long run of empty rows or columns is shortened, so that a stray cell in a far corner costs nothing. */
+function csvOf(lines: readonly Line[]): Buffer {
+  const places = new Int32Array(MOST_COLUMNS);
+  for (const { columns } of lines) for (const column of columns) places[column] = 1;
+  let [width, gap] = [0, 0];
+  places.forEach((isUsed, column) => {
+    if (isUsed) width += Math.min(gap, LONGEST_GAP.columns) + 1;
+    [places[column], gap] = [width - 1, isUsed ? 0 : gap + 1];
+  });
+  checkBytes(lines.reduce((size, { cells }) => size + cells.length + width, 0), 'As text, its sheet');
+  return Buffer.concat(
+    lines.map(({ number, columns, cells }, r) => {
+      // Rows that the sheet leaves out stay as empty lines, so that a message gives the sheet's row number.
+      const skipped = number - 1 - (r > 0 ? lines[r - 1].number : 0);
+      const row = new Array<string>(width).fill('');
+      if (columns.length > 0) cells.split('\0').forEach((cell, c) => (row[places[columns[c]]] = cell));
+      return Buffer.from(`${'\n'.repeat(Math.max(0, Math.min(skipped, LONGEST_GAP.rows)))}${row.join(',')}\n`);
+    }),
+  );
+}
+
 function sheetAsCsv(
   xml: Buffer,
   strings: readonly string[],
@@ -107,9 +139,9 @@ function sheetAsCsv(
   const merged = mergedDown(xml);
   // For each column, the merged cell that last began in it.
   const spanning = new Map<number, { text: string; last: number }>();
-  const lines: { text: string; width: number }[] = [];
-  let cells: string[] = [];
-  let [value, widest, size] = ['', 0, 0];
+  const lines: Line[] = [];
+  const cells = new Map<number, string>();
+  let [value, column, size] = ['', -1, 0];
   walk(xml, (name, { r, t = 'n', s }, text, ancestors) => {
     if (name === 'v' || (name === 't' && !ancestors.includes('rPh'))) value += text;
     if (name === 'c') {
@@ -117,27 +149,26 @@ function sheetAsCsv(
       else if (t === 'b') value = value === '1' ? 'TRUE' : 'FALSE';
       else if (t === 'n' && value !== '' && isDate[Number(s ?? 0)])
         value = fromSerial(Number(value) + dayOffset) ?? value;
-      if (value !== '' || r === undefined) {
-        const [column, last] = [columnOf(r) ?? cells.length, merged.get(r ?? '')];
-        cells[column] = csvCell(t === 'n' ? value : unescaped(value).replace(/\r\n?/g, '\n'));
-        if (last !== undefined) spanning.set(column, { text: cells[column], last });
+      column = columnOf(r) ?? column + 1;
+      if (value !== '' && column < MOST_COLUMNS) {
+        const cell = csvCell(t === 'n' ? value : unescaped(value).replace(/\r\n?/g, '\n').replaceAll('\0', ''));
+        const last = merged.get(r ?? '');
+        cells.set(column, cell);
+        if (last !== undefined) spanning.set(column, { text: cell, last });
       }
       value = '';
     }
     if (name === 'row') {
-      // Rows that the sheet leaves out stay as empty lines, so that a message gives the sheet's row number.
-      for (let row = Math.min(Number(r), 2 ** 20); lines.length + 1 < row;)
-        lines.push({ text: '', width: Infinity });
-      for (const [column, span] of spanning) if (lines.length < span.last) cells[column] ??= span.text;
-      lines.push({ text: cells.join(','), width: Math.max(1, cells.length) });
-      widest = Math.max(widest, cells.length);
-      checkBytes((size += lines[lines.length - 1].text.length) + lines.length * widest, 'As text, its sheet');
-      cells = [];
+      const number = Number(r) || (lines.at(-1)?.number ?? 0) + 1;
+      for (const [own, span] of spanning) if (number <= span.last && !cells.has(own)) cells.set(own, span.text);
+      const line = { number, columns: Uint16Array.from(cells.keys()), cells: [...cells.values()].join('\0') };
+      checkBytes((size += line.cells.length), 'As text, its sheet');
+      lines.push(line);
+      cells.clear();
+      column = -1;
     }
   });
-  return Buffer.concat(
-    lines.map(({ text, width }) => Buffer.from(`${text}${','.repeat(Math.max(0, widest - width))}\n`)),
-  );
+  return csvOf(lines);
 }
 
 /** The sheets of cells that are visible, in order. Null if the archive is no workbook. */

@@ -152,7 +152,8 @@ export function stack(panels: readonly Panel[], paths: readonly string[], labels
     width,
     dates,
     percent: panels.some(({ percent }) => percent),
-    warnings: panels.flatMap(({ warnings }) => warnings),
+    // Files of one kind often have the same warning.
+    warnings: [...new Map(panels.flatMap(({ warnings }) => warnings).map((own) => [own.message, own])).values()],
   };
   // Files of one column each make a vector.
   if (first.width === 1)

@@ -1,17 +1,18 @@
 // Which of a table's columns are assets, by their numbers. It leaves out what is surely none, and refuses in doubt.
-import { counted, listOf, quote, TdccError } from '../../base/errors';
+import { counted, listOf, quote, TdccError, type Warning } from '../../base/errors';
+import { median } from '../../linalg/vectors';
 import { placesByName } from '../../series/layout';
 import { entryCount, pickColumns } from '../../series/shape';
-import { bestField } from '../cells/vocabulary';
+import { bestField, fieldHoldsPrices } from '../cells/vocabulary';
 import type { ReadOptions } from '../read-options';
 import { type ColumnKind, FEWEST_JUDGED, kindOfColumn, revertsToMean } from './column-kinds';
 import { type Panel, withColumns } from './panel';
 import {
+  areProportional,
   closeOf,
   familiesAmong,
   type Level,
   levelOf,
-  moveAlike,
   opensAfter,
   withinBars,
 } from './price-fields';
@@ -23,14 +24,20 @@ const NO_ASSET: Partial<Record<ColumnKind, string>> = {
 };
 // The last dates are enough, and bound the work.
 const JUDGED_DATES = 250;
+// A table with more columns is a panel of assets, unless most of them say otherwise.
+const FEW_COLUMNS = 12;
+// Amid many prices, whole numbers below these are a penny stock that jumps or a stock that is halted.
+const LARGEST_PRICE: Partial<Record<ColumnKind, number>> = { count: 1000, still: 1e6 };
 
 interface Choice {
   /** Columns of the panel. */
   readonly kept: readonly number[];
-  readonly messages: readonly string[];
+  readonly warnings: readonly Warning[];
   /** The name of the one that was taken, where all were fields of one asset. */
   readonly field?: string;
 }
+
+const skipping = (message: string): Warning[] => [{ code: 'COLUMNS_SKIPPED', message }];
 
 function doubt(problem: string, ofOneAsset = false): TdccError {
   const remedy = ofOneAsset
@@ -39,17 +46,15 @@ function doubt(problem: string, ofOneAsset = false): TdccError {
   return new TdccError('AMBIGUOUS_FILE', `${problem}. ${remedy} in entries (--entries).`);
 }
 
-/** Families that are surely fields. Two that only move alike may be one stock twice, of which a fit warns. */
-function fieldFamilies(levels: readonly Level[]): Level[][] {
+/** Families that are surely fields. Assets that only move together, as index funds do, are left for a fit to warn of. */
+function fieldFamilies(levels: readonly Level[], names: readonly string[]): Level[][] {
   const all = familiesAmong(levels);
   const coverAll = all.flat().length === levels.length && all.every(({ length }) => length === all[0].length);
-  // In a few weeks, two assets may stay together by chance.
-  const isLong = (family: readonly Level[]): boolean => family[0].logs.length >= 2.5 * FEWEST_JUDGED;
   return all.filter(
     (family) =>
       withinBars(family).length > 0 ||
-      (coverAll && (isLong(family) || moveAlike(family[0], family[1]))) ||
-      family.some((a) => family.some((b) => a !== b && opensAfter(a, b, 0.6))),
+      family.some((a) => family.some((b) => a !== b && opensAfter(a, b, 0.6))) ||
+      (coverAll && family.some((own, i) => fieldHoldsPrices(names[own.column]) ?? (i > 0 && areProportional(own, family[0])))),
   );
 }
 
@@ -89,9 +94,9 @@ function amongFields(
   const taken = listOf(kept.map((column) => quote(names[column])));
   return {
     kept,
-    messages: [
+    warnings: skipping(
       `By their numbers, the columns are fields of ${counted(kept.length, 'asset')}. Read as the close: ${taken}. Left out: ${listOf(others, 8)}.`,
-    ],
+    ),
     field: kept.length === 1 ? names[kept[0]] : undefined,
   };
 }
@@ -100,7 +105,7 @@ function amongFields(
 function chooseAssets(panel: Panel, names: readonly string[]): Choice {
   const { values, width, dates } = panel;
   const all = [...names.keys()];
-  if (width === 1 || values.length < FEWEST_JUDGED * width) return { kept: all, messages: [] };
+  if (width === 1 || values.length < FEWEST_JUDGED * width) return { kept: all, warnings: [] };
   const recent = values.subarray(-JUDGED_DATES * width);
   const columns = all.map((column) => pickColumns(recent, Int32Array.of(column), width));
   let kinds = columns.map((own) => kindOfColumn(own, width));
@@ -108,12 +113,17 @@ function chooseAssets(panel: Panel, names: readonly string[]): Choice {
   // As in won or rupiah.
   if (2 * prices.filter((own) => own.every((price) => !(price % 1 > 0))).length > prices.length)
     kinds = kinds.map((kind) => (kind === 'still' || kind === 'large' ? 'level' : kind));
+  const isWide = width > FEW_COLUMNS;
+  if (isWide && 2 * prices.length > width)
+    kinds = kinds.map((kind, column) =>
+      kind in LARGEST_PRICE && median(columns[column].filter(Number.isFinite)) < (LARGEST_PRICE[kind] ?? 0) ? 'level' : kind,
+    );
   const levels = all.flatMap((column) =>
     kinds[column] === 'level' ? (levelOf(columns[column], column) ?? []) : [],
   );
   const isAsset = (column: number): boolean => kinds[column] === 'signed' || kinds[column] === 'level';
   // Columns are judged against one another, so a table that is all of one odd kind is taken as it is.
-  if (!all.some(isAsset)) return { kept: all, messages: [] };
+  if (!all.some(isAsset)) return { kept: all, warnings: [] };
 
   const falling = all.find(
     (column) => kinds[column] === 'counter' && values[column] > values[values.length - width + column],
@@ -124,29 +134,26 @@ function chooseAssets(panel: Panel, names: readonly string[]): Choice {
       `${quote(names[falling])} counts down, so the newest row may be first, but it holds no dates that can be read. Write dates as YYYY-MM-DD, or put the oldest row first.`,
     );
   }
-  const families = fieldFamilies(levels);
-  if (families.length > 0)
-    return amongFields(
-      columns.filter((_, column) => kinds[column] === 'signed'),
-      names,
-      families,
-      levels,
-    );
-  const doubtful = kinds.findIndex((kind) => kind === 'doubtful' || kind === 'large');
-  if (doubtful >= 0)
-    throw doubt(`${quote(names[doubtful])} may be a time, a volume, a count or a dividend, and no asset`);
-  const dropped = all
-    .filter((column) => !isAsset(column))
-    .map((column) => `${quote(names[column])} ${NO_ASSET[kinds[column]]}`);
-  return {
-    kept: all.filter(isAsset),
-    messages:
-      dropped.length > 0
-        ? [
-            `Columns that are no assets left out: ${listOf(dropped)}. To keep one, list the assets in entries (--entries).`,
-          ]
-        : [],
+  const families = fieldFamilies(levels, names);
+  const warnings: Warning[] = [];
+  // A panel is never refused for a doubt about some of its columns.
+  const doubting = (error: unknown): void => {
+    if (!isWide || !(error instanceof TdccError)) throw error;
+    warnings.push({ code: 'ODD_COLUMNS', message: `Read as assets, but in doubt: ${error.message}` });
   };
+  try {
+    if (2 * families.flat().length > (isWide ? levels.length : 0))
+      return amongFields(columns.filter((_, column) => kinds[column] === 'signed'), names, families, levels);
+  } catch (error) {
+    doubting(error);
+  }
+  const doubtful = all.filter((column) => kinds[column] === 'doubtful' || kinds[column] === 'large');
+  if (doubtful.length > 0)
+    doubting(doubt(`${listOf(doubtful.map((column) => quote(names[column])))} may be a time, a volume, a count or a dividend, and no asset`));
+  const dropped = all.filter((column) => kinds[column] in NO_ASSET).map((column) => `${quote(names[column])} ${NO_ASSET[kinds[column]]}`);
+  if (dropped.length > 0)
+    warnings.push(...skipping(`Columns that are no assets left out: ${listOf(dropped)}. To keep one, list the assets in entries (--entries).`));
+  return { kept: all.filter((column) => !(kinds[column] in NO_ASSET)), warnings };
 }
 
 /** Whether the user, or the model that the file continues, has said what the columns are. */
@@ -167,13 +174,8 @@ export function areChosen(
 
 /** The panel with its assets alone. A lone one that was picked from its fields is called `fallbackName`. */
 export function onlyAssets(panel: Panel, names: readonly string[], fallbackName: string): Panel {
-  const { kept, messages, field } = chooseAssets(panel, names);
-  if (kept.length === panel.width) return panel;
-  const warnings = [
-    ...panel.warnings,
-    ...messages.map((message) => ({ code: 'COLUMNS_SKIPPED' as const, message })),
-  ];
-  const chosen = { ...withColumns(panel, Int32Array.from(kept)), warnings };
+  const { kept, warnings, field } = chooseAssets(panel, names);
+  const chosen = { ...withColumns(panel, Int32Array.from(kept)), warnings: [...panel.warnings, ...warnings] };
   return field === undefined
     ? chosen
     : {

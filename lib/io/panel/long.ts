@@ -1,5 +1,5 @@
 // The long layout: a row for each date and entry, with key columns that say which entry.
-import { listOf, quote, TdccError } from '../../base/errors';
+import { counted, listOf, quote, TdccError } from '../../base/errors';
 import { folded, joinedLabels } from '../../series/layout';
 import { checkSize, entryAt, entryCount } from '../../series/shape';
 import { unreadable } from '../bytes/load';
@@ -19,12 +19,24 @@ import type { Column } from '../table/columns';
 import type { BodyPanel } from './panel';
 import { inNaturalOrder } from './tensor-names';
 
+// What programs write for a ticker that is missing. NA and NAN are tickers themselves.
+const NO_TICKER = /^(nan|null|NULL|None|<NA>|#N\/A)$/;
+// With more such rows than this, a blank is likelier to mean the label above it.
+const MOST_UNLABELLED = 0.25;
+
+type Calendar = NonNullable<Body['calendar']>;
+
+/** None may be a label of another key, such as a rating. */
+const isBlank = (label: string, { name }: Column): boolean =>
+  label === '' || label === 'NaN' || (NO_TICKER.test(label) && isTickerName(name));
+const mayBeKey = ({ kind }: Column): boolean => kind === 'text' || kind === 'integer' || kind === 'codes';
+
 export function isLong({ columns, calendar, positions, options }: Body): boolean {
   if (calendar === undefined) return false;
   if (options.keys !== undefined || columns.some(({ name, kind }) => isTickerName(name) && kind !== 'number'))
     return true;
   // A few repeated dates are a fault in a wide table. Many are the mark of a long one.
-  const keyed = columns.some(({ kind }) => kind === 'text' || kind === 'integer');
+  const keyed = columns.some((column) => mayBeKey(column) || isTickerName(column.name));
   return keyed && columns.length > 1 && calendar.dates.length <= 0.75 * positions.length;
 }
 
@@ -56,7 +68,7 @@ function keyColumns({ columns, options }: Body, value: Column): Column[] {
   if (options.keys) return options.keys.map((key) => columns[findName(key, columns.map(nameOf), 'keys')]);
   const others = columns.filter(
     (column) =>
-      column !== value && (column.kind === 'text' || (column.kind === 'integer' && !isField(column.name))),
+      column !== value && (column.kind === 'text' || isTickerName(column.name) || (mayBeKey(column) && !isField(column.name))),
   );
   // A ticker is enough, and the name or sector beside it may change over time.
   const ticker = others.find(({ name }) => isTickerName(name));
@@ -100,7 +112,9 @@ function keyOf(
   const found = written.map((label) => firsts.get(fold(label)) ?? label);
   const labels = inNaturalOrder([...firsts.values()]);
   const positions = new Map(labels.map((label, i) => [label, i]));
-  return { column, labels, codes: codes.map((code) => positions.get(found[code]) ?? 0) };
+  const places = found.map((label) => positions.get(label) ?? 0);
+  const isSame = places.every((place, code) => place === code);
+  return { column, labels, codes: isSame ? codes : codes.map((code) => places[code]) };
 }
 
 /** Labels that differ only in their case are one entry's, unless both have a row for the same date. */
@@ -116,29 +130,42 @@ function keysOf(
   return rows.size === places.length ? loose : by((label) => label.normalize('NFC'));
 }
 
-export function readLong(body: Body, { dates, places }: NonNullable<Body['calendar']>): BodyPanel {
+/** The rows of `body` without those at `skipped`, which name no entry. */
+function withoutRows(body: Body, calendar: Calendar, skipped: readonly number[], columns: readonly Column[]): BodyPanel {
+  const { rows, positions } = body;
+  const [line, key] = [rows.line(positions[skipped[0]]), columns.map((column) => quote(nameOf(column))).join(' or no ')];
+  if (skipped.length > MOST_UNLABELLED * positions.length)
+    throw unreadable(`Line ${line} has no ${key}. Fill it in, or name other key columns with keys (--keys).`);
+  const gone = new Set(skipped);
+  const isKept = (_: number, r: number): boolean => !gone.has(r);
+  const panel = readLong({ ...body, positions: positions.filter(isKept) }, { ...calendar, places: calendar.places.filter(isKept) });
+  const message = `Left out ${counted(skipped.length, 'row')} with no ${key}, from line ${line}.`;
+  return { ...panel, warnings: [{ code: 'ROWS_SKIPPED', message }, ...panel.warnings] };
+}
+
+export function readLong(body: Body, { dates, places }: Calendar): BodyPanel {
   const { rows, positions } = body;
   const value = valueColumn(body);
   const columns = keyColumns(body, value);
   const decimal = decimalIn(body, [value]);
-  const numbers = new NumberReader(rows, decimal);
+  const numbers = new NumberReader(rows, decimal, body.options.anyNumbers);
   const readings = new Float64Array(positions.length);
   const collected = columns.map((column) => ({
     column,
     seen: new Map<string, number>(),
     codes: new Int32Array(positions.length),
   }));
+  const called = nameOf(value);
+  const unlabelled: number[] = [];
   const ofNotes = forEachRow(body, (r) => {
-    readings[r] = numbers.read(value.cell, nameOf(value));
+    readings[r] = numbers.read(value.cell, called);
     for (const { column, seen, codes } of collected) {
       const label = rows.text(column.cell);
-      if (label === '')
-        throw unreadable(
-          `Line ${rows.line()} has no ${quote(nameOf(column))}. Fill it in, or name other key columns with keys (--keys).`,
-        );
-      codes[r] = seen.get(label) ?? seen.set(label, seen.size).size - 1;
+      codes[r] = seen.get(label) ?? (isBlank(label, column) ? -1 : seen.set(label, seen.size).size - 1);
+      if (codes[r] < 0 && unlabelled.at(-1) !== r) unlabelled.push(r);
     }
   });
+  if (unlabelled.length > 0) return withoutRows(body, { dates, places }, unlabelled, columns);
 
   const keys = withoutRedundant(keysOf(collected, places));
   const modes = keys.map(({ column, labels }) => ({ name: nameOf(column), labels }));

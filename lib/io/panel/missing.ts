@@ -74,14 +74,14 @@ function findGaps(panel: Panel): Gaps {
 const where = (flags: Uint8Array, flag: number): number[] =>
   [...flags.keys()].filter((i) => flags[i] === flag);
 
-function missingError(panel: Panel, { count, first, rows, columns }: Gaps): TdccError {
+function missingError(panel: Panel, { count, first, rows, columns }: Gaps, because: string): TdccError {
   const { width, dates } = panel;
   const afterLast = dates?.at(rows.lastIndexOf(1) + 1);
   return new TdccError(
     'MISSING_VALUES',
     `${counted(count, 'value is', 'values are')} missing, the first for ${cellName(panel, first)}. ` +
       `Set missing (--missing) to keep (the model then passes over them), drop-dates (loses ${where(rows, 1).length} of ${rows.length}), drop-columns (loses ${where(columns, 1).length} of ${width}; for a vector only) or zero, ` +
-      `or narrow the dates with from and to${afterLast ? ` (none is missing from ${afterLast})` : ''}.`,
+      `or narrow the dates with from and to${afterLast ? ` (none is missing from ${afterLast})` : ''}.${because}`,
   );
 }
 
@@ -98,16 +98,19 @@ function fill({ values, width }: Panel, prices: boolean): void {
 const LOST_MOVES =
   ' The moves of the entries that did trade on those dates are lost. To keep them, set missing (--missing) to keep.';
 
+/** `causes` are the warnings that explain some of the gaps, which a refusal must pass on. */
 export function resolveMissing(
   panel: Panel,
   policy: MissingPolicy,
   prices: boolean,
+  causes: readonly Warning[],
 ): { panel: Panel; losses: Losses; warnings: Warning[] } {
   const none = { droppedDates: [], droppedColumns: [], filledCells: 0 };
   if (![NaN, Infinity, -Infinity].some((value) => panel.values.includes(value)))
     return { panel, losses: none, warnings: [] };
   const gaps = findGaps(panel);
-  if (policy === 'error') throw missingError(panel, gaps);
+  const because = causes.map(({ message }) => ` ${message}`).join('');
+  if (policy === 'error') throw missingError(panel, gaps, because);
   if (policy === 'keep') return { panel, losses: none, warnings: [] };
   if (policy === 'zero') {
     fill(panel, prices);
@@ -136,7 +139,7 @@ export function resolveMissing(
   if (kept.length === 0)
     throw new TdccError(
       'MISSING_VALUES',
-      `Every ${noun} has a missing value, so ${policy} leaves nothing. Use another choice for missing, or narrow from and to.`,
+      `Every ${noun} has a missing value, so ${policy} leaves nothing. Use another choice for missing, or narrow from and to.${because}`,
     );
   const dropped = where(flags, 1).map((i) => (byDate ? dateName(panel.dates, i) : columnName(panel, i)));
   return {

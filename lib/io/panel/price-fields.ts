@@ -1,6 +1,7 @@
 // Columns that are fields of one asset, such as its open, high, low and close, found by their numbers. Separate
 // assets drift apart as a random walk does. Fields stay together, or move alike.
 import { mean, median, rootMeanSquare, scaled, standardDeviation } from '../../linalg/vectors';
+import { autocorrelation } from '../../series/prices';
 import { FEWEST_JUDGED, revertsToMean } from './column-kinds';
 
 // In a date's usual moves: the widest that fields lie apart, and how little twins' moves differ.
@@ -11,6 +12,9 @@ const NEIGHBOURS = 6;
 const FEW_COLUMNS = 40;
 // Real bars have a few faults.
 const OUT_OF_ORDER = 0.03;
+const MOST_DECIMALS = 8;
+// Single precision rounds prices by this share, however many digits are written.
+const SMALLEST_TICK = 2e-7;
 
 /** A column of prices, as logarithms, with NaN where there is none. */
 export interface Level {
@@ -19,6 +23,8 @@ export interface Level {
   readonly center: number;
   /** The root mean square of its changes. */
   readonly move: number;
+  /** What its last digit is worth, as a share of its usual price. */
+  readonly tick: number;
 }
 
 /** a_t − b_(t − lag), on the dates that have both. */
@@ -36,17 +42,25 @@ export function levelOf(prices: Float64Array, column: number): Level | null {
   const moves = spreadOf(logs, logs, 1);
   if (moves.length < FEWEST_JUDGED - 1 || !(standardDeviation(moves) > 0.3 * rootMeanSquare(moves)))
     return null;
-  return { column, logs, center: mean(logs.filter(Number.isFinite)), move: rootMeanSquare(moves) };
+  const center = mean(logs.filter(Number.isFinite));
+  let digits = 0;
+  while (digits < MOST_DECIMALS && prices.some((price) => Math.abs(price * 10 ** digits - Math.round(price * 10 ** digits)) > 1e-3)) digits++;
+  return { column, logs, center, move: rootMeanSquare(moves), tick: Math.max(SMALLEST_TICK, 10 ** -digits / Math.exp(center)) };
 }
 
-/** As a close and an adjusted close do, or a price and a market value. Dividends and splits are the exceptions. */
-export function moveAlike(a: Level, b: Level): boolean {
+/** By how much the ratio of two prices changes on a usual date. Dividends and splits are the exceptions. */
+function usualSlip(a: Level, b: Level): number {
   const spread = spreadOf(a.logs, b.logs);
-  const changes = spreadOf(spread, spread, 1).map(Math.abs);
-  return (
-    changes.length >= FEWEST_JUDGED - 1 &&
-    median(changes) < TWIN_DIFFERENCE * median(spreadOf(a.logs, a.logs, 1).map(Math.abs))
-  );
+  return spread.length < FEWEST_JUDGED ? Infinity : median(spreadOf(spread, spread, 1).map(Math.abs));
+}
+
+function moveAlike(a: Level, b: Level): boolean {
+  return usualSlip(a, b) < TWIN_DIFFERENCE * median(spreadOf(a.logs, a.logs, 1).map(Math.abs));
+}
+
+/** As a close and an adjusted close are, or a price and a market value: alike but for rounding, which two funds are not. */
+export function areProportional(a: Level, b: Level): boolean {
+  return moveAlike(a, b) && usualSlip(a, b) < 0.5 * Math.hypot(a.tick, b.tick);
 }
 
 const areNear = (a: Level, b: Level): boolean =>
@@ -88,13 +102,22 @@ export function familiesAmong(levels: readonly Level[]): Level[][] {
     .map((family) => family.sort((a, b) => a.column - b.column));
 }
 
+/** A close lies anywhere in its date's range, wherever it lay the date before. A fund keeps its place between two others. */
+function roamsBetween(own: Level, low: Level, high: Level): boolean {
+  const places = own.logs
+    .map((log, t) => Math.min(1, Math.max(0, (log - low.logs[t]) / (high.logs[t] - low.logs[t]))))
+    .filter(Number.isFinite);
+  return standardDeviation(places) > 0.18 && autocorrelation(places) < 0.7;
+}
+
 /** Those that lie between a high and a low of the family. Empty if it has no such bars. */
 export function withinBars(family: readonly Level[]): Level[] {
   const isUnder = (low: Level, high: Level): boolean =>
     low.center < high.center && areNear(low, high) && covers(high, low);
-  return family.filter(
-    (own) => family.some((high) => isUnder(own, high)) && family.some((low) => isUnder(low, own)),
-  );
+  return family.filter((own) => {
+    const [highs, lows] = [family.filter((high) => isUnder(own, high)), family.filter((low) => isUnder(low, own))];
+    return highs.some((high) => lows.some((low) => roamsBetween(own, low, high)));
+  });
 }
 
 /** Whether `open` starts each date `within` so many moves of where `close` ended the one before, and not the reverse. */

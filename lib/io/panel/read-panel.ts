@@ -2,9 +2,9 @@
 import { listOf, quote, TdccError, type Warning } from '../../base/errors';
 import { folded } from '../../series/layout';
 import { entryCount } from '../../series/shape';
-import { unreadable } from '../bytes/load';
+import { type Part, unreadable } from '../bytes/load';
 import type { NumberArray } from '../cells/arrays';
-import { type Content, openContent, type Sheet } from '../cells/sheet';
+import { type Content, openContent, openParts, type Sheet } from '../cells/sheet';
 import type { ReadOptions } from '../read-options';
 import { turnedUpright } from '../table/dates-across';
 import { findDateColumn } from '../table/row-kinds';
@@ -150,8 +150,11 @@ export function fromContent(content: Content, fallbackName: string, options: Rea
   );
 }
 
-export async function readPanel(bytes: Buffer, fallbackName: string, options: ReadOptions): Promise<Panel> {
-  const content = await openContent(bytes, options);
+/** `source` is one file's bytes, or the parts of a dataset. */
+export async function readPanel(source: Buffer | Part[], fallbackName: string, options: ReadOptions): Promise<Panel> {
+  const { column, keys, prices, continuing } = options;
+  const wanted = { ...options, wishes: { column, keys, prices, usual: continuing?.origin?.column } };
+  const content = await (Array.isArray(source) ? openParts(source, wanted) : openContent(source, wanted));
   const panel = fromContent(content, fallbackName, options);
   return { ...panel, warnings: [...content.warnings, ...panel.warnings] };
 }

@@ -12,6 +12,7 @@ import { filled } from '../table/row-kinds';
 import { checkStrays, type Table } from '../table/tables';
 import { areChosen, onlyAssets } from './assets';
 import { isLong, readLong } from './long';
+import { onOneClock } from './one-clock';
 import type { Panel } from './panel';
 import { readWide } from './wide';
 
@@ -22,18 +23,21 @@ function calendarOf(
   options: ReadOptions,
 ): NonNullable<Body['calendar']> & { format: string } {
   const dateTexts = new Map<string, number>();
-  const dateIndices = new Int32Array(positions).map((position) => {
-    const date = rows.moveTo(position, Math.max(column, ...parts) + 1).text(column);
+  const dateIndices = new Int32Array(positions.length);
+  const cellCount = Math.max(column, ...parts) + 1;
+  positions.forEach((position, r) => {
+    const date = rows.moveTo(position, cellCount).text(column);
     const text = parts.length === 0 ? date : [date, ...parts.map((part) => rows.text(part))].join('-');
-    return dateTexts.get(text) ?? dateTexts.set(text, dateTexts.size).size - 1;
+    dateIndices[r] = dateTexts.get(text) ?? dateTexts.set(text, dateTexts.size).size - 1;
   });
   const written = readDates([...dateTexts.keys()], options.dateOrder, (index) =>
     rows.line(positions[dateIndices.indexOf(index)]),
   );
-  const dates = sortedDates(written.dates);
+  const dates = sortedDates(written.moments);
   const placeOf = new Map(dates.map((date, t) => [date, t]));
-  const places = written.dates.map((date) => placeOf.get(date) ?? 0);
-  return { dates, places: dateIndices.map((index) => places[index]), format: written.format };
+  const places = written.moments.map((date) => placeOf.get(date) ?? 0);
+  for (let r = 0; r < dateIndices.length; r++) dateIndices[r] = places[dateIndices[r]];
+  return { dates, places: dateIndices, format: written.format };
 }
 
 /** By the field's name, by every entry's name, or by a row of units. */
@@ -65,7 +69,7 @@ export function readTable(
   let calendar = dateColumn === undefined ? undefined : calendarOf(rows, table, [dateColumn], options);
   let body: Body = {
     rows,
-    ...describeColumns(rows, table, dateColumn),
+    ...describeColumns(rows, table, dateColumn, options.anyNumbers),
     positions: table.positions,
     calendar,
     fallbackName,
@@ -83,7 +87,7 @@ export function readTable(
     calendar && long
       ? { ...readLong(body, calendar), called: null }
       : readWide(dateColumn === undefined ? body : withoutRepeatedDates(body, dateColumn));
-  const all: Panel = {
+  const all = onOneClock({
     ...read,
     warnings: [...skipped, ...(calendar && !long ? orderWarnings(body, calendar) : []), ...read.warnings],
     source: {
@@ -94,7 +98,7 @@ export function readTable(
       column,
       dateFormat: calendar?.format ?? null,
     },
-  };
+  });
   const panel =
     called === null || column !== null || areChosen(options, all)
       ? all

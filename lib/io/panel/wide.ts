@@ -106,7 +106,7 @@ export function readWide(body: Body): BodyPanel & { called: string[] } {
   checkSize([width], positions.length, 'The table');
 
   const decimal = decimalIn(body, columns);
-  const numbers = new NumberReader(rows, decimal);
+  const numbers = new NumberReader(rows, decimal, body.options.anyNumbers);
   const values = new Float64Array(positions.length * width);
   const cells = Int32Array.from(columns, ({ cell }) => cell);
   const called = names ?? columns.map(nameOf);

@@ -4,6 +4,7 @@ import { folded } from '../../series/layout';
 import { type Decimal, decimalOf } from '../cells/numbers';
 import type { Rows } from '../cells/rows';
 import { isField, isTickerName } from '../cells/vocabulary';
+import { unreadNumbersWarnings } from '../cells/wanted-columns';
 import type { ReadOptions } from '../read-options';
 import { type Column, type Columns, enterRow } from './columns';
 import { filled } from './row-kinds';
@@ -20,16 +21,19 @@ export interface Body extends Columns {
 }
 
 export function decimalIn(
-  { rows, positions, width, hasMargin, options }: Body,
+  { rows, positions, width, hasMargin, options, columns: all }: Body,
   columns: readonly Column[],
 ): Decimal {
-  function* cells(): Iterable<string> {
-    for (const position of positions) {
+  function* cellsOf(some: readonly Column[]): Iterable<string> {
+    const written = some.filter(({ cell }) => !rows.storesNumbers(cell));
+    for (const position of written.length > 0 ? positions : []) {
       enterRow(rows, position, width, hasMargin);
-      for (const { cell } of columns) yield rows.text(cell);
+      for (const { cell } of written) yield rows.text(cell);
     }
   }
-  return options.decimal ?? decimalOf(cells(), rows.delimiter);
+  const own = new Set(columns.map(({ cell }) => cell));
+  const others = all.filter(({ cell, kind, name }) => kind === 'number' && !own.has(cell) && !isTickerName(name));
+  return options.decimal ?? decimalOf(cellsOf(columns), rows.delimiter, cellsOf(others));
 }
 
 /** The field that was asked for, or else the one that the model was fitted to, if the file has it. */
@@ -86,7 +90,5 @@ export function unknownFieldWarnings({ columns, options }: Body, used: readonly 
       !labels.some(isField) &&
       !isTickerName(name),
   );
-  if (others.length === 0 || options.column !== undefined) return [];
-  const message = `Columns of numbers left out: ${listOf([...new Set(others.map(nameOf))].map(quote))}. To read one in place of the others, name it with column (--column).`;
-  return [{ code: 'COLUMNS_SKIPPED', message }];
+  return options.column === undefined ? unreadNumbersWarnings([...new Set(others.map(nameOf))]) : [];
 }

@@ -1,7 +1,7 @@
 // What each column of a table is: its labels from the header rows, and the kind of its cells.
 import { quote, TdccError } from '../../base/errors';
 import { unescapeLabel } from '../cells/labels';
-import { isInteger, isMissing, isNumber } from '../cells/numbers';
+import { isInteger, isMissing, isNumber, isTruth } from '../cells/numbers';
 import type { Rows } from '../cells/rows';
 import { isDateName, isField, isIndexName } from '../cells/vocabulary';
 import { isUnits } from './row-kinds';
@@ -13,7 +13,8 @@ export interface Column {
   /** One for each header row, top first. */
   labels: string[];
   name: string;
-  kind: 'number' | 'integer' | 'text' | 'empty';
+  /** `codes` are whole numbers beside other text, as tickers are in Tokyo. */
+  kind: 'number' | 'integer' | 'codes' | 'text' | 'empty';
 }
 
 export interface Columns {
@@ -29,7 +30,7 @@ export interface Columns {
 
 const SAMPLE_CELLS = 20_000;
 
-const usedWidth = (cells: readonly string[]): number => cells.findLastIndex((cell) => cell !== '') + 1;
+export const usedWidth = (cells: readonly string[]): number => cells.findLastIndex((cell) => cell !== '') + 1;
 
 /** The first rows, and others spread over the table. */
 function sampleOf(rows: Rows, positions: readonly number[]): string[][] {
@@ -109,11 +110,13 @@ function takeNumericHeader(table: Table, rows: Rows): void {
   }
 }
 
-function kindOf(cells: readonly string[]): Column['kind'] {
-  const present = cells.filter((cell) => !isMissing(cell));
+function kindOf(cells: readonly string[], withTruths: boolean): Column['kind'] {
+  const present = cells.filter((cell) => !isMissing(cell)).map(unescapeLabel);
   if (present.length === 0) return 'empty';
-  if (!present.some(isNumber)) return 'text';
-  return present.every((cell) => isInteger(unescapeLabel(cell))) ? 'integer' : 'number';
+  const numbers = present.filter(isNumber);
+  if (numbers.length === 0) return withTruths && present.every(isTruth) ? 'number' : 'text';
+  if (!numbers.every(isInteger)) return 'number';
+  return numbers.length === present.length ? 'integer' : 'codes';
 }
 
 function isRowIndex({ cell, name, kind, labels }: Column, sample: readonly string[][]): boolean {
@@ -142,7 +145,8 @@ function endOfTable(header: readonly string[], sample: readonly string[][]): num
     : Infinity;
 }
 
-export function describeColumns(rows: Rows, table: Table, dateColumn: number | undefined): Columns {
+/** `withTruths` counts True and False as numbers. */
+export function describeColumns(rows: Rows, table: Table, dateColumn: number | undefined, withTruths = false): Columns {
   if (dateColumn === undefined) takeNumericHeader(table, rows);
   const whole = sampleOf(rows, table.positions);
   const end = endOfTable(table.heading.at(-1) ?? [], whole);
@@ -176,7 +180,7 @@ export function describeColumns(rows: Rows, table: Table, dateColumn: number | u
       cell,
       labels,
       name: labels.at(-1) ?? '',
-      kind: kindOf(sample.map((cells) => cells[cell] ?? '')),
+      kind: kindOf(sample.map((cells) => cells[cell] ?? ''), withTruths),
     };
   });
   const blank = ({ name, kind, labels }: Column): boolean =>

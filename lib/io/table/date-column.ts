@@ -58,7 +58,7 @@ function inOneDirection(dates: readonly string[]): boolean {
   );
 }
 
-function chooseOrder(written: readonly WrittenDate[], texts: readonly string[]): DateOrder {
+function chooseOrder(written: readonly WrittenDate[], texts: readonly string[], inAnyOrder: boolean): DateOrder {
   const first = written.findIndex(({ form }) => form === UNORDERED);
   if (first < 0) return 'year-first';
   const { shortYear } = written[first];
@@ -69,7 +69,7 @@ function chooseOrder(written: readonly WrittenDate[], texts: readonly string[]):
   const fewest = Math.min(...readings.map(({ faults }) => faults));
   // With two-digit years nearly any order gives real days, so they must also run one way.
   const possible = readings.filter(
-    ({ dates, faults }) => faults === fewest && (!shortYear || faults > 0 || inOneDirection(dates)),
+    ({ dates, faults }) => faults === fewest && (!shortYear || faults > 0 || inAnyOrder || inOneDirection(dates)),
   );
   if (fewest > 0 || new Set(possible.map(({ dates }) => dates.join())).size === 1) return possible[0].order;
   const choices = (possible.length > 0 ? possible : readings).map(({ order }) => order).join(' or ');
@@ -80,25 +80,27 @@ function chooseOrder(written: readonly WrittenDate[], texts: readonly string[]):
 }
 
 /**
- * ISO dates for the distinct texts of a column. The time is dropped unless some day has several.
- * `lineOf` finds a text's line, for a message.
+ * ISO dates for the distinct texts of a column. `dates` have no time unless some day has several, and
+ * `moments` keep every time that could tell the day or the market. `lineOf` finds a text's line, for a message. `inAnyOrder` says that the dates are
+ * no calendar, so that their order tells nothing.
  */
 export function readDates(
   texts: readonly string[],
   given: DateOrder | undefined,
   lineOf: (index: number) => number,
-): { dates: string[]; format: string } {
+  inAnyOrder = false,
+): { dates: string[]; moments: string[]; format: string } {
   const refuse = (index: number, problem: string): never => {
     throw new TdccError(
       'INVALID_DATE',
       `Line ${lineOf(index)}: ${quote(texts[index])} ${problem}. Correct it, or write dates as YYYY-MM-DD.`,
     );
   };
-  const otherStart = otherStartOf(texts);
+  const otherStart = inAnyOrder ? undefined : otherStartOf(texts);
   const written = texts.map(
     (text, i) => writtenDate(text) ?? countedDate(text, otherStart?.laterBy) ?? refuse(i, 'is not a date'),
   );
-  const order = given ?? chooseOrder(written, texts);
+  const order = given ?? chooseOrder(written, texts, inAnyOrder);
   const moments = written.map((date) => isoOf(date, order));
   written.forEach(({ form, parts }, i) => {
     if (Number.isNaN(timeOf(moments[i])))
@@ -107,12 +109,14 @@ export function readDates(
       refuse(i, `is not of the same precision as ${quote(texts[0])}`);
   });
   const shortYear = written.findIndex((date) => date.shortYear);
-  if (shortYear >= 0 && given === undefined && !inOneDirection(moments))
+  if (shortYear >= 0 && given === undefined && !inAnyOrder && !inOneDirection(moments))
     refuse(shortYear, 'has a two-digit year, and the dates are out of order, so its century is unsure');
 
   const format = written.some(({ form }) => form === UNORDERED) ? order : (otherStart ?? written[0]).form;
-  if (written.every(({ time }) => time === '')) return { dates: moments, format };
+  if (written.every(({ time }) => time === '')) return { dates: moments, moments, format };
   const days = moments.map((moment) => moment.slice(0, DAY_LENGTH));
   const withTime = moments.map((moment) => (moment.length === DAY_LENGTH ? `${moment}T00:00:00` : moment));
-  return { dates: new Set(days).size === new Set(withTime).size ? days : withTime, format };
+  const isDaily = new Set(days).size === new Set(withTime).size;
+  const atMidnight = written.every(({ time }) => /^(T00:00:00(?!\.).*)?$/.test(time));
+  return { dates: isDaily || atMidnight ? days : withTime, moments: isDaily && atMidnight ? days : withTime, format };
 }

@@ -3,8 +3,9 @@ import { firstRepeated } from '../../series/layout';
 import { checkSize } from '../../series/shape';
 import { writtenDate } from '../cells/date-forms';
 import { isNumber } from '../cells/numbers';
-import { Rows } from '../cells/rows';
+import type { Rows } from '../cells/rows';
 import { sampleRows } from '../cells/sheet';
+import { TextRows } from '../cells/text-rows';
 import { enterRow } from './columns';
 import { filled } from './row-kinds';
 
@@ -51,5 +52,5 @@ export function turnedUpright(rows: Rows): Rows | null {
   // The delimiter stays, since it hints at the decimal mark.
   const lineOf = (cells: readonly string[]): Buffer =>
     Buffer.from(`${cells.map((cell) => `"${cell.replaceAll('"', '""')}"`).join(rows.delimiter)}\n`);
-  return new Rows(Buffer.concat(lines.map(lineOf)), rows.delimiter);
+  return new TextRows(Buffer.concat(lines.map(lineOf)), rows.delimiter);
 }

@@ -69,7 +69,10 @@ export function findDateColumn(rows: Rows): DateColumn | null {
       column < SEARCHED_COLUMNS ? (cells[column] ?? '') : rows.moveTo(position).text(column),
     );
   const isBody = leading.map(
-    ({ cells }) =>
+    ({ cells, position }) =>
+      // A header may have the codes of stocks.
+      !rows.moveTo(position, 1).isHeader() &&
+      !isDateName(cells[0]) &&
       // In a wide table, all the assets that are looked at may not be listed yet.
       (filled(cells).length > 1 || cells.length >= SEARCHED_COLUMNS) &&
       cells.some((cell) => isNumber(cell) || writtenDate(cell) !== null),

@@ -59,12 +59,13 @@ class TableFinder {
   private isData(): boolean {
     const { rows, dates } = this;
     const table = this.tables.at(-1);
+    if (rows.isHeader()) return false;
     if (dates) return (table !== undefined || rows.count > 1) && this.holdsDate(dates);
     if (table && this.gap.length === 0 && !Number.isNaN(rows.plainNumber(0, '.'.charCodeAt(0)))) return true;
     const cells = rows.cells(LEADING_CELLS);
     // pandas writes "" for a missing value in a table of one column.
     if (filled(cells).length === 0)
-      return table !== undefined && rows.count === 1 && rows.bytes[rows.position] === '"'.charCodeAt(0);
+      return table !== undefined && rows.count === 1 && !rows.isEmptyLine();
     return isUndatedData(cells) && (table !== undefined || !isUnits(filled(cells)));
   }
 

@@ -1,0 +1,132 @@
+// What the rows of a broker's or a fund's table are: lots of known assets, cash, or something unknown.
+import { counted, listOf, quote, TdccError, type Warning } from '../base/errors';
+import { sum, sumOfMagnitudes } from '../linalg/vectors';
+import { isMissing, isNumber } from './cells/numbers';
+import { isDateName, isLotDateName, isQualifiedDateName } from './cells/vocabulary';
+import { type EntryRow, type EntryTable, notANumber, numbersIn, unknownName } from './entry-table';
+
+export interface Positions {
+  readonly heading: string;
+  readonly percent: boolean;
+  /** For each entry, the sum of its lots. */
+  readonly values: Float64Array;
+  /** Null if no row is cash. */
+  readonly cash: number | null;
+  /** The sum of the rows that were left out for their unknown names. */
+  readonly leftOut: number;
+  /** The rows of known assets. */
+  readonly held: readonly EntryRow[];
+  /** What was added up, and what was taken as cash, in sentences. */
+  readonly notes: readonly string[];
+  readonly warnings: readonly Warning[];
+}
+
+export const CURRENCY_CODES = 'USD|EUR|GBP|JPY|CHF|CAD|AUD|NZD|CNY|CNH|HKD|TWD|SEK|NOK|DKK|PLN|INR|KRW|SGD|BRL|MXN|ZAR';
+const CURRENCY_CODE = new RegExp(`^(${CURRENCY_CODES})$`, 'i');
+const CURRENCY_NAME =
+  /^((u\.?s\.?|united states|canadian|australian|hong kong|singapore|new zealand) dollars?|euros?|(british )?pounds? sterling|british pounds?|japanese yen|swiss francs?)$/i;
+const CASH_WORD =
+  /^(f?cash|liquidität|barbestand|bargeld|kontoguthaben|guthaben|liquidités|espèces|efectivo|liquidez|liquidità|caixa|现金|現金|현금)$/i;
+// Only these may stand beside it, since First Cash and Cash Cows are securities.
+const BESIDE_CASH =
+  /^(and|or|in|at|of|other|net|total|us|u|s|dollars?|euros?|base|foreign|currency|equivalents?|investments?|balances?|position|account|held|core|free|available|settled|uninvested|collateral|margin|deposits?|bank|reserves?|money|market|derivatives|assets|liabilities)$/i;
+const MONEY_FUND =
+  /money[ -]?(market|mkt|fund)|\b(mmf|mmkt|sweep)\b|liquidity fund|cash (fund|reserves?)\b|\bcsh fnd\b|geldmarkt|monétaire|货币基金/i;
+// In the United States, the ticker of a money fund has five letters and ends in XX.
+const MONEY_FUND_TICKER = /^[A-Z]{3}XX\**$/;
+// In these columns, Cash is a kind of account, and a currency is that of a price.
+const OF_ACCOUNT = /margin|account|acct|currency|ccy/i;
+
+function saysCash(cell: string): boolean {
+  const words = cell.match(/\p{L}+/gu) ?? [];
+  const others = words.filter((word) => !CASH_WORD.test(word));
+  return (
+    (others.length < words.length && others.every((word) => BESIDE_CASH.test(word) || CURRENCY_CODE.test(word))) ||
+    CURRENCY_NAME.test(cell) ||
+    MONEY_FUND.test(cell)
+  );
+}
+
+/** Gives the test of whether a row is cash. A word that the rows of stocks have too, such as the type Cash, proves nothing. */
+function cashTest({ header, body, names, nameColumn }: EntryTable): (row: EntryRow) => boolean {
+  const isCashName = (name: string): boolean => saysCash(name) || CURRENCY_CODE.test(name);
+  const stocks = body.filter(({ entry, name }) => entry !== undefined && !isCashName(name));
+  const tells = (cell: string, c: number): boolean =>
+    c !== nameColumn &&
+    saysCash(cell) &&
+    !OF_ACCOUNT.test(header[c] ?? '') &&
+    !stocks.some(({ cells }) => /^(cash|margin)$/i.test(cells[c] ?? '') && /^cash$/i.test(cell));
+  return ({ name, entry, cells }) =>
+    entry === undefined
+      ? isCashName(name) || MONEY_FUND_TICKER.test(name) || cells.some(tells)
+      : // There is a stock named CASH, and a fund named USD.
+        isCashName(name) && ((name !== names[entry] && saysCash(name)) || cells.some((cell, c) => cell !== name && tells(cell, c)));
+}
+
+/** Rows of one asset are no lots if they are its holdings on several dates, or its weights in several portfolios. */
+function checkLots({ header, rows }: EntryTable, held: readonly EntryRow[], repeated: EntryRow, areWeights: boolean): void {
+  const column = header.findIndex((name, c) => {
+    const groups = new Set(held.map(({ cells }) => cells[c]));
+    const pairs = new Set(held.map(({ cells, entry }) => `${entry} ${cells[c]}`));
+    if (groups.size === 1 || pairs.size === new Set(held.map(({ entry }) => entry)).size) return false;
+    if (/^(portfolio|fund|strategy)/i.test(name) && !held.some(({ cells }) => isNumber(cells[c] ?? ''))) return areWeights;
+    const isDate = (isDateName(name) || isQualifiedDateName(name) || /^as.?of/i.test(name)) && !isLotDateName(name);
+    return isDate && (areWeights || (pairs.size === held.length && 2 * groups.size <= held.length));
+  });
+  if (column < 0) return;
+  throw new TdccError(
+    'DUPLICATE_ENTRY',
+    `Line ${rows.line(repeated.position)}: ${quote(repeated.name)} has a row already, with another ${quote(header[column])}. Keep the rows of one portfolio on one date, or if they are lots remove that column.`,
+  );
+}
+
+/** What a row is called: its ticker, or else its first words. */
+function labelOf({ name, cells }: EntryRow): string {
+  return isMissing(name) ? (cells.find((cell) => !isMissing(cell) && !isNumber(cell)) ?? name) : name;
+}
+
+/** `areWeights` says that the column is a share of the portfolio, and no amount or count. */
+export function positionsIn(table: EntryTable, column: number, areWeights: boolean, ignoreUnknown = false): Positions {
+  const { heading, percent, values: found } = numbersIn(table, column);
+  const [isCash, valueOf] = [cashTest(table), (row: EntryRow): number => found.get(row) ?? 0];
+  const cash = [...found.keys()].filter((row) => isCash(row) && !Number.isNaN(valueOf(row)));
+  const others = [...found.keys()].filter((row) => !isCash(row));
+  const held = others.filter(({ entry }) => entry !== undefined);
+  const unknown = others.filter((row) => row.entry === undefined && valueOf(row) !== 0);
+  const blank = held.find((row) => Number.isNaN(valueOf(row)));
+  if (blank) throw notANumber(table.rows, blank, blank.cells.at(column) ?? '');
+
+  const sizeOf = (some: readonly EntryRow[]): number => sumOfMagnitudes(Float64Array.from(some, valueOf));
+  const gross = sizeOf([...held, ...cash, ...unknown]);
+  const described = (some: readonly EntryRow[]): string => {
+    const share = Number(((100 * sizeOf(some)) / (gross || 1)).toPrecision(3));
+    return `${listOf([...new Set(some.map((row) => quote(labelOf(row))))])}, with ${share}% of the table's gross total`;
+  };
+  const warnings = [...table.warnings];
+  if (unknown.length > 0) {
+    const rows = `${counted(unknown.length, 'row')} with an unknown name`;
+    if (!ignoreUnknown || held.length === 0)
+      throw unknownName(
+        table,
+        { ...unknown[0], name: labelOf(unknown[0]) },
+        held.length === 0
+          ? 'No row names one, so check that the tickers are written as in the returns.'
+          : `Correct it, or give --ignore-unknown to leave out ${rows}: ${described(unknown)}.`,
+      );
+    warnings.push({ code: 'UNMATCHED_TICKERS', message: `Left out ${rows}: ${described(unknown)}. The rest is taken as the whole portfolio.` });
+  }
+  for (const { name } of held.filter((row) => CASH_WORD.test(row.name)).slice(0, 1))
+    warnings.push({ code: 'ODD_ROW', message: `${quote(name)} is read as the asset of that name. If that row is money, call it "Cash balance".` });
+
+  const [values, counts] = [new Float64Array(table.names.length), new Int32Array(table.names.length)];
+  const repeats = held.filter((row) => {
+    values[row.entry ?? 0] += valueOf(row);
+    return ++counts[row.entry ?? 0] === 2;
+  });
+  if (repeats.length > 0) checkLots(table, held, repeats[0], areWeights);
+  const notes = [
+    ...(repeats.length > 0 ? [`Added up the lots of ${listOf(repeats.map(({ name }) => quote(name)))}.`] : []),
+    ...(cash.length > 0 ? [`Taken as cash: ${described(cash)}.`] : []),
+  ];
+  return { heading, percent, values, cash: cash.length > 0 ? sum(cash.map(valueOf)) : null, leftOut: sum(unknown.map(valueOf)), held, notes, warnings };
+}
