@@ -6,6 +6,7 @@ import { checkLimit, LIMITS } from '../../base/limits';
 import type { Reply, Request } from '../../parallel/serve';
 import { checkBytes, type Part, unreadable } from '../bytes/load';
 import { type Clock, dayClock, periodClock, wallClock, zoneClock } from './clocks';
+import { loadDecoders, readChunk } from './parquet-pages';
 import { describedBy, type TimeNote } from './parquet-schema';
 import { checkSameColumns, folderColumns } from './parts';
 import { ColumnBuilder, headerOf, remembering, type TypedTable } from './typed-rows';
@@ -29,10 +30,11 @@ interface Column extends StoredColumn {
   /** Its name in the file, where `name` is its heading. */
   readonly stored: string;
   readonly clock?: Clock;
+  /** Absent for a column that the folders add. */
+  readonly schemaPath?: [SchemaTree, SchemaTree];
 }
 
 interface Opened extends Part {
-  readonly file: ArrayBuffer;
   readonly metadata: FileMetaData;
   readonly columns: readonly Column[];
   readonly nested: string[];
@@ -40,15 +42,6 @@ interface Opened extends Part {
 
 const PANDAS_INDEX = /^__index_level_\d+__$/;
 const FEWER = 'Use fewer dates or entries.';
-// The library holds this many values at once in plain arrays.
-const BATCH_VALUES = 2 ** 20;
-// Times are handed on as counts, and each distinct one is written out once.
-const PARSERS = {
-  timestampFromMilliseconds: Number,
-  timestampFromMicroseconds: (count: bigint) => Number(count / 1000n),
-  timestampFromNanoseconds: (count: bigint) => Number(count / 1_000_000n),
-  dateFromDays: Number,
-};
 
 /** The footer starts with the length of its list of columns, and is slow to parse where that is vast. */
 function checkWidth(bytes: Uint8Array): void {
@@ -84,7 +77,8 @@ function open(part: Part, library: Library, inZone: (zone: string) => Clock): Op
   const file = (length === buffer.byteLength ? buffer : buffer.slice(byteOffset, byteOffset + length)) as ArrayBuffer;
   const metadata = library.parquetMetadata(file);
   const { index, notes } = describedBy(metadata.key_value_metadata ?? []);
-  const { children } = library.parquetSchema(metadata);
+  const root = library.parquetSchema(metadata);
+  const { children } = root;
   const columns = children.filter(isFlat).map((child): Column => {
     const { name: stored, type = '', converted_type: converted } = child.element;
     const clock = clockOf(child, notes.get(stored) ?? {}, inZone);
@@ -94,11 +88,12 @@ function open(part: Part, library: Library, inZone: (zone: string) => Clock): Op
       name: PANDAS_INDEX.test(stored) ? '' : stored,
       type: clock ? 'time' : isText ? 'text' : type.startsWith('INT') && converted !== 'DECIMAL' ? 'whole' : 'fraction',
       clock,
+      schemaPath: [root, child],
     };
   });
   // pandas stores its index last.
   columns.sort((a, b) => Number(index.includes(b.stored)) - Number(index.includes(a.stored)));
-  return { ...part, file, metadata, columns, nested: children.filter((own) => !isFlat(own)).map(({ element }) => element.name) };
+  return { ...part, metadata, columns, nested: children.filter((own) => !isFlat(own)).map(({ element }) => element.name) };
 }
 
 /** From the footers alone: the values that would be decoded, and the bytes that they would take. */
@@ -115,19 +110,8 @@ function checkDecodedSize(parts: readonly Opened[], stored: ReadonlySet<string>,
   checkBytes(size, 'Unpacked, it');
 }
 
-function fill(builder: ColumnBuilder, first: number, values: ArrayLike<unknown>, clock: Clock | undefined): void {
-  for (let r = 0; r < values.length; r++) {
-    const value = values[r] as number | string | bigint | boolean | null | undefined;
-    if (value === null || value === undefined) continue;
-    if (clock) builder.set(first + r, clock(Number(value)));
-    else if (typeof value === 'number' || typeof value === 'string') builder.set(first + r, value);
-    // A long identifier would lose digits as a number.
-    else builder.set(first + r, typeof value === 'bigint' && Number.isSafeInteger(Number(value)) ? Number(value) : String(value));
-  }
-}
-
 async function readParts({ parts: given, wishes }: Task): Promise<Result> {
-  const [library, { compressors }] = await Promise.all([import('hyparquet'), import('hyparquet-compressors')]);
+  const [library, decoders] = await Promise.all([import('hyparquet'), loadDecoders()]);
   const [inZone, quick] = [remembering(zoneClock), remembering((clock: Clock) => remembering(clock))];
   const parts = given.map((part) => open(part, library, inZone));
   const [{ columns: own, nested }] = parts;
@@ -141,27 +125,21 @@ async function readParts({ parts: given, wishes }: Task): Promise<Result> {
   const builders = new Map(wanted.map(({ stored }) => [stored, new ColumnBuilder(length, SharedArrayBuffer)]));
   const keys = wanted.filter((column) => long?.keys.includes(column)).map(({ stored }) => builders.get(stored));
   let first = 0;
-  for (const { file, metadata, columns, keys: folders } of parts) {
-    const clocks = new Map(columns.map(({ stored, clock }) => [stored, clock && quick(clock)]));
-    const names = [...builders.keys()].filter((name) => clocks.has(name));
+  for (const { bytes, metadata, columns, keys: folders } of parts) {
+    const byName = new Map(columns.map((column) => [column.stored, column]));
     for (const group of metadata.row_groups) {
       const count = Number(group.num_rows);
-      const step = Math.ceil(BATCH_VALUES / count);
-      for (let c = 0; c < names.length && count > 0; c += step) {
-        const chunks: { columnName: string; columnData: ArrayLike<unknown>; rowStart: number }[] = [];
-        await library.parquetRead({
-          ...{ file, compressors, parsers: PARSERS, columns: names.slice(c, c + step) },
-          metadata: { ...metadata, num_rows: group.num_rows, row_groups: [group] },
-          onChunk: (chunk) => chunks.push(chunk),
-        });
-        for (const { columnName, columnData, rowStart } of chunks) {
-          const builder = builders.get(columnName);
-          if (rowStart + columnData.length > count) throw new Error('a column is longer than its table');
-          if (builder) fill(builder, first + rowStart, columnData, clocks.get(columnName));
-        }
+      for (const { meta_data: chunk } of group.columns) {
+        const name = chunk?.path_in_schema[0] ?? '';
+        const [{ schemaPath, clock }, builder]: [Partial<Column>, ColumnBuilder?] = [byName.get(name) ?? {}, builders.get(name)];
+        if (chunk && schemaPath && builder)
+          readChunk({ bytes, metadata: chunk, schemaPath, clock: clock && quick(clock), first, count }, builder, decoders);
       }
-      for (const [name, value] of folders)
-        for (let r = 0, builder = builders.get(name); r < count && !clocks.has(name); r++) builder?.set(first + r, value);
+      for (const [name, value] of folders) {
+        const builder = byName.has(name) ? undefined : builders.get(name);
+        const code = builder?.encode([value ?? ''])[0] ?? 0;
+        builder?.room(first, count).fill(code);
+      }
       first += count;
       for (const key of keys) checkLimit((key?.labels.length ?? 0) - 1, LIMITS.entries, 'entries', 'So far, the table', FEWER);
     }

@@ -24,16 +24,15 @@ const MOST_REMEMBERED = 2 ** 18;
 /** A function that remembers its results, for values that a long table repeats on many rows. */
 export function remembering<Key, Value>(make: (key: Key) => Value): (key: Key) => Value {
   const known = new Map<Key, Value>();
-  let last: { key: Key; value: Value } | undefined;
+  let [lastKey, last]: [Key?, Value?] = [];
   return (key) => {
-    if (last?.key === key) return last.value;
-    let value = known.get(key);
-    if (value === undefined) {
-      value = make(key);
-      if (known.size < MOST_REMEMBERED) known.set(key, value);
-    }
-    last = { key, value };
-    return value;
+    if (key === lastKey && last !== undefined) return last;
+    lastKey = key;
+    last = known.get(key);
+    if (last !== undefined) return last;
+    last = make(key);
+    if (known.size < MOST_REMEMBERED) known.set(key, last);
+    return last;
   };
 }
 
@@ -61,6 +60,23 @@ export class ColumnBuilder {
     else this.codes[row] = this.codeOf(typeof value === 'string' ? value : String(value));
   }
 
+  /** Cells as this column stores them, to be copied into its `room`. */
+  encode(cells: Float64Array | readonly Cell[]): Float64Array | Int32Array {
+    if (this.numbers && cells instanceof Float64Array) return cells;
+    const list = Array.from<Cell>(cells);
+    if (this.numbers && list.some((cell) => typeof cell === 'string')) this.turnToText(this.numbers);
+    return this.numbers
+      ? new Float64Array(list.map((cell) => Number(cell ?? NaN)))
+      : new Int32Array(list.map((cell) => (cell === null ? 0 : this.codeOf(String(cell)))));
+  }
+
+  /** The memory of `count` rows from `first` on, every one of which the caller must fill. */
+  room(first: number, count: number): Float64Array | Int32Array {
+    this.extend(first, first + count);
+    this.length = first + count;
+    return (this.numbers ?? this.codes).subarray(first, this.length);
+  }
+
   get(row: number): Cell {
     if (row >= this.length) return null;
     return this.numbers ? this.numbers[row] : this.labels[this.codes[row]];
@@ -76,10 +92,11 @@ export class ColumnBuilder {
     };
   }
 
-  private extend(length: number): void {
+  /** New rows up to `length` have no value, and there is memory for `needed`. */
+  private extend(length: number, needed = length): void {
     const old = this.numbers ?? this.codes;
-    if (length > old.length) {
-      this.capacity = Math.max(this.capacity, length, 2 * old.length);
+    if (needed > old.length) {
+      this.capacity = Math.max(this.capacity, needed, 2 * old.length);
       const memory = new this.Memory(this.capacity * old.BYTES_PER_ELEMENT);
       if (this.numbers) (this.numbers = new Float64Array(memory)).set(old);
       else (this.codes = new Int32Array(memory)).set(old);

@@ -34,6 +34,6 @@ export function longColumns(
   const value = column === undefined ? (others.find(({ name }) => name === usual) ?? best) : named(column);
   const [dates, found] = [columns.filter(holdsDates), own.filter((key) => key !== undefined)];
   if (value === undefined || value.type === 'text' || dates.length === 0 || found.length < own.length) return null;
-  const unknown = others.filter((one) => column === undefined && one !== value && one.type !== 'text' && !isField(one.name));
+  const unknown = others.filter((one) => column === undefined && one !== value && one.type !== 'text' && one.name !== '' && !isField(one.name));
   return { dates, keys: found, value, warnings: unreadNumbersWarnings(unknown.map(({ name }) => name)) };
 }

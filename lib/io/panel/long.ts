@@ -179,7 +179,7 @@ export function readLong(body: Body, { dates, places }: Calendar): BodyPanel {
   const width = entryCount(shape);
   const values = new Float64Array(dates.length * width).fill(NaN);
   const taken = new Uint8Array(values.length);
-  readings.forEach((reading, r) => {
+  for (let r = 0; r < readings.length; r++) {
     const entry =
       keys.length === 1
         ? keys[0].codes[r]
@@ -194,8 +194,8 @@ export function readLong(body: Body, { dates, places }: Calendar): BodyPanel {
         `Line ${rows.line(positions[r])} repeats the date ${dates[places[r]]} for ${quote(names[entry])}. Keep one row, or name the columns that tell entries apart with keys (--keys).`,
       );
     }
-    values[at] = reading;
-  });
+    values[at] = readings[r];
+  }
   const tensor = keys.length > 1 ? { shape, modes, from: 'names' as const } : undefined;
   return {
     values,

@@ -25,11 +25,11 @@ function calendarOf(
   const dateTexts = new Map<string, number>();
   const dateIndices = new Int32Array(positions.length);
   const cellCount = Math.max(column, ...parts) + 1;
-  positions.forEach((position, r) => {
-    const date = rows.moveTo(position, cellCount).text(column);
+  for (let r = 0; r < positions.length; r++) {
+    const date = rows.moveTo(positions[r], cellCount).text(column);
     const text = parts.length === 0 ? date : [date, ...parts.map((part) => rows.text(part))].join('-');
     dateIndices[r] = dateTexts.get(text) ?? dateTexts.set(text, dateTexts.size).size - 1;
-  });
+  }
   const written = readDates([...dateTexts.keys()], options.dateOrder, (index) =>
     rows.line(positions[dateIndices.indexOf(index)]),
   );

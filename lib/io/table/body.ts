@@ -12,7 +12,7 @@ import { filled } from './row-kinds';
 export interface Body extends Columns {
   rows: Rows;
   /** Where each data row starts. */
-  positions: readonly number[];
+  positions: Int32Array;
   /** The distinct dates, oldest first, and each row's place among them. */
   calendar: { dates: string[]; places: Int32Array } | undefined;
   /** For a lone entry that the file does not name. */
@@ -62,10 +62,10 @@ export function forEachRow(
   visit: (r: number) => void,
 ): Warning[] {
   let noted: number | undefined;
-  positions.forEach((position, r) => {
-    if (enterRow(rows, position, width, hasMargin)) noted ??= position;
+  for (let r = 0; r < positions.length; r++) {
+    if (enterRow(rows, positions[r], width, hasMargin)) noted ??= positions[r];
     visit(r);
-  });
+  }
   if (noted === undefined) return [];
   const example = filled(rows.moveTo(noted).cells().slice(width))[0];
   return [

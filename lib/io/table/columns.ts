@@ -33,7 +33,7 @@ const SAMPLE_CELLS = 20_000;
 export const usedWidth = (cells: readonly string[]): number => cells.findLastIndex((cell) => cell !== '') + 1;
 
 /** The first rows, and others spread over the table. */
-function sampleOf(rows: Rows, positions: readonly number[]): string[][] {
+function sampleOf(rows: Rows, positions: Int32Array): string[][] {
   const count = Math.max(3, Math.min(30, Math.floor(SAMPLE_CELLS / rows.moveTo(positions[0]).count)));
   const spread = Array.from({ length: count }, (_, i) =>
     Math.floor(((i + 1) * (positions.length - 1)) / count),
@@ -93,7 +93,7 @@ function headerRows(heading: readonly string[][], width: number, dateColumn: num
 
 /** With no dates, a first row of distinct whole numbers above rows of fractions is a header. */
 function takeNumericHeader(table: Table, rows: Rows): void {
-  const [first, second] = table.positions.slice(0, 2).map((position) => rows.moveTo(position).cells());
+  const [first, second] = Array.from(table.positions.subarray(0, 2), (position) => rows.moveTo(position).cells());
   if (table.positions.length < 2 || table.heading.some((cells) => usedWidth(cells) > 1) || first.length < 2)
     return;
   const codes = first.filter((cell, c) => c > 0 || isNumber(cell));
@@ -106,7 +106,7 @@ function takeNumericHeader(table: Table, rows: Rows): void {
     (named || counting || codes.every((code) => code.length >= 4))
   ) {
     table.heading.push(first);
-    table.positions.shift();
+    table.positions = table.positions.subarray(1);
   }
 }
 

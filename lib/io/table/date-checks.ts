@@ -13,7 +13,7 @@ export function datePartsBeside(
 ): Column[] {
   const near = columns.filter(({ cell, kind }) => Math.abs(cell - yearColumn) <= 2 && kind !== 'number');
   const valuesOf = ({ cell }: Column): string[] => [
-    ...new Set(positions.map((position) => rows.moveTo(position, cell + 1).text(cell))),
+    ...new Set(Array.from(positions, (position) => rows.moveTo(position, cell + 1).text(cell))),
   ];
   const countsUpTo = (column: Column, [least, most]: number[], name: RegExp): boolean => {
     const values = valuesOf(column).map((text) =>

@@ -24,7 +24,7 @@ export interface Table {
   /** The rows of text just above the data: titles, and then the header. */
   heading: string[][];
   /** Where each data row starts. */
-  positions: number[];
+  positions: Int32Array;
   /** Rows among or after the data that are not data. */
   strays: TextRow[];
 }
@@ -35,12 +35,12 @@ const LEADING_CELLS = 12;
 // Some vendors put the day's running prices first, under the time of day.
 const CLOCK = /^\d\d?:\d\d(:\d\d)?\s?([ap]m)?$/i;
 
-/** A date or a number among the titles, which only looks like the start of a table. */
-const isFalseStart = ({ heading, positions }: Table): boolean =>
-  positions.length <= 2 && heading.every((cells) => filled(cells).length < 2);
-
 class TableFinder {
-  readonly tables: Table[] = [];
+  /** Each with the place of its first row among `positions`. */
+  private readonly found: (Omit<Table, 'positions'> & { first: number })[] = [];
+  /** Of the data rows of all the tables, which in a long file are millions. */
+  private positions = new Int32Array(1024);
+  private count = 0;
   private gap: TextRow[] = [];
   /** Texts that are known to be dates. A long table repeats each for every entry. */
   private readonly knownDates = new Set<string>();
@@ -56,17 +56,28 @@ class TableFinder {
     this.closeGap();
   }
 
+  tables(): Table[] {
+    const { found, positions, count } = this;
+    return found.map(({ first, ...table }, t) => ({ ...table, positions: positions.subarray(first, found.at(t + 1)?.first ?? count) }));
+  }
+
+  /** Whether the last table is a date or a number among the titles, which only looks like the start of one. */
+  private isFalseStart(): boolean {
+    const last = this.found.at(-1);
+    return last !== undefined && this.count - last.first <= 2 && last.heading.every((cells) => filled(cells).length < 2);
+  }
+
   private isData(): boolean {
     const { rows, dates } = this;
-    const table = this.tables.at(-1);
+    const inTable = this.count > 0;
     if (rows.isHeader()) return false;
-    if (dates) return (table !== undefined || rows.count > 1) && this.holdsDate(dates);
-    if (table && this.gap.length === 0 && !Number.isNaN(rows.plainNumber(0, '.'.charCodeAt(0)))) return true;
+    if (dates) return (inTable || rows.count > 1) && this.holdsDate(dates);
+    if (inTable && this.gap.length === 0 && !Number.isNaN(rows.plainNumber(0, '.'.charCodeAt(0)))) return true;
     const cells = rows.cells(LEADING_CELLS);
     // pandas writes "" for a missing value in a table of one column.
     if (filled(cells).length === 0)
-      return table !== undefined && rows.count === 1 && !rows.isEmptyLine();
-    return isUndatedData(cells) && (table !== undefined || !isUnits(filled(cells)));
+      return inTable && rows.count === 1 && !rows.isEmptyLine();
+    return isUndatedData(cells) && (inTable || !isUnits(filled(cells)));
   }
 
   private holdsDate({ column, named }: DateColumn): boolean {
@@ -81,17 +92,20 @@ class TableFinder {
     const { position } = this.rows;
     const cells = this.rows.moveTo(position).cells();
     // With one column and no dates, an empty line may be a missing value, so it is kept to be reported.
-    const header = this.tables.at(-1)?.heading.at(-1) ?? this.gap.at(-1)?.cells;
+    const header = this.found.at(-1)?.heading.at(-1) ?? this.gap.at(-1)?.cells;
     const maybeMissing = this.dates === null && header?.length === 1;
     if (filled(cells).length > 0 || maybeMissing) this.gap.push({ position, cells });
   }
 
   private addData(): void {
     const { position } = this.rows;
-    let table = this.tables.at(-1);
-    if (table === undefined || (this.gap.length > 0 && this.gapStartsTable(table))) table = this.startTable();
+    if (this.count === 0 || (this.gap.length > 0 && this.gapStartsTable())) this.startTable();
     this.closeGap();
-    table.positions.push(position);
+    if (this.count === this.positions.length) {
+      const full = this.positions;
+      (this.positions = new Int32Array(2 * full.length)).set(full);
+    }
+    this.positions[this.count++] = position;
   }
 
   /** A row of values whose date is wrong, and not a header. */
@@ -104,7 +118,8 @@ class TableFinder {
   }
 
   /** Whether the gap holds another table's header, and does not merely interrupt this table. */
-  private gapStartsTable(table: Table): boolean {
+  private gapStartsTable(): boolean {
+    const table = this.found[this.found.length - 1];
     const texts = this.gap.filter(({ cells }) => filled(cells).length > 0 && !isComment(cells));
     if (texts.some((row) => this.isSpoiled(row))) return false;
     const width = this.rows.moveTo(this.rows.position).count;
@@ -113,14 +128,13 @@ class TableFinder {
         2 * cells.filter((cell) => !isNumber(cell) && !isMissing(cell)).length >= width &&
         cells.length >= width - 1,
     );
-    if (isFalseStart(table) && width > 1) return texts.some(({ cells }) => filled(cells).length > 1);
+    if (this.isFalseStart() && width > 1) return texts.some(({ cells }) => filled(cells).length > 1);
     // The same heading again is where two exports were joined.
     return hasHeader && width > 1 && !texts.every((row) => repeatsHeading(row, table));
   }
 
-  private startTable(): Table {
-    const last = this.tables.at(-1);
-    if (last && isFalseStart(last)) this.tables.pop();
+  private startTable(): void {
+    if (this.isFalseStart()) this.count = this.found.pop()?.first ?? 0;
     // Numbers far above the header are the titles' own. Just above the data, they are a row of it.
     const above = this.gap.at(-1);
     const isGap = above?.cells.join('') === '' && this.rows.moveTo(this.rows.position).count === 1;
@@ -130,27 +144,25 @@ class TableFinder {
       .map(({ cells }) => cells)
       .filter((cells) => filled(cells).length > 0)
       .slice(-MOST_HEADING_ROWS);
-    const table = { heading, positions: [], strays };
-    this.tables.push(table);
-    return table;
+    this.found.push({ heading, strays, first: this.count });
   }
 
   private closeGap(): void {
     if (this.gap.length === 0) return;
-    const table = this.tables.at(-1);
+    const table = this.found.at(-1);
     for (const row of this.gap.splice(0))
       if (table && !isComment(row.cells) && !repeatsHeading(row, table)) table.strays.push(row);
   }
 }
 
-function repeatsHeading({ cells }: TextRow, { heading }: Table): boolean {
+function repeatsHeading({ cells }: TextRow, { heading }: Pick<Table, 'heading'>): boolean {
   return heading.some(
     (known) => known.length === cells.length && known.every((cell, c) => cell === cells[c]),
   );
 }
 
 export function findTables(rows: Rows, dates: DateColumn | null): Table[] {
-  return new TableFinder(rows, dates).tables;
+  return new TableFinder(rows, dates).tables();
 }
 
 export function titleOf({ heading }: Table): string {
