@@ -9,6 +9,7 @@ const { native } = require('../dist/linalg/native');
 const { weekdays } = require('../dist/series/calendar');
 const { fail } = require('../scripts/run');
 const { installSystemPackages } = require('../scripts/system-packages');
+const { formats } = require('./formats');
 const { gaps } = require('./gaps');
 const { kernels } = require('./kernels');
 const { league } = require('./league');
@@ -336,6 +337,7 @@ async function main(asked) {
     suffixes,
     selection,
     optima,
+    formats: () => formats(folder),
   };
   const unknown = asked.find((name) => !Object.hasOwn(parts, name));
   if (unknown) fail(`There is no part "${unknown}". The parts are ${Object.keys(parts).join(', ')}.`);

@@ -7,7 +7,7 @@ import { pathOf } from './bytes/paths';
 import { decimalOf, isMissing, isNumber, parseNumber } from './cells/numbers';
 import type { Rows } from './cells/rows';
 import { openContent, rowsIn } from './cells/sheet';
-import { isTickerName } from './cells/vocabulary';
+import { isTickerName, isTotal, mentionsTotal } from './cells/vocabulary';
 import type { TextOptions } from './read-options';
 import { usedWidth } from './table/columns';
 import { findRecords, type Line, linesOf, type Records } from './table/records';
@@ -57,10 +57,6 @@ export interface Numbers {
 
 const HEADER_LINES = 5;
 const PERCENT_HEADING = /%|per.?cent|(?<![a-z])pct(?![a-z])/i;
-const TOTAL = '(sub|grand)?[- ]?(totals?|totale|totaal|sum|summe|summa|suma|gesamt(summe|wert)?|razem|итого|всего|[合总總小][计計]|합계)';
-const [ONLY_TOTAL, WITH_TOTAL] = [`^((account|portfolio|fund) )?${TOTAL}:?$`, `(?<!\\p{L})${TOTAL}(?!\\p{L})`].map(
-  (pattern) => new RegExp(pattern, 'iu'),
-);
 // A total may be of numbers that were rounded for show.
 const ROUNDING = 0.002;
 
@@ -98,7 +94,8 @@ export function withEntryTable<Result>(
     const records = findRecords(rows, lines, (line) => find(nameIn(line)) !== undefined);
     const body = records.body.map((line) => ({ ...line, name: nameIn(line), entry: find(nameIn(line)) }));
     if (body.length === 0) throw unreadable(`It has no row with a name and a number. Give them ${wanted}`);
-    const { header } = records;
+    // Headings may be typed in full-width letters and brackets.
+    const header = records.header.map((name) => name.normalize('NFKC'));
     const width = header.length > 0 ? Math.max(header.length, 2) : body.reduce((most, { cells }) => Math.max(most, cells.length), 0);
     const long = body.find(({ cells }) => usedWidth(cells) > width && isNumber(cells[width] ?? ''));
     if (long)
@@ -107,7 +104,7 @@ export function withEntryTable<Result>(
         `Line ${rows.line(long.position)} has more cells than the header's ${width}. Quote any cell that holds the delimiter.`,
       );
     const numeric = [...Array(width).keys()].filter((c) => c !== nameColumn && body.some(({ cells }) => isNumber(cells.at(c) ?? '')));
-    return read({ ...records, warnings: [...content.warnings, ...records.warnings], body, names, nameColumn, numeric, options });
+    return read({ ...records, header, warnings: [...content.warnings, ...records.warnings], body, names, nameColumn, numeric, options });
   });
 }
 
@@ -135,13 +132,13 @@ function totalsAmong(values: ReadonlyMap<EntryRow, number>): Set<EntryRow> {
   const all = [...values.keys()];
   const mayBeTotal = ({ name, cells, entry }: EntryRow): boolean => {
     const words = cells.filter((cell) => !isMissing(cell) && !isNumber(cell));
-    return entry === undefined && (isMissing(name) ? words.length === 0 || words.some((word) => WITH_TOTAL.test(word)) : WITH_TOTAL.test(name));
+    return entry === undefined && (isMissing(name) ? words.length === 0 || words.some(mentionsTotal) : mentionsTotal(name));
   };
   const marks = [...all.keys()].filter((r) => mayBeTotal(all[r]));
   const parts = all.map((row, r) => (marks.includes(r) ? 0 : (values.get(row) ?? 0) || 0));
   const totals = marks.filter((r, m) => {
     const [row, value] = [all[r], values.get(all[r]) ?? NaN];
-    if ((isMissing(row.name) ? row.cells : [row.name]).some((cell) => ONLY_TOTAL.test(cell))) return true;
+    if ((isMissing(row.name) ? row.cells : [row.name]).some(isTotal)) return true;
     const runs = [parts, parts.slice(0, r), ...marks.slice(Math.max(0, m - 3), m).map((from) => parts.slice(from, r)), parts.slice(r, marks[m + 1])];
     return runs.some((run) => Math.abs(sum(run) - value) <= ROUNDING * Math.abs(value));
   });
@@ -189,14 +186,15 @@ export function readEntryTable(path: string, names: readonly string[], options: 
   return withEntryTable(path, names, options, (table) => {
     const { othersAllowed, blanksAllowed, headings, example } = options;
     const body = table.body.filter(({ entry }) => entry !== undefined || !othersAllowed);
-    const { heading, percent, values: found } = numbersIn({ ...table, body }, valueColumn(table, headings, example));
+    const column = valueColumn(table, headings, example);
+    const { heading, percent, values: found } = numbersIn({ ...table, body }, column);
     const values = new Float64Array(names.length).fill(NaN);
     for (const [row, value] of found) {
       if (row.entry === undefined) throw unknownName(table, row, 'Correct it, or remove the row.');
       if (Number.isNaN(value) && blanksAllowed) continue;
       if (!Number.isNaN(values[row.entry]))
         throw new TdccError('DUPLICATE_ENTRY', `Line ${table.rows.line(row.position)}: ${quote(row.name)} has a row already. Merge the two.`);
-      if (Number.isNaN(value)) throw notANumber(table.rows, row, '');
+      if (Number.isNaN(value)) throw notANumber(table.rows, row, row.cells.at(column) ?? '');
       values[row.entry] = value;
     }
     return { heading, values, percent };

@@ -1,6 +1,6 @@
 // Dated values by asset, such as weights, members or a signal: from a wide or long table, or from spells of membership.
 import * as v from 'valibot';
-import { quote, TdccError } from '../base/errors';
+import { listOf, quote, TdccError } from '../base/errors';
 import { fields, parseOptions, text } from '../base/options';
 import type { Dated } from '../series/by-asset';
 import { compareDates, sortedDates, timeOf } from '../series/calendar';
@@ -65,7 +65,7 @@ function add(changes: Changes, date: string, name: string, value: number | strin
 
 function nameIn(record: Characteristics, column: string): string {
   const name = record[column] ?? null;
-  if (name !== null) return String(name);
+  if (name !== null) return String(name).normalize('NFC');
   throw new TdccError('UNREADABLE_FILE', `A row has no ${quote(column)}. Fill it in, or remove the row.`);
 }
 
@@ -179,6 +179,8 @@ function parseDated(content: Content, name: string, options: DatedOptions): Date
   );
   if (ticker && dated && (others.length === 0 || (chosen.length === 1 && isText(chosen[0]))))
     return fromRecords(parseTable(whole(), options, [dated]), ticker, dated, chosen.at(0));
+  if (ticker && dated && chosen.length > 1 && chosen.every(isText))
+    throw new TdccError('AMBIGUOUS_FILE', `Any of ${listOf(chosen.map(quote))} could hold the labels. Choose one with column, or in the command as file#column.`);
   return fromNumbers(content, name, {
     ...options,
     ...(ticker && !isTickerName(ticker) && { keys: [ticker] }),

@@ -86,17 +86,15 @@ async function readDataset(files: readonly Member[], options: ReadOptions): Prom
 /** A panel for each file, or one for them all where they are the parts of a table. */
 async function readPanels(files: readonly Member[], options: ReadOptions): Promise<Panel[]> {
   if (areParts(files)) return [await readDataset(files, options)];
-  const panels = [await readOne(files[0].path, options)];
-  const [{ source, width, dates }] = panels;
   // Parquet's parts may have any names. They are parts if they make one table, in which no value is given twice.
-  if (files.length > 1 && source.format === 'parquet' && dates && width > 1) {
-    try {
-      return [await readDataset(files, options)];
-    } catch (error) {
-      if (!(error instanceof TdccError)) throw error;
-    }
+  if (files.length > 1 && files.every(({ path }) => /\.(parquet|pq)$/i.test(path))) {
+    const whole = await readDataset(files, options).catch((error: unknown) => {
+      if (!(error instanceof TdccError) || error.code === 'LIMIT_EXCEEDED') throw error;
+    });
+    if (whole?.dates && whole.width > 1) return [whole];
   }
-  for (const { path } of files.slice(1)) panels.push(await readOne(path, options));
+  const panels: Panel[] = [];
+  for (const { path } of files) panels.push(await readOne(path, options));
   return panels;
 }
 

@@ -22,6 +22,13 @@ describeWithData('real files', () => {
   });
 
   test.each([
+    ['large/india_prices.csv.gz', [1621], 1515],
+    ['large/crypto_prices.csv.gz', [359], 2707],
+  ])('%s keeps every column, dirty as some are', async (name, shape, length) => {
+    expect(await readReturns(dataPath(name), { missing: 'keep' })).toMatchObject({ shape, length, source: { prices: true } });
+  });
+
+  test.each([
     ['formats/csmar_TRD_Dalyr.csv', [48]],
     ['formats/netease_600519.csv', [1]],
     ['french/100_Portfolios_10x10.csv', [10, 10]],

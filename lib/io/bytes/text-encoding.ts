@@ -2,6 +2,7 @@
 import { isUtf8 } from 'node:buffer';
 import { TextDecoder } from 'node:util';
 import { expected, quote, TdccError, type Warning } from '../../base/errors';
+import { fromKorean } from './korean';
 import { startsWith, unreadable } from './load';
 
 const [LINE_FEED, CARRIAGE_RETURN, END_OF_FILE] = [0x0a, 0x0d, 0x1a];
@@ -149,7 +150,8 @@ export function toUtf8(
   const { encoding, guessed } =
     known === undefined ? legacyEncodingOf(bytes, isKnownHeading) : { encoding: known, guessed: false };
   const decoder = decoderFor(encoding, bytes);
-  let text = valid && decoder.encoding === 'utf-8' ? bytes : transcode(bytes, decoder);
+  const decode = (part: Buffer): Buffer => (valid && decoder.encoding === 'utf-8' ? part : transcode(part, decoder));
+  let text = decoder.encoding === 'euc-kr' ? fromKorean(bytes, decode) : decode(bytes);
   while (startsWith(text, UTF8_MARK)) text = text.subarray(UTF8_MARK.length);
   while (text.at(-1) === END_OF_FILE || text.at(-1) === 0) text = text.subarray(0, -1);
   if (text.includes(0)) throw notText();

@@ -1,12 +1,12 @@
 // Counts of time that a typed column holds, as ISO dates: moments in the column's own zone, and pandas' periods.
 import { DAY } from '../../series/calendar';
-import { remembering } from './typed-rows';
+import { remembering } from './remembering';
 
 export type Clock = (count: number) => string;
 
 const MINUTE = 60_000;
 const MONTHS = 'JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC'.split(' ');
-const WEEKDAYS = 'MON TUE WED THU FRI SAT SUN'.split(' ');
+const WEEKDAYS = 'SUN MON TUE WED THU FRI SAT'.split(' ');
 const MILLISECONDS: Record<string, number | undefined> = {
   h: 60 * MINUTE,
   H: 60 * MINUTE,
@@ -62,7 +62,7 @@ export function periodClock(frequency: string): Clock | undefined {
   const earlierBy = MONTHS.includes(anchor) ? 11 - MONTHS.indexOf(anchor) : 0;
   // 1 January 1970 was a Thursday, three days into its week.
   if (unit === 'B') return (count) => dayClock(count + 2 * Math.floor((count + 3) / 5));
-  if (unit === 'W') return (count) => dayClock(7 * count - 10 + WEEKDAYS.indexOf(anchor || 'SUN'));
+  if (unit === 'W') return (count) => dayClock(7 * count - 4 + WEEKDAYS.indexOf(anchor || 'SUN'));
   if (unit === 'D') return dayClock;
   if (/^ME?$/.test(unit)) return monthClock;
   if (/^QE?$/.test(unit)) return (count) => monthClock(3 * count + 2 - earlierBy);

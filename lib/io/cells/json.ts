@@ -231,10 +231,11 @@ export function readJson(bytes: Buffer): { tensor: Json } | { table: TypedTable;
   if ('tensor' in found) return found;
   const { grid, columns } = found;
   if (grid.nested.size > 0 && grid.nested.size === grid.columns.length) throw noTable();
-  const isNamed = columns.length > 0 && columns.every(({ name }) => name !== null);
+  // The values of a series have no name, but its dates may need their heading.
+  const isNamed = columns.some(({ name }) => name !== null && name !== '');
   return {
     table: {
-      header: isNamed ? headerOf(columns.map(({ name }) => name ?? '')) : [],
+      header: isNamed ? headerOf(columns.map(({ name }) => name ?? 'value')) : [],
       columns: columns.map(({ column }) => column),
       length: grid.rows.length,
     },

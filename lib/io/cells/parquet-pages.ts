@@ -31,6 +31,7 @@ export interface Chunk {
   readonly metadata: ColumnMetaData;
   /** The schema's root, and then the column. */
   readonly schemaPath: [SchemaTree, SchemaTree];
+  /** Writes its numbers as text, if they are times or keys. */
   readonly clock: Clock | undefined;
   /** Its rows among those of the whole table. */
   readonly first: number;
@@ -51,10 +52,9 @@ function cellsOf(values: DecodedArray, clock: Clock | undefined): Float64Array |
   if (!clock && values instanceof Float64Array) return values;
   if (!clock && (values instanceof Float32Array || values instanceof Int32Array)) return new Float64Array(values);
   return Array.from(values as ArrayLike<number | string | bigint | boolean>, (value) => {
-    if (clock) return clock(Number(value));
-    if (typeof value === 'number' || typeof value === 'string') return value;
     // A long identifier would lose digits as a number.
-    return typeof value === 'bigint' && Number.isSafeInteger(Number(value)) ? Number(value) : String(value);
+    if (typeof value !== 'number' && !(typeof value === 'bigint' && Number.isSafeInteger(Number(value)))) return String(value);
+    return clock ? clock(Number(value)) : Number(value);
   });
 }
 

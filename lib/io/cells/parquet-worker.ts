@@ -1,15 +1,17 @@
 // Parquet files as typed columns. Their reader is an ES module, which a worker thread can load even where the caller,
 // such as a test under jest, cannot.
 import type { FileMetaData, SchemaTree } from 'hyparquet' with { 'resolution-mode': 'import' };
-import { messageOf, TdccError, type Warning } from '../../base/errors';
+import { messageOf, quote, TdccError, type Warning } from '../../base/errors';
 import { checkLimit, LIMITS } from '../../base/limits';
 import type { Reply, Request } from '../../parallel/serve';
+import { checkSize } from '../../series/shape';
 import { checkBytes, type Part, unreadable } from '../bytes/load';
 import { type Clock, dayClock, periodClock, wallClock, zoneClock } from './clocks';
 import { loadDecoders, readChunk } from './parquet-pages';
 import { describedBy, type TimeNote } from './parquet-schema';
 import { checkSameColumns, folderColumns } from './parts';
-import { ColumnBuilder, headerOf, remembering, type TypedTable } from './typed-rows';
+import { remembering } from './remembering';
+import { ColumnBuilder, headerOf, type TypedTable } from './typed-rows';
 import { longColumns, type StoredColumn, type Wishes } from './wanted-columns';
 
 type Library = typeof import('hyparquet', { with: { 'resolution-mode': 'import' } });
@@ -123,7 +125,9 @@ async function readParts({ parts: given, wishes }: Task): Promise<Result> {
   checkDecodedSize(parts, new Set(wanted.map(({ stored }) => stored)), length);
 
   const builders = new Map(wanted.map(({ stored }) => [stored, new ColumnBuilder(length, SharedArrayBuffer)]));
-  const keys = wanted.filter((column) => long?.keys.includes(column)).map(({ stored }) => builders.get(stored));
+  // Dates and keys are kept as text even where they are numbers, so that the distinct ones are counted as they come.
+  const [dates, keys] = [long?.dates, long?.keys].map((some = []) => wanted.filter((own) => some.includes(own)).map(({ stored }) => stored));
+  const countOf = (name: string): number => Math.max(1, (builders.get(name)?.labels.length ?? 0) - 1);
   let first = 0;
   for (const { bytes, metadata, columns, keys: folders } of parts) {
     const byName = new Map(columns.map((column) => [column.stored, column]));
@@ -132,8 +136,9 @@ async function readParts({ parts: given, wishes }: Task): Promise<Result> {
       for (const { meta_data: chunk } of group.columns) {
         const name = chunk?.path_in_schema[0] ?? '';
         const [{ schemaPath, clock }, builder]: [Partial<Column>, ColumnBuilder?] = [byName.get(name) ?? {}, builders.get(name)];
+        const spelling = clock ?? (dates.includes(name) || keys.includes(name) ? String : undefined);
         if (chunk && schemaPath && builder)
-          readChunk({ bytes, metadata: chunk, schemaPath, clock: clock && quick(clock), first, count }, builder, decoders);
+          readChunk({ bytes, metadata: chunk, schemaPath, clock: spelling && quick(spelling), first, count }, builder, decoders);
       }
       for (const [name, value] of folders) {
         const builder = byName.has(name) ? undefined : builders.get(name);
@@ -141,7 +146,7 @@ async function readParts({ parts: given, wishes }: Task): Promise<Result> {
         builder?.room(first, count).fill(code);
       }
       first += count;
-      for (const key of keys) checkLimit((key?.labels.length ?? 0) - 1, LIMITS.entries, 'entries', 'So far, the table', FEWER);
+      for (const key of keys) checkSize([countOf(key)], Math.min(...dates.map(countOf)), `So far, by ${quote(key)}, the table`);
     }
   }
   const columns = [...builders.values()].map((builder) => builder.finish(length));

@@ -3,16 +3,21 @@ import { listOf, quote, TdccError } from '../../base/errors';
 import type { Part } from '../bytes/load';
 import type { Rows } from './rows';
 import { ColumnBuilder, headerOf, type TypedTable } from './typed-rows';
-import { isDateName } from './vocabulary';
+import { bestField, isAssetHeading, isDateName } from './vocabulary';
 import { holdsDates, type StoredColumn } from './wanted-columns';
 
 type Named = Pick<Part, 'path' | 'keys'>;
 
-/** The columns that the folders add. Folders by year or by month say nothing that the parts' own dates do not. */
+const CALENDAR_KEY = /^(quarter|week|hour|yr|y|m|d|ym|year_?month)$/i;
+
+/** The columns that the folders add. Folders by year say nothing that the parts' dates do not, and a wide table needs no keys. */
 export function folderColumns(parts: readonly Named[], own: readonly StoredColumn[]): StoredColumn[] {
   const isDated = own.some(({ name, type }) => type === 'time' || (holdsDates({ name, type }) && isDateName(name)));
+  const values = own.filter((column) => !holdsDates(column));
+  const isWide = values.length > 1 && values.every(({ type }) => type === 'fraction') && bestField(values.map(({ name }) => name), undefined) < 0;
+  const isNeeded = (key: string): boolean => !isDated || isAssetHeading(key) || !(isWide || isDateName(key) || CALENDAR_KEY.test(key));
   return [...new Set(parts.flatMap(({ keys }) => [...keys.keys()]))]
-    .filter((key) => !own.some(({ name }) => name === key) && !(isDated && (isDateName(key) || /^(quarter|week|hour|y|m|d|ym|year_?month)$/i.test(key))))
+    .filter((key) => isNeeded(key) && !own.some(({ name }) => name === key))
     .map((name) => ({ name, type: 'text' }));
 }
 

@@ -1,4 +1,5 @@
 // A cursor over a sheet's rows, through which the later stages read delimited text and typed columns alike.
+import { remembering } from './remembering';
 
 export abstract class Rows {
   /** The number of cells found in the current row. */
@@ -30,6 +31,12 @@ export abstract class Rows {
 
   cells(most = Infinity): string[] {
     return Array.from({ length: Math.min(most, this.count) }, (_, cell) => this.text(cell));
+  }
+
+  /** Gives a reader of one column, which calls `judge` once for each distinct text. A long table repeats its dates and tickers. */
+  judging(cell: number, judge: (text: string) => number): () => number {
+    const known = remembering(judge);
+    return () => known(this.text(cell));
   }
 
   /** The cell's value if it is a plain decimal number with the point `point`. Otherwise NaN. */

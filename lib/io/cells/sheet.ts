@@ -67,16 +67,22 @@ function delimiterOf(text: Buffer): string {
   // Spaces beside another delimiter are padding, though they may cut a date into more numbers.
   const marked = whole.filter((cells) => cells.length > 1 || /[;|]| ,|, +-?\d+\.\d+,/.test(cells[0])).length;
   const scores = DELIMITERS.map((delimiter) => {
-    if (delimiter === ' ' && 2 * marked > whole.length) return -1;
-    if (delimiter !== '\t' && !whole.some((cells) => cells.some((cell) => cell.includes(delimiter))))
-      return -1;
+    const isAbsent = delimiter !== '\t' && !whole.some((cells) => cells.some((cell) => cell.includes(delimiter)));
+    if (isAbsent || (delimiter === ' ' && 2 * marked > whole.length)) return { score: -1, digits: 0, splitsMost: false };
     const sample = splitBy(delimiter);
-    const readable = sample.flat().filter((cell) => isNumber(cell) || writtenDate(cell) !== null).length;
+    const readable = sample.flat().filter((cell) => isNumber(cell) || writtenDate(cell) !== null);
     const widths = sample.map((cells) => cells.length);
     const split = widths.filter((width) => width > 1 && width === widths[widths.length >> 1]).length;
-    return delimiter === ' ' ? 0.9 * readable : readable + split / 2;
+    return {
+      score: delimiter === ' ' ? 0.9 * readable.length : readable.length + split / 2,
+      digits: readable.join('').replace(/\D/g, '').length,
+      splitsMost: delimiter !== ' ' && 3 * widths.filter((width) => width > 1).length > widths.length,
+    };
   });
-  return DELIMITERS[scores.indexOf(Math.max(...scores))];
+  // Commas within numbers cut them into more numbers, but leave fewer of the digits readable.
+  const comma = scores[DELIMITERS.indexOf(',')];
+  if (scores.some(({ digits, splitsMost }) => splitsMost && digits > comma.digits)) comma.score = -1;
+  return DELIMITERS[scores.findIndex(({ score }) => scores.every((other) => score >= other.score))];
 }
 
 /** `wishes` say what a panel will be made of, so that a typed file's other columns need not be decoded. */

@@ -1,4 +1,5 @@
 // Columns that a file stores with their types, as Parquet and JSON do. Numbers stay numbers, and each text is kept once.
+import { remembering } from './remembering';
 import { Rows } from './rows';
 import { LONGEST_CELL } from './text-rows';
 
@@ -16,24 +17,6 @@ export interface TypedTable {
   readonly header: readonly (readonly string[])[];
   readonly columns: readonly TypedColumn[];
   readonly length: number;
-}
-
-// A column with more distinct values than this holds no dates and no tickers, so they are not looked up.
-const MOST_REMEMBERED = 2 ** 18;
-
-/** A function that remembers its results, for values that a long table repeats on many rows. */
-export function remembering<Key, Value>(make: (key: Key) => Value): (key: Key) => Value {
-  const known = new Map<Key, Value>();
-  let [lastKey, last]: [Key?, Value?] = [];
-  return (key) => {
-    if (key === lastKey && last !== undefined) return last;
-    lastKey = key;
-    last = known.get(key);
-    if (last !== undefined) return last;
-    last = make(key);
-    if (known.size < MOST_REMEMBERED) known.set(key, last);
-    return last;
-  };
 }
 
 /** A column holds numbers until it is given a text. */
@@ -161,6 +144,18 @@ export class TypedRows extends Rows {
     if (numbers === null) return labels[codes?.[this.row] ?? 0];
     const number = numbers[this.row];
     return Number.isInteger(number) ? this.wholeText(number) : String(number);
+  }
+
+  override judging(cell: number, judge: (text: string) => number): () => number {
+    const { codes, labels = [] } = this.table.columns.at(cell) ?? {};
+    const byText = super.judging(cell, judge);
+    if (!codes) return byText;
+    const known = new Float64Array(labels.length).fill(NaN);
+    return () => {
+      if (this.row < 0) return byText();
+      const code = codes[this.row];
+      return Number.isNaN(known[code]) ? (known[code] = byText()) : known[code];
+    };
   }
 
   plainNumber(cell: number): number {

@@ -47,6 +47,20 @@ export function isLotDateName(name: string): boolean {
   return /acqui|purchas|bought|opened|opendate|dateopen|maturity|settle|accrual|expir/.test(plain(name));
 }
 
+const TOTAL = '(sub|grand)?[- ]?(totals?|totale|totaal|sum|summe|summa|suma|gesamt(summe|wert)?|razem|итого|всего|[合总總小][计計]|합계)';
+const ONLY_TOTAL = new RegExp(`^((account|portfolio|fund) )?${TOTAL}:?$`, 'iu');
+const WITH_TOTAL = new RegExp(`(?<!\\p{L})${TOTAL}(?!\\p{L})`, 'iu');
+
+/** The label of a row that sums up others. SUM is a ticker too. */
+export function isTotal(label: string): boolean {
+  return label !== 'SUM' && ONLY_TOTAL.test(label);
+}
+
+/** As Total Equities does, but also the names of some securities. */
+export function mentionsTotal(label: string): boolean {
+  return WITH_TOTAL.test(label);
+}
+
 export function isIndexName(name: string): boolean {
   return /^(|unnamed:\d+|sr?no|index|idx|row(names?)?|obs|no|nr|#|id|x|t|n)$/.test(plain(name));
 }

@@ -26,6 +26,7 @@ const NO_ASSET: Partial<Record<ColumnKind, string>> = {
 const JUDGED_DATES = 250;
 // A table with more columns is a panel of assets, unless most of them say otherwise.
 const FEW_COLUMNS = 12;
+const FEW_ASSETS = 5;
 // Amid many prices, whole numbers below these are a penny stock that jumps or a stock that is halted.
 const LARGEST_PRICE: Partial<Record<ColumnKind, number>> = { count: 1000, still: 1e6 };
 
@@ -114,9 +115,10 @@ function chooseAssets(panel: Panel, names: readonly string[]): Choice {
   if (2 * prices.filter((own) => own.every((price) => !(price % 1 > 0))).length > prices.length)
     kinds = kinds.map((kind) => (kind === 'still' || kind === 'large' ? 'level' : kind));
   const isWide = width > FEW_COLUMNS;
-  if (isWide && 2 * prices.length > width)
+  const isPanel = isWide || prices.length > FEW_ASSETS;
+  if (isPanel && 2 * prices.length > width)
     kinds = kinds.map((kind, column) =>
-      kind in LARGEST_PRICE && median(columns[column].filter(Number.isFinite)) < (LARGEST_PRICE[kind] ?? 0) ? 'level' : kind,
+      kind in LARGEST_PRICE && median(columns[column].filter(Number.isFinite)) < (LARGEST_PRICE[kind] ?? 0) ? 'doubtful' : kind,
     );
   const levels = all.flatMap((column) =>
     kinds[column] === 'level' ? (levelOf(columns[column], column) ?? []) : [],
@@ -137,19 +139,19 @@ function chooseAssets(panel: Panel, names: readonly string[]): Choice {
   const families = fieldFamilies(levels, names);
   const warnings: Warning[] = [];
   // A panel is never refused for a doubt about some of its columns.
-  const doubting = (error: unknown): void => {
-    if (!isWide || !(error instanceof TdccError)) throw error;
+  const doubting = (error: unknown, isKept: boolean): void => {
+    if (!isKept || !(error instanceof TdccError)) throw error;
     warnings.push({ code: 'ODD_COLUMNS', message: `Read as assets, but in doubt: ${error.message}` });
   };
   try {
     if (2 * families.flat().length > (isWide ? levels.length : 0))
       return amongFields(columns.filter((_, column) => kinds[column] === 'signed'), names, families, levels);
   } catch (error) {
-    doubting(error);
+    doubting(error, isWide);
   }
   const doubtful = all.filter((column) => kinds[column] === 'doubtful' || kinds[column] === 'large');
   if (doubtful.length > 0)
-    doubting(doubt(`${listOf(doubtful.map((column) => quote(names[column])))} may be a time, a volume, a count or a dividend, and no asset`));
+    doubting(doubt(`${listOf(doubtful.map((column) => quote(names[column])))} may be a time, a volume, a count or a dividend, and no asset`), isPanel);
   const dropped = all.filter((column) => kinds[column] in NO_ASSET).map((column) => `${quote(names[column])} ${NO_ASSET[kinds[column]]}`);
   if (dropped.length > 0)
     warnings.push(...skipping(`Columns that are no assets left out: ${listOf(dropped)}. To keep one, list the assets in entries (--entries).`));

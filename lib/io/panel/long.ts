@@ -1,11 +1,12 @@
 // The long layout: a row for each date and entry, with key columns that say which entry.
 import { counted, listOf, quote, TdccError } from '../../base/errors';
+import { dayOf } from '../../series/calendar';
 import { folded, joinedLabels } from '../../series/layout';
 import { checkSize, entryAt, entryCount } from '../../series/shape';
 import { unreadable } from '../bytes/load';
 import { unescapeLabel } from '../cells/labels';
 import { NumberReader } from '../cells/numbers';
-import { bestField, fieldHoldsPrices, isField, isTickerName } from '../cells/vocabulary';
+import { bestField, fieldHoldsPrices, isAssetHeading, isField, isTickerName } from '../cells/vocabulary';
 import {
   type Body,
   decimalIn,
@@ -37,7 +38,10 @@ export function isLong({ columns, calendar, positions, options }: Body): boolean
     return true;
   // A few repeated dates are a fault in a wide table. Many are the mark of a long one.
   const keyed = columns.some((column) => mayBeKey(column) || isTickerName(column.name));
-  return keyed && columns.length > 1 && calendar.dates.length <= 0.75 * positions.length;
+  // Each asset's market may stamp the same day with its own time.
+  const byDay = columns.some(({ name, kind }) => kind === 'text' && isAssetHeading(name));
+  const count = byDay ? new Set(calendar.dates.map(dayOf)).size : calendar.dates.length;
+  return keyed && columns.length > 1 && count <= 0.75 * positions.length;
 }
 
 function valueColumn({ columns, options }: Body): Column {
@@ -150,20 +154,18 @@ export function readLong(body: Body, { dates, places }: Calendar): BodyPanel {
   const decimal = decimalIn(body, [value]);
   const numbers = new NumberReader(rows, decimal, body.options.anyNumbers);
   const readings = new Float64Array(positions.length);
-  const collected = columns.map((column) => ({
-    column,
-    seen: new Map<string, number>(),
-    codes: new Int32Array(positions.length),
-  }));
+  const collected = columns.map((column) => {
+    const seen = new Map<string, number>();
+    const current = rows.judging(column.cell, (label) =>
+      isBlank(label, column) ? -1 : (seen.get(label) ?? seen.set(label, seen.size).size - 1),
+    );
+    return { column, seen, current, codes: new Int32Array(positions.length) };
+  });
   const called = nameOf(value);
   const unlabelled: number[] = [];
   const ofNotes = forEachRow(body, (r) => {
     readings[r] = numbers.read(value.cell, called);
-    for (const { column, seen, codes } of collected) {
-      const label = rows.text(column.cell);
-      codes[r] = seen.get(label) ?? (isBlank(label, column) ? -1 : seen.set(label, seen.size).size - 1);
-      if (codes[r] < 0 && unlabelled.at(-1) !== r) unlabelled.push(r);
-    }
+    for (const { current, codes } of collected) if ((codes[r] = current()) < 0 && unlabelled.at(-1) !== r) unlabelled.push(r);
   });
   if (unlabelled.length > 0) return withoutRows(body, { dates, places }, unlabelled, columns);
 

@@ -12,6 +12,8 @@ const NEIGHBOURS = 6;
 const FEW_COLUMNS = 40;
 // Real bars have a few faults.
 const OUT_OF_ORDER = 0.03;
+// An autocorrelation above this is that of something which drifts.
+const LASTING = 0.7;
 const MOST_DECIMALS = 8;
 // Single precision rounds prices by this share, however many digits are written.
 const SMALLEST_TICK = 2e-7;
@@ -102,12 +104,18 @@ export function familiesAmong(levels: readonly Level[]): Level[][] {
     .map((family) => family.sort((a, b) => a.column - b.column));
 }
 
-/** A close lies anywhere in its date's range, wherever it lay the date before. A fund keeps its place between two others. */
-function roamsBetween(own: Level, low: Level, high: Level): boolean {
+/**
+ * A close lies anywhere in its date's range, which is about as wide as a move and forgets its width. Funds that track
+ * one index keep their places, and drift apart by their fees.
+ */
+function isBar(own: Level, low: Level, high: Level): boolean {
   const places = own.logs
     .map((log, t) => Math.min(1, Math.max(0, (log - low.logs[t]) / (high.logs[t] - low.logs[t]))))
     .filter(Number.isFinite);
-  return standardDeviation(places) > 0.18 && autocorrelation(places) < 0.7;
+  const ranges = spreadOf(high.logs, low.logs);
+  const [size, spread] = [mean(ranges) / own.move, standardDeviation(ranges)];
+  if (standardDeviation(places) > 0.18 && autocorrelation(places) < LASTING) return true;
+  return size > 0.3 && size < 5 && (spread < high.tick || (spread > 0.1 * mean(ranges) && autocorrelation(ranges) < LASTING));
 }
 
 /** Those that lie between a high and a low of the family. Empty if it has no such bars. */
@@ -116,7 +124,7 @@ export function withinBars(family: readonly Level[]): Level[] {
     low.center < high.center && areNear(low, high) && covers(high, low);
   return family.filter((own) => {
     const [highs, lows] = [family.filter((high) => isUnder(own, high)), family.filter((low) => isUnder(low, own))];
-    return highs.some((high) => lows.some((low) => roamsBetween(own, low, high)));
+    return highs.some((high) => lows.some((low) => isBar(own, low, high)));
   });
 }
 

@@ -13,15 +13,18 @@ const LEVEL_AUTOCORRELATION = 0.9;
 const RECENT_DATES = 500;
 // Returns have more losses than this share, and a price with a few bad values fewer.
 const FEWEST_LOSSES = 0.2;
+// In usual steps from one date to the next.
+const FAR_FROM_ZERO = 15;
 // Where some columns are plainly of the other kind, this share of them must agree.
 const CLEAR_MAJORITY = 0.75;
 
 type Verdict = 'prices' | 'returns' | 'unsure' | 'blank';
 
-function judge({ values, width }: Panel, column: number): Verdict {
+function judge(panel: Panel, column: number): Verdict {
+  const { values, width } = panel;
   const levels: number[] = [];
   for (let at = column; at < values.length; at += width) {
-    if (values[at] < 0) return 'returns';
+    if (values[at] < 0) return isSpoiledPrice(panel, column) ? 'prices' : 'returns';
     if (values[at] > 0) levels.push(values[at]);
   }
   if (levels.every((level) => level === levels[0])) return 'blank';
@@ -54,11 +57,21 @@ function movesAsReturns(panel: Panel, column: number): boolean {
   return recent.length >= FEWEST_JUDGED && hasManyLosses(recent) && !driftsInSize(recent, PRICE_AUTOCORRELATION);
 }
 
-/** Portfolio weights, as a backtest writes them, also move slowly and may all be positive. */
-function holdsWeights({ values, width }: Panel): boolean {
-  const total = Math.round(sum(values.subarray(0, width)));
-  for (let row = 0; row < values.length; row += width)
-    if (!(Math.abs(sum(values.subarray(row, row + width)) - total) < 1e-9)) return false;
+/** Prices with a few bad ticks or vendors' codes, which lie far from their neighbours. A cumulative return passes through zero. */
+function isSpoiledPrice(panel: Panel, column: number): boolean {
+  if (panel.width === 1 || hasManyLosses(recentOf(panel, column))) return false;
+  const known = pickColumns(panel.values, Int32Array.of(column), panel.width).filter((value) => Math.abs(value) > 0);
+  const levels = known.filter((value) => value > 0);
+  if (levels.length < FEWEST_JUDGED || !(autocorrelation(levels) > PRICE_AUTOCORRELATION)) return false;
+  const step = median(levels.subarray(1).map((level, t) => Math.abs(level - levels[t])));
+  return known.every((value, t) => value < 0 || !(known[t - 1] < 0 || known[t + 1] < 0) || value > FAR_FROM_ZERO * step);
+}
+
+/** Portfolio weights also move slowly and may all be positive. Those that a backtest writes have an exact sum. */
+function holdsWeights({ values, width }: Panel, tolerance: number): boolean {
+  const sumOf = (start: number): number => values.subarray(start, start + width).reduce((total, value) => total + (value || 0), 0);
+  const total = Math.round(sumOf(0));
+  for (let start = 0; start < values.length; start += width) if (!(Math.abs(sumOf(start) - total) < tolerance)) return false;
   return total >= 1 && total < width;
 }
 
@@ -78,7 +91,7 @@ function verdictsOf(panel: Panel): Verdict[] {
 /** `odd` has the columns that are prices amid returns. */
 function byNumbers(panel: Panel): { prices: boolean; odd: number[] } {
   const { values, width } = panel;
-  if (panel.percent || holdsWeights(panel)) return { prices: false, odd: [] };
+  if (panel.percent || (holdsWeights(panel, 1e-9) && !values.includes(NaN))) return { prices: false, odd: [] };
   const verdicts = verdictsOf(panel);
   const [prices, returns, unsure] = (['prices', 'returns', 'unsure'] as const).map((verdict) =>
     [...verdicts.keys()].filter((column) => verdicts[column] === verdict),
@@ -86,7 +99,10 @@ function byNumbers(panel: Panel): { prices: boolean; odd: number[] } {
   if (values.length < FEWEST_JUDGED * width && returns.length > 0)
     return { prices: prices.length > (values.some((value) => value < 0) ? CLEAR_MAJORITY : 0.5) * width, odd: [] };
   const name = (column: number): string => quote(columnName(panel, column));
-  const levels = returns.filter((column) => driftsInSize(recentOf(panel, column), LEVEL_AUTOCORRELATION));
+  const levels: number[] = [];
+  // For as long as they could still be the majority.
+  for (let r = 0; r < returns.length && 2 * (levels.length + returns.length - r) > width; r++)
+    if (driftsInSize(recentOf(panel, returns[r]), LEVEL_AUTOCORRELATION)) levels.push(returns[r]);
   if (2 * levels.length > width) {
     throw new TdccError(
       'AMBIGUOUS_FILE',
@@ -97,6 +113,11 @@ function byNumbers(panel: Panel): { prices: boolean; odd: number[] } {
   const prevails = (own: readonly number[], contrary: readonly number[]): boolean =>
     2 * own.length > judged && contrary.length <= (1 - CLEAR_MAJORITY) * judged;
   if (judged === 0 || prevails(returns, prices)) return { prices: false, odd: [...prices, ...unsure] };
+  if (values.length >= FEWEST_JUDGED * width && width > 3 && holdsWeights(panel, 1e-3))
+    throw new TdccError(
+      'AMBIGUOUS_FILE',
+      'Every row has the same sum, so these look like weights. Give prices or returns, or set prices (--prices or --no-prices).',
+    );
   if (prevails(prices, returns.filter((column) => movesAsReturns(panel, column)))) return { prices: true, odd: [] };
   const doubt =
     unsure.length > 0

@@ -25,10 +25,12 @@ function calendarOf(
   const dateTexts = new Map<string, number>();
   const dateIndices = new Int32Array(positions.length);
   const cellCount = Math.max(column, ...parts) + 1;
+  const indexOf = (text: string): number => dateTexts.get(text) ?? dateTexts.set(text, dateTexts.size).size - 1;
+  const current =
+    parts.length === 0 ? rows.judging(column, indexOf) : (): number => indexOf([column, ...parts].map((cell) => rows.text(cell)).join('-'));
   for (let r = 0; r < positions.length; r++) {
-    const date = rows.moveTo(positions[r], cellCount).text(column);
-    const text = parts.length === 0 ? date : [date, ...parts.map((part) => rows.text(part))].join('-');
-    dateIndices[r] = dateTexts.get(text) ?? dateTexts.set(text, dateTexts.size).size - 1;
+    rows.moveTo(positions[r], cellCount);
+    dateIndices[r] = current();
   }
   const written = readDates([...dateTexts.keys()], options.dateOrder, (index) =>
     rows.line(positions[dateIndices.indexOf(index)]),

@@ -4,7 +4,7 @@ import { writtenDate } from '../cells/date-forms';
 import { unescapeLabel } from '../cells/labels';
 import { isMissing, isNumber } from '../cells/numbers';
 import type { Rows } from '../cells/rows';
-import { isAssetHeading, isTickerName } from '../cells/vocabulary';
+import { isAssetHeading, isTickerName, isTotal } from '../cells/vocabulary';
 import { usedWidth } from './columns';
 import { filled, hasFractions, isComment, isUnits } from './row-kinds';
 
@@ -84,7 +84,7 @@ export function findRecords(rows: Rows, lines: readonly Line[], isKnown?: (line:
   const next = body.findIndex((line, r) => r > 0 && !known(line) && line.cells.some(headsTickers) && !line.cells.some(isValue));
   const others = next < 0 ? [] : body.splice(next);
   const isFootnote = (line: Line): boolean =>
-    !known(line) && (isRemark(line.cells) || (line.cells.length !== header.length && !line.cells.some(isValue) && /\s/.test(line.cells[0])));
+    !known(line) && (isRemark(line.cells) || isTotal(filled(line.cells)[0]) || (line.cells.length !== header.length && !line.cells.some(isValue) && /\s/.test(line.cells[0])));
   body.splice(body.findLastIndex((line) => !isFootnote(line)) + 1);
   const warnings: Warning[] = others.slice(0, 1).map(({ position, cells }) => ({
     code: 'SEVERAL_TABLES',

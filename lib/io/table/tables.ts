@@ -42,13 +42,14 @@ class TableFinder {
   private positions = new Int32Array(1024);
   private count = 0;
   private gap: TextRow[] = [];
-  /** Texts that are known to be dates. A long table repeats each for every entry. */
-  private readonly knownDates = new Set<string>();
+  /** Gives 1 if the current row has a date. */
+  private readonly holdsDate: () => number;
 
   constructor(
     private readonly rows: Rows,
     private readonly dates: DateColumn | null,
   ) {
+    this.holdsDate = rows.judging(dates?.column ?? 0, (text) => Number(isDate(text, dates?.named ?? false)));
     for (rows.seek(0); rows.advance(dates ? dates.column + 2 : LEADING_CELLS);) {
       if (this.isData()) this.addData();
       else this.addText();
@@ -71,21 +72,13 @@ class TableFinder {
     const { rows, dates } = this;
     const inTable = this.count > 0;
     if (rows.isHeader()) return false;
-    if (dates) return (inTable || rows.count > 1) && this.holdsDate(dates);
+    if (dates) return (inTable || rows.count > 1) && this.holdsDate() === 1;
     if (inTable && this.gap.length === 0 && !Number.isNaN(rows.plainNumber(0, '.'.charCodeAt(0)))) return true;
     const cells = rows.cells(LEADING_CELLS);
     // pandas writes "" for a missing value in a table of one column.
     if (filled(cells).length === 0)
       return inTable && rows.count === 1 && !rows.isEmptyLine();
     return isUndatedData(cells) && (inTable || !isUnits(filled(cells)));
-  }
-
-  private holdsDate({ column, named }: DateColumn): boolean {
-    const text = this.rows.text(column);
-    if (this.knownDates.has(text)) return true;
-    if (!isDate(text, named)) return false;
-    this.knownDates.add(text);
-    return true;
   }
 
   private addText(): void {
