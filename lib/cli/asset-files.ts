@@ -4,7 +4,14 @@ import { codeOf, counted, listOf, quote, TdccError, type Warning } from '../base
 import { parseOptions } from '../base/options';
 import { readEntryTable } from '../io/entry-table';
 import { type DatedFile, readDatedFile } from '../io/read-dated';
-import { type Holdings, type HoldingsOptions, readBenchmark, readHoldings, type Remarks, type Sums } from '../io/read-holdings';
+import {
+  type Holdings,
+  type HoldingsOptions,
+  readBenchmark,
+  readHoldings,
+  type Remarks,
+  type Sums,
+} from '../io/read-holdings';
 import { type TextOptions, textOptions } from '../io/read-options';
 import { sum } from '../linalg/vectors';
 import { NEARLY_WHOLE } from '../portfolio/mandate';
@@ -50,10 +57,11 @@ export function fileOf(given: string): { path: string; column?: string } {
   return cut < 0 ? { path: given } : { path: given.slice(0, cut), column: given.slice(cut + 1) };
 }
 
-function tellDated(path: string, { rows }: DatedFile, more = ''): void {
+function tellDated(path: string, { rows, warnings = [] }: DatedFile, more = ''): void {
   tell(
     `Read ${counted(rows.length, 'dated row')} from ${path}, ${rows[0].date} to ${rows[rows.length - 1].date}${more}.`,
   );
+  warn(warnings);
 }
 
 const totalOf = ({ values }: DatedFile['rows'][number]): number => sum(Object.values(values).map(Number));
@@ -62,7 +70,12 @@ const totalOf = ({ values }: DatedFile['rows'][number]): number => sum(Object.va
  * A file is dated wherever it can be read so. But a broker's `holdings` may have a column of dates too, so those are
  * dated only if they name an asset on two dates, have a whole portfolio on each, or run across the top.
  */
-async function datedOr<Plain>(given: string, flags: TextOptions, areHoldings: boolean, plainly: (path: string, column?: string) => Promise<Plain>): Promise<{ dated: DatedFile } | { plain: Plain }> {
+async function datedOr<Plain>(
+  given: string,
+  flags: TextOptions,
+  areHoldings: boolean,
+  plainly: (path: string, column?: string) => Promise<Plain>,
+): Promise<{ dated: DatedFile } | { plain: Plain }> {
   const { path, column } = fileOf(given);
   const dated = await readDatedFile(path, { ...textOptionsIn(flags), column }).catch((error: unknown) => {
     if (error instanceof TdccError) return error;
@@ -80,7 +93,9 @@ async function datedOr<Plain>(given: string, flags: TextOptions, areHoldings: bo
   try {
     const plain = await plainly(path, column);
     if (!(dated instanceof TdccError))
-      warn([`The dates in ${path} are not used: its weights are fixed from the start, which looks ahead if they were chosen later.`]);
+      warn([
+        `The dates in ${path} are not used: its weights are fixed from the start, which looks ahead if they were chosen later.`,
+      ]);
     return { plain };
   } catch (error) {
     const [isAcross, hasNoDates] = [error, dated].map((own) => codeOf(own) === 'SHAPE_MISMATCH');
@@ -98,11 +113,18 @@ async function datedOr<Plain>(given: string, flags: TextOptions, areHoldings: bo
 }
 
 /** Weights of any sum. Dated ones are fractions, unless every row that is not empty sums to about 100. */
-export async function weightsIn(given: string, names: readonly string[], flags: HoldingsOptions, role: 'holdings' | 'benchmark'): Promise<Float64Array | Dated> {
+export async function weightsIn(
+  given: string,
+  names: readonly string[],
+  flags: HoldingsOptions,
+  role: 'holdings' | 'benchmark',
+): Promise<Float64Array | Dated> {
   const found = await datedOr(given, flags, role === 'holdings', async (path) => {
     if (role === 'holdings') return holdingsIn(path, names, flags, 'any');
     const benchmark = await readBenchmark(path, names, holdingsOptionsIn(flags));
-    tell(`Read the benchmark's ${counted(benchmark.weights.filter(Boolean).length, 'weight')}, which are scaled to sum to 1.`);
+    tell(
+      `Read the benchmark's ${counted(benchmark.weights.filter(Boolean).length, 'weight')}, which are scaled to sum to 1.`,
+    );
     tellRemarks(benchmark);
     return benchmark;
   });

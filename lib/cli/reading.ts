@@ -46,7 +46,10 @@ function delimiter(text: string): string {
 }
 
 /** For the commands that read holdings. */
-export const IGNORE_UNKNOWN = ['--ignore-unknown', 'leave out holdings that are no entry and no cash, and say their share'] as const;
+export const IGNORE_UNKNOWN = [
+  '--ignore-unknown',
+  'leave out holdings that are no entry and no cash, and say their share',
+] as const;
 
 export function withReadFlags(command: Command): Command {
   return command

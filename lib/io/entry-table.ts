@@ -61,12 +61,17 @@ const PERCENT_HEADING = /%|per.?cent|(?<![a-z])pct(?![a-z])/i;
 const ROUNDING = 0.002;
 
 /** The column that names the most entries, or else the one headed as tickers are. */
-function locate(rows: Rows, find: (name: string) => number | undefined): { rows: Rows; lines: Line[]; nameColumn: number; matches: number } {
+function locate(
+  rows: Rows,
+  find: (name: string) => number | undefined,
+): { rows: Rows; lines: Line[]; nameColumn: number; matches: number } {
   const lines = linesOf(rows);
   const counts = new Int32Array(lines.reduce((most, { cells }) => Math.max(most, cells.length), 1));
   for (const { cells } of lines) cells.forEach((cell, c) => (counts[c] += Number(find(cell) !== undefined)));
   const matches = counts.reduce((most, count) => Math.max(most, count));
-  const headed = lines.map(({ cells }) => cells.findIndex(isTickerName)).find((c) => c >= 0 && counts[c] === matches);
+  const headed = lines
+    .map(({ cells }) => cells.findIndex(isTickerName))
+    .find((c) => c >= 0 && counts[c] === matches);
   return { rows, lines, nameColumn: headed ?? counts.indexOf(matches), matches };
 }
 
@@ -79,15 +84,21 @@ export function withEntryTable<Result>(
 ): Promise<Result> {
   const exactly = stockFinder(names);
   // Brokers mark a ticker that has a footnote.
-  const find = (name: string): number | undefined => exactly(name) ?? (name.endsWith('*') ? exactly(name.replace(/\s*\*+$/, '')) : undefined);
+  const find = (name: string): number | undefined =>
+    exactly(name) ?? (name.endsWith('*') ? exactly(name.replace(/\s*\*+$/, '')) : undefined);
   const wanted = `under a header such as: entry,${options.example}`;
   return withFile(pathOf(path), async (bytes) => {
     const content = await openContent(bytes, options);
-    const sheets = new Set([rowsIn(content), ...('sheets' in content ? content.sheets.map(({ rows }) => rows) : [])]);
-    const { rows, lines, nameColumn, matches } = Array.from(sheets, (own) => locate(own, find)).reduce((best, own) =>
-      own.matches > best.matches ? own : best,
+    const sheets = new Set([
+      rowsIn(content),
+      ...('sheets' in content ? content.sheets.map(({ rows }) => rows) : []),
+    ]);
+    const { rows, lines, nameColumn, matches } = Array.from(sheets, (own) => locate(own, find)).reduce(
+      (best, own) => (own.matches > best.matches ? own : best),
     );
-    const across = lines.slice(0, HEADER_LINES).map(({ cells }) => new Set(cells.flatMap((cell) => find(cell) ?? [])).size);
+    const across = lines
+      .slice(0, HEADER_LINES)
+      .map(({ cells }) => new Set(cells.flatMap((cell) => find(cell) ?? [])).size);
     if (Math.max(...across) > Math.max(1, matches))
       throw new TdccError('SHAPE_MISMATCH', `Its entries run across the top. Give a row for each, ${wanted}`);
     const nameIn = ({ cells }: Line): string => cells.at(nameColumn) ?? '';
@@ -96,28 +107,48 @@ export function withEntryTable<Result>(
     if (body.length === 0) throw unreadable(`It has no row with a name and a number. Give them ${wanted}`);
     // Headings may be typed in full-width letters and brackets.
     const header = records.header.map((name) => name.normalize('NFKC'));
-    const width = header.length > 0 ? Math.max(header.length, 2) : body.reduce((most, { cells }) => Math.max(most, cells.length), 0);
+    const width =
+      header.length > 0
+        ? Math.max(header.length, 2)
+        : body.reduce((most, { cells }) => Math.max(most, cells.length), 0);
     const long = body.find(({ cells }) => usedWidth(cells) > width && isNumber(cells[width] ?? ''));
     if (long)
       throw new TdccError(
         'RAGGED_ROWS',
         `Line ${rows.line(long.position)} has more cells than the header's ${width}. Quote any cell that holds the delimiter.`,
       );
-    const numeric = [...Array(width).keys()].filter((c) => c !== nameColumn && body.some(({ cells }) => isNumber(cells.at(c) ?? '')));
-    return read({ ...records, header, warnings: [...content.warnings, ...records.warnings], body, names, nameColumn, numeric, options });
+    const numeric = [...Array(width).keys()].filter(
+      (c) => c !== nameColumn && body.some(({ cells }) => isNumber(cells.at(c) ?? '')),
+    );
+    return read({
+      ...records,
+      header,
+      warnings: [...content.warnings, ...records.warnings],
+      body,
+      names,
+      nameColumn,
+      numeric,
+      options,
+    });
   });
 }
 
 /** The columns of numbers whose headings match the first of `headings` that any does. */
 export function columnsHeaded({ header, numeric }: EntryTable, headings: readonly RegExp[]): number[] {
-  return headings.map((pattern) => numeric.filter((c) => pattern.test(header[c] ?? ''))).find(({ length }) => length > 0) ?? [];
+  return (
+    headings
+      .map((pattern) => numeric.filter((c) => pattern.test(header[c] ?? '')))
+      .find(({ length }) => length > 0) ?? []
+  );
 }
 
 export function valueColumn(table: EntryTable, headings: readonly RegExp[], example: string): number {
   const named = columnsHeaded(table, [...headings, /^/]);
   if (named.length === 1) return named[0];
   if (named.length === 0)
-    throw unreadable(`No column holds numbers. Give a row for each entry, under a header such as: entry,${example}`);
+    throw unreadable(
+      `No column holds numbers. Give a row for each entry, under a header such as: entry,${example}`,
+    );
   throw new TdccError(
     'AMBIGUOUS_FILE',
     `Several columns could hold the numbers: ${listOf(named.map((c) => quote(table.header[c] || `column ${c + 1}`)))}. Head just one of them ${example}.`,
@@ -132,14 +163,22 @@ function totalsAmong(values: ReadonlyMap<EntryRow, number>): Set<EntryRow> {
   const all = [...values.keys()];
   const mayBeTotal = ({ name, cells, entry }: EntryRow): boolean => {
     const words = cells.filter((cell) => !isMissing(cell) && !isNumber(cell));
-    return entry === undefined && (isMissing(name) ? words.length === 0 || words.some(mentionsTotal) : mentionsTotal(name));
+    return (
+      entry === undefined &&
+      (isMissing(name) ? words.length === 0 || words.some(mentionsTotal) : mentionsTotal(name))
+    );
   };
   const marks = [...all.keys()].filter((r) => mayBeTotal(all[r]));
   const parts = all.map((row, r) => (marks.includes(r) ? 0 : (values.get(row) ?? 0) || 0));
   const totals = marks.filter((r, m) => {
     const [row, value] = [all[r], values.get(all[r]) ?? NaN];
     if ((isMissing(row.name) ? row.cells : [row.name]).some(isTotal)) return true;
-    const runs = [parts, parts.slice(0, r), ...marks.slice(Math.max(0, m - 3), m).map((from) => parts.slice(from, r)), parts.slice(r, marks[m + 1])];
+    const runs = [
+      parts,
+      parts.slice(0, r),
+      ...marks.slice(Math.max(0, m - 3), m).map((from) => parts.slice(from, r)),
+      parts.slice(r, marks[m + 1]),
+    ];
     return runs.some((run) => Math.abs(sum(run) - value) <= ROUNDING * Math.abs(value));
   });
   return new Set(totals.map((r) => all[r]));
@@ -156,7 +195,8 @@ export function numbersIn({ rows, header, body, numeric, options }: EntryTable, 
   for (const row of body.slice(0, last + 1)) {
     const value = parseNumber(textOf(row), rows.storesNumbers(column) ? '.' : decimal);
     if (Number.isFinite(value) || (row.entry !== undefined && isMissing(textOf(row)))) values.set(row, value);
-    else if (!isMissing(textOf(row)) && (row.entry !== undefined || /\d/.test(textOf(row)))) throw notANumber(rows, row, textOf(row));
+    else if (!isMissing(textOf(row)) && (row.entry !== undefined || /\d/.test(textOf(row))))
+      throw notANumber(rows, row, textOf(row));
   }
   for (const total of totalsAmong(values)) values.delete(total);
   const texts = [...values].flatMap(([row, value]) => (value ? textOf(row) : []));
@@ -171,10 +211,16 @@ export function numbersIn({ rows, header, body, numeric, options }: EntryTable, 
 }
 
 export function notANumber(rows: Rows, { position, name }: EntryRow, text: string): TdccError {
-  return unreadable(`Line ${rows.line(position)}: ${quote(text)} is not a number. Give ${quote(name)} one, or remove the row.`);
+  return unreadable(
+    `Line ${rows.line(position)}: ${quote(text)} is not a number. Give ${quote(name)} one, or remove the row.`,
+  );
 }
 
-export function unknownName({ rows, names }: EntryTable, { position, name }: EntryRow, remedy: string): TdccError {
+export function unknownName(
+  { rows, names }: EntryTable,
+  { position, name }: EntryRow,
+  remedy: string,
+): TdccError {
   return new TdccError(
     'INVALID_INPUT',
     `Line ${rows.line(position)}: ${quote(name)} is none of the entries (${listOf(names.map(quote), 3)}). ${remedy}`,
@@ -182,7 +228,11 @@ export function unknownName({ rows, names }: EntryTable, { position, name }: Ent
 }
 
 /** A name that is none of `names` is an error. A table with a column for each is a `SHAPE_MISMATCH`. */
-export function readEntryTable(path: string, names: readonly string[], options: EntryTableOptions): Promise<EntryColumn> {
+export function readEntryTable(
+  path: string,
+  names: readonly string[],
+  options: EntryTableOptions,
+): Promise<EntryColumn> {
   return withEntryTable(path, names, options, (table) => {
     const { othersAllowed, blanksAllowed, headings, example } = options;
     const body = table.body.filter(({ entry }) => entry !== undefined || !othersAllowed);
@@ -193,7 +243,10 @@ export function readEntryTable(path: string, names: readonly string[], options: 
       if (row.entry === undefined) throw unknownName(table, row, 'Correct it, or remove the row.');
       if (Number.isNaN(value) && blanksAllowed) continue;
       if (!Number.isNaN(values[row.entry]))
-        throw new TdccError('DUPLICATE_ENTRY', `Line ${table.rows.line(row.position)}: ${quote(row.name)} has a row already. Merge the two.`);
+        throw new TdccError(
+          'DUPLICATE_ENTRY',
+          `Line ${table.rows.line(row.position)}: ${quote(row.name)} has a row already. Merge the two.`,
+        );
       if (Number.isNaN(value)) throw notANumber(table.rows, row, row.cells.at(column) ?? '');
       values[row.entry] = value;
     }

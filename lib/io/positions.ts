@@ -21,7 +21,8 @@ export interface Positions {
   readonly warnings: readonly Warning[];
 }
 
-export const CURRENCY_CODES = 'USD|EUR|GBP|JPY|CHF|CAD|AUD|NZD|CNY|CNH|HKD|TWD|SEK|NOK|DKK|PLN|INR|KRW|SGD|BRL|MXN|ZAR';
+export const CURRENCY_CODES =
+  'USD|EUR|GBP|JPY|CHF|CAD|AUD|NZD|CNY|CNH|HKD|TWD|SEK|NOK|DKK|PLN|INR|KRW|SGD|BRL|MXN|ZAR';
 const CURRENCY_CODE = new RegExp(`^(${CURRENCY_CODES})$`, 'i');
 const CURRENCY_NAME =
   /^((u\.?s\.?|united states|canadian|australian|hong kong|singapore|new zealand) dollars?|euros?|(british )?pounds? sterling|british pounds?|japanese yen|swiss francs?)$/i;
@@ -34,6 +35,9 @@ const MONEY_FUND =
   /money[ -]?(market|mkt|fund)|\b(mmf|mmkt|sweep)\b|liquidity fund|cash (fund|reserves?)\b|\bcsh fnd\b|geldmarkt|monétaire|货币基金/i;
 // In the United States, the ticker of a money fund has five letters and ends in XX.
 const MONEY_FUND_TICKER = /^[A-Z]{3}XX\**$/;
+const DESCRIPTION = /^(security |investment )?(name|description)$/i;
+const OF_MONEY =
+  /\b(cash|dollars?|euros?|pounds?|francs?|kron[ae]r?|yen|yuan|renminbi|won|rupees?|pesos?|real|rand|zloty)\b/i;
 // In these columns, Cash is a kind of account, and a currency is that of a price.
 const OF_ACCOUNT = /margin|account|acct|currency|ccy/i;
 
@@ -41,7 +45,8 @@ function saysCash(cell: string): boolean {
   const words = cell.match(/\p{L}+/gu) ?? [];
   const others = words.filter((word) => !CASH_WORD.test(word));
   return (
-    (others.length < words.length && others.every((word) => BESIDE_CASH.test(word) || CURRENCY_CODE.test(word))) ||
+    (others.length < words.length &&
+      others.every((word) => BESIDE_CASH.test(word) || CURRENCY_CODE.test(word))) ||
     CURRENCY_NAME.test(cell) ||
     MONEY_FUND.test(cell)
   );
@@ -56,21 +61,40 @@ function cashTest({ header, body, names, nameColumn }: EntryTable): (row: EntryR
     saysCash(cell) &&
     !OF_ACCOUNT.test(header[c] ?? '') &&
     !stocks.some(({ cells }) => /^(cash|margin)$/i.test(cells[c] ?? '') && /^cash$/i.test(cell));
-  return ({ name, entry, cells }) =>
-    entry === undefined
-      ? isCashName(name) || MONEY_FUND_TICKER.test(name) || cells.some(tells)
+  // NOK is Nokia's ticker as well as a currency, and the description tells which.
+  const described = header.findIndex((heading, c) => c !== nameColumn && DESCRIPTION.test(heading));
+  const isSecurity = ({ name, cells }: EntryRow): boolean => {
+    const text = cells[described] ?? '';
+    return (
+      /^[A-Z]+$/.test(name) && !isMissing(text) && text !== name && !saysCash(text) && !OF_MONEY.test(text)
+    );
+  };
+  return (row) => {
+    const { name, entry, cells } = row;
+    return entry === undefined
+      ? (isCashName(name) && !isSecurity(row)) || MONEY_FUND_TICKER.test(name) || cells.some(tells)
       : // There is a stock named CASH, and a fund named USD.
-        isCashName(name) && ((name !== names[entry] && saysCash(name)) || cells.some((cell, c) => cell !== name && tells(cell, c)));
+        isCashName(name) &&
+          ((name !== names[entry] && saysCash(name)) ||
+            cells.some((cell, c) => cell !== name && tells(cell, c)));
+  };
 }
 
 /** Rows of one asset are no lots if they are its holdings on several dates, or its weights in several portfolios. */
-function checkLots({ header, rows }: EntryTable, held: readonly EntryRow[], repeated: EntryRow, areWeights: boolean): void {
+function checkLots(
+  { header, rows }: EntryTable,
+  held: readonly EntryRow[],
+  repeated: EntryRow,
+  areWeights: boolean,
+): void {
   const column = header.findIndex((name, c) => {
     const groups = new Set(held.map(({ cells }) => cells[c]));
     const pairs = new Set(held.map(({ cells, entry }) => `${entry} ${cells[c]}`));
     if (groups.size === 1 || pairs.size === new Set(held.map(({ entry }) => entry)).size) return false;
-    if (/^(portfolio|fund|strategy)/i.test(name) && !held.some(({ cells }) => isNumber(cells[c] ?? ''))) return areWeights;
-    const isDate = (isDateName(name) || isQualifiedDateName(name) || /^as.?of/i.test(name)) && !isLotDateName(name);
+    if (/^(portfolio|fund|strategy)/i.test(name) && !held.some(({ cells }) => isNumber(cells[c] ?? '')))
+      return areWeights;
+    const isDate =
+      (isDateName(name) || isQualifiedDateName(name) || /^as.?of/i.test(name)) && !isLotDateName(name);
     return isDate && (areWeights || (pairs.size === held.length && 2 * groups.size <= held.length));
   });
   if (column < 0) return;
@@ -86,7 +110,12 @@ function labelOf({ name, cells }: EntryRow): string {
 }
 
 /** `areWeights` says that the column is a share of the portfolio, and no amount or count. */
-export function positionsIn(table: EntryTable, column: number, areWeights: boolean, ignoreUnknown = false): Positions {
+export function positionsIn(
+  table: EntryTable,
+  column: number,
+  areWeights: boolean,
+  ignoreUnknown = false,
+): Positions {
   const { heading, percent, values: found } = numbersIn(table, column);
   const [isCash, valueOf] = [cashTest(table), (row: EntryRow): number => found.get(row) ?? 0];
   const cash = [...found.keys()].filter((row) => isCash(row) && !Number.isNaN(valueOf(row)));
@@ -113,10 +142,16 @@ export function positionsIn(table: EntryTable, column: number, areWeights: boole
           ? 'No row names one, so check that the tickers are written as in the returns.'
           : `Correct it, or give --ignore-unknown to leave out ${rows}: ${described(unknown)}.`,
       );
-    warnings.push({ code: 'UNMATCHED_TICKERS', message: `Left out ${rows}: ${described(unknown)}. The rest is taken as the whole portfolio.` });
+    warnings.push({
+      code: 'UNMATCHED_TICKERS',
+      message: `Left out ${rows}: ${described(unknown)}. The rest is taken as the whole portfolio.`,
+    });
   }
   for (const { name } of held.filter((row) => CASH_WORD.test(row.name)).slice(0, 1))
-    warnings.push({ code: 'ODD_ROW', message: `${quote(name)} is read as the asset of that name. If that row is money, call it "Cash balance".` });
+    warnings.push({
+      code: 'ODD_ROW',
+      message: `${quote(name)} is read as the asset of that name. If that row is money, call it "Cash balance".`,
+    });
 
   const [values, counts] = [new Float64Array(table.names.length), new Int32Array(table.names.length)];
   const repeats = held.filter((row) => {
@@ -125,8 +160,19 @@ export function positionsIn(table: EntryTable, column: number, areWeights: boole
   });
   if (repeats.length > 0) checkLots(table, held, repeats[0], areWeights);
   const notes = [
-    ...(repeats.length > 0 ? [`Added up the lots of ${listOf(repeats.map(({ name }) => quote(name)))}.`] : []),
+    ...(repeats.length > 0
+      ? [`Added up the lots of ${listOf(repeats.map(({ name }) => quote(name)))}.`]
+      : []),
     ...(cash.length > 0 ? [`Taken as cash: ${described(cash)}.`] : []),
   ];
-  return { heading, percent, values, cash: cash.length > 0 ? sum(cash.map(valueOf)) : null, leftOut: sum(unknown.map(valueOf)), held, notes, warnings };
+  return {
+    heading,
+    percent,
+    values,
+    cash: cash.length > 0 ? sum(cash.map(valueOf)) : null,
+    leftOut: sum(unknown.map(valueOf)),
+    held,
+    notes,
+    warnings,
+  };
 }

@@ -15,7 +15,8 @@ import { findRecords, linesOf, type Records } from './table/records';
 import { isDate } from './table/row-kinds';
 
 // What stands for the end of a spell that has not ended. The number is a spreadsheet's last day.
-const NO_END = /^(present|current|now|today|active|open|ongoing|2958465|9999\D?12\D?31.*|(12\D31|31\D12)\D9999)$/i;
+const NO_END =
+  /^(present|current|now|today|active|open|ongoing|2958465|9999\D?12\D?31.*|(12\D31|31\D12)\D9999)$/i;
 
 /** The names of the columns, each of which every row must have. */
 function checkedHeader({ rows, header: written, body }: Records): string[] {
@@ -33,16 +34,26 @@ function checkedHeader({ rows, header: written, body }: Records): string[] {
  * `datedBy` names columns that are known to hold dates. Those are read together, so that one settles the other's form.
  * @internal
  */
-export function parseTable(records: Records, options: TextOptions, datedBy: readonly string[] = []): Characteristics[] {
+export function parseTable(
+  records: Records,
+  options: TextOptions,
+  datedBy: readonly string[] = [],
+): Characteristics[] {
   const [{ rows, body }, header] = [records, checkedHeader(records)];
   const texts = header.map((_, c) => body.map(({ cells }) => cells[c]));
   const known = datedBy.map((name) => header.indexOf(name));
-  const present = texts.map((cells, c) => cells.filter((cell) => !isMissing(cell) && !(known.includes(c) && NO_END.test(cell))));
+  const present = texts.map((cells, c) =>
+    cells.filter((cell) => !isMissing(cell) && !(known.includes(c) && NO_END.test(cell))),
+  );
   const dated = header.map((name, c) => {
     const isNamed = isDateName(name) || /date/i.test(name);
     // Day numbers need a plainer heading than written dates do.
     const mayCount = /(?<![a-z])date$/i.test(name);
-    return known.includes(c) || (present[c].length > 0 && present[c].every((cell) => isDate(cell, mayCount) && (isNamed || !isNumber(cell))));
+    return (
+      known.includes(c) ||
+      (present[c].length > 0 &&
+        present[c].every((cell) => isDate(cell, mayCount) && (isNamed || !isNumber(cell))))
+    );
   });
   // Whole numbers stay text, since they may be codes with leading zeros.
   const numeric = present.map(
@@ -55,8 +66,12 @@ export function parseTable(records: Records, options: TextOptions, datedBy: read
     if (dated[c]) {
       const together = known.includes(c) ? known : [c];
       const distinct = [...new Set(together.flatMap((own) => present[own]))];
-      const lineOf = (i: number): number => rows.line(body.find((line) => together.some((own) => line.cells[own] === distinct[i]))?.position);
-      const { dates } = distinct.length > 0 ? readDates(distinct, options.dateOrder, lineOf, together.length > 1) : { dates: [] };
+      const lineOf = (i: number): number =>
+        rows.line(body.find((line) => together.some((own) => line.cells[own] === distinct[i]))?.position);
+      const { dates } =
+        distinct.length > 0
+          ? readDates(distinct, options.dateOrder, lineOf, together.length > 1)
+          : { dates: [] };
       const isoOf = new Map(distinct.map((text, i) => [text, dates[i]]));
       return cells.map((cell) => isoOf.get(cell) ?? null);
     }

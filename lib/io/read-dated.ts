@@ -1,6 +1,6 @@
 // Dated values by asset, such as weights, members or a signal: from a wide or long table, or from spells of membership.
 import * as v from 'valibot';
-import { listOf, quote, TdccError } from '../base/errors';
+import { listOf, quote, TdccError, type Warning } from '../base/errors';
 import { fields, parseOptions, text } from '../base/options';
 import type { Dated } from '../series/by-asset';
 import { compareDates, sortedDates, timeOf } from '../series/calendar';
@@ -11,7 +11,13 @@ import { withFile } from './bytes/load';
 import { pathOf, stemOf } from './bytes/paths';
 import { isMissing, isNumber, isTruth } from './cells/numbers';
 import { type Content, openContent, rowsIn } from './cells/sheet';
-import { isAssetHeading, isDateName, isLotDateName, isQualifiedDateName, isTickerName } from './cells/vocabulary';
+import {
+  isAssetHeading,
+  isDateName,
+  isLotDateName,
+  isQualifiedDateName,
+  isTickerName,
+} from './cells/vocabulary';
 import { fromContent } from './panel/read-panel';
 import { parseTable } from './read-characteristics';
 import { textFields, type TextOptions } from './read-options';
@@ -31,6 +37,8 @@ export interface DatedFile {
   }[];
   /** Whether its numbers were marked as percent. They have been divided by 100. */
   readonly percent: boolean;
+  /** On rows that were left out or moved. */
+  readonly warnings?: readonly Warning[];
 }
 
 const datedOptions = fields({ column: v.optional(text), ...textFields });
@@ -79,9 +87,16 @@ function dateIn(record: Characteristics, column: string, name: string): string {
 }
 
 /** A member is held from the close of its start to the close of its end. Spells may touch or overlap, and have the value in `column`, or else 1. */
-function fromSpells(table: Records, options: TextOptions, [ticker, start, end]: readonly string[], column?: string): DatedFile {
+function fromSpells(
+  table: Records,
+  options: TextOptions,
+  [ticker, start, end]: readonly string[],
+  column?: string,
+): DatedFile {
   const at = table.header.indexOf(column ?? '');
-  const percent = column !== undefined && table.body.some(({ cells }) => isNumber(cells[at] ?? '') && cells[at].includes('%'));
+  const percent =
+    column !== undefined &&
+    table.body.some(({ cells }) => isNumber(cells[at] ?? '') && cells[at].includes('%'));
   const events = parseTable(table, options, [start, end]).flatMap((record) => {
     const name = nameIn(record, ticker);
     const [from, to] = [dateIn(record, start, name), record[end] === null ? null : dateIn(record, end, name)];
@@ -93,7 +108,10 @@ function fromSpells(table: Records, options: TextOptions, [ticker, start, end]: 
     const value = column === undefined ? 1 : (record[column] ?? null);
     const number = typeof value === 'string' && !isNumber(value) ? null : value;
     const spell = { name, value: number === null ? value : Number(number) / (percent ? 100 : 1) };
-    return [{ spell, date: from, begins: true }, ...(to === null ? [] : [{ spell, date: to, begins: false }])];
+    return [
+      { spell, date: from, begins: true },
+      ...(to === null ? [] : [{ spell, date: to, begins: false }]),
+    ];
   });
   const changes: Changes = new Map();
   const open = new Map<string, (typeof events)[number]['spell'][]>();
@@ -136,6 +154,7 @@ function fromNumbers(content: Content, name: string, options: DatedOptions): Dat
     names,
     dates,
     percent = false,
+    warnings,
   } = fromContent(content, name, { ...options, anyNumbers: true });
   if (dates === undefined || names === undefined)
     throw new TdccError(
@@ -150,7 +169,12 @@ function fromNumbers(content: Content, name: string, options: DatedOptions): Dat
     // A blank row is no row, as where a monthly signal is set out on daily dates.
     return given.length > 0 ? { date, values: Object.fromEntries(given) } : [];
   });
-  if (rows.length > 0) return { rows, percent };
+  if (rows.length > 0)
+    return {
+      rows,
+      percent,
+      warnings: warnings.filter(({ code }) => code === 'TIME_ZONE_GUESSED' || code === 'ROWS_SKIPPED'),
+    };
   throw new TdccError(
     'MISSING_VALUES',
     'Every one of its values is missing. Check the file, or choose another column (--column).',
@@ -161,18 +185,27 @@ function parseDated(content: Content, name: string, options: DatedOptions): Date
   const rows = rowsIn(content);
   const { header, body } = findRecords(rows, linesOf(rows, SAMPLE_LINES));
   const whole = (): Records => findRecords(rows, linesOf(rows));
-  const cellsOf = (column: string, c = header.indexOf(column)): string[] => body.map(({ cells }) => cells[c] ?? '').filter((cell) => !isMissing(cell));
+  const cellsOf = (column: string, c = header.indexOf(column)): string[] =>
+    body.map(({ cells }) => cells[c] ?? '').filter((cell) => !isMissing(cell));
   const isText = (column: string): boolean =>
-    cellsOf(column).length > 0 && !cellsOf(column).some((cell) => isNumber(cell) || isTruth(cell) || isDate(cell, false));
+    cellsOf(column).length > 0 &&
+    !cellsOf(column).some((cell) => isNumber(cell) || isTruth(cell) || isDate(cell, false));
   const ticker = header.find(isTickerName) ?? header.find((cell) => isAssetHeading(cell) && isText(cell));
   const [start, end] = [START, END].map((pattern) => header.find((cell) => pattern.test(plain(cell))));
-  const columnNamed = (test: (name: string) => boolean): string | undefined => header.find((cell) => test(folded(cell)));
-  const valued = columnNamed((cell) => (options.column === undefined ? VALUE.test(cell) : cell === folded(options.column)));
-  if (ticker && start && end && (valued ?? options.column) === valued) return fromSpells(whole(), options, [ticker, start, end], valued);
+  const columnNamed = (test: (name: string) => boolean): string | undefined =>
+    header.find((cell) => test(folded(cell)));
+  const valued = columnNamed((cell) =>
+    options.column === undefined ? VALUE.test(cell) : cell === folded(options.column),
+  );
+  if (ticker && start && end && (valued ?? options.column) === valued)
+    return fromSpells(whole(), options, [ticker, start, end], valued);
   const ofRows = header.filter((cell) => !isLotDateName(cell));
   const dated = ofRows.find(isDateName) ?? ofRows.find(isQualifiedDateName);
   if (ticker && !dated && ofRows.length < header.length)
-    throw new TdccError('SHAPE_MISMATCH', 'Its only dates are those of lots or securities. Give a column headed date, which says when each row was known.');
+    throw new TdccError(
+      'SHAPE_MISMATCH',
+      'Its only dates are those of lots or securities. Give a column headed date, which says when each row was known.',
+    );
   const others = header.filter((cell) => cell !== '' && cell !== ticker && cell !== dated);
   const chosen = others.filter(
     (cell) => options.column === undefined || folded(cell) === folded(options.column),
@@ -180,7 +213,10 @@ function parseDated(content: Content, name: string, options: DatedOptions): Date
   if (ticker && dated && (others.length === 0 || (chosen.length === 1 && isText(chosen[0]))))
     return fromRecords(parseTable(whole(), options, [dated]), ticker, dated, chosen.at(0));
   if (ticker && dated && chosen.length > 1 && chosen.every(isText))
-    throw new TdccError('AMBIGUOUS_FILE', `Any of ${listOf(chosen.map(quote))} could hold the labels. Choose one with column, or in the command as file#column.`);
+    throw new TdccError(
+      'AMBIGUOUS_FILE',
+      `Any of ${listOf(chosen.map(quote))} could hold the labels. Choose one with column, or in the command as file#column.`,
+    );
   return fromNumbers(content, name, {
     ...options,
     ...(ticker && !isTickerName(ticker) && { keys: [ticker] }),

@@ -31,7 +31,8 @@ export interface Holdings extends Remarks {
 const WEIGHT = /^((current|portfolio)[\W_]*)?(weight(s|ing)?|allocation|gewichtung)([\W_]|$)|^%\W*(of\b|$)/i;
 const AMOUNT =
   /^((current|market|mkt|position|total)[\W_]*)?(amount|value|val|worth|notional)\W*(\(.*\)|[a-z]{3})?$/i;
-const MARKET_VALUE = /^((current|market|mkt|ending)[\W_]*(value|val)|kurswert|marktwert|市值)\W*(\(.*\)|[a-z]{3})?$/i;
+const MARKET_VALUE =
+  /^((current|market|mkt|ending)[\W_]*(value|val)|kurswert|marktwert|市值)\W*(\(.*\)|[a-z]{3})?$/i;
 const MONEY = [MARKET_VALUE, AMOUNT];
 const PERCENT_OF = /^percent(age)?[\W_]*of/i;
 const COUNT = /shares|quantity|qty|units|lots/i;
@@ -57,13 +58,19 @@ function moneyBehind(table: EntryTable, column: number): number | undefined {
   const found = columnsHeaded(table, MONEY);
   if (found.length !== 1 || found[0] === column) return undefined;
   try {
-    const [{ heading, values: weights }, { values: amounts }] = [column, found[0]].map((c) => numbersIn(table, c));
+    const [{ heading, values: weights }, { values: amounts }] = [column, found[0]].map((c) =>
+      numbersIn(table, c),
+    );
     const pairs = Array.from(weights, ([row, weight]) => [weight || 0, amounts.get(row) ?? 0]);
     const [whole, worth] = [0, 1].map((side) => sum(pairs.map((pair) => pair[side])));
     const agree = [1, 100].some(
-      (unit) => Math.abs(whole / unit - 1) < 0.1 && pairs.every(([weight, amount]) => Math.abs(weight / unit - amount / worth) <= ROUNDED_WEIGHT),
+      (unit) =>
+        Math.abs(whole / unit - 1) < 0.1 &&
+        pairs.every(([weight, amount]) => Math.abs(weight / unit - amount / worth) <= ROUNDED_WEIGHT),
     );
-    return worth > LARGEST_FRACTIONS && (agree || (/acc(oun)?t/i.test(heading) && whole > 150)) ? found[0] : undefined;
+    return worth > LARGEST_FRACTIONS && (agree || (/acc(oun)?t/i.test(heading) && whole > 150))
+      ? found[0]
+      : undefined;
   } catch (error) {
     // A fault in the column of money does not spoil the weights.
     if (error instanceof TdccError) return undefined;
@@ -82,13 +89,25 @@ function readPositions(
     const column = valueColumn(table, headings, 'weight');
     const money = moneyBehind(table, column);
     const areWeights = !isMoney(table.header[money ?? column] ?? '');
-    return { ...positionsIn(table, money ?? column, areWeights, options.ignoreUnknown), isChecked: money !== undefined };
+    return {
+      ...positionsIn(table, money ?? column, areWeights, options.ignoreUnknown),
+      isChecked: money !== undefined,
+    };
   });
 }
 
 /** Weights in any unit, without any cash. */
-export async function readBenchmark(path: string, names: readonly string[], options: HoldingsOptions): Promise<Remarks & { weights: Float64Array }> {
-  const { values, notes, warnings } = await readPositions(path, names, options, [/weight/i, WEIGHT, MARKET_VALUE, /value|amount|cap/i]);
+export async function readBenchmark(
+  path: string,
+  names: readonly string[],
+  options: HoldingsOptions,
+): Promise<Remarks & { weights: Float64Array }> {
+  const { values, notes, warnings } = await readPositions(path, names, options, [
+    /weight/i,
+    WEIGHT,
+    MARKET_VALUE,
+    /value|amount|cap/i,
+  ]);
   return { weights: values, notes, warnings };
 }
 
@@ -102,7 +121,9 @@ export function readShares(
     if (columnsHeaded(table, [COUNT]).length === 0) return null;
     const count = valueColumn(table, [COUNT], 'shares');
     const taken = (column: number): Positions => {
-      const body = table.body.filter(({ entry, cells }) => entry === undefined || !isMissing(cells.at(column) ?? ''));
+      const body = table.body.filter(
+        ({ entry, cells }) => entry === undefined || !isMissing(cells.at(column) ?? ''),
+      );
       return positionsIn({ ...table, body }, column, false, options.ignoreUnknown);
     };
     // Where there is a column of money too, the cash stands in that, and the rows' shares of the whole come from it.
@@ -119,7 +140,12 @@ export async function readHoldings(
   options: HoldingsOptions,
   sums: Sums,
 ): Promise<Holdings> {
-  const { heading, values, percent, cash, leftOut, held, notes, warnings, isChecked } = await readPositions(path, names, options, [WEIGHT, ...MONEY, PERCENT_OF]);
+  const { heading, values, percent, cash, leftOut, held, notes, warnings, isChecked } = await readPositions(
+    path,
+    names,
+    options,
+    [WEIGHT, ...MONEY, PERCENT_OF],
+  );
   const words = held.flatMap(({ cells, name }) => cells.filter((cell) => cell !== name));
   const total = sum(values) + (cash ?? 0) + leftOut;
   const gross = sumOfMagnitudes(values);

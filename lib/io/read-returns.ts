@@ -232,5 +232,10 @@ export async function readLastPrices(
   const { values, width, names = [] } = withinDates(stacked, settings, true);
   const latest = new Float64Array(width).fill(NaN);
   values.forEach((price, at) => price > 0 && (latest[at % width] = price));
-  return Object.fromEntries(names.map((name, column) => [name, { price: latest[column], isStale: !(values[values.length - width + column] > 0) }]));
+  return Object.fromEntries(
+    names.map((name, column) => [
+      name,
+      { price: latest[column], isStale: !(values[values.length - width + column] > 0) },
+    ]),
+  );
 }

@@ -33,7 +33,9 @@ function localize(value: unknown): unknown {
   if (Array.isArray(value)) return Array.from(value, localize);
   if (ArrayBuffer.isView(value)) {
     const { buffer, byteOffset, length, BYTES_PER_ELEMENT: size } = value as Float64Array;
-    return size === 4 ? new Int32Array(buffer, byteOffset, length) : new Float64Array(buffer, byteOffset, length);
+    return size === 4
+      ? new Int32Array(buffer, byteOffset, length)
+      : new Float64Array(buffer, byteOffset, length);
   }
   return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, localize(item)]));
 }

@@ -25,7 +25,11 @@ describeWithData('real files', () => {
     ['large/india_prices.csv.gz', [1621], 1515],
     ['large/crypto_prices.csv.gz', [359], 2707],
   ])('%s keeps every column, dirty as some are', async (name, shape, length) => {
-    expect(await readReturns(dataPath(name), { missing: 'keep' })).toMatchObject({ shape, length, source: { prices: true } });
+    expect(await readReturns(dataPath(name), { missing: 'keep' })).toMatchObject({
+      shape,
+      length,
+      source: { prices: true },
+    });
   });
 
   test.each([

@@ -26,18 +26,29 @@ async function filesIn(folder: string, keys: Member['keys']): Promise<{ files: M
     const { name } = entry;
     const [path, key] = [join(folder, name), entry.isDirectory() && KEY_FOLDER.exec(name)];
     if (NO_ONES_DATA.test(name)) continue;
-    if (key) found.push(await filesIn(path, new Map(keys).set(unescape(key[1]), key[2] === NO_VALUE ? null : unescape(key[2]))));
-    else if (DATA_ENDINGS.test(name) && !/^readme\b/i.test(name) && !entry.isDirectory()) found.push({ files: [{ path, keys }], others: [] });
+    if (key)
+      found.push(
+        await filesIn(
+          path,
+          new Map(keys).set(unescape(key[1]), key[2] === NO_VALUE ? null : unescape(key[2])),
+        ),
+      );
+    else if (DATA_ENDINGS.test(name) && !/^readme\b/i.test(name) && !entry.isDirectory())
+      found.push({ files: [{ path, keys }], others: [] });
     else found.push({ files: [], others: [name] });
   }
   return { files: found.flatMap(({ files }) => files), others: found.flatMap(({ others }) => others) };
 }
 
-export async function withFoldersOpened(paths: readonly string[]): Promise<{ files: Member[]; warnings: Warning[] }> {
+export async function withFoldersOpened(
+  paths: readonly string[],
+): Promise<{ files: Member[]; warnings: Warning[] }> {
   const [found, warnings]: [Member[][], Warning[]] = [[], []];
   for (const path of paths) {
     const isFolder = path !== STANDARD_INPUT && (await stat(path).catch(() => undefined))?.isDirectory();
-    const { files, others } = isFolder ? await filesIn(path, new Map()) : { files: [{ path, keys: new Map() }], others: [] };
+    const { files, others } = isFolder
+      ? await filesIn(path, new Map())
+      : { files: [{ path, keys: new Map() }], others: [] };
     if (files.length === 0)
       throw new TdccError(
         'FILE_ACCESS',
@@ -52,7 +63,10 @@ export async function withFoldersOpened(paths: readonly string[]): Promise<{ fil
 
 /** Whether their names, or those of their folders, say that the files are parts of one table. */
 export function areParts(files: readonly Member[]): boolean {
-  return files.some(({ keys }) => keys.size > 0) || (files.length > 1 && files.every(({ path }) => PART_NAME.test(basename(path))));
+  return (
+    files.some(({ keys }) => keys.size > 0) ||
+    (files.length > 1 && files.every(({ path }) => PART_NAME.test(basename(path))))
+  );
 }
 
 /** A writer with no rows for a part may leave an empty file. */

@@ -26,7 +26,8 @@ export function fromKorean(bytes: Buffer, decode: (part: Buffer) => Buffer): Buf
   let start = 0;
   for (let at = 0; at < bytes.length; at++) {
     if (bytes[at] < 0x80) continue;
-    const syllable = (bytes[at] < 0xa1 || bytes[at + 1] < 0xa1) && rare.get(bytes.toString('latin1', at, at + 2));
+    const syllable =
+      (bytes[at] < 0xa1 || bytes[at + 1] < 0xa1) && rare.get(bytes.toString('latin1', at, at + 2));
     if (syllable) {
       pieces.push(decode(bytes.subarray(start, at)), Buffer.from(syllable));
       start = at + 2;

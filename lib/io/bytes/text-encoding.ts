@@ -150,7 +150,8 @@ export function toUtf8(
   const { encoding, guessed } =
     known === undefined ? legacyEncodingOf(bytes, isKnownHeading) : { encoding: known, guessed: false };
   const decoder = decoderFor(encoding, bytes);
-  const decode = (part: Buffer): Buffer => (valid && decoder.encoding === 'utf-8' ? part : transcode(part, decoder));
+  const decode = (part: Buffer): Buffer =>
+    valid && decoder.encoding === 'utf-8' ? part : transcode(part, decoder);
   let text = decoder.encoding === 'euc-kr' ? fromKorean(bytes, decode) : decode(bytes);
   while (startsWith(text, UTF8_MARK)) text = text.subarray(UTF8_MARK.length);
   while (text.at(-1) === END_OF_FILE || text.at(-1) === 0) text = text.subarray(0, -1);

@@ -69,7 +69,9 @@ export class JsonScanner {
       if (byte <= SPACE || byte === COMMA || byte === CLOSE_LIST || byte === CLOSE_OBJECT) break;
     }
     const number = plainNumberIn(bytes, start, end, POINT);
-    const value = Number.isNaN(number) ? WORDS.get(bytes.toString('latin1', start, Math.min(end, start + 10))) : number;
+    const value = Number.isNaN(number)
+      ? WORDS.get(bytes.toString('latin1', start, Math.min(end, start + 10)))
+      : number;
     if (value === undefined) throw this.damaged('a value was expected');
     this.at = end;
     return value;
@@ -90,7 +92,8 @@ export class JsonScanner {
       const byte = bytes[at];
       if (byte === QUOTE) at = this.closingQuote(at);
       else if (byte === OPEN_LIST || byte === OPEN_OBJECT) depth++;
-      else if ((byte === CLOSE_LIST || byte === CLOSE_OBJECT) && --depth === 0) return void (this.at = at + 1);
+      else if ((byte === CLOSE_LIST || byte === CLOSE_OBJECT) && --depth === 0)
+        return void (this.at = at + 1);
     }
     throw this.damaged('a bracket is never closed');
   }
@@ -113,7 +116,9 @@ export class JsonScanner {
     while (bytes[end] >= ZERO && bytes[end] <= NINE) number = 10 * number + bytes[end++] - ZERO;
     // A leading zero belongs to a code.
     const isWhole =
-      bytes[end] === QUOTE && (end === start + 1 || (end > start && bytes[start] !== ZERO)) && end - start <= MOST_DIGITS;
+      bytes[end] === QUOTE &&
+      (end === start + 1 || (end > start && bytes[start] !== ZERO)) &&
+      end - start <= MOST_DIGITS;
     if (isWhole) this.at = end + 1;
     const key = isWhole ? number : this.string();
     this.expect(COLON);

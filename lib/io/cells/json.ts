@@ -84,7 +84,13 @@ class Grid {
         `List ${outer + 1} of the JSON has ${length} values, and the first has ${this.listLength}. Give each the same number, with null for what is missing.`,
       );
     if (rows.length * columns.length > LIMITS.values)
-      checkLimit(rows.length * columns.length, LIMITS.values, 'values', 'As a table, the JSON', 'Give every record the same keys.');
+      checkLimit(
+        rows.length * columns.length,
+        LIMITS.values,
+        'values',
+        'As a table, the JSON',
+        'Give every record the same keys.',
+      );
   }
 
   addAll(): this {
@@ -95,18 +101,28 @@ class Grid {
   }
 
   named(): Named[] {
-    return this.columns.names().flatMap((name, c) =>
-      this.nested.has(c) ? [] : { name: this.isNamed ? name : null, column: this.builders[c].finish(this.rows.length) },
-    );
+    return this.columns
+      .names()
+      .flatMap((name, c) =>
+        this.nested.has(c)
+          ? []
+          : { name: this.isNamed ? name : null, column: this.builderOf(c).finish(this.rows.length) },
+      );
   }
 
-  private read(row: number, column: number): void {
-    const { scanner, builders } = this;
+  private builderOf(column: number): ColumnBuilder {
+    const { builders } = this;
     while (column >= builders.length) {
       checkLimit(builders.length, MOST_CELLS, 'columns', 'The JSON', 'Use fewer columns.');
       builders.push(new ColumnBuilder(this.rows.length));
     }
-    if (!scanner.isNested()) builders[column].set(row, scanner.cell());
+    return builders[column];
+  }
+
+  private read(row: number, column: number): void {
+    const { scanner } = this;
+    const builder = this.builderOf(column);
+    if (!scanner.isNested()) builder.set(row, scanner.cell());
     else {
       this.nested.add(column);
       scanner.skip();
@@ -116,7 +132,8 @@ class Grid {
 
 function asIndex(column: TypedColumn): Named {
   const { numbers, labels } = column;
-  const isTime = numbers?.every((time) => time >= 1e10) ?? labels.slice(1).every((own) => MILLISECONDS.test(own));
+  const isTime =
+    numbers?.every((time) => time >= 1e10) ?? labels.slice(1).every((own) => MILLISECONDS.test(own));
   return { name: isTime ? 'date' : '', column };
 }
 
@@ -146,7 +163,9 @@ function inZones(columns: readonly Named[], schema: Json | undefined): Named[] {
     const zone = typeof name === 'string' && zones.get(name);
     if (typeof zone !== 'string') return { name, column };
     const clock = zoneClock(zone);
-    const labels = column.labels.map((own) => (own.endsWith('Z') && !Number.isNaN(timeOf(own)) ? clock(timeOf(own)) : own));
+    const labels = column.labels.map((own) =>
+      own.endsWith('Z') && !Number.isNaN(timeOf(own)) ? clock(timeOf(own)) : own,
+    );
     return { name, column: { ...column, labels } };
   });
 }
@@ -180,23 +199,31 @@ function fromObject(scanner: JsonScanner): Found {
 
   const format = valueOf('format');
   if (typeof format === 'string' && format.startsWith('tensor-dcc/'))
-    throw unreadable(`This is a saved ${quote(format)}, and holds no returns. Give a file of returns or prices.`);
+    throw unreadable(
+      `This is a saved ${quote(format)}, and holds no returns. Give a file of returns or prices.`,
+    );
   if (hasLines) {
     const grid = new Grid(scanner, true);
     for (scanner.at = start; scanner.peek() === OPEN_OBJECT;) grid.add(grid.rows.length);
     return { grid, columns: grid.named() };
   }
 
-  const names = members.has('columns') ? valueOf('columns') : members.has('name') && [valueOf('name') ?? 'value'];
+  const names = members.has('columns')
+    ? valueOf('columns')
+    : members.has('name') && [valueOf('name') ?? 'value'];
   const split = Array.isArray(names) && listOf('data');
   if (split) {
     const index = listOf('index');
-    if (names.length !== split.columns.length || (index ?? split).grid.rows.length !== split.grid.rows.length) throw noTable();
+    if (names.length !== split.columns.length || (index ?? split).grid.rows.length !== split.grid.rows.length)
+      throw noTable();
     const columns = split.columns.map(({ column }, c) => {
       const name = names[c] as Cell | Cell[];
       return { name: Array.isArray(name) ? name.map(String) : String(name), column };
     });
-    return { ...split, columns: [...(index?.columns.map(({ column }) => asIndex(column)) ?? []), ...columns] };
+    return {
+      ...split,
+      columns: [...(index?.columns.map(({ column }) => asIndex(column)) ?? []), ...columns],
+    };
   }
   // The table may stand beside a status or a schema.
   const [keys, all] = [[...members.keys()], [...members.values()]];
@@ -204,8 +231,11 @@ function fromObject(scanner: JsonScanner): Found {
   const inner = tables.length === 1 && listOf(String(tables[0]));
   if (inner) return { ...inner, columns: inZones(inner.columns, valueOf('schema')) };
 
-  const [areObjects, areLists] = [OPEN_OBJECT, OPEN_LIST].map((byte) => all.filter(({ opens }) => opens === byte).length);
-  if (all.length === 0 || ![0, all.length].includes(areObjects) || ![0, all.length].includes(areLists)) throw noTable();
+  const [areObjects, areLists] = [OPEN_OBJECT, OPEN_LIST].map(
+    (byte) => all.filter(({ opens }) => opens === byte).length,
+  );
+  if (all.length === 0 || ![0, all.length].includes(areObjects) || ![0, all.length].includes(areLists))
+    throw noTable();
   let first: Key | undefined;
   if (areObjects > 0)
     within(all[0].at, () =>
@@ -215,12 +245,20 @@ function fromObject(scanner: JsonScanner): Found {
       }),
     );
   scanner.at = start;
-  const grid = new Grid(scanner, areLists === 0 && (first === undefined || keysNameRows(keys, first))).addAll();
-  return { grid, columns: [...(areLists > 0 ? [] : [asIndex(grid.rows.keys.finish(grid.rows.length))]), ...grid.named()] };
+  const grid = new Grid(
+    scanner,
+    areLists === 0 && (first === undefined || keysNameRows(keys, first)),
+  ).addAll();
+  return {
+    grid,
+    columns: [...(areLists > 0 ? [] : [asIndex(grid.rows.keys.finish(grid.rows.length))]), ...grid.named()],
+  };
 }
 
 /** Undefined if the text does not start as JSON does. `nested` names the columns of lists or records, which are left out. */
-export function readJson(bytes: Buffer): { tensor: Json } | { table: TypedTable; nested: string[] } | undefined {
+export function readJson(
+  bytes: Buffer,
+): { tensor: Json } | { table: TypedTable; nested: string[] } | undefined {
   const head = bytes.toString('latin1', 0, 1024);
   if (!JSON_START.test(head)) return undefined;
   const scanner = new JsonScanner(bytes);

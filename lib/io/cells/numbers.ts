@@ -59,12 +59,18 @@ export function isTruth(text: string): boolean {
 /** The mark that a cell can be read by alone, if any. */
 function markOf(text: string): Decimal | 'either' | undefined {
   if (!/[.,]/.test(text)) return undefined;
-  const [byPoint, byComma] = [parseNumber(text, '.'), parseNumber(text, ',')].map((value) => !Number.isNaN(value));
+  const [byPoint, byComma] = [parseNumber(text, '.'), parseNumber(text, ',')].map(
+    (value) => !Number.isNaN(value),
+  );
   return byPoint ? (byComma ? 'either' : '.') : byComma ? ',' : undefined;
 }
 
 /** The decimal mark, from the first cell that can be read in only one way. In doubt it asks the `others` of the table. */
-export function decimalOf(cells: Iterable<string>, delimiter: string, others: Iterable<string> = []): Decimal {
+export function decimalOf(
+  cells: Iterable<string>,
+  delimiter: string,
+  others: Iterable<string> = [],
+): Decimal {
   let doubtful: string | undefined;
   let hundreds = false;
   for (const text of cells) {
@@ -79,8 +85,7 @@ export function decimalOf(cells: Iterable<string>, delimiter: string, others: It
     if (mark === '.' || mark === ',') return mark;
   }
   // 12.345 is a fraction, unless the file has European habits or whole numbers just below a thousand.
-  if (doubtful.includes('.') && (delimiter === ',' || (delimiter !== ';' && !hundreds)))
-    return '.';
+  if (doubtful.includes('.') && (delimiter === ',' || (delimiter !== ';' && !hundreds))) return '.';
   throw new TdccError(
     'AMBIGUOUS_FILE',
     `${quote(doubtful)} could be a fraction or have a thousands separator, and no other number settles it. Set decimal (--decimal) to "." or ",".`,
@@ -103,6 +108,7 @@ export class NumberReader {
 
   read(cell: number, column: string): number {
     let value = this.rows.plainNumber(cell, this.point);
+    if (Number.isNaN(value) && this.rows.storesNumbers(cell)) return NaN;
     let percent = false;
     if (!Number.isFinite(value)) {
       const text = this.rows.text(cell);

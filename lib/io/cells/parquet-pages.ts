@@ -1,11 +1,20 @@
 // One flat column of a Parquet row group, page by page into a typed column. hyparquet's own loop builds plain arrays
 // as if each value could be nested, which takes several times as long, so this one calls the decoders beneath it.
-import type { ColumnMetaData, DataReader, DecodedArray, SchemaTree } from 'hyparquet' with { 'resolution-mode': 'import' };
+import type { ColumnMetaData, DataReader, DecodedArray, SchemaTree } from 'hyparquet' with {
+  'resolution-mode': 'import',
+};
 import type { Clock } from './clocks';
 import type { Cell, ColumnBuilder } from './typed-rows';
 
 export async function loadDecoders() {
-  const [{ parquetHeader }, { convert, DEFAULT_PARSERS }, pages, { readRleBitPackedHybrid }, { readPlain }, { compressors }] = await Promise.all([
+  const [
+    { parquetHeader },
+    { convert, DEFAULT_PARSERS },
+    pages,
+    { readRleBitPackedHybrid },
+    { readPlain },
+    { compressors },
+  ] = await Promise.all([
     import('hyparquet/src/column.js'),
     import('hyparquet/src/convert.js'),
     import('hyparquet/src/datapage.js'),
@@ -50,16 +59,24 @@ function readerOf({ buffer, byteOffset, length }: Uint8Array, offset = 0): DataR
 
 function cellsOf(values: DecodedArray, clock: Clock | undefined): Float64Array | Cell[] {
   if (!clock && values instanceof Float64Array) return values;
-  if (!clock && (values instanceof Float32Array || values instanceof Int32Array)) return new Float64Array(values);
+  if (!clock && (values instanceof Float32Array || values instanceof Int32Array))
+    return new Float64Array(values);
   return Array.from(values as ArrayLike<number | string | bigint | boolean>, (value) => {
     // A long identifier would lose digits as a number.
-    if (typeof value !== 'number' && !(typeof value === 'bigint' && Number.isSafeInteger(Number(value)))) return String(value);
+    if (typeof value !== 'number' && !(typeof value === 'bigint' && Number.isSafeInteger(Number(value))))
+      return String(value);
     return clock ? clock(Number(value)) : Number(value);
   });
 }
 
 /** The two encodings that nearly every page has, into typed arrays. */
-function usualPage(bytes: Uint8Array, count: number, isPlain: boolean, { schemaPath: [, { element }], metadata }: Chunk, decoders: Decoders): Page {
+function usualPage(
+  bytes: Uint8Array,
+  count: number,
+  isPlain: boolean,
+  { schemaPath: [, { element }], metadata }: Chunk,
+  decoders: Decoders,
+): Page {
   const reader = readerOf(bytes);
   let [levels, present] = [new Int32Array(0), count];
   if (element.repetition_type !== 'REQUIRED') {
@@ -72,13 +89,19 @@ function usualPage(bytes: Uint8Array, count: number, isPlain: boolean, { schemaP
       for (let r = 0; r < count; r++) present -= 1 - levels[r];
     }
   }
-  if (isPlain) return { levels, values: decoders.readPlain(reader, metadata.type, present, element.type_length) };
+  if (isPlain)
+    return { levels, values: decoders.readPlain(reader, metadata.type, present, element.type_length) };
   const [values, width] = [new Int32Array(present), bytes[reader.offset++]];
   if (width > 0) decoders.readRleBitPackedHybrid(reader, width, values, bytes.length - reader.offset);
   return { levels, values };
 }
 
-function place(target: Float64Array | Int32Array, source: Float64Array | Int32Array, levels: ArrayLike<number>, places: ArrayLike<number> | null): void {
+function place(
+  target: Float64Array | Int32Array,
+  source: Float64Array | Int32Array,
+  levels: ArrayLike<number>,
+  places: ArrayLike<number> | null,
+): void {
   if (levels.length === 0 && places === null && source.length === target.length) {
     target.set(source);
     return;
@@ -96,35 +119,69 @@ function place(target: Float64Array | Int32Array, source: Float64Array | Int32Ar
 
 export function readChunk(chunk: Chunk, builder: ColumnBuilder, decoders: Decoders): void {
   const { bytes, metadata, schemaPath, clock, first, count } = chunk;
-  const { type, codec, path_in_schema: pathInSchema, dictionary_page_offset: dictionaryAt, data_page_offset: dataAt } = metadata;
+  const {
+    type,
+    codec,
+    path_in_schema: pathInSchema,
+    dictionary_page_offset: dictionaryAt,
+    data_page_offset: dataAt,
+  } = metadata;
   const { compressors, parsers } = decoders;
-  const decoder = { pathInSchema, type, codec, element: schemaPath[1].element, schemaPath, compressors, parsers };
-  const encoded = (values: DecodedArray): Float64Array | Int32Array => builder.encode(cellsOf(decoders.convert(values, decoder), clock));
+  const decoder = {
+    pathInSchema,
+    type,
+    codec,
+    element: schemaPath[1].element,
+    schemaPath,
+    compressors,
+    parsers,
+  };
+  const encoded = (values: DecodedArray): Float64Array | Int32Array =>
+    builder.encode(cellsOf(decoders.convert(values, decoder), clock));
   // Some writers give 0 for no dictionary.
   const reader = readerOf(bytes, Number(dictionaryAt) || Number(dataAt));
   let dictionary: Float64Array | Int32Array = new Int32Array(0);
   for (let row = 0; row < count;) {
     const header = decoders.parquetHeader(reader);
-    const { dictionary_page_header: ofDictionary, data_page_header: ofData, data_page_header_v2: ofNewer } = header;
+    const {
+      dictionary_page_header: ofDictionary,
+      data_page_header: ofData,
+      data_page_header_v2: ofNewer,
+    } = header;
     const { num_values: length = NaN, encoding = '' } = ofDictionary ?? ofData ?? ofNewer ?? {};
-    if (!(length >= 0 && header.compressed_page_size >= 0 && header.uncompressed_page_size <= metadata.total_uncompressed_size))
+    if (!(
+      length >= 0 &&
+      header.compressed_page_size >= 0 &&
+      header.uncompressed_page_size <= metadata.total_uncompressed_size
+    ))
       throw new Error('a page does not fit its column');
     const packed = bytes.subarray(reader.offset, (reader.offset += header.compressed_page_size));
-    const unpacked = (): Uint8Array => decoders.decompressPage(packed, header.uncompressed_page_size, codec, compressors);
+    const unpacked = (): Uint8Array =>
+      decoders.decompressPage(packed, header.uncompressed_page_size, codec, compressors);
     if (ofDictionary) {
-      dictionary = encoded(decoders.readPlain(readerOf(unpacked()), type, length, decoder.element.type_length));
+      dictionary = encoded(
+        decoders.readPlain(readerOf(unpacked()), type, length, decoder.element.type_length),
+      );
       continue;
     }
     if (row + length > count) throw new Error('a column is longer than its table');
     const isCoded = encoding.endsWith('_DICTIONARY');
     let page: Page;
-    if (ofData && (isCoded || encoding === 'PLAIN')) page = usualPage(unpacked(), length, !isCoded, chunk, decoders);
+    if (ofData && (isCoded || encoding === 'PLAIN'))
+      page = usualPage(unpacked(), length, !isCoded, chunk, decoders);
     else {
-      const read = ofData ? decoders.readDataPage(unpacked(), ofData, decoder) : decoders.readDataPageV2(packed, header, decoder);
+      const read = ofData
+        ? decoders.readDataPage(unpacked(), ofData, decoder)
+        : decoders.readDataPageV2(packed, header, decoder);
       page = { levels: read.definitionLevels ?? [], values: read.dataPage };
     }
     const source = isCoded ? dictionary : encoded(page.values);
-    place(builder.room(first + row, length), source, page.levels, isCoded ? (page.values as ArrayLike<number>) : null);
+    place(
+      builder.room(first + row, length),
+      source,
+      page.levels,
+      isCoded ? (page.values as ArrayLike<number>) : null,
+    );
     row += length;
   }
 }

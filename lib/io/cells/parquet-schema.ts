@@ -9,7 +9,12 @@ export interface TimeNote {
 
 interface PandasMetadata {
   index_columns?: unknown[];
-  columns?: { field_name?: string; name?: string; numpy_type?: string; metadata?: { timezone?: string } | null }[];
+  columns?: {
+    field_name?: string;
+    name?: string;
+    numpy_type?: string;
+    metadata?: { timezone?: string } | null;
+  }[];
 }
 
 // The positions of members in Arrow's Message.fbs and Schema.fbs, and the number of the type Timestamp.
@@ -49,13 +54,20 @@ function notesOfArrow(bytes: Buffer): [string, TimeNote][] {
 }
 
 /** `index` names the columns of pandas' index. Arrow's schema counts before pandas' metadata, which other tools may leave stale. */
-export function describedBy(pairs: readonly { key: string; value?: string }[]): { index: unknown[]; notes: Map<string, TimeNote> } {
-  const [arrow, json] = ['ARROW:schema', 'pandas'].map((wanted) => pairs.find(({ key }) => key === wanted)?.value);
-  const { index_columns: index = [], columns = [] } = (json ? new JsonScanner(Buffer.from(json)).value() : {}) as PandasMetadata;
+export function describedBy(pairs: readonly { key: string; value?: string }[]): {
+  index: unknown[];
+  notes: Map<string, TimeNote>;
+} {
+  const [arrow, json] = ['ARROW:schema', 'pandas'].map(
+    (wanted) => pairs.find(({ key }) => key === wanted)?.value,
+  );
+  const { index_columns: index = [], columns = [] } = (
+    json ? new JsonScanner(Buffer.from(json)).value() : {}
+  ) as PandasMetadata;
   const notes = new Map(arrow ? notesOfArrow(Buffer.from(arrow, 'base64')) : []);
   for (const { name = '', field_name: field = name, numpy_type: type = '', metadata } of columns) {
-    const { zone = metadata?.timezone, frequency = /^period\[(.*)]$/.exec(type)?.[1] } = notes.get(field) ?? {};
-    notes.set(field, { zone, frequency });
+    const known = notes.get(field) ?? { zone: metadata?.timezone };
+    notes.set(field, { ...known, frequency: known.frequency ?? /^period\[(.*)]$/.exec(type)?.[1] });
   }
   return { index, notes };
 }

@@ -53,49 +53,78 @@ function checkWidth(bytes: Uint8Array): void {
   if (at < 0 || footer[at] !== 0x15 || footer.readUInt16BE(at + 2) !== 0x19fc) return;
   let count = 0;
   at += 4;
-  for (let scale = 1; scale === 1 || footer[at - 1] > 127; scale *= 128) count += (footer[at++] & 127) * scale;
+  for (let scale = 1; scale === 1 || footer[at - 1] > 127; scale *= 128)
+    count += (footer[at++] & 127) * scale;
   // The list has its root and the dates too.
   checkLimit(count - 2, LIMITS.entries, 'entries', 'The table', FEWER);
 }
 
-function isFlat({ element: { repetition_type: repetition, converted_type: type, logical_type: logical, type: stored }, children }: SchemaTree): boolean {
+function isFlat({
+  element: { repetition_type: repetition, converted_type: type, logical_type: logical, type: stored },
+  children,
+}: SchemaTree): boolean {
   const isOpaque = stored === 'FIXED_LEN_BYTE_ARRAY' && type === undefined && logical === undefined;
-  return children.length === 0 && repetition !== 'REPEATED' && !isOpaque && !/[BJ]SON|INTERVAL|GEO/.test(`${type} ${logical?.type}`);
+  return (
+    children.length === 0 &&
+    repetition !== 'REPEATED' &&
+    !isOpaque &&
+    !/[BJ]SON|INTERVAL|GEO/.test(`${type} ${logical?.type}`)
+  );
 }
 
-function clockOf({ element }: SchemaTree, { zone, frequency }: TimeNote, inZone: (zone: string) => Clock): Clock | undefined {
+function clockOf(
+  { element }: SchemaTree,
+  note: TimeNote | undefined,
+  inZone: (zone: string) => Clock,
+): Clock | undefined {
   const { type, converted_type: converted, logical_type: logical } = element;
   if (converted === 'DATE' || logical?.type === 'DATE') return dayClock;
-  // A time with no zone is never shifted. Spark's and Hive's old type holds UTC.
-  if (logical?.type === 'TIMESTAMP') return logical.isAdjustedToUTC ? inZone(zone ?? 'UTC') : wallClock;
-  if (type === 'INT96' || converted?.startsWith('TIMESTAMP')) return inZone(zone ?? 'UTC');
-  return frequency === undefined || type !== 'INT64' ? undefined : periodClock(frequency);
+  if (logical?.type === 'TIMESTAMP' || type === 'INT96' || converted?.startsWith('TIMESTAMP')) {
+    // A time with no zone is never shifted. Where no writer describes the column, Parquet's older types hold UTC.
+    const isUtc = logical?.type === 'TIMESTAMP' ? logical.isAdjustedToUTC : note === undefined;
+    const zone = note?.zone ?? (isUtc ? 'UTC' : undefined);
+    return zone ? inZone(zone) : wallClock;
+  }
+  return note?.frequency === undefined || type !== 'INT64' ? undefined : periodClock(note.frequency);
 }
 
 function open(part: Part, library: Library, inZone: (zone: string) => Clock): Opened {
   const { bytes } = part;
   checkWidth(bytes);
   const { buffer, byteOffset, length } = bytes;
-  const file = (length === buffer.byteLength ? buffer : buffer.slice(byteOffset, byteOffset + length)) as ArrayBuffer;
+  const file = (
+    length === buffer.byteLength ? buffer : buffer.slice(byteOffset, byteOffset + length)
+  ) as ArrayBuffer;
   const metadata = library.parquetMetadata(file);
   const { index, notes } = describedBy(metadata.key_value_metadata ?? []);
   const root = library.parquetSchema(metadata);
   const { children } = root;
   const columns = children.filter(isFlat).map((child): Column => {
     const { name: stored, type = '', converted_type: converted } = child.element;
-    const clock = clockOf(child, notes.get(stored) ?? {}, inZone);
+    const clock = clockOf(child, notes.get(stored), inZone);
     const isText = type === 'BOOLEAN' || (type === 'BYTE_ARRAY' && converted !== 'DECIMAL');
     return {
       stored,
       name: PANDAS_INDEX.test(stored) ? '' : stored,
-      type: clock ? 'time' : isText ? 'text' : type.startsWith('INT') && converted !== 'DECIMAL' ? 'whole' : 'fraction',
+      type: clock
+        ? 'time'
+        : isText
+          ? 'text'
+          : type.startsWith('INT') && converted !== 'DECIMAL'
+            ? 'whole'
+            : 'fraction',
       clock,
       schemaPath: [root, child],
     };
   });
   // pandas stores its index last.
   columns.sort((a, b) => Number(index.includes(b.stored)) - Number(index.includes(a.stored)));
-  return { ...part, metadata, columns, nested: children.filter((own) => !isFlat(own)).map(({ element }) => element.name) };
+  return {
+    ...part,
+    metadata,
+    columns,
+    nested: children.filter((own) => !isFlat(own)).map(({ element }) => element.name),
+  };
 }
 
 /** From the footers alone: the values that would be decoded, and the bytes that they would take. */
@@ -117,16 +146,32 @@ async function readParts({ parts: given, wishes }: Task): Promise<Result> {
   const [inZone, quick] = [remembering(zoneClock), remembering((clock: Clock) => remembering(clock))];
   const parts = given.map((part) => open(part, library, inZone));
   const [{ columns: own, nested }] = parts;
-  for (const part of parts) checkSameColumns(own.map(({ stored }) => stored), part.columns.map(({ stored }) => stored), part);
-  const all: Column[] = [...folderColumns(parts, own).map((column) => ({ ...column, stored: column.name })), ...own];
+  for (const part of parts)
+    checkSameColumns(
+      own.map(({ stored }) => stored),
+      part.columns.map(({ stored }) => stored),
+      part,
+    );
+  const all: Column[] = [
+    ...folderColumns(parts, own).map((column) => ({ ...column, stored: column.name })),
+    ...own,
+  ];
   const long = wishes && longColumns(all, wishes);
-  const wanted = long ? all.filter((column) => [...long.dates, ...long.keys, long.value].includes(column)) : all;
-  const length = parts.flatMap(({ metadata }) => metadata.row_groups).reduce((total, group) => total + Number(group.num_rows), 0);
+  const wanted = long
+    ? all.filter((column) => [...long.dates, ...long.keys, long.value].includes(column))
+    : all;
+  const length = parts
+    .flatMap(({ metadata }) => metadata.row_groups)
+    .reduce((total, group) => total + Number(group.num_rows), 0);
   checkDecodedSize(parts, new Set(wanted.map(({ stored }) => stored)), length);
 
-  const builders = new Map(wanted.map(({ stored }) => [stored, new ColumnBuilder(length, SharedArrayBuffer)]));
+  const builders = new Map(
+    wanted.map(({ stored }) => [stored, new ColumnBuilder(length, SharedArrayBuffer)]),
+  );
   // Dates and keys are kept as text even where they are numbers, so that the distinct ones are counted as they come.
-  const [dates, keys] = [long?.dates, long?.keys].map((some = []) => wanted.filter((own) => some.includes(own)).map(({ stored }) => stored));
+  const [dates, keys] = [long?.dates, long?.keys].map((some = []) =>
+    wanted.filter((own) => some.includes(own)).map(({ stored }) => stored),
+  );
   const countOf = (name: string): number => Math.max(1, (builders.get(name)?.labels.length ?? 0) - 1);
   let first = 0;
   for (const { bytes, metadata, columns, keys: folders } of parts) {
@@ -135,10 +180,17 @@ async function readParts({ parts: given, wishes }: Task): Promise<Result> {
       const count = Number(group.num_rows);
       for (const { meta_data: chunk } of group.columns) {
         const name = chunk?.path_in_schema[0] ?? '';
-        const [{ schemaPath, clock }, builder]: [Partial<Column>, ColumnBuilder?] = [byName.get(name) ?? {}, builders.get(name)];
+        const [{ schemaPath, clock }, builder]: [Partial<Column>, ColumnBuilder?] = [
+          byName.get(name) ?? {},
+          builders.get(name),
+        ];
         const spelling = clock ?? (dates.includes(name) || keys.includes(name) ? String : undefined);
         if (chunk && schemaPath && builder)
-          readChunk({ bytes, metadata: chunk, schemaPath, clock: spelling && quick(spelling), first, count }, builder, decoders);
+          readChunk(
+            { bytes, metadata: chunk, schemaPath, clock: spelling && quick(spelling), first, count },
+            builder,
+            decoders,
+          );
       }
       for (const [name, value] of folders) {
         const builder = byName.has(name) ? undefined : builders.get(name);
@@ -146,7 +198,8 @@ async function readParts({ parts: given, wishes }: Task): Promise<Result> {
         builder?.room(first, count).fill(code);
       }
       first += count;
-      for (const key of keys) checkSize([countOf(key)], Math.min(...dates.map(countOf)), `So far, by ${quote(key)}, the table`);
+      for (const key of keys)
+        checkSize([countOf(key)], Math.min(...dates.map(countOf)), `So far, by ${quote(key)}, the table`);
     }
   }
   const columns = [...builders.values()].map((builder) => builder.finish(length));

@@ -12,10 +12,19 @@ const CALENDAR_KEY = /^(quarter|week|hour|yr|y|m|d|ym|year_?month)$/i;
 
 /** The columns that the folders add. Folders by year say nothing that the parts' dates do not, and a wide table needs no keys. */
 export function folderColumns(parts: readonly Named[], own: readonly StoredColumn[]): StoredColumn[] {
-  const isDated = own.some(({ name, type }) => type === 'time' || (holdsDates({ name, type }) && isDateName(name)));
+  const isDated = own.some(
+    ({ name, type }) => type === 'time' || (holdsDates({ name, type }) && isDateName(name)),
+  );
   const values = own.filter((column) => !holdsDates(column));
-  const isWide = values.length > 1 && values.every(({ type }) => type === 'fraction') && bestField(values.map(({ name }) => name), undefined) < 0;
-  const isNeeded = (key: string): boolean => !isDated || isAssetHeading(key) || !(isWide || isDateName(key) || CALENDAR_KEY.test(key));
+  const isWide =
+    values.length > 1 &&
+    values.every(({ type }) => type === 'fraction') &&
+    bestField(
+      values.map(({ name }) => name),
+      undefined,
+    ) < 0;
+  const isNeeded = (key: string): boolean =>
+    !isDated || isAssetHeading(key) || !(isWide || isDateName(key) || CALENDAR_KEY.test(key));
   return [...new Set(parts.flatMap(({ keys }) => [...keys.keys()]))]
     .filter((key) => isNeeded(key) && !own.some(({ name }) => name === key))
     .map((name) => ({ name, type: 'text' }));
@@ -34,7 +43,10 @@ export function checkSameColumns(first: readonly string[], names: readonly strin
 /** For parts in another format than Parquet. Each starts with its header. */
 export function joinRows(parts: readonly (Named & { rows: Rows })[]): TypedTable {
   const first = parts[0].rows.moveTo(0).cells();
-  const added = folderColumns(parts, first.map((name) => ({ name, type: 'text' }))).map(({ name }) => name);
+  const added = folderColumns(
+    parts,
+    first.map((name) => ({ name, type: 'text' })),
+  ).map(({ name }) => name);
   const builders = [...added, ...first].map(() => new ColumnBuilder(0));
   let length = 0;
   for (const part of parts) {
@@ -45,7 +57,10 @@ export function joinRows(parts: readonly (Named & { rows: Rows })[]): TypedTable
     while (rows.advance()) {
       if (rows.isEmptyLine()) continue;
       if (rows.count !== names.length)
-        throw new TdccError('RAGGED_ROWS', `Line ${rows.line()} of ${path} has ${rows.count} cells, and its header ${names.length}. Give every row the same number.`);
+        throw new TdccError(
+          'RAGGED_ROWS',
+          `Line ${rows.line()} of ${path} has ${rows.count} cells, and its header ${names.length}. Give every row the same number.`,
+        );
       added.forEach((key, c) => {
         builders[c].set(length, keys.get(key) ?? null);
       });
@@ -55,5 +70,9 @@ export function joinRows(parts: readonly (Named & { rows: Rows })[]): TypedTable
       length++;
     }
   }
-  return { header: headerOf([...added, ...first]), columns: builders.map((own) => own.finish(length)), length };
+  return {
+    header: headerOf([...added, ...first]),
+    columns: builders.map((own) => own.finish(length)),
+    length,
+  };
 }

@@ -17,4 +17,3 @@ export function remembering<Key, Value>(make: (key: Key) => Value): (key: Key) =
     return last;
   };
 }
-

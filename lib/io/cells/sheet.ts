@@ -67,8 +67,10 @@ function delimiterOf(text: Buffer): string {
   // Spaces beside another delimiter are padding, though they may cut a date into more numbers.
   const marked = whole.filter((cells) => cells.length > 1 || /[;|]| ,|, +-?\d+\.\d+,/.test(cells[0])).length;
   const scores = DELIMITERS.map((delimiter) => {
-    const isAbsent = delimiter !== '\t' && !whole.some((cells) => cells.some((cell) => cell.includes(delimiter)));
-    if (isAbsent || (delimiter === ' ' && 2 * marked > whole.length)) return { score: -1, digits: 0, splitsMost: false };
+    const isAbsent =
+      delimiter !== '\t' && !whole.some((cells) => cells.some((cell) => cell.includes(delimiter)));
+    if (isAbsent || (delimiter === ' ' && 2 * marked > whole.length))
+      return { score: -1, digits: 0, splitsMost: false };
     const sample = splitBy(delimiter);
     const readable = sample.flat().filter((cell) => isNumber(cell) || writtenDate(cell) !== null);
     const widths = sample.map((cells) => cells.length);
@@ -124,14 +126,20 @@ function isParquet({ bytes }: Pick<Part, 'bytes'>): boolean {
 }
 
 async function openParquet(parts: readonly Part[], { wishes }: OpenOptions): Promise<Content> {
-  const typed = await runOnPool<Typed>(() => require.resolve('./parquet-worker'), { parts, wishes }, { threads: 1 });
+  const typed = await runOnPool<Typed>(
+    () => require.resolve('./parquet-worker'),
+    { parts, wishes },
+    { threads: 1 },
+  );
   return { format: 'parquet', encoding: null, ...fromTyped(typed) };
 }
 
 async function openPlain(bytes: Buffer, options: OpenOptions): Promise<Content> {
   if (isNpy(bytes)) return { format: 'npy', encoding: null, warnings: [], array: readNpy(bytes) };
   checkKnownFormat(bytes);
-  return isParquet({ bytes }) ? openParquet([{ path: '', keys: new Map(), bytes }], options) : openText(bytes, options);
+  return isParquet({ bytes })
+    ? openParquet([{ path: '', keys: new Map(), bytes }], options)
+    : openText(bytes, options);
 }
 
 /** The parts of a dataset, as one sheet. */
@@ -142,7 +150,12 @@ export async function openParts(parts: readonly Part[], options: OpenOptions): P
   for (const { bytes } of parts) contents.push(await openContent(bytes, { ...options, wishes: undefined }));
   const own = parts.map((part, p) => ({ ...part, rows: rowsIn(contents[p]) }));
   const { format, encoding, warnings } = contents[0];
-  return { format, encoding, warnings, sheets: [{ name: '', rows: new TypedRows(joinRows(own), own[0].rows.delimiter) }] };
+  return {
+    format,
+    encoding,
+    warnings,
+    sheets: [{ name: '', rows: new TypedRows(joinRows(own), own[0].rows.delimiter) }],
+  };
 }
 
 export async function openContent(bytes: Buffer, options: OpenOptions): Promise<Content> {

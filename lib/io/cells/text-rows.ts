@@ -13,33 +13,32 @@ export const LONGEST_CELL = 4096;
 
 /** The number that the bytes from `start` to `end` spell with the point `point`, or NaN. */
 export function plainNumberIn(bytes: Buffer, start: number, end: number, point: number): number {
-    let at = start;
-    const negative = bytes[at] === MINUS;
-    if (negative || bytes[at] === PLUS) at++;
+  let at = start;
+  const negative = bytes[at] === MINUS;
+  if (negative || bytes[at] === PLUS) at++;
 
-    let digits = 0;
-    let mantissa = 0;
-    let pointAt = -1;
-    for (; at < end; at++) {
-      const digit = bytes[at] - ZERO;
-      if (digit >= 0 && digit <= 9) {
-        mantissa = 10 * mantissa + digit;
-        digits++;
-      } else if (bytes[at] === point && pointAt < 0) {
-        pointAt = digits;
-      } else {
-        break;
-      }
+  let digits = 0;
+  let mantissa = 0;
+  let pointAt = -1;
+  for (; at < end; at++) {
+    const digit = bytes[at] - ZERO;
+    if (digit >= 0 && digit <= 9) {
+      mantissa = 10 * mantissa + digit;
+      digits++;
+    } else if (bytes[at] === point && pointAt < 0) {
+      pointAt = digits;
+    } else {
+      break;
     }
-    if (digits === 0 || end - start > LONGEST_CELL || (at < end && (bytes[at] | 0x20) !== LOWER_E))
-      return NaN;
-    const decimals = pointAt < 0 ? 0 : digits - pointAt;
-    if (at === end && mantissa <= Number.MAX_SAFE_INTEGER && decimals < POWERS_OF_TEN.length) {
-      return (negative ? -mantissa : mantissa) / POWERS_OF_TEN[decimals];
-    }
-    const text = bytes.toString('latin1', start, end);
-    return Number(point === 0x2e ? text : text.replace(',', '.'));
   }
+  if (digits === 0 || end - start > LONGEST_CELL || (at < end && (bytes[at] | 0x20) !== LOWER_E)) return NaN;
+  const decimals = pointAt < 0 ? 0 : digits - pointAt;
+  if (at === end && mantissa <= Number.MAX_SAFE_INTEGER && decimals < POWERS_OF_TEN.length) {
+    return (negative ? -mantissa : mantissa) / POWERS_OF_TEN[decimals];
+  }
+  const text = bytes.toString('latin1', start, end);
+  return Number(point === 0x2e ? text : text.replace(',', '.'));
+}
 
 export class TextRows extends Rows {
   private readonly separator: number;

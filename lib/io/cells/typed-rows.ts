@@ -110,7 +110,13 @@ export function headerOf(names: readonly (string | readonly string[])[]): string
   const levels = names.map((name) => (typeof name === 'string' ? levelsOf(name) : name));
   const depth = levels.reduce((most, { length }) => Math.max(most, length), 1);
   return Array.from({ length: depth }, (_, r) =>
-    levels.map((own) => own.at(r - depth)?.slice(0, LONGEST_CELL).trim() ?? ''),
+    levels.map(
+      (own) =>
+        own
+          .at(r - depth)
+          ?.slice(0, LONGEST_CELL)
+          .trim() ?? '',
+    ),
   );
 }
 

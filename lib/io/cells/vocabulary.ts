@@ -47,7 +47,8 @@ export function isLotDateName(name: string): boolean {
   return /acqui|purchas|bought|opened|opendate|dateopen|maturity|settle|accrual|expir/.test(plain(name));
 }
 
-const TOTAL = '(sub|grand)?[- ]?(totals?|totale|totaal|sum|summe|summa|suma|gesamt(summe|wert)?|razem|итого|всего|[合总總小][计計]|합계)';
+const TOTAL =
+  '(sub|grand)?[- ]?(totals?|totale|totaal|sum|summe|summa|suma|gesamt(summe|wert)?|razem|итого|всего|[合总總小][计計]|합계)';
 const ONLY_TOTAL = new RegExp(`^((account|portfolio|fund) )?${TOTAL}:?$`, 'iu');
 const WITH_TOTAL = new RegExp(`(?<!\\p{L})${TOTAL}(?!\\p{L})`, 'iu');
 

@@ -27,13 +27,25 @@ export function longColumns(
   { column, keys, prices, usual }: Wishes,
 ): { dates: StoredColumn[]; keys: StoredColumn[]; value: StoredColumn; warnings: Warning[] } | null {
   const named = (wanted: string): StoredColumn | undefined =>
-    columns.find(({ name }) => name === wanted) ?? columns.find(({ name }) => folded(name) === folded(wanted));
-  const own = keys?.map(named) ?? [columns.find(({ name, type }) => isTickerName(name) && type !== 'fraction')];
+    columns.find(({ name }) => name === wanted) ??
+    columns.find(({ name }) => folded(name) === folded(wanted));
+  const own = keys?.map(named) ?? [
+    columns.find(({ name, type }) => isTickerName(name) && type !== 'fraction'),
+  ];
   const others = columns.filter((one) => !holdsDates(one) && !own.includes(one) && !isTickerName(one.name));
-  const best = others[bestField(others.map(({ name }) => name), prices)] as StoredColumn | undefined;
+  const best = others[
+    bestField(
+      others.map(({ name }) => name),
+      prices,
+    )
+  ] as StoredColumn | undefined;
   const value = column === undefined ? (others.find(({ name }) => name === usual) ?? best) : named(column);
   const [dates, found] = [columns.filter(holdsDates), own.filter((key) => key !== undefined)];
-  if (value === undefined || value.type === 'text' || dates.length === 0 || found.length < own.length) return null;
-  const unknown = others.filter((one) => column === undefined && one !== value && one.type !== 'text' && one.name !== '' && !isField(one.name));
+  if (value === undefined || value.type === 'text' || dates.length === 0 || found.length < own.length)
+    return null;
+  const unknown = others.filter(
+    (one) =>
+      column === undefined && one !== value && one.type !== 'text' && one.name !== '' && !isField(one.name),
+  );
   return { dates, keys: found, value, warnings: unreadNumbersWarnings(unknown.map(({ name }) => name)) };
 }

@@ -118,14 +118,19 @@ function csvOf(lines: readonly Line[]): Buffer {
     if (isUsed) width += Math.min(gap, LONGEST_GAP.columns) + 1;
     [places[column], gap] = [width - 1, isUsed ? 0 : gap + 1];
   });
-  checkBytes(lines.reduce((size, { cells }) => size + cells.length + width, 0), 'As text, its sheet');
+  checkBytes(
+    lines.reduce((size, { cells }) => size + cells.length + width, 0),
+    'As text, its sheet',
+  );
   return Buffer.concat(
     lines.map(({ number, columns, cells }, r) => {
       // Rows that the sheet leaves out stay as empty lines, so that a message gives the sheet's row number.
       const skipped = number - 1 - (r > 0 ? lines[r - 1].number : 0);
       const row = new Array<string>(width).fill('');
       if (columns.length > 0) cells.split('\0').forEach((cell, c) => (row[places[columns[c]]] = cell));
-      return Buffer.from(`${'\n'.repeat(Math.max(0, Math.min(skipped, LONGEST_GAP.rows)))}${row.join(',')}\n`);
+      return Buffer.from(
+        `${'\n'.repeat(Math.max(0, Math.min(skipped, LONGEST_GAP.rows)))}${row.join(',')}\n`,
+      );
     }),
   );
 }
@@ -151,7 +156,9 @@ function sheetAsCsv(
         value = fromSerial(Number(value) + dayOffset) ?? value;
       column = columnOf(r) ?? column + 1;
       if (value !== '' && column < MOST_COLUMNS) {
-        const cell = csvCell(t === 'n' ? value : unescaped(value).replace(/\r\n?/g, '\n').replaceAll('\0', ''));
+        const cell = csvCell(
+          t === 'n' ? value : unescaped(value).replace(/\r\n?/g, '\n').replaceAll('\0', ''),
+        );
         const last = merged.get(r ?? '');
         cells.set(column, cell);
         if (last !== undefined) spanning.set(column, { text: cell, last });
@@ -160,7 +167,8 @@ function sheetAsCsv(
     }
     if (name === 'row') {
       const number = Number(r) || (lines.at(-1)?.number ?? 0) + 1;
-      for (const [own, span] of spanning) if (number <= span.last && !cells.has(own)) cells.set(own, span.text);
+      for (const [own, span] of spanning)
+        if (number <= span.last && !cells.has(own)) cells.set(own, span.text);
       const line = { number, columns: Uint16Array.from(cells.keys()), cells: [...cells.values()].join('\0') };
       checkBytes((size += line.cells.length), 'As text, its sheet');
       lines.push(line);

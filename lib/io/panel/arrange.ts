@@ -153,7 +153,9 @@ export function stack(panels: readonly Panel[], paths: readonly string[], labels
     dates,
     percent: panels.some(({ percent }) => percent),
     // Files of one kind often have the same warning.
-    warnings: [...new Map(panels.flatMap(({ warnings }) => warnings).map((own) => [own.message, own])).values()],
+    warnings: [
+      ...new Map(panels.flatMap(({ warnings }) => warnings).map((own) => [own.message, own])).values(),
+    ],
   };
   // Files of one column each make a vector.
   if (first.width === 1)

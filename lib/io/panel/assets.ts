@@ -55,7 +55,10 @@ function fieldFamilies(levels: readonly Level[], names: readonly string[]): Leve
     (family) =>
       withinBars(family).length > 0 ||
       family.some((a) => family.some((b) => a !== b && opensAfter(a, b, 0.6))) ||
-      (coverAll && family.some((own, i) => fieldHoldsPrices(names[own.column]) ?? (i > 0 && areProportional(own, family[0])))),
+      (coverAll &&
+        family.some(
+          (own, i) => fieldHoldsPrices(names[own.column]) ?? (i > 0 && areProportional(own, family[0])),
+        )),
   );
 }
 
@@ -118,7 +121,9 @@ function chooseAssets(panel: Panel, names: readonly string[]): Choice {
   const isPanel = isWide || prices.length > FEW_ASSETS;
   if (isPanel && 2 * prices.length > width)
     kinds = kinds.map((kind, column) =>
-      kind in LARGEST_PRICE && median(columns[column].filter(Number.isFinite)) < (LARGEST_PRICE[kind] ?? 0) ? 'doubtful' : kind,
+      kind in LARGEST_PRICE && median(columns[column].filter(Number.isFinite)) < (LARGEST_PRICE[kind] ?? 0)
+        ? 'doubtful'
+        : kind,
     );
   const levels = all.flatMap((column) =>
     kinds[column] === 'level' ? (levelOf(columns[column], column) ?? []) : [],
@@ -145,16 +150,32 @@ function chooseAssets(panel: Panel, names: readonly string[]): Choice {
   };
   try {
     if (2 * families.flat().length > (isWide ? levels.length : 0))
-      return amongFields(columns.filter((_, column) => kinds[column] === 'signed'), names, families, levels);
+      return amongFields(
+        columns.filter((_, column) => kinds[column] === 'signed'),
+        names,
+        families,
+        levels,
+      );
   } catch (error) {
     doubting(error, isWide);
   }
   const doubtful = all.filter((column) => kinds[column] === 'doubtful' || kinds[column] === 'large');
   if (doubtful.length > 0)
-    doubting(doubt(`${listOf(doubtful.map((column) => quote(names[column])))} may be a time, a volume, a count or a dividend, and no asset`), isPanel);
-  const dropped = all.filter((column) => kinds[column] in NO_ASSET).map((column) => `${quote(names[column])} ${NO_ASSET[kinds[column]]}`);
+    doubting(
+      doubt(
+        `${listOf(doubtful.map((column) => quote(names[column])))} may be a time, a volume, a count or a dividend, and no asset`,
+      ),
+      isPanel,
+    );
+  const dropped = all
+    .filter((column) => kinds[column] in NO_ASSET)
+    .map((column) => `${quote(names[column])} ${NO_ASSET[kinds[column]]}`);
   if (dropped.length > 0)
-    warnings.push(...skipping(`Columns that are no assets left out: ${listOf(dropped)}. To keep one, list the assets in entries (--entries).`));
+    warnings.push(
+      ...skipping(
+        `Columns that are no assets left out: ${listOf(dropped)}. To keep one, list the assets in entries (--entries).`,
+      ),
+    );
   return { kept: all.filter((column) => !(kinds[column] in NO_ASSET)), warnings };
 }
 

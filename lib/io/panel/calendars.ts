@@ -18,10 +18,16 @@ export function withoutBlankRows(panel: Panel): Panel {
   const blank = dates.filter((_, t) => isBlank[t]);
   if (blank.length === 0) return panel;
   if (blank.length === dates.length)
-    throw new TdccError('EMPTY_DATE_RANGE', 'Every row is blank, so no date has a value. Check the file, or choose another column (--column).');
+    throw new TdccError(
+      'EMPTY_DATE_RANGE',
+      'Every row is blank, so no date has a value. Check the file, or choose another column (--column).',
+    );
   const message = `Left out ${counted(blank.length, 'date')} on which no asset has a value: ${listOf(blank, 3)}.`;
   return {
-    ...withRows(panel, [...dates.keys()].filter((t) => !isBlank[t])),
+    ...withRows(
+      panel,
+      [...dates.keys()].filter((t) => !isBlank[t]),
+    ),
     warnings: [...panel.warnings, { code: 'ROWS_SKIPPED', message }],
   };
 }
@@ -57,7 +63,10 @@ function weeksOf({ values, width }: Panel, dates: readonly string[]): (string | 
   });
   return Array.from({ length: width }, (_, i) => {
     const total = counts.reduce((all, own) => all + own[i], 0);
-    const [has, lacks] = [(day: number) => counts[day][i] > USUAL_SHARE * total, (day: number) => counts[day][i] < RARE_SHARE * total];
+    const [has, lacks] = [
+      (day: number) => counts[day][i] > USUAL_SHARE * total,
+      (day: number) => counts[day][i] < RARE_SHARE * total,
+    ];
     if (total < FEWEST_VALUES) return undefined;
     if (has(SUNDAY) && lacks(SATURDAY)) return 'Sunday to Thursday';
     if (has(SATURDAY) && lacks(SUNDAY) && lacks(MONDAY)) return 'Tuesday to Saturday';
@@ -74,13 +83,18 @@ export function calendarWarnings(panel: Panel): Warning[] {
   const apart = apartFromRest(panel);
   const messages =
     apart.length > 0
-      ? [`No date is shared by the rest and ${named(apart)}, so no correlation between them can be measured. Check that their dates are of one kind, such as the ends of months, and in each market's own calendar.`]
+      ? [
+          `No date is shared by the rest and ${named(apart)}, so no correlation between them can be measured. Check that their dates are of one kind, such as the ends of months, and in each market's own calendar.`,
+        ]
       : [];
   // Bars within a day and months have no working week.
-  const weeks = dates[0] === dayOf(dates[0]) && dates[0].length > 'YYYY-MM'.length ? weeksOf(panel, dates) : [];
+  const weeks =
+    dates[0] === dayOf(dates[0]) && dates[0].length > 'YYYY-MM'.length ? weeksOf(panel, dates) : [];
   const living = (week: string): Int32Array => indicesWhere(width, (i) => weeks[i] === week);
   const usual = living('Monday to Friday');
-  for (const week of apart.length === 0 && usual.length > 0 ? ['Sunday to Thursday', 'Tuesday to Saturday'] : []) {
+  for (const week of apart.length === 0 && usual.length > 0
+    ? ['Sunday to Thursday', 'Tuesday to Saturday']
+    : []) {
     if (living(week).length === 0) continue;
     messages.push(
       `The dates run from ${week} for ${named(living(week))}, and from Monday to Friday for ${named(usual)}. Unless that is their market's week, a time zone has moved them by a day, which spoils their correlations with the others. Write each market's own dates.`,

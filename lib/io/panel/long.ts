@@ -72,7 +72,8 @@ function keyColumns({ columns, options }: Body, value: Column): Column[] {
   if (options.keys) return options.keys.map((key) => columns[findName(key, columns.map(nameOf), 'keys')]);
   const others = columns.filter(
     (column) =>
-      column !== value && (column.kind === 'text' || isTickerName(column.name) || (mayBeKey(column) && !isField(column.name))),
+      column !== value &&
+      (column.kind === 'text' || isTickerName(column.name) || (mayBeKey(column) && !isField(column.name))),
   );
   // A ticker is enough, and the name or sector beside it may change over time.
   const ticker = others.find(({ name }) => isTickerName(name));
@@ -135,14 +136,25 @@ function keysOf(
 }
 
 /** The rows of `body` without those at `skipped`, which name no entry. */
-function withoutRows(body: Body, calendar: Calendar, skipped: readonly number[], columns: readonly Column[]): BodyPanel {
+function withoutRows(
+  body: Body,
+  calendar: Calendar,
+  skipped: readonly number[],
+  columns: readonly Column[],
+): BodyPanel {
   const { rows, positions } = body;
-  const [line, key] = [rows.line(positions[skipped[0]]), columns.map((column) => quote(nameOf(column))).join(' or no ')];
+  const [line, key] = [
+    rows.line(positions[skipped[0]]),
+    columns.map((column) => quote(nameOf(column))).join(' or no '),
+  ];
   if (skipped.length > MOST_UNLABELLED * positions.length)
     throw unreadable(`Line ${line} has no ${key}. Fill it in, or name other key columns with keys (--keys).`);
   const gone = new Set(skipped);
   const isKept = (_: number, r: number): boolean => !gone.has(r);
-  const panel = readLong({ ...body, positions: positions.filter(isKept) }, { ...calendar, places: calendar.places.filter(isKept) });
+  const panel = readLong(
+    { ...body, positions: positions.filter(isKept) },
+    { ...calendar, places: calendar.places.filter(isKept) },
+  );
   const message = `Left out ${counted(skipped.length, 'row')} with no ${key}, from line ${line}.`;
   return { ...panel, warnings: [{ code: 'ROWS_SKIPPED', message }, ...panel.warnings] };
 }
@@ -165,7 +177,8 @@ export function readLong(body: Body, { dates, places }: Calendar): BodyPanel {
   const unlabelled: number[] = [];
   const ofNotes = forEachRow(body, (r) => {
     readings[r] = numbers.read(value.cell, called);
-    for (const { current, codes } of collected) if ((codes[r] = current()) < 0 && unlabelled.at(-1) !== r) unlabelled.push(r);
+    for (const { current, codes } of collected)
+      if ((codes[r] = current()) < 0 && unlabelled.at(-1) !== r) unlabelled.push(r);
   });
   if (unlabelled.length > 0) return withoutRows(body, { dates, places }, unlabelled, columns);
 

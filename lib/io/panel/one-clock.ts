@@ -38,7 +38,8 @@ function possibleMidnights(dates: readonly string[], areUtc: boolean): Map<strin
   const found = new Map<string, number[]>();
   dates.forEach((date, t) => {
     const isForeign = areUtc || IN_UTC.test(date) || (joinsMarkets && /[+-]\d\d:\d\d$/.test(date));
-    if (!isForeign || ZONED_MIDNIGHT.test(date) || !MIDNIGHTS.test(new Date(timeOf(date)).toISOString())) return;
+    if (!isForeign || ZONED_MIDNIGHT.test(date) || !MIDNIGHTS.test(new Date(timeOf(date)).toISOString()))
+      return;
     if (timeOf(date) + FURTHEST_EAST_HOURS * HOUR < timeOf(dayOf(date)) + DAY) return;
     const rows = found.get(clockOf(date)) ?? [];
     rows.push(t);
@@ -56,7 +57,13 @@ function readingOf(clocks: readonly string[], weekdays: readonly number[]): 'mid
 
 function zoneWarnings(moved: ReadonlySet<string>, unsure: ReadonlySet<string>): Warning[] {
   const times = (clocks: ReadonlySet<string>): string =>
-    listOf([...new Set([...clocks].sort().map((clock) => `${clock.slice(1, 6)} ${clock.slice(9).replace(/^(Z|.00:00)?$/, 'UTC')}`))]);
+    listOf([
+      ...new Set(
+        [...clocks]
+          .sort()
+          .map((clock) => `${clock.slice(1, 6)} ${clock.slice(9).replace(/^(Z|.00:00)?$/, 'UTC')}`),
+      ),
+    ]);
   const remedy = "To be sure, write the dates with no time, or in their market's own zone.";
   return [
     moved.size > 0 &&
@@ -79,7 +86,10 @@ export function onOneClock(panel: Panel): Panel {
   const clocks = { midnight: new Set<string>(), close: new Set<string>(), unsure: new Set<string>() };
   const daysOfAssets = Array.from({ length: width }, (_, i) => {
     const own = midnights.filter(([, rows]) => rows.some((t) => !Number.isNaN(values[t * width + i])));
-    const reading = readingOf(own.map(([clock]) => clock), own.flatMap(([, rows]) => rows.map((t) => weekdays[t])));
+    const reading = readingOf(
+      own.map(([clock]) => clock),
+      own.flatMap(([, rows]) => rows.map((t) => weekdays[t])),
+    );
     for (const [clock] of own) clocks[reading].add(clock);
     return reading === 'midnight' ? next : written;
   });
@@ -87,7 +97,8 @@ export function onOneClock(panel: Panel): Panel {
 
   const choices = [...new Set(daysOfAssets)];
   const isUsed = (own: string[], t: number): boolean =>
-    choices.length === 1 || daysOfAssets.some((days, i) => days === own && !Number.isNaN(values[t * width + i]));
+    choices.length === 1 ||
+    daysOfAssets.some((days, i) => days === own && !Number.isNaN(values[t * width + i]));
   const days = sortedDates(choices.flatMap((own) => own.filter((_, t) => isUsed(own, t))));
   const placeOf = new Map(days.map((day, t) => [day, t]));
   const places = choices.map((own) => own.map((day) => placeOf.get(day) ?? 0));

@@ -46,8 +46,18 @@ export function levelOf(prices: Float64Array, column: number): Level | null {
     return null;
   const center = mean(logs.filter(Number.isFinite));
   let digits = 0;
-  while (digits < MOST_DECIMALS && prices.some((price) => Math.abs(price * 10 ** digits - Math.round(price * 10 ** digits)) > 1e-3)) digits++;
-  return { column, logs, center, move: rootMeanSquare(moves), tick: Math.max(SMALLEST_TICK, 10 ** -digits / Math.exp(center)) };
+  while (
+    digits < MOST_DECIMALS &&
+    prices.some((price) => Math.abs(price * 10 ** digits - Math.round(price * 10 ** digits)) > 1e-3)
+  )
+    digits++;
+  return {
+    column,
+    logs,
+    center,
+    move: rootMeanSquare(moves),
+    tick: Math.max(SMALLEST_TICK, 10 ** -digits / Math.exp(center)),
+  };
 }
 
 /** By how much the ratio of two prices changes on a usual date. Dividends and splits are the exceptions. */
@@ -115,7 +125,11 @@ function isBar(own: Level, low: Level, high: Level): boolean {
   const ranges = spreadOf(high.logs, low.logs);
   const [size, spread] = [mean(ranges) / own.move, standardDeviation(ranges)];
   if (standardDeviation(places) > 0.18 && autocorrelation(places) < LASTING) return true;
-  return size > 0.3 && size < 5 && (spread < high.tick || (spread > 0.1 * mean(ranges) && autocorrelation(ranges) < LASTING));
+  return (
+    size > 0.3 &&
+    size < 5 &&
+    (spread < high.tick || (spread > 0.1 * mean(ranges) && autocorrelation(ranges) < LASTING))
+  );
 }
 
 /** Those that lie between a high and a low of the family. Empty if it has no such bars. */
@@ -123,7 +137,10 @@ export function withinBars(family: readonly Level[]): Level[] {
   const isUnder = (low: Level, high: Level): boolean =>
     low.center < high.center && areNear(low, high) && covers(high, low);
   return family.filter((own) => {
-    const [highs, lows] = [family.filter((high) => isUnder(own, high)), family.filter((low) => isUnder(low, own))];
+    const [highs, lows] = [
+      family.filter((high) => isUnder(own, high)),
+      family.filter((low) => isUnder(low, own)),
+    ];
     return highs.some((high) => lows.some((low) => isBar(own, low, high)));
   });
 }

@@ -54,24 +54,32 @@ const hasManyLosses = (recent: readonly number[]): boolean =>
 /** Whether a column is surely returns, and not a price that has gone below zero. */
 function movesAsReturns(panel: Panel, column: number): boolean {
   const recent = recentOf(panel, column);
-  return recent.length >= FEWEST_JUDGED && hasManyLosses(recent) && !driftsInSize(recent, PRICE_AUTOCORRELATION);
+  return (
+    recent.length >= FEWEST_JUDGED && hasManyLosses(recent) && !driftsInSize(recent, PRICE_AUTOCORRELATION)
+  );
 }
 
 /** Prices with a few bad ticks or vendors' codes, which lie far from their neighbours. A cumulative return passes through zero. */
 function isSpoiledPrice(panel: Panel, column: number): boolean {
   if (panel.width === 1 || hasManyLosses(recentOf(panel, column))) return false;
-  const known = pickColumns(panel.values, Int32Array.of(column), panel.width).filter((value) => Math.abs(value) > 0);
+  const known = pickColumns(panel.values, Int32Array.of(column), panel.width).filter(
+    (value) => Math.abs(value) > 0,
+  );
   const levels = known.filter((value) => value > 0);
   if (levels.length < FEWEST_JUDGED || !(autocorrelation(levels) > PRICE_AUTOCORRELATION)) return false;
   const step = median(levels.subarray(1).map((level, t) => Math.abs(level - levels[t])));
-  return known.every((value, t) => value < 0 || !(known[t - 1] < 0 || known[t + 1] < 0) || value > FAR_FROM_ZERO * step);
+  return known.every(
+    (value, t) => value < 0 || !(known[t - 1] < 0 || known[t + 1] < 0) || value > FAR_FROM_ZERO * step,
+  );
 }
 
 /** Portfolio weights also move slowly and may all be positive. Those that a backtest writes have an exact sum. */
 function holdsWeights({ values, width }: Panel, tolerance: number): boolean {
-  const sumOf = (start: number): number => values.subarray(start, start + width).reduce((total, value) => total + (value || 0), 0);
+  const sumOf = (start: number): number =>
+    values.subarray(start, start + width).reduce((total, value) => total + (value || 0), 0);
   const total = Math.round(sumOf(0));
-  for (let start = 0; start < values.length; start += width) if (!(Math.abs(sumOf(start) - total) < tolerance)) return false;
+  for (let start = 0; start < values.length; start += width)
+    if (!(Math.abs(sumOf(start) - total) < tolerance)) return false;
   return total >= 1 && total < width;
 }
 
@@ -80,9 +88,13 @@ function verdictsOf(panel: Panel): Verdict[] {
   const { values, width } = panel;
   const verdicts = Array.from({ length: width }, (_, column) => judge(panel, column));
   const signed = indicesWhere(width, (column) => verdicts[column] === 'returns');
-  const slow = indicesWhere(width, (column) => verdicts[column] === 'prices' || verdicts[column] === 'unsure');
+  const slow = indicesWhere(
+    width,
+    (column) => verdicts[column] === 'prices' || verdicts[column] === 'unsure',
+  );
   if (slow.length === 0 || slow.length > signed.length) return verdicts;
-  const sizeOf = (column: number): number => rootMeanSquare(pickColumns(values, Int32Array.of(column), width));
+  const sizeOf = (column: number): number =>
+    rootMeanSquare(pickColumns(values, Int32Array.of(column), width));
   const usual = median(Array.from(signed, sizeOf));
   for (const column of slow) if (sizeOf(column) < usual) verdicts[column] = 'returns';
   return verdicts;
@@ -91,13 +103,17 @@ function verdictsOf(panel: Panel): Verdict[] {
 /** `odd` has the columns that are prices amid returns. */
 function byNumbers(panel: Panel): { prices: boolean; odd: number[] } {
   const { values, width } = panel;
-  if (panel.percent || (holdsWeights(panel, 1e-9) && !values.includes(NaN))) return { prices: false, odd: [] };
+  if (panel.percent || (holdsWeights(panel, 1e-9) && !values.includes(NaN)))
+    return { prices: false, odd: [] };
   const verdicts = verdictsOf(panel);
   const [prices, returns, unsure] = (['prices', 'returns', 'unsure'] as const).map((verdict) =>
     [...verdicts.keys()].filter((column) => verdicts[column] === verdict),
   );
   if (values.length < FEWEST_JUDGED * width && returns.length > 0)
-    return { prices: prices.length > (values.some((value) => value < 0) ? CLEAR_MAJORITY : 0.5) * width, odd: [] };
+    return {
+      prices: prices.length > (values.some((value) => value < 0) ? CLEAR_MAJORITY : 0.5) * width,
+      odd: [],
+    };
   const name = (column: number): string => quote(columnName(panel, column));
   const levels: number[] = [];
   // For as long as they could still be the majority.
@@ -118,7 +134,13 @@ function byNumbers(panel: Panel): { prices: boolean; odd: number[] } {
       'AMBIGUOUS_FILE',
       'Every row has the same sum, so these look like weights. Give prices or returns, or set prices (--prices or --no-prices).',
     );
-  if (prevails(prices, returns.filter((column) => movesAsReturns(panel, column)))) return { prices: true, odd: [] };
+  if (
+    prevails(
+      prices,
+      returns.filter((column) => movesAsReturns(panel, column)),
+    )
+  )
+    return { prices: true, odd: [] };
   const doubt =
     unsure.length > 0
       ? `${name(unsure[0])} is never negative, but does not move as a price does`
@@ -130,7 +152,11 @@ function byNumbers(panel: Panel): { prices: boolean; odd: number[] } {
 }
 
 /** `usually` is what earlier files of these entries held. A few dates are not enough to overrule it. */
-export function inferPrices(panel: Panel, given?: boolean, usually?: boolean): { prices: boolean; odd: number[] } {
+export function inferPrices(
+  panel: Panel,
+  given?: boolean,
+  usually?: boolean,
+): { prices: boolean; odd: number[] } {
   const stated = given ?? panel.prices;
   if (stated !== undefined) return { prices: stated, odd: [] };
   const found = byNumbers(panel);

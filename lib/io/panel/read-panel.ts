@@ -151,7 +151,11 @@ export function fromContent(content: Content, fallbackName: string, options: Rea
 }
 
 /** `source` is one file's bytes, or the parts of a dataset. */
-export async function readPanel(source: Buffer | Part[], fallbackName: string, options: ReadOptions): Promise<Panel> {
+export async function readPanel(
+  source: Buffer | Part[],
+  fallbackName: string,
+  options: ReadOptions,
+): Promise<Panel> {
   const { column, keys, prices, continuing } = options;
   const wanted = { ...options, wishes: { column, keys, prices, usual: continuing?.origin?.column } };
   const content = await (Array.isArray(source) ? openParts(source, wanted) : openContent(source, wanted));

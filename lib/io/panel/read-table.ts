@@ -25,9 +25,12 @@ function calendarOf(
   const dateTexts = new Map<string, number>();
   const dateIndices = new Int32Array(positions.length);
   const cellCount = Math.max(column, ...parts) + 1;
-  const indexOf = (text: string): number => dateTexts.get(text) ?? dateTexts.set(text, dateTexts.size).size - 1;
+  const indexOf = (text: string): number =>
+    dateTexts.get(text) ?? dateTexts.set(text, dateTexts.size).size - 1;
   const current =
-    parts.length === 0 ? rows.judging(column, indexOf) : (): number => indexOf([column, ...parts].map((cell) => rows.text(cell)).join('-'));
+    parts.length === 0
+      ? rows.judging(column, indexOf)
+      : (): number => indexOf([column, ...parts].map((cell) => rows.text(cell)).join('-'));
   for (let r = 0; r < positions.length; r++) {
     rows.moveTo(positions[r], cellCount);
     dateIndices[r] = current();

@@ -32,7 +32,9 @@ export function decimalIn(
     }
   }
   const own = new Set(columns.map(({ cell }) => cell));
-  const others = all.filter(({ cell, kind, name }) => kind === 'number' && !own.has(cell) && !isTickerName(name));
+  const others = all.filter(
+    ({ cell, kind, name }) => kind === 'number' && !own.has(cell) && !isTickerName(name),
+  );
   return options.decimal ?? decimalOf(cellsOf(columns), rows.delimiter, cellsOf(others));
 }
 

@@ -93,7 +93,9 @@ function headerRows(heading: readonly string[][], width: number, dateColumn: num
 
 /** With no dates, a first row of distinct whole numbers above rows of fractions is a header. */
 function takeNumericHeader(table: Table, rows: Rows): void {
-  const [first, second] = Array.from(table.positions.subarray(0, 2), (position) => rows.moveTo(position).cells());
+  const [first, second] = Array.from(table.positions.subarray(0, 2), (position) =>
+    rows.moveTo(position).cells(),
+  );
   if (table.positions.length < 2 || table.heading.some((cells) => usedWidth(cells) > 1) || first.length < 2)
     return;
   const codes = first.filter((cell, c) => c > 0 || isNumber(cell));
@@ -146,7 +148,12 @@ function endOfTable(header: readonly string[], sample: readonly string[][]): num
 }
 
 /** `withTruths` counts True and False as numbers. */
-export function describeColumns(rows: Rows, table: Table, dateColumn: number | undefined, withTruths = false): Columns {
+export function describeColumns(
+  rows: Rows,
+  table: Table,
+  dateColumn: number | undefined,
+  withTruths = false,
+): Columns {
   if (dateColumn === undefined) takeNumericHeader(table, rows);
   const whole = sampleOf(rows, table.positions);
   const end = endOfTable(table.heading.at(-1) ?? [], whole);
@@ -180,7 +187,10 @@ export function describeColumns(rows: Rows, table: Table, dateColumn: number | u
       cell,
       labels,
       name: labels.at(-1) ?? '',
-      kind: kindOf(sample.map((cells) => cells[cell] ?? ''), withTruths),
+      kind: kindOf(
+        sample.map((cells) => cells[cell] ?? ''),
+        withTruths,
+      ),
     };
   });
   const blank = ({ name, kind, labels }: Column): boolean =>

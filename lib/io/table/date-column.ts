@@ -58,7 +58,11 @@ function inOneDirection(dates: readonly string[]): boolean {
   );
 }
 
-function chooseOrder(written: readonly WrittenDate[], texts: readonly string[], inAnyOrder: boolean): DateOrder {
+function chooseOrder(
+  written: readonly WrittenDate[],
+  texts: readonly string[],
+  inAnyOrder: boolean,
+): DateOrder {
   const first = written.findIndex(({ form }) => form === UNORDERED);
   if (first < 0) return 'year-first';
   const { shortYear } = written[first];
@@ -69,7 +73,8 @@ function chooseOrder(written: readonly WrittenDate[], texts: readonly string[], 
   const fewest = Math.min(...readings.map(({ faults }) => faults));
   // With two-digit years nearly any order gives real days, so they must also run one way.
   const possible = readings.filter(
-    ({ dates, faults }) => faults === fewest && (!shortYear || faults > 0 || inAnyOrder || inOneDirection(dates)),
+    ({ dates, faults }) =>
+      faults === fewest && (!shortYear || faults > 0 || inAnyOrder || inOneDirection(dates)),
   );
   if (fewest > 0 || new Set(possible.map(({ dates }) => dates.join())).size === 1) return possible[0].order;
   const choices = (possible.length > 0 ? possible : readings).map(({ order }) => order).join(' or ');
@@ -118,5 +123,9 @@ export function readDates(
   const withTime = moments.map((moment) => (moment.length === DAY_LENGTH ? `${moment}T00:00:00` : moment));
   const isDaily = new Set(days).size === new Set(withTime).size;
   const atMidnight = written.every(({ time }) => /^(T00:00:00(?!\.).*)?$/.test(time));
-  return { dates: isDaily || atMidnight ? days : withTime, moments: isDaily && atMidnight ? days : withTime, format };
+  return {
+    dates: isDaily || atMidnight ? days : withTime,
+    moments: isDaily && atMidnight ? days : withTime,
+    format,
+  };
 }

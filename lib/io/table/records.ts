@@ -28,8 +28,10 @@ const isWord = (cell = ''): boolean => !isMissing(cell) && !isValue(cell);
 // CODE and RIC are tickers themselves, so a row that holds one is no header.
 const headsTickers = (cell: string): boolean => isTickerName(cell) && !/^(CODE|RIC)$/.test(cell);
 /** A comment, or a label and its text, such as "Source:". */
-const isRemark = (cells: readonly string[]): boolean => isComment(cells) || /^\*|:$|^(source|note)s?:/i.test(cells[0]);
-const areSame = (a: Line, b: Line): boolean => a.cells[0] === b.cells[0] && filled(a.cells).join() === filled(b.cells).join();
+const isRemark = (cells: readonly string[]): boolean =>
+  isComment(cells) || /^\*|:$|^(source|note)s?:/i.test(cells[0]);
+const areSame = (a: Line, b: Line): boolean =>
+  a.cells[0] === b.cells[0] && filled(a.cells).join() === filled(b.cells).join();
 
 /** The first `most` rows that have any text. */
 export function linesOf(rows: Rows, most = Infinity): Line[] {
@@ -53,15 +55,20 @@ function headerByWidth(lines: readonly Line[]): number {
   const wide = counts.filter((count) => count > 1);
   const usual = wide.at(wide.length >> 1) ?? 2;
   const isWide = (r: number): boolean => counts[r] > 1 && counts[r] >= usual - 1 && 2 * counts[r] > usual;
-  const named = lines.slice(0, MOST_TITLES).findIndex(({ cells }, r) => isWide(r) && cells.some(headsTickers) && !isRemark(cells));
+  const named = lines
+    .slice(0, MOST_TITLES)
+    .findIndex(({ cells }, r) => isWide(r) && cells.some(headsTickers) && !isRemark(cells));
   const first = lines.findIndex(({ cells }, r) => isWide(r) && !isRemark(cells));
-  return named < 0 || first < 0 || (counts[named] <= counts[first] && lines[first].cells.some(isAssetHeading)) ? first : named;
+  return named < 0 || first < 0 || (counts[named] <= counts[first] && lines[first].cells.some(isAssetHeading))
+    ? first
+    : named;
 }
 
 /** Above `anchor`, a row of the table: the nearest line that heads it, or where that line first appears. */
 function headerAbove(lines: readonly Line[], anchor: number, isKnown: (line: Line) => boolean): number {
   const nearest = lines.findLastIndex(
-    (line, r) => r < anchor && !isKnown(line) && !isUnits(filled(line.cells)) && isHeaderOver(line, lines[anchor]),
+    (line, r) =>
+      r < anchor && !isKnown(line) && !isUnits(filled(line.cells)) && isHeaderOver(line, lines[anchor]),
   );
   return nearest < 0 ? -1 : lines.findIndex((line) => areSame(line, lines[nearest]));
 }
@@ -71,20 +78,30 @@ export function findRecords(rows: Rows, lines: readonly Line[], isKnown?: (line:
   const known = isKnown ?? ((): boolean => false);
   const hasNumber = ({ cells }: Line): boolean => filled(cells).length > 1 && cells.some(isNumber);
   const firstKnown = lines.findIndex((line) => known(line) && hasNumber(line));
-  const top = isKnown ? headerAbove(lines, firstKnown < 0 ? lines.findLastIndex(hasNumber) : firstKnown, known) : headerByWidth(lines);
+  const top = isKnown
+    ? headerAbove(lines, firstKnown < 0 ? lines.findLastIndex(hasNumber) : firstKnown, known)
+    : headerByWidth(lines);
   const [head, below] = [top < 0 ? undefined : lines[top], lines.slice(top + 1)];
-  const units = head && below.length > 0 && isUnits(filled(below[0].cells)) && isKnown ? below.shift()?.cells : undefined;
+  const units =
+    head && below.length > 0 && isUnits(filled(below[0].cells)) && isKnown ? below.shift()?.cells : undefined;
   const header = head?.cells.map((name, c) => `${name} ${units?.at(c) ?? ''}`.trim()) ?? [];
   // Titles and notes have one cell. The header may come again, as it does for each account of an export.
   const body = below.filter(
-    (line) => known(line) || (filled(line.cells).length > 1 && !isComment(line.cells) && !(head && areSame(line, head))),
+    (line) =>
+      known(line) ||
+      (filled(line.cells).length > 1 && !isComment(line.cells) && !(head && areSame(line, head))),
   );
 
   // A broker may list transactions below the holdings.
-  const next = body.findIndex((line, r) => r > 0 && !known(line) && line.cells.some(headsTickers) && !line.cells.some(isValue));
+  const next = body.findIndex(
+    (line, r) => r > 0 && !known(line) && line.cells.some(headsTickers) && !line.cells.some(isValue),
+  );
   const others = next < 0 ? [] : body.splice(next);
   const isFootnote = (line: Line): boolean =>
-    !known(line) && (isRemark(line.cells) || isTotal(filled(line.cells)[0]) || (line.cells.length !== header.length && !line.cells.some(isValue) && /\s/.test(line.cells[0])));
+    !known(line) &&
+    (isRemark(line.cells) ||
+      isTotal(filled(line.cells)[0]) ||
+      (line.cells.length !== header.length && !line.cells.some(isValue) && /\s/.test(line.cells[0])));
   body.splice(body.findLastIndex((line) => !isFootnote(line)) + 1);
   const warnings: Warning[] = others.slice(0, 1).map(({ position, cells }) => ({
     code: 'SEVERAL_TABLES',

@@ -59,13 +59,20 @@ class TableFinder {
 
   tables(): Table[] {
     const { found, positions, count } = this;
-    return found.map(({ first, ...table }, t) => ({ ...table, positions: positions.subarray(first, found.at(t + 1)?.first ?? count) }));
+    return found.map(({ first, ...table }, t) => ({
+      ...table,
+      positions: positions.subarray(first, found.at(t + 1)?.first ?? count),
+    }));
   }
 
   /** Whether the last table is a date or a number among the titles, which only looks like the start of one. */
   private isFalseStart(): boolean {
     const last = this.found.at(-1);
-    return last !== undefined && this.count - last.first <= 2 && last.heading.every((cells) => filled(cells).length < 2);
+    return (
+      last !== undefined &&
+      this.count - last.first <= 2 &&
+      last.heading.every((cells) => filled(cells).length < 2)
+    );
   }
 
   private isData(): boolean {
@@ -73,11 +80,11 @@ class TableFinder {
     const inTable = this.count > 0;
     if (rows.isHeader()) return false;
     if (dates) return (inTable || rows.count > 1) && this.holdsDate() === 1;
-    if (inTable && this.gap.length === 0 && !Number.isNaN(rows.plainNumber(0, '.'.charCodeAt(0)))) return true;
+    if (inTable && this.gap.length === 0 && !Number.isNaN(rows.plainNumber(0, '.'.charCodeAt(0))))
+      return true;
     const cells = rows.cells(LEADING_CELLS);
     // pandas writes "" for a missing value in a table of one column.
-    if (filled(cells).length === 0)
-      return inTable && rows.count === 1 && !rows.isEmptyLine();
+    if (filled(cells).length === 0) return inTable && rows.count === 1 && !rows.isEmptyLine();
     return isUndatedData(cells) && (inTable || !isUnits(filled(cells)));
   }
 
