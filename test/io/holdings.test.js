@@ -210,6 +210,10 @@ test("a fund's file serves as characteristics, without its preamble and its tota
   ]);
 });
 
+test('a kind of identifier is no second header', async () => {
+  expect(await readCharacteristics(write('firm,kind\nA,ISIN\nB,ISIN\nC,CUSIP'))).toHaveLength(3);
+});
+
 describe('readDated', () => {
   test.each([
     ['day numbers', 'ticker,start,end\nA,43832,43892\nB,43864,'],

@@ -154,6 +154,15 @@ describe('odd columns', () => {
     expect(lastRow(await read(tableOf(columns)))).toBeNear(lastReturns(columns), 1e-12);
   });
 
+  test('tickers that spell headings are assets in a whole market', async () => {
+    const names = ['RIC', 'OPEN', 'LOW', 'ADJ', ...range(80).map((i) => `S${i}X`)];
+    const columns = stocks(random(6), 84).with(
+      0,
+      dates.map(() => ''),
+    );
+    expect((await read(tableOf(columns).with(0, `date,${names}`))).names).toEqual(names);
+  });
+
   test("a vendor's negative code in most columns is missing, and the next return spans it", async () => {
     const columns = stocks(random(3), 4);
     const series = await read(tableOf(columns.map((own, i) => (i > 0 ? own.with(58, -1) : own))));

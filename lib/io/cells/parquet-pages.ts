@@ -1,12 +1,13 @@
 // One flat column of a Parquet row group, page by page into a typed column. hyparquet's own loop builds plain arrays
 // as if each value could be nested, which takes several times as long, so this one calls the decoders beneath it.
+// Those may change between its releases, which is why package.json names one release.
 import type { ColumnMetaData, DataReader, DecodedArray, SchemaTree } from 'hyparquet' with {
   'resolution-mode': 'import',
 };
 import type { Clock } from './clocks';
 import type { Cell, ColumnBuilder } from './typed-rows';
 
-export async function loadDecoders() {
+async function importDecoders() {
   const [
     { parquetHeader },
     { convert, DEFAULT_PARSERS },
@@ -33,7 +34,15 @@ export async function loadDecoders() {
   return { ...pages, parquetHeader, convert, readRleBitPackedHybrid, readPlain, compressors, parsers };
 }
 
-export type Decoders = Awaited<ReturnType<typeof loadDecoders>>;
+type Decoders = Awaited<ReturnType<typeof importDecoders>>;
+
+/** Gives the function that decodes a chunk into its column. */
+export async function chunkReader(): Promise<(chunk: Chunk, builder: ColumnBuilder) => void> {
+  const decoders = await importDecoders();
+  return (chunk, builder) => {
+    readChunk(chunk, builder, decoders);
+  };
+}
 
 export interface Chunk {
   readonly bytes: Uint8Array;
@@ -117,7 +126,7 @@ function place(
   }
 }
 
-export function readChunk(chunk: Chunk, builder: ColumnBuilder, decoders: Decoders): void {
+function readChunk(chunk: Chunk, builder: ColumnBuilder, decoders: Decoders): void {
   const { bytes, metadata, schemaPath, clock, first, count } = chunk;
   const {
     type,

@@ -7,14 +7,17 @@ import type { Reply, Request } from '../../parallel/serve';
 import { checkSize } from '../../series/shape';
 import { checkBytes, type Part, unreadable } from '../bytes/load';
 import { type Clock, dayClock, periodClock, wallClock, zoneClock } from './clocks';
-import { loadDecoders, readChunk } from './parquet-pages';
+import { chunkReader } from './parquet-pages';
 import { describedBy, type TimeNote } from './parquet-schema';
 import { checkSameColumns, folderColumns } from './parts';
 import { remembering } from './remembering';
 import { ColumnBuilder, headerOf, type TypedTable } from './typed-rows';
 import { longColumns, type StoredColumn, type Wishes } from './wanted-columns';
 
-type Library = typeof import('hyparquet', { with: { 'resolution-mode': 'import' } });
+interface Library {
+  parquetMetadata(file: ArrayBuffer): FileMetaData;
+  parquetSchema(metadata: FileMetaData): SchemaTree;
+}
 
 interface Task {
   parts: readonly Part[];
@@ -142,7 +145,7 @@ function checkDecodedSize(parts: readonly Opened[], stored: ReadonlySet<string>,
 }
 
 async function readParts({ parts: given, wishes }: Task): Promise<Result> {
-  const [library, decoders] = await Promise.all([import('hyparquet'), loadDecoders()]);
+  const [library, readChunk] = await Promise.all([import('hyparquet'), chunkReader()]);
   const [inZone, quick] = [remembering(zoneClock), remembering((clock: Clock) => remembering(clock))];
   const parts = given.map((part) => open(part, library, inZone));
   const [{ columns: own, nested }] = parts;
@@ -189,7 +192,6 @@ async function readParts({ parts: given, wishes }: Task): Promise<Result> {
           readChunk(
             { bytes, metadata: chunk, schemaPath, clock: spelling && quick(spelling), first, count },
             builder,
-            decoders,
           );
       }
       for (const [name, value] of folders) {

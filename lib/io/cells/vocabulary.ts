@@ -15,6 +15,8 @@ const CHANGE = /^(pctchg|pctchange|change%|涨跌幅)$/;
 const OTHER_FIELD =
   /^((adj|px)?(open|high|low|volume)(price)?|vol|wap|eröffnung|hoch|tief|volumen|umsatz|amount|change|preclose|prevclose|turnover|vwap|dividends?|stocksplits|capitalgains|opnprc|hiprc|loprc|开盘价?|最高价?|最低价?|前收盘|涨跌额|换手率|成交量|成交金?额|总市值|流通市值)$/;
 
+const MOST_CHANCE_FIELDS = 0.05;
+
 export function isDateName(name: string): boolean {
   return /^((trade|trading|asof|cal)?(dates?|day|dt)|datetime|time|timestamp|month|year|period|yyyymm(dd)?|trddt|trdmnt|datadate|datum|fecha|(交易)?日期|时间)$/.test(
     plain(name),
@@ -88,7 +90,9 @@ export function areFields(names: readonly string[]): boolean {
   const best = bestField(names, undefined);
   // Value is also a style, and VAL a ticker.
   if (best < 0 || (names.length > 1 && VALUE.test(plain(names[best])))) return false;
-  return count === names.length || (closing && count >= 2);
+  // In a whole market, some tickers are bound to spell fields.
+  const areTickers = count < MOST_CHANCE_FIELDS * names.length && !names.some((name) => /[a-z]/.test(name));
+  return count === names.length || (closing && count >= 2 && !areTickers);
 }
 
 /** The position of the field to take, or −1. */

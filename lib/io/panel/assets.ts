@@ -3,7 +3,7 @@ import { counted, listOf, quote, TdccError, type Warning } from '../../base/erro
 import { median } from '../../linalg/vectors';
 import { placesByName } from '../../series/layout';
 import { entryCount, pickColumns } from '../../series/shape';
-import { bestField, fieldHoldsPrices } from '../cells/vocabulary';
+import { bestField, fieldHoldsPrices, isField } from '../cells/vocabulary';
 import type { ReadOptions } from '../read-options';
 import { type ColumnKind, FEWEST_JUDGED, kindOfColumn, revertsToMean } from './column-kinds';
 import { type Panel, withColumns } from './panel';
@@ -22,6 +22,7 @@ const NO_ASSET: Partial<Record<ColumnKind, string>> = {
   count: 'looks like volumes or counts',
   still: 'looks like a count of shares',
 };
+const QUOTE = /^(px_?)?(bid|ask|offer|mid)([\s_]?price)?$/i;
 // The last dates are enough, and bound the work.
 const JUDGED_DATES = 250;
 // A table with more columns is a panel of assets, unless most of them say otherwise.
@@ -55,6 +56,7 @@ function fieldFamilies(levels: readonly Level[], names: readonly string[]): Leve
     (family) =>
       withinBars(family).length > 0 ||
       family.some((a) => family.some((b) => a !== b && opensAfter(a, b, 0.6))) ||
+      (coverAll && family.every(({ column }) => isField(names[column]) || QUOTE.test(names[column]))) ||
       (coverAll &&
         family.some(
           (own, i) => fieldHoldsPrices(names[own.column]) ?? (i > 0 && areProportional(own, family[0])),

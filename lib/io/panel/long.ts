@@ -34,7 +34,10 @@ const mayBeKey = ({ kind }: Column): boolean => kind === 'text' || kind === 'int
 
 export function isLong({ columns, calendar, positions, options }: Body): boolean {
   if (calendar === undefined) return false;
-  if (options.keys !== undefined || columns.some(({ name, kind }) => isTickerName(name) && kind !== 'number'))
+  if (
+    options.keys !== undefined ||
+    columns.some(({ name, kind }) => isTickerName(name) && kind !== 'number' && kind !== 'empty')
+  )
     return true;
   // A few repeated dates are a fault in a wide table. Many are the mark of a long one.
   const keyed = columns.some((column) => mayBeKey(column) || isTickerName(column.name));

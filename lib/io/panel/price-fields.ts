@@ -116,9 +116,10 @@ export function familiesAmong(levels: readonly Level[]): Level[][] {
 
 /**
  * A close lies anywhere in its date's range, which is about as wide as a move and forgets its width. Funds that track
- * one index keep their places, and drift apart by their fees.
+ * one index keep their places, and drift apart by their fees. `isCrossed` says that another column within the range
+ * is now above it and now below, as an open is.
  */
-function isBar(own: Level, low: Level, high: Level): boolean {
+function isBar(own: Level, low: Level, high: Level, isCrossed: boolean): boolean {
   const places = own.logs
     .map((log, t) => Math.min(1, Math.max(0, (log - low.logs[t]) / (high.logs[t] - low.logs[t]))))
     .filter(Number.isFinite);
@@ -127,8 +128,8 @@ function isBar(own: Level, low: Level, high: Level): boolean {
   if (standardDeviation(places) > 0.18 && autocorrelation(places) < LASTING) return true;
   return (
     size > 0.3 &&
-    size < 5 &&
-    (spread < high.tick || (spread > 0.1 * mean(ranges) && autocorrelation(ranges) < LASTING))
+    size < (isCrossed ? WIDEST_SPREAD : WIDEST_SPREAD / 2) &&
+    (isCrossed || spread < high.tick || (spread > 0.04 * mean(ranges) && autocorrelation(ranges) < LASTING))
   );
 }
 
@@ -141,7 +142,17 @@ export function withinBars(family: readonly Level[]): Level[] {
       family.filter((high) => isUnder(own, high)),
       family.filter((low) => isUnder(low, own)),
     ];
-    return highs.some((high) => lows.some((low) => isBar(own, low, high)));
+    const crossing = family.filter((other) => !covers(own, other) && !covers(other, own));
+    return highs.some((high) =>
+      lows.some((low) =>
+        isBar(
+          own,
+          low,
+          high,
+          crossing.some((other) => isUnder(low, other) && isUnder(other, high) && !moveAlike(own, other)),
+        ),
+      ),
+    );
   });
 }
 

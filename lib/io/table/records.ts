@@ -33,6 +33,14 @@ const isRemark = (cells: readonly string[]): boolean =>
 const areSame = (a: Line, b: Line): boolean =>
   a.cells[0] === b.cells[0] && filled(a.cells).join() === filled(b.cells).join();
 
+/** Whether line `r` has the tickers' heading. Where its neighbour has one too, that is a value, such as the kind ISIN. */
+function headsTable(lines: readonly Line[], r: number): boolean {
+  const column = lines[r].cells.findIndex(headsTickers);
+  const isHeading = (other: number): boolean =>
+    other in lines && headsTickers(lines[other].cells[column] ?? '');
+  return column >= 0 && !isHeading(r - 1) && !isHeading(r + 1);
+}
+
 /** The first `most` rows that have any text. */
 export function linesOf(rows: Rows, most = Infinity): Line[] {
   const lines: Line[] = [];
@@ -57,7 +65,7 @@ function headerByWidth(lines: readonly Line[]): number {
   const isWide = (r: number): boolean => counts[r] > 1 && counts[r] >= usual - 1 && 2 * counts[r] > usual;
   const named = lines
     .slice(0, MOST_TITLES)
-    .findIndex(({ cells }, r) => isWide(r) && cells.some(headsTickers) && !isRemark(cells));
+    .findIndex(({ cells }, r) => isWide(r) && headsTable(lines, r) && !isRemark(cells));
   const first = lines.findIndex(({ cells }, r) => isWide(r) && !isRemark(cells));
   return named < 0 || first < 0 || (counts[named] <= counts[first] && lines[first].cells.some(isAssetHeading))
     ? first
@@ -94,7 +102,7 @@ export function findRecords(rows: Rows, lines: readonly Line[], isKnown?: (line:
 
   // A broker may list transactions below the holdings.
   const next = body.findIndex(
-    (line, r) => r > 0 && !known(line) && line.cells.some(headsTickers) && !line.cells.some(isValue),
+    (line, r) => r > 0 && !known(line) && headsTable(body, r) && !line.cells.some(isValue),
   );
   const others = next < 0 ? [] : body.splice(next);
   const isFootnote = (line: Line): boolean =>
