@@ -132,6 +132,10 @@ test.each([
   await expect(read(text)).rejects.toRefuse('DUPLICATE_ENTRY', '"ALFA"');
 });
 
+test('an object by name gives holdings', async () => {
+  expect((await read('{"BRAV":0.25,"ALFA":0.75}')).weights).toEqual(Float64Array.of(0.75, 0.25, 0));
+});
+
 test("shares are read from a broker's export too", async () => {
   const names = [...NAMES, 'DELT'];
   expect(await readShares(pathOf('schwab-positions.csv'), names, {})).toMatchObject({

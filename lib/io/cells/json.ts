@@ -175,7 +175,7 @@ function fromList(scanner: JsonScanner): Found {
   return { grid, columns: grid.named() };
 }
 
-function fromObject(scanner: JsonScanner): Found {
+function fromObject(scanner: JsonScanner, isPanel: boolean): Found {
   const start = scanner.at;
   // For each member: where its value starts, how it opens, and how the first value within a list opens.
   const members = new Map<Key, { at: number; opens: number; holdsRows: boolean }>();
@@ -236,6 +236,8 @@ function fromObject(scanner: JsonScanner): Found {
   );
   if (all.length === 0 || ![0, all.length].includes(areObjects) || ![0, all.length].includes(areLists))
     throw noTable();
+  // An object of plain values is a series by date, or else values by asset, which make no panel.
+  if (isPanel && areObjects + areLists === 0 && !keysNameRows(keys, '')) throw noTable();
   let first: Key | undefined;
   if (areObjects > 0)
     within(all[0].at, () =>
@@ -258,13 +260,16 @@ function fromObject(scanner: JsonScanner): Found {
 /** Undefined if the text does not start as JSON does. `nested` names the columns of lists or records, which are left out. */
 export function readJson(
   bytes: Buffer,
+  isPanel: boolean,
 ): { tensor: Json } | { table: TypedTable; nested: string[] } | undefined {
   const head = bytes.toString('latin1', 0, 1024);
   if (!JSON_START.test(head)) return undefined;
   const scanner = new JsonScanner(bytes);
   const found = TENSOR_START.test(head)
     ? { tensor: scanner.value() }
-    : (scanner.peek() === OPEN_LIST ? fromList : fromObject)(scanner);
+    : scanner.peek() === OPEN_LIST
+      ? fromList(scanner)
+      : fromObject(scanner, isPanel);
   if (scanner.peek() !== 0) throw scanner.damaged('the end was expected');
   if ('tensor' in found) return found;
   const { grid, columns } = found;

@@ -105,9 +105,9 @@ function fromTyped({ table, nested, warnings }: Typed): { sheets: Sheet[]; warni
   };
 }
 
-function openText(bytes: Buffer, options: TextOptions): Content {
+function openText(bytes: Buffer, options: OpenOptions): Content {
   const { text, ...decoded } = toUtf8(bytes, options.encoding, (word) => isDateName(word) || isField(word));
-  const json = options.delimiter === undefined ? readJson(text) : undefined;
+  const json = options.delimiter === undefined ? readJson(text, options.wishes !== undefined) : undefined;
   if (json === undefined)
     return {
       ...decoded,
