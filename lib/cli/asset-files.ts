@@ -4,7 +4,14 @@ import { codeOf, counted, listOf, quote, TdccError, type Warning } from '../base
 import { parseOptions } from '../base/options';
 import { readEntryTable } from '../io/entry-table';
 import { type DatedFile, readDatedFile } from '../io/read-dated';
-import { type Holdings, readHoldings, type Sums } from '../io/read-holdings';
+import {
+  type Holdings,
+  type HoldingsOptions,
+  readBenchmark,
+  readHoldings,
+  type Remarks,
+  type Sums,
+} from '../io/read-holdings';
 import { type TextOptions, textOptions } from '../io/read-options';
 import { sum } from '../linalg/vectors';
 import { NEARLY_WHOLE } from '../portfolio/mandate';
@@ -22,15 +29,25 @@ export function textOptionsIn(flags: TextOptions): TextOptions {
   return parseOptions(textOptions, pick(flags, TEXT_KEYS));
 }
 
+export function holdingsOptionsIn(flags: HoldingsOptions): HoldingsOptions {
+  return { ...textOptionsIn(flags), ignoreUnknown: flags.ignoreUnknown };
+}
+
+export function tellRemarks({ notes, warnings }: Remarks): void {
+  notes.forEach(tell);
+  warn(warnings);
+}
+
 /** Says how it read them. */
 export async function holdingsIn(
   path: string,
   names: readonly string[],
-  flags: TextOptions,
+  flags: HoldingsOptions,
   sums: Sums,
 ): Promise<Holdings> {
-  const holdings = await readHoldings(path, names, textOptionsIn(flags), sums);
+  const holdings = await readHoldings(path, names, holdingsOptionsIn(flags), sums);
   tell(`Read ${counted(holdings.weights.filter(Boolean).length, 'holding')} ${holdings.reading}.`);
+  tellRemarks(holdings);
   return holdings;
 }
 
@@ -40,10 +57,11 @@ export function fileOf(given: string): { path: string; column?: string } {
   return cut < 0 ? { path: given } : { path: given.slice(0, cut), column: given.slice(cut + 1) };
 }
 
-function tellDated(path: string, { rows }: DatedFile, more = ''): void {
+function tellDated(path: string, { rows, warnings = [] }: DatedFile, more = ''): void {
   tell(
     `Read ${counted(rows.length, 'dated row')} from ${path}, ${rows[0].date} to ${rows[rows.length - 1].date}${more}.`,
   );
+  warn(warnings);
 }
 
 const totalOf = ({ values }: DatedFile['rows'][number]): number => sum(Object.values(values).map(Number));
@@ -98,20 +116,17 @@ async function datedOr<Plain>(
 export async function weightsIn(
   given: string,
   names: readonly string[],
-  flags: TextOptions,
+  flags: HoldingsOptions,
   role: 'holdings' | 'benchmark',
 ): Promise<Float64Array | Dated> {
   const found = await datedOr(given, flags, role === 'holdings', async (path) => {
     if (role === 'holdings') return holdingsIn(path, names, flags, 'any');
-    const { values } = await readEntryTable(path, names, {
-      ...textOptionsIn(flags),
-      headings: [/weight/i, /value|amount|cap/i],
-      example: 'weight',
-    });
+    const benchmark = await readBenchmark(path, names, holdingsOptionsIn(flags));
     tell(
-      `Read the benchmark's ${counted(values.filter(Boolean).length, 'weight')}, which are scaled to sum to 1.`,
+      `Read the benchmark's ${counted(benchmark.weights.filter(Boolean).length, 'weight')}, which are scaled to sum to 1.`,
     );
-    return { weights: values.map((value) => value || 0) };
+    tellRemarks(benchmark);
+    return benchmark;
   });
   if ('plain' in found) return found.plain.weights;
   const totals = found.dated.rows.map(totalOf).filter(Boolean);

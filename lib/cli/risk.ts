@@ -18,7 +18,7 @@ import { checkDestinations, dataName, save } from './destinations';
 import { addMode, checkNeeded, example, fraction, numbers, pick, withModelFlags, words } from './flags';
 import { modelFrom } from './model-input';
 import { print, printJson, warn } from './output';
-import { TEXT_KEYS, withReadFlags } from './reading';
+import { IGNORE_UNKNOWN, TEXT_KEYS, withReadFlags } from './reading';
 import { contributionsCsv, heldOnly, riskJson, summaryCsv } from './risk-files';
 import {
   replayFiles,
@@ -179,6 +179,7 @@ export function define(command: Command): void {
       '--portfolios <column>',
       'the column there that names several portfolios; by default found by its name',
     )
+    .option(...IGNORE_UNKNOWN)
     .option('--benchmark <file>', 'its weights, by asset or dated; adds the tracking error')
     .option(
       '--horizon <n>',

@@ -6,12 +6,16 @@ const ADJUSTED =
   /^(adj(usted)?(close|closing)?(price|prc)?|(close|closing|price)(price)?adj(usted)?|adjprcwd|tot(al)?returnindex.*|[hq]fqclose|close[hq]fq|(前|后)?复权(收盘)?价)$/;
 const RETURN =
   /^(rets|(daily|monthly|weekly|total|simple|log|excess)?ret(urns?)?(%|pct)?|[dwm]retwd|dlyret|mthret|收益率)$/;
+// Without dividends, but adjusted for splits, which a plain close is not.
+const PRICE_RETURN = /^((dly|mth)?retx|[dwm]retnd|priceret(urn)?)$/;
 const CLOSE = /^(close|closelast|closeprice|closingprice|clsprc|mclsprc|pxlast|收盘价?|schluss(kurs)?)$/;
-const PRICE = /^(price|prc|last|lastprice|nav|kurs)$/;
+const PRICE = /^(price|(dly|mth)?prc|last|lastprice|nav|kurs)$/;
 const VALUE = /^(values?|val)$/;
 const CHANGE = /^(pctchg|pctchange|change%|涨跌幅)$/;
 const OTHER_FIELD =
   /^((adj|px)?(open|high|low|volume)(price)?|vol|wap|eröffnung|hoch|tief|volumen|umsatz|amount|change|preclose|prevclose|turnover|vwap|dividends?|stocksplits|capitalgains|opnprc|hiprc|loprc|开盘价?|最高价?|最低价?|前收盘|涨跌额|换手率|成交量|成交金?额|总市值|流通市值)$/;
+
+const MOST_CHANCE_FIELDS = 0.05;
 
 export function isDateName(name: string): boolean {
   return /^((trade|trading|asof|cal)?(dates?|day|dt)|datetime|time|timestamp|month|year|period|yyyymm(dd)?|trddt|trdmnt|datadate|datum|fecha|(交易)?日期|时间)$/.test(
@@ -35,6 +39,31 @@ export function isTickerName(name: string): boolean {
   );
 }
 
+/** Over a column of text, these name the assets too. */
+export function isAssetHeading(name: string): boolean {
+  return isTickerName(name) || /^(name|asset|entry|stock|security|member|id)$/.test(plain(name));
+}
+
+/** A date that belongs to a lot or to a security, and does not say when a table was true. */
+export function isLotDateName(name: string): boolean {
+  return /acqui|purchas|bought|opened|opendate|dateopen|maturity|settle|accrual|expir/.test(plain(name));
+}
+
+const TOTAL =
+  '(sub|grand)?[- ]?(totals?|totale|totaal|sum|summe|summa|suma|gesamt(summe|wert)?|razem|итого|всего|[合总總小][计計]|합계)';
+const ONLY_TOTAL = new RegExp(`^((account|portfolio|fund) )?${TOTAL}:?$`, 'iu');
+const WITH_TOTAL = new RegExp(`(?<!\\p{L})${TOTAL}(?!\\p{L})`, 'iu');
+
+/** The label of a row that sums up others. SUM is a ticker too. */
+export function isTotal(label: string): boolean {
+  return label !== 'SUM' && ONLY_TOTAL.test(label);
+}
+
+/** As Total Equities does, but also the names of some securities. */
+export function mentionsTotal(label: string): boolean {
+  return WITH_TOTAL.test(label);
+}
+
 export function isIndexName(name: string): boolean {
   return /^(|unnamed:\d+|sr?no|index|idx|row(names?)?|obs|no|nr|#|id|x|t|n)$/.test(plain(name));
 }
@@ -45,7 +74,7 @@ export function isBystander(name: string, whole: boolean): boolean {
 }
 
 export function isField(name: string): boolean {
-  return [ADJUSTED, RETURN, CLOSE, PRICE, VALUE, CHANGE, OTHER_FIELD].some((pattern) =>
+  return [ADJUSTED, RETURN, PRICE_RETURN, CLOSE, PRICE, VALUE, CHANGE, OTHER_FIELD].some((pattern) =>
     pattern.test(plain(name)),
   );
 }
@@ -61,15 +90,17 @@ export function areFields(names: readonly string[]): boolean {
   const best = bestField(names, undefined);
   // Value is also a style, and VAL a ticker.
   if (best < 0 || (names.length > 1 && VALUE.test(plain(names[best])))) return false;
-  return count === names.length || (closing && count >= 2);
+  // In a whole market, some tickers are bound to spell fields.
+  const areTickers = count < MOST_CHANCE_FIELDS * names.length && !names.some((name) => /[a-z]/.test(name));
+  return count === names.length || (closing && count >= 2 && !areTickers);
 }
 
 /** The position of the field to take, or −1. */
 export function bestField(names: readonly string[], prices: boolean | undefined): number {
   const priceFields = [ADJUSTED, CLOSE, PRICE];
-  let ranking = [ADJUSTED, RETURN, CLOSE, PRICE, VALUE, CHANGE];
+  let ranking = [ADJUSTED, RETURN, PRICE_RETURN, CLOSE, PRICE, VALUE, CHANGE];
   if (prices !== undefined)
-    ranking = prices ? [...priceFields, VALUE] : [RETURN, CHANGE, VALUE, ...priceFields];
+    ranking = prices ? [...priceFields, VALUE] : [RETURN, PRICE_RETURN, CHANGE, VALUE, ...priceFields];
   return (
     ranking.map((pattern) => names.findIndex((name) => pattern.test(plain(name)))).find((at) => at >= 0) ?? -1
   );
@@ -78,5 +109,5 @@ export function bestField(names: readonly string[], prices: boolean | undefined)
 /** Whether a field holds prices. Undefined where its name does not say. */
 export function fieldHoldsPrices(name: string): boolean | undefined {
   if ([ADJUSTED, CLOSE, PRICE].some((pattern) => pattern.test(plain(name)))) return true;
-  return RETURN.test(plain(name)) || CHANGE.test(plain(name)) ? false : undefined;
+  return [RETURN, PRICE_RETURN, CHANGE].some((pattern) => pattern.test(plain(name))) ? false : undefined;
 }

@@ -1,11 +1,12 @@
 // The long layout: a row for each date and entry, with key columns that say which entry.
-import { listOf, quote, TdccError } from '../../base/errors';
+import { counted, listOf, quote, TdccError } from '../../base/errors';
+import { dayOf } from '../../series/calendar';
 import { folded, joinedLabels } from '../../series/layout';
 import { checkSize, entryAt, entryCount } from '../../series/shape';
 import { unreadable } from '../bytes/load';
 import { unescapeLabel } from '../cells/labels';
 import { NumberReader } from '../cells/numbers';
-import { bestField, fieldHoldsPrices, isField, isTickerName } from '../cells/vocabulary';
+import { bestField, fieldHoldsPrices, isAssetHeading, isField, isTickerName } from '../cells/vocabulary';
 import {
   type Body,
   decimalIn,
@@ -19,13 +20,31 @@ import type { Column } from '../table/columns';
 import type { BodyPanel } from './panel';
 import { inNaturalOrder } from './tensor-names';
 
+// What programs write for a ticker that is missing. NA and NAN are tickers themselves.
+const NO_TICKER = /^(nan|null|NULL|None|<NA>|#N\/A)$/;
+// With more such rows than this, a blank is likelier to mean the label above it.
+const MOST_UNLABELLED = 0.25;
+
+type Calendar = NonNullable<Body['calendar']>;
+
+/** None may be a label of another key, such as a rating. */
+const isBlank = (label: string, { name }: Column): boolean =>
+  label === '' || label === 'NaN' || (NO_TICKER.test(label) && isTickerName(name));
+const mayBeKey = ({ kind }: Column): boolean => kind === 'text' || kind === 'integer' || kind === 'codes';
+
 export function isLong({ columns, calendar, positions, options }: Body): boolean {
   if (calendar === undefined) return false;
-  if (options.keys !== undefined || columns.some(({ name, kind }) => isTickerName(name) && kind !== 'number'))
+  if (
+    options.keys !== undefined ||
+    columns.some(({ name, kind }) => isTickerName(name) && kind !== 'number' && kind !== 'empty')
+  )
     return true;
   // A few repeated dates are a fault in a wide table. Many are the mark of a long one.
-  const keyed = columns.some(({ kind }) => kind === 'text' || kind === 'integer');
-  return keyed && columns.length > 1 && calendar.dates.length <= 0.75 * positions.length;
+  const keyed = columns.some((column) => mayBeKey(column) || isTickerName(column.name));
+  // Each asset's market may stamp the same day with its own time.
+  const byDay = columns.some(({ name, kind }) => kind === 'text' && isAssetHeading(name));
+  const count = byDay ? new Set(calendar.dates.map(dayOf)).size : calendar.dates.length;
+  return keyed && columns.length > 1 && count <= 0.75 * positions.length;
 }
 
 function valueColumn({ columns, options }: Body): Column {
@@ -56,7 +75,8 @@ function keyColumns({ columns, options }: Body, value: Column): Column[] {
   if (options.keys) return options.keys.map((key) => columns[findName(key, columns.map(nameOf), 'keys')]);
   const others = columns.filter(
     (column) =>
-      column !== value && (column.kind === 'text' || (column.kind === 'integer' && !isField(column.name))),
+      column !== value &&
+      (column.kind === 'text' || isTickerName(column.name) || (mayBeKey(column) && !isField(column.name))),
   );
   // A ticker is enough, and the name or sector beside it may change over time.
   const ticker = others.find(({ name }) => isTickerName(name));
@@ -100,7 +120,9 @@ function keyOf(
   const found = written.map((label) => firsts.get(fold(label)) ?? label);
   const labels = inNaturalOrder([...firsts.values()]);
   const positions = new Map(labels.map((label, i) => [label, i]));
-  return { column, labels, codes: codes.map((code) => positions.get(found[code]) ?? 0) };
+  const places = found.map((label) => positions.get(label) ?? 0);
+  const isSame = places.every((place, code) => place === code);
+  return { column, labels, codes: isSame ? codes : codes.map((code) => places[code]) };
 }
 
 /** Labels that differ only in their case are one entry's, unless both have a row for the same date. */
@@ -116,29 +138,52 @@ function keysOf(
   return rows.size === places.length ? loose : by((label) => label.normalize('NFC'));
 }
 
-export function readLong(body: Body, { dates, places }: NonNullable<Body['calendar']>): BodyPanel {
+/** The rows of `body` without those at `skipped`, which name no entry. */
+function withoutRows(
+  body: Body,
+  calendar: Calendar,
+  skipped: readonly number[],
+  columns: readonly Column[],
+): BodyPanel {
+  const { rows, positions } = body;
+  const [line, key] = [
+    rows.line(positions[skipped[0]]),
+    columns.map((column) => quote(nameOf(column))).join(' or no '),
+  ];
+  if (skipped.length > MOST_UNLABELLED * positions.length)
+    throw unreadable(`Line ${line} has no ${key}. Fill it in, or name other key columns with keys (--keys).`);
+  const gone = new Set(skipped);
+  const isKept = (_: number, r: number): boolean => !gone.has(r);
+  const panel = readLong(
+    { ...body, positions: positions.filter(isKept) },
+    { ...calendar, places: calendar.places.filter(isKept) },
+  );
+  const message = `Left out ${counted(skipped.length, 'row')} with no ${key}, from line ${line}.`;
+  return { ...panel, warnings: [{ code: 'ROWS_SKIPPED', message }, ...panel.warnings] };
+}
+
+export function readLong(body: Body, { dates, places }: Calendar): BodyPanel {
   const { rows, positions } = body;
   const value = valueColumn(body);
   const columns = keyColumns(body, value);
   const decimal = decimalIn(body, [value]);
-  const numbers = new NumberReader(rows, decimal);
+  const numbers = new NumberReader(rows, decimal, body.options.anyNumbers);
   const readings = new Float64Array(positions.length);
-  const collected = columns.map((column) => ({
-    column,
-    seen: new Map<string, number>(),
-    codes: new Int32Array(positions.length),
-  }));
-  const ofNotes = forEachRow(body, (r) => {
-    readings[r] = numbers.read(value.cell, nameOf(value));
-    for (const { column, seen, codes } of collected) {
-      const label = rows.text(column.cell);
-      if (label === '')
-        throw unreadable(
-          `Line ${rows.line()} has no ${quote(nameOf(column))}. Fill it in, or name other key columns with keys (--keys).`,
-        );
-      codes[r] = seen.get(label) ?? seen.set(label, seen.size).size - 1;
-    }
+  const collected = columns.map((column) => {
+    const seen = new Map<string, number>();
+    const current = rows.judging(column.cell, (label) =>
+      isBlank(label, column) ? -1 : (seen.get(label) ?? seen.set(label, seen.size).size - 1),
+    );
+    return { column, seen, current, codes: new Int32Array(positions.length) };
   });
+  const called = nameOf(value);
+  const unlabelled: number[] = [];
+  const ofNotes = forEachRow(body, (r) => {
+    readings[r] = numbers.read(value.cell, called);
+    for (const { current, codes } of collected)
+      if ((codes[r] = current()) < 0 && unlabelled.at(-1) !== r) unlabelled.push(r);
+  });
+  if (unlabelled.length > 0) return withoutRows(body, { dates, places }, unlabelled, columns);
 
   const keys = withoutRedundant(keysOf(collected, places));
   const modes = keys.map(({ column, labels }) => ({ name: nameOf(column), labels }));
@@ -152,7 +197,7 @@ export function readLong(body: Body, { dates, places }: NonNullable<Body['calend
   const width = entryCount(shape);
   const values = new Float64Array(dates.length * width).fill(NaN);
   const taken = new Uint8Array(values.length);
-  readings.forEach((reading, r) => {
+  for (let r = 0; r < readings.length; r++) {
     const entry =
       keys.length === 1
         ? keys[0].codes[r]
@@ -167,8 +212,8 @@ export function readLong(body: Body, { dates, places }: NonNullable<Body['calend
         `Line ${rows.line(positions[r])} repeats the date ${dates[places[r]]} for ${quote(names[entry])}. Keep one row, or name the columns that tell entries apart with keys (--keys).`,
       );
     }
-    values[at] = reading;
-  });
+    values[at] = readings[r];
+  }
   const tensor = keys.length > 1 ? { shape, modes, from: 'names' as const } : undefined;
   return {
     values,

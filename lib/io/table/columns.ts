@@ -1,7 +1,7 @@
 // What each column of a table is: its labels from the header rows, and the kind of its cells.
 import { quote, TdccError } from '../../base/errors';
 import { unescapeLabel } from '../cells/labels';
-import { isInteger, isMissing, isNumber } from '../cells/numbers';
+import { isInteger, isMissing, isNumber, isTruth } from '../cells/numbers';
 import type { Rows } from '../cells/rows';
 import { isDateName, isField, isIndexName } from '../cells/vocabulary';
 import { isUnits } from './row-kinds';
@@ -13,7 +13,8 @@ export interface Column {
   /** One for each header row, top first. */
   labels: string[];
   name: string;
-  kind: 'number' | 'integer' | 'text' | 'empty';
+  /** `codes` are whole numbers beside other text, as tickers are in Tokyo. */
+  kind: 'number' | 'integer' | 'codes' | 'text' | 'empty';
 }
 
 export interface Columns {
@@ -29,10 +30,10 @@ export interface Columns {
 
 const SAMPLE_CELLS = 20_000;
 
-const usedWidth = (cells: readonly string[]): number => cells.findLastIndex((cell) => cell !== '') + 1;
+export const usedWidth = (cells: readonly string[]): number => cells.findLastIndex((cell) => cell !== '') + 1;
 
 /** The first rows, and others spread over the table. */
-function sampleOf(rows: Rows, positions: readonly number[]): string[][] {
+function sampleOf(rows: Rows, positions: Int32Array): string[][] {
   const count = Math.max(3, Math.min(30, Math.floor(SAMPLE_CELLS / rows.moveTo(positions[0]).count)));
   const spread = Array.from({ length: count }, (_, i) =>
     Math.floor(((i + 1) * (positions.length - 1)) / count),
@@ -92,7 +93,9 @@ function headerRows(heading: readonly string[][], width: number, dateColumn: num
 
 /** With no dates, a first row of distinct whole numbers above rows of fractions is a header. */
 function takeNumericHeader(table: Table, rows: Rows): void {
-  const [first, second] = table.positions.slice(0, 2).map((position) => rows.moveTo(position).cells());
+  const [first, second] = Array.from(table.positions.subarray(0, 2), (position) =>
+    rows.moveTo(position).cells(),
+  );
   if (table.positions.length < 2 || table.heading.some((cells) => usedWidth(cells) > 1) || first.length < 2)
     return;
   const codes = first.filter((cell, c) => c > 0 || isNumber(cell));
@@ -105,15 +108,17 @@ function takeNumericHeader(table: Table, rows: Rows): void {
     (named || counting || codes.every((code) => code.length >= 4))
   ) {
     table.heading.push(first);
-    table.positions.shift();
+    table.positions = table.positions.subarray(1);
   }
 }
 
-function kindOf(cells: readonly string[]): Column['kind'] {
-  const present = cells.filter((cell) => !isMissing(cell));
+function kindOf(cells: readonly string[], withTruths: boolean): Column['kind'] {
+  const present = cells.filter((cell) => !isMissing(cell)).map(unescapeLabel);
   if (present.length === 0) return 'empty';
-  if (!present.some(isNumber)) return 'text';
-  return present.every((cell) => isInteger(unescapeLabel(cell))) ? 'integer' : 'number';
+  const numbers = present.filter(isNumber);
+  if (numbers.length === 0) return withTruths && present.every(isTruth) ? 'number' : 'text';
+  if (!numbers.every(isInteger)) return 'number';
+  return numbers.length === present.length ? 'integer' : 'codes';
 }
 
 function isRowIndex({ cell, name, kind, labels }: Column, sample: readonly string[][]): boolean {
@@ -142,7 +147,13 @@ function endOfTable(header: readonly string[], sample: readonly string[][]): num
     : Infinity;
 }
 
-export function describeColumns(rows: Rows, table: Table, dateColumn: number | undefined): Columns {
+/** `withTruths` counts True and False as numbers. */
+export function describeColumns(
+  rows: Rows,
+  table: Table,
+  dateColumn: number | undefined,
+  withTruths = false,
+): Columns {
   if (dateColumn === undefined) takeNumericHeader(table, rows);
   const whole = sampleOf(rows, table.positions);
   const end = endOfTable(table.heading.at(-1) ?? [], whole);
@@ -176,7 +187,10 @@ export function describeColumns(rows: Rows, table: Table, dateColumn: number | u
       cell,
       labels,
       name: labels.at(-1) ?? '',
-      kind: kindOf(sample.map((cells) => cells[cell] ?? '')),
+      kind: kindOf(
+        sample.map((cells) => cells[cell] ?? ''),
+        withTruths,
+      ),
     };
   });
   const blank = ({ name, kind, labels }: Column): boolean =>
