@@ -13,6 +13,7 @@ import {
   type Sums,
 } from '../io/read-holdings';
 import { type TextOptions, textOptions } from '../io/read-options';
+import { type NamedHoldings, type PortfoliosOptions, readPortfolios } from '../io/read-portfolios';
 import { sum } from '../linalg/vectors';
 import { NEARLY_WHOLE } from '../portfolio/mandate';
 import { type ByAsset, type Dated, isDated } from '../series/by-asset';
@@ -24,6 +25,7 @@ import { TEXT_KEYS } from './reading';
 
 // A row that sums to more than this is not in fractions.
 const LARGEST_FRACTIONS = 10;
+const MOST_NOTES = 12;
 
 export function textOptionsIn(flags: TextOptions): TextOptions {
   return parseOptions(textOptions, pick(flags, TEXT_KEYS));
@@ -49,6 +51,30 @@ export async function holdingsIn(
   tell(`Read ${counted(holdings.weights.filter(Boolean).length, 'holding')} ${holdings.reading}.`);
   tellRemarks(holdings);
   return holdings;
+}
+
+/** One portfolio or many. It says how it read them, but leaves what it has to warn of to the caller. */
+export async function portfoliosIn(
+  path: string,
+  names: readonly string[],
+  flags: PortfoliosOptions,
+): Promise<NamedHoldings[]> {
+  const portfolios = await readPortfolios(path, names, {
+    ...holdingsOptionsIn(flags),
+    portfolios: flags.portfolios,
+  });
+  const [first] = portfolios;
+  const count = sum(
+    portfolios.map(({ weights }) => weights.reduce((held, weight) => held + Number(weight !== 0), 0)),
+  );
+  const isOne = portfolios.length === 1;
+  tell(
+    `Read ${counted(count, 'holding')}${isOne ? '' : ` of ${portfolios.length} portfolios`} ${first.reading}.`,
+  );
+  const notes = portfolios.flatMap((own) => own.notes.map((note) => (isOne ? note : `${own.name}: ${note}`)));
+  notes.slice(0, MOST_NOTES).forEach(tell);
+  if (notes.length > MOST_NOTES) tell(`There are ${notes.length} such notes in all.`);
+  return portfolios;
 }
 
 /** `file#column` names one column of a long table. */
@@ -197,12 +223,4 @@ export function knownOn(
   const message = `${subject} names ${counted(unknown.length, 'asset')} that the model lacks, which ${unknown.length === 1 ? 'is' : 'are'} left out: ${listOf(unknown)}.`;
   if (unknown.length > 0) warnings.push({ code: 'UNMATCHED_TICKERS', message });
   return Object.fromEntries(all.filter(([name]) => find(name) !== undefined)) as ByAsset;
-}
-
-export async function portfoliosIn(
-  path: string,
-  names: readonly string[],
-  flags: TextOptions,
-): Promise<(Holdings & { name: string })[]> {
-  return [{ name: path, ...(await holdingsIn(path, names, flags, 'any')) }];
 }

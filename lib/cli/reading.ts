@@ -48,7 +48,7 @@ function delimiter(text: string): string {
 /** For the commands that read holdings. */
 export const IGNORE_UNKNOWN = [
   '--ignore-unknown',
-  'leave out holdings that are no entry and no cash, and say their share',
+  'leave out holdings that are no asset and no cash, and say their share',
 ] as const;
 
 export function withReadFlags(command: Command): Command {
@@ -68,8 +68,8 @@ export function withReadFlags(command: Command): Command {
       /^\d+$/.test(text) ? Number(text) : text,
     )
     .option('--column <name>', 'among several fields: the one to take, such as Close')
-    .option('--keys <names>', 'in a long file: the columns that name an entry', words)
-    .option('--entries <names>', 'keep only these entries', words)
+    .option('--keys <names>', 'in a long file: the columns that name an asset', words)
+    .option('--entries <names>', 'keep only these assets', words)
     .option('--date-order <order>', 'day-first, month-first or year-first')
     .option('--decimal <mark>', '"." or ","')
     .option('--delimiter <character>', 'such as ";", tab or space', delimiter)
@@ -123,7 +123,7 @@ function whatRead(series: TensorSeries, source: Source, isUpdate: boolean): stri
     : `${counted(length, 'row')} with no dates`;
   // An update keeps the model's shape and modes, whatever the file's names spell.
   const form = isUpdate
-    ? `${counted(names.length, 'entry', 'entries')}, matched to the model by name`
+    ? `${counted(names.length, 'asset')}, matched to the model by name`
     : formOf(series, source);
   const kind = prices
     ? `prices turned into ${logReturns ? 'log' : 'simple'} returns`
@@ -142,7 +142,7 @@ function gapsIn({ values, names, length }: TensorSeries): string {
     counts.gaps += Number(rows.length <= last - first);
   });
   const empty = counts.empty > 0 ? ` With no return on these dates: ${counts.empty}.` : '';
-  return `Missing returns are kept. Of ${counted(names.length, 'entry', 'entries')}, ${counted(counts.late, 'starts', 'start')} late, ${counted(counts.early, 'ends', 'end')} early and ${counted(counts.gaps, 'has', 'have')} gaps.${empty}`;
+  return `Missing returns are kept. Of ${counted(names.length, 'asset')}, ${counted(counts.late, 'starts', 'start')} late, ${counted(counts.early, 'ends', 'end')} early and ${counted(counts.gaps, 'has', 'have')} gaps.${empty}`;
 }
 
 export async function readSeries(files: readonly string[], flags: ReadOptions): Promise<TensorSeries> {

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { counted, listOf, type Warning } from '../base/errors';
 import { readCharacteristics } from '../io/read-characteristics';
+import type { NamedHoldings } from '../io/read-portfolios';
 import type { FitOptions } from '../model/fitting/fit-sync';
 import { dataOf, type Model } from '../model/model';
 import { pageHtml } from '../report/page/html';
@@ -34,6 +35,7 @@ interface Flags
   extends ScenarioFlags, StrictFlags, FitOptions, Pick<SumFlags, 'characteristics' | 'ticker' | 'date'> {
   holdings: string;
   portfolios?: string;
+  ignoreUnknown?: boolean;
   benchmark?: string;
   horizon?: number[];
   levels?: number[];
@@ -91,7 +93,7 @@ async function questionsFrom(files: readonly string[], model: Model, flags: Flag
 
 function measured(
   model: Model,
-  { name, weights, worth }: { name: string; weights: Float64Array; worth: number | null },
+  { name, weights, worth, warnings: ofFile }: NamedHoldings,
   { horizons, options, sorts, scenarios, warnings }: Questions,
 ): Measured {
   const unlabelled = sorts.flatMap(({ name: column, ofEntries }): Warning[] => {
@@ -105,7 +107,7 @@ function measured(
     worth,
     risks: horizons.map((horizon) => {
       const risk = portfolioRisk(model, weights, { ...options, horizon });
-      return { ...risk, warnings: [...doubts, ...warnings, ...unlabelled, ...risk.warnings] };
+      return { ...risk, warnings: [...doubts, ...ofFile, ...warnings, ...unlabelled, ...risk.warnings] };
     }),
     stress: scenarios.map(({ name: own, ...scenario }) => ({
       ...stressTest(model, weights, scenario),

@@ -3,7 +3,7 @@ import { codeOf, counted, messageOf, TdccError, type Warning, type WarningCode }
 import type { ReadOptions } from '../io/read-options';
 import { dataOf, type Model } from '../model/model';
 import { spacingWarnings } from '../model/updating/date-spacing';
-import { withDoubts } from '../model/updating/doubts';
+import { negativePriceDoubts, withDoubts } from '../model/updating/doubts';
 import { newRows } from '../model/updating/new-rows';
 import { revisionOf } from '../model/updating/revisions';
 import { haltWarnings } from '../series/halts';
@@ -72,7 +72,7 @@ async function updated(
   }
   const ofHalts = haltWarnings(halts.halts, { names, dates }, dataOf(model).parameters.universe.keepsMissing);
   const ofSpacing = spacingWarnings(continuing.origin, lastDate, dates);
-  const doubts = [...(oddRow ? [oddRow] : []), ...ofSpacing];
+  const doubts = [...(oddRow ? [oddRow] : []), ...ofSpacing, ...negativePriceDoubts(series, lastDate)];
   // Made anew, so that its warnings are not also those of its last row.
   return {
     model: withDoubts(next, doubts),

@@ -1,4 +1,4 @@
-// A small table with a row for each of some entries, and a number in it: holdings, budgets or expected returns.
+// A small table with a row for each of some assets, and a number in it: holdings, budgets or expected returns.
 import { listOf, quote, TdccError } from '../base/errors';
 import { sum } from '../linalg/vectors';
 import { stockFinder } from '../series/characteristics';
@@ -12,7 +12,7 @@ import type { TextOptions } from './read-options';
 import { usedWidth } from './table/columns';
 import { findRecords, type Line, linesOf, type Records } from './table/records';
 
-/** A row, with the name that it gives and that name's position among the entries. */
+/** A row, with the name that it gives and that name's position among the assets. */
 export interface EntryRow extends Line {
   readonly name: string;
   readonly entry: number | undefined;
@@ -30,7 +30,7 @@ export interface EntryTable extends Records {
 export interface EntryColumn {
   /** Empty if the table has no header. */
   readonly heading: string;
-  /** One for each entry, and NaN where the table has no row for it. */
+  /** One for each asset, and NaN where the table has no row for it. */
   readonly values: Float64Array;
   /** Whether the numbers had percent signs, or their heading says percent, which does not divide them. */
   readonly percent: boolean;
@@ -51,7 +51,7 @@ export interface EntryTableOptions extends TextOptions {
 export interface Numbers {
   readonly heading: string;
   readonly percent: boolean;
-  /** NaN only for an entry whose cell is blank. */
+  /** NaN only for an asset whose cell is blank. */
   readonly values: ReadonlyMap<EntryRow, number>;
 }
 
@@ -60,7 +60,7 @@ const PERCENT_HEADING = /%|per.?cent|(?<![a-z])pct(?![a-z])/i;
 // A total may be of numbers that were rounded for show.
 const ROUNDING = 0.002;
 
-/** The column that names the most entries, or else the one headed as tickers are. */
+/** The column that names the most assets, or else the one headed as tickers are. */
 function locate(
   rows: Rows,
   find: (name: string) => number | undefined,
@@ -75,7 +75,7 @@ function locate(
   return { rows, lines, nameColumn: headed ?? counts.indexOf(matches), matches };
 }
 
-/** Calls `read` on the table, in the sheet that names the most entries. A table with a column for each is a `SHAPE_MISMATCH`. */
+/** Calls `read` on the table, in the sheet that names the most assets. A table with a column for each is a `SHAPE_MISMATCH`. */
 export function withEntryTable<Result>(
   path: string,
   names: readonly string[],
@@ -100,7 +100,7 @@ export function withEntryTable<Result>(
       .slice(0, HEADER_LINES)
       .map(({ cells }) => new Set(cells.flatMap((cell) => find(cell) ?? [])).size);
     if (Math.max(...across) > Math.max(1, matches))
-      throw new TdccError('SHAPE_MISMATCH', `Its entries run across the top. Give a row for each, ${wanted}`);
+      throw new TdccError('SHAPE_MISMATCH', `Its assets run across the top. Give a row for each, ${wanted}`);
     const nameIn = ({ cells }: Line): string => cells.at(nameColumn) ?? '';
     const records = findRecords(rows, lines, (line) => find(nameIn(line)) !== undefined);
     const body = records.body.map((line) => ({ ...line, name: nameIn(line), entry: find(nameIn(line)) }));
@@ -147,7 +147,7 @@ export function valueColumn(table: EntryTable, headings: readonly RegExp[], exam
   if (named.length === 1) return named[0];
   if (named.length === 0)
     throw unreadable(
-      `No column holds numbers. Give a row for each entry, under a header such as: entry,${example}`,
+      `No column holds numbers. Give a row for each asset, under a header such as: entry,${example}`,
     );
   throw new TdccError(
     'AMBIGUOUS_FILE',
@@ -184,12 +184,18 @@ function totalsAmong(values: ReadonlyMap<EntryRow, number>): Set<EntryRow> {
   return new Set(totals.map((r) => all[r]));
 }
 
-/** Totals are left out, and so are rows with neither an entry nor a number, such as the titles of sections and footnotes. */
-export function numbersIn({ rows, header, body, numeric, options }: EntryTable, column: number): Numbers {
-  const textOf = ({ cells }: Line, c = column): string => cells.at(c) ?? '';
+/** The decimal mark of a column, which the other columns of numbers settle where it cannot. */
+export function decimalIn({ rows, body, numeric, options }: EntryTable, column: number): '.' | ',' {
   const cellsIn = (columns: readonly number[]): string[] =>
-    columns.flatMap((c) => (rows.storesNumbers(c) ? [] : body.map((row) => textOf(row, c))));
-  const decimal = options.decimal ?? decimalOf(cellsIn([column]), rows.delimiter, cellsIn(numeric));
+    columns.flatMap((c) => (rows.storesNumbers(c) ? [] : body.map(({ cells }) => cells.at(c) ?? '')));
+  return options.decimal ?? decimalOf(cellsIn([column]), rows.delimiter, cellsIn(numeric));
+}
+
+/** Totals are left out, and so are rows with neither an asset nor a number, such as the titles of sections and footnotes. */
+export function numbersIn(table: EntryTable, column: number): Numbers {
+  const { rows, header, body } = table;
+  const textOf = ({ cells }: Line): string => cells.at(column) ?? '';
+  const decimal = decimalIn(table, column);
   const last = body.findLastIndex((row) => row.entry !== undefined || isNumber(textOf(row)));
   const values = new Map<EntryRow, number>();
   for (const row of body.slice(0, last + 1)) {
@@ -223,7 +229,7 @@ export function unknownName(
 ): TdccError {
   return new TdccError(
     'INVALID_INPUT',
-    `Line ${rows.line(position)}: ${quote(name)} is none of the entries (${listOf(names.map(quote), 3)}). ${remedy}`,
+    `Line ${rows.line(position)}: ${quote(name)} is none of the assets (${listOf(names.map(quote), 3)}). ${remedy}`,
   );
 }
 

@@ -8,7 +8,7 @@ import { type EntryRow, type EntryTable, notANumber, numbersIn, unknownName } fr
 export interface Positions {
   readonly heading: string;
   readonly percent: boolean;
-  /** For each entry, the sum of its lots. */
+  /** For each asset, the sum of its lots. */
   readonly values: Float64Array;
   /** Null if no row is cash. */
   readonly cash: number | null;

@@ -8,7 +8,7 @@ import { CURRENCY_CODES, type Positions, positionsIn } from './positions';
 import type { TextOptions } from './read-options';
 
 export interface HoldingsOptions extends TextOptions {
-  /** Leave out the rows that are neither an entry nor cash, which are otherwise an error. */
+  /** Leave out the rows that are neither an asset nor cash, which are otherwise an error. */
   ignoreUnknown?: boolean;
 }
 
@@ -19,10 +19,12 @@ export type Remarks = Pick<Positions, 'notes' | 'warnings'>;
 export type Sums = 'whole' | 'any';
 
 export interface Holdings extends Remarks {
-  /** Fractions of the portfolio. An entry with no row has 0. */
+  /** Fractions of the portfolio. An asset with no row has 0. */
   readonly weights: Float64Array;
   /** The money that a weight of 1 stands for, if the table gave amounts. */
   readonly worth: number | null;
+  /** What the numbers were: money, fractions, percent or basis points. */
+  readonly unit: string;
   /** How the numbers were read, in words. */
   readonly reading: string;
 }
@@ -78,37 +80,28 @@ function moneyBehind(table: EntryTable, column: number): number | undefined {
   }
 }
 
-/** `isChecked` says that the file's own weights vouch for its amounts. */
-function readPositions(
-  path: string,
-  names: readonly string[],
-  options: HoldingsOptions,
-  headings: readonly RegExp[],
-): Promise<Positions & { isChecked: boolean }> {
-  return withEntryTable(path, names, { ...options, example: 'weight' }, (table) => {
-    const column = valueColumn(table, headings, 'weight');
-    const money = moneyBehind(table, column);
-    const areWeights = !isMoney(table.header[money ?? column] ?? '');
-    return {
-      ...positionsIn(table, money ?? column, areWeights, options.ignoreUnknown),
-      isChecked: money !== undefined,
-    };
-  });
+/** The column that says how much is held. `isChecked` says that the file's own weights vouch for its amounts. */
+export function heldColumn(
+  table: EntryTable,
+  headings: readonly RegExp[] = [WEIGHT, ...MONEY, PERCENT_OF],
+): { column: number; areWeights: boolean; isChecked: boolean } {
+  const headed = valueColumn(table, headings, 'weight');
+  const money = moneyBehind(table, headed);
+  const column = money ?? headed;
+  return { column, areWeights: !isMoney(table.header[column] ?? ''), isChecked: money !== undefined };
 }
 
 /** Weights in any unit, without any cash. */
-export async function readBenchmark(
+export function readBenchmark(
   path: string,
   names: readonly string[],
   options: HoldingsOptions,
 ): Promise<Remarks & { weights: Float64Array }> {
-  const { values, notes, warnings } = await readPositions(path, names, options, [
-    /weight/i,
-    WEIGHT,
-    MARKET_VALUE,
-    /value|amount|cap/i,
-  ]);
-  return { weights: values, notes, warnings };
+  return withEntryTable(path, names, { ...options, example: 'weight' }, (table) => {
+    const { column, areWeights } = heldColumn(table, [/weight/i, WEIGHT, MARKET_VALUE, /value|amount|cap/i]);
+    const { values, notes, warnings } = positionsIn(table, column, areWeights, options.ignoreUnknown);
+    return { weights: values, notes, warnings };
+  });
 }
 
 /** Null unless the table has a column that counts shares. A row of cash has money. */
@@ -134,17 +127,24 @@ export function readShares(
   });
 }
 
-export async function readHoldings(
+export function readHoldings(
   path: string,
   names: readonly string[],
   options: HoldingsOptions,
   sums: Sums,
 ): Promise<Holdings> {
-  const { heading, values, percent, cash, leftOut, held, notes, warnings, isChecked } = await readPositions(
-    path,
-    names,
-    options,
-    [WEIGHT, ...MONEY, PERCENT_OF],
+  return withEntryTable(path, names, { ...options, example: 'weight' }, (table) =>
+    holdingsFrom(table, options, sums),
+  );
+}
+
+export function holdingsFrom(table: EntryTable, options: HoldingsOptions, sums: Sums): Holdings {
+  const { column, areWeights, isChecked } = heldColumn(table);
+  const { heading, values, percent, cash, leftOut, held, notes, warnings } = positionsIn(
+    table,
+    column,
+    areWeights,
+    options.ignoreUnknown,
   );
   const words = held.flatMap(({ cells, name }) => cells.filter((cell) => cell !== name));
   const total = sum(values) + (cash ?? 0) + leftOut;
@@ -154,7 +154,7 @@ export async function readHoldings(
   const refuse = (problem: string): never => {
     throw new TdccError(
       'AMBIGUOUS_FILE',
-      `${path}: ${problem}. Give fractions of the portfolio under the heading weight, or money under amount.`,
+      `${problem}. Give fractions of the portfolio under the heading weight, or money under amount.`,
     );
   };
   const read = (whole: number, kind: string, inMoney = false): Holdings => {
@@ -163,6 +163,7 @@ export async function readHoldings(
     return {
       weights: values.map((value) => value / rest),
       worth: inMoney ? rest : null,
+      unit: inMoney ? 'money' : whole === 1 ? 'fractions' : kind,
       reading: `as ${kind}${heading && `, from the column ${quote(heading)}`}`,
       notes,
       warnings,

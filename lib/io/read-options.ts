@@ -39,14 +39,14 @@ export interface ReadOptions extends TextOptions {
   to?: string;
   /** In a file with several tables: its number from 1, or part of its title. Default the first. */
   table?: number | string;
-  /** Where each entry has several fields (open, close, …): the one to take. */
+  /** Where each asset has several fields (open, close, …): the one to take. */
   column?: string;
-  /** In a long file: the columns that say which entry a row belongs to. */
+  /** In a long file: the columns that say which asset a row belongs to. */
   keys?: readonly string[];
-  /** Keep only these entries, in this order. */
+  /** Keep only these assets, in this order. */
   entries?: readonly string[];
   /**
-   * For `tdcc update`: the model that the file continues. Dates before its last, and entries that it lacks, are
+   * For `tdcc update`: the model that the file continues. Dates before its last, and assets that it lacks, are
    * left out, and what the file does not settle is read as the model's own file was.
    * @internal
    */

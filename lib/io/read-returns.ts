@@ -25,7 +25,13 @@ import { calendarWarnings, withoutBlankRows } from './panel/calendars';
 import { resolveMissing, withinDates } from './panel/missing';
 import type { Panel } from './panel/panel';
 import { dropImpossiblePrices, dropValues, inferPrices } from './panel/price-or-return';
-import { lossWarnings, lostReturnWarnings, splitWarnings, totalLossWarnings } from './panel/price-warnings';
+import {
+  lastNegativePrice,
+  lossWarnings,
+  lostReturnWarnings,
+  splitWarnings,
+  totalLossWarnings,
+} from './panel/price-warnings';
 import { readPanel } from './panel/read-panel';
 import { type ReadOptions, readOptions } from './read-options';
 
@@ -165,6 +171,7 @@ export async function readFiles(paths: readonly string[], settings: ReadOptions)
   const ofWhole = !stated && narrowing ? assumedUnit(stacked, settings) : undefined;
   const narrowed = withinDates(stacked, settings, prices);
   const ended = prices ? totalLossWarnings(narrowed) : [];
+  const negative = prices && lastNegativePrice(narrowed);
   const causes = [...calendarWarnings(narrowed), ...ofOdd, ...(prices ? dropImpossiblePrices(narrowed) : [])];
   const { missing = 'error' } = settings;
   const { panel, losses, warnings } = resolveMissing(narrowed, missing, prices, causes);
@@ -193,6 +200,7 @@ export async function readFiles(paths: readonly string[], settings: ReadOptions)
     firstPriceDate: prices ? (panel.dates?.[0] ?? null) : null,
     missing,
     ...losses,
+    ...(negative && { lastNegativePrice: negative }),
   };
   return new TensorSeries(
     {

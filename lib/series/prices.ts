@@ -41,7 +41,7 @@ export function toReturns(prices: Float64Array, width: number, logarithmic: bool
   return prices.subarray(0, count);
 }
 
-/** Whether most of a series' entries look like prices. */
+/** Whether most of a series' assets look like prices. */
 export function holdsPrices({ values, names }: SeriesData): boolean {
   return 2 * names.filter((_, entry) => looksLikePrices(values, names.length, entry)).length > names.length;
 }

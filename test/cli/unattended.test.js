@@ -80,6 +80,7 @@ describe('--strict', () => {
 
   test.each([
     ['a ×100 tick', () => pricesFile(293, from(292, 100)), /standard deviations/],
+    ['a negative price', () => pricesFile(293, from(292, -1)), /below zero/],
     ['a split two days ago', () => pricesFile(293, from(291, 0.5)), /split/],
     [
       'skipped dates',

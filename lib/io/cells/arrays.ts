@@ -7,7 +7,7 @@ import { isMissingCode } from '../../series/unit';
 import { startsWith, unreadable } from '../bytes/load';
 
 export interface NumberArray {
-  /** Dates × entries. NaN is missing. */
+  /** Dates × assets. NaN is missing. */
   readonly values: Float64Array;
   readonly shape: Shape;
 }

@@ -46,7 +46,7 @@ interface Opened extends Part {
 }
 
 const PANDAS_INDEX = /^__index_level_\d+__$/;
-const FEWER = 'Use fewer dates or entries.';
+const FEWER = 'Use fewer dates or assets.';
 
 /** The footer starts with the length of its list of columns, and is slow to parse where that is vast. */
 function checkWidth(bytes: Uint8Array): void {
@@ -59,7 +59,7 @@ function checkWidth(bytes: Uint8Array): void {
   for (let scale = 1; scale === 1 || footer[at - 1] > 127; scale *= 128)
     count += (footer[at++] & 127) * scale;
   // The list has its root and the dates too.
-  checkLimit(count - 2, LIMITS.entries, 'entries', 'The table', FEWER);
+  checkLimit(count - 2, LIMITS.entries, 'assets', 'The table', FEWER);
 }
 
 function isFlat({

@@ -37,7 +37,7 @@ export function withOnly(panel: Panel, names: readonly string[] | undefined): Pa
   const order = indicesWhere(panel.width, (column) => known.has(column));
   if (order.length === 0 || order.length === panel.width) return panel;
   const added = own.filter((_, column) => !known.has(column)).map(quote);
-  const message = `${counted(added.length, 'column')} that the model does not have left out: ${listOf(added)}. To include a new entry, fit the model again.`;
+  const message = `${counted(added.length, 'column')} that the model does not have left out: ${listOf(added)}. To include a new asset, fit the model again.`;
   return {
     ...withColumns(panel, order),
     warnings: [...panel.warnings, { code: 'COLUMNS_SKIPPED', message }],

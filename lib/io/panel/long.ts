@@ -1,4 +1,4 @@
-// The long layout: a row for each date and entry, with key columns that say which entry.
+// The long layout: a row for each date and asset, with key columns that say which asset.
 import { counted, listOf, quote, TdccError } from '../../base/errors';
 import { dayOf } from '../../series/calendar';
 import { folded, joinedLabels } from '../../series/layout';
@@ -125,7 +125,7 @@ function keyOf(
   return { column, labels, codes: isSame ? codes : codes.map((code) => places[code]) };
 }
 
-/** Labels that differ only in their case are one entry's, unless both have a row for the same date. */
+/** Labels that differ only in their case are one asset's, unless both have a row for the same date. */
 function keysOf(
   collected: readonly { column: Column; seen: Map<string, number>; codes: Int32Array }[],
   places: Int32Array,
@@ -138,7 +138,7 @@ function keysOf(
   return rows.size === places.length ? loose : by((label) => label.normalize('NFC'));
 }
 
-/** The rows of `body` without those at `skipped`, which name no entry. */
+/** The rows of `body` without those at `skipped`, which name no asset. */
 function withoutRows(
   body: Body,
   calendar: Calendar,
@@ -209,7 +209,7 @@ export function readLong(body: Body, { dates, places }: Calendar): BodyPanel {
     if (taken[at]++ > 0) {
       throw new TdccError(
         'DUPLICATE_DATE',
-        `Line ${rows.line(positions[r])} repeats the date ${dates[places[r]]} for ${quote(names[entry])}. Keep one row, or name the columns that tell entries apart with keys (--keys).`,
+        `Line ${rows.line(positions[r])} repeats the date ${dates[places[r]]} for ${quote(names[entry])}. Keep one row, or name the columns that tell assets apart with keys (--keys).`,
       );
     }
     values[at] = readings[r];

@@ -9,7 +9,7 @@ import { cellName, columnName, type Panel, withColumns, withRows } from './panel
 
 /**
  * With `prices`, the row before the first date is kept, since the first return needs it. Where missing values are kept
- * it takes each entry's last known price, and otherwise it must be complete.
+ * it takes each asset's last known price, and otherwise it must be complete.
  */
 export function withinDates(panel: Panel, options: ReadOptions, prices: boolean): Panel {
   const { dates, values, width } = panel;
@@ -96,7 +96,7 @@ function fill({ values, width }: Panel, prices: boolean): void {
 
 // From prices, the next return spans the dropped date.
 const LOST_MOVES =
-  ' The moves of the entries that did trade on those dates are lost. To keep them, set missing (--missing) to keep.';
+  ' The moves of the assets that did trade on those dates are lost. To keep them, set missing (--missing) to keep.';
 
 /** `causes` are the warnings that explain some of the gaps, which a refusal must pass on. */
 export function resolveMissing(

@@ -1,4 +1,4 @@
-// Where a header names each entry's fields, such as its open and its close: the columns of the one to read.
+// Where a header names each asset's fields, such as its open and its close: the columns of the one to read.
 import { areFields, bestField, fieldHoldsPrices, isClosing, isField } from '../cells/vocabulary';
 import type { ReadOptions } from '../read-options';
 import { findName, nameOf, wantedField } from '../table/body';

@@ -151,7 +151,7 @@ function byNumbers(panel: Panel): { prices: boolean; odd: number[] } {
   );
 }
 
-/** `usually` is what earlier files of these entries held. A few dates are not enough to overrule it. */
+/** `usually` is what earlier files of these assets held. A few dates are not enough to overrule it. */
 export function inferPrices(
   panel: Panel,
   given?: boolean,

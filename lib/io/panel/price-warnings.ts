@@ -1,6 +1,8 @@
 // What is suspect about a panel's prices or returns.
 import { counted, listOf, quote, type Warning } from '../../base/errors';
 import { rootMeanSquare } from '../../linalg/vectors';
+import type { Source } from '../../series/source';
+import { resemblesSplit, SPLIT_RATIOS } from '../../series/splits';
 import { dateName } from '../../series/tensor-series';
 import { lowestReturn, type Unit } from '../../series/unit';
 import { cellName, columnName, type Panel } from './panel';
@@ -17,8 +19,15 @@ export function totalLossWarnings(panel: Panel): Warning[] {
       ended.push(`${quote(columnName(panel, column))} from ${dateName(dates, firstZero)}`);
   }
   if (ended.length === 0) return [];
-  const message = `Prices that end in zeros are read as missing, but may be a total loss: ${listOf(ended)}. A backtest would not count that loss, and the entry can still be bought until 5 dates are missing. If it is one, give a last price just above 0.`;
+  const message = `Prices that end in zeros are read as missing, but may be a total loss: ${listOf(ended)}. A backtest would not count that loss, and the asset can still be bought until 5 periods are missing. If it is one, give a last price just above 0.`;
   return [{ code: 'POSSIBLE_TOTAL_LOSS', message }];
+}
+
+export function lastNegativePrice(panel: Panel): Source['lastNegativePrice'] {
+  const { values, width, dates } = panel;
+  let at = values.length - 1;
+  while (at >= 0 && !(values[at] < 0)) at--;
+  return at < 0 || !dates ? undefined : { date: dates[Math.floor(at / width)], cell: cellName(panel, at) };
 }
 
 /** For a model that goes on from these prices: the first price after a gap has nothing to be compared with. */
@@ -35,23 +44,20 @@ export function lostReturnWarnings(panel: Panel): Warning[] {
   return [{ code: 'RETURN_LOST', message }];
 }
 
-// Dates on either side of a jump, and how many times their usual move it must be. A crash comes among other large moves.
-const NEARBY_DATES = 10;
-const LEAST_PROMINENCE = 12;
+// The periods on either side of a jump that show its asset's usual move.
+const NEARBY_PERIODS = 10;
 
-/** A split changes the price by a simple ratio, give or take that date's own move, and leaves the next dates calm. */
-function resemblesSplit({ values, width }: Panel, at: number): boolean {
+function isSplitAt({ values, width }: Panel, at: number): boolean {
   const ratio = values[at] / values[at - width];
-  if (!(ratio <= 0.68 || ratio >= 1.8)) return false;
-  const moves = Float64Array.from({ length: 2 * NEARBY_DATES + 1 }, (_, k) => {
-    const other = at + (k - NEARBY_DATES) * width;
-    return other === at ? NaN : Math.log(values[other] / values[other - width]);
+  // Nearly every cell ends here, before a function is made for it.
+  if (ratio > SPLIT_RATIOS.down && ratio < SPLIT_RATIOS.up) return false;
+  return resemblesSplit(ratio, () => {
+    const moves = Float64Array.from({ length: 2 * NEARBY_PERIODS + 1 }, (_, k) => {
+      const other = at + (k - NEARBY_PERIODS) * width;
+      return other === at ? NaN : Math.log(values[other] / values[other - width]);
+    });
+    return rootMeanSquare(moves) || 0;
   });
-  const [usual, jump] = [rootMeanSquare(moves) || 0, Math.max(ratio, 1 / ratio)];
-  if (Math.log(jump) < Math.min(LEAST_PROMINENCE * usual, Math.log(20))) return false;
-  // A split of 3 for 2 moves the price no more than bad news can, so it must match more closely.
-  const tolerance = Math.min(0.06, Math.max(0.03, 3 * usual));
-  return jump > 3.5 || Math.abs(jump / Math.round(jump) - 1) < tolerance || Math.abs(ratio * 1.5 - 1) < 0.015;
 }
 
 export function splitWarnings(panel: Panel): Warning[] {
@@ -59,7 +65,7 @@ export function splitWarnings(panel: Panel): Warning[] {
   const jumps: string[] = [];
   let count = 0;
   for (let at = width; at < values.length; at++) {
-    if (!resemblesSplit(panel, at) || ++count > 3) continue;
+    if (!isSplitAt(panel, at) || ++count > 3) continue;
     const [before, after] = [values[at - width], values[at]].map((price) => Number(price.toPrecision(6)));
     jumps.push(`${cellName(panel, at)} (${before} to ${after})`);
   }

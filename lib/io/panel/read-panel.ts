@@ -136,7 +136,7 @@ export function fromContent(content: Content, fallbackName: string, options: Rea
     };
     return readTable(candidate, { format: content.format, encoding: content.encoding, table }, name, options);
   };
-  // A model of several entries whose file had one table on each sheet was fitted to them all.
+  // A model of several assets whose file had one table on each sheet was fitted to them all.
   const { origin, names = [] } = options.continuing ?? {};
   const wasStacked = names.length > 1 && content.sheets.some(({ name }) => names.includes(name));
   const wanted = content.tableUsed

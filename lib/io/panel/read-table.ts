@@ -45,7 +45,7 @@ function calendarOf(
   return { dates, places: dateIndices, format: written.format };
 }
 
-/** By the field's name, by every entry's name, or by a row of units. */
+/** By the field's name, by every asset's name, or by a row of units. */
 function statesPercent({ heading }: Table, named: string | readonly string[] | undefined): boolean {
   if (
     typeof named === 'string'

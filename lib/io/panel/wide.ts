@@ -1,4 +1,4 @@
-// The wide layout: a row for each date, and a column for each entry or for each of its fields.
+// The wide layout: a row for each date, and a column for each asset or for each of its fields.
 import { counted, listOf, quote, TdccError, type Warning } from '../../base/errors';
 import { firstRepeated } from '../../series/layout';
 import { checkSize } from '../../series/shape';

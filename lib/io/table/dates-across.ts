@@ -1,4 +1,4 @@
-// A table with its dates across the top, and a row for each entry.
+// A table with its dates across the top, and a row for each asset.
 import { firstRepeated } from '../../series/layout';
 import { checkSize } from '../../series/shape';
 import { writtenDate } from '../cells/date-forms';

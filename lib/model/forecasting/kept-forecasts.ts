@@ -28,7 +28,8 @@ export class KeptForecasts {
    */
   add({ model, horizon, cumulative }: ForecastKey, covariance: CovarianceForm): void {
     // Later calls get this same object, so its fields are fixed. It is not frozen, since users' tests spy on its methods.
-    for (const field of Object.keys(covariance)) Object.defineProperty(covariance, field, { writable: false, configurable: false });
+    for (const field of Object.keys(covariance))
+      Object.defineProperty(covariance, field, { writable: false, configurable: false });
     this.#recent.add({ model, horizon, cumulative, covariance });
     let bytes = 0;
     this.#recent.keep(

@@ -2,7 +2,7 @@
 import type { Warning } from '../../base/errors';
 import { compareDates } from '../../series/calendar';
 import { rowOf } from '../../series/shape';
-import { dateName, type SeriesData } from '../../series/tensor-series';
+import { dateName, type SeriesData, type TensorSeries } from '../../series/tensor-series';
 import { dataOf, Model } from '../model';
 import { spacingWarnings } from './date-spacing';
 import { rowWarnings } from './row-checks';
@@ -28,11 +28,18 @@ function variancesOver({ values, names }: SeriesData, from: number, to: number):
   return sizes.map((size, i) => (size > 0 ? (Math.PI / 2) * (size / counts[i]) ** 2 : NaN));
 }
 
+/** The reader takes a negative price for a missing one, so no row of returns shows it. */
+export function negativePriceDoubts({ source }: TensorSeries, after: string | null): Warning[] {
+  const last = source?.lastNegativePrice;
+  if (last === undefined || (after !== null && compareDates(last.date, after) <= 0)) return [];
+  return [{ code: 'IMPOSSIBLE_RETURN', message: `The price of ${last.cell} is below zero.` }];
+}
+
 /**
  * The doubts about the `series` that `model` was fitted to. Rows up to `seenUntil` were judged before, but the last
  * always counts.
  */
-export function doubtsAbout(model: Model, series: SeriesData, seenUntil: string | null = null): Warning[] {
+export function doubtsAbout(model: Model, series: TensorSeries, seenUntil: string | null = null): Warning[] {
   const [data, { values, names, dates }] = [dataOf(model), series];
   const length = values.length / names.length;
   const isSeen = (t: number): boolean =>
@@ -45,7 +52,7 @@ export function doubtsAbout(model: Model, series: SeriesData, seenUntil: string 
   const doubts = dates ? spacingWarnings(data.origin, dates[first - 1], dates.slice(first)) : [];
   for (let t = first; t < length; t++)
     doubts.push(...rowWarnings(before, rowOf(values, t, names.length), dateName(dates, t), () => recent));
-  return doubts;
+  return [...doubts, ...negativePriceDoubts(series, dates?.[first - 1] ?? null)];
 }
 
 /** The same model, which keeps these doubts when it is saved, until its next update. */

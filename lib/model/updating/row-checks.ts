@@ -58,7 +58,7 @@ function oddness(
   const wild = sizes.findIndex((size) => Math.abs(size) > WILD);
   return wild < 0
     ? null
-    : `${quote(layout.names[wild])} is ${row[wild]} (${when}), which is ${Math.round(Math.abs(sizes[wild]))} standard deviations.`;
+    : `${quote(layout.names[wild])} is ${Number(row[wild].toPrecision(6))} (${when}), which is ${Math.round(Math.abs(sizes[wild]))} standard deviations.`;
 }
 
 /**
