@@ -150,7 +150,7 @@ test('backtest takes fixed weights from a file', () => {
 });
 
 test.each([
-  [() => ['risk', saved, '--holdings', write('entry,weight\nNobody,1')], '"Nobody" is none of the entries'],
+  [() => ['risk', saved, '--holdings', write('entry,weight\nNobody,1')], '"Nobody" is none of the assets'],
   [() => ['risk', saved, '--holdings', write('entry,x\na1_b1,700')], 'under the heading weight'],
   [
     () => ['risk', saved, '--holdings', write('entry,weight\na1_b1,1'), '--by', 'Sector'],

@@ -68,7 +68,7 @@ describe('weights', () => {
   });
 
   test.each([
-    ['entry,weight\nXYZ,0.5\na1_b1,0.5', '"XYZ" is none of the entries'],
+    ['entry,weight\nXYZ,0.5\na1_b1,0.5', '"XYZ" is none of the assets'],
     ['date,entry,weight\n2024-01-31,a1_b1,1\n2024-02-29,a1_b1,1', 'has a row already'],
     ['entry,weight\na1_b1,1\na1_b2,', 'Line 3'],
     ['entry,shares\na1_b1,60\na1_b2,40', 'counts shares'],

@@ -42,7 +42,7 @@ test('update skips the dates that it has seen, and matches columns by name', () 
 
 test("it does not announce modes that are not the model's", () => {
   const { stderr } = tdcc(['update', fitted('--modes', 'Sector,Size'), csv(210, 230)]);
-  expect(stderr).toContain('; 4 entries, matched to the model by name; returns, in percent.');
+  expect(stderr).toContain('; 4 assets, matched to the model by name; returns, in percent.');
 });
 
 test("prices become returns in the model's unit", () => {

@@ -53,6 +53,6 @@ test('drop-dates says that it loses moves, in a file of returns', async () => {
 
 test('the command keeps them, and counts them in a line', () => {
   expect(tdcc(['fit', prices, '--prices']).stderr).toMatch(
-    'Of 3 entries, 1 starts late, 1 ends early and 1 has gaps.',
+    'Of 3 assets, 1 starts late, 1 ends early and 1 has gaps.',
   );
 });

@@ -180,7 +180,7 @@ describe('limits', () => {
   test('on its columns come from the start of its footer', async () => {
     // The list of columns declares 2 ** 17 + 2 members, and has none.
     const file = Buffer.from('PAR1\x15\x04\x19\xfc\x82\x80\x08\x07\0\0\0PAR1', 'latin1');
-    await expect(readReturns(write(file))).rejects.toRefuse('LIMIT_EXCEEDED', '131,072 entries');
+    await expect(readReturns(write(file))).rejects.toRefuse('LIMIT_EXCEEDED', '131,072 assets');
   });
 
   test("a cell in a workbook's far corner does not widen its rows", async () => {
