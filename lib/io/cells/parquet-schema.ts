@@ -53,6 +53,13 @@ function notesOfArrow(bytes: Buffer): [string, TimeNote][] {
   });
 }
 
+/** Python writes NaN into JSON, which only the slower scanner reads. */
+function parsePandas(json: string): PandasMetadata {
+  return (
+    /NaN|Infinity/.test(json) ? new JsonScanner(Buffer.from(json)).value() : JSON.parse(json)
+  ) as PandasMetadata;
+}
+
 /** `index` names the columns of pandas' index. Arrow's schema counts before pandas' metadata, which other tools may leave stale. */
 export function describedBy(pairs: readonly { key: string; value?: string }[]): {
   index: unknown[];
@@ -61,9 +68,7 @@ export function describedBy(pairs: readonly { key: string; value?: string }[]): 
   const [arrow, json] = ['ARROW:schema', 'pandas'].map(
     (wanted) => pairs.find(({ key }) => key === wanted)?.value,
   );
-  const { index_columns: index = [], columns = [] } = (
-    json ? new JsonScanner(Buffer.from(json)).value() : {}
-  ) as PandasMetadata;
+  const { index_columns: index = [], columns = [] } = parsePandas(json ?? '{}');
   const notes = new Map(arrow ? notesOfArrow(Buffer.from(arrow, 'base64')) : []);
   for (const { name = '', field_name: field = name, numpy_type: type = '', metadata } of columns) {
     const known = notes.get(field) ?? { zone: metadata?.timezone };

@@ -106,9 +106,8 @@ export function resolveMissing(
   causes: readonly Warning[],
 ): { panel: Panel; losses: Losses; warnings: Warning[] } {
   const none = { droppedDates: [], droppedColumns: [], filledCells: 0 };
-  if (![NaN, Infinity, -Infinity].some((value) => panel.values.includes(value)))
-    return { panel, losses: none, warnings: [] };
   const gaps = findGaps(panel);
+  if (gaps.count === 0) return { panel, losses: none, warnings: [] };
   const because = causes.map(({ message }) => ` ${message}`).join('');
   if (policy === 'error') throw missingError(panel, gaps, because);
   if (policy === 'keep') return { panel, losses: none, warnings: [] };

@@ -11,6 +11,8 @@ import { takeField } from './named-fields';
 import type { BodyPanel } from './panel';
 import { summaryRowCount } from './summary-rows';
 
+const TYPED_COLUMNS_AT_ONCE = 32;
+
 /** A level of the header that is the same over every column, such as a row of units, names nothing. */
 function namesOf(columns: readonly Column[], fallback: string): string[] {
   const varies = columns[0].labels.map((first, level) =>
@@ -111,12 +113,16 @@ export function readWide(body: Body): BodyPanel & { called: string[] } {
   const cells = Int32Array.from(columns, ({ cell }) => cell);
   const called = names ?? columns.map(nameOf);
   checkDistinctDates(body);
-  warnings.push(
-    ...forEachRow(body, (r) => {
+  // Typed columns lie apart in memory, so a few at a time stay in the processor's cache. Text is split only once.
+  const step = rows.storesNumbers(cells[0]) ? TYPED_COLUMNS_AT_ONCE : width;
+  for (let first = 0; first < width; first += step) {
+    const end = Math.min(width, first + step);
+    const ofNotes = forEachRow(body, (r) => {
       const start = (calendar ? calendar.places[r] : r) * width;
-      for (let i = 0; i < width; i++) values[start + i] = numbers.read(cells[i], called[i]);
-    }),
-  );
+      for (let i = first; i < end; i++) values[start + i] = numbers.read(cells[i], called[i]);
+    });
+    if (first === 0) warnings.push(...ofNotes);
+  }
   const data = calendar ? { values, warnings: [] } : withoutSummary(body, values, width);
   return {
     values: data.values,
