@@ -107,19 +107,10 @@ export class NumberReader {
   }
 
   read(cell: number, column: string): number {
-    let value = this.rows.plainNumber(cell, this.point);
-    if (Number.isNaN(value) && this.rows.storesNumbers(cell)) return NaN;
-    let percent = false;
-    if (!Number.isFinite(value)) {
-      const text = this.rows.text(cell);
-      if (isMissing(text) || LETTER_CODE.test(text)) return NaN;
-      value = this.withTruths && isTruth(text) ? Number(/^t/i.test(text)) : parseNumber(text, this.decimal);
-      if (!Number.isFinite(value)) throw this.notANumber(text, column);
-      percent = text.includes('%');
-    }
+    const value = this.rows.plainNumber(cell, this.point);
+    if (!Number.isFinite(value)) return this.readText(cell, column, value);
     if (isMissingCode(value)) return NaN;
-    if (percent) this.percents++;
-    else if (value !== 0) this.others++;
+    if (value !== 0) this.others++;
     return value;
   }
 
@@ -130,6 +121,20 @@ export class NumberReader {
       'AMBIGUOUS_FILE',
       `${this.percents} of the numbers have a percent sign and ${this.others} have none, so their units may differ. Write them all in one way.`,
     );
+  }
+
+  /** For a cell that is no plain number. It stands apart so that the usual case stays short, and so quick. */
+  private readText(cell: number, column: string, plain: number): number {
+    if (Number.isNaN(plain) && this.rows.storesNumbers(cell)) return NaN;
+    const text = this.rows.text(cell);
+    if (isMissing(text) || LETTER_CODE.test(text)) return NaN;
+    const value =
+      this.withTruths && isTruth(text) ? Number(/^t/i.test(text)) : parseNumber(text, this.decimal);
+    if (!Number.isFinite(value)) throw this.notANumber(text, column);
+    if (isMissingCode(value)) return NaN;
+    if (text.includes('%')) this.percents++;
+    else if (value !== 0) this.others++;
+    return value;
   }
 
   private notANumber(text: string, column: string): TdccError {

@@ -36,9 +36,9 @@ function judge(panel: Panel, column: number): Verdict {
 }
 
 /** A column's last values, newest first. */
-function recentOf({ values, width }: Panel, column: number): number[] {
+function recentOf({ values, width }: Panel, column: number, most = RECENT_DATES): number[] {
   const recent: number[] = [];
-  for (let at = values.length - width + column; at >= 0 && recent.length < RECENT_DATES; at -= width)
+  for (let at = values.length - width + column; at >= 0 && recent.length < most; at -= width)
     if (!Number.isNaN(values[at])) recent.push(values[at]);
   return recent;
 }
@@ -61,7 +61,7 @@ function movesAsReturns(panel: Panel, column: number): boolean {
 
 /** Prices with a few bad ticks or vendors' codes, which lie far from their neighbours. A cumulative return passes through zero. */
 function isSpoiledPrice(panel: Panel, column: number): boolean {
-  if (panel.width === 1 || hasManyLosses(recentOf(panel, column))) return false;
+  if (panel.width === 1 || hasManyLosses(recentOf(panel, column, 5 * FEWEST_JUDGED))) return false;
   const known = pickColumns(panel.values, Int32Array.of(column), panel.width).filter(
     (value) => Math.abs(value) > 0,
   );
