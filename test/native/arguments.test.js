@@ -1,3 +1,4 @@
+const { openSync } = require('node:fs');
 const { addon, onThreads, withSample } = require('../support/addon');
 const { random } = require('../support/numbers');
 
@@ -51,6 +52,7 @@ const CALLS = {
   sumOuterProducts: () => [data(), 4, rows(), ones(2), zeros(16)],
   quadraticForms: () => [data(), 4, rows(), ones(16), zeros(2)],
   useInstructionSet: () => [addon.describe().instructionSet],
+  tryLock: () => [openSync(__filename, 'r')],
   beginJob: () => [1, 1, null],
 };
 
