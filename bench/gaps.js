@@ -25,7 +25,7 @@ function hidden(series, { late = 0, delisted = 0, holidays = 0, seed = 1 }) {
   return tensorSeries(values, { shape, dates, names, unit, missing: 'keep' });
 }
 
-/** Yearly SD and risk ratio from the gappy series, and from the complete one. Both earn the true returns. */
+/** Annual volatility and bias ratio from the gappy series, and from the complete one. Both earn the true returns. */
 function compare(complete, method) {
   const both = [hidden(complete, { late: 0.25, delisted: 0.15, holidays: 0.01 }), complete];
   const outcomes = both.map(() => []);
@@ -56,7 +56,7 @@ async function accuracy() {
     'data',
     'method',
     'SD over that from complete data',
-    'risk ratio',
+    'bias ratio',
     'from complete data',
     'must: 2%, 0.1',
   ]);

@@ -85,7 +85,7 @@ async function cellsOf([name, load, more]) {
 async function league() {
   const hasData = dataFile('french') !== null;
   if (!hasData) console.log('\nThe real data was not found (set TDCC_DATA), so only simulated data is used.');
-  const row = table('Yearly SD in percent (risk ratio)', [
+  const row = table('Annual volatility in percent (bias ratio)', [
     'data',
     'shape',
     'window',

@@ -13,13 +13,20 @@ interface ForecastKey {
   readonly cumulative: boolean;
 }
 
-export class KeptForecasts {
-  readonly #recent = new Recent<ForecastKey & { readonly covariance: CovarianceForm }>(MOST_FORECASTS);
+interface Kept extends ForecastKey, Pick<CovarianceForm, 'size' | 'factored'> {
+  readonly covariance: CovarianceForm;
+}
 
+export class KeptForecasts {
+  readonly #recent = new Recent<Kept>(MOST_FORECASTS);
+
+  /** A covariance whose two plain fields a caller has overwritten is not given out again. */
   find({ model, horizon, cumulative }: ForecastKey): CovarianceForm | undefined {
-    return this.#recent.find(
+    const kept = this.#recent.find(
       (own) => own.model === model && own.horizon === horizon && own.cumulative === cumulative,
-    )?.covariance;
+    );
+    const isIntact = kept && kept.size === kept.covariance.size && kept.factored === kept.covariance.factored;
+    return isIntact ? kept.covariance : undefined;
   }
 
   /**
@@ -27,10 +34,8 @@ export class KeptForecasts {
    * dropped.
    */
   add({ model, horizon, cumulative }: ForecastKey, covariance: CovarianceForm): void {
-    // Later calls get this same object, so its fields are fixed. It is not frozen, since users' tests spy on its methods.
-    for (const field of Object.keys(covariance))
-      Object.defineProperty(covariance, field, { writable: false, configurable: false });
-    this.#recent.add({ model, horizon, cumulative, covariance });
+    const { size, factored } = covariance;
+    this.#recent.add({ model, horizon, cumulative, covariance, size, factored });
     let bytes = 0;
     this.#recent.keep(
       (own, place) =>
