@@ -75,8 +75,15 @@ async function serviceLoad(file) {
     let posted = 0;
     const figures = await load(post, portfolios, async ({ refits }) => {
       if (refits < posted) return;
-      const t = series.length - 100 + posted++;
-      await post('/rows', { row: [...series.values.subarray(t * width, (t + 1) * width)], confirmed: true });
+      const [t, date] = [
+        series.length - 100 + posted,
+        new Date(Date.UTC(2100, 0, ++posted)).toISOString().slice(0, 10),
+      ];
+      await post('/rows', {
+        row: [...series.values.subarray(t * width, (t + 1) * width)],
+        date,
+        confirmed: true,
+      });
     });
     row(`it is refitted without a pause, ${posted} times`, ...figures);
   } finally {

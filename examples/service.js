@@ -20,7 +20,7 @@ const FIT_OPTIONS = { method: 'factor' };
 const WINDOW = 630;
 const REFIT_EVERY = Number(process.env.REFIT_EVERY ?? 21);
 const LARGEST_BODY = 1e6;
-const DOUBTS = ['ODD_ROW', 'IMPOSSIBLE_RETURN', 'POSSIBLE_SPLIT'];
+const DOUBTS = ['ODD_ROW', 'IMPOSSIBLE_RETURN', 'POSSIBLE_SPLIT', 'DATE_SPACING'];
 
 class Refusal extends Error {}
 
@@ -43,13 +43,14 @@ class Desk {
   #refits = 0;
   #sinceRefit = [];
   #isRefitting = false;
-  #hasPostedDate = false;
+  #needsDate = false;
   #window;
   /** A model is immutable, so each request sees one whole model, and an update or a refit only swaps it. */
   #model;
   #portfolios = new WeakMap();
 
   constructor(window, model) {
+    this.#needsDate = window.source !== undefined && window.dates !== undefined;
     this.#window = window;
     this.#model = model;
   }
@@ -63,9 +64,9 @@ class Desk {
         `The row was not added. If it is right, post it with "confirmed": true. ${doubt.message}`,
       );
     // Without dates a row that is posted twice would count twice.
-    if (date === undefined && this.#hasPostedDate)
+    if (date === undefined && this.#needsDate)
       throw new Refusal('Earlier rows had a date, so give this one its own.');
-    this.#hasPostedDate = date !== undefined;
+    this.#needsDate ||= date !== undefined;
     this.#model = next;
     this.#sinceRefit.push({ row: row.flat(Infinity).map((value) => value ?? NaN), date });
     if (!this.#isRefitting && this.#sinceRefit.length >= REFIT_EVERY)

@@ -15,7 +15,7 @@ export function checkArguments(command: Command, words: readonly string[]): void
     (command as unknown as NodeJS.EventEmitter).prependListener(
       `option:${option.name()}`,
       (value?: string) => {
-        if (value !== undefined && /^--[a-z]/.test(value) && !words.includes(`${flag}=${value}`))
+        if (value !== undefined && /^(--[a-z]|-h$)/.test(value) && !words.includes(`${flag}=${value}`))
           throw new TdccError(
             'INVALID_OPTION',
             `${flag} needs a value, but ${value} follows it. If that is the value, write ${flag}=${value}.`,

@@ -68,9 +68,10 @@ export async function portfoliosIn(
     portfolios.map(({ weights }) => weights.reduce((held, weight) => held + Number(weight !== 0), 0)),
   );
   const isOne = portfolios.length === 1;
-  tell(
-    `Read ${counted(count, 'holding')}${isOne ? '' : ` of ${portfolios.length} portfolios`} ${first.reading}.`,
-  );
+  const reading = portfolios.every((own) => own.reading === first.reading)
+    ? first.reading
+    : `as ${portfolios.find(({ weights }) => weights.some(Boolean))?.unit ?? first.unit}`;
+  tell(`Read ${counted(count, 'holding')}${isOne ? '' : ` of ${portfolios.length} portfolios`} ${reading}.`);
   const notes = portfolios.flatMap((own) => own.notes.map((note) => (isOne ? note : `${own.name}: ${note}`)));
   notes.slice(0, MOST_NOTES).forEach(tell);
   if (notes.length > MOST_NOTES) tell(`There are ${notes.length} such notes in all.`);

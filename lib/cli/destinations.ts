@@ -25,6 +25,11 @@ export async function checkDestinations(
     inputs.flatMap((path) => (path === undefined ? [] : [path, notesPath(path)])).map(identityOf),
   );
   for (const path of paths) {
+    if (path === '-')
+      throw new TdccError(
+        'INVALID_OPTION',
+        'To write a file to standard output, name /dev/stdout. For a file named -, write ./-.',
+      );
     const { target, existing, descriptor } = await checkWritable(path);
     if (descriptor === process.stdout.fd) claimOutput(path);
     if (existing?.isCharacterDevice()) continue;

@@ -22,6 +22,7 @@ import { print, printJson, warn } from './output';
 import { IGNORE_UNKNOWN, TEXT_KEYS, withReadFlags } from './reading';
 import { contributionsCsv, heldOnly, riskJson, summaryCsv } from './risk-files';
 import {
+  REPLAY_KEYS,
   replayFiles,
   type Scenario,
   type ScenarioFlags,
@@ -34,7 +35,7 @@ import type { SumFlags } from './sum-flags';
 interface Flags
   extends ScenarioFlags, StrictFlags, FitOptions, Pick<SumFlags, 'characteristics' | 'ticker' | 'date'> {
   holdings: string;
-  portfolios?: string;
+  portfolios?: string[];
   ignoreUnknown?: boolean;
   benchmark?: string;
   horizon?: number[];
@@ -144,8 +145,8 @@ async function run(files: string[], flags: Flags): Promise<void> {
     title: 'report',
     ...(!flags.shocks && { characteristics: 'by' }),
   });
-  // With a saved model, these can only be meant for the holdings.
-  const model = await modelFrom(files, flags, TEXT_KEYS);
+  // With a saved model, these can only be meant for the holdings, or for a replay.
+  const model = await modelFrom(files, flags, [...TEXT_KEYS, ...(flags.replay ? REPLAY_KEYS : [])]);
   const holdings = await portfoliosIn(flags.holdings, model.names, flags);
   const questions = await questionsFrom(files, model, flags);
   const areMany = holdings.length > 1;
@@ -178,8 +179,9 @@ export function define(command: Command): void {
     .argument('<files...>', 'a saved model, or returns to fit one to')
     .requiredOption('--holdings <file>', 'a row for each asset held, with its weight or amount')
     .option(
-      '--portfolios <column>',
-      'the column there that names several portfolios; by default found by its name',
+      '--portfolios <columns>',
+      'the column or columns there that name several portfolios; by default found by name',
+      words,
     )
     .option(...IGNORE_UNKNOWN)
     .option('--benchmark <file>', 'its weights, by asset or dated; adds the tracking error')

@@ -1,19 +1,21 @@
 // The stress tests of tdcc risk: --shocks and --replay.
 import { existsSync } from 'node:fs';
 import { type Command, InvalidArgumentError } from 'commander';
-import { listOf, quote, TdccError } from '../base/errors';
+import { counted, listOf, quote, TdccError } from '../base/errors';
 import { parseOptions } from '../base/options';
 import { type ReadOptions, readOptions } from '../io/read-options';
 import { readFiles } from '../io/read-returns';
+import { oddSize } from '../model/common/sample-checks';
 import { dataOf, type Model } from '../model/model';
 import { type Shock, shockWords, type StressOptions } from '../risk/stress-test';
+import { placesByName } from '../series/layout';
 import { coordinatesOf } from '../series/shape';
 import type { TensorSeries } from '../series/tensor-series';
 import { wholeIn } from '../series/unit';
 import { fileOf } from './asset-files';
 import { number, pick, repeated, words } from './flags';
 import { isModel } from './model-input';
-import { warn } from './output';
+import { tell, warn } from './output';
 import { READ_KEYS, TEXT_KEYS } from './reading';
 
 export interface ScenarioFlags extends ReadOptions {
@@ -28,8 +30,11 @@ export type Scenario = StressOptions & { name?: string };
 export type LabelsOf = (column: string) => readonly (string | null)[] | null;
 
 const SHOCK = /^(.+)[:=]\s*([^:=]+?)\s*(%?)$/;
-const DATE = String.raw`\d{4}(?:-\d\d){0,2}`;
+const DATE = String.raw`\d{4}(?:-(?:0[1-9]|1[0-2])(?:-\d\d)?)?`;
 const PERIOD = new RegExp(String.raw`^(${DATE})(?:(?:\.\.|:)(${DATE}))?$`);
+
+/** With a saved model, these flags say what a replay's file holds. */
+export const REPLAY_KEYS = ['prices', 'unit', 'logReturns'] as const;
 
 export function withScenarioFlags(command: Command): Command {
   return command
@@ -98,6 +103,33 @@ function shocksFrom(text: string, model: Model, labelsOf: LabelsOf): Scenario {
   }
 }
 
+/** Says how the file was read, and refuses returns that are far too large or small for the unit that was assumed. */
+function checkReplayUnit(series: TensorSeries, model: Model, path: string): void {
+  const { names, values, unit, logReturns, source } = series;
+  const { meanSquares } = dataOf(model).parameters;
+  const usual = Float64Array.from(placesByName(model.names, names), (asset) =>
+    asset < 0 ? NaN : meanSquares[asset],
+  );
+  const size = source?.unitStated === false && oddSize(values, usual);
+  if (size)
+    throw new TdccError(
+      'AMBIGUOUS_FILE',
+      `The returns in ${path} are far ${size} than the model's (${unit}), so they may be in another unit. Write them as the model's are, or with a saved model give --unit.`,
+    );
+  const kind = source?.prices
+    ? 'prices'
+    : `${logReturns ? 'log' : 'simple'} returns, ${unit === 'percent' ? 'in percent' : 'as decimals'}`;
+  tell(`Read ${counted(series.length, 'period')} to replay from ${path}: ${kind}.`);
+}
+
+/** Warns where the rows begin in a later month than was asked for, or end in an earlier one. */
+function shortfallWarnings({ dates = [] }: TensorSeries, given: string, { from, to }: ReadOptions): string[] {
+  const [first, last] = [dates[0], dates[dates.length - 1]];
+  const isLate = from !== undefined && first.slice(0, 7) > `${from}-01`.slice(0, 7);
+  const isShort = to !== undefined && last.slice(0, 7) < `${to}-12`.slice(0, 7);
+  return isLate || isShort ? [`--replay ${given} has returns only from ${first} to ${last}.`] : [];
+}
+
 /** A file is read as the model's own was, since a few rows say little of their unit or whether they are prices. */
 async function replayFrom(
   given: string,
@@ -105,8 +137,8 @@ async function replayFrom(
   model: Model,
   flags: ScenarioFlags,
 ): Promise<TensorSeries> {
-  const isOfInput = PERIOD.test(given) && !existsSync(given);
-  if (isOfInput && ((await isModel(files[0])) || !existsSync(files[0])))
+  const [isOfInput, isSaved] = [/^\d{4}[-\d.:]*$/.test(given) && !existsSync(given), await isModel(files[0])];
+  if (isOfInput && (isSaved || !existsSync(files[0])))
     throw new TdccError(
       'INVALID_OPTION',
       `--replay ${given} needs a file that has those dates, and a saved model or a pipe keeps none. Name it, as in --replay prices.csv#${given}.`,
@@ -119,7 +151,7 @@ async function replayFrom(
       `--replay cannot read the period in ${quote(given)}. Write it as in 2008-10 or 2008-09-15..2008-10-10.`,
     );
   const settings = parseOptions(readOptions, {
-    ...pick(flags, isOfInput ? READ_KEYS : TEXT_KEYS),
+    ...pick(flags, isOfInput ? READ_KEYS : [...TEXT_KEYS, ...(isSaved ? REPLAY_KEYS : [])]),
     missing: 'keep',
     from: range?.[1],
     to: range?.at(2) ?? range?.[1],
@@ -130,7 +162,11 @@ async function replayFrom(
     ...settings,
     ...(!isOfInput && { continuing }),
   });
-  warn(series.warnings.filter(({ code }) => code === 'POSSIBLE_SPLIT'));
+  if (!isOfInput) checkReplayUnit(series, model, path);
+  warn([
+    ...series.warnings.filter(({ code }) => code === 'POSSIBLE_SPLIT'),
+    ...shortfallWarnings(series, given, settings),
+  ]);
   return series;
 }
 

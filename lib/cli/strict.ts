@@ -17,7 +17,7 @@ export function heed(doubts: readonly Warning[], { strict }: StrictFlags): void 
     throw new TdccError(
       'DOUBTFUL_DATA',
       [
-        'The newest rows are in doubt, so nothing was written. Correct them, or if they are right run once without --strict.',
+        'The newest rows are in doubt, so nothing was written. Correct them, or if they are right run this command without --strict.',
         ...doubts.map(({ message }) => message),
       ].join('\n'),
     );

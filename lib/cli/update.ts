@@ -3,7 +3,7 @@ import { codeOf, counted, messageOf, TdccError, type Warning, type WarningCode }
 import type { ReadOptions } from '../io/read-options';
 import { dataOf, type Model } from '../model/model';
 import { spacingWarnings } from '../model/updating/date-spacing';
-import { negativePriceDoubts, withDoubts } from '../model/updating/doubts';
+import { feedDoubts, withDoubts } from '../model/updating/doubts';
 import { newRows } from '../model/updating/new-rows';
 import { revisionOf } from '../model/updating/revisions';
 import { haltWarnings } from '../series/halts';
@@ -54,6 +54,10 @@ async function updated(
     );
   }
   const { values, dates, warnings } = newRows(model, series);
+  if (lastDate !== null && series.source?.firstPriceDate === lastDate)
+    tell(
+      `The prices start on ${lastDate}, so a correction to that date would go unseen. Start them a period earlier.`,
+    );
   const revision = revisionOf(model, series);
   if (revision && !flags.force) {
     throw new TdccError(
@@ -72,7 +76,7 @@ async function updated(
   }
   const ofHalts = haltWarnings(halts.halts, { names, dates }, dataOf(model).parameters.universe.keepsMissing);
   const ofSpacing = spacingWarnings(continuing.origin, lastDate, dates);
-  const doubts = [...(oddRow ? [oddRow] : []), ...ofSpacing, ...negativePriceDoubts(series, lastDate)];
+  const doubts = [...(oddRow ? [oddRow] : []), ...ofSpacing, ...feedDoubts(series, lastDate)];
   // Made anew, so that its warnings are not also those of its last row.
   return {
     model: withDoubts(next, doubts),

@@ -2,7 +2,8 @@
 import { listOf, quote, TdccError } from '../base/errors';
 import { sum } from '../linalg/vectors';
 import { NEARLY_WHOLE } from '../portfolio/mandate';
-import { isMissing } from './cells/numbers';
+import { isNumber } from './cells/numbers';
+import { isDateName, isQualifiedDateName } from './cells/vocabulary';
 import { decimalIn, type EntryRow, type EntryTable, numbersIn, withEntryTable } from './entry-table';
 import { heldColumn, type Holdings, holdingsFrom, type HoldingsOptions } from './read-holdings';
 
@@ -11,70 +12,89 @@ export interface NamedHoldings extends Holdings {
 }
 
 export interface PortfoliosOptions extends HoldingsOptions {
-  /** The heading of the column that names the portfolios. */
-  portfolios?: string;
+  /** The headings of the columns that together name the portfolios. */
+  portfolios?: readonly string[];
 }
 
-const PORTFOLIO = /^(portfolio|client|customer)([\W_]*(id|name|code|no|number))?\W*$/i;
+const headed = (nouns: string): RegExp =>
+  new RegExp(`^(${nouns})([ _-]*(id|name|code|no\\.?|number|#))?$`, 'i');
+const PORTFOLIO = headed('portfolio|port|client|customer');
 // A broker's export has these too, and its accounts together are one person's portfolio.
-const PERHAPS_PORTFOLIO =
-  /^(account|acct|fund|strategy|book|sleeve|mandate|id)([\W_]*(id|name|code|no|number))?\W*$/i;
+const PERHAPS_PORTFOLIO = headed('account|acct|fund|strategy|book|sleeve|mandate|manager|id');
 
-/** In the order in which their names first appear. */
-function groupsOf({ body }: EntryTable, column: number): Map<string, EntryRow[]> {
+/** The rows under each name that the columns spell together, in the order of first appearance. A blank name is ''. */
+function groupsOf({ body }: EntryTable, columns: readonly number[]): Map<string, EntryRow[]> {
   const groups = new Map<string, EntryRow[]>();
   for (const row of body) {
-    const cell = row.cells.at(column) ?? '';
-    const name = isMissing(cell) ? '' : cell;
+    const name = columns
+      .map((c) => row.cells.at(c) ?? '')
+      .filter(Boolean)
+      .join(' / ');
     if (!groups.get(name)?.push(row)) groups.set(name, [row]);
   }
   return groups;
 }
 
-const withoutColumn = (table: EntryTable, column: number): EntryTable => ({
+const withoutColumns = (table: EntryTable, columns: readonly number[]): EntryTable => ({
   ...table,
-  numeric: table.numeric.filter((c) => c !== column),
+  numeric: table.numeric.filter((c) => !columns.includes(c)),
 });
 
-/** Whether the column cuts a table of weights into portfolios that overlap, or that each sum to 1 or to 100. */
-function cutsWeights(table: EntryTable, column: number): boolean {
-  const { column: held, areWeights } = heldColumn(withoutColumn(table, column));
-  const groups = [...groupsOf(table, column)].flatMap(([name, rows]) => (name === '' ? [] : [rows]));
-  if (!areWeights || groups.length < 2) return false;
-  const { values } = numbersIn(table, held);
-  const totals = groups.map((rows) => sum(rows.map((row) => (values.get(row) ?? 0) || 0)));
-  const assets = groups.flatMap((rows) => [...new Set(rows.flatMap(({ entry }) => entry ?? []))]);
-  const eachIs = (whole: number): boolean =>
-    totals.every((total) => Math.abs(total / whole - 1) <= NEARLY_WHOLE);
-  const all = sum(totals);
-  const togetherAreOne = [1, 100].some((whole) => Math.abs(all / whole - 1) <= NEARLY_WHOLE);
-  return eachIs(1) || eachIs(100) || (new Set(assets).size < assets.length && !togetherAreOne);
+const isWhole = (total: number, whole: number): boolean => Math.abs(total / whole - 1) <= NEARLY_WHOLE;
+
+/** A column of numbers may be the holdings' shares of the portfolio, under the heading Portfolio. */
+function mayHoldNames({ body, header, numeric }: EntryTable, column: number): boolean {
+  const cells = body.flatMap(({ entry, cells: own }) => (entry === undefined ? [] : (own.at(column) ?? '')));
+  if (isDateName(header[column] ?? '') || isQualifiedDateName(header[column] ?? '')) return false;
+  if (!numeric.includes(column) || !cells.every(isNumber)) return true;
+  const areCodes = cells.every((cell) => /^\d+$/.test(cell)) && !isWhole(sum(cells.map(Number)), 100);
+  return areCodes && numeric.length > 1;
 }
 
-/** Undefined if the table is one portfolio. */
-function portfolioColumn(table: EntryTable, wanted: string | undefined): number | undefined {
-  const { header, nameColumn } = table;
-  const columns = [...header.keys()].filter((c) => c !== nameColumn);
-  if (wanted === undefined)
-    return (
-      columns.find((c) => PORTFOLIO.test(header[c])) ??
-      columns.find((c) => PERHAPS_PORTFOLIO.test(header[c]) && cutsWeights(table, c))
-    );
-  const found = columns.find((c) => header[c].toLowerCase() === wanted.trim().toLowerCase());
-  if (found !== undefined) return found;
-  throw new TdccError(
-    'INVALID_OPTION',
-    `--portfolios names ${quote(wanted)}, but its other columns are ${listOf(
-      columns.map((c) => quote(header[c])),
-      12,
-    )}.`,
+/**
+ * Whether the column cuts a table of weights into portfolios that each sum to 1 or to 100. Under a heading such as
+ * Account, it is enough that they overlap and are not one whole together.
+ */
+function cutsWeights(table: EntryTable, column: number): boolean {
+  const groups = [...groupsOf(table, [column])].flatMap(([name, rows]) => (name === '' ? [] : [rows]));
+  const isHeaded = PERHAPS_PORTFOLIO.test(table.header[column] ?? '');
+  const assets = groups.flatMap((rows) => [...new Set(rows.flatMap(({ entry }) => entry ?? []))]);
+  if (groups.length < 2 || (!isHeaded && (table.numeric.includes(column) || groups.length === assets.length)))
+    return false;
+  const { column: held, areWeights } = heldColumn(withoutColumns(table, [column]));
+  if (!areWeights) return false;
+  const { values } = numbersIn(table, held);
+  const totals = groups.map((rows) => sum(rows.map((row) => (values.get(row) ?? 0) || 0)));
+  if ([1, 100].some((whole) => totals.every((total) => isWhole(total, whole)))) return true;
+  return (
+    isHeaded && new Set(assets).size < assets.length && ![1, 100].some((whole) => isWhole(sum(totals), whole))
   );
+}
+
+/** The columns that name the portfolios, or none if the table is one portfolio. */
+function portfolioColumns(table: EntryTable, wanted: readonly string[] | undefined): number[] {
+  const { header, body, nameColumn } = table;
+  const columns = [...(header.length > 0 ? header : body[0].cells).keys()].filter((c) => c !== nameColumn);
+  if (wanted === undefined) {
+    const possible = columns.filter((c) => mayHoldNames(table, c));
+    const named = possible.filter((c) => PORTFOLIO.test(header[c] ?? ''));
+    return named.length > 0 ? named : possible.filter((c) => cutsWeights(table, c)).slice(0, 1);
+  }
+  return wanted.map((heading) => {
+    const found = columns.find((c) => header.at(c)?.toLowerCase() === heading.toLowerCase());
+    if (found !== undefined) return found;
+    const others = header.filter((_, c) => c !== nameColumn).map(quote);
+    throw new TdccError(
+      'INVALID_OPTION',
+      `--portfolios names ${quote(heading)}, but ${others.length > 0 ? `the other columns are ${listOf(others, 12)}` : 'the table has no header'}.`,
+    );
+  });
 }
 
 /** Each portfolio is judged by its own sum, and a small one in percent can look like fractions. */
 function checkOneUnit(portfolios: readonly NamedHoldings[]): void {
-  const [first] = portfolios;
-  const other = portfolios.find(({ unit }) => unit !== first.unit);
+  const [first, ...others] = portfolios.filter(({ weights }) => weights.some(Boolean));
+  const other = others.find(({ unit }) => unit !== first.unit);
   if (other === undefined) return;
   throw new TdccError(
     'AMBIGUOUS_FILE',
@@ -82,9 +102,13 @@ function checkOneUnit(portfolios: readonly NamedHoldings[]): void {
   );
 }
 
-function portfoliosOf(whole: EntryTable, column: number, options: HoldingsOptions): NamedHoldings[] {
-  const table = withoutColumn(whole, column);
-  const [groups, held] = [groupsOf(table, column), heldColumn(table).column];
+function portfoliosOf(
+  whole: EntryTable,
+  columns: readonly number[],
+  options: HoldingsOptions,
+): NamedHoldings[] {
+  const table = withoutColumns(whole, columns);
+  const [groups, held] = [groupsOf(table, columns), heldColumn(table).column];
   // The whole column settles the decimal mark better than one portfolio's few cells can.
   const settled = { ...table, options: { ...table.options, decimal: decimalIn(table, held) } };
   const [stray] = numbersIn({ ...settled, body: groups.get('') ?? [] }, held).values.keys() as Iterable<
@@ -93,7 +117,7 @@ function portfoliosOf(whole: EntryTable, column: number, options: HoldingsOption
   if (stray !== undefined)
     throw new TdccError(
       'INVALID_INPUT',
-      `Line ${table.rows.line(stray.position)}: ${quote(stray.name)} has no ${quote(table.header[column])}. Give every row its portfolio.`,
+      `Line ${table.rows.line(stray.position)}: ${quote(stray.name)} is in no portfolio. Give every row its portfolio.`,
     );
   groups.delete('');
   const portfolios = Array.from(groups, ([name, body]) => {
@@ -116,17 +140,16 @@ export function readPortfolios(
   options: PortfoliosOptions,
 ): Promise<NamedHoldings[]> {
   return withEntryTable(path, names, { ...options, example: 'weight' }, (table) => {
-    const column = portfolioColumn(table, options.portfolios);
-    const named = column === undefined ? [] : [...groupsOf(table, column).keys()].filter(Boolean);
-    if (column !== undefined && named.length > 1) return portfoliosOf(table, column, options);
-    const holdings = holdingsFrom(
-      column === undefined ? table : withoutColumn(table, column),
-      options,
-      'any',
-    );
+    const columns = portfolioColumns(table, options.portfolios);
+    const named = [...groupsOf(table, columns).keys()].filter(Boolean);
+    if (named.length > 1) return portfoliosOf(table, columns, options);
+    const holdings = holdingsFrom(withoutColumns(table, columns), options, 'any');
     const accounts = table.header.filter(
       (heading, c) =>
-        c !== table.nameColumn && PERHAPS_PORTFOLIO.test(heading) && groupsOf(table, c).size > 1,
+        c !== table.nameColumn &&
+        PERHAPS_PORTFOLIO.test(heading) &&
+        mayHoldNames(table, c) &&
+        groupsOf(table, [c]).size > 1,
     );
     const notes = accounts
       .slice(0, 1)

@@ -26,7 +26,7 @@ import { resolveMissing, withinDates } from './panel/missing';
 import type { Panel } from './panel/panel';
 import { dropImpossiblePrices, dropValues, inferPrices } from './panel/price-or-return';
 import {
-  lastNegativePrice,
+  lastImpossiblePrice,
   lossWarnings,
   lostReturnWarnings,
   splitWarnings,
@@ -171,7 +171,7 @@ export async function readFiles(paths: readonly string[], settings: ReadOptions)
   const ofWhole = !stated && narrowing ? assumedUnit(stacked, settings) : undefined;
   const narrowed = withinDates(stacked, settings, prices);
   const ended = prices ? totalLossWarnings(narrowed) : [];
-  const negative = prices && lastNegativePrice(narrowed);
+  const impossible = prices && lastImpossiblePrice(narrowed);
   const causes = [...calendarWarnings(narrowed), ...ofOdd, ...(prices ? dropImpossiblePrices(narrowed) : [])];
   const { missing = 'error' } = settings;
   const { panel, losses, warnings } = resolveMissing(narrowed, missing, prices, causes);
@@ -200,7 +200,7 @@ export async function readFiles(paths: readonly string[], settings: ReadOptions)
     firstPriceDate: prices ? (panel.dates?.[0] ?? null) : null,
     missing,
     ...losses,
-    ...(negative && { lastNegativePrice: negative }),
+    ...(impossible && { lastImpossiblePrice: impossible }),
   };
   return new TensorSeries(
     {

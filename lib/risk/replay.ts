@@ -1,7 +1,7 @@
 // What each asset made over a span of history, if it was bought at the start and held.
 import { listOf, quote, TdccError } from '../base/errors';
 import { FEWEST_DATES } from '../model/common/sample-checks';
-import { stockFinder } from '../series/characteristics';
+import { finderOf } from '../series/by-asset';
 import { holdsPrices } from '../series/prices';
 import { placeName, type TensorSeries } from '../series/tensor-series';
 import { toSimple, type Unit, wholeIn } from '../series/unit';
@@ -42,7 +42,7 @@ export function heldReturns(series: TensorSeries, names: readonly string[], unit
       'LOOKS_LIKE_PRICES',
       'The replay looks like prices. Give returns, as readReturns does.',
     );
-  const find = stockFinder(series.names);
+  const find = finderOf(series.names);
   const returns = Float64Array.from(names, (name) => {
     const column = find(name);
     return column === undefined ? NaN : wholeIn(unit) * compounded(series, column);
@@ -51,5 +51,18 @@ export function heldReturns(series: TensorSeries, names: readonly string[], unit
   throw new TdccError(
     'SHAPE_MISMATCH',
     `The replay has no returns for any of the assets (${listOf(names.map(quote), 3)}). They are matched by name, and it has ${listOf(series.names.map(quote), 3)}.`,
+  );
+}
+
+/** Those of `names` whose returns stop for longer than a holiday before the series ends. */
+export function endedIn(
+  { values, names: columns, length }: TensorSeries,
+  names: readonly string[],
+): string[] {
+  const find = finderOf(columns);
+  const isMissing = (column: number, age: number): boolean =>
+    Number.isNaN(values[(length - 1 - age) * columns.length + column]);
+  return names.filter((name) =>
+    Array.from({ length: CLOSED_AFTER }).every((_, age) => isMissing(find(name) ?? 0, age)),
   );
 }

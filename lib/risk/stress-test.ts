@@ -10,12 +10,12 @@ import { multiplyTransposed, stacked, symmetrize, transposeMultiply } from '../l
 import { indicesWhere, sum } from '../linalg/vectors';
 import type { Model } from '../model/model';
 import type { PortfolioInput } from '../portfolio/portfolio';
-import { stockFinder } from '../series/characteristics';
+import { finderOf } from '../series/by-asset';
 import { pickColumns, spreadColumns } from '../series/shape';
 import { TensorSeries } from '../series/tensor-series';
 import { type Unit, wholeIn } from '../series/unit';
 import { GIVEN_WEIGHTS, type Weights } from './given-weights';
-import { heldReturns } from './replay';
+import { endedIn, heldReturns } from './replay';
 import { holdingWarnings, type RiskBasis, riskBasis } from './risk-input';
 
 /** A return that a stress test takes as given, for one asset or for a portfolio. */
@@ -78,11 +78,11 @@ const stressOptions = fields({
 function targetOf(on: unknown, subject: string, { layout, tradable, reader }: RiskBasis): Float64Array {
   if (typeof on !== 'string') return reader.list(on, subject, GIVEN_WEIGHTS);
   const { names } = layout;
-  if (on === MARKET && !names.includes(MARKET)) {
+  const asset = finderOf(names)(on);
+  if (on === MARKET ? !names.includes(MARKET) : asset === undefined && on.toLowerCase() === MARKET) {
     const count = tradable.filter(Boolean).length;
     return Float64Array.from(tradable, (can) => (can ? 1 / count : 0));
   }
-  const asset = stockFinder(names)(on);
   if (asset !== undefined) return Float64Array.from(names, (_, i) => Number(i === asset));
   throw new TdccError(
     'INVALID_OPTION',
@@ -137,7 +137,13 @@ function replayed(series: TensorSeries, basis: RiskBasis, weights: Float64Array)
   const name = `replay of ${dates ? [...new Set([dates[0], dates[length - 1]])].join(' to ') : counted(length, 'period')}`;
   const own = heldReturns(series, layout.names, provenance.unit);
   const known = indicesWhere(size, (i) => !Number.isNaN(own[i]));
-  if (known.length === size) return { name, returns: own, warnings: [] };
+  const ended = endedIn(
+    series,
+    layout.names.filter((_, i) => weights[i] !== 0 && !Number.isNaN(own[i])),
+  );
+  const ofEnded = `In the ${name}, the returns of these holdings stop early, and they keep their last price: ${listOf(ended.map(quote))}.`;
+  const warnings: Warning[] = ended.length > 0 ? [{ code: 'NOT_TRADABLE', message: ofEnded }] : [];
+  if (known.length === size) return { name, returns: own, warnings };
   const solved = subsetOf(covariance, known).applyInverse(pickColumns(own, known, size));
   const expectations = covariance.apply(spreadColumns(solved, known, size));
   const lacking = layout.names.filter((_, i) => weights[i] !== 0 && Number.isNaN(own[i]));
@@ -145,7 +151,7 @@ function replayed(series: TensorSeries, basis: RiskBasis, weights: Float64Array)
   return {
     name,
     returns: own.map((value, i) => (Number.isNaN(value) ? expectations[i] : value)),
-    warnings: lacking.length > 0 ? [{ code: 'VALUES_ABSENT', message }] : [],
+    warnings: lacking.length > 0 ? [{ code: 'VALUES_ABSENT', message }, ...warnings] : warnings,
   };
 }
 

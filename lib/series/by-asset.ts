@@ -66,7 +66,7 @@ const finders = new WeakMap<readonly string[], Finder>();
  * Finds assets by name. Indexing thousands of names takes longer than measuring a portfolio, so a model's index is
  * kept.
  */
-function finderOf(names: readonly string[]): Finder {
+export function finderOf(names: readonly string[]): Finder {
   const finder = finders.get(names) ?? stockFinder(names);
   if (Object.isFrozen(names)) finders.set(names, finder);
   return finder;

@@ -49,10 +49,10 @@ export interface Source {
   /** The number of missing returns that were set to 0. */
   readonly filledCells: number;
   /**
-   * The latest price below zero, which was read as missing.
+   * The latest price that fell to zero or below, which was read as missing.
    * @internal
    */
-  readonly lastNegativePrice?: { readonly date: string; readonly cell: string };
+  readonly lastImpossiblePrice?: { readonly date: string; readonly cell: string };
 }
 
 /** What a model keeps of its source, so that later files are read as the first one was. */

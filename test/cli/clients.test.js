@@ -38,6 +38,42 @@ test.each([
   );
 });
 
+test.each([
+  ['Symbol,Market Value,Portfolio %\na1_b1,6000,60\na2_b1,4000,40\n', [undefined]],
+  ['Symbol,Market Value,Portfolio\na1_b1,6000,60\na2_b1,4000,40\n', [undefined]],
+  ['ticker,portfolio\na1_b1,0.6\na2_b1,0.4\n', [undefined]],
+  ['sector,ticker,weight\nx,a1_b1,0.6\ny,a2_b1,0.4\n', [undefined]],
+  [
+    'client,portfolio,ticker,value\nAnn,ISA,a1_b1,60\nAnn,ISA,a2_b1,40\nBob,ISA,a1_b1,10\n',
+    ['Ann / ISA', 'Bob / ISA'],
+  ],
+  ['desk,ticker,weight\nNA,a1_b1,0.6\nNA,a2_b1,0.4\nEU,a1_b1,1\n', ['NA', 'EU']],
+  ['portfolio,ticker,amount\n1,a1_b1,60\n1,a2_b1,40\n2,a1_b1,0\n', ['1', '2']],
+])('%j has the portfolios %j', (text, names) => {
+  const found = tdccJson(risk(text));
+  const results = found.results ?? [found];
+  expect(results.map(({ portfolio }) => portfolio)).toEqual(names);
+  expect(results[0].volatility).toBeCloseTo(portfolioRisk(model, A).volatility, 14);
+});
+
+test("a replay's file in another unit is refused until it is given its own, and a short one is named", () => {
+  const [inPercent, held] = [path(), 'ticker,weight\na1_b1,1\n'];
+  tdcc(['simulate', '--shape', '3x2', '--length', '40', '--omega', '0.1', '--out', inPercent]);
+  expect(tdcc(risk(held, '--replay', inPercent)).stderr).toMatch(/error: .* far larger .*--unit/);
+  const growth = readFileSync(inPercent, 'utf8')
+    .trim()
+    .split('\n')
+    .slice(1)
+    .reduce((value, line) => value * (1 + line.split(',')[1] / 100), 1);
+  expect(tdccJson(risk(held, '--replay', inPercent, '--unit', 'percent')).stress[0].return).toBeCloseTo(
+    growth - 1,
+    12,
+  );
+  expect(tdcc(risk(held, '--replay', `${prices}#1999..2000-03`)).stderr).toMatch(
+    /has returns only from 2000-01/,
+  );
+});
+
 test("a broker's accounts are one portfolio, unless the column is named", () => {
   const text = 'Account,ticker,amount\n11,a1_b1,300\n12,a1_b1,300\n12,a2_b1,400\n';
   expect(tdccJson(risk(text)).volatility).toBeCloseTo(portfolioRisk(model, A).volatility, 14);
@@ -52,7 +88,7 @@ test("a broker's accounts are one portfolio, unless the column is named", () => 
 
 test.each([
   ['portfolio,ticker,weight\nA,a1_b1,100\nB,a1_b1,5\n', /"A" seems to be in percent, but "B" in fractions/],
-  ['portfolio,ticker,weight\nA,a1_b1,1\n,a2_b1,1\nB,a1_b1,1\n', /Line 3: "a2_b1" has no "portfolio"/],
+  ['portfolio,ticker,weight\nA,a1_b1,1\n,a2_b1,1\nB,a1_b1,1\n', /Line 3: "a2_b1" is in no portfolio/],
   ['portfolio,ticker,weight\nA,a1_b1,1\nB,a1_b1,0.5\nB,ZZZ,0.5\n', /In "B": Line 4: "ZZZ"/],
 ])('%j is refused', (text, message) => {
   expect(tdcc(risk(text))).toMatchObject({ status: 1, stderr: expect.stringMatching(message) });

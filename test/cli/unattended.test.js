@@ -80,7 +80,8 @@ describe('--strict', () => {
 
   test.each([
     ['a ×100 tick', () => pricesFile(293, from(292, 100)), /standard deviations/],
-    ['a negative price', () => pricesFile(293, from(292, -1)), /below zero/],
+    ['a negative price', () => pricesFile(293, from(292, -1)), /not above zero/],
+    ['a price of zero', () => pricesFile(293, from(292, 0)), /not above zero/],
     ['a split two days ago', () => pricesFile(293, from(291, 0.5)), /split/],
     [
       'skipped dates',
@@ -115,6 +116,37 @@ describe('--strict', () => {
       expect(tdcc([...step(model, pricesFile(292, from(290, 0.5))), '--strict']).status).toBe(0);
       expect(tdcc(['weights', model, '--strict']).status).toBe(0);
     }
+  });
+
+  test('a fault that is never accepted goes on stopping the fit', () => {
+    const model = path();
+    tdcc(['fit', pricesFile(260), '--method', 'factor', '--out', model]);
+    expect(
+      tdcc(['fit', pricesFile(293, from(262, 100)), '--method', 'factor', '--out', model, '--strict']).status,
+    ).toBe(1);
+  });
+
+  test.each([
+    [/Every return of .* is 0/, (cells) => cells],
+    [/Only 1 of 12 assets/, (cells) => cells.map((cell, i) => (i === 0 ? 1.01 * cell : ''))],
+  ])('a broken feed is doubted: %s', (reason, change) => {
+    const lines = tdcc(['simulate', '--shape', '12', '--length', '100', '--prices'])
+      .stdout.trim()
+      .split('\n');
+    const [last, model] = [
+      [lines.pop().split(',')[0], ...change(lines.at(-1).split(',').slice(1))].join(),
+      path(),
+    ];
+    tdcc(['fit', write(lines.join('\n')), '--method', 'factor', '--out', model]);
+    const broken = write([...lines, last].join('\n'));
+    for (const command of [
+      ['update', model, broken],
+      ['fit', broken, '--method', 'factor'],
+    ])
+      expect(tdcc([...command, '--strict'])).toMatchObject({
+        status: 1,
+        stderr: expect.stringMatching(reason),
+      });
   });
 
   test('an update needs a new date', () => {

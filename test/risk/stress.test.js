@@ -112,6 +112,13 @@ test.each([
   expect(stressTest(forecast, { A: 1 }, { replay }).return).toBeCloseTo(made, 14);
 });
 
+test('a holding whose returns stop in a replay is named', () => {
+  const replay = withGaps(series.slice(0, 20), (t, i) => i === 2 && t > 10);
+  expect(stressTest(modelBy('factor'), equal, { replay }).warnings).toEqual([
+    { code: 'NOT_TRADABLE', message: expect.stringContaining(names[2]) },
+  ]);
+});
+
 test('a scenario that has no meaning is refused by name', () => {
   const model = modelBy('factor');
   const trying = (scenario) => () => stressTest(model, equal, scenario);

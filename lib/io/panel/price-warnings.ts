@@ -23,10 +23,10 @@ export function totalLossWarnings(panel: Panel): Warning[] {
   return [{ code: 'POSSIBLE_TOTAL_LOSS', message }];
 }
 
-export function lastNegativePrice(panel: Panel): Source['lastNegativePrice'] {
+export function lastImpossiblePrice(panel: Panel): Source['lastImpossiblePrice'] {
   const { values, width, dates } = panel;
   let at = values.length - 1;
-  while (at >= 0 && !(values[at] < 0)) at--;
+  while (at >= 0 && !(values[at] < 0 || (values[at] === 0 && values[at - width] > 0))) at--;
   return at < 0 || !dates ? undefined : { date: dates[Math.floor(at / width)], cell: cellName(panel, at) };
 }
 

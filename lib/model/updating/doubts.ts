@@ -10,8 +10,11 @@ import { rowWarnings } from './row-checks';
 // Among thousands of stocks a real move looks like a split on about one day in ten, so few rows count as new. More
 // do where an earlier model shows that they have not been seen.
 const NEWEST_ROWS = 3;
-const MOST_UNSEEN_ROWS = 10;
 const RECENT_ROWS = 21;
+// Fewer assets may all stand still, or all be on holiday, by chance. One market in ten may be the only one that is open.
+const FEWEST_ASSETS = 10;
+const LEAST_SHARE = 0.09;
+const MOST_DOUBTS = 5;
 
 /**
  * Each asset's variance from its mean absolute return in some rows, which one bad tick moves far less than the mean
@@ -28,11 +31,33 @@ function variancesOver({ values, names }: SeriesData, from: number, to: number):
   return sizes.map((size, i) => (size > 0 ? (Math.PI / 2) * (size / counts[i]) ** 2 : NaN));
 }
 
-/** The reader takes a negative price for a missing one, so no row of returns shows it. */
-export function negativePriceDoubts({ source }: TensorSeries, after: string | null): Warning[] {
-  const last = source?.lastNegativePrice;
-  if (last === undefined || (after !== null && compareDates(last.date, after) <= 0)) return [];
-  return [{ code: 'IMPOSSIBLE_RETURN', message: `The price of ${last.cell} is below zero.` }];
+/**
+ * Faults of a feed, in the rows after a date, that no single return shows: a price that is not above zero, which the
+ * reader takes for missing; yesterday's prices sent again; and a row that has hardly any.
+ */
+export function feedDoubts(
+  { source, values, names, dates = [] }: TensorSeries,
+  after: string | null,
+): Warning[] {
+  const isNew = (date: string): boolean => after === null || compareDates(date, after) > 0;
+  const returnsOn = (t: number): Float64Array =>
+    rowOf(values, t, names.length).filter((value) => !Number.isNaN(value));
+  const ofRows = dates.flatMap((date, t) => {
+    if (!isNew(date)) return [];
+    const [now, before] = [returnsOn(t), t > 0 ? returnsOn(t - 1).length : 0];
+    if (now.length >= FEWEST_ASSETS && !now.some(Boolean))
+      return `Every return of ${date} is 0, as if the prices of the period before had come again.`;
+    return before >= FEWEST_ASSETS && now.length <= LEAST_SHARE * before
+      ? `Only ${now.length} of ${before} assets have a return on ${date}.`
+      : [];
+  });
+  const last = source?.lastImpossiblePrice;
+  return [
+    ...(last && isNew(last.date)
+      ? [{ code: 'IMPOSSIBLE_RETURN' as const, message: `The price of ${last.cell} is not above zero.` }]
+      : []),
+    ...ofRows.slice(0, 1).map((message) => ({ code: 'ODD_ROW' as const, message })),
+  ];
 }
 
 /**
@@ -44,7 +69,7 @@ export function doubtsAbout(model: Model, series: TensorSeries, seenUntil: strin
   const length = values.length / names.length;
   const isSeen = (t: number): boolean =>
     !!dates && seenUntil !== null && compareDates(dates[t], seenUntil) <= 0;
-  let first = length - (dates && seenUntil !== null ? MOST_UNSEEN_ROWS : NEWEST_ROWS);
+  let first = dates && seenUntil !== null ? Math.floor(length / 2) : length - NEWEST_ROWS;
   while (first < length - 1 && isSeen(first)) first++;
   const meanSquares = variancesOver(series, 0, first);
   const recent = variancesOver(series, first - RECENT_ROWS, first).map((own, i) => own || meanSquares[i]);
@@ -52,7 +77,7 @@ export function doubtsAbout(model: Model, series: TensorSeries, seenUntil: strin
   const doubts = dates ? spacingWarnings(data.origin, dates[first - 1], dates.slice(first)) : [];
   for (let t = first; t < length; t++)
     doubts.push(...rowWarnings(before, rowOf(values, t, names.length), dateName(dates, t), () => recent));
-  return [...doubts, ...negativePriceDoubts(series, dates?.[first - 1] ?? null)];
+  return [...doubts.slice(-MOST_DOUBTS), ...feedDoubts(series, dates?.[first - 1] ?? null)];
 }
 
 /** The same model, which keeps these doubts when it is saved, until its next update. */
