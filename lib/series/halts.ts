@@ -126,7 +126,7 @@ export function haltWarnings(
   return [
     {
       code: 'HALTED_ENTRY',
-      message: `Halted, with only zero returns: ${listOf(list)}. Once a halt is plain the asset is not bought, and ${effect}.`,
+      message: `Halted, with only zero returns: ${listOf(list)}. Once a halt is recognised the asset is not bought, and ${effect}.`,
     },
   ];
 }

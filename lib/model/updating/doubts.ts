@@ -9,7 +9,7 @@ import { rowWarnings } from './row-checks';
 
 // Among thousands of stocks a real move looks like a split on about one day in ten, so few rows count as new. More
 // do where an earlier model shows that they have not been seen.
-const NEWEST_ROWS = 3;
+const NEWEST_ROWS = 2;
 const RECENT_ROWS = 21;
 // Fewer assets may all stand still, or all be on holiday, by chance. One market in ten may be the only one that is open.
 const FEWEST_ASSETS = 10;

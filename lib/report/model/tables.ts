@@ -75,12 +75,18 @@ export function weightsByModeTable(title: string, weights: Float64Array, layout:
     ...mode,
     ...largestOf(mode.weights, 'weight', '--json has all.', { zeros: true }),
   }));
+  // A vector's one mode is its assets, and needs no column of its own.
+  const isTensor = modes.length > 1;
   return {
     title,
-    header: ['mode', 'label', 'weight'],
-    nameColumns: 2,
+    header: isTensor ? ['mode', 'label', 'weight'] : ['asset', 'weight'],
+    nameColumns: isTensor ? 2 : 1,
     rows: modes.flatMap((mode) =>
-      mode.shown.map((i, row) => [row === 0 ? mode.name : '', mode.labels[i], percent(mode.weights[i])]),
+      mode.shown.map((i, row) => [
+        ...(isTensor ? [row === 0 ? mode.name : ''] : []),
+        mode.labels[i],
+        percent(mode.weights[i]),
+      ]),
     ),
     note: modes.find(({ note }) => note)?.note,
   };
