@@ -1,5 +1,5 @@
 // A small table with a row for each of some assets, and a number in it: holdings, budgets or expected returns.
-import { listOf, quote, TdccError } from '../base/errors';
+import { listOf, quote, TdccError, type Warning } from '../base/errors';
 import { sum } from '../linalg/vectors';
 import { stockFinder } from '../series/characteristics';
 import { unreadable, withFile } from './bytes/load';
@@ -11,6 +11,7 @@ import { isTickerName, isTotal, mentionsTotal } from './cells/vocabulary';
 import type { TextOptions } from './read-options';
 import { usedWidth } from './table/columns';
 import { findRecords, type Line, linesOf, type Records } from './table/records';
+import { positionsOfStatement, withoutLotsOfSummaries } from './table/statements';
 
 /** A row, with the name that it gives and that name's position among the assets. */
 export interface EntryRow extends Line {
@@ -28,18 +29,18 @@ export interface EntryTable extends Records {
 }
 
 export interface EntryColumn {
-  /** Empty if the table has no header. */
+  /** The column's heading, which is empty if the table has no header. */
   readonly heading: string;
-  /** One for each asset, and NaN where the table has no row for it. */
+  /** A number for each asset, and NaN where the table has no row for it. */
   readonly values: Float64Array;
   /** Whether the numbers had percent signs, or their heading says percent, which does not divide them. */
   readonly percent: boolean;
 }
 
 export interface EntryTableOptions extends TextOptions {
-  /** What the column should be headed, where several hold numbers. The first that any heading matches counts. */
+  /** Patterns for the wanted column's heading, where several hold numbers. The first that any heading matches counts. */
   readonly headings: readonly RegExp[];
-  /** The same, for a message. */
+  /** An example of such a heading, for a message. */
   readonly example: string;
   /** Whether a row may lack its number, and so count as absent. */
   readonly blanksAllowed?: boolean;
@@ -51,12 +52,14 @@ export interface EntryTableOptions extends TextOptions {
 export interface Numbers {
   readonly heading: string;
   readonly percent: boolean;
-  /** NaN only for an asset whose cell is blank. */
+  /** Each row's number, which is NaN only for an asset whose cell is blank. */
   readonly values: ReadonlyMap<EntryRow, number>;
 }
 
 const HEADER_LINES = 5;
 const PERCENT_HEADING = /%|per.?cent|(?<![a-z])pct(?![a-z])/i;
+// Funds write their smallest weights as <0.01%.
+const TOO_SMALL_TO_SHOW = /^<\s*0[.,]0+[15]/;
 // A total may be of numbers that were rounded for show.
 const ROUNDING = 0.002;
 
@@ -64,15 +67,15 @@ const ROUNDING = 0.002;
 function locate(
   rows: Rows,
   find: (name: string) => number | undefined,
-): { rows: Rows; lines: Line[]; nameColumn: number; matches: number } {
-  const lines = linesOf(rows);
+): { rows: Rows; lines: Line[]; nameColumn: number; matches: number; warnings: Warning[] } {
+  const { lines, warnings } = positionsOfStatement(linesOf(rows));
   const counts = new Int32Array(lines.reduce((most, { cells }) => Math.max(most, cells.length), 1));
   for (const { cells } of lines) cells.forEach((cell, c) => (counts[c] += Number(find(cell) !== undefined)));
   const matches = counts.reduce((most, count) => Math.max(most, count));
   const headed = lines
     .map(({ cells }) => cells.findIndex(isTickerName))
     .find((c) => c >= 0 && counts[c] === matches);
-  return { rows, lines, nameColumn: headed ?? counts.indexOf(matches), matches };
+  return { rows, lines, nameColumn: headed ?? counts.indexOf(matches), matches, warnings };
 }
 
 /** Calls `read` on the table, in the sheet that names the most assets. A table with a column for each is a `SHAPE_MISMATCH`. */
@@ -93,9 +96,9 @@ export function withEntryTable<Result>(
       rowsIn(content),
       ...('sheets' in content ? content.sheets.map(({ rows }) => rows) : []),
     ]);
-    const { rows, lines, nameColumn, matches } = Array.from(sheets, (own) => locate(own, find)).reduce(
-      (best, own) => (own.matches > best.matches ? own : best),
-    );
+    const { rows, lines, nameColumn, matches, warnings } = Array.from(sheets, (own) =>
+      locate(own, find),
+    ).reduce((best, own) => (own.matches > best.matches ? own : best));
     const across = lines
       .slice(0, HEADER_LINES)
       .map(({ cells }) => new Set(cells.flatMap((cell) => find(cell) ?? [])).size);
@@ -103,7 +106,11 @@ export function withEntryTable<Result>(
       throw new TdccError('SHAPE_MISMATCH', `Its assets run across the top. Give a row for each, ${wanted}`);
     const nameIn = ({ cells }: Line): string => cells.at(nameColumn) ?? '';
     const records = findRecords(rows, lines, (line) => find(nameIn(line)) !== undefined);
-    const body = records.body.map((line) => ({ ...line, name: nameIn(line), entry: find(nameIn(line)) }));
+    const body = withoutLotsOfSummaries(records.body).map((line) => ({
+      ...line,
+      name: nameIn(line),
+      entry: find(nameIn(line)),
+    }));
     if (body.length === 0) throw unreadable(`It has no row with a name and a number. Give them ${wanted}`);
     // Headings may be typed in full-width letters and brackets.
     const header = records.header.map((name) => name.normalize('NFKC'));
@@ -123,7 +130,7 @@ export function withEntryTable<Result>(
     return read({
       ...records,
       header,
-      warnings: [...content.warnings, ...records.warnings],
+      warnings: [...content.warnings, ...warnings, ...records.warnings],
       body,
       names,
       nameColumn,
@@ -191,10 +198,13 @@ export function decimalIn({ rows, body, numeric, options }: EntryTable, column: 
   return options.decimal ?? decimalOf(cellsIn([column]), rows.delimiter, cellsIn(numeric));
 }
 
-/** Totals are left out, and so are rows with neither an asset nor a number, such as the titles of sections and footnotes. */
+/**
+ * Reads a column's numbers. Totals are left out, and so are rows with neither an asset nor a number, such as titles
+ * and footnotes.
+ */
 export function numbersIn(table: EntryTable, column: number): Numbers {
   const { rows, header, body } = table;
-  const textOf = ({ cells }: Line): string => cells.at(column) ?? '';
+  const textOf = ({ cells }: Line): string => (cells.at(column) ?? '').replace(TOO_SMALL_TO_SHOW, '0');
   const decimal = decimalIn(table, column);
   const last = body.findLastIndex((row) => row.entry !== undefined || isNumber(textOf(row)));
   const values = new Map<EntryRow, number>();
@@ -233,7 +243,10 @@ export function unknownName(
   );
 }
 
-/** A name that is none of `names` is an error. A table with a column for each is a `SHAPE_MISMATCH`. */
+/**
+ * Reads a number for each asset. A name that is none of `names` is an error, and a table with a column for each
+ * asset is a `SHAPE_MISMATCH`.
+ */
 export function readEntryTable(
   path: string,
   names: readonly string[],

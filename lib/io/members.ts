@@ -10,7 +10,7 @@ export function membersCsv(styles: readonly string[], members: readonly (readonl
   ];
 }
 
-/** `members` has, for each of `styles`, positions among the tickers. */
+/** Reads the members of each of `styles`, as positions among the tickers. */
 export async function readMembers(
   path: string,
   styles: readonly string[],

@@ -28,7 +28,7 @@ const notesSchema = v.object({
   ),
 });
 
-/** Beside the file itself, and not beside a link to it. */
+/** The path of a file's notes, which lie beside the file itself and not beside a link to it. */
 export function notesPath(path: string): string {
   return `${existsSync(path) && statSync(path).isFile() && lstatSync(path).isSymbolicLink() ? realpathSync(path) : path}.tdcc.json`;
 }
@@ -39,7 +39,7 @@ export function checksumOf(pieces: Iterable<string | Buffer>): string {
   return hash.digest('hex');
 }
 
-/** `sha256` is that of the series' own file. */
+/** The text of a series' notes. `sha256` is the checksum of the series' own file. */
 export function notesText(series: TensorSeries, sha256: string): string {
   const notes: v.InferOutput<typeof notesSchema> = {
     format: FORMAT,

@@ -1,16 +1,17 @@
 // What the rows of a broker's or a fund's table are: lots of known assets, cash, or something unknown.
 import { counted, listOf, quote, TdccError, type Warning } from '../base/errors';
 import { sum, sumOfMagnitudes } from '../linalg/vectors';
-import { isMissing, isNumber } from './cells/numbers';
+import { writtenDate } from './cells/date-forms';
+import { CURRENCY_CODE, isMissing, isNumber } from './cells/numbers';
 import { isDateName, isLotDateName, isQualifiedDateName } from './cells/vocabulary';
 import { type EntryRow, type EntryTable, notANumber, numbersIn, unknownName } from './entry-table';
 
 export interface Positions {
   readonly heading: string;
   readonly percent: boolean;
-  /** For each asset, the sum of its lots. */
+  /** The sum of each asset's lots. */
   readonly values: Float64Array;
-  /** Null if no row is cash. */
+  /** The sum of the rows of cash, or null if there are none. */
   readonly cash: number | null;
   /** The sum of the rows that were left out for their unknown names. */
   readonly leftOut: number;
@@ -21,16 +22,13 @@ export interface Positions {
   readonly warnings: readonly Warning[];
 }
 
-export const CURRENCY_CODES =
-  'USD|EUR|GBP|JPY|CHF|CAD|AUD|NZD|CNY|CNH|HKD|TWD|SEK|NOK|DKK|PLN|INR|KRW|SGD|BRL|MXN|ZAR';
-const CURRENCY_CODE = new RegExp(`^(${CURRENCY_CODES})$`, 'i');
 const CURRENCY_NAME =
   /^((u\.?s\.?|united states|canadian|australian|hong kong|singapore|new zealand) dollars?|euros?|(british )?pounds? sterling|british pounds?|japanese yen|swiss francs?)$/i;
 const CASH_WORD =
-  /^(f?cash|liquidität|barbestand|bargeld|kontoguthaben|guthaben|liquidités|espèces|efectivo|liquidez|liquidità|caixa|现金|現金|현금)$/i;
-// Only these may stand beside it, since First Cash and Cash Cows are securities.
+  /^(f?cash|liquidität|barbestand|bargeld|kontoguthaben|kontostand|verrechnungskonto|guthaben|liquidités|espèces|efectivo|liquidez|liquidità|caixa|现金|現金|현금)$/i;
+// Only these words may stand beside a word for cash, since First Cash and Cash Cows are securities.
 const BESIDE_CASH =
-  /^(and|or|in|at|of|other|net|total|us|u|s|dollars?|euros?|base|foreign|currency|equivalents?|investments?|balances?|position|account|held|core|free|available|settled|uninvested|collateral|margin|deposits?|bank|reserves?|money|market|derivatives|assets|liabilities)$/i;
+  /^(and|or|in|at|of|other|net|total|us|u|s|dollars?|euros?|base|foreign|currency|equivalents?|investments?|balances?|position|account|held|core|free|available|settled|uninvested|collateral|margin|deposits?|bank|reserves?|money|market|derivatives|assets|liabilities|receivables?|payables?)$/i;
 const MONEY_FUND =
   /money[ -]?(market|mkt|fund)|\b(mmf|mmkt|sweep)\b|liquidity fund|cash (fund|reserves?)\b|\bcsh fnd\b|geldmarkt|monétaire|货币基金/i;
 // In the United States, the ticker of a money fund has five letters and ends in XX.
@@ -104,12 +102,14 @@ function checkLots(
   );
 }
 
-/** What a row is called: its ticker, or else its first words. */
-function labelOf({ name, cells }: EntryRow): string {
-  return isMissing(name) ? (cells.find((cell) => !isMissing(cell) && !isNumber(cell)) ?? name) : name;
+/** What a row is called: its ticker, or else its first words that `asset`, the row of an asset, does not share. */
+function labelOf({ name, cells }: EntryRow, asset: EntryRow | undefined): string {
+  if (!isMissing(name)) return name;
+  const isWord = (cell: string): boolean => !isMissing(cell) && !isNumber(cell) && writtenDate(cell) === null;
+  return cells.find((cell, c) => isWord(cell) && cell !== asset?.cells[c]) ?? cells.find(isWord) ?? name;
 }
 
-/** `areWeights` says that the column is a share of the portfolio, and no amount or count. */
+/** Sorts a table's rows into lots, cash and unknown names. `areWeights` says that the column holds shares of the portfolio. */
 export function positionsIn(
   table: EntryTable,
   column: number,
@@ -129,7 +129,7 @@ export function positionsIn(
   const gross = sizeOf([...held, ...cash, ...unknown]);
   const described = (some: readonly EntryRow[]): string => {
     const share = Number(((100 * sizeOf(some)) / (gross || 1)).toPrecision(3));
-    return `${listOf([...new Set(some.map((row) => quote(labelOf(row))))])}, with ${share}% of the table's gross total`;
+    return `${listOf([...new Set(some.map((row) => quote(labelOf(row, held.at(0)))))])}, with ${share}% of the table's gross total`;
   };
   const warnings = [...table.warnings];
   if (unknown.length > 0) {
@@ -137,7 +137,7 @@ export function positionsIn(
     if (!ignoreUnknown || held.length === 0)
       throw unknownName(
         table,
-        { ...unknown[0], name: labelOf(unknown[0]) },
+        { ...unknown[0], name: labelOf(unknown[0], held.at(0)) },
         held.length === 0
           ? 'No row names one, so check that the tickers are written as in the returns.'
           : `Correct it, or give --ignore-unknown to leave out ${rows}: ${described(unknown)}.`,

@@ -1,4 +1,4 @@
-import { quote, TdccError } from '../base/errors';
+import { quote, TdccError, type Warning } from '../base/errors';
 import { parseOptions } from '../base/options';
 import type { Characteristics } from '../series/characteristics';
 import { firstRepeated } from '../series/layout';
@@ -8,6 +8,7 @@ import { pathOf } from './bytes/paths';
 import { decimalOf, isInteger, isMissing, isNumber, parseNumber } from './cells/numbers';
 import { openRows } from './cells/sheet';
 import { isDateName } from './cells/vocabulary';
+import { ownDays } from './panel/one-clock';
 import { type TextOptions, textOptions } from './read-options';
 import { enterRow } from './table/columns';
 import { readDates } from './table/date-column';
@@ -38,7 +39,7 @@ export function parseTable(
   records: Records,
   options: TextOptions,
   datedBy: readonly string[] = [],
-): Characteristics[] {
+): { table: Characteristics[]; warnings: Warning[] } {
   const [{ rows, body }, header] = [records, checkedHeader(records)];
   const texts = header.map((_, c) => body.map(({ cells }) => cells[c]));
   const known = datedBy.map((name) => header.indexOf(name));
@@ -62,17 +63,18 @@ export function parseTable(
   const written = present.filter((_, c) => numeric[c] && !rows.storesNumbers(c));
   const decimal = options.decimal ?? decimalOf(written.flat(), rows.delimiter);
 
+  const warnings: Warning[] = [];
   const columns = texts.map((cells, c): (string | number | null)[] => {
     if (dated[c]) {
       const together = known.includes(c) ? known : [c];
       const distinct = [...new Set(together.flatMap((own) => present[own]))];
       const lineOf = (i: number): number =>
         rows.line(body.find((line) => together.some((own) => line.cells[own] === distinct[i]))?.position);
-      const { dates } =
-        distinct.length > 0
-          ? readDates(distinct, options.dateOrder, lineOf, together.length > 1)
-          : { dates: [] };
-      const isoOf = new Map(distinct.map((text, i) => [text, dates[i]]));
+      if (distinct.length === 0) return cells.map(() => null);
+      const { dates, moments, format } = readDates(distinct, options.dateOrder, lineOf, together.length > 1);
+      const local = known.includes(c) ? ownDays(moments, format) : undefined;
+      if (local && c === known[0]) warnings.push(...local.warnings);
+      const isoOf = new Map(distinct.map((text, i) => [text, (local?.days ?? dates)[i]]));
       return cells.map((cell) => isoOf.get(cell) ?? null);
     }
     // NA is also North America, and a ticker, so it is missing only among numbers.
@@ -84,10 +86,14 @@ export function parseTable(
       return numeric[c] && !Number.isNaN(value) ? value : cell;
     });
   });
-  return body.map((_, r) => Object.fromEntries(header.map((name, c) => [name, columns[c][r]])));
+  const table = body.map((_, r) => Object.fromEntries(header.map((name, c) => [name, columns[c][r]])));
+  return { table, warnings };
 }
 
-/** A table for `buildStyles`, from CSV, .xlsx, Parquet or JSON: one object a row, with ISO dates and null for what is missing. */
+/**
+ * Reads a table for `buildStyles` from CSV, .xlsx, Parquet or JSON: one object a row, with ISO dates and null for
+ * what is missing.
+ */
 export async function readCharacteristics(
   path: string | URL,
   options?: TextOptions,
@@ -95,6 +101,6 @@ export async function readCharacteristics(
   const settings = parseOptions(textOptions, options);
   return withFile(pathOf(path), async (bytes) => {
     const rows = await openRows(bytes, settings);
-    return parseTable(findRecords(rows, linesOf(rows)), settings);
+    return parseTable(findRecords(rows, linesOf(rows)), settings).table;
   });
 }

@@ -24,8 +24,9 @@ import { textFields, type TextOptions } from './read-options';
 import { findRecords, linesOf, type Records } from './table/records';
 import { isDate } from './table/row-kinds';
 
+/** The options of `readDated`. */
 export interface DatedOptions extends TextOptions {
-  /** In a long table with several columns of values: the one to take. */
+  /** The column to take, where a long table has several columns of values. */
   column?: string;
 }
 
@@ -35,9 +36,9 @@ export interface DatedFile {
     readonly date: string;
     readonly values: Readonly<Record<string, number | string>>;
   }[];
-  /** Whether its numbers were marked as percent. They have been divided by 100. */
+  /** Whether the file's numbers were marked as percent. They have been divided by 100. */
   readonly percent: boolean;
-  /** On rows that were left out or moved. */
+  /** The warnings about rows that were left out or moved. */
   readonly warnings?: readonly Warning[];
 }
 
@@ -47,7 +48,7 @@ const plain = (name: string): string => name.toLowerCase().replace(/[\s_.-]+|dat
 const START = /^(start|from|begin|added|entry|entered|joined|since|mbrstartdt)$/;
 const END = /^(end|ending|stop|to|thru|through|until|removed|exit|exited|left|mbrenddt)$/;
 const VALUE = /^(weight|value)s?$/;
-// Enough to tell the layout by.
+// This many lines are enough to tell a table's layout by.
 const SAMPLE_LINES = 120;
 
 type Changes = Map<string, [name: string, value: number | string | null][]>;
@@ -97,7 +98,8 @@ function fromSpells(
   const percent =
     column !== undefined &&
     table.body.some(({ cells }) => isNumber(cells[at] ?? '') && cells[at].includes('%'));
-  const events = parseTable(table, options, [start, end]).flatMap((record) => {
+  const { table: records, warnings } = parseTable(table, options, [start, end]);
+  const events = records.flatMap((record) => {
     const name = nameIn(record, ticker);
     const [from, to] = [dateIn(record, start, name), record[end] === null ? null : dateIn(record, end, name)];
     if (to !== null && compareDates(to, from) < 0)
@@ -121,7 +123,7 @@ function fromSpells(
     open.set(spell.name, now);
     add(changes, date, spell.name, now.at(-1)?.value ?? null);
   }
-  return { ...accumulated(changes), percent };
+  return { ...accumulated(changes), percent, warnings };
 }
 
 /** With a `column`, an asset's label holds until its own next row. Without one, each date lists its members. */
@@ -210,8 +212,10 @@ function parseDated(content: Content, name: string, options: DatedOptions): Date
   const chosen = others.filter(
     (cell) => options.column === undefined || folded(cell) === folded(options.column),
   );
-  if (ticker && dated && (others.length === 0 || (chosen.length === 1 && isText(chosen[0]))))
-    return fromRecords(parseTable(whole(), options, [dated]), ticker, dated, chosen.at(0));
+  if (ticker && dated && (others.length === 0 || (chosen.length === 1 && isText(chosen[0])))) {
+    const { table, warnings } = parseTable(whole(), options, [dated]);
+    return { ...fromRecords(table, ticker, dated, chosen.at(0)), warnings };
+  }
   if (ticker && dated && chosen.length > 1 && chosen.every(isText))
     throw new TdccError(
       'AMBIGUOUS_FILE',

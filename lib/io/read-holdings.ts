@@ -2,9 +2,9 @@
 import { listOf, quote, TdccError } from '../base/errors';
 import { sum, sumOfMagnitudes } from '../linalg/vectors';
 import { NEARLY_WHOLE } from '../portfolio/mandate';
-import { isMissing } from './cells/numbers';
+import { CURRENCY_CODE, CURRENCY_CODES, isMissing } from './cells/numbers';
 import { columnsHeaded, type EntryTable, numbersIn, valueColumn, withEntryTable } from './entry-table';
-import { CURRENCY_CODES, type Positions, positionsIn } from './positions';
+import { type Positions, positionsIn } from './positions';
 import type { TextOptions } from './read-options';
 
 export interface HoldingsOptions extends TextOptions {
@@ -19,7 +19,7 @@ export type Remarks = Pick<Positions, 'notes' | 'warnings'>;
 export type Sums = 'whole' | 'any';
 
 export interface Holdings extends Remarks {
-  /** Fractions of the portfolio. An asset with no row has 0. */
+  /** Each asset's fraction of the portfolio. An asset with no row has 0. */
   readonly weights: Float64Array;
   /** The money that a weight of 1 stands for, if the table gave amounts. */
   readonly worth: number | null;
@@ -31,23 +31,30 @@ export interface Holdings extends Remarks {
 
 // A broker's export has many columns of numbers, so only these headings pick one. "Gain %" and "Unit value" must not.
 const WEIGHT = /^((current|portfolio)[\W_]*)?(weight(s|ing)?|allocation|gewichtung)([\W_]|$)|^%\W*(of\b|$)/i;
-const AMOUNT =
-  /^((current|market|mkt|position|total)[\W_]*)?(amount|value|val|worth|notional)\W*(\(.*\)|[a-z]{3})?$/i;
-const MARKET_VALUE =
-  /^((current|market|mkt|ending)[\W_]*(value|val)|kurswert|marktwert|市值)\W*(\(.*\)|[a-z]{3})?$/i;
+const IN_CURRENCY = String.raw`\W*(\(.*\)|(in\W+)?([a-z]{3}|euros?)|in\W+)?$`;
+const AMOUNT = new RegExp(
+  String.raw`^((current|market|mkt|position|total)[\W_]*)?(amount|value|val|worth|notional|(gesamt|depot)?wert)${IN_CURRENCY}`,
+  'i',
+);
+// "Value in EUR" ranks with these headings, since an "Amount" beside it counts shares.
+const MARKET_VALUE = new RegExp(
+  String.raw`^((current|market|mkt|ending)[\W_]*(value|val)|(kurs|markt|aktueller )wert|市值|value(?= in ))${IN_CURRENCY}`,
+  'i',
+);
 const MONEY = [MARKET_VALUE, AMOUNT];
 const PERCENT_OF = /^percent(age)?[\W_]*of/i;
 const COUNT = /shares|quantity|qty|units|lots/i;
 const BASIS_POINTS = /(?<![a-z])(bps?|basis points)(?![a-z])/i;
-const CURRENCY = new RegExp(`(?<![a-z])(${CURRENCY_CODES})(?![a-z])`, 'i');
+const CURRENCY = new RegExp(`(?<![a-z])(${CURRENCY_CODES})(?![a-z])|€|\\beuro\\b`, 'i');
 // Weights are shown to a tenth of a percent at least.
 const ROUNDED_WEIGHT = 0.0006;
 // No portfolio's fractions sum to more, and none's percentages or money to less.
 const LARGEST_FRACTIONS = 2;
-// Of Σ|w|. Beyond it the sum of a long-short book says nothing of its capital, and weights are no fractions.
+// This bounds the gross exposure. Beyond it the sum of a long-short book says nothing of its capital, and weights are no
+// fractions.
 const LARGEST_LEVERAGE = 10;
 
-/** S is also a size, beside M. */
+/** Whether some cell marks a holding as short. The letter S does so only beside L or B, since beside M it is a size. */
 function callsSomeShort(words: readonly string[]): boolean {
   const has = (...some: string[]): boolean => words.some((word) => some.includes(word.toLowerCase()));
   return has('short', 'sell') || (has('s') && has('l', 'b') && !has('m'));
@@ -91,7 +98,7 @@ export function heldColumn(
   return { column, areWeights: !isMoney(table.header[column] ?? ''), isChecked: money !== undefined };
 }
 
-/** Weights in any unit, without any cash. */
+/** Reads a benchmark's weights, in any unit and without its cash. */
 export function readBenchmark(
   path: string,
   names: readonly string[],
@@ -104,7 +111,7 @@ export function readBenchmark(
   });
 }
 
-/** Null unless the table has a column that counts shares. A row of cash has money. */
+/** Reads the number of shares of each asset, and the cash as money. The result is null unless a column counts shares. */
 export function readShares(
   path: string,
   names: readonly string[],
@@ -181,7 +188,8 @@ export function holdingsFrom(table: EntryTable, options: HoldingsOptions, sums: 
   if (percent) return read(100, 'percent');
   if (BASIS_POINTS.test(heading)) return read(10_000, 'basis points');
   const isAmount = isMoney(heading);
-  const currencies = [...new Set(words.filter((word) => word.length === 3 && CURRENCY.test(word)))];
+  const codes = held.flatMap(({ cells }) => /[A-Z]{3}/.exec(cells[column]) ?? []);
+  const currencies = [...new Set([...words, ...codes].filter((word) => CURRENCY_CODE.test(word)))];
   if (isAmount && !isChecked && currencies.length > 1 && !CURRENCY.test(heading))
     refuse(
       `The amounts may be in ${listOf(currencies)}. Convert them to one currency, and name it, as in "amount (USD)"`,

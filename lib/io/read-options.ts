@@ -7,43 +7,52 @@ import { MISSING_POLICIES, type MissingPolicy, type Origin } from '../series/sou
 import { modesOption } from '../series/tensor-series';
 import { type Unit, UNITS } from '../series/unit';
 
+/** The order of the three numbers in a date such as 03/04/05. */
 export type DateOrder = 'day-first' | 'month-first' | 'year-first';
 export const DATE_ORDERS: readonly DateOrder[] = ['day-first', 'month-first', 'year-first'];
 
-/** Each is inferred if absent. */
+/** How a file's text is written. Each setting is inferred if it is absent. */
 export interface TextOptions {
-  /** A label that `TextDecoder` knows, such as `gbk` or `shift_jis`. */
+  /** The text's encoding, by its name in `TextDecoder` or in Python, such as `gbk` or `cp949`. */
   encoding?: string;
-  /** One character. A space means any run of spaces. */
+  /** The one character between cells. A space means any run of spaces. */
   delimiter?: string;
+  /** The decimal mark. */
   decimal?: '.' | ',';
+  /** The order of day, month and year in dates that are written as three numbers. */
   dateOrder?: DateOrder;
 }
 
+/** The options of `readReturns`. */
 export interface ReadOptions extends TextOptions {
-  /** By default from the column names. With several files: of one file, or of all with the files first. */
+  /**
+   * The tensor's shape, by default from the column names. With several files it is one file's, or that of all with the
+   * files first.
+   */
   shape?: readonly number[];
-  /** With `shape`: `column-major` if the first mode moves fastest along the columns. */
+  /** The order in which the columns fill `shape`. It is `column-major` if the first mode moves fastest. */
   order?: 'row-major' | 'column-major';
-  /** Names, or names and labels, in place of those inferred. */
+  /** The modes' names, or their names and labels, in place of those that are inferred. */
   modes?: readonly (string | Partial<Mode>)[];
-  /** Whether the file holds prices. Inferred if absent. */
+  /** Whether the file holds prices. By default this is inferred. */
   prices?: boolean;
-  /** Turn prices into log returns, and not simple ones. For a file of returns: declare that they are log returns. */
+  /** Whether the returns are logarithmic. Prices then become log returns, and a file of returns is taken to hold them. */
   logReturns?: boolean;
+  /** The unit of the returns. By default it is inferred, and prices give decimals. */
   unit?: Unit;
-  /** Default `error`. */
+  /** The treatment of missing values. The default is `error`. */
   missing?: MissingPolicy;
-  /** ISO dates, both included. "2020" and "2020-06" stand for the whole period. */
+  /** The first date to keep, as an ISO date. "2020" and "2020-06" run from the start of that period. */
   from?: string;
+  /** The last date to keep, as an ISO date. "2020" and "2020-06" run to the end of that period. */
   to?: string;
-  /** In a file with several tables: its number from 1, or part of its title. Default the first. */
+  /** The table to read from a file with several: its number from 1, or part of its title. The default is the first. */
   table?: number | string;
-  /** Where each asset has several fields (open, close, …): the one to take. */
+  /** The field to take, where each asset has several (open, close, …). */
   column?: string;
-  /** In a long file: the columns that say which asset a row belongs to. */
+  /** The columns of a long file that say which asset a row belongs to. */
   keys?: readonly string[];
-  /** Keep only these assets, in this order. */
+  /** The names of the only assets to keep, in the order that they are to have. */
   entries?: readonly string[];
   /**
    * For `tdcc update`: the model that the file continues. Dates before its last, and assets that it lacks, are

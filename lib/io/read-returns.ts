@@ -149,7 +149,7 @@ export async function readReturns(
   return readFiles(files, parseOptions(readOptions, options));
 }
 
-/** For a file that states none: the model's, or else a guess. */
+/** The unit of a file that states none: the model's unit, or else a guess. */
 function assumedUnit(
   { values, width, dates }: Panel,
   { continuing }: ReadOptions,
@@ -162,7 +162,7 @@ export async function readFiles(paths: readonly string[], settings: ReadOptions)
   const { files, warnings: ofFolders } = await withFoldersOpened(paths);
   const { continuing } = settings;
   const stacked = withoutBlankRows(withOnly(await readStack(files, settings), continuing?.names));
-  // Judged on the whole file, so that a narrow range of dates is read as the whole is.
+  // Prices are told from returns on the whole file, so that a narrow range of dates is read as the whole is.
   const { prices, odd } = inferPrices(stacked, settings.prices, continuing?.origin?.prices);
   const ofOdd = dropValues(stacked, odd, 'prices amid returns');
   const logReturns = settings.logReturns ?? stacked.logReturns ?? continuing?.origin?.logReturns === true;
@@ -174,7 +174,8 @@ export async function readFiles(paths: readonly string[], settings: ReadOptions)
   const negative = prices && lastNegativePrice(narrowed);
   const causes = [...calendarWarnings(narrowed), ...ofOdd, ...(prices ? dropImpossiblePrices(narrowed) : [])];
   const { missing = 'error' } = settings;
-  const { panel, losses, warnings } = resolveMissing(narrowed, missing, prices, causes);
+  const ofWords = narrowed.warnings.filter(({ code }) => code === 'VALUES_DROPPED');
+  const { panel, losses, warnings } = resolveMissing(narrowed, missing, prices, [...ofWords, ...causes]);
   const lost = prices && settings.continuing ? lostReturnWarnings(panel) : [];
   const splits = prices ? splitWarnings(panel) : [];
   const { unit, warnings: ofUnit } = stated

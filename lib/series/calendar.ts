@@ -12,7 +12,7 @@ export const DAYS_IN_YEAR = 365.25;
 export const LONGEST_BAR_DAYS = 0.9;
 const CUSTOMARY_PERIODS = [252, 52, 26, 12, 4, 2, 1];
 const NEAR_CUSTOMARY = 0.05;
-// Room for a few short sessions.
+// The tolerance leaves room for a few short sessions.
 const NEARLY_WHOLE_BARS = 0.03;
 const WEEKEND_DAYS = 2;
 // A far longer gap than usual is a hole in the data, and no part of the calendar.
@@ -77,12 +77,12 @@ export function dayOf(date: string): string {
   return date.slice(0, 'YYYY-MM-DD'.length);
 }
 
-/** Of the day as it is written, from 0 for Sunday. */
+/** The weekday of the day as it is written, from 0 for Sunday. */
 export function weekdayOf(date: string): number {
   return new Date(timeOf(dayOf(date))).getUTCDay();
 }
 
-/** Weeks start on Monday. 1 January 1970 was a Thursday. */
+/** The number of a date's week since 1970. Weeks start on Monday, and 1 January 1970 was a Thursday. */
 export function weekOf(date: string): number {
   return Math.floor((timeOf(dayOf(date)) / DAY + 3) / 7);
 }

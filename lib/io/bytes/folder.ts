@@ -1,4 +1,5 @@
 // A folder stands for the data files in it: the parts of one table, or files to be set side by side.
+import type { Dirent } from 'node:fs';
 import { readdir, stat } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { unescape } from 'node:querystring';
@@ -10,12 +11,17 @@ import { DATA_ENDINGS } from './paths';
 /** A file, with what the names of its folders say of its rows. */
 export type Member = Omit<Part, 'bytes'>;
 
-// Hidden files, the lock of an open workbook, and our own notes.
+// Hidden files, the lock of an open workbook, and our own notes hold no data.
 const NO_ONES_DATA = /^[._]|^~\$|\.tdcc\.json$/;
 const KEY_FOLDER = /^([^=]+)=(.*)$/;
+// Arrow's plain partitions by year, month and day have only their numbers for names.
+const CALENDAR_FOLDER = /^((19|20)\d\d|\d\d?)$/;
 const NO_VALUE = '__HIVE_DEFAULT_PARTITION__';
-// As Spark, Dask and Arrow name the parts that they write.
+// Spark, Dask and Arrow give such names to the parts that they write.
 const PART_NAME = /^part[-.]\d|^[\da-f]{32}-\d+\./;
+
+const isDataFile = (entry: Dirent): boolean =>
+  DATA_ENDINGS.test(entry.name) && !/^readme\b/i.test(entry.name) && !entry.isDirectory();
 
 async function filesIn(folder: string, keys: Member['keys']): Promise<{ files: Member[]; others: string[] }> {
   const entries = await readdir(folder, { withFileTypes: true }).catch((error: unknown) => {
@@ -33,8 +39,9 @@ async function filesIn(folder: string, keys: Member['keys']): Promise<{ files: M
           new Map(keys).set(unescape(key[1]), key[2] === NO_VALUE ? null : unescape(key[2])),
         ),
       );
-    else if (DATA_ENDINGS.test(name) && !/^readme\b/i.test(name) && !entry.isDirectory())
-      found.push({ files: [{ path, keys }], others: [] });
+    else if (entry.isDirectory() && CALENDAR_FOLDER.test(name) && !entries.some(isDataFile))
+      found.push(await filesIn(path, keys));
+    else if (isDataFile(entry)) found.push({ files: [{ path, keys }], others: [] });
     else found.push({ files: [], others: [name] });
   }
   return { files: found.flatMap(({ files }) => files), others: found.flatMap(({ others }) => others) };

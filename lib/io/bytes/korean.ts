@@ -19,7 +19,7 @@ function rareSyllables(): Map<string, string> {
   return new Map(rare.map((syllable, i) => [unused[i], syllable]));
 }
 
-/** As UTF-8. `decode` does the same for the EUC-KR between the rare syllables. */
+/** Converts code page 949 to UTF-8. `decode` does the same for the EUC-KR between the rare syllables. */
 export function fromKorean(bytes: Buffer, decode: (part: Buffer) => Buffer): Buffer {
   const rare = rareSyllables();
   const pieces: Buffer[] = [];

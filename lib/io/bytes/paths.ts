@@ -4,7 +4,7 @@ import { fileURLToPath } from 'node:url';
 import { expected } from '../../base/errors';
 import { firstRepeated } from '../../series/layout';
 
-export const DATA_ENDINGS = /(\.(csv|tsv|txt|dat|xlsx|np[yz]|parquet|pq|jsonl?|gz|zip))+$/i;
+export const DATA_ENDINGS = /(\.(csv|tsv|txt|dat|xlsx|np[yz]|parquet|pq|jsonl?|ndjson|gz|zip))+$/i;
 
 export function pathOf(path: unknown): string {
   if (typeof path === 'string' && path !== '' && !path.includes('\0')) return path;

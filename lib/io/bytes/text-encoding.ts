@@ -18,7 +18,7 @@ function notText(): TdccError {
 export function utf16Of(bytes: Buffer): string | undefined {
   if (startsWith(bytes, '\xff\xfe')) return 'utf-16le';
   if (startsWith(bytes, '\xfe\xff')) return 'utf-16be';
-  // With no mark: in a table of numbers, every other byte is zero.
+  // UTF-16 may lack its mark, but in a table of numbers every other byte is then zero.
   const head = bytes.subarray(0, 4096);
   if (!head.includes(0)) return undefined;
   const zeros = [0, 1].map(
@@ -53,7 +53,7 @@ function decodes(sample: string, encoding: string): string | null {
   }
 }
 
-/** `isKnownHeading` confirms a guess. */
+/** Guesses the encoding of text that is not Unicode. `isKnownHeading` confirms a guess. */
 function legacyEncodingOf(
   bytes: Buffer,
   isKnownHeading: (cell: string) => boolean,
@@ -124,7 +124,7 @@ function decoderFor(given: string, bytes: Buffer): TextDecoder {
 function transcode(bytes: Buffer, decoder: TextDecoder): Buffer {
   const pieces: Buffer[] = [];
   try {
-    // As a stream, which also avoids the versions of Node that read Windows-1252 as Latin-1.
+    // The bytes are decoded as a stream, which also avoids the versions of Node that read Windows-1252 as Latin-1.
     for (let at = 0; at < bytes.length; at += SAMPLE_BYTES) {
       pieces.push(Buffer.from(decoder.decode(bytes.subarray(at, at + SAMPLE_BYTES), { stream: true })));
     }
@@ -138,7 +138,7 @@ function transcode(bytes: Buffer, decoder: TextDecoder): Buffer {
   return Buffer.concat(pieces);
 }
 
-/** May change `bytes` in place. */
+/** Converts text to UTF-8, and may change `bytes` in place. */
 export function toUtf8(
   bytes: Buffer,
   given: string | undefined,

@@ -11,7 +11,7 @@ const OTHER_DOCUMENTS: readonly (readonly [part: string, name: string])[] = [
 ];
 
 export class Archive {
-  /** Of its files. */
+  /** The names of the archive's files. */
   readonly names: readonly string[];
 
   constructor(private readonly bytes: Buffer) {
@@ -40,7 +40,7 @@ export class Archive {
     }
   }
 
-  /** Empty if there is no such file. */
+  /** Unpacks one file. The result is empty if there is no such file. */
   unpack(wanted: string): Buffer {
     const files = Archive.guarded(() =>
       unzipSync(this.bytes, {
@@ -54,7 +54,7 @@ export class Archive {
     return Buffer.from(content.buffer, content.byteOffset, content.length);
   }
 
-  /** Its one file, or the one that `table` names. `chosen` says whether it had a part in that. */
+  /** The archive's one file, or the one that `table` names. `chosen` says whether `table` had a part in that. */
   member(table: number | string | undefined): { content: Buffer; chosen: boolean } {
     const { names } = this;
     if (names.length === 1) return { content: this.unpack(names[0]), chosen: false };

@@ -7,7 +7,7 @@ import { isMissingCode } from '../../series/unit';
 import { startsWith, unreadable } from '../bytes/load';
 
 export interface NumberArray {
-  /** Dates × assets. NaN is missing. */
+  /** The values, dates × assets. NaN is missing. */
   readonly values: Float64Array;
   readonly shape: Shape;
 }

@@ -18,19 +18,19 @@ const MILLISECONDS: Record<string, number | undefined> = {
   L: 1,
 };
 
-/** Milliseconds since 1970, as a time with no zone. */
+/** Writes milliseconds since 1970 as a time with no zone. */
 export const wallClock: Clock = (time) => new Date(time).toISOString().slice(0, -1);
 export const dayClock: Clock = (days) => wallClock(days * DAY).slice(0, 'YYYY-MM-DD'.length);
 const monthClock: Clock = (months) => wallClock(Date.UTC(1970, months)).slice(0, 'YYYY-MM'.length);
 
-/** In milliseconds, from a text that ends in an offset such as +05:30. */
+/** The offset at the end of a text, such as +05:30, in milliseconds. */
 function offsetIn(text: string): number {
   const found = /([+-])(\d\d):?(\d\d)(?::(\d\d))?$/.exec(text) as (string | undefined)[] | null;
   const [, sign = '+', hours = 0, minutes = 0, seconds = 0] = found ?? [];
   return Number(`${sign}1000`) * (3600 * Number(hours) + 60 * Number(minutes) + Number(seconds));
 }
 
-/** A zone that is not known here counts as UTC, whose midnights are then inferred. */
+/** Gives a zone's offset at any time. A zone that is not known here counts as UTC, whose midnights are then inferred. */
 function offsetsOf(zone: string): (time: number) => number {
   if (/\d\d:?\d\d$/.test(zone)) return () => offsetIn(zone);
   try {
@@ -47,7 +47,7 @@ function offsetsOf(zone: string): (time: number) => number {
   }
 }
 
-/** The offset is written too, since it tells apart the two hours that clocks repeat in autumn. */
+/** Gives a zone's clock. It writes the offset too, which tells apart the two hours that clocks repeat in autumn. */
 export function zoneClock(zone: string): Clock {
   const offsetAt = offsetsOf(zone);
   return (time) => {
@@ -56,7 +56,10 @@ export function zoneClock(zone: string): Clock {
   };
 }
 
-/** For a frequency such as B, W-FRI or Q-DEC. A week is named by its last day, and a quarter by its last month. */
+/**
+ * Gives the clock of a frequency such as B, W-FRI or Q-DEC. A week is named by its last day, and a quarter by its
+ * last month.
+ */
 export function periodClock(frequency: string): Clock | undefined {
   const [unit, anchor = ''] = frequency.replace(/^\d+/, '').split('-');
   const earlierBy = MONTHS.includes(anchor) ? 11 - MONTHS.indexOf(anchor) : 0;

@@ -6,7 +6,7 @@ export interface WrittenDate {
   /** Year, month and day, as many as are written. In the form "numbers" they are in the order written. */
   parts: number[];
   shortYear: boolean;
-  /** "Thh:mm:ss" and any offset, or empty. */
+  /** The time of day as "Thh:mm:ss" with any offset, or an empty string. */
   time: string;
 }
 
@@ -29,13 +29,13 @@ const MONTHS = [
 ];
 const TIME =
   /(?:T|,?\s+)(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?\s?([ap]m)?\s?(?:(z|utc|gmt)|(?:utc|gmt)?([+-]\d\d):?(\d\d)?|[a-z]{3,4})?$/i;
-// A spreadsheet's mark for text, and a day of the week.
-const PREFIX = /^'?(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+)?/i;
+// Before a date may stand a spreadsheet's mark for text, and a weekday or the first day of one of pandas' weeks.
+const PREFIX = /^'?(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+|\d{4}-\d\d-\d\d\/(?=\d{4}-))?/i;
 const LONGEST_DATE = 64;
 // Most cells are plain numbers, and this one test spares them all the others.
 const MAYBE_DATE = /^(?!-|\d*\.\d\d+$|\d{0,3}(\.\d)?$).*\d/;
 
-// The letters say what each group is: year, month, day, the month's name, or unknown.
+// The letters say what each group is: year, month, day, the month's name, quarter, or unknown.
 const FORMS: readonly { pattern: RegExp; groups: string; form: string }[] = [
   { pattern: /^(\d{4})-(\d\d?)-(\d\d?)$/, groups: 'ymd', form: 'YYYY-MM-DD' },
   { pattern: /^(\d{4})(\d\d)(\d\d)(?:\.0)?$/, groups: 'ymd', form: 'YYYYMMDD' },
@@ -43,6 +43,7 @@ const FORMS: readonly { pattern: RegExp; groups: string; form: string }[] = [
   { pattern: /^(\d{4})$/, groups: 'y', form: 'YYYY' },
   { pattern: /^(\d{4})[/.年]\s?(\d\d?)[/.月]\s?(\d\d?)[日.]?$/, groups: 'ymd', form: 'YYYY/MM/DD' },
   { pattern: /^(\d{4})[-/m年](\d\d?)月?$/i, groups: 'ym', form: 'YYYY-MM' },
+  { pattern: /^(\d{4})[-\s]?q([1-4])$/i, groups: 'yq', form: 'YYYY Quarter' },
   { pattern: /^(\d\d?)[-/](\d{4})$/, groups: 'my', form: 'MM/YYYY' },
   { pattern: /^(\d\d?)[-/.]\s?(\d\d?)[-/.]\s?(\d{4}|\d\d)$/, groups: '???', form: UNORDERED },
   {
@@ -72,18 +73,22 @@ function timeIn(match: RegExpExecArray): string {
   return `T${String(hours).padStart(2, '0')}:${minute}:${second}${Number(fraction) > 0 ? `.${fraction}` : ''}${zone}`;
 }
 
-/** Null if the month's name is none. */
+/** The year, month and day in a date's groups, or null if the month's name is not known. */
 function partsOf(found: readonly string[], groups: string): number[] | null {
   const parts = found.map(Number);
   for (let i = 0; i < groups.length && groups[i] !== '?'; i++) {
-    if (groups[i] !== 'n') parts['ymd'.indexOf(groups[i])] = Number(found[i]);
+    if (groups[i] === 'q') parts[1] *= 3;
+    else if (groups[i] !== 'n') parts['ymd'.indexOf(groups[i])] = Number(found[i]);
     else if ((parts[1] = MONTHS.findIndex((month) => month.startsWith(found[i].toLowerCase())) + 1) === 0)
       return null;
   }
   return parts;
 }
 
-/** Null if the text has no date's form. Whether such a day exists is checked later, so that a typo is an error. */
+/**
+ * Parses a date, or gives null if the text has no date's form. Whether such a day exists is checked later, so that a
+ * typo is an error.
+ */
 export function writtenDate(text: string): WrittenDate | null {
   if (text.length > LONGEST_DATE || !MAYBE_DATE.test(text)) return null;
   const time = text.includes(':') ? TIME.exec(text) : null;
@@ -131,14 +136,14 @@ const COUNTS = [
   })),
 ];
 
-/** Null unless the number is such a count. `days` are since 1970. */
+/** The days since 1970 that a count of time stands for, or null if the text is no such count. */
 export function countedDays(text: string): { days: number; form: string } | null {
   const count = /^\d[\d.,]*(e\+?\d+)?$/i.test(text) ? Number(text.replace(',', '.')) : NaN;
   const known = COUNTS.find(({ least, most }) => count >= least && count < most);
   return known ? { days: (count - known.in1970) / known.perDay, form: known.form } : null;
 }
 
-/** For a column that is known to hold dates. `laterBy` is in days. */
+/** Reads a count of time in a column that is known to hold dates. `laterBy` is in days. */
 export function countedDate(text: string, laterBy = 0): WrittenDate | null {
   const count = countedDays(text);
   const iso = count && fromSerial(SERIAL_OF_1970 + count.days + laterBy);

@@ -59,7 +59,7 @@ export class JsonScanner {
     return count;
   }
 
-  /** A value that is not nested. True and false are given as text. */
+  /** Reads a value that is not nested. True and false are given as text. */
   cell(): Cell {
     if (this.peek() === QUOTE) return this.string();
     const { bytes, at: start } = this;

@@ -25,7 +25,7 @@ function noTable(): TdccError {
 class Axis {
   length = 0;
   readonly keys = new ColumnBuilder(16);
-  /** It is made only once a key is out of its usual place, since the rows may be millions. */
+  /** The place of each key. The map is made only once a key is out of its usual place, since the rows may be millions. */
   private places: Map<string, number> | undefined;
 
   add(key: Key): number {
@@ -257,7 +257,7 @@ function fromObject(scanner: JsonScanner, isPanel: boolean): Found {
   };
 }
 
-/** Undefined if the text does not start as JSON does. `nested` names the columns of lists or records, which are left out. */
+/** Reads JSON, or gives undefined for other text. `nested` names the columns of lists or records, which are left out. */
 export function readJson(
   bytes: Buffer,
   isPanel: boolean,

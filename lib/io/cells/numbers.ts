@@ -5,6 +5,10 @@ import type { Rows } from './rows';
 
 export type Decimal = '.' | ',';
 
+export const CURRENCY_CODES =
+  'USD|EUR|GBP|JPY|CHF|CAD|AUD|NZD|CNY|CNH|HKD|TWD|SEK|NOK|DKK|PLN|INR|KRW|SGD|BRL|MXN|ZAR';
+export const CURRENCY_CODE = new RegExp(`^(${CURRENCY_CODES})$`, 'i');
+
 const MISSING =
   /^(|na|n\/a|n\.a\.?|-?nan|nat|<na>|none|null|nil|nd|missing|[-–—.?]+|\\n|#n\/a.*|#(na|value|div\/0|num|ref|null|name)[!?]?)$/i;
 
@@ -15,21 +19,26 @@ export function isMissing(text: string): boolean {
 // Among numbers, CRSP, SAS and Stata give the reason for a missing one as a letter.
 const LETTER_CODE = /^(\.?[A-Z]|\.[a-z])$/;
 const LONGEST_NUMBER = 80;
-// Letters that are neither an exponent nor part of a currency such as US$.
+// A word has letters that are neither an exponent nor part of a currency such as US$.
 const WORD = /[a-df-z]|[A-Z]{2}\w/;
 const CURRENCY = /^(?:[A-Z]{0,2}\$|[€£¥￥₹])\s?|\s?[$€£¥￥₹]$/g;
+// A currency's code counts only beside an amount with cents, since "USD 3" may be a name.
+const CODE_BESIDE_CENTS = new RegExp(
+  String.raw`^(${CURRENCY_CODES})\s(?=.*[.,]\d\d$)|(?<=[.,]\d\d)\s(${CURRENCY_CODES})$`,
+);
 const UNSIGNED = {
   '.': /^(\d*|[1-9]\d{0,2}(?:[,'’\s]\d{3})+|[1-9]\d?(?:,\d\d)+,\d{3})(?:\.(\d*))?(e[+-]?\d+)?$/i,
   ',': /^(\d*|[1-9]\d{0,2}(?:[.'’\s]\d{3})+)(?:,(\d*))?(e[+-]?\d+)?$/i,
 };
 
-/** NaN if the text is no number with this decimal mark. A percent sign is dropped, and does not divide. */
+/** Parses a number, or gives NaN if the text is none with this decimal mark. A percent sign is dropped, and does not divide. */
 export function parseNumber(text: string, decimal: Decimal): number {
   if (text.length > LONGEST_NUMBER) return NaN;
   let rest = text
     .normalize('NFKC')
     .replace(/[−–]/g, '-')
     .replace(/^'/, '')
+    .replace(CODE_BESIDE_CENTS, '')
     .replace(/\s?%(?=\)?$)/, '')
     .replace(CURRENCY, '');
   const negative = /^-(.*)$|^(.*)-$|^\((.*)\)$/.exec(rest) as (string | undefined)[] | null;
@@ -43,7 +52,7 @@ export function parseNumber(text: string, decimal: Decimal): number {
 export function isNumber(text: string): boolean {
   if (text === '' || text.length > LONGEST_NUMBER) return false;
   if (/^-?\d+(\.\d+)?$/.test(text)) return true;
-  if (WORD.test(text) || !/\p{Nd}/u.test(text)) return false;
+  if (!/\p{Nd}/u.test(text) || (WORD.test(text) && !CODE_BESIDE_CENTS.test(text))) return false;
   return !(Number.isNaN(parseNumber(text, '.')) && Number.isNaN(parseNumber(text, ',')));
 }
 
@@ -92,8 +101,15 @@ export function decimalOf(
   );
 }
 
-/** Reads the cells that should hold numbers. A missing one is NaN, and anything else is an error. */
+/**
+ * Reads the cells that should hold numbers. A missing number is NaN, and a mistyped one is an error. A word or an
+ * infinity is given as Infinity, for `dropWords` to judge once the whole table is known.
+ */
 export class NumberReader {
+  /** The refusal of the first cell that held a word or an infinity. */
+  firstWord: TdccError | undefined;
+  /** The names of the columns in which some number had a percent sign. */
+  readonly withPercentSigns = new Set<string>();
   private readonly point: number;
   private percents = 0;
   private others = 0;
@@ -123,17 +139,23 @@ export class NumberReader {
     );
   }
 
-  /** For a cell that is no plain number. It stands apart so that the usual case stays short, and so quick. */
+  /** Reads a cell that is no plain number. This stands apart so that the usual case stays short, and so quick. */
   private readText(cell: number, column: string, plain: number): number {
     if (Number.isNaN(plain) && this.rows.storesNumbers(cell)) return NaN;
     const text = this.rows.text(cell);
     if (isMissing(text) || LETTER_CODE.test(text)) return NaN;
     const value =
       this.withTruths && isTruth(text) ? Number(/^t/i.test(text)) : parseNumber(text, this.decimal);
-    if (!Number.isFinite(value)) throw this.notANumber(text, column);
+    if (!Number.isFinite(value)) {
+      if (/\p{Nd}/u.test(text)) throw this.notANumber(text, column);
+      this.firstWord ??= this.notANumber(text, column);
+      return Infinity;
+    }
     if (isMissingCode(value)) return NaN;
-    if (text.includes('%')) this.percents++;
-    else if (value !== 0) this.others++;
+    if (text.includes('%')) {
+      this.percents++;
+      this.withPercentSigns.add(column);
+    } else if (value !== 0) this.others++;
     return value;
   }
 

@@ -49,9 +49,9 @@ export interface Chunk {
   readonly metadata: ColumnMetaData;
   /** The schema's root, and then the column. */
   readonly schemaPath: [SchemaTree, SchemaTree];
-  /** Writes its numbers as text, if they are times or keys. */
+  /** The function that writes the column's numbers as text, if they are times or keys. */
   readonly clock: Clock | undefined;
-  /** Its rows among those of the whole table. */
+  /** The chunk's first row in the whole table, and then its number of rows. */
   readonly first: number;
   readonly count: number;
 }
@@ -78,7 +78,7 @@ function cellsOf(values: DecodedArray, clock: Clock | undefined): Float64Array |
   });
 }
 
-/** The two encodings that nearly every page has, into typed arrays. */
+/** Decodes a page in one of the two usual encodings into typed arrays. */
 function usualPage(
   bytes: Uint8Array,
   count: number,

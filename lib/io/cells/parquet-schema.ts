@@ -3,7 +3,7 @@ import { JsonScanner } from './json-scanner';
 
 export interface TimeNote {
   zone?: string;
-  /** Of pandas' periods, such as M. */
+  /** The frequency of pandas' periods, such as M. */
   frequency?: string;
 }
 

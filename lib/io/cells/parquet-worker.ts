@@ -21,7 +21,7 @@ interface Library {
 
 interface Task {
   parts: readonly Part[];
-  /** Without them, every column is decoded. */
+  /** What the panel will be made of. Without wishes, every column is decoded. */
   wishes?: Wishes;
 }
 
@@ -32,10 +32,10 @@ interface Result {
 }
 
 interface Column extends StoredColumn {
-  /** Its name in the file, where `name` is its heading. */
+  /** The column's name in the file, where `name` is its heading. */
   readonly stored: string;
   readonly clock?: Clock;
-  /** Absent for a column that the folders add. */
+  /** The schema's root and the column's node, which a column that the folders add lacks. */
   readonly schemaPath?: [SchemaTree, SchemaTree];
 }
 
@@ -130,7 +130,7 @@ function open(part: Part, library: Library, inZone: (zone: string) => Clock): Op
   };
 }
 
-/** From the footers alone: the values that would be decoded, and the bytes that they would take. */
+/** Checks, from the footers alone, the number of values that would be decoded and the bytes that they would take. */
 function checkDecodedSize(parts: readonly Opened[], stored: ReadonlySet<string>, length: number): void {
   checkLimit(length * stored.size, LIMITS.values, 'values', 'The table', FEWER);
   let size = 0;

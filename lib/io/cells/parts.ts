@@ -1,6 +1,8 @@
 // The parts of a dataset as one table. Each part has the same columns, and its folders add more, such as ticker=AAPL.
 import { listOf, quote, TdccError } from '../../base/errors';
 import type { Part } from '../bytes/load';
+import { writtenDate } from './date-forms';
+import { isMissing, isNumber } from './numbers';
 import type { Rows } from './rows';
 import { ColumnBuilder, headerOf, type TypedTable } from './typed-rows';
 import { bestField, isAssetHeading, isDateName } from './vocabulary';
@@ -40,12 +42,24 @@ export function checkSameColumns(first: readonly string[], names: readonly strin
   );
 }
 
-/** For parts in another format than Parquet. Each starts with its header. */
+/** The type that a column of text would have in Parquet, judged by its name and one of its cells. */
+function typeOf(name: string, cell: string): StoredColumn['type'] {
+  if (isDateName(name) || isAssetHeading(name)) return 'text';
+  if (isNumber(cell) || isMissing(cell)) return 'fraction';
+  return writtenDate(cell) === null ? 'text' : 'time';
+}
+
+/** Joins parts in another format than Parquet. Each starts with its header. */
 export function joinRows(parts: readonly (Named & { rows: Rows })[]): TypedTable {
   const first = parts[0].rows.moveTo(0).cells();
+  const { rows: sample } = parts.find(({ rows }) => rows.moveTo(0).advance()) ?? parts[0];
+  const example = sample.cells();
   const added = folderColumns(
     parts,
-    first.map((name) => ({ name, type: 'text' })),
+    sample
+      .moveTo(0)
+      .cells()
+      .map((name, c) => ({ name, type: typeOf(name, example[c] ?? '') })),
   ).map(({ name }) => name);
   const builders = [...added, ...first].map(() => new ColumnBuilder(0));
   let length = 0;

@@ -1,6 +1,6 @@
 // Work that is done once for each distinct value.
 
-// It bounds the memory, and is far below the most that a Map can hold.
+// This many results bound the memory, and are far below the most that a Map can hold.
 const MOST_REMEMBERED = 2 ** 22;
 
 /** A function that remembers its results, for values that a long table repeats on many rows. */

@@ -26,7 +26,7 @@ export abstract class Rows {
   /** Moves to the next row, and finds its cells: all of them, or at least the first `wanted`. */
   abstract advance(wanted?: number): boolean;
 
-  /** Without padding or quotes. A cell past the row's end is empty. */
+  /** A cell's text, without padding or quotes. A cell past the row's end is empty. */
   abstract text(cell: number): string;
 
   cells(most = Infinity): string[] {

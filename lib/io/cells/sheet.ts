@@ -18,7 +18,7 @@ import { isDateName, isField } from './vocabulary';
 import type { Wishes } from './wanted-columns';
 
 export interface Sheet {
-  /** Empty outside a workbook. */
+  /** The sheet's name, which is empty outside a workbook. */
   name: string;
   rows: Rows;
 }
@@ -30,7 +30,7 @@ export type Content = Pick<Source, 'format' | 'encoding'> & {
   tableUsed?: boolean;
 } & ({ sheets: Sheet[] } | { array: NumberArray });
 
-// In order of preference, for a tie.
+// The delimiters stand in order of preference, which settles a tie.
 const DELIMITERS = ['\t', ';', ',', '|', ' '];
 const SAMPLE_ROWS = 120;
 const SCORED_ROWS = 24;
@@ -174,7 +174,7 @@ export async function openContent(bytes: Buffer, options: OpenOptions): Promise<
   return { ...(await openPlain(content, options)), tableUsed: chosen };
 }
 
-/** For a table with named columns: the rows of the first sheet that has two lines of them. */
+/** Opens a table with named columns, in the first sheet that has two lines of them. */
 export async function openRows(bytes: Buffer, options: TextOptions): Promise<Rows> {
   return rowsIn(await openContent(bytes, options));
 }

@@ -4,9 +4,9 @@ import { checkLimit, LIMITS } from '../../base/limits';
 import { Rows } from './rows';
 
 const [LINE_FEED, SPACE, QUOTE, PLUS, MINUS, ZERO, LOWER_E] = [0x0a, 0x20, 0x22, 0x2b, 0x2d, 0x30, 0x65];
-// Each of these is exact as a double, so one division or product by it is correctly rounded.
+// Each of these powers is exact as a double, so one division or product by it is correctly rounded.
 const POWERS_OF_TEN = Float64Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
-// Room for the fields of each asset, such as open, high, low and close.
+// A row has room for the fields of each asset, such as open, high, low and close.
 export const MOST_CELLS = 10 * LIMITS.entries;
 // Longer text is no name and no number, and is cut so that it costs nothing to examine.
 export const LONGEST_CELL = 4096;
@@ -148,7 +148,7 @@ export class TextRows extends Rows {
     return this.find(LINE_FEED, from);
   }
 
-  /** Just past the quote that closes the one at `open`. A stray quote closes nothing, and spans no rows. */
+  /** The position just past the quote that closes the one at `open`. A stray quote closes nothing, and spans no rows. */
   private afterQuoted(open: number): number {
     const { bytes } = this;
     const limit = Math.min(bytes.length, open + LONGEST_CELL);

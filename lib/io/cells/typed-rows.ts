@@ -5,7 +5,7 @@ import { LONGEST_CELL } from './text-rows';
 
 export type Cell = number | string | null;
 
-/** Either `numbers`, with NaN for none, or for each row the position of its text among `labels`. */
+/** A column, as either `numbers` with NaN for none, or the position of each row's text among `labels`. */
 export interface TypedColumn {
   readonly numbers: Float64Array | null;
   readonly codes: Int32Array | null;
@@ -13,7 +13,7 @@ export interface TypedColumn {
 }
 
 export interface TypedTable {
-  /** Its rows of names, top first. There are none if the file does not name its columns. */
+  /** The rows of column names, top first. There are none if the file does not name its columns. */
   readonly header: readonly (readonly string[])[];
   readonly columns: readonly TypedColumn[];
   readonly length: number;
@@ -122,7 +122,7 @@ export function headerOf(names: readonly (string | readonly string[])[]): string
 
 /** A position is the number of a row, counting those of the header. */
 export class TypedRows extends Rows {
-  /** Among the rows of values, and so negative in the header. */
+  /** The current row's number among the rows of values, which is negative in the header. */
   private row = 0;
   private readonly wholeText = remembering((number: number) => String(number));
 

@@ -6,7 +6,7 @@ const ADJUSTED =
   /^(adj(usted)?(close|closing)?(price|prc)?|(close|closing|price)(price)?adj(usted)?|adjprcwd|tot(al)?returnindex.*|[hq]fqclose|close[hq]fq|(前|后)?复权(收盘)?价)$/;
 const RETURN =
   /^(rets|(daily|monthly|weekly|total|simple|log|excess)?ret(urns?)?(%|pct)?|[dwm]retwd|dlyret|mthret|收益率)$/;
-// Without dividends, but adjusted for splits, which a plain close is not.
+// These returns lack dividends, but are adjusted for splits, which a plain close is not.
 const PRICE_RETURN = /^((dly|mth)?retx|[dwm]retnd|priceret(urn)?)$/;
 const CLOSE = /^(close|closelast|closeprice|closingprice|clsprc|mclsprc|pxlast|收盘价?|schluss(kurs)?)$/;
 const PRICE = /^(price|(dly|mth)?prc|last|lastprice|nav|kurs)$/;
@@ -23,12 +23,15 @@ export function isDateName(name: string): boolean {
   );
 }
 
-/** Such as "Price Date" or "Month End". It counts for less than a plain name, since "IPO Date" is one too. */
+/**
+ * Whether a heading is such as "Price Date" or "Month End". It counts for less than a plain name, since "IPO Date"
+ * is one too.
+ */
 export function isQualifiedDateName(name: string): boolean {
   return /[\s_.](date|time)$|^(period|week|month|quarter|year)[\s_.]?end(ing)?$/i.test(name);
 }
 
-/** pandas' pct_change gives decimals, and Tushare's pct_chg percent. */
+/** Whether a field's name says percent. pandas' pct_change gives decimals, and Tushare's pct_chg percent. */
 export function isPercentField(name: string): boolean {
   return /%|pct$|^pctchg$|^涨跌幅$/.test(plain(name));
 }
@@ -39,12 +42,17 @@ export function isTickerName(name: string): boolean {
   );
 }
 
-/** Over a column of text, these name the assets too. */
+/** Whether a cell heads a column of tickers, and is no ticker itself, as CODE and RIC are. */
+export function headsTickers(cell: string): boolean {
+  return isTickerName(cell) && !/^(CODE|RIC)$/.test(cell);
+}
+
+/** Whether a heading says that its column of text names the assets. */
 export function isAssetHeading(name: string): boolean {
   return isTickerName(name) || /^(name|asset|entry|stock|security|member|id)$/.test(plain(name));
 }
 
-/** A date that belongs to a lot or to a security, and does not say when a table was true. */
+/** Whether a heading is that of a lot's or a security's date, which does not say when a table was true. */
 export function isLotDateName(name: string): boolean {
   return /acqui|purchas|bought|opened|opendate|dateopen|maturity|settle|accrual|expir/.test(plain(name));
 }
@@ -54,12 +62,12 @@ const TOTAL =
 const ONLY_TOTAL = new RegExp(`^((account|portfolio|fund) )?${TOTAL}:?$`, 'iu');
 const WITH_TOTAL = new RegExp(`(?<!\\p{L})${TOTAL}(?!\\p{L})`, 'iu');
 
-/** The label of a row that sums up others. SUM is a ticker too. */
+/** Whether a label is that of a row which sums up others. SUM is a ticker too. */
 export function isTotal(label: string): boolean {
   return label !== 'SUM' && ONLY_TOTAL.test(label);
 }
 
-/** As Total Equities does, but also the names of some securities. */
+/** Whether a label has a word for total, as Total Equities does, but also the names of some securities. */
 export function mentionsTotal(label: string): boolean {
   return WITH_TOTAL.test(label);
 }
@@ -68,7 +76,10 @@ export function isIndexName(name: string): boolean {
   return /^(|unnamed:\d+|sr?no|index|idx|row(names?)?|obs|no|nr|#|id|x|t|n)$/.test(plain(name));
 }
 
-/** Numbers that stand beside assets, and are none, even in a file too short to judge them by. DAY and ID are tickers too, but their prices are not whole. */
+/**
+ * Whether a heading is of numbers that stand beside assets and are none. DAY and ID are tickers too, but their
+ * prices are not whole.
+ */
 export function isBystander(name: string, whole: boolean): boolean {
   return plain(name) === 'volume' || (whole && /^(year|quarter|month|week|day|id)$/.test(plain(name)));
 }
@@ -106,7 +117,7 @@ export function bestField(names: readonly string[], prices: boolean | undefined)
   );
 }
 
-/** Whether a field holds prices. Undefined where its name does not say. */
+/** Whether a field holds prices, or undefined where its name does not say. */
 export function fieldHoldsPrices(name: string): boolean | undefined {
   if ([ADJUSTED, CLOSE, PRICE].some((pattern) => pattern.test(plain(name)))) return true;
   return [RETURN, PRICE_RETURN, CHANGE].some((pattern) => pattern.test(plain(name))) ? false : undefined;

@@ -2,14 +2,21 @@
 import { listOf, quote, type Warning } from '../../base/errors';
 import { folded } from '../../series/layout';
 import type { ReadOptions } from '../read-options';
-import { bestField, isDateName, isField, isQualifiedDateName, isTickerName } from './vocabulary';
+import {
+  bestField,
+  headsTickers,
+  isDateName,
+  isField,
+  isQualifiedDateName,
+  isTickerName,
+} from './vocabulary';
 
 export interface StoredColumn {
   readonly name: string;
   readonly type: 'time' | 'whole' | 'fraction' | 'text';
 }
 
-/** `usual` is the field that a model was fitted to. */
+/** The options that decide which columns are needed. `usual` is the field that a model was fitted to. */
 export type Wishes = Pick<ReadOptions, 'column' | 'keys' | 'prices'> & { usual?: string | null };
 
 export function holdsDates({ name, type }: StoredColumn): boolean {
@@ -21,7 +28,7 @@ export function unreadNumbersWarnings(names: readonly string[]): Warning[] {
   return names.length === 0 ? [] : [{ code: 'COLUMNS_SKIPPED', message }];
 }
 
-/** Null unless the names alone settle the dates, the keys and the value of a long table. */
+/** The columns of a long table's dates, keys and value, or null unless their names alone settle them. */
 export function longColumns(
   columns: readonly StoredColumn[],
   { column, keys, prices, usual }: Wishes,
@@ -30,7 +37,9 @@ export function longColumns(
     columns.find(({ name }) => name === wanted) ??
     columns.find(({ name }) => folded(name) === folded(wanted));
   const own = keys?.map(named) ?? [
-    columns.find(({ name, type }) => isTickerName(name) && type !== 'fraction'),
+    columns.find(({ name, type }) =>
+      type === 'text' ? isTickerName(name) : type === 'whole' && headsTickers(name),
+    ),
   ];
   const others = columns.filter((one) => !holdsDates(one) && !own.includes(one) && !isTickerName(one.name));
   const best = others[

@@ -10,7 +10,7 @@ import { csvCell } from './labels';
 const CHUNK_BYTES = 2 ** 20;
 // A workbook made on an old Mac counts days from 1904.
 const DAYS_TO_1904 = 1462;
-// Up to ZZZ, which is past the last that a spreadsheet has.
+// Columns may run up to ZZZ, which is past the last that a spreadsheet has.
 const MOST_COLUMNS = 26 ** 3 + 26 ** 2 + 26;
 const LONGEST_GAP = { columns: 26, rows: 1000 };
 
@@ -85,7 +85,7 @@ function dateStyles(xml: Buffer): boolean[] {
   return styles;
 }
 
-/** "AB12" is column 27. */
+/** The column of a cell's reference, from 0. "AB12" is column 27. */
 function columnOf(reference: string | undefined): number | undefined {
   const letters = /^[A-Z]{1,3}/.exec(reference ?? '')?.[0];
   return letters === undefined
@@ -102,7 +102,7 @@ function mergedDown(xml: Buffer): Map<string, number> {
 }
 
 interface Line {
-  /** Its row of the sheet, from 1. */
+  /** The line's row in the sheet, from 1. */
   readonly number: number;
   /** The columns that have a cell, and those cells, joined by a character that XML cannot hold. */
   readonly columns: Uint16Array;
@@ -179,7 +179,7 @@ function sheetAsCsv(
   return csvOf(lines);
 }
 
-/** The sheets of cells that are visible, in order. Null if the archive is no workbook. */
+/** The visible sheets of cells, in order, or null if the archive is no workbook. */
 export function sheetsOf(archive: Archive): { name: string; csv: Buffer }[] | null {
   return Archive.guarded(() => {
     const part =

@@ -119,7 +119,7 @@ export function withSameColumns(panels: readonly Panel[]): Panel[] {
   });
 }
 
-/** Aligned by date. A date that a file lacks is missing there. */
+/** Stacks panels into a new first mode, aligned by date. A date that a file lacks is missing there. */
 export function stack(panels: readonly Panel[], paths: readonly string[], labels = fileLabels(paths)): Panel {
   const [first] = panels;
   if (panels.length === 1) return first;

@@ -6,7 +6,7 @@ import { entryCount, pickColumns } from '../../series/shape';
 import { bestField, fieldHoldsPrices, isField } from '../cells/vocabulary';
 import type { ReadOptions } from '../read-options';
 import { type ColumnKind, FEWEST_JUDGED, kindOfColumn, revertsToMean } from './column-kinds';
-import { type Panel, withColumns } from './panel';
+import { FEW_COLUMNS, type Panel, withColumns } from './panel';
 import {
   areProportional,
   closeOf,
@@ -25,17 +25,15 @@ const NO_ASSET: Partial<Record<ColumnKind, string>> = {
 const QUOTE = /^(px_?)?(bid|ask|offer|mid)([\s_]?price)?$/i;
 // The last dates are enough, and bound the work.
 const JUDGED_DATES = 250;
-// A table with more columns is a panel of assets, unless most of them say otherwise.
-const FEW_COLUMNS = 12;
 const FEW_ASSETS = 5;
 // Amid many prices, whole numbers below these are a penny stock that jumps or a stock that is halted.
 const LARGEST_PRICE: Partial<Record<ColumnKind, number>> = { count: 1000, still: 1e6 };
 
 interface Choice {
-  /** Columns of the panel. */
+  /** The panel's columns that are assets. */
   readonly kept: readonly number[];
   readonly warnings: readonly Warning[];
-  /** The name of the one that was taken, where all were fields of one asset. */
+  /** The name of the column that was taken, where all were fields of one asset. */
   readonly field?: string;
 }
 
@@ -107,7 +105,7 @@ function amongFields(
   };
 }
 
-/** `names` are what messages call the columns. */
+/** Chooses the columns that are assets. `names` are what messages call the columns. */
 function chooseAssets(panel: Panel, names: readonly string[]): Choice {
   const { values, width, dates } = panel;
   const all = [...names.keys()];
@@ -116,7 +114,7 @@ function chooseAssets(panel: Panel, names: readonly string[]): Choice {
   const columns = all.map((column) => pickColumns(recent, Int32Array.of(column), width));
   let kinds = columns.map((own) => kindOfColumn(own, width));
   const prices = columns.filter((_, column) => kinds[column] === 'level');
-  // As in won or rupiah.
+  // Prices may all be whole numbers, as they are in won or rupiah.
   if (2 * prices.filter((own) => own.every((price) => !(price % 1 > 0))).length > prices.length)
     kinds = kinds.map((kind) => (kind === 'still' || kind === 'large' ? 'level' : kind));
   const isWide = width > FEW_COLUMNS;

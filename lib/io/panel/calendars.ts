@@ -10,7 +10,10 @@ const [SUNDAY, MONDAY, FRIDAY, SATURDAY] = [0, 1, 5, 6];
 const [USUAL_SHARE, RARE_SHARE] = [0.05, 0.02];
 const FEWEST_VALUES = 5;
 
-/** In place. A row that is blank for every asset is no period, but a holiday or the date of something else. */
+/**
+ * Drops, in place, the rows that are blank for every asset. Such a row is no period, but a holiday or the date of
+ * something else.
+ */
 export function withoutBlankRows(panel: Panel): Panel {
   const { dates, values, width } = panel;
   if (dates === undefined) return panel;
@@ -54,7 +57,7 @@ function apartFromRest({ values, width }: Panel): Int32Array {
   return indicesWhere(width, (i) => hasValue[i] === 1 && leaderOf(i) !== largest);
 }
 
-/** For each asset, the working week that its values show, if any. */
+/** The working week that each asset's values show, if any. */
 function weeksOf({ values, width }: Panel, dates: readonly string[]): (string | undefined)[] {
   const counts = Array.from({ length: 7 }, () => new Int32Array(width));
   dates.forEach((date, t) => {

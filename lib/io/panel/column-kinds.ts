@@ -12,7 +12,7 @@ export type ColumnKind = 'signed' | 'level' | 'counter' | 'count' | 'still' | 'l
 export const FEWEST_JUDGED = 20;
 // Prices seldom move by this much on a usual date, even a month apart.
 const LARGEST_PRICE_MOVE = 0.2;
-// Above any return in percent.
+// A count is above any return in percent.
 const SMALLEST_COUNT = 50;
 
 /**
@@ -24,7 +24,7 @@ export function revertsToMean(levels: Float64Array, least = 14): boolean {
   return !(n * (1 - autocorrelation(levels)) <= Math.max(least, Math.min(60, 0.55 * n)));
 }
 
-/** Zeros, broken by lone values or by a single value that comes and goes. */
+/** Whether a column is zeros, broken by lone values or by a single value that comes and goes. */
 function comesInBlips(known: Float64Array): boolean {
   const blips = known.filter((value) => value > 0);
   const ends = known.filter((value, t) => value === 0 && known[t - 1] > 0).length;
@@ -41,16 +41,16 @@ export function kindOfColumn(column: Float64Array, width: number): ColumnKind {
   const oneWay =
     direction !== 0 && known.every((value, t) => t === 0 || direction * (value - known[t - 1]) >= 0);
   const whole = known.every(Number.isInteger);
-  // Most prices are known by this, with no sorting.
+  // Most prices are known by their autocorrelation, which needs no sorting.
   if (!oneWay && !whole && autocorrelation(known) > 0.95) return 'level';
 
   const steps = known.subarray(1).map((value, t) => Math.abs(value - known[t]));
   const [level, step] = [median(known), median(steps)];
-  // Dividends and flags. Where 0 stands for a missing price, the prices come in long runs.
+  // Dividends and flags come in blips. Where 0 stands for a missing price, the prices come in long runs.
   if (comesInBlips(known)) return 'doubtful';
   if (!(level > 0)) return 'level';
   if (oneWay && whole && step > 0) return 'counter';
-  // Fractions of a day or a year, but also cash at a fixed rate.
+  // Even steps may be fractions of a day or a year, but also cash at a fixed rate.
   const isRegular =
     oneWay && 2 * steps.filter((own) => Math.abs(own / step - 1) < 0.05).length > steps.length;
   if (isRegular && (level > 1000 || Math.min(known[0], known[known.length - 1]) <= step)) return 'doubtful';

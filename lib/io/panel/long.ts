@@ -6,7 +6,15 @@ import { checkSize, entryAt, entryCount } from '../../series/shape';
 import { unreadable } from '../bytes/load';
 import { unescapeLabel } from '../cells/labels';
 import { NumberReader } from '../cells/numbers';
-import { bestField, fieldHoldsPrices, isAssetHeading, isField, isTickerName } from '../cells/vocabulary';
+import {
+  bestField,
+  fieldHoldsPrices,
+  headsTickers,
+  isAssetHeading,
+  isDateName,
+  isField,
+  isTickerName,
+} from '../cells/vocabulary';
 import {
   type Body,
   decimalIn,
@@ -17,8 +25,9 @@ import {
   wantedField,
 } from '../table/body';
 import type { Column } from '../table/columns';
-import type { BodyPanel } from './panel';
+import { type BodyPanel, FEW_COLUMNS } from './panel';
 import { inNaturalOrder } from './tensor-names';
+import { dropWords } from './odd-cells';
 
 // What programs write for a ticker that is missing. NA and NAN are tickers themselves.
 const NO_TICKER = /^(nan|null|NULL|None|<NA>|#N\/A)$/;
@@ -27,18 +36,18 @@ const MOST_UNLABELLED = 0.25;
 
 type Calendar = NonNullable<Body['calendar']>;
 
-/** None may be a label of another key, such as a rating. */
+/** Whether a key's label is missing. The word None may be a label of another key than the ticker, such as a rating. */
 const isBlank = (label: string, { name }: Column): boolean =>
   label === '' || label === 'NaN' || (NO_TICKER.test(label) && isTickerName(name));
 const mayBeKey = ({ kind }: Column): boolean => kind === 'text' || kind === 'integer' || kind === 'codes';
 
 export function isLong({ columns, calendar, positions, options }: Body): boolean {
   if (calendar === undefined) return false;
-  if (
-    options.keys !== undefined ||
-    columns.some(({ name, kind }) => isTickerName(name) && kind !== 'number' && kind !== 'empty')
-  )
-    return true;
+  // In a panel of whole prices, CODE is one more asset.
+  const holdsTickers = (column: Column): boolean =>
+    mayBeKey(column) &&
+    (column.kind === 'integer' && columns.length > FEW_COLUMNS ? headsTickers : isTickerName)(column.name);
+  if (options.keys !== undefined || columns.some(holdsTickers)) return true;
   // A few repeated dates are a fault in a wide table. Many are the mark of a long one.
   const keyed = columns.some((column) => mayBeKey(column) || isTickerName(column.name));
   // Each asset's market may stamp the same day with its own time.
@@ -76,7 +85,9 @@ function keyColumns({ columns, options }: Body, value: Column): Column[] {
   const others = columns.filter(
     (column) =>
       column !== value &&
-      (column.kind === 'text' || isTickerName(column.name) || (mayBeKey(column) && !isField(column.name))),
+      (column.kind === 'text' ||
+        isTickerName(column.name) ||
+        (mayBeKey(column) && !isField(column.name) && !isDateName(column.name))),
   );
   // A ticker is enough, and the name or sector beside it may change over time.
   const ticker = others.find(({ name }) => isTickerName(name));
@@ -225,6 +236,10 @@ export function readLong(body: Body, { dates, places }: Calendar): BodyPanel {
     isPercent: () => numbers.inPercent(),
     decimal,
     column: nameOf(value),
-    warnings: [...ofNotes, ...unknownFieldWarnings(body, [value, ...columns])],
+    warnings: [
+      ...ofNotes,
+      ...dropWords(values, names, numbers, body.options),
+      ...unknownFieldWarnings(body, [value, ...columns]),
+    ],
   };
 }

@@ -98,7 +98,10 @@ function fill({ values, width }: Panel, prices: boolean): void {
 const LOST_MOVES =
   ' The moves of the assets that did trade on those dates are lost. To keep them, set missing (--missing) to keep.';
 
-/** `causes` are the warnings that explain some of the gaps, which a refusal must pass on. */
+/**
+ * Applies the policy for missing values. `causes` are the warnings that explain some of the gaps, which a refusal
+ * must pass on.
+ */
 export function resolveMissing(
   panel: Panel,
   policy: MissingPolicy,

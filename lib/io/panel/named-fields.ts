@@ -23,7 +23,10 @@ function* readingsOf(columns: readonly Column[]): Iterable<readonly Column[]> {
   }
 }
 
-/** `repeats` says that each of the names stands over several columns. Then one close among them is enough. */
+/**
+ * The field to take among `names`, if they are fields. `repeats` says that each stands over several columns, and
+ * then one close is enough.
+ */
 function fieldAmong(
   names: readonly string[],
   wasCut: boolean,

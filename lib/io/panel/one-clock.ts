@@ -15,6 +15,10 @@ const NOON = /^T12:00:00(Z|.00:00)?$/;
 const IN_UTC = /(Z|[+-]00:00)$/;
 const ZONED_MIDNIGHT = /T00:00:00(Z|[+-]\d\d:\d\d)$/;
 
+/** What a time of day in UTC stands for. */
+type Reading = 'midnight' | 'close' | 'unsure';
+
+const dayAfter = (date: string): string => dayClock(timeOf(dayOf(date)) / DAY + 1);
 const clockOf = (date: string): string => date.slice('YYYY-MM-DD'.length);
 
 /** Whether some asset has two values within one day. The day on which clocks go forward has 23 hours. */
@@ -30,7 +34,7 @@ function isIntraday({ values, width }: Panel, dates: readonly string[]): boolean
 }
 
 /**
- * For each time of day that could be a midnight further east, and so start the next day: its rows. A time in another
+ * The rows at each time of day that could be a midnight further east, and so start the next day. A time in another
  * zone than UTC is the market's own, unless the table also has that zone's midnights, and so joins several markets.
  */
 function possibleMidnights(dates: readonly string[], areUtc: boolean): Map<string, number[]> {
@@ -49,7 +53,7 @@ function possibleMidnights(dates: readonly string[], areUtc: boolean): Map<strin
 }
 
 /** Midnights of the next day fall on Sundays and never on Fridays. The times of a close do the reverse. */
-function readingOf(clocks: readonly string[], weekdays: readonly number[]): 'midnight' | 'close' | 'unsure' {
+function readingOf(clocks: readonly string[], weekdays: readonly number[]): Reading {
   const [sundays, fridays] = [SUNDAY, FRIDAY].map((day) => weekdays.filter((own) => own === day).length);
   if (sundays > 3 * fridays) return clocks.every((clock) => NOON.test(clock)) ? 'unsure' : 'midnight';
   return fridays > 3 * sundays || clocks.length === 0 ? 'close' : 'unsure';
@@ -73,6 +77,34 @@ function zoneWarnings(moved: ReadonlySet<string>, unsure: ReadonlySet<string>): 
   ].flatMap((message) => (message ? { code: 'TIME_ZONE_GUESSED', message } : []));
 }
 
+/**
+ * The market's own day for each moment of a table of records, which has no columns of assets to judge by. Each time of
+ * day is judged alone, and one with too few rows follows the rest. `days` is null if no moment is a foreign midnight.
+ */
+export function ownDays(
+  moments: readonly string[],
+  format: string,
+): { days: string[] | null; warnings: Warning[] } {
+  const midnights = possibleMidnights(moments, format === UNIX_TIME);
+  const judged = (clocks: readonly string[]): Reading =>
+    readingOf(
+      clocks,
+      clocks.flatMap((clock) => midnights.get(clock) ?? []).map((t) => weekdayOf(moments[t])),
+    );
+  const [days, ofAll] = [moments.map(dayOf), judged([...midnights.keys()])];
+  const clocks = { midnight: new Set<string>(), close: new Set<string>(), unsure: new Set<string>() };
+  for (const [clock, rows] of midnights) {
+    const own = judged([clock]);
+    const reading = own === 'unsure' ? ofAll : own;
+    clocks[reading].add(clock);
+    if (reading === 'midnight') for (const t of rows) days[t] = dayAfter(days[t]);
+  }
+  return {
+    days: clocks.midnight.size > 0 ? days : null,
+    warnings: zoneWarnings(clocks.midnight, clocks.unsure),
+  };
+}
+
 /** The times are dropped, and the rows of one day become one, unless the bars are within a day. */
 export function onOneClock(panel: Panel): Panel {
   const { dates, values, width, source } = panel;
@@ -80,7 +112,7 @@ export function onOneClock(panel: Panel): Panel {
   const midnights = [...possibleMidnights(dates, source.dateFormat === UNIX_TIME)];
   const [written, weekdays] = [dates.map(dayOf), dates.map(weekdayOf)];
   const next = [...written];
-  for (const t of midnights.flatMap(([, rows]) => rows)) next[t] = dayClock(timeOf(written[t]) / DAY + 1);
+  for (const t of midnights.flatMap(([, rows]) => rows)) next[t] = dayAfter(written[t]);
 
   // An asset is judged by all the rows at its times of day, so that one with a short history follows its market.
   const clocks = { midnight: new Set<string>(), close: new Set<string>(), unsure: new Set<string>() };

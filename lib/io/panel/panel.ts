@@ -7,19 +7,22 @@ import { dateName } from '../../series/tensor-series';
 import type { Unit } from '../../series/unit';
 import type { Decimal } from '../cells/numbers';
 
+/** A table with more columns than this is a panel of assets, unless most of its columns say otherwise. */
+export const FEW_COLUMNS = 12;
+
 export interface Panel {
-  /** Dates × `width`, oldest first. NaN is missing. */
+  /** The values, dates × `width` and oldest first. NaN is missing. */
   values: Float64Array;
   dates: string[] | undefined;
-  /** Undefined where the file has no header. */
+  /** The columns' names, or undefined where the file has no header. */
   names: string[] | undefined;
   width: number;
-  /** Where the columns are known to fill a tensor in row-major order. */
+  /** The tensor that the columns are known to fill, in row-major order. */
   tensor?: { shape: Shape; modes: readonly Partial<Mode>[]; from: Source['shapeFrom'] };
-  /** What the file says about its numbers, by a field's name or by percent signs. */
+  /** Whether the numbers are prices, and whether in percent, where a field's name or percent signs say so. */
   prices?: boolean;
   percent?: boolean;
-  /** What the notes beside it say. */
+  /** The unit, and whether the returns are logarithmic, where the notes beside the file say so. */
   unit?: Unit;
   logReturns?: boolean;
   source: Pick<
@@ -33,7 +36,7 @@ export interface Panel {
 export type BodyPanel = Omit<Panel, 'source'> & {
   decimal: Decimal;
   column: string | null;
-  /** Refuses numbers of which only some have a percent sign, so it is asked only if all the columns are kept. */
+  /** Tells whether the numbers had percent signs. It refuses a mixture, so it is asked only if all the columns are kept. */
   isPercent: () => boolean;
 };
 
@@ -47,7 +50,7 @@ export function cellName(panel: Panel, at: number): string {
   return `${quote(columnName(panel, at % width))} on ${dateName(dates, Math.floor(at / width))}`;
 }
 
-/** In place: keeps the columns `order`, in that order. The result is a view of `values`. */
+/** Keeps the columns `order`, in place and in that order. The result is a view of `values`. */
 function keepColumns(values: Float64Array, width: number, order: Int32Array): Float64Array {
   if (order.length === width && order.every((column, i) => column === i)) return values;
   const row = new Float64Array(width);
@@ -70,7 +73,7 @@ export function withColumns(panel: Panel, order: Int32Array): Panel {
   };
 }
 
-/** In place, like `withColumns`. `rows` must be rising. */
+/** Keeps the given rows, in place. `rows` must be rising. */
 export function withRows(panel: Panel, rows: readonly number[]): Panel {
   const { values, width, dates } = panel;
   rows.forEach((row, t) => row !== t && values.copyWithin(t * width, row * width, (row + 1) * width));

@@ -4,10 +4,10 @@ import { mean, median, rootMeanSquare, scaled, standardDeviation } from '../../l
 import { autocorrelation } from '../../series/prices';
 import { FEWEST_JUDGED, revertsToMean } from './column-kinds';
 
-// In a date's usual moves: the widest that fields lie apart, and how little twins' moves differ.
+// The widest that fields lie apart, and how little twins' moves differ, are measured in a date's usual moves.
 const WIDEST_SPREAD = 10;
 const TWIN_DIFFERENCE = 0.15;
-// Of each column's neighbours by level, and of the columns among which every pair is looked at.
+// These count each column's neighbours by level, and the columns among which every pair is looked at.
 const NEIGHBOURS = 6;
 const FEW_COLUMNS = 40;
 // Real bars have a few faults.
@@ -23,9 +23,9 @@ export interface Level {
   readonly column: number;
   readonly logs: Float64Array;
   readonly center: number;
-  /** The root mean square of its changes. */
+  /** The root mean square of the column's changes. */
   readonly move: number;
-  /** What its last digit is worth, as a share of its usual price. */
+  /** The worth of the column's last digit, as a share of its usual price. */
   readonly tick: number;
 }
 
@@ -38,7 +38,7 @@ function spreadOf(a: Float64Array, b: Float64Array, lag = 0): Float64Array {
   return spread.subarray(0, count);
 }
 
-/** Null for a column with too few prices, or with a constant return. */
+/** Describes a column of prices, or gives null if it has too few or a constant return. */
 export function levelOf(prices: Float64Array, column: number): Level | null {
   const logs = prices.map((price) => (price > 0 ? Math.log(price) : NaN));
   const moves = spreadOf(logs, logs, 1);
@@ -70,7 +70,7 @@ function moveAlike(a: Level, b: Level): boolean {
   return usualSlip(a, b) < TWIN_DIFFERENCE * median(spreadOf(a.logs, a.logs, 1).map(Math.abs));
 }
 
-/** As a close and an adjusted close are, or a price and a market value: alike but for rounding, which two funds are not. */
+/** Whether two columns move alike but for rounding, as a close and an adjusted close do, and two funds do not. */
 export function areProportional(a: Level, b: Level): boolean {
   return moveAlike(a, b) && usualSlip(a, b) < 0.5 * Math.hypot(a.tick, b.tick);
 }
@@ -93,7 +93,7 @@ function covers(upper: Level, lower: Level): boolean {
   return spread.filter((own) => own < 0).length <= OUT_OF_ORDER * spread.length;
 }
 
-/** Sets of two or more, each in the order of the columns. */
+/** The sets of two or more columns that stay together, each in the order of the columns. */
 export function familiesAmong(levels: readonly Level[]): Level[][] {
   // The more pairs there are, the more would stay together by chance.
   const strictness = Math.max(14, 8 + 4 * Math.log2(levels.length));
@@ -133,7 +133,7 @@ function isBar(own: Level, low: Level, high: Level, isCrossed: boolean): boolean
   );
 }
 
-/** Those that lie between a high and a low of the family. Empty if it has no such bars. */
+/** The columns that lie between a high and a low of the family. There are none if it has no such bars. */
 export function withinBars(family: readonly Level[]): Level[] {
   const isUnder = (low: Level, high: Level): boolean =>
     low.center < high.center && areNear(low, high) && covers(high, low);

@@ -13,7 +13,7 @@ const LEVEL_AUTOCORRELATION = 0.9;
 const RECENT_DATES = 500;
 // Returns have more losses than this share, and a price with a few bad values fewer.
 const FEWEST_LOSSES = 0.2;
-// In usual steps from one date to the next.
+// This distance from zero is in usual steps from one date to the next.
 const FAR_FROM_ZERO = 15;
 // Where some columns are plainly of the other kind, this share of them must agree.
 const CLEAR_MAJORITY = 0.75;
@@ -43,7 +43,7 @@ function recentOf({ values, width }: Panel, column: number, most = RECENT_DATES)
   return recent;
 }
 
-/** By size alone, since CRSP marks some prices with a minus sign. */
+/** Whether a column drifts as prices do. Only sizes count, since CRSP marks some prices with a minus sign. */
 function driftsInSize(recent: readonly number[], least: number): boolean {
   return recent.length >= FEWEST_JUDGED && autocorrelation(recent.map(Math.abs)) > least;
 }
@@ -59,7 +59,10 @@ function movesAsReturns(panel: Panel, column: number): boolean {
   );
 }
 
-/** Prices with a few bad ticks or vendors' codes, which lie far from their neighbours. A cumulative return passes through zero. */
+/**
+ * Whether a column is prices with a few bad ticks or codes, which lie far from their neighbours. A cumulative return
+ * passes through zero.
+ */
 function isSpoiledPrice(panel: Panel, column: number): boolean {
   if (panel.width === 1 || hasManyLosses(recentOf(panel, column, 5 * FEWEST_JUDGED))) return false;
   const known = pickColumns(panel.values, Int32Array.of(column), panel.width).filter(
@@ -100,7 +103,7 @@ function verdictsOf(panel: Panel): Verdict[] {
   return verdicts;
 }
 
-/** `odd` has the columns that are prices amid returns. */
+/** Tells prices from returns by their numbers. `odd` has the columns that are prices amid returns. */
 function byNumbers(panel: Panel): { prices: boolean; odd: number[] } {
   const { values, width } = panel;
   if (panel.percent || (holdsWeights(panel, 1e-9) && !values.includes(NaN)))
@@ -116,7 +119,7 @@ function byNumbers(panel: Panel): { prices: boolean; odd: number[] } {
     };
   const name = (column: number): string => quote(columnName(panel, column));
   const levels: number[] = [];
-  // For as long as they could still be the majority.
+  // Spoiled prices are looked for as long as prices could still be the majority.
   for (let r = 0; r < returns.length && 2 * (levels.length + returns.length - r) > width; r++)
     if (driftsInSize(recentOf(panel, returns[r]), LEVEL_AUTOCORRELATION)) levels.push(returns[r]);
   if (2 * levels.length > width) {
@@ -151,7 +154,10 @@ function byNumbers(panel: Panel): { prices: boolean; odd: number[] } {
   );
 }
 
-/** `usually` is what earlier files of these assets held. A few dates are not enough to overrule it. */
+/**
+ * Decides whether a panel holds prices. `usually` is what earlier files of these assets held, which a few dates do
+ * not overrule.
+ */
 export function inferPrices(
   panel: Panel,
   given?: boolean,
@@ -167,7 +173,7 @@ export function inferPrices(
   );
 }
 
-/** In place: every value of these columns becomes missing. */
+/** Makes every value of these columns missing, in place. */
 export function dropValues(panel: Panel, columns: readonly number[], problem: string): Warning[] {
   const { values, width } = panel;
   if (columns.length === 0) return [];
@@ -177,7 +183,7 @@ export function dropValues(panel: Panel, columns: readonly number[], problem: st
   return [{ code: 'VALUES_DROPPED', message }];
 }
 
-/** In place: a price that is not above zero is missing, unless most of the panel is returns. */
+/** Makes each price that is not above zero missing, in place, unless most of the panel is returns. */
 export function dropImpossiblePrices(panel: Panel): Warning[] {
   const { values, width } = panel;
   const counts = new Int32Array(width);

@@ -30,7 +30,7 @@ export function lastNegativePrice(panel: Panel): Source['lastNegativePrice'] {
   return at < 0 || !dates ? undefined : { date: dates[Math.floor(at / width)], cell: cellName(panel, at) };
 }
 
-/** For a model that goes on from these prices: the first price after a gap has nothing to be compared with. */
+/** Warns a model that goes on from these prices that the first price after a gap has nothing to be compared with. */
 export function lostReturnWarnings(panel: Panel): Warning[] {
   const { values, width } = panel;
   const reopened: string[] = [];

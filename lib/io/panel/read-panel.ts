@@ -20,7 +20,7 @@ const FEWEST_DATA_ROWS = 10;
 interface Candidate extends FoundTable {
   readonly sheet: string;
   readonly title: string;
-  /** For the first table of a sheet: a word on any others in it. */
+  /** The warnings about a sheet's other tables, if this is its first. Otherwise it is null. */
   readonly warnings: Warning[] | null;
 }
 
@@ -150,7 +150,7 @@ export function fromContent(content: Content, fallbackName: string, options: Rea
   );
 }
 
-/** `source` is one file's bytes, or the parts of a dataset. */
+/** Reads a panel from one file's bytes, or from the parts of a dataset. */
 export async function readPanel(
   source: Buffer | Part[],
   fallbackName: string,

@@ -15,6 +15,7 @@ import { isLong, readLong } from './long';
 import { onOneClock } from './one-clock';
 import type { Panel } from './panel';
 import { readWide } from './wide';
+import { withoutPercentColumns } from './odd-cells';
 
 function calendarOf(
   rows: Rows,
@@ -45,7 +46,7 @@ function calendarOf(
   return { dates, places: dateIndices, format: written.format };
 }
 
-/** By the field's name, by every asset's name, or by a row of units. */
+/** Whether the table says that it is in percent: by the field's name, by every asset's name, or by a row of units. */
 function statesPercent({ heading }: Table, named: string | readonly string[] | undefined): boolean {
   if (
     typeof named === 'string'
@@ -88,9 +89,9 @@ export function readTable(
   }
 
   const long = calendar !== undefined && isLong(body);
-  const { decimal, column, isPercent, called, ...read } =
+  const { decimal, column, isPercent, called, signed, ...read } =
     calendar && long
-      ? { ...readLong(body, calendar), called: null }
+      ? { ...readLong(body, calendar), called: null, signed: null }
       : readWide(dateColumn === undefined ? body : withoutRepeatedDates(body, dateColumn));
   const all = onOneClock({
     ...read,
@@ -104,10 +105,14 @@ export function readTable(
       dateFormat: calendar?.format ?? null,
     },
   });
-  const panel =
+  const assets =
     called === null || column !== null || areChosen(options, all)
       ? all
       : onlyAssets(all, called, fallbackName);
+  const panel =
+    signed && assets.percent === undefined && !options.anyNumbers
+      ? withoutPercentColumns(assets, signed)
+      : assets;
   return {
     ...panel,
     percent:

@@ -6,10 +6,10 @@ import type { Panel } from './panel';
 
 const MOST_ROWS = 10;
 const CHECKED_COLUMNS = 3;
-// In standard deviations. A row that stands apart may have been rounded for show.
+// These tolerances are in standard deviations. A row that stands apart may have been rounded for show.
 const [EXACT, ROUNDED] = [1e-9, 0.01];
 
-/** Those that a return could equal only by chance. */
+/** The statistics of a column that a return could equal only by chance. */
 function statisticsOf(column: Float64Array): number[] {
   const [n, deviation] = [column.length, standardDeviation(column)];
   const variances = [deviation ** 2, (deviation ** 2 * (n - 1)) / n];

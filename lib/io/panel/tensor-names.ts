@@ -12,7 +12,7 @@ function stemOf(labels: readonly string[]): string | undefined {
   return stems.every((stem) => stem === stems[0]) ? stems[0] : undefined;
 }
 
-/** Numbered labels by their number, so that ME2 comes before ME10. Others as they first appear. */
+/** Sorts numbered labels by their number, so that ME2 comes before ME10. Other labels stay as they first appear. */
 export function inNaturalOrder(labels: readonly string[]): string[] {
   const stem = stemOf(labels);
   return stem === undefined
@@ -67,7 +67,7 @@ function* cutsAt(
   }
 }
 
-/** Lazily, since the first cut usually serves. `later` are the separators that may still split its parts. */
+/** Yields the cuts lazily, since the first usually serves. `later` are the separators that may still split its parts. */
 function* cutsOf(
   names: readonly string[],
   separators: readonly string[],
@@ -78,7 +78,7 @@ function* cutsOf(
   }
 }
 
-/** For each mode, the label of each name. Null unless the names are every combination of some labels. */
+/** The label of each name in each mode, or null unless the names are every combination of some labels. */
 function splitInto(names: readonly string[], separators: readonly string[]): (readonly string[])[] | null {
   for (const { parts, later } of cutsOf(names, separators)) {
     // A part that never changes is only a prefix, unless it is our own label for a mode of size one.
@@ -106,7 +106,7 @@ function splitInto(names: readonly string[], separators: readonly string[]): (re
   return null;
 }
 
-/** `order` gives the column for each entry of the tensor. */
+/** Finds the tensor that the names spell out. `order` gives the column of each of the tensor's assets. */
 export function tensorFromNames(
   names: readonly string[],
 ): { shape: number[]; modes: Partial<Mode>[]; order: Int32Array } | null {

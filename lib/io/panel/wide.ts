@@ -10,6 +10,7 @@ import type { Column } from '../table/columns';
 import { takeField } from './named-fields';
 import type { BodyPanel } from './panel';
 import { summaryRowCount } from './summary-rows';
+import { dropWords } from './odd-cells';
 
 const TYPED_COLUMNS_AT_ONCE = 32;
 
@@ -84,8 +85,8 @@ function withoutSummary(
   return { values: values.subarray(0, -count * width), warnings: [{ code: 'ROWS_SKIPPED', message }] };
 }
 
-/** `called` is what messages and the option `column` call each column. */
-export function readWide(body: Body): BodyPanel & { called: string[] } {
+/** Reads a wide table. `called` has each column's name in messages, and `signed` the names of those with percent signs. */
+export function readWide(body: Body): BodyPanel & { called: string[]; signed: ReadonlySet<string> } {
   const { rows, positions, calendar } = body;
   const warnings = textWarnings(body);
   const numeric = body.columns.filter(({ kind }) => kind !== 'text');
@@ -123,12 +124,14 @@ export function readWide(body: Body): BodyPanel & { called: string[] } {
     });
     if (first === 0) warnings.push(...ofNotes);
   }
+  warnings.push(...dropWords(values, called, numbers, body.options));
   const data = calendar ? { values, warnings: [] } : withoutSummary(body, values, width);
   return {
     values: data.values,
     width,
     names,
     called,
+    signed: numbers.withPercentSigns,
     dates: calendar?.dates,
     prices: field === null ? undefined : fieldHoldsPrices(field),
     isPercent: () => numbers.inPercent(),

@@ -15,7 +15,7 @@ export interface Body extends Columns {
   positions: Int32Array;
   /** The distinct dates, oldest first, and each row's place among them. */
   calendar: { dates: string[]; places: Int32Array } | undefined;
-  /** For a lone asset that the file does not name. */
+  /** The name for a lone asset that the file does not name. */
   fallbackName: string;
   options: ReadOptions;
 }

@@ -8,17 +8,17 @@ import { isUnits } from './row-kinds';
 import type { Table } from './tables';
 
 export interface Column {
-  /** Its position in a row. */
+  /** The column's position in a row. */
   cell: number;
-  /** One for each header row, top first. */
+  /** The column's label in each header row, top first. */
   labels: string[];
   name: string;
-  /** `codes` are whole numbers beside other text, as tickers are in Tokyo. */
+  /** The kind of the column's cells. `codes` are whole numbers beside other text, as tickers are in Tokyo. */
   kind: 'number' | 'integer' | 'codes' | 'text' | 'empty';
 }
 
 export interface Columns {
-  /** All but the dates and a row index. */
+  /** The table's columns, without the dates and a row index. */
   columns: Column[];
   /** The number of cells that every row must have. */
   width: number;
@@ -147,7 +147,7 @@ function endOfTable(header: readonly string[], sample: readonly string[][]): num
     : Infinity;
 }
 
-/** `withTruths` counts True and False as numbers. */
+/** Gives each column its labels and its kind. `withTruths` counts True and False as numbers. */
 export function describeColumns(
   rows: Rows,
   table: Table,

@@ -11,7 +11,7 @@ import { filled } from './row-kinds';
 
 const HEADER_ROWS = 12;
 const FEWEST_DATES = 3;
-// Of labels before the dates, such as a ticker and a name.
+// This many labels may stand before the dates, such as a ticker and a name.
 const MOST_LABELS = 8;
 
 /** The same table with its dates down the side, or null if they are not across the top. */

@@ -4,7 +4,7 @@ import { writtenDate } from '../cells/date-forms';
 import { unescapeLabel } from '../cells/labels';
 import { isMissing, isNumber } from '../cells/numbers';
 import type { Rows } from '../cells/rows';
-import { isAssetHeading, isTickerName, isTotal } from '../cells/vocabulary';
+import { headsTickers, isAssetHeading, isTotal } from '../cells/vocabulary';
 import { usedWidth } from './columns';
 import { filled, hasFractions, isComment, isUnits } from './row-kinds';
 
@@ -15,7 +15,7 @@ export interface Line {
 
 export interface Records {
   readonly rows: Rows;
-  /** Empty if the table has none. */
+  /** The columns' headings, or an empty list if the table has no header. */
   readonly header: readonly string[];
   readonly body: readonly Line[];
   readonly warnings: readonly Warning[];
@@ -25,9 +25,7 @@ const MOST_TITLES = 40;
 
 const isValue = (cell: string): boolean => isNumber(cell) || writtenDate(cell) !== null;
 const isWord = (cell = ''): boolean => !isMissing(cell) && !isValue(cell);
-// CODE and RIC are tickers themselves, so a row that holds one is no header.
-const headsTickers = (cell: string): boolean => isTickerName(cell) && !/^(CODE|RIC)$/.test(cell);
-/** A comment, or a label and its text, such as "Source:". */
+/** Whether a line is a comment, or a label and its text, such as "Source:". */
 const isRemark = (cells: readonly string[]): boolean =>
   isComment(cells) || /^\*|:$|^(source|note)s?:/i.test(cells[0]);
 const areSame = (a: Line, b: Line): boolean =>
@@ -57,7 +55,10 @@ function isHeaderOver({ cells }: Line, sample: Line): boolean {
   return sample.cells.some((cell, c) => isNumber(cell) && isWord(cells[c]));
 }
 
-/** With no row that is known to be a record: the first line as wide as most, or one soon after that heads the tickers. */
+/**
+ * Finds the header where no row is known to be a record: the first line as wide as most, or one soon after that
+ * heads the tickers.
+ */
 function headerByWidth(lines: readonly Line[]): number {
   const counts = lines.map(({ cells }) => filled(cells).length);
   const wide = counts.filter((count) => count > 1);
@@ -72,7 +73,7 @@ function headerByWidth(lines: readonly Line[]): number {
     : named;
 }
 
-/** Above `anchor`, a row of the table: the nearest line that heads it, or where that line first appears. */
+/** Finds the header above `anchor`, a row of the table: the nearest line that heads it, or where that line first appears. */
 function headerAbove(lines: readonly Line[], anchor: number, isKnown: (line: Line) => boolean): number {
   const nearest = lines.findLastIndex(
     (line, r) =>
@@ -81,7 +82,10 @@ function headerAbove(lines: readonly Line[], anchor: number, isKnown: (line: Lin
   return nearest < 0 ? -1 : lines.findIndex((line) => areSame(line, lines[nearest]));
 }
 
-/** `isKnown` tells a row that names a known asset. Without it the table must have a header. */
+/**
+ * Finds a table's header and rows. `isKnown` tells a row that names a known asset, and without it the table must
+ * have a header.
+ */
 export function findRecords(rows: Rows, lines: readonly Line[], isKnown?: (line: Line) => boolean): Records {
   const known = isKnown ?? ((): boolean => false);
   const hasNumber = ({ cells }: Line): boolean => filled(cells).length > 1 && cells.some(isNumber);

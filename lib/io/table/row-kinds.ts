@@ -27,7 +27,7 @@ export function hasFractions(cells: readonly string[]): boolean {
   return cells.some((cell) => isNumber(cell) && !isInteger(cell));
 }
 
-/** A row under the header that gives units, such as "%" or "[USD]". */
+/** Whether a row under the header gives units, such as "%" or "[USD]". */
 export function isUnits(labels: readonly string[]): boolean {
   return labels.every((label) => /^([-%$€£¥]|\(.*\)|\[.*]|percent|pct|usd|eur|gbp)$/i.test(label));
 }
@@ -47,7 +47,10 @@ function runLikeDates(numbers: readonly string[], cells: readonly string[], colu
   );
 }
 
-/** Counts of time under no known heading: from 1954 to 2064, running one way by at most a year, and mostly by one step. */
+/**
+ * Whether cells under no known heading count time: from 1954 to 2064, running one way by at most a year, and mostly
+ * by one step.
+ */
 function areCountedDates(cells: readonly string[]): boolean {
   const days = [...new Set(cells)].map((text) => countedDays(text)?.days ?? NaN);
   const steps = days.slice(1).map((day, r) => day - days[r]);
@@ -82,6 +85,7 @@ export function findDateColumn(rows: Rows): DateColumn | null {
 
   let unnamed: DateColumn | null = null;
   let qualified: DateColumn | null = null;
+  let years: DateColumn | null = null;
   for (const column of new Set([...Array(SEARCHED_COLUMNS).keys(), lastColumn])) {
     const names = filled(cellsOf(column, heading));
     const plainly = names.some(isDateName);
@@ -92,17 +96,24 @@ export function findDateColumn(rows: Rows): DateColumn | null {
     if (unnamed && !named) continue;
     const dates = cellsOf(column, body).filter((text) => isDate(text, named));
     if (dates.length === 0 || 2 * dates.length < body.length) continue;
-    if (plainly) return { column, named };
+    // A column of years yields to fuller dates, beside which it only groups the rows.
+    const isFuller = (text: string): boolean => (writtenDate(text)?.parts.length ?? 0) > 1;
+    if (plainly && dates.every((text) => /^\d{4}$/.test(text))) {
+      if (unnamed?.column === 0 && cellsOf(0, body).every(isFuller)) return unnamed;
+      years ??= { column, named };
+    }
+    if (plainly && (!years || dates.every(isFuller))) return { column, named };
+    if (years) continue;
     const cells = cellsOf(column, leading);
     // A name with a qualifier yields to dates that lead the row.
     if (named && unnamed?.column !== 0) qualified ??= { column, named };
     else if (!dates.every(isNumber) || (!cells.some(isTickerName) && runLikeDates(dates, cells, column)))
       unnamed ??= { column, named };
   }
-  return qualified ?? unnamed;
+  return years ?? qualified ?? unnamed;
 }
 
-/** At least half numbers, counting spoiled ones such as "inf" and "about 1.5", which are errors later. */
+/** Whether at least half of a row is numbers, counting spoiled ones such as "inf" and "about 1.5", which are judged later. */
 export function isUndatedData(cells: readonly string[]): boolean {
   const values = filled(cells);
   const numeric = values.filter(

@@ -30,15 +30,15 @@ export interface Table {
 }
 
 const MOST_HEADING_ROWS = 12;
-// Enough of a row to tell what kind it is.
+// This many cells are enough to tell a row's kind.
 const LEADING_CELLS = 12;
 // Some vendors put the day's running prices first, under the time of day.
 const CLOCK = /^\d\d?:\d\d(:\d\d)?\s?([ap]m)?$/i;
 
 class TableFinder {
-  /** Each with the place of its first row among `positions`. */
+  /** The tables so far, each with the place of its first row among `positions`. */
   private readonly found: (Omit<Table, 'positions'> & { first: number })[] = [];
-  /** Of the data rows of all the tables, which in a long file are millions. */
+  /** The positions of the data rows of all the tables, which in a long file are millions. */
   private positions = new Int32Array(1024);
   private count = 0;
   private gap: TextRow[] = [];
@@ -108,7 +108,7 @@ class TableFinder {
     this.positions[this.count++] = position;
   }
 
-  /** A row of values whose date is wrong, and not a header. */
+  /** Whether a row holds values beside a wrong date, and is no header. */
   private isSpoiled({ cells }: TextRow): boolean {
     const date = cells[this.dates?.column ?? 0] ?? '';
     const values = filled(cells).length - 1;
