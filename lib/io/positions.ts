@@ -15,6 +15,8 @@ export interface Positions {
   readonly cash: number | null;
   /** The sum of the rows that were left out for their unknown names. */
   readonly leftOut: number;
+  /** Whether some lot is negative, though its asset's sum may not be. */
+  readonly hasShortLot: boolean;
   /** The rows of known assets. */
   readonly held: readonly EntryRow[];
   /** What was added up, and what was taken as cash, in sentences. */
@@ -30,7 +32,7 @@ const CASH_WORD =
 const BESIDE_CASH =
   /^(and|or|in|at|of|other|net|total|us|u|s|dollars?|euros?|base|foreign|currency|equivalents?|investments?|balances?|position|account|held|core|free|available|settled|uninvested|collateral|margin|deposits?|bank|reserves?|money|market|derivatives|assets|liabilities|receivables?|payables?)$/i;
 const MONEY_FUND =
-  /money[ -]?(market|mkt|fund)|\b(mmf|mmkt|sweep)\b|liquidity fund|cash (fund|reserves?)\b|\bcsh fnd\b|geldmarkt|monétaire|货币基金/i;
+  /money[ -]?(market|mkt|fund|account)|\b(mmf|mmkt|sweep)\b|liquidity fund|cash (fund|reserves?)\b|\bcsh fnd\b|geldmarkt|monétaire|货币基金/i;
 // In the United States, the ticker of a money fund has five letters and ends in XX.
 const MONEY_FUND_TICKER = /^[A-Z]{3}XX\**$/;
 const DESCRIPTION = /^(security |investment )?(name|description)$/i;
@@ -171,6 +173,7 @@ export function positionsIn(
     values,
     cash: cash.length > 0 ? sum(cash.map(valueOf)) : null,
     leftOut: sum(unknown.map(valueOf)),
+    hasShortLot: held.some((row) => valueOf(row) < 0),
     held,
     notes,
     warnings,

@@ -30,7 +30,8 @@ export interface Holdings extends Remarks {
 }
 
 // A broker's export has many columns of numbers, so only these headings pick one. "Gain %" and "Unit value" must not.
-const WEIGHT = /^((current|portfolio)[\W_]*)?(weight(s|ing)?|allocation|gewichtung)([\W_]|$)|^%\W*(of\b|$)/i;
+const WEIGHT =
+  /^((current|portfolio)[\W_]*)?(weight(s|ing)?|allocation|gewichtung)([\W_]|$)|^(depot)?anteil\W+(in\W+)?%|^%\W*(of\b|$)/i;
 const IN_CURRENCY = String.raw`\W*(\(.*\)|(in\W+)?([a-z]{3}|euros?)|in\W+)?$`;
 const AMOUNT = new RegExp(
   String.raw`^((current|market|mkt|position|total)[\W_]*)?(amount|value|val|worth|notional|(gesamt|depot)?wert)${IN_CURRENCY}`,
@@ -147,7 +148,7 @@ export function readHoldings(
 
 export function holdingsFrom(table: EntryTable, options: HoldingsOptions, sums: Sums): Holdings {
   const { column, areWeights, isChecked } = heldColumn(table);
-  const { heading, values, percent, cash, leftOut, held, notes, warnings } = positionsIn(
+  const { heading, values, percent, cash, leftOut, hasShortLot, held, notes, warnings } = positionsIn(
     table,
     column,
     areWeights,
@@ -180,7 +181,7 @@ export function holdingsFrom(table: EntryTable, options: HoldingsOptions, sums: 
     refuse(
       `${quote(heading)} counts shares, whose prices are not known. tdcc weights takes shares with --worth, --share-prices or --orders-out`,
     );
-  if (callsSomeShort(words) && !values.some((value) => value < 0))
+  if (callsSomeShort(words) && !hasShortLot)
     refuse('Some holdings are marked as short or sold, but none is negative. Give those a minus sign');
 
   const isNear = (whole: number): boolean => Math.abs(total / whole - 1) <= NEARLY_WHOLE;
@@ -190,9 +191,11 @@ export function holdingsFrom(table: EntryTable, options: HoldingsOptions, sums: 
   const isAmount = isMoney(heading);
   const codes = held.flatMap(({ cells }) => /[A-Z]{3}/.exec(cells[column]) ?? []);
   const currencies = [...new Set([...words, ...codes].filter((word) => CURRENCY_CODE.test(word)))];
-  if (isAmount && !isChecked && currencies.length > 1 && !CURRENCY.test(heading))
+  const signs = [...new Set(held.flatMap(({ cells }) => /[$€£¥₹]/.exec(cells[column]) ?? []))];
+  const mixed = [currencies, signs].find(({ length }) => length > 1);
+  if (isAmount && !isChecked && mixed && !CURRENCY.test(heading))
     refuse(
-      `The amounts may be in ${listOf(currencies)}. Convert them to one currency, and name it, as in "amount (USD)"`,
+      `The amounts may be in ${listOf(mixed)}. Convert them to one currency, and name it, as in "amount (USD)"`,
     );
   if (isAmount && sums === 'any' && !statesCapital && gross > LARGEST_LEVERAGE * Math.max(0, total))
     return read(

@@ -134,12 +134,16 @@ Dividends,Data,USD,2024-01-05,ALFA,0.5,30`;
     'Stück;Symbol;Kurs;Wert in EUR\n25;ALFA;200,00;5.000,00\n40;BRAV;100,00;4.000,00\n;Verrechnungskonto;;1.000,00',
     'Symbol;Kurs;Kurswert in Euro\nALFA;200,00;5.000,00 EUR\nBRAV;100,00;4.000,00 EUR\nBargeld;;1.000,00 EUR',
     'Symbol,Amount,Currency,Value in EUR\nALFA,25,EUR,5000\nBRAV,40,USD,4000\nCash,,EUR,1000',
+    'Symbol;Stück;Anteil in %\nALFA;25;50,0\nBRAV;40;40,0\nLiquidität;;10,0',
+    'Symbol,Value\nALFA,5000\nBRAV,4000\nMoney accounts,1000\nNet Assets,10000',
+    'Symbol,Value,Type\nALFA,6000,Margin\nALFA,-1000,Short\nBRAV,4000,Margin\nCash,1000,',
     'Ticker,% of fund\nALFA,50.00%\nBRAV,40.00%\nCHAR,<0.01%\nCash/Receivables/Payables,10.00%',
   ])('%j', async (text) => {
     expect((await holdings(text)).weights).toBeNear([0.5, 0.4, 0], 1e-14);
   });
 
   test('amounts in several currencies are refused', async () => {
+    await expect(holdings('Symbol,Value\nALFA,€5000\nBRAV,$4000')).rejects.toRefuse('AMBIGUOUS_FILE', '€');
     await expect(holdings('Symbol,Value\nALFA,5000.00 EUR\nBRAV,4000.00 USD')).rejects.toRefuse(
       'AMBIGUOUS_FILE',
       'EUR',

@@ -60,7 +60,8 @@ export function isLotDateName(name: string): boolean {
 const TOTAL =
   '(sub|grand)?[- ]?(totals?|totale|totaal|sum|summe|summa|suma|gesamt(summe|wert)?|razem|итого|всего|[合总總小][计計]|합계)';
 const ONLY_TOTAL = new RegExp(`^((account|portfolio|fund) )?${TOTAL}:?$`, 'iu');
-const WITH_TOTAL = new RegExp(`(?<!\\p{L})${TOTAL}(?!\\p{L})`, 'iu');
+const WORTH = 'net assets?|(portfolio|account) value|depotwert|fondsvermögen';
+const WITH_TOTAL = new RegExp(`(?<!\\p{L})(${TOTAL}|${WORTH})(?!\\p{L})`, 'iu');
 
 /** Whether a label is that of a row which sums up others. SUM is a ticker too. */
 export function isTotal(label: string): boolean {
