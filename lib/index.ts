@@ -57,7 +57,7 @@ export type { SimulateOptions } from './model/simulation/options';
 export { simulate, type Simulation, type TrueState } from './model/simulation/simulate';
 
 export { type OrderOptions, type Orders, orders } from './portfolio/orders';
-export type { BindingLimit } from './portfolio/problem';
+export type { BindingLimit } from './portfolio/limits/limit';
 export {
   maxReturn,
   maxSharpe,

@@ -12,12 +12,12 @@ import {
   waiveConflicts,
   withoutTurnover,
 } from './conflicts';
+import type { BindingLimit } from './limits/limit';
 import type { Mandate } from './mandate';
 import { type Outlook, pose, type Posed, type Situation } from './pose';
 import {
   activeVarianceOf,
   type Attempt,
-  type BindingLimit,
   type Problem,
   type Solved,
   type Variance,

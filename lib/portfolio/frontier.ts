@@ -6,8 +6,8 @@ import { DISTANCE, FIRST_SUM, NORM, type Region, TOTAL } from '../optimize/polyt
 import { linearScale, type Objective, type Optimum } from '../optimize/program';
 import type { NoStep } from '../optimize/projection';
 import { Solver } from '../optimize/solver';
-import type { Constraint } from './limits/limit';
-import { type BindingLimit, boundOf, type Problem, regionOf, type Variance, varianceOf } from './problem';
+import type { BindingLimit, Constraint } from './limits/limit';
+import { boundOf, type Problem, regionOf, type Variance, varianceOf } from './problem';
 
 // A multiplier below this share of the gradient's terms is rounding.
 const NEGLIGIBLE = 1e-9;

@@ -23,7 +23,7 @@ import {
   type UtilityOptions,
 } from './options';
 import type { Outlook } from './pose';
-import type { BindingLimit } from './problem';
+import type { BindingLimit } from './limits/limit';
 
 /** A `Forecast`, or your own expected returns with a forecast's covariance, a `denseCovariance` or a `factorCovariance`. */
 export interface PortfolioInput {

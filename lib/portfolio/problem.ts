@@ -4,7 +4,7 @@ import type { CovarianceForm } from '../covariance/covariance';
 import { combine, dot, filled } from '../linalg/vectors';
 import type { Penalties, Range, Region, WeightedRow } from '../optimize/polytope';
 import type { Goal } from './goal';
-import type { Constraint } from './limits/limit';
+import type { BindingLimit, Constraint } from './limits/limit';
 
 export interface Problem {
   readonly goal: Goal;
@@ -19,19 +19,6 @@ export interface Problem {
   readonly start: Float64Array | null;
   /** Whether a limit on turnover or risk that is out of reach is missed by the least amount, and not refused. */
   readonly elastic: boolean;
-}
-
-/** A limit that holds the portfolio back. */
-export interface BindingLimit {
-  /** The limit as messages name it, such as `maxWeight 0.1`. */
-  readonly limit: string;
-  /** For a bound: the number of assets that it holds back. */
-  readonly assets?: number;
-  /**
-   * How much better the rule's aim would be for each unit by which the limit were loosened. The aim is the raw risk,
-   * the utility, the expected return after costs, or the ratio, for one period and in the unit of the returns.
-   */
-  readonly cost: number;
 }
 
 export interface Solved {

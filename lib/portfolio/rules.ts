@@ -6,7 +6,8 @@ import { risingRoot } from '../optimize/root';
 import { wholeIn } from '../series/unit';
 import { Frontier, type FrontierPoint } from './frontier';
 import { type Goal, isRatio } from './goal';
-import type { Attempt, BindingLimit, Problem, Solved } from './problem';
+import type { BindingLimit } from './limits/limit';
+import type { Attempt, Problem, Solved } from './problem';
 
 // Weights whose sum cancels to this share of their size are a maximum that is only approached, at infinity.
 const VANISHING_SUM = 1e-10;

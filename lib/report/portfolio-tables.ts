@@ -6,7 +6,7 @@ import type { NamedSum } from '../portfolio/limits/groups';
 import { limitWords } from '../portfolio/limits/table';
 import type { Orders } from '../portfolio/orders';
 import type { Rule } from '../portfolio/goal';
-import type { BindingLimit } from '../portfolio/problem';
+import type { BindingLimit } from '../portfolio/limits/limit';
 import type { PortfolioSettings } from '../portfolio/settings';
 import type { Layout } from '../series/layout';
 import { type Unit, wholeIn } from '../series/unit';

@@ -23,6 +23,19 @@ export interface Constraint extends Partial<
   readonly minSize?: number;
 }
 
+/** A limit that holds the portfolio back. */
+export interface BindingLimit {
+  /** The limit as messages name it, such as `maxWeight 0.1`. */
+  readonly limit: string;
+  /** For a bound: the number of assets that it holds back. */
+  readonly assets?: number;
+  /**
+   * How much better the rule's aim would be for each unit by which the limit were loosened. The aim is the raw risk,
+   * the utility, the expected return after costs, or the ratio, for one period and in the unit of the returns.
+   */
+  readonly cost: number;
+}
+
 /** What is known on the date that a portfolio is made for. */
 export interface Setting {
   readonly size: number;
