@@ -1,12 +1,25 @@
-const { spawnSync } = require('node:child_process');
-const { root } = require('./support/files');
+const { inFreshProcess } = require('./support/processes');
 
 // The build strips whatever is marked @internal, and does not notice when a public file still names it.
 test('the published declarations compile for a user who checks libraries too', () => {
-  const flags = '--noEmit --strict --target es2022 --module node16 --types node dist/index.d.ts'.split(' ');
-  const { status, stdout } = spawnSync(process.execPath, [require.resolve('typescript/bin/tsc'), ...flags], {
-    cwd: root,
-    encoding: 'utf8',
+  const { checked, errors } = inFreshProcess(() => {
+    const ts = require('typescript');
+    const program = ts.createProgram(['dist/index.d.ts'], {
+      strict: true,
+      module: ts.ModuleKind.Node16,
+      lib: ['lib.es2022.d.ts'],
+      types: ['node'],
+    });
+    const own = program.getSourceFiles().filter(({ fileName }) => !fileName.includes('node_modules'));
+    return {
+      checked: own.length,
+      errors: own
+        .flatMap((file) => program.getSemanticDiagnostics(file))
+        .map(
+          ({ file, messageText }) => `${file.fileName}: ${ts.flattenDiagnosticMessageText(messageText, ' ')}`,
+        ),
+    };
   });
-  expect({ status, stdout }).toEqual({ status: 0, stdout: '' });
+  expect(errors).toEqual([]);
+  expect(checked).toBeGreaterThan(20);
 });

@@ -41,7 +41,7 @@ test.each([
 ])('after %s the same command resumes', async (signal, status) => {
   const [file, checkpoint] = [path(), path()];
   tdcc(['simulate', '--shape', '4x3', '--length', '600', '--out', file]);
-  const args = ['backtest', file, '--methods', 'tdcc-s,vdcc-nls', '--json'];
+  const args = ['backtest', file, '--methods', 'tdcc-s,vdcc-nls', '--window', '450', '--json'];
   const running = startTdcc([...args, '--checkpoint', checkpoint]);
   await until(() => existsSync(checkpoint) && readFileSync(checkpoint, 'utf8').split('\n').length > 10);
   expect(await running.kill(signal)).toBe(status);

@@ -113,7 +113,7 @@ describeWithRedis('through Redis', () => {
     const file = path();
     tdcc(['simulate', '--shape', '4x3', '--length', '600', '--out', file]);
     await Promise.all([startWorker(), startWorker()]);
-    const args = ['backtest', file, '--methods', 'tdcc-s,vdcc-nls', '--json'];
+    const args = ['backtest', file, '--methods', 'tdcc-s,vdcc-nls', '--window', '450', '--json'];
     const first = startTdcc([...args, '--redis', redis]);
     await until(async () => (await client.llen((await client.keys('*:replies'))[0] ?? 'none')) > 20);
     expect(await first.kill()).toBe(null);

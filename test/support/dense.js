@@ -6,9 +6,13 @@ const matrix = (n, element) => range(n).map((i) => range(n).map((j) => element(i
 const identity = (n) => matrix(n, (i, j) => Number(i === j));
 const apply = (a, vector) => a.map((row) => dot(row, vector));
 const transpose = (a) => a[0].map((_, j) => a.map((row) => row[j]));
-const multiply = (a, b) => a.map((row) => apply(transpose(b), row));
 const trace = (a) => sum(a.map((row, i) => row[i]));
 const toCorrelation = (a) => matrix(a.length, (i, j) => a[i][j] / Math.sqrt(a[i][i] * a[j][j]));
+
+function multiply(a, b) {
+  const columns = transpose(b);
+  return a.map((row) => apply(columns, row));
+}
 
 function kronecker(factors) {
   return factors.reduce((a, b) => {

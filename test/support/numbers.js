@@ -2,9 +2,25 @@
 const { xoroshiro128plus } = require('pure-rand/generator/xoroshiro128plus');
 const { uniformFloat64 } = require('pure-rand/distribution/uniformFloat64');
 
-const range = (count) => [...Array(count).keys()];
-const sum = (values) => Array.from(values).reduce((total, value) => total + value, 0);
-const dot = (a, b) => sum(Array.from(a, (value, i) => value * b[i]));
+// The dense twins spend most of their time in these three, so they are plain loops.
+function range(count) {
+  const indices = Array(count);
+  for (let i = 0; i < count; i++) indices[i] = i;
+  return indices;
+}
+
+function sum(values) {
+  let total = 0;
+  for (const value of values) total += value;
+  return total;
+}
+
+function dot(a, b) {
+  let total = 0;
+  for (let i = 0; i < a.length; i++) total += a[i] * b[i];
+  return total;
+}
+
 const product = (shape) => shape.reduce((count, size) => count * size, 1);
 
 function random(seed) {
@@ -17,7 +33,7 @@ function random(seed) {
 
 /** Flat values as plain rows. */
 function rowsOf(values, width) {
-  return range(values.length / width).map((t) => Array.from(values.slice(t * width, (t + 1) * width)));
+  return range(values.length / width).map((t) => range(width).map((i) => values[t * width + i]));
 }
 
 const flat = (value) => (typeof value === 'number' ? [value] : Array.from(value).flatMap(flat));
