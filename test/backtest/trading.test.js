@@ -413,6 +413,15 @@ test('the result and the report state every setting', async () => {
   expect(page).not.toMatch(/NaN|<b> at most/);
 });
 
+test('the report tests for equal variance only where there is a second portfolio', async () => {
+  const pageOf = async (methods) =>
+    renderReport({ backtest: await backtest(series, { methods, window: 60 }) });
+  expect(await pageOf(['static-ls', 'equal'])).toContain(
+    'p of volatility tests for equal variance with static-ls',
+  );
+  expect(await pageOf(['static-ls'])).not.toContain('p of volatility');
+});
+
 test.each([
   [{ rebalanceEvery: 'year' }, 'INVALID_OPTION', 'week, month or quarter'],
   [{ rebalanceEvery: 0 }, 'INVALID_OPTION', 'at least 1'],

@@ -86,6 +86,9 @@ export function backtestHeadline(backtest: Backtest): string[] {
   ];
 }
 
+/** A lone portfolio has no other to test its variance against. */
+const hasRivals = ({ results }: Backtest): boolean => results.length > 1;
+
 function league(
   backtest: Backtest,
   title: string,
@@ -93,9 +96,10 @@ function league(
   { mean, deviation, ratio, test }: Headings,
 ): Table {
   const whole = wholeIn(backtest.unit);
+  const header = ['method', mean, deviation, ratio, 'turnover', 'drawdown', 'gross exposure', 'bias ratio'];
   return {
     title,
-    header: ['method', mean, deviation, ratio, 'turnover', 'drawdown', 'gross exposure', 'bias ratio', test],
+    header: hasRivals(backtest) ? [...header, test] : header,
     rows: results.map((result) => [
       result.ruinedOn === null ? result.method : `${result.method} (ruined ${result.ruinedOn})`,
       percent(result.averageReturn / whole),
@@ -105,7 +109,7 @@ function league(
       percent(result.maxDrawdown, 1),
       fixed(result.grossLeverage, 2),
       fixed(result.heldRiskRatio, 2),
-      pValue(result.varianceTest?.pValue),
+      ...(hasRivals(backtest) ? [pValue(result.varianceTest?.pValue)] : []),
     ]),
   };
 }
@@ -207,8 +211,9 @@ export function leagueTables(backtest: Backtest, headings: Headings): Table[] {
   const unlimited = limited ? [...new Set(exempt.map(({ method }) => method))] : [];
   const note =
     `${headings === PLAIN ? 'The annual return and the volatility are the mean and the standard deviation of the returns, scaled to a year, and the Sharpe ratio' : `${mean} is the annual return and ${deviation} the volatility, and ${ratio}`} is the first${backtest.riskFree === 0 ? '' : ', less the risk-free rate,'} over the second. ` +
-    `Turnover is for one ${daily ? period : 'rebalance'}. The gross exposure is the size of the long and short positions together, on average. The bias ratio is realised over predicted risk${daily ? '' : `: the risk of every ${period}, over what was predicted at the last rebalance`}. ` +
-    `${test} tests for equal variance with ${backtest.results[0].method}.${unlimited.length > 0 ? ` The limits do not apply to ${unlimited.join(' or ')}.` : ''}`;
+    `Turnover is for one ${daily ? period : 'rebalance'}. The gross exposure is the size of the long and short positions together, on average. The bias ratio is realised over predicted risk${daily ? '' : `: the risk of every ${period}, over what was predicted at the last rebalance`}.` +
+    (hasRivals(backtest) ? ` ${test} tests for equal variance with ${backtest.results[0].method}.` : '') +
+    (unlimited.length > 0 ? ` The limits do not apply to ${unlimited.join(' or ')}.` : '');
   return leagues.map((table, i) => (i === leagues.length - 1 ? { ...table, note } : table));
 }
 
