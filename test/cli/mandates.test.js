@@ -41,7 +41,7 @@ beforeAll(async () => {
   series = await readReturns(files['prices.csv'], { missing: 'keep' });
   const { names, dates, values } = series;
   const ends = range(dates.length - 1).filter(
-    (t) => t > 500 && dates[t].slice(0, 7) !== dates[t + 1].slice(0, 7),
+    (t) => t > 400 && dates[t].slice(0, 7) !== dates[t + 1].slice(0, 7),
   );
   const members = (t) =>
     names.filter((_, i) => (i + (t >> 7)) % 9 > 0 && Number.isFinite(values[t * names.length + i]));
