@@ -153,7 +153,11 @@ describeWithRedis('through Redis', () => {
   });
 
   test('with no worker it gives up, says how to start one, and cleans up', async () => {
-    await expect(backtest(series, { ...options, redis })).rejects.toRefuse('NO_WORKER', 'tdcc worker');
+    // The clock runs ten times as fast, to spare the wait.
+    const [start, now] = [Date.now(), Date.now];
+    const clock = jest.spyOn(Date, 'now').mockImplementation(() => start + 10 * (now() - start));
+    const running = backtest(series, { ...options, redis }).finally(() => clock.mockRestore());
+    await expect(running).rejects.toRefuse('NO_WORKER', 'tdcc worker');
     expect(await leftOver()).toEqual([]);
   });
 });

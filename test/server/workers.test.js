@@ -128,7 +128,7 @@ describeIf(process.platform === 'linux', 'it reads /proc')('resources', () => {
           globalThis.gc();
           return process.memoryUsage.rss() / 1e6;
         };
-        const warm = await megabytesAfter(1000);
+        const warm = await megabytesAfter(400);
         return (await megabytesAfter(2000)) - warm;
       },
       // The space for new objects is fixed, so that V8's enlarging it is not counted.
