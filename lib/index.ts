@@ -15,8 +15,7 @@ export { type SeriesData, type SeriesOptions, type TensorSeries, tensorSeries } 
 export type { Unit } from './series/unit';
 
 export type { TestResult } from './statistics/distributions';
-export type { Covariance } from './covariance/covariance';
-export type { FactorModel } from './covariance/covariance';
+export type { Covariance, FactorModel } from './covariance/covariance';
 export { factorCovariance, type FactorModelInput } from './covariance/from-factors';
 export type { RiskShares } from './covariance/risk-shares';
 export { denseCovariance } from './covariance/from-matrix';

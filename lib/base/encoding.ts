@@ -1,7 +1,7 @@
 // Exact encodings of numbers and records as text.
 import { createHash } from 'node:crypto';
 
-export function bytesOf(values: Float64Array): Buffer {
+export function bytesOf(values: Float64Array | Int32Array): Buffer {
   return Buffer.from(values.buffer, values.byteOffset, values.byteLength);
 }
 

@@ -18,8 +18,8 @@ import {
   OF_PAPER,
   PLAIN,
   resultName,
-  valueAtRiskName,
 } from '../report/backtest/tables';
+import { valueAtRiskName } from '../report/wording';
 import { layoutOf } from '../series/layout';
 import type { TensorSeries } from '../series/tensor-series';
 import { holdingsIn } from './asset-files';

@@ -2,7 +2,7 @@
 import { csvLine } from '../io/write-csv';
 import { indicesWhere } from '../linalg/vectors';
 import type { Measured } from '../report/risk/overview';
-import { confidenceOf } from '../report/wording';
+import { confidenceOf, valueAtRiskName } from '../report/wording';
 import { pickColumns } from '../series/shape';
 
 /** A portfolio without the assets that it does not hold, since thousands of portfolios would each list thousands. */
@@ -81,7 +81,7 @@ export function* summaryCsv(portfolios: readonly Measured[]): Iterable<string> {
     'volatility',
     ...(first.trackingError === undefined ? [] : ['tracking error']),
     ...first.tails.flatMap(({ level }) => [
-      `${confidenceOf(level)} VaR`,
+      valueAtRiskName(level),
       `${confidenceOf(level)} expected shortfall`,
     ]),
     ...stress.map(({ name }) => name),

@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { appendTo } from '../base/append-to';
 import { counted, listOf, type Warning } from '../base/errors';
 import { readCharacteristics } from '../io/read-characteristics';
 import type { NamedHoldings } from '../io/read-portfolios';
@@ -124,8 +125,7 @@ function tellWarnings(portfolios: readonly Measured[], model: Model): void {
   );
   const holders = new Map<string, string[]>();
   for (const own of portfolios)
-    for (const message of messagesOf(own))
-      if (!told.has(message) && !holders.get(message)?.push(own.name)) holders.set(message, [own.name]);
+    for (const message of messagesOf(own)) if (!told.has(message)) appendTo(holders, message, own.name);
   const lines = Array.from(holders, ([message, names]) =>
     names.length < portfolios.length ? `${listOf(names, 3)}: ${message}` : message,
   );

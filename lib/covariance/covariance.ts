@@ -1,3 +1,4 @@
+import { bytesOf } from '../base/encoding';
 import { TdccError, type Warning } from '../base/errors';
 import { checkLimit, LIMITS } from '../base/limits';
 import { finiteNumbers, parse } from '../base/options';
@@ -69,9 +70,6 @@ export const GIVEN: Provenance = Object.freeze({
 
 // Most portfolios share the subset of the tradable assets, and one with a frozen holding must not displace that.
 const KEPT_SUBSETS = 2;
-
-const bytesOf = ({ buffer, byteOffset, byteLength }: Int32Array): Buffer =>
-  Buffer.from(buffer, byteOffset, byteLength);
 
 /** What every form shares, and what the library's own solvers may ask of one beyond `Covariance`. */
 export abstract class CovarianceForm implements Covariance {

@@ -1,5 +1,6 @@
 // Dated values by asset, such as weights, members or a signal: from a wide or long table, or from spells of membership.
 import * as v from 'valibot';
+import { appendTo } from '../base/append-to';
 import { listOf, quote, TdccError, type Warning } from '../base/errors';
 import { fields, parseOptions, text } from '../base/options';
 import type { Dated } from '../series/by-asset';
@@ -66,12 +67,6 @@ function accumulated(changes: Changes): DatedFile {
   return { rows, percent: false };
 }
 
-function add(changes: Changes, date: string, name: string, value: number | string | null): void {
-  const own = changes.get(date) ?? [];
-  own.push([name, value]);
-  changes.set(date, own);
-}
-
 function nameIn(record: Characteristics, column: string): string {
   const name = record[column] ?? null;
   if (name !== null) return String(name).normalize('NFC');
@@ -121,7 +116,7 @@ function fromSpells(
     const others = (open.get(spell.name) ?? []).filter((own) => own !== spell);
     const now = begins ? [...others, spell] : others;
     open.set(spell.name, now);
-    add(changes, date, spell.name, now.at(-1)?.value ?? null);
+    appendTo(changes, date, [spell.name, now.at(-1)?.value ?? null]);
   }
   return { ...accumulated(changes), percent, warnings };
 }
@@ -137,9 +132,9 @@ function fromRecords(
   for (const record of records) {
     const name = nameIn(record, ticker);
     const date = dateIn(record, dated, name);
-    if (column !== undefined) add(changes, date, name, record[column] ?? null);
+    if (column !== undefined) appendTo(changes, date, [name, record[column] ?? null]);
     // One cell may list all of a date's members.
-    else for (const member of name.split(/\s*[,;]\s*/)) add(changes, date, member, 1);
+    else for (const member of name.split(/\s*[,;]\s*/)) appendTo(changes, date, [member, 1]);
   }
   if (column !== undefined) return accumulated(changes);
   const rows = sortedDates(changes.keys()).map((date) => ({

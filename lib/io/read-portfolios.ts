@@ -1,4 +1,5 @@
 // The holdings of many portfolios in one long table, with a column that names each row's portfolio.
+import { appendTo } from '../base/append-to';
 import { listOf, quote, TdccError } from '../base/errors';
 import { sum } from '../linalg/vectors';
 import { NEARLY_WHOLE } from '../portfolio/mandate';
@@ -30,7 +31,7 @@ function groupsOf({ body }: EntryTable, columns: readonly number[]): Map<string,
       .map((c) => row.cells.at(c) ?? '')
       .filter(Boolean)
       .join(' / ');
-    if (!groups.get(name)?.push(row)) groups.set(name, [row]);
+    appendTo(groups, name, row);
   }
   return groups;
 }

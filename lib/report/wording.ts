@@ -43,6 +43,11 @@ export function confidenceOf(level: number): string {
   return `${Number((100 * (1 - level)).toPrecision(14))}%`;
 }
 
+/** The name of the value at risk at a level, such as "99% VaR" for 0.01. */
+export function valueAtRiskName(level: number): string {
+  return `${confidenceOf(level)} VaR`;
+}
+
 /** What one period of a series is called, such as "trading day" or "month". */
 export function periodName(periodsPerYear: number | null): string {
   return PERIOD_NAMES[periodsPerYear ?? 0] ?? 'period';

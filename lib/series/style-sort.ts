@@ -1,5 +1,6 @@
 // Sorts stocks into the cells of a tensor by their characteristics.
 import * as v from 'valibot';
+import { appendTo } from '../base/append-to';
 import { fields, finite, flag, integer, listOfAtLeastOne, text } from '../base/options';
 import { entryAt, type Shape } from './shape';
 
@@ -54,12 +55,7 @@ function quantiles(values: readonly number[], levels: number): number[] {
 
 function groupBy<T>(items: readonly T[], keyOf: (item: T) => number): Map<number, T[]> {
   const groups = new Map<number, T[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    const group = groups.get(key) ?? [];
-    group.push(item);
-    groups.set(key, group);
-  }
+  for (const item of items) appendTo(groups, keyOf(item), item);
   return groups;
 }
 

@@ -62,6 +62,13 @@ interface Page {
   readonly values: DecodedArray;
 }
 
+/** A whole number of seven bits to the byte, and the position after it. */
+export function varintAt(bytes: Uint8Array, start: number): [value: number, end: number] {
+  let [value, at] = [0, start];
+  for (let scale = 1; scale === 1 || bytes[at - 1] > 127; scale *= 128) value += (bytes[at++] & 127) * scale;
+  return [value, at];
+}
+
 function readerOf({ buffer, byteOffset, length }: Uint8Array, offset = 0): DataReader {
   return { view: new DataView(buffer, byteOffset, length), offset };
 }
@@ -90,8 +97,7 @@ function usualPage(
   let [levels, present] = [new Int32Array(0), count];
   if (element.repetition_type !== 'REQUIRED') {
     // Where no value is missing, the levels are one run of ones, after their length in four bytes.
-    let [run, at] = [0, 4];
-    for (let scale = 1; scale === 1 || bytes[at - 1] > 127; scale *= 128) run += (bytes[at++] & 127) * scale;
+    const [run, at] = varintAt(bytes, 4);
     if (run === 2 * count && bytes[at] === 1) reader.offset = 4 + reader.view.getUint32(0, true);
     else {
       decoders.readRleBitPackedHybrid(reader, 1, (levels = new Int32Array(count)));

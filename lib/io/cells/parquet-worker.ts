@@ -7,7 +7,7 @@ import type { Reply, Request } from '../../parallel/serve';
 import { checkSize } from '../../series/shape';
 import { checkBytes, type Part, unreadable } from '../bytes/load';
 import { type Clock, dayClock, periodClock, wallClock, zoneClock } from './clocks';
-import { chunkReader } from './parquet-pages';
+import { chunkReader, varintAt } from './parquet-pages';
 import { describedBy, type TimeNote } from './parquet-schema';
 import { checkSameColumns, folderColumns } from './parts';
 import { remembering } from './remembering';
@@ -51,13 +51,10 @@ const FEWER = 'Use fewer dates or assets.';
 /** The footer starts with the length of its list of columns, and is slow to parse where that is vast. */
 function checkWidth(bytes: Uint8Array): void {
   const footer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-  let at = bytes.length - 8 - footer.readUInt32LE(bytes.length - 8);
+  const at = bytes.length - 8 - footer.readUInt32LE(bytes.length - 8);
   // In Thrift's compact form: a version, and then a list of more than 14 structures.
   if (at < 0 || footer[at] !== 0x15 || footer.readUInt16BE(at + 2) !== 0x19fc) return;
-  let count = 0;
-  at += 4;
-  for (let scale = 1; scale === 1 || footer[at - 1] > 127; scale *= 128)
-    count += (footer[at++] & 127) * scale;
+  const [count] = varintAt(footer, at + 4);
   // The list has its root and the dates too.
   checkLimit(count - 2, LIMITS.entries, 'assets', 'The table', FEWER);
 }

@@ -1,4 +1,5 @@
 // Daily bars that carry a time of day, each put on its own market's calendar day.
+import { appendTo } from '../../base/append-to';
 import { listOf, type Warning } from '../../base/errors';
 import { DAY, dayOf, sortedDates, timeOf, weekdayOf } from '../../series/calendar';
 import { dayClock } from '../cells/clocks';
@@ -45,9 +46,7 @@ function possibleMidnights(dates: readonly string[], areUtc: boolean): Map<strin
     if (!isForeign || ZONED_MIDNIGHT.test(date) || !MIDNIGHTS.test(new Date(timeOf(date)).toISOString()))
       return;
     if (timeOf(date) + FURTHEST_EAST_HOURS * HOUR < timeOf(dayOf(date)) + DAY) return;
-    const rows = found.get(clockOf(date)) ?? [];
-    rows.push(t);
-    found.set(clockOf(date), rows);
+    appendTo(found, clockOf(date), t);
   });
   return found;
 }

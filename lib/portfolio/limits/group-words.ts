@@ -1,4 +1,5 @@
 // Limits on groups, as a report words them.
+import { appendTo } from '../../base/append-to';
 import { listOf, quote } from '../../base/errors';
 import type { Layout } from '../../series/layout';
 import { rangeText } from './limit';
@@ -30,7 +31,7 @@ export function groupWords(groups: readonly Group[], layout: Layout): string[] {
     const [, kind = '', name = groupName(group, layout)] =
       /^(.+? )(".*")$/.exec(groupName(group, layout)) ?? [];
     const key = JSON.stringify([kind || name, kind, rangeText(group)]);
-    alike.set(key, [...(alike.get(key) ?? []), name]);
+    appendTo(alike, key, name);
   }
   return [...alike].map(([key, names]) => {
     const [, kind, range] = JSON.parse(key) as string[];

@@ -7,8 +7,8 @@ import { dateName } from '../../series/tensor-series';
 import { wholeIn } from '../../series/unit';
 import type { Line, LineChart } from '../browser/page-data';
 import { asPercent, type Figure, rounded, spaced, stretch, timeAxis } from '../page/figure';
-import { compoundedText } from '../wording';
-import { periodOf, resultName, valueAtRiskName } from './tables';
+import { compoundedText, valueAtRiskName } from '../wording';
+import { periodOf, resultName } from './tables';
 
 // The most numbers in the lines of one figure.
 const FIGURE_BUDGET = 24_000;

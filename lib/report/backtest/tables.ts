@@ -7,7 +7,7 @@ import { fixed, percent, pValue, type Table } from '../../base/table';
 import { formatShape } from '../../series/shape';
 import { wholeIn } from '../../series/unit';
 import { limitTexts, rateText, settingsLines } from '../portfolio-tables';
-import { confidenceOf, periodName } from '../wording';
+import { periodName, valueAtRiskName } from '../wording';
 
 /** The headings of the columns that the paper abbreviates. */
 interface Headings {
@@ -33,11 +33,6 @@ export function isOwn({ policy }: MethodResult): boolean {
 /** Whether the rule chose a result's weights, within the limits. */
 export function followsRule({ policy }: MethodResult): boolean {
   return policy === 'rule';
-}
-
-/** The name of the value at risk at a level, such as "99% VaR" for 0.01. */
-export function valueAtRiskName(level: number): string {
-  return `${confidenceOf(level)} VaR`;
 }
 
 function isMixed({ results }: Backtest): boolean {

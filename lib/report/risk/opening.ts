@@ -7,7 +7,15 @@ import type { RiskBreakdown } from '../../risk/breakdown';
 import type { PortfolioRisk, Tail } from '../../risk/portfolio-risk';
 import { wholeIn } from '../../series/unit';
 import type { KeyFigure, Opening } from '../page/section';
-import { confidenceOf, FULLY_INVESTED, MISFIT_SENTENCE, money, periodName, roughPercent } from '../wording';
+import {
+  confidenceOf,
+  FULLY_INVESTED,
+  MISFIT_SENTENCE,
+  money,
+  periodName,
+  roughPercent,
+  valueAtRiskName,
+} from '../wording';
 import type { Measured } from './overview';
 import { annualised, riskPeriod, sourceOf } from './tables';
 
@@ -89,7 +97,7 @@ export function riskOpening(
       figure('Volatility', volatility),
       ...annual('Annual volatility', volatility),
       ...rarest.flatMap(({ level, valueAtRisk, expectedShortfall }) => [
-        figure(`${confidenceOf(level)} VaR`, valueAtRisk),
+        figure(valueAtRiskName(level), valueAtRisk),
         figure(`${confidenceOf(level)} expected shortfall`, expectedShortfall),
       ]),
     ],

@@ -6,7 +6,7 @@ import type { PortfolioRisk } from '../../risk/portfolio-risk';
 import type { StressTest } from '../../risk/stress-test';
 import { wholeIn } from '../../series/unit';
 import { largestOf } from '../largest';
-import { confidenceOf } from '../wording';
+import { confidenceOf, valueAtRiskName } from '../wording';
 
 /** One portfolio's figures. `worth` is the money that a weight of 1 stands for. */
 export interface Measured {
@@ -25,7 +25,7 @@ function keyFigures({ volatility, trackingError, tails }: PortfolioRisk): [strin
     ['volatility', volatility],
     ...(trackingError === undefined ? [] : [['tracking error', trackingError] as [string, number]]),
     ...tails.flatMap(({ level, valueAtRisk, expectedShortfall }): [string, number][] => [
-      [`${confidenceOf(level)} VaR`, valueAtRisk],
+      [valueAtRiskName(level), valueAtRisk],
       [`${confidenceOf(level)} ES`, expectedShortfall],
     ]),
   ];

@@ -7,7 +7,7 @@ import type { RiskBreakdown } from '../../risk/breakdown';
 import type { PortfolioRisk } from '../../risk/portfolio-risk';
 import { wholeIn } from '../../series/unit';
 import { largestOf } from '../largest';
-import { ALLOWANCE_SENTENCE, confidenceOf, hasAllowance, periodName } from '../wording';
+import { ALLOWANCE_SENTENCE, confidenceOf, hasAllowance, periodName, valueAtRiskName } from '../wording';
 import { horizonsTable, type Measured, stressTable } from './overview';
 
 /** The horizon in words, such as "the 10 trading days after 2024-01-31". */
@@ -63,7 +63,7 @@ export function tailsTable(
       ...(hasAllowance(risk) ? [row('raw volatility', rawVolatility)] : []),
       ...(trackingError === undefined ? [] : withAnnual('tracking error', trackingError)),
       ...tails.flatMap(({ level, valueAtRisk, expectedShortfall }) => [
-        row(`${confidenceOf(level)} VaR`, valueAtRisk),
+        row(valueAtRiskName(level), valueAtRisk),
         row(`${confidenceOf(level)} expected shortfall`, expectedShortfall),
       ]),
     ],
