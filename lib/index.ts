@@ -95,12 +95,15 @@ export { type Backtest, backtest } from './backtest/backtest';
 export type { FrozenHolding } from './backtest/frozen';
 export type { ActiveFigures } from './backtest/benchmark';
 export type { GroupResult } from './backtest/by-group';
-export type { DatedPortfolio, FixedPortfolio, PolicyKind, StrategyPortfolio } from './backtest/portfolios';
+export type { PolicyKind } from './backtest/policies';
+export type { DatedPortfolio, FixedPortfolio, StrategyPortfolio } from './backtest/portfolios';
 export type { Strategy, StrategyContext, StrategyResult } from './backtest/strategy';
-export type { BacktestOptions, BacktestSettings, RunSettings } from './backtest/options';
-export type { Rebalancing } from './backtest/schedule';
+export type { BacktestOptions, BacktestSettings, Marked, RunSettings } from './backtest/options';
+export type { Rebalancing } from './fund/schedule';
 export type { ValueAtRisk, VarianceTest } from './backtest/statistics';
 export type { Failure, MethodResult } from './backtest/result';
+export type { RebalanceOptions } from './rebalance/options';
+export { type Position, type Rebalance, rebalance, type RebalanceOrders } from './rebalance/rebalance';
 export { type Study, study, type StudyOptions, type StudyResult, type StudySettings } from './study/study';
 
 export { readCharacteristics } from './io/read-characteristics';

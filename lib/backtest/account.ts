@@ -1,28 +1,29 @@
 // One portfolio's account in a backtest: its simulator, its ledger, and the failures and warnings of its windows.
 import { setImmediate } from 'node:timers/promises';
 import type { Warning } from '../base/errors';
+import { measured } from '../fund/decide';
+import type { Fund } from '../fund/fund';
+import type { MarketData } from '../fund/market';
 import { checkSignal } from '../parallel/job';
 import { whenAborted } from '../parallel/run-options';
-import type { Mandate } from '../portfolio/mandate';
 import { rowOf } from '../series/shape';
 import type { SeriesData } from '../series/tensor-series';
-import { valuesOn } from '../series/timeline';
-import { wholeIn } from '../series/unit';
-import { decisionFor, Forecasts, type WindowModel, type WindowOutcome, type WindowRows } from './forecasts';
+import type { Values } from '../series/timeline';
+import { Forecasts, type WindowModel, type WindowOutcome, type WindowRows } from './forecasts';
 import { Ledger } from './ledger';
-import { dateCount, type MarketData } from './market';
-import { equalWeights, givenWeights, withoutForecast } from './policies';
-import type { Contender } from './portfolios';
-import { type Policy, Simulator } from './simulator';
+import { type Policy, POLICY_KINDS } from './policies';
+import { type Contender, followsRule } from './portfolios';
+import { Simulator } from './simulator';
 import { StrategyRunner } from './strategy';
 
 export interface AccountSetup extends Contender {
-  /**
-   * Every portfolio pays the mandate's costs and is set against its benchmark. Only a rule follows its goal and
-   * limits.
-   */
-  readonly mandate: Mandate;
+  /** Every portfolio pays the fund's costs and is set against its benchmark. Only that of a rule has limits. */
+  readonly fund: Fund;
   readonly longOnly: boolean;
+  /** Whether it is the long-only twin of an earlier account. */
+  readonly isTwin: boolean;
+  /** The given weights as they are traded to. */
+  readonly targets: Values | undefined;
   readonly rebalances: readonly number[];
   /** The backtest's rebalances. Dated weights have their own, but forced sales are also made at the backtest's. */
   readonly schedule: readonly number[];
@@ -51,27 +52,20 @@ export class Account {
     series: SeriesData,
     private readonly signal: AbortSignal | undefined,
   ) {
-    const { name, policy, weights, strategy, mandate, schedule, held } = setup;
-    const own = new Set(setup.rebalances);
-    const rebalances =
-      policy === 'dated' ? [...new Set([...own, ...schedule])].sort((a, b) => a - b) : schedule;
-    const ledger = (this.ledger = new Ledger(dateCount(market), market.width, wholeIn(market.unit)));
-    const record = ledger.record.bind(ledger);
+    const { name, policy, targets, strategy, fund, schedule, held } = setup;
+    const asked = new Set(setup.rebalances);
+    const rebalances = [...new Set([...asked, ...schedule])].sort((a, b) => a - b);
+    this.ledger = new Ledger(market, fund.rates);
     this.simulator = new Simulator(market, {
+      fund,
       rebalances,
       held,
-      rates: mandate.rates,
-      needsForecast: !weights,
-      record,
+      needsForecast: !targets,
+      ledger: this.ledger,
     });
     this.#runner = strategy && new StrategyRunner(name, strategy, series);
-    if (weights) {
-      const given = givenWeights(weights);
-      this.#policy = (context) => (own.has(context.t) ? given(context) : null);
-    } else {
-      this.#policy =
-        policy === 'equal' ? equalWeights : strategy ? (): null => null : withoutForecast(mandate);
-    }
+    const choose = POLICY_KINDS[policy].policyFor(fund, targets);
+    this.#policy = (context) => (asked.has(context.row - market.firstRow) ? choose(context) : null);
   }
 
   /** Simulates the periods before `end`, and pauses now and then for the event loop. */
@@ -95,31 +89,23 @@ export class Account {
       variances[++k] >= 0 ? rowOf(weights, k, this.market.width) : this.#policy(context);
     await this.runTo(
       rebalances[rebalances.length - 1] + 1,
-      this.setup.policy === 'rule' ? asDecided : this.#policy,
+      followsRule(this.setup) ? asDecided : this.#policy,
     );
     this.#note(rebalances, outcome);
   }
 
   /** Asks the strategy at each of these rebalances, except where its method has no forecast. */
   async ask(rebalances: readonly number[], window?: { model: WindowModel; rows: WindowRows }): Promise<void> {
-    const { benchmark: benchmarks } = this.setup.mandate;
-    const forecasts =
-      window && new Forecasts(window.model, window.rows, rebalances.length, benchmarks !== null);
+    const forecasts = window && new Forecasts(window.model, window.rows, rebalances.length, this.setup.fund);
     for (const t of rebalances) {
       await this.runTo(t);
       if (this.ledger.isRuined) break;
       const context = this.simulator.context();
-      const [forecast, benchmark] = [
-        forecasts?.next(context.row) ?? null,
-        benchmarks && valuesOn(benchmarks, context.row),
-      ];
+      const forecast = forecasts?.next(context.row) ?? null;
       const wanted =
-        forecasts && !forecast
-          ? null
-          : await untilAborted(this.#runner?.ask(context, forecast, benchmark), this.signal);
+        forecasts && !forecast ? null : await untilAborted(this.#runner?.ask(context, forecast), this.signal);
       const weights = wanted ?? context.holdings ?? new Float64Array(this.market.width);
-      if (forecast)
-        forecasts?.record(forecast, () => decisionFor(weights, forecast, context.tradable, benchmark));
+      if (forecast) forecasts?.record(forecast, () => measured(weights, context, forecast));
       await this.runTo(t + 1, () => weights);
     }
     if (forecasts) this.#note(rebalances, forecasts.outcome);

@@ -1,5 +1,7 @@
 import { quote, TdccError, type Warning } from '../base/errors';
 import { parseOptions } from '../base/options';
+import { statusesFor } from '../fund/known';
+import { dateCount } from '../fund/market';
 import { runBatch } from '../parallel/run-batch';
 import { groups as groupLimits, type KeptGroups } from '../portfolio/limits/groups';
 import { AssetReader } from '../series/by-asset';
@@ -7,8 +9,7 @@ import { type Layout, layoutOf } from '../series/layout';
 import { checkSeries, type TensorSeries, windowOf } from '../series/tensor-series';
 import { Account } from './account';
 import { followerOf } from './follow';
-import { dateCount, statusesOn } from './market';
-import { type BacktestOptions, backtestOptions, type BacktestSettings } from './options';
+import { type BacktestOptions, backtestOptions, type BacktestSettings, methodsIn } from './options';
 import { type Plan, planOf } from './plan';
 import { type MethodResult, resultOf } from './result';
 import { varianceTest } from './statistics';
@@ -56,9 +57,9 @@ export function compared(finished: readonly Omit<MethodResult, 'varianceTest'>[]
 }
 
 /** The groups to sum the weights by, where the weights alone would not tell a reader the sums. */
-function groupsToShow({ spec, settings, benchmark }: Plan): KeptGroups {
-  const limited = spec.mandates[0].limits.groups?.flat() ?? [];
-  if (benchmark === null) return settings.dated.includes('groups') ? limited : [];
+function groupsToShow({ spec, settings, fund }: Plan): KeptGroups {
+  const limited = fund.limits.groups?.flat() ?? [];
+  if (fund.benchmark === null) return settings.dated.includes('groups') || settings.benchmark ? limited : [];
   const { shape, names } = spec.layout;
   if (limited.length > 0 || shape.length === 1) return limited;
   const modes = [...shape.keys()]
@@ -66,6 +67,16 @@ function groupsToShow({ spec, settings, benchmark }: Plan): KeptGroups {
     .map((mode) => ({ mode, min: -Infinity }));
   const reader = new AssetReader({ ...spec.layout, size: names.length });
   return groupLimits.read(modes, { reader, hasBenchmark: true, isWhole: true })?.flat() ?? [];
+}
+
+/** The mean of dated rates says nothing of what they came to, so the result states what the first portfolio paid. */
+function datedRatesPaid(
+  { ratesPaid }: MethodResult,
+  settings: BacktestSettings,
+): Pick<BacktestSettings, 'costBps' | 'borrowBps'> {
+  const stated = (option: 'costBps' | 'borrowBps'): number =>
+    (settings.dated.includes(option) ? ratesPaid?.[option] : null) ?? settings[option];
+  return { costBps: stated('costBps'), borrowBps: stated('borrowBps') };
 }
 
 /**
@@ -79,7 +90,7 @@ export async function backtestWithDefaults(
 ): Promise<Backtest> {
   checkSeries(given);
   const parsed = parseOptions(backtestOptions, options);
-  const strategy = parsed.methods?.find((method) => typeof method === 'object' && 'strategy' in method);
+  const strategy = methodsIn(parsed)?.find((method) => typeof method === 'object' && 'strategy' in method);
   if (strategy && parsed.checkpoint !== undefined) {
     throw new TdccError(
       'INVALID_OPTION',
@@ -106,12 +117,14 @@ export async function backtestWithDefaults(
   const universe = Array.from(
     { length: dateCount(market) },
     (_, t) =>
-      statusesOn(market, t)?.reduce((count, status) => count + Number(status === 0), 0) ?? market.width,
+      statusesFor(plan.fund, market, t)?.reduce((count, status) => count + Number(status === 0), 0) ??
+      market.width,
   );
   return {
     ...layoutOf(series),
     dates: series.dates?.slice(settings.window),
     ...settings,
+    ...datedRatesPaid(results[0], settings),
     rebalances: plan.schedule,
     windows: spec.inOrder.length,
     universe,

@@ -1,12 +1,9 @@
 // The benchmark of a backtest, and each portfolio's figures against it.
+import { heldThrough, weightsAtStart, withoutCash } from '../fund/drift';
+import { dateCount, type MarketData } from '../fund/market';
 import { combine, dot, mean, standardDeviation } from '../linalg/vectors';
-import { NO_COSTS } from '../portfolio/costs';
 import { rowOf } from '../series/shape';
-import { isTimeline, type Timeline, timelineFrom, type Values } from '../series/timeline';
-import { Ledger } from './ledger';
-import { dateCount, type MarketData } from './market';
-import { givenWeights } from './policies';
-import { Simulator } from './simulator';
+import { isTimeline, type Timeline, timelineFrom, type Values, valuesOn } from '../series/timeline';
 
 /** A portfolio's figures against the benchmark. Its active return is its own return less the benchmark's. */
 export interface ActiveFigures {
@@ -26,33 +23,50 @@ export interface ActiveFigures {
 }
 
 /**
+ * The benchmark's return in each period, and its weights as periods × assets. An index's own returns have no weights.
+ * @internal
+ */
+export interface BenchmarkPath {
+  readonly returns: Float64Array;
+  readonly weights: Float64Array | null;
+}
+
+/**
  * A dated benchmark drifts between its rows, and any other goes back to its weights at each rebalance. A benchmark
  * pays no costs, and holds whatever it names, even an asset that cannot be traded.
  * @internal
  */
-export function benchmarkLedger(benchmark: Values, market: MarketData, schedule: readonly number[]): Ledger {
-  // The benchmark's first row may have been known, and drifting, since before the backtest.
-  const rebalances = isTimeline(benchmark) ? benchmark.starts.map((row) => row - market.firstRow) : schedule;
-  const ledger = new Ledger(dateCount(market), market.width, Infinity);
-  const simulator = new Simulator(
-    { ...market, statuses: null, cashReturn: 0 },
-    {
-      rebalances,
-      held: null,
-      rates: NO_COSTS,
-      needsForecast: false,
-      record: (t, line) => t >= 0 && ledger.record(t, line),
-    },
+export function benchmarkPath(
+  benchmark: Values,
+  given: MarketData,
+  schedule: readonly number[],
+): BenchmarkPath & { weights: Float64Array } {
+  const market = withoutCash(given);
+  const resets = new Set(
+    isTimeline(benchmark) ? benchmark.starts.map((row) => row - market.firstRow) : schedule,
   );
-  simulator.runTo(dateCount(market), givenWeights(benchmark));
-  return ledger;
+  const returns = new Float64Array(dateCount(market));
+  const weights = new Float64Array(returns.length * market.width);
+  let held = weightsAtStart(benchmark, market);
+  for (let t = 0; t < returns.length; t++) {
+    if (resets.has(t)) held = valuesOn(benchmark, market.firstRow + t);
+    weights.set(held, t * market.width);
+    const { gain, after } = heldThrough(held, market, t);
+    returns[t] = gain;
+    held = after;
+  }
+  return { returns, weights };
 }
 
 /**
- * The ledger's weights in the periods `dates`, as a timeline over the rows of the series.
+ * The weights of the periods `dates`, as a timeline over the rows of the series.
  * @internal
  */
-export function weightsOn({ weights, width }: Ledger, dates: readonly number[], firstRow: number): Timeline {
+export function weightsOn(
+  weights: Float64Array,
+  dates: readonly number[],
+  { firstRow, width }: MarketData,
+): Timeline {
   return timelineFrom(
     dates.map((t) => firstRow + t),
     width,

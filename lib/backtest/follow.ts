@@ -6,7 +6,7 @@ import type { WindowOutcome } from './forecasts';
 import { identityOf } from './identity';
 import type { Plan } from './plan';
 import type { TradeTask, WindowResult } from './window-task';
-import { refitsIn, rowsOf, termsOf } from './windows';
+import { refitsIn, rowsOf } from './windows';
 
 /** `accounts` has one account for each portfolio in the plan's `forecasted`. */
 export function followerOf(plan: Plan, accounts: readonly Account[]): Follower {
@@ -18,7 +18,7 @@ export function followerOf(plan: Plan, accounts: readonly Account[]): Follower {
    * replaced with its outcome.
    */
   async function advance(p: number, first: number, results: WindowResult[], lanes: Lanes): Promise<void> {
-    const [account, { mandate }] = [accounts[p], spec.portfolios[p]];
+    const account = accounts[p];
     const windowAt = (i: number): TradeTask['windows'][number] | null => {
       const [result, refit] = [results.at(i), refits[first + i]];
       return result && 'model' in result
@@ -27,7 +27,7 @@ export function followerOf(plan: Plan, accounts: readonly Account[]): Follower {
     };
     for (let i = 0; i < results.length; i++) {
       const window = windowAt(i);
-      if (window && mandate === undefined) {
+      if (window && account.setup.strategy) {
         await account.ask(window.rebalances, window);
         continue;
       }
@@ -36,8 +36,8 @@ export function followerOf(plan: Plan, accounts: readonly Account[]): Follower {
         for (let next; (next = windowAt(i + windows.length));) windows.push(next);
         await account.runTo(window.rebalances[0]);
         const task = (): TradeTask => ({
-          ...termsOf(spec, values),
-          mandate: mandate ?? 0,
+          market: plan.market,
+          fund: account.setup.fund,
           held: account.simulator.held,
           windows,
         });

@@ -2,14 +2,13 @@
 // keeps what was decided from each forecast, and how that forecast turned out.
 import { codeOf, TdccError, type Warning, type WarningCode } from '../base/errors';
 import { subsetOf } from '../covariance/subset';
+import type { Fund } from '../fund/fund';
 import { combine, dot, indicesWhere } from '../linalg/vectors';
 import type { InternalForecast } from '../model/forecasting/forecast';
 import { Forecaster } from '../model/forecasting/forecaster';
 import type { ModelData, State } from '../model/saved/model-data';
 import { checkAbort } from '../parallel/job';
 import { isTooFewTradable, type Solution } from '../portfolio/apply-rule';
-import { assetsInPlay } from '../portfolio/pose';
-import { activeVarianceOf, varianceOf } from '../portfolio/problem';
 import { pickColumns, rowOf } from '../series/shape';
 import { dateName, type SeriesData } from '../series/tensor-series';
 import { logDensityOf } from '../statistics/distributions';
@@ -45,8 +44,6 @@ export interface WindowOutcome {
   failure: string | null;
 }
 
-type Decision = Omit<Solution, 'binding'>;
-
 // The backtest itself reports halts, which assets could be traded, and what was frozen.
 const UNIVERSE_CODES: readonly WarningCode[] = [
   'HALTED_ENTRY',
@@ -73,21 +70,6 @@ export function failureOf(error: unknown): string {
   throw error;
 }
 
-/** The risk of weights that no rule chose. */
-export function decisionFor(
-  weights: Float64Array,
-  { covariance }: InternalForecast,
-  tradable: readonly boolean[],
-  benchmark: Float64Array | null,
-): Decision {
-  const kept = assetsInPlay(tradable, weights, benchmark);
-  if (kept.length === 0) throw new TdccError('NOTHING_TRADABLE', 'No asset can be traded.');
-  const [subset, own] = [subsetOf(covariance, kept), pickColumns(weights, kept, weights.length)];
-  const activeVariance =
-    benchmark && activeVarianceOf(subset, own, pickColumns(benchmark, kept, weights.length));
-  return { weights, variance: varianceOf(subset, own), activeVariance, warnings: [] };
-}
-
 export class Forecasts {
   readonly outcome: WindowOutcome;
   /** The model, with its state for `row` of the window. Null once the model has failed. */
@@ -99,12 +81,12 @@ export class Forecasts {
     model: WindowModel,
     private readonly rows: WindowRows,
     count: number,
-    hasBenchmark: boolean,
+    { benchmark }: Fund,
   ) {
     this.outcome = {
       weights: new Float64Array(count * rows.series.names.length),
       variances: new Float64Array(count).fill(NaN),
-      ...(hasBenchmark && { activeVariances: new Float64Array(count) }),
+      ...(benchmark && { activeVariances: new Float64Array(count) }),
       surprises: new Float64Array(count),
       logLikelihoods: new Float64Array(count),
       warnings: [],
@@ -141,7 +123,7 @@ export class Forecasts {
   }
 
   /** Keeps what was decided from the last forecast, and gives its weights. Null if no portfolio could be found. */
-  record(forecast: InternalForecast, decide: () => Decision): Float64Array | null {
+  record(forecast: InternalForecast, decide: () => Solution): Float64Array | null {
     const [{ outcome }, { values, names }, k] = [this, this.rows.series, this.#asked - 1];
     return this.#attempt(() => {
       const { weights, variance, activeVariance, warnings } = decide();

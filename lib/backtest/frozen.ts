@@ -1,5 +1,5 @@
 // The spells in which a holding could not be traded.
-import { CLOSED, isFrozen, type MarketData, WRITTEN_OFF } from './market';
+import { CLOSED, type MarketData, WRITTEN_OFF } from '../fund/market';
 
 /** A spell in which a holding could not be traded, and so stayed as it was. */
 export interface FrozenHolding {
@@ -11,7 +11,7 @@ export interface FrozenHolding {
   readonly to: string;
   /** The holding's weight on the date `from`, as a fraction of the portfolio. */
   readonly weight: number;
-  /** Whether the holding was then written off, after 63 periods with no return. */
+  /** Whether the holding was then written off, after a quarter of a year with no return. */
   readonly sold: boolean;
 }
 
@@ -34,17 +34,11 @@ export function frozenHoldings(
     const [i, t] = [at % names.length, Math.floor(at / names.length)];
     const place = open.get(i);
     if (place === undefined) {
-      if (weights[at] !== 0 && isFrozen(statuses[at]))
-        open.set(
-          i,
-          frozen.push({
-            entry: names[i],
-            from: nameDate(t),
-            to: nameDate(t),
-            weight: weights[at],
-            sold: false,
-          }) - 1,
-        );
+      const spell = (first: number, weight: number, sold: boolean): number =>
+        frozen.push({ entry: names[i], from: nameDate(first), to: nameDate(first), weight, sold }) - 1;
+      if (weights[at] !== 0 && statuses[at] & CLOSED) open.set(i, spell(t, weights[at], false));
+      // Where a quarter has few periods, a holding is written off as soon as it is seen to be closed.
+      else if (statuses[at] & WRITTEN_OFF) spell(t - 1, weights[at - names.length], true);
       continue;
     }
     if (weights[at] !== 0 && statuses[at] & CLOSED) {

@@ -1,20 +1,22 @@
-// All the guessing that checkpoints need if their header has only a hash, and not the options.
+// What older checkpoints need: the windows to run again, and all the guessing where a header has only a hash.
 import { codeOf } from '../base/errors';
+import { CLOSED, longestAbsence, statusesOn } from '../fund/market';
 import { filled } from '../linalg/vectors';
 import { batchId } from '../parallel/batch';
-import type { Filter } from '../parallel/checkpoint';
-import { isRatio } from '../portfolio/goal';
-import { dependsOnHoldings, type Mandate } from '../portfolio/mandate';
+import type { Corrections, Filter } from '../parallel/checkpoint';
+import type { Limits } from '../portfolio/limits/table';
+import { dependsOnHoldings } from '../portfolio/mandate';
+import { RULE_KINDS } from '../portfolio/rules/table';
 import { TensorSeries, windowOf } from '../series/tensor-series';
-import { eachOn, isTimeline } from '../series/timeline';
+import { eachOn, tableOf } from '../series/timeline';
 import type { WindowOutcome } from './forecasts';
-import { statusesOn } from './market';
 import type { Plan } from './plan';
+import { followsRule } from './portfolios';
 import { refitsIn } from './windows';
 
 const OLD_LIMITS = ['longOnly', 'minWeight', 'maxWeight', 'groups', 'maxLeverage', 'maxTurnover'];
 
-function boundsOf({ limits }: Mandate, size: number): object | null {
+function boundsOf(limits: Limits, size: number): object | null {
   const lower = eachOn(limits.minWeight ?? -Infinity, 0, size).map((least) =>
     limits.longOnly ? Math.max(0, least) : least,
   );
@@ -23,13 +25,20 @@ function boundsOf({ limits }: Mandate, size: number): object | null {
 }
 
 /** The hash was of this description, in which a field that is undefined is left out. */
-function describedAsOld({ spec, market, schedule, forecasted, series }: Plan, inTurn: boolean): object {
-  const [{ goal, limits, rates }, { unit, logReturns }] = [spec.mandates[0], market];
+function describedAsOld(
+  { spec, market, schedule, forecasted, series, fund, settings }: Plan,
+  inTurn: boolean,
+): object {
+  const { goal, limits, rates, expectedReturns } = fund;
+  const { unit, logReturns } = market;
+  const twins = settings.alsoLongOnly && !settings.longOnly ? [{ ...limits, longOnly: true as const }] : [];
   const { riskAversion, holdingPeriod } = goal;
   return {
     layout: spec.layout,
     dates: spec.dates,
-    methods: spec.portfolios.filter(({ mandate }) => mandate === 0).map(({ method }) => method),
+    methods: forecasted.flatMap((account) =>
+      followsRule(account) && !account.isTwin ? account.model?.name : [],
+    ),
     fixed: spec.portfolios.some(({ weights }) => weights)
       ? spec.portfolios.flatMap(({ method, weights }) => (weights ? { method, weights } : []))
       : undefined,
@@ -38,17 +47,15 @@ function describedAsOld({ spec, market, schedule, forecasted, series }: Plan, in
     expanding: spec.expanding,
     refitEvery: spec.refitEvery,
     rule: goal.rule,
-    riskFree: (isRatio(goal.rule) && goal.riskFree) || undefined,
+    riskFree: RULE_KINDS[goal.rule].usesRiskFree && goal.riskFree !== 0 ? goal.riskFree : undefined,
     utility: riskAversion && { riskAversion, costBps: rates.costBps, holdingPeriod, unit },
     budgets: goal.budgets,
-    bounds: spec.mandates.map((mandate) => boundsOf(mandate, market.width)),
+    bounds: [limits, ...twins].map((variant) => boundsOf(variant, market.width)),
     groups: limits.groups?.flat(),
     maxLeverage: limits.maxLeverage,
     maxTurnover: limits.maxTurnover,
     trades: schedule.length < series.length - market.firstRow ? schedule : undefined,
-    expectedReturns: isTimeline(spec.expectedReturns)
-      ? spec.expectedReturns.table
-      : (spec.expectedReturns ?? undefined),
+    expectedReturns: expectedReturns ? tableOf(expectedReturns) : undefined,
     inTurn: inTurn ? { holdings: forecasted.at(0)?.held ?? null, unit, logReturns } : undefined,
     keepsMissing: spec.keepsMissing || undefined,
   };
@@ -60,8 +67,8 @@ function describedAsOld({ spec, market, schedule, forecasted, series }: Plan, in
  * is then run again where a holding may be frozen.
  */
 export function recognizeOld(plan: Plan, run: string): Filter | null {
-  const { spec, market, settings, series } = plan;
-  const [{ limits }] = spec.mandates;
+  const { spec, market, settings, series, fund } = plan;
+  const { limits } = fund;
   const usesNew =
     settings.dated.length > 0 ||
     settings.benchmark ||
@@ -70,7 +77,7 @@ export function recognizeOld(plan: Plan, run: string): Filter | null {
     settings.delistingReturn !== 0;
   if (usesNew || Object.keys(limits).some((option) => !OLD_LIMITS.includes(option))) return null;
   const inTurn =
-    dependsOnHoldings(spec.mandates[0]) ||
+    dependsOnHoldings(fund) ||
     (market.statuses !== null && (limits.groups ?? limits.maxLeverage) !== undefined);
   if (
     run !== batchId({ kind: { name: 'backtest' }, spec: describedAsOld(plan, inTurn), values: series.values })
@@ -84,6 +91,42 @@ export function recognizeOld(plan: Plan, run: string): Filter | null {
         statusesOn(market, t)?.some((status, i) => status !== 0 && Boolean(weights[k * market.width + i])),
       );
     return inTurn || !(spec.inOrder[index] || (outcomes as WindowOutcome[]).some(boughtUntradable));
+  };
+}
+
+// Checkpoints that name no such count wrote a holding off after this many periods, whatever their length.
+const OLD_LONGEST_ABSENCE = 63;
+
+/** The facts that an older checkpoint lacks where they change this run, and which of its windows hold all the same. */
+export function correctionsOf({ spec, market, settings, holdings, forecasted }: Plan): Corrections {
+  const absence = longestAbsence(settings.periodsPerYear);
+  const firstClosed =
+    absence === OLD_LONGEST_ABSENCE
+      ? -1
+      : (market.statuses?.findIndex((status) => (status & CLOSED) !== 0) ?? -1);
+  const hasDrifted = (given: Float64Array, drifted: Float64Array): boolean =>
+    given.some((weight, i) => weight !== drifted[i]);
+  const driftedHoldings =
+    holdings && spec.inOrder.includes(true) && hasDrifted(holdings.given, holdings.drifted)
+      ? holdings.drifted
+      : undefined;
+  const hasDriftedWeights = forecasted.some(
+    ({ weights, targets }) => weights && targets && hasDrifted(tableOf(weights), tableOf(targets)),
+  );
+  const firstChanged = driftedHoldings
+    ? 0
+    : firstClosed < 0
+      ? Infinity
+      : Math.floor(firstClosed / market.width);
+  return {
+    options: {
+      writtenOffAfter: firstClosed < 0 ? undefined : absence,
+      driftedHoldings,
+      driftedWeights: hasDriftedWeights || undefined,
+    },
+    holds: (index) =>
+      !(hasDriftedWeights && index === 0) &&
+      (refitsIn(spec).at(index)?.rebalances.flat() ?? []).every((t) => t < firstChanged),
   };
 }
 

@@ -1,12 +1,23 @@
 // A backtest's options, and the settings that they come to.
 import * as v from 'valibot';
-import { counted, TdccError } from '../base/errors';
-import { fields, flag, integer, numberWhere, oneOf, positive } from '../base/options';
+import { counted, TdccError, type Warning } from '../base/errors';
+import {
+  checked,
+  fields,
+  flag,
+  integer,
+  listOfAtLeastOne,
+  numberWhere,
+  oneOf,
+  positive,
+} from '../base/options';
+import { holdingPeriodOf, type Rebalancing, rebalancing } from '../fund/schedule';
 import { FEWEST_DATES } from '../model/common/sample-checks';
 import { estimationFields, type EstimationOptions, type Settings } from '../model/common/settings';
+import { FACTOR } from '../model/families/factor/family';
 import type { MethodName } from '../model/methods';
 import { batchFields, type BatchOptions } from '../parallel/run-batch';
-import { type Rule, RULES, weighsCosts } from '../portfolio/goal';
+import type { Rule } from '../portfolio/goal';
 import {
   type CostOptions,
   portfolioFields,
@@ -15,6 +26,7 @@ import {
   type RiskParityOptions,
   ruleFields,
 } from '../portfolio/options';
+import { DEFAULT_RULE, RULES, weighsCosts } from '../portfolio/rules/table';
 import type { PortfolioSettings } from '../portfolio/settings';
 import type { ByAsset, Dated } from '../series/by-asset';
 import { periodsPerYearOf } from '../series/calendar';
@@ -24,16 +36,25 @@ import { type Unit, UNITS } from '../series/unit';
 import {
   type DatedPortfolio,
   type FixedPortfolio,
-  methodsOption,
+  type GivenMethod,
+  methodOption,
   type StrategyPortfolio,
 } from './portfolios';
-import { holdingPeriodOf, type Rebalancing, rebalancing } from './schedule';
+
+/** Some of the assets: their names, or values by asset of which any but 0 counts, or dated rows of either. */
+export type Marked =
+  | readonly string[]
+  | ByAsset
+  | readonly { readonly date: string; readonly values: readonly string[] | ByAsset }[];
 
 /** The options of `backtest`. Rates and limits on risk are annual, and values by asset may also be dated. */
 export interface BacktestOptions
   extends
     EstimationOptions,
-    PortfolioOptions<ByAsset | Dated, ByAsset<string | number | null> | Dated<string | number | null>>,
+    Omit<
+      PortfolioOptions<ByAsset | Dated, ByAsset<string | number | null> | Dated<string | number | null>>,
+      'benchmark' | 'noBuy' | 'noSell'
+    >,
     CostOptions<ByAsset | Dated>,
     RiskLimits,
     RiskParityOptions<ByAsset | Dated>,
@@ -44,6 +65,19 @@ export interface BacktestOptions
    * `vdcc-nls+blend`, `static-nls` and `equal`, less those that are too slow for so many assets.
    */
   methods?: readonly (MethodName | 'equal' | FixedPortfolio | DatedPortfolio | StrategyPortfolio)[];
+  /** The one method whose forecasts the rule follows. It stands for `methods: [method]`. */
+  method?: MethodName | 'equal';
+  /** What results and reports call the portfolio of `method`, or of the first method. With a name and no method, the method is `factor`. */
+  name?: string;
+  /**
+   * A benchmark's weights, which are scaled to sum to 1, and which drift if they are dated. A series with an index's
+   * own returns serves for the figures of a backtest, but for no rule or limit.
+   */
+  benchmark?: ByAsset | Dated | TensorSeries;
+  /** The assets whose weights may not rise. Such a list overrules the bounds. */
+  noBuy?: Marked;
+  /** The assets whose weights may not fall. Such a list overrules the bounds, and keeps a holding that is no member. */
+  noSell?: Marked;
   /** The number of periods in each fit. By default the paper's 630, or half the series if that is less. */
   window?: number;
   /** Whether to fit on all earlier periods. `window` is then the length of the first fit. Default false. */
@@ -70,11 +104,11 @@ export interface BacktestOptions
    */
   expectedReturns?: TensorSeries | ByAsset | Dated;
   /**
-   * The assets that may be held: those with a value other than 0. The others cannot be bought, and are sold at the
+   * The assets that may be held. The others cannot be bought, and are sold at the
    * next rebalance. By default every asset is a member.
    */
-  membership?: ByAsset | Dated;
-  /** What a holding earns when it is written off after 63 periods with no return: −0.3 is a loss of 30%. Default 0. */
+  membership?: Marked;
+  /** What a holding earns when it is written off after a quarter of a year with no return: −0.3 is a loss of 30%. Default 0. */
   delistingReturn?: number;
   /** The annual fee on short weights, in basis points: one number, or one for each asset. Default 0. */
   borrowBps?: number | ByAsset | Dated;
@@ -93,6 +127,8 @@ export interface BacktestOptions
 
 /** The settings of a backtest that are not a portfolio's. */
 export interface RunSettings extends Settings {
+  /** The fund's name, if one was given. */
+  readonly name?: string;
   /** The unit of the returns, and of every return and volatility in the result. */
   readonly unit: Unit;
   /** The number of periods in a year, for the annual figures. */
@@ -124,19 +160,22 @@ export interface RunSettings extends Settings {
 /** Every setting that was in force, under its option's name. */
 export interface BacktestSettings extends RunSettings, PortfolioSettings {}
 
-const PAPER_WINDOW = 630;
+/** @internal */
+export const PAPER_WINDOW = 630;
 export const TRADING_DAYS = 252;
 // A larger delisting return is surely in percent.
 const LARGEST_DELISTING_RETURN = 10;
 
 /** @internal */
-export const backtestOptions = fields({
-  methods: v.optional(methodsOption),
+export const backtestFields = {
+  methods: v.optional(listOfAtLeastOne(methodOption)),
+  method: v.optional(methodOption),
+  name: v.optional(checked<string>('a name', (name) => typeof name === 'string' && name.trim() !== '')),
   window: v.optional(integer(FEWEST_DATES)),
   expanding: v.optional(flag, false),
   refitEvery: v.optional(integer(1), 1),
   rebalanceEvery: rebalancing,
-  rule: v.optional(oneOf(RULES), 'min-variance'),
+  rule: v.optional(oneOf(RULES), DEFAULT_RULE),
   alsoLongOnly: v.optional(flag, false),
   expectedReturns: v.optional(v.unknown()),
   membership: v.optional(v.unknown()),
@@ -154,13 +193,35 @@ export const backtestOptions = fields({
   ...ruleFields,
   ...estimationFields,
   ...batchFields,
-});
+};
+
+/** @internal */
+export const backtestOptions = fields(backtestFields);
 
 /** @internal */
 export type ParsedOptions = v.InferOutput<typeof backtestOptions>;
 
-function windowFor(length: number, given: number | undefined): number {
-  const window = given ?? Math.max(FEWEST_DATES, Math.min(PAPER_WINDOW, Math.floor(length / 2)));
+/**
+ * The portfolios that the options name, or undefined if they name none.
+ * @internal
+ */
+export function methodsIn({ methods, method, name }: ParsedOptions): GivenMethod[] | undefined {
+  if (method === undefined) return methods ?? (name === undefined ? undefined : [FACTOR]);
+  if (methods === undefined) return [method];
+  throw new TdccError(
+    'INVALID_OPTION',
+    'method stands for a list of one among methods. Give only one of the two.',
+  );
+}
+
+/** @internal */
+export function usualWindow(length: number): number {
+  return Math.max(FEWEST_DATES, Math.min(PAPER_WINDOW, Math.floor(length / 2)));
+}
+
+/** @internal */
+export function windowFor(length: number, given: number | undefined): number {
+  const window = given ?? usualWindow(length);
   // A standard deviation needs two returns.
   if (length >= window + 2) return window;
   throw new TdccError(
@@ -170,11 +231,12 @@ function windowFor(length: number, given: number | undefined): number {
 }
 
 /** @internal */
-export function settingsFrom(series: TensorSeries, options: ParsedOptions): RunSettings {
+export function settingsFrom(series: TensorSeries, options: ParsedOptions, window: number): RunSettings {
   const { expanding, refitEvery, rebalanceEvery, rule, alsoLongOnly, mean, variances, likelihood } = options;
   const periodsPerYear = options.periodsPerYear ?? periodsPerYearOf(series.dates) ?? TRADING_DAYS;
   return {
-    window: windowFor(series.length, options.window),
+    ...(options.name !== undefined && { name: options.name }),
+    window,
     expanding,
     refitEvery,
     rebalanceEvery,
@@ -199,11 +261,23 @@ export function settingsFrom(series: TensorSeries, options: ParsedOptions): RunS
 }
 
 /** @internal */
-export function withHoldingPeriod(
-  options: ParsedOptions,
-  { rule, rebalanceEvery, periodsPerYear }: RunSettings,
-): ParsedOptions {
-  return weighsCosts(rule)
-    ? { ...options, holdingPeriod: options.holdingPeriod ?? holdingPeriodOf(rebalanceEvery, periodsPerYear) }
-    : options;
+export function withHoldingPeriod<Options extends ParsedOptions>(
+  options: Options,
+  periodsPerYear: number,
+): Options {
+  const { rule, rebalanceEvery, holdingPeriod = holdingPeriodOf(rebalanceEvery, periodsPerYear) } = options;
+  return weighsCosts(rule) ? { ...options, holdingPeriod } : options;
+}
+
+/** @internal */
+export function assumedPeriodsWarning(lack: string): Warning {
+  const message = `${lack}, so ${TRADING_DAYS} periods a year are assumed. Set periodsPerYear (--periods-per-year).`;
+  return { code: 'PERIODS_ASSUMED', message };
+}
+
+/** @internal */
+export function seriesWarnings(series: TensorSeries, { unit, periodsPerYear }: ParsedOptions): Warning[] {
+  const warnings = series.warnings.filter(({ code }) => unit === undefined || code !== 'UNIT_GUESSED');
+  if (periodsPerYear !== undefined || series.dates !== undefined) return warnings;
+  return [...warnings, assumedPeriodsWarning('The series has no dates')];
 }

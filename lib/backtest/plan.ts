@@ -1,37 +1,45 @@
 // All that a backtest will do, checked and settled before any fit.
-import { TdccError, type Warning } from '../base/errors';
+import { listOf, TdccError, type Warning } from '../base/errors';
 import { checkLimit, LIMITS } from '../base/limits';
+import { weightsAtStart } from '../fund/drift';
+import { withExpectedReturns } from '../fund/expected-returns';
+import { checkLimits, type Fund, fundFrom, untrackedIndexWarnings, withoutLimits } from '../fund/fund';
+import { isTradableOn } from '../fund/known';
+import { findStatuses, type MarketData, mayHaveAbsences } from '../fund/market';
+import { tradingDates } from '../fund/schedule';
+import { rootMeanSquare } from '../linalg/vectors';
 import { gapsRefused } from '../model/common/gappy-sample';
 import { checkFinite, checkNotPrices } from '../model/common/sample-checks';
 import { sampleNeeds } from '../model/families/family';
 import { checkSettings } from '../model/methods';
 import { sharedCopy } from '../parallel/batch';
-import { checkCompatible } from '../portfolio/conflicts';
-import { constraintsOf } from '../portfolio/limits/table';
-import { holdingsFrom, type Mandate, mandateFrom } from '../portfolio/mandate';
+import { checkHoldings } from '../portfolio/mandate';
 import { statedOptions } from '../portfolio/settings';
-import { AssetReader, WEIGHTS } from '../series/by-asset';
+import { AssetReader } from '../series/by-asset';
 import { haltWarnings } from '../series/halts';
 import { layoutOf } from '../series/layout';
+import { WEIGHTS } from '../series/roles';
+import { rowOf } from '../series/shape';
 import { placeName, TensorSeries, windowOf } from '../series/tensor-series';
-import { isTimeline, type Values, valuesOn } from '../series/timeline';
+import { isTimeline, timelineFrom, type Values, valuesOn } from '../series/timeline';
 import { toSimple } from '../series/unit';
 import type { AccountSetup } from './account';
-import { benchmarkLedger, weightsOn } from './benchmark';
+import { type BenchmarkPath, benchmarkPath, weightsOn } from './benchmark';
 import { defaultMethods } from './default-methods';
-import { expectedReturnsFrom } from './expected-returns';
-import type { Ledger } from './ledger';
-import { findStatuses, type MarketData, mayHaveAbsences } from './market';
+import { foresightWarnings } from './foresight';
+import { indexReturnsOn } from './index-returns';
 import {
   type BacktestSettings,
+  methodsIn,
   type ParsedOptions,
   type RunSettings,
+  seriesWarnings,
   settingsFrom,
+  windowFor,
   withHoldingPeriod,
 } from './options';
-import { seriesWarnings, unusedLimitWarnings } from './plan-warnings';
-import { type Contender, contendersOf } from './portfolios';
-import { tradingDates } from './schedule';
+import { POLICY_KINDS } from './policies';
+import { type Contender, contendersOf, followsRule } from './portfolios';
 import { windowsInOrder, type WindowsSpec } from './windows';
 
 export interface Plan {
@@ -40,8 +48,11 @@ export interface Plan {
   readonly settings: BacktestSettings;
   readonly market: MarketData;
   readonly schedule: readonly number[];
-  readonly benchmark: Ledger | null;
-  readonly membership: Values | null;
+  /** The fund as the options describe it. Each account has its own variant. */
+  readonly fund: Fund;
+  /** The holdings at the start, as they were given and after their drift. */
+  readonly holdings: { readonly given: Float64Array; readonly drifted: Float64Array } | null;
+  readonly benchmark: BenchmarkPath | null;
   /** Each portfolio's account, in the order of the results. */
   readonly accounts: readonly AccountSetup[];
   /** The accounts that need forecasts, in the order of the portfolios of `spec`. */
@@ -73,19 +84,6 @@ function checkReturns(
   );
 }
 
-/** Refuses limits that conflict on the last row, when every dated value is known. */
-function checkLimits({ limits, benchmark }: Mandate, { names, length }: TensorSeries): void {
-  const [size, row] = [names.length, length - 1];
-  const setting = {
-    size,
-    row,
-    turnoverUsed: null,
-    benchmark: benchmark && valuesOn(benchmark, row),
-    betas: () => null,
-  };
-  checkCompatible(constraintsOf(limits, setting), size, names);
-}
-
 /** Dated weights trade on the first date, and then as each row comes into force. */
 function rebalancesOf(
   { weights }: Contender,
@@ -95,23 +93,102 @@ function rebalancesOf(
   return isTimeline(weights) ? weights.starts.map((row) => Math.max(0, row - window)) : schedule;
 }
 
+/** The weights to trade to. A dated row from before the backtest has drifted by its start. */
+function targetsOf({ weights }: Contender, market: MarketData): Values | undefined {
+  if (!isTimeline(weights)) return weights;
+  return timelineFrom(weights.starts, market.width, (k) =>
+    k === 0 ? weightsAtStart(weights, market) : rowOf(weights.table, k, market.width),
+  );
+}
+
+const longOnlyTwinOf = (fund: Fund): Fund => ({ ...fund, limits: { ...fund.limits, longOnly: true } });
+
+/** An account for each portfolio. With `hasTwins`, a long-only one follows for each portfolio that is not the user's own. */
+function accountsOf(
+  contenders: readonly Contender[],
+  fund: Fund,
+  hasTwins: boolean,
+  market: MarketData,
+  shared: Pick<AccountSetup, 'schedule' | 'held'>,
+): AccountSetup[] {
+  const unlimited = withoutLimits(fund);
+  const accountFor = (contender: Contender, ruled: Fund): AccountSetup => ({
+    ...contender,
+    ...shared,
+    fund: POLICY_KINDS[contender.policy].followsRule ? ruled : unlimited,
+    longOnly: ruled.limits.longOnly ?? false,
+    isTwin: ruled !== fund,
+    targets: targetsOf(contender, market),
+    rebalances: rebalancesOf(contender, shared.schedule, market.firstRow),
+  });
+  const twinFund = longOnlyTwinOf(fund);
+  const twinned = hasTwins ? contenders.filter(({ policy }) => !POLICY_KINDS[policy].isUsers) : [];
+  return [
+    ...contenders.map((contender) => accountFor(contender, fund)),
+    ...twinned.map((contender) => accountFor(contender, twinFund)),
+  ];
+}
+
+function specOf(
+  series: TensorSeries,
+  run: RunSettings,
+  market: MarketData,
+  forecasted: readonly AccountSetup[],
+): WindowsSpec {
+  const { mean, variances, likelihood, factors, expanding, refitEvery } = run;
+  const { values, ...ofMarket } = market;
+  const funds = [...new Set(forecasted.map(({ fund }) => fund))];
+  const spec = {
+    layout: layoutOf(series),
+    dates: series.dates ?? null,
+    // This is true only where it changes a weight, so that a checkpoint of complete data serves with either setting.
+    keepsMissing: series.keepsMissing && mayHaveAbsences(series),
+    market: ofMarket,
+    funds,
+    settings: { mean, variances, likelihood, factors },
+    expanding,
+    refitEvery,
+    portfolios: forecasted.map(({ model, policy, fund, targets, rebalances }) => ({
+      method: model?.name ?? '',
+      fund: funds.indexOf(fund),
+      followsRule: POLICY_KINDS[policy].followsRule ?? false,
+      weights: targets,
+      rebalances,
+    })),
+  };
+  return { ...spec, inOrder: windowsInOrder(spec, market, forecasted.at(0)?.held ?? null) };
+}
+
+function unusedLimitWarnings(contenders: readonly Contender[], { limits }: Fund): Warning[] {
+  // Groups are also summed by, and a net exposure is usually given to say that the weights leave cash.
+  const unused = Object.keys(limits).filter((option) => option !== 'netExposure' && option !== 'groups');
+  const mayExpectLimits = contenders.some(({ strategy, weights }) => strategy ?? isTimeline(weights));
+  if (contenders.some(followsRule) || !mayExpectLimits || unused.length === 0) return [];
+  const message = `${listOf(unused)} changed no weight, since limits apply only to a method's rule. A strategy can pass them to the rule that it calls.`;
+  return [{ code: 'OPTION_UNUSED', message }];
+}
+
 /** Where the options name no methods, `moreDefaults` follow the usual ones. */
 export async function planOf(
   given: TensorSeries,
   parsed: ParsedOptions,
   moreDefaults: readonly string[],
 ): Promise<Plan> {
-  const run = settingsFrom(given, parsed);
-  const [options, { window, unit, logReturns, periodsPerYear, rule }] = [withHoldingPeriod(parsed, run), run];
-  const [length, width, layout] = [given.length - window, given.names.length, layoutOf(given)];
+  const run = settingsFrom(given, parsed, windowFor(given.length, parsed.window));
+  const options = withHoldingPeriod(parsed, run.periodsPerYear);
+  const { window, periodsPerYear } = run;
+  const { names, dates } = given;
+  const length = given.length - window;
   const reader = new AssetReader({
-    ...layout,
-    size: width,
-    calendar: { dates: given.dates, firstRow: window },
+    ...layoutOf(given),
+    size: names.length,
+    calendar: { dates, firstRow: window },
   });
-  const chosen = options.methods ? { methods: options.methods, warnings: [] } : defaultMethods(given.shape);
+  const named = methodsIn(options);
+  const chosen = named ? { methods: named, warnings: [] } : defaultMethods(given.shape);
   const contenders = contendersOf(
-    [...chosen.methods, ...(options.methods ? [] : moreDefaults)],
+    [...chosen.methods, ...(named ? [] : moreDefaults)],
+    options.name,
     given.shape,
     reader,
   );
@@ -119,27 +196,21 @@ export async function planOf(
     options,
     contenders.flatMap(({ model }) => model ?? []),
   );
-  const longOnly = options.alsoLongOnly && !options.longOnly ? [false, true] : [options.longOnly ?? false];
+  const hasTwins = options.alsoLongOnly && !options.longOnly;
   checkLimit(
-    longOnly.length * contenders.length * length * width,
+    (hasTwins ? 2 : 1) * contenders.length * length * names.length,
     LIMITS.values,
     'weights',
     'The backtest',
     'Run fewer methods at a time, or fewer periods.',
   );
-  const asGiven = mandateFrom(rule, options, reader, { unit, periodsPerYear });
-  const withLongOnly = (mandate: Mandate): Mandate[] =>
-    longOnly.map((only) => (only ? { ...mandate, limits: { ...mandate.limits, longOnly: true } } : mandate));
-  for (const mandate of withLongOnly(asGiven)) checkLimits(mandate, given);
-  const held = holdingsFrom(options.holdings, asGiven, reader);
-  const membership =
-    options.membership === undefined ? null : reader.values(options.membership, 'membership', WEIGHTS);
-  if (membership && !(isTimeline(membership) ? membership.table : membership).some(Boolean))
-    throw new TdccError(
-      'INVALID_OPTION',
-      "No asset of the series is ever a member. Check that membership has the series' own names and dates.",
-    );
-  const schedule = tradingDates(run.rebalanceEvery, length, given.dates?.slice(window));
+  const asGiven = fundFrom(options, reader, run);
+  for (const variant of hasTwins ? [asGiven, longOnlyTwinOf(asGiven)] : [asGiven])
+    checkLimits(variant, names, given.length - 1);
+  const heldAsGiven =
+    options.holdings === undefined ? null : reader.values(options.holdings, 'holdings', WEIGHTS);
+  if (heldAsGiven) checkHoldings(valuesOn(heldAsGiven, window), asGiven, reader);
+  const schedule = tradingDates(run.rebalanceEvery, length, dates?.slice(window));
   const hidesHalts = checkReturns(given, contenders, run);
 
   const series = new TensorSeries(
@@ -147,91 +218,64 @@ export async function planOf(
     given.source,
     given.warnings,
   );
-  const rows = schedule.map((t) => window + t);
-  const { statuses, halts } = await findStatuses(series, run, membership, options.signal);
-  const isTradable = (row: number, asset: number): boolean => !statuses?.[(row - window) * width + asset];
-  const expectedReturns = expectedReturnsFrom(options.expectedReturns, series, reader, {
-    rule,
-    rows,
-    unit,
-    isTradable,
-  });
-  const cashReturn = asGiven.limits.netExposure ? asGiven.goal.riskFree : 0;
-  const ofMarket = {
-    width,
+  const { statuses, halts } = await findStatuses(series, run, series.length, options.signal);
+  const market = {
+    values: series.values,
+    width: names.length,
     firstRow: window,
-    unit,
-    logReturns,
+    unit: run.unit,
+    logReturns: run.logReturns,
     statuses,
-    cashReturn,
+    cashReturn: asGiven.goal.riskFree,
     delistingReturn: run.delistingReturn,
   };
-  const market = { ...ofMarket, values: series.values };
-
-  const benchmark = asGiven.benchmark && benchmarkLedger(asGiven.benchmark, market, schedule);
-  const allDates = [...new Set(contenders.flatMap((own) => rebalancesOf(own, schedule, window)))].sort(
-    (a, b) => a - b,
-  );
-  const mandates = withLongOnly({
-    ...asGiven,
-    benchmark: benchmark && weightsOn(benchmark, allDates, window),
-  });
-  const accounts = mandates.flatMap((mandate, m) =>
-    contenders
-      .filter(({ policy }) => m === 0 || policy === 'rule' || policy === 'equal')
-      .map((own) => ({
-        ...own,
-        mandate,
-        longOnly: longOnly[m],
-        schedule,
-        held,
-        rebalances: rebalancesOf(own, schedule, window),
-      })),
-  );
-  const forecasted = [
-    ...accounts.filter(({ policy }) => policy === 'rule'),
-    ...accounts.filter(({ policy, model }) => policy !== 'rule' && model),
-  ];
-  const { mean, variances, likelihood, factors, expanding, refitEvery } = run;
-  const spec = {
-    layout,
-    dates: series.dates ?? null,
-    // This is true only where it changes a weight, so that a checkpoint of complete data serves with either setting.
-    keepsMissing: series.keepsMissing && mayHaveAbsences(series),
-    market: ofMarket,
-    mandates,
-    expectedReturns,
-    settings: { mean, variances, likelihood, factors },
-    expanding,
-    refitEvery,
-    portfolios: forecasted.map(({ model, policy, mandate, weights, rebalances }) => ({
-      method: model?.name ?? '',
-      ...(policy === 'rule' ? { mandate: mandates.indexOf(mandate) } : { weights }),
-      rebalances,
-    })),
+  const holdings = heldAsGiven && {
+    given: valuesOn(heldAsGiven, window).slice(),
+    drifted: weightsAtStart(heldAsGiven, market).slice(),
   };
+  const held = holdings && holdings.drifted;
+  const path = asGiven.benchmark && benchmarkPath(asGiven.benchmark, market, schedule);
+  const index =
+    options.benchmark instanceof TensorSeries ? indexReturnsOn(options.benchmark, series, market) : null;
+  const allDates = [
+    ...new Set(contenders.flatMap((contender) => rebalancesOf(contender, schedule, window))),
+  ].sort((a, b) => a - b);
+  const rows = schedule.map((t) => window + t);
+  const fund = withExpectedReturns(
+    { ...asGiven, benchmark: path && weightsOn(path.weights, allDates, market) },
+    options.expectedReturns,
+    { reader, market, rows, usualReturn: () => rootMeanSquare(series.values) },
+  );
+  const benchmark = path ?? (index && { returns: index.returns, weights: null });
+  const accounts = accountsOf(contenders, fund, hasTwins, market, { schedule, held });
+  const forecasted = [
+    ...accounts.filter(followsRule),
+    ...accounts.filter((account) => !followsRule(account) && account.model),
+  ];
   return {
     series,
-    settings: {
-      ...run,
-      ...statedOptions(options, asGiven, held, reader),
-    },
+    settings: { ...run, ...statedOptions(options, asGiven, held, reader), benchmark: benchmark !== null },
     market,
     schedule,
+    fund,
+    holdings,
     benchmark,
-    membership,
     accounts,
     forecasted,
-    spec: { ...spec, inOrder: windowsInOrder(spec, market, held) },
+    spec: specOf(series, run, market, forecasted),
     warnings: [
       ...chosen.warnings,
       ...seriesWarnings(series, options),
       ...reader.warnings,
+      ...(index?.warnings ?? []),
+      ...(contenders.some(followsRule) ? untrackedIndexWarnings(options) : []),
       ...unusedLimitWarnings(contenders, asGiven),
       ...reader.absenceWarnings(
         rows,
-        (row, asset) => isTradable(row, asset) || (row === window && Boolean(held?.[asset])),
+        (row, asset) => isTradableOn(fund, market, row, asset) || (row === window && Boolean(held?.[asset])),
       ),
+      ...reader.staleWarnings(rows),
+      ...foresightWarnings(fund, market, schedule, periodsPerYear),
       ...haltWarnings(halts, series, hidesHalts),
     ],
   };

@@ -1,7 +1,7 @@
 // The option `methods`: the portfolios that a backtest compares.
 import * as v from 'valibot';
 import { quote, TdccError } from '../base/errors';
-import { callback, fields, listOfAtLeastOne, text } from '../base/options';
+import { callback, fields, text } from '../base/options';
 import { sumOfMagnitudes } from '../linalg/vectors';
 import type { Method } from '../model/families/family';
 import { EQUAL, type MethodName, parseMethod, parseMethodList } from '../model/methods';
@@ -11,6 +11,7 @@ import type { AssetReader, Dated } from '../series/by-asset';
 import { firstRepeated } from '../series/layout';
 import type { Shape } from '../series/shape';
 import { isTimeline, type Values, valuesOn } from '../series/timeline';
+import { POLICY_KINDS, type PolicyKind } from './policies';
 import type { Strategy } from './strategy';
 
 /** Your own fixed weights, as one of a backtest's `methods`. No rule or limit applies to them. */
@@ -42,9 +43,6 @@ export interface StrategyPortfolio {
   method?: MethodName;
 }
 
-/** What chooses a portfolio's weights: the rule, equal weights, your fixed or dated weights, or your strategy. */
-export type PolicyKind = 'rule' | 'equal' | 'fixed' | 'dated' | 'strategy';
-
 /**
  * One item of the option `methods`, checked.
  * @internal
@@ -64,11 +62,17 @@ const ofWeights = fields({ weights: v.unknown(), name: v.optional(text, 'fixed')
 const ofStrategy = fields({ strategy: callback<Strategy>(), name: v.optional(text, 'strategy'), method });
 
 /** @internal */
-export const methodsOption = listOfAtLeastOne(
-  v.lazy((given) =>
-    typeof given !== 'object' || given === null ? methodName : 'strategy' in given ? ofStrategy : ofWeights,
-  ),
+export const methodOption = v.lazy((given) =>
+  typeof given !== 'object' || given === null ? methodName : 'strategy' in given ? ofStrategy : ofWeights,
 );
+
+/** @internal */
+export type GivenMethod = v.InferOutput<typeof methodOption>;
+
+/** @internal */
+export function followsRule({ policy }: { readonly policy: PolicyKind }): boolean {
+  return POLICY_KINDS[policy].followsRule ?? false;
+}
 
 /** Refuses weights that hold nothing, or that look like percent or money. A single dated row may be all cash. */
 function checkFractions(weights: Values, name: string): void {
@@ -81,9 +85,13 @@ function checkFractions(weights: Values, name: string): void {
   );
 }
 
-/** @internal */
+/**
+ * The first portfolio that follows the rule, or else the very first, goes by `fundName` if that is given.
+ * @internal
+ */
 export function contendersOf(
-  given: v.InferOutput<typeof methodsOption>,
+  given: readonly GivenMethod[],
+  fundName: string | undefined,
   shape: Shape,
   reader: AssetReader,
 ): Contender[] {
@@ -113,13 +121,12 @@ export function contendersOf(
       weights,
     };
   });
+  const lead = Math.max(0, contenders.findIndex(followsRule));
+  if (fundName !== undefined) contenders[lead] = { ...contenders[lead], name: fundName };
   const taken = firstRepeated([
     ...contenders.map(({ name }) => name),
     ...(named.names.includes(EQUAL) ? [] : [EQUAL]),
   ]);
   if (taken === undefined) return contenders;
-  throw new TdccError(
-    'INVALID_OPTION',
-    `The name ${quote(taken)} is taken. Give each strategy and set of weights its own.`,
-  );
+  throw new TdccError('INVALID_OPTION', `The name ${quote(taken)} is taken. Give each portfolio its own.`);
 }

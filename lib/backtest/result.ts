@@ -1,17 +1,18 @@
 // A portfolio's result: its ledger, and the figures that follow from that.
 import type { Warning } from '../base/errors';
+import { exceedsRisk, exceedsTurnover } from '../fund/decide';
+import type { MarketData } from '../fund/market';
 import { combine, mean, standardDeviation, sum, sumOfMagnitudes } from '../linalg/vectors';
 import type { KeptGroups } from '../portfolio/limits/groups';
 import { holdsFor } from '../series/source';
 import { dateName, type TensorSeries } from '../series/tensor-series';
 import { type Unit, wholeIn } from '../series/unit';
 import type { Account } from './account';
-import { type ActiveFigures, activeFigures } from './benchmark';
+import { type ActiveFigures, activeFigures, type BenchmarkPath } from './benchmark';
 import { byGroup, type GroupResult } from './by-group';
 import { type FrozenHolding, frozenHoldings } from './frozen';
-import type { Ledger } from './ledger';
-import type { MarketData } from './market';
-import type { PolicyKind } from './portfolios';
+import { POLICY_KINDS, type PolicyKind } from './policies';
+import { followsRule } from './portfolios';
 import { type ValueAtRisk, valueAtRisk, type VarianceTest } from './statistics';
 
 /** A window in which a method could not be fitted, or gave no portfolio. */
@@ -28,11 +29,11 @@ export interface Failure {
 
 /** One portfolio's ledger in a backtest, and the figures that follow from it. */
 export interface MethodResult {
-  /** The name of the method, or the name that was given to your own weights or strategy. */
+  /** The name that the portfolio was given, or else the name of its method. */
   readonly method: string;
   /** What chose the weights. */
   readonly policy: PolicyKind;
-  /** Only for given weights and strategies: the method that forecast their risk, or null. */
+  /** Only for a portfolio that has a name of its own: the method that forecast their risk, or null. */
   readonly forecastBy?: string | null;
   /** Whether short sales were ruled out, by `longOnly` or `alsoLongOnly`. */
   readonly longOnly: boolean;
@@ -57,6 +58,11 @@ export interface MethodResult {
   readonly turnover: number;
   /** The mean turnover of a rebalance. The first rebalance counts only if there were `holdings`. */
   readonly turnoverPerRebalance: number;
+  /**
+   * Only where a rate was given by asset: what was paid on average, in basis points of the amounts traded, and of the
+   * short weights for a year. Null where there was nothing to pay on.
+   */
+  readonly ratesPaid?: { readonly costBps: number | null; readonly borrowBps: number | null };
   /** The largest fall from a peak, as a fraction from 0 to 1. */
   readonly maxDrawdown: number;
   /** The mean gross exposure, Σ|w|. */
@@ -73,7 +79,7 @@ export interface MethodResult {
    * no forecast, as between rebalances.
    */
   readonly predictedVolatility: readonly (number | null)[];
-  /** Only with a benchmark: the tracking error that was predicted for each period, or null with no forecast. */
+  /** Only with a benchmark's weights: the tracking error that was predicted for each period, or null with no forecast. */
   readonly predictedTrackingError?: readonly (number | null)[];
   /**
    * The bias ratio, or realised over predicted risk: the root mean square of every period's return over the
@@ -121,15 +127,12 @@ export interface MethodResult {
 interface Surroundings {
   readonly series: TensorSeries;
   readonly market: MarketData;
-  readonly benchmark: Ledger | null;
+  readonly benchmark: BenchmarkPath | null;
   readonly groups: KeptGroups;
   readonly periodsPerYear: number;
   /** The annual risk-free rate. */
   readonly riskFree: number;
 }
-
-// What the solver may miss a limit by.
-const TOLERANCE = 1e-9;
 
 /**
  * The value of 1 invested after each period, and how far that is below its peak. Ruin is final.
@@ -167,7 +170,7 @@ export function resultOf(
 ): Omit<MethodResult, 'varianceTest'> {
   const { series, market, benchmark, groups, periodsPerYear, riskFree } = around;
   const { weights, returns, costs, turnover, predicted, width, lived, isRuined } = ledger;
-  const { name, policy, model, mandate, rebalances } = setup;
+  const { name, policy, model, fund, rebalances } = setup;
   const placeOf = (t: number): { date: string; index: number } => ({
     date: dateName(series.dates, market.firstRow + t),
     index: market.firstRow + t,
@@ -180,12 +183,12 @@ export function resultOf(
   const made = predicted.filter((own) => own !== null);
   const volatilities = predicted.map((own) => own && own.volatility);
   const trackingErrors = predicted.map((own) => own && own.trackingError);
-  const { maxRisk = Infinity, isRelative } = policy === 'rule' ? mandate.goal : { isRelative: false };
-  const maxTurnover = (policy === 'rule' ? mandate.limits.maxTurnover : undefined) ?? Infinity;
+  const hasRatesByAsset = typeof fund.rates.costBps !== 'number' || typeof fund.rates.borrowBps !== 'number';
+  const hasOwnName = POLICY_KINDS[policy].isUsers ?? (model !== null && name !== model.name);
   return {
     method: name,
     policy,
-    ...(policy !== 'rule' && policy !== 'equal' && { forecastBy: model?.name ?? null }),
+    ...(hasOwnName && { forecastBy: model?.name ?? null }),
     longOnly: setup.longOnly,
     returns,
     costs,
@@ -195,6 +198,9 @@ export function resultOf(
     informationRatio: sharpeRatio,
     turnover: sum(turnover) / Math.max(1, lived - free),
     turnoverPerRebalance: sum(turnover) / Math.max(1, traded.length - free),
+    ...(hasRatesByAsset && {
+      ratesPaid: { costBps: ledger.ratePaid('costBps'), borrowBps: ledger.ratePaid('borrowBps') },
+    }),
     maxDrawdown: growthOf(returns, market.unit).drawdown.reduce((most, fall) => Math.max(most, fall)),
     grossLeverage: sumOfMagnitudes(weights) / lived,
     active:
@@ -205,10 +211,11 @@ export function resultOf(
         periodsPerYear,
         biasRatio(combine(1, returns, -1, benchmark.returns), held(trackingErrors, rebalances, lived)),
       ),
-    byGroup: groups.length > 0 ? byGroup(groups, ledger, benchmark, market, periodsPerYear) : [],
+    byGroup:
+      groups.length > 0 ? byGroup(groups, ledger, benchmark?.weights ?? null, market, periodsPerYear) : [],
     weights,
     predictedVolatility: volatilities,
-    ...(benchmark && { predictedTrackingError: trackingErrors }),
+    ...(fund.benchmark && { predictedTrackingError: trackingErrors }),
     heldRiskRatio: biasRatio(returns, held(volatilities, rebalances, lived)),
     riskRatio: biasRatio(
       predicted.map((own) => own?.surprise ?? 0),
@@ -218,13 +225,13 @@ export function resultOf(
     valueAtRisk: valueAtRisk(predicted, (t) => placeOf(t).date),
     failures: failures.filter(({ t }) => t < lived).map(({ t, reason }) => ({ ...placeOf(t), reason })),
     equalWeightDates:
-      policy !== 'rule' || setup.held ? 0 : made.length > 0 ? predicted.indexOf(made[0]) : lived,
+      !followsRule(setup) || setup.held ? 0 : made.length > 0 ? predicted.indexOf(made[0]) : lived,
     frozen: frozenHoldings(weights.subarray(0, lived * width), market, series.names, (t) => placeOf(t).date),
     turnoverExceeded: traded.flatMap((t) =>
-      turnover[t] > maxTurnover + TOLERANCE ? { ...placeOf(t), turnover: turnover[t] } : [],
+      exceedsTurnover(fund, turnover[t]) ? { ...placeOf(t), turnover: turnover[t] } : [],
     ),
-    riskExceeded: (isRelative ? trackingErrors : volatilities).flatMap((risk, t) =>
-      risk !== null && risk > maxRisk * (1 + 10 * TOLERANCE)
+    riskExceeded: (fund.goal.isRelative ? trackingErrors : volatilities).flatMap((risk, t) =>
+      risk !== null && exceedsRisk(fund, risk)
         ? { ...placeOf(t), risk: risk * Math.sqrt(periodsPerYear) }
         : [],
     ),

@@ -1,11 +1,11 @@
 // A user's own function as a policy: what it is shown, and the checks of what it gives.
 import { describe, messageOf, quote, TdccError } from '../base/errors';
+import type { Context } from '../fund/decide';
 import { sumOfMagnitudes } from '../linalg/vectors';
 import type { Forecast, InternalForecast } from '../model/forecasting/forecast';
 import { GIVEN_WEIGHTS, LARGEST_GROSS_FRACTION, type Weights } from '../risk/given-weights';
 import { AssetReader } from '../series/by-asset';
 import { dateName, type SeriesData, TensorSeries, windowOf } from '../series/tensor-series';
-import type { Context } from './simulator';
 
 /** What a strategy knows as it chooses the weights for one period. Every list is in the order of `history.names`. */
 export interface StrategyContext {
@@ -19,7 +19,7 @@ export interface StrategyContext {
   readonly tradable: readonly boolean[];
   /** The forecast by the portfolio's `method`, or null without one. The portfolio rules take it as it is. */
   readonly forecast: Forecast | null;
-  /** The benchmark's weights on that date, or null without a benchmark. */
+  /** The benchmark's weights on that date, or null without a benchmark's weights. */
   readonly benchmark: Float64Array | null;
 }
 
@@ -34,10 +34,12 @@ const TOLERANCE = 1e-9;
 
 /** @internal */
 export class StrategyRunner {
-  /** The history. Rows are copied in as their dates pass, so that not even the memory behind it holds a later row. */
+  /**
+   * The history. Its rows are copied in afresh for each call, so that no edit outlasts a call, and not even the memory
+   * behind it holds a later row.
+   */
   readonly #past: SeriesData;
   readonly #reader: AssetReader;
-  #copied = 0;
 
   constructor(
     private readonly name: string,
@@ -50,9 +52,8 @@ export class StrategyRunner {
 
   /** The strategy's weights, checked, or null for no trade. */
   async ask(
-    { row, holdings, tradable }: Context,
+    { row, holdings, tradable, benchmark }: Context,
     forecast: InternalForecast | null,
-    benchmark: Float64Array | null,
   ): Promise<Float64Array | null> {
     const { names, values, dates } = this.series;
     const date = dateName(dates, row);
@@ -63,8 +64,7 @@ export class StrategyRunner {
         { cause },
       );
     };
-    this.#past.values.set(values.subarray(this.#copied, row * names.length), this.#copied);
-    this.#copied = row * names.length;
+    this.#past.values.set(values.subarray(0, row * names.length));
     let weights: Float64Array;
     try {
       const answer: unknown = await this.strategy({

@@ -2,25 +2,29 @@
 import { isDeepStrictEqual } from 'node:util';
 import { counted, listOf, quote, type Warning } from '../base/errors';
 import { percent, shortPercent, significant } from '../base/table';
+import { longestAbsence } from '../fund/market';
 import { dateName } from '../series/tensor-series';
 import { valuesOn } from '../series/timeline';
 import { wholeIn } from '../series/unit';
 import type { AccountSetup } from './account';
 import type { FrozenHolding } from './frozen';
-import { LONGEST_ABSENCE } from './market';
-import { type BacktestSettings } from './options';
+import type { BacktestSettings } from './options';
 import type { Plan } from './plan';
+import { POLICY_KINDS } from './policies';
 import type { MethodResult } from './result';
 
 /** A long-only result may have a `twin` with short sales, whose failures it does not repeat. */
 function resultWarnings(
   result: MethodResult,
+  { weights }: AccountSetup,
   twin: MethodResult | null,
   { unit, maxTurnover, maxVolatility }: BacktestSettings,
 ): Warning[] {
   const { method, turnoverExceeded, riskExceeded, ruinedOn, returns } = result;
   const name = twin ? `${method} (long-only)` : method;
-  const warnings = isDeepStrictEqual(result.failures, twin?.failures) ? [] : failureWarnings(result, name);
+  const warnings = isDeepStrictEqual(result.failures, twin?.failures)
+    ? []
+    : failureWarnings(result, name, weights !== undefined);
   if (turnoverExceeded.length > 0) {
     const worst = turnoverExceeded.reduce((most, one) => (one.turnover > most.turnover ? one : most));
     warnings.push({
@@ -45,11 +49,15 @@ function resultWarnings(
   return warnings;
 }
 
-function failureWarnings({ failures, equalWeightDates, policy }: MethodResult, name: string): Warning[] {
+function failureWarnings(
+  { failures, equalWeightDates }: MethodResult,
+  name: string,
+  isGiven: boolean,
+): Warning[] {
   if (failures.length === 0) return [];
   const [{ date, reason }] = failures;
   const windows = counted(failures.length, 'window');
-  if (policy === 'fixed' || policy === 'dated')
+  if (isGiven)
     return [
       {
         code: 'WINDOWS_FAILED',
@@ -80,7 +88,10 @@ function universeWarnings(
   return [{ code: 'NOT_TRADABLE', message }];
 }
 
-function frozenWarnings(results: readonly MethodResult[], { delistingReturn }: BacktestSettings): Warning[] {
+function frozenWarnings(
+  results: readonly MethodResult[],
+  { delistingReturn, periodsPerYear }: BacktestSettings,
+): Warning[] {
   const all = results.flatMap(({ frozen }) => frozen);
   if (all.length === 0) return [];
   const assetsOf = (holdings: readonly FrozenHolding[]): string =>
@@ -88,7 +99,7 @@ function frozenWarnings(results: readonly MethodResult[], { delistingReturn }: B
   const sold = all.filter((holding) => holding.sold);
   const ofSales =
     sold.length > 0
-      ? ` Sold at the last price${delistingReturn === 0 ? '' : ` and a return of ${shortPercent(delistingReturn)},`} after ${LONGEST_ABSENCE} periods with no return: ${assetsOf(sold)}.${delistingReturn === 0 ? ' A real delisting may have paid less, which delistingReturn (--delisting-return) allows for.' : ''}`
+      ? ` Sold at the last price${delistingReturn === 0 ? '' : ` and a return of ${shortPercent(delistingReturn)},`} after ${counted(longestAbsence(periodsPerYear), 'period')} with no return: ${assetsOf(sold)}.${delistingReturn === 0 ? ' A real delisting may have paid less, which delistingReturn (--delisting-return) allows for.' : ''}`
       : '';
   return [
     {
@@ -124,7 +135,7 @@ export function runWarnings(
   universe: readonly number[],
 ): Warning[] {
   const { accounts, series, settings, market } = plan;
-  const choosesAssets = accounts.some(({ policy }) => policy === 'rule' || policy === 'equal');
+  const choosesAssets = accounts.some(({ policy }) => !POLICY_KINDS[policy].isUsers);
   return [
     ...(choosesAssets
       ? universeWarnings(universe, market.width, (t) => dateName(series.dates, market.firstRow + t))
@@ -134,6 +145,7 @@ export function runWarnings(
     ...results.flatMap((result, m) =>
       resultWarnings(
         result,
+        accounts[m],
         results.slice(0, m).find(({ method }) => method === result.method) ?? null,
         settings,
       ),

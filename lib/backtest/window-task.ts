@@ -1,47 +1,36 @@
 // The work of a backtest that runs on the workers. None of it changes a result: it only spares the ledger's loop the
 // fits, the forecasts and the solves.
 import { TdccError } from '../base/errors';
+import { afterOrders, contextOf, decide, measured } from '../fund/decide';
+import { fallbackWeights } from '../fund/fallback';
+import type { Fund } from '../fund/fund';
+import { known } from '../fund/known';
+import type { MarketData } from '../fund/market';
 import type { Workspace } from '../linalg/workspace';
 import type { Settings } from '../model/common/settings';
 import { sampleNeeds } from '../model/families/family';
 import { SharedFits } from '../model/families/shared-fits';
 import { estimate } from '../model/fitting/estimate';
 import { parseMethod } from '../model/methods';
-import { applyRule } from '../portfolio/apply-rule';
-import { NO_COSTS } from '../portfolio/costs';
-import type { Mandate } from '../portfolio/mandate';
 import { windowOf } from '../series/tensor-series';
 import { type Values, valuesOn } from '../series/timeline';
-import {
-  decisionFor,
-  failureOf,
-  Forecasts,
-  type WindowModel,
-  type WindowOutcome,
-  type WindowRows,
-} from './forecasts';
-import { type MarketData, tradableOn } from './market';
-import { withoutForecast } from './policies';
-import { type Context, type Policy, Simulator } from './simulator';
+import { failureOf, Forecasts, type WindowModel, type WindowOutcome, type WindowRows } from './forecasts';
+import type { Policy } from './policies';
+import { Simulator } from './simulator';
 
-/** What all of a backtest's portfolios share. */
-export interface Terms {
-  readonly market: MarketData;
-  /** The mandate as it was given, and with `alsoLongOnly` its long-only twin. */
-  readonly mandates: readonly Mandate[];
-  /** The user's expected returns, in place of the model's mean. */
-  readonly expectedReturns: Values | null;
-}
-
-/** A portfolio that needs forecasts. It follows one of the mandates, or has given weights, or is a user's strategy. */
+/** A portfolio that needs forecasts. It follows its fund's rule, or has given weights, or is a user's strategy. */
 export interface Forecasted {
   readonly method: string;
-  readonly mandate?: number;
+  /** Its place among the `funds`. */
+  readonly fund: number;
+  readonly followsRule: boolean;
   readonly weights?: Values;
   readonly rebalances: readonly number[];
 }
 
-export interface WindowTask extends Terms {
+export interface WindowTask {
+  readonly market: MarketData;
+  readonly funds: readonly Fund[];
   readonly rows: WindowRows;
   readonly settings: Settings;
   /** The portfolios, each with its rebalances in this window. */
@@ -54,28 +43,21 @@ export interface WindowTask extends Terms {
 export type WindowResult = WindowOutcome | { readonly model: WindowModel };
 
 /** The task of taking one rule through consecutive fitted windows, from known holdings. */
-export interface TradeTask extends Terms {
-  readonly mandate: number;
+export interface TradeTask {
+  readonly market: MarketData;
+  readonly fund: Fund;
   readonly held: Float64Array | null;
   readonly windows: readonly { rows: WindowRows; model: WindowModel; rebalances: readonly number[] }[];
 }
 
 /** A rule's policy for one window. It gives null where there is no forecast, or no portfolio. */
-function rulePolicy(mandate: Mandate, { expectedReturns }: Terms, forecasts: Forecasts): Policy {
-  const { groups, exposures, maxLeverage } = mandate.limits;
+function rulePolicy(fund: Fund, forecasts: Forecasts): Policy {
+  const { groups, exposures, maxLeverage } = fund.limits;
   let start: Float64Array | null = null;
-  return ({ row, holdings, sold, tradable }) => {
-    const forecast = forecasts.next(row);
+  return (context) => {
+    const forecast = forecasts.next(context.row);
     if (forecast === null) return null;
-    const { covariance, names } = forecast;
-    const mean = expectedReturns ? valuesOn(expectedReturns, row) : forecast.mean;
-    const weights = forecasts.record(forecast, () =>
-      applyRule(
-        mandate,
-        { mean, covariance, tradable, names },
-        { row, holdings, sold, start, elastic: true },
-      ),
-    );
+    const weights = forecasts.record(forecast, () => decide(fund, context, forecast, { start }));
     // Bounds alone are quick from any start, and from none they equal the rule's own result to the bit.
     if (groups ?? exposures ?? maxLeverage) start = weights ?? start;
     return weights;
@@ -83,39 +65,28 @@ function rulePolicy(mandate: Mandate, { expectedReturns }: Terms, forecasts: For
 }
 
 /** A policy that forecasts the risk of the tradable part of the given weights. */
-function riskOfGiven(given: Values, benchmark: Values | null, forecasts: Forecasts): Policy {
-  return ({ row, tradable }) => {
-    const [forecast, target] = [forecasts.next(row), valuesOn(given, row)];
+function riskOfGiven(given: Values, forecasts: Forecasts): Policy {
+  return (context) => {
+    const forecast = forecasts.next(context.row);
     if (forecast === null) return null;
+    const target = valuesOn(given, context.row);
     return forecasts.record(forecast, () => {
-      const weights = target.map((weight, i) => (tradable[i] ? weight : 0));
+      const weights = afterOrders(context, target);
       if (target.some(Boolean) && !weights.some(Boolean))
         throw new TdccError('NOTHING_TRADABLE', 'None of the assets that it holds can be traded.');
-      return decisionFor(weights, forecast, tradable, benchmark && valuesOn(benchmark, row));
+      return measured(weights, context, forecast);
     });
   };
 }
 
-function resultOf(
-  { mandate, weights, rebalances }: Forecasted,
-  model: WindowModel,
-  task: WindowTask,
-): WindowResult {
-  const [{ market, mandates }, [{ benchmark }]] = [task, task.mandates];
-  if (weights === undefined && (mandate === undefined || task.isInOrder) && rebalances.length > 0)
-    return { model };
-  const forecasts = new Forecasts(model, task.rows, rebalances.length, benchmark !== null);
-  const policy = weights
-    ? riskOfGiven(weights, benchmark, forecasts)
-    : rulePolicy(mandates[mandate ?? 0], task, forecasts);
-  const contextOn = (t: number): Context => ({
-    t,
-    row: market.firstRow + t,
-    holdings: null,
-    sold: 0,
-    tradable: tradableOn(market, t),
-  });
-  for (const t of rebalances) policy(contextOn(t));
+function resultOf(portfolio: Forecasted, model: WindowModel, task: WindowTask): WindowResult {
+  const { weights, rebalances } = portfolio;
+  const needsHoldings = weights === undefined && (!portfolio.followsRule || task.isInOrder);
+  if (needsHoldings && rebalances.length > 0) return { model };
+  const fund = task.funds[portfolio.fund];
+  const forecasts = new Forecasts(model, task.rows, rebalances.length, fund);
+  const policy = weights ? riskOfGiven(weights, forecasts) : rulePolicy(fund, forecasts);
+  for (const t of rebalances) policy(contextOf(fund, known(fund, task.market, t), null, 0));
   return forecasts.outcome;
 }
 
@@ -154,16 +125,16 @@ export function runWindow(task: WindowTask, workspace: Workspace): WindowResult[
   }
 }
 
-export function tradeInOrder(task: TradeTask): WindowOutcome[] {
-  const { market, held, windows } = task;
-  const mandate = task.mandates[task.mandate];
-  const rebalances = windows.flatMap((window) => window.rebalances);
-  const simulator = new Simulator(market, { rebalances, held, rates: NO_COSTS, needsForecast: true });
-  const hold = withoutForecast(mandate);
-  return windows.map(({ rows, model, rebalances: own }) => {
-    const forecasts = new Forecasts(model, rows, own.length, mandate.benchmark !== null);
-    const rule = rulePolicy(mandate, task, forecasts);
-    simulator.runTo(own[own.length - 1] + 1, (context) => rule(context) ?? hold(context));
+export function tradeInOrder({ market, fund, held, windows }: TradeTask): WindowOutcome[] {
+  const all = windows.flatMap((window) => window.rebalances);
+  const simulator = new Simulator(market, { fund, rebalances: all, held, needsForecast: true });
+  return windows.map(({ rows, model, rebalances }) => {
+    const forecasts = new Forecasts(model, rows, rebalances.length, fund);
+    const rule = rulePolicy(fund, forecasts);
+    simulator.runTo(
+      rebalances[rebalances.length - 1] + 1,
+      (context) => rule(context) ?? fallbackWeights(fund, context),
+    );
     return forecasts.outcome;
   });
 }

@@ -2,20 +2,23 @@
 import * as v from 'valibot';
 import { TdccError } from '../base/errors';
 import { checked, fields, finite, flag, integer, isList, oneOf, text, texts } from '../base/options';
+import type { Fund } from '../fund/fund';
+import { statusesFor } from '../fund/known';
+import { isFrozen, type MarketData } from '../fund/market';
+import { type Refit, refitsFor } from '../fund/schedule';
 import { type Settings, settingsSchema } from '../model/common/settings';
 import type { BatchKind } from '../parallel/batch';
-import { RULES } from '../portfolio/goal';
-import { dependsOnHoldings, type Mandate } from '../portfolio/mandate';
+import { dependsOnHoldings } from '../portfolio/mandate';
+import { RULES } from '../portfolio/rules/table';
 import { type Layout, layoutSchema } from '../series/layout';
 import { windowOf } from '../series/tensor-series';
 import { isTimeline, type Values } from '../series/timeline';
 import { UNITS } from '../series/unit';
 import type { WindowRows } from './forecasts';
-import { isFrozen, type MarketData, statusesOn } from './market';
-import { type Refit, refitsFor } from './schedule';
-import type { Forecasted, Terms, WindowTask } from './window-task';
+import type { Forecasted, WindowTask } from './window-task';
 
-export interface WindowsSpec extends Omit<Terms, 'market'> {
+export interface WindowsSpec {
+  readonly funds: readonly Fund[];
   readonly layout: Layout;
   readonly dates: readonly string[] | null;
   readonly keepsMissing: boolean;
@@ -54,26 +57,26 @@ export function windowsInOrder(
   market: MarketData,
   held: Float64Array | null,
 ): boolean[] {
-  const rule = spec.portfolios.findIndex(({ mandate }) => mandate !== undefined);
-  const mayBeHeld = Uint8Array.from({ length: market.width }, (_, i) => Number(Boolean(held?.[i])));
-  const mayHoldFrozen = (t: number): boolean => {
-    let found = false;
-    statusesOn(market, t)?.forEach((status, i) => {
-      if (!isFrozen(status)) mayBeHeld[i] = Number(status === 0);
-      else if (mayBeHeld[i] === 1) found = true;
+  const refits = refitsIn(spec);
+  const inOrder = refits.map(() => false);
+  spec.funds.forEach((fund, f) => {
+    const ruled = spec.portfolios.findIndex((portfolio) => portfolio.followsRule && portfolio.fund === f);
+    if (ruled < 0) return;
+    const mayBeHeld = Uint8Array.from({ length: market.width }, (_, i) => Number(Boolean(held?.[i])));
+    const mayHoldFrozen = (t: number): boolean => {
+      let found = false;
+      statusesFor(fund, market, t)?.forEach((status, i) => {
+        if (!isFrozen(status)) mayBeHeld[i] = Number(status === 0);
+        else if (mayBeHeld[i] === 1) found = true;
+      });
+      return found;
+    };
+    refits.forEach(({ rebalances }, index) => {
+      const dependent = dependsOnHoldings(fund) ? rebalances[ruled] : rebalances[ruled].filter(mayHoldFrozen);
+      inOrder[index] ||= dependent.length > 0;
     });
-    return found;
-  };
-  return refitsIn(spec).map(
-    ({ rebalances }) =>
-      rule >= 0 &&
-      rebalances[rule].length > 0 &&
-      (dependsOnHoldings(spec.mandates[0]) || rebalances[rule].filter(mayHoldFrozen).length > 0),
-  );
-}
-
-export function termsOf({ market, mandates, expectedReturns }: WindowsSpec, values: Float64Array): Terms {
-  return { market: { ...market, values }, mandates, expectedReturns };
+  });
+  return inOrder;
 }
 
 export function rowsOf(spec: WindowsSpec, values: Float64Array, { date, rebalances }: Refit): WindowRows {
@@ -84,7 +87,7 @@ export function rowsOf(spec: WindowsSpec, values: Float64Array, { date, rebalanc
 }
 
 function fitsItsData(
-  { layout, dates, market, mandates, portfolios, expectedReturns, inOrder, refitEvery }: WindowsSpec,
+  { layout, dates, market, funds, portfolios, inOrder, refitEvery }: WindowsSpec,
   values: Float64Array,
 ): boolean {
   const { width, firstRow, statuses } = market;
@@ -98,14 +101,16 @@ function fitsItsData(
     (dates?.length ?? length) === length &&
     (statuses === null || statuses.length === (length - firstRow) * width) &&
     [
-      expectedReturns,
-      ...mandates.map(({ benchmark }) => benchmark),
+      ...funds.flatMap(({ benchmark, membership, expectedReturns }) => [
+        benchmark,
+        membership,
+        expectedReturns,
+      ]),
       ...portfolios.map(({ weights }) => weights),
     ].every(isByAsset) &&
     portfolios.every(
-      ({ mandate = 0, rebalances }) =>
-        mandate < mandates.length &&
-        rebalances.every((t, k) => t < (rebalances.at(k + 1) ?? length - firstRow)),
+      ({ fund, rebalances }) =>
+        fund < funds.length && rebalances.every((t, k) => t < (rebalances.at(k + 1) ?? length - firstRow)),
     ) &&
     inOrder.length === refitsIn({ portfolios, refitEvery }).length
   );
@@ -114,11 +119,13 @@ function fitsItsData(
 const valuesSchema = checked<Values>('values by asset', (value) =>
   isList(isTimeline(value) ? value.table : value),
 );
-const mandateShape = v.object({
+const fundShape = v.object({
   goal: v.object({ rule: oneOf(RULES) }),
   limits: v.object({}),
   rates: v.object({}),
   benchmark: v.nullable(valuesSchema),
+  membership: v.nullable(valuesSchema),
+  expectedReturns: v.nullable(valuesSchema),
 });
 
 export const backtestWindows: BatchKind<WindowsSpec> = {
@@ -137,18 +144,18 @@ export const backtestWindows: BatchKind<WindowsSpec> = {
       cashReturn: finite,
       delistingReturn: finite,
     }),
-    mandates: v.array(
-      checked<Mandate>('a mandate', (value) => v.is(mandateShape, value)),
+    funds: v.array(
+      checked<Fund>('a fund', (value) => v.is(fundShape, value)),
       'an array',
     ),
-    expectedReturns: v.nullable(valuesSchema),
     settings: settingsSchema,
     expanding: flag,
     refitEvery: integer(1),
     portfolios: v.array(
       fields({
         method: text,
-        mandate: v.optional(integer(0)),
+        fund: integer(0),
+        followsRule: flag,
         weights: v.optional(valuesSchema),
         rebalances: v.array(integer(0), 'an array'),
       }),
@@ -165,7 +172,8 @@ export const backtestWindows: BatchKind<WindowsSpec> = {
   taskAt(spec, values, index): WindowTask {
     const refit = refitsIn(spec)[index];
     return {
-      ...termsOf(spec, values),
+      market: { ...spec.market, values },
+      funds: spec.funds,
       rows: rowsOf(spec, values, refit),
       settings: spec.settings,
       portfolios: spec.portfolios.map((own, p) => ({ ...own, rebalances: refit.rebalances[p] })),

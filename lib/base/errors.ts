@@ -87,6 +87,11 @@ export type WarningCode =
   | 'STARTS_LATE'
   | 'OPTION_UNUSED'
   | 'IMPLAUSIBLE_MEAN'
+  | 'IMPLAUSIBLE_LIMIT'
+  | 'STALE_VALUES'
+  | 'STALE_PRICES'
+  | 'NOT_DRIFTED'
+  | 'LOTS_TOO_LARGE'
   | 'RUIN'
   | 'METHODS_LEFT_OUT'
   | 'PERIODS_ASSUMED'
@@ -118,6 +123,7 @@ export type WarningCode =
   | 'TOO_MANY_MODES'
   | 'FILES_SKIPPED'
   | 'STALE_NOTES'
+  | 'SHARED_TICKER'
   | 'SEVERAL_TABLES';
 
 /** A note on a result that stands, but deserves a look. */
@@ -173,4 +179,13 @@ export function messageOf(error: unknown): string {
 
 export function codeOf(error: unknown): unknown {
   return typeof error === 'object' && error !== null && 'code' in error ? error.code : undefined;
+}
+
+/** Puts the subject before the message of any refusal. */
+export function about<T>(subject: string, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    throw error instanceof TdccError ? new TdccError(error.code, `${subject}: ${error.message}`) : error;
+  }
 }

@@ -3,7 +3,7 @@ import type { Command, Option } from 'commander';
 import { quote, TdccError } from '../base/errors';
 
 /** A flag's help is the one place that says whether it may be repeated. */
-function mayRepeat({ description }: Option): boolean {
+export function mayRepeat({ description }: Option): boolean {
   return description.includes('may be repeated');
 }
 

@@ -1,227 +1,114 @@
-// Files of values by asset: a row for each asset, or dated rows.
-import { existsSync } from 'node:fs';
-import { codeOf, counted, listOf, quote, TdccError, type Warning } from '../base/errors';
-import { parseOptions } from '../base/options';
-import { readEntryTable } from '../io/entry-table';
-import { type DatedFile, readDatedFile } from '../io/read-dated';
-import {
-  type Holdings,
-  type HoldingsOptions,
-  readBenchmark,
-  readHoldings,
-  type Remarks,
-  type Sums,
-} from '../io/read-holdings';
-import { type TextOptions, textOptions } from '../io/read-options';
-import { type NamedHoldings, type PortfoliosOptions, readPortfolios } from '../io/read-portfolios';
+// Reads the files that a command's flags name, each for its role, and says how it read them.
+import { counted, type Warning } from '../base/errors';
+import { type Holdings, readHoldings, type Sums } from '../io/by-asset/holdings';
+import { type NamedHoldings, readPortfolios } from '../io/by-asset/portfolios';
+import { type ByAssetOptions, type FileReading, readByAsset } from '../io/by-asset/read';
+import { readBenchmark, readExpectedReturns } from '../io/by-asset/series';
+import { isFolder } from '../io/bytes/folder';
+import { splitPath } from '../io/bytes/paths';
+import { characteristicsIn } from '../io/read-characteristics';
+import { type TextOptions, textOptionsIn } from '../io/read-options';
+import { readReturns } from '../io/read-returns';
 import { sum } from '../linalg/vectors';
-import { NEARLY_WHOLE } from '../portfolio/mandate';
-import { type ByAsset, type Dated, isDated } from '../series/by-asset';
-import { compareDates } from '../series/calendar';
-import { stockFinder } from '../series/characteristics';
-import { pick } from './flags';
+import { dateInForce } from '../series/as-of';
+import { AssetTable } from '../series/asset-table';
+import { AssetReader } from '../series/by-asset';
+import type { Characteristics } from '../series/characteristics';
+import type { Role } from '../series/roles';
+import { TensorSeries } from '../series/tensor-series';
+import type { Unit } from '../series/unit';
 import { tell, warn } from './output';
-import { TEXT_KEYS } from './reading';
 
-// A row that sums to more than this is not in fractions.
-const LARGEST_FRACTIONS = 10;
+export interface FileFlags extends TextOptions {
+  ignoreUnknown?: boolean;
+}
+
 const MOST_NOTES = 12;
 
-export function textOptionsIn(flags: TextOptions): TextOptions {
-  return parseOptions(textOptions, pick(flags, TEXT_KEYS));
-}
+export class AssetFiles {
+  /** The warnings about the files, which have been printed already. */
+  readonly warnings: Warning[] = [];
+  readonly #options: ByAssetOptions;
 
-export function holdingsOptionsIn(flags: HoldingsOptions): HoldingsOptions {
-  return { ...textOptionsIn(flags), ignoreUnknown: flags.ignoreUnknown };
-}
-
-export function tellRemarks({ notes, warnings }: Remarks): void {
-  notes.forEach(tell);
-  warn(warnings);
-}
-
-/** Says how it read them. */
-export async function holdingsIn(
-  path: string,
-  names: readonly string[],
-  flags: HoldingsOptions,
-  sums: Sums,
-): Promise<Holdings> {
-  const holdings = await readHoldings(path, names, holdingsOptionsIn(flags), sums);
-  tell(`Read ${counted(holdings.weights.filter(Boolean).length, 'holding')} ${holdings.reading}.`);
-  tellRemarks(holdings);
-  return holdings;
-}
-
-/** One portfolio or many. It says how it read them, but leaves what it has to warn of to the caller. */
-export async function portfoliosIn(
-  path: string,
-  names: readonly string[],
-  flags: PortfoliosOptions,
-): Promise<NamedHoldings[]> {
-  const portfolios = await readPortfolios(path, names, {
-    ...holdingsOptionsIn(flags),
-    portfolios: flags.portfolios,
-  });
-  const [first] = portfolios;
-  const count = sum(
-    portfolios.map(({ weights }) => weights.reduce((held, weight) => held + Number(weight !== 0), 0)),
-  );
-  const isOne = portfolios.length === 1;
-  const reading = portfolios.every((own) => own.reading === first.reading)
-    ? first.reading
-    : `as ${portfolios.find(({ weights }) => weights.some(Boolean))?.unit ?? first.unit}`;
-  tell(`Read ${counted(count, 'holding')}${isOne ? '' : ` of ${portfolios.length} portfolios`} ${reading}.`);
-  const notes = portfolios.flatMap((own) => own.notes.map((note) => (isOne ? note : `${own.name}: ${note}`)));
-  notes.slice(0, MOST_NOTES).forEach(tell);
-  if (notes.length > MOST_NOTES) tell(`There are ${notes.length} such notes in all.`);
-  return portfolios;
-}
-
-/** `file#column` names one column of a long table. */
-export function fileOf(given: string): { path: string; column?: string } {
-  const cut = existsSync(given) ? -1 : given.lastIndexOf('#');
-  return cut < 0 ? { path: given } : { path: given.slice(0, cut), column: given.slice(cut + 1) };
-}
-
-function tellDated(path: string, { rows, warnings = [] }: DatedFile, more = ''): void {
-  tell(
-    `Read ${counted(rows.length, 'dated row')} from ${path}, ${rows[0].date} to ${rows[rows.length - 1].date}${more}.`,
-  );
-  warn(warnings);
-}
-
-const totalOf = ({ values }: DatedFile['rows'][number]): number => sum(Object.values(values).map(Number));
-
-/**
- * A file is dated wherever it can be read so. But a broker's `holdings` may have a column of dates too, so those are
- * dated only if they name an asset on two dates, have a whole portfolio on each, or run across the top.
- */
-async function datedOr<Plain>(
-  given: string,
-  flags: TextOptions,
-  areHoldings: boolean,
-  plainly: (path: string, column?: string) => Promise<Plain>,
-): Promise<{ dated: DatedFile } | { plain: Plain }> {
-  const { path, column } = fileOf(given);
-  const dated = await readDatedFile(path, { ...textOptionsIn(flags), column }).catch((error: unknown) => {
-    if (error instanceof TdccError) return error;
-    throw error;
-  });
-  if (!(dated instanceof TdccError) && !areHoldings) return { dated };
-  if (!(dated instanceof TdccError) && dated.rows.length > 1) {
-    const named = dated.rows.flatMap(({ values }) => Object.keys(values));
-    if (
-      new Set(named).size < named.length ||
-      dated.rows.every((row) => Math.abs(totalOf(row) - 1) <= NEARLY_WHOLE)
-    )
-      return { dated };
+  /** `pricesOf` gives the prices at which a file of shares is valued, where there are any. */
+  constructor(
+    readonly names: readonly string[],
+    unit: Unit,
+    flags: FileFlags,
+    pricesOf?: () => Promise<Float64Array>,
+  ) {
+    this.#options = { ...textOptionsIn(flags), ignoreUnknown: flags.ignoreUnknown, unit, pricesOf };
   }
-  try {
-    const plain = await plainly(path, column);
-    if (!(dated instanceof TdccError))
-      warn([
-        `The dates in ${path} are not used: its weights are fixed from the start, which looks ahead if they were chosen later.`,
-      ]);
-    return { plain };
-  } catch (error) {
-    const [isAcross, hasNoDates] = [error, dated].map((own) => codeOf(own) === 'SHAPE_MISMATCH');
-    if (!(dated instanceof TdccError)) {
-      if (isAcross || dated.rows.length > 1) return { dated };
-      throw error;
-    }
-    // Where a name repeats, or the names run across, it was surely meant as dated.
-    throw !hasNoDates &&
-      (isAcross || codeOf(error) === 'DUPLICATE_ENTRY') &&
-      codeOf(dated) !== 'DUPLICATE_DATE'
-      ? dated
-      : error;
-  }
-}
 
-/** Weights of any sum. Dated ones are fractions, unless every row that is not empty sums to about 100. */
-export async function weightsIn(
-  given: string,
-  names: readonly string[],
-  flags: HoldingsOptions,
-  role: 'holdings' | 'benchmark',
-): Promise<Float64Array | Dated> {
-  const found = await datedOr(given, flags, role === 'holdings', async (path) => {
-    if (role === 'holdings') return holdingsIn(path, names, flags, 'any');
-    const benchmark = await readBenchmark(path, names, holdingsOptionsIn(flags));
+  warn(warnings: readonly Warning[]): void {
+    const added = warnings.filter(({ message }) => !this.warnings.some((told) => told.message === message));
+    this.warnings.push(...added);
+    warn(added);
+  }
+
+  async values(given: string, role: Role): Promise<AssetTable> {
+    return this.#told(given, await readByAsset(given, { names: this.names, role }, this.#options));
+  }
+
+  async benchmark(given: string): Promise<AssetTable | TensorSeries> {
+    return this.#told(given, await readBenchmark(given, this.names, this.#options));
+  }
+
+  async expectedReturns(given: string): Promise<TensorSeries> {
+    if (isFolder(given))
+      return readReturns(given, { ...textOptionsIn(this.#options), prices: false, missing: 'keep' });
+    return this.#told(given, await readExpectedReturns(given, this.names, this.#options));
+  }
+
+  async holdings(given: string, sums: Sums, prefersShares = false): Promise<Holdings> {
+    const holdings = await readHoldings(given, this.names, { ...this.#options, prefersShares }, sums);
+    tell(`Read ${counted(holdings.weights.filter(Boolean).length, 'holding')} ${holdings.reading}.`);
+    holdings.notes.forEach(tell);
+    this.warn(holdings.warnings);
+    return holdings;
+  }
+
+  /** One portfolio or many. Their warnings are left to the caller, since each concerns its own portfolio. */
+  async portfolios(given: string, columns: readonly string[] | undefined): Promise<NamedHoldings[]> {
+    const portfolios = await readPortfolios(given, this.names, { ...this.#options, portfolios: columns });
+    const [first] = portfolios;
+    const count = sum(
+      portfolios.map(({ weights }) => weights.reduce((held, weight) => held + Number(weight !== 0), 0)),
+    );
+    const isOne = portfolios.length === 1;
+    const reading = portfolios.every((portfolio) => portfolio.reading === first.reading)
+      ? first.reading
+      : `as ${portfolios.find(({ weights }) => weights.some(Boolean))?.unit ?? first.unit}`;
     tell(
-      `Read the benchmark's ${counted(benchmark.weights.filter(Boolean).length, 'weight')}, which are scaled to sum to 1.`,
+      `Read ${counted(count, 'holding')}${isOne ? '' : ` of ${portfolios.length} portfolios`} ${reading}.`,
     );
-    tellRemarks(benchmark);
-    return benchmark;
-  });
-  if ('plain' in found) return found.plain.weights;
-  const totals = found.dated.rows.map(totalOf).filter(Boolean);
-  const inPercent =
-    totals.some((total) => total > LARGEST_FRACTIONS) &&
-    totals.every((total) => Math.abs(total / 100 - 1) <= NEARLY_WHOLE);
-  tellDated(given, found.dated, inPercent ? ', as percent' : '');
-  return scaledRows(found.dated.rows, inPercent ? 0.01 : 1);
-}
-
-function scaledRows(rows: DatedFile['rows'], factor: number): Dated {
-  if (factor === 1) return rows as Dated;
-  return rows.map(({ date, values }) => ({
-    date,
-    values: Object.fromEntries(Object.entries(values).map(([name, value]) => [name, factor * Number(value)])),
-  }));
-}
-
-/** `heading` says which column is meant where there are several. A number marked as percent has `whole` for 100%. */
-export async function valuesIn(
-  given: string,
-  names: readonly string[],
-  flags: TextOptions,
-  heading: RegExp,
-  whole = 1,
-): Promise<ByAsset | Dated> {
-  const found = await datedOr(given, flags, false, (path, column) => {
-    const headings = [
-      column === undefined ? heading : new RegExp(`^${column.replace(/[^\w ]/g, '\\$&')}$`, 'i'),
-    ];
-    return readEntryTable(path, names, {
-      ...textOptionsIn(flags),
-      headings,
-      example: column ?? 'value',
-      blanksAllowed: true,
-    });
-  });
-  if ('dated' in found) {
-    tellDated(given, found.dated);
-    return scaledRows(found.dated.rows, found.dated.percent ? whole : 1);
+    const notes = portfolios.flatMap(({ name, notes: all }) =>
+      all.map((note) => (isOne ? note : `${name}: ${note}`)),
+    );
+    notes.slice(0, MOST_NOTES).forEach(tell);
+    if (notes.length > MOST_NOTES) tell(`There are ${notes.length} such notes in all.`);
+    return portfolios;
   }
-  const { values, percent } = found.plain;
-  return Object.fromEntries(
-    names.flatMap((name, i) =>
-      Number.isNaN(values[i]) ? [] : [[name, percent ? (whole * values[i]) / 100 : values[i]]],
-    ),
-  );
+
+  #told<Values>(given: string, { table, description, notes, warnings }: FileReading<Values>): Values {
+    const { path } = splitPath(given);
+    tell(`Read ${path}: ${description}.`);
+    notes.forEach(tell);
+    this.warn(warnings.map(({ code, message }) => ({ code, message: `${path}: ${message}` })));
+    return table;
+  }
 }
 
-/** For one portfolio: the last of any dated rows that is known on `date`, without the names that the model lacks. */
-export function knownOn(
-  given: unknown,
-  subject: string,
-  date: string | null,
-  names: readonly string[],
-  warnings: Warning[],
-): ByAsset {
-  if (!isDated(given)) return given as ByAsset;
-  const row = given.findLast((own) => date === null || compareDates(own.date, date) <= 0);
-  if (row === undefined)
-    throw new TdccError(
-      'INVALID_DATE',
-      `${subject} begins on ${given[0].date}, after the model's last date, ${date}. Update the model, or give an earlier row.`,
-    );
-  tell(`Took the row of ${row.date} for ${subject}.`);
-  const [find, all] = [stockFinder(names), Object.entries(row.values)];
-  const unknown = all.flatMap(([name]) => (find(name) === undefined ? quote(name) : []));
-  const message = `${subject} names ${counted(unknown.length, 'asset')} that the model lacks, which ${unknown.length === 1 ? 'is' : 'are'} left out: ${listOf(unknown)}.`;
-  if (unknown.length > 0) warnings.push({ code: 'UNMATCHED_TICKERS', message });
-  return Object.fromEntries(all.filter(([name]) => find(name) !== undefined)) as ByAsset;
+/** Reads a table of characteristics, and says which it took of several. */
+export async function characteristicsFrom(given: string, flags: TextOptions): Promise<Characteristics[]> {
+  const { table, tableTaken } = await characteristicsIn(given, textOptionsIn(flags));
+  if (tableTaken !== null) tell(`Read ${splitPath(given).path}: ${tableTaken}.`);
+  return table;
+}
+
+/** Says which row of each dated input was taken for the next period. */
+export function tellRowsTaken({ dated, assets }: AssetReader): void {
+  const row = assets.calendar?.firstRow ?? 0;
+  const taken = dated.map((input) => `${dateInForce(input, row)} for ${input.subject}`);
+  if (taken.length > 0) tell(`Took the row of ${taken.join(', of ')}.`);
 }

@@ -1,9 +1,8 @@
 import type { Command } from 'commander';
 import { type Backtest, backtestWithDefaults, compared } from '../backtest/backtest';
 import { asOnceRead, firstThatRuns } from '../backtest/old-checkpoints';
-import type { BacktestOptions } from '../backtest/options';
+import { type BacktestOptions, usualWindow } from '../backtest/options';
 import { codeOf } from '../base/errors';
-import type { ReadOptions } from '../io/read-options';
 import { csvTable } from '../io/write-csv';
 import { ENSEMBLE } from '../model/families/ensemble/family';
 import { FACTOR } from '../model/families/factor/family';
@@ -22,35 +21,39 @@ import {
 import { valueAtRiskName } from '../report/wording';
 import { layoutOf } from '../series/layout';
 import type { TensorSeries } from '../series/tensor-series';
-import { holdingsIn } from './asset-files';
+import type { FileFlags } from './asset-files';
 import { checkDestinations, dataName, save, saveReport } from './destinations';
-import { readExpectedSeries } from './expected-returns';
 import {
   BATCH_KEYS,
   checkNeeded,
-  ESTIMATION_KEYS,
   example,
-  fraction,
-  number,
   pick,
   repeated,
   withBatchFlags,
   withEstimationFlags,
   words,
 } from './flags';
+import { typedFlags, withMandateFlag } from './mandate';
 import { print, printJson, tell, warn } from './output';
 import { isPaper, methodsFrom, type OwnFlags } from './own-portfolios';
 import {
+  fundOptionsFrom,
   portfolioFiles,
   type PortfolioFlags,
-  portfolioOptionsFrom,
   withPortfolioFlags,
+  withScheduleFlags,
 } from './portfolio-flags';
 import { withProgress } from './progress';
 import { readSeries, withReadFlags } from './reading';
+import { assetFilesFor, type PriceFlags, sharePricesOf } from './share-prices';
 
 interface Flags
-  extends ReadOptions, PortfolioFlags, OwnFlags, Omit<BacktestOptions, keyof PortfolioFlags | 'methods'> {
+  extends
+    PriceFlags,
+    PortfolioFlags,
+    OwnFlags,
+    FileFlags,
+    Omit<BacktestOptions, keyof PortfolioFlags | keyof OwnFlags> {
   title?: string;
   json?: boolean;
   out?: string;
@@ -58,16 +61,6 @@ interface Flags
   report?: string;
 }
 
-const SCHEDULE_KEYS = [
-  'window',
-  'expanding',
-  'refitEvery',
-  'rebalanceEvery',
-  'rule',
-  'alsoLongOnly',
-  'periodsPerYear',
-  'delistingReturn',
-] as const;
 // This many weights take about 100 MB of JSON.
 const MOST_JSON_WEIGHTS = 5e6;
 
@@ -123,8 +116,9 @@ async function compare(
   options: BacktestOptions,
   { missing, checkpoint }: Flags,
 ): Promise<Backtest> {
-  const all = options.methods ? [] : [ENSEMBLE, FACTOR];
-  const lists = options.factors === undefined && !options.methods ? [all, [ENSEMBLE], []] : [all];
+  const isNamed = (options.methods ?? options.name) !== undefined;
+  const all = isNamed ? [] : [ENSEMBLE, FACTOR];
+  const lists = options.factors === undefined && !isNamed ? [all, [ENSEMBLE], []] : [all];
   const other = checkpoint !== undefined && missing === undefined ? asOnceRead(given) : null;
   const guesses = [given, ...(other ? [other] : [])].flatMap((series) =>
     lists.map((added) => ({ series, added })),
@@ -146,31 +140,22 @@ async function run(files: string[], flags: Flags): Promise<void> {
     [flags.out, flags.weightsOut, flags.report, flags.checkpoint],
     [...files, ...portfolioFiles(flags), ...(flags.weights ?? []), ...(flags.strategy ?? [])],
   );
-  checkNeeded(flags, { title: 'report' });
+  checkNeeded({ ...flags, title: typedFlags(flags).title }, { title: 'report' });
   const series = await readSeries(files, flags);
-  const methods = await methodsFrom(flags, series);
+  const { names, dates, unit, shape } = series;
+  // Shares are valued as the backtest starts.
+  const until = dates?.at((flags.window ?? usualWindow(series.length)) - 1);
+  const assetFiles = assetFilesFor(names, unit, flags, sharePricesOf({ files, names, series, until }, flags));
+  const methods = await methodsFrom(flags, shape, assetFiles);
   const holdings =
     flags.holdings === undefined
       ? undefined
-      : await holdingsIn(
-          flags.holdings,
-          series.names,
-          flags,
-          flags.netExposure === undefined ? 'whole' : 'any',
-        );
-  const portfolio = await portfolioOptionsFrom(
-    flags,
-    { ...layoutOf(series), dates: series.dates, isBacktest: true },
-    series.unit,
-  );
+      : await assetFiles.holdings(flags.holdings, flags.netExposure === undefined ? 'whole' : 'any');
   const options = {
     methods,
     holdings: holdings?.weights,
-    ...portfolio.options,
-    ...(flags.expectedReturns !== undefined && {
-      expectedReturns: await readExpectedSeries(flags.expectedReturns, flags),
-    }),
-    ...pick(flags, [...SCHEDULE_KEYS, ...ESTIMATION_KEYS, ...BATCH_KEYS]),
+    ...(await fundOptionsFrom(flags, { ...layoutOf(series), calendar: { dates } }, unit, assetFiles)),
+    ...pick(flags, ['alsoLongOnly', ...BATCH_KEYS]),
   };
   const found = await withProgress(
     'windows',
@@ -184,12 +169,12 @@ async function run(files: string[], flags: Flags): Promise<void> {
     }),
   );
 
-  const result = { ...found, warnings: [...portfolio.warnings, ...found.warnings] };
+  const result = { ...found, warnings: [...assetFiles.warnings, ...found.warnings] };
   await save(flags.out, 'the returns', () => returnsCsv(result));
   await save(flags.weightsOut, 'the weights', () => weightsCsv(result));
   await saveReport(flags.report, {
-    backtest: flags.methods === undefined ? ownFirst(result) : result,
-    title: flags.title ?? `Portfolio backtest: ${dataName(files)}`,
+    backtest: (flags.methods ?? flags.method ?? flags.mandate) === undefined ? ownFirst(result) : result,
+    title: flags.title ?? flags.name ?? `Portfolio backtest: ${dataName(files)}`,
   });
   if (flags.json) {
     printJson(forJson(result));
@@ -205,7 +190,7 @@ async function run(files: string[], flags: Flags): Promise<void> {
 }
 
 export function define(command: Command): void {
-  command
+  withMandateFlag(command)
     .description('compare the portfolios of several methods on past returns, out of sample')
     .argument('<files...>', 'returns or prices; several files become one more mode of a tensor')
     .option('--json', 'print JSON')
@@ -214,6 +199,7 @@ export function define(command: Command): void {
     .option('--report <file>', 'write an HTML report')
     .option('--title <text>', 'the title of the report')
     .optionsGroup('Backtest:')
+    .option('--method <name>', 'the one method to follow; with --mandate or --name it is factor by default')
     .option(
       '--methods <names>',
       `the methods to compare, such as factor,equal; "paper" stands for the paper's nine; to place a file of --weights or --strategy in the order, list its name without the extension`,
@@ -229,34 +215,14 @@ export function define(command: Command): void {
       'add a portfolio whose weights come from the function that a JavaScript module exports; may be repeated',
       repeated,
     )
-    .option(
-      '--delisting-return <r>',
-      'what a holding earns when it is written off after 63 periods with no return, as in -0.3 (default 0)',
-      fraction,
-    )
-    .option(
-      '--window <n>',
-      'the number of periods in each fit (default 630, or half the series if less)',
-      number,
-    )
-    .option('--expanding', 'fit on all earlier periods; --window is then the length of the first fit')
-    .option(
-      '--refit-every <n>',
-      'fit again every n periods, and in between update the model with fixed parameters (default 1)',
-      number,
-    )
-    .option(
-      '--rebalance-every <period>',
-      'rebalance every n periods (default 1), or each week, month or quarter',
-      (text) => (/^[a-z]/i.test(text) ? text : number(text)),
-    )
     .action(run);
-  withPortfolioFlags(withEstimationFlags(command)).option(
+  withPortfolioFlags(withEstimationFlags(withScheduleFlags(command, 'half the series if less'))).option(
     '--also-long-only',
     'run each method both with and without short sales',
   );
   example(
     withReadFlags(withBatchFlags(command)),
+    'tdcc backtest prices.csv --mandate fund.json --report fund.html',
     'tdcc backtest returns.csv --window 630 --refit-every 21 --report backtest.html',
     'tdcc backtest prices.csv --methods factor,equal --rebalance-every month --cost-bps 10 \\',
     '  --long-only --max-turnover 0.2 --characteristics firms.csv --groups Sector:max=0.2',

@@ -4,7 +4,7 @@ import * as fs from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { listOf, TdccError } from '../base/errors';
 import { checkWritable, writeAtomically } from '../base/write-file';
-import { fileLabels, stemOf } from '../io/bytes/paths';
+import { fileLabels, splitPath, stemOf } from '../io/bytes/paths';
 import { notesPath } from '../io/notes';
 import { renderReport, type ReportContent } from '../report/render-report';
 import { claimOutput, tell, writeOut } from './output';
@@ -22,7 +22,10 @@ export async function checkDestinations(
   const paths = outputs.filter((output) => output !== undefined);
   if (paths.length === 0) return;
   const taken = await Promise.all(
-    inputs.flatMap((path) => (path === undefined ? [] : [path, notesPath(path)])).map(identityOf),
+    inputs
+      .flatMap((given) => (given === undefined ? [] : splitPath(given).path))
+      .flatMap((path) => [path, notesPath(path)])
+      .map(identityOf),
   );
   for (const path of paths) {
     if (path === '-')

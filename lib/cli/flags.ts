@@ -1,5 +1,6 @@
 // Flags that several commands share. Each is a library option in kebab case, and the library checks its value.
 import { type Command, InvalidArgumentError } from 'commander';
+import type { BacktestOptions } from '../backtest/options';
 import { quote, TdccError } from '../base/errors';
 import type { StyleMode } from '../series/style-sort';
 
@@ -54,6 +55,10 @@ export function pick<T extends object, const K extends keyof T>(flags: T, keys: 
   ) as Pick<T, K>;
 }
 
+export function kebab(option: string): string {
+  return option.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`);
+}
+
 /** `needs` has, for some flags, the flag without which it does nothing. */
 export function checkNeeded<T extends object>(
   flags: T,
@@ -63,7 +68,7 @@ export function checkNeeded<T extends object>(
     if (flags[key] !== undefined && flags[needed] === undefined)
       throw new TdccError(
         'INVALID_OPTION',
-        `--${key} has no effect without --${needed}. Add that, or leave it out.`,
+        `--${kebab(key)} has no effect without --${kebab(needed)}. Add that, or leave it out.`,
       );
   }
 }
@@ -111,6 +116,21 @@ export function withModelFlags(command: Command): Command {
         'how to forecast: factor (recommended), ensemble, tdcc-s (default), vdcc-s+gjr+adcc+t, …',
       ),
   );
+}
+
+export const WINDOW_KEYS = ['window', 'expanding', 'refitEvery'] as const;
+
+export type WindowFlags = Pick<BacktestOptions, (typeof WINDOW_KEYS)[number]>;
+
+export function withWindowFlags(command: Command, usualWindow: string): Command {
+  return command
+    .option('--window <n>', `the number of periods in each fit (default 630, or ${usualWindow})`, number)
+    .option('--expanding', 'fit on all earlier periods; --window is then the length of the first fit')
+    .option(
+      '--refit-every <n>',
+      'fit again every n periods, and in between update the model with fixed parameters (default 1)',
+      number,
+    );
 }
 
 export const BATCH_KEYS = ['threads', 'checkpoint', 'redis'] as const;

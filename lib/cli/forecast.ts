@@ -70,7 +70,7 @@ function factorModelCsv({ names, tradable, factorModel }: Forecast, method: stri
 
 async function run(files: string[], flags: Flags): Promise<void> {
   await checkDestinations([flags.out, flags.factorModelOut], files);
-  const model = await modelFrom(files, flags);
+  const { model } = await modelFrom(files, flags);
   const forecast = model.forecast(pick(flags, ['horizon', 'cumulative']));
   const factorLines = flags.factorModelOut === undefined ? [] : factorModelCsv(forecast, model.method);
   await save(flags.out, 'the covariance matrix', () => covarianceCsv(forecast));

@@ -31,19 +31,31 @@ function inFlagTerms({ code, message }: TdccError): string {
   );
 }
 
+function defined(name: string, command: Command): Command {
+  (COMMANDS[name]() as { define(command: Command): void }).define(command);
+  return command;
+}
+
+function applyMandateOf(command: Command): void {
+  const { applyMandate, FUND_COMMANDS } = require('./mandate') as typeof import('./mandate');
+  let keys: string[] | undefined;
+  const keysOf = (name: string): string[] =>
+    defined(name, new Command(name)).options.map((option) => option.name());
+  applyMandate(command, () => (keys ??= FUND_COMMANDS.flatMap(keysOf)));
+}
+
 async function main(): Promise<void> {
   const program = new Command('tdcc')
     .description('Forecast the covariance of many assets, and turn it into portfolios.')
     .configureOutput({ writeOut })
     .version(packageVersion())
     .hook('preAction', (_, command) => {
+      if (command.opts().mandate !== undefined) applyMandateOf(command);
       if (command.opts().json) claimOutput('--json');
     })
     .addHelpText('after', '\nExample:\n  tdcc fit returns.csv');
   for (const name of Object.hasOwn(COMMANDS, process.argv[2]) ? [process.argv[2]] : Object.keys(COMMANDS)) {
-    const command = program.command(name);
-    (COMMANDS[name]() as { define(command: Command): void }).define(command);
-    checkArguments(command, process.argv);
+    checkArguments(defined(name, program.command(name)), process.argv);
   }
   // Node ends quietly where all that is left is a promise that never settles, as a user's strategy may give.
   const unfinished = (): void => {

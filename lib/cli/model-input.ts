@@ -1,13 +1,19 @@
 // A saved model, or a file of returns to fit one to.
 import * as fs from 'node:fs/promises';
+import type { ParsedOptions } from '../backtest/options';
 import { TdccError } from '../base/errors';
 import { fileError } from '../base/file-error';
-import { utf16Of } from '../io/bytes/text-encoding';
+import { textOf } from '../io/bytes/text-encoding';
 import type { ReadOptions } from '../io/read-options';
 import { type FitOptions, fitSync } from '../model/fitting/fit-sync';
-import { dataOf, loadModel, type Model } from '../model/model';
+import { dataOf, loadModel, type Model, modelOf } from '../model/model';
 import { doubtsAbout, withDoubts } from '../model/updating/doubts';
-import { MODEL_KEYS, pick } from './flags';
+import { runJob } from '../parallel/job';
+import { fitWindow, settingsAtEnd, windowFitOf } from '../rebalance/next-period';
+import { methodIn, methodToFit } from '../rebalance/options';
+import { TensorSeries } from '../series/tensor-series';
+import { MODEL_KEYS, pick, WINDOW_KEYS, type WindowFlags } from './flags';
+import { type MandateFlags, typedFlags } from './mandate';
 import { warn } from './output';
 import { READ_KEYS, readSeries } from './reading';
 import { heed, type StrictFlags } from './strict';
@@ -15,12 +21,6 @@ import { heed, type StrictFlags } from './strict';
 const HEAD_BYTES = 256;
 const MODEL_START =
   /^\{\s*("(format|version|checksum|layout|unit|parameters|diagnostics|state|history|trading|origin)"|"?\w*$|\})/;
-
-/** A model's text, which PowerShell or Notepad may have saved again as UTF-16. */
-function textOf(bytes: Buffer): string {
-  const encoding = utf16Of(bytes);
-  return (encoding ? new TextDecoder(encoding).decode(bytes) : bytes.toString()).trimStart();
-}
 
 export async function readModel(path: string): Promise<Model> {
   try {
@@ -56,14 +56,26 @@ export async function isModel(path: string): Promise<boolean> {
   }
 }
 
-/** `stillUsed` are the flags for reading that have an effect even with a saved model. */
+export interface ModelInput {
+  readonly model: Model;
+  /** The series that the model was fitted to. Null for a saved model. */
+  readonly series: TensorSeries | null;
+}
+
+interface Fitting {
+  /** The flags for reading that have an effect even with a saved model. */
+  readonly stillUsed?: readonly string[];
+  /** Fits the model, in place of a fit to the whole series. */
+  readonly fit?: (series: TensorSeries) => Model;
+}
+
 export async function modelFrom(
   files: readonly string[],
-  flags: ReadOptions & FitOptions & StrictFlags,
-  stillUsed: readonly string[] = [],
-): Promise<Model> {
+  flags: ReadOptions & FitOptions & StrictFlags & MandateFlags & WindowFlags,
+  { stillUsed = [], fit = (series) => fitSync(series, pick(flags, MODEL_KEYS)) }: Fitting = {},
+): Promise<ModelInput> {
   const saved = await isModel(files[0]);
-  const unused = Object.keys(pick(flags, [...READ_KEYS, ...MODEL_KEYS])).find(
+  const unused = Object.keys(pick(typedFlags(flags), [...READ_KEYS, ...MODEL_KEYS, ...WINDOW_KEYS])).find(
     (key) => key !== 'threads' && !stillUsed.includes(key),
   );
   if (saved && (files.length > 1 || unused !== undefined)) {
@@ -73,9 +85,22 @@ export async function modelFrom(
     );
   }
   const series = saved ? null : await readSeries(files, flags);
-  const fitted = series && fitSync(series, pick(flags, MODEL_KEYS));
+  const fitted = series && fit(series);
   const model = fitted ? withDoubts(fitted, doubtsAbout(fitted, series)) : await readModel(files[0]);
   heed(dataOf(model).history.doubts ?? [], flags);
   warn(model.warnings);
-  return model;
+  return { model, series };
+}
+
+/** The model that a backtest with these options would have for the period after the series. */
+export function fitAsBacktest(series: TensorSeries, options: ParsedOptions): Model {
+  const task = windowFitOf(
+    series,
+    methodToFit(methodIn(options, series.shape)),
+    settingsAtEnd(series, options),
+  );
+  return modelOf(
+    runJob(options.threads, null, () => fitWindow(task)),
+    series,
+  );
 }

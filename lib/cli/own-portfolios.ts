@@ -6,15 +6,17 @@ import type { BacktestOptions } from '../backtest/options';
 import type { StrategyPortfolio } from '../backtest/portfolios';
 import { messageOf, TdccError } from '../base/errors';
 import { fileError } from '../base/file-error';
-import { stemOf } from '../io/bytes/paths';
-import type { TextOptions } from '../io/read-options';
+import { splitPath, stemOf } from '../io/bytes/paths';
 import { ENSEMBLE } from '../model/families/ensemble/family';
+import { FACTOR } from '../model/families/factor/family';
 import { EQUAL, paperMethods, parseMethodList } from '../model/methods';
-import { isDated } from '../series/by-asset';
 import type { Layout } from '../series/layout';
-import { weightsIn } from './asset-files';
+import { WEIGHTS } from '../series/roles';
+import { AssetFiles } from './asset-files';
+import type { MandateFlags } from './mandate';
 
-export interface OwnFlags extends TextOptions {
+export interface OwnFlags extends MandateFlags {
+  method?: string;
   methods?: string[];
   weights?: string[];
   strategy?: string[];
@@ -60,11 +62,29 @@ async function strategyIn(path: string, fallbackMethod: string | undefined): Pro
  * Your own portfolios go by their files' names. Strategies come first and weights last, unless --methods names them.
  * Without --methods, dated weights and strategies are compared with `equal`, and fixed ones follow `ensemble` and `equal`.
  */
-export async function methodsFrom(flags: OwnFlags, { shape, names }: Layout): Promise<Methods | undefined> {
-  const named = flags.methods?.flatMap((name) => (isPaper(name) ? paperMethods(shape.length) : [name]));
+export async function methodsFrom(
+  flags: OwnFlags,
+  shape: Layout['shape'],
+  files: AssetFiles,
+): Promise<Methods | undefined> {
+  if (flags.method !== undefined && flags.methods !== undefined)
+    throw new TdccError(
+      'INVALID_OPTION',
+      '--method stands for a list of one among --methods. Give only one of the two.',
+    );
+  // A mandate's fund has the method that its trades and its risk will have.
+  const method = flags.method ?? (flags.mandate === undefined ? undefined : FACTOR);
+  const named = (flags.methods ?? (method === undefined ? undefined : [method]))?.flatMap((name) =>
+    isPaper(name) ? paperMethods(shape.length) : [name],
+  );
   if (flags.weights === undefined && flags.strategy === undefined) return named;
+  // Several tables or columns of one file go by the words that chose them.
+  const nameOf = (path: string): string =>
+    flags.weights?.some((other) => other !== path && stemOf(other) === stemOf(path))
+      ? splitPath(path).choices.join(' ').trim() || stemOf(path)
+      : stemOf(path);
   const stems = [...(flags.weights ?? []), ...(flags.strategy ?? [])].map((path) =>
-    stemOf(path).replace(/\.[cm]?js$/, ''),
+    nameOf(path).replace(/\.[cm]?js$/, ''),
   );
   const isOwn = (name: string): boolean => stems.includes(name) && !isMethodName(name, shape);
   const firstModel = named?.find((name) => name.toLowerCase() !== EQUAL && !isOwn(name));
@@ -72,15 +92,16 @@ export async function methodsFrom(flags: OwnFlags, { shape, names }: Layout): Pr
   for (const path of flags.strategy ?? []) strategies.push(await strategyIn(path, firstModel));
   const given = [];
   for (const path of flags.weights ?? []) {
-    const isTaken = (named ?? [ENSEMBLE, EQUAL]).includes(stemOf(path)) && !isOwn(stemOf(path));
+    const isTaken = (named ?? [ENSEMBLE, EQUAL]).includes(nameOf(path)) && !isOwn(nameOf(path));
     given.push({
-      name: isTaken ? basename(path) : stemOf(path),
-      weights: await weightsIn(path, names, flags, 'holdings'),
+      name: isTaken ? basename(path) : nameOf(path),
+      weights: await files.values(path, WEIGHTS),
     });
   }
-  const own = [...strategies, ...given] as Exclude<Methods[number], string>[];
+  const own = [...strategies, ...given] as unknown[] as Exclude<Methods[number], string>[];
   if (named === undefined)
-    return strategies.length > 0 || given.some(({ weights }) => isDated(weights))
+    return strategies.length > 0 ||
+      given.some(({ weights }) => weights.data.dates !== null && !weights.data.isSnapshot)
       ? [...own, EQUAL]
       : [ENSEMBLE, EQUAL, ...own];
   const placed = named.map((name) => (isOwn(name) ? (own.find((one) => one.name === name) ?? name) : name));

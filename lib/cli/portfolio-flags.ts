@@ -1,15 +1,33 @@
 // The flags that `weights` and `backtest` share, and the files that they name.
 import { existsSync } from 'node:fs';
-import { type Command, InvalidArgumentError } from 'commander';
-import { expected, quote, type Warning } from '../base/errors';
-import { readEntryTable } from '../io/entry-table';
-import { type Rule, RULES } from '../portfolio/goal';
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { expected, quote, TdccError } from '../base/errors';
+import { DATA_ENDINGS, splitPath } from '../io/bytes/paths';
+import type { EstimationOptions } from '../model/common/settings';
+import type { RunOptions } from '../parallel/run-options';
+import type { Rule } from '../portfolio/goal';
 import { LIMIT_KINDS, type LimitOption } from '../portfolio/limits/table';
+import { DEFAULT_RULE, RULES } from '../portfolio/rules/table';
+import { finderOf } from '../series/names';
+import { BORROWING_FEE, BUDGET, COST, MEMBER, type Role, SIGNAL } from '../series/roles';
 import { type Unit, wholeIn } from '../series/unit';
-import { fileOf, textOptionsIn, valuesIn, weightsIn } from './asset-files';
-import { fraction, number, oneOrSeveral, pick, words } from './flags';
+import { AssetFiles } from './asset-files';
+import {
+  ESTIMATION_KEYS,
+  fraction,
+  kebab,
+  number,
+  oneOrSeveral,
+  pick,
+  repeated,
+  WINDOW_KEYS,
+  type WindowFlags,
+  withWindowFlags,
+  words,
+} from './flags';
 import { warn } from './output';
 import { IGNORE_UNKNOWN } from './reading';
+import { SHARE_PRICES } from './share-prices';
 import {
   addExposures,
   addGroups,
@@ -21,17 +39,21 @@ import {
 } from './sum-flags';
 
 /** A number, a list or a range, or the path of a file. */
-type FlagValue = boolean | number | number[] | object | string;
+type FlagValue = boolean | number | number[] | string[] | object | string;
 
 export interface PortfolioFlags
   extends
     SumFlags,
+    WindowFlags,
     Partial<Record<Exclude<LimitOption, 'groups' | 'exposures'> | 'costBps' | 'borrowBps', FlagValue>> {
+  name?: string;
   rule?: Rule;
+  rebalanceEvery?: number | string;
+  delistingReturn?: number;
   holdings?: string;
   benchmark?: string;
   membership?: string;
-  budgets?: string;
+  budgets?: FlagValue;
   expectedReturns?: string;
   signals?: string;
   maxVolatility?: string;
@@ -45,44 +67,99 @@ export interface PortfolioFlags
 const FLAGGED = LIMIT_KINDS.flatMap(([option, { flag }]) =>
   flag ? { option: option as Exclude<LimitOption, 'groups' | 'exposures'>, ...flag } : [],
 );
+// The options whose flag may name a file, and what each file is read as.
 const BY_ASSET = [
-  ...FLAGGED.filter(({ byAsset }) => byAsset).map(({ option }) => option),
-  'costBps',
-  'borrowBps',
+  ...FLAGGED.flatMap(({ option, role }) => (role ? { option, role } : [])),
+  { option: 'costBps', role: COST },
+  { option: 'borrowBps', role: BORROWING_FEE },
+  { option: 'membership', role: MEMBER },
+  { option: 'budgets', role: BUDGET },
+] as const;
+const AS_GIVEN = [
+  'name',
+  'rule',
+  'rebalanceEvery',
+  'delistingReturn',
+  'riskAversion',
+  'holdingPeriod',
+  'periodsPerYear',
+  ...WINDOW_KEYS,
 ] as const;
 const YEARLY = ['maxVolatility', 'maxTrackingError', 'riskFree'] as const;
+
+const isFile = (text: string): boolean => existsSync(splitPath(text).path);
 
 function orFile(parse: (text: string) => FlagValue): (text: string) => FlagValue {
   return (text) => {
     if (/^[\d\s.,eE%+-]*$|^-?Infinity/.test(text)) return parse(text);
-    if (existsSync(fileOf(text).path)) return text;
+    if (isFile(text)) return text;
     throw new InvalidArgumentError(`${quote(text)} is not a number, and no such file exists.`);
   };
 }
 
 const rates = orFile((text) => (text.includes(',') ? words(text).map(number) : number(text)));
+const budgets = orFile((text) => {
+  if (words(text).every((word) => word !== '' && Number(word) >= 0)) return words(text).map(Number);
+  throw new InvalidArgumentError('Give a number of at least 0 on both sides of each comma.');
+});
 const numberOrRange = (text: string): FlagValue => (text.includes('=') && rangeIn(text)) || fraction(text);
 /** The unit of the returns is not yet known, so a percent sign is kept. */
 const yearly = (text: string): string => (fraction(text), text);
 
+/** The flags that say when a fund trades. */
+export function withScheduleFlags(command: Command, usualWindow: string): Command {
+  command
+    .option('--name <text>', 'what results and reports call the fund')
+    .option(
+      '--rebalance-every <period>',
+      'rebalance every n periods (default 1), or each week, month or quarter',
+      (text) => (/^[a-z]/i.test(text) ? text : number(text)),
+    )
+    .option(
+      '--delisting-return <r>',
+      'what a holding earns when it is written off after a quarter of a year with no return, as in -0.3 (default 0)',
+      fraction,
+    );
+  return withWindowFlags(command, usualWindow);
+}
+
+function limitOption({ option, value, help, role }: (typeof FLAGGED)[number]): Option {
+  const flag = new Option(`--${kebab(option)} ${value}`.trim(), help);
+  // Commander would take --no-buy for the opposite of a flag --buy.
+  flag.negate = false;
+  if (value === '') return flag;
+  if (role?.isMark) return flag.argParser(repeated);
+  return flag.argParser<FlagValue>(role ? orFile(oneOrSeveral) : numberOrRange);
+}
+
 export function withPortfolioFlags(command: Command): Command {
   command
     .optionsGroup('Portfolio:')
-    .option('--rule <name>', `how to choose the weights: one of ${RULES.join(', ')} (default ${RULES[0]})`)
-    .option('--holdings <file>', 'what is held at the start: a row for each asset, with its weight or amount')
-    .option(...IGNORE_UNKNOWN)
-    .option('--benchmark <file>', "a benchmark's weights, fixed or dated, to measure risk and return against")
     .option(
-      '--membership <file>',
-      'which assets may be held when: rows of ticker, start and end, or dated values that are 0 for a non-member',
+      '--rule <name>',
+      `how to choose the weights: one of ${RULES.join(', ')} (default ${DEFAULT_RULE})`,
     )
     .option(
-      '--cost-bps <n>',
+      '--holdings <file>',
+      'what is held at the start: a row for each asset, with its weight, amount or shares',
+    )
+    .option(...SHARE_PRICES)
+    .option(...IGNORE_UNKNOWN)
+    .option(
+      '--benchmark <file>',
+      "a benchmark's weights, fixed or dated; or for a backtest's figures, an index's levels or returns",
+    )
+    .option(
+      '--membership <file>',
+      'which assets may be held: a list, rows of ticker, start and end, or dated values that are 0 for a non-member',
+    )
+    .option(
+      '--cost-bps <n|file>',
       'the cost of trading, in basis points of the amount traded, or a file by asset',
       rates,
     )
     .option(
-      '--borrow-bps <n>',
+      '--borrow-bps <n|file>',
       'the annual fee on short positions, in basis points, or a file by asset',
       rates,
     )
@@ -125,15 +202,12 @@ export function withPortfolioFlags(command: Command): Command {
       number,
     )
     .option(
-      '--budgets <shares>',
-      "for risk-parity: each asset's share of the risk, as b1,b2,… or a file with a row for each asset (default: equal)",
+      '--budgets <shares|file>',
+      "for risk-parity: each asset's share of the risk, as b1,b2,… or a file, which may be dated (default: equal)",
+      budgets,
     )
     .optionsGroup('Limits:');
-  for (const { option, value, help, byAsset } of FLAGGED) {
-    const flag = `--${option.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)}`;
-    if (value === '') command.option(flag, help);
-    else command.option(`${flag} ${value}`, help, byAsset ? orFile(oneOrSeveral) : numberOrRange);
-  }
+  for (const limit of FLAGGED) command.addOption(limitOption(limit));
   return command
     .option(
       '--groups <limit>',
@@ -141,7 +215,7 @@ export function withPortfolioFlags(command: Command): Command {
       addGroups,
     )
     .option(
-      '--exposures <limit>',
+      '--exposures <limit|file>',
       'limit the exposure to beta, to a column of --characteristics or to the scores in a file, as in beta:min=0,max=0 or Size:within=0.1,active; may be repeated',
       addExposures,
     )
@@ -159,39 +233,47 @@ export function withPortfolioFlags(command: Command): Command {
     );
 }
 
-export function portfolioFiles(flags: PortfolioFlags): string[] {
-  const { holdings, benchmark, membership, budgets, expectedReturns, signals, characteristics } = flags;
+export function portfolioFiles(flags: PortfolioFlags & { sharePrices?: string }): string[] {
+  const { mandate, holdings, sharePrices, benchmark, expectedReturns, signals, characteristics } = flags;
   const given = [
+    mandate,
     holdings,
+    sharePrices,
     benchmark,
-    membership,
-    budgets,
     expectedReturns,
     signals,
     characteristics,
-    ...BY_ASSET.map((option) => flags[option]),
+    ...BY_ASSET.map(({ option }) => flags[option]),
   ];
-  return [
-    ...given.flatMap((own) => (typeof own === 'string' ? fileOf(own).path : [])),
-    ...exposureFiles(flags),
-  ];
+  return [...given.flat().filter((value) => typeof value === 'string'), ...exposureFiles(flags)];
 }
 
-async function budgetsFrom(
-  given: string,
-  names: readonly string[],
-  flags: PortfolioFlags,
-): Promise<ArrayLike<number>> {
-  if (/^[\d\s.,eE+-]+$/.test(given)) {
-    if (words(given).every((word) => word !== '' && Number(word) >= 0)) return words(given).map(Number);
-    throw expected('a number of at least 0 on both sides of each comma', 'budgets', given);
+/** A restricted list from its flags, each of which has names or a file. */
+async function listFrom(
+  texts: readonly string[],
+  option: string,
+  role: Role,
+  files: AssetFiles,
+): Promise<unknown> {
+  const isAsset = (text: string): boolean => finderOf(files.names)(text) !== undefined;
+  const isPath = (text: string): boolean =>
+    !isAsset(text) && (isFile(text) || DATA_ENDINGS.test(splitPath(text).path));
+  if (texts.length === 1 && isPath(texts[0])) return files.values(texts[0], role);
+  const names: string[] = [];
+  for (const text of texts) {
+    if (!isPath(text)) {
+      names.push(...(isAsset(text) ? [text] : words(text).filter(Boolean)));
+      continue;
+    }
+    const table = await files.values(text, role);
+    if (table.data.dates !== null)
+      throw new TdccError(
+        'INVALID_OPTION',
+        `${text} is dated, and so must be the only --${kebab(option)}. Add the other names to it.`,
+      );
+    table.forEachIn(0, (mark, column) => mark !== 0 && names.push(table.data.names[column]));
   }
-  const { values } = await readEntryTable(given, names, {
-    ...textOptionsIn(flags),
-    headings: [/budget/i],
-    example: 'budget',
-  });
-  return values.map((value) => value || 0);
+  return names;
 }
 
 /** A limit of 20 is far more likely meant as 20% than as 2,000%. */
@@ -204,68 +286,54 @@ function percentWarnings(limits: readonly unknown[]): string[] {
     : [`A limit of ${odd} is ${100 * odd}% of the portfolio. For ${odd}%, write ${odd / 100} or ${odd}%.`];
 }
 
-/**
- * The library's options from the flags, unchecked, and without the rule, the holdings and a series of expected
- * returns. Options from files may be dated, and rates and risks are annual. The warnings have already been printed.
- */
-export async function portfolioOptionsFrom(
+/** The options of the fund that need no file, unchecked. */
+export function plainOptionsFrom(
+  flags: PortfolioFlags & EstimationOptions & RunOptions,
+): Record<string, unknown> {
+  return pick(flags, [...AS_GIVEN, ...ESTIMATION_KEYS, 'threads']);
+}
+
+/** The options of `backtest` and `rebalance` from the flags, unchecked, and without the methods and the holdings. */
+export async function fundOptionsFrom(
   flags: PortfolioFlags,
   occasion: Occasion,
   unit: Unit,
-): Promise<{ options: Record<string, unknown>; warnings: Warning[] }> {
-  const { names } = occasion;
-  const { benchmark, membership, signals, budgets } = flags;
-  if (signals !== undefined && flags.expectedReturns !== undefined)
+  files: AssetFiles,
+): Promise<Record<string, unknown>> {
+  const { benchmark, signals, expectedReturns } = flags;
+  if (signals !== undefined && expectedReturns !== undefined)
     throw expected('--signals or --expected-returns, and not both,', 'the expected returns', signals);
-  const { warnings, ...sums } = await sumsFrom(flags, occasion);
+  const sums = await sumsFrom(flags, occasion, files);
   const ofGroups = (sums.groups ?? []).map((group) => (group as { max?: unknown } | null)?.max);
-  warn([
-    ...warnings,
-    ...percentWarnings([
+  warn(
+    percentWarnings([
       flags.maxTurnover,
       flags.maxWeight,
       flags.maxActiveWeight,
       flags.minPosition,
       ...ofGroups,
     ]),
-  ]);
+  );
   const options: Record<string, unknown> = {
-    ...pick(flags, [
-      ...FLAGGED.map(({ option }) => option),
-      'costBps',
-      'borrowBps',
-      'riskAversion',
-      'holdingPeriod',
-    ]),
+    ...plainOptionsFrom(flags),
+    ...pick(
+      flags,
+      [...FLAGGED, ...BY_ASSET].map(({ option }) => option),
+    ),
     ...sums,
   };
-  for (const option of BY_ASSET) {
+  for (const { option, role } of BY_ASSET) {
     const given = flags[option];
-    if (typeof given === 'string')
-      options[option] = await valuesIn(
-        given,
-        names,
-        flags,
-        new RegExp(/^[a-z]+/.exec(option)?.[0] ?? option, 'i'),
-        option.endsWith('Bps') ? 10_000 : 1,
-      );
+    if (typeof given === 'string') options[option] = await files.values(given, role);
+    else if (role.isMark && given) options[option] = await listFrom(given as string[], option, role, files);
   }
   for (const option of YEARLY) {
     const given = flags[option];
     if (given !== undefined)
       options[option] = given.trim().endsWith('%') ? wholeIn(unit) * fraction(given) : number(given);
   }
-  if (benchmark !== undefined) options.benchmark = await weightsIn(benchmark, names, flags, 'benchmark');
-  if (membership !== undefined)
-    options.membership = await valuesIn(membership, names, flags, /member|weight/i);
-  if (signals !== undefined)
-    options.expectedReturns = await valuesIn(
-      signals,
-      names,
-      flags,
-      /signal|expected|mean|return|alpha/i,
-      wholeIn(unit),
-    );
-  if (budgets !== undefined) options.budgets = await budgetsFrom(budgets, names, flags);
-  return { options, warnings };
+  if (benchmark !== undefined) options.benchmark = await files.benchmark(benchmark);
+  if (signals !== undefined) options.expectedReturns = await files.values(signals, SIGNAL);
+  if (expectedReturns !== undefined) options.expectedReturns = await files.expectedReturns(expectedReturns);
+  return options;
 }

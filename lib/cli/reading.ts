@@ -48,7 +48,7 @@ function delimiter(text: string): string {
 /** For the commands that read holdings. */
 export const IGNORE_UNKNOWN = [
   '--ignore-unknown',
-  'leave out holdings that are no asset and no cash, and say their share',
+  'leave out the rows of a file that name no asset and no cash, and say which',
 ] as const;
 
 export function withReadFlags(command: Command): Command {

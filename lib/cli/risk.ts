@@ -1,10 +1,24 @@
 import type { Command } from 'commander';
+import { backtestOptions } from '../backtest/options';
 import { appendTo } from '../base/append-to';
-import { counted, listOf, type Warning } from '../base/errors';
-import { readCharacteristics } from '../io/read-characteristics';
-import type { NamedHoldings } from '../io/read-portfolios';
+import { counted, listOf, TdccError, type Warning } from '../base/errors';
+import { parseOptions } from '../base/options';
+import { weightsAtStart } from '../fund/drift';
+import { needsWeights } from '../fund/fund';
+import type { NamedHoldings } from '../io/by-asset/portfolios';
 import type { FitOptions } from '../model/fitting/fit-sync';
 import { dataOf, type Model } from '../model/model';
+import { benchmarkFrom } from '../portfolio/mandate';
+import {
+  calendarAfter,
+  checkMethodOf,
+  type NextPeriod,
+  periodAfterModel,
+  settingsAtEnd,
+  windowAtEnd,
+} from '../rebalance/next-period';
+import { methodIn } from '../rebalance/options';
+import { driftWarnings, marketOf, readerFor } from '../rebalance/plan';
 import { pageHtml } from '../report/page/html';
 import { type Measured, portfoliosTables } from '../report/risk/overview';
 import { messagesOf, portfoliosSection, riskSection } from '../report/risk/section';
@@ -12,30 +26,52 @@ import { riskHeadline, riskTables, sourceOf } from '../report/risk/tables';
 import { periodName } from '../report/wording';
 import { portfolioRisk, type RiskOptions } from '../risk/portfolio-risk';
 import { stressTest } from '../risk/stress-test';
-import type { Characteristics } from '../series/characteristics';
 import { latestLabels, type LatestLabels } from '../series/latest-labels';
 import type { StyleMode } from '../series/style-sort';
-import { fileOf, knownOn, portfoliosIn, weightsIn } from './asset-files';
+import { TensorSeries } from '../series/tensor-series';
+import { AssetFiles, characteristicsFrom, tellRowsTaken } from './asset-files';
 import { checkDestinations, dataName, save } from './destinations';
-import { addMode, checkNeeded, example, fraction, numbers, pick, withModelFlags, words } from './flags';
-import { modelFrom } from './model-input';
-import { print, printJson, warn } from './output';
+import {
+  addMode,
+  checkNeeded,
+  example,
+  fraction,
+  MODEL_KEYS,
+  numbers,
+  pick,
+  WINDOW_KEYS,
+  type WindowFlags,
+  withModelFlags,
+  withWindowFlags,
+  words,
+} from './flags';
+import { type MandateFlags, typedFlags, withMandateFlag } from './mandate';
+import { fitAsBacktest, modelFrom, type ModelInput } from './model-input';
+import { print, printJson, tell, warn } from './output';
 import { IGNORE_UNKNOWN, TEXT_KEYS, withReadFlags } from './reading';
 import { contributionsCsv, heldOnly, riskJson, summaryCsv } from './risk-files';
 import {
   REPLAY_KEYS,
-  replayFiles,
   type Scenario,
   type ScenarioFlags,
   scenariosFrom,
   withScenarioFlags,
 } from './scenarios';
-import { type StrictFlags, withStrictFlag } from './strict';
+import { assetFilesFor, type PriceFlags, SHARE_PRICES, sharePricesOf } from './share-prices';
+import { heedFund, type StrictFlags, withStrictFlag } from './strict';
 import type { SumFlags } from './sum-flags';
 
 interface Flags
-  extends ScenarioFlags, StrictFlags, FitOptions, Pick<SumFlags, 'characteristics' | 'ticker' | 'date'> {
-  holdings: string;
+  extends
+    ScenarioFlags,
+    StrictFlags,
+    FitOptions,
+    MandateFlags,
+    WindowFlags,
+    PriceFlags,
+    Pick<SumFlags, 'characteristics' | 'ticker' | 'date'> {
+  name?: string;
+  holdings?: string;
   portfolios?: string[];
   ignoreUnknown?: boolean;
   benchmark?: string;
@@ -58,42 +94,75 @@ interface Questions {
   readonly warnings: readonly Warning[];
 }
 
+type RiskPeriod = Pick<NextPeriod, 'layout' | 'calendar' | 'history'>;
+
 const MOST_WARNINGS = 12;
 
-async function questionsFrom(files: readonly string[], model: Model, flags: Flags): Promise<Questions> {
-  const { names, lastDate } = model;
-  const table: readonly Characteristics[] =
-    flags.characteristics === undefined
-      ? []
-      : await readCharacteristics(flags.characteristics, pick(flags, TEXT_KEYS));
-  const sorts = (flags.by ?? []).map((mode) => latestLabels(table, mode, names, flags));
-  const warnings = sorts.flatMap((sort) => sort.warnings);
-  const benchmark =
-    flags.benchmark === undefined
-      ? undefined
-      : knownOn(
-          await weightsIn(flags.benchmark, names, flags, 'benchmark'),
-          'benchmark',
-          lastDate,
-          names,
-          warnings,
-        );
-  const by = Object.fromEntries(sorts.map(({ name, ofEntries }) => [name, ofEntries]));
-  const scenarios = await scenariosFrom(files, model, flags, (column) =>
-    table.some((row) => Object.hasOwn(row, column))
-      ? latestLabels(table, { column }, names, flags).ofEntries
-      : null,
-  );
+/** Whether the risk is that of a fund, whose model is the one that its backtest would have now. */
+const isOfFund = (flags: Flags): boolean => Object.keys(pick(flags, ['mandate', ...WINDOW_KEYS])).length > 0;
+
+/** The benchmark's weights as they stand now, after their drift. */
+async function benchmarkNow(
+  given: string,
+  period: RiskPeriod,
+  flags: Flags,
+  assetFiles: AssetFiles,
+): Promise<{ weights?: Float64Array; warnings: Warning[] }> {
+  const table = await assetFiles.benchmark(given);
+  if (table instanceof TensorSeries) {
+    const refusal = needsWeights('The tracking error');
+    if (typedFlags(flags).benchmark !== undefined) throw refusal;
+    return { warnings: [{ code: 'OPTION_UNUSED', message: refusal.message }] };
+  }
+  const reader = readerFor(period);
+  const market = marketOf(period);
+  const weights = weightsAtStart(benchmarkFrom(table, reader), market);
+  tellRowsTaken(reader);
   return {
-    horizons: [...new Set(flags.horizon ?? [1])],
-    options: { ...pick(flags, ['levels']), by, benchmark },
-    sorts,
-    scenarios,
-    warnings,
+    weights,
+    warnings: [
+      ...reader.warnings,
+      ...driftWarnings(reader, market),
+      ...reader.staleWarnings([market.firstRow]),
+    ],
   };
 }
 
-function measured(
+async function questionsFrom(
+  files: readonly string[],
+  { model, series }: ModelInput,
+  flags: Flags,
+  assetFiles: AssetFiles,
+): Promise<Questions> {
+  const { names } = model;
+  const afterModel = periodAfterModel(model, series);
+  const period = series && isOfFund(flags) ? { ...afterModel, calendar: calendarAfter(series) } : afterModel;
+  const isWanted = (flags.by ?? flags.shocks) !== undefined;
+  const table =
+    flags.characteristics !== undefined && isWanted
+      ? await characteristicsFrom(flags.characteristics, flags)
+      : [];
+  const labelsBy = (mode: StyleMode): LatestLabels =>
+    latestLabels(table, mode, names, flags, period.calendar);
+  const sorts = (flags.by ?? []).map(labelsBy);
+  const { weights: benchmark, warnings: ofBenchmark = [] } =
+    flags.benchmark === undefined ? {} : await benchmarkNow(flags.benchmark, period, flags, assetFiles);
+  const warnings = [...sorts.flatMap((sort) => sort.warnings), ...ofBenchmark];
+  heedFund(warnings, flags);
+  const by = Object.fromEntries(sorts.map(({ name, ofEntries }) => [name, ofEntries]));
+  const scenarios = await scenariosFrom(files, model, flags, (column) =>
+    table.some((row) => Object.hasOwn(row, column)) ? labelsBy({ column }).ofEntries : null,
+  );
+  return {
+    horizons: [...new Set(flags.horizon ?? [1])],
+    options: { ...pick(flags, ['levels']), by, benchmark, worth: 1 },
+    sorts,
+    scenarios,
+    warnings: [...assetFiles.warnings, ...warnings],
+  };
+}
+
+function measure(
   model: Model,
   { name, weights, worth, warnings: ofFile }: NamedHoldings,
   { horizons, options, sorts, scenarios, warnings }: Questions,
@@ -118,10 +187,10 @@ function measured(
   };
 }
 
-/** The model's own have been given already. */
-function tellWarnings(portfolios: readonly Measured[], model: Model): void {
+/** Those of the model and of the questions have been given already. */
+function tellWarnings(portfolios: readonly Measured[], model: Model, { warnings }: Questions): void {
   const told = new Set(
-    [...model.warnings, ...(dataOf(model).history.doubts ?? [])].map(({ message }) => message),
+    [...warnings, ...model.warnings, ...(dataOf(model).history.doubts ?? [])].map(({ message }) => message),
   );
   const holders = new Map<string, string[]>();
   for (const own of portfolios)
@@ -135,31 +204,52 @@ function tellWarnings(portfolios: readonly Measured[], model: Model): void {
 }
 
 async function run(files: string[], flags: Flags): Promise<void> {
-  const inputs = [flags.holdings, flags.characteristics, flags.benchmark && fileOf(flags.benchmark).path];
+  const { holdings: path, mandate, characteristics, benchmark, sharePrices, replay = [] } = flags;
+  if (path === undefined)
+    throw new TdccError(
+      'INVALID_OPTION',
+      'The risk is that of your holdings. Give their file as --holdings.',
+    );
   await checkDestinations(
     [flags.out, flags.summaryOut, flags.report],
-    [...files, ...inputs, ...replayFiles(flags)],
+    [...files, path, mandate, characteristics, benchmark, sharePrices, ...replay],
   );
-  checkNeeded(flags, {
-    by: 'characteristics',
-    title: 'report',
-    ...(!flags.shocks && { characteristics: 'by' }),
+  const typed = typedFlags(flags);
+  checkNeeded(
+    { ...flags, title: typed.title },
+    {
+      by: 'characteristics',
+      title: 'report',
+      ...(typed.characteristics !== undefined && !flags.shocks && { characteristics: 'by' }),
+    },
+  );
+  const fitting = parseOptions(backtestOptions, pick(flags, [...MODEL_KEYS, ...WINDOW_KEYS]));
+  const input = await modelFrom(files, flags, {
+    // With a saved model, these can only be meant for the holdings, or for a replay.
+    stillUsed: [...TEXT_KEYS, ...(flags.replay ? REPLAY_KEYS : [])],
+    fit: isOfFund(flags) ? (series) => fitAsBacktest(series, fitting) : undefined,
   });
-  // With a saved model, these can only be meant for the holdings, or for a replay.
-  const model = await modelFrom(files, flags, [...TEXT_KEYS, ...(flags.replay ? REPLAY_KEYS : [])]);
-  const holdings = await portfoliosIn(flags.holdings, model.names, flags);
-  const questions = await questionsFrom(files, model, flags);
+  const { model, series } = input;
+  if (series === null) checkMethodOf(model, methodIn(fitting, model.shape));
+  else if (isOfFund(flags))
+    tell(
+      `Fitted ${model.method} to ${counted(windowAtEnd(series, settingsAtEnd(series, fitting)).fitted, 'period')}, as the backtest does.`,
+    );
+  const { names, unit } = model;
+  const assetFiles = assetFilesFor(names, unit, flags, sharePricesOf({ files, names, series }, flags));
+  const holdings = await assetFiles.portfolios(path, flags.portfolios);
+  const questions = await questionsFrom(files, input, flags, assetFiles);
   const areMany = holdings.length > 1;
   const portfolios = holdings.map((own) =>
-    areMany ? heldOnly(measured(model, own, questions)) : measured(model, own, questions),
+    areMany ? heldOnly(measure(model, own, questions)) : measure(model, own, questions),
   );
-  tellWarnings(portfolios, model);
+  tellWarnings(portfolios, model, questions);
 
   const [[first], periodsPerYear] = [portfolios, dataOf(model).origin?.periodsPerYear ?? null];
   await save(flags.out, "each asset's contribution and beta", () => contributionsCsv(portfolios));
   await save(flags.summaryOut, `the figures (${model.unit})`, () => summaryCsv(portfolios));
   await save(flags.report, 'the report', () =>
-    pageHtml(flags.title ?? `Portfolio risk: ${dataName([flags.holdings])}`, [
+    pageHtml(flags.title ?? `Portfolio risk: ${flags.name ?? dataName([path])}`, [
       areMany ? portfoliosSection(portfolios, periodsPerYear) : riskSection(first, periodsPerYear),
     ]),
   );
@@ -174,10 +264,11 @@ async function run(files: string[], flags: Flags): Promise<void> {
 }
 
 export function define(command: Command): void {
-  command
+  withMandateFlag(command)
     .description('the risk of your own holdings, and where it comes from')
     .argument('<files...>', 'a saved model, or returns to fit one to')
-    .requiredOption('--holdings <file>', 'a row for each asset held, with its weight or amount')
+    .option('--holdings <file>', 'a row for each asset held, with its weight, amount or shares (required)')
+    .option(...SHARE_PRICES)
     .option(
       '--portfolios <columns>',
       'the column or columns there that name several portfolios; by default found by name',
@@ -206,9 +297,16 @@ export function define(command: Command): void {
     .option('--summary-out <file>', 'write a row for each portfolio and horizon as CSV')
     .option('--report <file>', 'write an HTML report')
     .option('--title <text>', 'of the report')
+    .option('--name <text>', 'what the report calls the fund')
     .action(run);
   example(
-    withReadFlags(withModelFlags(withScenarioFlags(withStrictFlag(command)))),
+    withReadFlags(
+      withWindowFlags(
+        withModelFlags(withScenarioFlags(withStrictFlag(command, ', or the benchmark is stale'))),
+        'without a mandate the whole input',
+      ),
+    ),
+    'tdcc risk prices.csv --mandate fund.json --holdings held.csv',
     'tdcc risk model.json --holdings held.csv --horizon 10 --report risk.html',
     'tdcc risk prices.csv --method factor --holdings held.csv --characteristics firms.csv --by Sector',
     'tdcc risk model.json --holdings clients.csv --horizon 1,10 --shocks market:-10% --replay prices.csv#2008-10',

@@ -3,16 +3,16 @@ import { existsSync } from 'node:fs';
 import { type Command, InvalidArgumentError } from 'commander';
 import { counted, listOf, quote, TdccError } from '../base/errors';
 import { parseOptions } from '../base/options';
+import { splitPath } from '../io/bytes/paths';
 import { type ReadOptions, readOptions } from '../io/read-options';
 import { readFiles } from '../io/read-returns';
 import { oddSize } from '../model/common/sample-checks';
 import { dataOf, type Model } from '../model/model';
 import { type Shock, shockWords, type StressOptions } from '../risk/stress-test';
-import { placesByName } from '../series/layout';
+import { placesByName } from '../series/names';
 import { coordinatesOf } from '../series/shape';
 import type { TensorSeries } from '../series/tensor-series';
 import { wholeIn } from '../series/unit';
-import { fileOf } from './asset-files';
 import { number, pick, repeated, words } from './flags';
 import { isModel } from './model-input';
 import { tell, warn } from './output';
@@ -45,14 +45,10 @@ export function withScenarioFlags(command: Command): Command {
       repeated,
     )
     .option(
-      '--replay <period>',
+      '--replay <period|file>',
       'a stretch of the input, as in 2008-10 or 2008-09-15..2008-10-10, or a file, or file#period; may be repeated',
       repeated,
     );
-}
-
-export function replayFiles({ replay = [] }: ScenarioFlags): string[] {
-  return replay.map((given) => fileOf(given).path);
 }
 
 /** `Sector=Energy` is equal weights in the assets with that label. Anything else is left to the library. */
@@ -143,7 +139,10 @@ async function replayFrom(
       'INVALID_OPTION',
       `--replay ${given} needs a file that has those dates, and a saved model or a pipe keeps none. Name it, as in --replay prices.csv#${given}.`,
     );
-  const { path, column: period } = isOfInput ? { path: '', column: given } : fileOf(given);
+  const { path: file, choices } = isOfInput ? { path: '', choices: [given] } : splitPath(given);
+  // The period comes last, after any table or column.
+  const period = /^\d{4}/.test(choices.at(-1) ?? '') ? choices.pop() : undefined;
+  const path = [file, ...choices].join('#');
   const range = period === undefined ? undefined : PERIOD.exec(period);
   if (range === null)
     throw new TdccError(

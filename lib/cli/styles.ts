@@ -3,16 +3,16 @@ import { counted, messageOf, TdccError } from '../base/errors';
 import { checkWritable } from '../base/write-file';
 import { membersCsv } from '../io/members';
 import { checksumOf, notesPath, notesText } from '../io/notes';
-import { readCharacteristics } from '../io/read-characteristics';
 import type { ReadOptions } from '../io/read-options';
 import { csvTable } from '../io/write-csv';
 import { formatShape } from '../series/shape';
 import type { StyleMode } from '../series/style-sort';
 import { buildStyles, type StylesOptions } from '../series/styles';
+import { characteristicsFrom } from './asset-files';
 import { checkDestinations, save, saveOrPrint } from './destinations';
 import { addMode, example, pick } from './flags';
 import { print, printJson, tell, warn } from './output';
-import { readSeries, TEXT_KEYS, withReadFlags } from './reading';
+import { readSeries, withReadFlags } from './reading';
 
 interface Flags extends ReadOptions, Omit<StylesOptions, 'modes'> {
   characteristics: string;
@@ -41,7 +41,7 @@ async function run(files: string[], flags: Flags): Promise<void> {
   const notes = await notesFor(flags.out);
   await checkDestinations([flags.out, notes, flags.members], [...files, flags.characteristics]);
   const panel = await readSeries(files, flags);
-  const table = await readCharacteristics(flags.characteristics, pick(flags, TEXT_KEYS));
+  const table = await characteristicsFrom(flags.characteristics, flags);
   const modes = flags.by.map((mode) => ({ ...mode, within: flags.within }));
   const styles = buildStyles(panel, table, { modes, ...pick(flags, ['style', 'size', 'ticker', 'date']) });
   warn(styles.warnings);

@@ -1,17 +1,21 @@
 // The flags --groups and --exposures: their text, and what their names stand for.
 import { existsSync } from 'node:fs';
 import { InvalidArgumentError } from 'commander';
-import { counted, listOf, quote, TdccError, type Warning } from '../base/errors';
-import { readCharacteristics } from '../io/read-characteristics';
+import { counted, listOf, quote, TdccError } from '../base/errors';
+import { splitPath } from '../io/bytes/paths';
 import type { TextOptions } from '../io/read-options';
 import { FEWEST_DATES } from '../model/common/sample-checks';
-import type { Dated } from '../series/by-asset';
+import { type Calendar, startOf } from '../series/as-of';
+import { AssetTable } from '../series/asset-table';
 import { compareDates } from '../series/calendar';
 import type { Characteristics } from '../series/characteristics';
-import { knownValues } from '../series/known-values';
+import { knownValues, lateSnapshotWarning } from '../series/known-values';
 import { firstRepeated, type Layout } from '../series/layout';
-import { fileOf, textOptionsIn, valuesIn } from './asset-files';
+import { finderOf } from '../series/names';
+import { EXPOSURE } from '../series/roles';
+import { AssetFiles, characteristicsFrom } from './asset-files';
 import { fraction, words } from './flags';
+import { type MandateFlags, typedFlags } from './mandate';
 
 interface Range {
   min?: number;
@@ -22,7 +26,7 @@ interface Range {
 /** A limit as the library takes it, or a `target` that names a mode, a column of characteristics, assets or a file. */
 type SumFlag = object | (Range & { target: string });
 
-export interface SumFlags extends TextOptions {
+export interface SumFlags extends TextOptions, MandateFlags {
   groups?: SumFlag[];
   exposures?: SumFlag[];
   characteristics?: string;
@@ -30,11 +34,9 @@ export interface SumFlags extends TextOptions {
   date?: string;
 }
 
-/** What the limits are for: a backtest over these `dates`, or else one portfolio after `lastDate`. */
+/** What the limits are for: a backtest over these dates, or else the period after the last of them. */
 export interface Occasion extends Layout {
-  readonly dates?: readonly string[];
-  readonly isBacktest: boolean;
-  readonly lastDate?: string | null;
+  readonly calendar: Pick<Calendar, 'dates' | 'isNext' | 'nextDate'>;
 }
 
 /**
@@ -80,7 +82,7 @@ export const addGroups = adder(
 export const addExposures = adder('beta:min=0,max=0, Size:within=0.1,active or scores.csv:min=0.5');
 
 function among(known: readonly string[], name: string): string | undefined {
-  return known.find((own) => own === name) ?? known.find((own) => own.toLowerCase() === name.toLowerCase());
+  return known.at(finderOf(known)(name) ?? Infinity);
 }
 
 /** JSON may hold anything, which the library then checks. */
@@ -89,7 +91,6 @@ function isTargeted(limit: unknown): limit is Range & { target: string } {
 }
 
 class Resolver {
-  readonly warnings: Warning[] = [];
   isTableUsed = false;
   readonly #columns: string[];
 
@@ -97,6 +98,7 @@ class Resolver {
     private readonly table: readonly Characteristics[],
     private readonly occasion: Occasion,
     private readonly flags: SumFlags,
+    private readonly files: AssetFiles,
   ) {
     this.#columns = Object.keys(table.at(0) ?? {});
   }
@@ -107,17 +109,15 @@ class Resolver {
       string,
       string | undefined,
     ];
-    const [mode, column] = [
-      among(
-        modes.map((own) => own.name),
-        name,
-      ),
-      among(this.#columns, name),
-    ];
+    const mode = among(
+      modes.map((axis) => axis.name),
+      name,
+    );
+    const column = among(this.#columns, name);
     if (column === undefined) {
       if (mode !== undefined) return [{ mode, ...(label !== undefined && { label }), ...range }];
-      const entries = names.includes(target) ? [target] : words(target);
-      if (entries.some((entry) => names.includes(entry))) return [{ entries, ...range }];
+      const entries = among(names, target) === undefined ? words(target) : [target];
+      if (entries.some((entry) => among(names, entry) !== undefined)) return [{ entries, ...range }];
       throw this.#unknown(
         '--groups',
         name,
@@ -128,16 +128,11 @@ class Resolver {
       );
     }
     const { values, latest } = this.#column(column, 'labels');
-    const outside = names.filter((own) => !Object.hasOwn(latest, own));
+    const labelled = latest.objectOf(0);
+    const outside = names.filter((asset) => !Object.hasOwn(labelled, asset));
     const message = `The characteristics give no ${column} for ${counted(outside.length, 'asset')}, which its groups therefore do not limit: ${listOf(outside, 12)}.`;
-    if (outside.length > 0) this.#warn({ code: 'MISSING_CHARACTERISTICS', message });
-    const all = [
-      ...new Set(
-        (Array.isArray(values) ? (values as Dated<string>) : [{ values }]).flatMap((row) =>
-          Object.values(row.values).map(String),
-        ),
-      ),
-    ];
+    if (outside.length > 0) this.files.warn([{ code: 'MISSING_CHARACTERISTICS', message }]);
+    const all = values.data.labels?.map(String) ?? [];
     const chosen = label === undefined ? undefined : (among(all, label) ?? label);
     return [{ labels: values, name: column, ...(chosen !== undefined && { label: chosen }), ...range }];
   }
@@ -147,11 +142,11 @@ class Resolver {
     if (column !== undefined)
       return { name: column, values: this.#column(column, 'numbers').values, ...range };
     if (target.toLowerCase() === 'beta') return { values: 'beta', ...range };
-    if (!existsSync(fileOf(target).path))
+    if (!existsSync(splitPath(target).path))
       throw this.#unknown('--exposures', target, 'column or file, and is not beta');
     return {
       name: target,
-      values: await valuesIn(target, this.occasion.names, this.flags, /exposure|score|value/i),
+      values: await this.files.values(target, EXPOSURE),
       ...range,
     };
   }
@@ -164,26 +159,23 @@ class Resolver {
     return new TdccError('INVALID_OPTION', `${flag} names ${quote(name)}, which is no ${rest}. ${ofColumns}`);
   }
 
-  #warn(warning: Warning): void {
-    if (!this.warnings.some(({ message }) => message === warning.message)) this.warnings.push(warning);
-  }
-
   /** Each date gets the values that were known then. A table with one date is a snapshot, which serves for all. */
-  #column(column: string, kind: 'labels' | 'numbers'): { values: object; latest: object } {
-    const { names, dates, isBacktest, lastDate } = this.occasion;
-    const { rows, latest, warnings } = knownValues(this.table, column, kind, names, this.flags);
+  #column(column: string, kind: 'labels' | 'numbers'): { values: AssetTable; latest: AssetTable } {
+    const { names, calendar } = this.occasion;
+    const { dates, isNext } = calendar;
+    const { history, latest, warnings } = knownValues(this.table, column, kind, names, this.flags);
     this.isTableUsed = true;
-    for (const warning of warnings) this.#warn(warning);
-    if (rows.length > 1 && isBacktest && dates) return { values: rows, latest };
-    const last = rows.at(-1)?.date;
-    if (!isBacktest) {
-      const known =
-        rows.findLast(({ date }) => !lastDate || compareDates(date, lastDate) <= 0)?.values ?? latest;
-      return { values: known, latest: known };
-    }
-    const message = `The ${column} that is used on every date was known only on ${last}, so the backtest may look ahead.`;
-    if (last && (dates ? compareDates(last, dates[FEWEST_DATES] ?? last) >= 0 : rows.length > 1))
-      this.#warn({ code: 'LOOK_AHEAD', message });
+    this.files.warn(warnings);
+    const changed = history?.data.dates ?? [];
+    if (history && changed.length > 1 && dates) return { values: history, latest };
+    const last = changed.at(-1);
+    if (last === undefined) return { values: latest, latest };
+    const looksAhead = isNext
+      ? startOf(last, { ...calendar, firstRow: 0 }) === Infinity
+      : dates
+        ? compareDates(last, dates[FEWEST_DATES] ?? last) >= 0
+        : changed.length > 1;
+    if (looksAhead) this.files.warn([lateSnapshotWarning(column, last)]);
     return { values: latest, latest };
   }
 }
@@ -191,26 +183,24 @@ class Resolver {
 export async function sumsFrom(
   flags: SumFlags,
   occasion: Occasion,
-): Promise<{ groups?: object[]; exposures?: object[]; warnings: Warning[] }> {
+  files: AssetFiles,
+): Promise<{ groups?: object[]; exposures?: object[] }> {
   const { characteristics } = flags;
-  const table =
-    characteristics === undefined ? [] : await readCharacteristics(characteristics, textOptionsIn(flags));
-  const resolver = new Resolver(table, occasion, flags);
+  const table = characteristics === undefined ? [] : await characteristicsFrom(characteristics, flags);
+  const resolver = new Resolver(table, occasion, flags, files);
   const groups = flags.groups?.flatMap((group) => (isTargeted(group) ? resolver.groups(group) : [group]));
-  const exposures =
-    flags.exposures &&
-    (await Promise.all(
-      flags.exposures.map((own) => (isTargeted(own) ? resolver.exposure(own) : Promise.resolve(own))),
-    ));
-  if (characteristics !== undefined && !resolver.isTableUsed)
+  const exposures: object[] = [];
+  for (const exposure of flags.exposures ?? [])
+    exposures.push(isTargeted(exposure) ? await resolver.exposure(exposure) : exposure);
+  if (typedFlags(flags).characteristics !== undefined && !resolver.isTableUsed)
     throw new TdccError(
       'INVALID_OPTION',
       '--characteristics has no effect, since no group or exposure names its columns. Add one, as in --groups Sector:max=0.2.',
     );
-  return { groups, exposures, warnings: resolver.warnings };
+  return { groups, exposures: flags.exposures && exposures };
 }
 
-/** The files that --exposures names. */
+/** The files that --exposures may name. */
 export function exposureFiles({ exposures = [] }: SumFlags): string[] {
-  return exposures.flatMap((own) => (isTargeted(own) ? fileOf(own.target).path : []));
+  return exposures.flatMap((exposure) => (isTargeted(exposure) ? exposure.target : []));
 }

@@ -2,17 +2,19 @@ import { quote, TdccError, type Warning } from '../base/errors';
 import { parseOptions } from '../base/options';
 import type { Characteristics } from '../series/characteristics';
 import { firstRepeated } from '../series/layout';
+import { ANY_VALUES } from '../series/roles';
 import { isMissingCode } from '../series/unit';
-import { unreadable, withFile } from './bytes/load';
+import { allLinesOf, sectionIn, withTable } from './by-asset/open';
+import { unreadable } from './bytes/load';
 import { pathOf } from './bytes/paths';
 import { decimalOf, isInteger, isMissing, isNumber, parseNumber } from './cells/numbers';
-import { openRows } from './cells/sheet';
-import { isDateName } from './cells/vocabulary';
+import { isAssetHeading, isDateName } from './cells/vocabulary';
 import { ownDays } from './panel/one-clock';
 import { type TextOptions, textOptions } from './read-options';
+import { findName } from './table/body';
 import { enterRow } from './table/columns';
 import { readDates } from './table/date-column';
-import { findRecords, linesOf, type Records } from './table/records';
+import { findRecords, type Records } from './table/records';
 import { isDate } from './table/row-kinds';
 
 // What stands for the end of a spell that has not ended. The number is a spreadsheet's last day.
@@ -98,9 +100,25 @@ export async function readCharacteristics(
   path: string | URL,
   options?: TextOptions,
 ): Promise<Characteristics[]> {
-  const settings = parseOptions(textOptions, options);
-  return withFile(pathOf(path), async (bytes) => {
-    const rows = await openRows(bytes, settings);
-    return parseTable(findRecords(rows, linesOf(rows)), settings).table;
+  return (await characteristicsIn(pathOf(path), parseOptions(textOptions, options))).table;
+}
+
+/**
+ * The table, and which of several it is, in words. A path may end in #TABLE, or in #COLUMN for that column alone.
+ * @internal
+ */
+export function characteristicsIn(
+  path: string,
+  options: TextOptions,
+): Promise<{ table: Characteristics[]; tableTaken: string | null }> {
+  return withTable(path, { names: [], role: ANY_VALUES }, options, (opened) => {
+    const records = findRecords(sectionIn(opened).rows, allLinesOf(opened));
+    const { table } = parseTable(records, options);
+    const { column, tableTaken } = opened;
+    if (column === undefined) return { table, tableTaken };
+    const asked = records.header[findName(column, records.header, 'The path')];
+    const isKept = ([name]: [string, unknown], c: number): boolean =>
+      c === 0 || name === asked || isAssetHeading(name) || isDateName(name);
+    return { table: table.map((row) => Object.fromEntries(Object.entries(row).filter(isKept))), tableTaken };
   });
 }

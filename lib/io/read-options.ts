@@ -1,5 +1,5 @@
 import * as v from 'valibot';
-import { checked, fields, flag, integer, listOfAtLeastOne, oneOf, text } from '../base/options';
+import { checked, fields, flag, integer, listOfAtLeastOne, oneOf, parseOptions, text } from '../base/options';
 import { isoDate } from '../series/calendar';
 import type { Mode } from '../series/layout';
 import { shapeOption } from '../series/shape';
@@ -65,6 +65,11 @@ export interface ReadOptions extends TextOptions {
    * @internal
    */
   anyNumbers?: boolean;
+  /**
+   * The words after the path's #, which name a table or a column.
+   * @internal
+   */
+  choices?: readonly string[];
 }
 
 /** @internal */
@@ -100,3 +105,11 @@ export const readOptions = fields({
 
 /** @internal */
 export const textOptions = fields(textFields);
+
+/**
+ * The options for text alone, checked.
+ * @internal
+ */
+export function textOptionsIn({ encoding, delimiter, decimal, dateOrder }: TextOptions): TextOptions {
+  return parseOptions(textOptions, { encoding, delimiter, decimal, dateOrder });
+}

@@ -2,6 +2,7 @@ import { dirname } from 'node:path';
 import { TdccError, type Warning } from '../base/errors';
 import { parseOptions } from '../base/options';
 import { rootMeanSquare } from '../linalg/vectors';
+import { AssetTable } from '../series/asset-table';
 import { checkRising } from '../series/calendar';
 import { firstRepeated, makeLayout } from '../series/layout';
 import { toReturns } from '../series/prices';
@@ -12,6 +13,7 @@ import { areParts, loadParts, type Member, withFoldersOpened } from './bytes/fol
 import { naming, STANDARD_INPUT, withFile } from './bytes/load';
 import { pathOf, stemOf } from './bytes/paths';
 import { checkArrayHead } from './cells/arrays';
+import { unmarkGaps } from './cells/numbers';
 import { readNotes, withNotes } from './notes';
 import {
   stack,
@@ -69,13 +71,13 @@ function checkAlike(panels: readonly Panel[], paths: readonly string[], options:
   );
 }
 
-async function readOne(path: string, options: ReadOptions): Promise<Panel> {
+async function readOne({ path, choices }: Member, options: ReadOptions): Promise<Panel> {
   const name = path === STANDARD_INPUT ? 'value' : stemOf(path);
   const notes = await readNotes(path);
   return withFile(
     path,
     async (bytes) => {
-      const plain = await readPanel(bytes, name, options);
+      const plain = await readPanel(bytes, name, { ...options, choices });
       return notes === null ? plain : withNotes(plain, bytes, notes, path);
     },
     checkArrayHead,
@@ -83,10 +85,10 @@ async function readOne(path: string, options: ReadOptions): Promise<Panel> {
 }
 
 async function readDataset(files: readonly Member[], options: ReadOptions): Promise<Panel> {
-  const [{ path, keys }] = files;
+  const [{ path, keys, choices }] = files;
   const folder = [...keys].reduce((inner) => dirname(inner), dirname(path));
   const parts = await loadParts(files);
-  return naming(folder, () => readPanel(parts, stemOf(folder), options));
+  return naming(folder, () => readPanel(parts, stemOf(folder), { ...options, choices }));
 }
 
 /** A panel for each file, or one for them all where they are the parts of a table. */
@@ -100,14 +102,14 @@ async function readPanels(files: readonly Member[], options: ReadOptions): Promi
     if (whole?.dates && whole.width > 1) return [whole];
   }
   const panels: Panel[] = [];
-  for (const { path } of files) panels.push(await readOne(path, options));
+  for (const file of files) panels.push(await readOne(file, options));
   return panels;
 }
 
 async function readStack(files: readonly Member[], options: ReadOptions): Promise<Panel> {
   const { shape, order } = options;
   let panels = (await readPanels(files, options)).map((panel) => withEntries(panel, options.entries));
-  const paths = files.slice(0, panels.length).map(({ path }) => path);
+  const paths = files.slice(0, panels.length).map(({ path, choices = [] }) => [path, ...choices].join('#'));
   checkAlike(panels, paths, options);
   if (options.continuing && options.missing === 'keep') panels = withSameColumns(panels);
   if (shape === undefined) return stack(panels.with(0, withShapeFromNames(panels[0])), paths);
@@ -139,7 +141,7 @@ function asReturns(panel: Panel, prices: boolean, logReturns: boolean, unit: Uni
 /**
  * Reads returns or prices from CSV, .xlsx, Parquet, JSON or NumPy's files, or from standard input as "-". Several
  * files with the same columns, or those in a folder, stack into a new first mode, unless they are the parts of a dataset.
- * What was inferred is in the series' `source`.
+ * A path may end in #COLUMN or #TABLE. What was inferred is in the series' `source`.
  */
 export async function readReturns(
   paths: string | URL | readonly (string | URL)[],
@@ -159,9 +161,22 @@ function assumedUnit(
 
 /** @internal */
 export async function readFiles(paths: readonly string[], settings: ReadOptions): Promise<TensorSeries> {
-  const { files, warnings: ofFolders } = await withFoldersOpened(paths);
+  const { files, warnings } = await withFoldersOpened(paths);
+  const panel = await readStack(files, settings);
+  return seriesOfPanel(
+    { ...panel, warnings: [...warnings, ...panel.warnings] },
+    files.map(({ path }) => path),
+    settings,
+  );
+}
+
+/**
+ * The returns of a panel that was read from these files.
+ * @internal
+ */
+export function seriesOfPanel(whole: Panel, files: readonly string[], settings: ReadOptions): TensorSeries {
   const { continuing } = settings;
-  const stacked = withoutBlankRows(withOnly(await readStack(files, settings), continuing?.names));
+  const stacked = withoutBlankRows(withOnly(whole, continuing?.names));
   // Prices are told from returns on the whole file, so that a narrow range of dates is read as the whole is.
   const { prices, odd } = inferPrices(stacked, settings.prices, continuing?.origin?.prices);
   const ofOdd = dropValues(stacked, odd, 'prices amid returns');
@@ -192,7 +207,7 @@ export async function readFiles(paths: readonly string[], settings: ReadOptions)
     })) ?? tensor?.modes;
   const layout = makeLayout(tensor?.shape ?? [returns.width], modes, returns.names);
   const source = {
-    files: files.map(({ path }) => path),
+    files,
     ...returns.source,
     shapeFrom: tensor?.from ?? (settings.shape ? 'option' : 'none'),
     prices,
@@ -215,7 +230,6 @@ export async function readFiles(paths: readonly string[], settings: ReadOptions)
     },
     source,
     [
-      ...ofFolders,
       ...returns.warnings,
       ...causes,
       ...warnings,
@@ -229,22 +243,17 @@ export async function readFiles(paths: readonly string[], settings: ReadOptions)
 }
 
 /**
- * Each column's latest price and whether that is from an earlier date than the last, by name. Null if the files hold returns.
+ * The files' prices as they stand, or null if they hold returns.
  * @internal
  */
-export async function readLastPrices(
+export async function readPrices(
   paths: readonly string[],
   settings: ReadOptions,
-): Promise<Record<string, { price: number; isStale: boolean }> | null> {
-  const stacked = withoutBlankRows(await readStack((await withFoldersOpened(paths)).files, settings));
+): Promise<AssetTable | null> {
+  const panel = await readStack((await withFoldersOpened(paths)).files, settings);
+  if (settings.anyNumbers) unmarkGaps(panel.values);
+  const stacked = withoutBlankRows(panel);
   if (!inferPrices(stacked, settings.prices).prices) return null;
-  const { values, width, names = [] } = withinDates(stacked, settings, true);
-  const latest = new Float64Array(width).fill(NaN);
-  values.forEach((price, at) => price > 0 && (latest[at % width] = price));
-  return Object.fromEntries(
-    names.map((name, column) => [
-      name,
-      { price: latest[column], isStale: !(values[values.length - width + column] > 0) },
-    ]),
-  );
+  const { values, names = [], dates = null } = withinDates(stacked, settings, true);
+  return new AssetTable({ names, dates, values });
 }

@@ -28,7 +28,14 @@ function headerIn(line: string): Record<string, unknown> {
 /** Whether a saved result still holds. */
 export type Filter = (index: number, result: unknown) => boolean;
 
+/** Options that older releases did not record, since they acted otherwise, and which of their results still hold. */
+export interface Corrections {
+  readonly options: Readonly<Record<string, unknown>>;
+  readonly holds: Filter;
+}
+
 export interface Identity {
+  readonly corrections?: Corrections;
   /** Every option that decides the results, under the name that a user knows. An option not in force is undefined. */
   readonly options: Readonly<Record<string, unknown>>;
   /** Says which results hold under a header that has only a hash. Returns null if the hash is another run's. */
@@ -85,15 +92,21 @@ function filterAfter(header: Stored, path: string, identity: Identity): Filter {
     'is a checkpoint made from other data or options',
     'Repeat the original ones, or give another path.',
   ];
-  if (typeof header.options !== 'object' || header.options === null)
-    return identity.recognize(String(header.run)) ?? refuse(problem, remedy);
-  const changed = differences(header.options as Stored, stored(identity.options));
-  return changed.length === 0 ? (): boolean => true : refuse(`${problem} (${changed.join('; ')})`, remedy);
+  const { options: added = {}, holds = (): boolean => true } = identity.corrections ?? {};
+  if (typeof header.options !== 'object' || header.options === null) {
+    const recognized = identity.recognize(String(header.run)) ?? refuse(problem, remedy);
+    return (index, result) => recognized(index, result) && holds(index, result);
+  }
+  const saved = header.options as Stored;
+  const now = stored(identity.options);
+  if (differences(saved, now).length === 0) return () => true;
+  const changed = differences({ ...stored(added), ...saved }, now);
+  return changed.length === 0 ? holds : refuse(`${problem} (${changed.join('; ')})`, remedy);
 }
 
 /**
- * Restores the saved results, and returns whether the file's last header has the options. A file whose first header has
- * none gets a second header when it resumes.
+ * Restores the saved results, and returns whether the file's last header has all the options. An older file gets a
+ * second header when it resumes.
  */
 async function replay(
   path: string,
@@ -101,12 +114,14 @@ async function replay(
   restore: (index: number, result: unknown) => void,
 ): Promise<boolean> {
   const input = createReadStream(path);
-  let [holds, hasOptions]: [Filter | undefined, boolean] = [undefined, false];
+  let holds: Filter | undefined;
+  let hasOptions = false;
   try {
     for await (const line of createInterface({ input })) {
       const [header, record] = [line.startsWith('{') ? headerIn(line) : {}, line.slice(CHECKSUM_LENGTH + 1)];
       if (holds === undefined || 'options' in header) {
-        [holds, hasOptions] = [filterAfter(header, path, identity), 'options' in header];
+        holds = filterAfter(header, path, identity);
+        hasOptions = differences((header.options ?? {}) as Stored, stored(identity.options)).length === 0;
       } else if (line.startsWith(checksumOf(record))) {
         const [index, result] = decode(record) as [number, unknown];
         if (holds(index, result)) restore(index, result);

@@ -1,9 +1,8 @@
 // A mandate's portfolio for one rebalance: poses the problem, solves it, and explains what came of that.
 import { codeOf, counted, listOf, messageOf, TdccError, type Warning } from '../base/errors';
-import { combine, filled, indicesWhere, sum, sumOfMagnitudes } from '../linalg/vectors';
+import { indicesWhere, sumOfMagnitudes } from '../linalg/vectors';
 import { assetName } from '../series/by-asset';
-import { pickColumns, spreadColumns } from '../series/shape';
-import { valuesOn } from '../series/timeline';
+import { spreadColumns } from '../series/shape';
 import {
   checkBounds,
   checkCompatible,
@@ -12,6 +11,7 @@ import {
   waiveConflicts,
   withoutTurnover,
 } from './conflicts';
+import { riskAsGiven, riskLimitName } from './goal';
 import type { BindingLimit } from './limits/limit';
 import type { Mandate } from './mandate';
 import { type Outlook, pose, type Posed, type Situation } from './pose';
@@ -23,8 +23,7 @@ import {
   type Variance,
   varianceOf,
 } from './problem';
-import { parityWeights } from './risk-parity';
-import { riskAsGiven, riskLimitName } from './rules';
+import { RULE_KINDS } from './rules/table';
 import { optimizeSelecting, selectionName } from './selection';
 
 export interface Solution {
@@ -39,23 +38,6 @@ export interface Solution {
 // Minimum variance on real stocks and styles, with shrinkage, reaches a gross exposure of about 10.
 const LARGEST_LEVERAGE = 50;
 const NEXT_TO_NOTHING = 1e-9;
-
-/** The weights that are not frozen share what the others leave. */
-function byParity({ covariance, constraints }: Problem, budgets: Float64Array | null): Solved {
-  const pinned = constraints.find(({ isFrozen }) => isFrozen)?.lower;
-  const shares = (budgets ?? filled(covariance.size, 1)).map((share, i) =>
-    Number.isFinite(pinned?.[i]) ? 0 : share,
-  );
-  const frozen = pinned?.map((weight) => (Number.isFinite(weight) ? weight : 0));
-  if (frozen && sum(frozen) > 1)
-    throw new TdccError(
-      'INFEASIBLE_BOUNDS',
-      'The holdings that cannot be traded sum to more than 1, which leaves no long-only weights. Use another rule.',
-    );
-  const free = parityWeights(covariance, shares);
-  const weights = frozen ? combine(1 - sum(frozen), free, 1, frozen) : free;
-  return { status: 'solved', weights, loss: 0, warnings: [], binding: () => [] };
-}
 
 function refusalOf(
   attempt: Exclude<Attempt, Solved>,
@@ -94,9 +76,10 @@ function withinLimits({ problem, kept, asked }: Posed, size: number): Solved {
   const isFrozen = constraints.some(
     (own) => own.isFrozen && own.lower?.some((weight) => Number.isFinite(weight) && weight !== 0),
   );
+  const isHemmedIn = kept !== null || constraints.some(({ isRestriction }) => isRestriction);
   if (
     attempt.status !== 'conflict' ||
-    kept === null ||
+    !isHemmedIn ||
     !constraints.some(isSoft) ||
     !(elastic || (holdings && isFrozen))
   )
@@ -136,17 +119,19 @@ function tradabilityWarnings(
   return warnings;
 }
 
+function overruledWarnings(assets: readonly number[], names: readonly string[] | undefined): Warning[] {
+  if (assets.length === 0) return [];
+  const message = `noBuy or noSell keeps these weights outside their bounds: ${listed(assets, names)}.`;
+  return [{ code: 'LIMIT_WAIVED', message }];
+}
+
 function doubtsOf(
   weights: Float64Array,
   { goal, limits }: Mandate,
   { covariance, names, isStandIn }: Outlook,
 ): Warning[] {
-  const [leverage, warnings] = [sumOfMagnitudes(weights), [] as Warning[]];
-  if (goal.rule === 'max-return' && !(covariance.specific && covariance.allowance)) {
-    const message =
-      "Positions that are chosen for their expected returns often realise 1.4 to 2.3 times their raw risk. Only the method factor allows for that, so this portfolio's risk may be well above its limit.";
-    warnings.push({ code: 'RISK_UNDERSTATED', message });
-  }
+  const leverage = sumOfMagnitudes(weights);
+  const warnings = RULE_KINDS[goal.rule].warnings?.(goal, covariance) ?? [];
   if (leverage < NEXT_TO_NOTHING && !isStandIn) {
     const message = `With a netExposure of 0 allowed, ${goal.rule} is best served by holding nothing. ${limits.longOnly ? 'With longOnly too, a net exposure of 0 leaves no other choice.' : 'Give expected returns to max-return, or ask for a position in groups or exposures.'}`;
     warnings.push({ code: 'EMPTY_PORTFOLIO', message });
@@ -168,7 +153,8 @@ export function isTooFewTradable(error: unknown): boolean {
 }
 
 export function applyRule(mandate: Mandate, outlook: Outlook, situation: Situation = {}): Solution {
-  const [{ tradable, names }, { size }, { rule, budgets }] = [outlook, outlook.covariance, mandate.goal];
+  const { tradable, names } = outlook;
+  const { size } = outlook.covariance;
   const others = tradable?.includes(false) ? indicesWhere(size, (i) => !tradable[i]) : null;
   if (others?.length === size) {
     throw new TdccError(
@@ -183,10 +169,7 @@ export function applyRule(mandate: Mandate, outlook: Outlook, situation: Situati
   try {
     if (kept && !problem.constraints.some(({ isFrozen }) => isFrozen))
       checkBounds(problem.constraints, kept.length, undefined, ' of the tradable assets');
-    found =
-      rule === 'risk-parity'
-        ? byParity(problem, budgets ? pickColumns(valuesOn(budgets, situation.row ?? 0), kept, size) : null)
-        : withinLimits(posed, size);
+    found = withinLimits(posed, size);
   } catch (error) {
     if (others === null || codeOf(error) !== 'INFEASIBLE_BOUNDS') throw error;
     throw new TdccError(
@@ -202,6 +185,7 @@ export function applyRule(mandate: Mandate, outlook: Outlook, situation: Situati
     activeVariance: benchmark && activeVarianceOf(covariance, found.weights, benchmark),
     warnings: [
       ...(others ? tradabilityWarnings(others, outlook, situation.holdings) : []),
+      ...overruledWarnings(posed.overruled, names),
       ...found.warnings,
       ...doubtsOf(weights, mandate, outlook),
     ],

@@ -112,11 +112,8 @@ export function checkBounds(
 }
 
 /** Refuses limits that conflict whatever is held. */
-export function checkCompatible(
-  constraints: readonly Constraint[],
-  size: number,
-  names?: readonly string[],
-): void {
+export function checkCompatible(all: readonly Constraint[], size: number, names?: readonly string[]): void {
+  const constraints = all.filter(({ isRestriction }) => !isRestriction);
   checkBounds(constraints, size, names);
   const lasting = withoutTurnover(constraints);
   if (lasting.some(isSoft) && conflict(lasting, size)) throw conflictAmong(lasting, size);

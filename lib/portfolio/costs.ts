@@ -2,6 +2,7 @@
 import { filled, scaled } from '../linalg/vectors';
 import type { Penalties } from '../optimize/polytope';
 import type { AssetReader } from '../series/by-asset';
+import { BORROWING_FEE, COST } from '../series/roles';
 import { eachOn, type Values } from '../series/timeline';
 import type { RuleOptions } from './options';
 
@@ -14,8 +15,7 @@ export interface CostRates {
   readonly periods: number;
 }
 
-const BASIS_POINT = 1e-4;
-const RATES = { what: 'numbers of at least 0', test: (x: number) => x >= 0 && x < Infinity, absent: NaN };
+export const BASIS_POINT = 1e-4;
 
 export const NO_COSTS: CostRates = { costBps: 0, borrowBps: 0, periods: 1 };
 
@@ -25,8 +25,8 @@ export function ratesFrom(
   periods = 1,
 ): CostRates {
   return {
-    costBps: reader.numberOrValues(costBps, 'costBps', RATES),
-    borrowBps: reader.numberOrValues(borrowBps, 'borrowBps', RATES),
+    costBps: reader.numberOrValues(costBps, 'costBps', COST),
+    borrowBps: reader.numberOrValues(borrowBps, 'borrowBps', BORROWING_FEE),
     periods,
   };
 }

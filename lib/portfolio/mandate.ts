@@ -1,13 +1,15 @@
 // Everything that a user asks of a portfolio, checked, and as plain data that can go to another thread or machine.
-import { TdccError } from '../base/errors';
+import { TdccError, type Warning } from '../base/errors';
 import { sum, sumOfMagnitudes } from '../linalg/vectors';
-import { type AssetReader, WEIGHTS } from '../series/by-asset';
+import type { AssetReader } from '../series/by-asset';
+import { BENCHMARK } from '../series/roles';
 import { rowOf } from '../series/shape';
-import { isTimeline, UNKNOWN_START, type Values, valuesOn } from '../series/timeline';
+import { isTimeline, UNKNOWN_START, type Values } from '../series/timeline';
 import { type CostRates, ratesFrom } from './costs';
-import { type Goal, goalFrom, type Rule, type Scale, weighsCosts } from './goal';
+import type { Goal, Rule, Scale } from './goal';
 import { type Limits, needHoldings, readLimits } from './limits/table';
 import type { RuleOptions } from './options';
+import { goalFrom, weighsCosts } from './rules/table';
 
 export interface Mandate {
   readonly goal: Goal;
@@ -24,7 +26,7 @@ const LARGEST_SUM = 10;
 const LEAST_NET_SHARE = 1e-6;
 
 export function benchmarkFrom(given: unknown, reader: AssetReader): Values {
-  const benchmark = reader.values(given, 'benchmark', WEIGHTS);
+  const benchmark = reader.values(given, 'benchmark', BENCHMARK);
   const { starts, table } = isTimeline(benchmark) ? benchmark : { starts: [0], table: benchmark };
   const { size, calendar } = reader.assets;
   if (starts[0] === UNKNOWN_START) {
@@ -37,7 +39,9 @@ export function benchmarkFrom(given: unknown, reader: AssetReader): Values {
     const row = rowOf(table, k, size);
     const total = sum(row);
     if (!(total > LEAST_NET_SHARE * sumOfMagnitudes(row))) {
-      const when = isTimeline(benchmark) ? ` for ${calendar?.dates?.[start]}, among the series' assets,` : '';
+      const when = isTimeline(benchmark)
+        ? ` for ${calendar?.dates?.[start] ?? 'the next period'}, among the series' assets,`
+        : '';
       throw new TdccError(
         'INVALID_OPTION',
         `The weights of the benchmark${when} sum to ${Number(total.toFixed(9))}, so they cannot be scaled to sum to 1. Give a portfolio that is long on balance.`,
@@ -65,13 +69,8 @@ export function dependsOnHoldings({ goal, limits, rates }: Mandate): boolean {
   return needHoldings(limits) || (weighsCosts(goal.rule) && rates.costBps !== 0);
 }
 
-/** The checked holdings. Of dated holdings, it takes the row that is in force at a backtest's start. */
-export function holdingsFrom(given: unknown, { limits }: Mandate, reader: AssetReader): Float64Array | null {
-  if (given === undefined) return null;
-  const holdings = valuesOn(
-    reader.values(given, 'holdings', WEIGHTS),
-    reader.assets.calendar?.firstRow ?? 0,
-  ).slice();
+/** Refuses holdings that are no fractions, and warns where the new weights will not leave the cash that they do. */
+export function checkHoldings(holdings: Float64Array, { limits }: Mandate, { warnings }: AssetReader): void {
   const total = sum(holdings);
   const fault = (): string => `The holdings sum to ${Number(total.toPrecision(6))}`;
   if (!(Math.abs(total) <= LARGEST_SUM))
@@ -81,7 +80,20 @@ export function holdingsFrom(given: unknown, { limits }: Mandate, reader: AssetR
     );
   if (limits.netExposure === undefined && Math.abs(total - 1) > NEARLY_WHOLE) {
     const message = `${fault()}, so the rest is taken to be cash. The new weights sum to 1, and the difference counts as turnover.`;
-    reader.warnings.push({ code: 'HOLDINGS_SUM', message });
+    warnings.push({ code: 'HOLDINGS_SUM', message });
   }
-  return holdings;
+}
+
+/** Refuses a limit on turnover with nothing to measure it from, and warns of costs with nothing to trade from. */
+export function checkWithoutHoldings({ limits, rates }: Mandate, warnings: Warning[]): void {
+  if (limits.maxTurnover !== undefined)
+    throw new TdccError(
+      'INVALID_OPTION',
+      'maxTurnover is measured from the weights now. Give those as holdings (--holdings).',
+    );
+  if (rates.costBps !== 0)
+    warnings.push({
+      code: 'OPTION_UNUSED',
+      message: 'costBps has no effect without holdings (--holdings) to trade from.',
+    });
 }

@@ -28,7 +28,7 @@ export interface PortfolioOptions<Values = ByAsset, Labels = ByAsset<string | nu
   groups?: readonly (Group | LabelledGroup<Labels>)[];
   /** Limits on weighted sums of the weights, such as the portfolio's beta. */
   exposures?: readonly Exposure<Values>[];
-  /** The sum of the weights, or a range for it. Default 1. Once it is given, the rest is cash that earns `riskFree`. */
+  /** The sum of the weights, or a range for it. Default 1. The rest is cash, which earns `riskFree`. */
   netExposure?: number | { min?: number; max?: number };
   /** The highest gross exposure, Σ|w|. A limit of 1.6 allows 130% long and 30% short. */
   maxLeverage?: number;
@@ -40,7 +40,11 @@ export interface PortfolioOptions<Values = ByAsset, Labels = ByAsset<string | nu
   maxHoldings?: number;
   /** The smallest size of a weight other than 0. A heuristic search meets this limit. */
   minPosition?: number;
-  /** The risk-free rate, in the unit of the returns: for one period in a rule, and annual in a backtest. Default 0. */
+  /** The assets whose weights may not rise: their names, or values by asset, where any but 0 counts. */
+  noBuy?: readonly string[] | Values;
+  /** The assets whose weights may not fall: their names, or values by asset, where any but 0 counts. */
+  noSell?: readonly string[] | Values;
+  /** What cash earns or pays, in the unit of the returns: for one period in a rule, and otherwise annual. Default 0. */
   riskFree?: number;
 }
 

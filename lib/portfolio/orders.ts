@@ -2,8 +2,10 @@
 import * as v from 'valibot';
 import { counted, listOf, TdccError } from '../base/errors';
 import { fields, isList, nonNegative, parseOptions, positive, texts } from '../base/options';
-import { dot, filled, sum } from '../linalg/vectors';
-import { AssetReader, type ByAsset, type NumberKind, WEIGHTS } from '../series/by-asset';
+import { dot, sum } from '../linalg/vectors';
+import { assetName, AssetReader, type ByAsset } from '../series/by-asset';
+import { LOT, PRICE, WEIGHTS } from '../series/roles';
+import { eachOn } from '../series/timeline';
 import { Costs, ratesFrom } from './costs';
 
 /** The options of `orders`. Money is in the currency of the prices. */
@@ -41,18 +43,28 @@ export interface Orders {
   readonly cash: number;
 }
 
-const orderOptions = fields({
+/** @internal */
+export const accountFields = {
   prices: v.unknown(),
   worth: positive,
   shares: v.optional(v.unknown()),
   lot: v.optional(v.unknown(), 1),
   minTrade: v.optional(nonNegative, 0),
-  costBps: v.optional(v.unknown()),
-  names: v.optional(texts),
-});
+};
+const orderOptions = fields({ ...accountFields, costBps: v.optional(v.unknown()), names: v.optional(texts) });
 
-const PRICES: NumberKind = { what: 'numbers', test: () => true, absent: 0 };
-const LOTS: NumberKind = { what: 'numbers above 0', test: (x) => x > 0 && x < Infinity, absent: 1 };
+/**
+ * All that orders need besides the weights, checked. An asset with no price has 0.
+ * @internal
+ */
+export interface ShareAccount {
+  readonly prices: Float64Array;
+  readonly worth: number;
+  readonly shares: Float64Array;
+  readonly lots: Float64Array;
+  readonly minTrade: number;
+}
+
 // Both are shares of the worth: what the solver may miss a sum by, and the rounding of a sum of money.
 const SLACK = 1e-9;
 const ROUNDING = 1e-14;
@@ -70,38 +82,81 @@ function namesIn(weights: unknown, shares: unknown, prices: unknown): string[] |
   );
 }
 
+/** @internal */
+export function shareAccountFrom(
+  { prices, worth, shares, lot, minTrade }: v.InferOutput<v.ObjectSchema<typeof accountFields, undefined>>,
+  reader: AssetReader,
+): ShareAccount {
+  const { size, calendar } = reader.assets;
+  return {
+    shares: shares === undefined ? new Float64Array(size) : reader.list(shares, 'shares', WEIGHTS),
+    lots: eachOn(reader.numberOrValues(lot, 'lot', LOT), calendar?.firstRow ?? 0, size),
+    prices: reader.list(prices, 'prices', PRICE).map((price) => (price > 0 && price < Infinity ? price : 0)),
+    worth,
+    minTrade,
+  };
+}
+
+/** @internal */
+export function weightsOfShares({
+  shares,
+  prices,
+  worth,
+}: Pick<ShareAccount, 'shares' | 'prices' | 'worth'>): Float64Array {
+  return shares.map((count, i) => (count * prices[i]) / worth);
+}
+
+/**
+ * Refuses an asset that has no price, but is in one of the `portfolios`.
+ * @internal
+ */
+export function checkPriced(
+  prices: Float64Array,
+  portfolios: readonly Float64Array[],
+  names: readonly string[] | undefined,
+): void {
+  const unpriced = [...prices.keys()].filter(
+    (i) => prices[i] === 0 && portfolios.some((amounts) => amounts[i] !== 0),
+  );
+  if (unpriced.length === 0) return;
+  throw new TdccError(
+    'MISSING_VALUES',
+    `There is no price above 0 for ${counted(unpriced.length, 'asset')} that is held or wanted: ${listOf(unpriced.map((i) => assetName(names, i)))}. Give each its price in prices (--share-prices).`,
+  );
+}
+
 /**
  * Turns weights into trades in whole lots. The trades come near to the `weights` in the sum of squares, and spend no
  * more cash than there is.
  */
 export function orders(weights: ByAsset, options: OrderOptions): Orders {
-  const { worth, minTrade, ...given } = parseOptions(orderOptions, options);
+  const given = parseOptions(orderOptions, options);
   const names = given.names ?? namesIn(weights, given.shares, given.prices);
   const size = names?.length ?? (weights as ArrayLike<number>).length;
   const reader = new AssetReader({ size, names });
   const wanted = reader.list(weights, 'weights', WEIGHTS);
-  const held =
-    given.shares === undefined ? new Float64Array(size) : reader.list(given.shares, 'shares', WEIGHTS);
-  const lots =
-    typeof given.lot === 'number'
-      ? filled(size, reader.numberOrValues(given.lot, 'lot', LOTS) as number)
-      : reader.list(given.lot, 'lot', LOTS);
-  const prices = reader
-    .list(given.prices, 'prices', PRICES)
-    .map((price) => (price > 0 && price < Infinity ? price : 0));
-  const unpriced = [...prices.keys()].filter((i) => prices[i] === 0 && (wanted[i] !== 0 || held[i] !== 0));
-  if (unpriced.length > 0)
-    throw new TdccError(
-      'MISSING_VALUES',
-      `There is no price above 0 for ${counted(unpriced.length, 'asset')} that is held or wanted: ${listOf(unpriced.map((i) => reader.nameOf(i)))}. Give each its price.`,
-    );
+  const account = shareAccountFrom(given, reader);
+  return ordersFor(wanted, account, new Costs(ratesFrom(given, reader), 0, size), names);
+}
+
+/**
+ * `isAllowed` says whether an asset may be traded by so many shares, which are negative for a sale.
+ * @internal
+ */
+export function ordersFor(
+  wanted: Float64Array,
+  { prices, worth, shares: held, lots, minTrade }: ShareAccount,
+  costs: Costs,
+  names: readonly string[] | undefined,
+  isAllowed: (asset: number, trade: number) => boolean = () => true,
+): Orders {
+  checkPriced(prices, [wanted, held], names);
   if (sum(wanted) > 1 + SLACK)
     throw new TdccError(
       'INVALID_INPUT',
       `The weights sum to ${Number(sum(wanted).toPrecision(9))}, which needs more cash than there is. Give fractions of worth that sum to at most 1.`,
     );
 
-  const costs = new Costs(ratesFrom(given, reader), 0, size);
   const leastMoney = minTrade < 1 ? minTrade * worth : minTrade;
   /** The shares to trade that are allowed, and are nearest to the wanted trade less `cut`, which is in money. */
   const tradeOf = (i: number, cut: number): number => {
@@ -119,7 +174,7 @@ export function orders(weights: ByAsset, options: OrderOptions): Orders {
     // A position never ends on the wrong side of 0.
     const toZero = -held[i] / lots[i];
     count = wanted[i] > 0 ? Math.max(count, Math.ceil(toZero)) : Math.min(count, Math.floor(toZero));
-    return Math.abs(count) < fewest ? 0 : count * lots[i];
+    return Math.abs(count) < fewest || !isAllowed(i, count) ? 0 : count * lots[i];
   };
   const cashBefore = worth - dot(held, prices);
   const cashAfter = (trades: Float64Array): number =>
@@ -151,7 +206,7 @@ export function orders(weights: ByAsset, options: OrderOptions): Orders {
     ...(names && { names }),
     shares,
     trades: trades.map((trade) => trade + 0),
-    weights: shares.map((count, i) => (count * prices[i]) / worth),
+    weights: weightsOfShares({ shares, prices, worth }),
     cash: Math.max(0, cashAfter(trades)),
   };
 }

@@ -6,13 +6,15 @@ import { DenseCovariance } from '../covariance/dense';
 import { type RiskShares, riskShares } from '../covariance/risk-shares';
 import { owned } from '../linalg/allocate';
 import { combine, dot, sum, sumOfMagnitudes } from '../linalg/vectors';
-import { AssetReader, type Assets, type ByAsset, SCORES } from '../series/by-asset';
+import { AssetReader, type Assets, type ByAsset } from '../series/by-asset';
 import { isOwnLayout, type Layout, layoutOf, layoutSchema } from '../series/layout';
+import { SIGNAL, WEIGHTS } from '../series/roles';
 import { entryCount } from '../series/shape';
 import { type Unit, UNITS } from '../series/unit';
-import { applyRule } from './apply-rule';
+import { applyRule, type Solution } from './apply-rule';
 import type { Rule } from './goal';
-import { holdingsFrom, type Mandate, mandateFrom } from './mandate';
+import type { BindingLimit } from './limits/limit';
+import { checkHoldings, checkWithoutHoldings, type Mandate, mandateFrom } from './mandate';
 import {
   portfolioFields,
   type PortfolioOptions,
@@ -23,7 +25,6 @@ import {
   type UtilityOptions,
 } from './options';
 import type { Outlook } from './pose';
-import type { BindingLimit } from './limits/limit';
 
 /** A `Forecast`, or your own expected returns with a forecast's covariance, a `denseCovariance` or a `factorCovariance`. */
 export interface PortfolioInput {
@@ -45,7 +46,7 @@ export interface PortfolioInput {
 export interface Portfolio extends Partial<RiskShares> {
   /** Each asset's weight. The weights sum to 1, or to `netExposure`. */
   readonly weights: Float64Array;
-  /** The expected return before costs. With `netExposure` it includes what the cash earns. */
+  /** The expected return before costs. It includes what any cash earns. */
   readonly expectedReturn: number;
   /** The volatility: √(w'Σw), raised by the allowance that `factor` and `ensemble` make for their forecasts' errors. */
   readonly volatility: number;
@@ -117,7 +118,7 @@ function usesNames(forecast: Partial<PortfolioInput> | null | undefined, options
 }
 
 function meanOf({ mean }: PortfolioInput, reader: AssetReader): Float64Array {
-  if (!isList(mean)) return reader.list(mean, "the forecast's mean", { ...SCORES, code: 'INVALID_INPUT' });
+  if (!isList(mean)) return reader.list(mean, "the forecast's mean", { ...SIGNAL, code: 'INVALID_INPUT' });
   const list = parse(finiteNumbers, mean, "the forecast's mean", 'INVALID_INPUT');
   if (list.length === reader.assets.size) return list;
   throw new TdccError(
@@ -153,69 +154,58 @@ export function outlookOf(
 }
 
 /**
- * A rule's portfolio. With `periodsPerYear`, the rates and risks among the options are annual. A holding that
- * `isSold` is sold by force.
+ * A solution's weights, with their figures and the trades from any `holdings`.
  * @internal
  */
-export function portfolioBy(
-  rule: Rule,
-  forecast: PortfolioInput,
-  options: RuleOptions,
-  { periodsPerYear, isSold }: { periodsPerYear?: number; isSold?: readonly boolean[] } = {},
-): { portfolio: Portfolio; mandate: Mandate; holdings: Float64Array | null } {
-  const { outlook, reader, unit } = outlookOf(forecast, usesNames(forecast, options));
-  const mandate = mandateFrom(rule, options, reader, { unit, periodsPerYear });
-  const holdings = holdingsFrom(options.holdings, mandate, reader);
-  if (!holdings && mandate.limits.maxTurnover !== undefined)
-    throw new TdccError(
-      'INVALID_OPTION',
-      'maxTurnover is measured from the weights now. Give those as holdings (--holdings).',
-    );
-  if (!holdings && options.costBps)
-    reader.warnings.push({
-      code: 'OPTION_UNUSED',
-      message: 'costBps has no effect without holdings (--holdings) to trade from.',
-    });
-
-  const left = holdings && isSold ? holdings.map((weight, i) => (isSold[i] ? 0 : weight)) : holdings;
-  const sold = holdings && left && left !== holdings ? sumOfMagnitudes(combine(1, holdings, -1, left)) : 0;
-  const { weights, variance, activeVariance, warnings, binding } = applyRule(mandate, outlook, {
-    holdings: left,
-    sold,
-  });
+export function portfolioOf(
+  { weights, variance, activeVariance, warnings, binding }: Solution,
+  { mean, covariance }: Outlook,
+  { goal }: Mandate,
+  holdings: Float64Array | null,
+): Portfolio {
   const trades = holdings && owned(combine(1, weights, -1, holdings));
-  const ofCash = mandate.limits.netExposure ? (1 - sum(weights)) * mandate.goal.riskFree : 0;
-  const matters = (_: number, i: number): boolean => (outlook.tradable?.[i] ?? true) || weights[i] !== 0;
-  const portfolio = {
+  return {
     weights: owned(weights),
-    expectedReturn: dot(weights, outlook.mean) + ofCash,
+    expectedReturn: dot(weights, mean) + (1 - sum(weights)) * goal.riskFree,
     volatility: Math.sqrt(variance.reported),
     rawVolatility: Math.sqrt(variance.raw),
     ...(activeVariance && {
       trackingError: Math.sqrt(activeVariance.reported),
       rawTrackingError: Math.sqrt(activeVariance.raw),
     }),
-    ...riskShares(outlook.covariance, weights, variance.raw),
+    ...riskShares(covariance, weights, variance.raw),
     ...(trades && { trades, turnover: sumOfMagnitudes(trades) }),
     binding: binding(),
-    warnings: reader.warnings.concat(reader.absenceWarnings([0], matters), warnings),
+    warnings,
   };
-  return { portfolio, mandate, holdings };
+}
+
+function portfolioBy(rule: Rule, forecast: PortfolioInput, options: RuleOptions): Portfolio {
+  const { outlook, reader, unit } = outlookOf(forecast, usesNames(forecast, options));
+  const mandate = mandateFrom(rule, options, reader, { unit });
+  const holdings = options.holdings === undefined ? null : reader.list(options.holdings, 'holdings', WEIGHTS);
+  if (holdings) checkHoldings(holdings, mandate, reader);
+  else checkWithoutHoldings(mandate, reader.warnings);
+  const solution = applyRule(mandate, outlook, { holdings });
+  const matters = (_: number, i: number): boolean =>
+    (outlook.tradable?.[i] ?? true) || solution.weights[i] !== 0;
+  const warnings = reader.warnings.concat(reader.absenceWarnings([0], matters), solution.warnings);
+  return portfolioOf({ ...solution, warnings }, outlook, mandate, holdings);
 }
 
 /** The portfolio with the least variance w'Σw, or with a `benchmark` the least tracking error. */
 export function minVariance(forecast: PortfolioInput, options?: PortfolioOptions): Portfolio {
-  return portfolioBy('min-variance', forecast, parseOptions(portfolioOptions, options)).portfolio;
+  return portfolioBy('min-variance', forecast, parseOptions(portfolioOptions, options));
 }
 
 /** The portfolio with the highest (w'μ − riskFree) / w'Σw, which is the paper's objective. */
 export function meanVariance(forecast: PortfolioInput, options?: PortfolioOptions): Portfolio {
-  return portfolioBy('mean-variance', forecast, parseOptions(portfolioOptions, options)).portfolio;
+  return portfolioBy('mean-variance', forecast, parseOptions(portfolioOptions, options));
 }
 
 /** The portfolio with the highest Sharpe ratio, (w'μ − riskFree) / √(w'Σw). */
 export function maxSharpe(forecast: PortfolioInput, options?: PortfolioOptions): Portfolio {
-  return portfolioBy('max-sharpe', forecast, parseOptions(portfolioOptions, options)).portfolio;
+  return portfolioBy('max-sharpe', forecast, parseOptions(portfolioOptions, options));
 }
 
 /**
@@ -223,7 +213,7 @@ export function maxSharpe(forecast: PortfolioInput, options?: PortfolioOptions):
  * returns as decimals. With a `benchmark`, the variance is that of the weights less the benchmark's.
  */
 export function maxUtility(forecast: PortfolioInput, options: UtilityOptions): Portfolio {
-  return portfolioBy('max-utility', forecast, parseOptions(utilityOptions, options)).portfolio;
+  return portfolioBy('max-utility', forecast, parseOptions(utilityOptions, options));
 }
 
 /**
@@ -231,10 +221,10 @@ export function maxUtility(forecast: PortfolioInput, options: UtilityOptions): P
  * portfolio of `maxUtility` whose risk meets that limit, or the riskiest of them if none does.
  */
 export function maxReturn(forecast: PortfolioInput, options: ReturnOptions): Portfolio {
-  return portfolioBy('max-return', forecast, parseOptions(returnOptions, options)).portfolio;
+  return portfolioBy('max-return', forecast, parseOptions(returnOptions, options));
 }
 
 /** Long-only weights whose shares of the variance are equal, or in proportion to `budgets`. It takes no limits. */
 export function riskParity(forecast: PortfolioInput, options?: RiskParityOptions): Portfolio {
-  return portfolioBy('risk-parity', forecast, parseOptions(parityOptions, options)).portfolio;
+  return portfolioBy('risk-parity', forecast, parseOptions(parityOptions, options));
 }

@@ -7,11 +7,12 @@ import { pickColumns } from '../series/shape';
 import { valuesOn } from '../series/timeline';
 import { wholeIn } from '../series/unit';
 import { Costs } from './costs';
-import { weighsCosts } from './goal';
 import type { Constraint } from './limits/limit';
+import { yieldingToRestrictions } from './limits/restricted';
 import { constraintsOf } from './limits/table';
 import type { Mandate } from './mandate';
 import type { Problem } from './problem';
+import { weighsCosts } from './rules/table';
 
 export interface Outlook {
   readonly mean: Float64Array;
@@ -36,6 +37,8 @@ export interface Posed {
   readonly kept: Int32Array | null;
   /** The constraints as they would be if everything could be traded. */
   readonly asked: readonly Constraint[];
+  /** The assets whose bounds gave way to a restricted list. */
+  readonly overruled: readonly number[];
 }
 
 function betasOf({ covariance, tradable }: Outlook, benchmark: Float64Array | null): Float64Array {
@@ -93,24 +96,38 @@ export function pose(
   situation: Situation,
 ): Posed {
   const { mean, covariance, tradable, isStandIn } = outlook;
-  const [{ size }, { holdings = null, start = null, elastic = false, row = 0, sold = 0 }] = [
-    covariance,
-    situation,
-  ];
+  const { size } = covariance;
+  const { holdings = null, start = null, elastic = false, row = 0, sold = 0 } = situation;
   const benchmark = mandate.benchmark && valuesOn(mandate.benchmark, row);
-  const asked = constraintsOf(limits, {
+  const budgets = goal.budgets ? valuesOn(goal.budgets, row) : null;
+  const given = constraintsOf(limits, {
     size,
     row,
-    turnoverUsed: holdings && sold,
+    holdings,
+    sold,
     benchmark,
     betas: () => (isStandIn ? null : betasOf(outlook, benchmark)),
   });
+  const { constraints: asked, overruled } = elastic
+    ? yieldingToRestrictions(given, tradable)
+    : { constraints: given, overruled: [] };
   const costs = weighsCosts(goal.rule)
     ? new Costs(rates, row, size).terms(goal.holdingPeriod, wholeIn(goal.unit))
     : {};
-  const whole = { goal, mean, covariance, constraints: asked, benchmark, costs, holdings, start, elastic };
+  const whole = {
+    goal,
+    mean,
+    covariance,
+    constraints: asked,
+    benchmark,
+    costs,
+    holdings,
+    budgets,
+    start,
+    elastic,
+  };
   if (!tradable?.includes(false))
-    return { problem: { ...whole, covariance: forSolver(covariance) }, kept: null, asked };
+    return { problem: { ...whole, covariance: forSolver(covariance) }, kept: null, asked, overruled };
 
   const kept = assetsInPlay(tradable, holdings, benchmark);
   const pick = (values: Float64Array): Float64Array => pickColumns(values, kept, size);
@@ -128,7 +145,8 @@ export function pose(
       ofNegative: costs.ofNegative && pick(costs.ofNegative),
     },
     holdings: holdings && pick(holdings),
+    budgets: budgets && pick(budgets),
     start: start && pick(start),
   };
-  return { problem, kept, asked };
+  return { problem, kept, asked, overruled };
 }

@@ -15,6 +15,8 @@ export interface Problem {
   /** The costs of trading and borrowing for one period, in the unit of the returns. */
   readonly costs: Penalties;
   readonly holdings: Float64Array | null;
+  /** Each asset's share of the variance, for the rule that takes budgets. */
+  readonly budgets: Float64Array | null;
   /** Weights near the answer, which shorten the search. */
   readonly start: Float64Array | null;
   /** Whether a limit on turnover or risk that is out of reach is missed by the least amount, and not refused. */

@@ -5,7 +5,7 @@ import { filled, indicesWhere } from '../linalg/vectors';
 import { checkAbort } from '../parallel/job';
 import type { Constraint } from './limits/limit';
 import { type Attempt, type Problem, regionOf, type Solved } from './problem';
-import { optimize } from './rules';
+import { optimize } from './rules/table';
 
 // The most solves that the search makes before it has a portfolio.
 const MOST_SOLVES = 400;
@@ -22,7 +22,7 @@ const [OPEN, OUT, LONG, SHORT] = [0, 1, 2, 3];
 class Selection {
   best: Solved | null = null;
   #solvesLeft = MOST_SOLVES;
-  /** A frozen holding is let be, however small. */
+  /** A holding that cannot move is let be, however small. */
   readonly #isFrozen: (asset: number) => boolean;
   readonly #mayBeZero: (asset: number) => boolean;
   readonly #mayBeShort: (asset: number) => boolean;
@@ -34,7 +34,8 @@ class Selection {
   ) {
     const { lower, upper } = regionOf(problem.constraints, problem.covariance.size);
     const frozen = problem.constraints.find(({ isFrozen }) => isFrozen)?.lower;
-    this.#isFrozen = (i) => Number.isFinite(frozen?.[i]);
+    const isRestricted = problem.constraints.some(({ isRestriction }) => isRestriction);
+    this.#isFrozen = (i) => Number.isFinite(frozen?.[i]) || (isRestricted && lower[i] === upper[i]);
     this.#mayBeZero = (i) => lower[i] <= 0 && upper[i] >= 0;
     this.#mayBeShort = (i) => lower[i] < 0;
   }
@@ -143,7 +144,7 @@ export function optimizeSelecting(problem: Problem): Attempt {
   const strict = { ...problem, constraints: widened, elastic: false };
   const best = search(strict, relaxed);
   if (best) return best;
-  if (problem.goal.rule !== 'max-return')
+  if (problem.goal.maxRisk === undefined)
     return (problem.elastic && search({ ...strict, elastic: true }, relaxed)) || { status: 'unselected' };
   // A search for return may end where too much risk is left. The assets of the least risk are the safest to try.
   const cautious = { ...strict, goal: { ...problem.goal, rule: 'min-variance' as const } };

@@ -1,7 +1,7 @@
 // The options of a portfolio as a result states them.
 import { mean } from '../linalg/vectors';
 import type { AssetReader } from '../series/by-asset';
-import { isTimeline, type Values } from '../series/timeline';
+import { tableOf, type Values } from '../series/timeline';
 import type { Group, StatedExposure } from './limits/sums';
 import { statedValue, stateLimits } from './limits/table';
 import type { Mandate } from './mandate';
@@ -34,6 +34,10 @@ export interface PortfolioSettings {
   readonly maxHoldings: number | null;
   /** The smallest size of a weight other than 0. */
   readonly minPosition: number | null;
+  /** The assets that could not be bought. */
+  readonly noBuy: readonly string[] | null;
+  /** The assets that could not be sold. */
+  readonly noSell: readonly string[] | null;
   /** Whether a benchmark was given. */
   readonly benchmark: boolean;
   /** Each asset's weight at the start. Of dated holdings, it is the row that was in force then. */
@@ -50,18 +54,21 @@ export interface PortfolioSettings {
   readonly riskFree: number;
   /** Each asset's share of the variance for `risk-parity`, in the scale in which it was given. */
   readonly budgets: readonly number[] | null;
-  /** The cost of trading in basis points, or its mean where it was given by asset. It is 0 where none was given. */
+  /**
+   * The cost of trading in basis points, or 0 where none was given. Of costs by asset it is their mean, and of dated
+   * ones in a backtest what the first portfolio paid.
+   */
   readonly costBps: number;
-  /** The annual fee on short weights in basis points, or its mean where it was given by asset. */
+  /** The annual fee on short weights in basis points, which is stated as `costBps` is. */
   readonly borrowBps: number;
-  /** The rates that were given by asset, and so are stated as their means. */
+  /** The rates that were given by asset. */
   readonly byAsset: readonly ('costBps' | 'borrowBps')[];
   /** The options that were given as dated rows. */
   readonly dated: readonly string[];
 }
 
 function meanRate(rates: number | Values): number {
-  return typeof rates === 'number' ? rates : mean(isTimeline(rates) ? rates.table : rates);
+  return typeof rates === 'number' ? rates : mean(tableOf(rates));
 }
 
 /** @internal */
@@ -84,6 +91,11 @@ export function statedOptions(
     costBps: meanRate(rates.costBps),
     borrowBps: meanRate(rates.borrowBps),
     byAsset: (['costBps', 'borrowBps'] as const).filter((option) => typeof rates[option] !== 'number'),
-    dated: [...dated].filter((option) => option !== 'methods'),
+    // For the next period only one row counts, and that is stated.
+    dated: [
+      ...new Set(
+        (assets.calendar?.isNext ? [] : dated).map(({ subject }) => /^\w+/.exec(subject)?.[0] ?? subject),
+      ),
+    ].filter((option) => option !== 'methods'),
   };
 }

@@ -1,22 +1,30 @@
 // A portfolio's settings in words, its limits and its trades.
+import type { MethodResult } from '../backtest/result';
 import { counted } from '../base/errors';
 import { fixed, percent, shortPercent, significant, type Table } from '../base/table';
 import { dot, sum, sumOfMagnitudes } from '../linalg/vectors';
+import type { Rule } from '../portfolio/goal';
 import type { NamedSum } from '../portfolio/limits/groups';
+import type { BindingLimit } from '../portfolio/limits/limit';
 import { limitWords } from '../portfolio/limits/table';
 import type { Orders } from '../portfolio/orders';
-import type { Rule } from '../portfolio/goal';
-import type { BindingLimit } from '../portfolio/limits/limit';
+import { RULE_KINDS } from '../portfolio/rules/table';
 import type { PortfolioSettings } from '../portfolio/settings';
 import type { Layout } from '../series/layout';
 import { type Unit, wholeIn } from '../series/unit';
 import { largestOf } from './largest';
 import { money } from './wording';
 
-/** A rate in words, such as "10 bps". Rates by asset are given as their mean. */
-export function rateText(settings: PortfolioSettings, option: 'costBps' | 'borrowBps', unit = 'bps'): string {
-  const rate = `${Number(settings[option].toPrecision(4))} ${unit}`;
-  return settings.byAsset.includes(option) ? `${rate} on average` : rate;
+/** A rate in words, such as "10 bps". Rates by asset are given as what was `paid`, or else as their mean. */
+export function rateText(
+  settings: PortfolioSettings,
+  option: 'costBps' | 'borrowBps',
+  unit = 'bps',
+  paid?: MethodResult['ratesPaid'],
+): string {
+  if (!settings.byAsset.includes(option)) return `${Number(settings[option].toPrecision(4))} ${unit}`;
+  const rate = paid?.[option] ?? null;
+  return `${Number((rate ?? settings[option]).toPrecision(4))} ${unit} ${rate === null ? 'on average over the assets' : 'paid on average'}`;
 }
 
 export function limitTexts(settings: PortfolioSettings, layout: Layout, unit: Unit): string[] {
@@ -34,16 +42,18 @@ export function settingsLines(
   settings: PortfolioSettings & { expectedReturns: boolean; membership?: boolean; delistingReturn?: number },
   layout: Layout,
   unit: Unit,
+  paid?: MethodResult['ratesPaid'],
 ): string[] {
   const { holdings, riskAversion, holdingPeriod, budgets, riskFree, dated, delistingReturn } = settings;
   const limits = limitTexts(settings, layout, unit);
   const others = [
-    riskAversion !== null &&
-      `risk aversion ${riskAversion}, over a holding period of ${counted(holdingPeriod ?? 1, 'period')}`,
+    holdingPeriod !== null &&
+      `${riskAversion === null ? 'costs spread' : `risk aversion ${riskAversion},`} over a holding period of ${counted(holdingPeriod, 'period')}`,
     (budgets !== null || dated.includes('budgets')) && 'the given risk budgets',
     settings.benchmark && 'the given benchmark',
     settings.membership && 'the given members',
-    settings.borrowBps > 0 && `a fee of ${rateText(settings, 'borrowBps')} a year on short weights`,
+    settings.borrowBps > 0 &&
+      `a fee of ${rateText(settings, 'borrowBps', 'bps', paid)} a year on short weights`,
     delistingReturn && `a delisting return of ${shortPercent(delistingReturn)}`,
     settings.expectedReturns && 'the given expected returns',
     riskFree !== 0 && `a risk-free rate of ${shortPercent(riskFree / wholeIn(unit))} a year`,
@@ -78,30 +88,20 @@ export function groupsTable(
   };
 }
 
-const AIMS: Record<Rule, string> = {
-  'min-variance': 'the fall in raw risk',
-  'mean-variance': 'the rise in the ratio',
-  'max-sharpe': 'the rise in the Sharpe ratio',
-  'max-utility': 'the rise in utility',
-  'max-return': 'the rise in expected return after costs',
-  'risk-parity': '',
-};
-
 export function bindingTable(binding: readonly BindingLimit[], rule: Rule, unit: Unit): Table {
   const { shown, note } = largestOf(
     binding.map(({ cost }) => cost),
     'limit',
     '--json has them all.',
   );
-  const ofRisk =
-    rule === 'max-return'
-      ? ' For the limit on risk it is that rise over the rise in the risk of the forecast.'
-      : '';
+  const ofRisk = RULE_KINDS[rule].options.includes('maxVolatility')
+    ? ' For the limit on risk it is that rise over the rise in the risk of the forecast.'
+    : '';
   return {
     title: 'Limits that bind',
     header: ['limit', 'assets', 'cost'],
     rows: shown.map((b) => [binding[b].limit, String(binding[b].assets ?? ''), significant(binding[b].cost)]),
-    note: `A cost is ${AIMS[rule]} (${unit}) for each unit by which the limit is loosened, at the margin: a hundredth of it for one point.${ofRisk} ${note}`,
+    note: `A cost is ${RULE_KINDS[rule].words.gain} (${unit}) for each unit by which the limit is loosened, at the margin: a hundredth of it for one point.${ofRisk} ${note}`,
   };
 }
 

@@ -2,7 +2,7 @@
 import * as v from 'valibot';
 import type { Warning } from '../base/errors';
 import { LIMITS } from '../base/limits';
-import { fields, finiteNumbers, integer, numberWhere, parseOptions, text } from '../base/options';
+import { fields, finiteNumbers, integer, numberWhere, parseOptions, positive, text } from '../base/options';
 import { Recent } from '../base/recent';
 import { type RiskShares, riskShares } from '../covariance/risk-shares';
 import { subsetOf } from '../covariance/subset';
@@ -19,7 +19,7 @@ import { valuesOn } from '../series/timeline';
 import type { Unit } from '../series/unit';
 import { tailOf } from '../statistics/distributions';
 import { breakdownByLabels, breakdownByMode, type EntryLabels, type RiskBreakdown } from './breakdown';
-import { GIVEN_WEIGHTS, type Weights } from './given-weights';
+import { GIVEN_WEIGHTS, type Weights, worthOf } from './given-weights';
 import { holdingWarnings, riskBasis } from './risk-input';
 
 /** The options of `portfolioRisk`. */
@@ -30,8 +30,13 @@ export interface RiskOptions {
   levels?: ArrayLike<number>;
   /** Characteristics to sum the contributions by, as in `{ Sector: ['Energy', 'Health', …] }`. */
   by?: EntryLabels;
-  /** A benchmark's weights, which are scaled to sum to 1. The result then also has the tracking error. */
+  /** A benchmark's weights, which are scaled to sum to `worth`. The result then also has the tracking error. */
   benchmark?: Weights;
+  /**
+   * The whole portfolio with its cash, in the unit of the weights. By default it is 1 for fractions, and the sum of the
+   * weights where those are amounts: where they sum to 5 or more, or their gross value is above 50.
+   */
+  worth?: number;
 }
 
 /** The value at risk and the expected shortfall at one level. Losses are positive, and net of the expected return. */
@@ -108,6 +113,7 @@ const riskOptions = fields({
   ),
   by: v.optional(v.record(text, v.unknown(), 'an object with labels by asset under each name'), {}),
   benchmark: v.optional(v.unknown()),
+  worth: v.optional(positive),
 });
 
 const knownTails = new Recent<{ level: number; degrees: number | null } & ReturnType<typeof tailOf>>(16);
@@ -129,7 +135,7 @@ export function portfolioRisk(
   weights: Weights,
   options?: RiskOptions,
 ): PortfolioRisk {
-  const { horizon: asked, levels, by, benchmark: ofBenchmark } = parseOptions(riskOptions, options);
+  const { horizon: asked, levels, by, benchmark: ofBenchmark, worth } = parseOptions(riskOptions, options);
   return runJob(coreCount(), null, () => {
     const basis = riskBasis(model, asked);
     const { mean, covariance, tradable, layout, provenance, reader } = basis;
@@ -149,7 +155,8 @@ export function portfolioRisk(
       return { products, variance, reported };
     };
     const { products, variance, reported } = measure(given);
-    const active = benchmark && measure(combine(1, given, -1, benchmark));
+    const active =
+      benchmark && measure(combine(1, given, -(worth ?? worthOf(given, reader.warnings)), benchmark));
     const [volatility, expectedReturn] = [Math.sqrt(reported), dot(given, mean)];
     const betas = owned(scaled(products, variance > LEAST_VARIANCE ? 1 / variance : 0));
     const contributions = new Float64Array(given.length);
@@ -184,6 +191,7 @@ export function portfolioRisk(
       byCharacteristic: breakdownByLabels(by, reader, given, contributions),
       betas,
       warnings: [
+        ...reader.warnings,
         ...reader.absenceWarnings([0], (_, i) => given[i] !== 0),
         ...holdingWarnings(basis, given),
         ...provenance.warnings,

@@ -1,7 +1,7 @@
 // What each asset made over a span of history, if it was bought at the start and held.
 import { listOf, quote, TdccError } from '../base/errors';
 import { FEWEST_DATES } from '../model/common/sample-checks';
-import { finderOf } from '../series/by-asset';
+import { finderOf } from '../series/names';
 import { holdsPrices } from '../series/prices';
 import { placeName, type TensorSeries } from '../series/tensor-series';
 import { toSimple, type Unit, wholeIn } from '../series/unit';

@@ -10,7 +10,7 @@ import { multiplyTransposed, stacked, symmetrize, transposeMultiply } from '../l
 import { indicesWhere, sum } from '../linalg/vectors';
 import type { Model } from '../model/model';
 import type { PortfolioInput } from '../portfolio/portfolio';
-import { finderOf } from '../series/by-asset';
+import { finderOf } from '../series/names';
 import { pickColumns, spreadColumns } from '../series/shape';
 import { TensorSeries } from '../series/tensor-series';
 import { type Unit, wholeIn } from '../series/unit';

@@ -17,6 +17,8 @@ const NEARLY_WHOLE_BARS = 0.03;
 const WEEKEND_DAYS = 2;
 // A far longer gap than usual is a hole in the data, and no part of the calendar.
 const LONGEST_HOLIDAY_DAYS = 62;
+// This many dates show a calendar's habits.
+const RECENT_DATES = 250;
 
 function isCalendarDay(year: number, month: number, day: number): boolean {
   const leap = year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0);
@@ -117,6 +119,22 @@ export function periodsPerYearOf(dates: readonly string[] | undefined): number |
     (periods) => Math.abs(count / periods - 1) <= tolerance,
   );
   return customary ?? (count > 20 ? Math.round(count) : count);
+}
+
+/**
+ * The earliest date on which the period after these dates may end: the shortest gap on from the last, and past any
+ * weekend if no date is on one. Undefined where the dates are no plain days.
+ */
+export function nextDateAfter(dates: readonly string[]): string | undefined {
+  const last = dates[dates.length - 1];
+  if (dates.length < 2 || last.length !== 'YYYY-MM-DD'.length) return undefined;
+  const recent = dates.slice(-RECENT_DATES);
+  const isWeekend = (date: string): boolean => weekdayOf(date) % 6 === 0;
+  const skipsWeekends = !recent.some(isWeekend);
+  for (let days = Math.min(...gapsBetween(recent)); ; days++) {
+    const next = dayOf(new Date(timeOf(last) + days * DAY).toISOString());
+    if (!skipsWeekends || !isWeekend(next)) return next;
+  }
 }
 
 /** Consecutive weekdays from Monday 3 January 2000. */

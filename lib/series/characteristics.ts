@@ -1,7 +1,8 @@
 // A table of characteristics, matched to the stocks of a series.
 import { counted, describe, listOf, quote, TdccError, type Warning, type WarningCode } from '../base/errors';
 import { timeOf } from './calendar';
-import { firstRepeated, folded, type Mode } from './layout';
+import { firstRepeated, type Mode } from './layout';
+import { finderOf, folded } from './names';
 import type { Profile, StyleMode } from './style-sort';
 
 /** One row of a table of characteristics, by column name. An absent, null or empty value is missing. */
@@ -35,22 +36,6 @@ function columnNamed(wanted: string, columns: readonly string[]): string {
     'INVALID_OPTION',
     `The characteristics have no column ${quote(wanted)}. They have ${listOf(columns.map(quote), 30)}.`,
   );
-}
-
-/** Finds a stock by its ticker, loosely: vendors write BRK.B, BRK-B or BRK/B, and spreadsheets drop leading zeros. */
-export function stockFinder(tickers: readonly string[]): (ticker: string) => number | undefined {
-  const loosely = (ticker: string): string =>
-    ticker
-      .normalize('NFC')
-      .toUpperCase()
-      .replace(/[-./ _]/g, '.')
-      .replace(/^0+(?=\d+$)/, '');
-  const exact = new Map(tickers.map((ticker, stock) => [ticker, stock]));
-  const loose = new Map<string, number | undefined>();
-  tickers.forEach((ticker, stock) =>
-    loose.set(loosely(ticker), loose.has(loosely(ticker)) ? undefined : stock),
-  );
-  return (ticker) => exact.get(ticker) ?? loose.get(loosely(ticker));
 }
 
 function textIn(row: Characteristics, column: string): string {
@@ -121,7 +106,7 @@ export function matchTable(
     columns,
   );
   const sizeColumn = wanted.size === undefined ? undefined : columnNamed(wanted.size, columns);
-  const findStock = stockFinder(tickers);
+  const findStock = finderOf(tickers);
   const listed = table.map((row) => ({ row, stock: findStock(textIn(row, tickerColumn)) }));
   const matched = listed.flatMap(({ row, stock }) => (stock === undefined ? [] : [{ row, stock }]));
   if (matched.length === 0) {

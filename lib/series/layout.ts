@@ -101,43 +101,6 @@ export const layoutSchema = v.pipe(
   }),
 );
 
-/** A key that is the same for names that differ only in their Unicode form or their letter case. */
-export function folded(name: string): string {
-  return name.normalize('NFC').toLowerCase();
-}
-
-/** Where each of `wanted` stands in `names`, or −1. Another Unicode form matches, and another case if only one can. */
-export function placesByName(names: readonly string[], wanted: readonly string[]): Int32Array {
-  const places = new Int32Array(wanted.length).fill(-1);
-  for (const keyOf of [
-    (name: string): string => name,
-    (name: string): string => name.normalize('NFC'),
-    folded,
-  ]) {
-    if (!places.includes(-1)) break;
-    const taken = new Set(places);
-    const open = new Map<string, number>();
-    names.forEach((name, i) => taken.has(i) || open.set(keyOf(name), open.has(keyOf(name)) ? -1 : i));
-    // Two different names that fold alike could each be the one that is meant.
-    const askers = new Map<string, string | null>();
-    wanted.forEach(
-      (name, w) =>
-        places[w] >= 0 ||
-        askers.set(keyOf(name), askers.has(keyOf(name)) && askers.get(keyOf(name)) !== name ? null : name),
-    );
-    wanted.forEach((name, w) => {
-      if (places[w] < 0 && askers.get(keyOf(name)) === name) places[w] = open.get(keyOf(name)) ?? -1;
-    });
-  }
-  return places;
-}
-
-/** Where each of `wanted` stands in `names`, as in `placesByName`, or null if any is not there. */
-export function orderByName(names: readonly string[], wanted: readonly string[]): Int32Array | null {
-  const order = placesByName(names, wanted);
-  return order.includes(-1) ? null : order;
-}
-
 const ownLayouts = new WeakSet<Layout>();
 
 /**

@@ -2,7 +2,7 @@
 const { mkdirSync } = require('node:fs');
 const { dirname } = require('node:path');
 const { readDated, readReturns } = require('../..');
-const { readHoldings, readShares } = require('../../dist/io/read-holdings');
+const { readHoldings } = require('../../dist/io/by-asset/holdings');
 const { weekdays } = require('../../dist/series/calendar');
 const { scratch } = require('../support/files');
 const { range } = require('../support/numbers');
@@ -127,7 +127,8 @@ Dividends,Header,Currency,Date,Description,Per Share,Amount
 Dividends,Data,USD,2024-01-05,ALFA,0.5,30`;
     const { weights, worth, warnings } = await holdings(text);
     expect([[...weights], worth, codesOf({ warnings })]).toEqual([[0.6, 0.4, 0], 10_000, ['SEVERAL_TABLES']]);
-    expect([...(await readShares(write(text), NAMES, {})).shares]).toEqual([60, 20, 0]);
+    const options = { prefersShares: true, pricesOf: async () => Float64Array.of(100, 200, 1) };
+    expect([...(await readHoldings(write(text), NAMES, options, 'whole')).shares]).toEqual([60, 20, 0]);
   });
 
   test.each([

@@ -2,7 +2,7 @@
 const { join } = require('node:path');
 const fc = require('fast-check');
 const { readCharacteristics, readDated } = require('../..');
-const { readHoldings, readShares } = require('../../dist/io/read-holdings');
+const { readHoldings } = require('../../dist/io/by-asset/holdings');
 const { root, scratch } = require('../support/files');
 const { range, sum } = require('../support/numbers');
 const { tdcc, tdccJson } = require('../support/processes');
@@ -138,13 +138,14 @@ test('an object by name gives holdings', async () => {
 
 test("shares are read from a broker's export too", async () => {
   const names = [...NAMES, 'DELT'];
-  expect(await readShares(pathOf('schwab-positions.csv'), names, {})).toMatchObject({
+  const options = { prefersShares: true, pricesOf: async () => Float64Array.of(1, 1, 1, 1) };
+  expect(await readHoldings(pathOf('schwab-positions.csv'), names, options, 'whole')).toMatchObject({
     shares: Float64Array.of(40, 25, 20, 10),
-    cash: 500,
+    worth: 95 + 500,
   });
-  expect(await readShares(pathOf('broker-lots.csv'), names, {})).toMatchObject({
+  expect(await readHoldings(pathOf('broker-lots.csv'), names, options, 'whole')).toMatchObject({
     shares: Float64Array.of(40, 30, 20, 10),
-    cash: null,
+    worth: 100,
   });
 });
 

@@ -4,7 +4,7 @@ const { dirname, join } = require('node:path');
 const fc = require('fast-check');
 const { readCharacteristics, readReturns, TdccError } = require('../..');
 const { JsonScanner } = require('../../dist/io/cells/json-scanner');
-const { openRows } = require('../../dist/io/cells/sheet');
+const { openContent, rowsIn } = require('../../dist/io/cells/sheet');
 const { root, scratch } = require('../support/files');
 const { zipOf } = require('../support/written');
 
@@ -190,7 +190,7 @@ describe('limits', () => {
       'xl/workbook.xml': '<workbook><sheets><sheet name="S"/></sheets></workbook>',
       'xl/worksheets/sheet1.xml': `<worksheet>${rows.join('')}<row r="1048576"><c r="XFD1048576"><v>7</v></c></row></worksheet>`,
     });
-    expect((await openRows(file, {})).moveTo(0).count).toBeLessThan(40);
+    expect(rowsIn(await openContent(file, {})).moveTo(0).count).toBeLessThan(40);
     expect(await readReturns(write(file))).toMatchObject(expected);
   });
 });

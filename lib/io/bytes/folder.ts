@@ -1,15 +1,15 @@
 // A folder stands for the data files in it: the parts of one table, or files to be set side by side.
-import type { Dirent } from 'node:fs';
-import { readdir, stat } from 'node:fs/promises';
+import { type Dirent, existsSync, statSync } from 'node:fs';
+import { readdir } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { unescape } from 'node:querystring';
 import { listOf, quote, TdccError, type Warning } from '../../base/errors';
 import { fileError } from '../../base/file-error';
 import { checkBytes, type Part, STANDARD_INPUT, withFile } from './load';
-import { DATA_ENDINGS } from './paths';
+import { DATA_ENDINGS, splitPath } from './paths';
 
 /** A file, with what the names of its folders say of its rows. */
-export type Member = Omit<Part, 'bytes'>;
+export type Member = Omit<Part, 'bytes'> & { readonly choices?: readonly string[] };
 
 // Hidden files, the lock of an open workbook, and our own notes hold no data.
 const NO_ONES_DATA = /^[._]|^~\$|\.tdcc\.json$/;
@@ -47,21 +47,27 @@ async function filesIn(folder: string, keys: Member['keys']): Promise<{ files: M
   return { files: found.flatMap(({ files }) => files), others: found.flatMap(({ others }) => others) };
 }
 
+export function isFolder(given: string): boolean {
+  const { path } = splitPath(given);
+  return existsSync(path) && statSync(path).isDirectory();
+}
+
 export async function withFoldersOpened(
   paths: readonly string[],
 ): Promise<{ files: Member[]; warnings: Warning[] }> {
   const [found, warnings]: [Member[][], Warning[]] = [[], []];
-  for (const path of paths) {
-    const isFolder = path !== STANDARD_INPUT && (await stat(path).catch(() => undefined))?.isDirectory();
-    const { files, others } = isFolder
-      ? await filesIn(path, new Map())
-      : { files: [{ path, keys: new Map() }], others: [] };
+  for (const given of paths) {
+    const { path, choices } = splitPath(given);
+    const { files, others } =
+      path !== STANDARD_INPUT && isFolder(path)
+        ? await filesIn(path, new Map())
+        : { files: [{ path, keys: new Map() }], others: [] };
     if (files.length === 0)
       throw new TdccError(
         'FILE_ACCESS',
         `The folder ${path} has no CSV, .xlsx, Parquet, JSON or NumPy file. Give one that has a file for each ticker, or the parts of a dataset.`,
       );
-    found.push(files);
+    found.push(files.map((file) => ({ ...file, choices })));
     const message = `In ${path}, left out as no data files: ${listOf(others.map(quote))}.`;
     if (others.length > 0) warnings.push({ code: 'FILES_SKIPPED', message });
   }
@@ -80,7 +86,7 @@ export function areParts(files: readonly Member[]): boolean {
 export async function loadParts(files: readonly Member[]): Promise<Part[]> {
   const parts: Part[] = [];
   let size = 0;
-  for (const file of files) {
+  for (const { choices, ...file } of files) {
     const bytes = await withFile(file.path, (own) => own);
     checkBytes((size += bytes.length), `With ${file.path}, the dataset`);
     if (bytes.length > 0) parts.push({ ...file, bytes });

@@ -167,3 +167,9 @@ export function toUtf8(
     warnings: guessed ? [{ code: 'ENCODING_GUESSED', message }] : [],
   };
 }
+
+/** A JSON file's text, which PowerShell or Notepad may have saved again as UTF-16. */
+export function textOf(bytes: Buffer): string {
+  const encoding = utf16Of(bytes);
+  return (encoding ? new TextDecoder(encoding).decode(bytes) : bytes.toString()).trimStart();
+}

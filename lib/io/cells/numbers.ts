@@ -16,6 +16,14 @@ export function isMissing(text: string): boolean {
   return MISSING.test(text);
 }
 
+/** Among values by asset, this stands where a file meant to have a number and has none. NaN is then a plain blank. */
+export const MARKED_GAP = -Infinity;
+
+export function unmarkGaps(values: Float64Array): void {
+  for (let at = values.indexOf(MARKED_GAP); at >= 0; at = values.indexOf(MARKED_GAP, at + 1))
+    values[at] = NaN;
+}
+
 // Among numbers, CRSP, SAS and Stata give the reason for a missing one as a letter.
 const LETTER_CODE = /^(\.?[A-Z]|\.[a-z])$/;
 const LONGEST_NUMBER = 80;
@@ -117,7 +125,8 @@ export class NumberReader {
   constructor(
     private readonly rows: Rows,
     private readonly decimal: Decimal,
-    private readonly withTruths = false,
+    /** Whether the numbers are values by asset. Then true is 1, and a spreadsheet's error is a `MARKED_GAP`. */
+    private readonly areValues = false,
   ) {
     this.point = decimal.charCodeAt(0);
   }
@@ -143,9 +152,10 @@ export class NumberReader {
   private readText(cell: number, column: string, plain: number): number {
     if (Number.isNaN(plain) && this.rows.storesNumbers(cell)) return NaN;
     const text = this.rows.text(cell);
-    if (isMissing(text) || LETTER_CODE.test(text)) return NaN;
+    if (isMissing(text) || LETTER_CODE.test(text))
+      return this.areValues && text.startsWith('#') ? MARKED_GAP : NaN;
     const value =
-      this.withTruths && isTruth(text) ? Number(/^t/i.test(text)) : parseNumber(text, this.decimal);
+      this.areValues && isTruth(text) ? Number(/^t/i.test(text)) : parseNumber(text, this.decimal);
     if (!Number.isFinite(value)) {
       if (/\p{Nd}/u.test(text)) throw this.notANumber(text, column);
       this.firstWord ??= this.notANumber(text, column);

@@ -174,11 +174,7 @@ export async function openContent(bytes: Buffer, options: OpenOptions): Promise<
   return { ...(await openPlain(content, options)), tableUsed: chosen };
 }
 
-/** Opens a table with named columns, in the first sheet that has two lines of them. */
-export async function openRows(bytes: Buffer, options: TextOptions): Promise<Rows> {
-  return rowsIn(await openContent(bytes, options));
-}
-
+/** The first sheet that has two lines of named columns. */
 export function rowsIn(content: Content): Rows {
   if ('array' in content || content.sheets.length === 0)
     throw unreadable('It has no table with names. Give CSV, .xlsx, Parquet or JSON records.');

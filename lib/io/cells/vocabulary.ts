@@ -8,12 +8,13 @@ const RETURN =
   /^(rets|(daily|monthly|weekly|total|simple|log|excess)?ret(urns?)?(%|pct)?|[dwm]retwd|dlyret|mthret|收益率)$/;
 // These returns lack dividends, but are adjusted for splits, which a plain close is not.
 const PRICE_RETURN = /^((dly|mth)?retx|[dwm]retnd|priceret(urn)?)$/;
-const CLOSE = /^(close|closelast|closeprice|closingprice|clsprc|mclsprc|pxlast|收盘价?|schluss(kurs)?)$/;
+const CLOSE =
+  /^(close|closelast|closeprice|closingprice|clsprc|mclsprc|pxlast|cflast|trdprc1|offclose|(tr)?priceclose|收盘价?|schluss(kurs)?)$/;
 const PRICE = /^(price|(dly|mth)?prc|last|lastprice|nav|kurs)$/;
 const VALUE = /^(values?|val)$/;
 const CHANGE = /^(pctchg|pctchange|change%|涨跌幅)$/;
 const OTHER_FIELD =
-  /^((adj|px)?(open|high|low|volume)(price)?|vol|wap|eröffnung|hoch|tief|volumen|umsatz|amount|change|preclose|prevclose|turnover|vwap|dividends?|stocksplits|capitalgains|opnprc|hiprc|loprc|开盘价?|最高价?|最低价?|前收盘|涨跌额|换手率|成交量|成交金?额|总市值|流通市值)$/;
+  /^((adj|px)?(open|high|low|volume)(price)?|vol|wap|eröffnung|hoch|tief|volumen|umsatz|amount|change|preclose|prevclose|turnover|vwap|dividends?|stocksplits|capitalgains|opnprc|openprc|high1|low1|acvoluns|(px|cf)(bid|ask)|cf(open|high|low|volume)|(tr)?price(open|high|low)|hiprc|loprc|开盘价?|最高价?|最低价?|前收盘|涨跌额|换手率|成交量|成交金?额|总市值|流通市值)$/;
 
 const MOST_CHANCE_FIELDS = 0.05;
 
@@ -52,9 +53,19 @@ export function isAssetHeading(name: string): boolean {
   return isTickerName(name) || /^(name|asset|entry|stock|security|member|id)$/.test(plain(name));
 }
 
+/** Whether a label in a header is most likely a vendor's name for one of an asset's prices. */
+export function mayBePriceField(name: string): boolean {
+  return (
+    /(?<![a-z])(open(ing)?|clos(e|ing)|last|bid|ask|prc|px)(?![a-z])/i.test(name) &&
+    !/^(OPEN|BID|ASK|PX)$/.test(name)
+  );
+}
+
 /** Whether a heading is that of a lot's or a security's date, which does not say when a table was true. */
 export function isLotDateName(name: string): boolean {
-  return /acqui|purchas|bought|opened|opendate|dateopen|maturity|settle|accrual|expir/.test(plain(name));
+  return /acqui|purchas|bought|opened|opendate|dateopen|maturity|settle|accrual|expir|^ipo|listing|listed|added|inception|founded|^exdiv/.test(
+    plain(name),
+  );
 }
 
 const TOTAL =

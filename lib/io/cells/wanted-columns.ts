@@ -1,6 +1,6 @@
 // Which columns of a typed table need decoding. A long table with many fields is read from three of them.
 import { listOf, quote, type Warning } from '../../base/errors';
-import { folded } from '../../series/layout';
+import { folded } from '../../series/names';
 import type { ReadOptions } from '../read-options';
 import {
   bestField,

@@ -3,7 +3,8 @@ import { counted, listOf, quote, TdccError } from '../../base/errors';
 import { LIMITS } from '../../base/limits';
 import { indicesWhere } from '../../linalg/vectors';
 import { sortedDates } from '../../series/calendar';
-import { firstRepeated, orderByName, placesByName } from '../../series/layout';
+import { firstRepeated } from '../../series/layout';
+import { orderByName, placesByName } from '../../series/names';
 import {
   checkSize,
   columnMajorOrder,

@@ -1,7 +1,7 @@
 // Which of a table's columns are assets, by their numbers. It leaves out what is surely none, and refuses in doubt.
 import { counted, listOf, quote, TdccError, type Warning } from '../../base/errors';
 import { median } from '../../linalg/vectors';
-import { placesByName } from '../../series/layout';
+import { placesByName } from '../../series/names';
 import { entryCount, pickColumns } from '../../series/shape';
 import { bestField, fieldHoldsPrices, isField } from '../cells/vocabulary';
 import type { ReadOptions } from '../read-options';

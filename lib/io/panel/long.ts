@@ -1,11 +1,12 @@
 // The long layout: a row for each date and asset, with key columns that say which asset.
 import { counted, listOf, quote, TdccError } from '../../base/errors';
 import { dayOf } from '../../series/calendar';
-import { folded, joinedLabels } from '../../series/layout';
+import { joinedLabels } from '../../series/layout';
+import { folded } from '../../series/names';
 import { checkSize, entryAt, entryCount } from '../../series/shape';
 import { unreadable } from '../bytes/load';
 import { unescapeLabel } from '../cells/labels';
-import { NumberReader } from '../cells/numbers';
+import { MARKED_GAP, NumberReader } from '../cells/numbers';
 import {
   bestField,
   fieldHoldsPrices,
@@ -25,9 +26,9 @@ import {
   wantedField,
 } from '../table/body';
 import type { Column } from '../table/columns';
+import { dropWords } from './odd-cells';
 import { type BodyPanel, FEW_COLUMNS } from './panel';
 import { inNaturalOrder } from './tensor-names';
-import { dropWords } from './odd-cells';
 
 // What programs write for a ticker that is missing. NA and NAN are tickers themselves.
 const NO_TICKER = /^(nan|null|NULL|None|<NA>|#N\/A)$/;
@@ -175,10 +176,11 @@ function withoutRows(
 
 export function readLong(body: Body, { dates, places }: Calendar): BodyPanel {
   const { rows, positions } = body;
+  const { anyNumbers } = body.options;
   const value = valueColumn(body);
   const columns = keyColumns(body, value);
   const decimal = decimalIn(body, [value]);
-  const numbers = new NumberReader(rows, decimal, body.options.anyNumbers);
+  const numbers = new NumberReader(rows, decimal, anyNumbers);
   const readings = new Float64Array(positions.length);
   const collected = columns.map((column) => {
     const seen = new Map<string, number>();
@@ -223,7 +225,7 @@ export function readLong(body: Body, { dates, places }: Calendar): BodyPanel {
         `Line ${rows.line(positions[r])} repeats the date ${dates[places[r]]} for ${quote(names[entry])}. Keep one row, or name the columns that tell assets apart with keys (--keys).`,
       );
     }
-    values[at] = readings[r];
+    values[at] = anyNumbers && Number.isNaN(readings[r]) ? MARKED_GAP : readings[r];
   }
   const tensor = keys.length > 1 ? { shape, modes, from: 'names' as const } : undefined;
   return {

@@ -1,9 +1,10 @@
 // One file's bytes as a panel: which of its tables is meant, or which of its sheets belong together.
 import { listOf, quote, TdccError, type Warning } from '../../base/errors';
-import { folded } from '../../series/layout';
+import { folded } from '../../series/names';
 import { entryCount } from '../../series/shape';
 import { type Part, unreadable } from '../bytes/load';
 import type { NumberArray } from '../cells/arrays';
+import { memberIn, settleChoice } from '../cells/choice';
 import { type Content, openContent, openParts, type Sheet } from '../cells/sheet';
 import type { ReadOptions } from '../read-options';
 import { turnedUpright } from '../table/dates-across';
@@ -113,8 +114,8 @@ function fromSheets(
   return { ...panel, warnings: [...ofSheets, ...(chosen.warnings ?? []), ...panel.warnings] };
 }
 
-export function fromContent(content: Content, fallbackName: string, options: ReadOptions): Panel {
-  if ('array' in content) return fromArray(content.array, content, fallbackName, options);
+export function fromContent(content: Content, fallbackName: string, given: ReadOptions): Panel {
+  if ('array' in content) return fromArray(content.array, content, fallbackName, given);
   const candidates = content.sheets.flatMap(tablesIn);
   if (candidates.length === 0)
     throw unreadable(
@@ -127,6 +128,8 @@ export function fromContent(content: Content, fallbackName: string, options: Rea
         ? sheet
         : `${sheet}: ${title}`,
   );
+  const choice = settleChoice(given.choices ?? [], content, () => titles);
+  const options = { ...given, table: choice.table ?? given.table, column: choice.column ?? given.column };
   const read = (candidate: Candidate, name = fallbackName): Panel => {
     const at = candidates.indexOf(candidate);
     const table = {
@@ -156,8 +159,13 @@ export async function readPanel(
   fallbackName: string,
   options: ReadOptions,
 ): Promise<Panel> {
-  const { column, keys, prices, continuing } = options;
-  const wanted = { ...options, wishes: { column, keys, prices, usual: continuing?.origin?.column } };
+  const { column, keys, prices, continuing, choices = [] } = options;
+  // A file of typed columns has one table, so the last word of its path can only name a column.
+  const wanted = {
+    ...options,
+    table: memberIn(choices) ?? options.table,
+    wishes: { column: choices.at(-1) || column, keys, prices, usual: continuing?.origin?.column },
+  };
   const content = await (Array.isArray(source) ? openParts(source, wanted) : openContent(source, wanted));
   const panel = fromContent(content, fallbackName, options);
   return { ...panel, warnings: [...content.warnings, ...panel.warnings] };

@@ -4,13 +4,19 @@ import { firstRepeated } from '../../series/layout';
 import { checkSize } from '../../series/shape';
 import { unreadable } from '../bytes/load';
 import { NumberReader } from '../cells/numbers';
-import { fieldHoldsPrices, isBystander, isDateName, isTickerName } from '../cells/vocabulary';
+import {
+  fieldHoldsPrices,
+  isBystander,
+  isDateName,
+  isTickerName,
+  mayBePriceField,
+} from '../cells/vocabulary';
 import { type Body, decimalIn, forEachRow, nameOf, unknownFieldWarnings } from '../table/body';
 import type { Column } from '../table/columns';
 import { takeField } from './named-fields';
+import { dropWords } from './odd-cells';
 import type { BodyPanel } from './panel';
 import { summaryRowCount } from './summary-rows';
-import { dropWords } from './odd-cells';
 
 const TYPED_COLUMNS_AT_ONCE = 32;
 
@@ -56,6 +62,21 @@ function textWarnings({ columns, calendar, rows, positions }: Body): Warning[] {
     : [{ code: 'COLUMNS_SKIPPED', message: `Columns of text left out: ${listOf(names)}.` }];
 }
 
+/** Warns where one row of the header seems to name each asset's fields, of which none is known to be the close. */
+function fieldLevelWarnings(columns: readonly Column[]): Warning[] {
+  const levels = columns[0].labels.map((_, level) => [
+    ...new Set(columns.map(({ labels }) => labels[level])),
+  ]);
+  const fields = levels.find(
+    (labels) =>
+      labels.length > 1 &&
+      2 * labels.length <= columns.length &&
+      4 * labels.filter(mayBePriceField).length >= labels.length,
+  );
+  const message = `Each column is read as an asset, but ${listOf((fields ?? []).map(quote))} look like fields of one. If they are, choose one with column (--column).`;
+  return fields ? [{ code: 'ODD_COLUMNS', message }] : [];
+}
+
 function checkDistinctDates({ rows, positions, calendar }: Body): void {
   if (calendar === undefined) return;
   const positionOfDate = new Int32Array(calendar.dates.length).fill(-1);
@@ -94,6 +115,7 @@ export function readWide(body: Body): BodyPanel & { called: string[]; signed: Re
     throw unreadable('The table has no column of numbers. Check delimiter (--delimiter).');
   const { columns: taken, labelled, field } = takeField(numeric, body.options);
   if (field !== null) warnings.push(...unknownFieldWarnings({ ...body, columns: [...labelled] }, taken));
+  else if (!body.options.anyNumbers) warnings.push(...fieldLevelWarnings(taken));
   const bystanders =
     field === null ? taken.filter(({ name, kind }) => isBystander(name, kind === 'integer')) : [];
   const columns =

@@ -1,6 +1,6 @@
 // A table that has been found and described, ready to be read in the wide or the long layout.
 import { listOf, quote, TdccError, type Warning } from '../../base/errors';
-import { folded } from '../../series/layout';
+import { folded } from '../../series/names';
 import { type Decimal, decimalOf } from '../cells/numbers';
 import type { Rows } from '../cells/rows';
 import { isField, isTickerName } from '../cells/vocabulary';

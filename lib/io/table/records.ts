@@ -23,16 +23,16 @@ export interface Records {
 
 const MOST_TITLES = 40;
 
-const isValue = (cell: string): boolean => isNumber(cell) || writtenDate(cell) !== null;
+export const isValue = (cell: string): boolean => isNumber(cell) || writtenDate(cell) !== null;
 const isWord = (cell = ''): boolean => !isMissing(cell) && !isValue(cell);
 /** Whether a line is a comment, or a label and its text, such as "Source:". */
 const isRemark = (cells: readonly string[]): boolean =>
   isComment(cells) || /^\*|:$|^(source|note)s?:/i.test(cells[0]);
-const areSame = (a: Line, b: Line): boolean =>
+export const areSame = (a: Line, b: Line): boolean =>
   a.cells[0] === b.cells[0] && filled(a.cells).join() === filled(b.cells).join();
 
 /** Whether line `r` has the tickers' heading. Where its neighbour has one too, that is a value, such as the kind ISIN. */
-function headsTable(lines: readonly Line[], r: number): boolean {
+export function headsTable(lines: readonly Line[], r: number): boolean {
   const column = lines[r].cells.findIndex(headsTickers);
   const isHeading = (other: number): boolean =>
     other in lines && headsTickers(lines[other].cells[column] ?? '');

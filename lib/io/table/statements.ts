@@ -5,8 +5,13 @@ import type { Line } from './records';
 
 const isSectionHeader = ({ cells }: Line): boolean => cells[1] === 'Header';
 
+export const isStatement = (lines: readonly Line[]): boolean => lines.some(isSectionHeader);
+
 /** Keeps the section of positions, where each line starts with its section's title, as at Interactive Brokers. */
-export function positionsOfStatement(lines: Line[]): { lines: Line[]; warnings: Warning[] } {
+export function positionsOfStatement(lines: readonly Line[]): {
+  lines: readonly Line[];
+  warnings: Warning[];
+} {
   const title = lines.find(
     (line) =>
       isSectionHeader(line) && /position|holding/i.test(line.cells[0]) && line.cells.some(isTickerName),

@@ -193,7 +193,7 @@ export function chooseTable(titles: readonly string[], wanted: number | string):
   );
   throw new TdccError(
     matches.length > 0 ? 'AMBIGUOUS_FILE' : 'INVALID_OPTION',
-    `${matches.length > 0 ? 'Several tables match' : 'No table matches'} ${JSON.stringify(wanted)}. Set table (--table) to one of: ${listOf(choices, 20)}.`,
+    `${matches.length > 0 ? 'Several tables match' : 'No table matches'} ${JSON.stringify(wanted)}. Choose one of these with table (--table), or as FILE#TABLE: ${listOf(choices, 20)}.`,
   );
 }
 

@@ -1,5 +1,5 @@
 import { quote, TdccError } from '../../base/errors';
-import { orderByName } from '../../series/layout';
+import { orderByName } from '../../series/names';
 import { formatShape, pickColumns, sameShape } from '../../series/shape';
 import { checkSeries, type TensorSeries, windowOf } from '../../series/tensor-series';
 import { checkFinite, oddSize } from '../common/sample-checks';

@@ -11,7 +11,9 @@ const LONGEST_CLOSURE_DAYS = 12;
 const RECENT_YEARS = 2;
 const FEWEST_RECENT = 60;
 
-export function spacingOf(dates: readonly string[] = []): Pick<Origin, 'periodsPerYear' | 'barMinutes'> {
+export type Spacing = Pick<Origin, 'periodsPerYear' | 'barMinutes'>;
+
+export function spacingOf(dates: readonly string[] = []): Spacing {
   const last = dates.slice(-FEWEST_RECENT);
   const gap = median(gapsBetween(last));
   const recent = dates.slice(-Math.max(FEWEST_RECENT, Math.ceil((RECENT_YEARS * DAYS_IN_YEAR) / gap) || 0));
@@ -23,7 +25,7 @@ export function spacingOf(dates: readonly string[] = []): Pick<Origin, 'periodsP
 
 /** Warns of odd spacing, since skipped dates cannot be put in later, and another frequency needs another model. */
 export function spacingWarnings(
-  origin: Origin | undefined,
+  origin: Spacing | undefined,
   lastDate: string | null,
   dates: readonly string[] = [],
 ): Warning[] {

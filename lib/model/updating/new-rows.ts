@@ -2,7 +2,7 @@
 import { listOf, quote, TdccError, type Warning } from '../../base/errors';
 import { scaled } from '../../linalg/vectors';
 import { compareDates } from '../../series/calendar';
-import { placesByName } from '../../series/layout';
+import { placesByName } from '../../series/names';
 import type { TensorSeries } from '../../series/tensor-series';
 import { wholeIn } from '../../series/unit';
 import { oddSize } from '../common/sample-checks';

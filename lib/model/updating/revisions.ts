@@ -2,7 +2,7 @@
 import { counted, listOf, quote, type Warning } from '../../base/errors';
 import { percent } from '../../base/table';
 import { compareDates } from '../../series/calendar';
-import { placesByName } from '../../series/layout';
+import { placesByName } from '../../series/names';
 import type { TensorSeries } from '../../series/tensor-series';
 import { wholeIn } from '../../series/unit';
 import { isHalted } from '../../series/universe';

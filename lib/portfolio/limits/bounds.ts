@@ -4,7 +4,7 @@ import { counted } from '../../base/errors';
 import { flag } from '../../base/options';
 import { shortPercent } from '../../base/table';
 import { combine, filled } from '../../linalg/vectors';
-import type { NumberKind } from '../../series/by-asset';
+import { ACTIVE_BOUND, LOWER_BOUND, UPPER_BOUND } from '../../series/roles';
 import { eachOn, type Values } from '../../series/timeline';
 import { type LimitKind, needBenchmark, tidy } from './limit';
 
@@ -30,19 +30,15 @@ function boundWords(bound: number | readonly number[], relation: string, after =
 }
 
 function oneSide(option: string, side: 'lower' | 'upper', help: string): Bound {
-  const kind: NumberKind = {
-    what: 'numbers',
-    test: (x) => !Number.isNaN(x),
-    absent: side === 'lower' ? -Infinity : Infinity,
-  };
+  const role = side === 'lower' ? LOWER_BOUND : UPPER_BOUND;
   return {
     schema: v.unknown(),
-    flag: { value: '<w>', help, byAsset: true },
+    flag: { value: '<w|file>', help, role },
     read: (given, { reader }) =>
-      given === kind.absent ? undefined : reader.numberOrValues(given, option, kind),
+      given === role.absent ? undefined : reader.numberOrValues(given, option, role),
     constraints(kept, { row, size }) {
       const values = eachOn(kept, row, size);
-      return values.every((value) => value === kind.absent)
+      return values.every((value) => value === role.absent)
         ? []
         : [{ name: nameOf(option, values), [side]: values }];
     },
@@ -74,14 +70,15 @@ export const maxWeight = oneSide(
 export const maxActiveWeight: Bound = {
   schema: v.unknown(),
   flag: {
-    value: '<w>',
+    value: '<w|file>',
     help: "how far an asset's weight may be from its weight in the benchmark, such as 0.02; or by asset, as w1,w2,… or a file",
-    byAsset: true,
+    role: ACTIVE_BOUND,
   },
   read(given, reading) {
     needBenchmark(reading, 'maxActiveWeight');
-    const kind = { what: 'numbers of at least 0', test: (x: number) => x >= 0, absent: Infinity };
-    return given === Infinity ? undefined : reading.reader.numberOrValues(given, 'maxActiveWeight', kind);
+    return given === Infinity
+      ? undefined
+      : reading.reader.numberOrValues(given, 'maxActiveWeight', ACTIVE_BOUND);
   },
   constraints(kept, { row, size, benchmark }) {
     const most = eachOn(kept, row, size);

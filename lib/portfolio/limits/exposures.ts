@@ -4,7 +4,7 @@ import { expected } from '../../base/errors';
 import { checkLimit, LIMITS } from '../../base/limits';
 import { fields, flag, text } from '../../base/options';
 import type { Range } from '../../optimize/polytope';
-import { SCORES } from '../../series/by-asset';
+import { EXPOSURE } from '../../series/roles';
 import { type Values, valuesOn } from '../../series/timeline';
 import { anyNumber, type LimitKind, needBenchmark, rangeFrom, rangeText, rowConstraint } from './limit';
 import type { StatedExposure } from './sums';
@@ -43,7 +43,7 @@ export const exposures: LimitKind<
         throw expected(`"${BETA}", or numbers by asset,`, `${where}.values`, values);
       return {
         name: name ?? (values === BETA ? BETA : where),
-        values: values === BETA ? BETA : reading.reader.values(values, subject, SCORES),
+        values: values === BETA ? BETA : reading.reader.values(values, subject, EXPOSURE),
         ...rangeFrom(range, subject),
         ...(active && { active }),
       };

@@ -6,6 +6,7 @@ import { checked, eachItem, fields, flag, isList, text } from '../../base/option
 import type { Range } from '../../optimize/polytope';
 import { assetName, type Assets } from '../../series/by-asset';
 import { firstRepeated } from '../../series/layout';
+import { finderOf } from '../../series/names';
 import { entryCount } from '../../series/shape';
 import { isTimeline, type Timeline, valuesOn } from '../../series/timeline';
 import { groupWords } from './group-words';
@@ -55,26 +56,21 @@ const group = fields({
 });
 
 type GivenGroup = v.InferOutput<typeof group>;
-type Lookup = Assets & { readonly places: ReadonlyMap<string, number> };
 
 /** The place of a name or an index among `count` things, whose names may not be known. */
 function placeOf(
   given: string | number,
-  places: ReadonlyMap<string, number>,
+  names: readonly string[] | undefined,
   count: number,
   what: string,
 ): number {
-  const place = typeof given === 'number' ? given : (places.get(given) ?? -1);
+  const place = typeof given === 'number' ? given : (finderOf(names ?? [])(given) ?? -1);
   if (place >= 0 && place < count) return place;
-  const known = places.size > 0 ? `one of ${listOf([...places.keys()].map(quote), 12)}, or ` : '';
+  const known = names ? `one of ${listOf(names.map(quote), 12)}, or ` : '';
   throw new TdccError(
     'INVALID_OPTION',
     `${what} ${describe(given)}. Give ${known}an index from 0 to ${count - 1}.`,
   );
-}
-
-function placesOf(names: readonly string[] = []): Map<string, number> {
-  return new Map(names.map((name, i) => [name, i]));
 }
 
 function ofMode(
@@ -91,7 +87,7 @@ function ofMode(
   }
   const k = placeOf(
     mode,
-    placesOf(modes.map(({ name }) => name)),
+    modes.map(({ name }) => name),
     modes.length,
     `${where} has the unknown mode`,
   );
@@ -101,12 +97,12 @@ function ofMode(
   for (let i = 0; i < entryCount(shape); i++) all[Math.floor(i / inner) % labels.length].entries.push(i);
   return label === undefined
     ? all
-    : [all[placeOf(label, placesOf(labels), labels.length, `${where} has the unknown ${name}`)]];
+    : [all[placeOf(label, labels, labels.length, `${where} has the unknown ${name}`)]];
 }
 
-function listed(given: ArrayLike<string | number>, { size, names, places }: Lookup, where: string): NamedSum {
+function listed(given: ArrayLike<string | number>, { size, names }: Assets, where: string): NamedSum {
   const what = `${where} has the unknown asset`;
-  const entries = Array.from(given, (own) => placeOf(own, places, size, what));
+  const entries = Array.from(given, (entry) => placeOf(entry, names, size, what));
   const called = (i: number): string => assetName(names, i);
   const twice = firstRepeated(entries);
   if (twice !== undefined)
@@ -131,6 +127,8 @@ function labelled(
 ): KeptGroups {
   const { labels, codes } = reader.labels(given, `${where}.labels`);
   const chosen = label === undefined ? undefined : labels.indexOf(String(label));
+  // Nothing has the label in the periods that are asked for, but it is no slip of the pen.
+  if (chosen === -1 && reader.everLabels(given, `${where}.labels`, String(label))) return [];
   if (labels.length === 0 || chosen === -1) {
     const remedy =
       labels.length > 0 ? `There are ${listOf(labels.map(quote), 30)}.` : 'Give some assets one.';
@@ -148,7 +146,8 @@ function labelled(
   return isTimeline(codes) ? [sums] : sumsOn(sums, 0);
 }
 
-function keptOf(given: GivenGroup, reading: Reading, known: Lookup, where: string): KeptGroups {
+function keptOf(given: GivenGroup, reading: Reading, where: string): KeptGroups {
+  const known = reading.reader.assets;
   const { mode, label, entries, labels, name, active } = given;
   const range = { ...rangeFrom(given, where), ...(active && { active }) };
   if (active) needBenchmark(reading, where);
@@ -191,9 +190,7 @@ export const groups: LimitKind<GivenGroup[], KeptGroups[], readonly Group[]> = {
 
   read(all, reading) {
     if (all.length === 0) return undefined;
-    const { assets } = reading.reader;
-    const known = { ...assets, places: placesOf(assets.names) };
-    const kept = all.map((given, g) => keptOf(given, reading, known, `groups[${g}]`));
+    const kept = all.map((given, g) => keptOf(given, reading, `groups[${g}]`));
     const ofSeveral = groupsOn(kept.flat(), Infinity).filter(({ entries }) => entries.length > 1).length;
     checkLimit(ofSeveral, LIMITS.groups, 'groups', 'The portfolio', 'Limit fewer, larger groups.');
     return kept;

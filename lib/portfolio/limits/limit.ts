@@ -7,6 +7,7 @@ import { shortPercent } from '../../base/table';
 import type { Range, Region, WeightedRow } from '../../optimize/polytope';
 import type { AssetReader } from '../../series/by-asset';
 import type { Layout } from '../../series/layout';
+import type { Role } from '../../series/roles';
 
 /** One condition on the weights of one rebalance, under the name that messages give it. */
 export interface Constraint extends Partial<
@@ -18,6 +19,8 @@ export interface Constraint extends Partial<
   readonly scale?: number;
   /** Whether its bounds fix weights that no limit of the user's does, as those of assets that cannot be traded. */
   readonly isFrozen?: boolean;
+  /** Whether its bounds are the holdings of a restricted list, which other limits give way to in a fund. */
+  readonly isRestriction?: boolean;
   /** The most assets to hold. This and `minSize`, the smallest position, are met by a search over the assets. */
   readonly maxCount?: number;
   readonly minSize?: number;
@@ -41,8 +44,10 @@ export interface Setting {
   readonly size: number;
   /** The date's row in the series, for values that are dated. */
   readonly row: number;
-  /** The turnover that forced sales have used. Null for a backtest's first portfolio, which no turnover limits. */
-  readonly turnoverUsed: number | null;
+  /** The weights after any forced sale. Null for a first portfolio, which no turnover limits. */
+  readonly holdings: Float64Array | null;
+  /** The turnover that forced sales have used. */
+  readonly sold: number;
   readonly benchmark: Float64Array | null;
   /** Gives the forecast's betas, or null where there is no forecast. */
   readonly betas: () => Float64Array | null;
@@ -58,8 +63,8 @@ export interface Reading {
 /** `Kept` is plain data, which goes to other threads and machines. `Stated` is what a result says of the option. */
 export interface LimitKind<Given = unknown, Kept = unknown, Stated = unknown> {
   readonly schema: v.GenericSchema<unknown, Given>;
-  /** The command's flag for the option. With `byAsset`, the flag also takes a list or a file. */
-  readonly flag?: { readonly value: string; readonly help: string; readonly byAsset?: boolean };
+  /** The command's flag for the option. With a `role`, the flag also takes a list or a file. */
+  readonly flag?: { readonly value: string; readonly help: string; readonly role?: Role };
   /** Whether the weights that meet the limit depend on the holdings. */
   readonly needsHoldings?: boolean;
   /** What a result says where the option was not given. By default null. */
@@ -82,7 +87,7 @@ export function needBenchmark({ hasBenchmark }: Reading, subject: string): void 
   if (hasBenchmark) return;
   throw new TdccError(
     'INVALID_OPTION',
-    `${subject} is measured from a benchmark. Give its weights as benchmark (--benchmark).`,
+    `${subject} is measured from a benchmark. Give its weights as benchmark (--benchmark), and not an index's own levels.`,
   );
 }
 

@@ -9,6 +9,7 @@ import { maxLeverage } from './leverage';
 import type { Constraint, LimitKind, Reading, Setting } from './limit';
 import { netExposure } from './net-exposure';
 import { maxHoldings, minPosition } from './positions';
+import { noBuy, noSell } from './restricted';
 import { maxTurnover } from './turnover';
 
 const KINDS = {
@@ -23,6 +24,8 @@ const KINDS = {
   maxTurnover,
   maxHoldings,
   minPosition,
+  noBuy,
+  noSell,
 };
 
 export type LimitOption = keyof typeof KINDS;
@@ -68,8 +71,9 @@ export function statedValue(kept: unknown): unknown {
 export function stateLimits(limits: Limits, options: ByOption, names?: readonly string[]): ByOption {
   return Object.fromEntries(
     LIMIT_KINDS.map(([option, kind]) => {
-      const [kept, given] = [limits[option], options[option]];
-      if (kept === undefined) return [option, given ?? kind.unset ?? null];
+      const kept = limits[option];
+      const given = options[option];
+      if (kept === undefined) return [option, (kind.flag?.role?.isMark ? null : given) ?? kind.unset ?? null];
       return [option, kind.state ? kind.state(kept, given, names) : statedValue(kept)];
     }),
   );

@@ -9,9 +9,9 @@ export const maxTurnover: LimitKind<number, number, number> = {
   needsHoldings: true,
   read: (given) => (given < Infinity ? given : undefined),
   // A forced sale leaves less turnover for the other trades.
-  constraints: (most, { turnoverUsed }) =>
-    turnoverUsed === null
+  constraints: (most, { holdings, sold }) =>
+    holdings === null
       ? []
-      : [{ name: `maxTurnover ${tidy(most)} from the holdings`, maxDistance: most - turnoverUsed }],
+      : [{ name: `maxTurnover ${tidy(most)} from the holdings`, maxDistance: most - sold }],
   words: (most) => (most < Infinity ? [`turnover at most ${shortPercent(most)} a rebalance`] : []),
 };

@@ -1,7 +1,8 @@
 // What a backtest found, in a few sentences. They say what happened, and call a gap real only where a test does.
 import type { Backtest } from '../../backtest/backtest';
-import type { MethodResult } from '../../backtest/result';
-import { growthOf } from '../../backtest/result';
+import { POLICY_KINDS } from '../../backtest/policies';
+import { followsRule } from '../../backtest/portfolios';
+import { growthOf, type MethodResult } from '../../backtest/result';
 import { varianceTest } from '../../backtest/statistics';
 import { counted } from '../../base/errors';
 import { fixed } from '../../base/table';
@@ -11,7 +12,7 @@ import type { KeyFigure, Opening } from '../page/section';
 import { inProse, roughPercent } from '../wording';
 import { aimOf, lossOf, ranked, rivalOf } from './lead';
 import { setupText } from './setup';
-import { followsRule, resultName } from './tables';
+import { resultName } from './tables';
 
 // On returns whose volatility clusters, the test rejects a true null about twice as often as its p says.
 const SIGNIFICANCE = 0.025;
@@ -26,11 +27,9 @@ const IN_ALL = 'in all';
 type Rival = Pick<MethodResult, 'returns'> & { readonly name: string; readonly label: string };
 
 function nameOf(result: MethodResult, backtest: Backtest): string {
-  const kinds = { fixed: 'the fixed weights', dated: 'the dated weights', strategy: 'the strategy' };
-  if (result.policy === 'equal') return 'equal weights';
-  return result.policy === 'rule'
-    ? resultName(result, backtest)
-    : `${kinds[result.policy]} "${result.method}"`;
+  const { followsRule, isUsers, words } = POLICY_KINDS[result.policy];
+  if (followsRule) return resultName(result, backtest);
+  return isUsers ? `${words.noun} "${result.method}"` : words.noun;
 }
 
 function rivalIn(backtest: Backtest): Rival | undefined {

@@ -1,21 +1,15 @@
 // What a backtest did, as the first paragraph of its page.
 import type { Backtest } from '../../backtest/backtest';
-import type { PolicyKind } from '../../backtest/portfolios';
+import type { PolicyKind } from '../../backtest/policies';
+import { followsRule } from '../../backtest/portfolios';
 import { counted } from '../../base/errors';
 import { sum } from '../../linalg/vectors';
+import { RULE_KINDS } from '../../portfolio/rules/table';
 import { rowOf } from '../../series/shape';
 import { rateText } from '../portfolio-tables';
 import { FULLY_INVESTED, inProse, roughPercent } from '../wording';
-import { followsRule, periodOf } from './tables';
-
-const RULE_AIMS: Record<Backtest['rule'], string> = {
-  'min-variance': 'for the least risk',
-  'mean-variance': 'to balance return against risk',
-  'max-sharpe': 'for the best ratio of return to risk',
-  'max-utility': 'to balance return against risk',
-  'max-return': 'for the most expected return within a limit on risk',
-  'risk-parity': 'to spread the risk',
-};
+import { tracksBenchmark } from './lead';
+import { periodOf } from './tables';
 
 function universeText({ universe }: Backtest): string {
   const sizes = Float64Array.from(universe).sort();
@@ -23,14 +17,14 @@ function universeText({ universe }: Backtest): string {
   return `${sizes[0] < most ? `${sizes[0]} to ` : ''}${counted(most, 'asset')}`;
 }
 
-function ownText({ results, names, netExposure }: Backtest): string[] {
+function ownText({ results, names, riskFree }: Backtest): string[] {
   const named = (policy: PolicyKind): string =>
     inProse(results.filter((own) => own.policy === policy).map(({ method }) => `"${method}"`));
   const [fixed, dated, strategies] = [named('fixed'), named('dated'), named('strategy')];
   const first = results.find(({ policy }) => policy === 'fixed');
   const total = first ? sum(rowOf(first.weights, 0, names.length)) : 1;
   const [earns, pays] =
-    netExposure === null ? ['nothing', 'no interest'] : ['the risk-free rate', 'the risk-free rate'];
+    riskFree === 0 ? ['nothing', 'no interest'] : ['the risk-free rate', 'the risk-free rate'];
   const rest = total < 1 ? `the rest is cash, which earns ${earns}` : `the excess is borrowed at ${pays}`;
   return [
     strategies && `The weights of ${strategies} came from your own function, and follow no rule or limit.`,
@@ -53,14 +47,12 @@ export function setupText(backtest: Backtest): string {
         ? period
         : counted(rebalanceEvery, period);
   const chosen = results.filter(followsRule);
-  const isRelative =
-    backtest.benchmark &&
-    (rule === 'min-variance' || rule === 'max-utility' || backtest.maxTrackingError !== null);
+  const isRelative = tracksBenchmark(backtest);
   const limit = chosen.every(({ longOnly }) => longOnly) ? ', with no short sales' : '';
   return [
-    `This backtest has ${universeText(backtest)} to invest in over ${span}, and rebalances every ${every}, ${costBps > 0 ? `at a cost of ${rateText(backtest, 'costBps', costBps === 1 ? 'basis point' : 'basis points')} on each trade` : 'with no trading costs'}.`,
+    `This backtest has ${universeText(backtest)} to invest in over ${span}, and rebalances every ${every}, ${costBps > 0 ? `at a cost of ${rateText(backtest, 'costBps', costBps === 1 ? 'basis point' : 'basis points', results[0].ratesPaid)} on each trade` : 'with no trading costs'}.`,
     chosen.length > 0 &&
-      `${chosen.some(({ method }) => method !== chosen[0].method) ? 'Each method' : `The method ${chosen[0].method}`} forecasts risk from earlier returns alone, and sets the weights ${RULE_AIMS[rule]}${isRelative ? ' against the benchmark' : ''}${limit}.`,
+      `${chosen.some(({ method }) => method !== chosen[0].method) ? 'Each method' : `The method ${chosen[0].forecastBy ?? chosen[0].method}`} forecasts risk from earlier returns alone, and sets the weights ${RULE_KINDS[rule].words.aim}${isRelative ? ' against the benchmark' : ''}${limit}.`,
     ...ownText(backtest),
     !dates && `There are no dates, so a year is taken as ${counted(periodsPerYear, 'period')}.`,
   ]

@@ -1,9 +1,11 @@
 import type { Backtest } from '../../backtest/backtest';
+import { POLICY_KINDS } from '../../backtest/policies';
+import { followsRule } from '../../backtest/portfolios';
 import type { MethodResult } from '../../backtest/result';
-import type { Rebalancing } from '../../backtest/schedule';
 import { LEVELS } from '../../backtest/statistics';
 import { counted, listOf } from '../../base/errors';
 import { fixed, percent, pValue, type Table } from '../../base/table';
+import type { Rebalancing } from '../../fund/schedule';
 import { formatShape } from '../../series/shape';
 import { wholeIn } from '../../series/unit';
 import { limitTexts, rateText, settingsLines } from '../portfolio-tables';
@@ -27,12 +29,7 @@ export const PLAIN: Headings = {
 
 /** Whether a result's weights are the user's own, given or from a strategy. */
 export function isOwn({ policy }: MethodResult): boolean {
-  return policy !== 'rule' && policy !== 'equal';
-}
-
-/** Whether the rule chose a result's weights, within the limits. */
-export function followsRule({ policy }: MethodResult): boolean {
-  return policy === 'rule';
+  return POLICY_KINDS[policy].isUsers ?? false;
 }
 
 function isMixed({ results }: Backtest): boolean {
@@ -49,7 +46,7 @@ export function periodOf({ dates, periodsPerYear }: Backtest): string {
   return periodName(dates ? periodsPerYear : null);
 }
 
-function everyText(every: Rebalancing, period: string): string {
+export function everyText(every: Rebalancing, period: string): string {
   return `every ${every === 1 ? period : typeof every === 'number' ? counted(every, period) : every}`;
 }
 
@@ -57,7 +54,7 @@ function kindOf({ results, rule }: Backtest): string {
   const ruled = results.find(followsRule);
   const kinds = [
     ruled && `${ruled.longOnly ? 'long-only ' : ''}${rule}`,
-    ...new Set(results.filter(isOwn).map(({ policy }) => (policy === 'strategy' ? 'your own' : policy))),
+    ...new Set(results.filter(isOwn).map(({ policy }) => POLICY_KINDS[policy].words.kind)),
   ].filter(Boolean);
   return kinds.join(' and ') || 'equal-weight';
 }
@@ -73,10 +70,10 @@ export function backtestHeadline(backtest: Backtest): string[] {
   return [
     `${kindOf(backtest)} portfolios of ${shape.length > 1 ? `${formatShape(shape)} assets` : counted(names.length, 'asset')} over ${counted(results[0].returns.length, period)}${span}`,
     `${expanding ? 'expanding window from' : 'moving window of'} ${counted(window, period)}, refitted ${refitEvery === 1 && rebalanceEvery !== 1 ? 'for each rebalance' : everyText(refitEvery, period)}; ` +
-      `unit ${unit}, ${logReturns ? 'log returns made simple for the accounts, ' : ''}${Number(periodsPerYear.toFixed(2))} periods a year, ${costBps > 0 ? `costs of ${rateText(backtest, 'costBps')}` : 'no costs'}`,
+      `unit ${unit}, ${logReturns ? 'log returns made simple for the accounts, ' : ''}${Number(periodsPerYear.toFixed(2))} periods a year, ${costBps > 0 ? `costs of ${rateText(backtest, 'costBps', 'bps', results[0].ratesPaid)}` : 'no costs'}`,
     `rebalanced ${everyText(rebalanceEvery, period)}${rebalanceEvery === 1 ? '' : ` (${counted(rebalances.length, 'time')})`}; ` +
       `mean ${mean}, variances ${variances}, likelihood ${likelihood}, missing ${missing}${backtest.factors === undefined ? '' : `, ${counted(backtest.factors, 'factor')}`}`,
-    ...settingsLines(backtest, backtest, unit),
+    ...settingsLines(backtest, backtest, unit, results[0].ratesPaid),
     ...(sizes[0] < names.length ? [ofUniverse] : []),
   ];
 }

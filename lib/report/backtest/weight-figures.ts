@@ -1,5 +1,7 @@
 // What a backtest held: its weights by group over time, and its largest holdings at the end.
 import type { Backtest } from '../../backtest/backtest';
+import { POLICY_KINDS } from '../../backtest/policies';
+import { followsRule } from '../../backtest/portfolios';
 import type { MethodResult } from '../../backtest/result';
 import { counted } from '../../base/errors';
 import { percent } from '../../base/table';
@@ -9,7 +11,7 @@ import { rowOf } from '../../series/shape';
 import type { LineChart } from '../browser/page-data';
 import { asPercent, type Figure, spaced, stretch, timeAxis } from '../page/figure';
 import type { PageTable, Row } from '../page/section';
-import { followsRule, periodOf, resultName } from './tables';
+import { periodOf, resultName } from './tables';
 import { type Grouping, groupingsOf, type ListedGroups, listedGroups } from './weight-groups';
 
 // The most numbers in all the figures of weights together.
@@ -44,7 +46,9 @@ function holdingsTable(result: MethodResult, backtest: Backtest, { kind, groups 
   const { names, dates, rebalances, maxWeight, window } = backtest;
   // After a ruin the weights are 0.
   const lived = Math.max(1, Math.ceil((result.weights.findLastIndex(Boolean) + 1) / names.length));
-  const t = result.policy === 'dated' ? lived - 1 : (rebalances.findLast((trade) => trade < lived) ?? 0);
+  const t = POLICY_KINDS[result.policy].hasOwnDates
+    ? lived - 1
+    : (rebalances.findLast((trade) => trade < lived) ?? 0);
   const weights = rowOf(result.weights, t, names.length);
   const { means } = columnMoments(result.weights.subarray(0, lived * names.length), names.length);
   const size = (i: number): number => Math.round(Math.abs(weights[i]) / NEGLIGIBLE);
@@ -69,7 +73,7 @@ function holdingsTable(result: MethodResult, backtest: Backtest, { kind, groups 
     rows: shown.map((i) => [names[i], ...groupsOf(i), percent(weights[i]), percent(means[i])]),
     bars: shown.some((i) => size(i) !== size(shown[0])) ? shown.map((i) => weights[i]) : undefined,
     note: [
-      `${result.policy === 'dated' ? 'At the end' : 'At the last rebalance'} it held ${held.length} of the ${counted(names.length, 'asset')}`,
+      `${POLICY_KINDS[result.policy].hasOwnDates ? 'At the end' : 'At the last rebalance'} it held ${held.length} of the ${counted(names.length, 'asset')}`,
       short > 0 ? `, ${short} of them short` : '',
       capped > 0 ? `, with ${capped} at the upper limit.` : '.',
       shown.length < held.length

@@ -1,12 +1,13 @@
 // Weights with given shares b of the variance. They are the minimum of ½ y'Σy − Σ b log y, scaled to sum to 1, since
 // y (Σy) = b there. Newton's method finds it, with only products by Σ.
-import { TdccError } from '../base/errors';
-import type { CovarianceForm } from '../covariance/covariance';
-import { subsetOf } from '../covariance/subset';
-import { zeros } from '../linalg/allocate';
+import { TdccError } from '../../base/errors';
+import type { CovarianceForm } from '../../covariance/covariance';
+import { subsetOf } from '../../covariance/subset';
+import { zeros } from '../../linalg/allocate';
 import {
   combine,
   dot,
+  filled,
   indicesWhere,
   largestMagnitude,
   over,
@@ -14,9 +15,12 @@ import {
   squareRoots,
   sum,
   times,
-} from '../linalg/vectors';
-import { checkAbort } from '../parallel/job';
-import { pickColumns, spreadColumns } from '../series/shape';
+} from '../../linalg/vectors';
+import { checkAbort } from '../../parallel/job';
+import { pickColumns, spreadColumns } from '../../series/shape';
+import { LIMIT_KINDS } from '../limits/table';
+import type { Problem, Solved } from '../problem';
+import type { RuleKind } from './rule';
 
 // Both limit the error of each share, relative to its budget. Rounding may stop the search between the two.
 const TOLERANCE = 1e-12;
@@ -90,7 +94,7 @@ function withPositiveBudgets(covariance: CovarianceForm, budgets: Float64Array):
 }
 
 /** The risk-parity weights. An asset whose budget is 0 gets no weight. */
-export function parityWeights(covariance: CovarianceForm, budgets: Float64Array): Float64Array {
+function parityWeights(covariance: CovarianceForm, budgets: Float64Array): Float64Array {
   const assets = indicesWhere(budgets.length, (i) => budgets[i] > 0);
   if (assets.length === 0)
     throw new TdccError(
@@ -100,3 +104,34 @@ export function parityWeights(covariance: CovarianceForm, budgets: Float64Array)
   const shares = scaled(pickColumns(budgets, assets, budgets.length), 1 / largestMagnitude(budgets));
   return spreadColumns(withPositiveBudgets(subsetOf(covariance, assets), shares), assets, budgets.length);
 }
+
+/** The weights that are not frozen share what the others leave. */
+function byParity({ covariance, constraints, budgets }: Problem): Solved {
+  const pinned = constraints.find(({ isFrozen }) => isFrozen)?.lower;
+  const shares = (budgets ?? filled(covariance.size, 1)).map((share, i) =>
+    Number.isFinite(pinned?.[i]) ? 0 : share,
+  );
+  const frozen = pinned?.map((weight) => (Number.isFinite(weight) ? weight : 0));
+  if (frozen && sum(frozen) > 1)
+    throw new TdccError(
+      'INFEASIBLE_BOUNDS',
+      'The holdings that cannot be traded sum to more than 1, which leaves no long-only weights. Use another rule.',
+    );
+  const free = parityWeights(covariance, shares);
+  const weights = frozen ? combine(1 - sum(frozen), free, 1, frozen) : free;
+  return { status: 'solved', weights, loss: 0, warnings: [], binding: () => [] };
+}
+
+export const riskParity: RuleKind = {
+  options: ['budgets'],
+  usesMean: false,
+  faultIn(options) {
+    const limit = LIMIT_KINDS.find(([option]) => option !== 'longOnly' && options[option] !== undefined)?.[0];
+    return (
+      limit &&
+      `risk-parity takes no limits, since its budgets fix every weight. Leave out ${limit}, or use another rule.`
+    );
+  },
+  apply: byParity,
+  words: { aim: 'to spread the risk', gain: '' },
+};

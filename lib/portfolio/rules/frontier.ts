@@ -1,13 +1,13 @@
 // The portfolios w(τ) that minimise ½ risk² − τ (expected return − costs) within the limits. The optimum of every
 // rule but risk parity is one of them.
-import { zeros } from '../linalg/allocate';
-import { combine, dot, largestMagnitude } from '../linalg/vectors';
-import { DISTANCE, FIRST_SUM, NORM, type Region, TOTAL } from '../optimize/polytope';
-import { linearScale, type Objective, type Optimum } from '../optimize/program';
-import type { NoStep } from '../optimize/projection';
-import { Solver } from '../optimize/solver';
-import type { BindingLimit, Constraint } from './limits/limit';
-import { boundOf, type Problem, regionOf, type Variance, varianceOf } from './problem';
+import { zeros } from '../../linalg/allocate';
+import { combine, dot, largestMagnitude } from '../../linalg/vectors';
+import { DISTANCE, FIRST_SUM, NORM, type Region, TOTAL } from '../../optimize/polytope';
+import { linearScale, type Objective, type Optimum } from '../../optimize/program';
+import type { NoStep } from '../../optimize/projection';
+import { Solver } from '../../optimize/solver';
+import type { BindingLimit, Constraint } from '../limits/limit';
+import { boundOf, type Problem, regionOf, type Variance, varianceOf } from '../problem';
 
 // A multiplier below this share of the gradient's terms is rounding.
 const NEGLIGIBLE = 1e-9;

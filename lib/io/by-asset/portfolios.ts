@@ -1,12 +1,23 @@
 // The holdings of many portfolios in one long table, with a column that names each row's portfolio.
-import { appendTo } from '../base/append-to';
-import { listOf, quote, TdccError } from '../base/errors';
-import { sum } from '../linalg/vectors';
-import { NEARLY_WHOLE } from '../portfolio/mandate';
-import { isNumber } from './cells/numbers';
-import { isDateName, isQualifiedDateName } from './cells/vocabulary';
-import { decimalIn, type EntryRow, type EntryTable, numbersIn, withEntryTable } from './entry-table';
-import { heldColumn, type Holdings, holdingsFrom, type HoldingsOptions } from './read-holdings';
+import { appendTo } from '../../base/append-to';
+import { listOf, quote, TdccError } from '../../base/errors';
+import { sum } from '../../linalg/vectors';
+import { NEARLY_WHOLE } from '../../portfolio/mandate';
+import { WEIGHTS } from '../../series/roles';
+import { isNumber } from '../cells/numbers';
+import { isDateName, isQualifiedDateName } from '../cells/vocabulary';
+import { textOptionsIn } from '../read-options';
+import { columnsHeaded, COUNT_HEADING } from './columns';
+import { decimalIn, type EntryRow, type EntryTable, entryTableOf, numbersIn } from './entry-table';
+import {
+  countColumn,
+  fromTable,
+  heldColumn,
+  type Holdings,
+  holdingsIn,
+  type HoldingsOptions,
+} from './holdings';
+import { withTable } from './open';
 
 export interface NamedHoldings extends Holdings {
   readonly name: string;
@@ -62,7 +73,10 @@ function cutsWeights(table: EntryTable, column: number): boolean {
   const assets = groups.flatMap((rows) => [...new Set(rows.flatMap(({ entry }) => entry ?? []))]);
   if (groups.length < 2 || (!isHeaded && (table.numeric.includes(column) || groups.length === assets.length)))
     return false;
-  const { column: held, areWeights } = heldColumn(withoutColumns(table, [column]));
+  const rest = withoutColumns(table, [column]);
+  if (columnsHeaded(rest, [COUNT_HEADING]).length > 0 && columnsHeaded(rest, WEIGHTS.headings).length === 0)
+    return false;
+  const { column: held, areWeights } = heldColumn(rest);
   if (!areWeights) return false;
   const { values } = numbersIn(table, held);
   const totals = groups.map((rows) => sum(rows.map((row) => (values.get(row) ?? 0) || 0)));
@@ -103,13 +117,14 @@ function checkOneUnit(portfolios: readonly NamedHoldings[]): void {
   );
 }
 
-function portfoliosOf(
+async function portfoliosOf(
   whole: EntryTable,
   columns: readonly number[],
   options: HoldingsOptions,
-): NamedHoldings[] {
+): Promise<NamedHoldings[]> {
   const table = withoutColumns(whole, columns);
-  const [groups, held] = [groupsOf(table, columns), heldColumn(table).column];
+  const groups = groupsOf(table, columns);
+  const held = countColumn(table, WEIGHTS, options) ?? heldColumn(table).column;
   // The whole column settles the decimal mark better than one portfolio's few cells can.
   const settled = { ...table, options: { ...table.options, decimal: decimalIn(table, held) } };
   const [stray] = numbersIn({ ...settled, body: groups.get('') ?? [] }, held).values.keys() as Iterable<
@@ -121,15 +136,15 @@ function portfoliosOf(
       `Line ${table.rows.line(stray.position)}: ${quote(stray.name)} is in no portfolio. Give every row its portfolio.`,
     );
   groups.delete('');
-  const portfolios = Array.from(groups, ([name, body]) => {
-    try {
-      return { name, ...holdingsFrom({ ...settled, body }, options, 'any') };
-    } catch (error) {
+  const portfolios: NamedHoldings[] = [];
+  for (const [name, body] of groups) {
+    const holdings = await holdingsIn({ ...settled, body }, options, 'any').catch((error: unknown) => {
       throw error instanceof TdccError
         ? new TdccError(error.code, `In ${quote(name)}: ${error.message}`)
         : error;
-    }
-  });
+    });
+    portfolios.push({ name, ...holdings });
+  }
   checkOneUnit(portfolios);
   return portfolios;
 }
@@ -140,11 +155,13 @@ export function readPortfolios(
   names: readonly string[],
   options: PortfoliosOptions,
 ): Promise<NamedHoldings[]> {
-  return withEntryTable(path, names, { ...options, example: 'weight' }, (table) => {
+  return withTable(path, { names, role: WEIGHTS }, textOptionsIn(options), async (opened) => {
+    const table = entryTableOf(opened);
     const columns = portfolioColumns(table, options.portfolios);
     const named = [...groupsOf(table, columns).keys()].filter(Boolean);
-    if (named.length > 1) return portfoliosOf(table, columns, options);
-    const holdings = holdingsFrom(withoutColumns(table, columns), options, 'any');
+    if (named.length > 1)
+      return (await portfoliosOf(table, columns, options)).map((portfolio) => fromTable(opened, portfolio));
+    const holdings = fromTable(opened, await holdingsIn(withoutColumns(table, columns), options, 'any'));
     const accounts = table.header.filter(
       (heading, c) =>
         c !== table.nameColumn &&

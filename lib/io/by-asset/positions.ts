@@ -1,14 +1,16 @@
 // What the rows of a broker's or a fund's table are: lots of known assets, cash, or something unknown.
-import { counted, listOf, quote, TdccError, type Warning } from '../base/errors';
-import { sum, sumOfMagnitudes } from '../linalg/vectors';
-import { writtenDate } from './cells/date-forms';
-import { CURRENCY_CODE, isMissing, isNumber } from './cells/numbers';
-import { isDateName, isLotDateName, isQualifiedDateName } from './cells/vocabulary';
-import { type EntryRow, type EntryTable, notANumber, numbersIn, unknownName } from './entry-table';
+import { counted, listOf, quote, TdccError, type Warning } from '../../base/errors';
+import { sum, sumOfMagnitudes } from '../../linalg/vectors';
+import { folded } from '../../series/names';
+import { writtenDate } from '../cells/date-forms';
+import { CURRENCY_CODE, isMissing, isNumber, parseNumber } from '../cells/numbers';
+import { isDateName, isLotDateName, isQualifiedDateName } from '../cells/vocabulary';
+import { filled } from '../table/row-kinds';
+import { decimalIn, type EntryRow, type EntryTable, notANumber, numbersIn, unknownName } from './entry-table';
 
 export interface Positions {
   readonly heading: string;
-  readonly percent: boolean;
+  readonly hasPercentSigns: boolean;
   /** The sum of each asset's lots. */
   readonly values: Float64Array;
   /** The sum of the rows of cash, or null if there are none. */
@@ -32,10 +34,14 @@ const CASH_WORD =
 const BESIDE_CASH =
   /^(and|or|in|at|of|other|net|total|us|u|s|dollars?|euros?|base|foreign|currency|equivalents?|investments?|balances?|position|account|held|core|free|available|settled|uninvested|collateral|margin|deposits?|bank|reserves?|money|market|derivatives|assets|liabilities|receivables?|payables?)$/i;
 const MONEY_FUND =
-  /money[ -]?(market|mkt|fund|account)|\b(mmf|mmkt|sweep)\b|liquidity fund|cash (fund|reserves?)\b|\bcsh fnd\b|geldmarkt|monétaire|货币基金/i;
+  /money[ -]?(market|mkt|fund|account)|\b(mmf|mmkt|sweep)\b|liquidity fund|cash (fund|reserves?|management|mgm?t)\b|\b(govt?|government|treasury|trsy|prime) (cash|money|liq\w*|obl\w*)\b|short.term investment (fund|trust)|\bstif\b|\bcsh fnd\b|geldmarkt|monétaire|货币基金/i;
+// These are trades or payments that have not settled.
+const UNSETTLED = /^(pending (activity|transactions?|cash)|unsettled (cash|funds|activity))$/i;
 // In the United States, the ticker of a money fund has five letters and ends in XX.
 const MONEY_FUND_TICKER = /^[A-Z]{3}XX\**$/;
-const DESCRIPTION = /^(security |investment )?(name|description)$/i;
+const DESCRIPTION =
+  /^((security|investment|company|issuer|instrument|stock|holding)[\W_]*)?(name|description)$|^(company|issuer|security|holding)$/i;
+const IDENTIFIER = /^(isin|cusip|sedol|wkn|figi)\b/i;
 const OF_MONEY =
   /\b(cash|dollars?|euros?|pounds?|francs?|kron[ae]r?|yen|yuan|renminbi|won|rupees?|pesos?|real|rand|zloty)\b/i;
 // In these columns, Cash is a kind of account, and a currency is that of a price.
@@ -48,6 +54,7 @@ function saysCash(cell: string): boolean {
     (others.length < words.length &&
       others.every((word) => BESIDE_CASH.test(word) || CURRENCY_CODE.test(word))) ||
     CURRENCY_NAME.test(cell) ||
+    UNSETTLED.test(cell) ||
     MONEY_FUND.test(cell)
   );
 }
@@ -104,6 +111,42 @@ function checkLots(
   );
 }
 
+/** Rows with one ticker are no lots if they are of different companies. Other names are only a doubt, but another ISIN is proof. */
+function sharedTickerWarnings(
+  { header, rows, nameColumn }: EntryTable,
+  held: readonly EntryRow[],
+): Warning[] {
+  const columnsOf = (pattern: RegExp): number[] =>
+    [...header.keys()].filter((c) => c !== nameColumn && pattern.test(header[c]));
+  const identifiers = columnsOf(IDENTIFIER);
+  const descriptions = columnsOf(DESCRIPTION);
+  const differ = (a: EntryRow, b: EntryRow, c: number): boolean =>
+    !isMissing(a.cells[c] ?? '') && !isMissing(b.cells[c] ?? '') && folded(a.cells[c]) !== folded(b.cells[c]);
+  const called = ({ cells }: EntryRow): string =>
+    quote(filled([...descriptions, ...identifiers].map((c) => cells[c] ?? '')).join(', '));
+  const firsts = new Map<number | undefined, EntryRow>();
+  const doubts: string[] = [];
+  for (const row of held) {
+    const first = firsts.get(row.entry) ?? row;
+    firsts.set(row.entry, first);
+    const fact = (): string => `${quote(row.name)} is both ${called(first)} and ${called(row)}`;
+    if (identifiers.some((c) => differ(first, row, c)))
+      throw new TdccError(
+        'DUPLICATE_ENTRY',
+        `Line ${rows.line(row.position)}: ${fact()}, which are different securities. Give one of them another ticker, or remove its row.`,
+      );
+    if (descriptions.some((c) => differ(first, row, c))) doubts.push(fact());
+  }
+  const message = `${listOf(doubts, 3)}. Such rows are added up as lots. If they are different companies, give one another ticker.`;
+  return doubts.length > 0 ? [{ code: 'SHARED_TICKER', message }] : [];
+}
+
+/** The money of a row of cash that has none in the column, but one amount in another, as Fidelity's Pending Activity may. */
+function strayCash(table: EntryTable, { cells }: EntryRow): number {
+  const amounts = cells.filter((cell) => isNumber(cell) && /[$€£¥]/.test(cell));
+  return amounts.length === 1 ? parseNumber(amounts[0], decimalIn(table, cells.indexOf(amounts[0]))) : NaN;
+}
+
 /** What a row is called: its ticker, or else its first words that `asset`, the row of an asset, does not share. */
 function labelOf({ name, cells }: EntryRow, asset: EntryRow | undefined): string {
   if (!isMissing(name)) return name;
@@ -111,27 +154,46 @@ function labelOf({ name, cells }: EntryRow, asset: EntryRow | undefined): string
   return cells.find((cell, c) => isWord(cell) && cell !== asset?.cells[c]) ?? cells.find(isWord) ?? name;
 }
 
-/** Sorts a table's rows into lots, cash and unknown names. `areWeights` says that the column holds shares of the portfolio. */
-export function positionsIn(
-  table: EntryTable,
-  column: number,
-  areWeights: boolean,
-  ignoreUnknown = false,
-): Positions {
-  const { heading, percent, values: found } = numbersIn(table, column);
-  const [isCash, valueOf] = [cashTest(table), (row: EntryRow): number => found.get(row) ?? 0];
+export interface PositionsOptions {
+  /** Whether the column holds shares of the portfolio. */
+  readonly areWeights: boolean;
+  readonly ignoreUnknown?: boolean;
+  /** Where the column counts shares: each asset's price, by which the rows' parts of the whole are told. */
+  readonly prices?: Float64Array;
+  /** Where the column counts shares: the column that has the other rows' money, if there is one. */
+  readonly moneyColumn?: number;
+}
+
+/** Sorts a table's rows into lots, cash and unknown names. */
+export function positionsIn(table: EntryTable, column: number, options: PositionsOptions): Positions {
+  const { areWeights, ignoreUnknown, prices, moneyColumn } = options;
+  const { heading, hasPercentSigns, values } = numbersIn(table, column);
+  const isCash = cashTest(table);
+  const found = new Map(values);
+  if (moneyColumn !== undefined)
+    for (const [row, money] of numbersIn(table, moneyColumn).values)
+      if (!Number.isNaN(money) && (row.entry === undefined || isCash(row))) found.set(row, money);
+  for (const row of areWeights ? [] : table.body)
+    if (!found.has(row) && row.cells.some((cell) => UNSETTLED.test(cell)))
+      found.set(row, strayCash(table, row));
+  const valueOf = (row: EntryRow): number => found.get(row) ?? 0;
   const cash = [...found.keys()].filter((row) => isCash(row) && !Number.isNaN(valueOf(row)));
   const others = [...found.keys()].filter((row) => !isCash(row));
   const held = others.filter(({ entry }) => entry !== undefined);
-  const unknown = others.filter((row) => row.entry === undefined && valueOf(row) !== 0);
+  const unknown = others.filter((row) => row.entry === undefined && Boolean(valueOf(row)));
   const blank = held.find((row) => Number.isNaN(valueOf(row)));
   if (blank) throw notANumber(table.rows, blank, blank.cells.at(column) ?? '');
 
-  const sizeOf = (some: readonly EntryRow[]): number => sumOfMagnitudes(Float64Array.from(some, valueOf));
-  const gross = sizeOf([...held, ...cash, ...unknown]);
+  const moneyOf = (row: EntryRow): number =>
+    valueOf(row) * (prices && row.entry !== undefined && !isCash(row) ? prices[row.entry] : 1);
+  const sizeOf = (some: readonly EntryRow[]): number => sumOfMagnitudes(Float64Array.from(some, moneyOf));
+  // Shares of an unknown name have no price.
+  const isPriced = prices === undefined || moneyColumn !== undefined;
+  const gross = sizeOf([...held, ...cash, ...(isPriced ? unknown : [])]);
   const described = (some: readonly EntryRow[]): string => {
+    const labels = listOf([...new Set(some.map((row) => quote(labelOf(row, held.at(0)))))]);
     const share = Number(((100 * sizeOf(some)) / (gross || 1)).toPrecision(3));
-    return `${listOf([...new Set(some.map((row) => quote(labelOf(row, held.at(0)))))])}, with ${share}% of the table's gross total`;
+    return some === unknown && !isPriced ? labels : `${labels}, with ${share}% of the table's gross total`;
   };
   const warnings = [...table.warnings];
   if (unknown.length > 0) {
@@ -155,12 +217,16 @@ export function positionsIn(
       message: `${quote(name)} is read as the asset of that name. If that row is money, call it "Cash balance".`,
     });
 
-  const [values, counts] = [new Float64Array(table.names.length), new Int32Array(table.names.length)];
+  const sums = new Float64Array(table.names.length);
+  const counts = new Int32Array(table.names.length);
   const repeats = held.filter((row) => {
-    values[row.entry ?? 0] += valueOf(row);
+    sums[row.entry ?? 0] += valueOf(row);
     return ++counts[row.entry ?? 0] === 2;
   });
-  if (repeats.length > 0) checkLots(table, held, repeats[0], areWeights);
+  if (repeats.length > 0) {
+    checkLots(table, held, repeats[0], areWeights);
+    warnings.push(...sharedTickerWarnings(table, held));
+  }
   const notes = [
     ...(repeats.length > 0
       ? [`Added up the lots of ${listOf(repeats.map(({ name }) => quote(name)))}.`]
@@ -169,8 +235,8 @@ export function positionsIn(
   ];
   return {
     heading,
-    percent,
-    values,
+    hasPercentSigns,
+    values: sums,
     cash: cash.length > 0 ? sum(cash.map(valueOf)) : null,
     leftOut: sum(unknown.map(valueOf)),
     hasShortLot: held.some((row) => valueOf(row) < 0),

@@ -1,0 +1,4 @@
+import { serve } from '../parallel/serve';
+import { runRebalance } from './task';
+
+export = serve(runRebalance);
