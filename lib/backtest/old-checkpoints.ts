@@ -124,6 +124,8 @@ export function correctionsOf({ spec, market, settings, holdings, forecasted }: 
       driftedHoldings,
       driftedWeights: hasDriftedWeights || undefined,
     },
+    // These are in force where a holding is frozen, which an earlier write-off may forestall.
+    unsettled: firstClosed < 0 ? [] : ['unit', 'logReturns', 'holdings', 'delistingReturn'],
     holds: (index) =>
       !(hasDriftedWeights && index === 0) &&
       (refitsIn(spec).at(index)?.rebalances.flat() ?? []).every((t) => t < firstChanged),

@@ -31,6 +31,8 @@ export type Filter = (index: number, result: unknown) => boolean;
 /** Options that older releases did not record, since they acted otherwise, and which of their results still hold. */
 export interface Corrections {
   readonly options: Readonly<Record<string, unknown>>;
+  /** Options that may have come into force, or gone out of it, by the correction alone. */
+  readonly unsettled: readonly string[];
   readonly holds: Filter;
 }
 
@@ -65,10 +67,14 @@ function stored(options: Identity['options']): Stored {
   );
 }
 
-function differences(saved: Stored, now: Stored): string[] {
+function differences(
+  saved: Stored,
+  now: Stored,
+  isCompared: (name: string) => boolean = () => true,
+): string[] {
   const isHashed = (value: unknown): boolean => typeof value === 'string' && value.startsWith(HASHED);
   return [...new Set([...Object.keys(saved), ...Object.keys(now)])]
-    .filter((name) => fingerprint([saved[name]]) !== fingerprint([now[name]]))
+    .filter((name) => isCompared(name) && fingerprint([saved[name]]) !== fingerprint([now[name]]))
     .map((name) => {
       const [was, is] = [saved[name], now[name]].map((value) =>
         value === undefined ? 'not set' : isHashed(value) ? 'set' : JSON.stringify(value),
@@ -92,7 +98,7 @@ function filterAfter(header: Stored, path: string, identity: Identity): Filter {
     'is a checkpoint made from other data or options',
     'Repeat the original ones, or give another path.',
   ];
-  const { options: added = {}, holds = (): boolean => true } = identity.corrections ?? {};
+  const { options: added = {}, unsettled = [], holds = (): boolean => true } = identity.corrections ?? {};
   if (typeof header.options !== 'object' || header.options === null) {
     const recognized = identity.recognize(String(header.run)) ?? refuse(problem, remedy);
     return (index, result) => recognized(index, result) && holds(index, result);
@@ -100,7 +106,10 @@ function filterAfter(header: Stored, path: string, identity: Identity): Filter {
   const saved = header.options as Stored;
   const now = stored(identity.options);
   if (differences(saved, now).length === 0) return () => true;
-  const changed = differences({ ...stored(added), ...saved }, now);
+  const isOlder = Object.keys(stored(added)).some((name) => !(name in saved));
+  const isCompared = (name: string): boolean =>
+    !isOlder || !unsettled.includes(name) || (name in saved && name in now);
+  const changed = differences({ ...stored(added), ...saved }, now, isCompared);
   return changed.length === 0 ? holds : refuse(`${problem} (${changed.join('; ')})`, remedy);
 }
 

@@ -3,7 +3,7 @@ const { join } = require('node:path');
 const { backtest, readReturns, study, tensorSeries } = require('../..');
 const { referencePath, root, scratch } = require('../support/files');
 const { startTdcc, tdcc, until } = require('../support/processes');
-const { factorStudy, mandate } = require('../support/saved-runs');
+const { factorStudy, mandate, monthlyDelisting, oldHoldings } = require('../support/saved-runs');
 const { changed, simulated, withGaps } = require('../support/series');
 
 const { path, write } = scratch();
@@ -177,4 +177,17 @@ test.each([
   const { result, restored } = await resume(run, { checkpoint });
   expect(restored).toBe(2);
   expect(result).toBeNear(await run({}), 1e-3);
+});
+
+test.each([
+  ['v1-backtest-monthly.jsonl', monthlyDelisting, 4],
+  ['v1-backtest-old-holdings.jsonl', oldHoldings, 0],
+])('the released file %s resumes, and runs again what is now corrected', async (name, run, kept) => {
+  const checkpoint = path();
+  copyFileSync(join(root, 'test', 'saved', 'checkpoints', name), checkpoint);
+  const expected = await run({});
+  const { result, restored } = await resume(run, { checkpoint });
+  expect(result).toBeNear(expected, 1e-9);
+  expect(restored).toBe(kept);
+  expect(await resume(run, { checkpoint })).toEqual({ result, restored: 8 });
 });

@@ -1,7 +1,7 @@
 // The runs that wrote the checkpoints in test/saved whose headers have their options.
-const { backtest, readReturns, study } = require('../..');
+const { backtest, readReturns, study, tensorSeries } = require('../..');
 const { referencePath } = require('./files');
-const { range } = require('./numbers');
+const { range, rowsOf } = require('./numbers');
 const { withGaps } = require('./series');
 
 /** It has dated values, a benchmark, costs, and every kind of limit. */
@@ -33,4 +33,36 @@ async function factorStudy(more) {
   return results[0].losses;
 }
 
-module.exports = { factorStudy, mandate };
+/** A monthly fund whose first asset ends in the second of eight windows. */
+async function monthlyDelisting(more) {
+  const dates = range(68).map((month) => new Date(Date.UTC(2010, month + 1, 0)).toISOString().slice(0, 10));
+  const daily = (await readReturns(referencePath('small.csv'))).slice(0, 68);
+  const values = rowsOf(daily.values, 24).map((row, t) =>
+    range(4).map((i) => (i === 0 && t > 60 ? NaN : row[i])),
+  );
+  const series = tensorSeries(values, { dates, unit: 'percent', missing: 'keep' });
+  const { results } = await backtest(series, {
+    methods: ['static-ls'],
+    window: 60,
+    longOnly: true,
+    delistingReturn: -0.5,
+    ...more,
+  });
+  return results[0].returns;
+}
+
+/** Its holdings are dated before the first window ends, and a limit on turnover makes every window depend on them. */
+async function oldHoldings(more) {
+  const series = await readReturns(referencePath('small.csv'));
+  const holdings = [{ date: series.dates[300], values: range(24).map(() => 1 / 24) }];
+  const { results } = await backtest(series, {
+    methods: ['static-ls'],
+    window: 392,
+    holdings,
+    maxTurnover: 0.1,
+    ...more,
+  });
+  return results[0].returns;
+}
+
+module.exports = { factorStudy, mandate, monthlyDelisting, oldHoldings };
