@@ -1,6 +1,7 @@
 // Mandates, and the files that they name.
 const { mkdirSync, existsSync, readFileSync } = require('node:fs');
 const { join } = require('node:path');
+const { readDated } = require('../..');
 const { root, scratch } = require('../support/files');
 const { sum } = require('../support/numbers');
 const { tdcc, tdccJson } = require('../support/processes');
@@ -126,6 +127,14 @@ describe('dated files', () => {
     expect(run('risk', path('model.json'), '--benchmark', dated, '--holdings', holdings).stderr).toMatch(
       /2023-06-30.*182 days old/,
     );
+  });
+
+  test.each([
+    ['0.5,0.25', [0.5, 0.25]],
+    ['1,0', [1, 0]],
+  ])('a stock called RIC with the values %s is no column of tickers', async (row, values) => {
+    const rows = await readDated(table('date,RIC,ALDR', `2023-01-03,${row}`, `2023-02-01,${row}`));
+    expect(rows[0].values).toEqual({ RIC: values[0], ALDR: values[1] });
   });
 
   test('costs in percent are read as in an undated file', () => {

@@ -43,17 +43,31 @@ export function holdsText(sample: Pick<ValueColumns, 'body'>, column: number): b
   return cells.length > 0 && !cells.some((cell) => isNumber(cell) || isTruth(cell) || isDate(cell, false));
 }
 
+/** Whether a column's cells could name assets: as text, or as whole numbers that are more than flags. */
+function mayHoldNames(records: Records, column: number): boolean {
+  const cells = presentIn(records, column);
+  const isValue = (cell: string): boolean => isNumber(cell) && !/^\d+(\.0+)?$/.test(cell);
+  const isFlag = (cell: string): boolean => isTruth(cell) || /^[01](\.0+)?$/.test(cell);
+  return !cells.every(isFlag) && (!cells.some(isValue) || !cells.every(isNumber));
+}
+
 /** The column that names the most assets, if one does so more than once or by its heading. Otherwise −1. */
-function tickerColumnOf({ header, body }: Records, names: readonly string[]): number {
+function tickerColumnOf(records: Records, names: readonly string[]): number {
+  const { header, body } = records;
   const counts = assetsByColumn(body, names);
   const most = counts.reduce((largest, count) => Math.max(largest, count), 0);
   const isBest = (c: number): boolean => (counts.at(c) ?? 0) === most;
   // A price may happen to equal a stock's numeric code.
   const isOfText = (c: number): boolean => holdsText({ body }, c);
+  // A wide table may have a stock called RIC or CODE, which is then no heading for tickers.
+  const find = finderOf(names);
+  if (2 * header.filter((cell) => find(cell) !== undefined).length > header.length && most === 0) return -1;
+  const isHeaded = (c: number): boolean =>
+    isTickerName(header[c]) && (Boolean(counts.at(c)) || mayHoldNames(records, c));
   const tests = [
-    (c: number): boolean => isTickerName(header[c]) && isBest(c),
+    (c: number): boolean => isHeaded(c) && isBest(c),
     (c: number): boolean => most > 0 && isBest(c) && (isOfText(c) || isAssetHeading(header[c])),
-    (c: number): boolean => isTickerName(header[c]),
+    isHeaded,
     (c: number): boolean => isAssetHeading(header[c]) && isOfText(c),
   ];
   return tests.map((test) => header.findIndex((_, c) => test(c))).find((c) => c >= 0) ?? -1;
