@@ -162,7 +162,9 @@ function specOf(
 function unusedLimitWarnings(contenders: readonly Contender[], { limits }: Fund): Warning[] {
   // Groups are also summed by, and a net exposure is usually given to say that the weights leave cash.
   const unused = Object.keys(limits).filter((option) => option !== 'netExposure' && option !== 'groups');
-  const mayExpectLimits = contenders.some(({ strategy, weights }) => strategy ?? isTimeline(weights));
+  const mayExpectLimits =
+    (limits.noBuy ?? limits.noSell) !== undefined ||
+    contenders.some(({ strategy, weights }) => strategy ?? isTimeline(weights));
   if (contenders.some(followsRule) || !mayExpectLimits || unused.length === 0) return [];
   const message = `${listOf(unused)} changed no weight, since limits apply only to a method's rule. A strategy can pass them to the rule that it calls.`;
   return [{ code: 'OPTION_UNUSED', message }];

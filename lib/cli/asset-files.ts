@@ -13,6 +13,7 @@ import { sum } from '../linalg/vectors';
 import { dateInForce } from '../series/as-of';
 import { AssetTable } from '../series/asset-table';
 import { AssetReader } from '../series/by-asset';
+import { gapsBetween } from '../series/calendar';
 import type { Characteristics } from '../series/characteristics';
 import type { Role } from '../series/roles';
 import { TensorSeries } from '../series/tensor-series';
@@ -24,6 +25,8 @@ export interface FileFlags extends TextOptions {
 }
 
 const MOST_NOTES = 12;
+// A shorter time may be a long weekend.
+const OLD_DAYS = 5;
 
 export class AssetFiles {
   /** The warnings about the files, which have been printed already. */
@@ -88,6 +91,14 @@ export class AssetFiles {
     notes.slice(0, MOST_NOTES).forEach(tell);
     if (notes.length > MOST_NOTES) tell(`There are ${notes.length} such notes in all.`);
     return portfolios;
+  }
+
+  /** Weights and money of an earlier date have moved since, while shares have not. */
+  warnIfOld({ date, shares }: Holdings, lastDate: string | null): void {
+    if (date === undefined || shares || lastDate === null || gapsBetween([date, lastDate])[0] < OLD_DAYS)
+      return;
+    const message = `The holdings are dated ${date}, but are taken as those of ${lastDate}, and do not drift. Give today's, or their shares as FILE#COLUMN.`;
+    this.warn([{ code: 'NOT_DRIFTED', message }]);
   }
 
   #told<Values>(given: string, { table, description, notes, warnings }: FileReading<Values>): Values {

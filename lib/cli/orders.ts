@@ -67,6 +67,7 @@ export async function bookFrom(
   flags: OrderFlags,
   files: AssetFiles,
   sharePrices: (() => Promise<SharePrices>) | undefined,
+  lastDate: string | null,
 ): Promise<Book> {
   const held =
     flags.holdings === undefined
@@ -76,6 +77,7 @@ export async function bookFrom(
           flags.netExposure === undefined ? 'whole' : 'any',
           asksForOrders(flags),
         );
+  if (held) files.warnIfOld(held, lastDate);
   const shares = held?.shares;
   const worth = held && shares ? worthOfShares(held, flags.worth) : (flags.worth ?? held?.worth ?? null);
   const prices =

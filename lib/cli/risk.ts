@@ -238,6 +238,7 @@ async function run(files: string[], flags: Flags): Promise<void> {
   const { names, unit } = model;
   const assetFiles = assetFilesFor(names, unit, flags, sharePricesOf({ files, names, series }, flags));
   const holdings = await assetFiles.portfolios(path, flags.portfolios);
+  assetFiles.warnIfOld(holdings[0], model.lastDate);
   const questions = await questionsFrom(files, input, flags, assetFiles);
   const areMany = holdings.length > 1;
   const portfolios = holdings.map((own) =>

@@ -156,7 +156,7 @@ function headlines({
           `the step of a backtest that rebalances ${everyText(step.rebalanceEvery, periodName)}, with ${step.window === null ? 'the saved model' : `a fit to ${counted(step.window, periodName)}`}`,
         ]
       : []),
-    ...settingsLines({ ...settings, holdingPeriod }, period.layout, unit),
+    ...(plan.isEqual ? [] : settingsLines({ ...settings, holdingPeriod }, period.layout, unit)),
     `expected return ${significant(expectedReturn)}, ${listed(significant)}${ratio} (${unit}, for ${span})`,
     ...(periodsPerYear
       ? [`for a year: ${listed((risk) => percent((risk * Math.sqrt(periodsPerYear)) / wholeIn(unit)))}`]

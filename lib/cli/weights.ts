@@ -100,7 +100,7 @@ async function run(files: string[], flags: Flags): Promise<void> {
   const styles = flags.members === undefined ? undefined : await readMembers(flags.members, names);
   const sharePrices = sharePricesOf({ files, names, series }, flags);
   const assetFiles = assetFilesFor(names, unit, flags, sharePrices);
-  const { holdings, worth, orders } = await bookFrom(flags, assetFiles, sharePrices);
+  const { holdings, worth, orders } = await bookFrom(flags, assetFiles, sharePrices, lastDate);
   if (orders && styles)
     throw new TdccError(
       'INVALID_OPTION',

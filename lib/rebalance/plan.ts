@@ -1,5 +1,5 @@
 // All that one trade needs besides its forecast, checked and settled.
-import { counted, TdccError, type Warning } from '../base/errors';
+import { counted, listOf, TdccError, type Warning } from '../base/errors';
 import { percent } from '../base/table';
 import { weightsAtStart, withoutCash } from '../fund/drift';
 import { withExpectedReturns } from '../fund/expected-returns';
@@ -107,6 +107,12 @@ function positionsFrom(
   );
 }
 
+function unheededLimitWarnings({ limits }: Fund): Warning[] {
+  const unused = Object.keys(limits).filter((option) => option !== 'longOnly');
+  const message = `Equal weights do not heed ${listOf(unused)}, since limits apply only to a method's rule. Name a method to keep to them.`;
+  return unused.length > 0 ? [{ code: 'OPTION_UNUSED', message }] : [];
+}
+
 /** `horizon` says for which period ahead the forecast is, and so which row of a series of expected returns is taken. */
 export async function planTrade(
   period: NextPeriod,
@@ -149,6 +155,7 @@ export async function planTrade(
       ...period.warnings,
       ...reader.warnings,
       ...untrackedIndexWarnings(options),
+      ...(isEqual ? unheededLimitWarnings(fund) : []),
       ...driftWarnings(reader, withReturns),
       ...reader.staleWarnings([row]),
       ...reader.absenceWarnings(

@@ -41,16 +41,17 @@ const AMOUNT_HEADING = new RegExp(
   'i',
 );
 // "Value in EUR" ranks with these headings, since an "Amount" beside it counts shares.
-const MARKET_VALUE_HEADING = new RegExp(
+export const MARKET_VALUE_HEADING = new RegExp(
   String.raw`^((cur(r|rent)?|present|latest|closing|ending|market|mkt|(cur(r|rent)?|total)[\W_]*(market|mkt))[\W_]*(value|val|valuation)|mv|(kurs|markt|aktueller )wert|市值|value(?= in ))${IN_CURRENCY}`,
   'i',
 );
 export const MONEY_HEADINGS = [MARKET_VALUE_HEADING, AMOUNT_HEADING];
+const SHARE_HEADING = /^(percent(age)?|pct)[\W_]*of|^(wgt|wt)([\W_]|$)|^(holding|portfolio|index)\W*%/i;
 
 /** A portfolio's weights, of which dated rows drift from their close. */
 export const WEIGHTS: Role = {
   name: 'weight',
-  headings: [WEIGHT_HEADING, ...MONEY_HEADINGS, /^percent(age)?[\W_]*of/i],
+  headings: [WEIGHT_HEADING, ...MONEY_HEADINGS, SHARE_HEADING],
   unit: 'share',
   ...FINITE,
   absent: 0,
@@ -59,7 +60,14 @@ export const WEIGHTS: Role = {
 /** A benchmark's weights drift too, and are scaled to sum to 1. */
 export const BENCHMARK: Role = {
   ...WEIGHTS,
-  headings: [/weight/i, WEIGHT_HEADING, MARKET_VALUE_HEADING, /value|amount|cap/i],
+  // A provider's weighting or capping factor is no weight, and nor is the index's own value.
+  headings: [
+    /^(?!.*factor).*weight/i,
+    new RegExp(`^(?!.*factor)(?:${WEIGHT_HEADING.source})`, 'i'),
+    MARKET_VALUE_HEADING,
+    SHARE_HEADING,
+    /^(?!.*(factor|(index|book|par|face)[\W_]*value)).*(value|amount|cap)/i,
+  ],
   goesStale: true,
 };
 

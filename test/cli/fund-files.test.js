@@ -129,12 +129,16 @@ describe('dated files', () => {
     );
   });
 
-  test.each([
-    ['0.5,0.25', [0.5, 0.25]],
-    ['1,0', [1, 0]],
-  ])('a stock called RIC with the values %s is no column of tickers', async (row, values) => {
-    const rows = await readDated(table('date,RIC,ALDR', `2023-01-03,${row}`, `2023-02-01,${row}`));
-    expect(rows[0].values).toEqual({ RIC: values[0], ALDR: values[1] });
+  test.each([0.5, 1])('a stock called RIC, with the value %d, is no column of tickers', async (value) => {
+    const names = ['RIC', ...'ABCDEFGHIJKLMN'];
+    const rowOn = (date) => [date, ...names.map(() => value)];
+    const [{ values }] = await readDated(table(['date', ...names], rowOn('2023-01-03'), rowOn('2023-02-01')));
+    expect(Object.keys(values)).toEqual(names);
+  });
+
+  test.each(['weights', 'risk'])('%s warns of holdings that are dated long ago', (command) => {
+    const holdings = table('As Of,Ticker,Weight (%)', '2023-01-03,ALDR,50', '2023-01-03,BRCH,50');
+    expect(run(command, ...input, '--holdings', holdings).stderr).toMatch(/warning: .*dated 2023-01-03/);
   });
 
   test('costs in percent are read as in an undated file', () => {

@@ -78,3 +78,8 @@ test('bad input is refused with its cause', async () => {
   ).toRefuse('INVALID_OPTION', 'differ');
   expect((await refusalOf(series, { signal: AbortSignal.abort() })).code).toBe('ABORTED');
 });
+
+test('equal weights say that they heed no restricted list', async () => {
+  const { warnings } = await rebalance(series, { method: 'equal', holdings, noBuy: ['CEDR'] });
+  expect(warnings).toContainEqual({ code: 'OPTION_UNUSED', message: expect.stringContaining('noBuy') });
+});

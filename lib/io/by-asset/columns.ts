@@ -1,7 +1,7 @@
 // Which column of a table holds the values that a role asks for, and in what unit.
 import { listOf, quote, TdccError } from '../../base/errors';
 import { folded } from '../../series/names';
-import { MONEY_HEADINGS, type Role } from '../../series/roles';
+import { MEMBER, MONEY_HEADINGS, type Role } from '../../series/roles';
 import { type Unit, wholeIn } from '../../series/unit';
 import { unreadable } from '../bytes/load';
 import { isMissing, isNumber } from '../cells/numbers';
@@ -17,13 +17,15 @@ export interface ValueColumns {
   readonly column?: string | undefined;
 }
 
-export const COUNT_HEADING = /shares|quantity|qty|units|lots|^stück/i;
+export const COUNT_HEADING =
+  /shares|quantity|qty|units|lots|^stück|^(share count|shs|anzahl|quantité|cantidad|股数|(持仓)?数量)$/i;
 // A percentile and a rank are no percentages, and pandas' pct_change gives decimals.
 const PERCENT_HEADING = /%|per.?cent(?!ile)|(?<![a-z])pct(?![a-z]|[\W_]*(rank|change))/i;
 const BASIS_POINTS_HEADING = /(?<![a-z])(bps?|basis points)(?![a-z])/i;
 const ANY_VALUE = /^values?$/i;
+const MARK_HEADING = /^(is[\W_]*)?(value|flag|active|current|included?|listed|in([\W_].*|dex)?)$/i;
 const CHANGE_OF_LIST =
-  /^(add(ed|ition)?|remov(e|ed|al)|delet(e|ed|ion)|drop(ped)?|exit(ed)?|out|inactive|excluded?)$/i;
+  /^(add(ed|ition)?|remov(e|ed|al)|delet(e|ed|ion)|drop(ped)?|exit(ed)?|out|inactive|delisted|excluded?)$/i;
 
 export const isMoney = (heading: string): boolean => MONEY_HEADINGS.some((pattern) => pattern.test(heading));
 
@@ -31,7 +33,8 @@ export const isMoney = (heading: string): boolean => MONEY_HEADINGS.some((patter
 export const isMarketField = (heading: string): boolean =>
   isField(heading) && !isMoney(heading) && !ANY_VALUE.test(heading);
 
-const isOfReturns = (heading: string): boolean => fieldHoldsPrices(heading) === false;
+const isOfReturns = (heading: string): boolean =>
+  fieldHoldsPrices(heading) === false || /(?<![a-z])(returns?|chg|change)(?![a-z])/i.test(heading);
 
 /** The columns of numbers whose headings match the first of `headings` that any does. */
 export function columnsHeaded({ header, numeric }: ValueColumns, headings: readonly RegExp[]): number[] {
@@ -76,7 +79,8 @@ export function valueColumn(table: ValueColumns, role: Role): number {
     );
   if (found.length > 1) throw severalColumns(table, found, role);
   const heading = header.at(found[0]) ?? '';
-  if (!isOfReturns(heading) || role.unit === 'return' || role.unit === 'score') return found[0];
+  const suits = columnsHeaded(table, role.headings).includes(found[0]) || !isOfReturns(heading);
+  if (suits || role.unit === 'return' || role.unit === 'score') return found[0];
   throw new TdccError(
     'AMBIGUOUS_FILE',
     `Its numbers are headed ${quote(heading)}, as returns are, and not ${role.name}. If they are meant, give the file as FILE#${heading}.`,
@@ -105,9 +109,20 @@ export function markColumn(table: ValueColumns, role: Role, taken: readonly numb
       presentIn(c).every((cell) => /^[01]([.,]0*)?$/.test(cell) || !Number.isNaN(truthOf(cell))),
   );
   const headed = columnsHeaded({ ...table, numeric: [...new Set([...numeric, ...flags])] }, role.headings);
-  const found = headed.length > 0 ? headed : flags;
+  // Under another heading, a word that is the same in every row says nothing of the list.
+  const isTelling = (c: number): boolean =>
+    others.length === 1 || numeric.includes(c) || new Set(cellsIn(c)).size > 1;
+  const found = headed.length > 0 ? headed : flags.filter(isTelling);
   if (found.length > 1) throw severalColumns(table, found, role);
-  if (found.length === 1) return found[0];
+  if (found.length === 1) {
+    const [column] = found;
+    const isSure = headed.length > 0 || others.length === 1 || MARK_HEADING.test(header[column] ?? '');
+    if (isSure || (role === MEMBER && numeric.includes(column))) return column;
+    throw new TdccError(
+      'AMBIGUOUS_FILE',
+      `Every row may count, or only those that ${quote(header[column])} marks. Give it as FILE#${header[taken[0]]} for every row, or as FILE#${header[column]}.`,
+    );
+  }
   const changes = others.find((c) => presentIn(c).some((cell) => CHANGE_OF_LIST.test(cell)));
   if (changes !== undefined)
     throw new TdccError(

@@ -28,7 +28,7 @@ export interface WrittenValues {
 }
 
 // Gaps in more than this share of the rows are how the file writes that an asset is not held.
-const RARE_GAPS = 0.25;
+const RARE_GAPS = 0.4;
 const SAMPLED_HEADER_LINES = 5;
 
 function nameIn(record: Characteristics, column: string): string {
@@ -253,10 +253,28 @@ function textColumnOf({ sample, tickerColumn, dateColumn }: LongLayout): number 
   );
 }
 
+/** A described list in which no name comes twice may date each name's entry, and not a whole list. */
+function checkWholeLists({ sample, tickerColumn, dateColumn }: LongLayout, { section }: OpenTable): void {
+  const { header, body } = sample;
+  const distinctIn = (c: number): number => new Set(body.map(({ cells }) => cells[c])).size;
+  const isDescribed = header.filter(Boolean).length > 2;
+  if (
+    section?.isWhole &&
+    isDescribed &&
+    distinctIn(dateColumn) > 1 &&
+    distinctIn(tickerColumn) === body.length
+  )
+    throw new TdccError(
+      'AMBIGUOUS_FILE',
+      `${quote(header[dateColumn])} may say when each asset joined the list, or date a whole list that replaces the last. For the first, head it start and add a column end. For the second, keep only the dates and the tickers.`,
+    );
+}
+
 export function fromLong(table: OpenTable, layout: LongLayout): WrittenValues {
   const { role } = table;
   if (role.isMark) {
     const column = markColumn(layout.sample, role, [layout.tickerColumn, layout.dateColumn]);
+    if (column === null) checkWholeLists(layout, table);
     if (column === null || holdsText(layout.sample, column)) return fromTexts(table, layout, column);
     return fromPanel(panelOf(table, wishesForLong(table, layout, column)));
   }

@@ -14,7 +14,8 @@ import { findRecords, isValue, type Line, type Records } from '../table/records'
 import { filled, isComment, isDate } from '../table/row-kinds';
 import { positionsOfStatement, withoutLotsOfSummaries } from '../table/statements';
 import { markColumn, truthOf, valueColumn, type ValueColumns } from './columns';
-import { allLinesOf, assetsByColumn, listsTransactions, type OpenTable, sectionIn } from './open';
+import { allLinesOf, assetsByColumn, type OpenTable, sectionIn } from './open';
+import { listsTransactions } from './transactions';
 
 /** A row, with the name that it gives and that name's position among the assets. */
 export interface EntryRow extends Line {

@@ -15,7 +15,8 @@ import {
   UNIT_WORDS,
   valueColumn,
 } from './columns';
-import { type EntryRow, type EntryTable, entryTableOf, numbersIn } from './entry-table';
+import { datesOfRows, type EntryRow, type EntryTable, entryTableOf, numbersIn } from './entry-table';
+import { layoutOfTable, type TableLayout } from './layout';
 import { type OpenTable, withTable } from './open';
 import { type Positions, positionsIn } from './positions';
 
@@ -47,6 +48,8 @@ export interface Holdings extends Remarks {
   readonly unit: string;
   /** How the numbers were read, in words. */
   readonly reading: string;
+  /** The one date that the rows have, if any. */
+  readonly date?: string;
 }
 
 const CURRENCY = new RegExp(`(?<![a-z])(${CURRENCY_CODES})(?![a-z])|€|\\beuro\\b`, 'i');
@@ -67,7 +70,7 @@ function callsSomeShort(words: readonly string[]): boolean {
 function refuse(problem: string): never {
   throw new TdccError(
     'AMBIGUOUS_FILE',
-    `${problem}. Give fractions of the portfolio under the heading weight, or money under amount.`,
+    `${problem}. Give fractions of the portfolio under the heading weight, money under amount, or counts under shares.`,
   );
 }
 
@@ -208,9 +211,17 @@ export function readHoldings(
   options: HoldingsOptions,
   sums: Sums,
 ): Promise<Holdings> {
-  return withTable(given, { names, role: WEIGHTS }, textOptionsIn(options), async (opened) =>
-    fromTable(opened, await holdingsIn(entryTableOf(opened), options, sums)),
-  );
+  return withTable(given, { names, role: WEIGHTS }, textOptionsIn(options), async (opened) => {
+    const table = entryTableOf(opened);
+    const holdings = await holdingsIn(table, options, sums);
+    return fromTable(opened, { ...holdings, date: dateOfExport(table, layoutOfTable(opened)) });
+  });
+}
+
+/** The date of an export, whose rows all have the same. */
+export function dateOfExport(table: EntryTable, layout: TableLayout): string | undefined {
+  if (layout.kind !== 'rows' || layout.dateCount !== 1) return undefined;
+  return datesOfRows(table, layout.dateHeading)?.values().next().value;
 }
 
 /** The holdings, with a word on which of several tables they are from. */

@@ -1,15 +1,18 @@
 // Opens the table of a file that a path and a role mean.
-import { listOf, quote, type Warning } from '../../base/errors';
+import { listOf, messageOf, quote, type Warning } from '../../base/errors';
 import { finderOf } from '../../series/names';
 import type { Role } from '../../series/roles';
 import { unreadable, withFile } from '../bytes/load';
 import { pathOf, splitPath } from '../bytes/paths';
+import { textOf } from '../bytes/text-encoding';
 import { memberIn, settleChoice } from '../cells/choice';
 import { type Content, openContent, rowsIn } from '../cells/sheet';
 import type { TextOptions } from '../read-options';
 import { type Line, linesOf } from '../table/records';
 import { chooseTable } from '../table/tables';
+import { COUNT_HEADING } from './columns';
 import { SAMPLED_CELLS, type Section, sectionsOf } from './sections';
+import { headingsOf, seemsHistory } from './transactions';
 
 /** The assets that a file is read for, and what it is for. */
 export interface Purpose {
@@ -32,24 +35,6 @@ export interface OpenTable extends Purpose {
   readonly warnings: readonly Warning[];
 }
 
-const TRANSACTION_HEADING =
-  /^((transaction|trans|activity|order)[\W_]*(type|code)?|action|buy[\W_]*sell|type|transaktion|vorgang)$/i;
-const TRANSACTION = /^(you )?(buy|bought|sell|sold|purchase|sale|dividend|reinvest\w*|kauf|verkauf)\b/i;
-
-/** Whether the table is a history of trades, which a broker sets beside the positions. */
-export function listsTransactions({ header, lines }: Section): boolean {
-  const headings = header?.cells ?? [];
-  // Positions may have a type or a side too, and a trade date for each lot, but not both.
-  const isDated = headings.some((heading) =>
-    /^(trade|transaction|activity|run|process|settle\w*)?[\W_]*date$/i.test(heading),
-  );
-  return headings.some((heading, c) => {
-    const saysKind = TRANSACTION_HEADING.test(heading) || /^side$/i.test(heading);
-    const mayBeOfPositions = /^(type|side|action)$/i.test(heading) && !isDated && !headings.includes('trade');
-    return saysKind && !mayBeOfPositions && lines.some(({ cells }) => TRANSACTION.test(cells[c] ?? ''));
-  });
-}
-
 /** How many different assets each column names. */
 export function assetsByColumn(lines: readonly Line[], names: readonly string[]): number[] {
   const find = finderOf(names);
@@ -68,16 +53,12 @@ function claimsOf(section: Section, { names, role }: Purpose): number[] | null {
   const counts = assetsByColumn(section.lines, names);
   if (!counts.some(Boolean)) return null;
   const find = finderOf(names);
-  const isHeaded = section.header?.cells.some(
-    (cell) => find(cell) === undefined && role.headings.some((pattern) => pattern.test(cell)),
+  const patterns = role.unit === 'share' ? [...role.headings, COUNT_HEADING] : role.headings;
+  const isHeaded = headingsOf(section).some(
+    (cell) => find(cell) === undefined && patterns.some((pattern) => pattern.test(cell)),
   );
   const down = counts.reduce((most, count) => Math.max(most, count));
-  return [
-    Number(!listsTransactions(section)),
-    Number(isHeaded ?? false),
-    down,
-    counts.filter(Boolean).length,
-  ];
+  return [Number(!seemsHistory(section)), Number(isHeaded), down, counts.filter(Boolean).length];
 }
 
 /** The table that suits the purpose best, and the others that name assets. Within a sheet, only the first two claims count. */
@@ -149,6 +130,19 @@ function tableIn(
   };
 }
 
+/** A JSON array of names as a column of text. Any other file stays as it is. */
+function listAsText(bytes: Buffer): Buffer {
+  if (!/^\s*\[\s*["\]]/.test(bytes.toString('utf8', 0, 200).replace('\uFEFF', ''))) return bytes;
+  try {
+    const names = JSON.parse(textOf(bytes)) as unknown[];
+    return Buffer.from(
+      ['ticker', ...names.map((name) => `"${String(name).replaceAll('"', '""')}"`)].join('\n'),
+    );
+  } catch (error) {
+    throw unreadable(`It is no valid JSON (${messageOf(error)}). Give a list such as ["AAPL", "MSFT"].`);
+  }
+}
+
 /** Calls `read` on the table. `given` is a path, which may end in #COLUMN, #TABLE or #TABLE#COLUMN. */
 export function withTable<Result>(
   given: string,
@@ -158,7 +152,10 @@ export function withTable<Result>(
 ): Promise<Result> {
   const { path, choices } = splitPath(pathOf(given));
   return withFile(path, async (bytes) => {
-    const content = await openContent(bytes, { ...options, table: memberIn(choices) });
+    const content = await openContent(purpose.role.isMark ? listAsText(bytes) : bytes, {
+      ...options,
+      table: memberIn(choices),
+    });
     return read({ ...purpose, path, options, ...tableIn(content, choices, purpose) });
   });
 }

@@ -11,12 +11,14 @@ import { columnsHeaded, COUNT_HEADING } from './columns';
 import { decimalIn, type EntryRow, type EntryTable, entryTableOf, numbersIn } from './entry-table';
 import {
   countColumn,
+  dateOfExport,
   fromTable,
   heldColumn,
   type Holdings,
   holdingsIn,
   type HoldingsOptions,
 } from './holdings';
+import { layoutOfTable } from './layout';
 import { withTable } from './open';
 
 export interface NamedHoldings extends Holdings {
@@ -172,6 +174,7 @@ export function readPortfolios(
     const notes = accounts
       .slice(0, 1)
       .map((heading) => `It is one portfolio. To measure each ${quote(heading)} apart, give --portfolios.`);
-    return [{ name: named.at(0) ?? '', ...holdings, notes: [...holdings.notes, ...notes] }];
+    const date = dateOfExport(table, layoutOfTable(opened));
+    return [{ name: named.at(0) ?? '', ...holdings, date, notes: [...holdings.notes, ...notes] }];
   });
 }

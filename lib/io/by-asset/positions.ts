@@ -34,14 +34,16 @@ const CASH_WORD =
 const BESIDE_CASH =
   /^(and|or|in|at|of|other|net|total|us|u|s|dollars?|euros?|base|foreign|currency|equivalents?|investments?|balances?|position|account|held|core|free|available|settled|uninvested|collateral|margin|deposits?|bank|reserves?|money|market|derivatives|assets|liabilities|receivables?|payables?)$/i;
 const MONEY_FUND =
-  /money[ -]?(market|mkt|fund|account)|\b(mmf|mmkt|sweep)\b|liquidity fund|cash (fund|reserves?|management|mgm?t)\b|\b(govt?|government|treasury|trsy|prime) (cash|money|liq\w*|obl\w*)\b|short.term investment (fund|trust)|\bstif\b|\bcsh fnd\b|geldmarkt|monétaire|货币基金/i;
-// These are trades or payments that have not settled.
-const UNSETTLED = /^(pending (activity|transactions?|cash)|unsettled (cash|funds|activity))$/i;
+  /money[ -]?(market|mkt|fund|account)|\b(mmf|mmkt|sweep)\b|liquidity fund|cash (fund|reserves?|management|mgm?t)\b|\b(govt?|government|treasury|trsy|prime) (cash|money|liq\w*|obl\w*)\b|short.term investment (fund|trust)|\bstif\b|\bcsh fnd\b|insured deposit|government (&|and) agency portfolio|geldmarkt|monétaire|货币基金/i;
+// These are trades, payments or claims that have not settled.
+const UNSETTLED =
+  /^(pending (activity|transactions?|cash)|unsettled (cash|funds|activity)|net other assets|other assets (less|and) liabilities)$/i;
 // In the United States, the ticker of a money fund has five letters and ends in XX.
 const MONEY_FUND_TICKER = /^[A-Z]{3}XX\**$/;
 const DESCRIPTION =
-  /^((security|investment|company|issuer|instrument|stock|holding)[\W_]*)?(name|description)$|^(company|issuer|security|holding)$/i;
+  /^((security|investment|company|issuer|instrument|stock|holding|constituent|asset|product|long|short|full)[\W_]*)?(name|description|desc)$|^(company|issuer|security|holding|bezeichnung|wertpapier|libellé|(证券|股票)?名称)$/i;
 const IDENTIFIER = /^(isin|cusip|sedol|wkn|figi)\b/i;
+const LISTING = /^(exchange|country|location)$/i;
 const OF_MONEY =
   /\b(cash|dollars?|euros?|pounds?|francs?|kron[ae]r?|yen|yuan|renminbi|won|rupees?|pesos?|real|rand|zloty)\b/i;
 // In these columns, Cash is a kind of account, and a currency is that of a price.
@@ -119,9 +121,12 @@ function sharedTickerWarnings(
   const columnsOf = (pattern: RegExp): number[] =>
     [...header.keys()].filter((c) => c !== nameColumn && pattern.test(header[c]));
   const identifiers = columnsOf(IDENTIFIER);
-  const descriptions = columnsOf(DESCRIPTION);
+  const named = columnsOf(DESCRIPTION);
+  const descriptions = named.length + identifiers.length > 0 ? named : columnsOf(LISTING);
+  // A spreadsheet drops the zeros before a number.
+  const textIn = ({ cells }: EntryRow, c: number): string => folded(cells[c]).replace(/^0+/, '');
   const differ = (a: EntryRow, b: EntryRow, c: number): boolean =>
-    !isMissing(a.cells[c] ?? '') && !isMissing(b.cells[c] ?? '') && folded(a.cells[c]) !== folded(b.cells[c]);
+    !isMissing(a.cells[c] ?? '') && !isMissing(b.cells[c] ?? '') && textIn(a, c) !== textIn(b, c);
   const called = ({ cells }: EntryRow): string =>
     quote(filled([...descriptions, ...identifiers].map((c) => cells[c] ?? '')).join(', '));
   const firsts = new Map<number | undefined, EntryRow>();

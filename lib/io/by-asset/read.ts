@@ -11,7 +11,7 @@ import { textOptionsIn } from '../read-options';
 import { COUNT_HEADING, isMoney, statedWhole, UNIT_WORDS, wholeFor } from './columns';
 import { fieldOfWide, fromLong, fromPanel, fromSpells, panelOf } from './dated';
 import { datesOfRows, entryTableOf, valuesIn } from './entry-table';
-import { benchmarkIn, holdingsIn, type HoldingsOptions, type Remarks } from './holdings';
+import { benchmarkIn, dateOfExport, holdingsIn, type HoldingsOptions, type Remarks } from './holdings';
 import { layoutOfTable, type TableLayout } from './layout';
 import { type OpenTable, type Purpose, withTable } from './open';
 
@@ -102,8 +102,7 @@ async function weightsIn(
 ): Promise<FileReading> {
   const table = entryTableOf(opened);
   const { names, role } = opened;
-  const date =
-    layout.dateCount === 1 ? datesOfRows(table, layout.dateHeading)?.values().next().value : undefined;
+  const date = dateOfExport(table, layout);
   const { weights, reading, notes, warnings } =
     role === BENCHMARK
       ? await benchmarkIn(table, { ...options, ignoreUnknown: options.ignoreUnknown ?? date !== undefined })

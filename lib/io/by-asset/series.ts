@@ -13,25 +13,38 @@ import type { Panel } from '../panel/panel';
 import { fromContent } from '../panel/read-panel';
 import { textOptionsIn } from '../read-options';
 import { seriesOfPanel } from '../read-returns';
-import { filled } from '../table/row-kinds';
+import { filled, findDateColumn } from '../table/row-kinds';
 import { statedWhole, UNIT_WORDS } from './columns';
 import { fieldOfWide, panelOf, wishesForLong } from './dated';
 import { layoutOfTable } from './layout';
 import { assetsByColumn, type OpenTable, withTable } from './open';
 import { type ByAssetOptions, described, type FileReading, readOpened, withTableTaken } from './read';
 
+/** Levels may be headed Total Return. No returns are all positive and start from 1 or more. */
+function areLevels({ values, percent }: Panel): boolean {
+  const present = values.filter(Number.isFinite);
+  return !percent && present.length > 0 && present[0] >= 1 && present.every((value) => value > 0);
+}
+
 /** An index's own levels or returns, which are read as those of any asset are. */
 function indexIn(table: OpenTable): FileReading<TensorSeries> {
   const { content, path, options, column, names } = table;
-  const settings = { ...options, column, missing: 'keep' } as const;
-  const panel = fromContent(content, stemOf(path), settings);
+  const given = { ...options, column, missing: 'keep' } as const;
+  const asHeaded = fromContent(content, stemOf(path), given);
+  const inBasisPoints = statedWhole(asHeaded.source.column ?? asHeaded.names?.[0] ?? '', false) === 10_000;
+  const settings = inBasisPoints
+    ? ({ ...given, prices: false, unit: 'percent' } as const)
+    : { ...given, ...(areLevels(asHeaded) && { prices: true }) };
+  const panel = inBasisPoints
+    ? { ...asHeaded, values: asHeaded.values.map((value) => value / 100) }
+    : asHeaded;
   if (panel.width > 1)
     throw new TdccError(
       'INVALID_INPUT',
       `It names none of the assets (${listOf(names.map(quote), 3)}), but ${listOf((panel.names ?? []).map(quote))}. Write its names as the returns have them, or if one column is an index choose that as FILE#COLUMN.`,
     );
   const index = seriesOfPanel(panel, [path], settings);
-  const unit = index.unit === 'percent' ? 'percent' : 'decimals';
+  const unit = inBasisPoints ? UNIT_WORDS[10_000] : index.unit === 'percent' ? 'percent' : 'decimals';
   const what = `an index's own ${index.source?.prices ? 'levels' : 'returns'} for ${counted(index.length, 'period')}`;
   return {
     table: index,
@@ -52,9 +65,10 @@ export function readBenchmark(
     const layout = layoutOfTable(table);
     const headings = table.section?.lines.at(0)?.cells ?? [];
     const isOneColumn = table.section?.lines.every(({ cells }) => filled(cells).length === 1) ?? false;
+    const isDated = table.section !== null && findDateColumn(table.section.rows) !== null;
     const mayBeIndex =
       layout.kind === 'wide' ||
-      (layout.kind === 'long' && !headings.some((heading) => /weight/i.test(heading))) ||
+      (layout.kind !== 'spells' && isDated && !headings.some((heading) => /weight/i.test(heading))) ||
       isOneColumn;
     if (mayBeIndex && !table.namesAnyAsset) return withTableTaken(table, indexIn(table));
     const reading = await readOpened(table, layout, options);
