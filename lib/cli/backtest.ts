@@ -34,7 +34,7 @@ import {
   words,
 } from './flags';
 import { typedFlags, withMandateFlag } from './mandate';
-import { print, printJson, tell, warn } from './output';
+import { print, printJson, tell } from './output';
 import { isPaper, methodsFrom, type OwnFlags } from './own-portfolios';
 import {
   fundOptionsFrom,
@@ -46,6 +46,7 @@ import {
 import { withProgress } from './progress';
 import { readSeries, withReadFlags } from './reading';
 import { assetFilesFor, type PriceFlags, sharePricesOf } from './share-prices';
+import { heedFund } from './strict';
 
 interface Flags
   extends
@@ -55,6 +56,7 @@ interface Flags
     FileFlags,
     Omit<BacktestOptions, keyof PortfolioFlags | keyof OwnFlags> {
   title?: string;
+  strict?: boolean;
   json?: boolean;
   out?: string;
   weightsOut?: string;
@@ -162,12 +164,12 @@ async function run(files: string[], flags: Flags): Promise<void> {
     (watch) => compare(series, { ...options, ...watch }, flags),
     flags,
   );
-  warn(
-    backtestWarnings({
-      ...found,
-      warnings: found.warnings.filter((warning) => !series.warnings.includes(warning)),
-    }),
-  );
+  const warnings = backtestWarnings({
+    ...found,
+    warnings: found.warnings.filter((warning) => !series.warnings.includes(warning)),
+  });
+  // A window that failed long ago is part of the fund's history, and no doubt about its inputs.
+  heedFund(warnings, flags, ['STALE_VALUES']);
 
   const result = { ...found, warnings: [...assetFiles.warnings, ...found.warnings] };
   await save(flags.out, 'the returns', () => returnsCsv(result));
@@ -198,6 +200,10 @@ export function define(command: Command): void {
     .option('--weights-out <file>', "write each portfolio's weights as CSV")
     .option('--report <file>', 'write an HTML report')
     .option('--title <text>', 'the title of the report')
+    .option(
+      '--strict',
+      'write nothing and exit with 1 if a signal or the benchmark is stale at any rebalance',
+    )
     .optionsGroup('Backtest:')
     .option('--method <name>', 'the one method to follow; with --mandate or --name it is factor by default')
     .option(

@@ -1,5 +1,5 @@
 // A user's own weights, in the order of the assets or by name.
-import { TdccError, type Warning } from '../base/errors';
+import type { Warning } from '../base/errors';
 import { sum, sumOfMagnitudes } from '../linalg/vectors';
 import { NEARLY_WHOLE } from '../portfolio/mandate';
 import { type Role, WEIGHTS } from '../series/roles';
@@ -33,11 +33,11 @@ export function worthOf(weights: Float64Array, warnings: Warning[]): number {
     total >= LEAST_SUM_OF_AMOUNTS || (gross > LARGEST_GROSS_FRACTION && Math.abs(total - 1) > NEARLY_WHOLE);
   if (areAmounts && total >= LEAST_NET_SHARE * gross) return total;
   const fact = `The weights sum to ${Number(total.toPrecision(6))}`;
-  if (areAmounts)
-    throw new TdccError(
-      'INVALID_OPTION',
-      `${fact}, with a gross value of ${Number(gross.toPrecision(6))}, which does not say how large the benchmark is. Give the portfolio's capital as worth.`,
-    );
+  if (areAmounts) {
+    const message = `${fact}, with a gross value of ${Number(gross.toPrecision(6))}, so the benchmark is taken to be worth little or nothing. Give the portfolio's capital as worth.`;
+    warnings.push({ code: 'HOLDINGS_SUM', message });
+    return Math.max(0, total);
+  }
   if (total > LARGEST_USUAL_SUM + NEARLY_WHOLE) {
     const message = `${fact}, and are taken as fractions beside a benchmark that sums to 1. If they are amounts, give their sum as worth.`;
     warnings.push({ code: 'HOLDINGS_SUM', message });

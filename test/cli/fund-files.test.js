@@ -238,3 +238,11 @@ test.each([
     stderr: expect.stringMatching(`warning:.*${date}`),
   });
 });
+
+test('backtest --strict refuses a stale benchmark', () => {
+  const old = table('date,ALDR,BRCH', '2023-01-31,0.5,0.5', '2023-02-28,0.5,0.5');
+  expect(run('backtest', prices, '--methods', 'equal', '--benchmark', old, '--strict')).toEqual({
+    status: 1,
+    stderr: expect.stringContaining('2023-02-28'),
+  });
+});

@@ -11,7 +11,7 @@ function runPage(page, { folder }) {
     readFileSync(join(root, page), 'utf8').matchAll(/```sh\n([^]*?)```/g),
     ([, block]) => block,
   );
-  const commands = blocks.filter((block) => block.includes('tdcc ') && !block.includes('npm ')).join('');
+  const commands = blocks.filter((block) => /tdcc |^cat /.test(block) && !block.includes('npm ')).join('');
   const script = `set -e; tdcc() { "${process.execPath}" "${MAIN}" "$@"; }; npx() { "$@"; }\n${commands}`;
   const result = spawnSync('bash', ['-c', script], { cwd: folder, encoding: 'utf8' });
   expect(result.stderr).not.toContain('error:');
@@ -30,12 +30,14 @@ const [walk, readme] = [scratch(), scratch()];
 test('the walk-through runs, and gives what it says', () => {
   const { stdout, stderr } = runPage('docs/walkthrough.md', walk);
   expect(stderr).toMatch(/Of 18 \w+, 3 start late, 1 ends early/);
-  expect(stdout).toMatch(/99% VaR[^]*market −10%[^]*Contributions by Sector[^]*Trades/);
+  expect(stdout).toMatch(/99% VaR[^]*market −10%[^]*Contributions by Sector[^]*Orders/);
   const [held, wanted] = ['held.csv', 'wanted.csv'].map((name) => weightsIn(walk.path(name)));
-  expect([sum(held), sum(wanted)]).toBeNear([1, 1], 1e-9);
+  // Whole shares leave a little cash.
+  expect(sum(held)).toBeCloseTo(1, 9);
+  expect(sum(wanted)).toBeCloseTo(0.9995, 3);
   expect([held.at(-1), wanted.at(-1)]).toEqual([0, 0]);
   expect(sum(wanted.map((weight, i) => Math.abs(weight - held[i])))).toBeLessThan(0.2 + 1e-9);
-  expect(readFileSync(walk.path('backtest.html'), 'utf8')).toContain('<h1>Monthly minimum variance</h1>');
+  expect(readFileSync(walk.path('backtest.html'), 'utf8')).toContain('<h1>Enhanced index</h1>');
 });
 
 test("the README's three jobs run", () => {

@@ -49,6 +49,14 @@ describe('money and cash', () => {
     );
   });
 
+  test('amounts that net to nothing have a benchmark of nothing, and a warning', async () => {
+    const risk = portfolioRisk(await fit(series, { method: 'static-ls' }), [4000, -4000, 0, 0], {
+      benchmark: index,
+    });
+    expect(risk.trackingError).toBe(risk.volatility);
+    expect(messageOf(risk, 'HOLDINGS_SUM')).toContain('worth');
+  });
+
   test.each([2, 0.5, 0])('given weights that sum to %d pay or earn riskFree on the rest', async (total) => {
     const weights = index.map((weight, i) => total * weight + (i < 2 ? 0.1 - 0.2 * i : 0));
     const { results } = await backtest(series, {
