@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { type Backtest, backtestWithDefaults, compared } from '../backtest/backtest';
 import { asOnceRead, firstThatRuns } from '../backtest/old-checkpoints';
 import { type BacktestOptions, usualWindow } from '../backtest/options';
-import { codeOf } from '../base/errors';
+import { codeOf, type Warning } from '../base/errors';
 import { csvTable } from '../io/write-csv';
 import { ENSEMBLE } from '../model/families/ensemble/family';
 import { FACTOR } from '../model/families/factor/family';
@@ -34,7 +34,7 @@ import {
   words,
 } from './flags';
 import { typedFlags, withMandateFlag } from './mandate';
-import { print, printJson, tell } from './output';
+import { print, printJson, tell, warn } from './output';
 import { isPaper, methodsFrom, type OwnFlags } from './own-portfolios';
 import {
   fundOptionsFrom,
@@ -164,12 +164,15 @@ async function run(files: string[], flags: Flags): Promise<void> {
     (watch) => compare(series, { ...options, ...watch }, flags),
     flags,
   );
-  const warnings = backtestWarnings({
-    ...found,
-    warnings: found.warnings.filter((warning) => !series.warnings.includes(warning)),
-  });
   // A window that failed long ago is part of the fund's history, and no doubt about its inputs.
-  heedFund(warnings, flags, ['STALE_VALUES']);
+  const isStale = ({ code }: Warning): boolean => code === 'STALE_VALUES';
+  warn(
+    backtestWarnings({
+      ...found,
+      warnings: found.warnings.filter((warning) => !series.warnings.includes(warning) && !isStale(warning)),
+    }),
+  );
+  heedFund(found.warnings.filter(isStale), flags);
 
   const result = { ...found, warnings: [...assetFiles.warnings, ...found.warnings] };
   await save(flags.out, 'the returns', () => returnsCsv(result));

@@ -27,8 +27,8 @@ export function heed(doubts: readonly Warning[], { strict }: StrictFlags, subjec
 const DOUBTS_OF_A_FUND: readonly WarningCode[] = ['STALE_VALUES', 'STALE_PRICES', 'WINDOWS_FAILED'];
 
 /** Prints the warnings about a fund's inputs. Under --strict it refuses those that are stale, or that leave the rule no portfolio. */
-export function heedFund(warnings: readonly Warning[], flags: StrictFlags, doubted = DOUBTS_OF_A_FUND): void {
-  const isDoubt = ({ code }: Warning): boolean => doubted.includes(code);
+export function heedFund(warnings: readonly Warning[], flags: StrictFlags): void {
+  const isDoubt = ({ code }: Warning): boolean => DOUBTS_OF_A_FUND.includes(code);
   warn(warnings.filter((warning) => !isDoubt(warning)));
   heed(warnings.filter(isDoubt), flags, "The fund's inputs");
 }
