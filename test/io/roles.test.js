@@ -60,6 +60,7 @@ test.each([BENCHMARK, WEIGHTS])('a lone column of returns is no weights', async 
 describe('a list', () => {
   test.each([
     '["ALDR","CEDR"]',
+    'Exported,2024-01-31\nSource,Compliance\n\nticker\nALDR\nCEDR\nThis list is for staff only.',
     'Symbol,Name,Test Issue\nALDR,Alder,N\nCEDR,Cedar,N',
     'Symbol,S&P\nALDR,Y\nBRCH,N\nCEDR,Y',
   ])('%j marks two assets', async (text) => {
@@ -94,4 +95,15 @@ test.each([
   expect(
     codesOf(await held(`Ticker,${heading},Market Value\nALDR,${first},500\nALDR,${second},250`)),
   ).toEqual(codes);
+});
+
+test('a restricted name of several words is refused, and not passed over as a note', async () => {
+  expect(await read('ticker\nALDR\nBRCH US Equity', NO_BUY).catch(failure)).toRefuse(
+    'INVALID_INPUT',
+    'BRCH US Equity',
+  );
+});
+
+test.each(['', '#REF!'])('the count of shares "%s" gets a warning', async (cell) => {
+  expect(codesOf(await held(`Symbol,Quantity\nALDR,${cell}\nBRCH,40`))).toEqual(['VALUES_ABSENT']);
 });

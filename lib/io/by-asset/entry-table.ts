@@ -41,6 +41,8 @@ export interface Numbers {
 const HEADER_LINES = 5;
 // Funds write their smallest weights as <0.01%.
 const TOO_SMALL_TO_SHOW = /^<\s*0[.,]0+[15]/;
+// A company's name has a few words, and a note has more, or a colon after its first.
+const NOTE = /(\s\S+){4}|:(\s|$)/;
 // A total may be of numbers that were rounded for show.
 const ROUNDING = 0.002;
 
@@ -77,7 +79,7 @@ function listIn(
     isKnown(line) ||
     (!isMissing(line.cells.at(nameColumn) ?? '') &&
       !isComment(line.cells) &&
-      !/\s.*\s|:/.test(line.cells[nameColumn]) &&
+      !NOTE.test(line.cells[nameColumn]) &&
       !isTotal(line.cells[nameColumn]));
   return {
     rows,

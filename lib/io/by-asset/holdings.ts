@@ -144,9 +144,11 @@ function sharesIn(
   prices: Float64Array,
   { ignoreUnknown }: HoldingsOptions,
 ): Holdings {
-  const body = table.body.filter(
-    ({ entry, cells }) => entry === undefined || !isMissing(cells.at(column) ?? ''),
-  );
+  const isBlank = ({ entry, cells }: EntryRow): boolean =>
+    entry !== undefined && isMissing(cells.at(column) ?? '');
+  const body = table.body.filter((row) => !isBlank(row));
+  const blanks = table.body.filter(isBlank).map(({ name }) => quote(name));
+  const message = `${listOf(blanks)}: a row with no count of shares is left out. Fill it in, or write 0.`;
   const moneyColumn = columnsHeaded(table, MONEY_HEADINGS).find((c) => c !== column);
   const known = prices.map((price) => (price > 0 ? price : 0));
   const {
@@ -178,7 +180,7 @@ function sharesIn(
     unit: 'money',
     reading: `as shares, from the column ${quote(heading)}${netsToLittle ? '; they net to little or less, so weights are of their gross value' : ''}`,
     notes,
-    warnings,
+    warnings: blanks.length > 0 ? [...warnings, { code: 'VALUES_ABSENT', message }] : warnings,
   };
 }
 

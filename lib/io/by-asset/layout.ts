@@ -7,9 +7,10 @@ import { isMissing, isNumber, isTruth, parseNumber } from '../cells/numbers';
 import { isAssetHeading, isLotDateName, isTickerName } from '../cells/vocabulary';
 import { turnedUpright } from '../table/dates-across';
 import { findRecords, type Records } from '../table/records';
-import { findDateColumn, isDate } from '../table/row-kinds';
+import { filled, findDateColumn, isDate } from '../table/row-kinds';
 import { columnsHeaded, type ValueColumns } from './columns';
 import { assetsByColumn, type OpenTable, type Purpose } from './open';
+import type { Section } from './sections';
 
 /** `rows` has a row for each asset, and `wide` a column. `long` has a row for each date and asset, and `spells` one for each stay. */
 export type TableLayout =
@@ -103,6 +104,12 @@ function isHistory(
   );
 }
 
+/** Whether names stand one below another in a list, whose only dates are then in the notes around it. */
+function isPlainList({ role, names }: Purpose, { lines }: Section): boolean {
+  const alone = lines.filter(({ cells }) => filled(cells).length === 1);
+  return role.isMark === true && assetsByColumn(alone, names).some(Boolean);
+}
+
 export function layoutOfTable(table: OpenTable): TableLayout {
   const { section, names, column } = table;
   if (section === null || turnedUpright(section.rows) !== null) return { kind: 'wide' };
@@ -133,7 +140,7 @@ export function layoutOfTable(table: OpenTable): TableLayout {
     // Numeric codes of stocks can look like dates.
     const holdsCodes =
       2 * (assetsByColumn(section.lines, names).at(dateColumn) ?? 0) > Math.min(names.length, body.length);
-    return { kind: holdsCodes ? 'rows' : 'wide' };
+    return { kind: holdsCodes || isPlainList(table, section) ? 'rows' : 'wide' };
   }
   const dateHeading = header.at(dateColumn) ?? '';
   if (isLotDateName(dateHeading)) return { kind: 'rows', dateHeading };
