@@ -87,9 +87,16 @@ export type {
   SumRange,
 } from './portfolio/limits/sums';
 
-export type { EntryLabels, RiskBreakdown } from './risk/breakdown';
+export type { CompactBreakdown, EntryLabels, RiskBreakdown } from './risk/breakdown';
 export type { Weights } from './risk/given-weights';
-export { type PortfolioRisk, portfolioRisk, type RiskOptions, type Tail } from './risk/portfolio-risk';
+export {
+  type CompactRisk,
+  type PortfolioRisk,
+  portfolioRisk,
+  type RiskOptions,
+  type RiskPosition,
+  type Tail,
+} from './risk/portfolio-risk';
 export { type Shock, type StressOptions, type StressTest, stressTest } from './risk/stress-test';
 export { type Backtest, backtest } from './backtest/backtest';
 export type { FrozenHolding } from './backtest/frozen';

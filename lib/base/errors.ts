@@ -88,6 +88,7 @@ export type WarningCode =
   | 'OPTION_UNUSED'
   | 'IMPLAUSIBLE_MEAN'
   | 'IMPLAUSIBLE_LIMIT'
+  | 'MEAN_HIDES_RISK'
   | 'STALE_VALUES'
   | 'STALE_PRICES'
   | 'NOT_DRIFTED'

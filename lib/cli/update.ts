@@ -5,7 +5,7 @@ import { dataOf, type Model } from '../model/model';
 import { spacingWarnings } from '../model/updating/date-spacing';
 import { feedDoubts, withDoubts } from '../model/updating/doubts';
 import { newRows } from '../model/updating/new-rows';
-import { revisionOf } from '../model/updating/revisions';
+import { firstSeenDate, revisionOf } from '../model/updating/revisions';
 import { haltWarnings } from '../series/halts';
 import { rowOf } from '../series/shape';
 import type { MissingPolicy } from '../series/source';
@@ -39,7 +39,7 @@ async function updated(
   flags: Flags,
 ): Promise<{ model: Model; warnings: Warning[]; doubts: Warning[] }> {
   const { names, lastDate, unit } = model;
-  const continuing = { names, lastDate, unit, origin: dataOf(model).origin };
+  const continuing = { names, lastDate: firstSeenDate(model), unit, origin: dataOf(model).origin };
   const series = await readSeries(files, { missing: missingAsFitted(model), ...flags, continuing }).catch(
     (error: unknown) => {
       if (codeOf(error) !== 'EMPTY_DATE_RANGE') throw error;
@@ -58,14 +58,14 @@ async function updated(
     tell(
       `The prices start on ${lastDate}, so a correction to that date would go unseen. Start them a period earlier.`,
     );
-  const revision = revisionOf(model, series);
+  const { warning: revision, accepted } = revisionOf(model, series);
   if (revision && !flags.force) {
     throw new TdccError(
       'RETURNS_REVISED',
       `${revision.message} An update cannot take a row back, so the model is left as it was. Fit it again (tdcc fit), or go on with --force.`,
     );
   }
-  let next = model;
+  let next = accepted;
   const halts = new HaltLog();
   let oddRow: Warning | undefined;
   for (let t = 0; t < values.length / names.length; t++) {
@@ -114,7 +114,7 @@ export function define(command: Command): void {
     .argument('<files...>', 'returns or prices; dates that the model has seen are skipped')
     .option('--json', 'print JSON')
     .option('--out <file>', 'write the new model there')
-    .option('--force', "go on even if the file has other returns for the model's last date")
+    .option('--force', "go on even if the file has other returns for one of the model's last ten dates")
     .action((path: string, files: string[], flags: Flags) =>
       withLock(flags.out ?? path, () => run(path, files, flags)),
     );

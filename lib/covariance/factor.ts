@@ -80,10 +80,13 @@ export class FactorCovariance extends CovarianceForm {
     return total;
   }
 
-  override draw(noise: Noise, count: number): Float64Array {
+  /** `leadingOf` gives the first whitened factors of each draw, where those are drawn already. */
+  override draw(noise: Noise, count: number, leadingOf?: (draw: number) => Float64Array): Float64Array {
     const out = times(noise(count * this.size), squareRoots(this.#specific));
     for (let row = 0; row < out.length; row += this.size) {
-      const common = this.#expand(noise(this.#loadings.factors));
+      const factors = noise(this.#loadings.factors);
+      if (leadingOf) factors.set(leadingOf(row / this.size));
+      const common = this.#expand(factors);
       for (let i = 0; i < this.size; i++) out[row + i] += common[i];
     }
     return out;

@@ -55,7 +55,7 @@ export interface ReadOptions extends TextOptions {
   /** The names of the only assets to keep, in the order that they are to have. */
   entries?: readonly string[];
   /**
-   * For `tdcc update`: the model that the file continues. Dates before its last, and assets that it lacks, are
+   * For `tdcc update`: the model that the file continues. Dates before `lastDate`, and assets that it lacks, are
    * left out, and what the file does not settle is read as the model's own file was.
    * @internal
    */

@@ -24,7 +24,7 @@ import { KeptForecasts } from './forecasting/kept-forecasts';
 import { type ScenarioOptions, scenarioOptions, scenarios } from './forecasting/scenarios';
 import type { MeanParameters } from './mean/mean';
 import { parseMethod } from './methods';
-import type { ModelData } from './saved/model-data';
+import { type ModelData, ROWS_KEPT } from './saved/model-data';
 import { fromSaved, type SavedModel, toSaved } from './saved/saved-model';
 import { spacingOf, spacingWarnings } from './updating/date-spacing';
 import { rowWarnings } from './updating/row-checks';
@@ -239,6 +239,9 @@ export class Model {
       history: {
         length: history.length + 1,
         lastDate: date ?? null,
+        ...(date !== undefined && {
+          recent: [...(history.recent ?? []), { date, returns: values }].slice(-ROWS_KEPT),
+        }),
         ...(date === undefined && latest !== undefined && { lastKnownDate: latest }),
       },
     };

@@ -47,3 +47,22 @@ export function breakdownByLabels(
     return { name, labels, weights: summed(weights), contributions: summed(contributions) };
   });
 }
+
+/** A breakdown as plain JSON, with only the labels that have a weight or a contribution. */
+export interface CompactBreakdown extends Mode {
+  /** The summed weight of each label's assets. */
+  readonly weights: readonly number[];
+  /** Each label's contribution to the risk. */
+  readonly contributions: readonly number[];
+}
+
+/** @internal */
+export function heldLabels({ name, labels, weights, contributions }: RiskBreakdown): CompactBreakdown {
+  const held = [...labels.keys()].filter((k) => weights[k] !== 0 || contributions[k] !== 0);
+  return {
+    name,
+    labels: held.map((k) => labels[k]),
+    weights: held.map((k) => weights[k]),
+    contributions: held.map((k) => contributions[k]),
+  };
+}

@@ -2,12 +2,23 @@
 import * as v from 'valibot';
 import type { Warning } from '../base/errors';
 import { LIMITS } from '../base/limits';
-import { fields, finiteNumbers, integer, numberWhere, parseOptions, positive, text } from '../base/options';
+import {
+  fields,
+  finiteNumbers,
+  flag,
+  integer,
+  numberWhere,
+  parseOptions,
+  positive,
+  text,
+} from '../base/options';
 import { Recent } from '../base/recent';
+import { percent } from '../base/table';
+import { GIVEN } from '../covariance/covariance';
 import { type RiskShares, riskShares } from '../covariance/risk-shares';
 import { subsetOf } from '../covariance/subset';
 import { owned } from '../linalg/allocate';
-import { combine, dot, scaled } from '../linalg/vectors';
+import { combine, dot, indicesWhere, scaled } from '../linalg/vectors';
 import type { Model } from '../model/model';
 import { coreCount } from '../parallel/cores';
 import { runJob } from '../parallel/job';
@@ -18,7 +29,14 @@ import { pickColumns } from '../series/shape';
 import { valuesOn } from '../series/timeline';
 import type { Unit } from '../series/unit';
 import { tailOf } from '../statistics/distributions';
-import { breakdownByLabels, breakdownByMode, type EntryLabels, type RiskBreakdown } from './breakdown';
+import {
+  breakdownByLabels,
+  breakdownByMode,
+  type CompactBreakdown,
+  type EntryLabels,
+  heldLabels,
+  type RiskBreakdown,
+} from './breakdown';
 import { GIVEN_WEIGHTS, type Weights, worthOf } from './given-weights';
 import { holdingWarnings, riskBasis } from './risk-input';
 
@@ -37,6 +55,8 @@ export interface RiskOptions {
    * weights where those are amounts: where they sum to 5 or more, or their gross value is above 50.
    */
   worth?: number;
+  /** Whether the result is a `CompactRisk`, which is plain JSON and lists only what is held. Default false. */
+  compact?: boolean;
 }
 
 /** The value at risk and the expected shortfall at one level. Losses are positive, and net of the expected return. */
@@ -94,12 +114,51 @@ export interface PortfolioRisk extends Partial<RiskShares> {
   readonly warnings: readonly Warning[];
 }
 
+/** A held asset, in a compact risk. */
+export interface RiskPosition {
+  /** The asset's name. */
+  readonly name: string;
+  /** Its weight, as it was given. */
+  readonly weight: number;
+  /** Its contribution to the volatility. */
+  readonly contribution: number;
+}
+
+/** The result of `portfolioRisk` with `compact`: plain JSON, whose size follows what is held. */
+export interface CompactRisk extends Omit<
+  PortfolioRisk,
+  'names' | 'weights' | 'contributions' | 'betas' | 'byMode' | 'byCharacteristic'
+> {
+  /** Each asset that is held, in the model's order. */
+  readonly positions: readonly RiskPosition[];
+  /** The sums for each mode of a tensor. A vector has none, since its labels are the assets. */
+  readonly byMode: readonly CompactBreakdown[];
+  /** The sums for each characteristic in the option `by`. */
+  readonly byCharacteristic: readonly CompactBreakdown[];
+}
+
+function compacted(risk: PortfolioRisk): CompactRisk {
+  const { names, weights, contributions, betas: _betas, byMode, byCharacteristic, ...figures } = risk;
+  return {
+    ...figures,
+    positions: Array.from(
+      indicesWhere(names.length, (i) => weights[i] !== 0),
+      (i) => ({ name: names[i], weight: weights[i], contribution: contributions[i] }),
+    ),
+    byMode: byMode.length > 1 ? byMode.map(heldLabels) : [],
+    byCharacteristic: byCharacteristic.map(heldLabels),
+  };
+}
+
 const tailLevel = numberWhere(
   'the chance of a loss, from 1e-12 to 0.5 (for 99% confidence, 0.01),',
   (level) => level >= 1e-12 && level <= 0.5,
 );
 // Below this a variance has lost its digits, and its reciprocal overflows.
 const LEAST_VARIANCE = 1e-300;
+
+// The share of a value at risk that the expected return may take away without a warning.
+const MOST_HIDDEN = 0.25;
 
 const riskOptions = fields({
   horizon: v.optional(integer(1, LIMITS.horizon)),
@@ -114,6 +173,7 @@ const riskOptions = fields({
   by: v.optional(v.record(text, v.unknown(), 'an object with labels by asset under each name'), {}),
   benchmark: v.optional(v.unknown()),
   worth: v.optional(positive),
+  compact: v.optional(flag),
 });
 
 const knownTails = new Recent<{ level: number; degrees: number | null } & ReturnType<typeof tailOf>>(16);
@@ -126,6 +186,15 @@ function tailAt(level: number, degrees: number | null): ReturnType<typeof tailOf
   );
 }
 
+function meanWarnings(expectedReturn: number, tails: readonly Tail[]): Warning[] {
+  const shares = tails.map(({ level, valueAtRisk }) =>
+    level < 0.5 ? expectedReturn / (valueAtRisk + expectedReturn) : 0,
+  );
+  if (!shares.some((share) => share > MOST_HIDDEN)) return [];
+  const message = `The sample mean hides ${percent(Math.max(...shares), 0)} of a value at risk, and is a poor forecast. To leave it out, fit with mean: 'zero' (--mean zero).`;
+  return [{ code: 'MEAN_HIDES_RISK', message }];
+}
+
 /**
  * The risk of given weights, by a model, one of its forecasts, or your own `{ mean, covariance }`. The weights may be
  * any numbers: fractions that leave cash, a long-short book, or amounts of money.
@@ -133,9 +202,29 @@ function tailAt(level: number, degrees: number | null): ReturnType<typeof tailOf
 export function portfolioRisk(
   model: Model | PortfolioInput,
   weights: Weights,
+  options: RiskOptions & { compact: true },
+): CompactRisk;
+/** Without `compact`, the result has arrays with a value for every asset. */
+export function portfolioRisk(
+  model: Model | PortfolioInput,
+  weights: Weights,
   options?: RiskOptions,
+): PortfolioRisk;
+export function portfolioRisk(
+  model: Model | PortfolioInput,
+  weights: Weights,
+  options?: RiskOptions,
+): PortfolioRisk | CompactRisk {
+  const parsed = parseOptions(riskOptions, options);
+  const risk = riskOf(model, weights, parsed);
+  return parsed.compact ? compacted(risk) : risk;
+}
+
+function riskOf(
+  model: Model | PortfolioInput,
+  weights: Weights,
+  { horizon: asked, levels, by, benchmark: ofBenchmark, worth }: v.InferOutput<typeof riskOptions>,
 ): PortfolioRisk {
-  const { horizon: asked, levels, by, benchmark: ofBenchmark, worth } = parseOptions(riskOptions, options);
   return runJob(coreCount(), null, () => {
     const basis = riskBasis(model, asked);
     const { mean, covariance, tradable, layout, provenance, reader } = basis;
@@ -162,6 +251,14 @@ export function portfolioRisk(
     const contributions = new Float64Array(given.length);
     // Adding 0 leaves no −0 where nothing is held.
     for (let i = 0; i < given.length; i++) contributions[i] = given[i] * betas[i] * volatility + 0;
+    const tails = Array.from(levels, (level) => {
+      const { quantile, shortfall } = tailAt(level, degreesOfFreedom);
+      return {
+        level,
+        valueAtRisk: quantile * volatility - expectedReturn,
+        expectedShortfall: shortfall * volatility - expectedReturn,
+      };
+    });
     return {
       method,
       lastDate,
@@ -178,14 +275,7 @@ export function portfolioRisk(
       }),
       ...riskShares(covariance, given, variance),
       degreesOfFreedom,
-      tails: Array.from(levels, (level) => {
-        const { quantile, shortfall } = tailAt(level, degreesOfFreedom);
-        return {
-          level,
-          valueAtRisk: quantile * volatility - expectedReturn,
-          expectedShortfall: shortfall * volatility - expectedReturn,
-        };
-      }),
+      tails,
       contributions,
       byMode: breakdownByMode(layout, given, contributions),
       byCharacteristic: breakdownByLabels(by, reader, given, contributions),
@@ -194,6 +284,7 @@ export function portfolioRisk(
         ...reader.warnings,
         ...reader.absenceWarnings([0], (_, i) => given[i] !== 0),
         ...holdingWarnings(basis, given),
+        ...(method === GIVEN.method ? [] : meanWarnings(expectedReturn, tails)),
         ...provenance.warnings,
       ],
     };

@@ -7,6 +7,9 @@ import { placeName, type TensorSeries } from '../series/tensor-series';
 import { toSimple, type Unit, wholeIn } from '../series/unit';
 import { CLOSED_AFTER } from '../series/universe';
 
+// Markets in East Asia close for up to this many periods at the new year.
+const LONGEST_HOLIDAY = 10;
+
 /**
  * A column's compounded return, as a fraction. NaN for an asset that is not yet listed, which is one whose first
  * return comes later than a holiday would explain.
@@ -17,7 +20,7 @@ function compounded(
 ): number {
   let gain = NaN;
   for (let t = 0, at = column; t < length; t++, at += names.length) {
-    if (Number.isNaN(gain) && t === CLOSED_AFTER) break;
+    if (Number.isNaN(gain) && t === LONGEST_HOLIDAY) break;
     if (Number.isNaN(values[at])) continue;
     const simple = (logReturns ? toSimple(values[at], unit) : values[at]) / wholeIn(unit);
     if (simple < -1)

@@ -16,6 +16,10 @@ constexpr size_t kDatesPerTask = 16;
 constexpr size_t kResidualAssetsPerTask = 64;
 // Of a row's squares, from which a bound on the largest is guessed.
 constexpr size_t kSampleSize = 128;
+// A square is odd above this many times both 1 and its row's lower median. Up to one in three may be left out
+// as odd.
+constexpr double kOddSquare = 100;
+constexpr size_t kOddOneIn = 3;
 
 // A value that about twice the trimmed share of a long row lies above. Only those above need sorting.
 double guessedBound(const double* row, const double* scales, size_t width, size_t trimOneIn, double* room) {
@@ -29,6 +33,20 @@ double guessedBound(const double* row, const double* scales, size_t width, size_
   if (rank >= count) return -1;
   std::nth_element(room, room + rank, room + count, std::greater<>());
   return room[rank];
+}
+
+// The same mean for a row with so many large squares that the odd ones may outnumber the `trimmed`.
+double meanWithoutOdd(const double* row, const double* scales, size_t width, size_t trimmed, double* room) {
+  size_t count = 0;
+  for (size_t i = 0; i < width; ++i) {
+    const double x = row[i] * scales[i];
+    if (!std::isnan(x)) room[count++] = x * x;
+  }
+  std::sort(room, room + count);
+  const double limit = kOddSquare * std::max(1.0, room[(count - 1) / 2]);
+  const auto odd = static_cast<size_t>(room + count - std::upper_bound(room, room + count, limit));
+  const size_t kept = count - std::max(trimmed, std::min(odd, count / kOddOneIn));
+  return std::accumulate(room, room + kept, 0.0) / static_cast<double>(kept);
 }
 
 double trimmedMeanSquare(const double* row, const double* scales, size_t width, size_t trimOneIn,
@@ -48,6 +66,10 @@ double trimmedMeanSquare(const double* row, const double* scales, size_t width, 
     const size_t trimmed = trimOneIn == 0 ? 0 : ceilDivide(count, trimOneIn);
     if (trimmed == count) return std::numeric_limits<double>::quiet_NaN();
     if (above < trimmed) continue;
+    const auto large = std::count_if(room, room + above, [](double square) { return square > kOddSquare; });
+    if (trimmed > 0 && (bound > kOddSquare || static_cast<size_t>(large) > trimmed)) {
+      return meanWithoutOdd(row, scales, width, trimmed, room);
+    }
     std::nth_element(room, room + trimmed, room + above, std::greater<>());
     return std::accumulate(room + trimmed, room + above, sum) / static_cast<double>(count - trimmed);
   }

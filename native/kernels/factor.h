@@ -19,8 +19,8 @@ struct AssetSizes {
 };
 void measureAssets(const Run& run, const AssetSizes& sizes);
 
-// For each date, the mean of (x · scale)² without the largest ⌈count / trimOneIn⌉ of them. It is NaN where
-// none is left. A `trimOneIn` of 0 leaves none out.
+// For each date, the mean of (x · scale)² without the largest ⌈count / trimOneIn⌉ of them, or without
+// the odd ones if those are more. It is NaN where none is left. A `trimOneIn` of 0 leaves none out.
 void trimmedMeanSquares(const Run& run, const Table& returns, const double* scales, size_t trimOneIn,
                         double* out);
 

@@ -1,5 +1,5 @@
 // The factor model and the ensemble on dirty data.
-const { fitSync, minVariance, portfolioRisk, readReturns, tensorSeries } = require('../..');
+const { fitSync, loadModel, minVariance, portfolioRisk, readReturns, tensorSeries } = require('../..');
 const { dataPath, describeWithData } = require('../support/files');
 const { dot, random, range, rowsOf, sum } = require('../support/numbers');
 const { codesOf } = require('../support/series');
@@ -166,4 +166,68 @@ describe('bad input to factor', () => {
       1e-9,
     );
   });
+});
+
+const volatilitiesOf = (model) => Array.from(model.forecast().covariance.diagonal(), Math.sqrt);
+
+test.each([2, 3, 6])(
+  'a universe of %i generations, which never live together, keeps its volatilities',
+  (generations) => {
+    const rows = stocks(600, 10 * generations, generations);
+    const lives = (t, i) => Math.floor((t * generations) / 600) === Math.floor(i / 10);
+    const truth = volatilitiesOf(fitSync(seriesOf(rows), FACTOR));
+    const found = volatilitiesOf(
+      fitSync(seriesOf(edited(rows, (value, t, i) => (lives(t, i) ? value : NaN))), FACTOR),
+    );
+    expect(Math.max(...found.map((volatility, i) => Math.abs(Math.log(volatility / truth[i]))))).toBeLessThan(
+      Math.log(2.5),
+    );
+  },
+);
+
+test.each([10, 15, 50, 400])(
+  "ticks of ×10 in a fifth of %i assets move the others' risk by under 10%%",
+  (assets) => {
+    const rows = stocks(630, assets);
+    const ticked = edited(rows, (value, t, i) => (i < assets / 5 && t === 629 ? 900 : value));
+    const others = range(assets).map((i) => Number(i >= assets / 5));
+    const fitted = (some) => fitSync(seriesOf(some), FACTOR);
+    const updated = (some) => fitted(some.slice(0, 629)).update(some[629]);
+    for (const modelOf of [fitted, updated])
+      expect(portfolioRisk(modelOf(ticked), others).volatility).toBeNear(
+        portfolioRisk(modelOf(rows), others).volatility,
+        0.1,
+      );
+  },
+);
+
+test('an asset with too few returns is a typical one, and a constant one is apart', () => {
+  const rows = edited(stocks(300, 13), (value, t, i) => (i === 12 ? 0 : i === 11 && t < 295 ? NaN : value));
+  const saved = loadModel(JSON.stringify(fitSync(seriesOf(rows), FACTOR)));
+  const { exposures, specific } = saved
+    .update(rows[299])
+    .forecast({ horizon: 5, cumulative: true }).factorModel;
+  const byAsset = rowsOf(exposures, exposures.length / 13);
+  const medianOf = (values) =>
+    Array.from(values)
+      .slice(0, 11)
+      .sort((a, b) => a - b)[5];
+  expect([byAsset[11][0], specific[11]]).toEqual([
+    medianOf(byAsset.map(([first]) => first)),
+    medianOf(specific),
+  ]);
+  expect([...byAsset[11].slice(1), ...byAsset[12]].some(Boolean)).toBe(false);
+});
+
+test("a scenario's sum has the cumulative forecast's volatility, where half the assets lag by a day", () => {
+  const { normal } = random(4);
+  const market = range(801).map(normal);
+  const rows = range(800).map((t) => range(16).map((i) => market[t + (i % 2)] + 0.5 * normal()));
+  const model = fitSync(seriesOf(rows), { ...FACTOR, mean: 'zero' });
+  const sums = rowsOf(model.simulate({ horizon: 10, paths: 20_000 }), 160).map(sum);
+  const forecast = portfolioRisk(model, Array(16).fill(1), { horizon: 10 }).rawVolatility;
+  expect(forecast).toBeGreaterThan(
+    1.2 * Math.sqrt(10) * portfolioRisk(model, Array(16).fill(1)).rawVolatility,
+  );
+  expect(Math.sqrt(dot(sums, sums) / sums.length)).toBeNear(forecast, 0.025);
 });

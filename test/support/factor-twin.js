@@ -14,7 +14,9 @@ const hasReturn = (row) => known(row).length > 0;
 
 function trimmedMean(row, sizes) {
   const squares = known(row.map((x, i) => (x / sizes[i]) ** 2)).sort((a, b) => b - a);
-  return mean(squares.slice(row.length > 1 ? Math.ceil(squares.length / 20) : 0));
+  const odd = squares.filter((square) => square > 100 * Math.max(1, squares[squares.length >> 1])).length;
+  const trimmed = Math.max(Math.ceil(squares.length / 20), Math.min(odd, Math.floor(squares.length / 3)));
+  return mean(squares.slice(row.length > 1 ? trimmed : 0));
 }
 
 /** Columns of u, with the assets that are not always live filled from the market. */
@@ -26,7 +28,10 @@ function withListings(u, live, covers, average) {
       sum(p.map((own, i) => own * u[i][t])) / Math.max(0.1, sum(p.map((own, i) => own ** 2 * live[i][t]))),
   );
   return u.map((column, i) => {
-    const exposure = average((t) => g[t] ** 2 * live[i][t]);
+    const exposure = Math.max(
+      average((t) => g[t] ** 2 * live[i][t]),
+      (covers[i] * average((t) => g[t] ** 2)) / 4,
+    );
     const prior = (5 * exposure) / sum(live[i]);
     const beta = exposure > 0 ? (average((t) => g[t] * column[t]) + prior * mean(p)) / (exposure + prior) : 0;
     const r = column.map((value, t) => (value - beta * g[t]) * live[i][t]);

@@ -85,6 +85,8 @@ export interface Method<P = unknown, S = unknown> extends NamedMethod {
    * misleads.
    */
   constrainsVariances?(variances: Variances): string | null;
+  /** How many times its own volatility an asset's forecast may be without that warning. Default 3. */
+  readonly largestDistortion?: number;
   /** Fits the method. `given` is the unchecked argument of `createModel`, and with it there is no search. */
   fit(sample: SharedFits, given?: object): Fitted<P, S>;
   dynamics(parameters: P, context: Context): Dynamics<S>;
@@ -172,6 +174,8 @@ export interface Dynamics<S = unknown> {
   multiplySum?(this: void, state: S, horizon: number, vector: Float64Array): Float64Array;
   /** Draws a scenario's next period. Without this, each period is drawn from its forecast, and the state stays. */
   draw?(this: void, state: S, noise: Noise): Drawn<S>;
+  /** Where a path's periods are correlated: gives the function that draws its leading factors, as periods × factors. */
+  pathNoise?(horizon: number): (noise: Noise) => Float64Array;
   /** The warnings that a forecast from this state should come with. */
   warnings?(state: S): Warning[];
 }

@@ -12,6 +12,7 @@ export function distortionWarnings(
   { series, residuals, meanSquares, survey }: SharedFits,
   variances: Float64Array,
   remedy: string,
+  largestFactor = LARGEST_FACTOR,
 ): Warning[] {
   const { names } = series;
   const recent = columnMoments(residuals.subarray(-RECENT_DATES * names.length), names.length).meanSquares;
@@ -20,7 +21,7 @@ export function distortionWarnings(
     const [usual, lately] = [meanSquares[entry], recent[entry] || meanSquares[entry]];
     const nearest = Math.min(Math.max(usual, lately), Math.max(Math.min(usual, lately), variance));
     const factor = Math.sqrt(variance / nearest);
-    if (Math.max(factor, 1 / factor) > LARGEST_FACTOR && survey.universe.modelled[entry] === 1)
+    if (Math.max(factor, 1 / factor) > largestFactor && survey.universe.modelled[entry] === 1)
       far.push({ entry, factor });
   });
   if (far.length === 0) return [];

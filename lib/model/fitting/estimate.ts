@@ -1,11 +1,12 @@
 import { layoutOf } from '../../series/layout';
+import { rowOf } from '../../series/shape';
 import { lengthOf } from '../../series/tensor-series';
 import { gapWarnings } from '../common/gap-warnings';
 import { twinWarnings } from '../common/near-twins';
 import { shortSampleWarnings } from '../common/sample-checks';
 import type { Method } from '../families/family';
 import type { SharedFits } from '../families/shared-fits';
-import type { ModelData } from '../saved/model-data';
+import { type ModelData, ROWS_KEPT } from '../saved/model-data';
 import { distortionWarnings } from './distortion';
 
 /** Fits one method to a sample, as a whole model. With `given` parameters there is no search. */
@@ -18,6 +19,10 @@ export function estimate(sample: SharedFits, method: Method, given?: object): Mo
   const constraint = method.constrainsVariances?.(variances);
   const forecastVariances = (): Float64Array =>
     method.dynamics(parameters, { layout, meanSquares, variances }).risk(state, 1).covariance().diagonal();
+  const recent = series.dates?.slice(-ROWS_KEPT).map((date, t, { length: count }) => ({
+    date,
+    returns: rowOf(series.values, length - count + t, layout.names.length).slice(),
+  }));
   return {
     layout,
     unit: series.unit,
@@ -33,7 +38,9 @@ export function estimate(sample: SharedFits, method: Method, given?: object): Mo
       ...diagnostics,
       warnings: [
         ...diagnostics.warnings,
-        ...(constraint ? distortionWarnings(sample, forecastVariances(), constraint) : []),
+        ...(constraint
+          ? distortionWarnings(sample, forecastVariances(), constraint, method.largestDistortion)
+          : []),
         ...sample.once('twins', () => twinWarnings(sample.residuals, series.names)),
         ...mean.warnings,
         ...shortSampleWarnings(length),
@@ -44,6 +51,6 @@ export function estimate(sample: SharedFits, method: Method, given?: object): Mo
       ],
     },
     state: { ofMethod: state, activity: survey.activity },
-    history: { length, lastDate: series.dates?.at(-1) ?? null },
+    history: { length, lastDate: series.dates?.at(-1) ?? null, ...(recent && { recent }) },
   };
 }

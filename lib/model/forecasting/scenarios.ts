@@ -2,6 +2,8 @@
 import * as v from 'valibot';
 import { checkLimit, LIMITS } from '../../base/limits';
 import { fields, integer, seedRange } from '../../base/options';
+import { FactorCovariance } from '../../covariance/factor';
+import { stacked } from '../../linalg/matrices';
 import { scaled } from '../../linalg/vectors';
 import { rowOf } from '../../series/shape';
 import { RandomSource } from '../../statistics/random';
@@ -54,10 +56,18 @@ function drawResiduals(
   const ofPaths = dynamics.sharesTailScale
     ? Float64Array.from({ length: paths }, () => random.tailFactor(degreesOfFreedom))
     : null;
+  const drawLeading = horizon > 1 ? dynamics.pathNoise?.(horizon) : undefined;
+  const leading = drawLeading && stacked(Array.from({ length: paths }, () => drawLeading(random.normals)));
   for (let date = 0; date < horizon; date++) {
     const covariance = dynamics.risk(start, date + 1).covariance();
     for (let first = 0; first < paths; first += batch) {
-      const rows = covariance.draw(random.normals, Math.min(batch, paths - first));
+      const count = Math.min(batch, paths - first);
+      const rows =
+        leading && covariance instanceof FactorCovariance
+          ? covariance.draw(random.normals, count, (i) =>
+              rowOf(leading, (first + i) * horizon + date, leading.length / (paths * horizon)),
+            )
+          : covariance.draw(random.normals, count);
       for (let i = 0; i < rows.length / width; i++)
         put(
           first + i,

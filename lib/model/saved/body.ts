@@ -1,5 +1,6 @@
 // The content of a saved model: the fields that every model has, and those that its method adds.
 import * as v from 'valibot';
+import { decodeDoubles, encodeDoubles } from '../../base/encoding';
 import type { WarningCode } from '../../base/errors';
 import { fields, finite, flag, integer, oneOf, parse, positive, text } from '../../base/options';
 import { isoDate } from '../../series/calendar';
@@ -17,7 +18,7 @@ import {
   savedNumbers,
 } from '../families/saved-fields';
 import { parseMethod } from '../methods';
-import type { ModelData } from './model-data';
+import type { ModelData, SeenRow } from './model-data';
 
 type Section = Record<string, unknown>;
 
@@ -61,6 +62,7 @@ export function writeBody(data: ModelData): object {
   const trading = plain({ ...universe, absences: activity.absences });
   const isUsual = JSON.stringify(trading) === JSON.stringify(plain(usualTrading(activity)));
   const { likelihood, misfit, logLikelihood, warnings } = data.diagnostics;
+  const { recent } = data.history;
   const method = parseMethod(parameters.method, data.layout.shape);
   const own = Object.entries({ ...BLANKS, ...method.save(ofMethod, data.state.ofMethod) });
   const ownIn = (section: string): Section =>
@@ -74,7 +76,13 @@ export function writeBody(data: ModelData): object {
     parameters: { ...parameters, ...ownIn('parameters') },
     diagnostics: { likelihood, misfit, ...ownIn('diagnostics'), logLikelihood, warnings },
     state: { ...ownIn('state'), lastRow: activity.lastRow },
-    history: { ...data.history, repeats: activity.repeats },
+    history: {
+      ...data.history,
+      ...(recent && {
+        recent: recent.map(({ date, returns }) => ({ date, returns: encodeDoubles(returns) })),
+      }),
+      repeats: activity.repeats,
+    },
     ...(!isUsual && { trading }),
   }) as object;
 }
@@ -95,6 +103,7 @@ export const sectionsSchema = fields({
     lastDate: v.nullable(isoDate),
     lastKnownDate: v.optional(isoDate),
     doubts: v.optional(v.array(warning, 'an array')),
+    recent: v.optional(v.unknown()),
     repeats: v.unknown(),
   }),
   trading: v.optional(v.unknown()),
@@ -114,6 +123,15 @@ export const sectionsSchema = fields({
 /** Checks one value, and names it by its whole path in a message. */
 function parseAt<T>(path: string, value: unknown, schema: v.GenericSchema<unknown, T>): T {
   return parse(v.object({ [path]: schema }), { [path]: value }, 'the model')[path];
+}
+
+function seenRows(width: number): v.GenericSchema<unknown, SeenRow[]> {
+  const returns = v.pipe(
+    text,
+    v.transform(decodeDoubles),
+    v.check(({ length }) => length === width, `${width} returns in base64`),
+  );
+  return v.array(fields({ date: isoDate, returns }), 'an array');
 }
 
 export function readBody({ trading, ...sections }: v.InferOutput<typeof sectionsSchema>): ModelData {
@@ -176,6 +194,9 @@ export function readBody({ trading, ...sections }: v.InferOutput<typeof sections
       length: history.length,
       lastDate: history.lastDate,
       ...(history.lastKnownDate && { lastKnownDate: history.lastKnownDate }),
+      ...(history.recent !== undefined && {
+        recent: parseAt('history.recent', history.recent, seenRows(layout.names.length)),
+      }),
       ...(history.doubts && { doubts: history.doubts }),
     },
   };

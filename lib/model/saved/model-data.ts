@@ -27,12 +27,23 @@ export interface State {
   readonly activity: Activity | null;
 }
 
+/** A dated row of returns, as the model was given it. */
+export interface SeenRow {
+  readonly date: string;
+  readonly returns: Float64Array;
+}
+
+/** A model keeps this many of its last rows, so that a correction to one of them is noticed. */
+export const ROWS_KEPT = 10;
+
 /** The periods that the model has seen, in the fit and in updates. */
 interface History {
   readonly length: number;
   readonly lastDate: string | null;
   /** The latest date seen, where the last row had no date and an earlier row had one. */
   readonly lastKnownDate?: string;
+  /** The last rows, oldest first. Absent without dates, and in older models. */
+  readonly recent?: readonly SeenRow[];
   /** The command's doubts about the newest rows, if it had any. */
   readonly doubts?: readonly Warning[];
 }

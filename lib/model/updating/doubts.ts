@@ -1,5 +1,6 @@
 // Doubts about the newest rows of a fitted sample. Each row is judged as an update would judge it.
 import type { Warning } from '../../base/errors';
+import { mean, median } from '../../linalg/vectors';
 import { compareDates } from '../../series/calendar';
 import { rowOf } from '../../series/shape';
 import { dateName, type SeriesData, type TensorSeries } from '../../series/tensor-series';
@@ -14,6 +15,9 @@ const RECENT_ROWS = 21;
 // Fewer assets may all stand still, or all be on holiday, by chance. One market in ten may be the only one that is open.
 const FEWEST_ASSETS = 10;
 const LEAST_SHARE = 0.09;
+// A row is stale if more than the first share of its returns are 0, and more than usual by the second. Thin markets always have many.
+const MOST_STALE = 0.5;
+const MORE_STALE = 0.3;
 const MOST_DOUBTS = 5;
 
 /**
@@ -42,11 +46,17 @@ export function feedDoubts(
   const isNew = (date: string): boolean => after === null || compareDates(date, after) > 0;
   const returnsOn = (t: number): Float64Array =>
     rowOf(values, t, names.length).filter((value) => !Number.isNaN(value));
+  const staleShareOn = (t: number): number => mean(returnsOn(t).map((value) => Number(value === 0))) || 0;
+  const usualStaleShare = (t: number): number =>
+    median(Array.from({ length: Math.min(t, RECENT_ROWS) }, (_, age) => staleShareOn(t - 1 - age))) || 0;
   const ofRows = dates.flatMap((date, t) => {
     if (!isNew(date)) return [];
     const [now, before] = [returnsOn(t), t > 0 ? returnsOn(t - 1).length : 0];
     if (now.length >= FEWEST_ASSETS && !now.some(Boolean))
       return `Every return of ${date} is 0, as if the prices of the period before had come again.`;
+    const stale = staleShareOn(t);
+    if (now.length >= FEWEST_ASSETS && stale > MOST_STALE && stale > usualStaleShare(t) + MORE_STALE)
+      return `${Math.round(stale * now.length)} of the ${now.length} returns of ${date} are 0, as if those prices had not been updated.`;
     return before >= FEWEST_ASSETS && now.length <= LEAST_SHARE * before
       ? `Only ${now.length} of ${before} assets have a return on ${date}.`
       : [];

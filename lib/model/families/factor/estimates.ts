@@ -20,6 +20,8 @@ export const GRACE = 5;
 /** The market of the live assets is scaled up for the other assets, but by no more than the inverse of this share. */
 export const LEAST_LIVE_SHARE = 0.1;
 export const LAGS = 9;
+/** An asset with fewer returns is not modelled, and is forecast as a typical one. */
+export const FEWEST_RETURNS = 10;
 
 /** What the fit of the method `factor` found. */
 export interface FactorSummary {
@@ -49,7 +51,7 @@ export interface FactorState extends Averages {
   readonly datesMissing: Float64Array;
 }
 
-/** What the factor model's fit fixes. An asset that is left out has 0 in every array here. */
+/** What the factor model's fit fixes. An asset that is left out has 0 in every array, but for `loadings`. */
 export interface FactorEstimates extends FactorSummary {
   /** n: the number of fitted periods that had a return. */
   readonly dates: number;
@@ -61,7 +63,7 @@ export interface FactorEstimates extends FactorSummary {
   readonly meanSquares: Float64Array;
   /** s: each asset's weighted root mean square of y. */
   readonly scales: Float64Array;
-  /** V: the loadings, as assets × K, with the strongest factor first. */
+  /** V: the loadings, as assets × K, with the strongest factor first. An asset with too few returns has 1 on that one. */
   readonly loadings: Float64Array;
   /** A: the share of each factor's variance that is not noise. */
   readonly trust: Float64Array;

@@ -3,11 +3,11 @@ import { counted } from '../../../base/errors';
 import { percent, type Table } from '../../../base/table';
 import { Exposures } from '../../../linalg/exposures';
 import { diagonalOf } from '../../../linalg/matrices';
-import { sum, times } from '../../../linalg/vectors';
+import { indicesWhere, sum, times } from '../../../linalg/vectors';
 import type { Context, Dynamics, Family, Method } from '../family';
-import { type FactorEstimates, type FactorState, mixed } from './estimates';
+import { type FactorEstimates, type FactorState, FEWEST_RETURNS, mixed } from './estimates';
 import { fitFactor } from './fit';
-import { factorForecast } from './forecast';
+import { factorForecast, pathNoise } from './forecast';
 import { inverseSizes } from './level';
 import { loadFactor, saveFactor } from './saved';
 import { startState, stepState } from './update';
@@ -20,7 +20,8 @@ function factorDynamics(estimates: FactorEstimates, { meanSquares }: Context): D
     ...estimates,
     exposures: new Exposures(loadings, factors),
     inverseSizes: inverseSizes(sizes),
-    marketLoadings: sizes.map((_, i) => loadings[i * factors]),
+    marketLoadings: sizes.map((size, i) => (size > 0 ? loadings[i * factors] : 0)),
+    young: indicesWhere(sizes.length, (i) => sizes[i] === 0 && loadings[i * factors] !== 0),
   };
   return {
     modes: [],
@@ -33,6 +34,7 @@ function factorDynamics(estimates: FactorEstimates, { meanSquares }: Context): D
       correlations: [],
       modeVariances: [],
     }),
+    pathNoise: (horizon) => pathNoise(model, horizon),
     covarianceOfSum: (state, horizon) => factorForecast(model, state, meanSquares, 1, horizon),
   };
 }
@@ -66,11 +68,13 @@ export const FACTOR_FAMILY: Family = {
     spansGaps: true,
     takesNoSuffix: true,
     takesFactors: true,
-    fewestReturns: 10,
+    fewestReturns: FEWEST_RETURNS,
     hidesLikelihood: true,
     variances: 'entrywise',
     degreesOfFreedom: 6,
 
+    constrainsVariances: () => 'Check its returns, and do not rely on its risk.',
+    largestDistortion: 10,
     fit: fitFactor,
     dynamics: factorDynamics,
     save: saveFactor,

@@ -3,9 +3,10 @@ import { listOf, quote, type Warning } from '../../../base/errors';
 import { cholesky } from '../../../linalg/factors';
 import { lowerGram, secondMoment, symmetrize, transposeMultiply } from '../../../linalg/matrices';
 import { native } from '../../../linalg/native';
-import { dot, scaled, sum } from '../../../linalg/vectors';
-import { rowOf } from '../../../series/shape';
+import { dot, indicesWhere, scaled, sum } from '../../../linalg/vectors';
+import { pickColumns, rowOf } from '../../../series/shape';
 import { withoutEmptyRows } from '../../common/fills';
+import { constantOf } from '../../common/sample-checks';
 import { type Fitted, type LogLikelihood, splitLogLikelihood } from '../family';
 import type { SharedFits } from '../shared-fits';
 import { type Components, SecondMoment } from './components';
@@ -13,6 +14,7 @@ import {
   type Averages,
   type FactorEstimates,
   type FactorState,
+  FEWEST_RETURNS,
   HALF_LIVES,
   LAGS,
   leadingCount,
@@ -123,6 +125,16 @@ function lostReturnWarnings({ series, counts }: SharedFits, liveDates: Float64Ar
   return [{ code: 'LOST_RETURNS', message }];
 }
 
+/** The assets that are left out for their few returns, and not for being constant. */
+function youngAssets({ series, survey }: SharedFits, sizes: Float64Array): Int32Array {
+  const width = sizes.length;
+  // A column of zeros counts as halted, and so also has few returns.
+  const isConstant = (i: number): boolean =>
+    constantOf(series, i) !== null &&
+    pickColumns(series.values, Int32Array.of(i), width).filter(Number.isFinite).length >= FEWEST_RETURNS;
+  return indicesWhere(width, (i) => sizes[i] === 0 && survey.returns[i] < FEWEST_RETURNS && !isConstant(i));
+}
+
 export function fitFactor(sample: SharedFits): Fitted<FactorEstimates, FactorState> {
   const { workspace, options } = sample;
   const width = sample.meanSquares.length;
@@ -143,6 +155,7 @@ export function fitFactor(sample: SharedFits): Fitted<FactorEstimates, FactorSta
   assets.forEach((i, row) =>
     loadings.set(rowOf(components.loadings, row, summary.factors), i * summary.factors),
   );
+  for (const i of youngAssets(sample, sizes)) loadings[i * summary.factors] = 1;
   const averages = averagesOf(standardized, components, lacking, weights);
   return {
     parameters: {

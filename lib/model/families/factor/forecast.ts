@@ -4,7 +4,9 @@ import { FactorCovariance } from '../../../covariance/factor';
 import { zeros } from '../../../linalg/allocate';
 import { notPositiveDefinite, semidefiniteRoot } from '../../../linalg/factors';
 import { identity, multiply, scaleBothSides } from '../../../linalg/matrices';
-import { powers, scaled, squareRoots } from '../../../linalg/vectors';
+import { dot, indicesWhere, median, powers, scaled, squareRoots, times } from '../../../linalg/vectors';
+import { pickColumns, rowOf } from '../../../series/shape';
+import type { Noise } from '../../../statistics/random';
 import {
   type FactorEstimates,
   type FactorState,
@@ -67,8 +69,42 @@ function longRunCovariance(model: FactorEstimates, dates: number): Float64Array 
 }
 
 /**
+ * Gives the function that draws one path's whitened leading factors, as periods × k. Each period gets (Ω^½ − I) times
+ * the path's mean, so that the path's sum has the lags of the cumulative forecast.
+ */
+export function pathNoise(model: FactorEstimates, horizon: number): (noise: Noise) => Float64Array {
+  const leading = leadingCount(model);
+  const root = rootOf(longRunCovariance(model, horizon));
+  return (noise) => {
+    const draws = noise(horizon * leading);
+    const means = new Float64Array(leading);
+    draws.forEach((draw, at) => (means[at % leading] += draw / horizon));
+    const shifts = means.map(
+      (mean, j) => dot(rowOf(root, j, model.factors).subarray(0, leading), means) - mean,
+    );
+    return draws.map((draw, at) => draw + shifts[at % leading]);
+  };
+}
+
+/** Gives each young asset the others' median exposure to the first factor, and their median specific variance. */
+function makeTypical(
+  { sizes, marketLoadings, young }: PreparedModel,
+  scales: Float64Array,
+  specific: Float64Array,
+): void {
+  const modelled = indicesWhere(sizes.length, (i) => sizes[i] > 0);
+  const medianOf = (values: Float64Array): number => median(pickColumns(values, modelled, sizes.length));
+  const exposure = medianOf(times(scales, marketLoadings));
+  const variance = medianOf(specific);
+  for (const i of young) {
+    scales[i] = exposure;
+    specific[i] = variance;
+  }
+}
+
+/**
  * The covariance of the sum of `count` periods, of which the first is `first` periods ahead. `placeholders` has the
- * variance of each asset that is left out.
+ * variance of each constant asset.
  */
 export function factorForecast(
   model: PreparedModel,
@@ -95,6 +131,7 @@ export function factorForecast(
     const variance = scales[i] * scales[i] * Math.max(specific[i] + distrusted[i], LEAST_SPECIFIC);
     specific[i] = count * (sizes[i] > 0 ? variance : placeholders[i]);
   }
+  if (model.young.length > 0) makeTypical(model, scales, specific);
   let root = rootOf(scaleBothSides(moments, squareRoots(trust)));
   if (count > 1) root = scaled(multiply(root, rootOf(longRunCovariance(model, count))), Math.sqrt(count));
   return new FactorCovariance(exposures, scales, root, specific).withAllowance(allowanceAfter(model.dates));

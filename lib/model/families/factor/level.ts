@@ -12,7 +12,7 @@ export function inverseSizes(sizes: Float64Array): Float64Array {
   return sizes.map((size) => (size > 0 ? 1 / size : NaN));
 }
 
-/** For each row of returns, the mean of (x / m)² without the largest twentieth. NaN where that leaves none. */
+/** For each row of returns, the mean of (x / m)² without the largest twentieth or the odd ones. NaN where that leaves none. */
 export function trimmedSquares(rows: Float64Array, inverses: Float64Array, assets: number): Float64Array {
   const out = zeros(rows.length / inverses.length);
   native().trimmedMeanSquares(rows, inverses, assets > 1 ? TRIM_ONE_IN : 0, out);

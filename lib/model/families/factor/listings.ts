@@ -10,6 +10,8 @@ import type { Standardized } from './standardize';
 const PRIOR_DATES = 5;
 // Scaled up for a smaller cover than this, a few residuals would become factors of their own.
 const LEAST_COVER = 1 / 4;
+// An asset that never lived beside those that make the market saw almost none of it, and its beta would have no bound.
+const LEAST_EXPOSURE = 1 / 4;
 
 /** Turns NaN into 0, in place, and returns a flag of 1 for each of the other cells. */
 function takeLiveFlags(rows: Float64Array): Uint8Array {
@@ -29,13 +31,16 @@ function fillAsset(
   weights: Float64Array,
   { cover, liveDates, usualBeta }: { cover: number; liveDates: number; usualBeta: number },
 ): number {
-  let exposure = 0;
+  let liveExposure = 0;
+  let wholeExposure = 0;
   let product = 0;
   for (let t = 0; t < u.length; t++) {
     const weighted = weights[t] * market[t];
-    exposure += weighted * market[t] * live[t];
+    liveExposure += weighted * market[t] * live[t];
+    wholeExposure += weighted * market[t];
     product += weighted * u[t];
   }
+  const exposure = Math.max(liveExposure, LEAST_EXPOSURE * cover * wholeExposure);
   const prior = (PRIOR_DATES * exposure) / liveDates;
   const beta = exposure > 0 ? (product + prior * usualBeta) / (exposure + prior) : 0;
   const counted = Math.max(cover, LEAST_COVER);

@@ -18,8 +18,10 @@ import { nextLevel, outlierLimit, shockOf, trimmedSquares } from './level';
 export interface PreparedModel extends FactorEstimates {
   readonly exposures: Exposures;
   readonly inverseSizes: Float64Array;
-  /** The first column of the loadings. */
+  /** The first column of the loadings, with 0 for an asset that is left out. */
   readonly marketLoadings: Float64Array;
+  /** The assets with too few returns, which are forecast as typical ones. */
+  readonly young: Int32Array;
 }
 
 export function startState({ averages, sizes }: FactorEstimates): FactorState {
