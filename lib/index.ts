@@ -113,6 +113,8 @@ export type { RebalanceOptions } from './rebalance/options';
 export { type Position, type Rebalance, rebalance, type RebalanceOrders } from './rebalance/rebalance';
 export { type Study, study, type StudyOptions, type StudyResult, type StudySettings } from './study/study';
 
+export type { CurrencyOptions } from './io/currency-options';
+export { priceSeries, type PriceSeriesOptions } from './io/prices/price-series';
 export { readCharacteristics } from './io/read-characteristics';
 export { type DatedOptions, readDated } from './io/read-dated';
 export type { DateOrder, ReadOptions, TextOptions } from './io/read-options';

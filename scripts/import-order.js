@@ -24,6 +24,7 @@ const ORDER = [
   'backtest',
   'rebalance',
   'study',
+  'io/currency-options',
   'io/read-options',
   'io/bytes',
   'io/cells',

@@ -33,14 +33,14 @@ export class AssetFiles {
   readonly warnings: Warning[] = [];
   readonly #options: ByAssetOptions;
 
-  /** `pricesOf` gives the prices at which a file of shares is valued, where there are any. */
+  /** `pricing` has the prices and the exchange rates at which holdings are valued, where there are any. */
   constructor(
     readonly names: readonly string[],
     unit: Unit,
     flags: FileFlags,
-    pricesOf?: () => Promise<Float64Array>,
+    pricing: Pick<ByAssetOptions, 'pricesOf' | 'valuation'> = {},
   ) {
-    this.#options = { ...textOptionsIn(flags), ignoreUnknown: flags.ignoreUnknown, unit, pricesOf };
+    this.#options = { ...textOptionsIn(flags), ignoreUnknown: flags.ignoreUnknown, unit, ...pricing };
   }
 
   warn(warnings: readonly Warning[]): void {
@@ -91,6 +91,12 @@ export class AssetFiles {
     notes.slice(0, MOST_NOTES).forEach(tell);
     if (notes.length > MOST_NOTES) tell(`There are ${notes.length} such notes in all.`);
     return portfolios;
+  }
+
+  /** The foreign currencies in which the file's portfolios hold cash. It prints nothing. */
+  async foreignCashIn(given: string, columns: readonly string[] | undefined): Promise<string[]> {
+    const portfolios = await readPortfolios(given, this.names, { ...this.#options, portfolios: columns });
+    return [...new Set(portfolios.flatMap(({ foreignCash }) => [...foreignCash.keys()]))];
   }
 
   /** Weights and money of an earlier date have moved since, while shares have not. */

@@ -45,7 +45,7 @@ import {
 } from './portfolio-flags';
 import { withProgress } from './progress';
 import { readSeries, withReadFlags } from './reading';
-import { assetFilesFor, type PriceFlags, sharePricesOf } from './share-prices';
+import { pricedFiles, type PriceFlags } from './share-prices';
 import { heedFund } from './strict';
 
 interface Flags
@@ -147,7 +147,7 @@ async function run(files: string[], flags: Flags): Promise<void> {
   const { names, dates, unit, shape } = series;
   // Shares are valued as the backtest starts.
   const until = dates?.at((flags.window ?? usualWindow(series.length)) - 1);
-  const assetFiles = assetFilesFor(names, unit, flags, sharePricesOf({ files, names, series, until }, flags));
+  const { assetFiles } = await pricedFiles({ files, names, series, until }, unit, flags);
   const methods = await methodsFrom(flags, shape, assetFiles);
   const holdings =
     flags.holdings === undefined

@@ -65,6 +65,8 @@ export interface ModelInput {
 interface Fitting {
   /** The flags for reading that have an effect even with a saved model. */
   readonly stillUsed?: readonly string[];
+  /** Changes the series before it is fitted. */
+  readonly prepare?: (series: TensorSeries) => Promise<TensorSeries>;
   /** Fits the model, in place of a fit to the whole series. */
   readonly fit?: (series: TensorSeries) => Model;
 }
@@ -72,7 +74,7 @@ interface Fitting {
 export async function modelFrom(
   files: readonly string[],
   flags: ReadOptions & FitOptions & StrictFlags & MandateFlags & WindowFlags,
-  { stillUsed = [], fit = (series) => fitSync(series, pick(flags, MODEL_KEYS)) }: Fitting = {},
+  { stillUsed = [], prepare, fit = (series) => fitSync(series, pick(flags, MODEL_KEYS)) }: Fitting = {},
 ): Promise<ModelInput> {
   const saved = await isModel(files[0]);
   const unused = Object.keys(pick(typedFlags(flags), [...READ_KEYS, ...MODEL_KEYS, ...WINDOW_KEYS])).find(
@@ -84,7 +86,7 @@ export async function modelFrom(
       `${files[0]} is a saved model, so ${unused === undefined ? 'more files' : `the option ${unused}`} would have no effect. Use tdcc update for new dates, or tdcc fit for a new model.`,
     );
   }
-  const series = saved ? null : await readSeries(files, flags);
+  const series = saved ? null : await readSeries(files, flags).then(prepare);
   const fitted = series && fit(series);
   const model = fitted ? withDoubts(fitted, doubtsAbout(fitted, series)) : await readModel(files[0]);
   heed(dataOf(model).history.doubts ?? [], flags);

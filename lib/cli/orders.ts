@@ -1,6 +1,6 @@
 // The flags of `tdcc weights` that turn a portfolio into orders for shares.
 import type { Command } from 'commander';
-import { TdccError } from '../base/errors';
+import { listOf, TdccError } from '../base/errors';
 import type { Holdings } from '../io/by-asset/holdings';
 import { csvLine } from '../io/write-csv';
 import { sum } from '../linalg/vectors';
@@ -78,6 +78,10 @@ export async function bookFrom(
           asksForOrders(flags),
         );
   if (held) files.warnIfOld(held, lastDate);
+  if (held && held.foreignCash.size > 0) {
+    const message = `The cash in ${listOf([...held.foreignCash.keys()])} is taken as changed into the base currency. The orders do not include that exchange.`;
+    files.warn([{ code: 'RISKLESS_CASH', message }]);
+  }
   const shares = held?.shares;
   const worth = held && shares ? worthOfShares(held, flags.worth) : (flags.worth ?? held?.worth ?? null);
   const prices =

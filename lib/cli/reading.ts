@@ -1,6 +1,6 @@
 // Reading a command's input, and saying how it was read.
 import { basename } from 'node:path';
-import type { Command } from 'commander';
+import { type Command, InvalidArgumentError } from 'commander';
 import { counted, quote } from '../base/errors';
 import { parseOptions } from '../base/options';
 import { pathOf } from '../io/bytes/paths';
@@ -14,6 +14,7 @@ import { pick, shape, words } from './flags';
 import { tell, warn } from './output';
 
 export const TEXT_KEYS = ['encoding', 'delimiter', 'decimal', 'dateOrder'] as const;
+export const CURRENCY_KEYS = ['currency', 'currencies', 'exchangeRates', 'ratesPer'] as const;
 export const READ_KEYS = [
   'shape',
   'order',
@@ -28,6 +29,8 @@ export const READ_KEYS = [
   'column',
   'keys',
   'entries',
+  'proxies',
+  ...CURRENCY_KEYS,
   ...TEXT_KEYS,
 ] as const;
 
@@ -43,6 +46,15 @@ function delimiter(text: string): string {
   return text === '\\t'
     ? '\t'
     : (Object.keys(DELIMITER_NAMES).find((key) => DELIMITER_NAMES[key] === text) ?? text);
+}
+
+function proxies(text: string): Record<string, string> {
+  const pairs = words(text).map((pair) =>
+    pair.split(pair.includes('=') ? '=' : ':').map((name) => name.trim()),
+  );
+  if (pairs.some((pair) => pair.length !== 2 || pair.includes('')))
+    throw new InvalidArgumentError('Write each as NEW=OLD, with commas between them.');
+  return Object.fromEntries(pairs) as Record<string, string>;
 }
 
 /** For the commands that read holdings. */
@@ -73,7 +85,23 @@ export function withReadFlags(command: Command): Command {
     .option('--date-order <order>', 'day-first, month-first or year-first')
     .option('--decimal <mark>', '"." or ","')
     .option('--delimiter <character>', 'such as ";", tab or space', delimiter)
-    .option('--encoding <name>', 'such as utf-8, gbk or windows-1252');
+    .option('--encoding <name>', 'such as utf-8, gbk or windows-1252')
+    .option(
+      '--proxies <pairs>',
+      'as in NEW=OLD,NEW2=OLD2: NEW has the returns of OLD until its own begin',
+      proxies,
+    )
+    .optionsGroup('Currencies:')
+    .option('--currency <code>', 'the base currency of returns, holdings and orders, such as USD')
+    .option(
+      '--currencies <code|file>',
+      "each asset's currency, in a file with a row for each, or one code for all; GBp is pence",
+    )
+    .option('--exchange-rates <file>', 'dated rates, headed as EURUSD for dollars for a euro')
+    .option(
+      '--rates-per <code>',
+      "for rates headed by one code: the currency that they are for; EUR for the European Central Bank's",
+    );
 }
 
 function howRead({
@@ -126,7 +154,7 @@ function whatRead(series: TensorSeries, source: Source, isUpdate: boolean): stri
     ? `${counted(names.length, 'asset')}, matched to the model by name`
     : formOf(series, source);
   const kind = prices
-    ? `prices turned into ${logReturns ? 'log' : 'simple'} returns`
+    ? `prices ${source.currency ? `in ${source.currency}, ` : ''}turned into ${logReturns ? 'log' : 'simple'} returns`
     : `${logReturns ? 'log ' : ''}returns`;
   return `${span}; ${form}; ${kind}, ${unit === 'percent' ? 'in percent' : 'as decimals'}.`;
 }

@@ -45,10 +45,11 @@ import {
   withWindowFlags,
   words,
 } from './flags';
+import { withCashAssets, withCashHeld } from './foreign-cash';
 import { type MandateFlags, typedFlags, withMandateFlag } from './mandate';
 import { fitAsBacktest, modelFrom, type ModelInput } from './model-input';
 import { print, printJson, tell, warn } from './output';
-import { IGNORE_UNKNOWN, TEXT_KEYS, withReadFlags } from './reading';
+import { CURRENCY_KEYS, IGNORE_UNKNOWN, TEXT_KEYS, withReadFlags } from './reading';
 import { contributionsCsv, heldOnly, riskJson, summaryCsv } from './risk-files';
 import {
   REPLAY_KEYS,
@@ -57,7 +58,7 @@ import {
   scenariosFrom,
   withScenarioFlags,
 } from './scenarios';
-import { assetFilesFor, type PriceFlags, SHARE_PRICES, sharePricesOf } from './share-prices';
+import { pricedFiles, pricedInputOf, type PriceFlags, SHARE_PRICES } from './share-prices';
 import { heedFund, type StrictFlags, withStrictFlag } from './strict';
 import type { SumFlags } from './sum-flags';
 
@@ -225,8 +226,9 @@ async function run(files: string[], flags: Flags): Promise<void> {
   );
   const fitting = parseOptions(backtestOptions, pick(flags, [...MODEL_KEYS, ...WINDOW_KEYS]));
   const input = await modelFrom(files, flags, {
+    prepare: (series) => withCashAssets(series, files, path, flags),
     // With a saved model, these can only be meant for the holdings, or for a replay.
-    stillUsed: [...TEXT_KEYS, ...(flags.replay ? REPLAY_KEYS : [])],
+    stillUsed: [...TEXT_KEYS, ...CURRENCY_KEYS, ...(flags.replay ? REPLAY_KEYS : [])],
     fit: isOfFund(flags) ? (series) => fitAsBacktest(series, fitting) : undefined,
   });
   const { model, series } = input;
@@ -236,8 +238,10 @@ async function run(files: string[], flags: Flags): Promise<void> {
       `Fitted ${model.method} to ${counted(windowAtEnd(series, settingsAtEnd(series, fitting)).fitted, 'period')}, as the backtest does.`,
     );
   const { names, unit } = model;
-  const assetFiles = assetFilesFor(names, unit, flags, sharePricesOf({ files, names, series }, flags));
-  const holdings = await assetFiles.portfolios(path, flags.portfolios);
+  const { assetFiles } = await pricedFiles(pricedInputOf(files, input), unit, flags);
+  const holdings = (await assetFiles.portfolios(path, flags.portfolios)).map((held) =>
+    withCashHeld(held, names),
+  );
   assetFiles.warnIfOld(holdings[0], model.lastDate);
   const questions = await questionsFrom(files, input, flags, assetFiles);
   const areMany = holdings.length > 1;

@@ -16,7 +16,7 @@ import { wholeIn } from '../series/unit';
 import { number, pick, repeated, words } from './flags';
 import { isModel } from './model-input';
 import { tell, warn } from './output';
-import { READ_KEYS, TEXT_KEYS } from './reading';
+import { CURRENCY_KEYS, READ_KEYS, TEXT_KEYS } from './reading';
 
 export interface ScenarioFlags extends ReadOptions {
   shocks?: string[];
@@ -150,7 +150,7 @@ async function replayFrom(
       `--replay cannot read the period in ${quote(given)}. Write it as in 2008-10 or 2008-09-15..2008-10-10.`,
     );
   const settings = parseOptions(readOptions, {
-    ...pick(flags, isOfInput ? READ_KEYS : [...TEXT_KEYS, ...(isSaved ? REPLAY_KEYS : [])]),
+    ...pick(flags, isOfInput ? READ_KEYS : [...TEXT_KEYS, ...CURRENCY_KEYS, ...(isSaved ? REPLAY_KEYS : [])]),
     missing: 'keep',
     from: range?.[1],
     to: range?.at(2) ?? range?.[1],

@@ -33,8 +33,8 @@ import {
   withPortfolioFlags,
   withScheduleFlags,
 } from './portfolio-flags';
-import { TEXT_KEYS, withReadFlags } from './reading';
-import { assetFilesFor, type PriceFlags, sharePricesOf, stalePriceWarnings } from './share-prices';
+import { CURRENCY_KEYS, TEXT_KEYS, withReadFlags } from './reading';
+import { pricedFiles, pricedInputOf, type PriceFlags, stalePriceWarnings } from './share-prices';
 import { singlePortfolio } from './single-portfolio';
 import { heedFund, type StrictFlags, withStrictFlag } from './strict';
 import {
@@ -92,14 +92,13 @@ async function run(files: string[], flags: Flags): Promise<void> {
   await checkDestinations([flags.out, flags.ordersOut], [...files, flags.members, ...inputs]);
   const input = await modelFrom(files, flags, {
     // With a saved model, the flags for reading text can only be meant for the portfolio's own files.
-    stillUsed: inputs.length > 0 ? TEXT_KEYS : [],
+    stillUsed: inputs.length > 0 ? [...TEXT_KEYS, ...CURRENCY_KEYS] : [],
     fit: isStep ? (series) => fitAsBacktest(series, plain) : undefined,
   });
   const { model, series } = input;
   const { names, unit, lastDate } = model;
   const styles = flags.members === undefined ? undefined : await readMembers(flags.members, names);
-  const sharePrices = sharePricesOf({ files, names, series }, flags);
-  const assetFiles = assetFilesFor(names, unit, flags, sharePrices);
+  const { assetFiles, sharePrices } = await pricedFiles(pricedInputOf(files, input), unit, flags);
   const { holdings, worth, orders } = await bookFrom(flags, assetFiles, sharePrices, lastDate);
   if (orders && styles)
     throw new TdccError(

@@ -6,6 +6,7 @@ import { shapeOption } from '../series/shape';
 import { MISSING_POLICIES, type MissingPolicy, type Origin } from '../series/source';
 import { modesOption } from '../series/tensor-series';
 import { type Unit, UNITS } from '../series/unit';
+import { currencyFields, type CurrencyOptions } from './currency-options';
 
 /** The order of the three numbers in a date such as 03/04/05. */
 export type DateOrder = 'day-first' | 'month-first' | 'year-first';
@@ -24,7 +25,7 @@ export interface TextOptions {
 }
 
 /** The options of `readReturns`. */
-export interface ReadOptions extends TextOptions {
+export interface ReadOptions extends TextOptions, CurrencyOptions {
   /**
    * The tensor's shape, by default from the column names. With several files it is one file's, or that of all with the
    * files first.
@@ -86,7 +87,7 @@ export const textFields = {
 };
 
 /** @internal */
-export const readOptions = fields({
+export const readFields = {
   shape: v.optional(shapeOption),
   order: v.optional(oneOf(['row-major', 'column-major'])),
   modes: v.optional(modesOption),
@@ -101,7 +102,11 @@ export const readOptions = fields({
   keys: v.optional(listOfAtLeastOne(text)),
   entries: v.optional(listOfAtLeastOne(text)),
   ...textFields,
-});
+  ...currencyFields,
+};
+
+/** @internal */
+export const readOptions = fields(readFields);
 
 /** @internal */
 export const textOptions = fields(textFields);

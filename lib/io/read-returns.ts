@@ -1,41 +1,26 @@
 import { dirname } from 'node:path';
-import { TdccError, type Warning } from '../base/errors';
+import { TdccError } from '../base/errors';
 import { parseOptions } from '../base/options';
 import { rootMeanSquare } from '../linalg/vectors';
 import { AssetTable } from '../series/asset-table';
-import { checkRising } from '../series/calendar';
-import { firstRepeated, makeLayout } from '../series/layout';
-import { toReturns } from '../series/prices';
+import { firstRepeated } from '../series/layout';
 import { entryCount } from '../series/shape';
 import { TensorSeries } from '../series/tensor-series';
-import { guessUnit, type Unit } from '../series/unit';
 import { areParts, loadParts, type Member, withFoldersOpened } from './bytes/folder';
 import { naming, STANDARD_INPUT, withFile } from './bytes/load';
 import { pathOf, stemOf } from './bytes/paths';
 import { checkArrayHead } from './cells/arrays';
 import { unmarkGaps } from './cells/numbers';
 import { readNotes, withNotes } from './notes';
-import {
-  stack,
-  withEntries,
-  withOnly,
-  withSameColumns,
-  withShape,
-  withShapeFromNames,
-} from './panel/arrange';
-import { calendarWarnings, withoutBlankRows } from './panel/calendars';
-import { resolveMissing, withinDates } from './panel/missing';
+import { stack, withEntries, withSameColumns, withShape, withShapeFromNames } from './panel/arrange';
+import { withoutBlankRows } from './panel/calendars';
+import { withinDates } from './panel/missing';
 import type { Panel } from './panel/panel';
-import { dropImpossiblePrices, dropValues, inferPrices } from './panel/price-or-return';
-import {
-  lastImpossiblePrice,
-  lossWarnings,
-  lostReturnWarnings,
-  splitWarnings,
-  totalLossWarnings,
-} from './panel/price-warnings';
+import { inferPrices } from './panel/price-or-return';
 import { readPanel } from './panel/read-panel';
+import { readExchange } from './prices/exchange-of';
 import { type ReadOptions, readOptions } from './read-options';
+import { seriesOfPanel, USUAL_KEYS } from './series-of-panel';
 
 /** Files that are to be stacked must hold the same kind of number, in the same unit. */
 function checkAlike(panels: readonly Panel[], paths: readonly string[], options: ReadOptions): void {
@@ -124,20 +109,6 @@ async function readStack(files: readonly Member[], options: ReadOptions): Promis
   );
 }
 
-function asReturns(panel: Panel, prices: boolean, logReturns: boolean, unit: Unit): Panel & { unit: Unit } {
-  if (!prices) return { ...panel, unit };
-  const values = toReturns(panel.values, panel.width, logReturns);
-  if (values.length === 0)
-    throw new TdccError('TOO_FEW_DATES', 'There is only one date of prices, and a return needs two.');
-  if (values.includes(Infinity) || values.includes(-Infinity))
-    throw new TdccError(
-      'NOT_FINITE',
-      'Some prices differ by too much for their return to be a number. Correct them.',
-    );
-  if (unit === 'percent') values.forEach((value, at) => (values[at] = 100 * value));
-  return { ...panel, values, dates: panel.dates?.slice(1), unit };
-}
-
 /**
  * Reads returns or prices from CSV, .xlsx, Parquet, JSON or NumPy's files, or from standard input as "-". Several
  * files with the same columns, or those in a folder, stack into a new first mode, unless they are the parts of a dataset.
@@ -148,97 +119,24 @@ export async function readReturns(
   options?: ReadOptions,
 ): Promise<TensorSeries> {
   const files = (Array.isArray(paths) && paths.length > 0 ? paths : [paths]).map(pathOf);
-  return readFiles(files, parseOptions(readOptions, options));
-}
-
-/** The unit of a file that states none: the model's unit, or else a guess. */
-function assumedUnit(
-  { values, width, dates }: Panel,
-  { continuing }: ReadOptions,
-): { unit: Unit; warnings: Warning[] } {
-  return continuing ? { unit: continuing.unit, warnings: [] } : guessUnit(values, width, dates);
-}
-
-/** @internal */
-export async function readFiles(paths: readonly string[], settings: ReadOptions): Promise<TensorSeries> {
-  const { files, warnings } = await withFoldersOpened(paths);
-  const panel = await readStack(files, settings);
-  return seriesOfPanel(
-    { ...panel, warnings: [...warnings, ...panel.warnings] },
-    files.map(({ path }) => path),
-    settings,
-  );
+  return readFiles(files, parseOptions(readOptions, options), true);
 }
 
 /**
- * The returns of a panel that was read from these files.
+ * With `keepsPrices` the series holds a copy of any prices, which `withPrices` needs.
  * @internal
  */
-export function seriesOfPanel(whole: Panel, files: readonly string[], settings: ReadOptions): TensorSeries {
-  const { continuing } = settings;
-  const stacked = withoutBlankRows(withOnly(whole, continuing?.names));
-  // Prices are told from returns on the whole file, so that a narrow range of dates is read as the whole is.
-  const { prices, odd } = inferPrices(stacked, settings.prices, continuing?.origin?.prices);
-  const ofOdd = dropValues(stacked, odd, 'prices amid returns');
-  const logReturns = settings.logReturns ?? stacked.logReturns ?? continuing?.origin?.logReturns === true;
-  const stated = settings.unit ?? (prices ? 'decimal' : stacked.percent ? 'percent' : stacked.unit);
-  const narrowing = settings.from !== undefined || settings.to !== undefined;
-  const ofWhole = !stated && narrowing ? assumedUnit(stacked, settings) : undefined;
-  const narrowed = withinDates(stacked, settings, prices);
-  const ended = prices ? totalLossWarnings(narrowed) : [];
-  const impossible = prices && lastImpossiblePrice(narrowed);
-  const causes = [...calendarWarnings(narrowed), ...ofOdd, ...(prices ? dropImpossiblePrices(narrowed) : [])];
-  const { missing = 'error' } = settings;
-  const ofWords = narrowed.warnings.filter(({ code }) => code === 'VALUES_DROPPED');
-  const { panel, losses, warnings } = resolveMissing(narrowed, missing, prices, [...ofWords, ...causes]);
-  const lost = prices && settings.continuing ? lostReturnWarnings(panel) : [];
-  const splits = prices ? splitWarnings(panel) : [];
-  const { unit, warnings: ofUnit } = stated
-    ? { unit: stated, warnings: [] }
-    : (ofWhole ?? assumedUnit(panel, settings));
-  const returns = asReturns(panel, prices, logReturns, unit);
-  if (returns.dates) checkRising(returns.dates);
-
-  const { tensor } = returns;
-  const modes =
-    settings.modes?.map((mode, k) => ({
-      ...tensor?.modes[k],
-      ...(typeof mode === 'string' ? { name: mode } : mode),
-    })) ?? tensor?.modes;
-  const layout = makeLayout(tensor?.shape ?? [returns.width], modes, returns.names);
-  const source = {
-    files,
-    ...returns.source,
-    shapeFrom: tensor?.from ?? (settings.shape ? 'option' : 'none'),
-    prices,
-    logReturns,
-    unitStated: stated !== undefined,
-    firstPriceDate: prices ? (panel.dates?.[0] ?? null) : null,
-    missing,
-    ...losses,
-    ...(impossible && { lastImpossiblePrice: impossible }),
-  };
-  return new TensorSeries(
-    {
-      ...layout,
-      values: returns.values,
-      dates: returns.dates,
-      unit: returns.unit,
-      unitGuessed: stated === undefined,
-      logReturns,
-      keepsMissing: missing === 'keep',
-    },
-    source,
-    [
-      ...returns.warnings,
-      ...causes,
-      ...warnings,
-      ...ended,
-      ...lost,
-      ...splits,
-      ...ofUnit,
-      ...(prices ? [] : lossWarnings(returns, logReturns)),
-    ],
+export async function readFiles(
+  paths: readonly string[],
+  settings: ReadOptions,
+  keepsPrices = settings.currency !== undefined,
+): Promise<TensorSeries> {
+  const { files, warnings } = await withFoldersOpened(paths);
+  const exchange = await readExchange(settings);
+  const panel = await readStack(files, settings);
+  return seriesOfPanel(
+    { ...panel, warnings: [...warnings, ...panel.warnings] },
+    { files: files.map(({ path }) => path), settings, exchange, keys: keepsPrices ? USUAL_KEYS : null },
   );
 }
 

@@ -10,6 +10,7 @@ import { entryCount, formatShape, sameShape, type Shape } from '../series/shape'
 import { holdsFor } from '../series/source';
 import type { TensorSeries } from '../series/tensor-series';
 import type { Unit } from '../series/unit';
+import { returnWarnings } from './common/return-warnings';
 import type { Likelihood, Variances } from './common/settings';
 import type { ModeSummary } from './correlation/dcc/dcc';
 import type { TailsSummary } from './correlation/student/student';
@@ -280,9 +281,13 @@ export function checkModel(model: unknown): asserts model is Model {
 }
 
 /** @internal */
-export function modelOf(data: ModelData, { source, dates }: TensorSeries): Model {
-  if (source === undefined) return new Model(data);
-  const { prices, logReturns, column, table, missing } = source;
+export function modelOf(data: ModelData, series: TensorSeries): Model {
+  const { source, dates } = series;
+  if (source === undefined) {
+    const warnings = [...data.diagnostics.warnings, ...returnWarnings(series)];
+    return new Model({ ...data, diagnostics: { ...data.diagnostics, warnings } });
+  }
+  const { prices, logReturns, column, table, missing, currency } = source;
   const warnings = data.diagnostics.warnings.filter((warning) => holdsFor(source, warning));
   return new Model({
     ...data,
@@ -292,6 +297,7 @@ export function modelOf(data: ModelData, { source, dates }: TensorSeries): Model
       logReturns,
       column,
       table: table.number,
+      ...(currency && { currency }),
       ...spacingOf(dates),
       ...(missing !== 'error' && { missing }),
     },

@@ -19,7 +19,7 @@ import { type RiskShares, riskShares } from '../covariance/risk-shares';
 import { subsetOf } from '../covariance/subset';
 import { owned } from '../linalg/allocate';
 import { combine, dot, indicesWhere, scaled } from '../linalg/vectors';
-import type { Model } from '../model/model';
+import { dataOf, Model } from '../model/model';
 import { coreCount } from '../parallel/cores';
 import { runJob } from '../parallel/job';
 import { benchmarkFrom } from '../portfolio/mandate';
@@ -80,6 +80,8 @@ export interface PortfolioRisk extends Partial<RiskShares> {
   readonly lastDate: string | null;
   /** The unit of the returns. */
   readonly unit: Unit;
+  /** The base currency of the model's prices, where it has one. */
+  readonly currency?: string;
   /** The number of periods that the figures are for. */
   readonly horizon: number;
   /** The assets' names, in the order of the arrays. */
@@ -229,6 +231,7 @@ function riskOf(
     const basis = riskBasis(model, asked);
     const { mean, covariance, tradable, layout, provenance, reader } = basis;
     const { method, lastDate, unit, horizon, degreesOfFreedom } = provenance;
+    const currency = model instanceof Model ? dataOf(model).origin?.currency : undefined;
     const given = owned(reader.list(weights, 'weights', GIVEN_WEIGHTS));
     const benchmark = ofBenchmark === undefined ? null : valuesOn(benchmarkFrom(ofBenchmark, reader), 0);
     const measure = (own: Float64Array): { products: Float64Array; variance: number; reported: number } => {
@@ -263,6 +266,7 @@ function riskOf(
       method,
       lastDate,
       unit,
+      ...(currency && { currency }),
       horizon,
       names: layout.names,
       weights: given,

@@ -88,15 +88,21 @@ export function timingWarnings({ subject, rowDates, starts }: DatedInput, calend
   return warnings;
 }
 
+/** Whether a row of `date` is too old on the date `usedOn`, where rows are usually `spacing` days apart. */
+export function isStale(date: string, usedOn: string, spacing: number): boolean {
+  return daysFrom(date, usedOn) > STALE_SPACINGS * spacing + STALE_DAYS;
+}
+
 /** Warns where the row that is in force in one of the periods `rows` is far older than the rows are apart. */
 export function staleWarnings(input: DatedInput, { dates }: Calendar, rows: readonly number[]): Warning[] {
   if (dates === undefined || input.rowDates.length < 2) return [];
   const spacing = median(gapsBetween(input.rowDates));
-  let oldest = { date: '', usedOn: '', age: STALE_SPACINGS * spacing + STALE_DAYS };
+  let oldest = { date: '', usedOn: '', age: 0 };
   for (const row of rows) {
     const date = dateInForce(input, row);
     const age = date === undefined ? 0 : daysFrom(date, dates[row - 1]);
-    if (date !== undefined && age > oldest.age) oldest = { date, usedOn: dates[row - 1], age };
+    if (date !== undefined && age > oldest.age && isStale(date, dates[row - 1], spacing))
+      oldest = { date, usedOn: dates[row - 1], age };
   }
   if (oldest.date === '') return [];
   const usual = Math.round(spacing) > 1 ? `${Math.round(spacing)} days` : 'day';

@@ -14,8 +14,8 @@ export const MISSING_POLICIES: readonly MissingPolicy[] = [
 export interface Source {
   /** The files that were read. */
   readonly files: readonly string[];
-  /** The files' format. `text` is CSV and its like. */
-  readonly format: 'text' | 'xlsx' | 'npy' | 'json' | 'parquet';
+  /** The files' format. `text` is CSV and its like, and `records` are those of `priceSeries`. */
+  readonly format: 'text' | 'xlsx' | 'npy' | 'json' | 'parquet' | 'records';
   /** The character encoding of a text file, or null where none applies. */
   readonly encoding: string | null;
   /** The separator between a text file's cells, or null where none applies. */
@@ -40,6 +40,8 @@ export interface Source {
   readonly unitStated: boolean;
   /** The date of the prices that the first return starts from. */
   readonly firstPriceDate: string | null;
+  /** The base currency, where one was given. */
+  readonly currency?: string;
   /** What was done with missing returns. */
   readonly missing: MissingPolicy;
   /** The dates that were dropped for their missing returns. */
@@ -56,7 +58,7 @@ export interface Source {
 }
 
 /** What a model keeps of its source, so that later files are read as the first one was. */
-export interface Origin extends Pick<Source, 'prices' | 'logReturns' | 'column'> {
+export interface Origin extends Pick<Source, 'prices' | 'logReturns' | 'column' | 'currency'> {
   readonly table: number;
   readonly periodsPerYear: number | null;
   /** The usual gap between dates, if they are bars within a day. */

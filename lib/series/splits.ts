@@ -2,6 +2,8 @@
 
 /** A split leaves the price at no more than the first share of what it was, or at no less than the second. */
 export const SPLIT_RATIOS = { down: 0.68, up: 1.8 };
+/** The periods on either side of a jump that show its asset's usual move. */
+export const NEARBY_PERIODS = 10;
 // A split must be this many times the usual move. A crash comes among other large moves.
 const LEAST_PROMINENCE = 12;
 

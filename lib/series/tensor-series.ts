@@ -36,6 +36,31 @@ export interface SeriesData extends Layout {
 }
 
 /**
+ * The prices that a series was made from.
+ * @internal
+ */
+export interface PriceHistory {
+  /** The prices that give the returns of these dates. */
+  within(from: string, to: string): PriceHistory;
+  withRecords(records: unknown): TensorSeries;
+  /** The series with one more asset for the cash in each of these currencies. */
+  withCash(codes: readonly string[]): TensorSeries;
+}
+
+// These are kept beside the series, so that it stays plain data to those who compare, copy or print it.
+const priceHistories = new WeakMap<TensorSeries, PriceHistory>();
+
+/** @internal */
+export function priceHistoryOf(series: TensorSeries): PriceHistory {
+  const history = priceHistories.get(series);
+  if (history) return history;
+  throw new TdccError(
+    'INVALID_INPUT',
+    'This series has only returns. To add prices, make it with priceSeries, or with readReturns from a file of prices.',
+  );
+}
+
+/**
  * Returns over time, with a tensor of assets for each period. `tensorSeries`, `readReturns` and `simulate` make one.
  */
 export class TensorSeries implements SeriesData {
@@ -59,13 +84,13 @@ export class TensorSeries implements SeriesData {
   readonly logReturns: boolean;
   /** @internal */
   readonly unitGuessed: boolean;
-  /** How the series was read, if it came from files. */
+  /** How the series was read, if it came from files or from records of prices. */
   readonly source: Source | undefined;
   /** The warnings from reading or building the series. */
   readonly warnings: readonly Warning[];
 
   /** @internal */
-  constructor(data: SeriesData, source?: Source, warnings: readonly Warning[] = []) {
+  constructor(data: SeriesData, source?: Source, warnings: readonly Warning[] = [], prices?: PriceHistory) {
     this.shape = data.shape;
     this.length = lengthOf(data);
     this.values = data.values;
@@ -78,6 +103,7 @@ export class TensorSeries implements SeriesData {
     this.unitGuessed = data.unitGuessed ?? false;
     this.source = source;
     this.warnings = warnings;
+    if (prices) priceHistories.set(this, prices);
     Object.freeze(this);
   }
 
@@ -89,7 +115,18 @@ export class TensorSeries implements SeriesData {
       return whole < 0 ? Math.max(0, this.length + whole) : Math.min(this.length, whole);
     };
     const rows = windowOf(this, position(start, 'start'), position(end, 'end'));
-    return new TensorSeries({ ...rows, values: rows.values.slice() }, this.source, this.warnings);
+    const { dates = [] } = rows;
+    const prices =
+      dates.length > 0 ? priceHistories.get(this)?.within(dates[0], dates[dates.length - 1]) : undefined;
+    return new TensorSeries({ ...rows, values: rows.values.slice() }, this.source, this.warnings, prices);
+  }
+
+  /**
+   * A new series with these records of prices added or corrected, also for new assets. It takes the keys and the options
+   * that this series was made with. A price of null withdraws an earlier one.
+   */
+  withPrices(records: readonly object[]): TensorSeries {
+    return priceHistoryOf(this).withRecords(records);
   }
 }
 

@@ -4,7 +4,7 @@ import { sum, sumOfMagnitudes, times } from '../../linalg/vectors';
 import { NEARLY_WHOLE } from '../../portfolio/mandate';
 import { checkPriced } from '../../portfolio/orders';
 import { BENCHMARK, MONEY_HEADINGS, type Role, WEIGHT_HEADING, WEIGHTS } from '../../series/roles';
-import { CURRENCY_CODE, CURRENCY_CODES, isMissing } from '../cells/numbers';
+import { CURRENCY_CODES, isMissing } from '../cells/numbers';
 import { type TextOptions, textOptionsIn } from '../read-options';
 import {
   askedColumn,
@@ -19,6 +19,7 @@ import { datesOfRows, type EntryRow, type EntryTable, entryTableOf, numbersIn } 
 import { layoutOfTable, type TableLayout } from './layout';
 import { type OpenTable, withTable } from './open';
 import { type Positions, positionsIn } from './positions';
+import { currencyOfRow, type Valuation } from './row-currencies';
 
 export interface HoldingsOptions extends TextOptions {
   /** Leave out the rows that are neither an asset nor cash, which are otherwise an error. */
@@ -27,6 +28,8 @@ export interface HoldingsOptions extends TextOptions {
   pricesOf?: () => Promise<Float64Array>;
   /** Whether shares are wanted, and so are read even where the table has weights or money too. */
   prefersShares?: boolean;
+  /** Where there is a base currency: the rates at which money is brought to it. */
+  valuation?: Valuation;
 }
 
 /** What the user should be told of how the rows were taken. */
@@ -40,6 +43,8 @@ export interface Holdings extends Remarks {
   readonly weights: Float64Array;
   /** The money that a weight of 1 stands for, if the table gave amounts. */
   readonly worth: number | null;
+  /** The weight of the cash in each foreign currency, where there are exchange rates. */
+  readonly foreignCash: ReadonlyMap<string, number>;
   /** The shares of each asset, if the table counted those. */
   readonly shares?: Float64Array;
   /** Whether shares net to so little that `worth` is their gross value, and no capital. */
@@ -76,6 +81,9 @@ function refuse(problem: string): never {
 
 const wordsIn = (held: readonly EntryRow[]): string[] =>
   held.flatMap(({ cells, name }) => cells.filter((cell) => cell !== name));
+
+const asWeights = (amounts: ReadonlyMap<string, number>, worth: number): Map<string, number> =>
+  new Map(Array.from(amounts, ([code, amount]) => [code, amount / worth]));
 
 function checkSigns(held: readonly EntryRow[], hasShortLot: boolean): void {
   if (callsSomeShort(wordsIn(held)) && !hasShortLot)
@@ -142,7 +150,7 @@ function sharesIn(
   table: EntryTable,
   column: number,
   prices: Float64Array,
-  { ignoreUnknown }: HoldingsOptions,
+  { ignoreUnknown, valuation }: HoldingsOptions,
 ): Holdings {
   const isBlank = ({ entry, cells }: EntryRow): boolean =>
     entry !== undefined && isMissing(cells.at(column) ?? '');
@@ -155,6 +163,7 @@ function sharesIn(
     heading,
     values: shares,
     cash,
+    foreignCash,
     held,
     hasShortLot,
     notes,
@@ -164,6 +173,7 @@ function sharesIn(
     ignoreUnknown,
     prices: known,
     moneyColumn,
+    valuation,
   });
   checkSigns(held, hasShortLot);
   checkPriced(known, [shares], table.names);
@@ -174,6 +184,7 @@ function sharesIn(
   const worth = netsToLittle ? gross : net;
   return {
     weights: amounts.map((amount) => amount && amount / worth),
+    foreignCash: asWeights(foreignCash, worth),
     worth,
     shares,
     isOfGross: netsToLittle,
@@ -196,6 +207,7 @@ export async function benchmarkIn(
   const { heading, values, notes, warnings } = positionsIn(table, column, {
     areWeights,
     ignoreUnknown: options.ignoreUnknown,
+    valuation: options.valuation,
   });
   checkNoCount(heading);
   return {
@@ -237,17 +249,26 @@ export async function holdingsIn(table: EntryTable, options: HoldingsOptions, su
   return sharesIn(table, count, await options.pricesOf(), options);
 }
 
-function amountsIn(table: EntryTable, { ignoreUnknown }: HoldingsOptions, sums: Sums): Holdings {
+function amountsIn(table: EntryTable, { ignoreUnknown, valuation }: HoldingsOptions, sums: Sums): Holdings {
   const { column, areWeights, isChecked } = heldColumn(table);
-  const { heading, values, hasPercentSigns, cash, leftOut, hasShortLot, held, notes, warnings } = positionsIn(
-    table,
-    column,
-    {
-      areWeights,
-      ignoreUnknown,
-    },
-  );
-  const words = wordsIn(held);
+  const {
+    heading,
+    values,
+    hasPercentSigns,
+    cash,
+    foreignCash,
+    currencies,
+    leftOut,
+    hasShortLot,
+    held,
+    notes,
+    warnings,
+  } = positionsIn(table, column, {
+    areWeights,
+    ignoreUnknown,
+    valuation,
+    isChecked,
+  });
   const total = sum(values) + (cash ?? 0) + leftOut;
   const gross = sumOfMagnitudes(values);
   // With a row of cash, the file states its capital.
@@ -257,6 +278,7 @@ function amountsIn(table: EntryTable, { ignoreUnknown }: HoldingsOptions, sums: 
     if (!(rest > 0)) refuse('Without the rows that were left out, the portfolio is worth nothing');
     return {
       weights: values.map((value) => value / rest),
+      foreignCash: asWeights(foreignCash, rest),
       worth: inMoney ? rest : null,
       unit: inMoney ? 'money' : whole === 1 ? 'fractions' : kind,
       reading: `as ${kind}${heading && `, from the column ${quote(heading)}`}`,
@@ -272,13 +294,16 @@ function amountsIn(table: EntryTable, { ignoreUnknown }: HoldingsOptions, sums: 
   const stated = statedWhole(heading, hasPercentSigns);
   if (stated !== null) return read(stated, UNIT_WORDS[stated]);
   const isAmount = isMoney(heading);
-  const codes = held.flatMap(({ cells }) => /[A-Z]{3}/.exec(cells[column]) ?? []);
-  const currencies = [...new Set([...words, ...codes].filter((word) => CURRENCY_CODE.test(word)))];
   const signs = [...new Set(held.flatMap(({ cells }) => /[$€£¥₹]/.exec(cells[column]) ?? []))];
-  const mixed = [currencies, signs].find(({ length }) => length > 1);
+  // With rates, each row that names its currency has been converted. A sign such as $ or ¥ names none.
+  const isConverted =
+    valuation !== undefined && held.every((row) => currencyOfRow(table, row, column, false));
+  const mixed = isConverted
+    ? undefined
+    : [valuation ? [] : currencies, signs].find(({ length }) => length > 1);
   if (isAmount && !isChecked && mixed && !CURRENCY.test(heading))
     refuse(
-      `The amounts may be in ${listOf(mixed)}. Convert them to one currency, and name it, as in "amount (USD)"`,
+      `The amounts may be in ${listOf(mixed)}. Give a column of currencies with --currency and --exchange-rates, or convert them and name the currency, as in "amount (USD)"`,
     );
   if (isAmount && sums === 'any' && !statesCapital && gross > LARGEST_LEVERAGE * Math.max(0, total))
     return read(

@@ -7,6 +7,7 @@ import { CURRENCY_CODE, isMissing, isNumber, parseNumber } from '../cells/number
 import { isDateName, isLotDateName, isQualifiedDateName } from '../cells/vocabulary';
 import { filled } from '../table/row-kinds';
 import { decimalIn, type EntryRow, type EntryTable, notANumber, numbersIn, unknownName } from './entry-table';
+import { checkShareCurrencies, currencyOfRow, rateOfRow, type Valuation } from './row-currencies';
 
 export interface Positions {
   readonly heading: string;
@@ -15,6 +16,10 @@ export interface Positions {
   readonly values: Float64Array;
   /** The sum of the rows of cash, or null if there are none. */
   readonly cash: number | null;
+  /** The part of `cash` that is in each foreign currency, where there are exchange rates. */
+  readonly foreignCash: ReadonlyMap<string, number>;
+  /** The currencies that the rows state, with those of the cash. Empty if no asset's row states one. */
+  readonly currencies: readonly string[];
   /** The sum of the rows that were left out for their unknown names. */
   readonly leftOut: number;
   /** Whether some lot is negative, though its asset's sum may not be. */
@@ -167,11 +172,14 @@ export interface PositionsOptions {
   readonly prices?: Float64Array;
   /** Where the column counts shares: the column that has the other rows' money, if there is one. */
   readonly moneyColumn?: number;
+  readonly valuation?: Valuation;
+  /** Whether the file's own weights show that its amounts are all in one currency. */
+  readonly isChecked?: boolean;
 }
 
 /** Sorts a table's rows into lots, cash and unknown names. */
 export function positionsIn(table: EntryTable, column: number, options: PositionsOptions): Positions {
-  const { areWeights, ignoreUnknown, prices, moneyColumn } = options;
+  const { areWeights, ignoreUnknown, prices, moneyColumn, valuation, isChecked } = options;
   const { heading, hasPercentSigns, values } = numbersIn(table, column);
   const isCash = cashTest(table);
   const found = new Map(values);
@@ -189,6 +197,27 @@ export function positionsIn(table: EntryTable, column: number, options: Position
   const blank = held.find((row) => Number.isNaN(valueOf(row)));
   if (blank) throw notANumber(table.rows, blank, blank.cells.at(column) ?? '');
 
+  const warnings = [...table.warnings];
+  const stated = new Map(
+    [...held, ...cash].map((row) => [row, currencyOfRow(table, row, column, isCash(row))]),
+  );
+  const currencies = [...new Set([...stated.values()].flatMap((quotation) => quotation?.code ?? []))];
+  if (prices) checkShareCurrencies(table, stated, held, valuation);
+  const foreignCash = new Map<string, number>();
+  if (valuation) {
+    const inMoney =
+      areWeights || (isChecked && currencies.length > 1) ? [] : prices ? cash : [...held, ...cash];
+    for (const row of inMoney) {
+      const ofMoney = table.header.at(moneyColumn ?? column) ?? '';
+      found.set(row, valueOf(row) * rateOfRow(row, stated.get(row) ?? null, ofMoney, valuation, warnings));
+    }
+    for (const row of cash) {
+      const code = stated.get(row)?.code ?? valuation.exchange.base;
+      if (code !== valuation.exchange.base)
+        foreignCash.set(code, (foreignCash.get(code) ?? 0) + valueOf(row));
+    }
+  }
+
   const moneyOf = (row: EntryRow): number =>
     valueOf(row) * (prices && row.entry !== undefined && !isCash(row) ? prices[row.entry] : 1);
   const sizeOf = (some: readonly EntryRow[]): number => sumOfMagnitudes(Float64Array.from(some, moneyOf));
@@ -200,7 +229,6 @@ export function positionsIn(table: EntryTable, column: number, options: Position
     const share = Number(((100 * sizeOf(some)) / (gross || 1)).toPrecision(3));
     return some === unknown && !isPriced ? labels : `${labels}, with ${share}% of the table's gross total`;
   };
-  const warnings = [...table.warnings];
   if (unknown.length > 0) {
     const rows = `${counted(unknown.length, 'row')} with an unknown name`;
     if (!ignoreUnknown || held.length === 0)
@@ -243,6 +271,8 @@ export function positionsIn(table: EntryTable, column: number, options: Position
     hasPercentSigns,
     values: sums,
     cash: cash.length > 0 ? sum(cash.map(valueOf)) : null,
+    foreignCash,
+    currencies: held.some((row) => stated.get(row)) ? currencies : [],
     leftOut: sum(unknown.map(valueOf)),
     hasShortLot: held.some((row) => valueOf(row) < 0),
     held,

@@ -12,7 +12,7 @@ import { withoutBlankRows } from '../panel/calendars';
 import type { Panel } from '../panel/panel';
 import { fromContent } from '../panel/read-panel';
 import { textOptionsIn } from '../read-options';
-import { seriesOfPanel } from '../read-returns';
+import { seriesOfPanel } from '../series-of-panel';
 import { filled, findDateColumn } from '../table/row-kinds';
 import { statedWhole, UNIT_WORDS } from './columns';
 import { fieldOfWide, panelOf, wishesForLong } from './dated';
@@ -43,7 +43,7 @@ function indexIn(table: OpenTable): FileReading<TensorSeries> {
       'INVALID_INPUT',
       `It names none of the assets (${listOf(names.map(quote), 3)}), but ${listOf((panel.names ?? []).map(quote))}. Write its names as the returns have them, or if one column is an index choose that as FILE#COLUMN.`,
     );
-  const index = seriesOfPanel(panel, [path], settings);
+  const index = seriesOfPanel(panel, { files: [path], settings, exchange: null, keys: null });
   const unit = inBasisPoints ? UNIT_WORDS[10_000] : index.unit === 'percent' ? 'percent' : 'decimals';
   const what = `an index's own ${index.source?.prices ? 'levels' : 'returns'} for ${counted(index.length, 'period')}`;
   return {

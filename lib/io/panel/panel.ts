@@ -1,7 +1,7 @@
 // What every kind of file is read into, before it becomes a series: numbers by date and column.
 import { quote, type Warning } from '../../base/errors';
 import type { Mode } from '../../series/layout';
-import type { Shape } from '../../series/shape';
+import { checkSize, rowOf, type Shape } from '../../series/shape';
 import type { Source } from '../../series/source';
 import { dateName } from '../../series/tensor-series';
 import type { Unit } from '../../series/unit';
@@ -82,4 +82,16 @@ export function withRows(panel: Panel, rows: readonly number[]): Panel {
     values: values.subarray(0, rows.length * width),
     dates: dates && rows.map((row) => dates[row]),
   };
+}
+
+/** A copy with more columns at its end, in which every value is `fill`. They leave no tensor. */
+export function withMoreColumns(panel: Panel, added: readonly string[], fill: number): Panel {
+  if (added.length === 0) return panel;
+  const width = panel.width + added.length;
+  const length = panel.values.length / panel.width;
+  checkSize([width], length, 'The series');
+  const values = new Float64Array(length * width).fill(fill);
+  for (let t = 0; t < length; t++) values.set(rowOf(panel.values, t, panel.width), t * width);
+  const names = Array.from({ length: panel.width }, (_, i) => columnName(panel, i));
+  return { ...panel, values, width, names: [...names, ...added], tensor: undefined };
 }

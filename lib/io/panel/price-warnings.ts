@@ -2,7 +2,7 @@
 import { counted, listOf, quote, type Warning } from '../../base/errors';
 import { rootMeanSquare } from '../../linalg/vectors';
 import type { Source } from '../../series/source';
-import { resemblesSplit, SPLIT_RATIOS } from '../../series/splits';
+import { NEARBY_PERIODS, resemblesSplit, SPLIT_RATIOS } from '../../series/splits';
 import { dateName } from '../../series/tensor-series';
 import { lowestReturn, type Unit } from '../../series/unit';
 import { cellName, columnName, type Panel } from './panel';
@@ -43,9 +43,6 @@ export function lostReturnWarnings(panel: Panel): Warning[] {
   const message = `With no earlier price in the file, a return is lost for ${listOf(reopened)}. Unless that is a new listing, the model misses the move across its gap: give it a file that goes back to the last price.`;
   return [{ code: 'RETURN_LOST', message }];
 }
-
-// The periods on either side of a jump that show its asset's usual move.
-const NEARBY_PERIODS = 10;
 
 function isSplitAt({ values, width }: Panel, at: number): boolean {
   const ratio = values[at] / values[at - width];

@@ -114,6 +114,7 @@ export const sectionsSchema = fields({
       column: v.nullable(text),
       table: integer(1),
       periodsPerYear: v.nullable(finite),
+      currency: v.optional(text),
       barMinutes: v.optional(positive),
       missing: v.optional(oneOf(MISSING_POLICIES)),
     }),

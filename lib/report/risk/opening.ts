@@ -17,7 +17,7 @@ import {
   valueAtRiskName,
 } from '../wording';
 import type { Measured } from './overview';
-import { annualised, riskPeriod, sourceOf } from './tables';
+import { annualised, currencyLines, riskPeriod, sourceOf } from './tables';
 
 function exposure({ weights }: PortfolioRisk): string[] {
   const [net, gross] = [sum(weights), sumOfMagnitudes(weights)];
@@ -75,6 +75,7 @@ export function riskOpening(
     sentences: [
       [
         `The portfolio has ${counted(held, 'holding')}${worth === null ? '' : `, and percentages are of a value of ${money(worth)}`}.`,
+        ...currencyLines(risk),
         ...exposure(risk),
         `For ${riskPeriod(risk, period)}, ${method === GIVEN.method ? sourceOf(risk) : `the method ${method}`} forecasts a volatility of ${both(volatility)}${yearly(volatility)}.`,
         ...(trackingError === undefined

@@ -20,11 +20,16 @@ export function sourceOf({ method }: PortfolioRisk): string {
   return method === GIVEN.method ? 'the given covariance' : method;
 }
 
+export function currencyLines({ currency }: PortfolioRisk): string[] {
+  return currency ? [`Returns and amounts are in ${currency}.`] : [];
+}
+
 export function riskHeadline(risk: PortfolioRisk, periodsPerYear: number | null): string[] {
   const { weights } = risk;
   return [
     `Risk of ${counted(weights.filter(Boolean).length, 'holding')} by ${sourceOf(risk)}, for ${riskPeriod(risk, periodName(periodsPerYear))}`,
     `The net exposure is ${percent(sum(weights), 1)}, and the gross exposure ${percent(sumOfMagnitudes(weights), 1)}.`,
+    ...currencyLines(risk),
   ];
 }
 
