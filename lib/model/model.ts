@@ -240,6 +240,7 @@ export class Model {
       history: {
         length: history.length + 1,
         lastDate: date ?? null,
+        ...(history.recent && { recent: history.recent }),
         ...(date !== undefined && {
           recent: [...(history.recent ?? []), { date, returns: values }].slice(-ROWS_KEPT),
         }),

@@ -1,14 +1,22 @@
 // What each asset made over a span of history, if it was bought at the start and held.
 import { listOf, quote, TdccError } from '../base/errors';
 import { FEWEST_DATES } from '../model/common/sample-checks';
+import { firstWhere } from '../series/as-of';
+import { gapsBetween } from '../series/calendar';
 import { finderOf } from '../series/names';
 import { holdsPrices } from '../series/prices';
 import { placeName, type TensorSeries } from '../series/tensor-series';
 import { toSimple, type Unit, wholeIn } from '../series/unit';
 import { CLOSED_AFTER } from '../series/universe';
 
-// Markets in East Asia close for up to this many periods at the new year.
-const LONGEST_HOLIDAY = 10;
+// Markets in East Asia close for up to this long at the new year.
+const LONGEST_HOLIDAY_DAYS = 14;
+
+/** The number of first periods in which an asset with no return may only be on holiday. */
+function holidayPeriods({ dates = [] }: TensorSeries): number {
+  const isLater = (t: number): boolean => gapsBetween([dates[0], dates[t]])[0] > LONGEST_HOLIDAY_DAYS;
+  return Math.max(CLOSED_AFTER, firstWhere(dates.length, isLater));
+}
 
 /**
  * A column's compounded return, as a fraction. NaN for an asset that is not yet listed, which is one whose first
@@ -17,10 +25,11 @@ const LONGEST_HOLIDAY = 10;
 function compounded(
   { values, names, dates, length, unit, logReturns }: TensorSeries,
   column: number,
+  holiday: number,
 ): number {
   let gain = NaN;
   for (let t = 0, at = column; t < length; t++, at += names.length) {
-    if (Number.isNaN(gain) && t === LONGEST_HOLIDAY) break;
+    if (Number.isNaN(gain) && t === holiday) break;
     if (Number.isNaN(values[at])) continue;
     const simple = (logReturns ? toSimple(values[at], unit) : values[at]) / wholeIn(unit);
     if (simple < -1)
@@ -46,9 +55,10 @@ export function heldReturns(series: TensorSeries, names: readonly string[], unit
       'The replay looks like prices. Give returns, as readReturns does.',
     );
   const find = finderOf(series.names);
+  const holiday = holidayPeriods(series);
   const returns = Float64Array.from(names, (name) => {
     const column = find(name);
-    return column === undefined ? NaN : wholeIn(unit) * compounded(series, column);
+    return column === undefined ? NaN : wholeIn(unit) * compounded(series, column, holiday);
   });
   if (!returns.every(Number.isNaN)) return returns;
   throw new TdccError(

@@ -14,6 +14,12 @@ export interface RecordKeys {
 
 type Prices = Pick<Panel, 'values' | 'width' | 'warnings'> & { dates: string[]; names: string[] };
 
+/** What decimal.js and its like give. */
+interface Decimal {
+  toFixed: unknown;
+  toString(): string;
+}
+
 const DECIMAL = /^\s*[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?\s*$/i;
 const WITH_TIME = /^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?) ?(Z|[+-]\d\d(?::?\d\d)?)?$/;
 const MOST_NAMED = 5;
@@ -22,10 +28,8 @@ const MOST_NAMED = 5;
 export function numberFrom(given: unknown, subject: () => string): number {
   if (given === null || given === undefined || given === '' || given === 'NaN') return NaN;
   const isNumeric = typeof given === 'number' || typeof given === 'bigint';
-  const written =
-    typeof given === 'string' || (typeof given === 'object' && 'toFixed' in given)
-      ? `${given as string}`
-      : '';
+  const isDecimal = typeof given === 'object' && 'toFixed' in given;
+  const written = typeof given === 'string' ? given : isDecimal ? (given as Decimal).toString() : '';
   const value = isNumeric ? Number(given) : DECIMAL.test(written) ? Number(written) : Infinity;
   if (Math.abs(value) < Infinity || Number.isNaN(value)) return value;
   throw expected('a finite number, or null,', subject(), given, 'INVALID_INPUT');
@@ -59,7 +63,7 @@ function dayFrom(given: unknown, subject: string): string {
       ? dayOfText(given.trim())
       : null;
   if (day !== null) return day;
-  const shown = isDateObject(given) ? String(given.toJSON()) : describe(given);
+  const shown = isDateObject(given) ? JSON.stringify(given) : describe(given);
   throw new TdccError(
     'INVALID_DATE',
     `${subject} is ${shown}, which is no certain day. Give text such as "2024-01-31", or a Date at local or UTC midnight.`,

@@ -3,9 +3,11 @@ import * as v from 'valibot';
 import { decodeDoubles, encodeDoubles } from '../../base/encoding';
 import type { WarningCode } from '../../base/errors';
 import { fields, finite, flag, integer, oneOf, parse, positive, text } from '../../base/options';
+import { stacked } from '../../linalg/matrices';
 import { isoDate } from '../../series/calendar';
 import { SHORTEST_HALT } from '../../series/halts';
 import { layoutSchema } from '../../series/layout';
+import { rowOf } from '../../series/shape';
 import { MISSING_POLICIES } from '../../series/source';
 import { UNITS } from '../../series/unit';
 import { type Activity, noActivity, type Universe } from '../../series/universe';
@@ -79,7 +81,10 @@ export function writeBody(data: ModelData): object {
     history: {
       ...data.history,
       ...(recent && {
-        recent: recent.map(({ date, returns }) => ({ date, returns: encodeDoubles(returns) })),
+        recent: {
+          dates: recent.map(({ date }) => date),
+          returns: encodeDoubles(stacked(recent.map(({ returns }) => returns))),
+        },
       }),
       repeats: activity.repeats,
     },
@@ -127,12 +132,16 @@ function parseAt<T>(path: string, value: unknown, schema: v.GenericSchema<unknow
 }
 
 function seenRows(width: number): v.GenericSchema<unknown, SeenRow[]> {
-  const returns = v.pipe(
-    text,
-    v.transform(decodeDoubles),
-    v.check(({ length }) => length === width, `${width} returns in base64`),
+  return v.pipe(
+    fields({ dates: v.array(isoDate, 'an array'), returns: v.pipe(text, v.transform(decodeDoubles)) }),
+    v.check(
+      ({ dates, returns }) => returns.length === dates.length * width,
+      `${width} returns for each date`,
+    ),
+    v.transform(({ dates, returns }) =>
+      dates.map((date, t) => ({ date, returns: rowOf(returns, t, width) })),
+    ),
   );
-  return v.array(fields({ date: isoDate, returns }), 'an array');
 }
 
 export function readBody({ trading, ...sections }: v.InferOutput<typeof sectionsSchema>): ModelData {

@@ -17,7 +17,8 @@ const LARGEST_REVISION = 0.1;
 function seenRowsOf(model: Model): readonly SeenRow[] {
   const { parameters, state, history } = dataOf(model);
   const { activity } = state;
-  if (history.recent || history.lastDate === null || activity === null) return history.recent ?? [];
+  if (history.lastDate === null || activity === null) return [];
+  if (history.recent) return history.recent;
   const wasMissing = (i: number): boolean =>
     activity.absences[i] > 0 && !isHalted(parameters.universe, activity, i);
   return [
@@ -47,7 +48,7 @@ export function revisionOf(model: Model, series: TensorSeries): { warning: Warni
     for (let t = from; t < to; t++) if (!Number.isNaN(values[t * width + column])) return true;
     return false;
   };
-  const changes: { size: number; text: string }[] = [];
+  const changes: { size: number; date: string; text: string }[] = [];
   const recent = seenRowsOf(model).map(({ date, returns }) => {
     const row = dates.findIndex((other) => compareDates(other, date) === 0);
     const corrected = returns.map((taken, i) => {
@@ -66,15 +67,17 @@ export function revisionOf(model: Model, series: TensorSeries): { warning: Warni
         Number.isNaN(value) ? 'missing' : percent(value / wholeIn(unit));
       changes.push({
         size,
-        text: `${quote(names[i])} was ${words(taken)} and is now ${words(given)} (${date})`,
+        date,
+        text: `${quote(names[i])} was ${words(taken)} and is now ${words(given)}`,
       });
       return given;
     });
     return { date, returns: corrected };
   });
   if (changes.length === 0) return { warning: null, accepted: model };
+  const revised = [...new Set(changes.map(({ date }) => date))];
   const largestFirst = changes.sort((a, b) => b.size - a.size).map(({ text }) => text);
-  const message = `The file differs from the model in ${counted(changes.length, 'return')} that it has taken: ${listOf(largestFirst, 3)}.`;
+  const message = `The file differs from the model in ${counted(changes.length, 'return')} of ${listOf(revised, 3)}: ${listOf(largestFirst, 3)}.`;
   return {
     warning: { code: 'RETURNS_REVISED', message },
     accepted: new Model({ ...data, history: { ...data.history, recent } }),
