@@ -11,7 +11,13 @@ export type { Shape } from './series/shape';
 export type { MissingPolicy, Source } from './series/source';
 export type { StyleMode } from './series/style-sort';
 export { buildStyles, type Styles, type StylesOptions } from './series/styles';
-export { type SeriesData, type SeriesOptions, type TensorSeries, tensorSeries } from './series/tensor-series';
+export {
+  type MorePricesOptions,
+  type SeriesData,
+  type SeriesOptions,
+  type TensorSeries,
+  tensorSeries,
+} from './series/tensor-series';
 export type { Unit } from './series/unit';
 
 export type { TestResult } from './statistics/distributions';

@@ -1,7 +1,7 @@
 // The prices at which shares are valued and ordered: those of --share-prices, or else the input's own.
 import { listOf, quote, TdccError, type Warning } from '../base/errors';
 import { parseOptions } from '../base/options';
-import type { Valuation } from '../io/by-asset/row-currencies';
+import { currencyIn, type Valuation } from '../io/by-asset/row-currencies';
 import { isFolder } from '../io/bytes/folder';
 import { STANDARD_INPUT } from '../io/bytes/load';
 import { readExchange } from '../io/prices/exchange-of';
@@ -74,12 +74,18 @@ function latestPrices(table: AssetTable, { names, until }: PricedInput): SharePr
   return { prices, dates, lastDate: rowDates?.[rowCount - 1], warnings: [] };
 }
 
-/** Each price takes the latest rate up to its own date. */
-function converted(local: SharePrices, names: readonly string[], { exchange, date }: Valuation): SharePrices {
+/** Each price takes the latest rate up to its own date. A currency in the prices' heading holds for them all. */
+function converted(
+  local: SharePrices,
+  names: readonly string[],
+  { exchange, date }: Valuation,
+  heading?: string | null,
+): SharePrices {
   const warnings: Warning[] = [];
+  const ofHeading = currencyIn(heading ?? '');
   const known = new Map<string, number>();
   const prices = local.prices.map((price, i) => {
-    const quotation = exchange.quotationFor(names[i]);
+    const quotation = ofHeading ?? exchange.quotationFor(names[i]);
     if (quotation === undefined || Number.isNaN(price)) return price;
     const day = local.dates[i] ?? date;
     const key = `${quotation.code} ${day}`;
@@ -146,7 +152,7 @@ function sharePricesOf(
       );
     const local = latestPrices(table, input);
     if (valuation && !input.isQuiet) tell(`Prices and amounts are in ${valuation.exchange.base}.`);
-    return valuation ? converted(local, input.names, valuation) : local;
+    return valuation ? converted(local, input.names, valuation, table.data.heading) : local;
   };
   let found: Promise<SharePrices> | undefined;
   return () => (found ??= read());

@@ -76,7 +76,12 @@ async function updated(
   }
   const ofHalts = haltWarnings(halts.halts, { names, dates }, dataOf(model).parameters.universe.keepsMissing);
   const ofSpacing = spacingWarnings(continuing.origin, lastDate, dates);
-  const doubts = [...(oddRow ? [oddRow] : []), ...ofSpacing, ...feedDoubts(series, lastDate)];
+  const doubts = [
+    ...(oddRow ? [oddRow] : []),
+    ...ofSpacing,
+    ...feedDoubts(series, lastDate),
+    ...series.warnings.filter(({ code }) => code === 'STALE_VALUES'),
+  ];
   // Made anew, so that its warnings are not also those of its last row.
   return {
     model: withDoubts(next, doubts),

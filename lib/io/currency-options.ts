@@ -1,5 +1,6 @@
 // The options that put prices into one currency, and that lend an asset another's history.
 import * as v from 'valibot';
+import { describe } from '../base/errors';
 import { checked, text } from '../base/options';
 import type { Dated } from '../series/by-asset';
 import { quotationOf } from '../series/exchange';
@@ -28,7 +29,15 @@ const currencyCode = v.pipe(
   ),
   v.transform((code) => code.trim().toUpperCase()),
 );
-const textsByName = v.record(text, text, 'an object of texts by name');
+
+/** @internal */
+export const textsByName = v.pipe(
+  checked<object>(
+    'an object of texts by name',
+    (value) => describe(value) === 'an object' && !(value instanceof Map),
+  ),
+  v.record(text, text),
+);
 
 /** @internal */
 export const currencyFields = {

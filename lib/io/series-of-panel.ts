@@ -17,8 +17,10 @@ import {
   lostReturnWarnings,
   splitWarnings,
   totalLossWarnings,
+  unchangedShares,
 } from './panel/price-warnings';
 import { inBaseCurrency } from './prices/convert';
+import { exchangeWith } from './prices/exchange-of';
 import { withProxies } from './prices/proxies';
 import { type RecordKeys, withRecords } from './prices/records';
 import type { ReadOptions } from './read-options';
@@ -57,7 +59,8 @@ export class KeptPrices implements PriceHistory {
     return new KeptPrices(this.#panel, this.#reading, { from, to });
   }
 
-  withRecords(records: unknown): TensorSeries {
+  withRecords(records: unknown, options?: unknown): TensorSeries {
+    const exchange = exchangeWith(this.#reading.exchange, options);
     const panel = this.#range ? this.#copy() : this.#panel;
     const { dates, names, source } = panel;
     if (dates === undefined || names === undefined)
@@ -78,7 +81,7 @@ export class KeptPrices implements PriceHistory {
     const { settings } = this.#reading;
     // The names of a tensor's modes do not fit the vector that a new asset leaves.
     const modes = panel.tensor && !shaped.tensor ? undefined : settings.modes;
-    return seriesOfPanel(shaped, { ...this.#reading, settings: { ...settings, modes } });
+    return seriesOfPanel(shaped, { ...this.#reading, exchange, settings: { ...settings, modes } });
   }
 
   withCash(cashCodes: readonly string[]): TensorSeries {
@@ -149,6 +152,9 @@ export function seriesOfPanel(whole: Panel, reading: Reading): TensorSeries {
   checkCurrency(reading, prices);
   const local = withinDates(stacked, settings, prices);
   const kept = prices && reading.keys ? new KeptPrices(copyOf(local), reading) : undefined;
+  // A move of the exchange rate would hide a split, or a price that has not changed.
+  const unconverted =
+    exchange && prices ? { ...local, values: local.values.map((price) => (price > 0 ? price : NaN)) } : null;
   const converted = exchange && prices ? inBaseCurrency(local, exchange, cashCodes) : local;
   const narrowed = settings.proxies ? withProxies(converted, settings.proxies, prices) : converted;
   const ended = prices ? totalLossWarnings(narrowed) : [];
@@ -158,7 +164,7 @@ export function seriesOfPanel(whole: Panel, reading: Reading): TensorSeries {
   const ofWords = narrowed.warnings.filter(({ code }) => code === 'VALUES_DROPPED');
   const { panel, losses, warnings } = resolveMissing(narrowed, missing, prices, [...ofWords, ...causes]);
   const lost = prices && settings.continuing ? lostReturnWarnings(panel) : [];
-  const splits = prices ? splitWarnings(panel) : [];
+  const splits = prices ? splitWarnings(unconverted ?? panel) : [];
   const { unit, warnings: ofUnit } = stated
     ? { unit: stated, warnings: [] }
     : (ofWhole ?? assumedUnit(panel, settings));
@@ -182,6 +188,7 @@ export function seriesOfPanel(whole: Panel, reading: Reading): TensorSeries {
     firstPriceDate: prices ? (panel.dates?.[0] ?? null) : null,
     missing,
     ...(exchange && { currency: exchange.base }),
+    ...(unconverted && { unchangedShares: unchangedShares(unconverted) }),
     ...losses,
     ...(impossible && { lastImpossiblePrice: impossible }),
   };

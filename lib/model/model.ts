@@ -284,12 +284,12 @@ export function checkModel(model: unknown): asserts model is Model {
 /** @internal */
 export function modelOf(data: ModelData, series: TensorSeries): Model {
   const { source, dates } = series;
-  if (source === undefined) {
-    const warnings = [...data.diagnostics.warnings, ...returnWarnings(series)];
-    return new Model({ ...data, diagnostics: { ...data.diagnostics, warnings } });
-  }
+  const warnings = [
+    ...data.diagnostics.warnings.filter((warning) => holdsFor(source, warning)),
+    ...returnWarnings(series, source),
+  ];
+  if (source === undefined) return new Model({ ...data, diagnostics: { ...data.diagnostics, warnings } });
   const { prices, logReturns, column, table, missing, currency } = source;
-  const warnings = data.diagnostics.warnings.filter((warning) => holdsFor(source, warning));
   return new Model({
     ...data,
     diagnostics: { ...data.diagnostics, warnings },

@@ -2,6 +2,7 @@ import { TRADING_DAYS, withHoldingPeriod } from '../backtest/options';
 import { expected, type Warning } from '../base/errors';
 import { parseOptions } from '../base/options';
 import { sum } from '../linalg/vectors';
+import { returnWarnings } from '../model/common/return-warnings';
 import { dataOf, Model } from '../model/model';
 import { checkSignal } from '../parallel/job';
 import { runOnWorker } from '../parallel/workers';
@@ -147,6 +148,8 @@ export async function rebalance(input: TensorSeries | Model, options?: Rebalance
     period,
     withHoldingPeriod(parsed, period.periodsPerYear ?? TRADING_DAYS),
   );
+  const ofReturns =
+    'fitted' in model && input instanceof TensorSeries ? returnWarnings(model.series, input.source) : [];
   const task: RebalanceTask = { plan, model };
   const { trade, modelWarnings } = await runOnWorker<RebalanceOutcome>(
     () => require.resolve('./rebalance-worker'),
@@ -162,5 +165,9 @@ export async function rebalance(input: TensorSeries | Model, options?: Rebalance
     input instanceof Model
       ? input.warnings
       : modelWarnings.filter((warning) => holdsFor(input.source, warning));
-  return rebalanceOf(trade, period, [...warnings, ...ofModel.map((warning) => ({ ...warning }))]);
+  return rebalanceOf(trade, period, [
+    ...warnings,
+    ...ofReturns,
+    ...ofModel.map((warning) => ({ ...warning })),
+  ]);
 }

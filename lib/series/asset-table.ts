@@ -10,6 +10,8 @@ export interface AssetTableData {
   readonly values: Float64Array;
   /** In a table of labels, each value is a place in this list. */
   readonly labels?: readonly (string | number)[];
+  /** The heading of the column that prices were taken from, which may name their currency. */
+  readonly heading?: string | null;
   /** Whether it is an export of one date, which serves as if it had no date where that date comes too late. */
   readonly isSnapshot?: boolean;
   /** The warnings that hold only if the values are weights. */

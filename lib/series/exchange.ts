@@ -2,8 +2,8 @@
 import { listOf, quote, TdccError, type Warning } from '../base/errors';
 import { median } from '../linalg/vectors';
 import { firstWhere, isStale } from './as-of';
-import type { AssetTableData } from './asset-table';
-import { compareDates, gapsBetween } from './calendar';
+import { type AssetTableData, type Change, tableOfChanges } from './asset-table';
+import { compareDates, gapsBetween, sortedDates } from './calendar';
 import { finderOf } from './names';
 
 /** A currency as prices are quoted in it. Pence are GBP with a `scale` of 0.01. */
@@ -20,6 +20,9 @@ interface Pair {
   readonly dates: readonly string[];
   readonly rates: readonly number[];
 }
+
+/** One code for all the assets, or a code by name. */
+type Currencies = string | Readonly<Record<string, string>>;
 
 interface Step {
   readonly pair: Pair;
@@ -86,24 +89,56 @@ function routesTo(base: string, pairs: readonly Pair[]): Map<string, Step[]> {
   return routes;
 }
 
+/** Rates in any order as a table. Of two for one date and name, the later is taken. */
+export function tableOfRates(rates: readonly Change[]): AssetTableData {
+  const latest = new Map(rates.map((rate) => [`${rate.date} ${rate.name}`, rate]));
+  const known = [...latest.values()].filter(({ value }) => !Number.isNaN(value));
+  return tableOfChanges(known, sortedDates(known.map(({ date }) => date)), false);
+}
+
 export class Exchange {
   readonly base: string;
+  readonly #given: { currencies: Currencies; rates: AssetTableData | null; ratesPer: string | undefined };
   readonly #routes: ReadonlyMap<string, readonly Step[]>;
   readonly #stated: (name: string) => string | undefined;
 
-  /** `currencies` is one code for all the assets, or a code by name. It may name assets that a series lacks. */
+  /** `currencies` may name assets that a series lacks. */
   constructor(
     base: string,
-    currencies: string | Readonly<Record<string, string>>,
+    currencies: Currencies,
     rates: AssetTableData | null,
     ratesPer: string | undefined,
   ) {
     this.base = base;
+    this.#given = { currencies, rates, ratesPer };
     this.#routes = routesTo(base, rates ? pairsIn(rates, ratesPer) : []);
     const entries = typeof currencies === 'string' ? [] : Object.entries(currencies);
     const find = finderOf(entries.map(([name]) => name));
     this.#stated = (name) =>
       typeof currencies === 'string' ? currencies : entries.at(find(name) ?? Infinity)?.[1];
+  }
+
+  /** The same with more assets' currencies and more rates, of which the later win. */
+  with(moreCurrencies: Readonly<Record<string, string>> | undefined, moreRates: readonly Change[]): Exchange {
+    const { currencies, rates, ratesPer } = this.#given;
+    if (typeof currencies === 'string' && moreCurrencies)
+      refuse(
+        `All of this series' assets are in ${currencies}. To add others, make it with currencies by name.`,
+      );
+    const known = (rates?.dates ?? []).flatMap((date, t) =>
+      (rates?.names ?? []).map((name, i, { length }) => ({
+        date,
+        name,
+        value: rates?.values[t * length + i] ?? NaN,
+      })),
+    );
+    const all = typeof currencies === 'string' ? currencies : { ...currencies, ...moreCurrencies };
+    return new Exchange(
+      this.base,
+      all,
+      moreRates.length > 0 ? tableOfRates([...known, ...moreRates]) : rates,
+      ratesPer,
+    );
   }
 
   /** Undefined where `currencies` does not name the asset. */

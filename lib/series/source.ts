@@ -51,6 +51,11 @@ export interface Source {
   /** The number of missing returns that were set to 0. */
   readonly filledCells: number;
   /**
+   * Where prices were converted: by date, the share of them that had not changed in their own currency.
+   * @internal
+   */
+  readonly unchangedShares?: Readonly<Record<string, number>>;
+  /**
    * The latest price that fell to zero or below, which was read as missing.
    * @internal
    */

@@ -35,6 +35,14 @@ export interface SeriesData extends Layout {
   readonly unitGuessed?: boolean;
 }
 
+/** The options of `withPrices`, for a series with a base currency. */
+export interface MorePricesOptions {
+  /** The currencies of new assets, by name. */
+  currencies?: Readonly<Record<string, string>>;
+  /** Rates to add or correct, as `[{ date, values }]`. */
+  exchangeRates?: readonly { readonly date: string; readonly values: Readonly<Record<string, number>> }[];
+}
+
 /**
  * The prices that a series was made from.
  * @internal
@@ -42,7 +50,7 @@ export interface SeriesData extends Layout {
 export interface PriceHistory {
   /** The prices that give the returns of these dates. */
   within(from: string, to: string): PriceHistory;
-  withRecords(records: unknown): TensorSeries;
+  withRecords(records: unknown, options: unknown): TensorSeries;
   /** The series with one more asset for the cash in each of these currencies. */
   withCash(codes: readonly string[]): TensorSeries;
 }
@@ -125,8 +133,8 @@ export class TensorSeries implements SeriesData {
    * A new series with these records of prices added or corrected, also for new assets. It takes the keys and the options
    * that this series was made with. A price of null withdraws an earlier one.
    */
-  withPrices(records: readonly object[]): TensorSeries {
-    return priceHistoryOf(this).withRecords(records);
+  withPrices(records: readonly object[], options?: MorePricesOptions): TensorSeries {
+    return priceHistoryOf(this).withRecords(records, options);
   }
 }
 

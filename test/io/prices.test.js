@@ -173,6 +173,24 @@ describe('currencies', () => {
     }
   });
 
+  test('take later rates and the currencies of new assets with more prices', () => {
+    const isEarly = ({ date, ticker }) => date < dates[100] && ticker !== 'CEDR';
+    const early = priceSeries(records.filter(isEarly), {
+      ...options,
+      currencies: { ALDR: 'USD', BRCH: 'JPY' },
+      exchangeRates: perEuro.slice(0, 100),
+    });
+    const exchangeRates = perEuro
+      .slice(100)
+      .map(({ date, values }) => ({ date: new Date(date), values }))
+      .reverse();
+    const later = early.withPrices(
+      records.filter((record) => !isEarly(record)),
+      { exchangeRates, currencies: { CEDR: 'GBX' } },
+    );
+    expect(gist(later)).toEqual(gist(priceSeries(records, options)));
+  });
+
   test('take the latest rate up to each date, and warn of rates that start late or are stale', () => {
     const withRates = (exchangeRates) => priceSeries(records, { ...options, exchangeRates });
     expect(columnOf(withRates(perEuro.filter((_, t) => t !== 50)), 'BRCH')[49]).toBeCloseTo(
@@ -234,6 +252,21 @@ describe('currencies', () => {
         expect(risk.currency).toBe('USD');
         expect(tdcc(['risk', prices, '--holdings', holdings]).stderr).toMatch(/error: .*USD, JPY/);
       }
+    });
+
+    test('a sign of a currency is never passed over', () => {
+      const riskOf = (text, more) =>
+        tdcc(['risk', prices, '--method', 'factor', '--holdings', write(text), '--json', ...more]);
+      expect(riskOf('ticker,shares,price\nALDR,1000,$31.90\nBRCH,1000,¥833', []).stderr).toMatch(
+        /error: .*\$, ¥/,
+      );
+      expect(JSON.parse(riskOf('ticker,amount\nALDR,$100\nBRCH,¥90000', flags).stdout).worth).toBeNear(
+        100 + amounts[3],
+        1e-12,
+      );
+      expect(riskOf('ticker,amount,currency\nALDR,100,Doubloons', flags).stderr).toMatch(
+        /error: .*Doubloons/,
+      );
     });
 
     test('orders are at prices in the base currency', () => {
@@ -384,7 +417,7 @@ describe('an update', () => {
     const model = fitted('late.json', { ...many, SA: many.SA.with(113, 1.2 * many.SA[113]) });
     const right = csvOf(recordsOf(many));
     expect(tdcc(['update', model, right, '--strict']).stderr).toMatch(
-      new RegExp(`error: .*"SA".*${dates[113]}`),
+      new RegExp(`error: .*${dates[113]}.*"SA"`),
     );
     expect(tdccJson(['update', model, right, '--force', '--to', dates[118]]).added).toBe(1);
     expect(tdccJson(['update', model, right, '--strict']).added).toBe(1);

@@ -201,6 +201,17 @@ test.each([10, 15, 50, 400])(
   },
 );
 
+test('ticks that fall back on a wild day do not double the risk of the others', () => {
+  const rows = stocks(400, 10);
+  const ticked = edited(rows, (value, t, i) => (i < 2 && t >= 398 ? [900, -90][t - 398] : value));
+  const riskOf = (some) =>
+    portfolioRisk(
+      fitSync(seriesOf(some), FACTOR),
+      range(10).map((i) => Number(i >= 2)),
+    ).volatility;
+  expect(riskOf(ticked) / riskOf(rows)).toBeLessThan(1.2);
+});
+
 test('an asset with too few returns is a typical one, and a constant one is apart', () => {
   const rows = edited(stocks(300, 13), (value, t, i) => (i === 12 ? 0 : i === 11 && t < 295 ? NaN : value));
   const saved = loadModel(JSON.stringify(fitSync(seriesOf(rows), FACTOR)));

@@ -244,7 +244,10 @@ export function fromTable<Read extends Holdings>({ tableTaken }: OpenTable, hold
 }
 
 export async function holdingsIn(table: EntryTable, options: HoldingsOptions, sums: Sums): Promise<Holdings> {
-  const count = countColumn(table, WEIGHTS, options);
+  // Where a price is in pence, the value beside it may be in pence or in pounds. The shares leave no doubt.
+  const hasPence =
+    options.valuation && table.body.some((row) => (currencyOfRow(table, row, -1, false)?.scale ?? 1) < 1);
+  const count = countColumn(table, WEIGHTS, hasPence ? { ...options, prefersShares: true } : options);
   if (count === undefined || options.pricesOf === undefined) return amountsIn(table, options, sums);
   return sharesIn(table, count, await options.pricesOf(), options);
 }
@@ -295,12 +298,7 @@ function amountsIn(table: EntryTable, { ignoreUnknown, valuation }: HoldingsOpti
   if (stated !== null) return read(stated, UNIT_WORDS[stated]);
   const isAmount = isMoney(heading);
   const signs = [...new Set(held.flatMap(({ cells }) => /[$€£¥₹]/.exec(cells[column]) ?? []))];
-  // With rates, each row that names its currency has been converted. A sign such as $ or ¥ names none.
-  const isConverted =
-    valuation !== undefined && held.every((row) => currencyOfRow(table, row, column, false));
-  const mixed = isConverted
-    ? undefined
-    : [valuation ? [] : currencies, signs].find(({ length }) => length > 1);
+  const mixed = valuation ? undefined : [currencies, signs].find(({ length }) => length > 1);
   if (isAmount && !isChecked && mixed && !CURRENCY.test(heading))
     refuse(
       `The amounts may be in ${listOf(mixed)}. Give a column of currencies with --currency and --exchange-rates, or convert them and name the currency, as in "amount (USD)"`,

@@ -199,7 +199,7 @@ export function positionsIn(table: EntryTable, column: number, options: Position
 
   const warnings = [...table.warnings];
   const stated = new Map(
-    [...held, ...cash].map((row) => [row, currencyOfRow(table, row, column, isCash(row))]),
+    [...held, ...cash].filter(valueOf).map((row) => [row, currencyOfRow(table, row, column, isCash(row))]),
   );
   const currencies = [...new Set([...stated.values()].flatMap((quotation) => quotation?.code ?? []))];
   if (prices) checkShareCurrencies(table, stated, held, valuation);
@@ -207,9 +207,12 @@ export function positionsIn(table: EntryTable, column: number, options: Position
   if (valuation) {
     const inMoney =
       areWeights || (isChecked && currencies.length > 1) ? [] : prices ? cash : [...held, ...cash];
-    for (const row of inMoney) {
-      const ofMoney = table.header.at(moneyColumn ?? column) ?? '';
-      found.set(row, valueOf(row) * rateOfRow(row, stated.get(row) ?? null, ofMoney, valuation, warnings));
+    for (const row of inMoney.filter(valueOf)) {
+      found.set(
+        row,
+        valueOf(row) *
+          rateOfRow(table, row, stated.get(row) ?? null, moneyColumn ?? column, valuation, warnings),
+      );
     }
     for (const row of cash) {
       const code = stated.get(row)?.code ?? valuation.exchange.base;

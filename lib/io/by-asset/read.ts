@@ -83,7 +83,7 @@ export function datedValuesIn(
         : null;
   const dates = data.dates ?? [];
   return {
-    table: new AssetTable(data),
+    table: new AssetTable({ ...data, heading }),
     description: described(
       `${counted(dates.length, 'dated row')}, ${dates[0]} to ${dates.at(-1)}`,
       heading,
@@ -144,9 +144,12 @@ function undatedValuesIn(
   }));
   const count = values.filter((value) => !Number.isNaN(value)).length;
   return {
-    table: new AssetTable(
-      dates ? tableOfChanges(changes, sortedDates(dates.values()), false) : { names, dates: null, values },
-    ),
+    table: new AssetTable({
+      ...(dates
+        ? tableOfChanges(changes, sortedDates(dates.values()), false)
+        : { names, dates: null, values }),
+      heading,
+    }),
     description: described(
       heading === '' && role.isMark
         ? `a list of ${counted(count, 'asset')}`

@@ -81,3 +81,17 @@ export function lossWarnings(panel: Panel & { unit: Unit }, logReturns: boolean)
   const message = `${cellName(panel, at)} is ${values[at]}, a loss of ${logReturns ? 'all but' : 'more than'} 100% (the unit is ${unit}). If that marks a missing value, empty the cell. If the unit is wrong, set unit (--unit).`;
   return [{ code: 'IMPOSSIBLE_RETURN', message }];
 }
+
+/** For each date, the share of the prices that are the same as on the date before. */
+export function unchangedShares({ values, width, dates = [] }: Panel): Record<string, number> {
+  const shareOn = (t: number): number => {
+    let priced = 0;
+    let unchanged = 0;
+    for (let at = t * width; at < (t + 1) * width; at++) {
+      if (values[at] > 0) priced++;
+      if (values[at] === values[at - width]) unchanged++;
+    }
+    return unchanged / (priced || 1);
+  };
+  return Object.fromEntries(dates.map((date, t) => [date, shareOn(t)]));
+}

@@ -1,35 +1,45 @@
 // The currencies and exchange rates that a reading's options give, in memory or as files.
 import * as v from 'valibot';
 import { about, TdccError } from '../../base/errors';
-import { fields, parse, text } from '../../base/options';
-import { type AssetTableData, tableOfChanges } from '../../series/asset-table';
-import type { Dated } from '../../series/by-asset';
-import { checkRising, isoDate } from '../../series/calendar';
-import { Exchange, quotationOf } from '../../series/exchange';
+import { fields, parse, parseOptions, text } from '../../base/options';
+import type { Change } from '../../series/asset-table';
+import { Exchange, quotationOf, tableOfRates } from '../../series/exchange';
 import { isAssetHeading, isTickerName } from '../cells/vocabulary';
-import type { CurrencyOptions } from '../currency-options';
+import { type CurrencyOptions, textsByName } from '../currency-options';
 import { readCharacteristics } from '../read-characteristics';
 import { readDated } from '../read-dated';
 import { type ReadOptions, textOptionsIn } from '../read-options';
-import { numberFrom } from './records';
+import { dayFrom, numberFrom } from './records';
 
 const datedRates = v.array(
-  fields({ date: isoDate, values: v.record(text, v.unknown(), 'an object of rates by name') }),
+  fields({ date: v.unknown(), values: v.record(text, v.unknown(), 'an object of rates by name') }),
+  'an array',
 );
+const moreOptions = fields({ currencies: v.optional(textsByName), exchangeRates: v.optional(v.unknown()) });
 
-function tableOfRates(given: Dated): AssetTableData {
-  return about('exchangeRates', () => {
-    const rows = parse(datedRates, given, 'its rows');
-    const dates = rows.map(({ date }) => date);
-    checkRising(dates);
-    const changes = rows.flatMap(({ date, values }) =>
-      Object.entries(values).flatMap(([name, rate]) => {
-        const value = numberFrom(rate, () => `${name} on ${date}`);
-        return Number.isNaN(value) ? [] : { date, name, value };
-      }),
-    );
-    return tableOfChanges(changes, dates, false);
-  });
+/** Dates and rates may be what a database gives, as prices may. */
+function ratesIn(given: unknown): Change[] {
+  return about('exchangeRates', () =>
+    parse(datedRates, given, 'its rows').flatMap((row, t) => {
+      const date = dayFrom(row.date, `The date of row ${t}`);
+      return Object.entries(row.values).map(([name, rate]) => ({
+        date,
+        name,
+        value: numberFrom(rate, () => `${name} on ${date}`),
+      }));
+    }),
+  );
+}
+
+/** The exchange after the options of `withPrices`. */
+export function exchangeWith(exchange: Exchange | null, options: unknown): Exchange | null {
+  const { currencies, exchangeRates } = parseOptions(moreOptions, options);
+  if (currencies === undefined && exchangeRates === undefined) return exchange;
+  if (exchange) return exchange.with(currencies, ratesIn(exchangeRates ?? []));
+  throw new TdccError(
+    'INVALID_OPTION',
+    'This series has no base currency. Make it with currency, to add rates or currencies.',
+  );
 }
 
 /** Null without a base currency. Any file that the options name must have been read. */
@@ -55,7 +65,7 @@ export function exchangeFrom({
   return new Exchange(
     currency,
     currencies ?? currency,
-    exchangeRates ? tableOfRates(exchangeRates) : null,
+    exchangeRates ? tableOfRates(ratesIn(exchangeRates)) : null,
     ratesPer,
   );
 }

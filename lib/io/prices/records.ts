@@ -56,7 +56,7 @@ function dayOfText(given: string): string | null {
   return isUncertain || Number.isNaN(timeOf(day)) ? null : day;
 }
 
-function dayFrom(given: unknown, subject: string): string {
+export function dayFrom(given: unknown, subject: string): string {
   const day = isDateObject(given)
     ? dayOfInstant(given)
     : typeof given === 'string'
@@ -176,7 +176,7 @@ export function withRecords(
   const repeats = new Cells();
   let at = 0;
   const cell = (): string => `${quote(names[at % width])} on ${dates[Math.floor(at / width)]}`;
-  const subject = (): string => `The price of ${cell()}`;
+  const subject = (): string => `the price of ${cell()}`;
   records.forEach((record, r) => {
     at = rows[dayCodes[r]] * width + columns[assetCodes[r]];
     const price = numberFrom(record[keys.priceKey], subject);

@@ -1,14 +1,22 @@
-// What the reader would have said of returns that never went through it.
+// What is suspect about returns that came from memory.
 import { counted, listOf, type Warning } from '../../base/errors';
 import { rootMeanSquare } from '../../linalg/vectors';
+import type { Source } from '../../series/source';
 import { NEARBY_PERIODS, resemblesSplit, SPLIT_RATIOS } from '../../series/splits';
 import { placeName, type SeriesData } from '../../series/tensor-series';
 import { lowestReturn, wholeIn } from '../../series/unit';
 
 const MOST_NAMED = 3;
 
-/** Warns of losses of more than everything, and of jumps that look like unadjusted splits. */
-export function returnWarnings({ values, names, dates, unit, logReturns = false }: SeriesData): Warning[] {
+/**
+ * Warns of losses of more than everything, and of jumps that look like unadjusted splits. A file's have been told when
+ * it was read.
+ */
+export function returnWarnings(
+  { values, names, dates, unit, logReturns = false }: SeriesData,
+  source: Source | undefined,
+): Warning[] {
+  if (source !== undefined && source.format !== 'records') return [];
   const whole = wholeIn(unit);
   const floor = lowestReturn(unit, logReturns);
   const ratioAt = (at: number): number =>
@@ -23,16 +31,19 @@ export function returnWarnings({ values, names, dates, unit, logReturns = false 
       ),
     ) || 0;
   const splits: number[] = [];
+  let impossible: number | undefined;
   for (let at = 0; at < values.length; at++) {
     if (!(values[at] <= low || values[at] >= high)) continue;
-    if (values[at] < floor) {
-      const message = `The return of ${placeName(names, dates, at)} is ${values[at]}, a loss of more than 100% (the unit is ${unit}). If that marks a missing return, give NaN. If the unit is wrong, set unit.`;
-      return [{ code: 'IMPOSSIBLE_RETURN', message }];
-    }
-    if (resemblesSplit(ratioAt(at), usualMoveAround.bind(null, at))) splits.push(at);
+    if (values[at] < floor) impossible ??= at;
+    else if (resemblesSplit(ratioAt(at), usualMoveAround.bind(null, at))) splits.push(at);
   }
-  if (splits.length === 0) return [];
+  const warnings: Warning[] = [];
+  if (impossible !== undefined) {
+    const message = `The return of ${placeName(names, dates, impossible)} is ${values[impossible]}, a loss of more than 100% (the unit is ${unit}). If that marks a missing return, give NaN. If the unit is wrong, set unit.`;
+    warnings.push({ code: 'IMPOSSIBLE_RETURN', message });
+  }
+  if (splits.length === 0) return warnings;
   const places = splits.slice(0, MOST_NAMED).map((at) => placeName(names, dates, at));
   const message = `${counted(splits.length, 'return')} may be an unadjusted split: ${listOf(places)}${splits.length > MOST_NAMED ? ' and more' : ''}. If so, use adjusted prices.`;
-  return [{ code: 'POSSIBLE_SPLIT', message }];
+  return [...warnings, { code: 'POSSIBLE_SPLIT', message }];
 }

@@ -46,7 +46,8 @@ export function feedDoubts(
   const isNew = (date: string): boolean => after === null || compareDates(date, after) > 0;
   const returnsOn = (t: number): Float64Array =>
     rowOf(values, t, names.length).filter((value) => !Number.isNaN(value));
-  const staleShareOn = (t: number): number => mean(returnsOn(t).map((value) => Number(value === 0))) || 0;
+  const staleShareOn = (t: number): number =>
+    source?.unchangedShares?.[dates[t]] ?? (mean(returnsOn(t).map((value) => Number(value === 0))) || 0);
   const usualStaleShare = (t: number): number =>
     median(Array.from({ length: Math.min(t, RECENT_ROWS) }, (_, age) => staleShareOn(t - 1 - age))) || 0;
   const ofRows = dates.flatMap((date, t) => {
@@ -56,7 +57,7 @@ export function feedDoubts(
       return `Every return of ${date} is 0, as if the prices of the period before had come again.`;
     const stale = staleShareOn(t);
     if (now.length >= FEWEST_ASSETS && stale > MOST_STALE && stale > usualStaleShare(t) + MORE_STALE)
-      return `${Math.round(stale * now.length)} of the ${now.length} returns of ${date} are 0, as if those prices had not been updated.`;
+      return `${Math.round(stale * now.length)} of the ${now.length} prices of ${date} are unchanged, as if they had not been updated.`;
     return before >= FEWEST_ASSETS && now.length <= LEAST_SHARE * before
       ? `Only ${now.length} of ${before} assets have a return on ${date}.`
       : [];

@@ -5,7 +5,7 @@ import { indicesWhere, mean, sum } from '../../../linalg/vectors';
 import type { Workspace } from '../../../linalg/workspace';
 import { rowOf } from '../../../series/shape';
 import { DECAYS, GRACE, HALF_LIVES, mixed, OWN, powersFor } from './estimates';
-import { inverseSizes, nextLevel, outlierLimit, shockOf, trimmedSquares } from './level';
+import { inverseSizes, nextLevel, outlierLimit, shockOf, trimmedSquaresOfSample } from './level';
 
 export interface DateWeights {
   /** Each period's weight, as half-lives × periods. Each row sums to 1. */
@@ -71,7 +71,7 @@ export function standardize(returns: Float64Array, weights: DateWeights, workspa
   ]);
   const { ofLevel, ofOwn } = powersFor(assets.length);
 
-  const trimmed = trimmedSquares(returns, inverseSizes(sizes), assets.length);
+  const trimmed = trimmedSquaresOfSample(returns, inverseSizes(sizes), assets.length);
   const usualShock = mean(trimmed.filter((square) => square >= 0)) || 0;
   const [dateScales, limits] = [new Float64Array(dates), new Float64Array(dates)];
   let level = 1;
