@@ -47,7 +47,7 @@ function apartFromRest({ values, width }: Panel): Int32Array {
     for (let i = 0, leader = -1; i < width; i++) {
       if (Number.isNaN(values[start + i])) continue;
       if (leader < 0) leader = leaderOf(i);
-      leaders[leaderOf(i)] = leader;
+      if (leaders[i] !== leader) leaders[leaderOf(i)] = leader;
       hasValue[i] = 1;
     }
   }

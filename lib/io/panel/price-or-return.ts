@@ -183,9 +183,16 @@ export function dropValues(panel: Panel, columns: readonly number[], problem: st
   return [{ code: 'VALUES_DROPPED', message }];
 }
 
+function hasImpossiblePrice(values: Float64Array): boolean {
+  let at = 0;
+  while (at < values.length && !(values[at] <= 0)) at++;
+  return at < values.length;
+}
+
 /** Makes each price that is not above zero missing, in place, unless most of the panel is returns. */
 export function dropImpossiblePrices(panel: Panel): Warning[] {
   const { values, width } = panel;
+  if (!hasImpossiblePrice(values)) return [];
   const counts = new Int32Array(width);
   for (let at = 0; at < values.length; at++) if (values[at] < 0) counts[at % width]++;
   const signed = [...counts.keys()].filter((column) => counts[column] > 0);

@@ -46,8 +46,6 @@ export function lostReturnWarnings(panel: Panel): Warning[] {
 
 function isSplitAt({ values, width }: Panel, at: number): boolean {
   const ratio = values[at] / values[at - width];
-  // Nearly every cell ends here, before a function is made for it.
-  if (ratio > SPLIT_RATIOS.down && ratio < SPLIT_RATIOS.up) return false;
   return resemblesSplit(ratio, () => {
     const moves = Float64Array.from({ length: 2 * NEARBY_PERIODS + 1 }, (_, k) => {
       const other = at + (k - NEARBY_PERIODS) * width;
@@ -59,9 +57,13 @@ function isSplitAt({ values, width }: Panel, at: number): boolean {
 
 export function splitWarnings(panel: Panel): Warning[] {
   const { values, width } = panel;
+  const { down, up } = SPLIT_RATIOS;
   const jumps: string[] = [];
   let count = 0;
   for (let at = width; at < values.length; at++) {
+    const ratio = values[at] / values[at - width];
+    // Nearly every cell ends here, as does a missing one.
+    if (!(ratio <= down || ratio >= up)) continue;
     if (!isSplitAt(panel, at) || ++count > 3) continue;
     const [before, after] = [values[at - width], values[at]].map((price) => Number(price.toPrecision(6)));
     jumps.push(`${cellName(panel, at)} (${before} to ${after})`);

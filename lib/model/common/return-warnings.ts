@@ -8,6 +8,12 @@ import { lowestReturn, wholeIn } from '../../series/unit';
 
 const MOST_NAMED = 3;
 
+function placesOutside(values: Float64Array, low: number, high: number): number[] {
+  const places: number[] = [];
+  for (let at = 0; at < values.length; at++) if (values[at] <= low || values[at] >= high) places.push(at);
+  return places;
+}
+
 /**
  * Warns of losses of more than everything, and of jumps that look like unadjusted splits. A file's have been told when
  * it was read.
@@ -32,8 +38,7 @@ export function returnWarnings(
     ) || 0;
   const splits: number[] = [];
   let impossible: number | undefined;
-  for (let at = 0; at < values.length; at++) {
-    if (!(values[at] <= low || values[at] >= high)) continue;
+  for (const at of placesOutside(values, low, high)) {
     if (values[at] < floor) impossible ??= at;
     else if (resemblesSplit(ratioAt(at), usualMoveAround.bind(null, at))) splits.push(at);
   }

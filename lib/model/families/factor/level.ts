@@ -7,9 +7,10 @@ import { LEVEL } from './estimates';
 const TRIM_ONE_IN = 20;
 // A return is an outlier above this many standard deviations, in a period that is no wilder than its level.
 const OUTLIER = 5;
-// A tick rises, and then falls, by more than these many times its asset's mean |x|.
-const ODD_SIZE = 10;
+// A tick rises, and then falls, by more than these many times its asset's mean |x|. In a wild period it rises by more.
+const RISE_SIZE = 15;
 const FALL_SIZE = 3;
+const SURELY_ODD = 1e6;
 
 /** What `trimmedSquares` multiplies each asset's returns by: NaN for one that is left out. */
 export function inverseSizes(sizes: Float64Array): Float64Array {
@@ -35,12 +36,15 @@ export function trimmedSquaresOfSample(
   const width = inverses.length;
   const out = trimmedSquares(rows, inverses, assets);
   for (let t = 1; t < out.length; t++) {
-    const fallsBack = (i: number): boolean =>
-      rows[(t - 1) * width + i] * inverses[i] > ODD_SIZE && rows[t * width + i] * inverses[i] < -FALL_SIZE;
-    let count = 0;
-    for (let i = 0; i < width; i++) if (fallsBack(i)) count++;
-    if (count <= Math.ceil(assets / TRIM_ONE_IN) || count > assets / 3) continue;
-    const marked = rowOf(rows, t, width).map((value, i) => (fallsBack(i) ? value * 1e6 : value));
+    const before = rowOf(rows, t - 1, width);
+    const row = rowOf(rows, t, width);
+    const leastRise = RISE_SIZE * Math.sqrt(Math.max(1, out[t - 1]));
+    const falling: number[] = [];
+    for (let i = 0; i < width; i++)
+      if (before[i] * inverses[i] > leastRise && row[i] * inverses[i] < -FALL_SIZE) falling.push(i);
+    if (falling.length <= Math.ceil(assets / TRIM_ONE_IN) || falling.length > assets / 3) continue;
+    const marked = row.slice();
+    for (const i of falling) marked[i] *= SURELY_ODD;
     [out[t]] = trimmedSquares(marked, inverses, assets);
   }
   return out;
