@@ -13,7 +13,7 @@ import { sum } from '../linalg/vectors';
 import { dateInForce } from '../series/as-of';
 import { AssetTable } from '../series/asset-table';
 import { AssetReader } from '../series/by-asset';
-import { gapsBetween } from '../series/calendar';
+import { daysFrom } from '../series/calendar';
 import type { Characteristics } from '../series/characteristics';
 import type { Role } from '../series/roles';
 import { TensorSeries } from '../series/tensor-series';
@@ -101,8 +101,7 @@ export class AssetFiles {
 
   /** Weights and money of an earlier date have moved since, while shares have not. */
   warnIfOld({ date, shares }: Holdings, lastDate: string | null): void {
-    if (date === undefined || shares || lastDate === null || gapsBetween([date, lastDate])[0] < OLD_DAYS)
-      return;
+    if (date === undefined || shares || lastDate === null || daysFrom(date, lastDate) < OLD_DAYS) return;
     const message = `The holdings are dated ${date}, but are taken as those of ${lastDate}, and do not drift. Give today's, or their shares as FILE#COLUMN.`;
     this.warn([{ code: 'NOT_DRIFTED', message }]);
   }

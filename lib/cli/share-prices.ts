@@ -10,7 +10,7 @@ import { readPrices } from '../io/read-returns';
 import { dataOf } from '../model/model';
 import type { Orders } from '../portfolio/orders';
 import { AssetTable } from '../series/asset-table';
-import { compareDates, gapsBetween } from '../series/calendar';
+import { compareDates, daysFrom } from '../series/calendar';
 import { placesByName } from '../series/names';
 import { PRICE } from '../series/roles';
 import { TensorSeries } from '../series/tensor-series';
@@ -194,7 +194,7 @@ export function stalePriceWarnings(
     const date = dates[i];
     if (trades[i] === 0 || date === undefined || today === undefined || compareDates(date, today) >= 0)
       return [];
-    return { text: `${quote(name)} (${date})`, days: gapsBetween([date, today])[0] };
+    return { text: `${quote(name)} (${date})`, days: daysFrom(date, today) };
   });
   if (old.length === 0) return [...warnings];
   const message = `The orders for ${listOf(old.map(({ text }) => text))} rest on a price from before the last date, ${today}. Give today's with --share-prices.`;

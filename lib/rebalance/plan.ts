@@ -13,7 +13,7 @@ import { checkPriced, type ShareAccount, shareAccountFrom, weightsOfShares } fro
 import { type PortfolioSettings, statedOptions } from '../portfolio/settings';
 import { dateInForce } from '../series/as-of';
 import { AssetReader } from '../series/by-asset';
-import { compareDates, gapsBetween } from '../series/calendar';
+import { compareDates, daysFrom } from '../series/calendar';
 import { WEIGHTS } from '../series/roles';
 import type { NextPeriod } from './next-period';
 import { methodIn, type ParsedRebalance } from './options';
@@ -78,7 +78,7 @@ export function driftWarnings({ dated, assets }: AssetReader, { values, firstRow
       compareDates(date, lastDate) >= 0
     )
       return [];
-    const age = counted(Math.round(gapsBetween([date, lastDate])[0]), 'day');
+    const age = counted(Math.round(daysFrom(date, lastDate)), 'day');
     const message = `The weights of ${input.subject} are those of ${date}, and ${age} old on ${lastDate}. A saved model keeps no returns, so they have not drifted. Give that day's weights, or the returns in place of the model.`;
     return { code: 'NOT_DRIFTED', message };
   });

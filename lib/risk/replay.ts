@@ -2,7 +2,7 @@
 import { listOf, quote, TdccError } from '../base/errors';
 import { FEWEST_DATES } from '../model/common/sample-checks';
 import { firstWhere } from '../series/as-of';
-import { gapsBetween } from '../series/calendar';
+import { daysFrom } from '../series/calendar';
 import { finderOf } from '../series/names';
 import { holdsPrices } from '../series/prices';
 import { placeName, type TensorSeries } from '../series/tensor-series';
@@ -14,7 +14,7 @@ const LONGEST_HOLIDAY_DAYS = 14;
 
 /** The number of first periods in which an asset with no return may only be on holiday. */
 function holidayPeriods({ dates = [] }: TensorSeries): number {
-  const isLater = (t: number): boolean => gapsBetween([dates[0], dates[t]])[0] > LONGEST_HOLIDAY_DAYS;
+  const isLater = (t: number): boolean => daysFrom(dates[0], dates[t]) > LONGEST_HOLIDAY_DAYS;
   return Math.max(CLOSED_AFTER, firstWhere(dates.length, isLater));
 }
 

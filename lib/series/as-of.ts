@@ -1,7 +1,7 @@
 // When a dated row is known. A row is known at the close of its date, and so first serves the period after that.
 import type { Warning } from '../base/errors';
 import { median } from '../linalg/vectors';
-import { compareDates, DAY, dayOf, gapsBetween, timeOf } from './calendar';
+import { compareDates, dayOf, daysFrom, gapsBetween } from './calendar';
 
 /** The periods that values are wanted for. They are counted as the rows of a series are. */
 export interface Calendar {
@@ -63,8 +63,6 @@ export interface DatedInput {
 export function dateInForce({ rowDates, starts }: DatedInput, row: number): string | undefined {
   return rowDates[firstWhere(starts.length, (k) => starts[k] > row) - 1];
 }
-
-const daysFrom = (first: string, last: string): number => (timeOf(last) - timeOf(first)) / DAY;
 
 /** Warns of rows that begin after a backtest does, or that are dated within the period which they serve. */
 export function timingWarnings({ subject, rowDates, starts }: DatedInput, calendar: Calendar): Warning[] {

@@ -69,6 +69,10 @@ export function checkRising(dates: readonly string[]): void {
   }
 }
 
+export function daysFrom(first: string, last: string): number {
+  return (timeOf(last) - timeOf(first)) / DAY;
+}
+
 /** The days from each date to the next. */
 export function gapsBetween(dates: readonly string[]): number[] {
   const times = dates.map(timeOf);
